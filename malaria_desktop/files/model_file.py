@@ -1,0 +1,208 @@
+"""Reading a model file (docs/model-files.md). Nothing in it is ever executed."""
+
+import math
+from collections.abc import Collection
+from functools import lru_cache
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from malaria_desktop.files.table import Table
+from malaria_desktop.model import expression
+from malaria_desktop.model.errors import InputError, located, unknown
+from malaria_desktop.model.expression import TIME, Expression, Name, Number
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import Flow, Model, Output, Population, Preset, Quantity, Season, State
+from malaria_desktop.model.scenario import Scenario
+
+FORMAT = 1
+MAX_STATES = 50
+MAX_ENTRIES = 500
+ROLES = ("susceptible", "exposed", "infectious", "recovered", "total")
+_DESCRIPTION_KEYS = ("label", "symbol", "unit", "meaning", "range")
+
+
+@lru_cache(maxsize=64)
+def parse_model(text: str, identifier: str) -> Model:
+    file = Table.parse(text)
+    file.check_format(FORMAT)
+    file.allow(
+        *("format", "name", "family", "order", "disease", "source", "notes", "until", "time_unit", "biting"),
+        *("generations", "r0_alias", "portrait", "parameters", "states", "populations", "definitions", "flows"),
+        *("outputs", "presets"),
+    )
+    names = _declared_names(file)
+    parameters = tuple(_parameter(name, file.table("parameters")) for name in file.table("parameters"))
+    states = tuple(_state(name, file.table("states"), names) for name in file.table("states"))
+    until = file.number("until", 365.0)
+    biting = file.choice("biting", tr("parameter"), file.table("parameters"), "") or None
+    generations = file.number("generations", 1)
+    if generations not in range(1, 11):
+        raise file.error("generations", tr("should be a whole number from 1 to 10."))
+    model = Model(
+        id=identifier,
+        text=text,
+        name=file.text("name", identifier),
+        family=file.text("family", ""),
+        order=file.number("order", math.inf),
+        disease=file.text("disease", ""),
+        source=file.text("source", ""),
+        notes=file.text("notes", "").strip(),
+        time_unit=file.text("time_unit", "day"),
+        until=until,
+        biting=biting,
+        generations=int(generations),
+        r0_alias=file.text("r0_alias", ""),
+        portrait=_portrait(file, states),
+        parameters=parameters,
+        states=states,
+        populations=_populations(file.table("populations"), states, names),
+        definitions=_definitions(file.table("definitions"), names),
+        flows=tuple(_flow(table, states, names) for table in file.tables("flows", MAX_ENTRIES)),
+        outputs=tuple(_output(name, file.table("outputs"), names) for name in file.table("outputs")),
+        presets=tuple(_preset(name, file.table("presets"), until, biting) for name in file.table("presets")),
+    )
+    if not model.flows:
+        raise file.error("flows", tr("is missing; add at least one [[flows]] table."))
+    Scenario.of(model)
+    for preset in model.presets:
+        with file.table("presets").at(preset.name):
+            Scenario.of(model, preset.name)
+    return model
+
+
+def read_season(table: Table, default_parameter: str | None = None) -> Season:
+    table.allow("parameter", "amplitude", "period", "peak")
+    parameter = table.text("parameter", default_parameter)
+    return Season(parameter, table.number("amplitude"), table.number("period", 365.0), table.number("peak", 0.0))
+
+
+def _declared_names(file: Table) -> set[str]:
+    """The names that formulas may use."""
+    if not 0 < len(file.table("states")) <= MAX_STATES:
+        raise file.error("states", tr("should list from 1 to {limit} states.").format(limit=MAX_STATES))
+    names = {TIME}
+    for section in ("parameters", "states", "definitions", "outputs", "presets"):
+        if len(file.table(section)) > MAX_ENTRIES:
+            raise file.error(section, tr("has more than {limit} entries; remove some.").format(limit=MAX_ENTRIES))
+    for section in ("parameters", "states", "definitions", "outputs"):
+        table = file.table(section)
+        for name in table:
+            if not expression.NAME.fullmatch(name):
+                raise table.error(name, tr("is not a name; use letters, digits and _, starting with a letter."))
+            if name in names or name in expression.RESERVED:
+                raise table.error(name, tr("is already taken; choose another name."))
+            names.add(name)
+    return names.difference(file.table("outputs"))
+
+
+def _description(name: str, table: Table, default: float, usual_range: tuple[float, float]) -> dict[str, Any]:
+    low, high = usual_range
+    if "range" in table:
+        ends = table.array("range", length=2)
+        low, high = ends.number("1"), ends.number("2")
+        if low >= high:
+            raise table.error("range", tr("should give the lower end first."))
+    texts = {key: table.text(key, "") for key in ("label", "symbol", "unit", "meaning")}
+    return {"name": name, "default": default, "low": low, "high": high, **texts}
+
+
+def _parameter(name: str, section: Table) -> Quantity:
+    table = section.table(name, shorthand_for="value")
+    table.allow("value", "min", "max", "positive", *_DESCRIPTION_KEYS)
+    value = table.number("value")
+    maximum = table.number("max", math.inf)
+    reach = 4 * abs(value) or 1.0
+    description = _description(name, table, value, (-reach if value < 0 else 0.0, min(reach, maximum)))
+    minimum = table.number("min", -math.inf if min(value, description["low"]) < 0 else 0.0)
+    return Quantity(**description, minimum=minimum, maximum=maximum, positive=table.flag("positive"))
+
+
+def _state(name: str, section: Table, names: Collection[str]) -> State:
+    table = section.table(name, shorthand_for="initial")
+    table.allow("initial", "population", "infected", "role", "max", "positive", *_DESCRIPTION_KEYS)
+    initial = table.number("initial")
+    largest = max(section.table(other, shorthand_for="initial").number("initial") for other in section)
+    return State(
+        **_description(name, table, initial, (0.0, 2 * largest if largest > 1 else 1.0)),
+        positive=table.flag("positive"),
+        population=table.text("population", ""),
+        infected=table.flag("infected"),
+        role=table.choice("role", tr("role"), ROLES, ""),
+        ceiling=table.formula("max", names) if "max" in table else None,
+        ceiling_text=table.as_written("max"),
+    )
+
+
+def _populations(section: Table, states: tuple[State, ...], names: Collection[str]) -> tuple[Population, ...]:
+    used = list(dict.fromkeys(state.population for state in states))
+    section.allow(*used)
+    hosts = [name for name in used if section.table(name).flag("host")] or used[:1]
+    populations = []
+    for name in used:
+        table = section.table(name)
+        table.allow("size", "shares", "host", "members")
+        members = tuple(state for state in states if state.population == name)
+        size: Expression | None = None
+        if "size" in table:
+            size = table.formula("size", names)
+        elif table.flag("shares"):
+            size = Number(1.0)
+        elif not all(state.infected for state in members):
+            size = expression.total([Name(state.name) for state in members])
+        noun = table.text("members", name.lower())
+        populations.append(Population(name, noun, members, size, table.flag("shares"), name in hosts))
+    return tuple(populations)
+
+
+def _definitions(section: Table, names: Collection[str]) -> dict[str, Expression]:
+    formulas = {name: section.formula(name, names) for name in section}
+    needs = {name: sorted(expression.names_in(formula) & formulas.keys()) for name, formula in formulas.items()}
+    try:
+        return {name: formulas[name] for name in TopologicalSorter(needs).static_order()}
+    except CycleError as error:
+        circle = error.args[1]
+        message = tr("depends on itself ({circle}); break the circle.").format(circle=" → ".join(circle))
+        raise section.error(circle[0], message) from None
+
+
+def _flow(table: Table, states: tuple[State, ...], names: Collection[str]) -> Flow:
+    table.allow("from", "to", "rate", "infection")
+    known = {state.name: state for state in states}
+    source, target = (table.choice(key, tr("state"), known, "") or None for key in ("from", "to"))
+    with located(table.place):
+        if source == target:
+            raise InputError(tr("a flow needs 'from', 'to' or both, and they must differ."))
+        infection = table.flag("infection")
+        if infection and (target is None or not known[target].infected):
+            raise InputError(tr("an infection must lead 'to' a state that has infected = true."))
+    return Flow(source, target, table.formula("rate", names), infection)
+
+
+def _output(name: str, section: Table, names: Collection[str]) -> Output:
+    table = section.table(name, shorthand_for="formula")
+    table.allow("formula", "label", "unit")
+    return Output(name, table.formula("formula", names), table.text("label", name), table.text("unit", ""))
+
+
+def _portrait(file: Table, states: tuple[State, ...]) -> tuple[str, str]:
+    names = [state.name for state in states]
+    if "portrait" not in file:
+        return names[0], names[min(1, len(names) - 1)]
+    pair = file.array("portrait", length=2)
+    for name in (pair.text("1"), pair.text("2")):
+        if name not in names:
+            raise file.error("portrait", str(unknown(tr("state"), name, names)))
+    return pair.text("1"), pair.text("2")
+
+
+def _preset(name: str, section: Table, until: float, biting: str | None) -> Preset:
+    table = section.table(name)
+    table.allow("label", "set", "until", "seasons")
+    values = table.table("set")
+    return Preset(
+        name,
+        table.text("label", name),
+        {key: values.number(key) for key in values},
+        table.number("until", until),
+        tuple(read_season(season, biting) for season in table.tables("seasons", MAX_ENTRIES)),
+    )

@@ -1,0 +1,125 @@
+"""Typed access to a TOML table, with errors that say which key is wrong."""
+
+from __future__ import annotations
+
+import math
+import tomllib
+from collections.abc import Collection, Iterator
+from contextlib import AbstractContextManager
+from typing import Any
+
+from malaria_desktop.model import expression
+from malaria_desktop.model.errors import InputError, located, unknown
+from malaria_desktop.model.expression import Expression, Number
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.numbers import read_number
+
+
+class Table:
+    def __init__(self, entries: dict[str, Any], place: str = "") -> None:
+        self._entries = entries
+        self.place = place
+
+    @classmethod
+    def parse(cls, text: str) -> Table:
+        try:
+            return cls(tomllib.loads(text))
+        except (ValueError, RecursionError) as error:
+            raise InputError(
+                tr("is not valid TOML ({reason}); mend it in a text editor.").format(reason=error)
+            ) from None
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._entries
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def at(self, key: str) -> AbstractContextManager[None]:
+        return located(self._place_of(key))
+
+    def error(self, key: str, message: str) -> InputError:
+        return InputError(f"{self._place_of(key)}: {message}")
+
+    def allow(self, *keys: str) -> None:
+        """Refuse any other key: a misspelt one would otherwise be dropped in silence."""
+        for key in self._entries:
+            if key not in keys:
+                raise self.error(key, str(unknown(tr("key"), key, keys)))
+
+    def check_format(self, newest: int) -> None:
+        version = self.number("format", 1)
+        if version > newest:
+            message = tr("{version:g} is from a newer Malaria Desktop; update the program to open this file.")
+            raise self.error("format", message.format(version=version))
+        if version not in range(1, newest + 1):
+            raise self.error("format", tr("should be {newest}.").format(newest=newest))
+
+    def text(self, key: str, default: str | None = None) -> str:
+        return self._get(key, default, str, tr("text in quotes"))
+
+    def flag(self, key: str, default: bool = False) -> bool:
+        return self._get(key, default, bool, tr("true or false"))
+
+    def choice(self, key: str, kind: str, known: Collection[str], default: str | None = None) -> str:
+        name = self.text(key, default)
+        if key in self and name not in known:
+            raise self.error(key, str(unknown(kind, name, known)))
+        return name
+
+    def number(self, key: str, default: float | None = None) -> float:
+        value = self._get(key, default, (int, float, str), tr("a number"))
+        if key not in self:
+            return float(value)
+        with self.at(key):
+            if isinstance(value, str):
+                return read_number(value)
+            if isinstance(value, bool) or not abs(value) < 1e308:
+                raise InputError(tr("should be a finite number."))
+        return float(value)
+
+    def formula(self, key: str, known: Collection[str]) -> Expression:
+        if not isinstance(self._entries.get(key, ""), str):
+            return Number(self.number(key))
+        text = self.text(key)
+        with self.at(key):
+            formula = expression.parse(text)
+            for name in sorted(name for name in expression.names_in(formula) if name not in known):
+                raise unknown(tr("name"), name, known)
+        return formula
+
+    def as_written(self, key: str) -> str:
+        return str(self._entries.get(key, ""))
+
+    def table(self, key: str, shorthand_for: str | None = None) -> Table:
+        """The table at `key`. With `shorthand_for`, a bare value stands for a table with that one key."""
+        if shorthand_for and not isinstance(self._entries.get(key, {}), dict):
+            return Table({shorthand_for: self._entries[key]}, self._place_of(key))
+        return Table(self._get(key, {}, dict, tr("a table")), self._place_of(key))
+
+    def array(self, key: str, length: int | None = None, limit: float = math.inf) -> Table:
+        """The list at `key`, as a table whose keys count from 1."""
+        items = self._get(key, [], list, tr("a list in square brackets"))
+        if length is not None and len(items) != length:
+            raise self.error(key, tr("should list {length} values.").format(length=length))
+        if len(items) > limit:
+            raise self.error(key, tr("has more than {limit} entries; remove some.").format(limit=limit))
+        return Table({str(number): item for number, item in enumerate(items, 1)}, self._place_of(key))
+
+    def tables(self, key: str, limit: float = math.inf) -> list[Table]:
+        array = self.array(key, limit=limit)
+        return [array.table(number) for number in array]
+
+    def _place_of(self, key: str) -> str:
+        return f"{self.place}.{key}" if self.place else key
+
+    def _get(self, key: str, default: Any, kinds: type | tuple[type, ...], wanted: str) -> Any:
+        value = self._entries.get(key, default)
+        if value is None:
+            raise self.error(key, tr("is missing; add it as {wanted}.").format(wanted=wanted))
+        if not isinstance(value, kinds):
+            raise self.error(key, tr("should be {wanted}.").format(wanted=wanted))
+        return value

@@ -1,0 +1,72 @@
+"""Reading text as people save it, and writing files so that a failure loses nothing."""
+
+import codecs
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr
+
+MAX_BYTES = 1_000_000
+
+
+def read_text(path: Path) -> str:
+    """UTF-8 or UTF-16, with or without a byte-order mark, and any line ends."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(tr("cannot be read ({reason}); check the name.").format(reason=error.strerror)) from None
+    if len(data) > MAX_BYTES:
+        raise InputError(tr("is larger than 1 MB, so it is not a model or a scenario; choose another file."))
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(tr("line {line} is not UTF-8 text; save the file as UTF-8.").format(line=line)) from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8-sig"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is whole."""
+    try:
+        if path.exists() and not path.is_file() and not path.is_dir():
+            # A device or a pipe must be written to, never replaced.
+            with path.open("wb") as file:
+                yield file
+        else:
+            with _draft_of(path.resolve()) as file:
+                yield file
+    except OSError as error:
+        message = tr("{path} cannot be written ({reason}); choose another place.")
+        raise InputError(message.format(path=path, reason=error.strerror or error)) from None
+
+
+@contextmanager
+def _draft_of(path: Path) -> Iterator[BinaryIO]:
+    draft = path.parent / f".{secrets.token_hex(6)}.part"
+    try:
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):  # There may be no old file, and USB sticks have no modes.
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,1 @@
+"""The window: one store that widgets observe, plots, the worker and picture export."""

@@ -1,0 +1,1 @@
+"""What a model and a scenario are: immutable values, and the expression language."""

@@ -1,0 +1,18 @@
+"""The one call that every user-facing string goes through.
+
+Only the gui may import Qt, so it installs Qt's translation call here at start-up. `pyside6-lupdate` collects the
+arguments of `tr` under the empty context.
+"""
+
+from collections.abc import Callable
+
+_translate: Callable[[str], str] = str
+
+
+def tr(text: str) -> str:
+    return _translate(text) if text else text
+
+
+def translate_with(translate: Callable[[str], str]) -> None:
+    global _translate
+    _translate = translate

@@ -1,0 +1,196 @@
+"""A model: states joined by flows, with everything needed to show it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.expression import TIME, Apply, Expression, evaluate, names_in, total
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.numbers import show_apart, show_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantity:
+    """A number that the user may set. `low` and `high` are its slider's ends, and not limits."""
+
+    name: str
+    default: float
+    label: str = ""
+    symbol: str = ""
+    unit: str = ""
+    meaning: str = ""
+    low: float = 0.0
+    high: float = 1.0
+    minimum: float = 0.0
+    maximum: float = math.inf
+    positive: bool = False
+
+    @property
+    def logarithmic(self) -> bool:
+        return self.low > 0 and self.high >= 100 * self.low
+
+    def check(self, value: float) -> None:
+        if not math.isfinite(value):
+            problem = tr("{name} must be a finite number, not {value}.")
+        elif self.positive and value <= 0:
+            problem = tr("{name} must be more than 0, not {value}.")
+        elif value < self.minimum:
+            problem = tr("{name} must be at least {minimum}, not {value}.")
+        elif value > self.maximum:
+            problem = tr("{name} must be at most {maximum}, not {value}.")
+        else:
+            return
+        limits = {"minimum": show_number(self.minimum), "maximum": show_number(self.maximum)}
+        shown = show_apart(value, self.maximum if value > self.maximum else self.minimum, 6)
+        raise InputError(problem.format(name=self.name, value=shown, **limits))
+
+
+@dataclass(frozen=True, kw_only=True)
+class State(Quantity):
+    """A compartment; `default` is its starting value. It is meaningful only up to `ceiling`."""
+
+    population: str = ""
+    infected: bool = False
+    role: str = ""
+    ceiling: Expression | None = None
+    ceiling_text: str = ""
+
+
+@dataclass(frozen=True)
+class Population:
+    """States that count the same individuals. `size` is None where the model does not tell it."""
+
+    name: str
+    members: str
+    states: tuple[State, ...]
+    size: Expression | None
+    in_shares: bool
+    host: bool
+
+
+@dataclass(frozen=True)
+class Flow:
+    source: str | None
+    target: str | None
+    rate: Expression
+    infection: bool
+
+
+@dataclass(frozen=True)
+class Output:
+    """A further quantity worth showing, such as the inoculation rate."""
+
+    name: str
+    formula: Expression
+    label: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Season:
+    """Multiplies a parameter by 1 + amplitude cos(2 pi (t - peak) / period)."""
+
+    parameter: str
+    amplitude: float
+    period: float = 365.0
+    peak: float = 0.0
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    label: str
+    values: Mapping[str, float]
+    until: float
+    seasons: tuple[Season, ...]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model:
+    """Compared by identity, so that what is derived from it can be cached cheaply."""
+
+    id: str
+    text: str
+    """The file that the model was read from."""
+    name: str
+    family: str
+    order: float
+    disease: str
+    source: str
+    notes: str
+    time_unit: str
+    until: float
+    biting: str | None
+    generations: int
+    r0_alias: str
+    portrait: tuple[str, str]
+    parameters: tuple[Quantity, ...]
+    states: tuple[State, ...]
+    populations: tuple[Population, ...]
+    definitions: Mapping[str, Expression]
+    """Each uses only those before it."""
+    flows: tuple[Flow, ...]
+    outputs: tuple[Output, ...]
+    presets: tuple[Preset, ...]
+
+    @cached_property
+    def quantities(self) -> dict[str, Quantity]:
+        return {quantity.name: quantity for quantity in (*self.parameters, *self.states)}
+
+    @cached_property
+    def state_index(self) -> dict[str, int]:
+        return {state.name: index for index, state in enumerate(self.states)}
+
+    @cached_property
+    def parameter_index(self) -> dict[str, int]:
+        return {parameter.name: index for index, parameter in enumerate(self.parameters)}
+
+    @cached_property
+    def infected(self) -> list[int]:
+        return [index for index, state in enumerate(self.states) if state.infected]
+
+    @cached_property
+    def hosts(self) -> tuple[Population, ...]:
+        return tuple(population for population in self.populations if population.host)
+
+    @cached_property
+    def uses_time(self) -> bool:
+        return any(TIME in self.inputs_of(flow.rate) for flow in self.flows)
+
+    @cached_property
+    def derivatives(self) -> tuple[Expression, ...]:
+        return tuple(self._net_inflow(state.name) for state in self.states)
+
+    @cached_property
+    def incidence(self) -> Expression:
+        """New infections of hosts per unit of time."""
+        hosts = {state.name for population in self.hosts for state in population.states}
+        return total([flow.rate for flow in self.flows if flow.infection and flow.target in hosts])
+
+    def inputs_of(self, expression: Expression) -> set[str]:
+        """Every name that `expression` depends on, directly or through definitions."""
+        names = names_in(expression)
+        for name in reversed(list(self.definitions)):
+            if name in names:
+                names |= names_in(self.definitions[name])
+        return names
+
+    def is_constant(self, expression: Expression) -> bool:
+        """Whether the parameters alone decide `expression`."""
+        return self.inputs_of(expression).isdisjoint({TIME, *self.state_index})
+
+    def scope(self, parameters: tuple[float, ...], state: tuple[float, ...], time: float = 0.0) -> dict[str, float]:
+        """The value of every name at one point."""
+        values = dict(zip(self.quantities, (*parameters, *state), strict=True)) | {TIME: time}
+        for name, formula in self.definitions.items():
+            values[name] = evaluate(formula, values)
+        return values
+
+    def _net_inflow(self, name: str) -> Expression:
+        gains = total([flow.rate for flow in self.flows if flow.target == name])
+        losses = [flow.rate for flow in self.flows if flow.source == name]
+        return Apply("-", (gains, total(losses))) if losses else gains

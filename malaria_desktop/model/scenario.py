@@ -1,0 +1,208 @@
+"""A scenario: a model with every value chosen. An edit makes a new one, and an invalid one cannot be made."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from malaria_desktop.model.errors import InputError, unknown
+from malaria_desktop.model.expression import evaluate
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import Model, Quantity, Season
+from malaria_desktop.model.numbers import show_apart, show_number
+
+MAX_UNTIL = 1e6
+MIN_UNTIL = 1e-6
+MAX_PERIODS = 5000
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Multiplies a parameter by `factor` from `start` until `end`."""
+
+    parameter: str
+    factor: float
+    start: float
+    end: float = math.inf
+
+
+@dataclass(frozen=True)
+class Regime:
+    """Parameter means and their seasons, in force until `end`."""
+
+    parameters: tuple[float, ...]
+    seasons: tuple[Season, ...]
+    end: float = math.inf
+
+    @property
+    def active_seasons(self) -> tuple[Season, ...]:
+        return tuple(season for season in self.seasons if season.amplitude > 0)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`parameters` and `start` follow the model's order. `earlier` holds what applied before changes made in play."""
+
+    model: Model
+    parameters: tuple[float, ...]
+    start: tuple[float, ...]
+    until: float
+    seasons: tuple[Season, ...] = ()
+    scalings: tuple[Scaling, ...] = ()
+    earlier: tuple[Regime, ...] = ()
+
+    def __post_init__(self) -> None:
+        run_length(self.model).check(self.until)
+        for quantity, value in zip(self.model.quantities.values(), self.parameters + self.start, strict=True):
+            quantity.check(value)
+        self._check_ceilings()
+        for season in self.seasons:
+            self._check_season(season)
+        for scaling in self.scalings:
+            self._check_scaling(scaling)
+
+    @classmethod
+    def of(cls, model: Model, preset: str | None = None) -> Scenario:
+        parameters = tuple(parameter.default for parameter in model.parameters)
+        scenario = cls(model, parameters, tuple(state.default for state in model.states), model.until)
+        if preset is None:
+            return scenario
+        presets = {candidate.name: candidate for candidate in model.presets}
+        if preset not in presets:
+            raise unknown(tr("preset"), preset, presets)
+        chosen = presets[preset]
+        return replace(scenario.with_values(chosen.values), until=chosen.until, seasons=chosen.seasons)
+
+    @property
+    def values(self) -> dict[str, float]:
+        return dict(zip(self.model.quantities, self.parameters + self.start, strict=True))
+
+    @property
+    def regime(self) -> Regime:
+        """What the controls show, and what R0 and the equilibria refer to."""
+        return Regime(self.parameters, self.seasons)
+
+    @property
+    def switches(self) -> list[float]:
+        """The times inside the run at which a parameter jumps."""
+        times = {regime.end for regime in self.earlier}
+        times.update(time for scaling in self.scalings for time in (scaling.start, scaling.end))
+        return sorted(time for time in times if 0 < time < self.until)
+
+    def regime_at(self, time: float) -> Regime:
+        """What is in force from `time` to the next switch, scalings included."""
+        regime = next((regime for regime in self.earlier if time < regime.end), self.regime)
+        parameters = list(regime.parameters)
+        for scaling in self.scalings:
+            if scaling.start <= time < scaling.end:
+                parameters[self.model.parameter_index[scaling.parameter]] *= scaling.factor
+        return Regime(tuple(parameters), regime.seasons)
+
+    def with_values(self, changes: Mapping[str, float]) -> Scenario:
+        """Set parameters and starting values by name."""
+        for name in changes.keys() - self.model.quantities.keys():
+            raise unknown(tr("parameter or state"), name, self.model.quantities)
+        values = tuple((self.values | dict(changes)).values())
+        return replace(self, parameters=values[: len(self.parameters)], start=values[len(self.parameters) :])
+
+    def with_season(self, season: Season) -> Scenario:
+        """Add a season, or replace the one on the same parameter."""
+        seasons = {other.parameter: other for other in (*self.seasons, season)}
+        return replace(self, seasons=tuple(seasons.values()))
+
+    def continuing(self, previous: Scenario, time: float) -> Scenario:
+        """This scenario's parameters from `time` on, after what `previous` had until then."""
+        kept = tuple(regime for regime in previous.earlier if regime.end < time)
+        interrupted = next((regime for regime in previous.earlier if regime.end >= time), previous.regime)
+        if (interrupted.parameters, interrupted.seasons) == (self.parameters, self.seasons) or time <= 0:
+            return replace(self, earlier=kept)
+        return replace(self, earlier=(*kept, replace(interrupted, end=time)))
+
+    def _check_ceilings(self) -> None:
+        scope = self.model.scope(self.parameters, self.start)
+        for state, value in zip(self.model.states, self.start, strict=True):
+            if state.ceiling is not None and value > (ceiling := evaluate(state.ceiling, scope)):
+                limit = show_number(ceiling, 6)
+                if limit != state.ceiling_text:
+                    limit = f"{state.ceiling_text} = {limit}"
+                message = tr("{name} cannot start at {value}, which is more than the whole population ({limit}).")
+                raise InputError(message.format(name=state.name, value=show_apart(value, ceiling, 6), limit=limit))
+
+    def _parameter(self, name: str) -> Quantity:
+        if name not in self.model.parameter_index:
+            raise unknown(tr("parameter"), name, self.model.parameter_index)
+        return self.model.quantities[name]
+
+    def _check_season(self, season: Season) -> None:
+        parameter = self._parameter(season.parameter)
+        numbers = (season.amplitude, season.period, season.peak)
+        for quantity, value in zip(season_quantities(self.model), numbers, strict=True):
+            quantity.check(value)
+        if parameter.positive and season.amplitude == 1:
+            raise InputError(tr("{name} cannot reach 0, so keep its amplitude below 1.").format(name=parameter.name))
+        if season.amplitude > 0 and self.until > MAX_PERIODS * season.period:
+            message = tr("the run would span more than {limit} seasons; shorten it or lengthen the period.")
+            raise InputError(message.format(limit=MAX_PERIODS))
+
+    def _check_scaling(self, scaling: Scaling) -> None:
+        parameter = self._parameter(scaling.parameter)
+        if not 0 <= scaling.factor < math.inf:
+            raise InputError(tr("the factor on {name} must be 0 or more.").format(name=parameter.name))
+        if not 0 <= scaling.start < scaling.end:
+            raise InputError(tr("the start must be 0 or later, and come before the end."))
+        parameter.check(self.regime_at(scaling.start).parameters[self.model.parameter_index[parameter.name]])
+
+
+def time_units(model: Model) -> str:
+    return tr("days") if model.time_unit == "day" else tr(model.time_unit)
+
+
+def run_length(model: Model) -> Quantity:
+    return Quantity(
+        name=tr("the run length"),
+        label=tr("Run length"),
+        meaning=tr("How long the simulation runs."),
+        unit=time_units(model),
+        default=model.until,
+        low=min(10.0, model.until / 10),
+        high=min(MAX_UNTIL, max(36500.0, model.until)),
+        minimum=MIN_UNTIL,
+        maximum=MAX_UNTIL,
+        positive=True,
+    )
+
+
+def season_quantities(model: Model) -> tuple[Quantity, Quantity, Quantity]:
+    """A season's amplitude, period and peak."""
+    unit = time_units(model)
+    return (
+        Quantity(
+            name=tr("the amplitude"),
+            label=tr("Amplitude"),
+            meaning=tr("How far the value swings about its mean: 0 is no season, and 1 takes it down to nothing."),
+            default=0.0,
+            maximum=1.0,
+        ),
+        Quantity(
+            name=tr("the period"),
+            label=tr("Period"),
+            meaning=tr("The time from one peak to the next."),
+            unit=unit,
+            default=365.0,
+            low=30.0,
+            high=730.0,
+            maximum=MAX_UNTIL,
+            positive=True,
+        ),
+        Quantity(
+            name=tr("the peak"),
+            label=tr("Peak day"),
+            meaning=tr("When the value is highest."),
+            unit=unit,
+            default=0.0,
+            high=365.0,
+            minimum=-MAX_UNTIL,
+            maximum=MAX_UNTIL,
+        ),
+    )

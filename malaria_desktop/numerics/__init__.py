@@ -1,0 +1,1 @@
+"""Integration, equilibria and R0: values in, values out."""

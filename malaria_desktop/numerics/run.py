@@ -1,0 +1,174 @@
+"""A run: the states over time, and the series derived from them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from malaria_desktop.model.errors import ComputationError, InputError
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.derived import derived_values, trouble_in
+from malaria_desktop.numerics.integrate import pieces
+from malaria_desktop.numerics.system import parameters_at
+
+MAX_ROWS = 1_000_001
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`values` is (states + 1, samples), with cumulative infections last. It may stop short of the scenario's end."""
+
+    scenario: Scenario
+    times: Array
+    values: Array
+
+    @property
+    def states(self) -> Array:
+        return self.values[:-1]
+
+    @property
+    def complete(self) -> bool:
+        return bool(self.times[-1] >= self.scenario.until)
+
+    @cached_property
+    def parameters(self) -> Array:
+        """(parameters, samples), with seasons, scalings and changes made in play applied."""
+        scenario = self.scenario
+        starts = [0.0, *scenario.switches]
+        if len(starts) == 1 and not scenario.regime.active_seasons:
+            constants = np.array(scenario.regime_at(0.0).parameters)
+            return np.broadcast_to(constants[:, None], (len(constants), len(self.times)))
+        edges = pairwise([*np.searchsorted(self.times, starts), len(self.times)])
+        return np.hstack(
+            [
+                parameters_at(scenario.model, scenario.regime_at(start), self.times[first:last])
+                for start, (first, last) in zip(starts, edges, strict=True)
+            ]
+        )
+
+    @cached_property
+    def series(self) -> dict[str, Array]:
+        """Every state, derived series and varying parameter by name, in the order of the CSV's columns."""
+        model = self.scenario.model
+        series = dict(zip(model.state_index, self.states, strict=True))
+        series |= derived_values(model, self.times, self.states, self.parameters, self.values[-1])
+        return series | {name: self.parameters[model.parameter_index[name]] for name in varying(self.scenario)}
+
+    @cached_property
+    def warning(self) -> str:
+        """Why the numbers stop making sense at some point, or nothing."""
+        return trouble_in(self.scenario.model, self.times, self.states, self.parameters)
+
+    def state_at(self, time: float) -> Array:
+        after = min(max(int(np.searchsorted(self.times, time)), 1), len(self.times) - 1)
+        before = max(after - 1, 0)
+        span = self.times[after] - self.times[before]
+        weight = min(max((time - self.times[before]) / span, 0.0), 1.0) if span else 0.0
+        return (1 - weight) * self.states[:, before] + weight * self.states[:, after]
+
+
+class RunEnded(ComputationError):
+    """The model left its valid region and could go no further. `run` is right as far as it goes."""
+
+    def __init__(self, message: str, run: Run) -> None:
+        super().__init__(message)
+        self.run = run
+
+
+def varying(scenario: Scenario) -> list[str]:
+    """The parameters that change in the course of the run."""
+    regimes = (*scenario.earlier, scenario.regime)
+    names = {season.parameter for regime in regimes for season in regime.active_seasons}
+    names |= {scaling.parameter for scaling in scenario.scalings}
+    return [
+        name
+        for name, index in scenario.model.parameter_index.items()
+        if name in names or len({regime.parameters[index] for regime in regimes}) > 1
+    ]
+
+
+def simulate(scenario: Scenario, times: Array) -> Run:
+    try:
+        *_, whole = growing(scenario, times, every=math.inf)
+    except ComputationError:
+        # A table's few rows can hide when and why the run failed. Close samples fail again, and tell.
+        list(growing(scenario, drawing_times(scenario), every=math.inf))
+        raise
+    return whole
+
+
+def growing(scenario: Scenario, times: Array, previous: Run | None = None, every: float = 1) -> Iterator[Run]:
+    """Ever longer runs, one for `every` so many pieces, ending with the whole.
+
+    Whatever `previous` shares with `scenario` is kept, so a change made in play costs only the time after it.
+    """
+    values = np.empty((len(scenario.start) + 1, len(times)))
+    done, start = 0, None
+    if previous is not None and (kept := _shared_samples(previous, scenario)):
+        done, start = kept - 1, previous.values[:, kept - 1]
+        times = np.concatenate([previous.times[:kept], times[times > previous.times[done]]])
+        values = np.hstack([previous.values[:, :done], np.empty((len(values), len(times) - done))])
+    try:
+        for count, (_, piece) in enumerate(pieces(scenario, times[done:], start), 1):
+            values[:, done : done + piece.shape[1]] = piece
+            done += piece.shape[1]
+            if done == len(times) or count % every == 0:
+                yield Run(scenario, times[:done], values[:, :done])
+    except ComputationError as error:
+        partial = Run(scenario, times[:done], values[:, :done])
+        if not partial.warning:
+            raise
+        message = tr("{warning} The run stops at t = {time}.")
+        raise RunEnded(message.format(warning=partial.warning, time=show_number(times[done - 1])), partial) from error
+
+
+def _shared_samples(previous: Run, scenario: Scenario) -> int:
+    old = previous.scenario
+    if not scenario.earlier or (old.model, old.start) != (scenario.model, scenario.start):
+        return 0
+    moments = sorted({0.0, *old.switches, *scenario.switches})
+    parting = next((time for time in moments if old.regime_at(time) != scenario.regime_at(time)), math.inf)
+    return int(np.searchsorted(previous.times, min(parting, scenario.until), side="right"))
+
+
+def table_times(until: float, step: float | None = None) -> Array:
+    """0, step, ..., until. The default step is 1, or the power of ten that gives from 100 to 100,000 rows."""
+    if step is None:
+        magnitude = math.log10(until)
+        step = 10.0 ** min(math.floor(magnitude - 2), max(0, math.ceil(magnitude - 5)))
+    if not 0 < step < math.inf:
+        raise InputError(tr("the step must be more than 0."))
+    if until / step > MAX_ROWS - 1:
+        message = tr("that would be more than a million rows; use a step of at least {step}.")
+        raise InputError(message.format(step=show_number(1.001 * until / (MAX_ROWS - 1))))
+    times = np.arange(math.ceil(until / step * (1 - 1e-12))) * step
+    # Rounding makes the fourth row of step 0.1 read 0.3, not 0.30000000000000004.
+    return np.append(times.round(14 - math.floor(math.log10(until))), until)
+
+
+def drawing_times(scenario: Scenario) -> Array:
+    """Samples close enough for smooth curves: evenly spread, and crowded after each switch, where things move fast."""
+    until = scenario.until
+    periods = [season.period for regime in (*scenario.earlier, scenario.regime) for season in regime.active_seasons]
+    count = int(min(max(1000, until / 2, 60 * until / min(periods, default=math.inf)), 200_000))
+    even, crowded = _grids(until, count)
+    if not scenario.switches:
+        return np.union1d(even, crowded)
+    switches = np.array(scenario.switches)
+    # A drag in play makes a switch at every frame; only one with room after it needs the crowd.
+    roomy = switches[np.diff(switches, append=until) > crowded[-1]]
+    extra = np.concatenate([crowded, np.add.outer(roomy, crowded).ravel(), switches, switches * (1 - 1e-9)])
+    return np.union1d(even, extra[extra < until])
+
+
+@lru_cache(maxsize=8)
+def _grids(until: float, count: int) -> tuple[Array, Array]:
+    return np.linspace(0, until, count + 1), until / count * np.geomspace(1e-3, 12, 90)

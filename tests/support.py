@@ -1,0 +1,69 @@
+"""Short ways to make what many tests need."""
+
+from dataclasses import replace
+
+from malaria_desktop.files.catalogue import built_in, model_ids
+from malaria_desktop.files.model_file import parse_model
+from malaria_desktop.model.scenario import Scenario
+
+MODELS = model_ids()
+TWO_STATE_MODELS = [name for name in MODELS if len(built_in(name).states) == 2]
+
+SHORT_FILE = """
+format = 1
+name = "Short"
+biting = "p_b"
+generations = 2
+
+[parameters]
+p_b = { value = 0.3, range = [0, 1], unit = "1/day", label = "Biting rate" }
+gamma = "1/20"
+mu = 0.1
+
+[states]
+i = { initial = 0.01, population = "Humans", infected = true }
+v = { initial = 0, population = "Mosquitoes", infected = true }
+
+[definitions]
+force = "p_b * 0.25 * v"
+
+[[flows]]
+to = "i"
+rate = "force * (1 - i)"
+infection = true
+
+[[flows]]
+from = "i"
+rate = "gamma * i"
+
+[[flows]]
+to = "v"
+rate = "p_b * 0.5 * i * (1 - v)"
+infection = true
+
+[[flows]]
+from = "v"
+rate = "mu * v"
+"""
+
+SIR_FILE = """
+parameters = { beta = 0.5, gamma = 0.25 }
+states = { S = 990, I = { initial = 10, infected = true }, R = 0 }
+flows = [
+  { from = "S", to = "I", rate = "beta * S * I / (S + I + R)", infection = true },
+  { from = "I", to = "R", rate = "gamma * I" },
+]
+"""
+
+
+def scenario(model="vector", preset=None, until=None, **values):
+    made = Scenario.of(built_in(model), preset).with_values(values)
+    return replace(made, until=until) if until else made
+
+
+def custom(text):
+    return Scenario.of(parse_model(text, "custom"))
+
+
+def one_state(rate, initial=1, direction="to"):
+    return custom(f'states = {{ x = {initial} }}\nflows = [{{ {direction} = "x", rate = "{rate}" }}]')
