@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -36,8 +36,16 @@ def csv_blocks(columns: Mapping[str, Array], decimal_comma: bool = False) -> Ite
         yield block.replace(".", ",") if decimal_comma else block
 
 
-def write_csv(path: Path, columns: Mapping[str, Array], decimal_comma: bool = False) -> None:
+def write_csv(
+    path: Path,
+    columns: Mapping[str, Array],
+    decimal_comma: bool = False,
+    tick: Callable[[float], None] = lambda _: None,
+) -> None:
+    """`tick` is given the share that is written, and may raise to cancel."""
+    rows = len(next(iter(columns.values())))
     with replacing(path) as file:
-        for block in csv_blocks(columns, decimal_comma):
+        for number, block in enumerate(csv_blocks(columns, decimal_comma)):
+            tick(min(number * _BLOCK / max(rows, 1), 1.0))
             # Excel reads UTF-8 only after a byte-order mark, which trips other readers: so only where it is needed.
             file.write(block.encode("utf-8" if block.isascii() else "utf-8-sig"))

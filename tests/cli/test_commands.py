@@ -85,5 +85,7 @@ def test_a_failed_computation_exits_1_and_a_doubtful_one_warns(command):
 
 
 def test_commands_never_load_qt():
-    script = "import sys, malaria_desktop.__main__ as m; sys.exit(m.main(['run', 'vector']) or 'PySide6' in sys.modules)"
+    script = (
+        "import sys, malaria_desktop.__main__ as m; sys.exit(m.main(['run', 'vector']) or 'PySide6' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0

@@ -1,0 +1,1 @@
+"""Getting tables and pictures out of the window."""

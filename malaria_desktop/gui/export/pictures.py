@@ -1,0 +1,86 @@
+"""Rendering a figure at any size: laid out on a page of fixed area, then scaled, so all stays in proportion."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from PySide6.QtCore import QBuffer, QRectF, QSize
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from malaria_desktop.files.text import replacing
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.figure import Figure
+from malaria_desktop.gui.plots.headline import headline_height, headline_marks
+from malaria_desktop.gui.plots.marks import paint_marks
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr
+
+SMALLEST, LARGEST = 16, 10_000
+_TEXT_SIZE = 20
+# In square text sizes: room for a whole figure, and for one plot.
+_WHOLE_AREA, _SINGLE_AREA = 2100, 1000
+
+
+def checked_size(width: int, height: int) -> QSize:
+    if not all(SMALLEST <= side <= LARGEST for side in (width, height)):
+        raise InputError(tr("each side must be from {low} to {high} pixels.").format(low=SMALLEST, high=LARGEST))
+    if max(width, height) > 4 * min(width, height):
+        raise InputError(tr("one side may be at most four times the other, or the plots have no room."))
+    return QSize(width, height)
+
+
+class Page:
+    """An unseen copy of a figure, or of its one panel `only`, in the proportions of `size`."""
+
+    def __init__(self, figure: Figure, size: QSize, only: str | None = None) -> None:
+        if figure.frame is None:
+            raise InputError(tr("there is no picture yet; wait for the run."))
+        self.size = size
+        self._frame = replace(figure.frame, look=replace(figure.frame.look, size=_TEXT_SIZE))
+        self._scale = math.sqrt(size.width() * size.height() / (_SINGLE_AREA if only else _WHOLE_AREA)) / _TEXT_SIZE
+        self._rect = QRectF(0, 0, size.width() / self._scale, size.height() / self._scale)
+        inner = self._rect.adjusted(8, 8, -8, -8)
+        self._headline = QRectF(
+            inner.left(), inner.top(), inner.width(), 0 if only else headline_height(self._frame.look)
+        )
+        self.figure = figure.copy(inner.adjusted(0, self._headline.height(), 0, 0), self._frame, only)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.figure.deleteLater()
+
+    @property
+    def frame(self) -> Frame:
+        return self._frame
+
+    def paint(self, painter: QPainter) -> None:
+        painter.scale(self._scale, self._scale)
+        painter.fillRect(self._rect.adjusted(-1, -1, 1, 1), QColor(self._frame.look.theme.paper))
+        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
+        self.figure.scene().render(painter, self._rect, self._rect)
+        if self._headline.height():
+            paint_marks(painter, headline_marks(self._frame, self._headline), self._headline, exact=True)
+
+    def image(self) -> QImage:
+        # With an alpha channel Qt draws text in grey, without the coloured fringes that suit only a screen.
+        image = QImage(self.size, QImage.Format.Format_ARGB32_Premultiplied)
+        if image.isNull():
+            raise InputError(tr("there is not enough memory for a picture that large; choose a smaller one."))
+        image.fill(QColor(self._frame.look.theme.paper))
+        with QPainter(image) as painter:
+            self.paint(painter)
+        image.convertTo(QImage.Format.Format_RGB32)
+        return image
+
+
+def write_png(path: Path, image: QImage) -> None:
+    buffer = QBuffer()
+    image.save(buffer, "PNG")  # type: ignore[call-overload]
+    with replacing(path) as file:
+        file.write(buffer.data().data())

@@ -1,0 +1,37 @@
+"""Asking for a file, without stopping the event loop, in the folder that was used last."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths, Qt
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+
+class FileDialogs:
+    def __init__(self, window: QWidget) -> None:
+        self._window = window
+        documents = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
+        self.folder = documents if documents.is_dir() else Path.home()
+
+    def ask_save(self, title: str, kind: str, name: str, then: Callable[[Path], object]) -> None:
+        suffix = Path(name).suffix
+        dialog = self._dialog(title, f"{kind} (*{suffix})", then)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(suffix)
+        dialog.selectFile(name)
+        dialog.open()
+
+    def ask_open(self, title: str, kinds: str, then: Callable[[Path], object]) -> None:
+        dialog = self._dialog(title, kinds, then)
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        dialog.open()
+
+    def _dialog(self, title: str, kinds: str, then: Callable[[Path], object]) -> QFileDialog:
+        def chosen(name: str) -> None:
+            self.folder = Path(name).parent
+            then(Path(name))
+
+        dialog = QFileDialog(self._window, title, str(self.folder), kinds)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.fileSelected.connect(chosen)
+        return dialog

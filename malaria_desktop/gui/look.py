@@ -1,0 +1,139 @@
+"""Colours and sizes. A colour has one meaning everywhere."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+
+import font_source_sans_pro
+from PySide6.QtGui import QColor, QFont, QFontDatabase
+
+from malaria_desktop.model.model import Model, State
+
+FONT_FAMILY = "Source Sans Pro"
+TEXT_CONTRAST = 7.0
+
+
+@dataclass(frozen=True, eq=False)
+class Theme:
+    name: str
+    paper: str
+    panel: str
+    ink: str
+    muted: str
+    """Secondary text."""
+    line: str
+    """Outlines, axes and flow arrows."""
+    faint: str
+    """Decoration that carries no meaning."""
+    accent: str
+    warning: str
+    """The background of a notice."""
+    hues: Mapping[str, str]
+
+
+# Okabe and Ito's palette. On white, its paler hues are darkened until a line in them reaches a contrast of 3:1.
+LIGHT = Theme(
+    "light",
+    paper="#ffffff",
+    panel="#f2f4f7",
+    ink="#16202b",
+    muted="#434d59",
+    line="#7d8794",
+    faint="#dde2e8",
+    accent="#00548a",
+    warning="#fff1cc",
+    hues={
+        "blue": "#0072b2",
+        "orange": "#bd8200",
+        "red": "#d55e00",
+        "green": "#009e73",
+        "purple": "#b8558f",
+        "sky": "#2b93cc",
+    },
+)
+
+_ROLE_HUES = {"susceptible": "blue", "exposed": "orange", "infectious": "red", "recovered": "green"}
+
+
+@dataclass(frozen=True)
+class Look:
+    """`size` is the height of ordinary text in pixels; every other length follows from it."""
+
+    theme: Theme = LIGHT
+    size: int = 15
+
+    @property
+    def stroke(self) -> float:
+        return self.size / 5
+
+    def font(self, scale: float = 1.0, bold: bool = False) -> QFont:
+        return font_of(round(self.size * scale), bold)
+
+    def hue(self, name: str) -> str:
+        return self.theme.hues[name]
+
+    def colour_of(self, model: Model, state: State) -> str:
+        if state.role == "total":
+            return self.theme.muted
+        own = next(population for population in model.populations if state in population.states)
+        if len({other.role for other in own.states}) < len(own.states) or not (state.role or state.infected):
+            hues = list(self.theme.hues.values())
+            return hues[own.states.index(state) % len(hues)]
+        role = state.role or "infectious"
+        # Infectious people and infectious mosquitoes meet in the phase portrait, so they must differ.
+        return self.hue("purple" if role == "infectious" and own is not model.populations[0] else _ROLE_HUES[role])
+
+    def readable(self, colour: str) -> str:
+        """`colour`, made darker or lighter just enough to serve as text."""
+        return _readable(colour, self.theme.paper)
+
+
+@cache
+def load_fonts() -> None:
+    """The program brings its own font, so that Greek letters and layouts are the same on every machine."""
+    for weight in ("Regular", "Bold"):
+        file = Path(font_source_sans_pro.__file__).parent / "files" / f"SourceSansPro-{weight}.ttf"
+        QFontDatabase.addApplicationFontFromData(file.read_bytes())
+
+
+@lru_cache(maxsize=256)
+def font_of(pixels: int, bold: bool = False) -> QFont:
+    load_fonts()
+    font = QFont(FONT_FAMILY)
+    font.setPixelSize(max(pixels, 1))
+    font.setBold(bold)
+    # Hinted text changes width with its size, so an export would not be a true enlargement.
+    font.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)
+    return font
+
+
+def contrast(first: str, second: str) -> float:
+    """The WCAG 2 contrast ratio."""
+    darker, lighter = sorted(map(_luminance, (first, second)))
+    return (lighter + 0.05) / (darker + 0.05)
+
+
+@lru_cache(maxsize=512)
+def blend(first: str, second: str, weight: float) -> str:
+    pairs = zip(_channels(first), _channels(second), strict=True)
+    return QColor.fromRgbF(*(a + weight * (b - a) for a, b in pairs)).name()
+
+
+@lru_cache(maxsize=512)
+def _readable(colour: str, paper: str) -> str:
+    extreme = "#000000" if _luminance(paper) > 0.5 else "#ffffff"
+    shades = (blend(colour, extreme, step / 40) for step in range(40))
+    return next((shade for shade in shades if contrast(shade, paper) >= TEXT_CONTRAST), extreme)
+
+
+def _channels(name: str) -> tuple[float, float, float]:
+    colour = QColor(name)
+    return colour.redF(), colour.greenF(), colour.blueF()
+
+
+def _luminance(name: str) -> float:
+    red, green, blue = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in _channels(name))
+    return 0.2126 * red + 0.7152 * green + 0.0722 * blue

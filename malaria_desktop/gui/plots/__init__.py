@@ -1,0 +1,1 @@
+"""Figures: plots that turn a frame of results into marks on a pyqtgraph scene."""

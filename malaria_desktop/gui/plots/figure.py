@@ -1,0 +1,159 @@
+"""A figure: panels laid out in one pyqtgraph view, on screen or for export."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QApplication
+
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.plot import Panel, Plot
+from malaria_desktop.gui.store import Store
+
+PanelMaker = Callable[[str], Panel]
+
+
+class Figure(pg.GraphicsView):
+    """Subclasses say which panels a frame calls for, and where they go. Without a store it takes no input."""
+
+    def __init__(self, store: Store | None = None) -> None:
+        self.frame: Frame | None = None
+        self.panels: dict[str, Panel] = {}
+        super().__init__()
+        self.store = store
+        self.only: str | None = None
+        """The one panel to show, for an export."""
+        self._fixed_rect: QRectF | None = None
+        self._drag: tuple[Panel, Callable[[Store, complex], None]] | None = None
+        self._pressed_at: QPointF | None = None
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAcceptDrops(False)
+        self.viewport().setAcceptDrops(False)
+
+    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
+        raise NotImplementedError
+
+    def prepare(self) -> None:
+        """Tell the panels whatever they need to know of one another before they take a frame."""
+
+    def arrange(self, rect: QRectF) -> None:
+        """Call `place` on each panel."""
+        for panel in self.panels.values():
+            panel.place(rect)
+
+    def present(self, frame: Frame) -> None:
+        previous, self.frame = self.frame, frame
+        if previous and _same_but_for_time(previous, frame):
+            for panel in self.panels.values():
+                panel.advance(frame)
+            return
+        if previous is None or previous.look.theme is not frame.look.theme:
+            self.setBackground(frame.look.theme.paper)
+        self._sync_panels(frame)
+        self.prepare()
+        for panel in self.panels.values():
+            panel.take(frame)
+        self._arrange()
+
+    def copy(self, rect: QRectF, frame: Frame, only: str | None = None) -> Figure:
+        """An unseen twin with the same axes, laid out in `rect` and drawn with every care."""
+        twin = type(self)()
+        twin.only, twin._fixed_rect = only, rect
+        twin._sync_panels(frame)
+        for key, panel in twin.panels.items():
+            panel.exact = True
+            if key in self.panels:
+                panel.adopt_axes(self.panels[key])
+        twin.present(replace(frame, held=True))
+        return twin
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        self._arrange()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        panel, pointer = self._under(event.position())
+        left = event.button() == Qt.MouseButton.LeftButton
+        if self.store and panel and left and (handle := panel.handle_at(pointer)):
+            self._drag = panel, handle
+            self.store.begin_drag()
+        elif self._drag is None:
+            self._pressed_at = event.position() if left else None
+            super().mousePressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """The first click has done the work."""
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.store and self._drag:
+            dragged, move = self._drag
+            dragged.point_at(None)
+            move(self.store, _local(dragged, event.position()))
+            return
+        super().mouseMoveEvent(event)
+        if (
+            self._pressed_at
+            and (event.position() - self._pressed_at).manhattanLength() > QApplication.startDragDistance()
+        ):
+            self._pressed_at = None
+        panel, pointer = self._under(event.position())
+        for each in self.panels.values():
+            each.point_at(pointer if each is panel and not event.buttons() else None)
+        movable = panel and panel.handle_at(pointer)
+        self.viewport().setCursor(Qt.CursorShape.OpenHandCursor if movable else Qt.CursorShape.ArrowCursor)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self.store and self._drag:
+            self._drag = None
+            self.store.end_drag()
+            return
+        super().mouseReleaseEvent(event)
+        clicked, self._pressed_at = self._pressed_at, None
+        panel, pointer = self._under(event.position())
+        if self.store and panel and clicked is not None:
+            panel.click(self.store, pointer)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        for panel in self.panels.values():
+            panel.point_at(None)
+
+    def _under(self, position: QPointF) -> tuple[Panel | None, complex]:
+        panel = next((panel for panel in self.panels.values() if panel.geometry().contains(position)), None)
+        return panel, _local(panel, position) if panel else 0j
+
+    def _sync_panels(self, frame: Frame) -> None:
+        wanted = {key: make for key, make in self.wanted(frame).items() if self.only in (None, key)}
+        for key in self.panels.keys() - wanted.keys():
+            self.scene().removeItem(self.panels[key])
+        self.panels = {key: self.panels.get(key) or self._added(make(key)) for key, make in wanted.items()}
+
+    def _added(self, panel: Panel) -> Panel:
+        self.scene().addItem(panel)
+        if isinstance(panel, Plot):
+            panel.box.sigRangeChangedManually.connect(self._zoomed)
+        return panel
+
+    def _zoomed(self) -> None:
+        for plot in self.panels.values():
+            if self.store and isinstance(plot, Plot) and plot.box is self.sender():
+                self.store.show(zoom={**self.store.scene.display.zoom, **plot.zoomed()})
+
+    def _arrange(self) -> None:
+        if self.frame and self.panels:
+            self.arrange(self._fixed_rect or QRectF(self.rect()))
+
+
+def _local(panel: Panel, position: QPointF) -> complex:
+    point = position - panel.pos()
+    return complex(point.x(), point.y())
+
+
+def _same_but_for_time(old: Frame, new: Frame) -> bool:
+    same = old.result is new.result and old.scene is new.scene and (old.time is None) == (new.time is None)
+    return same and (old.look, old.held, old.epoch) == (new.look, new.held, new.epoch)

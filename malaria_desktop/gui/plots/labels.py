@@ -1,0 +1,115 @@
+"""Placing text so that it covers neither other text nor, where it can be helped, a curve."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QRectF
+
+from malaria_desktop.gui.look import Look
+from malaria_desktop.gui.plots.marks import Box, Label, Mark, translucent
+from malaria_desktop.gui.symbols import Rich, elided, text_width
+from malaria_desktop.numerics.codegen import Array
+
+_AROUND = np.array([1 + 1j, -1 - 1j, 1, -1, 1 - 1j, -1 + 1j, 1j, -1j])
+_OFF_A_LINE = np.array([1 - 1j, 1 + 1j])
+
+
+class Placer:
+    """Sets labels down one at a time, each in the clearest spot beside one of its anchors."""
+
+    def __init__(self, area: QRectF, look: Look, obstacles: Iterable[Array] = ()) -> None:
+        self._area, self._look = area, look
+        self._obstacles = np.concatenate([np.empty(0, complex), *(o[:: 1 + len(o) // 200] for o in obstacles)])
+        self._taken: list[tuple[complex, complex]] = []
+
+    def reserve(self, centre: complex, half: complex) -> None:
+        """Keep labels off the box that reaches `half` either way from `centre`."""
+        self._taken.append((centre, half))
+
+    def place(
+        self, text: Rich, anchors: Sequence[complex] | Array, colour: str, gap: float, above: bool = False
+    ) -> list[Label]:
+        """The label, or nothing if there is no room for it. With `above`, it stays off a level line."""
+        size, directions = self._look.size, _OFF_A_LINE if above else _AROUND
+        half = complex(text_width(text, size) / 2 + size / 6, 0.6 * size)
+        diagonal = np.where(directions.real * directions.imag, 0.6 * gap, gap)
+        offsets = directions.real * (half.real + diagonal) + 1j * directions.imag * (half.imag + diagonal)
+        centres = np.add.outer(anchors, offsets).ravel()
+        middle, room = self._area.center(), complex(self._area.width() / 2, self._area.height() / 2) - half
+        free = _within(centres - complex(middle.x(), middle.y()), room)
+        for centre, other in self._taken:
+            free &= ~_within(centres - centre, half + other)
+        if not free.any():
+            return []
+        centres = centres[free]
+        covered = _within(np.subtract.outer(centres, self._obstacles), half + (1 + 1j) * size / 4).sum(axis=1)
+        best = complex(centres[covered.argmin()])
+        self.reserve(best, half)
+        backing = translucent(self._look.theme.paper, 0.88)
+        return [Label(text, best, self._look.readable(colour), size, anchor=0.5, backing=backing)]
+
+
+def _within(offsets: Array, half: complex) -> Array:
+    return (np.abs(offsets.real) <= half.real) & (np.abs(offsets.imag) <= half.imag)
+
+
+def stacked(labels: Sequence[Label], top: float, bottom: float) -> list[Label]:
+    """The labels in their own order, moved up or down until none overlaps. They shrink if they must."""
+    if not labels:
+        return []
+    size = max(1, min(labels[0].size, int((bottom - top) / len(labels) / 1.16)))
+    pitch = 1.16 * size
+    order = sorted(range(len(labels)), key=lambda index: labels[index].at.imag)
+    heights, floor = {}, top - pitch / 2
+    for index in order:
+        heights[index] = floor = max(labels[index].at.imag, floor + pitch)
+    ceiling = bottom + pitch / 2
+    for index in reversed(order):
+        heights[index] = ceiling = min(heights[index], ceiling - pitch)
+    return [replace(label, at=complex(label.at.real, heights[k]), size=size) for k, label in enumerate(labels)]
+
+
+def readout(lines: Sequence[tuple[Rich, str]], pointer: complex, bounds: QRectF, look: Look) -> list[Mark]:
+    """A box of (text, colour) lines beside the pointer, kept inside `bounds`. Its first line is a heading."""
+    size = max(1, min(look.size, int(bounds.height() / (1.25 * len(lines) + 1))))
+    pad, pitch = size / 2, 1.25 * size
+    texts = [elided(text, size, bounds.width() - 2 * pad - 2, row == 0) for row, (text, _) in enumerate(lines)]
+    width = 2 * pad + max(text_width(text, size, row == 0) for row, text in enumerate(texts))
+    height = pad + pitch * len(lines)
+    left = pointer.real + size if pointer.real + size + width < bounds.right() else pointer.real - size - width
+    top = pointer.imag + size if pointer.imag + size + height < bounds.bottom() else pointer.imag - size - height
+    box = QRectF(max(left, bounds.left() + 1), max(top, bounds.top() + 1), width, height)
+    origin = complex(box.left() + pad, box.top() + (pad + pitch) / 2)
+    return [
+        Box(box, look.theme.paper, look.theme.line, 1.0, size / 4),
+        *(
+            Label(text, origin + 1j * row * pitch, look.readable(colour), size, bold=row == 0)
+            for row, (text, (_, colour)) in enumerate(zip(texts, lines, strict=True))
+        ),
+    ]
+
+
+def wrapped(text: str, size: int, width: float, bold: bool = False) -> list[str]:
+    lines: list[str] = []
+    for paragraph in text.split("\n"):
+        lines.append("")
+        for word in paragraph.split():
+            if lines[-1] and text_width((f"{lines[-1]} {word}",), size, bold) > width:
+                lines.append(word)
+            else:
+                lines[-1] = f"{lines[-1]} {word}".lstrip()
+    return lines
+
+
+def paragraph(text: str, box: QRectF, size: int, colour: str, bold: bool = False, anchor: float = 0.0) -> list[Label]:
+    """`text` wrapped into `box` and centred from top to bottom, in the largest type up to `size` that fits."""
+    while len(lines := wrapped(text, size, box.width(), bold)) * 1.18 * size > box.height() and size > 8:
+        size = int(size * 0.94)
+    pitch = 1.18 * size
+    lines = lines[: max(1, int(box.height() / pitch))]
+    first = complex(box.left() + anchor * box.width(), box.center().y() - pitch * (len(lines) - 1) / 2)
+    return [
+        Label(elided((line,), size, box.width(), bold), first + 1j * pitch * row, colour, size, bold, anchor)
+        for row, line in enumerate(lines)
+    ]

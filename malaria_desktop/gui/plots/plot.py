@@ -1,0 +1,286 @@
+"""The base of every plot: pyqtgraph's view box, under layers of marks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QGraphicsItem
+
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.look import Look
+from malaria_desktop.gui.plots.geometry import Viewport
+from malaria_desktop.gui.plots.marks import Label, Leader, Mark, paint_marks
+from malaria_desktop.gui.plots.ticks import Ticks, linear_ticks, log_ticks
+from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.symbols import Rich, as_plain, elided, text_width
+from malaria_desktop.model.scene import Span
+
+
+class Layer(QGraphicsItem):
+    """Marks that are made when they are next painted, so that changes between two frames cost nothing."""
+
+    def __init__(self, panel: Panel, make: Callable[[], list[Mark]], depth: int) -> None:
+        super().__init__(panel)
+        self._panel, self._make = panel, make
+        self._marks: list[Mark] | None = None
+        self._bounds = QRectF()
+        self.setZValue(depth)
+        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+
+    @property
+    def marks(self) -> list[Mark]:
+        if self._marks is None:
+            # If making them fails, the error is reported once and not again at every repaint.
+            self._marks = []
+            self._marks = self._make()
+        return self._marks
+
+    def invalidate(self) -> None:
+        self._marks = None
+        self.update()
+
+    def resize(self, bounds: QRectF) -> None:
+        self.prepareGeometryChange()
+        self._bounds = bounds
+
+    def boundingRect(self) -> QRectF:
+        return self._bounds
+
+    def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
+        panel = self._panel
+        paint_marks(painter, self.marks, panel.area, panel.exact, panel.look.stroke / 2)
+
+
+class Panel(pg.GraphicsWidget):
+    """A part of a figure. Its `still_marks` lie between `under_marks` and `moving_marks`, which follow the playhead."""
+
+    frame: Frame
+
+    def __init__(self, key: str) -> None:
+        super().__init__()
+        self.key = key
+        self.exact = False
+        self.area = QRectF()
+        self.pointer: complex | None = None
+        self.under = Layer(self, self.under_marks, 0)
+        self.still = Layer(self, self.still_marks, 1)
+        self.moving = Layer(self, self.moving_marks, 2)
+        self.hovering = Layer(self, lambda: [] if self.pointer is None else self.pointer_marks(self.pointer), 3)
+        self._layers = (self.under, self.still, self.moving, self.hovering)
+
+    @property
+    def look(self) -> Look:
+        return self.frame.look
+
+    @property
+    def name(self) -> str:
+        """What to call this panel in a list."""
+        return self.key
+
+    @property
+    def marks(self) -> list[Mark]:
+        return [mark for layer in self._layers for mark in layer.marks]
+
+    def take(self, frame: Frame) -> None:
+        """Adopt a new frame. `place` follows."""
+        self.frame = frame
+
+    def place(self, rect: QRectF) -> None:
+        if rect != self.geometry():
+            self.setGeometry(rect)
+            for layer in self._layers:
+                layer.resize(self.rect())
+        self.area = self.rect()
+        # A cached picture pays for itself only while the playhead moves over it.
+        self.still.setCacheMode(QGraphicsItem.CacheMode.NoCache)
+        for layer in self._layers:
+            layer.invalidate()
+
+    def advance(self, frame: Frame) -> None:
+        """Adopt a frame that differs from the last only in its time."""
+        self.frame = frame
+        if not self.exact and self.still.cacheMode() == QGraphicsItem.CacheMode.NoCache:
+            self.still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        for layer in (self.under, self.moving, self.hovering):
+            layer.invalidate()
+
+    def point_at(self, pointer: complex | None) -> None:
+        if pointer != self.pointer:
+            self.pointer = pointer
+            self.hovering.invalidate()
+
+    def under_marks(self) -> list[Mark]:
+        return []
+
+    def still_marks(self) -> list[Mark]:
+        return []
+
+    def moving_marks(self) -> list[Mark]:
+        return []
+
+    def pointer_marks(self, pointer: complex) -> list[Mark]:
+        return []
+
+    def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
+        """What a drag from `pointer` does as it moves, if there is something there to drag."""
+        return None
+
+    def click(self, store: Store, pointer: complex) -> None:
+        """A press and release in one place."""
+
+    def adopt_axes(self, other: Panel) -> None:
+        """Take over the axes of the same panel in another figure."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`zoom` is the axis's key in Display.zoom, if the user may zoom it. Ticks count in multiples of `unit`."""
+
+    span: Span
+    title: Rich = ()
+    log: bool = False
+    zoom: str = ""
+    unit: float = 1.0
+    numbered: bool = True
+
+
+class Plot(Panel):
+    """A panel with axes. Subclasses give `axes`, and draw through `viewport`."""
+
+    viewport: Viewport
+
+    def __init__(self, key: str) -> None:
+        super().__init__(key)
+        self.box = pg.ViewBox(parent=self, enableMenu=False, defaultPadding=0)
+        self.box.disableAutoRange()
+        self._axes = Layer(self, lambda: [*self._scale_marks(), *self._title_marks()], -1)
+        self._laid_out: object = None
+        self._fitted: dict[str, tuple[object, Span]] = {}
+        self.x_axis = self.y_axis = Axis((0, 1))
+        self.heading: Rich = ()
+        self.remark: Rich = ()
+        self.left_margin = self.right_margin = 0.0
+
+    @property
+    def name(self) -> str:
+        return as_plain(self.heading)
+
+    @property
+    def marks(self) -> list[Mark]:
+        return self._axes.marks + super().marks
+
+    @property
+    def bottom_margin(self) -> float:
+        return self.look.size * (0.6 + 1.2 * self.x_axis.numbered + 1.3 * bool(self.x_axis.title))
+
+    def axes(self) -> tuple[Axis, Axis]:
+        """The x and y axes for `self.frame`. It may also set `heading` and `remark`."""
+        raise NotImplementedError
+
+    def gutter(self, width: float) -> float:
+        """The room wanted to the right of the data, in a plot this wide."""
+        return 1.3 * self.look.size
+
+    def steady(self, slot: str, meaning: object, wanted: Span) -> Span:
+        """A span that holds still during a drag and otherwise only grows, until `meaning` or the epoch changes."""
+        meaning = (meaning, self.frame.epoch)
+        known, span = self._fitted.get(slot, (None, wanted))
+        if known != meaning:
+            span = wanted
+        elif not self.frame.held:
+            span = min(span[0], wanted[0]), max(span[1], wanted[1])
+        self._fitted[slot] = meaning, span
+        return span
+
+    def adopt_axes(self, other: Panel) -> None:
+        if isinstance(other, Plot):
+            self._fitted = dict(other._fitted)
+
+    def take(self, frame: Frame) -> None:
+        super().take(frame)
+        self.x_axis, self.y_axis = self.axes()
+        size = self.look.size
+        widest = max((text_width((text,), size) for _, text in self._ticks(self.y_axis, 6)), default=0)
+        self.left_margin = max(widest, 1.9 * size) + size * (0.8 + 1.4 * bool(self.y_axis.title))
+
+    def place(self, rect: QRectF) -> None:
+        super().place(rect)
+        size = self.look.size
+        right = self.right_margin or self.gutter(rect.width())
+        area = self.rect().adjusted(
+            self.left_margin, size * (2.0 if self.heading else 0.7), -right, -self.bottom_margin
+        )
+        self.area = QRectF(
+            round(area.left()), round(area.top()), max(round(area.width()), 8), max(round(area.height()), 8)
+        )
+        x_span, y_span = (self._span(axis) for axis in (self.x_axis, self.y_axis))
+        self.viewport = Viewport(self.area, x_span, y_span, self.x_axis.log, self.y_axis.log)
+        layout = (self.viewport, self.rect(), self.x_axis, self.y_axis, self.look, self.heading, self.remark)
+        if layout != self._laid_out:
+            self._laid_out = layout
+            self._lay_out_axes()
+
+    def zoomed(self) -> dict[str, Span]:
+        """The spans that the user has just set with the mouse."""
+        spans = zip((self.x_axis, self.y_axis), self.box.viewRange(), strict=True)
+        return {axis.zoom: (float(low), float(high)) for axis, (low, high) in spans if axis.zoom}
+
+    def _span(self, axis: Axis) -> Span:
+        return self.frame.display.zoom.get(axis.zoom, axis.span)
+
+    def _ticks(self, axis: Axis, most: float) -> Ticks:
+        span = self._span(axis)
+        return log_ticks(span, most) if axis.log else linear_ticks(span, most, axis.unit)
+
+    def _lay_out_axes(self) -> None:
+        self.box.setGeometry(self.area)
+        self.box.setMouseEnabled(bool(self.x_axis.zoom), bool(self.y_axis.zoom))
+        reach = {name: axis.span[1] - axis.span[0] for name, axis in (("x", self.x_axis), ("y", self.y_axis))}
+        self.box.setLimits(**{f"min{n.upper()}Range": 1e-7 * r for n, r in reach.items()})
+        self.box.setLimits(**{f"max{n.upper()}Range": 20 * r for n, r in reach.items()})
+        self.box.setRange(xRange=self.viewport.x_span, yRange=self.viewport.y_span, padding=0)
+        self._axes.resize(self.rect())
+        self._axes.invalidate()
+
+    def _scale_marks(self) -> list[Mark]:
+        """Drawn as marks, not with AxisItem, whose cached picture changes size with the resolution of an export."""
+        area, size, theme = self.area, self.look.size, self.look.theme
+        plain = Viewport(area, self.viewport.x_span, self.viewport.y_span)
+        corner, tick = complex(area.left(), area.bottom()), size / 3
+        lines = [(corner, complex(area.left(), area.top())), (corner, complex(area.right(), area.bottom()))]
+        labels: list[Mark] = []
+        widest = max((text_width((text,), size) for _, text in self._ticks(self.x_axis, 8)), default=0)
+        for value, text in self._ticks(self.x_axis, min(area.width() / (widest + 1.2 * size), 9)):
+            at = complex(plain.x(value), area.bottom())
+            lines.append((at, at + 1j * tick))
+            if self.x_axis.numbered and at.real + text_width((text,), size) / 2 <= self.rect().right():
+                labels.append(Label((text,), at + 1.05j * size, theme.muted, size, anchor=0.5))
+        for value, text in self._ticks(self.y_axis, min(area.height() / (1.6 * size), 6)):
+            at = complex(area.left(), plain.y(value))
+            lines.append((at, at - tick))
+            if self.y_axis.numbered:
+                labels.append(Label((text,), at - 1.6 * tick, theme.muted, size, anchor=1.0))
+        return [*(Leader(start, end, theme.line, size / 12) for start, end in lines), *labels]
+
+    def _title_marks(self) -> list[Mark]:
+        area, size, theme, bounds = self.area, self.look.size, self.look.theme, self.rect()
+        large, left = round(1.1 * size), 0.4 * size
+        heading = elided(self.heading, large, bounds.width() - left, bold=True)
+        after = left + text_width(heading, large, True) + 0.5 * size
+        room = 2 * min(area.center().x(), bounds.right() - area.center().x())
+        x_title, y_title = (
+            elided(self.x_axis.title, size, room),
+            elided(self.y_axis.title, size, area.height() + 2 * size),
+        )
+        labels = [
+            Label(heading, complex(left, 0.8 * size), theme.ink, large, bold=True),
+            Label(elided(self.remark, size, bounds.right() - after), complex(after, 0.82 * size), theme.muted, size),
+            Label(x_title, complex(area.center().x(), bounds.bottom() - 0.8 * size), theme.ink, size, anchor=0.5),
+            Label(y_title, complex(0.8 * size, area.center().y()), theme.ink, size, anchor=0.5, upright=True),
+        ]
+        return [label for label in labels if label.text and label.text != ("…",)]

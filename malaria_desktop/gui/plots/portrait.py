@@ -1,0 +1,241 @@
+"""The phase portrait of two states."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from malaria_desktop.gui.plots.field import direction_marks, flow_arrows, nullcline_strokes
+from malaria_desktop.gui.plots.labels import Placer, readout
+from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Mark, Shape, Strokes, translucent
+from malaria_desktop.gui.plots.plot import Axis, Plot
+from malaria_desktop.gui.plots.ticks import headroom
+from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.symbols import Rich, state_words, symbol_of
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.expression import evaluate
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import State
+from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.scene import MAX_TRAJECTORIES, started_at
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.equilibria import MARGINAL, NEGATIVE, STABLE, Equilibrium
+from malaria_desktop.numerics.wording import equilibrium_title, kind_name, show_eigenvalues, stability_name
+
+X_ZOOM, Y_ZOOM = "portrait x", "portrait y"
+
+
+class Portrait(Plot):
+    def __init__(self, key: str) -> None:
+        super().__init__(key)
+        self._paths: list[Array] = []
+
+    @property
+    def order(self) -> tuple[int, int]:
+        across, up = (self.frame.model.state_index[name] for name in self.frame.display.portrait)
+        return across, up
+
+    @property
+    def planar(self) -> bool:
+        """Whether the two axes are the whole model, so that the flow at a point is known."""
+        return len(self.frame.model.states) == 2 and self.order[0] != self.order[1]
+
+    def axes(self) -> tuple[Axis, Axis]:
+        count = len(self.frame.model.states)
+        self.heading = (tr("Phase portrait"),)
+        if count > 2:
+            self.remark = (tr("a projection: 2 of {count} states").format(count=count),)
+        elif self.frame.result.analysis.r0_seasonal is not None:
+            self.remark = (tr("flow at the mean") if self.frame.time is None else tr("flow of the moment"),)
+        else:
+            self.remark = ()
+        return self._axis(self.order[0], X_ZOOM), self._axis(self.order[1], Y_ZOOM)
+
+    def still_marks(self) -> list[Mark]:
+        frame, look, view = self.frame, self.look, self.viewport
+        result, theme = frame.result, look.theme
+        marks = self._negative_shade()
+        self._paths = []
+        paths = [(run.states, look.hue("blue"), 0.7, "trajectory") for run in result.trajectories]
+        # In play the whole path recedes, and the stretch just travelled stands out.
+        cycling = result.cycle is not None and result.cycle.infected
+        receded = frame.time is not None or cycling
+        paths.append((result.run.states, theme.line if receded else theme.ink, 0.6 if receded else 1.0, "run"))
+        if result.cycle and cycling:
+            paths.append((result.cycle.states, look.hue("green"), 1.3, "cycle"))
+        for states, colour, weight, name in paths:
+            self._paths.append(points := view.curve(*states[list(self.order)]))
+            marks.append(Curve(points, colour, weight * look.stroke, name))
+            marks += direction_marks(points, view, 4.6 * look.stroke, colour, 3 if name != "trajectory" else 1)
+            if name == "trajectory" and view.holds(points[0]):
+                marks.append(Dot(complex(points[0]), 1.3 * look.stroke, colour, theme.paper, square=True))
+        return marks
+
+    def moving_marks(self) -> list[Mark]:
+        look, view, theme = self.look, self.viewport, self.look.theme
+        tail = self._tail()
+        marks: list[Mark] = [*tail]
+        lines = [mark for mark in self.under.marks if isinstance(mark, Strokes) and mark.name.startswith("nullcline")]
+        obstacles = [*(self._paths if self.still.marks else []), *(line.segments[:, 0] for line in lines)]
+        placer = Placer(self.area, look, obstacles)
+        start, points = self._pixel(self.frame.scenario.start), self._visible_equilibria()
+        radius = 2.7 * look.stroke
+        for centre in (start, *(centre for centre, _ in points)):
+            placer.reserve(centre, (1 + 1j) * 0.9 * radius)
+        for centre, point in points:
+            filled = 1.0 if point.stability == STABLE else 0.5 if point.stability == MARGINAL else 0.0
+            colour = theme.line if point.kind == NEGATIVE else theme.ink
+            marks.append(Dot(centre, radius, colour, theme.paper, filled, name=f"{point.kind} point"))
+            words = tr("{kind}, {stability}").format(kind=kind_name(point), stability=stability_name(point))
+            marks += placer.place((words,), [centre], theme.ink, 1.7 * radius)
+        if view.holds(start):
+            # Beside an equilibrium it goes underneath, so that it cannot hide whether that one is stable.
+            covered = any(abs(centre - start) < radius for centre, _ in points)
+            side = 1.15 * radius if covered else 0.7 * radius
+            marks.insert(len(tail), Dot(start, side, theme.accent, theme.paper, square=True, name="start"))
+            marks += placer.place((tr("start"),), [start], theme.accent, 1.7 * radius)
+        marks += self._line_labels(placer, lines)
+        if self.frame.time is not None and view.holds(
+            now := self._pixel(self.frame.result.run.state_at(self.frame.time))
+        ):
+            marks.append(Dot(now, 2.3 * look.stroke, look.hue("orange"), theme.paper, name="now"))
+        return marks
+
+    def under_marks(self) -> list[Mark]:
+        display, marks = self.frame.display, list[Mark]()
+        if self.planar and display.arrows:
+            marks.append(flow_arrows(self.frame, self.viewport, self.order))
+        if self.planar and display.nullclines:
+            marks += nullcline_strokes(self.frame, self.viewport, self.order)
+        return marks
+
+    def pointer_marks(self, pointer: complex) -> list[Mark]:
+        look, states = self.look, self.frame.model.states
+        near = [(abs(centre - pointer), point) for centre, point in self._visible_equilibria()]
+        distance, point = min(near, key=lambda pair: pair[0], default=(math.inf, None))
+        if point is None or distance > look.size:
+            return []
+        lines: list[Rich] = [(equilibrium_title(point),)]
+        lines += [(*symbol_of(states[k]), f" = {show_number(point.state[k])}") for k in dict.fromkeys(self.order)]
+        lines += [(tr("Eigenvalues (per {unit}):").format(unit=tr(self.frame.model.time_unit)),)]
+        lines += [("    " + text.replace("-", "−"),) for text in show_eigenvalues(point)]
+        return readout([(line, look.theme.ink) for line in lines], pointer, self.rect(), look)
+
+    def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
+        return (
+            self._drag_start if abs(pointer - self._pixel(self.frame.scenario.start)) < 0.9 * self.look.size else None
+        )
+
+    def click(self, store: Store, pointer: complex) -> None:
+        if not self.viewport.holds(pointer) or store.scenario.model is not self.frame.model:
+            return
+        point = self._start_at(pointer)
+        try:
+            started_at(store.scenario, point)
+        except InputError as error:
+            store.told.emit(tr("No trajectory was added: {reason}").format(reason=error))
+        else:
+            store.show(trajectories=(*store.scene.display.trajectories, point)[-MAX_TRAJECTORIES:])
+
+    def _drag_start(self, store: Store, pointer: complex) -> None:
+        if store.scenario.model is not self.frame.model:
+            return
+        area, states = self.area, self.frame.model.states
+        inside = complex(
+            min(max(pointer.real, area.left()), area.right()), min(max(pointer.imag, area.top()), area.bottom())
+        )
+        point = self._start_at(inside)
+        point = {
+            name: min(value, self._ceiling(states[self.frame.model.state_index[name]])) for name, value in point.items()
+        }
+        # Past what the population allows, the point simply stops following.
+        with suppress(InputError):
+            store.edit(started_at(store.scenario, point))
+
+    def _start_at(self, pointer: complex) -> dict[str, float]:
+        spans = (self.viewport.x_span, self.viewport.y_span)
+        return {
+            name: max(round(float(value), 3 - math.ceil(math.log10(high - low) - 0.5)), 0.0) + 0.0
+            for name, value, (low, high) in zip(
+                self.frame.display.portrait, self.viewport.data(pointer), spans, strict=True
+            )
+        }
+
+    def _ceiling(self, state: State) -> float:
+        scenario = self.frame.scenario
+        return (
+            evaluate(state.ceiling, scenario.model.scope(scenario.parameters, scenario.start))
+            if state.ceiling
+            else math.inf
+        )
+
+    def _axis(self, index: int, zoom: str) -> Axis:
+        frame, result = self.frame, self.frame.result
+        state = frame.model.states[index]
+        paths = [run.states for run in (result.run, *result.trajectories)] + (
+            [result.cycle.states] if result.cycle else []
+        )
+        peak = max([*(float(path[index].max()) for path in paths), *(p.state[index] for p in result.analysis.endemic)])
+        negative = frame.display.negative and self.planar
+        # Room is left for the equilibrium of the moment, which swings further than the state that chases it.
+        seasonal = result.analysis.r0_seasonal is not None
+        top = headroom(1.15 * peak if seasonal and not state.ceiling else peak, self._ceiling(state))
+        _, top = self.steady(zoom, state.name, (0.0, top))
+        words = state_words(frame.model, state)
+        unit = f" ({tr(state.unit)})" if state.unit and tr(state.unit).lower() not in words.lower() else ""
+        title: Rich = (f"{words}  " * bool(words), *symbol_of(state), unit)
+        return Axis((-(0.6 if negative else 0.06) * top, 1.04 * top), title, zoom=zoom)
+
+    def _pixel(self, state: tuple[float, ...] | Array) -> complex:
+        return complex(self.viewport.points(state[self.order[0]], state[self.order[1]]))
+
+    def _visible_equilibria(self) -> list[tuple[complex, Equilibrium]]:
+        """In a projection several may fall on one spot; the first of them stands for all."""
+        shown: list[tuple[complex, Equilibrium]] = []
+        for point in self.frame.equilibria:
+            centre = self._pixel(point.state)
+            hidden = any(abs(centre - other) < 1 and point.kind == earlier.kind for other, earlier in shown)
+            if self.viewport.holds(centre) and not hidden:
+                shown.append((centre, point))
+        return shown
+
+    def _tail(self) -> list[Curve]:
+        time, run = self.frame.time, self.frame.result.run
+        if time is None:
+            return []
+        periods = [season.period / 3 for season in self.frame.scenario.regime.active_seasons]
+        first, last = np.searchsorted(run.times, (time - min(periods, default=math.inf), time))
+        stride = 1 + (last - first) // 3000
+        states = np.column_stack([run.states[:, first:last:stride], run.state_at(time)])
+        return [Curve(self.viewport.curve(*states[list(self.order)]), self.look.theme.ink, self.look.stroke, "tail")]
+
+    def _line_labels(self, placer: Placer, lines: list[Strokes]) -> list[Mark]:
+        look, marks = self.look, list[Mark]()
+        cycle = self.frame.result.cycle
+        if cycle and cycle.infected:
+            yearly = cycle.times[-1] == 365
+            words = (
+                tr("yearly cycle")
+                if yearly
+                else tr("cycle of {count} seasons")
+                if cycle.periods > 1
+                else tr("seasonal cycle")
+            )
+            anchors = self._paths[-1][:: 1 + len(self._paths[-1]) // 8]
+            marks += placer.place((words.format(count=cycle.periods),), anchors, look.hue("green"), look.size / 2)
+        for state, line in zip(self.frame.model.states, lines, strict=False):
+            # Nullclines meet near the origin, so each is named at its far end.
+            points = line.segments[:, 0]
+            far_first = points[np.argsort(points.imag - points.real)][3::6][:4]
+            marks += placer.place((*symbol_of(state), "′ = 0"), far_first, line.colour, look.size / 2)
+        return marks
+
+    def _negative_shade(self) -> list[Mark]:
+        if not (self.frame.display.negative and self.planar):
+            return []
+        area, origin = self.area, self._pixel((0.0, 0.0))
+        x, y = min(max(origin.real, area.left()), area.right()), min(max(origin.imag, area.top()), area.bottom())
+        shade = translucent(self.look.theme.line, 0.14)
+        below = np.array([x, area.right(), area.right(), x]) + 1j * np.array([y, y, area.bottom(), area.bottom()])
+        return [Band(area.left(), x, shade, "negative"), Shape(below, shade)]

@@ -1,0 +1,152 @@
+"""Which curves each time plot shows, in which units and colours."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.symbols import Rich, symbol_of, title_of
+from malaria_desktop.model.expression import evaluate
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import Model, Population, Quantity
+from malaria_desktop.numerics import derived
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.derived import Derived, derived_series
+from malaria_desktop.numerics.equilibria import STABLE
+from malaria_desktop.numerics.run import Run, varying
+
+# A model in shares has no head count, so its counts are per this many.
+NOMINAL_SIZE = 1000
+_MAX_PARAMETER_PLOTS = 2
+
+
+@dataclass(frozen=True)
+class Series:
+    """`levels` are its values at the equilibria, each with whether that one is stable."""
+
+    name: str
+    words: str
+    symbol: Rich
+    colour: str
+    values: Callable[[Run], Array]
+    levels: tuple[tuple[float, bool], ...] = ()
+
+
+@dataclass(frozen=True)
+class Group:
+    """The series of one plot. `weight` is its share of the height."""
+
+    heading: Rich
+    unit: str
+    series: tuple[Series, ...]
+    ceiling: float = math.inf
+    weight: float = 1.0
+    may_log: bool = True
+
+
+GroupMaker = Callable[[Frame], Group]
+
+
+def groups_for(frame: Frame) -> dict[str, GroupMaker]:
+    """By plot key, from top to bottom."""
+    model, display = frame.model, frame.display
+    makers: dict[str, GroupMaker] = {}
+    for population in model.populations:
+        if any(state.name not in display.hidden for state in population.states):
+            makers[f"population {population.name}"] = _bound(_population_group, population)
+    for series in plottable_derived(model):
+        if series.name == display.derived:
+            makers[f"derived {series.name}"] = _bound(_derived_group, series)
+    for name in varying(frame.scenario)[:_MAX_PARAMETER_PLOTS]:
+        makers[f"parameter {name}"] = _bound(_parameter_group, model.quantities[name])
+    return makers
+
+
+def plottable_derived(model: Model) -> list[Derived]:
+    """Totals are drawn with their population, and constants beside R0."""
+    return [
+        series
+        for series in derived_series(model)
+        if series.kind != derived.TOTAL and not (series.formula and model.is_constant(series.formula))
+    ]
+
+
+def derived_title(model: Model, series: Derived) -> tuple[str, str]:
+    """Its name in words, and its unit."""
+    host = model.hosts[0]
+    members = tr(host.members) if len(model.hosts) == 1 else tr("people")
+    counted = tr("per person") if host.in_shares else members
+    per_time = tr("{amount} per {time_unit}").format(amount=counted, time_unit=tr(model.time_unit))
+    titles = {
+        derived.PREVALENCE: (tr("Prevalence"), tr("share of {members} infected").format(members=members)),
+        derived.NEW: (tr("New infections"), per_time),
+        derived.CUMULATIVE: (tr("Cumulative infections"), counted),
+    }
+    outputs = {output.name: (tr(output.label), tr(output.unit)) for output in model.outputs}
+    return titles.get(series.kind) or outputs[series.name]
+
+
+def _bound(make: Callable[[Frame, Any], Group], subject: object) -> GroupMaker:
+    return lambda frame: make(frame, subject)
+
+
+def _population_group(frame: Frame, population: Population) -> Group:
+    model, display, scenario = frame.model, frame.display, frame.scenario
+    total = next((series.name for series in derived_series(model) if series.population is population), None)
+    shares = display.shares and total is not None
+    factor = NOMINAL_SIZE if population.in_shares and not shares else 1
+
+    def values_of(name: str) -> Callable[[Run], Array]:
+        def values(run: Run) -> Array:
+            own = run.states[model.state_index[name]] if name in model.state_index else run.series[name]
+            if shares and total and not population.in_shares:
+                return own / np.where(run.series[total] > 0, run.series[total], np.inf)
+            return own * factor if factor > 1 else own
+
+        return values
+
+    def size_at(state: tuple[float, ...]) -> float:
+        return evaluate(population.size, model.scope(scenario.parameters, state)) if population.size else math.inf
+
+    analysis = frame.result.analysis
+    marked = (analysis.endemic or analysis.equilibria[:1]) if display.levels and analysis.r0_seasonal is None else []
+    divisors = [(size_at(point.state) or math.inf) if shares else 1 / factor for point in marked]
+    series = [
+        Series(
+            state.name,
+            tr(state.label),
+            symbol_of(state),
+            frame.look.colour_of(model, state),
+            values_of(state.name),
+            tuple(
+                (point.state[model.state_index[state.name]] / divisor, point.stability == STABLE)
+                for point, divisor in zip(marked, divisors, strict=True)
+            ),
+        )
+        for state in population.states
+        if state.name not in display.hidden
+    ]
+    if display.totals and total and not any(state.role == "total" for state in population.states):
+        series.append(Series(total, tr("All"), (), frame.look.theme.muted, values_of(total)))
+    if shares:
+        unit, ceiling = tr("share of the population"), 1.0
+    else:
+        unit = tr("per {count}").format(count=NOMINAL_SIZE) if population.in_shares else tr("number")
+        fixed = population.size is not None and model.is_constant(population.size)
+        ceiling = factor * size_at(scenario.start) if fixed else math.inf
+    return Group((tr(population.name) or tr("States"),), unit if population.size else "", tuple(series), ceiling)
+
+
+def _derived_group(frame: Frame, series: Derived) -> Group:
+    words, unit = derived_title(frame.model, series)
+    only = Series(series.name, "", (), frame.look.theme.ink, lambda run: run.series[series.name])
+    return Group((words,), unit, (only,), 1.0 if series.kind == derived.PREVALENCE else math.inf, weight=0.8)
+
+
+def _parameter_group(frame: Frame, parameter: Quantity) -> Group:
+    index = frame.model.parameter_index[parameter.name]
+    only = Series(parameter.name, "", symbol_of(parameter), frame.look.hue("sky"), lambda run: run.parameters[index])
+    return Group(title_of(parameter), tr(parameter.unit), (only,), weight=0.5, may_log=False)

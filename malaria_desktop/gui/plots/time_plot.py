@@ -1,0 +1,186 @@
+"""Series against time."""
+
+import math
+
+import numpy as np
+
+from malaria_desktop.gui.plots.geometry import Viewport
+from malaria_desktop.gui.plots.labels import Placer, readout, stacked
+from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Label, Leader, Mark, translucent
+from malaria_desktop.gui.plots.plot import Axis, Plot
+from malaria_desktop.gui.plots.series import Group, Series, groups_for
+from malaria_desktop.gui.plots.ticks import headroom
+from malaria_desktop.gui.symbols import Rich, elided, text_width
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import Model
+from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.scenario import time_units
+from malaria_desktop.model.scene import Span
+from malaria_desktop.numerics.codegen import Array
+
+DAYS_PER_YEAR = 365.0
+_LOG_DECADES = 14
+
+
+def time_words(model: Model, time: float) -> str:
+    unit = tr("day") if model.time_unit == "day" else tr(model.time_unit)
+    return tr("{unit} {time}").format(unit=unit, time=f"{time:.0f}" if time >= 10 else show_number(time, 2))
+
+
+class TimePlot(Plot):
+    group: Group
+
+    def __init__(self, key: str) -> None:
+        super().__init__(key)
+        self.lowest = True
+        """Only the lowest plot of a stack numbers and names the time axis."""
+        self._values: list[Array] = []
+
+    def axes(self) -> tuple[Axis, Axis]:
+        frame, display = self.frame, self.frame.display
+        self.group = group = groups_for(frame)[self.key](frame)
+        self.heading, self.remark = group.heading, (group.unit,)
+        self._values = [series.values(frame.result.run) for series in group.series]
+        years = display.years and frame.model.time_unit == "day"
+        title = tr("Time ({unit})").format(unit=tr("years") if years else time_units(frame.model))
+        time = Axis(
+            (0.0, frame.scenario.until),
+            (title,) if self.lowest else (),
+            zoom="time",
+            unit=DAYS_PER_YEAR if years else 1.0,
+            numbered=self.lowest,
+        )
+        log = display.log and group.may_log
+        meaning = (log, group.unit, tuple(series.name for series in group.series))
+        return time, Axis(self.steady("y", meaning, self._wanted_span(log)), log=log)
+
+    def gutter(self, width: float) -> float:
+        widest = max(text_width(self._label_text(series, width), self.look.size, True) for series in self.group.series)
+        return min(max(widest + self.look.size, super().gutter(width)), 0.3 * width)
+
+    def still_marks(self) -> list[Mark]:
+        view, look, run = self.viewport, self.look, self.frame.result.run
+        curves = [
+            Curve(view.series(run.times, values), series.colour, look.stroke, series.name)
+            for series, values in zip(self.group.series, self._values, strict=True)
+        ]
+        return [*self._change_marks(view), *self._level_marks(view, curves), *curves, *self._end_labels(curves)]
+
+    def moving_marks(self) -> list[Mark]:
+        if self.frame.time is None:
+            return []
+        # The future stays in sight, but veiled.
+        veil = Band(self.viewport.x(self.frame.time), math.inf, translucent(self.look.theme.paper, 0.62))
+        return [veil, *self._moment_marks(self.frame.time, self.look.theme.ink)]
+
+    def pointer_marks(self, pointer: complex) -> list[Mark]:
+        time, times = float(self.viewport.data(pointer)[0]), self.frame.result.run.times
+        if not self.viewport.holds(pointer) or not 0 <= time <= times[-1]:
+            return []
+        # The readout names a whole day, so it gives that day's values.
+        time = min(round(time), times[-1]) if time >= 10 else float(show_number(time, 2))
+        lines: list[tuple[Rich, str]] = [((time_words(self.frame.model, time).capitalize(),), self.look.theme.ink)]
+        for series, value in zip(self.group.series, self._values_at(time), strict=True):
+            name = (
+                (f"{series.words}  " * bool(series.words), *series.symbol)
+                if series.words or series.symbol
+                else self.heading
+            )
+            lines.append(((*name, f" = {show_number(value)}"), series.colour))
+        return [*self._moment_marks(time, self.look.theme.line), *readout(lines, pointer, self.rect(), self.look)]
+
+    def _wanted_span(self, log: bool) -> Span:
+        finite = [values[np.isfinite(values)] for values in self._values]
+        peak = max(float(values.max(initial=0)) for values in finite)
+        # A level far above the curves would flatten them.
+        levels = [level for series in self.group.series for level, _ in series.levels]
+        peak = max([peak, *(level for level in levels if level <= min(self.group.ceiling, 3 * peak))])
+        if not log:
+            lowest = min(float(values.min(initial=0)) for values in finite)
+            return -headroom(-lowest) if lowest < 0 else 0.0, headroom(peak, self.group.ceiling)
+        top = math.ceil(math.log10(peak) - 1e-6) if peak > 1e-200 else 0
+        # A state that starts at zero rises through every decade at once; those first moments do not set the axis.
+        times = self.frame.result.run.times
+        later = int(np.searchsorted(times, times[-1] / 200))
+        kept = [np.append(values[later:], values[0]) for values in self._values]
+        least = min(float(values[values > 0].min(initial=10.0**top)) for values in kept)
+        return max(min(math.floor(math.log10(least)), top - 2), top - _LOG_DECADES), top
+
+    def _values_at(self, time: float) -> list[float]:
+        times = self.frame.result.run.times
+        after = int(np.searchsorted(times, time))
+        near = slice(max(after - 1, 0), after + 1)
+        return [float(np.interp(time, times[near], values[near])) for values in self._values]
+
+    def _moment_marks(self, time: float, colour: str) -> list[Mark]:
+        view, look = self.viewport, self.look
+        marks: list[Mark] = [Curve(self._upright(view.x(time)), colour, look.stroke / 3, "playhead")]
+        for series, value in zip(self.group.series, self._values_at(time), strict=True):
+            if view.holds(point := complex(view.points(time, value))):
+                marks.append(Dot(point, 1.8 * look.stroke, series.colour, look.theme.paper, name=series.name))
+        return marks
+
+    def _upright(self, x: float) -> Array:
+        return x + 1j * np.array([self.area.top(), self.area.bottom()])
+
+    def _change_marks(self, view: Viewport) -> list[Mark]:
+        """Shade the times at which a parameter is scaled, and mark where one was changed in play."""
+        scenario, look = self.frame.scenario, self.look
+        shade = translucent(look.hue("sky"), 0.16)
+        marks: list[Mark] = [Band(view.x(s.start), view.x(s.end), shade, "scaling") for s in scenario.scalings]
+        previous = -math.inf
+        for regime in scenario.earlier:
+            if (x := view.x(regime.end)) - previous > look.size:
+                marks.append(Curve(self._upright(x), look.theme.line, look.stroke / 2, "change", (2, 4)))
+            previous = x
+        return marks
+
+    def _level_marks(self, view: Viewport, curves: list[Curve]) -> list[Mark]:
+        look, area = self.look, self.area
+        marks: list[Mark] = []
+        heights: dict[bool, list[float]] = {True: [], False: []}
+        for series in self.group.series:
+            for level, stable in series.levels:
+                if area.top() - 1 <= (y := view.y(level)) < area.bottom() - look.stroke:
+                    line = np.array([area.left(), area.right()]) + 1j * y
+                    dash = (4.0, 5.0) if stable else (0.5, 4.0)
+                    marks.append(Curve(line, series.colour, look.stroke / 2, f"level {series.name}", dash))
+                    heights[stable].append(y)
+        placer = Placer(area, look, [curve.points for curve in curves])
+        across = area.left() + area.width() * np.array([0.02, 0.35, 0.65])
+        for stable, words in ((True, tr("equilibrium")), (False, tr("unstable equilibrium"))):
+            if heights[stable]:
+                anchors = across + 1j * min(heights[stable])
+                marks += placer.place((words,), anchors, look.theme.muted, look.size / 5, above=True)
+        return marks
+
+    def _label_text(self, series: Series, width: float) -> Rich:
+        """Words and symbol where there is room, then the words alone, then the symbol."""
+        choices: list[Rich] = [(f"{series.words}  ", *series.symbol), (series.words,)] if series.words else []
+        room = 0.27 * width - self.look.size
+        longest = max(self.group.series, key=lambda other: len(other.words))
+        for choice, extra in zip(choices, (2.6 * self.look.size, 0.0), strict=False):
+            if text_width((longest.words,), self.look.size, True) + extra <= room:
+                return choice
+        return series.symbol or (series.words,)
+
+    def _end_labels(self, curves: list[Curve]) -> list[Mark]:
+        look, area = self.look, self.area
+        left = area.right() + 0.8 * look.size
+        labels, ends = [], []
+        for series, curve in zip(self.group.series, curves, strict=True):
+            if len(curve.points) and (series.words or series.symbol):
+                y = float(np.interp(area.right(), curve.points.real, curve.points.imag))
+                ends.append((complex(area.right(), min(max(y, area.top()), area.bottom())), series.colour))
+                text = elided(
+                    self._label_text(series, self.rect().width()), look.size, self.rect().right() - left, True
+                )
+                labels.append(
+                    Label(text, complex(left, ends[-1][0].imag), look.readable(series.colour), look.size, True)
+                )
+        labels = stacked(labels, area.top() - 0.6 * look.size, area.bottom() + 0.5 * look.size)
+        leaders = [
+            Leader(end + look.stroke, label.at - look.size / 6, colour, look.stroke / 3)
+            for (end, colour), label in zip(ends, labels, strict=True)
+        ]
+        return [*leaders, *labels]

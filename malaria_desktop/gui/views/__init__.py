@@ -1,0 +1,1 @@
+"""The views: each is a figure with its own row of controls."""

@@ -1,0 +1,141 @@
+"""The Dynamics view: time series beside the phase portrait."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QMenu
+
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.figure import Figure, PanelMaker
+from malaria_desktop.gui.plots.portrait import X_ZOOM, Y_ZOOM, Portrait
+from malaria_desktop.gui.plots.series import derived_title, groups_for, plottable_derived
+from malaria_desktop.gui.plots.time_plot import TimePlot
+from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.symbols import as_plain, state_words, symbol_of
+from malaria_desktop.gui.views.view import View, add_option, menu_button
+from malaria_desktop.gui.widgets.basics import Button, Choice, plain_label, row
+from malaria_desktop.model.language import tr
+
+PORTRAIT = "portrait"
+_TIME_SHARE = 0.54
+
+
+class DynamicsFigure(Figure):
+    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
+        panels: dict[str, PanelMaker] = dict.fromkeys(groups_for(frame), TimePlot)
+        return panels | {PORTRAIT: Portrait} if len(frame.model.states) > 1 else panels
+
+    def prepare(self) -> None:
+        stack = self._stack()
+        for plot in stack:
+            plot.lowest = plot is stack[-1]
+
+    def arrange(self, rect: QRectF) -> None:
+        stack, portrait = self._stack(), self.panels.get(PORTRAIT)
+        left = QRectF(rect)
+        if stack and portrait and rect.width() < rect.height():
+            left.setHeight(round(_TIME_SHARE * rect.height()))
+            portrait.place(rect.adjusted(0, left.height(), 0, 0))
+        elif stack and portrait:
+            left.setWidth(round(_TIME_SHARE * rect.width()))
+            portrait.place(rect.adjusted(left.width(), 0, 0, 0))
+        elif portrait:
+            portrait.place(rect)
+        if not stack:
+            return
+        # Shared margins put each day at the same place in every plot.
+        margins = max(plot.left_margin for plot in stack), max(plot.gutter(left.width()) for plot in stack)
+        fixed = [2 * plot.look.size + plot.bottom_margin for plot in stack]
+        per_weight = (left.height() - sum(fixed)) / sum(plot.group.weight for plot in stack)
+        top = left.top()
+        for plot, margin in zip(stack, fixed, strict=True):
+            plot.left_margin, plot.right_margin = margins
+            height = int(margin + per_weight * plot.group.weight)
+            plot.place(QRectF(left.left(), top, left.width(), height))
+            top += height
+
+    def _stack(self) -> list[TimePlot]:
+        return [panel for panel in self.panels.values() if isinstance(panel, TimePlot)]
+
+
+class DynamicsView(View):
+    def __init__(self, store: Store) -> None:
+        super().__init__(store, DynamicsFigure(store))
+        self.figure.setAccessibleName(tr("Time series and phase portrait"))
+        self._shown: object = None
+        self.series = menu_button(tr("Series"), self._fill_series)
+        self.units = Choice(tr("Counts or shares"), lambda kind: store.show(shares=kind == "shares"))
+        self.scale = Choice(tr("Linear or log scale"), lambda kind: store.show(log=kind == "log"))
+        self.fit = Button(tr("Fit"), store.refit, name=tr("Fit the axes to the curves"))
+        self.across = Choice(tr("The state across the portrait"), partial(self._choose_axis, 0), letters=7)
+        self.up = Choice(tr("The state up the portrait"), partial(self._choose_axis, 1), letters=7)
+        self.portrait = menu_button(tr("Portrait"), self._fill_portrait)
+        self._against = plain_label(tr("against"), muted=True)
+        widgets = (
+            self.series,
+            self.units,
+            self.scale,
+            self.fit,
+            None,
+            self.up,
+            self._against,
+            self.across,
+            self.portrait,
+        )
+        self.controls.setLayout(row(*widgets, margin=6))
+
+    def refresh_controls(self) -> None:
+        model, display = self.store.scenario.model, self.store.scene.display
+        if (model, display) == self._shown:
+            return
+        self._shown = model, display
+        self.units.offer([(tr("Counts"), "counts"), (tr("Shares"), "shares")], "shares" if display.shares else "counts")
+        self.units.setEnabled(any(population.size for population in model.populations))
+        self.scale.offer([(tr("Linear"), "linear"), (tr("Log"), "log")], "log" if display.log else "linear")
+        states = [(as_plain(symbol_of(state)), state.name) for state in model.states]
+        self.across.offer(states, display.portrait[0])
+        self.up.offer(states, display.portrait[1])
+        for widget in (self.across, self.up, self._against, self.portrait):
+            widget.setVisible(len(states) > 1)
+
+    def _choose_axis(self, axis: int, name: str) -> None:
+        display = self.store.scene.display
+        pair = list(display.portrait)
+        if pair[1 - axis] == name:
+            pair.reverse()
+        pair[axis] = name
+        zoom = {key: span for key, span in display.zoom.items() if key not in (X_ZOOM, Y_ZOOM)}
+        self.store.show(portrait=tuple(pair), zoom=zoom)
+
+    def _add_switch(self, menu: QMenu, text: str, field: str, enabled: bool = True) -> None:
+        is_on = getattr(self.store.scene.display, field)
+        add_option(menu, text, is_on and enabled, partial(self.store.show, **{field: not is_on}), enabled)
+
+    def _fill_series(self, menu: QMenu) -> None:
+        model, display, show = self.store.scenario.model, self.store.scene.display, self.store.show
+        for state in model.states:
+            text = f"{state_words(model, state)}  {as_plain(symbol_of(state))}".strip()
+            add_option(
+                menu, text, state.name not in display.hidden, partial(show, hidden=display.hidden ^ {state.name})
+            )
+        self._add_switch(menu, tr("Population totals"), "totals")
+        menu.addSeparator()
+        for series in plottable_derived(model):
+            is_on = series.name == display.derived
+            add_option(
+                menu, derived_title(model, series)[0], is_on, partial(show, derived="" if is_on else series.name)
+            )
+        menu.addSeparator()
+        self._add_switch(menu, tr("Equilibrium levels"), "levels")
+        self._add_switch(menu, tr("Time in years"), "years", model.time_unit == "day")
+
+    def _fill_portrait(self, menu: QMenu) -> None:
+        planar = len(self.store.scenario.model.states) == 2
+        self._add_switch(menu, tr("Nullclines"), "nullclines", planar)
+        self._add_switch(menu, tr("Flow arrows"), "arrows", planar)
+        self._add_switch(menu, tr("Equilibrium at negative values"), "negative", planar)
+        menu.addSeparator()
+        clear = menu.addAction(tr("Clear the added trajectories"), lambda: self.store.show(trajectories=()))
+        clear.setEnabled(bool(self.store.scene.display.trajectories))
+        menu.addAction(tr("Click the portrait to add one; drag the start to move it")).setEnabled(False)

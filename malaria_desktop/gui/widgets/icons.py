@@ -1,0 +1,52 @@
+"""Small icons, drawn here so that they take the theme's colour and need no font."""
+
+from functools import lru_cache
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
+
+from malaria_desktop.gui.plots.marks import pen
+
+# Polygons on a grid of 16 by 16.
+_SHAPES: dict[str, list[list[tuple[float, float]]]] = {
+    "play": [[(4, 2), (14, 8), (4, 14)]],
+    "pause": [[(3, 2), (6.5, 2), (6.5, 14), (3, 14)], [(9.5, 2), (13, 2), (13, 14), (9.5, 14)]],
+    "forward": [[(3, 3), (11, 8), (3, 13)], [(11, 3), (13, 3), (13, 13), (11, 13)]],
+    "back": [[(13, 3), (5, 8), (13, 13)], [(5, 3), (3, 3), (3, 13), (5, 13)]],
+    "down": [[(3.5, 5.5), (12.5, 5.5), (8, 11.5)]],
+    "right": [[(5.5, 3.5), (11.5, 8), (5.5, 12.5)]],
+    "left": [[(10.5, 3.5), (4.5, 8), (10.5, 12.5)]],
+    "reset": [[(1.2, 2.2), (1.6, 7.6), (6.8, 6.4)]],
+    "close": [],
+}
+
+
+def draw_icon(painter: QPainter, name: str, box: QRectF, colour: str) -> None:
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.translate(box.topLeft())
+    painter.scale(box.width() / 16, box.height() / 16)
+    painter.setPen(pen(colour, 1.7))
+    if name == "reset":
+        painter.drawArc(QRectF(3, 3, 10.5, 10.5), -150 * 16, 300 * 16)
+    elif name == "close":
+        painter.drawLine(4, 4, 12, 12)
+        painter.drawLine(4, 12, 12, 4)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(colour))
+    for polygon in _SHAPES[name]:
+        painter.drawPolygon([QPointF(x, y) for x, y in polygon])
+    painter.restore()
+
+
+@lru_cache(maxsize=64)
+def icon(name: str, colour: str) -> QIcon:
+    made = QIcon()
+    for mode, opacity in ((QIcon.Mode.Normal, 1.0), (QIcon.Mode.Disabled, 0.18)):
+        pixmap = QPixmap(96, 96)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            painter.setOpacity(opacity)
+            draw_icon(painter, name, QRectF(pixmap.rect()), colour)
+        made.addPixmap(pixmap, mode)
+    return made

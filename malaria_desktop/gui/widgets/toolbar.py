@@ -1,0 +1,59 @@
+"""The bar that chooses the model and its preset."""
+
+from itertools import groupby
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
+
+from malaria_desktop.files.catalogue import built_in, built_in_models
+from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.widgets.basics import Choice, row
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.scene import Scene
+
+# Not ids, since a file's name cannot hold a slash.
+_OWN, _EDITED = "/own", "/edited"
+
+
+class Toolbar(QToolBar):
+    def __init__(self, store: Store, left: list[QWidget], right: list[QWidget]) -> None:
+        super().__init__(tr("Model"))
+        self._store = store
+        self._state: object = None
+        self.setObjectName("model")
+        self.setMovable(False)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self.models = Choice(tr("Model"), self._choose_model)
+        self.presets = Choice(tr("Preset"), self._choose_preset)
+        content = QWidget()
+        content.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        content.setLayout(row(self.models, self.presets, *left, None, *right))
+        self.addWidget(content)
+        store.scene_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        scene = self._store.scene
+        model, edited = scene.scenario.model, scene.scenario != scene.baseline
+        if (model, scene.preset, edited) == self._state:
+            return
+        self._state = (model, scene.preset, edited)
+        items: list[tuple[str, str | None]] = []
+        for family, members in groupby(built_in_models(), key=lambda each: each.family):
+            items += [(tr(family), None), *((tr(each.name), each.id) for each in members)]
+        known = model in built_in_models()
+        if not known:
+            items += [(tr("Your model"), None), (model.name, _OWN)]
+        self.models.offer(items, model.id if known else _OWN)
+        presets: list[tuple[str, str | None]] = [(tr(preset.label), preset.name) for preset in model.presets]
+        if not Scene.of(model).preset:
+            presets.insert(0, (tr("Default values"), ""))
+        self.presets.setPlaceholderText(tr("Your own values"))
+        self.presets.offer(presets, _EDITED if edited else scene.preset)
+
+    def _choose_model(self, identifier: str) -> None:
+        if identifier != _OWN and built_in(identifier) is not self._store.scenario.model:
+            self._store.load(Scene.of(built_in(identifier)))
+
+    def _choose_preset(self, name: str) -> None:
+        self._store.load(self._store.scene.with_preset(name))

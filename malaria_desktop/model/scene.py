@@ -1,0 +1,87 @@
+"""A scene: a scenario together with how it is shown. Undo, saving and lessons are all lists of scenes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import Model
+from malaria_desktop.model.scenario import Scenario
+
+MAX_TRAJECTORIES = 24
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Display:
+    portrait: tuple[str, str]
+    shares: bool
+    """Each state as a share of its population, or else as a count."""
+    log: bool = False
+    years: bool = False
+    hidden: frozenset[str] = frozenset()
+    totals: bool = False
+    derived: str = ""
+    """The derived series that has a plot of its own."""
+    levels: bool = True
+    nullclines: bool = True
+    arrows: bool = True
+    negative: bool = False
+    trajectories: tuple[Mapping[str, float], ...] = ()
+    """For each added trajectory, the starting values in which it differs from the scenario."""
+    zoom: Mapping[str, Span] = field(default_factory=dict)
+    """The axes that the user has zoomed or moved; the others follow the data."""
+
+    @classmethod
+    def of(cls, model: Model) -> Display:
+        return cls(model.portrait, shares=all(population.in_shares for population in model.populations))
+
+
+@dataclass(frozen=True)
+class Scene:
+    """`preset` is what the reset buttons return to; empty for the model's defaults."""
+
+    scenario: Scenario
+    display: Display
+    preset: str = ""
+
+    @classmethod
+    def of(cls, model: Model) -> Scene:
+        plain = Scenario.of(model)
+        preset = next((preset.name for preset in model.presets if Scenario.of(model, preset.name) == plain), "")
+        return cls(plain, Display.of(model), preset)
+
+    @property
+    def baseline(self) -> Scenario:
+        return _preset_scenario(self.scenario.model, self.preset)
+
+    def with_preset(self, name: str) -> Scene:
+        display = replace(self.display, trajectories=(), zoom={})
+        return replace(self, scenario=Scenario.of(self.scenario.model, name or None), display=display, preset=name)
+
+
+@lru_cache(maxsize=16)
+def _preset_scenario(model: Model, name: str) -> Scenario:
+    return Scenario.of(model, name or None)
+
+
+def started_at(scenario: Scenario, point: Mapping[str, float]) -> Scenario:
+    """The scenario with some starting values moved to `point`.
+
+    The largest other group of the same population makes up the difference, so that the total, and with it R0 and
+    the equilibria, stay as they are.
+    """
+    values, changes = scenario.values, dict(point)
+    for population in scenario.model.populations:
+        names = [state.name for state in population.states]
+        others = [name for name in names if name not in point]
+        if others and population.size and scenario.model.inputs_of(population.size).issuperset(names):
+            donor = max(others, key=values.__getitem__)
+            changes[donor] = values[donor] - sum(point[name] - values[name] for name in names if name in point)
+            if changes[donor] < 0:
+                message = tr("a run cannot start there: the model does not have that many {members}.")
+                raise InputError(message.format(members=tr(population.members)))
+    return scenario.with_values(changes)

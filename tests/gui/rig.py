@@ -1,0 +1,146 @@
+"""A real window, worked with clicks and keys."""
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QKeySequence, QMouseEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit
+
+from malaria_desktop.gui.symbols import as_plain
+
+LEFT = Qt.MouseButton.LeftButton
+PATIENCE = 20_000
+
+
+class Rig:
+    def __init__(self, qtbot, window):
+        self.qtbot, self.window, self.store = qtbot, window, window.store
+
+    @property
+    def figure(self):
+        return self.window.view.figure
+
+    @property
+    def values(self):
+        return self.store.scenario.values
+
+    @property
+    def notice(self):
+        return self.window.notice.label.text() if self.window.notice.isVisible() else ""
+
+    def until(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
+
+    def settle(self, fully=False):
+        self.until(lambda: not self.store.busy and not self.window.tasks.busy)
+        if fully:
+            self.until(lambda: self.store.result.settled)
+        QApplication.processEvents()
+
+    def keys(self, *sequences):
+        for sequence in sequences:
+            # With no window manager, nothing hands the focus back when a menu or a dialog closes.
+            if QApplication.focusWindow() is not self.window.windowHandle():
+                self.window.windowHandle().requestActivate()
+                self.until(lambda: QApplication.focusWindow() is self.window.windowHandle())
+            QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(sequence))
+
+    def press(self, button):
+        assert button.isVisible()
+        QTest.mouseClick(button, LEFT)
+
+    def choose(self, choice, data):
+        index = choice.findData(data)
+        assert index >= 0
+        choice.showPopup()
+        view = choice.view()
+        view.setCurrentIndex(choice.model().index(index, 0))
+        QTest.keyClick(view, Qt.Key.Key_Return)
+        self.settle()
+
+    def open_model(self, model, preset=None):
+        self.choose(self.window.toolbar.models, model)
+        if preset:
+            self.choose(self.window.toolbar.presets, preset)
+
+    def pick(self, button, text):
+        """Choose from a button's menu."""
+        menu = button.menu()
+        menu.popup(QPoint(0, 0))
+        action = next(action for action in menu.actions() if action.text().startswith(text))
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+        self.settle()
+
+    def row(self, key):
+        row = self.window.dock.rows[key]
+        for section in self.window.dock.sections.values():
+            if section.isAncestorOf(row) and not section.heading.isChecked():
+                self.press(section.heading)
+        QApplication.processEvents()
+        return row
+
+    def fill(self, field, text):
+        field.setFocus()
+        field.selectAll()
+        QTest.keyClicks(field, str(text))
+
+    def type(self, key, text, settle=True):
+        field = self.row(key).field
+        self.fill(field, text)
+        QTest.keyClick(field, Qt.Key.Key_Return)
+        if settle:
+            self.settle()
+
+    def move(self, widget, position, buttons=Qt.MouseButton.NoButton):
+        position = QPointF(position)
+        kind, none = QEvent.Type.MouseMove, Qt.KeyboardModifier.NoModifier
+        event = QMouseEvent(kind, position, widget.mapToGlobal(position), Qt.MouseButton.NoButton, buttons, none)
+        QApplication.sendEvent(widget, event)
+
+    def drag(self, widget, start, end, steps=5, each=None):
+        QTest.mousePress(widget, LEFT, pos=start.toPoint())
+        for share in np.linspace(0, 1, steps + 1)[1:].tolist():
+            self.move(widget, start + (end - start) * share, LEFT)
+            if each:
+                each()
+        QTest.mouseRelease(widget, LEFT, pos=end.toPoint())
+        self.settle()
+
+    def slide(self, key, value, each=None):
+        row = self.row(key)
+        start = row.slider.position_of(row.control.read(self.store.scenario))
+        self.drag(row.slider, start, row.slider.position_of(value), each=each)
+
+    def point(self, panel, x, y):
+        """Where the data point (x, y) of a panel is in the figure."""
+        plot = self.figure.panels[panel]
+        at = complex(plot.viewport.points(x, y))
+        return plot.pos() + QPointF(at.real, at.imag)
+
+    def click(self, panel, x, y):
+        QTest.mouseClick(self.figure.viewport(), LEFT, pos=self.point(panel, x, y).toPoint())
+        self.settle()
+
+    def marks(self, panel, name):
+        return [mark for mark in self.figure.panels[panel].marks if getattr(mark, "name", None) == name]
+
+    def data(self, panel, name):
+        """A drawn curve, read back from its pixels."""
+        return self.figure.panels[panel].viewport.data(self.marks(panel, name)[0].points)
+
+    def texts(self, panel):
+        return [as_plain(mark.text) for mark in self.figure.panels[panel].marks if hasattr(mark, "text")]
+
+    def dialog(self, kind=QDialog):
+        def shown():
+            return [dialog for dialog in self.window.findChildren(kind) if dialog.isVisible()]
+
+        self.until(shown)
+        return shown()[0]
+
+    def answer_file(self, path):
+        dialog = self.dialog(QFileDialog)
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+        self.settle()

@@ -1,0 +1,61 @@
+import numpy as np
+import pyqtgraph as pg
+import pytest
+from PySide6.QtGui import QGuiApplication, QImage
+
+
+def export_picture(rig, path, width, height, part=""):
+    rig.pick(rig.window.export_button, "Export a &picture")
+    dialog = rig.dialog()
+    rig.choose(dialog.part, part)
+    rig.fill(dialog.across, width)
+    rig.fill(dialog.down, height)
+    rig.press(dialog.confirm)
+    rig.answer_file(path)
+    return QImage(str(path))
+
+
+def ink(image):
+    grey = image.convertToFormat(QImage.Format.Format_Grayscale8)
+    return 1 - pg.functions.ndarray_from_qimage(grey).mean() / 255
+
+
+def test_a_table_keeps_days_while_the_plots_show_years(rig, tmp_path):
+    rig.pick(rig.window.view.series, "Time in years")
+    rig.keys("Ctrl+Shift+E")
+    dialog = rig.dialog()
+    rig.choose(dialog.dialect, "comma")
+    rig.fill(dialog.step, "0,5")
+    rig.press(dialog.confirm)
+    rig.answer_file(tmp_path / "run")
+    header, *rows = (tmp_path / "run.csv").read_text().splitlines()
+    table = np.array([row.replace(",", ".").split(";") for row in rows], float)
+    assert header.startswith("t;i;v;")
+    assert table[:, 0].tolist() == np.arange(0, 365.5, 0.5).tolist()
+    assert table[-1, 1] == pytest.approx(1 / 3, abs=1e-3)
+
+
+@pytest.mark.parametrize("part", ["", "portrait"])
+def test_a_larger_picture_is_a_true_enlargement(rig, tmp_path, part):
+    small = export_picture(rig, tmp_path / "small.png", 800, 500, part)
+    large = export_picture(rig, tmp_path / "large.png", 2400, 1500, part)
+    assert (large.width(), large.height()) == (2400, 1500)
+    assert ink(small) > 0.015
+    assert ink(large) == pytest.approx(ink(small), rel=0.1)
+
+
+def test_the_picture_goes_to_the_clipboard(rig):
+    rig.keys("Ctrl+C")
+    assert ink(QGuiApplication.clipboard().image()) > 0.015
+    QGuiApplication.clipboard().clear()
+
+
+def test_a_failed_export_says_why(rig, tmp_path):
+    rig.window.exporter.write_table(tmp_path / "gone" / "a.csv", rig.store.scenario, 1, False)
+    rig.settle()
+    assert "cannot be written" in rig.notice
+    rig.keys("Ctrl+E")
+    dialog = rig.dialog()
+    rig.fill(dialog.across, 1e6)
+    rig.press(dialog.confirm)
+    assert "from 16 to 10000" in dialog.problem.text()
