@@ -1,0 +1,75 @@
+"""Set up a private environment, then open Malaria Desktop or work on it.
+
+python3 packaging/launch.py [ARGUMENTS]        open the window, or run one of the program's commands
+python3 packaging/launch.py test [ARGUMENTS]   run the tests, without a screen
+"""
+
+from __future__ import annotations
+
+import hashlib
+import importlib.util
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from system_packages import install, missing_qt_packages, say
+
+ROOT = Path(__file__).resolve().parent.parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
+OLDEST_PYTHON = (3, 11)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit(f"Malaria Desktop needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    task, rest = arguments[0] if arguments else "", arguments[1:]
+    install(missing_qt_packages(), "Qt needs system libraries that this computer lacks")
+    if task == "test":
+        prepare("test")
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        return subprocess.call([PYTHON, "-m", "pytest", *rest], cwd=ROOT)
+    prepare()
+    return subprocess.call([PYTHON, "-m", "malaria_desktop", *arguments])
+
+
+def prepare(extra: str = "", pinned_only: bool = False) -> None:
+    """Install the project, unless the environment already matches these very files in this very folder."""
+    recipe = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes() + os.fsencode(ROOT)
+    digest, stamp = hashlib.sha256(recipe).hexdigest(), ENVIRONMENT / f"installed-{extra or 'program'}"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest:
+        return
+    say("Setting up in .venv. The first time, this downloads about 200 MB.")
+    if not PYTHON.exists() or not _succeeds(PYTHON, "-c", "import pip"):
+        _make_environment()
+    pip: list[str | Path] = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable"]
+    pip.append(f".[{extra}]" if extra else ".")
+    # A Python newer than the pins may have no wheels for them, and nobody here should need a compiler.
+    if not _succeeds(*pip, "--only-binary", "numpy,scipy", "--constraint", os.path.relpath(CONSTRAINTS, ROOT)):
+        if pinned_only:
+            sys.exit("The pinned versions in packaging/constraints.txt could not be installed; see above.")
+        say("The pinned versions could not be installed, so the newest will be tried.")
+        if not _succeeds(*pip):
+            sys.exit("The installation failed; see above. Check the network connection, then run this again.")
+    stamp.write_text(digest)
+
+
+def _make_environment() -> None:
+    if importlib.util.find_spec("ensurepip") is None:
+        install([f"python3.{sys.version_info.minor}-venv"], "Python needs its venv module")
+    if not _succeeds(sys.executable, "-m", "venv", "--clear", ENVIRONMENT):
+        sys.exit(f"{ENVIRONMENT} could not be made; see above. Put the project in a folder that you can write to.")
+
+
+def _succeeds(*command: str | Path) -> bool:
+    # Standard output is kept for the task's own results.
+    return subprocess.call(command, cwd=ROOT, stdout=sys.stderr) == 0
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,69 @@
+"""The Linux libraries that Qt needs, and installing them where the system has apt."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import shutil
+import subprocess
+import sys
+
+# Each library, with the Debian and Ubuntu package that holds it.
+QT_LIBRARIES = {
+    "libEGL.so.1": "libegl1",
+    "libGL.so.1": "libgl1",
+    "libX11.so.6": "libx11-6",
+    "libX11-xcb.so.1": "libx11-xcb1",
+    "libdbus-1.so.3": "libdbus-1-3",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-image.so.0": "libxcb-image0",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-randr.so.0": "libxcb-randr0",
+    "libxcb-render-util.so.0": "libxcb-render-util0",
+    "libxcb-shape.so.0": "libxcb-shape0",
+    "libxcb-sync.so.1": "libxcb-sync1",
+    "libxcb-xfixes.so.0": "libxcb-xfixes0",
+    "libxcb-xkb.so.1": "libxcb-xkb1",
+    "libxkbcommon.so.0": "libxkbcommon0",
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+    "libzstd.so.1": "libzstd1",
+}
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def missing_qt_packages() -> list[str]:
+    return [package for name, package in QT_LIBRARIES.items() if sys.platform == "linux" and not _loads(name)]
+
+
+def install(packages: list[str], reason: str) -> None:
+    """A failure is only reported: the program may manage without, as it does on Wayland without the X11 ones."""
+    if not packages:
+        return
+    names = " ".join(packages)
+    if not shutil.which("apt-get") or not shutil.which("dpkg"):
+        libraries = {package: name for name, package in QT_LIBRARIES.items()}
+        wanted = ", ".join(libraries.get(package, package) for package in packages)
+        say(f"{reason}. Install what provides these with your package manager: {wanted}")
+        return
+    as_root = [] if os.geteuid() == 0 else ["sudo"]
+    say(f"{reason}. They will now be installed with: {' '.join(as_root)} apt-get install {names}".replace("  ", " "))
+    apt = [*as_root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    if shutil.which(apt[0]):
+        subprocess.call([*apt, "update"], stdout=sys.stderr)
+        if subprocess.call([*apt, "install", "-y", "--no-install-recommends", *packages], stdout=sys.stderr) == 0:
+            return
+    say(f"That did not work. Ask an administrator to run: apt-get install {names}")
+
+
+def _loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
