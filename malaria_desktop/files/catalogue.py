@@ -4,6 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from malaria_desktop.files.model_file import parse_model
+from malaria_desktop.files.table import Table
 from malaria_desktop.files.text import read_text
 from malaria_desktop.model.errors import located, unknown
 from malaria_desktop.model.language import tr
@@ -31,3 +32,13 @@ def built_in(identifier: str) -> Model:
 def built_in_models() -> list[Model]:
     """In teaching order. The first one opens with the program."""
     return sorted(map(built_in, model_ids()), key=lambda model: model.order)
+
+
+def is_built_in(model: Model) -> bool:
+    return model.id in model_ids() and built_in(model.id) is model
+
+
+def built_in_lessons() -> dict[Path, str]:
+    """Their titles, in teaching order."""
+    paths = sorted((RESOURCES / "lessons").glob("*.malaria"))
+    return {path: Table.parse(read_text(path)).text("title") for path in paths}

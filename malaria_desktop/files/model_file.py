@@ -2,33 +2,48 @@
 
 import math
 from collections.abc import Collection
-from functools import lru_cache
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from malaria_desktop.files.table import Table
 from malaria_desktop.model import expression
-from malaria_desktop.model.errors import InputError, located, unknown
+from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.expression import TIME, Expression, Name, Number
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Flow, Model, Output, Population, Preset, Quantity, Season, State
-from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.model import (
+    COVERAGE,
+    Flow,
+    Intervention,
+    Model,
+    Output,
+    Population,
+    Preset,
+    Quantity,
+    Season,
+    State,
+)
+from malaria_desktop.model.scenario import DRUG_ROUND, Scenario
 
 FORMAT = 1
+MAX_CHARACTERS = 1_000_000
 MAX_STATES = 50
 MAX_ENTRIES = 500
 ROLES = ("susceptible", "exposed", "infectious", "recovered", "total")
 _DESCRIPTION_KEYS = ("label", "symbol", "unit", "meaning", "range")
 
 
-@lru_cache(maxsize=64)
+# Never forgetting keeps a model's identity, by which it is compared, the same for as long as the program runs.
+@cache
 def parse_model(text: str, identifier: str) -> Model:
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(tr("is larger than 1 MB, the limit for a model; shorten it."))
     file = Table.parse(text)
     file.check_format(FORMAT)
     file.allow(
         *("format", "name", "family", "order", "disease", "source", "notes", "until", "time_unit", "biting"),
         *("generations", "r0_alias", "portrait", "parameters", "states", "populations", "definitions", "flows"),
-        *("outputs", "presets"),
+        *("outputs", "presets", "interventions", "formulas"),
     )
     names = _declared_names(file)
     parameters = tuple(_parameter(name, file.table("parameters")) for name in file.table("parameters"))
@@ -41,6 +56,7 @@ def parse_model(text: str, identifier: str) -> Model:
     model = Model(
         id=identifier,
         text=text,
+        reader=parse_model,
         name=file.text("name", identifier),
         family=file.text("family", ""),
         order=file.number("order", math.inf),
@@ -60,6 +76,8 @@ def parse_model(text: str, identifier: str) -> Model:
         flows=tuple(_flow(table, states, names) for table in file.tables("flows", MAX_ENTRIES)),
         outputs=tuple(_output(name, file.table("outputs"), names) for name in file.table("outputs")),
         presets=tuple(_preset(name, file.table("presets"), until, biting) for name in file.table("presets")),
+        interventions={name: _intervention(name, file) for name in file.table("interventions")},
+        formulas=_formulas(file, names),
     )
     if not model.flows:
         raise file.error("flows", tr("is missing; add at least one [[flows]] table."))
@@ -81,7 +99,7 @@ def _declared_names(file: Table) -> set[str]:
     if not 0 < len(file.table("states")) <= MAX_STATES:
         raise file.error("states", tr("should list from 1 to {limit} states.").format(limit=MAX_STATES))
     names = {TIME}
-    for section in ("parameters", "states", "definitions", "outputs", "presets"):
+    for section in ("parameters", "states", "definitions", "outputs", "presets", "interventions", "formulas"):
         if len(file.table(section)) > MAX_ENTRIES:
             raise file.error(section, tr("has more than {limit} entries; remove some.").format(limit=MAX_ENTRIES))
     for section in ("parameters", "states", "definitions", "outputs"):
@@ -96,12 +114,7 @@ def _declared_names(file: Table) -> set[str]:
 
 
 def _description(name: str, table: Table, default: float, usual_range: tuple[float, float]) -> dict[str, Any]:
-    low, high = usual_range
-    if "range" in table:
-        ends = table.array("range", length=2)
-        low, high = ends.number("1"), ends.number("2")
-        if low >= high:
-            raise table.error("range", tr("should give the lower end first."))
+    low, high = table.span("range") if "range" in table else usual_range
     texts = {key: table.text(key, "") for key in ("label", "symbol", "unit", "meaning")}
     return {"name": name, "default": default, "low": low, "high": high, **texts}
 
@@ -184,25 +197,40 @@ def _output(name: str, section: Table, names: Collection[str]) -> Output:
     return Output(name, table.formula("formula", names), table.text("label", name), table.text("unit", ""))
 
 
+def _intervention(name: str, file: Table) -> Intervention:
+    if name == DRUG_ROUND:
+        raise file.table("interventions").error(name, tr("is already taken; choose another name."))
+    table = file.table("interventions").table(name)
+    table.allow("label", "effect", "scale")
+    factors = table.table("scale")
+    factors.allow(*file.table("parameters"))
+    if not len(factors):
+        raise table.error("scale", tr('is missing; add it as a table such as { a = "1 - coverage" }.'))
+    formulas = {key: factors.formula(key, [COVERAGE]) for key in factors}
+    return Intervention(name, table.text("label", name), table.text("effect", ""), formulas)
+
+
+def _formulas(file: Table, names: Collection[str]) -> dict[str, Expression]:
+    section, states = file.table("formulas"), list(file.table("states"))
+    section.allow("R0", *file.table("definitions"), *(name + mark for name in states for mark in "'*°"))
+    return {key: section.formula(key, {*names, *({"R0"} & set(section))}) for key in section}
+
+
 def _portrait(file: Table, states: tuple[State, ...]) -> tuple[str, str]:
     names = [state.name for state in states]
     if "portrait" not in file:
         return names[0], names[min(1, len(names) - 1)]
-    pair = file.array("portrait", length=2)
-    for name in (pair.text("1"), pair.text("2")):
-        if name not in names:
-            raise file.error("portrait", str(unknown(tr("state"), name, names)))
-    return pair.text("1"), pair.text("2")
+    across, up = file.names("portrait", tr("state"), names, 2)
+    return across, up
 
 
 def _preset(name: str, section: Table, until: float, biting: str | None) -> Preset:
     table = section.table(name)
     table.allow("label", "set", "until", "seasons")
-    values = table.table("set")
     return Preset(
         name,
         table.text("label", name),
-        {key: values.number(key) for key in values},
+        table.table("set").named_numbers(),
         table.number("until", until),
         tuple(read_season(season, biting) for season in table.tables("seasons", MAX_ENTRIES)),
     )

@@ -113,6 +113,26 @@ class Table:
         array = self.array(key, limit=limit)
         return [array.table(number) for number in array]
 
+    def numbers(self, key: str, length: int | None = None, limit: float = math.inf) -> tuple[float, ...]:
+        array = self.array(key, length, limit)
+        return tuple(map(array.number, array))
+
+    def names(self, key: str, kind: str, known: Collection[str], length: int | None = None) -> tuple[str, ...]:
+        array = self.array(key, length)
+        return tuple(array.choice(number, kind, known) for number in array)
+
+    def span(self, key: str) -> tuple[float, float]:
+        low, high = self.numbers(key, 2)
+        if low >= high:
+            raise self.error(key, tr("should give the lower end first."))
+        return low, high
+
+    def named_numbers(self) -> dict[str, float]:
+        return {key: self.number(key) for key in self}
+
+    def text_or_number(self, key: str) -> str | float:
+        return self.text(key) if isinstance(self._entries[key], str) else self.number(key)
+
     def _place_of(self, key: str) -> str:
         return f"{self.place}.{key}" if self.place else key
 

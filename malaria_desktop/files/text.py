@@ -4,7 +4,7 @@ import codecs
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -12,32 +12,53 @@ from typing import BinaryIO
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 
-MAX_BYTES = 1_000_000
+MAX_BYTES = 10_000_000
 
 
-def read_text(path: Path) -> str:
-    """UTF-8 or UTF-16, with or without a byte-order mark, and any line ends."""
+def read_bytes(path: Path) -> bytes:
     try:
+        if path.exists() and not path.is_file():
+            # Opening a pipe or a device could wait for ever.
+            raise InputError(tr("is not a file; choose one."))
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(tr("cannot be read ({reason}); check the name.").format(reason=error.strerror)) from None
     if len(data) > MAX_BYTES:
-        raise InputError(tr("is larger than 1 MB, so it is not a model or a scenario; choose another file."))
+        raise InputError(tr("is larger than {limit} MB; choose a smaller file.").format(limit=MAX_BYTES // 10**6))
+    return data
+
+
+def read_text(path: Path) -> str:
+    return decoded(read_bytes(path))
+
+
+def decoded(data: bytes, fallback: Callable[[bytes], str] | None = None) -> str:
+    """UTF-8, -16 or -32, with or without a byte-order mark, and any line ends. `fallback` reads any other text."""
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(tr("line {line} is not UTF-8 text; save the file as UTF-8.").format(line=line)) from None
+        if fallback is None:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(tr("line {line} is not UTF-8 text; save the file as UTF-8.").format(line=line)) from None
+        text = fallback(data)
+    text = text.lstrip("\ufeff").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _encoding(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     if b"\0" in data[:2]:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8-sig"
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    with replacing(path) as file:
+        file.write(data)
 
 
 @contextmanager

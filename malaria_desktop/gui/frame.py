@@ -75,7 +75,7 @@ class Frame:
         if self.result.analysis_seconds > _MOMENTARY_SECONDS:
             return ()
         try:
-            frozen = replace(self.scenario, parameters=tuple(self.parameters.tolist()), scalings=())
+            frozen = replace(self.scenario.timeless(), parameters=tuple(self.parameters.tolist()))
         except InputError:  # A season has taken a parameter past its limit.
             return ()
         found = steady_states(frozen).equilibria

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import TIME, Apply, Expression, evaluate, names_in, total
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_apart, show_number
+
+COVERAGE = "coverage"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +104,16 @@ class Season:
 
 
 @dataclass(frozen=True)
+class Intervention:
+    """Multiplies parameters by `factors`, which are formulas in COVERAGE. `effect` states what that assumes."""
+
+    name: str
+    label: str
+    effect: str
+    factors: Mapping[str, Expression]
+
+
+@dataclass(frozen=True)
 class Preset:
     name: str
     label: str
@@ -116,6 +129,7 @@ class Model:
     id: str
     text: str
     """The file that the model was read from."""
+    reader: Callable[[str, str], Model]
     name: str
     family: str
     order: float
@@ -136,6 +150,9 @@ class Model:
     flows: tuple[Flow, ...]
     outputs: tuple[Output, ...]
     presets: tuple[Preset, ...]
+    interventions: Mapping[str, Intervention]
+    formulas: Mapping[str, Expression]
+    """As the source writes them, by left side: x', x° (disease-free), x*, R0 or a definition. Only shown."""
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -171,6 +188,16 @@ class Model:
         hosts = {state.name for population in self.hosts for state in population.states}
         return total([flow.rate for flow in self.flows if flow.infection and flow.target in hosts])
 
+    @cached_property
+    def cures(self) -> dict[str, str | None]:
+        """For each infected state of a host, the susceptible one that a cure leads to, if that is a state at all."""
+        cures: dict[str, str | None] = {}
+        for host in self.hosts:
+            healthy = {state.name for state in host.states if not state.infected}
+            sources = [flow.source for flow in self.flows if flow.infection and flow.source in healthy]
+            cures |= {state.name: sources[0] if sources else None for state in host.states if state.infected}
+        return cures
+
     def inputs_of(self, expression: Expression) -> set[str]:
         """Every name that `expression` depends on, directly or through definitions."""
         names = names_in(expression)
@@ -189,6 +216,10 @@ class Model:
         for name, formula in self.definitions.items():
             values[name] = evaluate(formula, values)
         return values
+
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        """A model crosses to the worker process and back as its text, and so keeps its identity on either side."""
+        return self.reader, (self.text, self.id)
 
     def _net_inflow(self, name: str) -> Expression:
         gains = total([flow.rate for flow in self.flows if flow.target == name])

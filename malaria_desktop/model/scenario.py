@@ -5,16 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from malaria_desktop.model.errors import InputError, unknown
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Model, Quantity, Season
+from malaria_desktop.model.model import COVERAGE, Model, Quantity, Season
 from malaria_desktop.model.numbers import show_apart, show_number
 
 MAX_UNTIL = 1e6
 MIN_UNTIL = 1e-6
 MAX_PERIODS = 5000
+MAX_MEASURES = 40
+DRUG_ROUND = "drug-round"
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,16 @@ class Scaling:
 
     parameter: str
     factor: float
+    start: float
+    end: float = math.inf
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One of the model's interventions in use, or a DRUG_ROUND, which cures the share `coverage` at `start`."""
+
+    name: str
+    coverage: float
     start: float
     end: float = math.inf
 
@@ -51,6 +64,7 @@ class Scenario:
     seasons: tuple[Season, ...] = ()
     scalings: tuple[Scaling, ...] = ()
     earlier: tuple[Regime, ...] = ()
+    measures: tuple[Measure, ...] = ()
 
     def __post_init__(self) -> None:
         run_length(self.model).check(self.until)
@@ -59,7 +73,11 @@ class Scenario:
         self._check_ceilings()
         for season in self.seasons:
             self._check_season(season)
-        for scaling in self.scalings:
+        if len(self.measures) + len(self.scalings) > MAX_MEASURES:
+            raise InputError(tr("there may be at most {limit} interventions; remove some.").format(limit=MAX_MEASURES))
+        for measure in self.measures:
+            self._check_measure(measure)
+        for scaling in self.effects:
             self._check_scaling(scaling)
 
     @classmethod
@@ -83,18 +101,43 @@ class Scenario:
         """What the controls show, and what R0 and the equilibria refer to."""
         return Regime(self.parameters, self.seasons)
 
+    @cached_property
+    def effects(self) -> tuple[Scaling, ...]:
+        """The scalings, with those that the measures amount to."""
+        return self.scalings + tuple(
+            Scaling(name, evaluate(factor, {COVERAGE: measure.coverage}), measure.start, measure.end)
+            for measure in self.measures
+            if measure.name != DRUG_ROUND
+            for name, factor in self.model.interventions[measure.name].factors.items()
+        )
+
+    @property
+    def drug_rounds(self) -> list[Measure]:
+        return [measure for measure in self.measures if measure.name == DRUG_ROUND]
+
+    @property
+    def controlled(self) -> bool:
+        return bool(self.scalings or self.measures)
+
+    def uncontrolled(self) -> Scenario:
+        return replace(self, scalings=(), measures=())
+
+    def timeless(self) -> Scenario:
+        """With nothing but the seasons left to change a parameter."""
+        return replace(self, scalings=(), measures=(), earlier=())
+
     @property
     def switches(self) -> list[float]:
-        """The times inside the run at which a parameter jumps."""
-        times = {regime.end for regime in self.earlier}
-        times.update(time for scaling in self.scalings for time in (scaling.start, scaling.end))
+        """The times inside the run at which a parameter or a state jumps."""
+        times = {regime.end for regime in self.earlier} | {measure.start for measure in self.measures}
+        times.update(time for scaling in self.effects for time in (scaling.start, scaling.end))
         return sorted(time for time in times if 0 < time < self.until)
 
     def regime_at(self, time: float) -> Regime:
         """What is in force from `time` to the next switch, scalings included."""
         regime = next((regime for regime in self.earlier if time < regime.end), self.regime)
         parameters = list(regime.parameters)
-        for scaling in self.scalings:
+        for scaling in self.effects:
             if scaling.start <= time < scaling.end:
                 parameters[self.model.parameter_index[scaling.parameter]] *= scaling.factor
         return Regime(tuple(parameters), regime.seasons)
@@ -145,13 +188,31 @@ class Scenario:
             message = tr("the run would span more than {limit} seasons; shorten it or lengthen the period.")
             raise InputError(message.format(limit=MAX_PERIODS))
 
+    def _check_measure(self, measure: Measure) -> None:
+        if measure.name not in (known := measure_names(self.model)):
+            raise unknown(tr("intervention"), measure.name, known)
+        if not 0 <= measure.coverage <= 1:
+            raise InputError(tr("the coverage must be from 0 to 1."))
+        _check_times(measure.start, measure.end)
+
     def _check_scaling(self, scaling: Scaling) -> None:
         parameter = self._parameter(scaling.parameter)
         if not 0 <= scaling.factor < math.inf:
             raise InputError(tr("the factor on {name} must be 0 or more.").format(name=parameter.name))
-        if not 0 <= scaling.start < scaling.end:
-            raise InputError(tr("the start must be 0 or later, and come before the end."))
-        parameter.check(self.regime_at(scaling.start).parameters[self.model.parameter_index[parameter.name]])
+        _check_times(scaling.start, scaling.end)
+        for time in (scaling.start, scaling.end):
+            parameter.check(self.regime_at(time).parameters[self.model.parameter_index[parameter.name]])
+
+
+def _check_times(start: float, end: float) -> None:
+    if not 0 <= start < end:
+        raise InputError(tr("the start must be 0 or later, and come before the end."))
+
+
+def measure_names(model: Model) -> dict[str, str]:
+    """What can be done in this model, with its name in words."""
+    names = {name: tr(intervention.label) for name, intervention in model.interventions.items()}
+    return names | {DRUG_ROUND: tr("Mass drug round")} if model.cures else names
 
 
 def time_units(model: Model) -> str:

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
+from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
 
 MAX_TRAJECTORIES = 24
+MAX_PINS = 4
+MAX_FAMILY = 8
+MAX_TALK = 4
 Span = tuple[float, float]
 
 
@@ -41,12 +46,36 @@ class Display:
 
 
 @dataclass(frozen=True)
+class Family:
+    """Further runs, one for each value of a parameter."""
+
+    parameter: str
+    values: tuple[float, ...]
+
+    def members(self, scenario: Scenario) -> list[Scenario]:
+        if not 0 < len(self.values) <= MAX_FAMILY:
+            raise InputError(tr("give from 1 to {limit} values.").format(limit=MAX_FAMILY))
+        whole = replace(scenario, earlier=())
+        return [whole.with_values({self.parameter: value}) for value in self.values]
+
+
+@dataclass(frozen=True)
 class Scene:
     """`preset` is what the reset buttons return to; empty for the model's defaults."""
 
     scenario: Scenario
     display: Display
     preset: str = ""
+    view: str = "dynamics"
+    settings: Mapping[str, str | float] = field(default_factory=dict)
+    """What has been chosen in the views. Each view owns its keys, and falls back from a value that it cannot use."""
+    talk: tuple[str, ...] | None = None
+    """The sliders to show while presenting, if they have been chosen."""
+    pins: tuple[Scenario, ...] = ()
+    family: Family | None = None
+    ranges: Mapping[str, Span] = field(default_factory=dict)
+    """The parameters that are known only to lie within a range."""
+    data: Observations | None = None
 
     @classmethod
     def of(cls, model: Model) -> Scene:
@@ -57,6 +86,18 @@ class Scene:
     @property
     def baseline(self) -> Scenario:
         return _preset_scenario(self.scenario.model, self.preset)
+
+    def choice(self, key: str, allowed: Collection[str]) -> str:
+        """The setting if it is allowed, or else the first that is."""
+        value = self.settings.get(key)
+        return value if isinstance(value, str) and value in allowed else next(iter(allowed), "")
+
+    def number(self, key: str, default: float, low: float = -math.inf, high: float = math.inf) -> float:
+        value = self.settings.get(key)
+        return value if isinstance(value, int | float) and low <= value <= high else default
+
+    def with_settings(self, changes: Mapping[str, str | float]) -> Scene:
+        return replace(self, settings={**self.settings, **changes})
 
     def with_preset(self, name: str) -> Scene:
         display = replace(self.display, trajectories=(), zoom={})

@@ -49,6 +49,10 @@ def derived_series(model: Model) -> tuple[Derived, ...]:
     return (*series, *(Derived(OUTPUT, output.name, output.formula) for output in model.outputs))
 
 
+def series_names(model: Model) -> list[str]:
+    return [*model.state_index, *(series.name for series in derived_series(model))]
+
+
 def prevalence_formula(model: Model) -> Expression | None:
     """The share of hosts in any infected state."""
     infected: list[Expression] = [Name(s.name) for host in model.hosts for s in host.states if s.infected]

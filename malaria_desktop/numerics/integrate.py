@@ -41,7 +41,7 @@ def pieces(scenario: Scenario, times: Array, start: Array | None = None) -> Iter
     for end in [*(time for time in scenario.switches if now < time < times[-1]), float(times[-1])]:
         regime = scenario.regime_at(now)
         longest = _PIECE_PERIODS * min((season.period for season in regime.active_seasons), default=math.inf)
-        fresh = True
+        state, fresh = after_drug_rounds(scenario, state, now), True
         while now < end:
             stop = min(end, now + longest, times[min(done + _PIECE_SAMPLES, len(times) - 1)])
             if fresh and not state[:-1].all():
@@ -58,6 +58,19 @@ def pieces(scenario: Scenario, times: Array, start: Array | None = None) -> Iter
                 )
                 raise ComputationError(message.format(time=show_number(outputs[values.shape[1] - 1])))
             now, state, done, fresh = stop, values[:, -1], reached, False
+
+
+def after_drug_rounds(scenario: Scenario, state: Array, time: float) -> Array:
+    """A sample at the very time of a round still shows the state before it."""
+    index = scenario.model.state_index
+    for drug_round in scenario.drug_rounds:
+        if drug_round.start == time:
+            state = state.copy()
+            for infected, susceptible in scenario.model.cures.items():
+                if susceptible:
+                    state[index[susceptible]] += drug_round.coverage * state[index[infected]]
+                state[index[infected]] *= 1 - drug_round.coverage
+    return state
 
 
 def solve(scenario: Scenario, times: Array, start: Array | None = None) -> Array:

@@ -87,7 +87,7 @@ def varying(scenario: Scenario) -> list[str]:
     """The parameters that change in the course of the run."""
     regimes = (*scenario.earlier, scenario.regime)
     names = {season.parameter for regime in regimes for season in regime.active_seasons}
-    names |= {scaling.parameter for scaling in scenario.scalings}
+    names |= {scaling.parameter for scaling in scenario.effects}
     return [
         name
         for name, index in scenario.model.parameter_index.items()
@@ -132,7 +132,11 @@ def growing(scenario: Scenario, times: Array, previous: Run | None = None, every
 
 def _shared_samples(previous: Run, scenario: Scenario) -> int:
     old = previous.scenario
-    if not scenario.earlier or (old.model, old.start) != (scenario.model, scenario.start):
+    if not scenario.earlier or (old.model, old.start, old.measures) != (
+        scenario.model,
+        scenario.start,
+        scenario.measures,
+    ):
         return 0
     moments = sorted({0.0, *old.switches, *scenario.switches})
     parting = next((time for time in moments if old.regime_at(time) != scenario.regime_at(time)), math.inf)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
@@ -56,7 +56,7 @@ def settled_cycle(
     if period is None:
         return None
     try:
-        return _settle(replace(scenario, scalings=(), earlier=()), period, state, time, threshold, tick)
+        return _settle(scenario.timeless(), period, state, time, threshold, tick)
     except ComputationError:  # A population collapses beyond the end of the run.
         return None
 
@@ -125,7 +125,7 @@ def seasonal_r0(scenario: Scenario, healthy: Array, r0_at_mean: float) -> float:
         cycle = settled_cycle(scenario, healthy, 0.0, threshold=0.0)
         if cycle is None or cycle.periods > 1:
             return math.nan
-        states = _carry(replace(scenario, scalings=(), earlier=()), cycle.states[:, 0], np.append(0.0, times))[:, 1:]
+        states = _carry(scenario.timeless(), cycle.states[:, 0], np.append(0.0, times))[:, 1:]
     _, *matrices = system.linearise(states, parameters, times)
     size = len(model.infected)
     infections, transitions = (

@@ -1,0 +1,27 @@
+"""A series of observed values, and how it is to be compared with a model."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Blank rows are left out. A row reports on the `periods` days from its time on; times count from the first row."""
+
+    label: str
+    times: tuple[float, ...]
+    periods: tuple[float, ...]
+    values: tuple[float, ...]
+    series: str
+    """The state or derived series that the values observe."""
+    per_period: bool = False
+    """Whether a value is a rate summed over its period, such as cases in a month, or else the level of the moment."""
+    reporting: float = 1.0
+    """The observed value over the model's."""
+    offset: float = 0.0
+    """The model's time at the first row."""
+    start: str = ""
+    """The first row's date, if there is one."""
+
+    @property
+    def end(self) -> float:
+        return self.offset + self.times[-1] + self.per_period * self.periods[-1]
