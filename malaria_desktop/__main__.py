@@ -4,14 +4,23 @@ import argparse
 import io
 import os
 import sys
+from pathlib import Path
 
-from malaria_desktop.cli.parser import PROGRAM, parse_arguments
+from malaria_desktop.cli.options import scene_from
+from malaria_desktop.cli.parser import PICTURE_KINDS, PROGRAM, parse_arguments
+from malaria_desktop.files.program import WORKER_FLAG
 from malaria_desktop.model.errors import ComputationError, InputError
 
 
 def main(arguments: list[str] | None = None) -> int:
     # The matrices here are tiny: a pool of BLAS threads would only spin on the cores that drawing needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if os.environ.pop(WORKER_FLAG, ""):
+        from malaria_desktop.files.jobs import serve
+
+        return serve()
+    # A windowed program on Windows has neither stream.
+    sys.stdout, sys.stderr = (stream or io.StringIO() for stream in (sys.stdout, sys.stderr))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -35,12 +44,26 @@ def _dispatch(options: argparse.Namespace) -> int:
     if options.command is None:
         from malaria_desktop.gui.application import open_window
 
-        return open_window()
-    from malaria_desktop.cli import commands
+        return open_window(options.file)
+    if options.command == "selftest":
+        from malaria_desktop.gui.selftest import self_test
 
-    {"models": commands.list_models, "run": commands.run_model, "analyse": commands.analyse_model}[options.command](
-        options
-    )
+        return self_test()
+    from malaria_desktop.cli import commands, data_commands, desktop
+
+    {
+        "models": commands.list_models,
+        "run": commands.run_model,
+        "analyse": commands.analyse_model,
+        "sweep": commands.sweep_model,
+        "data": data_commands.show_data,
+        "fit": data_commands.fit_model,
+        "desktop": desktop.change_desktop,
+    }[options.command](options)
+    if pictures := {kind: Path(path) for kind in PICTURE_KINDS if (path := getattr(options, kind, None))}:
+        from malaria_desktop.gui.export.headless import write_pictures
+
+        write_pictures(scene_from(options), pictures)
     return 0
 
 

@@ -4,17 +4,24 @@ import argparse
 import json
 import math
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
-from malaria_desktop.cli.options import scenario_from
+import numpy as np
+
+from malaria_desktop.cli.options import fields_of, scene_from
+from malaria_desktop.cli.parser import PICTURE_KINDS, VARY
 from malaria_desktop.files.catalogue import built_in_models
 from malaria_desktop.files.csv_table import csv_blocks, run_columns, write_csv
-from malaria_desktop.model.errors import located
+from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import read_number, show_number
 from malaria_desktop.numerics.analysis import Analysis, analyse, verdict
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.companions import companions_of
 from malaria_desktop.numerics.run import simulate, table_times
 from malaria_desktop.numerics.sensitivity import r0_elasticities
+from malaria_desktop.numerics.sweep import MAX_POINTS, sweep
 from malaria_desktop.numerics.wording import equilibrium_title, show_eigenvalues
 
 
@@ -27,20 +34,44 @@ def list_models(_options: argparse.Namespace) -> None:
 
 
 def run_model(options: argparse.Namespace) -> None:
-    scenario = scenario_from(options)
+    """Writes the table. Pictures are drawn by the gui, to which the entry point hands them."""
+    scene = scene_from(options)
     with located("--step"):
-        times = table_times(scenario.until, None if options.step is None else read_number(options.step))
-    run = simulate(scenario, times)
-    if options.csv in (None, "-"):
-        sys.stdout.writelines(csv_blocks(run_columns(run), options.decimal_comma))
-    else:
-        write_csv(Path(options.csv), run_columns(run), options.decimal_comma)
+        times = table_times(scene.scenario.until, None if options.step is None else read_number(options.step))
+    if options.csv is None and any(getattr(options, kind) for kind in PICTURE_KINDS):
+        return
+    run = simulate(scene.scenario, times)
+    _write_table(run_columns(run, companions_of(scene)), options)
     if run.warning:
         print(tr("warning: {text}").format(text=run.warning), file=sys.stderr)
 
 
+def sweep_model(options: argparse.Namespace) -> None:
+    scenario, varied = scene_from(options).scenario, dict[str, Array]()
+    for text in options.vary:
+        with located(f"--vary {text}"):
+            name, *numbers = fields_of(r"([^=]+)=([^:]+):([^:]+):([^:]+)", text, VARY)
+            low, high, count = map(read_number, numbers)
+            if count < 1 or count % 1 or count * math.prod(map(len, varied.values())) > MAX_POINTS:
+                message = tr("the count must be a whole number from 1 up, with at most {limit} points in all.")
+                raise InputError(message.format(limit=MAX_POINTS))
+            if name in varied:
+                raise InputError(tr("{name} is varied twice; leave one out.").format(name=name))
+            for end in (low, high):
+                scenario.with_values({name: end})
+            varied[name] = np.array([float(f"{value:.15g}") for value in np.linspace(low, high, int(count))])
+    _write_table(sweep(scenario, varied), options)
+
+
+def _write_table(columns: Mapping[str, Array], options: argparse.Namespace) -> None:
+    if options.csv in (None, "-"):
+        sys.stdout.writelines(csv_blocks(columns, options.decimal_comma))
+    else:
+        write_csv(Path(options.csv), columns, options.decimal_comma)
+
+
 def analyse_model(options: argparse.Namespace) -> None:
-    analysis = analyse(scenario_from(options))
+    analysis = analyse(scene_from(options).scenario)
     elasticities = r0_elasticities(analysis.scenario)
     if options.json:
         print(json.dumps(_as_json(analysis, elasticities), indent=2, allow_nan=False))

@@ -7,19 +7,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from malaria_desktop.files.catalogue import built_in, model_ids
-from malaria_desktop.files.model_file import parse_model
-from malaria_desktop.files.text import read_text
+from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Model, Season
+from malaria_desktop.model.lesson import Step
+from malaria_desktop.model.model import Season
 from malaria_desktop.model.numbers import read_number
 from malaria_desktop.model.scenario import Scaling, Scenario
+from malaria_desktop.model.scene import Scene
 
 _SET, _SEASON, _SCALE = "NAME=VALUE", "NAME=AMPLITUDE[,PERIOD[,PEAK]]", "NAME=FACTOR@START[:END]"
 
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help=tr("a model's id, or a model file"))
+    parser.add_argument("model", metavar="MODEL", help=tr("a model's id, a model file or a scenario file"))
+    parser.add_argument("--lesson-step", metavar="N", type=int, default=1, help=tr("which step of a lesson to use"))
     parser.add_argument("--preset", metavar="NAME", help=tr("start from one of the model's presets"))
     for flag, shape, explanation in (
         ("--set", _SET, tr("set a parameter or a starting value")),
@@ -29,14 +31,19 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(flag, metavar=shape, action="append", default=[], help=explanation)
 
 
-def scenario_from(options: argparse.Namespace) -> Scenario:
-    model = _model(options.model)
-    with located("--preset"):
-        scenario = Scenario.of(model, options.preset)
+def scene_from(options: argparse.Namespace) -> Scene:
+    scene = _scene(options.model, options.lesson_step)
+    if options.preset is not None:
+        with located("--preset"):
+            scene = scene.with_preset(options.preset)
+    return replace(scene, scenario=_changed(scene.scenario, options))
+
+
+def _changed(scenario: Scenario, options: argparse.Namespace) -> Scenario:
     values = {}
     for text in options.set:
         with located(f"--set {text}"):
-            name, value = _fields(r"([^=]+)=(.+)", text, _SET)
+            name, value = fields_of(r"([^=]+)=(.+)", text, _SET)
             values[name] = read_number(value)
     # All at once, so that a population and its infected may be given in either order.
     with located("--set"):
@@ -46,25 +53,28 @@ def scenario_from(options: argparse.Namespace) -> Scenario:
             scenario = replace(scenario, until=read_number(options.until))
     for text in options.season:
         with located(f"--season {text}"):
-            name, *numbers = _fields(r"([^=]+)=([^,]+)(?:,([^,]+)(?:,([^,]+))?)?", text, _SEASON)
+            name, *numbers = fields_of(r"([^=]+)=([^,]+)(?:,([^,]+)(?:,([^,]+))?)?", text, _SEASON)
             scenario = scenario.with_season(Season(name, *(read_number(number) for number in numbers if number)))
     for text in options.scale:
         with located(f"--scale {text}"):
-            name, factor, start, end = _fields(r"([^=]+)=([^@]+)@([^:]+)(?::(.+))?", text, _SCALE)
+            name, factor, start, end = fields_of(r"([^=]+)=([^@]+)@([^:]+)(?::(.+))?", text, _SCALE)
             scaling = Scaling(name, read_number(factor), read_number(start), read_number(end) if end else math.inf)
             scenario = replace(scenario, scalings=(*scenario.scalings, scaling))
     return scenario
 
 
-def _model(name: str) -> Model:
+def _scene(name: str, number: int) -> Scene:
     path = Path(name)
     if name in model_ids() or not (path.suffix or len(path.parts) > 1 or name in map(str, Path().glob("*"))):
-        return built_in(name)
-    with located(name):
-        return parse_model(read_text(path), path.stem)
+        steps: tuple[Step, ...] = (Step(Scene.of(built_in(name))),)
+    else:
+        steps = open_lesson(path).steps
+    if not 1 <= number <= len(steps):
+        raise InputError(tr("--lesson-step: should be from 1 to {count}.").format(count=len(steps)))
+    return steps[number - 1].scene
 
 
-def _fields(pattern: str, text: str, shape: str) -> list[str]:
+def fields_of(pattern: str, text: str, shape: str) -> list[str]:
     match = re.fullmatch(pattern, text)
     if match is None:
         raise InputError(tr("write it as {shape}.").format(shape=shape))

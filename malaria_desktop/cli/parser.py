@@ -1,6 +1,8 @@
 """The command line's grammar (docs/command-line.md)."""
 
 import argparse
+import os
+from pathlib import Path
 from typing import NoReturn
 
 from malaria_desktop import __version__
@@ -9,6 +11,8 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 
 PROGRAM = "malaria-desktop"
+PICTURE_KINDS = ("png", "svg", "pdf", "gif")
+VARY = "NAME=FROM:TO:COUNT"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -17,28 +21,86 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse_arguments(arguments: list[str]) -> argparse.Namespace:
+    """`command` is None for the window, which opens on `file` if there is one."""
     # No abbreviations: one that works today would break when a later flag shares its first letters.
     parser = _Parser(
         prog=PROGRAM,
-        description=tr("Teach how malaria spreads. With no command, the window opens."),
+        description=tr("Teach how malaria spreads. With no command the window opens, on a FILE if one is named."),
         allow_abbrev=False,
     )
+    parser.set_defaults(file=None)
     parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND | FILE")
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
     command("models", tr("list the built-in models and their presets"))
-
-    run = command("run", tr("simulate a model and write the results"))
-    add_scenario_options(run)
-    run.add_argument("--until", metavar="T", help=tr("the run's length"))
-    run.add_argument("--step", metavar="DT", help=tr("the time between rows"))
-    run.add_argument("--csv", metavar="PATH", help=tr("where to write the table; - is standard output"))
-    run.add_argument("--decimal-comma", action="store_true", help=tr("write semicolons and decimal commas"))
-
-    analyse = command("analyse", tr("give R0, its sensitivity and the equilibria"))
-    add_scenario_options(analyse)
-    analyse.add_argument("--json", action="store_true", help=tr("write JSON"))
+    _run(command("run", tr("simulate a model and write the results")))
+    _analyse(command("analyse", tr("give R0, its sensitivity and the equilibria")))
+    _sweep(command("sweep", tr("give R0 and the settled state over a grid of values")))
+    _data(command("data", tr("show how a data file is understood")))
+    _fit(command("fit", tr("fit values of a model to data")))
+    command("selftest", tr("open the window and exercise every model, view and export"))
+    desktop = command("desktop", tr("add or remove the Linux menu entry and file association"))
+    desktop.add_argument("action", choices=("add", "remove"))
+    if len(arguments) == 1 and arguments[0] not in commands.choices and _names_a_file(arguments[0]):
+        return argparse.Namespace(command=None, file=Path(arguments[0]))
     return parser.parse_args(arguments)
+
+
+def _names_a_file(text: str) -> bool:
+    return not text.startswith("-") and (bool(Path(text).suffix) or os.path.exists(text))  # noqa: PTH110 - It never raises.
+
+
+def _run(parser: argparse.ArgumentParser) -> None:
+    add_scenario_options(parser)
+    parser.add_argument("--until", metavar="T", help=tr("the run's length"))
+    parser.add_argument("--step", metavar="DT", help=tr("the time between rows"))
+    _add_table_options(parser)
+    for kind in PICTURE_KINDS:
+        parser.add_argument(f"--{kind}", metavar="PATH", help=tr("where to write a {kind}").format(kind=kind.upper()))
+
+
+def _analyse(parser: argparse.ArgumentParser) -> None:
+    add_scenario_options(parser)
+    parser.add_argument("--json", action="store_true", help=tr("write JSON"))
+
+
+def _sweep(parser: argparse.ArgumentParser) -> None:
+    add_scenario_options(parser)
+    parser.add_argument("--vary", metavar=VARY, action="append", required=True, help=tr("what to vary, evenly"))
+    _add_table_options(parser)
+
+
+def _data(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("data", metavar="FILE", help=tr("a CSV, TSV or xlsx file"))
+    _add_reading_options(parser)
+
+
+def _fit(parser: argparse.ArgumentParser) -> None:
+    add_scenario_options(parser)
+    for flag, shape, explanation in (
+        ("--data", "FILE", tr("a CSV, TSV or xlsx file")),
+        ("--column", "NAME", tr("the column of observed values")),
+        ("--to", "NAME", tr("the state or derived series that they observe")),
+        ("--free", "A,B=LOW:HIGH", tr("parameters, starting values, amplitude, peak or reporting, with any bounds")),
+    ):
+        parser.add_argument(flag, metavar=shape, required=True, help=explanation)
+    parser.add_argument("--method", choices=("least-squares", "poisson"), default="least-squares")
+    parser.add_argument("--values", choices=("per-period", "momentary"), help=tr("what new infections in the file are"))
+    parser.add_argument("--offset", metavar="T", help=tr("the model's time at the first row"))
+    _add_reading_options(parser)
+
+
+def _add_table_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--csv", metavar="PATH", help=tr("where to write the table; - is standard output"))
+    parser.add_argument("--decimal-comma", action="store_true", help=tr("write semicolons and decimal commas"))
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time", metavar="NAME", default="", help=tr("the column that holds the time"))
+    parser.add_argument("--place", metavar="NAME", default="", help=tr("the place, in a file of many"))
+    parser.add_argument("--decimal", choices=("point", "comma"), default="", help=tr("the file's decimal mark"))
+    parser.add_argument("--dates", choices=("day-first", "month-first"), default="", help=tr("how to read 01/02/2020"))
+    parser.add_argument("--json", action="store_true", help=tr("write JSON"))

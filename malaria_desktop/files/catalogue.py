@@ -13,6 +13,8 @@ from malaria_desktop.model.model import Model
 _PACKAGE = Path(__file__).resolve().parent.parent
 # Inside the package once installed; beside it in a checkout.
 RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
+MANUAL = RESOURCES.parent / "docs"
+ICON = RESOURCES / "icons" / "malaria-desktop.svg"
 
 
 @cache

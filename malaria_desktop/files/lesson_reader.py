@@ -7,9 +7,10 @@ from pathlib import Path
 
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.model_file import parse_model, read_season
+from malaria_desktop.files.source_lines import with_line
 from malaria_desktop.files.table import Table
 from malaria_desktop.files.text import read_text
-from malaria_desktop.model.errors import located
+from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import MAX_STEPS, Glide, Lesson, Step
 from malaria_desktop.model.model import Model, Season
@@ -20,7 +21,7 @@ from malaria_desktop.numerics.derived import derived_series, series_names
 
 FORMAT = 1
 SUFFIX = ".malaria"
-SWITCHES = ("shares", "log", "years", "totals", "levels", "nullclines", "arrows", "negative")
+SWITCHES = ("shares", "log", "years", "totals", "levels", "with_portrait", "nullclines", "arrows", "negative")
 SCENARIO_KEYS = ("until", "set", "seasons", "scale", "interventions", "earlier")
 
 
@@ -28,10 +29,22 @@ def open_lesson(path: Path) -> Lesson:
     """A model file is told from a lesson by what it holds, and opens as a scenario."""
     with located(path.name):
         text = read_text(path)
-        file = Table.parse(text)
-        if "steps" in file or (path.suffix.lower() == SUFFIX and "states" not in file):
-            return read_lesson(file)
+        try:
+            file = Table.parse(text)
+            if "steps" in file or (path.suffix.lower() == SUFFIX and "states" not in file):
+                return read_lesson(file)
+        except InputError as error:
+            raise with_line(text, error) from None
         return Lesson((Step(Scene.of(parse_model(text, path.stem))),))
+
+
+def holds_toml(path: Path, key: str = "") -> bool:
+    """Whether it is TOML with something in it, and with `key` if one is given. Notepad may have named it .txt."""
+    try:
+        file = Table.parse(read_text(path))
+    except InputError:
+        return False
+    return key in file if key else len(file) > 0
 
 
 def read_lesson(file: Table) -> Lesson:

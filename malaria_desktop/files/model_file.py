@@ -6,6 +6,7 @@ from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
+from malaria_desktop.files.source_lines import with_line
 from malaria_desktop.files.table import Table
 from malaria_desktop.model import expression
 from malaria_desktop.model.errors import InputError, located
@@ -38,7 +39,13 @@ _DESCRIPTION_KEYS = ("label", "symbol", "unit", "meaning", "range")
 def parse_model(text: str, identifier: str) -> Model:
     if len(text) > MAX_CHARACTERS:
         raise InputError(tr("is larger than 1 MB, the limit for a model; shorten it."))
-    file = Table.parse(text)
+    try:
+        return _model(Table.parse(text), text, identifier)
+    except InputError as error:
+        raise with_line(text, error) from None
+
+
+def _model(file: Table, text: str, identifier: str) -> Model:
     file.check_format(FORMAT)
     file.allow(
         *("format", "name", "family", "order", "disease", "source", "notes", "until", "time_unit", "biting"),
@@ -81,6 +88,10 @@ def parse_model(text: str, identifier: str) -> Model:
     )
     if not model.flows:
         raise file.error("flows", tr("is missing; add at least one [[flows]] table."))
+    for section, quantities in (("parameters", parameters), ("states", states)):
+        for quantity in quantities:
+            with file.table(section).at(quantity.name):
+                quantity.check(quantity.default)
     Scenario.of(model)
     for preset in model.presets:
         with file.table("presets").at(preset.name):

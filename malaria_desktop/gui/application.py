@@ -6,11 +6,12 @@ import signal
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, QStandardPaths, Qt, QTimer
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, QStandardPaths, QTimer
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from malaria_desktop import __version__
-from malaria_desktop.files.catalogue import built_in_models
+from malaria_desktop.files.catalogue import ICON, built_in_models
 from malaria_desktop.gui.crashes import catch_exceptions
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.window import MainWindow
@@ -30,6 +31,8 @@ def prepare_application(screen: bool = True) -> QApplication:
     application = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
     application.setApplicationName("malaria-desktop")
     application.setApplicationVersion(__version__)
+    application.setDesktopFileName("malaria-desktop")
+    application.setWindowIcon(QIcon(str(ICON)))
     application.setStyle("Fusion")
     application.setFont(Look().font())
     translate_with(lambda text: QCoreApplication.translate("", text))
@@ -44,26 +47,44 @@ def prepare_application(screen: bool = True) -> QApplication:
     return application
 
 
-def open_window() -> int:
+def open_window(file: Path | None = None) -> int:
     application = prepare_application()
-    window = MainWindow(Scene.of(built_in_models()[0]))
     folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppDataLocation))
+    window = start_window(folder, file)
     # Told later, since the exception may have come in the middle of painting.
     catch_exceptions(
         folder / "errors.log", lambda text: QTimer.singleShot(0, window, lambda: window.store.told.emit(text))
     )
     application.aboutToQuit.connect(window.close)
+    if sys.platform == "darwin":
+        application.installEventFilter(_FileOpener(window))
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: application.quit())
-    room = window.screen().availableGeometry()
-    window.resize(room.size() * 0.88)
-    if room.width() < 1400:
-        window.resize(room.size())
-        window.setWindowState(Qt.WindowState.WindowMaximized)
-    window.show()
+    # The first view that needs the worker process should not have to wait for it to start.
+    QTimer.singleShot(1500, window, window.store.assistant.wake)
     # What start-up made lives for good; leaving it out keeps every later collection short.
     gc.freeze()
     return application.exec()
+
+
+def start_window(folder: Path, file: Path | None = None) -> MainWindow:
+    window = MainWindow(Scene.of(built_in_models()[0]), folder)
+    if window.recovery:
+        window.recovery.restore()
+    window.history.forget()
+    window.show()
+    if file:
+        window.open(file)
+    return window
+
+
+class _FileOpener(QObject):
+    """On macOS a file that is double-clicked arrives as an event, not as an argument."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and isinstance(window := self.parent(), MainWindow):
+            window.open(Path(event.file()))
+        return False
 
 
 def _collect_garbage() -> None:

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, Qt
+from PySide6.QtCore import QFileInfo, QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
+
+from malaria_desktop.files.preferences import Preferences
 
 
 class FileDialogs:
-    def __init__(self, window: QWidget) -> None:
-        self._window = window
-        documents = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
-        self.folder = documents if documents.is_dir() else Path.home()
+    def __init__(self, window: QWidget, preferences: Preferences) -> None:
+        self._window, self._preferences = window, preferences
 
     def ask_save(self, title: str, kind: str, name: str, then: Callable[[Path], object]) -> None:
         suffix = Path(name).suffix
@@ -28,10 +28,14 @@ class FileDialogs:
 
     def _dialog(self, title: str, kinds: str, then: Callable[[Path], object]) -> QFileDialog:
         def chosen(name: str) -> None:
-            self.folder = Path(name).parent
+            self._preferences.folder = str(Path(name).parent)
             then(Path(name))
 
-        dialog = QFileDialog(self._window, title, str(self.folder), kinds)
+        documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+        folder = next(
+            (each for each in (self._preferences.folder, documents) if QFileInfo(each).isDir()), str(Path.home())
+        )
+        dialog = QFileDialog(self._window, title, folder, kinds)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.fileSelected.connect(chosen)
         return dialog

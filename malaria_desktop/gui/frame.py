@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from malaria_desktop.gui.look import Look
+from malaria_desktop.gui.results import Result
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.worker import Result
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
@@ -33,6 +34,11 @@ class Frame:
     time: float | None = None
     held: bool = False
     epoch: int = 0
+    answer: Any = None
+    """What the worker process has so far for the figure's question."""
+    excuse: str = ""
+    """Why there is no answer, in a whole sentence."""
+    pointed: str = ""
 
     @classmethod
     def of(cls, store: Store) -> Frame | None:
@@ -42,7 +48,10 @@ class Frame:
             return None
         time = store.playback.time
         time = None if time is None else min(time, float(result.run.times[-1]))
-        return cls(result, store.scene, store.look, time, store.dragging, store.fitted_from)
+        return cls(result, store.scene, store.look, time, store.dragging, store.fitted_from, pointed=store.pointed)
+
+    def answered(self, answer: object, excuse: str) -> Frame:
+        return replace(self, answer=answer, excuse=excuse)
 
     @property
     def scenario(self) -> Scenario:

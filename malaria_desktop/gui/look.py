@@ -32,6 +32,8 @@ class Theme:
     warning: str
     """The background of a notice."""
     hues: Mapping[str, str]
+    weight: float = 1.0
+    """Of lines."""
 
 
 # Okabe and Ito's palette. On white, its paler hues are darkened until a line in them reaches a contrast of 3:1.
@@ -55,6 +57,48 @@ LIGHT = Theme(
     },
 )
 
+DARK = Theme(
+    "dark",
+    paper="#11161d",
+    panel="#1c242e",
+    ink="#f1f4f8",
+    muted="#b9c3cf",
+    line="#7b8797",
+    faint="#333e4b",
+    accent="#7cc4f5",
+    warning="#3d3110",
+    hues={
+        "blue": "#4da3e0",
+        "orange": "#e8b53a",
+        "red": "#ff7a33",
+        "green": "#1fbf92",
+        "purple": "#e08cbb",
+        "sky": "#8fd0f5",
+    },
+)
+# For a washed-out projector: black on white, darker hues and heavier lines.
+CONTRAST = Theme(
+    "contrast",
+    paper="#ffffff",
+    panel="#ffffff",
+    ink="#000000",
+    muted="#000000",
+    line="#444444",
+    faint="#8a8a8a",
+    accent="#003a75",
+    warning="#ffee99",
+    hues={
+        "blue": "#004f8f",
+        "orange": "#8a6000",
+        "red": "#b33c00",
+        "green": "#00684c",
+        "purple": "#8e2a6b",
+        "sky": "#146a9e",
+    },
+    weight=1.3,
+)
+THEMES = {theme.name: theme for theme in (LIGHT, DARK, CONTRAST)}
+
 _ROLE_HUES = {"susceptible": "blue", "exposed": "orange", "infectious": "red", "recovered": "green"}
 
 
@@ -67,7 +111,7 @@ class Look:
 
     @property
     def stroke(self) -> float:
-        return self.size / 5
+        return self.theme.weight * self.size / 5
 
     def font(self, scale: float = 1.0, bold: bool = False) -> QFont:
         return font_of(round(self.size * scale), bold)

@@ -1,14 +1,17 @@
 """The one state object. Widgets edit its scene and observe it; the worker turns the scene into a result."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from malaria_desktop.gui.assistant import Assistant
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.playback import Playback
-from malaria_desktop.gui.worker import Failure, Request, Result, Worker, inputs_of
-from malaria_desktop.model.errors import ComputationError
+from malaria_desktop.gui.results import Result, inputs_of
+from malaria_desktop.gui.worker import Failure, Request, Worker
+from malaria_desktop.model.errors import ComputationError, InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
@@ -19,6 +22,7 @@ class Store(QObject):
     result_changed = Signal()
     look_changed = Signal()
     drag_ended = Signal()
+    pointed_changed = Signal()
     told = Signal(str)
     """Trouble for the notice bar, in a whole sentence."""
     reported = Signal(str)
@@ -36,6 +40,11 @@ class Store(QObject):
         self.fitted_from = 0
         """Axes are fitted afresh from the result with this number on. Otherwise they only grow."""
         self.playback = Playback(self, scene.scenario)
+        self.assistant = Assistant(self)
+        self.pointed = ""
+        """The parameter whose control is under the pointer or has the focus."""
+        self.secret = False
+        """Whether a lesson's question is hiding the result."""
         self._requested = 0
         self._cancelled = 0
         self._last_good: Result | None = None
@@ -65,7 +74,26 @@ class Store(QObject):
 
     def show(self, **changes: Any) -> None:
         """Change fields of the scene's Display."""
-        self._set(replace(self.scene, display=replace(self.scene.display, **changes)))
+        self.amend(display=replace(self.scene.display, **changes))
+
+    def amend(self, **changes: Any) -> None:
+        """Change fields of the scene."""
+        self._set(replace(self.scene, **changes))
+
+    def choose(self, key: str, value: str | float) -> None:
+        """Change a view's setting."""
+        self._set(self.scene.with_settings({key: value}))
+
+    def set_values(self, values: Mapping[str, float]) -> None:
+        try:
+            self.edit(self.scenario.with_values(values))
+        except InputError as error:
+            self.told.emit(tr("That value cannot be used: {reason}").format(reason=error))
+
+    def point(self, name: str) -> None:
+        if name != self.pointed:
+            self.pointed = name
+            self.pointed_changed.emit()
 
     def refit(self) -> None:
         self.fitted_from = self._requested + 1
@@ -84,6 +112,9 @@ class Store(QObject):
             self.look_changed.emit()
 
     def cancel(self) -> None:
+        if self.assistant.busy:
+            self.assistant.ask(None)
+            self.told.emit(tr("The work was cancelled before its end. Change any value to start it again."))
         if self.busy:
             self._worker.cancel()
             self._cancelled, self.busy = self._requested, False
@@ -93,6 +124,7 @@ class Store(QObject):
 
     def close(self) -> None:
         self.playback.pause()
+        self.assistant.close()
         self._worker.close()
         self._worker.take_reply()
 

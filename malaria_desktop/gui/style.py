@@ -39,6 +39,14 @@ def _style_sheet(look: Look) -> str:
         *:disabled {{ color: {theme.line}; }}
         QLabel[muted="true"], QStatusBar {{ color: {theme.muted}; }}
         QLabel[problem="true"] {{ color: {look.readable(look.hue("red"))}; background: {theme.paper}; }}
+        #caption {{ background: {theme.panel}; border-top: 1px solid {theme.faint}; }}
+        QLabel[heading="true"] {{ font-weight: bold; }}
+        QListWidget::item {{ padding: {fifth}px; }}
+        QListWidget::item:selected {{ background: {theme.accent}; color: {theme.paper}; }}
+        QCheckBox::indicator {{ width: {size - 3}px; height: {size - 3}px; background: {theme.paper};
+                               border: 2px solid {theme.line}; border-radius: {fifth}px; }}
+        QCheckBox::indicator:checked {{ background: {theme.accent}; border-color: {theme.ink}; }}
+        QPlainTextEdit:focus, QListWidget:focus {{ border-color: {theme.accent}; }}
         #paper {{ background: {theme.paper}; }}
         #notice {{ background: {theme.warning}; border-left: {quarter}px solid {look.hue("orange")}; }}
         QToolTip {{ background: {theme.paper}; border: 1px solid {theme.line}; padding: {quarter}px; }}
@@ -62,6 +70,7 @@ def _style_sheet(look: Look) -> str:
         QPushButton[drops="true"] {{ text-align: left; padding-right: {size + quarter}px; }}
         QPushButton:disabled, QComboBox:disabled {{ border-color: {theme.faint}; }}
         QPushButton:flat {{ background: transparent; border-color: transparent; padding: {fifth}px; }}
+        QPushButton[drops="true"]:flat {{ color: {theme.muted}; padding-right: {size + quarter}px; }}
         QPushButton[heading="true"] {{ text-align: left; font-weight: bold; }}
         QPushButton:hover, QComboBox:hover {{ background: {tint}; }}
         QPushButton:checked:!flat {{ background: {tint}; border-color: {theme.accent}; }}

@@ -1,8 +1,6 @@
 """Names as they are typeset: p_b with a subscript, Lambda as Λ. Text is never read as markup."""
 
 import html
-import re
-import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -12,6 +10,7 @@ from PySide6.QtGui import QFontMetricsF, QPainter
 from malaria_desktop.gui.look import font_of
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Quantity, State
+from malaria_desktop.model.names import GREEK, split_name
 
 
 @dataclass(frozen=True)
@@ -21,19 +20,6 @@ class Sub:
 
 Rich = tuple[str | Sub, ...]
 R0: Rich = ("R", Sub("0"))
-
-# Unicode spells the letter "lamda", and calls the one at 0x3C2 "final sigma".
-GREEK = {
-    unicodedata.name(chr(code)).split()[-1].lower().replace("lamda", "lambda"): chr(code)
-    for code in range(0x3B1, 0x3CA)
-}
-GREEK |= {name.capitalize(): letter.upper() for name, letter in GREEK.items()}
-
-
-def split_name(name: str) -> tuple[str, str]:
-    """The base and the subscript: what follows the first underscore, or else any digits at the end."""
-    match = re.fullmatch(r"([^_]+)_(.+)", name) or re.fullmatch(r"(\D+)(\d+)", name)
-    return (match[1], match[2]) if match else (name, "")
 
 
 @lru_cache(maxsize=1024)
@@ -55,6 +41,19 @@ def state_words(model: Model, state: State) -> str:
     """Such as "Infected people"."""
     members = next(population.members for population in model.populations if state in population.states)
     return tr("{label} {members}").format(label=tr(state.label), members=tr(members)).strip() if state.label else ""
+
+
+def level_title(model: Model, name: str) -> Rich:
+    """Of a state, or else of the prevalence."""
+    if name not in model.state_index:
+        return (tr("Prevalence"),)
+    words = state_words(model, state := model.states[model.state_index[name]])
+    return (f"{words}  " * bool(words), *symbol_of(state))
+
+
+def with_unit(title: Rich, quantity: Quantity) -> Rich:
+    unit = tr(quantity.unit)
+    return (*title, f" ({unit})") if unit and unit.lower() not in as_plain(title).lower() else title
 
 
 def as_html(text: Rich) -> str:

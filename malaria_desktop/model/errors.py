@@ -32,7 +32,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     if close:
         advice = tr("did you mean '{name}'?").format(name=by_folded[close[0]])
     elif names:
-        advice = tr("choose from {names}.").format(names=", ".join(names))
+        advice = tr("choose from {names}.").format(names=", ".join(names[:30]) + ", …" * (len(names) > 30))
     else:
         advice = tr("there is none to choose from.")
     return InputError(tr("there is no {kind} '{name}'; {advice}").format(kind=kind, name=name, advice=advice))

@@ -1,6 +1,10 @@
 """A series of observed values, and how it is to be compared with a model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.scenario import MAX_UNTIL
 
 
 @dataclass(frozen=True)
@@ -25,3 +29,9 @@ class Observations:
     @property
     def end(self) -> float:
         return self.offset + self.times[-1] + self.per_period * self.periods[-1]
+
+
+def shifted(data: Observations, offset: float) -> Observations:
+    if not 0 <= offset <= MAX_UNTIL - (data.end - data.offset):
+        raise InputError(tr("the first row must fall on day 0 or later, and the last within a million days."))
+    return replace(data, offset=offset)

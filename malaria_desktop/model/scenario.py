@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -101,6 +102,11 @@ class Scenario:
         """What the controls show, and what R0 and the equilibria refer to."""
         return Regime(self.parameters, self.seasons)
 
+    @property
+    def first_season(self) -> Season:
+        """The season that the window edits and a fit frees: the first, or else a flat one on the biting rate."""
+        return self.seasons[0] if self.seasons else Season(self.model.biting or self.model.parameters[0].name, 0.0)
+
     @cached_property
     def effects(self) -> tuple[Scaling, ...]:
         """The scalings, with those that the measures amount to."""
@@ -126,6 +132,13 @@ class Scenario:
         """With nothing but the seasons left to change a parameter."""
         return replace(self, scalings=(), measures=(), earlier=())
 
+    def at_means(self, *ignoring: str) -> Scenario:
+        """Only what the equilibria depend on, so that other edits, and those to `ignoring`, compare equal."""
+        plain = replace(self.timeless(), seasons=(), until=self.model.until)
+        with suppress(InputError):
+            return plain.with_values({name: self.model.quantities[name].high for name in ignoring})
+        return plain
+
     @property
     def switches(self) -> list[float]:
         """The times inside the run at which a parameter or a state jumps."""
@@ -136,11 +149,15 @@ class Scenario:
     def regime_at(self, time: float) -> Regime:
         """What is in force from `time` to the next switch, scalings included."""
         regime = next((regime for regime in self.earlier if time < regime.end), self.regime)
-        parameters = list(regime.parameters)
+        parameters = (value * factor for value, factor in zip(regime.parameters, self.factors_at(time), strict=True))
+        return Regime(tuple(parameters), regime.seasons)
+
+    def factors_at(self, time: float) -> tuple[float, ...]:
+        factors = [1.0] * len(self.parameters)
         for scaling in self.effects:
             if scaling.start <= time < scaling.end:
-                parameters[self.model.parameter_index[scaling.parameter]] *= scaling.factor
-        return Regime(tuple(parameters), regime.seasons)
+                factors[self.model.parameter_index[scaling.parameter]] *= scaling.factor
+        return tuple(factors)
 
     def with_values(self, changes: Mapping[str, float]) -> Scenario:
         """Set parameters and starting values by name."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -32,6 +33,7 @@ class Display:
     derived: str = ""
     """The derived series that has a plot of its own."""
     levels: bool = True
+    with_portrait: bool = True
     nullclines: bool = True
     arrows: bool = True
     negative: bool = False
@@ -98,6 +100,26 @@ class Scene:
 
     def with_settings(self, changes: Mapping[str, str | float]) -> Scene:
         return replace(self, settings={**self.settings, **changes})
+
+    def with_model(self, model: Model) -> Scene:
+        """The same view of another model. Data stay if they observe a state, or new cases, that it has too."""
+        kept = self.data and (self.data.series in model.state_index or (self.data.per_period and model.infected))
+        return replace(Scene.of(model), view=self.view, data=self.data if kept else None)
+
+    def with_edited_model(self, model: Model) -> Scene:
+        """Values that were set with the sliders stay, unless the edit has changed their defaults."""
+        scene, old = self.with_model(model), self.scenario
+        same = [
+            name
+            for name, each in old.model.quantities.items()
+            if name in model.quantities and model.quantities[name].default == each.default
+        ]
+        scenario = scene.scenario
+        with suppress(InputError):
+            scenario = scenario.with_values({name: old.values[name] for name in same})
+            scenario = replace(scenario, until=old.until if model.until == old.model.until else model.until)
+            scenario = replace(scenario, seasons=old.seasons, scalings=old.scalings, measures=old.measures)
+        return replace(scene, scenario=scenario, settings=self.settings)
 
     def with_preset(self, name: str) -> Scene:
         display = replace(self.display, trajectories=(), zoom={})

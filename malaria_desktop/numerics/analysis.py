@@ -10,7 +10,7 @@ from malaria_desktop.model.numbers import show_percent
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.derived import prevalence_at
 from malaria_desktop.numerics.equilibria import DISEASE_FREE, ENDEMIC, STABLE, Equilibrium, steady_states
-from malaria_desktop.numerics.reproduction import AT_THRESHOLD
+from malaria_desktop.numerics.reproduction import AT_THRESHOLD, disease_free
 from malaria_desktop.numerics.seasonal import Cycle, seasonal_r0
 
 
@@ -45,6 +45,14 @@ def analyse(scenario: Scenario) -> Analysis:
         healthy = [point.state for point in steady.equilibria if point.kind == DISEASE_FREE]
         seasonal = seasonal_r0(scenario, np.array(healthy[0]), steady.r0) if healthy else math.nan
     return Analysis(scenario, steady.r0, seasonal, steady.equilibria)
+
+
+def threshold_of(scenario: Scenario) -> float:
+    """R0, with the seasons if there are any. It is quicker than a whole analysis."""
+    free = disease_free(scenario)
+    if scenario.regime.active_seasons and free.states.size:
+        return seasonal_r0(scenario, free.states[:, 0], free.r0)
+    return free.r0
 
 
 def verdict(analysis: Analysis, cycle: Cycle | None = None) -> str:

@@ -65,6 +65,25 @@ def prevalence_at(scenario: Scenario, state: tuple[float, ...]) -> float:
     return evaluate(formula, scenario.model.scope(scenario.parameters, state)) if formula else np.nan
 
 
+def levels_of(model: Model, states: Array, parameters: Array) -> dict[str, Array]:
+    """What can be asked of states that are at rest: the prevalence first, then each state."""
+    values = derived_values(model, 0.0, states, parameters, states[0])
+    shares = {series.name: values[series.name] for series in derived_series(model) if series.kind == PREVALENCE}
+    return shares | dict(zip(model.state_index, states, strict=True))
+
+
+def level_names(model: Model) -> list[str]:
+    """The keys of levels_of, with the one that best tells how much disease there is first."""
+    shares = [series.name for series in derived_series(model) if series.kind == PREVALENCE]
+    return shares + sorted(model.state_index, key=lambda name: model.state_index[name] not in model.infected)
+
+
+def within_ceilings(model: Model, states: Array, parameters: Array) -> Array:
+    capped = [index for index, state in enumerate(model.states) if state.ceiling]
+    ceilings = _limit_function(model)(0.0, states, parameters)[: len(capped)]
+    return np.asarray(~(states[capped] > (1 + 1e-9) * ceilings).any(axis=0))
+
+
 def derived_values(model: Model, times: Any, states: Array, parameters: Array, cumulative: Array) -> dict[str, Array]:
     computed = iter(_derived_function(model)(times, states, parameters))
     return {series.name: next(computed) if series.formula else cumulative for series in derived_series(model)}

@@ -5,10 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from malaria_desktop.model.expression import evaluate
+from malaria_desktop.model.expression import Number
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.codegen import Array, ArrayFunction, array_function
+from malaria_desktop.numerics.derived import within_ceilings
 from malaria_desktop.numerics.newton import settle
 from malaria_desktop.numerics.reproduction import AT_THRESHOLD, disease_free, seeds_like
 from malaria_desktop.numerics.structure import Structure, pattern_of, structure_of
@@ -64,7 +65,9 @@ def steady_states(scenario: Scenario) -> Steady:
         describe(scenario, structure, state, DISEASE_FREE, at_threshold and state is healthy[0]) for state in healthy
     ]
     found += [describe(scenario, structure, state, ENDEMIC) for state in endemic]
-    return Steady(free.r0, tuple(point for point in found if point and _within_ceilings(scenario, point.state)))
+    values = np.array(scenario.parameters)
+    feasible = (point for point in found if point and within_ceilings(model, np.array(point.state), values))
+    return Steady(free.r0, tuple(feasible))
 
 
 def describe(
@@ -98,13 +101,9 @@ def _classify(eigenvalues: tuple[complex, ...]) -> tuple[str, str]:
 
 def _endemic_states(scenario: Scenario, structure: Structure, healthy: Array, r0: float) -> list[Array]:
     model = scenario.model
-    reference = seeds_like(np.where(healthy > 0, healthy, scenario.start))
-    scope = model.scope(scenario.parameters, tuple(healthy.tolist()))
-    for population in model.populations:
-        size = evaluate(population.size, scope) if population.size else np.nan
-        if size > 0:
-            reference[[model.state_index[state.name] for state in population.states]] = size
-    found = _search(scenario, structure, reference[:, None] * _start_factors(model))
+    parameters, start = np.array(scenario.parameters)[:, None], np.array(scenario.start)[:, None]
+    reference = population_sizes(model, parameters, start, healthy[:, None])[:, 0]
+    found = _search(scenario, structure, reference[:, None] * start_factors(model))
     # By index theory there is an odd number of endemic states exactly when R0 > 1, unless a population collapses.
     # A wrong count or a depleted population calls for a wide search, along the line where a missed state would lie.
     hosts = [model.state_index[state.name] for host in model.hosts for state in host.states]
@@ -115,6 +114,18 @@ def _endemic_states(scenario: Scenario, structure: Structure, healthy: Array, r0
         scattered = reference[:, None] * 10 ** np.random.default_rng(0).uniform(-4, 0.5, (len(healthy), 80))
         found = _search(scenario, structure, np.hstack([*(state[:, None] for state in found), *between, scattered]))
     return sorted(found, key=lambda state: (state[model.infected].sum() / state.sum(), state.sum()))
+
+
+def population_sizes(model: Model, parameters: Array, starts: Array, healthy: Array) -> Array:
+    """For each state and column, the disease-free size of its population, or failing that a size of the right order."""
+    sizes = _size_function(model)(0.0, healthy, parameters)
+    return np.where(sizes > 0, sizes, seeds_like(np.where(healthy > 0, healthy, starts)))
+
+
+@lru_cache(maxsize=64)
+def _size_function(model: Model) -> ArrayFunction:
+    sizes = {state.name: population.size for population in model.populations for state in population.states}
+    return array_function(model, [sizes[state.name] or Number(0.0) for state in model.states])
 
 
 def _search(scenario: Scenario, structure: Structure, guesses: Array) -> list[Array]:
@@ -129,7 +140,7 @@ def _search(scenario: Scenario, structure: Structure, guesses: Array) -> list[Ar
 
 
 @lru_cache(maxsize=64)
-def _start_factors(model: Model) -> Array:
+def start_factors(model: Model) -> Array:
     """For each state and each of _STARTS, its guessed share of the disease-free population."""
     share, size = np.array(_STARTS).T
     susceptible = {flow.source for flow in model.flows if flow.infection}
@@ -152,9 +163,3 @@ def _distinct(states: Array) -> list[Array]:
 
 def _touches(model: Model, state: Array, healthy: Array) -> bool:
     return bool(state[model.infected].max() < 1e-7 * max(healthy.max(), 1.0))
-
-
-def _within_ceilings(scenario: Scenario, state: tuple[float, ...]) -> bool:
-    ceilings = [(value, own.ceiling) for value, own in zip(state, scenario.model.states, strict=True) if own.ceiling]
-    scope = scenario.model.scope(scenario.parameters, state) if ceilings else {}
-    return not any(value > (1 + 1e-9) * evaluate(ceiling, scope) for value, ceiling in ceilings)

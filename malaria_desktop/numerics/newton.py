@@ -29,9 +29,9 @@ def settle(structure: Structure, faces: Sequence[Face], which: Array, seeds: Arr
     with np.errstate(all="ignore"):
         for _ in range(MAX_ITERATIONS):
             own_p = p[:, 0] if p.shape[1] == 1 else p[:, active]
-            residual, slopes = _linearise(structure, x, own_p, totals if totals.shape[1] == 1 else totals[:, active])
+            residual, slopes = linearise(structure, x, own_p, totals if totals.shape[1] == 1 else totals[:, active])
             pick = np.arange(len(active))[:, None], rows[active]
-            step = _solve(slopes[pick], -residual[pick])
+            step = solve_each(slopes[pick], -residual[pick])
             error = np.abs(residual[:, :-size] * checked[active]).max(axis=1)
             length = np.abs(step).max(axis=1)
             x = x * np.exp(step.T / np.maximum(1.0, length / _LONGEST_STEP))
@@ -47,7 +47,7 @@ def settle(structure: Structure, faces: Sequence[Face], which: Array, seeds: Arr
     return found
 
 
-def _linearise(structure: Structure, x: Array, p: Array, totals: Array) -> tuple[Array, Array]:
+def linearise(structure: Structure, x: Array, p: Array, totals: Array) -> tuple[Array, Array]:
     """Every equation that a face may pick: residuals (tries, equations) and slopes (tries, equations, states)."""
     size, tries = x.shape
     nudged = x[:, None] * (1 + 1j * COMPLEX_STEP * np.eye(size))[:, :, None]
@@ -68,7 +68,7 @@ def _linearise(structure: Structure, x: Array, p: Array, totals: Array) -> tuple
     return residual, slopes
 
 
-def _solve(matrices: Array, vectors: Array) -> Array:
+def solve_each(matrices: Array, vectors: Array) -> Array:
     try:
         return np.linalg.solve(matrices, vectors[..., None])[..., 0]
     except np.linalg.LinAlgError:

@@ -19,10 +19,11 @@ def nullclines(model: Model, parameters: Array, x_span: Span, y_span: Span, time
     Marching squares treats flat and upright lines like any other, which solving for one state would not.
     """
     grid = np.array(np.meshgrid(np.linspace(*x_span, _CELLS + 1), np.linspace(*y_span, _CELLS + 1), indexing="ij"))
-    return [_zero_contour(grid, field) for field in system_of(model).velocity(time, grid, parameters)]
+    return [zero_contour(grid, field) for field in system_of(model).velocity(time, grid, parameters)]
 
 
-def _zero_contour(grid: Array, field: Array) -> Array:
+def zero_contour(grid: Array, field: Array) -> Array:
+    """`grid` holds the two coordinates of each entry of `field`."""
     above = field > 0
     around = (above[:-1, :-1], above[1:, :-1], above[1:, 1:], above[:-1, 1:])
     across, up = np.nonzero((around[0] != around[1]) | (around[1] != around[2]) | (around[2] != around[3]))

@@ -1,6 +1,5 @@
 """The disease-free states, and R0 from the next-generation matrix at the one that an outbreak would meet."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.newton import settle
-from malaria_desktop.numerics.structure import Structure, pattern_of, structure_of
+from malaria_desktop.numerics.structure import Structure, by_structure, pattern_of, structure_of
 from malaria_desktop.numerics.system import system_of
 
 # R0 counts as exactly 1 within this, which is well above rounding error and well below any slider step.
@@ -35,15 +34,18 @@ def disease_free(scenario: Scenario, sizes: tuple[float, ...] = (1.0,)) -> Disea
 
 def r0_of_many(model: Model, parameters: Array, starts: Array) -> Array:
     """R0 for each column of `parameters` (parameters, count) and `starts` (states, count)."""
-    groups = defaultdict(list)
-    for column, values in enumerate(parameters.T.tolist()):
-        groups[pattern_of(values)].append(column)
-    result = np.full(parameters.shape[1], np.nan)
-    for pattern, columns in groups.items():
-        _, r0, rank = _candidates(structure_of(model, pattern), parameters[:, columns], starts[:, columns], (1.0,))
+    return disease_free_of_many(model, parameters, starts)[1]
+
+
+def disease_free_of_many(model: Model, parameters: Array, starts: Array) -> tuple[Array, Array]:
+    """For each column, the state that R0 refers to, and R0."""
+    healthy, result = np.full(starts.shape, np.nan), np.full(starts.shape[1], np.nan)
+    for structure, columns in by_structure(model, parameters):
+        states, r0, rank = _candidates(structure, parameters[:, columns], starts[:, columns], (1.0,))
         if len(r0):
-            result[columns] = np.take_along_axis(r0, rank.argmax(axis=0)[None], axis=0)[0]
-    return result
+            best = rank.argmax(axis=0), np.arange(len(columns))
+            healthy[:, columns], result[columns] = states[:, *best], r0[best]
+    return healthy, result
 
 
 def spectral_radius(infections: Array, transitions: Array) -> Array:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -103,6 +103,16 @@ def simulate(scenario: Scenario, times: Array) -> Run:
         list(growing(scenario, drawing_times(scenario), every=math.inf))
         raise
     return whole
+
+
+def simulate_while_valid(scenario: Scenario, times: Array, tick: Callable[[float], None] = lambda _: None) -> Run:
+    """The run, cut short if its model can go no further. `tick` is given the share done, and may raise to cancel."""
+    try:
+        for run in growing(scenario, times):
+            tick(run.times[-1] / times[-1])
+    except RunEnded as ended:
+        return ended.run
+    return run
 
 
 def growing(scenario: Scenario, times: Array, previous: Run | None = None, every: float = 1) -> Iterator[Run]:

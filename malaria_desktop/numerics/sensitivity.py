@@ -1,29 +1,54 @@
-"""How R0 answers to each parameter: its elasticity, and the value at which R0 is 1."""
+"""How R0 and the endemic level answer to each parameter, and the value of each at which R0 is 1."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.derived import level_names, levels_of
+from malaria_desktop.numerics.equilibria import STABLE, steady_states
+from malaria_desktop.numerics.progress import Report
 from malaria_desktop.numerics.reproduction import r0_of_many
+from malaria_desktop.numerics.sweep import settled_of_many
 
 _LOG_STEP = 1e-5
 
 
-def r0_varying(scenario: Scenario, columns: Array, values: Array) -> Array:
-    """R0 with parameter number columns[k] set to values[k], for each k."""
+def _varying(scenario: Scenario, columns: Array, values: Array) -> tuple[Array, Array]:
+    """Parameters and starting values, with parameter number columns[k] set to values[k] in column k."""
     parameters = np.repeat(np.array(scenario.parameters)[:, None], len(values), axis=1)
     parameters[columns, np.arange(len(values))] = values
-    return r0_of_many(scenario.model, parameters, np.repeat(np.array(scenario.start)[:, None], len(values), axis=1))
+    return parameters, np.repeat(np.array(scenario.start)[:, None], len(values), axis=1)
 
 
 def r0_elasticities(scenario: Scenario) -> dict[str, float]:
     """d ln R0 / d ln p by central differences; NaN where R0 is 0, infinite or undefined."""
-    count = len(scenario.parameters)
+    return _elasticities(scenario, partial(r0_of_many, scenario.model))
+
+
+def endemic_elasticities(scenario: Scenario) -> dict[str, float]:
+    """The same for the prevalence at the highest stable endemic state, or nothing if there is no such state."""
+    model, stable = scenario.model, [point for point in steady_states(scenario).endemic if point.stability == STABLE]
+
+    def level(parameters: Array, starts: Array) -> Array:
+        _, states = settled_of_many(model, parameters, starts, np.array(stable[-1].state))
+        return levels_of(model, states, parameters)[level_names(model)[0]]
+
+    return _elasticities(scenario, level) if stable else {}
+
+
+def all_elasticities(report: Report, scenario: Scenario) -> tuple[dict[str, float], dict[str, float]]:
+    return r0_elasticities(scenario), endemic_elasticities(scenario)
+
+
+def _elasticities(scenario: Scenario, outcome: Callable[[Array, Array], Array]) -> dict[str, float]:
+    if not (count := len(scenario.parameters)):
+        return {}
     nudged = np.outer(np.exp([_LOG_STEP, -_LOG_STEP]), scenario.parameters).ravel()
     with np.errstate(all="ignore"):
-        above, below = np.log(r0_varying(scenario, np.tile(np.arange(count), 2), nudged)).reshape(2, count)
+        above, below = np.log(outcome(*_varying(scenario, np.tile(np.arange(count), 2), nudged))).reshape(2, count)
         slopes = ((above - below) / (2 * _LOG_STEP)).round(9) + 0.0
     return dict(zip(scenario.model.parameter_index, slopes.tolist(), strict=True))
 
@@ -42,7 +67,7 @@ def threshold_values(
     def excess(which: Array, values: Array) -> Array:
         tick()
         with np.errstate(all="ignore"):
-            return np.log(np.clip(r0_varying(scenario, which, values), 1e-300, 1e300))
+            return np.log(np.clip(r0_of_many(scenario.model, *_varying(scenario, which, values)), 1e-300, 1e300))
 
     grid = np.array(
         [np.geomspace(low if low > 0 else abs(high) * 1e-4 or 1, abs(high) or 1, 9) for low, high in spans.values()]

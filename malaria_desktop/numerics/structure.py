@@ -4,6 +4,7 @@ Both depend only on which parameters are 0, 1 or equal to one another. So they a
 at stand-in values near 1, where a rank is plain to see however stiff the real rates are.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -58,6 +59,14 @@ def pattern_of(parameters: Sequence[float]) -> tuple[int, ...]:
     """0 and 1 for those values; for any other a signed number that equal values share."""
     groups = {0.0: 0, 1.0: 1}
     return tuple(groups.setdefault(abs(value), len(groups)) * (-1 if value < 0 else 1) for value in parameters)
+
+
+def by_structure(model: Model, parameters: Array) -> list[tuple[Structure, Array]]:
+    """The columns of `parameters`, grouped by the structure that they share."""
+    groups = defaultdict(list)
+    for column, values in enumerate(parameters.T.tolist()):
+        groups[pattern_of(values)].append(column)
+    return [(structure_of(model, pattern), np.array(columns)) for pattern, columns in groups.items()]
 
 
 @lru_cache(maxsize=512)

@@ -32,7 +32,7 @@ class Rig:
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
 
     def settle(self, fully=False):
-        self.until(lambda: not self.store.busy and not self.window.tasks.busy)
+        self.until(lambda: not self.window.status.busy)
         if fully:
             self.until(lambda: self.store.result.settled)
         QApplication.processEvents()

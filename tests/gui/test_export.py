@@ -5,7 +5,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 
 
 def export_picture(rig, path, width, height, part=""):
-    rig.pick(rig.window.export_button, "Export a &picture")
+    rig.pick(rig.window.toolbar.export, "Export a &picture")
     dialog = rig.dialog()
     rig.choose(dialog.part, part)
     rig.fill(dialog.across, width)
@@ -51,7 +51,7 @@ def test_the_picture_goes_to_the_clipboard(rig):
 
 
 def test_a_failed_export_says_why(rig, tmp_path):
-    rig.window.exporter.write_table(tmp_path / "gone" / "a.csv", rig.store.scenario, 1, False)
+    rig.window.exporter.write_table(tmp_path / "gone" / "a.csv", rig.figure.frame, 1, False)
     rig.settle()
     assert "cannot be written" in rig.notice
     rig.keys("Ctrl+E")

@@ -2,50 +2,18 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QLocale, QSize, Qt
-from PySide6.QtWidgets import QDialog, QFormLayout, QWidget
+from PySide6.QtCore import QLocale, QSize
+from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.export.pictures import checked_size
-from malaria_desktop.gui.plots.figure import Figure
-from malaria_desktop.gui.widgets.basics import Button, Choice, plain_label, row
+from malaria_desktop.gui.plots.figure import LEGEND, Figure
+from malaria_desktop.gui.widgets.basics import Choice, plain_label, row
 from malaria_desktop.gui.widgets.control_row import NumberField
-from malaria_desktop.model.errors import InputError
+from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import read_number
 from malaria_desktop.model.scenario import Scenario, time_units
 from malaria_desktop.numerics.run import table_times
-
-
-class FormDialog(QDialog):
-    """A form that stays open, and says why, for as long as `answer` raises InputError."""
-
-    def __init__(self, parent: QWidget, title: str, verb: str, answer: Callable[[], object]) -> None:
-        super().__init__(parent)
-        self._answer = answer
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.form = QFormLayout(self)
-        self.problem = plain_label(wrap=True, problem=True)
-        self.confirm = Button(verb, self._confirm)
-        self.confirm.setProperty("primary", True)
-
-    def ask(self) -> None:
-        self.form.addRow(self.problem)
-        self.problem.hide()
-        self.form.addRow(row(None, Button(tr("Cancel"), self.reject), self.confirm))
-        self.confirm.setDefault(True)
-        self.open()
-        self.confirm.setFocus()
-
-    def _confirm(self) -> None:
-        try:
-            self._answer()
-        except InputError as error:
-            self.problem.setText(tr("That will not work: {reason}").format(reason=error))
-            self.problem.show()
-            self.adjustSize()
-        else:
-            self.accept()
 
 
 class TableDialog(FormDialog):
@@ -77,15 +45,19 @@ class TableDialog(FormDialog):
 
 
 class PictureDialog(FormDialog):
-    """Calls `chosen(size, panel key or None)`."""
+    """Calls `chosen(format, size, panel key or None)`."""
 
     def __init__(
-        self, parent: QWidget, figure: Figure, size: QSize, chosen: Callable[[QSize, str | None], None]
+        self, parent: QWidget, figure: Figure, size: QSize, chosen: Callable[[str, QSize, str | None], None]
     ) -> None:
         super().__init__(parent, tr("Export a picture"), tr("Export…"), self._read)
         self._chosen = chosen
+        self.kind = Choice(tr("Format"), self._suit_size, letters=24)
+        kinds = [(tr("PNG picture"), "png"), (tr("SVG drawing"), "svg"), (tr("PDF drawing"), "pdf")]
+        self.kind.offer(kinds + [(tr("GIF animation"), "gif")] * figure.timed)
+        self.form.addRow(tr("Format"), self.kind)
         self.part = Choice(tr("Plots"), letters=24)
-        panels = [(panel.name, key) for key, panel in figure.panels.items()]
+        panels = [(panel.name, key) for key, panel in figure.panels.items() if key != LEGEND]
         self.part.offer([(tr("All plots, with R0"), ""), *panels])
         self.across, self.down = NumberField(tr("Width in pixels")), NumberField(tr("Height in pixels"))
         self.across.show_value(size.width())
@@ -95,4 +67,9 @@ class PictureDialog(FormDialog):
 
     def _read(self) -> None:
         width, height = (round(read_number(field.text())) for field in (self.across, self.down))
-        self._chosen(checked_size(width, height), self.part.currentData() or None)
+        self._chosen(self.kind.currentData(), checked_size(width, height), self.part.currentData() or None)
+
+    def _suit_size(self, kind: str) -> None:
+        if kind == "gif" and not (self.across.isModified() or self.down.isModified()):
+            self.across.show_value(960)
+            self.down.show_value(540)

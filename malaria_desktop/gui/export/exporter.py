@@ -1,23 +1,28 @@
 """The export commands: ask how, ask where, and write without holding up the window."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Mapping
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, QSize, QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.files.csv_table import run_columns, write_csv
+from malaria_desktop.files.scripts import scipy_script, xpp_file
+from malaria_desktop.files.text import write_bytes
+from malaria_desktop.gui.export.animation import gif_frames, write_gif
 from malaria_desktop.gui.export.dialogs import PictureDialog, TableDialog
-from malaria_desktop.gui.export.pictures import Page, write_png
+from malaria_desktop.gui.export.pictures import Page, picture_writer
 from malaria_desktop.gui.file_dialogs import FileDialogs
+from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.tasks import Tasks, Tick
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.numerics.run import RunEnded, growing, table_times
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.run import simulate_while_valid, table_times
 
 
 class Exporter(QObject):
@@ -29,46 +34,72 @@ class Exporter(QObject):
         self._size = QSize(1920, 1080)
 
     def table(self) -> None:
+        figure = self._view().figure
+        frame = figure.frame
+        if frame is None or frame.excuse or self._store.assistant.busy:
+            self._store.told.emit(_failure().format(reason=tr("this view has no finished table yet.")))
+            return
         # What is exported is what is seen, which after a failed run is the last that worked.
-        scenario = self._store.result.scenario if self._store.result else self._store.scenario
+        columns = figure.columns(frame)
 
         def chosen(step: float, decimal_comma: bool) -> None:
-            self._ask_path(tr("CSV table"), "csv", lambda path: self.write_table(path, scenario, step, decimal_comma))
+            self._ask_path(
+                tr("CSV table"), "csv", lambda path: self.write_table(path, frame, step, decimal_comma, columns)
+            )
 
-        TableDialog(self._window, scenario, chosen).ask()
+        TableDialog(self._window, None if columns else frame.scenario, chosen).ask()
 
     def picture(self) -> None:
-        def chosen(size: QSize, only: str | None) -> None:
-            self._size = size
-            self._ask_path(tr("PNG picture"), "png", lambda path: self.write_picture(path, size, only))
+        def chosen(kind: str, size: QSize, only: str | None) -> None:
+            self._size = self._size if kind == "gif" else size
+            self._ask_path(kind.upper(), kind, lambda path: self.write_picture(path, kind, size, only))
 
         PictureDialog(self._window, self._view().figure, self._size, chosen).ask()
 
+    def script(self, suffix: str) -> None:
+        """A SciPy script for "py", and an XPPAUT file for "ode"."""
+        kind, text = (tr("Python script"), scipy_script) if suffix == "py" else (tr("XPPAUT file"), xpp_file)
+        scenario = self._store.scenario
+        self._ask_path(
+            kind, suffix, lambda path: self._write(path, lambda _: write_bytes(path, text(scenario).encode()))
+        )
+
     def copy(self) -> None:
-        if self._view().figure.frame:
+        try:
             with Page(self._view().figure, QSize(1920, 1080)) as page:
                 QGuiApplication.clipboard().setImage(page.image())
-            self._store.reported.emit(tr("The picture is on the clipboard."))
-
-    def write_table(self, path: Path, scenario: Scenario, step: float, decimal_comma: bool) -> None:
-        def work(tick: Tick) -> None:
-            try:
-                for run in growing(scenario, table_times(scenario.until, step)):
-                    tick(0.5 * run.times[-1] / scenario.until)
-            except RunEnded as ended:
-                run = ended.run
-            write_csv(path, run_columns(run), decimal_comma, lambda done: tick(0.5 + 0.5 * done))
-
-        self._write(path, work)
-
-    def write_picture(self, path: Path, size: QSize, only: str | None = None) -> None:
-        try:
-            with Page(self._view().figure, size, only) as page:
-                image = page.image()
         except InputError as error:
             self._store.told.emit(_failure().format(reason=error))
         else:
-            self._write(path, lambda _: write_png(path, image))
+            self._store.reported.emit(tr("The picture is on the clipboard."))
+
+    def write_table(
+        self, path: Path, frame: Frame, step: float, decimal_comma: bool, columns: Mapping[str, Array] | None = None
+    ) -> None:
+        """Without `columns`, the frame's runs at every `step`."""
+
+        def work(tick: Tick) -> None:
+            table = columns
+            if table is None:
+                times = table_times(frame.scenario.until, step)
+                run = simulate_while_valid(frame.scenario, times, lambda done: tick(0.5 * done))
+                table = run_columns(run, [companion for companion, _ in frame.result.companions], lambda _: tick(0.5))
+            write_csv(path, table, decimal_comma, lambda done: tick(0.5 + 0.5 * done))
+
+        self._write(path, work)
+
+    def write_picture(self, path: Path, kind: str, size: QSize, only: str | None = None) -> None:
+        self._tasks.start_in_slices(self._drawing(path, kind, size, only), _failure())
+
+    def _drawing(self, path: Path, kind: str, size: QSize, only: str | None) -> Generator[float, None, None]:
+        with Page(self._view().figure, size, only) as page:
+            if kind == "gif":
+                frames: list[Any] = []
+                yield from (0.8 * done for done in gif_frames(page, frames))
+                self._write(path, lambda tick: write_gif(path, frames, lambda done: tick(0.8 + 0.2 * done)))
+            else:
+                write = picture_writer(page, kind, path)
+                self._write(path, lambda _: write())
 
     def _write(self, path: Path, work: Callable[[Tick], None]) -> None:
         self._tasks.start(work, tr("Saved {name}.").format(name=path.name), _failure())

@@ -1,18 +1,22 @@
 """Rendering a figure at any size: laid out on a page of fixed area, then scaled, so all stays in proportion."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 from typing import Self
 
-from PySide6.QtCore import QBuffer, QRectF, QSize
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF
+from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter
+from PySide6.QtSvg import QSvgGenerator
 
-from malaria_desktop.files.text import replacing
+from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.look import FONT_FAMILY
 from malaria_desktop.gui.plots.figure import Figure
-from malaria_desktop.gui.plots.headline import headline_height, headline_marks
+from malaria_desktop.gui.plots.headline import headline_height, headline_marks, sentence
 from malaria_desktop.gui.plots.marks import paint_marks
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
@@ -37,6 +41,8 @@ class Page:
     def __init__(self, figure: Figure, size: QSize, only: str | None = None) -> None:
         if figure.frame is None:
             raise InputError(tr("there is no picture yet; wait for the run."))
+        if figure.frame.excuse:
+            raise InputError(tr("this view has nothing to show yet."))
         self.size = size
         self._frame = replace(figure.frame, look=replace(figure.frame.look, size=_TEXT_SIZE))
         self._scale = math.sqrt(size.width() * size.height() / (_SINGLE_AREA if only else _WHOLE_AREA)) / _TEXT_SIZE
@@ -78,9 +84,46 @@ class Page:
         image.convertTo(QImage.Format.Format_RGB32)
         return image
 
+    def seek(self, time: float) -> None:
+        self._frame = replace(self._frame, time=time)
+        self.figure.present(replace(self._frame, held=True))
 
-def write_png(path: Path, image: QImage) -> None:
+    def svg(self) -> bytes:
+        buffer, generator = QBuffer(), QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+        generator.setOutputDevice(buffer)
+        generator.setResolution(96)
+        generator.setSize(self.size)
+        generator.setViewBox(QRectF(0, 0, self.size.width(), self.size.height()))
+        generator.setTitle(tr(self._frame.model.name))
+        generator.setDescription(sentence(self._frame))
+        with QPainter(generator) as painter:
+            self.paint(painter)
+        # The slides may be shown on a computer that lacks our font.
+        family = f'font-family="{FONT_FAMILY}'.encode()
+        return bytes(buffer.data().data()).replace(family, family + b", Calibri, Carlito, sans-serif")
+
+    def pdf(self) -> bytes:
+        buffer = QBuffer()
+        buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+        writer = QPdfWriter(buffer)
+        writer.setResolution(72)
+        writer.setPageSize(QPageSize(QSizeF(self.size), QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch))
+        writer.setPageMargins(QMarginsF())
+        writer.setTitle(tr(self._frame.model.name))
+        writer.setCreator("Malaria Desktop")
+        with QPainter(writer) as painter:
+            self.paint(painter)
+        return bytes(buffer.data().data())
+
+
+def picture_writer(page: Page, kind: str, path: Path) -> Callable[[], None]:
+    """It draws now. What is left to do is safe on any thread."""
+    if kind != "png":
+        return partial(write_bytes, path, page.svg() if kind == "svg" else page.pdf())
+    return partial(_write_png, path, page.image())
+
+
+def _write_png(path: Path, image: QImage) -> None:
     buffer = QBuffer()
     image.save(buffer, "PNG")  # type: ignore[call-overload]
-    with replacing(path) as file:
-        file.write(buffer.data().data())
+    write_bytes(path, bytes(buffer.data().data()))

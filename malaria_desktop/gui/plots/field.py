@@ -3,9 +3,11 @@
 import numpy as np
 
 from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.geometry import Viewport, distances
-from malaria_desktop.gui.plots.marks import Mark, Strokes, arrowhead
+from malaria_desktop.gui.plots.marks import Dot, Mark, Strokes, arrowhead
 from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.equilibria import MARGINAL, NEGATIVE, STABLE, Equilibrium
 from malaria_desktop.numerics.plane import nullclines
 from malaria_desktop.numerics.system import system_of
 
@@ -62,3 +64,10 @@ def direction_marks(points: Array, view: Viewport, length: float, colour: str, m
         for tip, tail in zip(tips, tails, strict=True)
         if tip != tail
     ]
+
+
+def equilibrium_dot(centre: complex, point: Equilibrium, look: Look) -> Dot:
+    """Filled if it is stable, hollow if it is not, and half filled between."""
+    filled = 1.0 if point.stability == STABLE else 0.5 if point.stability == MARGINAL else 0.0
+    colour = look.theme.line if point.kind == NEGATIVE else look.theme.ink
+    return Dot(centre, 2.7 * look.stroke, colour, look.theme.paper, filled, name=f"{point.kind} point")

@@ -2,24 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QHideEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication
 
+from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.labels import paragraph
+from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.plots.plot import Panel, Plot
 from malaria_desktop.gui.store import Store
+from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.codegen import Array
 
 PanelMaker = Callable[[str], Panel]
+LEGEND = "legend"
+"""The key of a panel that goes with any other into an export."""
+
+
+class Excuse(Panel):
+    def still_marks(self) -> list[Mark]:
+        box = self.area.adjusted(2 * self.look.size, 0, -2 * self.look.size, 0)
+        return [*paragraph(self.frame.excuse, box, round(1.3 * self.look.size), self.look.theme.muted, anchor=0.5)]
+
+
+def split(rect: QRectF, share: float, down: bool = False) -> tuple[QRectF, QRectF]:
+    """The first `share` of `rect`, from the left or the top, and the rest."""
+    if down:
+        cut = round(share * rect.height())
+        return rect.adjusted(0, 0, 0, cut - rect.height()), rect.adjusted(0, cut, 0, 0)
+    cut = round(share * rect.width())
+    return rect.adjusted(0, 0, cut - rect.width(), 0), rect.adjusted(cut, 0, 0, 0)
+
+
+def stack_plots(panels: Sequence[Panel], rect: QRectF, share: float) -> None:
+    """Two plots, one above the other, with the same margins so that their time axes line up."""
+    plots = [panel for panel in panels if isinstance(panel, Plot)]
+    margins = max(plot.left_margin for plot in plots), max(plot.gutter(rect.width()) for plot in plots)
+    for plot, place in zip(plots, split(rect, share, down=True), strict=True):
+        plot.left_margin, plot.right_margin = margins
+        plot.place(place)
 
 
 class Figure(pg.GraphicsView):
     """Subclasses say which panels a frame calls for, and where they go. Without a store it takes no input."""
+
+    timed = False
+    """Whether it follows the playhead."""
 
     def __init__(self, store: Store | None = None) -> None:
         self.frame: Frame | None = None
@@ -34,6 +68,14 @@ class Figure(pg.GraphicsView):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAcceptDrops(False)
         self.viewport().setAcceptDrops(False)
+
+    def question(self, scene: Scene) -> Job | None:
+        """The work that it needs of the worker process. An InputError says why it has nothing to show."""
+        return None
+
+    def columns(self, frame: Frame) -> Mapping[str, Array] | None:
+        """Its numbers for a CSV table, unless those are the run's."""
+        return None
 
     def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
         raise NotImplementedError
@@ -55,7 +97,8 @@ class Figure(pg.GraphicsView):
         if previous is None or previous.look.theme is not frame.look.theme:
             self.setBackground(frame.look.theme.paper)
         self._sync_panels(frame)
-        self.prepare()
+        if not frame.excuse:
+            self.prepare()
         for panel in self.panels.values():
             panel.take(frame)
         self._arrange()
@@ -104,7 +147,7 @@ class Figure(pg.GraphicsView):
         panel, pointer = self._under(event.position())
         for each in self.panels.values():
             each.point_at(pointer if each is panel and not event.buttons() else None)
-        movable = panel and panel.handle_at(pointer)
+        movable = self.store and panel and panel.handle_at(pointer)
         self.viewport().setCursor(Qt.CursorShape.OpenHandCursor if movable else Qt.CursorShape.ArrowCursor)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -118,6 +161,12 @@ class Figure(pg.GraphicsView):
         if self.store and panel and clicked is not None:
             panel.click(self.store, pointer)
 
+    def hideEvent(self, event: QHideEvent) -> None:
+        """A key may change the view in the middle of a drag, whose release then never arrives."""
+        if self.store and self._drag:
+            self._drag = None
+            self.store.end_drag()
+
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
         for panel in self.panels.values():
@@ -128,7 +177,11 @@ class Figure(pg.GraphicsView):
         return panel, _local(panel, position) if panel else 0j
 
     def _sync_panels(self, frame: Frame) -> None:
-        wanted = {key: make for key, make in self.wanted(frame).items() if self.only in (None, key)}
+        wanted = (
+            {key: make for key, make in self.wanted(frame).items() if self.only in (None, key) or key == LEGEND}
+            if not frame.excuse
+            else {"excuse": Excuse}
+        )
         for key in self.panels.keys() - wanted.keys():
             self.scene().removeItem(self.panels[key])
         self.panels = {key: self.panels.get(key) or self._added(make(key)) for key, make in wanted.items()}
@@ -146,7 +199,11 @@ class Figure(pg.GraphicsView):
 
     def _arrange(self) -> None:
         if self.frame and self.panels:
-            self.arrange(self._fixed_rect or QRectF(self.rect()))
+            rect = self._fixed_rect or QRectF(self.rect())
+            if self.frame.excuse or (len(self.panels) == 1 and not self.timed):
+                Figure.arrange(self, rect)
+            else:
+                self.arrange(rect)
 
 
 def _local(panel: Panel, position: QPointF) -> complex:
@@ -156,4 +213,5 @@ def _local(panel: Panel, position: QPointF) -> complex:
 
 def _same_but_for_time(old: Frame, new: Frame) -> bool:
     same = old.result is new.result and old.scene is new.scene and (old.time is None) == (new.time is None)
+    same = same and old.answer is new.answer and old.excuse == new.excuse
     return same and (old.look, old.held, old.epoch) == (new.look, new.held, new.epoch)

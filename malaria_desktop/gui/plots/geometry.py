@@ -94,6 +94,12 @@ def distances(points: Array) -> Array:
     return np.concatenate(([0.0], np.abs(np.diff(points)).cumsum()))
 
 
+def evenly(points: Array, count: int = 150) -> Array:
+    """Points at equal distances along a path, whose own may be far apart where it runs straight."""
+    along = distances(points)
+    return np.interp(np.linspace(0, along[-1], count), along, points) if len(points) else points
+
+
 def segments_of(points: Array) -> Array:
     return np.column_stack([points[:-1], points[1:]])
 

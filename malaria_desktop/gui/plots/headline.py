@@ -8,10 +8,11 @@ from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.labels import paragraph
 from malaria_desktop.gui.plots.marks import Label, Mark
+from malaria_desktop.gui.plots.series import NOMINAL_SIZE
 from malaria_desktop.gui.symbols import R0, Rich, elided, text_width
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_apart, show_number
+from malaria_desktop.model.numbers import show_apart, show_number, show_percent
 from malaria_desktop.numerics.analysis import verdict
 from malaria_desktop.numerics.reproduction import AT_THRESHOLD
 
@@ -25,7 +26,8 @@ def show_r0(value: float) -> str:
 
 
 def sentence(frame: Frame) -> str:
-    return verdict(frame.result.analysis, frame.result.cycle)
+    text = verdict(frame.result.analysis, frame.result.cycle)
+    return tr("Left alone: {verdict}").format(verdict=text) if frame.scenario.controlled else text
 
 
 def headline_marks(frame: Frame, rect: QRectF) -> list[Mark]:
@@ -41,12 +43,32 @@ def headline_marks(frame: Frame, rect: QRectF) -> list[Mark]:
         look.readable(look.hue("red" if analysis.threshold > 1 else "blue")) if analysis.threshold != 1 else theme.ink
     )
     box = QRectF(rect.topLeft(), rect.bottomRight()).adjusted(width + 1.4 * size, 0.1 * size, -0.4 * size, -1.45 * size)
-    details = elided(_details(frame), size, rect.right() - left)
+    impact = _impact(frame)
+    details = elided(impact or _details(frame), size, rect.right() - left, bool(impact))
     return [
         Label(value, complex(left, box.center().y()), colour, large, bold=True),
         *paragraph(sentence(frame), box, round(1.4 * size), theme.ink),
-        Label(details, complex(left, rect.bottom() - 0.8 * size), theme.muted, size),
+        Label(
+            details, complex(left, rect.bottom() - 0.8 * size), theme.ink if impact else theme.muted, size, bool(impact)
+        ),
     ]
+
+
+def _impact(frame: Frame) -> Rich:
+    impact = frame.result.impact
+    if impact is None or not frame.model.infected:
+        return ()
+    in_shares = frame.model.hosts[0].in_shares
+    count = show_number(float(f"{abs(impact.averted) * (NOMINAL_SIZE if in_shares else 1):.3g}"))
+    if impact.averted >= 0:
+        text = tr("{count} infections averted{scale} ({share})")
+    else:
+        text = tr("{count} more infections{scale} ({share})")
+    scale = tr(" per {count} people").format(count=NOMINAL_SIZE) if in_shares else ""
+    averted = text.format(count=count, scale=scale, share=show_percent(abs(impact.averted_share)))
+    if impact.r0 is None:
+        return (averted,)
+    return (tr("Under control "), *R0, f" = {show_r0(impact.r0)}   ·   {averted}")
 
 
 def _details(frame: Frame) -> Rich:

@@ -7,12 +7,12 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.look import Look
-from malaria_desktop.gui.plots.marks import Box, Label, Mark, translucent
+from malaria_desktop.gui.plots.marks import Box, Curve, Label, Leader, Mark, translucent
 from malaria_desktop.gui.symbols import Rich, elided, text_width
 from malaria_desktop.numerics.codegen import Array
 
 _AROUND = np.array([1 + 1j, -1 - 1j, 1, -1, 1 - 1j, -1 + 1j, 1j, -1j])
-_OFF_A_LINE = np.array([1 - 1j, 1 + 1j])
+OFF_A_LINE = np.array([1 - 1j, 1 + 1j])
 
 
 class Placer:
@@ -28,10 +28,10 @@ class Placer:
         self._taken.append((centre, half))
 
     def place(
-        self, text: Rich, anchors: Sequence[complex] | Array, colour: str, gap: float, above: bool = False
+        self, text: Rich, anchors: Sequence[complex] | Array, colour: str, gap: float, directions: Array = _AROUND
     ) -> list[Label]:
-        """The label, or nothing if there is no room for it. With `above`, it stays off a level line."""
-        size, directions = self._look.size, _OFF_A_LINE if above else _AROUND
+        """The label, or nothing if there is no room for it. `directions` are where it may go from an anchor."""
+        size = self._look.size
         half = complex(text_width(text, size) / 2 + size / 6, 0.6 * size)
         diagonal = np.where(directions.real * directions.imag, 0.6 * gap, gap)
         offsets = directions.real * (half.real + diagonal) + 1j * directions.imag * (half.imag + diagonal)
@@ -70,6 +70,24 @@ def stacked(labels: Sequence[Label], top: float, bottom: float) -> list[Label]:
     return [replace(label, at=complex(label.at.real, heights[k]), size=size) for k, label in enumerate(labels)]
 
 
+def end_labels(named: Sequence[tuple[Rich, Curve]], area: QRectF, right: float, look: Look) -> list[Mark]:
+    """Each curve's name beside its end, between `area` and `right`, with a line that leads to it."""
+    left = area.right() + 0.8 * look.size
+    labels, ends = [], []
+    for text, curve in named:
+        if len(curve.points) and text:
+            y = float(np.interp(area.right(), curve.points.real, curve.points.imag))
+            ends.append((complex(area.right(), y := min(max(y, area.top()), area.bottom())), curve.colour))
+            text = elided(text, look.size, right - left, True)
+            labels.append(Label(text, complex(left, y), look.readable(curve.colour), look.size, True))
+    labels = stacked(labels, area.top() - 0.6 * look.size, area.bottom() + 0.5 * look.size)
+    leaders = [
+        Leader(end + look.stroke, label.at - look.size / 6, colour, look.stroke / 3)
+        for (end, colour), label in zip(ends, labels, strict=True)
+    ]
+    return [*leaders, *labels]
+
+
 def readout(lines: Sequence[tuple[Rich, str]], pointer: complex, bounds: QRectF, look: Look) -> list[Mark]:
     """A box of (text, colour) lines beside the pointer, kept inside `bounds`. Its first line is a heading."""
     size = max(1, min(look.size, int(bounds.height() / (1.25 * len(lines) + 1))))
@@ -88,6 +106,20 @@ def readout(lines: Sequence[tuple[Rich, str]], pointer: complex, bounds: QRectF,
             for row, (text, (_, colour)) in enumerate(zip(texts, lines, strict=True))
         ),
     ]
+
+
+def flowed(items: Sequence[Rich], box: QRectF, size: int, colour: str) -> list[Label]:
+    """Short items side by side, in as many lines as they need, shrunk if they must be to fit."""
+    while True:
+        labels, at = [], complex(box.left(), box.top() + 0.65 * size)
+        for item in items:
+            if at.real > box.left() and at.real + text_width(item, size) > box.right():
+                at = complex(box.left(), at.imag + 1.3 * size)
+            labels.append(Label(elided(item, size, box.width()), at, colour, size))
+            at += text_width(item, size) + 1.2 * size
+        if at.imag + 0.6 * size <= box.bottom() or size <= 9:
+            return [label for label in labels if label.rect.bottom() <= box.bottom() + 1]
+        size -= 1
 
 
 def wrapped(text: str, size: int, width: float, bold: bool = False) -> list[str]:

@@ -8,7 +8,7 @@ from typing import ClassVar, Protocol
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from malaria_desktop.gui.plots.geometry import dashes, segments_of, visible
 from malaria_desktop.gui.symbols import Rich, draw_text, text_width
@@ -93,6 +93,41 @@ class Shape:
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(self.colour))
         painter.drawPolygon(pg.functions.arrayToQPolygonF(self.corners.real, self.corners.imag))
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Many small discs."""
+
+    clipped: ClassVar[bool] = True
+    centres: Array
+    colour: str
+    radius: float
+    name: str = ""
+
+    def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
+        # One to a pixel is all that can be seen.
+        _, kept = np.unique(np.round(self.centres), return_index=True)
+        centres = self.centres[kept]
+        radius = self.radius * (0.7 if len(centres) > 150 else 1.0)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(self.colour))
+        for centre in centres[(area.left() - radius <= centres.real) & (centres.real <= area.right() + radius)]:
+            painter.drawEllipse(qpoint(centre), radius, radius)
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A bitmap, stretched smoothly over `rect`, beneath all other marks."""
+
+    clipped: ClassVar[bool] = False
+    image: QImage
+    rect: QRectF
+
+    def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        # The outermost pixels are samples on the very edge, so only their inner halves show.
+        painter.drawImage(self.rect, self.image, QRectF(self.image.rect()).adjusted(0.5, 0.5, -0.5, -0.5))
 
 
 @dataclass(frozen=True)
@@ -181,6 +216,7 @@ class Box:
     outline: str = ""
     width: float = 1.0
     radius: float = 0.0
+    name: str = ""
 
     def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
         painter.setPen(pen(self.outline, self.width) if self.outline else QPen(Qt.PenStyle.NoPen))
@@ -215,6 +251,9 @@ def translucent(colour: str, opacity: float) -> str:
 def paint_marks(painter: QPainter, marks: Sequence[Mark], area: QRectF, exact: bool, bleed: float = 0.0) -> None:
     """`bleed` lets a curve that runs along the edge of `area` keep its full width."""
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
+    for mark in marks:
+        if isinstance(mark, Picture):
+            mark.paint(painter, area, exact)
     painter.save()
     painter.setClipRect(area.adjusted(-bleed, -bleed, bleed, bleed).toAlignedRect(), Qt.ClipOperation.IntersectClip)
     for mark in marks:
@@ -222,5 +261,5 @@ def paint_marks(painter: QPainter, marks: Sequence[Mark], area: QRectF, exact: b
             mark.paint(painter, area, exact)
     painter.restore()
     for mark in marks:
-        if not mark.clipped:
+        if not mark.clipped and not isinstance(mark, Picture):
             mark.paint(painter, area, exact)

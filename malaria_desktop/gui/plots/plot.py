@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -17,8 +18,10 @@ from malaria_desktop.gui.plots.geometry import Viewport
 from malaria_desktop.gui.plots.marks import Label, Leader, Mark, paint_marks
 from malaria_desktop.gui.plots.ticks import Ticks, linear_ticks, log_ticks
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import Rich, as_plain, elided, text_width
+from malaria_desktop.gui.symbols import Rich, as_plain, elided, text_width, title_of, with_unit
+from malaria_desktop.model.model import Model
 from malaria_desktop.model.scene import Span
+from malaria_desktop.numerics.sweep import Scale
 
 
 class Layer(QGraphicsItem):
@@ -130,6 +133,11 @@ class Panel(pg.GraphicsWidget):
         """What a drag from `pointer` does as it moves, if there is something there to drag."""
         return None
 
+    def heading_mark(self, text: Rich) -> Label:
+        size, large = self.look.size, round(1.1 * self.look.size)
+        shown = elided(text, large, self.rect().width() - 0.4 * size, bold=True)
+        return Label(shown, complex(0.4 * size, 0.8 * size), self.look.theme.ink, large, bold=True)
+
     def click(self, store: Store, pointer: complex) -> None:
         """A press and release in one place."""
 
@@ -147,6 +155,12 @@ class Axis:
     zoom: str = ""
     unit: float = 1.0
     numbered: bool = True
+
+
+def scale_axis(model: Model, scale: Scale) -> Axis:
+    quantity = model.quantities[scale.name]
+    span = (math.log10(scale.low), math.log10(scale.high)) if scale.log else (scale.low, scale.high)
+    return Axis(span, with_unit(title_of(quantity), quantity), log=scale.log)
 
 
 class Plot(Panel):
@@ -269,16 +283,15 @@ class Plot(Panel):
 
     def _title_marks(self) -> list[Mark]:
         area, size, theme, bounds = self.area, self.look.size, self.look.theme, self.rect()
-        large, left = round(1.1 * size), 0.4 * size
-        heading = elided(self.heading, large, bounds.width() - left, bold=True)
-        after = left + text_width(heading, large, True) + 0.5 * size
+        heading = self.heading_mark(self.heading)
+        after = heading.rect.right() + 0.5 * size
         room = 2 * min(area.center().x(), bounds.right() - area.center().x())
         x_title, y_title = (
             elided(self.x_axis.title, size, room),
             elided(self.y_axis.title, size, area.height() + 2 * size),
         )
         labels = [
-            Label(heading, complex(left, 0.8 * size), theme.ink, large, bold=True),
+            heading,
             Label(elided(self.remark, size, bounds.right() - after), complex(after, 0.82 * size), theme.muted, size),
             Label(x_title, complex(area.center().x(), bounds.bottom() - 0.8 * size), theme.ink, size, anchor=0.5),
             Label(y_title, complex(0.8 * size, area.center().y()), theme.ink, size, anchor=0.5, upright=True),

@@ -6,13 +6,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from malaria_desktop.gui.plots.field import direction_marks, flow_arrows, nullcline_strokes
+from malaria_desktop.gui.plots.field import direction_marks, equilibrium_dot, flow_arrows, nullcline_strokes
+from malaria_desktop.gui.plots.geometry import evenly
 from malaria_desktop.gui.plots.labels import Placer, readout
+from malaria_desktop.gui.plots.legend import dashed_companions
 from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Mark, Shape, Strokes, translucent
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import Rich, state_words, symbol_of
+from malaria_desktop.gui.symbols import Rich, level_title, symbol_of, with_unit
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
@@ -20,7 +22,8 @@ from malaria_desktop.model.model import State
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scene import MAX_TRAJECTORIES, started_at
 from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.equilibria import MARGINAL, NEGATIVE, STABLE, Equilibrium
+from malaria_desktop.numerics.companions import FAMILY
+from malaria_desktop.numerics.equilibria import Equilibrium
 from malaria_desktop.numerics.wording import equilibrium_title, kind_name, show_eigenvalues, stability_name
 
 X_ZOOM, Y_ZOOM = "portrait x", "portrait y"
@@ -58,6 +61,11 @@ class Portrait(Plot):
         marks = self._negative_shade()
         self._paths = []
         paths = [(run.states, look.hue("blue"), 0.7, "trajectory") for run in result.trajectories]
+        dashed = [(run, dash, 0.7) for _, run, dash in dashed_companions(frame)]
+        family = [(run, None, 0.5) for companion, run in result.companions if companion.kind == FAMILY]
+        for run, dash, weight in [*dashed, *family]:
+            self._paths.append(points := view.curve(*run.states[list(self.order)]))
+            marks.append(Curve(points, theme.muted, weight * look.stroke, "companion", dash))
         # In play the whole path recedes, and the stretch just travelled stands out.
         cycling = result.cycle is not None and result.cycle.infected
         receded = frame.time is not None or cycling
@@ -77,22 +85,20 @@ class Portrait(Plot):
         tail = self._tail()
         marks: list[Mark] = [*tail]
         lines = [mark for mark in self.under.marks if isinstance(mark, Strokes) and mark.name.startswith("nullcline")]
-        obstacles = [*(self._paths if self.still.marks else []), *(line.segments[:, 0] for line in lines)]
+        obstacles = [*map(evenly, self._paths if self.still.marks else []), *(line.segments[:, 0] for line in lines)]
         placer = Placer(self.area, look, obstacles)
         start, points = self._pixel(self.frame.scenario.start), self._visible_equilibria()
         radius = 2.7 * look.stroke
         for centre in (start, *(centre for centre, _ in points)):
             placer.reserve(centre, (1 + 1j) * 0.9 * radius)
         for centre, point in points:
-            filled = 1.0 if point.stability == STABLE else 0.5 if point.stability == MARGINAL else 0.0
-            colour = theme.line if point.kind == NEGATIVE else theme.ink
-            marks.append(Dot(centre, radius, colour, theme.paper, filled, name=f"{point.kind} point"))
+            marks.append(equilibrium_dot(centre, point, look))
             words = tr("{kind}, {stability}").format(kind=kind_name(point), stability=stability_name(point))
             marks += placer.place((words,), [centre], theme.ink, 1.7 * radius)
         if view.holds(start):
             # Beside an equilibrium it goes underneath, so that it cannot hide whether that one is stable.
             covered = any(abs(centre - start) < radius for centre, _ in points)
-            side = 1.15 * radius if covered else 0.7 * radius
+            side = 1.3 * radius if covered else 0.7 * radius
             marks.insert(len(tail), Dot(start, side, theme.accent, theme.paper, square=True, name="start"))
             marks += placer.place((tr("start"),), [start], theme.accent, 1.7 * radius)
         marks += self._line_labels(placer, lines)
@@ -173,7 +179,7 @@ class Portrait(Plot):
     def _axis(self, index: int, zoom: str) -> Axis:
         frame, result = self.frame, self.frame.result
         state = frame.model.states[index]
-        paths = [run.states for run in (result.run, *result.trajectories)] + (
+        paths = [run.states for run in (result.run, *result.trajectories, *(run for _, run in result.companions))] + (
             [result.cycle.states] if result.cycle else []
         )
         peak = max([*(float(path[index].max()) for path in paths), *(p.state[index] for p in result.analysis.endemic)])
@@ -182,10 +188,12 @@ class Portrait(Plot):
         seasonal = result.analysis.r0_seasonal is not None
         top = headroom(1.15 * peak if seasonal and not state.ceiling else peak, self._ceiling(state))
         _, top = self.steady(zoom, state.name, (0.0, top))
-        words = state_words(frame.model, state)
-        unit = f" ({tr(state.unit)})" if state.unit and tr(state.unit).lower() not in words.lower() else ""
-        title: Rich = (f"{words}  " * bool(words), *symbol_of(state), unit)
-        return Axis((-(0.6 if negative else 0.06) * top, 1.04 * top), title, zoom=zoom)
+        depth = 0.06 * top
+        if negative:
+            # Far below the threshold that equilibrium runs off to minus infinity, and cannot be followed.
+            wanted = max([0.6 * top, *(-1.35 * point.state[index] for point in result.negative)])
+            depth = -self.steady(f"{zoom} below", state.name, (-min(headroom(wanted), 5 * top), 0.0))[0]
+        return Axis((-depth, 1.04 * top), with_unit(level_title(frame.model, state.name), state), zoom=zoom)
 
     def _pixel(self, state: tuple[float, ...] | Array) -> complex:
         return complex(self.viewport.points(state[self.order[0]], state[self.order[1]]))

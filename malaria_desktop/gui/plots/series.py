@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.symbols import Rich, symbol_of, title_of
+from malaria_desktop.gui.symbols import Rich, as_plain, level_title, symbol_of, title_of
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Population, Quantity
@@ -33,6 +33,7 @@ class Series:
     colour: str
     values: Callable[[Run], Array]
     levels: tuple[tuple[float, bool], ...] = ()
+    infectious: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ class Group:
     ceiling: float = math.inf
     weight: float = 1.0
     may_log: bool = True
+
+    @property
+    def lead(self) -> Series:
+        """The one that tells most about the disease."""
+        return next((series for series in self.series if series.infectious), self.series[0])
 
 
 GroupMaker = Callable[[Frame], Group]
@@ -60,7 +66,8 @@ def groups_for(frame: Frame) -> dict[str, GroupMaker]:
     for series in plottable_derived(model):
         if series.name == display.derived:
             makers[f"derived {series.name}"] = _bound(_derived_group, series)
-    for name in varying(frame.scenario)[:_MAX_PARAMETER_PLOTS]:
+    # What an intervention does to a parameter is told by its band.
+    for name in varying(frame.scenario.uncontrolled())[:_MAX_PARAMETER_PLOTS]:
         makers[f"parameter {name}"] = _bound(_parameter_group, model.quantities[name])
     return makers
 
@@ -89,6 +96,12 @@ def derived_title(model: Model, series: Derived) -> tuple[str, str]:
     return titles.get(series.kind) or outputs[series.name]
 
 
+def series_titles(model: Model) -> dict[str, str]:
+    """Every series that can be drawn, and so can have data drawn over it."""
+    titles = {series.name: derived_title(model, series)[0] for series in plottable_derived(model)}
+    return titles | {name: as_plain(level_title(model, name)) for name in model.state_index}
+
+
 def _bound(make: Callable[[Frame, Any], Group], subject: object) -> GroupMaker:
     return lambda frame: make(frame, subject)
 
@@ -112,7 +125,9 @@ def _population_group(frame: Frame, population: Population) -> Group:
         return evaluate(population.size, model.scope(scenario.parameters, state)) if population.size else math.inf
 
     analysis = frame.result.analysis
-    marked = (analysis.endemic or analysis.equilibria[:1]) if display.levels and analysis.r0_seasonal is None else []
+    # Beside the dashes of other runs, those of the levels would only confuse.
+    wanted = display.levels and analysis.r0_seasonal is None and not frame.result.companions
+    marked = (analysis.endemic or analysis.equilibria[:1]) if wanted else []
     divisors = [(size_at(point.state) or math.inf) if shares else 1 / factor for point in marked]
     series = [
         Series(
@@ -125,6 +140,7 @@ def _population_group(frame: Frame, population: Population) -> Group:
                 (point.state[model.state_index[state.name]] / divisor, point.stability == STABLE)
                 for point, divisor in zip(marked, divisors, strict=True)
             ),
+            state.role == "infectious" or (state.infected and not state.role),
         )
         for state in population.states
         if state.name not in display.hidden

@@ -1,22 +1,30 @@
 """Series against time."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.bands import band_handle, band_marks
 from malaria_desktop.gui.plots.geometry import Viewport
-from malaria_desktop.gui.plots.labels import Placer, readout, stacked
-from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Label, Leader, Mark, translucent
+from malaria_desktop.gui.plots.labels import OFF_A_LINE, Placer, end_labels, readout
+from malaria_desktop.gui.plots.legend import dashed_companions, differences_text
+from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Mark, Points, translucent
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import Group, Series, groups_for
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.symbols import Rich, elided, text_width
+from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.symbols import Rich, text_width
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scenario import time_units
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.companions import FAMILY, PIN
+from malaria_desktop.numerics.comparison import in_model_units
 
 DAYS_PER_YEAR = 365.0
 _LOG_DECADES = 14
@@ -27,6 +35,26 @@ def time_words(model: Model, time: float) -> str:
     return tr("{unit} {time}").format(unit=unit, time=f"{time:.0f}" if time >= 10 else show_number(time, 2))
 
 
+@dataclass(frozen=True, eq=False)
+class _Other:
+    """A companion's curve. A family's member has a label, and the others a pattern of dashes."""
+
+    name: str
+    times: Array
+    values: Array
+    colour: str
+    dash: tuple[float, float] | None = None
+    label: Rich = ()
+
+
+def time_axis(frame: Frame, until: float, titled: bool = True, zoom: str = "") -> Axis:
+    years = frame.display.years and frame.model.time_unit == "day"
+    title = tr("Time ({unit})").format(unit=tr("years") if years else time_units(frame.model))
+    return Axis(
+        (0.0, until), (title,) if titled else (), zoom=zoom, unit=DAYS_PER_YEAR if years else 1.0, numbered=titled
+    )
+
+
 class TimePlot(Plot):
     group: Group
 
@@ -34,28 +62,26 @@ class TimePlot(Plot):
         super().__init__(key)
         self.lowest = True
         """Only the lowest plot of a stack numbers and names the time axis."""
+        self.highest = True
+        """Only the highest names the interventions."""
         self._values: list[Array] = []
+        self._others: list[_Other] = []
+        self._observed: tuple[Array, Array] | None = None
 
     def axes(self) -> tuple[Axis, Axis]:
         frame, display = self.frame, self.frame.display
         self.group = group = groups_for(frame)[self.key](frame)
         self.heading, self.remark = group.heading, (group.unit,)
         self._values = [series.values(frame.result.run) for series in group.series]
-        years = display.years and frame.model.time_unit == "day"
-        title = tr("Time ({unit})").format(unit=tr("years") if years else time_units(frame.model))
-        time = Axis(
-            (0.0, frame.scenario.until),
-            (title,) if self.lowest else (),
-            zoom="time",
-            unit=DAYS_PER_YEAR if years else 1.0,
-            numbered=self.lowest,
-        )
+        self._others, self._observed = self._companion_curves(), self._observations()
+        time = time_axis(frame, frame.scenario.until, self.lowest, zoom="time")
         log = display.log and group.may_log
         meaning = (log, group.unit, tuple(series.name for series in group.series))
         return time, Axis(self.steady("y", meaning, self._wanted_span(log)), log=log)
 
     def gutter(self, width: float) -> float:
-        widest = max(text_width(self._label_text(series, width), self.look.size, True) for series in self.group.series)
+        texts = [self._label_text(series, width) for series in self.group.series] + [o.label for o in self._others]
+        widest = max(text_width(text, self.look.size, True) for text in texts)
         return min(max(widest + self.look.size, super().gutter(width)), 0.3 * width)
 
     def still_marks(self) -> list[Mark]:
@@ -64,7 +90,21 @@ class TimePlot(Plot):
             Curve(view.series(run.times, values), series.colour, look.stroke, series.name)
             for series, values in zip(self.group.series, self._values, strict=True)
         ]
-        return [*self._change_marks(view), *self._level_marks(view, curves), *curves, *self._end_labels(curves)]
+        others = [
+            Curve(view.series(other.times, other.values), other.colour, 0.7 * look.stroke, other.name, other.dash)
+            for other in self._others
+        ]
+        marks = [
+            *band_marks(self.frame, view, self.highest),
+            *self._change_marks(view),
+            *self._level_marks(view, curves),
+        ]
+        if self._observed:
+            marks.append(Points(view.points(*self._observed), look.theme.ink, 1.1 * look.stroke, "data"))
+        return [*marks, *others, *curves, *self._end_labels(curves, others)]
+
+    def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
+        return band_handle(self.frame, self.viewport, pointer)
 
     def moving_marks(self) -> list[Mark]:
         if self.frame.time is None:
@@ -89,8 +129,36 @@ class TimePlot(Plot):
             lines.append(((*name, f" = {show_number(value)}"), series.colour))
         return [*self._moment_marks(time, self.look.theme.line), *readout(lines, pointer, self.rect(), self.look)]
 
+    def _companion_curves(self) -> list[_Other]:
+        frame, group = self.frame, self.group
+        others = [
+            _Other(f"{companion.kind} {series.name}", run.times, series.values(run), series.colour, dash)
+            for companion, run, dash in dashed_companions(frame)
+            for series in (group.series if companion.kind == PIN else [group.lead])
+        ]
+        lead = group.lead
+        for companion, run in frame.result.companions:
+            if companion.kind == FAMILY and group.may_log:
+                label = differences_text(frame.model, companion.differences)
+                others.append(
+                    _Other(f"family {lead.name}", run.times, lead.values(run), self.look.theme.muted, label=label)
+                )
+        return others
+
+    def _observations(self) -> tuple[Array, Array] | None:
+        """In the units that the series is shown in, which may be shares of a population that changes."""
+        data, run = self.frame.scene.data, self.frame.result.run
+        for series, shown in zip(self.group.series, self._values, strict=True):
+            if data and series.name == data.series:
+                times, values = in_model_units(data)
+                known = run.series[series.name] > 0
+                ratio = shown[known] / run.series[series.name][known]
+                return times, values * (np.interp(times, run.times[known], ratio) if known.any() else 1.0)
+        return None
+
     def _wanted_span(self, log: bool) -> Span:
-        finite = [values[np.isfinite(values)] for values in self._values]
+        drawn = [*self._values, *(other.values for other in self._others), *(self._observed or ())[1:]]
+        finite = [values[np.isfinite(values)] for values in drawn]
         peak = max(float(values.max(initial=0)) for values in finite)
         # A level far above the curves would flatten them.
         levels = [level for series in self.group.series for level, _ in series.levels]
@@ -124,10 +192,9 @@ class TimePlot(Plot):
         return x + 1j * np.array([self.area.top(), self.area.bottom()])
 
     def _change_marks(self, view: Viewport) -> list[Mark]:
-        """Shade the times at which a parameter is scaled, and mark where one was changed in play."""
+        """Where a parameter was changed in play."""
         scenario, look = self.frame.scenario, self.look
-        shade = translucent(look.hue("sky"), 0.16)
-        marks: list[Mark] = [Band(view.x(s.start), view.x(s.end), shade, "scaling") for s in scenario.scalings]
+        marks: list[Mark] = []
         previous = -math.inf
         for regime in scenario.earlier:
             if (x := view.x(regime.end)) - previous > look.size:
@@ -151,7 +218,7 @@ class TimePlot(Plot):
         for stable, words in ((True, tr("equilibrium")), (False, tr("unstable equilibrium"))):
             if heights[stable]:
                 anchors = across + 1j * min(heights[stable])
-                marks += placer.place((words,), anchors, look.theme.muted, look.size / 5, above=True)
+                marks += placer.place((words,), anchors, look.theme.muted, look.size / 5, directions=OFF_A_LINE)
         return marks
 
     def _label_text(self, series: Series, width: float) -> Rich:
@@ -164,23 +231,10 @@ class TimePlot(Plot):
                 return choice
         return series.symbol or (series.words,)
 
-    def _end_labels(self, curves: list[Curve]) -> list[Mark]:
-        look, area = self.look, self.area
-        left = area.right() + 0.8 * look.size
-        labels, ends = [], []
-        for series, curve in zip(self.group.series, curves, strict=True):
-            if len(curve.points) and (series.words or series.symbol):
-                y = float(np.interp(area.right(), curve.points.real, curve.points.imag))
-                ends.append((complex(area.right(), min(max(y, area.top()), area.bottom())), series.colour))
-                text = elided(
-                    self._label_text(series, self.rect().width()), look.size, self.rect().right() - left, True
-                )
-                labels.append(
-                    Label(text, complex(left, ends[-1][0].imag), look.readable(series.colour), look.size, True)
-                )
-        labels = stacked(labels, area.top() - 0.6 * look.size, area.bottom() + 0.5 * look.size)
-        leaders = [
-            Leader(end + look.stroke, label.at - look.size / 6, colour, look.stroke / 3)
-            for (end, colour), label in zip(ends, labels, strict=True)
+    def _end_labels(self, curves: list[Curve], others: list[Curve]) -> list[Mark]:
+        width = self.rect().width()
+        texts = [
+            self._label_text(series, width) if series.words or series.symbol else () for series in self.group.series
         ]
-        return [*leaders, *labels]
+        texts += [other.label for other in self._others]
+        return end_labels(list(zip(texts, curves + others, strict=True)), self.area, self.rect().right(), self.look)

@@ -4,17 +4,18 @@ from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import QRectF
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
 from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.plots.figure import Figure, PanelMaker
+from malaria_desktop.gui.plots.figure import LEGEND, Figure, PanelMaker, split
+from malaria_desktop.gui.plots.legend import Legend, dashed_companions
 from malaria_desktop.gui.plots.portrait import X_ZOOM, Y_ZOOM, Portrait
 from malaria_desktop.gui.plots.series import derived_title, groups_for, plottable_derived
 from malaria_desktop.gui.plots.time_plot import TimePlot
-from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.symbols import as_plain, state_words, symbol_of
-from malaria_desktop.gui.views.view import View, add_option, menu_button
-from malaria_desktop.gui.widgets.basics import Button, Choice, plain_label, row
+from malaria_desktop.gui.views.view import View
+from malaria_desktop.gui.widgets.basics import Button, Choice, plain_label
+from malaria_desktop.gui.widgets.menus import add_option, menu_button
 from malaria_desktop.model.language import tr
 
 PORTRAIT = "portrait"
@@ -22,25 +23,29 @@ _TIME_SHARE = 0.54
 
 
 class DynamicsFigure(Figure):
+    timed = True
+
     def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
         panels: dict[str, PanelMaker] = dict.fromkeys(groups_for(frame), TimePlot)
-        return panels | {PORTRAIT: Portrait} if len(frame.model.states) > 1 else panels
+        if (len(frame.model.states) > 1 and frame.display.with_portrait) or not panels:
+            panels[PORTRAIT] = Portrait
+        return panels | {LEGEND: Legend} if dashed_companions(frame) else panels
 
     def prepare(self) -> None:
         stack = self._stack()
         for plot in stack:
-            plot.lowest = plot is stack[-1]
+            plot.lowest, plot.highest = plot is stack[-1], plot is stack[0]
 
     def arrange(self, rect: QRectF) -> None:
         stack, portrait = self._stack(), self.panels.get(PORTRAIT)
-        left = QRectF(rect)
-        if stack and portrait and rect.width() < rect.height():
-            left.setHeight(round(_TIME_SHARE * rect.height()))
-            portrait.place(rect.adjusted(0, left.height(), 0, 0))
-        elif stack and portrait:
-            left.setWidth(round(_TIME_SHARE * rect.width()))
-            portrait.place(rect.adjusted(left.width(), 0, 0, 0))
-        elif portrait:
+        if isinstance(legend := self.panels.get(LEGEND), Legend):
+            height = legend.height_for(rect.width())
+            legend.place(QRectF(rect.left(), rect.top(), rect.width(), height))
+            rect = rect.adjusted(0, height, 0, 0)
+        left = rect
+        if stack and portrait:
+            left, rect = split(rect, _TIME_SHARE, down=rect.width() < rect.height())
+        if portrait:
             portrait.place(rect)
         if not stack:
             return
@@ -60,9 +65,10 @@ class DynamicsFigure(Figure):
 
 
 class DynamicsView(View):
-    def __init__(self, store: Store) -> None:
-        super().__init__(store, DynamicsFigure(store))
-        self.figure.setAccessibleName(tr("Time series and phase portrait"))
+    figure_type = DynamicsFigure
+
+    def make_controls(self) -> list[QWidget | None]:
+        store = self.store
         self._shown: object = None
         self.series = menu_button(tr("Series"), self._fill_series)
         self.units = Choice(tr("Counts or shares"), lambda kind: store.show(shares=kind == "shares"))
@@ -72,18 +78,7 @@ class DynamicsView(View):
         self.up = Choice(tr("The state up the portrait"), partial(self._choose_axis, 1), letters=7)
         self.portrait = menu_button(tr("Portrait"), self._fill_portrait)
         self._against = plain_label(tr("against"), muted=True)
-        widgets = (
-            self.series,
-            self.units,
-            self.scale,
-            self.fit,
-            None,
-            self.up,
-            self._against,
-            self.across,
-            self.portrait,
-        )
-        self.controls.setLayout(row(*widgets, margin=6))
+        return [self.series, self.units, self.scale, self.fit, None, self.up, self._against, self.across, self.portrait]
 
     def refresh_controls(self) -> None:
         model, display = self.store.scenario.model, self.store.scene.display
@@ -132,6 +127,7 @@ class DynamicsView(View):
 
     def _fill_portrait(self, menu: QMenu) -> None:
         planar = len(self.store.scenario.model.states) == 2
+        self._add_switch(menu, tr("Show the portrait"), "with_portrait")
         self._add_switch(menu, tr("Nullclines"), "nullclines", planar)
         self._add_switch(menu, tr("Flow arrows"), "arrows", planar)
         self._add_switch(menu, tr("Equilibrium at negative values"), "negative", planar)

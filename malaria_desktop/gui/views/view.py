@@ -1,73 +1,138 @@
 """What every view has in common."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
+from typing import ClassVar
 
 from PySide6.QtGui import QAction, QShowEvent
-from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
+from malaria_desktop.files.jobs import Job, Reply
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure
+from malaria_desktop.gui.results import inputs_of
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import menu_text
-from malaria_desktop.gui.widgets.basics import Button
-from malaria_desktop.numerics.codegen import Array
-
-Columns = Mapping[str, Array]
+from malaria_desktop.gui.symbols import as_plain, level_title, title_of
+from malaria_desktop.gui.widgets.basics import Choice, row
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.derived import level_names
 
 
 class View(QWidget):
     """A row of `controls` above a `figure` that follows the store for as long as the view is shown."""
 
-    def __init__(self, store: Store, figure: Figure) -> None:
+    figure_type: ClassVar[type[Figure]]
+
+    def __init__(self, store: Store, commands: Mapping[str, QAction]) -> None:
         super().__init__()
-        self.store, self.figure = store, figure
+        self.store, self.commands, self.figure = store, commands, self.figure_type(store)
         self.controls = QWidget()
+        self._asked: Job | None = None
+        self._answered: tuple[Job, Reply] | None = None
+        self._refusal = ""
+        self._refreshers: list[Callable[[Scene], None]] = []
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.controls)
-        layout.addWidget(figure, 1)
+        layout.addWidget(self.figure, 1)
+        self.controls.setLayout(row(*self.make_controls(), margin=6))
+        # A crowded row is squeezed; it must never make the window wider than the screen.
+        self.controls.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         for signal in (store.result_changed, store.look_changed, store.drag_ended, store.playback.moved):
             signal.connect(self.redraw)
         store.scene_changed.connect(self._scene_changed)
+        store.assistant.answered.connect(self._take)
+
+    def make_controls(self) -> list[QWidget | None]:
+        """From left to right; None is a stretch of empty space."""
+        return [None]
 
     def refresh_controls(self) -> None:
         """Make the controls show the scene."""
+        for refresh in self._refreshers:
+            refresh(self.store.scene)
+
+    def setting(self, name: str, key: str, options: Callable[[Scene], Mapping[str, str]]) -> Choice:
+        """A list that edits the scene's setting `key`. `options` gives each value's text, with the default first."""
+        choice = Choice(name, partial(self.store.choose, key), letters=9)
+
+        def refresh(scene: Scene) -> None:
+            offered = options(scene)
+            choice.offer(((text, value) for value, text in offered.items()), scene.choice(key, offered))
+
+        self._refreshers.append(refresh)
+        return choice
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.refresh_controls()
+        self._follow()
         self.redraw()
 
     def redraw(self) -> None:
         if self.isVisible() and (frame := Frame.of(self.store)):
-            self.figure.present(frame)
+            self.figure.present(frame.answered(*self._answer()))
+
+    def _answer(self) -> tuple[object, str]:
+        if self._refusal or self._asked is None:
+            return None, self._refusal
+        job, reply = self._answered or (None, None)
+        if job is None or reply is None or not job.resembles(self._asked):
+            return None, tr("Working…") if self.store.assistant.busy else tr("Change any value to start the work.")
+        return reply.answer, no_answer(reply.refusal or tr("something went wrong.")) if reply.answer is None else ""
 
     def _scene_changed(self) -> None:
         if self.isVisible():
-            self.refresh_controls()
+            self._follow()
             # An edit to the scenario is drawn when its result arrives.
-            if not self.figure.frame or self.figure.frame.display != self.store.scene.display:
+            if not self.figure.frame or inputs_of(self.figure.frame.scene) == inputs_of(self.store.scene):
                 self.redraw()
 
+    def _follow(self) -> None:
+        self.refresh_controls()
+        try:
+            job, self._refusal = self.figure.question(self.store.scene), ""
+        except InputError as error:
+            job, self._refusal = None, str(error)
+        unfinished = not (self._answered and self._answered[0] is self._asked and self._answered[1].final)
+        failed = self._answered and self._answered[1].answer is None
+        if job != self._asked or (job and (unfinished or failed) and not self.store.assistant.busy):
+            self._asked = job
+            self.store.assistant.ask(job)
 
-def menu_button(text: str, fill: Callable[[QMenu], None]) -> Button:
-    """A button whose menu is filled afresh each time that it opens, so that it is never stale."""
-    button = Button(text)
-    menu = QMenu(button)
-
-    def refill() -> None:
-        menu.clear()
-        fill(menu)
-
-    menu.aboutToShow.connect(refill)
-    button.attach(menu)
-    return button
+    def _take(self, job: Job, reply: Reply) -> None:
+        if self._asked and job.resembles(self._asked):
+            self._answered = job, reply
+            self.redraw()
+            if reply.crash:
+                raise RuntimeError(reply.crash)
 
 
-def add_option(menu: QMenu, text: str, checked: bool, chosen: Callable[[], object], enabled: bool = True) -> QAction:
-    action = menu.addAction(menu_text(text))
-    action.setCheckable(True)
-    action.setChecked(checked)
-    action.setEnabled(enabled)
-    action.triggered.connect(lambda: chosen())
-    return action
+def no_answer(reason: str) -> str:
+    return tr("There is nothing to show: {reason}").format(reason=reason)
+
+
+def check_autonomous(scenario: Scenario, parameters: int) -> None:
+    if scenario.model.uses_time:
+        raise InputError(tr("This model's rates depend on t, so it has no equilibria to show."))
+    if len(scenario.model.parameters) < parameters:
+        raise InputError(tr("This view needs a model with {count} or more parameters.").format(count=parameters))
+
+
+def check_infection(scenario: Scenario) -> None:
+    if not scenario.model.infected:
+        raise InputError(tr("This view needs a model with an infection."))
+
+
+def parameter_options(scene: Scene) -> dict[str, str]:
+    """Every parameter, with the biting rate first."""
+    model = scene.scenario.model
+    ordered = sorted(model.parameters, key=lambda parameter: parameter.name != model.biting)
+    return {parameter.name: as_plain(title_of(parameter)) for parameter in ordered}
+
+
+def level_options(scene: Scene) -> dict[str, str]:
+    model = scene.scenario.model
+    return {name: as_plain(level_title(model, name)) for name in level_names(model)}

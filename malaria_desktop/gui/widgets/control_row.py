@@ -1,7 +1,9 @@
 """A control's row: its name and unit above a slider, a number field and a reset button."""
 
+import math
+
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QEnterEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QLabel, QLineEdit, QSizePolicy, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.store import Store
@@ -10,9 +12,7 @@ from malaria_desktop.gui.widgets.basics import Button, plain_label, row, set_fla
 from malaria_desktop.gui.widgets.controls import Control
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import State
 from malaria_desktop.model.numbers import read_number, show_number
 
 
@@ -41,7 +41,7 @@ class ControlRow(QWidget):
         self._store, self.control, self._model = store, control, store.scenario.model
         self._shown: object = None
         quantity, name = control.quantity, as_plain(control.title)
-        title = QLabel(as_html(control.title), textFormat=Qt.TextFormat.RichText, wordWrap=True)
+        self.title = title = QLabel(as_html(control.title), textFormat=Qt.TextFormat.RichText, wordWrap=True)
         self.slider = Slider(store, name)
         self.field = NumberField(tr("{name}, as a number").format(name=name))
         self.reset = Button("", self._reset, "reset", tr("Reset {name}").format(name=name))
@@ -62,9 +62,10 @@ class ControlRow(QWidget):
         self.field.editingFinished.connect(self._typed)
         self.field.returnPressed.connect(self._leave_field)
         self.field.installEventFilter(self)
-        store.scene_changed.connect(self._refresh)
+        self.slider.focused.connect(lambda: store.point(control.key))
+        store.scene_changed.connect(self._scene_changed)
         store.result_changed.connect(self._refresh_tick)
-        store.drag_ended.connect(self._refresh)
+        store.drag_ended.connect(self._scene_changed)
         self._refresh()
         self._refresh_tick()
 
@@ -79,15 +80,28 @@ class ControlRow(QWidget):
             return True
         return False
 
+    def enterEvent(self, event: QEnterEvent) -> None:
+        self._store.point(self.control.key)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        if self._store.pointed == self.control.key:
+            self._store.point("")
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+        self._refresh_tick()
+
+    def _scene_changed(self) -> None:
+        if self.isVisible():
+            self._refresh()
+
     def _refresh(self, force: bool = False) -> None:
         scene, quantity = self._store.scene, self.control.quantity
         if scene.scenario.model is not self._model:
             return
-        value, high = self.control.read(scene.scenario), quantity.high
-        if isinstance(quantity, State) and quantity.ceiling:
-            high = (
-                evaluate(quantity.ceiling, self._model.scope(scene.scenario.parameters, scene.scenario.start)) or high
-            )
+        value = self.control.read(scene.scenario)
+        high = self.control.top(scene.scenario) if self.control.top else quantity.high
+        high = high if quantity.low < high < math.inf else quantity.high
         shown = (value, high, scene.preset, self._store.fitted_from)
         if shown != self._shown or force:
             self._shown = shown
@@ -99,7 +113,9 @@ class ControlRow(QWidget):
 
     def _refresh_tick(self) -> None:
         result = self._store.result
-        if result and result.thresholds is not None and result.scenario.model is self._model:
+        if self._store.secret:
+            self.slider.set_tick(None)
+        elif result and result.thresholds is not None and result.scenario.model is self._model:
             # Under seasons R0 at the mean is no threshold, so a tick there would mislead.
             self.slider.set_tick(
                 result.thresholds.get(self.control.key) if result.analysis.r0_seasonal is None else None

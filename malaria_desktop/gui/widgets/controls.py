@@ -1,12 +1,24 @@
 """One number that the user can set, and how it reads from and writes to a scenario."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from malaria_desktop.gui.symbols import Rich, state_words, symbol_of, title_of
+from malaria_desktop.gui.symbols import Rich, as_plain, state_words, symbol_of, title_of
+from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Quantity, Season, State
-from malaria_desktop.model.scenario import Scenario, run_length, season_quantities
+from malaria_desktop.model.scenario import (
+    DRUG_ROUND,
+    Measure,
+    Scaling,
+    Scenario,
+    measure_names,
+    run_length,
+    season_quantities,
+    time_units,
+)
+from malaria_desktop.model.scene import Scene
 
 # Keys that no parameter can have, since they are not names.
 RUN_LENGTH = "run length"
@@ -15,11 +27,14 @@ SEASON_KEYS = {"season amplitude": "amplitude", "season period": "period", "seas
 
 @dataclass(frozen=True)
 class Control:
+    """`top` gives the slider's upper end, where that depends on other values."""
+
     key: str
     title: Rich
     quantity: Quantity
     read: Callable[[Scenario], float]
     write: Callable[[Scenario, float], Scenario]
+    top: Callable[[Scenario], float] | None = None
 
 
 def controls_of(model: Model) -> dict[str, Control]:
@@ -31,30 +46,99 @@ def controls_of(model: Model) -> dict[str, Control]:
     return {control.key: control for control in controls}
 
 
-def season_of(scenario: Scenario) -> Season:
-    """The season that the window edits: the first, or else a flat one on the biting rate."""
-    model = scenario.model
-    return scenario.seasons[0] if scenario.seasons else Season(model.biting or model.parameters[0].name, 0.0)
+def action_controls(scenario: Scenario, group: str, index: int) -> list[Control]:
+    """For one entry of the scenario's `group`, which is "measures" or "scalings"."""
+    item, unit = getattr(scenario, group)[index], time_units(scenario.model)
+    instant = group == "measures" and item.name == DRUG_ROUND
+    strength = Quantity(
+        name=tr("the coverage"),
+        label=tr("Coverage"),
+        default=0.8,
+        maximum=1.0,
+        meaning=tr("The share that it reaches."),
+    )
+    if group == "scalings":
+        strength = Quantity(
+            name=tr("the factor"),
+            label=tr("Factor"),
+            default=0.5,
+            high=2.0,
+            meaning=tr("What the value is multiplied by."),
+        )
+    quantities = {
+        "coverage" if group == "measures" else "factor": strength,
+        "start": Quantity(
+            name=tr("the start"), label=tr("When") if instant else tr("Start"), default=item.start, unit=unit
+        ),
+        "end": Quantity(name=tr("the end"), label=tr("End"), default=min(item.end, scenario.until), unit=unit),
+    }
+    return [_action_control(group, index, part, quantity) for part, quantity in list(quantities.items())[: 3 - instant]]
+
+
+def action_title(model: Model, item: Measure | Scaling) -> str:
+    if isinstance(item, Measure):
+        return measure_names(model)[item.name]
+    return tr("Scaled: {name}").format(name=as_plain(title_of(model.quantities[item.parameter])))
+
+
+def talk_controls(scenario: Scenario) -> dict[str, Control]:
+    """Every control that can be shown in a talk, each titled so that it can stand alone."""
+    controls = controls_of(scenario.model)
+    for key in controls.keys() & SEASON_KEYS:
+        controls[key] = replace(
+            controls[key], title=(tr("Season: {name}").format(name=as_plain(controls[key].title).lower()),)
+        )
+    for group in ("measures", "scalings"):
+        for index, item in enumerate(getattr(scenario, group)):
+            first = action_controls(scenario, group, index)[0]
+            controls[first.key] = replace(first, title=(action_title(scenario.model, item),))
+    return controls
+
+
+def talk_keys(scene: Scene) -> tuple[str, ...]:
+    """Until the lecturer chooses: the biting rate, the season if there is one, and the first intervention."""
+    scenario = scene.scenario
+    if scene.talk is not None:
+        return scene.talk
+    keys = [scenario.first_season.parameter] if scenario.parameters else [RUN_LENGTH]
+    return (*keys, *["season amplitude"] * bool(scenario.seasons), *["measures 1 coverage"] * bool(scenario.measures))
 
 
 def with_first_season(scenario: Scenario, season: Season) -> Scenario:
     others = (other for other in scenario.seasons[1:] if other.parameter != season.parameter)
     edited = replace(scenario, seasons=(season, *others))
     plain = replace(scenario, seasons=())
-    return plain if edited.seasons == (season_of(plain),) else edited
+    return plain if edited.seasons == (plain.first_season,) else edited
 
 
 def _value_control(model: Model, quantity: Quantity) -> Control:
     name, title = quantity.name, title_of(quantity)
     if isinstance(quantity, State) and quantity.label:
         title = (f"{state_words(model, quantity)}  ", *symbol_of(quantity))
-    return Control(name, title, quantity, lambda s: s.values[name], lambda s, value: s.with_values({name: value}))
+    ceiling = quantity.ceiling if isinstance(quantity, State) else None
+    top = (lambda s: evaluate(ceiling, model.scope(s.parameters, s.start))) if ceiling else None
+    return Control(name, title, quantity, lambda s: s.values[name], lambda s, v: s.with_values({name: v}), top)
+
+
+def _action_control(group: str, index: int, part: str, quantity: Quantity) -> Control:
+    def read(scenario: Scenario) -> float:
+        items = getattr(scenario, group)
+        value = getattr(items[index], part) if index < len(items) else quantity.default
+        return scenario.until if math.isinf(value) else value
+
+    def write(scenario: Scenario, value: float) -> Scenario:
+        items = list(getattr(scenario, group))
+        items[index] = replace(items[index], **{part: value})
+        return replace(scenario, **{group: tuple(items)})  # type: ignore[arg-type]
+
+    top = (lambda s: s.until) if quantity.unit else None
+    return Control(f"{group} {index + 1} {part}", (quantity.label,), quantity, read, write, top)
 
 
 def _season_control(key: str, quantity: Quantity) -> Control:
     field = SEASON_KEYS[key]
 
     def write(scenario: Scenario, value: float) -> Scenario:
-        return with_first_season(scenario, replace(season_of(scenario), **{field: value}))  # type: ignore[arg-type]
+        return with_first_season(scenario, replace(scenario.first_season, **{field: value}))  # type: ignore[arg-type]
 
-    return Control(key, (tr(quantity.label),), quantity, lambda s: getattr(season_of(s), field), write)
+    return Control(key, (tr(quantity.label),), quantity, lambda s: getattr(s.first_season, field), write)

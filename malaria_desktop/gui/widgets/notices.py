@@ -61,16 +61,21 @@ class StatusBar(QStatusBar):
         self.cancel = Button(tr("Cancel (Esc)"), self.cancel_work)
         self.cancel.setFlat(True)
         self._delay = QTimer(self, singleShot=True, interval=250)
-        self._delay.timeout.connect(lambda: self._show_progress(store.busy or tasks.busy))
+        self._delay.timeout.connect(lambda: self._show_progress(self.busy))
         for widget in (self.progress, self.cancel):
             self.addPermanentWidget(widget)
         self._show_progress(False)
         store.scene_changed.connect(self._delay.start)
         store.result_changed.connect(self._refresh)
         tasks.changed.connect(self._refresh)
+        store.assistant.changed.connect(self._refresh)
         store.reported.connect(lambda text: self.showMessage(text, 8000))
         store.look_changed.connect(self._resize)
         self._resize()
+
+    @property
+    def busy(self) -> bool:
+        return self._store.busy or self._tasks.busy or self._store.assistant.busy
 
     def cancel_work(self) -> None:
         if self._tasks.busy:
@@ -84,8 +89,8 @@ class StatusBar(QStatusBar):
 
     def _refresh(self) -> None:
         result = self._store.result
-        if self._tasks.busy:
-            self.progress.setValue(round(100 * self._tasks.done))
+        if self._tasks.busy or self._store.assistant.busy:
+            self.progress.setValue(round(100 * (self._tasks if self._tasks.busy else self._store.assistant).done))
             if not self._delay.isActive():
                 self._delay.start()
         elif not self._store.busy:

@@ -4,16 +4,19 @@ from dataclasses import replace
 from itertools import pairwise
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QScrollArea, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.symbols import as_plain, title_of
 from malaria_desktop.gui.widgets.basics import Button, Choice
 from malaria_desktop.gui.widgets.control_row import ControlRow
-from malaria_desktop.gui.widgets.controls import RUN_LENGTH, SEASON_KEYS, controls_of, season_of, with_first_season
+from malaria_desktop.gui.widgets.controls import RUN_LENGTH, SEASON_KEYS, controls_of, with_first_season
+from malaria_desktop.gui.widgets.interventions import action_widgets, add_button, shape_of
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
+from malaria_desktop.model.scenario import Scenario
 
 DOCK_WIDTH = 18.5
 """In text sizes."""
@@ -63,11 +66,13 @@ class ParameterDock(QDockWidget):
         self._store = store
         self._model: Model | None = None
         self._seasonal = False
+        self._shape: object = None
         self.rows: dict[str, ControlRow] = {}
         self.sections = {
             "parameters": Section(tr("Parameters"), is_open=True),
             "start": Section(tr("Starting values")),
             "seasons": Section(tr("Seasons")),
+            "interventions": Section(tr("Interventions")),
             "run": Section(tr("Run"), is_open=True),
         }
         self.setObjectName("parameters")
@@ -93,16 +98,23 @@ class ParameterDock(QDockWidget):
     def sizeHint(self) -> QSize:
         return QSize(self.scroller.minimumWidth(), super().sizeHint().height())
 
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._refresh()
+
     def _resize(self) -> None:
         self.scroller.setMinimumWidth(round(DOCK_WIDTH * self._store.look.size))
 
     def _refresh(self) -> None:
         scenario = self._store.scenario
+        if self.isHidden() and self._model:
+            return
         if scenario.model is not self._model:
             self._build(scenario.model)
+        if shape_of(scenario) != self._shape:
+            self._build_interventions(scenario)
         if scenario.model.parameters:
-            choices = [(as_plain(title_of(parameter)), parameter.name) for parameter in scenario.model.parameters]
-            self.season_target.offer(choices, season_of(scenario).parameter)
+            self.season_target.setCurrentIndex(scenario.model.parameter_index[scenario.first_season.parameter])
         seasonal = bool(scenario.regime.active_seasons)
         if seasonal and not self._seasonal:
             self.sections["seasons"].heading.setChecked(True)
@@ -112,11 +124,21 @@ class ParameterDock(QDockWidget):
         self._model = model
         self.rows = {key: ControlRow(self._store, control) for key, control in controls_of(model).items()}
         self.season_target = Choice(tr("The parameter that varies with the seasons"), self._move_season)
+        self.season_target.offer((as_plain(title_of(parameter)), parameter.name) for parameter in model.parameters)
         seasons = [self.season_target, *(self.rows[key] for key in SEASON_KEYS)] if model.parameters else []
         self.sections["parameters"].fill([self.rows[parameter.name] for parameter in model.parameters])
         self.sections["start"].fill([self.rows[state.name] for state in model.states])
         self.sections["seasons"].fill(seasons)
         self.sections["run"].fill([self.rows[RUN_LENGTH]])
+
+    def _build_interventions(self, scenario: Scenario) -> None:
+        self._shape, section = shape_of(scenario), self.sections["interventions"]
+        self.add_intervention, widgets = add_button(self._store), action_widgets(self._store)
+        self.rows = {key: each for key, each in self.rows.items() if not section.isAncestorOf(each)}
+        self.rows |= {each.control.key: each for each in widgets if isinstance(each, ControlRow)}
+        section.fill([*widgets, self.add_intervention] if scenario.parameters or scenario.model.cures else [])
+        if scenario.controlled:
+            section.heading.setChecked(True)
         self._order_tabs()
 
     def _order_tabs(self) -> None:
@@ -133,7 +155,7 @@ class ParameterDock(QDockWidget):
     def _move_season(self, parameter: str) -> None:
         scenario = self._store.scenario
         try:
-            self._store.edit(with_first_season(scenario, replace(season_of(scenario), parameter=parameter)))
+            self._store.edit(with_first_season(scenario, replace(scenario.first_season, parameter=parameter)))
         except InputError as error:
             self._store.told.emit(tr("The season was not moved: {reason}").format(reason=error))
             self._refresh()

@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QHideEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QColor, QFocusEvent, QHideEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QSlider
 
 from malaria_desktop.gui.plots.marks import pen
@@ -17,6 +17,7 @@ class Slider(QSlider):
     """While the mouse or an arrow key is held, the store is in one drag."""
 
     picked = Signal(float)
+    focused = Signal()
 
     def __init__(self, store: Store, name: str) -> None:
         super().__init__(Qt.Orientation.Horizontal)
@@ -89,6 +90,15 @@ class Slider(QSlider):
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         if not event.isAutoRepeat():
             self.setSliderDown(False)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        if event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason):
+            self.focused.emit()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        self.setSliderDown(False)
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.setSliderDown(False)

@@ -1,13 +1,16 @@
-"""The bar that chooses the model and its preset."""
+"""The bar that chooses the model and its preset, and holds the commonest commands."""
 
+from collections.abc import Mapping
 from itertools import groupby
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
 
-from malaria_desktop.files.catalogue import built_in, built_in_models
+from malaria_desktop.files.catalogue import built_in, built_in_models, is_built_in
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.widgets.basics import Choice, row
+from malaria_desktop.gui.widgets.basics import Button, Choice, row
+from malaria_desktop.gui.widgets.menus import menu_button
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
 
@@ -16,7 +19,7 @@ _OWN, _EDITED = "/own", "/edited"
 
 
 class Toolbar(QToolBar):
-    def __init__(self, store: Store, left: list[QWidget], right: list[QWidget]) -> None:
+    def __init__(self, store: Store, commands: Mapping[str, QAction]) -> None:
         super().__init__(tr("Model"))
         self._store = store
         self._state: object = None
@@ -27,13 +30,24 @@ class Toolbar(QToolBar):
         self.presets = Choice(tr("Preset"), self._choose_preset)
         content = QWidget()
         content.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        content.setLayout(row(self.models, self.presets, *left, None, *right))
+        self.pin = Button(
+            tr("Pin"), commands["pin"].trigger, name=tr("Keep this run on screen, to compare with the next")
+        )
+        self.unpin = Button(tr("Unpin"), commands["unpin"].trigger, name=tr("Clear the pins and the family"))
+        self.reset = Button(tr("Reset"), commands["reset"].trigger, name=tr("Reset every value to the preset"))
+        exports = [commands[name] for name in ("export-picture", "export-table", "copy", "export-scipy", "export-xpp")]
+        self.export = menu_button(tr("Export"), lambda menu: menu.addActions(exports))
+        self.present = Button(tr("Present"), commands["present"].trigger, name=tr("Go full screen (F5); Esc leaves"))
+        content.setLayout(
+            row(self.models, self.presets, self.pin, self.unpin, self.reset, None, self.export, self.present)
+        )
         self.addWidget(content)
         store.scene_changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
         scene = self._store.scene
+        self.unpin.setVisible(bool(scene.pins or scene.family))
         model, edited = scene.scenario.model, scene.scenario != scene.baseline
         if (model, scene.preset, edited) == self._state:
             return
@@ -41,9 +55,9 @@ class Toolbar(QToolBar):
         items: list[tuple[str, str | None]] = []
         for family, members in groupby(built_in_models(), key=lambda each: each.family):
             items += [(tr(family), None), *((tr(each.name), each.id) for each in members)]
-        known = model in built_in_models()
+        known = is_built_in(model)
         if not known:
-            items += [(tr("Your model"), None), (model.name, _OWN)]
+            items += [(tr("Your model"), None), (model.name[:60], _OWN)]
         self.models.offer(items, model.id if known else _OWN)
         presets: list[tuple[str, str | None]] = [(tr(preset.label), preset.name) for preset in model.presets]
         if not Scene.of(model).preset:
@@ -53,7 +67,7 @@ class Toolbar(QToolBar):
 
     def _choose_model(self, identifier: str) -> None:
         if identifier != _OWN and built_in(identifier) is not self._store.scenario.model:
-            self._store.load(Scene.of(built_in(identifier)))
+            self._store.load(self._store.scene.with_model(built_in(identifier)))
 
     def _choose_preset(self, name: str) -> None:
         self._store.load(self._store.scene.with_preset(name))

@@ -1,0 +1,68 @@
+"""Finding the table among the rows: its header, under any title, and its body, above any footer."""
+
+from dataclasses import dataclass
+
+from malaria_desktop.files.data.cells import Cell, Grid, Row
+from malaria_desktop.files.data.dates import folded, is_date
+from malaria_desktop.files.data.figures import is_blank, is_figure
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr
+
+_HEADER_WITHIN = 40
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`lines` gives each row's place in the file."""
+
+    columns: dict[str, list[Cell]]
+    lines: list[int]
+    notes: tuple[str, ...]
+
+
+def find_table(grid: Grid) -> Layout:
+    rows = grid.rows
+    top = [_holds_data(row) for row in rows[: _HEADER_WITHIN + 2]]
+    filled = [sum(not is_blank(cell) for cell in row.cells) for row in rows[: len(top)]]
+    headers = [k for k in range(len(top) - 1) if not top[k] and filled[k] > 1 and all(top[k + 1 : k + 3])]
+    if not headers and not (top and top[0] and filled[0] > 1):
+        raise InputError(
+            tr("holds no table; it needs a row of names, then a row for each time, in two columns or more.")
+        )
+    first = headers[0] if headers else -1
+    # A row of units may stand between the names and the values.
+    units = first > 0 and filled[first - 1] >= filled[first] and not top[first - 1] and _holds_units(rows[first])
+    header = rows[first - units].cells if headers else ("",) * len(rows[0].cells)
+    body = [row for row in rows[first + 1 :] if row.cells != header]
+    notes = [tr("The text above the header was skipped.")] if first - units > 0 else []
+    while len(body) > 1 and _is_footer(body[-1]):
+        notes.append(tr("Line {line}, below the table, was skipped.").format(line=body.pop().line))
+    # R leaves the column of row numbers without a name.
+    if all(len(row.cells) == len(header) + 1 and row.cells[0] == str(k) for k, row in enumerate(body, 1)):
+        header = ("", *header)
+    for row in body:
+        if any(cell != "" for cell in row.cells[len(header) :]):
+            message = tr("line {line} has more cells than the header; put quotes round any that holds a '{mark}'.")
+            raise InputError(message.format(line=row.line, mark=grid.separator))
+    columns: dict[str, list[Cell]] = {}
+    for k, heading in enumerate(header):
+        cells = [row.cells[k] if k < len(row.cells) else "" for row in body]
+        numbering = headers and k == 0 and all(cell in (str(n), str(n + 1)) for n, cell in enumerate(cells))
+        if heading or (any(cell != "" for cell in cells) and not (numbering and len(header) > 2)):
+            name = str(heading) or tr("column {number}").format(number=k + 1)
+            columns[f"{name} ({k + 1})" if name in columns else name] = cells
+    return Layout(columns, [row.line for row in body], tuple(notes))
+
+
+def _holds_data(row: Row) -> bool:
+    return any(is_figure(cell) or is_date(cell) for cell in row.cells)
+
+
+def _holds_units(row: Row) -> bool:
+    return all(str(cell)[:1] in ("", "(", "[") for cell in row.cells)
+
+
+def _is_footer(row: Row) -> bool:
+    words = [folded(cell) for cell in row.cells if isinstance(cell, str)]
+    summary = ("total", "grand total", "sum", "source", "fuente", "note", "nota", "mean", "average")
+    return not _holds_data(row) or any(word.rstrip("s:") in summary or word.startswith("source:") for word in words)

@@ -1,0 +1,43 @@
+"""Pictures for the command line, drawn with no window."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSize
+
+from malaria_desktop.gui.application import prepare_application
+from malaria_desktop.gui.export.animation import gif_frames, write_gif
+from malaria_desktop.gui.export.pictures import Page, picture_writer
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.look import Look
+from malaria_desktop.gui.plots.figure import Figure
+from malaria_desktop.gui.results import Solver, with_slow_parts
+from malaria_desktop.gui.views.registry import view_name, view_type
+from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.progress import quietly
+
+_SIZES = {"gif": (960, 540)}
+
+
+def figure_for(scene: Scene, look: Look | None = None) -> Figure:
+    """The scene's view, with all that it needs computed here and now."""
+    *_, result = Solver().curves(0, scene)
+    figure = view_type(view_name(scene)).figure_type()
+    job = figure.question(scene)
+    frame = Frame(with_slow_parts(result, lambda: None), scene, look or Look(), answer=job and job.run(quietly))
+    figure.present(frame)
+    return figure
+
+
+def write_pictures(scene: Scene, paths: Mapping[str, Path]) -> None:
+    prepare_application(screen=False)
+    figure = figure_for(scene)
+    for kind, path in paths.items():
+        with Page(figure, QSize(*_SIZES.get(kind, (1920, 1080)))) as page:
+            if kind == "gif":
+                frames: list[Any] = []
+                list(gif_frames(page, frames))
+                write_gif(path, frames)
+            else:
+                picture_writer(page, kind, path)()

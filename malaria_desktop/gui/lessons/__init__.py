@@ -1,0 +1,1 @@
+"""Giving lessons, and building them."""

@@ -1,0 +1,75 @@
+"""Telling companions apart: by a pattern of dashes, which a washed-out projector cannot fade, and by what differs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.marks import Curve, Label, Mark
+from malaria_desktop.gui.plots.plot import Panel
+from malaria_desktop.gui.symbols import Rich, elided, symbol_of, text_width
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import Model
+from malaria_desktop.model.numbers import show_number
+from malaria_desktop.numerics.companions import FAMILY, PIN, WITHOUT, Companion
+from malaria_desktop.numerics.run import Run
+
+_PIN_DASHES = ((2.2, 2.2), (0.1, 2.2), (5.0, 2.4), (1.0, 3.6))
+_WITHOUT_DASH = (0.6, 2.0)
+_MOST_DIFFERENCES = 3
+
+
+def dashed_companions(frame: Frame) -> list[tuple[Companion, Run, tuple[float, float]]]:
+    dashes = iter(_PIN_DASHES)
+    return [
+        (companion, run, next(dashes) if companion.kind == PIN else _WITHOUT_DASH)
+        for companion, run in frame.result.companions
+        if companion.kind != FAMILY
+    ]
+
+
+def differences_text(model: Model, differences: Sequence[tuple[str, float]], other: Sequence[str] = ()) -> Rich:
+    parts: list[Rich] = [
+        (*symbol_of(model.quantities[name]), f" = {show_number(value)}") for name, value in differences
+    ]
+    parts += [(text,) for text in other]
+    if len(parts) > _MOST_DIFFERENCES:
+        parts[_MOST_DIFFERENCES:] = [(tr("and {count} more").format(count=len(parts) - _MOST_DIFFERENCES),)]
+    return tuple(piece for part in parts for piece in (", ", *part))[1:]
+
+
+class Legend(Panel):
+    def height_for(self, width: float) -> float:
+        return round(self._entries(width)[-1][2].imag + 0.8 * self.look.size)
+
+    def still_marks(self) -> list[Mark]:
+        look, marks = self.look, list[Mark]()
+        for text, dash, at in self._entries(self.area.width()):
+            sample = at + np.array([0, 2.6 * look.size])
+            marks.append(Curve(sample, look.theme.ink, look.stroke * (0.8 if dash else 1), "sample", dash))
+            marks.append(Label(text, at + 3 * look.size, look.theme.ink, look.size))
+        return marks
+
+    def _entries(self, width: float) -> list[tuple[Rich, tuple[float, float] | None, complex]]:
+        frame, size = self.frame, self.look.size
+        companions = dashed_companions(frame)
+        differing = dict.fromkeys(name for companion, _, _ in companions for name, _ in companion.differences)
+        own = differences_text(frame.model, [(name, frame.scenario.values[name]) for name in differing])
+        pinned = any(companion.kind == PIN for companion, _, _ in companions)
+        texts: list[tuple[Rich, tuple[float, float] | None]] = [
+            ((tr("Now: "), *own) if own else (tr("Now") if pinned else tr("With interventions"),), None)
+        ]
+        for companion, _, dash in companions:
+            text = differences_text(frame.model, companion.differences, companion.other)
+            if companion.kind == WITHOUT:
+                texts.append(((tr("Without interventions"),), dash))
+            else:
+                texts.append(((tr("Pinned: "), *text) if text else (tr("Pinned: the same so far"),), dash))
+        entries, at = [], complex(0.6 * size, 0.8 * size)
+        for text, pattern in texts:
+            text = elided(text, size, width - 4 * size)
+            if at.real + 3 * size + text_width(text, size) > width:
+                at = complex(0.6 * size, at.imag + 1.3 * size)
+            entries.append((text, pattern, at))
+            at += text_width(text, size) + 4.6 * size
+        return entries

@@ -1,0 +1,161 @@
+"""The Chance view: the spread of many runs, by chance or over ranges of parameters."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QWidget
+
+from malaria_desktop.files.jobs import Job
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.bands import band_marks
+from malaria_desktop.gui.plots.figure import Figure, PanelMaker, stack_plots
+from malaria_desktop.gui.plots.labels import end_labels
+from malaria_desktop.gui.plots.marks import Curve, Mark, Shape, translucent
+from malaria_desktop.gui.plots.plot import Axis, Plot
+from malaria_desktop.gui.plots.ticks import headroom
+from malaria_desktop.gui.plots.time_plot import time_axis, time_words
+from malaria_desktop.gui.symbols import Rich, level_title, symbol_of
+from malaria_desktop.gui.views.view import View, level_options, parameter_options
+from malaria_desktop.gui.widgets.basics import Button
+from malaria_desktop.gui.widgets.forms import RangesDialog
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.numbers import show_number, show_percent
+from malaria_desktop.model.scene import Scene, Span
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.ensemble import MAX_RUNS, by_chance, by_ranges
+from malaria_desktop.numerics.stochastic import why_no_chance
+
+_SOURCE, _SERIES, _RUNS, _SEED = "chance.source", "chance.series", "chance.runs", "chance.seed"
+
+
+def _sources(scene: Scene) -> dict[str, str]:
+    options = {"chance": tr("Random runs"), "ranges": tr("Parameter ranges")}
+    return dict(reversed(options.items())) if why_no_chance(scene.scenario) else options
+
+
+def _run_counts(_scene: Scene) -> dict[str, str]:
+    return {str(count): tr("{count} runs").format(count=count) for count in (1000, 200, MAX_RUNS)}
+
+
+def _ranges(scene: Scene) -> Mapping[str, Span]:
+    """Until some are given, the biting rate is known to within a fifth."""
+    if scene.ranges or not scene.scenario.parameters:
+        return scene.ranges
+    name = next(iter(parameter_options(scene)))
+    value, quantity = scene.scenario.values[name], scene.scenario.model.quantities[name]
+    low, high = sorted(
+        min(max(float(f"{value * factor:.3g}"), quantity.minimum), quantity.maximum) for factor in (0.8, 1.2)
+    )
+    return {name: (low, high)}
+
+
+class Spread(Plot):
+    def axes(self) -> tuple[Axis, Axis]:
+        frame, ensemble = self.frame, self.frame.answer
+        self.heading = level_title(frame.model, ensemble.series)
+        self.remark = (tr("{count} runs").format(count=ensemble.runs),)
+        if frame.scene.choice(_SOURCE, _sources(frame.scene)) == "ranges":
+            for name, (low, high) in _ranges(frame.scene).items():
+                span = tr(" from {low} to {high}").format(low=show_number(low), high=show_number(high))
+                self.remark += (", ", *symbol_of(frame.model.quantities[name]), span)
+        peak = float(np.nan_to_num(np.concatenate([ensemble.band[2], ensemble.paths.ravel(), self._expected()])).max())
+        top = headroom(peak) if ensemble.series in frame.model.state_index else min(headroom(peak), 1.0)
+        return time_axis(frame, ensemble.times[-1]), Axis(self.steady("y", ensemble.series, (0.0, top)))
+
+    def gutter(self, width: float) -> float:
+        return min(7.6 * self.look.size, 0.3 * width)
+
+    def still_marks(self) -> list[Mark]:
+        frame, view, look, ensemble = self.frame, self.viewport, self.look, self.frame.answer
+        red, times = look.hue("red"), ensemble.times
+        low, median, high = (view.series(times, values) for values in ensemble.band)
+        marks = [
+            *band_marks(frame, view, True),
+            Shape(np.concatenate([low, high[::-1]]), translucent(red, 0.16), "band"),
+        ]
+        marks += [Curve(view.series(times, path), look.theme.line, look.stroke / 3, "path") for path in ensemble.paths]
+        expected = view.series(frame.result.run.times, self._expected())
+        named: list[tuple[Rich, Curve]] = [
+            (("5%",), Curve(low, red, look.stroke / 2, "low")),
+            (("95%",), Curve(high, red, look.stroke / 2, "high")),
+            ((tr("Median"),), Curve(median, red, 1.2 * look.stroke, "median")),
+            ((tr("The equations"),), Curve(expected, look.theme.ink, 0.8 * look.stroke, "expected", (2.2, 2.2))),
+        ]
+        return [*marks, *(curve for _, curve in named), *end_labels(named, self.area, self.rect().right(), look)]
+
+    def _expected(self) -> Array:
+        return self.frame.result.run.series[self.frame.answer.series]
+
+
+class Extinction(Plot):
+    def axes(self) -> tuple[Axis, Axis]:
+        ensemble = self.frame.answer
+        share = float(ensemble.extinct[-1])
+        text = tr("The infection dies out in {share} of runs by {time}")
+        self.heading = (text.format(share=show_percent(share), time=time_words(self.frame.model, ensemble.times[-1])),)
+        margin = 196 * (share * (1 - share) / ensemble.runs) ** 0.5
+        self.remark = (tr("± {margin} points").format(margin=show_number(margin, 1)),) if margin else ()
+        return time_axis(self.frame, ensemble.times[-1]), Axis((0.0, 1.0))
+
+    def still_marks(self) -> list[Mark]:
+        points = self.viewport.series(self.frame.answer.times, self.frame.answer.extinct)
+        return [Curve(points, self.look.hue("blue"), self.look.stroke, "extinct")]
+
+
+class ChanceFigure(Figure):
+    def question(self, scene: Scene) -> Job:
+        series = scene.choice(_SERIES, level_options(scene))
+        arguments = series, int(scene.choice(_RUNS, _run_counts(scene))), int(scene.number(_SEED, 1, 0, 2**32))
+        if scene.choice(_SOURCE, _sources(scene)) == "ranges":
+            if not _ranges(scene):
+                raise InputError(tr("This model has no parameter to give a range for."))
+            return Job(by_ranges, scene.scenario, (*arguments, _ranges(scene)))
+        if reason := why_no_chance(scene.scenario):
+            raise InputError(reason)
+        return Job(by_chance, scene.scenario, arguments)
+
+    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
+        return {"spread": Spread} if frame.answer.extinct is None else {"spread": Spread, "extinction": Extinction}
+
+    def arrange(self, rect: QRectF) -> None:
+        stack_plots(list(self.panels.values()), rect, 0.66)
+
+    def columns(self, frame: Frame) -> Mapping[str, Array]:
+        ensemble = frame.answer
+        columns = {"t": ensemble.times} | dict(
+            zip(("percentile_5", "median", "percentile_95"), ensemble.band, strict=True)
+        )
+        if ensemble.extinct is not None:
+            columns["died_out"] = ensemble.extinct
+        return columns | {f"run_{number}": path for number, path in enumerate(ensemble.paths, 1)}
+
+
+class ChanceView(View):
+    figure_type = ChanceFigure
+
+    def make_controls(self) -> list[QWidget | None]:
+        self.source = self.setting(tr("Where the spread comes from"), _SOURCE, _sources)
+        self.series = self.setting(tr("What to show"), _SERIES, level_options)
+        self.runs = self.setting(tr("How many runs"), _RUNS, _run_counts)
+        self.again = Button(tr("Draw again"), self._draw_again, name=tr("Use the next seed"))
+        self.ranges = Button(tr("Ranges…"), self._ask_ranges, name=tr("Give parameters as ranges"))
+        return [self.source, self.series, self.runs, self.again, self.ranges, None]
+
+    def _draw_again(self) -> None:
+        self.store.choose(_SEED, self.store.scene.number(_SEED, 1, 0, 2**32) + 1)
+
+    def _ask_ranges(self) -> None:
+        scene = self.store.scene
+        titles = parameter_options(scene)
+        spans = {name: (0.8 * scene.scenario.values[name], 1.2 * scene.scenario.values[name]) for name in titles}
+
+        def chosen(ranges: dict[str, Span]) -> None:
+            for ends in zip(*ranges.values(), strict=True):
+                self.store.scenario.with_values(dict(zip(ranges, ends, strict=True)))
+            self.store.amend(ranges=ranges, settings={**self.store.scene.settings, _SOURCE: "ranges"})
+
+        dialog = RangesDialog(self, tr("Parameter ranges"), tr("Show"), chosen)
+        dialog.offer(titles, spans | dict(_ranges(scene)), _ranges(scene))
+        dialog.ask()

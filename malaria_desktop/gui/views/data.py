@@ -1,0 +1,237 @@
+"""The Data view: observations against the model, the fit as it converges, its estimates and its residuals."""
+
+import datetime
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QWidget
+
+from malaria_desktop.files.jobs import Job
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.figure import Figure, PanelMaker, split, stack_plots
+from malaria_desktop.gui.plots.labels import end_labels, flowed, paragraph
+from malaria_desktop.gui.plots.marks import Curve, Mark, Points
+from malaria_desktop.gui.plots.plot import Axis, Panel, Plot
+from malaria_desktop.gui.plots.series import series_titles
+from malaria_desktop.gui.plots.ticks import headroom
+from malaria_desktop.gui.symbols import Rich, as_plain, level_title, title_of
+from malaria_desktop.gui.views.view import View
+from malaria_desktop.gui.widgets.basics import Button, Choice, plain_label, row
+from malaria_desktop.gui.widgets.control_row import NumberField
+from malaria_desktop.gui.widgets.forms import RangesDialog
+from malaria_desktop.model.errors import InputError, located
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import Model
+from malaria_desktop.model.numbers import read_number
+from malaria_desktop.model.observations import Observations, shifted
+from malaria_desktop.model.scenario import time_units
+from malaria_desktop.model.scene import Scene, Span
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.fitting import LEAST_SQUARES, POISSON, Fit, match, show_estimate
+from malaria_desktop.numerics.unknowns import (
+    AMPLITUDE,
+    PEAK,
+    REPORTING,
+    checked_bounds,
+    extra_names,
+    unknown_names,
+    usual_bounds,
+)
+
+_FREE, _METHOD = "fit.free", "fit.method"
+
+
+def _methods() -> dict[str, str]:
+    return {LEAST_SQUARES: tr("Least squares"), POISSON: tr("Poisson, for counts")}
+
+
+def _bounds(scene: Scene, name: str) -> Span:
+    low, high = usual_bounds(scene.scenario, name)
+    return scene.number(f"fit.low.{name}", low), scene.number(f"fit.high.{name}", high)
+
+
+def _free(scene: Scene) -> dict[str, Span]:
+    names = str(scene.settings.get(_FREE, "")).split(",")
+    return {name: _bounds(scene, name) for name in names if name in unknown_names(scene.scenario.model)}
+
+
+def _titles(model: Model) -> dict[str, Rich]:
+    words = {AMPLITUDE: tr("Season's amplitude"), PEAK: tr("Season's peak day"), REPORTING: tr("Reporting fraction")}
+    titles: dict[str, Rich] = {parameter.name: title_of(parameter) for parameter in model.parameters}
+    titles |= {name: (words[extra],) for extra, name in extra_names(model).items()}
+    return titles | {name: (*level_title(model, name), tr(" at the start")) for name in model.state_index}
+
+
+def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
+    """The axis, and each observation's place on it: the calendar year if the data are dated and span several."""
+    times = np.array(data.times) + data.per_period * np.array(data.periods) / 2
+    length = max(data.end - data.offset, 1.0)
+    with suppress(ValueError):
+        first = datetime.date.fromisoformat(data.start)
+        if length > 1000:
+            year = first.year + (first.timetuple().tm_yday - 1) / 365.25
+            return Axis((year - length / 36525, year + length / 365.25 * 1.01), (tr("Year"),)), year + times / 365.25
+    title = tr("Time since the first row ({unit})").format(unit=time_units(model))
+    return Axis((-length / 100, 1.01 * length), (title,)), times
+
+
+class Observed(Plot):
+    def axes(self) -> tuple[Axis, Axis]:
+        answer, model = self.frame.answer, self.frame.model
+        data = answer.data
+        self.heading = (data.label or tr("Data"),)
+        self.remark = (
+            tr("against {series}").format(series=series_titles(model).get(data.series, data.series))
+            + tr(", in each period") * data.per_period,
+        )
+        drawn = np.concatenate(
+            [data.values, answer.fit.predicted if answer.fit else np.minimum(answer.predicted, 3 * max(data.values))]
+        )
+        low, high = float(np.nanmin(drawn)), float(np.nanmax(drawn))
+        return _time_axis(data, model)[0], Axis((-headroom(-low) if low < 0 else 0.0, headroom(high)))
+
+    def gutter(self, width: float) -> float:
+        return min(5 * self.look.size, 0.25 * width)
+
+    def still_marks(self) -> list[Mark]:
+        answer, view, look = self.frame.answer, self.viewport, self.look
+        _, times = _time_axis(answer.data, self.frame.model)
+        own = Curve(
+            view.curve(times, answer.predicted), look.hue("blue"), look.stroke * (0.5 if answer.fit else 1), "own"
+        )
+        named: list[tuple[Rich, Curve]] = [((tr("Sliders"),), own)]
+        if answer.fit:
+            named.append(
+                (
+                    (tr("Fitted"),),
+                    Curve(view.curve(times, answer.fit.predicted), look.hue("red"), look.stroke, "fitted"),
+                )
+            )
+        points = Points(view.points(times, np.array(answer.data.values)), look.theme.ink, 1.2 * look.stroke, "data")
+        return [points, *(curve for _, curve in named), *end_labels(named, self.area, self.rect().right(), look)]
+
+
+class Residuals(Plot):
+    def _values(self) -> Array:
+        answer = self.frame.answer
+        return np.nan_to_num(answer.fit.residuals if answer.fit else np.array(answer.data.values) - answer.predicted)
+
+    def axes(self) -> tuple[Axis, Axis]:
+        self.heading = (tr("Residuals"),)
+        poisson = self.frame.answer.fit and self.frame.scene.settings.get(_METHOD) == POISSON
+        self.remark = (tr("Poisson deviance") if poisson else tr("observed less predicted"),)
+        reach = headroom(float(np.abs(self._values()).max()))
+        across, _ = _time_axis(self.frame.answer.data, self.frame.model)
+        return replace(across, title=(), numbered=False), Axis((-reach, reach))
+
+    def still_marks(self) -> list[Mark]:
+        view, look = self.viewport, self.look
+        _, times = _time_axis(self.frame.answer.data, self.frame.model)
+        zero = Curve(view.points(np.array(view.x_span), np.zeros(2)), look.theme.line, look.stroke / 2)
+        return [zero, Points(view.points(times, self._values()), look.theme.ink, look.stroke, "residuals")]
+
+
+class Estimates(Panel):
+    @property
+    def name(self) -> str:
+        return tr("Estimates")
+
+    def still_marks(self) -> list[Mark]:
+        result, look, titles = self.frame.answer.fit, self.look, _titles(self.frame.model)
+        box = self.area.adjusted(0.4 * look.size, 1.6 * look.size, -0.4 * look.size, 0)
+        top, bottom = split(box, 0.62 if result.warnings else 1.0, down=True)
+        items = [(*titles[name], f" = {show_estimate(estimate)}") for name, estimate in result.estimates.items()]
+        marks: list[Mark] = [self.heading_mark((tr("Fitted values") if result.finished else tr("The best so far"),))]
+        marks += flowed(items, top, look.size, look.theme.ink)
+        if result.warnings:
+            marks += paragraph(" ".join(result.warnings), bottom, look.size, look.readable(look.hue("red")), bold=True)
+        return marks
+
+
+class DataFigure(Figure):
+    def question(self, scene: Scene) -> Job:
+        if scene.data is None:
+            raise InputError(tr("Open, drop or paste a table of cases, to draw it over the model and fit to it."))
+        return Job(match, scene.scenario, (scene.data, _free(scene), scene.choice(_METHOD, _methods())))
+
+    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
+        panels: dict[str, PanelMaker] = {"observed": Observed, "residuals": Residuals}
+        return panels | {"estimates": Estimates} if frame.answer.fit else panels
+
+    def arrange(self, rect: QRectF) -> None:
+        if estimates := self.panels.get("estimates"):
+            rect, below = split(rect, 0.76, down=True)
+            estimates.place(below)
+        stack_plots(list(self.panels.values()), rect, 0.72)
+
+    def columns(self, frame: Frame) -> Mapping[str, Array]:
+        data, result = frame.answer.data, frame.answer.fit
+        columns = {
+            "t": data.offset + np.array(data.times),
+            "observed": np.array(data.values),
+            "predicted": frame.answer.predicted,
+        }
+        return columns | {"fitted": result.predicted, "residual": result.residuals} if result else columns
+
+
+class DataView(View):
+    figure_type = DataFigure
+
+    def make_controls(self) -> list[QWidget | None]:
+        self.open = Button(tr("Open…"), lambda: self.commands["open-data"].trigger(), name=tr("Open a table"))
+        self.paste = Button(tr("Paste"), lambda: self.commands["paste"].trigger(), name=tr("Paste a table"))
+        self.fit = Button(tr("Fit…"), self._ask_fit, name=tr("Choose the values to fit"))
+        self.apply = Button(tr("Apply the fit"), self._apply, name=tr("Move the sliders to the fitted values"))
+        self.remove = Button(tr("Remove the data"), lambda: self.store.amend(data=None))
+        return [self.open, self.paste, self.fit, self.apply, None, self.remove]
+
+    def redraw(self) -> None:
+        super().redraw()
+        for button in (self.fit, self.remove):
+            button.setEnabled(self.store.scene.data is not None)
+        self.apply.setEnabled(self._result() is not None)
+
+    def _result(self) -> Fit | None:
+        return self.figure.frame.answer.fit if self.figure.frame and self.figure.frame.answer else None
+
+    def _apply(self) -> None:
+        if (result := self._result()) and result.scenario.model is self.store.scenario.model:
+            self.store.load(replace(self.store.scene, scenario=result.scenario, data=result.data))
+
+    def _ask_fit(self) -> None:
+        scene = self.store.scene
+        if (data := scene.data) is None:
+            return
+
+        def chosen(bounds: dict[str, Span]) -> None:
+            settings: dict[str, str | float] = {_FREE: ",".join(bounds), _METHOD: method.currentData()}
+            for name, span in bounds.items():
+                with located(name):
+                    settings[f"fit.low.{name}"], settings[f"fit.high.{name}"] = checked_bounds(
+                        scene.scenario, name, span
+                    )
+            self.store.amend(
+                settings={**self.store.scene.settings, **settings}, data=shifted(data, read_number(offset.text()))
+            )
+
+        dialog, titles = (
+            RangesDialog(self, tr("Fit these values, within these bounds"), tr("Fit"), chosen),
+            _titles(scene.scenario.model),
+        )
+        dialog.offer(
+            {name: as_plain(text) for name, text in titles.items()},
+            {name: _bounds(scene, name) for name in titles},
+            _free(scene),
+        )
+        method, offset = Choice(tr("Method"), letters=20), NumberField(tr("The model's time at the first row"))
+        method.offer(((text, name) for name, text in _methods().items()), scene.choice(_METHOD, _methods()))
+        offset.show_value(data.offset)
+        dialog.form.addRow(tr("Method"), method)
+        dialog.form.addRow(
+            tr("First row at"),
+            row(offset, plain_label(tr("A later time lets the model settle first."), muted=True), None),
+        )
+        dialog.ask()

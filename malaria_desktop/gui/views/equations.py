@@ -1,0 +1,82 @@
+"""The Equations view: the compartment diagram, the typeset equations, and the model's notes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from malaria_desktop.files.jobs import Job
+from malaria_desktop.files.typesetting import as_latex, equation_lines, typeset_model
+from malaria_desktop.gui.about import notes_of
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.diagram import CompartmentDiagram
+from malaria_desktop.gui.plots.figure import Figure, PanelMaker, split
+from malaria_desktop.gui.plots.formulas import Formulas
+from malaria_desktop.gui.plots.labels import paragraph
+from malaria_desktop.gui.plots.marks import Mark
+from malaria_desktop.gui.plots.plot import Panel
+from malaria_desktop.gui.views.view import View
+from malaria_desktop.gui.widgets.basics import Button
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.scene import Scene
+
+_PART = "equations.part"
+
+
+def _parts(scene: Scene) -> dict[str, str]:
+    return {
+        "both": tr("Diagram and equations"),
+        "diagram": tr("Diagram"),
+        "equations": tr("Equations"),
+        "notes": tr("Notes and source"),
+    }
+
+
+class Notes(Panel):
+    @property
+    def name(self) -> str:
+        return tr("Notes")
+
+    def still_marks(self) -> list[Mark]:
+        model, look = self.frame.model, self.look
+        box = self.area.adjusted(0.4 * look.size, 1.8 * look.size, -look.size, -0.4 * look.size)
+        box.setWidth(min(box.width(), 62 * look.size))
+        labels = paragraph(notes_of(model)[:6000], box, round(1.2 * look.size), look.theme.ink)
+        lift = 1j * (labels[0].rect.top() - box.top())
+        return [self.heading_mark((tr(model.name),)), *(replace(label, at=label.at - lift) for label in labels)]
+
+
+class EquationsFigure(Figure):
+    timed = True
+
+    def question(self, scene: Scene) -> Job:
+        return Job(typeset_model, Scenario.of(scene.scenario.model))
+
+    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
+        panels: dict[str, PanelMaker] = {"diagram": CompartmentDiagram, "equations": Formulas, "notes": Notes}
+        part = frame.scene.choice(_PART, _parts(frame.scene))
+        return {key: panels[key] for key in (("diagram", "equations") if part == "both" else (part,))}
+
+    def arrange(self, rect: QRectF) -> None:
+        crowded = self.frame is not None and len(self.frame.answer) > 8
+        places = split(rect, 0.4 if crowded else 0.5, down=True) if len(self.panels) > 1 else (rect,)
+        for panel, place in zip(self.panels.values(), places, strict=True):
+            panel.place(place)
+
+
+class EquationsView(View):
+    figure_type = EquationsFigure
+
+    def make_controls(self) -> list[QWidget | None]:
+        self.part = self.setting(tr("What to show"), _PART, _parts)
+        self.copy = Button(tr("Copy as LaTeX"), self._copy)
+        self.store.pointed_changed.connect(self.redraw)
+        return [self.part, self.copy, None]
+
+    def _copy(self) -> None:
+        lines = self.figure.frame.answer if self.figure.frame else None
+        QGuiApplication.clipboard().setText(as_latex(lines or equation_lines(self.store.scenario.model)))
+        self.store.reported.emit(tr("The equations are on the clipboard."))

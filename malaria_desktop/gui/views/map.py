@@ -1,0 +1,209 @@
+"""The Map view: R0 or the endemic level over two parameters."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QImage
+from PySide6.QtWidgets import QWidget
+
+from malaria_desktop.files.jobs import Job
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.figure import Figure, PanelMaker
+from malaria_desktop.gui.plots.headline import show_r0
+from malaria_desktop.gui.plots.labels import Placer, readout
+from malaria_desktop.gui.plots.legend import differences_text
+from malaria_desktop.gui.plots.marks import Box, Dot, Label, Mark, Picture, Strokes
+from malaria_desktop.gui.plots.plot import Axis, Plot, scale_axis
+from malaria_desktop.gui.plots.ticks import headroom, linear_ticks
+from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.symbols import R0, Rich, as_plain, level_title
+from malaria_desktop.gui.views.view import View, check_autonomous, parameter_options
+from malaria_desktop.gui.widgets.basics import plain_label
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.derived import level_names
+from malaria_desktop.numerics.plane import zero_contour
+from malaria_desktop.numerics.sweep import Scale, map_of
+
+_SHOWN, _ACROSS, _UP = "map.shown", "map.across", "map.up"
+# R0 takes its deepest colours at this factor from 1.
+_R0_REACH = 30.0
+
+
+def _shown_options(scene: Scene) -> dict[str, str]:
+    model = scene.scenario.model
+    level = level_names(model)[0]
+    words = tr("Endemic prevalence") if level not in model.state_index else as_plain(level_title(model, level))
+    return {"r0": "R0", "level": words} if model.infected else {"level": words}
+
+
+def _up_options(scene: Scene) -> dict[str, str]:
+    """A rate that spans decades makes a more telling default than a chance does."""
+    options, quantities = parameter_options(scene), scene.scenario.model.quantities
+    across = scene.choice(_ACROSS, options)
+    return {
+        name: options[name] for name in sorted(options, key=lambda n: not quantities[n].logarithmic) if name != across
+    }
+
+
+class MapPlot(Plot):
+    def __init__(self, key: str) -> None:
+        super().__init__(key)
+        self._drawn: tuple[object, list[Mark]] = (None, [])
+
+    def axes(self) -> tuple[Axis, Axis]:
+        frame, answer = self.frame, self.frame.answer
+        self.heading = R0 if answer.level is None else (_shown_options(frame.scene)["level"],)
+        seasonal = frame.result.analysis.r0_seasonal is not None
+        self.remark = (tr("at the seasons' means; ") * seasonal + tr("click to move the sliders there"),)
+        return scale_axis(frame.model, answer.across), scale_axis(frame.model, answer.up)
+
+    def gutter(self, width: float) -> float:
+        return 5.2 * self.look.size
+
+    def still_marks(self) -> list[Mark]:
+        # A drag of the marker changes nothing else.
+        if self._drawn[0] != (key := (self.frame.answer, self.viewport, self.look)):
+            self._drawn = key, [*self._colour_marks(), *self._contour_marks()]
+        values, answer, look = self.frame.scenario.values, self.frame.answer, self.look
+        here = complex(self.viewport.points(values[answer.across.name], values[answer.up.name]))
+        marker = Dot(here, 2.7 * look.stroke, look.theme.ink, look.theme.paper, name="marker")
+        return [*self._drawn[1], *[marker] * bool(self.viewport.holds(here))]
+
+    def pointer_marks(self, pointer: complex) -> list[Mark]:
+        if not self.viewport.holds(pointer, 0):
+            return []
+        answer, scales = self.frame.answer, (self.frame.answer.across, self.frame.answer.up)
+        cell = tuple(
+            round(scale.share_of(value) * (len(answer.r0) - 1))
+            for scale, value in zip(scales, self.viewport.data(pointer), strict=True)
+        )
+        values = [
+            (scale.name, scale.at(index / (len(answer.r0) - 1))) for scale, index in zip(scales, cell, strict=True)
+        ]
+        lines = [
+            (*R0, f" = {show_r0(answer.r0[cell])}"),
+            *(differences_text(self.frame.model, [each]) for each in values),
+        ]
+        if answer.level is not None and np.isfinite(answer.level[cell]):
+            lines.insert(0, (*self.heading, f" = {show_number(answer.level[cell], 3)}"))
+        return readout([(line, self.look.theme.ink) for line in lines], pointer, self.rect(), self.look)
+
+    def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
+        marker = self.still.marks[-1:]
+        return (
+            self._move
+            if marker and isinstance(marker[0], Dot) and abs(marker[0].centre - pointer) < self.look.size
+            else None
+        )
+
+    def click(self, store: Store, pointer: complex) -> None:
+        if self.viewport.holds(pointer):
+            self._move(store, pointer)
+
+    def _move(self, store: Store, pointer: complex) -> None:
+        if store.scenario.model is self.frame.model:
+            pairs = zip((self.frame.answer.across, self.frame.answer.up), self.viewport.data(pointer), strict=True)
+            store.set_values({scale.name: scale.nearest_round(float(value)) for scale, value in pairs})
+
+    def _top(self) -> float:
+        level = self.frame.answer.level
+        return headroom(float(level[np.isfinite(level)].max(initial=0)), 1.0)
+
+    def _depth(self, values: Array) -> Array:
+        """From -1, the deepest blue, to 1, the deepest red."""
+        if self.frame.answer.level is not None:
+            return values / self._top()
+        return np.log(np.clip(values, 1 / _R0_REACH, _R0_REACH)) / np.log(_R0_REACH)
+
+    def _image(self, depth: Array) -> QImage:
+        theme = self.look.theme
+        paper, blue, red, grey = (
+            np.array(QColor(name).getRgb())
+            for name in (theme.paper, theme.hues["blue"], theme.hues["red"], theme.faint)
+        )
+        depth = depth.T[::-1, :, None]
+        # Never so deep that the lines drawn over it lose their contrast.
+        mixed = paper + 0.72 * np.abs(depth) * (np.where(depth > 0, red, blue) - paper)
+        pixels = np.ascontiguousarray(np.where(np.isfinite(depth), mixed, grey), dtype=np.uint8)
+        return QImage(pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888).copy()
+
+    def _colour_marks(self) -> list[Mark]:
+        answer, area, look = self.frame.answer, self.area, self.look
+        bar = QRectF(area.right() + 0.9 * look.size, area.top(), 0.9 * look.size, area.height())
+        if answer.level is None:
+            low, ticks = -1.0, [(value, show_number(value)) for value in (0.1, 0.3, 1, 3, 10)]
+        else:
+            low, ticks = 0.0, linear_ticks((0, self._top()), 5)
+        marks: list[Mark] = [
+            Picture(self._image(self._depth(answer.r0 if answer.level is None else answer.level)), area),
+            Picture(self._image(np.tile(np.linspace(low, 1, 65), (2, 1))), bar),
+            Box(bar, "", look.theme.line),
+        ]
+        for value, text in ticks:
+            y = bar.bottom() - bar.height() * (float(self._depth(np.array(value))) - low) / (1 - low)
+            marks.append(Label((text,), complex(bar.right() + 0.3 * look.size, y), look.theme.muted, look.size))
+        return marks
+
+    def _contour_marks(self) -> list[Mark]:
+        answer, area, look = self.frame.answer, self.area, self.look
+        shares = np.linspace(0, 1, len(answer.r0))
+        grid = np.array(
+            np.meshgrid(area.left() + shares * area.width(), area.bottom() - shares * area.height(), indexing="ij")
+        )
+        logs = np.log(np.clip(answer.r0, 1e-9, 1e9))
+        lines: list[tuple[Rich, Array, float]] = [((*R0, " = 1"), logs, 1.2)]
+        if answer.level is None:
+            lines += [((show_number(value),), logs - np.log(value), 0.35) for value in (0.1, 3, 10, 100)]
+        else:
+            lines += [((text,), answer.level - value, 0.35) for value, text in linear_ticks((0, self._top()), 5)[1:]]
+        marks, placer = list[Mark](), Placer(area, look)
+        for text, values, weight in lines:
+            if len(segments := zero_contour(grid, values) @ np.array([1, 1j])):
+                marks.append(Strokes(segments, look.theme.ink, weight * look.stroke, as_plain(text)))
+                anchors = segments[(np.array([0.5, 0.3, 0.7, 0.15, 0.85]) * len(segments)).astype(int), 0]
+                marks += placer.place(text, anchors, look.theme.ink, 0.0, directions=np.array([0j]))
+        return marks
+
+
+class MapFigure(Figure):
+    def question(self, scene: Scene) -> Job:
+        scenario = scene.scenario
+        check_autonomous(scenario, 2)
+        names = scene.choice(_ACROSS, parameter_options(scene)), scene.choice(_UP, _up_options(scene))
+        level = level_names(scenario.model)[0] if scene.choice(_SHOWN, _shown_options(scene)) == "level" else ""
+        return Job(map_of, scenario.at_means(*names), (*(Scale.around(scenario, name) for name in names), level))
+
+    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
+        return {"map": MapPlot}
+
+    def columns(self, frame: Frame) -> Mapping[str, Array]:
+        answer, shares = frame.answer, np.linspace(0, 1, len(frame.answer.r0))
+        across, up = np.meshgrid(answer.across.at(shares), answer.up.at(shares), indexing="ij")
+        columns = {
+            answer.across.name: across,
+            answer.up.name: up,
+            "r0": answer.r0,
+            level_names(frame.model)[0]: answer.level,
+        }
+        return {name: values.ravel() for name, values in columns.items() if values is not None}
+
+
+class MapView(View):
+    figure_type = MapFigure
+
+    def make_controls(self) -> list[QWidget | None]:
+        self.shown = self.setting(tr("What the colours show"), _SHOWN, _shown_options)
+        self.across = self.setting(tr("The parameter across"), _ACROSS, parameter_options)
+        self.up = self.setting(tr("The parameter up"), _UP, _up_options)
+        return [
+            self.shown,
+            plain_label(tr("over"), muted=True),
+            self.across,
+            plain_label(tr("and"), muted=True),
+            self.up,
+            None,
+        ]

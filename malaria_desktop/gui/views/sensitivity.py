@@ -1,0 +1,100 @@
+"""The Sensitivity view: by how many percent R0 and the endemic level change for one percent in each parameter."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from malaria_desktop.files.jobs import Job
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.bars import Bar, BarRow, Bars
+from malaria_desktop.gui.plots.figure import Figure, PanelMaker
+from malaria_desktop.gui.plots.marks import Mark
+from malaria_desktop.gui.symbols import R0, Rich, level_title, title_of
+from malaria_desktop.gui.views.view import View, check_autonomous, check_infection
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.derived import level_names
+from malaria_desktop.numerics.sensitivity import all_elasticities
+
+_COUNTING = "sensitivity.r0"
+
+
+def _countings(scene: Scene) -> dict[str, str]:
+    options = {"cycle": tr("R0 for the full cycle"), "generation": tr("R0 per generation")}
+    return options if scene.scenario.model.generations > 1 else {"cycle": "R0"}
+
+
+def _elasticities(frame: Frame) -> list[tuple[str, float, float]]:
+    """Each parameter with those of R0 and of the level, from the largest down."""
+    of_r0, of_level = frame.answer
+    divisor = frame.model.generations if frame.scene.settings.get(_COUNTING) == "generation" else 1
+    rows = [(name, value / divisor, of_level.get(name, math.nan)) for name, value in of_r0.items()]
+    return sorted(rows, key=lambda row: [-round(abs(value), 6) if math.isfinite(value) else 0 for value in row[1:]])
+
+
+class Chart(Bars):
+    @property
+    def name(self) -> str:
+        return tr("Sensitivity")
+
+    def top(self) -> float:
+        return 1.6 * self.look.size
+
+    def headings(self) -> list[Rich]:
+        model, per_generation = self.frame.model, self.frame.scene.settings.get(_COUNTING) == "generation"
+        level = level_names(model)[0]
+        endemic = (tr("Endemic prevalence"),) if level not in model.state_index else level_title(model, level)
+        return [(*R0, tr(" per generation") * per_generation), *([endemic] if self.frame.answer[1] else [])]
+
+    def rows(self) -> list[BarRow]:
+        quantities = self.frame.model.quantities
+        return [
+            BarRow(name, title_of(quantities[name]), tuple(map(_bar, values)))
+            for name, *values in _elasticities(self.frame)
+        ]
+
+    def still_marks(self) -> list[Mark]:
+        text = tr("Percent change when a parameter rises by 1%")
+        if self.frame.result.analysis.r0_seasonal is not None:
+            text += tr(", at the seasons' means")
+        return [self.heading_mark((text,)), *super().still_marks()]
+
+
+def _bar(value: float) -> Bar:
+    if not math.isfinite(value):
+        return Bar(value, tr("undefined"))
+    return Bar(
+        value,
+        f"{value:+.2f}".replace("-", "−")
+        if abs(value) >= 0.1
+        else "0"
+        if abs(value) < 1e-7
+        else ("+" if value > 0 else "−") + show_number(abs(value), 2),
+    )
+
+
+class SensitivityFigure(Figure):
+    def question(self, scene: Scene) -> Job:
+        check_autonomous(scene.scenario, 1)
+        check_infection(scene.scenario)
+        return Job(all_elasticities, scene.scenario.at_means())
+
+    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
+        return {"chart": Chart}
+
+    def columns(self, frame: Frame) -> Mapping[str, Array]:
+        r0 = "r0_per_generation" if frame.scene.settings.get(_COUNTING) == "generation" else "r0"
+        names = ("parameter", r0, level_names(frame.model)[0])
+        return dict(zip(names, map(np.array, zip(*_elasticities(frame), strict=True)), strict=True))
+
+
+class SensitivityView(View):
+    figure_type = SensitivityFigure
+
+    def make_controls(self) -> list[QWidget | None]:
+        self.counting = self.setting(tr("How R0 is counted"), _COUNTING, _countings)
+        return [self.counting, None]

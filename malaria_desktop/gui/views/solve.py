@@ -1,0 +1,197 @@
+"""The Solve for view: the value that meets a target, and what it would take to bring R0 to 1."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from malaria_desktop.files.jobs import Job
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.bars import Bar, BarRow, Bars
+from malaria_desktop.gui.plots.figure import Figure, PanelMaker
+from malaria_desktop.gui.plots.marks import Label, Mark
+from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.symbols import R0, Rich, elided, level_title, symbol_of, text_width, title_of
+from malaria_desktop.gui.views.view import View, check_autonomous, level_options, parameter_options
+from malaria_desktop.gui.widgets.basics import Button, plain_label
+from malaria_desktop.gui.widgets.control_row import NumberField
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import Quantity
+from malaria_desktop.model.numbers import read_number, show_number, show_percent
+from malaria_desktop.model.scenario import Measure, measure_names
+from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.targets import R0_TARGET, Need, solve_for
+
+_QUANTITY, _TARGET, _UNKNOWN = "solve.quantity", "solve.target", "solve.unknown"
+
+
+def _quantities(scene: Scene) -> dict[str, str]:
+    levels = {name: tr("{level}, settled").format(level=text) for name, text in level_options(scene).items()}
+    return {R0_TARGET: "R0"} | levels if scene.scenario.model.infected else levels
+
+
+def _target(scene: Scene) -> tuple[str, float]:
+    """Its key among the settings, since each quantity keeps its own, and its value."""
+    quantity = scene.choice(_QUANTITY, _quantities(scene))
+    state = scene.scenario.model.quantities.get(quantity)
+    key = f"{_TARGET}.{quantity.strip()}"
+    return key, scene.number(
+        key, 1.0 if quantity == R0_TARGET else float(f"{0.1 * state.high:.2g}") if state else 0.1, 0.0
+    )
+
+
+def _sentence(frame: Frame) -> Rich:
+    answer = frame.answer
+    subject = R0 if answer.quantity == R0_TARGET else level_title(frame.model, answer.quantity)
+    if answer.quantity != R0_TARGET and frame.result.analysis.r0_seasonal is not None:
+        subject = (*subject, tr(" (without the seasons)"))
+    unknown, target = frame.model.quantities[answer.unknown], show_number(answer.target)
+    if answer.value is None:
+        ends = {"low": show_number(answer.searched.low, 2), "high": show_number(answer.searched.high, 2)}
+        return (
+            tr("No "),
+            *symbol_of(unknown),
+            tr(" from {low} to {high} gives ").format(**ends),
+            *subject,
+            f" = {target}",
+        )
+    return (
+        *subject,
+        tr(" = {target} when ").format(target=target),
+        *symbol_of(unknown),
+        f" = {show_number(answer.value, 5)}",
+    )
+
+
+class Needs(Bars):
+    @property
+    def name(self) -> str:
+        return tr("Solve for")
+
+    def top(self) -> float:
+        return 2.7 * self.look.size
+
+    def headings(self) -> list[Rich]:
+        return [(tr("What alone would bring "), *R0, tr(" to 1 (click to apply)"))] if self.frame.answer.needs else [()]
+
+    def rows(self) -> list[BarRow]:
+        rows = [self._row(need) for need in self.frame.answer.needs]
+        return sorted(
+            rows, key=lambda row: (not row.key.startswith(" "), math.isnan(row.bars[0].length), abs(row.bars[0].length))
+        )
+
+    def still_marks(self) -> list[Mark]:
+        look, text = self.look, _sentence(self.frame)
+        room = self.area.width() - look.size
+        size = max(
+            look.size, min(round(1.5 * look.size), int(0.97 * look.size * room / text_width(text, look.size, True)))
+        )
+        answer = Label(
+            elided(text, size, room, True), complex(0.4 * look.size, 1.2 * look.size), look.theme.accent, size, True
+        )
+        return [answer, *super().still_marks()]
+
+    def click(self, store: Store, pointer: complex) -> None:
+        row = self.row_at(pointer)
+        need = next((need for need in self.frame.answer.needs if row and _key(need) == row.key), None)
+        if need is None or need.value is None or store.scenario.model is not self.frame.model or store.assistant.busy:
+            return
+        if not need.is_coverage:
+            store.set_values({need.name: need.value})
+        elif need.value:
+            store.edit(replace(store.scenario.uncontrolled(), measures=(Measure(need.name, need.value, 0.0),)))
+
+    def _row(self, need: Need) -> BarRow:
+        model = self.frame.model
+        title = (measure_names(model)[need.name],) if need.is_coverage else title_of(model.quantities[need.name])
+        if need.value is None:
+            bar = Bar(math.nan, tr("not enough, even at full coverage") if need.is_coverage else tr("no value does it"))
+        elif need.is_coverage:
+            bar = Bar(
+                need.value,
+                tr("{share} coverage").format(share=show_percent(need.value)) if need.value else tr("not needed"),
+            )
+        else:
+            ratio = need.value / need.now if need.now else math.inf
+            change = (
+                f"{100 * (ratio - 1):+.0f}%".replace("-", "−") if 0.01 < ratio < 10 else f"× {show_number(ratio, 2)}"
+            )
+            text = tr("{change}, to {value}").format(change=change, value=show_number(need.value))
+            # A rise has no limit, so past tenfold its bar stops growing.
+            bar = Bar(max(ratio - 1, -1) if ratio < 2 else 1 + min(math.log10(ratio / 2), 0.7), text)
+        return BarRow(_key(need), title, (bar,))
+
+
+def _key(need: Need) -> str:
+    return " " * need.is_coverage + need.name
+
+
+class SolveFigure(Figure):
+    def question(self, scene: Scene) -> Job:
+        check_autonomous(scene.scenario, 1)
+        arguments = (
+            scene.choice(_QUANTITY, _quantities(scene)),
+            _target(scene)[1],
+            scene.choice(_UNKNOWN, parameter_options(scene)),
+        )
+        return Job(solve_for, scene.scenario.timeless(), arguments)
+
+    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
+        return {"needs": Needs}
+
+    def columns(self, frame: Frame) -> Mapping[str, Array]:
+        answer = frame.answer
+        asked = (
+            answer.unknown,
+            answer.quantity.strip(),
+            answer.target,
+            frame.scenario.values[answer.unknown],
+            answer.value,
+        )
+        rows = [asked, *((need.name, "R0", 1.0, need.now, need.value) for need in answer.needs)]
+        names, quantities, *numbers = zip(*rows, strict=True)
+        columns = [np.array(names), np.array(quantities), *(np.array(each, float) for each in numbers)]
+        return dict(zip(("control", "quantity", "target", "now", "needed"), columns, strict=True))
+
+
+class SolveView(View):
+    figure_type = SolveFigure
+
+    def make_controls(self) -> list[QWidget | None]:
+        self.quantity = self.setting(tr("The quantity"), _QUANTITY, _quantities)
+        self.target = NumberField(tr("The target"))
+        self.unknown = self.setting(tr("The parameter to solve for"), _UNKNOWN, parameter_options)
+        self.apply = Button(tr("Apply"), self._apply, name=tr("Move the slider to the value found"))
+        self.target.editingFinished.connect(self._read_target)
+        self.store.assistant.changed.connect(self._enable)
+        words = [plain_label(text, muted=True) for text in (tr("Make"), "=", tr("by changing"))]
+        return [words[0], self.quantity, words[1], self.target, words[2], self.unknown, self.apply, None]
+
+    def refresh_controls(self) -> None:
+        super().refresh_controls()
+        self.target.show_value(_target(self.store.scene)[1])
+
+    def redraw(self) -> None:
+        super().redraw()
+        self._enable()
+
+    def _enable(self) -> None:
+        answer = self.figure.frame and self.figure.frame.answer
+        self.apply.setEnabled(bool(answer and answer.value is not None) and not self.store.assistant.busy)
+
+    def _read_target(self) -> None:
+        if not self.target.isModified():
+            return
+        try:
+            Quantity(name=tr("the target"), default=1.0).check(value := read_number(self.target.text()))
+            self.store.choose(_target(self.store.scene)[0], value)
+        except InputError as error:
+            self.store.told.emit(tr("That value cannot be used: {reason}").format(reason=error))
+
+    def _apply(self) -> None:
+        if self.figure.frame and (answer := self.figure.frame.answer):
+            self.store.set_values({answer.unknown: answer.value})

@@ -1,0 +1,198 @@
+"""The Stability view: the Jacobian at an equilibrium, its eigenvalues, and the Routh-Hurwitz conditions."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QWidget
+
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.figure import Figure, PanelMaker, split
+from malaria_desktop.gui.plots.labels import Placer, flowed, paragraph
+from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Label, Mark, translucent
+from malaria_desktop.gui.plots.plot import Axis, Panel, Plot
+from malaria_desktop.gui.plots.ticks import headroom
+from malaria_desktop.gui.symbols import Rich, Sub, symbol_of, text_width
+from malaria_desktop.gui.views.view import View, check_autonomous
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.equilibria import Equilibrium
+from malaria_desktop.numerics.stability import MAX_HURWITZ, linearised
+from malaria_desktop.numerics.wording import equilibrium_title, show_eigenvalues
+
+_WHICH = "stability.equilibrium"
+_linearised = lru_cache(maxsize=4)(linearised)
+
+
+def _keyed(points: Sequence[Equilibrium]) -> dict[str, Equilibrium]:
+    """By kind and number, such as "endemic 2", which keeps its meaning as the sliders move."""
+    return {f"{p.kind} {sum(other.kind == p.kind for other in points[: k + 1])}": p for k, p in enumerate(points)}
+
+
+def _chosen(frame: Frame) -> Equilibrium:
+    points = _keyed(frame.result.analysis.equilibria)
+    return points[frame.scene.choice(_WHICH, points)]
+
+
+def _signed(value: float, digits: int = 3) -> str:
+    return show_number(value, digits).replace("-", "−")
+
+
+class Matrix(Panel):
+    @property
+    def name(self) -> str:
+        return tr("Jacobian")
+
+    def still_marks(self) -> list[Mark]:
+        look, linear = self.look, _linearised(self.frame.scenario, _chosen(self.frame))
+        count, quantities = len(linear.names), self.frame.model.quantities
+        reduced = tr(", with the totals held") * (count < len(self.frame.model.states))
+        marks: list[Mark] = [self.heading_mark((tr("Jacobian") + reduced,))]
+        box = self.area.adjusted(0.4 * look.size, 1.8 * look.size, -0.6 * look.size, -0.3 * look.size)
+        if not 0 < count <= MAX_HURWITZ:
+            return [*marks, *paragraph(tr("Export the table to see it."), box, look.size, look.theme.muted)]
+        symbols = [symbol_of(quantities[name]) for name in linear.names]
+        cells = [[(_signed(value, 3 if count < 5 else 2),) for value in row] for row in linear.jacobian.tolist()]
+        widths = [
+            max(text_width(text, 100) for text in (symbols[k], *(row[k] for row in cells))) / 100 + 0.7
+            for k in range(count)
+        ]
+        first = max(text_width(symbol, 100) for symbol in symbols) / 100 + 1.0
+        size = max(
+            int(min(2 * look.size, box.width() / (first + sum(widths) + 0.3), box.height() / (1.35 * (count + 1)))), 1
+        )
+        edges = box.left() + size * (first + np.cumsum([0, *widths]))
+        heights = box.center().y() + 1.35 * size * (np.arange(count + 1) - count / 2)
+        for k, symbol in enumerate(symbols):
+            centre = (edges[k] + edges[k + 1]) / 2
+            marks.append(Label(symbol, complex(centre, heights[0]), look.theme.muted, size, anchor=0.5))
+            marks.append(Label((*symbol, "′"), complex(box.left(), heights[k + 1]), look.theme.muted, size))
+            marks += [
+                Label(row[k], complex(centre, y), look.theme.ink, size, anchor=0.5)
+                for row, y in zip(cells, heights[1:], strict=True)
+            ]
+        top, bottom = 1j * (heights[1] - 0.65 * size), 1j * (heights[-1] + 0.65 * size)
+        for x, inward in ((edges[0], size / 4), (edges[-1], -size / 4)):
+            marks.append(
+                Curve(x + np.array([top + inward, top, bottom, bottom + inward]), look.theme.ink, look.stroke / 2)
+            )
+        return marks
+
+
+class Spectrum(Plot):
+    def axes(self) -> tuple[Axis, Axis]:
+        point = _chosen(self.frame)
+        values = np.array([0j, *point.eigenvalues])
+        self.heading = (tr("Eigenvalues"),)
+        self.remark = (tr("{kind}, {stability}").format(kind=kind_name(point), stability=stability_name(point)),)
+        reach = float(np.abs(values).max()) or 1.0
+        left, right = (headroom(max(side * 1.1, 0.2 * reach)) for side in (-values.real.min(), values.real.max()))
+        up = headroom(max(1.2 * values.imag.max(), 0.1 * reach))
+        key = self.frame.scene.settings.get(_WHICH), point.kind
+        return Axis(self.steady("x", key, (-left, right)), (tr("Real part"),)), Axis(
+            self.steady("y", key, (-up, up)), (tr("Imaginary part"),)
+        )
+
+    def still_marks(self) -> list[Mark]:
+        view, look, area, point = self.viewport, self.look, self.area, _chosen(self.frame)
+        origin, placer = complex(view.points(0.0, 0.0)), Placer(area, look)
+        marks: list[Mark] = [
+            Band(origin.real, area.right(), translucent(look.hue("red"), 0.1)),
+            Curve(origin.real + 1j * np.array([area.top(), area.bottom()]), look.theme.ink, look.stroke / 2),
+            Curve(np.array([area.left(), area.right()]) + 1j * origin.imag, look.theme.line, look.stroke / 3),
+        ]
+        centres = [complex(view.points(value.real, value.imag)) for value in point.eigenvalues]
+        for centre, value in zip(centres, point.eigenvalues, strict=True):
+            if view.holds(centre):
+                colour = look.hue("red" if value.real > 0 else "blue")
+                marks.append(
+                    Dot(centre, 2.2 * look.stroke, colour, look.theme.paper, float(value.real < 0), name="eigenvalue")
+                )
+                placer.reserve(centre, (1 + 1j) * 2 * look.stroke)
+        top = origin.real + 1j * (area.top() + 0.7 * look.size)
+        for words, side in ((tr("dies away"), -1), (tr("grows"), 1)):
+            marks += placer.place((words,), [top], look.theme.muted, look.size / 3, np.array([side + 0j]))
+        upper = [centre for centre, value in zip(centres, point.eigenvalues, strict=True) if value.imag >= 0]
+        for centre, text in list(zip(upper, show_eigenvalues(point), strict=False))[:3]:
+            marks += placer.place((text.replace("-", "−"),), [centre], look.theme.ink, look.size)
+        return marks
+
+
+class Conditions(Panel):
+    @property
+    def name(self) -> str:
+        return tr("Routh–Hurwitz")
+
+    def still_marks(self) -> list[Mark]:
+        look, linear = self.look, _linearised(self.frame.scenario, _chosen(self.frame))
+        marks: list[Mark] = [self.heading_mark((tr("Routh–Hurwitz conditions"),))]
+        box = self.area.adjusted(0.4 * look.size, 1.7 * look.size, -0.4 * look.size, 0)
+        if not linear.minors:
+            text = tr("They are given for 1 to {limit} free states.").format(limit=MAX_HURWITZ)
+            return [*marks, *paragraph(text, box, look.size, look.theme.muted)]
+        failed = [number for number, minor in enumerate(linear.minors, 1) if minor <= 0]
+        items: list[Rich] = [
+            ("a", Sub(str(k)), f" = {_signed(value)}") for k, value in enumerate(linear.coefficients, 1)
+        ]
+        tests: list[Rich] = [
+            ("Δ", Sub(str(k)), f" = {_signed(value)}", " > 0" if value > 0 else " < 0" * (value < 0))
+            for k, value in enumerate(linear.minors, 1)
+        ]
+        if failed:
+            verdict = tr("Determinant {number} is not positive, so not every eigenvalue dies away.").format(
+                number=failed[0]
+            )
+        else:
+            verdict = tr("Every determinant is positive, so the equilibrium is stable.")
+        first, rest = split(box, 0.38, down=True)
+        second, last = split(rest, 0.62, down=True)
+        marks += flowed([(tr("Characteristic polynomial:"),), *items], first, look.size, look.theme.ink)
+        marks += flowed([(tr("Hurwitz determinants:"),), *tests], second, look.size, look.theme.ink)
+        return [
+            *marks,
+            *paragraph(verdict, last, look.size, look.readable(look.hue("red" if failed else "blue")), bold=True),
+        ]
+
+
+class StabilityFigure(Figure):
+    def present(self, frame: Frame) -> None:
+        if not (frame.excuse or frame.result.analysis.equilibria):
+            frame = frame.answered(None, tr("With these values there is no equilibrium."))
+        super().present(frame)
+
+    def question(self, scene: Scene) -> None:
+        check_autonomous(scene.scenario, 0)
+
+    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
+        return {"matrix": Matrix, "spectrum": Spectrum, "conditions": Conditions}
+
+    def arrange(self, rect: QRectF) -> None:
+        top, bottom = split(rect, 0.68, down=True)
+        for panel, place in zip(self.panels.values(), (*split(top, 0.5), bottom), strict=True):
+            panel.place(place)
+
+    def columns(self, frame: Frame) -> Mapping[str, Array]:
+        point = _chosen(frame)
+        linear, values = _linearised(frame.scenario, point), np.array(point.eigenvalues, complex)
+        columns = {"row": np.array(linear.names, str)} | {
+            f"d/d{n}": linear.jacobian[:, k] for k, n in enumerate(linear.names)
+        }
+        columns |= {"eigenvalue_real": values.real, "eigenvalue_imaginary": values.imag}
+        tests = {"coefficient": linear.coefficients, "hurwitz_determinant": linear.minors}
+        return columns | {name: np.array(each) for name, each in tests.items() if each}
+
+
+class StabilityView(View):
+    figure_type = StabilityFigure
+
+    def make_controls(self) -> list[QWidget | None]:
+        self.which = self.setting(tr("The equilibrium"), _WHICH, self._options)
+        self.store.result_changed.connect(self.refresh_controls)
+        return [self.which, None]
+
+    def _options(self, _scene: Scene) -> dict[str, str]:
+        points = _keyed(self.store.result.analysis.equilibria if self.store.result else ())
+        return {key: equilibrium_title(point) + f"  ({key[-1]})" * (key[-1] != "1") for key, point in points.items()}

@@ -1,0 +1,177 @@
+"""The Threshold view: a bifurcation diagram, with the present value as a marker that can be dragged."""
+
+from collections.abc import Callable, Iterator, Mapping
+from itertools import groupby
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from malaria_desktop.files.jobs import Job
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.plots.field import equilibrium_dot
+from malaria_desktop.gui.plots.figure import Figure, PanelMaker
+from malaria_desktop.gui.plots.geometry import evenly
+from malaria_desktop.gui.plots.labels import Placer
+from malaria_desktop.gui.plots.marks import Curve, Dot, Mark
+from malaria_desktop.gui.plots.plot import Axis, Plot, scale_axis
+from malaria_desktop.gui.plots.ticks import headroom
+from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.symbols import R0, level_title, symbol_of
+from malaria_desktop.gui.views.view import View, check_autonomous, level_options, parameter_options
+from malaria_desktop.gui.widgets.basics import plain_label
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.bifurcation import Branch, bifurcation
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.derived import level_names, levels_of
+from malaria_desktop.numerics.equilibria import ENDEMIC, STABLE, UNSTABLE
+from malaria_desktop.numerics.sweep import Scale
+
+_PARAMETER, _LEVEL, _SPAN = "threshold.parameter", "threshold.level", "threshold.span"
+
+
+def _spans(_scene: Scene) -> dict[str, str]:
+    return {"slider": tr("Whole range"), "near": tr("Near the threshold")}
+
+
+class Diagram(Plot):
+    @property
+    def _level(self) -> str:
+        return self.frame.scene.choice(_LEVEL, level_names(self.frame.model))
+
+    def axes(self) -> tuple[Axis, Axis]:
+        frame, diagram = self.frame, self.frame.answer
+        self.heading = (tr("Equilibria"),)
+        seasonal = frame.result.analysis.r0_seasonal is not None
+        self.remark = (tr("at the seasons' means; ") * seasonal + tr("solid is stable, dashed is unstable"),)
+        across = scale_axis(frame.model, self._shown_scale())
+        low, high = self._shown_scale().low, self._shown_scale().high
+        inside = [
+            branch.levels[self._level][(low <= branch.values) & (branch.values <= high)] for branch in diagram.branches
+        ]
+        peak = max(float(values[np.isfinite(values)].max(initial=0)) for values in inside)
+        top = headroom(peak, 1.0 if self._level not in frame.model.state_index else np.inf)
+        _, top = self.steady("y", (self._level, across.title, frame.scene.settings.get(_SPAN)), (0.0, top))
+        return across, Axis((-0.07 * top, 1.03 * top), level_title(frame.model, self._level))
+
+    def still_marks(self) -> list[Mark]:
+        frame, view, look, area = self.frame, self.viewport, self.look, self.area
+        diagram, theme = frame.answer, look.theme
+        marks = list[Mark]()
+        curves = [curve for branch in diagram.branches for curve in self._curves(branch)]
+        placer = Placer(area, look, [evenly(curve.points) for curve in curves])
+        value = frame.scenario.values[diagram.scale.name]
+        x = float(view.x(value))
+        marks.append(Curve(x + 1j * np.array([area.top(), area.bottom()]), theme.accent, look.stroke / 2, "marker"))
+        for point in frame.result.analysis.equilibria:
+            level = levels_of(frame.model, np.array(point.state), np.array(frame.scenario.parameters))[self._level]
+            if view.holds(centre := complex(x, view.y(level))):
+                marks.append(equilibrium_dot(centre, point, look))
+                placer.reserve(centre, (1 + 1j) * 2.7 * look.stroke)
+        symbol = symbol_of(frame.model.quantities[diagram.scale.name])
+        heights = 1j * (area.top() + look.size * np.array([0.7, 2.1, 3.5]))
+        marks += placer.place((*symbol, f" = {show_number(value)}"), x + heights, theme.accent, look.size / 3, _BESIDE)
+        for crossing in diagram.crossings:
+            line = view.x(crossing) + 1j * np.array([area.top(), area.bottom()])
+            marks.insert(0, Curve(line, theme.line, look.stroke / 2, "crossing", (1.0, 4.0)))
+            text = (*R0, tr(" = 1 at {value}").format(value=show_number(crossing)))
+            marks += placer.place(text, line[0].real + heights, theme.ink, look.size / 3, _BESIDE)
+        for branch in diagram.branches:
+            points = view.points(branch.values, branch.levels[self._level])
+            for fold in (fold for fold in branch.folds if view.holds(points[fold])):
+                marks.append(
+                    Dot(complex(points[fold]), 1.7 * look.stroke, theme.ink, theme.paper, square=True, name="fold")
+                )
+                text = (tr("fold at {value}").format(value=show_number(branch.values[fold])),)
+                marks += placer.place(text, [points[fold]], theme.ink, look.size / 2)
+            if len(seen := evenly(points[np.isfinite(points) & view.holds(points)], 9)):
+                words = tr("endemic") if branch.kind == ENDEMIC else tr("disease-free")
+                marks += placer.place((words,), seen[[6, 2, 4, 7]], self._colour(branch), look.size / 2)
+        return [*curves, *marks]
+
+    def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
+        near = abs(pointer.real - self.viewport.x(self.frame.scenario.values[self.frame.answer.scale.name]))
+        return self.click if near < self.look.size and self.viewport.holds(pointer) else None
+
+    def click(self, store: Store, pointer: complex) -> None:
+        if store.scenario.model is not self.frame.model or self.frame.answer is None:
+            return
+        scale, view = self._shown_scale(), self.viewport
+        snapped = [value for value in self.frame.answer.crossings if abs(view.x(value) - pointer.real) <= 3]
+        value = float(view.data(pointer)[0])
+        rounded = (
+            min(max(float(f"{value:.5g}"), scale.low), scale.high)
+            if scale != self.frame.answer.scale
+            else scale.nearest_round(value)
+        )
+        store.set_values({scale.name: float(f"{snapped[0]:.13g}") if snapped else rounded})
+
+    def _shown_scale(self) -> Scale:
+        diagram = self.frame.answer
+        folds = [float(branch.values[fold]) for branch in diagram.branches for fold in branch.folds]
+        if self.frame.scene.settings.get(_SPAN) != "near" or not (marks := [*diagram.crossings, *folds]):
+            return diagram.scale
+        reach = 0.8 * (max(marks) - min(marks)) or 0.5 * abs(marks[0]) or 1.0
+        return Scale(
+            diagram.scale.name, max(min(marks) - reach, diagram.scale.low), min(max(marks) + reach, diagram.scale.high)
+        )
+
+    def _colour(self, branch: Branch) -> str:
+        return self.look.hue("red" if branch.kind == ENDEMIC else "blue")
+
+    def _curves(self, branch: Branch) -> Iterator[Curve]:
+        level, first = branch.levels[self._level], 0
+        for (stable, known), run in groupby(zip(branch.stable, np.isfinite(level), strict=True)):
+            last = first + len(list(run))
+            # A stable stretch ends at its own last point, so the unstable one reaches out to meet it.
+            part = slice(first, last) if stable else slice(max(first - 1, 0), last + 1)
+            if known:
+                points, name = (
+                    self.viewport.curve(branch.values[part], level[part]),
+                    f"{branch.kind} {'stable' if stable else 'unstable'}",
+                )
+                yield Curve(
+                    points,
+                    self._colour(branch),
+                    (1.3 if stable else 1) * self.look.stroke,
+                    name,
+                    None if stable else (2, 2.6),
+                )
+            first = last
+
+
+_BESIDE = np.array([1 + 0j, -1 + 0j])
+
+
+class ThresholdFigure(Figure):
+    def question(self, scene: Scene) -> Job:
+        name = scene.choice(_PARAMETER, parameter_options(scene))
+        check_autonomous(scene.scenario, 1)
+        return Job(bifurcation, scene.scenario.at_means(name), (Scale.around(scene.scenario, name),))
+
+    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
+        return {"diagram": Diagram}
+
+    def columns(self, frame: Frame) -> Mapping[str, Array]:
+        rows = [
+            {
+                frame.answer.scale.name: branch.values,
+                "branch_number": np.full(len(branch.values), number),
+                "branch_kind": np.full(len(branch.values), branch.kind),
+                "branch_stability": np.where(branch.stable, STABLE, UNSTABLE),
+                **branch.levels,
+            }
+            for number, branch in enumerate(frame.answer.branches, 1)
+        ]
+        return {name: np.concatenate([each[name] for each in rows]) for name in rows[0]}
+
+
+class ThresholdView(View):
+    figure_type = ThresholdFigure
+
+    def make_controls(self) -> list[QWidget | None]:
+        self.level = self.setting(tr("What to show"), _LEVEL, level_options)
+        self.parameter = self.setting(tr("The parameter to vary"), _PARAMETER, parameter_options)
+        self.span = self.setting(tr("How much of its range to show"), _SPAN, _spans)
+        return [self.level, plain_label(tr("against"), muted=True), self.parameter, self.span, None]

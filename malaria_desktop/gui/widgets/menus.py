@@ -1,0 +1,35 @@
+"""Menus that are filled afresh each time that they open, so that they are never stale."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu
+
+from malaria_desktop.gui.symbols import menu_text
+from malaria_desktop.gui.widgets.basics import Button
+
+
+def refilled(menu: QMenu, fill: Callable[[QMenu], None]) -> QMenu:
+    def refill() -> None:
+        for child in menu.findChildren(QMenu):
+            child.deleteLater()
+        menu.clear()
+        fill(menu)
+
+    menu.aboutToShow.connect(refill)
+    return menu
+
+
+def menu_button(text: str, fill: Callable[[QMenu], None]) -> Button:
+    button = Button(text)
+    button.attach(refilled(QMenu(button), fill))
+    return button
+
+
+def add_option(menu: QMenu, text: str, checked: bool, chosen: Callable[[], object], enabled: bool = True) -> QAction:
+    action = menu.addAction(menu_text(text))
+    action.setCheckable(True)
+    action.setChecked(checked)
+    action.setEnabled(enabled)
+    action.triggered.connect(lambda: chosen())
+    return action

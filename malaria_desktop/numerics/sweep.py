@@ -1,0 +1,144 @@
+"""R0 and the level that the disease settles at, for many sets of values at once. All is at the seasons' means."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from malaria_desktop.model.model import Model
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.numerics.analysis import threshold_of
+from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.derived import levels_of, within_ceilings
+from malaria_desktop.numerics.equilibria import population_sizes, start_factors
+from malaria_desktop.numerics.newton import settle
+from malaria_desktop.numerics.progress import Report
+from malaria_desktop.numerics.reproduction import AT_THRESHOLD, disease_free_of_many, r0_of_many
+from malaria_desktop.numerics.structure import Face, Structure, by_structure
+from malaria_desktop.numerics.system import system_of
+
+MAX_POINTS = 250_000
+_BLOCK = 1250
+# Columns of start_factors, in the order to try them. From a high start Newton's method finds the upper of two states.
+_TRIES = (5, 6, 3, 0, 9, 12, 15)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The values that a parameter or a starting value takes along an axis."""
+
+    name: str
+    low: float
+    high: float
+    log: bool = False
+
+    @classmethod
+    def around(cls, scenario: Scenario, name: str) -> "Scale":
+        """Its slider's range, stretched if need be to hold its value."""
+        quantity, value = scenario.model.quantities[name], scenario.values[name]
+        return cls(name, min(quantity.low, value), max(quantity.high, value), quantity.logarithmic and value > 0)
+
+    def at(self, share: Any) -> Any:
+        return self.low * (self.high / self.low) ** share if self.log else self.low + share * (self.high - self.low)
+
+    def nearest_round(self, value: float) -> float:
+        """`value` brought onto the scale, with no more digits than a pointer can mean."""
+        return min(max(float(f"{value:.3g}"), self.low), self.high)
+
+    def share_of(self, value: Any) -> Any:
+        if self.log:
+            return np.log(value / self.low) / np.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """`r0` and `level` are (across, up), at evenly spaced shares of each scale. `level` is None unless asked for."""
+
+    across: Scale
+    up: Scale
+    r0: Array
+    level: Array | None
+
+
+def columns_with(scenario: Scenario, changes: Mapping[str, Array]) -> tuple[Array, Array]:
+    """Parameters and starting values, with a column for each entry of the arrays in `changes`."""
+    count = len(next(iter(changes.values())))
+    values = np.array([changes.get(name, np.full(count, value)) for name, value in scenario.values.items()], float)
+    return values[: len(scenario.parameters)], values[len(scenario.parameters) :]
+
+
+def settled_of_many(model: Model, parameters: Array, starts: Array, seed: Array | None = None) -> tuple[Array, Array]:
+    """R0, and the stable endemic state; without one, the disease-free state if R0 <= 1, or else NaN."""
+    healthy, r0 = disease_free_of_many(model, parameters, starts)
+    settled = np.full(starts.shape, np.nan)
+    for structure, columns in [] if model.uses_time else by_structure(model, parameters):
+        sizes = population_sizes(model, parameters[:, columns], starts[:, columns], healthy[:, columns])
+        guesses = [sizes * start_factors(model)[:, k, None] for k in _TRIES]
+        if seed is not None:
+            guesses.insert(0, np.broadcast_to(seed[:, None], sizes.shape))
+        faces = sorted((face for face in structure.faces if face.infected), key=lambda face: -face.present.sum())
+        for number, guess in enumerate(guesses):
+            for face in faces:
+                # Below the threshold there is usually nothing to find, so the search there is short.
+                open_ = np.isnan(settled[0, columns]) & (number < 2 or r0[columns] > 1 + AT_THRESHOLD)
+                if len(rest := columns[open_]):
+                    settled[:, rest] = _stable(structure, face, guess[:, open_], parameters[:, rest], starts[:, rest])
+    return r0, np.where(np.isnan(settled[0]) & (r0 <= 1 + AT_THRESHOLD), healthy, settled)
+
+
+def is_stable(structure: Structure, states: Array, parameters: Array) -> Array:
+    jacobians = structure.reduce(system_of(structure.model).jacobian(states, parameters))
+    return np.linalg.eigvals(np.nan_to_num(jacobians)).real.max(axis=-1, initial=-np.inf) < 0
+
+
+def _stable(structure: Structure, face: Face, guesses: Array, parameters: Array, starts: Array) -> Array:
+    seeds = np.where(face.held[:, None], starts, guesses * face.present[:, None])
+    states = settle(structure, [face], np.zeros(starts.shape[1], int), seeds, parameters, structure.laws @ starts)
+    good = np.isfinite(states).all(axis=0) & within_ceilings(structure.model, states, parameters)
+    good[good] = is_stable(structure, states[:, good], parameters[:, good])
+    return np.where(good, states, np.nan)
+
+
+def sweep(scenario: Scenario, varied: Mapping[str, Array]) -> dict[str, Array]:
+    """A row for each combination of `varied`, with the last name changing fastest."""
+    model = scenario.model
+    grid = dict(zip(varied, (each.ravel() for each in np.meshgrid(*varied.values(), indexing="ij")), strict=True))
+    parameters, starts = columns_with(scenario, grid)
+    blocks = [settled_of_many(model, parameters[:, k], starts[:, k]) for k in _blocks(starts.shape[1])]
+    r0, states = (np.hstack(parts) for parts in zip(*blocks, strict=True))
+    outcomes = {"r0": r0}
+    if scenario.regime.active_seasons:
+        points = (scenario.with_values(dict(zip(grid, row, strict=True))) for row in zip(*grid.values(), strict=True))
+        outcomes["r0_seasonal"] = np.array([threshold_of(point) for point in points])
+    for name, values in (outcomes | levels_of(model, states, parameters)).items():
+        # A starting value that is varied has taken its state's name.
+        grid[f"{name}_settled" if name in grid else name] = values
+    return grid
+
+
+def map_of(report: Report, scenario: Scenario, across: Scale, up: Scale, level: str, side: int = 100) -> Map:
+    """Coarse first, so that there is something to see at once. `level` may be empty, for R0 alone."""
+    model = scenario.model
+    for count in (side // 8, side // 3, side):
+        shares = np.linspace(0, 1, count)
+        x, y = np.meshgrid(across.at(shares), up.at(shares), indexing="ij")
+        parameters, starts = columns_with(scenario, {across.name: x.ravel(), up.name: y.ravel()})
+        r0, levels = np.empty(x.size), np.empty(x.size)
+        for block in _blocks(x.size):
+            if level:
+                r0[block], states = settled_of_many(model, parameters[:, block], starts[:, block])
+                levels[block] = levels_of(model, states, parameters[:, block])[level]
+            else:
+                r0[block] = r0_of_many(model, parameters[:, block], starts[:, block])
+            if block.stop < x.size:
+                report(block.stop / side**2, None)
+        answer = Map(across, up, r0.reshape(x.shape), levels.reshape(x.shape) if level else None)
+        if count < side:
+            report(x.size / side**2, answer)
+    return answer
+
+
+def _blocks(count: int) -> list[slice]:
+    return [slice(first, first + _BLOCK) for first in range(0, count, _BLOCK)]
