@@ -2,6 +2,8 @@
 
 python3 packaging/launch.py [ARGUMENTS]        open the window, or run one of the program's commands
 python3 packaging/launch.py test [ARGUMENTS]   run the tests, without a screen
+python3 packaging/launch.py bench [--json]     measure speed and memory
+python3 packaging/launch.py build [--onefile]  make the standalone program in dist/
 """
 
 from __future__ import annotations
@@ -13,7 +15,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from system_packages import install, missing_qt_packages, say
+from system_packages import install, missing_build_packages, missing_qt_packages, say, virtual_screen
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
@@ -31,6 +33,13 @@ def main(arguments: list[str]) -> int:
         prepare("test")
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
         return subprocess.call([PYTHON, "-m", "pytest", *rest], cwd=ROOT)
+    if task == "bench":
+        prepare()
+        return subprocess.call([*virtual_screen(), PYTHON, "-m", "tests.benchmarks.run", *rest], cwd=ROOT)
+    if task == "build":
+        install(missing_build_packages(), "The build needs tools that this computer lacks")
+        prepare("build", pinned_only=True)
+        return subprocess.call([PYTHON, ROOT / "packaging" / "build.py", *rest], cwd=ROOT)
     prepare()
     return subprocess.call([PYTHON, "-m", "malaria_desktop", *arguments])
 

@@ -41,6 +41,20 @@ def missing_qt_packages() -> list[str]:
     return [package for name, package in QT_LIBRARIES.items() if sys.platform == "linux" and not _loads(name)]
 
 
+def missing_build_packages() -> list[str]:
+    return ["binutils"] if sys.platform == "linux" and not (shutil.which("objdump") and shutil.which("strip")) else []
+
+
+def virtual_screen() -> list[str]:
+    """What to put before a command so that it runs on a 1920 x 1080 screen of its own, where there is Xvfb."""
+    if sys.platform != "linux":
+        return []
+    missing = [package for tool, package in (("xvfb-run", "xvfb"), ("xauth", "xauth")) if not shutil.which(tool)]
+    install(missing, "This needs a virtual screen")
+    wrapper = ["env", "QT_QPA_PLATFORM=xcb", "xvfb-run", "-a", "-s", "-screen 0 1920x1080x24"]
+    return wrapper if shutil.which("xvfb-run") else []
+
+
 def install(packages: list[str], reason: str) -> None:
     """A failure is only reported: the program may manage without, as it does on Wayland without the X11 ones."""
     if not packages:

@@ -50,9 +50,6 @@ class Frame:
         time = None if time is None else min(time, float(result.run.times[-1]))
         return cls(result, store.scene, store.look, time, store.dragging, store.fitted_from, pointed=store.pointed)
 
-    def answered(self, answer: object, excuse: str) -> Frame:
-        return replace(self, answer=answer, excuse=excuse)
-
     @property
     def scenario(self) -> Scenario:
         return self.result.scenario

@@ -133,7 +133,10 @@ class LessonEditor(QDialog):
             (tr("Glide {name}").format(name=as_plain(title_of(each))), name) for name, each in quantities.items()
         ]
         self.glide.offer([(tr("No glide"), ""), *options], glide.parameter if glide else "")
-        for number, value in ((self.start, glide.start if glide else None), (self.seconds, glide.seconds if glide else None)):
+        for number, value in (
+            (self.start, glide.start if glide else None),
+            (self.seconds, glide.seconds if glide else None),
+        ):
             number.setEnabled(glide is not None)
             number.setText("" if value is None else show_number(value, 10))
         self.play.setChecked(bool(step and step.play))

@@ -133,7 +133,7 @@ class CompartmentDiagram(Panel):
             )
             rate = evaluate(flow.rate, scope)
             width = look.stroke * (
-                0.4 + 2.4 * math.sqrt(min(abs(rate) / peak, 1.0) if peak > 0 and math.isfinite(rate) else 0.0)
+                0.4 + 2.0 * math.sqrt(min(abs(rate) / peak, 1.0) if peak > 0 and math.isfinite(rate) else 0.0)
             )
             inputs = model.inputs_of(flow.rate)
             lit = self.frame.pointed in inputs

@@ -60,7 +60,7 @@ class Formulas(Panel):
         scale = min(_scale(bands, box), 1.7 * look.size / EM)
         top = box.center().y() - scale * _extent(bands).imag / 2
         for band in bands:
-            left = box.left()
+            left = box.center().x() - scale * _extent(bands).real / 2
             for column in band:
                 marks += self._column(column, complex(left, top), scale)
                 left += scale * (_size(column).real + 1.5 * EM)

@@ -8,7 +8,7 @@ import numpy as np
 
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.bands import band_handle, band_marks
-from malaria_desktop.gui.plots.geometry import Viewport
+from malaria_desktop.gui.plots.geometry import Viewport, evenly
 from malaria_desktop.gui.plots.labels import OFF_A_LINE, Placer, end_labels, readout
 from malaria_desktop.gui.plots.legend import dashed_companions, differences_text
 from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Mark, Points, translucent
@@ -80,7 +80,7 @@ class TimePlot(Plot):
         return time, Axis(self.steady("y", meaning, self._wanted_span(log)), log=log)
 
     def gutter(self, width: float) -> float:
-        texts = [self._label_text(series, width) for series in self.group.series] + [o.label for o in self._others]
+        texts = [self._label_text(series, width) for series in self.group.series]
         widest = max(text_width(text, self.look.size, True) for text in texts)
         return min(max(widest + self.look.size, super().gutter(width)), 0.3 * width)
 
@@ -101,7 +101,7 @@ class TimePlot(Plot):
         ]
         if self._observed:
             marks.append(Points(view.points(*self._observed), look.theme.ink, 1.1 * look.stroke, "data"))
-        return [*marks, *others, *curves, *self._end_labels(curves, others)]
+        return [*marks, *others, *curves, *self._end_labels(curves), *self._family_labels(curves, others)]
 
     def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
         return band_handle(self.frame, self.viewport, pointer)
@@ -231,10 +231,26 @@ class TimePlot(Plot):
                 return choice
         return series.symbol or (series.words,)
 
-    def _end_labels(self, curves: list[Curve], others: list[Curve]) -> list[Mark]:
+    def _family_labels(self, curves: list[Curve], others: list[Curve]) -> list[Mark]:
+        """Each stands where its curve is furthest from the rest, since their ends often meet."""
+        family, marks = self.frame.scene.family, list[Mark]()
+        named = [(other.label, curve) for other, curve in zip(self._others, others, strict=True) if other.label]
+        if not (named and family):
+            return []
+        if (value := self.frame.scenario.values[family.parameter]) not in family.values:
+            own = curves[self.group.series.index(self.group.lead)]
+            named.append((differences_text(self.frame.model, [(family.parameter, value)]), own))
+        paths = [evenly(curve.points, 80) for _, curve in named]
+        placer = Placer(self.area, self.look, [evenly(curve.points) for curve in (*curves, *others)])
+        for (text, curve), path in zip(named, paths, strict=True):
+            rest = np.concatenate([[np.inf], *(other for other in paths if other is not path)])
+            anchors = path[np.argsort(-np.abs(np.subtract.outer(path, rest)).min(axis=1))[:12:3]]
+            marks += placer.place(text, anchors, curve.colour, self.look.size / 3)
+        return marks
+
+    def _end_labels(self, curves: list[Curve]) -> list[Mark]:
         width = self.rect().width()
         texts = [
             self._label_text(series, width) if series.words or series.symbol else () for series in self.group.series
         ]
-        texts += [other.label for other in self._others]
-        return end_labels(list(zip(texts, curves + others, strict=True)), self.area, self.rect().right(), self.look)
+        return end_labels(list(zip(texts, curves, strict=True)), self.area, self.rect().right(), self.look)

@@ -37,7 +37,7 @@ def _shown_options(scene: Scene) -> dict[str, str]:
     model = scene.scenario.model
     level = level_names(model)[0]
     words = tr("Endemic prevalence") if level not in model.state_index else as_plain(level_title(model, level))
-    return {"r0": "R0", "level": words} if model.infected else {"level": words}
+    return {"r0": "R₀", "level": words} if model.infected else {"level": words}
 
 
 def _up_options(scene: Scene) -> dict[str, str]:

@@ -24,8 +24,8 @@ _COUNTING = "sensitivity.r0"
 
 
 def _countings(scene: Scene) -> dict[str, str]:
-    options = {"cycle": tr("R0 for the full cycle"), "generation": tr("R0 per generation")}
-    return options if scene.scenario.model.generations > 1 else {"cycle": "R0"}
+    options = {"cycle": tr("R₀ for the full cycle"), "generation": tr("R₀ per generation")}
+    return options if scene.scenario.model.generations > 1 else {"cycle": "R₀"}
 
 
 def _elasticities(frame: Frame) -> list[tuple[str, float, float]]:

@@ -31,7 +31,7 @@ _QUANTITY, _TARGET, _UNKNOWN = "solve.quantity", "solve.target", "solve.unknown"
 
 def _quantities(scene: Scene) -> dict[str, str]:
     levels = {name: tr("{level}, settled").format(level=text) for name, text in level_options(scene).items()}
-    return {R0_TARGET: "R0"} | levels if scene.scenario.model.infected else levels
+    return {R0_TARGET: "R₀"} | levels if scene.scenario.model.infected else levels
 
 
 def _target(scene: Scene) -> tuple[str, float]:

@@ -1,6 +1,7 @@
 """The Stability view: the Jacobian at an equilibrium, its eigenvalues, and the Routh-Hurwitz conditions."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -21,7 +22,7 @@ from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.equilibria import Equilibrium
 from malaria_desktop.numerics.stability import MAX_HURWITZ, linearised
-from malaria_desktop.numerics.wording import equilibrium_title, show_eigenvalues
+from malaria_desktop.numerics.wording import equilibrium_title, kind_name, show_eigenvalues, stability_name
 
 _WHICH = "stability.equilibrium"
 _linearised = lru_cache(maxsize=4)(linearised)
@@ -160,7 +161,7 @@ class Conditions(Panel):
 class StabilityFigure(Figure):
     def present(self, frame: Frame) -> None:
         if not (frame.excuse or frame.result.analysis.equilibria):
-            frame = frame.answered(None, tr("With these values there is no equilibrium."))
+            frame = replace(frame, excuse=tr("With these values there is no equilibrium."))
         super().present(frame)
 
     def question(self, scene: Scene) -> None:

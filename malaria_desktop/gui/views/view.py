@@ -1,6 +1,7 @@
 """What every view has in common."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
@@ -32,7 +33,7 @@ class View(QWidget):
         self.controls = QWidget()
         self._asked: Job | None = None
         self._answered: tuple[Job, Reply] | None = None
-        self._refusal = ""
+        self._refusal, self._epoch = "", -1
         self._refreshers: list[Callable[[Scene], None]] = []
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -73,7 +74,11 @@ class View(QWidget):
 
     def redraw(self) -> None:
         if self.isVisible() and (frame := Frame.of(self.store)):
-            self.figure.present(frame.answered(*self._answer()))
+            # Axes must not be fitted afresh to an answer that is about to be replaced.
+            if self._asked is None or (self._answered and self._answered[0] is self._asked):
+                self._epoch = frame.epoch
+            answer, excuse = self._answer()
+            self.figure.present(replace(frame, answer=answer, excuse=excuse, epoch=self._epoch))
 
     def _answer(self) -> tuple[object, str]:
         if self._refusal or self._asked is None:

@@ -36,12 +36,12 @@ class NumberField(QLineEdit):
 
 
 class ControlRow(QWidget):
-    def __init__(self, store: Store, control: Control) -> None:
+    def __init__(self, store: Store, control: Control, one_line: bool = False) -> None:
         super().__init__()
         self._store, self.control, self._model = store, control, store.scenario.model
         self._shown: object = None
         quantity, name = control.quantity, as_plain(control.title)
-        self.title = title = QLabel(as_html(control.title), textFormat=Qt.TextFormat.RichText, wordWrap=True)
+        title = QLabel(as_html(control.title), textFormat=Qt.TextFormat.RichText, wordWrap=not one_line)
         self.slider = Slider(store, name)
         self.field = NumberField(tr("{name}, as a number").format(name=name))
         self.reset = Button("", self._reset, "reset", tr("Reset {name}").format(name=name))
@@ -51,9 +51,13 @@ class ControlRow(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 2, 0, 2)
         layout.setSpacing(0)
-        layout.addLayout(row(title, plain_label(tr(quantity.unit), muted=True), stretch=title))
-        layout.addLayout(controls := row(self.slider, self.field, self.reset))
-        controls.setSpacing(3)
+        unit = plain_label(tr(quantity.unit), muted=True)
+        if one_line:
+            layout.addLayout(controls := row(title, self.slider, self.field, unit, self.reset, stretch=self.slider))
+        else:
+            layout.addLayout(row(title, unit, stretch=title))
+            layout.addLayout(controls := row(self.slider, self.field, self.reset))
+        controls.setSpacing(12 if one_line else 3)
         layout.addWidget(self.problem)
         self.setToolTip(tooltip(tr(quantity.meaning)))
         self.setStatusTip(tr(quantity.meaning))

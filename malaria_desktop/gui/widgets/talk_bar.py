@@ -40,7 +40,8 @@ class TalkBar(QWidget):
             old.hide()
             old.deleteLater()
         controls = talk_controls(scene.scenario)
-        self.rows = {key: ControlRow(self._store, controls[key]) for key in talk_keys(scene) if key in controls}
+        keys = [key for key in talk_keys(scene) if key in controls]
+        self.rows = {key: ControlRow(self._store, controls[key], one_line=len(keys) == 1) for key in keys}
         across = len(self.rows) if len(self.rows) < MAX_TALK else 2
         self._grid.setHorizontalSpacing(self._store.look.size)
         for column in range(MAX_TALK):

@@ -1,0 +1,125 @@
+"""From a change to the painted frame, in the real window at 1920 x 1080 in presentation mode."""
+
+import gc
+import time
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
+
+from malaria_desktop.files.catalogue import built_in
+from malaria_desktop.files.jobs import Job
+from malaria_desktop.gui.application import prepare_application
+from malaria_desktop.gui.window import MainWindow
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.sweep import Scale, map_of
+from tests.benchmarks import plain
+
+
+class Watcher(QObject):
+    """Ends a wait once `widget` has been painted while `ready()` holds."""
+
+    def __init__(self, widget):
+        super().__init__()
+        self.loop, self.ready = QEventLoop(), lambda: False
+        widget.installEventFilter(self)
+
+    def eventFilter(self, watched, event):
+        if event.type() == QEvent.Type.Paint and self.ready():
+            self.loop.quit()
+        return False
+
+    def milliseconds(self, change, ready=lambda: True):
+        began, self.ready = time.perf_counter(), ready
+        change()
+        self.loop.exec()
+        return 1e3 * (time.perf_counter() - began)
+
+
+def rest(seconds=0.6):
+    loop = QEventLoop()
+    QTimer.singleShot(int(1000 * seconds), loop.quit)
+    loop.exec()
+
+
+def drag(window, watcher, count=300):
+    store, slider = window.store, window.talk.rows["beta"].slider
+
+    def is_current():
+        frame = window.view.figure.frame
+        return frame.scenario is store.scenario and frame.result.finished
+
+    slider.setSliderDown(True)
+    steps = [470 + 2 * abs(number % 100 - 50) + 1 for number in range(count)]
+    times = [watcher.milliseconds(partial(slider.setValue, step), is_current) for step in steps]
+    slider.setSliderDown(False)
+    return times
+
+
+def animate(window, watcher, scene):
+    window.store.load(scene, 0.0)
+    rest(1.5)
+    return [watcher.milliseconds(partial(window.store.playback.advance, 1 / 60)) for _ in range(400)]
+
+
+def plain_drag(width, size, count=40):
+    view = pg.GraphicsLayoutWidget()
+    view.setBackground("w")
+    humans, mosquitoes, portrait = view.addPlot(0, 0), view.addPlot(1, 0), view.addPlot(0, 1, rowspan=2)
+    curves = [
+        plot.plot(pen=pg.mkPen(k, width=width), antialias=True)
+        for k, plot in enumerate([humans] * 4 + [mosquitoes] * 3 + [portrait])
+    ]
+    view.setGeometry(0, 0, size.width(), size.height())
+    view.show()
+    rest()
+
+    def change(beta):
+        states = plain.solve(beta)
+        for curve, values in zip(curves, states, strict=False):
+            curve.setData(plain.TIMES, values)
+        curves[-1].setData(states[2], states[6])
+
+    watcher = Watcher(view.viewport())
+    times = [watcher.milliseconds(partial(change, beta)) for beta in np.geomspace(0.026, 0.052, count)]
+    view.close()
+    return times
+
+
+def measure():
+    prepare_application()
+    scene = Scene.of(built_in("seir-sei"))
+    window = MainWindow(scene)
+    window.show()
+    window.presenter.toggle()
+    rest(1.5)
+    gc.freeze()
+    watcher, assistant = Watcher(window.view.figure.viewport()), window.store.assistant
+    idle, busy, baseline = [], [], []
+    case = Scenario.of(built_in("chitnis"))
+    for _ in range(3):
+        idle += drag(window, watcher)
+        assistant.ask(
+            Job(map_of, case, (Scale.around(case, "sigma_v"), Scale.around(case, "gamma_h"), "prevalence", 500))
+        )
+        rest(1.5)
+        busy += drag(window, watcher)
+        assert assistant.busy
+        assistant.ask(None)
+        baseline += plain_drag(window.store.look.stroke, window.size())
+        rest()
+    seasonal = scene.with_preset("seasonal")
+    playing = animate(window, watcher, seasonal)
+    longer = animate(
+        window, watcher, replace(seasonal, scenario=replace(seasonal.scenario, until=10 * seasonal.scenario.until))
+    )
+    planar = animate(window, watcher, Scene.of(built_in("vector")).with_preset("seasonal"))
+    window.close()
+    figures = {"drag_speedup": np.median(baseline) / np.median(idle), "busy_ratio": np.median(busy) / np.median(idle)}
+    for name, times in (("drag", idle), ("drag_plain", baseline), ("animation", playing), ("animation_planar", planar)):
+        figures[f"{name}_median_ms"], figures[f"{name}_p99_ms"] = np.percentile(times, [50, 99])
+    figures["long_run_frame_ratio"] = np.median(longer) / np.median(playing)
+    return {name: float(value) for name, value in figures.items()}

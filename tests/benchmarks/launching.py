@@ -1,0 +1,78 @@
+"""From launch to the first curve, and the memory of ordinary use, each in a process of its own."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+import numpy as np
+
+BARE = """
+import os, pyqtgraph as pg, scipy.integrate
+from PySide6.QtCore import QTimer
+class Plot(pg.PlotWidget):
+    def paintEvent(self, event):
+        super().paintEvent(event)
+        print("drawn", flush=True)
+        os._exit(0)
+application = pg.mkQApp()
+plot = Plot()
+plot.plot([0, 1, 4])
+plot.show()
+application.exec()
+"""
+
+OURS = """
+import os
+from malaria_desktop.__main__ import main
+from malaria_desktop.gui.plots.figure import Figure
+paint = Figure.paintEvent
+def paint_and_tell(self, event):
+    paint(self, event)
+    if self.frame:
+        print("drawn", flush=True)
+        os._exit(0)
+Figure.paintEvent = paint_and_tell
+main([])
+"""
+
+USE = """
+import pathlib, re, tempfile, time
+from malaria_desktop.files.catalogue import built_in_lessons
+from malaria_desktop.gui.application import prepare_application, start_window
+application = prepare_application()
+window = start_window(pathlib.Path(tempfile.mkdtemp()))
+window.presenter.toggle()
+for path in built_in_lessons():
+    window.documents.open(path, shipped=True)
+    for index in range(len(window.lecture.lesson.steps)):
+        window.lecture.go(index, ask=False)
+        began = time.monotonic()
+        while time.monotonic() - began < 0.15 or (window.status.busy and not window.lecture.glider.active):
+            application.processEvents()
+            application.sendPostedEvents(None, 52)  # Deferred deletions, as the event loop would.
+            time.sleep(0.002)
+for process in ("self", window.store.assistant.process.processId()):
+    print(int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path(f"/proc/{process}/status").read_text())[1]) / 1024)
+window.close()
+"""
+
+
+def first_line(script):
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        with subprocess.Popen(
+            [sys.executable, "-c", script], stdout=subprocess.PIPE, env=os.environ | {"XDG_DATA_HOME": folder}
+        ) as process:
+            assert process.stdout.readline().strip() == b"drawn"
+            return time.perf_counter() - began
+
+
+def measure():
+    ours, bare = np.median([[first_line(OURS), first_line(BARE)] for _ in range(8)][1:], axis=0).tolist()
+    figures = {"startup_ratio": ours / bare, "startup_s": ours, "startup_plain_s": bare}
+    if sys.platform == "linux":
+        window, worker = map(float, subprocess.check_output([sys.executable, "-c", USE]).split())
+        figures |= {"peak_mb": window + worker, "peak_window_mb": window, "peak_worker_mb": worker}
+    return figures

@@ -1,0 +1,30 @@
+"""Speed and memory, each against a baseline that is measured in the same run (docs/performance.md)."""
+
+import json
+import os
+import sys
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from tests.benchmarks import frames, launching, solving
+
+TARGETS = {
+    "drag_speedup": "at least 6",
+    "solve_speedup": "at least 12",
+    "startup_ratio": "at most 1.5",
+    "peak_mb": "at most 350",
+    "busy_ratio": "at most 1.5",
+    "batch_speedup": "at least 3",
+    "long_run_time_ratio": "at most 10",
+    "long_run_frame_ratio": "about 1",
+    "bifurcation_s": "aim 0.1",
+    "map_s": "aim 1",
+}
+
+if __name__ == "__main__":
+    figures = solving.measure() | launching.measure() | frames.measure()
+    if "--json" in sys.argv:
+        print(json.dumps(figures, indent=1))
+    else:
+        for name, value in figures.items():
+            print(f"{name:28}{value:10.3g}   {TARGETS.get(name, '')}".rstrip())
