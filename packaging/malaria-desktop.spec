@@ -1,0 +1,59 @@
+# PyInstaller's recipe. Run it through `python3 packaging/launch.py build`.
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+
+sys.path.insert(0, SPECPATH)
+from licences import write_notices
+from trimming import EXCLUDED_MODULES, trimmed
+
+from malaria_desktop import __version__
+
+ROOT = Path(SPECPATH).parent
+NAME = "malaria-desktop"
+ONE_FILE = "--onefile" in sys.argv
+ICON = str(ROOT / "build" / "icon.png") if sys.platform != "linux" else None
+
+analysis = Analysis(
+    [str(ROOT / "packaging" / "entry.py")],
+    pathex=[str(ROOT)],
+    datas=[
+        (str(ROOT / "resources"), "malaria_desktop/resources"),
+        (str(ROOT / "docs" / "*.md"), "malaria_desktop/docs"),
+        *collect_data_files("font_source_sans_pro", includes=["**/*Pro-Regular.ttf", "**/*Pro-Bold.ttf"]),
+        *collect_data_files("ziamath"),
+        *collect_data_files("ziafont"),
+        *collect_data_files("latex2mathml"),
+    ],
+    # Views are imported by name, and fonts are found as resources of these packages.
+    hiddenimports=[*collect_submodules("malaria_desktop"), "ziamath.fonts", "ziafont.fonts"],
+    excludes=EXCLUDED_MODULES,
+)
+binaries, datas = trimmed(analysis.binaries, analysis.datas)
+notices = write_notices(ROOT / "build" / "LICENCES.txt", [*analysis.pure, *binaries, *datas])
+datas.append((notices.name, str(notices), "DATA"))
+archive = PYZ(analysis.pure)
+
+
+def executable(name, console):
+    inside = [binaries, datas] if ONE_FILE else []
+    return EXE(archive, analysis.scripts, *inside, name=name, console=console, icon=ICON, exclude_binaries=not ONE_FILE)
+
+
+# On Windows a program either opens a console or cannot print to one, so there are two.
+executables = [executable(NAME, console=sys.platform != "darwin" or ONE_FILE)]
+if sys.platform == "win32":
+    executables.append(executable("Malaria Desktop", console=False))
+if not ONE_FILE:
+    folder = COLLECT(*executables, binaries, datas, name=NAME)
+    if sys.platform == "darwin":
+        documents = {"CFBundleTypeName": "Scenario or lesson", "CFBundleTypeExtensions": ["malaria"]}
+        BUNDLE(
+            folder,
+            name="Malaria Desktop.app",
+            icon=ICON,
+            version=__version__,
+            bundle_identifier="malaria-desktop",
+            info_plist={"CFBundleDocumentTypes": [documents | {"CFBundleTypeRole": "Editor"}]},
+        )

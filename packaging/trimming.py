@@ -1,0 +1,52 @@
+"""What the standalone program leaves out, and the few libraries that PyInstaller would wrongly leave out."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+Entry = tuple[str, str, str]
+"""Its place in the bundle, where it comes from, and its kind."""
+
+EXCLUDED_MODULES = [
+    *("tkinter", "_tkinter", "sqlite3", "ssl", "_ssl", "_hashlib", "readline", "curses", "lib2to3", "pydoc_data"),
+    *("setuptools", "pkg_resources", "pytest", "_pytest", "hypothesis", "mypy", "pygments", "rich", "roadrunner"),
+    *("matplotlib", "IPython", "yaml", "numpy.f2py", "numpy.distutils"),
+    *("scipy.stats", "scipy.signal", "scipy.ndimage", "scipy.io", "scipy.cluster", "scipy.odr", "scipy.datasets"),
+    *("PIL.ImageTk", "PIL.ImageQt", "PIL._avif", "PIL._webp", "PIL._imagingft", "PIL._imagingcms", "PIL._imagingtk"),
+    *("pyqtgraph.opengl", "pyqtgraph.examples", "pyqtgraph.jupyter"),
+    *("PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtDBus", "PySide6.QtUiTools"),
+]
+_UNWANTED = re.compile(
+    r"PySide6/(Qt/)?translations/|pyqtgraph/(colors/maps|icons/peegee)/"
+    r"|/plugins/(egldevice|generic|networkinformation|tls|platformthemes/libqgtk|wayland-graphics|xcbglintegrations)"
+    r"|/plugins/platforms/(lib)?q(eglfs|linuxfb|minimal|vkkhr|vnc|direct2d)"
+    r"|/plugins/imageformats/(?!(lib)?qsvg)|virtualkeyboard|opengl32sw"
+)
+# PyInstaller expects the graphics driver to bring these. Qt will not load without them, though it draws with none.
+_ALWAYS_NEEDED = ("libGL.so.1", "libEGL.so.1", "libGLX.so.0", "libGLdispatch.so.0", "libxcb.so.1")
+
+
+def trimmed(binaries: list[Entry], datas: list[Entry]) -> tuple[list[Entry], list[Entry]]:
+    binaries, datas = (
+        [e for e in entries if not _UNWANTED.search(Path(e[0]).as_posix())] for entries in (binaries, datas)
+    )
+    if sys.platform == "linux":
+        binaries = _linked(binaries)
+        kept = {Path(place).name for place, _, _ in binaries}
+        datas = [entry for entry in datas if entry[2] != "SYMLINK" or entry[0] in kept]
+    return binaries, datas
+
+
+def _linked(binaries: list[Entry]) -> list[Entry]:
+    """Python, its extension modules and Qt's plugins, with only the libraries that those link to."""
+    listing = subprocess.check_output(["/sbin/ldconfig", "-p"], text=True)
+    system = dict(reversed(re.findall(r"(\S+) \(.*64.*\) => (\S+)", listing)))
+    libraries = {name: (name, system[name], "BINARY") for name in _ALWAYS_NEEDED}
+    libraries |= {Path(entry[0]).name: entry for entry in binaries if entry[2] == "BINARY"}
+    kept = [e for e in binaries if e[2] == "EXTENSION" or "/plugins/" in e[0] or e[0].startswith("libpython")]
+    for _, source, _ in kept:
+        for name in re.findall(r"NEEDED\s+(\S+)", subprocess.check_output(["objdump", "-p", source], text=True)):
+            if name in libraries and libraries[name] not in kept:
+                kept.append(libraries[name])
+    return kept
