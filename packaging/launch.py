@@ -62,6 +62,7 @@ def prepare(extra: str = "", pinned_only: bool = False) -> None:
         say("The pinned versions could not be installed, so the newest will be tried.")
         if not _succeeds(*pip):
             sys.exit("The installation failed; see above. Check the network connection, then run this again.")
+    _succeeds(PYTHON, "-m", "compileall", "-q", "malaria_desktop")
     stamp.write_text(digest)
 
 

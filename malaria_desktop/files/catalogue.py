@@ -1,5 +1,7 @@
 """The built-in models, and the folder that holds the program's resources."""
 
+import math
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -31,9 +33,23 @@ def built_in(identifier: str) -> Model:
         return parse_model(read_text(path), identifier)
 
 
-def built_in_models() -> list[Model]:
+@dataclass(frozen=True)
+class Listed:
+    id: str
+    name: str
+    family: str
+
+
+@cache
+def model_listing() -> list[Listed]:
     """In teaching order. The first one opens with the program."""
-    return sorted(map(built_in, model_ids()), key=lambda model: model.order)
+    heads = {name: _head(RESOURCES / "models" / f"{name}.toml") for name in model_ids()}
+    ordered = sorted(heads.items(), key=lambda entry: entry[1].number("order", math.inf))
+    return [Listed(name, head.text("name", name), head.text("family", "")) for name, head in ordered]
+
+
+def built_in_models() -> list[Model]:
+    return [built_in(listed.id) for listed in model_listing()]
 
 
 def is_built_in(model: Model) -> bool:
@@ -43,4 +59,9 @@ def is_built_in(model: Model) -> bool:
 def built_in_lessons() -> dict[Path, str]:
     """Their titles, in teaching order."""
     paths = sorted((RESOURCES / "lessons").glob("*.malaria"))
-    return {path: Table.parse(read_text(path)).text("title") for path in paths}
+    return {path: _head(path).text("title") for path in paths}
+
+
+def _head(path: Path) -> Table:
+    """The keys above the first table. Reading every file whole would slow the start."""
+    return Table.parse(read_text(path).partition("\n[")[0])

@@ -11,7 +11,7 @@ from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from malaria_desktop import __version__
-from malaria_desktop.files.catalogue import ICON, built_in_models
+from malaria_desktop.files.catalogue import ICON, built_in, model_listing
 from malaria_desktop.gui.crashes import catch_exceptions
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.window import MainWindow
@@ -68,7 +68,7 @@ def open_window(file: Path | None = None) -> int:
 
 
 def start_window(folder: Path, file: Path | None = None) -> MainWindow:
-    window = MainWindow(Scene.of(built_in_models()[0]), folder)
+    window = MainWindow(Scene.of(built_in(model_listing()[0].id)), folder)
     if window.recovery:
         window.recovery.restore()
     window.history.forget()
@@ -88,6 +88,6 @@ class _FileOpener(QObject):
 
 
 def _collect_garbage() -> None:
-    young, middle, old = gc.get_count()
+    young, middle, _ = gc.get_count()
     if young > 700:
-        gc.collect(2 if old > 10 else 1 if middle > 10 else 0)
+        gc.collect(2 if middle > 3 else 0)

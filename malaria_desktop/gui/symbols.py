@@ -4,8 +4,8 @@ import html
 from dataclasses import dataclass
 from functools import lru_cache
 
-from PySide6.QtCore import QPointF
-from PySide6.QtGui import QFontMetricsF, QPainter
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QFontMetricsF, QPainter, QStaticText
 
 from malaria_desktop.gui.look import font_of
 from malaria_desktop.model.language import tr
@@ -90,11 +90,26 @@ def elided(text: Rich, pixels: int, width: float, bold: bool = False) -> Rich:
     return (plain + "…",)
 
 
-def draw_text(painter: QPainter, left: float, baseline: float, text: Rich, pixels: int, bold: bool = False) -> None:
+def draw_text(
+    painter: QPainter, left: float, baseline: float, text: Rich, pixels: int, bold: bool, exact: bool
+) -> None:
     for run, size in _runs(text, pixels):
         painter.setFont(font_of(size, bold))
-        painter.drawText(QPointF(left, baseline + (0.2 * pixels if size < pixels else 0)), run)
+        at = QPointF(left, baseline + (0.2 * pixels if size < pixels else 0))
+        if exact:
+            painter.drawText(at, run)
+        else:
+            shaped, ascent = _shaped(run, size, bold)
+            painter.drawStaticText(at - ascent, shaped)
         left += text_width((run,), size, bold)
+
+
+@lru_cache(maxsize=512)
+def _shaped(text: str, pixels: int, bold: bool) -> tuple[QStaticText, QPointF]:
+    """Text that is laid out once, and how far its top lies above its baseline."""
+    shaped = QStaticText(text)
+    shaped.setTextFormat(Qt.TextFormat.PlainText)
+    return shaped, QPointF(0, QFontMetricsF(font_of(pixels, bold)).ascent())
 
 
 def _runs(text: Rich, pixels: int) -> list[tuple[str, int]]:

@@ -18,7 +18,7 @@ from malaria_desktop.numerics.codegen import Array, RightHandSide, right_hand_si
 from malaria_desktop.numerics.derived import trouble_in
 from malaria_desktop.numerics.system import parameters_at
 
-RELATIVE_TOLERANCE = 1e-10
+RELATIVE_TOLERANCE = 1e-9
 # Infections can fall to 1e-30 in a dry season and return, so the error is held relative to each state all the way down.
 _ABSOLUTE_TOLERANCE = 1e-280
 _NEGLIGIBLE = 1e-250

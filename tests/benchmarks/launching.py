@@ -1,5 +1,6 @@
 """From launch to the first curve, and the memory of ordinary use, each in a process of its own."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -7,6 +8,8 @@ import tempfile
 import time
 
 import numpy as np
+
+import malaria_desktop
 
 BARE = """
 import os, pyqtgraph as pg, scipy.integrate
@@ -53,8 +56,12 @@ for path in built_in_lessons():
             application.processEvents()
             application.sendPostedEvents(None, 52)  # Deferred deletions, as the event loop would.
             time.sleep(0.002)
-for process in ("self", window.store.assistant.process.processId()):
-    print(int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path(f"/proc/{process}/status").read_text())[1]) / 1024)
+def megabytes(process, file, key):
+    return int(re.search(key + r":\\s*(\\d+)", pathlib.Path(f"/proc/{process}/{file}").read_text())[1]) * 1024 / 1e6
+worker = window.store.assistant.process.processId()
+# Library code that both have mapped is in memory once.
+print(megabytes("self", "status", "VmHWM"))
+print(megabytes(worker, "status", "VmHWM") - megabytes(worker, "smaps_rollup", "Shared_Clean"))
 window.close()
 """
 
@@ -70,6 +77,8 @@ def first_line(script):
 
 
 def measure():
+    # As an installed copy has it, and as the libraries on both sides do.
+    compileall.compile_dir(malaria_desktop.__path__[0], quiet=1)
     ours, bare = np.median([[first_line(OURS), first_line(BARE)] for _ in range(8)][1:], axis=0).tolist()
     figures = {"startup_ratio": ours / bare, "startup_s": ours, "startup_plain_s": bare}
     if sys.platform == "linux":

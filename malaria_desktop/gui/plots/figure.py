@@ -7,12 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QHideEvent, QMouseEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QHideEvent, QMouseEvent, QPainter, QPixmap, QTransform
 from PySide6.QtWidgets import QApplication
 
 from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.labels import paragraph
 from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.plots.plot import Panel, Plot
@@ -58,6 +59,8 @@ class Figure(pg.GraphicsView):
     def __init__(self, store: Store | None = None) -> None:
         self.frame: Frame | None = None
         self.panels: dict[str, Panel] = {}
+        self._layouts: object = None
+        self._backdrop: QPixmap | None = None
         super().__init__()
         self.store = store
         self.only: str | None = None
@@ -65,6 +68,8 @@ class Figure(pg.GraphicsView):
         self._fixed_rect: QRectF | None = None
         self._drag: tuple[Panel, Callable[[Store, complex], None]] | None = None
         self._pressed_at: QPointF | None = None
+        self.setCacheMode(self.CacheModeFlag.CacheNone)
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAcceptDrops(False)
         self.viewport().setAcceptDrops(False)
@@ -94,8 +99,6 @@ class Figure(pg.GraphicsView):
             for panel in self.panels.values():
                 panel.advance(frame)
             return
-        if previous is None or previous.look.theme is not frame.look.theme:
-            self.setBackground(frame.look.theme.paper)
         self._sync_panels(frame)
         if not frame.excuse:
             self.prepare()
@@ -114,6 +117,19 @@ class Figure(pg.GraphicsView):
                 panel.adopt_axes(self.panels[key])
         twin.present(replace(frame, held=True))
         return twin
+
+    def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
+        """On screen the axes belong to the background, which is kept as a picture from one frame to the next."""
+        ratio = self.devicePixelRatioF()
+        if self._backdrop is None or self._backdrop.devicePixelRatio() != ratio:
+            self._backdrop = QPixmap((self.size() + QSize(2, 2)) * ratio)
+            self._backdrop.setDevicePixelRatio(ratio)
+            self._backdrop.fill(QColor((self.store.look if self.store else Look()).theme.paper))
+            with QPainter(self._backdrop) as backdrop:
+                for plot in self._plots():
+                    backdrop.setTransform(QTransform.fromTranslate(plot.x(), plot.y()))
+                    plot.scales.paint(backdrop, None)
+        painter.drawPixmap(0, 0, self._backdrop)
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
@@ -135,6 +151,8 @@ class Figure(pg.GraphicsView):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self.store and self._drag:
             dragged, move = self._drag
+            if dragged not in self.panels.values():
+                return
             dragged.point_at(None)
             move(self.store, _local(dragged, event.position()))
             return
@@ -162,7 +180,9 @@ class Figure(pg.GraphicsView):
             panel.click(self.store, pointer)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        """A key may change the view in the middle of a drag, whose release then never arrives."""
+        # Each hidden view would otherwise keep a picture as large as the screen.
+        self._backdrop = None
+        # A key may change the view in the middle of a drag, whose release then never arrives.
         if self.store and self._drag:
             self._drag = None
             self.store.end_drag()
@@ -171,6 +191,9 @@ class Figure(pg.GraphicsView):
         super().leaveEvent(event)
         for panel in self.panels.values():
             panel.point_at(None)
+
+    def _plots(self) -> list[Plot]:
+        return [panel for panel in self.panels.values() if isinstance(panel, Plot) and panel.laid_out]
 
     def _under(self, position: QPointF) -> tuple[Panel | None, complex]:
         panel = next((panel for panel in self.panels.values() if panel.geometry().contains(position)), None)
@@ -184,17 +207,20 @@ class Figure(pg.GraphicsView):
         )
         for key in self.panels.keys() - wanted.keys():
             self.scene().removeItem(self.panels[key])
+            # Its cached pictures would otherwise wait for the garbage collector.
+            self.panels[key].deleteLater()
         self.panels = {key: self.panels.get(key) or self._added(make(key)) for key, make in wanted.items()}
 
     def _added(self, panel: Panel) -> Panel:
         self.scene().addItem(panel)
         if isinstance(panel, Plot):
             panel.box.sigRangeChangedManually.connect(self._zoomed)
+            panel.scales.setVisible(self.store is None)
         return panel
 
     def _zoomed(self) -> None:
-        for plot in self.panels.values():
-            if self.store and isinstance(plot, Plot) and plot.box is self.sender():
+        for plot in self._plots():
+            if self.store and plot.box is self.sender():
                 self.store.show(zoom={**self.store.scene.display.zoom, **plot.zoomed()})
 
     def _arrange(self) -> None:
@@ -204,6 +230,11 @@ class Figure(pg.GraphicsView):
                 Figure.arrange(self, rect)
             else:
                 self.arrange(rect)
+        layouts = self.size(), self.frame and self.frame.look, [(plot.pos(), plot.laid_out) for plot in self._plots()]
+        if layouts != self._layouts:
+            self._layouts = layouts
+            self._backdrop = None
+            self.viewport().update()
 
 
 def _local(panel: Panel, position: QPointF) -> complex:

@@ -82,7 +82,9 @@ def thinned(points: Array) -> Array:
         points = points[moved]
         steps = points[1:] - points[:-1]
         lengths = np.abs(steps)
-    turns = np.abs(np.angle(steps[1:] * steps[:-1].conj()))
+    bends = steps[1:] * steps[:-1].conj()
+    # The tangent of a small turn is all but the turn itself, and far quicker to find. It errs on the safe side.
+    turns = np.abs(bends.imag) / np.maximum(bends.real, np.abs(bends.imag) + 1e-300) + (bends.real < 0)
     marks = np.zeros(len(points) - 1)
     marks[1:] = np.floor(turns.cumsum() / _CHORD_TURN) + np.floor(lengths[:-1].cumsum() / _CHORD_LENGTH)
     keep = np.ones(len(points), bool)
@@ -123,6 +125,9 @@ def dashes(segments: Array, dash: float, gap: float) -> Array:
     if not len(segments):
         return segments
     steps = segments[:, 1] - segments[:, 0]
+    if len(segments) == 1 and (length := abs(steps[0])):
+        along = np.minimum(np.add.outer(np.arange(0, length, dash + gap), (0, dash)), length)
+        return segments[0, 0] + along * (steps[0] / length)
     ends = np.abs(steps).cumsum()
     cuts = np.union1d(np.add.outer(np.arange(0, ends[-1], dash + gap), [0, dash]), ends)
     cuts = cuts[cuts <= ends[-1]]

@@ -202,10 +202,10 @@ class Label:
             painter.save()
             painter.translate(self.at.real, rect.bottom())
             painter.rotate(-90)
-            draw_text(painter, 0, 0.3 * self.size, self.text, self.size, self.bold)
+            draw_text(painter, 0, 0.3 * self.size, self.text, self.size, self.bold, exact)
             painter.restore()
         else:
-            draw_text(painter, rect.left(), self.at.imag + 0.3 * self.size, self.text, self.size, self.bold)
+            draw_text(painter, rect.left(), self.at.imag + 0.3 * self.size, self.text, self.size, self.bold, exact)
 
 
 @dataclass(frozen=True)

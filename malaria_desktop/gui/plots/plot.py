@@ -50,13 +50,15 @@ class Layer(QGraphicsItem):
     def resize(self, bounds: QRectF) -> None:
         self.prepareGeometryChange()
         self._bounds = bounds
+        self.update()
 
     def boundingRect(self) -> QRectF:
         return self._bounds
 
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         panel = self._panel
-        paint_marks(painter, self.marks, panel.area, panel.exact, panel.look.stroke / 2)
+        if self.marks:
+            paint_marks(painter, self.marks, panel.area, panel.exact, panel.look.stroke / 2)
 
 
 class Panel(pg.GraphicsWidget):
@@ -172,8 +174,8 @@ class Plot(Panel):
         super().__init__(key)
         self.box = pg.ViewBox(parent=self, enableMenu=False, defaultPadding=0)
         self.box.disableAutoRange()
-        self._axes = Layer(self, lambda: [*self._scale_marks(), *self._title_marks()], -1)
-        self._laid_out: object = None
+        self.scales = Layer(self, lambda: [*self._scale_marks(), *self._title_marks()], -1)
+        self.laid_out: object = None
         self._fitted: dict[str, tuple[object, Span]] = {}
         self.x_axis = self.y_axis = Axis((0, 1))
         self.heading: Rich = ()
@@ -186,7 +188,7 @@ class Plot(Panel):
 
     @property
     def marks(self) -> list[Mark]:
-        return self._axes.marks + super().marks
+        return self.scales.marks + super().marks
 
     @property
     def bottom_margin(self) -> float:
@@ -210,6 +212,11 @@ class Plot(Panel):
             span = min(span[0], wanted[0]), max(span[1], wanted[1])
         self._fitted[slot] = meaning, span
         return span
+
+    def held_span(self, slot: str, meaning: object) -> Span | None:
+        """What `steady` would give whatever is wanted, which during a drag spares working that out."""
+        known, span = self._fitted.get(slot, (None, None))
+        return span if self.frame.held and known == (meaning, self.frame.epoch) else None
 
     def adopt_axes(self, other: Panel) -> None:
         if isinstance(other, Plot):
@@ -235,8 +242,8 @@ class Plot(Panel):
         x_span, y_span = (self._span(axis) for axis in (self.x_axis, self.y_axis))
         self.viewport = Viewport(self.area, x_span, y_span, self.x_axis.log, self.y_axis.log)
         layout = (self.viewport, self.rect(), self.x_axis, self.y_axis, self.look, self.heading, self.remark)
-        if layout != self._laid_out:
-            self._laid_out = layout
+        if layout != self.laid_out:
+            self.laid_out = layout
             self._lay_out_axes()
 
     def zoomed(self) -> dict[str, Span]:
@@ -258,8 +265,8 @@ class Plot(Panel):
         self.box.setLimits(**{f"min{n.upper()}Range": 1e-7 * r for n, r in reach.items()})
         self.box.setLimits(**{f"max{n.upper()}Range": 20 * r for n, r in reach.items()})
         self.box.setRange(xRange=self.viewport.x_span, yRange=self.viewport.y_span, padding=0)
-        self._axes.resize(self.rect())
-        self._axes.invalidate()
+        self.scales.resize(self.rect())
+        self.scales.invalidate()
 
     def _scale_marks(self) -> list[Mark]:
         """Drawn as marks, not with AxisItem, whose cached picture changes size with the resolution of an export."""

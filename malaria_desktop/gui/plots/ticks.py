@@ -1,6 +1,7 @@
 """Round numbers for axes, always written in full: no multipliers and no offsets."""
 
 import math
+from functools import lru_cache
 
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scene import Span
@@ -20,6 +21,7 @@ def headroom(peak: float, ceiling: float = math.inf) -> float:
     return round_up(1.04 * peak, (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)) if 1e-200 < peak < 1e300 else 1.0
 
 
+@lru_cache(maxsize=256)
 def linear_ticks(span: Span, most: float, unit: float = 1.0) -> Ticks:
     """At most about `most` ticks, labelled in multiples of `unit`."""
     low, high = span[0] / unit, span[1] / unit

@@ -77,7 +77,7 @@ class TimePlot(Plot):
         time = time_axis(frame, frame.scenario.until, self.lowest, zoom="time")
         log = display.log and group.may_log
         meaning = (log, group.unit, tuple(series.name for series in group.series))
-        return time, Axis(self.steady("y", meaning, self._wanted_span(log)), log=log)
+        return time, Axis(self.held_span("y", meaning) or self.steady("y", meaning, self._wanted_span(log)), log=log)
 
     def gutter(self, width: float) -> float:
         texts = [self._label_text(series, width) for series in self.group.series]

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
 
-from malaria_desktop.files.catalogue import built_in, built_in_models, is_built_in
+from malaria_desktop.files.catalogue import built_in, is_built_in, model_listing
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.widgets.basics import Button, Choice, row
 from malaria_desktop.gui.widgets.menus import menu_button
@@ -53,7 +53,7 @@ class Toolbar(QToolBar):
             return
         self._state = (model, scene.preset, edited)
         items: list[tuple[str, str | None]] = []
-        for family, members in groupby(built_in_models(), key=lambda each: each.family):
+        for family, members in groupby(model_listing(), key=lambda each: each.family):
             items += [(tr(family), None), *((tr(each.name), each.id) for each in members)]
         known = is_built_in(model)
         if not known:
