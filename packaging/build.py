@@ -58,8 +58,13 @@ def _archive(folder: Path) -> Path:
         return Path(shutil.make_archive(str(stem), "zip", DIST, folder.name))
     path = Path(f"{stem}.tar.xz")
     with tarfile.open(path, "w:xz") as archive:
-        archive.add(folder, folder.name, filter=lambda entry: entry.replace(uid=0, gid=0, uname="", gname=""))
+        archive.add(folder, folder.name, filter=_ownerless)
     return path
+
+
+def _ownerless(entry: tarfile.TarInfo) -> tarfile.TarInfo:
+    entry.uid, entry.gid, entry.uname, entry.gname = 0, 0, "", ""
+    return entry
 
 
 def _megabytes(path: Path) -> float:

@@ -43,14 +43,14 @@ def lesson_text(lesson: Lesson) -> str:
     if carried := {name: _model_text(model) for model, name in names.items() if not is_built_in(model)}:
         parts.append("\n" + tomlkit.dumps({"models": carried}))
     for step in lesson.steps:
+        # A step ends with the one key that it cannot do without, for the same reason.
         parts += ["\n[[steps]]\n", _lines(_step(step)), _lines({"model": names[step.scene.scenario.model]})]
     return "".join(parts)
 
 
 def _model_text(model: Model) -> Any:
     plain = model.text.replace("\n", "").isprintable() and "'''" not in model.text and not model.text.endswith("'")
-    # TOML drops one line end after the opening quotes.
-    return tomlkit.string("\n" + model.text, literal=True, multiline=True) if plain else model.text
+    return tomlkit.string(model.text, literal=True, multiline=True) if plain else model.text
 
 
 def _step(step: Step) -> dict[str, Any]:

@@ -114,7 +114,7 @@ def xpp_file(scenario: Scenario) -> str:
             f"{names[name][:7]}_t", taken | {each.lower() for each in (*names.values(), *inside.values())}, str.lower
         )
     write, step = Printer(inside).write, table_times(scenario.until)[1]
-    lines = [f"# {_comment(tr(model.name))}"]
+    lines = [f"# {_comment(tr(model.name))}".replace("–", "-")]
     lines += [f"# {new} is {old}" for old, new in names.items() if old != new]
     lines += [f"par {names[p.name]}={float(v)!r}" for p, v in zip(model.parameters, scenario.parameters, strict=True)]
     lines += [f"{inside[name]}={formula}" for name, formula in moving.items()]
@@ -122,15 +122,16 @@ def xpp_file(scenario: Scenario) -> str:
     lines += [f"{names[state.name]}'={write(net_inflow(model, state.name))}" for state in model.states]
     lines += [f"init {names[s.name]}={float(v)!r}" for s, v in zip(model.states, scenario.start, strict=True)]
     for each in scenario.drug_rounds:
+        cured = {
+            healthy: [names[name] for name, to in model.cures.items() if to == healthy]
+            for healthy in model.cures.values()
+        }
         changes = [
-            change
-            for infected, healthy in model.cures.items()
-            for change in (
-                *([f"{names[healthy]}={names[healthy]}+{each.coverage!r}*{names[infected]}"] if healthy else []),
-                f"{names[infected]}={1 - each.coverage!r}*{names[infected]}",
-            )
+            f"{names[to]}={names[to]}+{each.coverage!r}*({'+'.join(group)})" for to, group in cured.items() if to
         ]
-        lines.append(f"global 1 t-{max(each.start, 1e-9)!r} {{{';'.join(changes)}}}")
+        changes += [f"{names[infected]}={1 - each.coverage!r}*{names[infected]}" for infected in model.cures]
+        # XPPAUT interpolates linearly to an event, which is exact only just after one of its steps.
+        lines.append(f"global 1 t-{each.start + 1e-6 * step:.12g} {{{';'.join(changes)}}}")
     lines.append(f"@ total={scenario.until!r}, dt={step:g}, meth=cvode, tol=1e-10, atol=1e-20, bound=1e30")
     lines.append(f"@ maxstor={round(scenario.until / step) + 100}, xhi={scenario.until!r}")
     return "\n".join([*lines, "done"]).encode("ascii", "replace").decode() + "\n"

@@ -111,7 +111,7 @@ def _view_menu(window: MainWindow) -> list[Entry]:
     def screens(menu: QMenu) -> None:
         for screen in QGuiApplication.screens():
             text = f"{screen.model() or screen.name()}  {screen.size().width()} × {screen.size().height()}"
-            add_option(menu, text, screen is presenter.screen, partial(presenter.pick_screen, screen))
+            add_option(menu, text, screen.name() == presenter.screen.name(), partial(presenter.pick_screen, screen))
 
     def themes(menu: QMenu) -> None:
         for name, text in (("light", tr("Light")), ("dark", tr("Dark")), ("contrast", tr("High contrast"))):

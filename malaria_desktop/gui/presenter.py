@@ -27,7 +27,7 @@ class Presenter(QObject):
         self._window, self._store, self._preferences = window, store, preferences
         self.active = False
         self._before = window.saveGeometry()
-        self._screen: QScreen | None = None
+        self._screen = ""
         self.halo = Halo(window, store)
         self._resizing = QTimer(self, singleShot=True, interval=60)
         self._resizing.timeout.connect(self.fit_text)
@@ -50,9 +50,9 @@ class Presenter(QObject):
         if self.active:
             self.leave()
             return
-        self._before, self._screen, self.active = self._window.saveGeometry(), self.screen, True
+        self._before, self._screen, self.active = self._window.saveGeometry(), self.screen.name(), True
         self.changed.emit()
-        self._go_to(self._screen)
+        self._go_to(self.screen)
         self.halo.switch(True)
 
     def leave(self) -> None:
@@ -69,11 +69,11 @@ class Presenter(QObject):
     def pick_screen(self, screen: QScreen) -> None:
         self._preferences.screen = screen.name()
         if self.active:
-            self._screen = screen
+            self._screen = screen.name()
             self._go_to(screen)
 
     def screen_lost(self, screen: QScreen) -> None:
-        if self.active and screen is self._screen:
+        if self.active and screen.name() == self._screen:
             self.leave()
             self._store.told.emit(tr("The projector was unplugged, so the presentation has come back here."))
         QTimer.singleShot(0, self, self._bring_into_reach)
@@ -113,7 +113,7 @@ class Presenter(QObject):
         return max(min(round(usual * growth * _STEP ** min(steps, 20)), width // across, height // down), 9)
 
     def _go_to(self, screen: QScreen) -> None:
-        if screen is not self._window.screen():
+        if screen.name() != self._window.screen().name():
             self._window.showNormal()
             self._window.setScreen(screen)
             self._window.move(screen.geometry().topLeft())

@@ -1,11 +1,13 @@
 import csv
 import json
+import os
 import subprocess
 import sys
 
 import pytest
 
 from malaria_desktop.__main__ import main
+from malaria_desktop.files.catalogue import built_in_lessons
 from tests.support import MODELS, SHORT_FILE
 
 
@@ -89,3 +91,44 @@ def test_commands_never_load_qt():
         "import sys, malaria_desktop.__main__ as m; sys.exit(m.main(['run', 'vector']) or 'PySide6' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+def test_sweep_writes_the_varied_names_then_r0_then_the_outcomes(command):
+    _, out, _ = command("sweep vector --vary p_b=0.1:0.4:4 --vary mu=0.1:0.2:2 --csv -")
+    header, *rows = csv.reader(out.splitlines())
+    assert header == ["p_b", "mu", "r0", "prevalence", "i", "v"]
+    assert list(map(float, rows[4])) == pytest.approx([0.3, 0.1, 2.25, 1 / 3, 1 / 3, 1 / 3])
+    assert command("sweep vector --vary p_I=0:2:3")[0] == command("sweep vector --vary p_b=0:1:1e9")[0] == 2
+
+
+def test_fit_recovers_the_value_behind_our_own_table(command, tmp_path):
+    command("run vector --set p_b=0.45 --step 10 --csv", path := tmp_path / "a.csv")
+    assert json.loads(command("data --json", path)[1])["t"][:2] == [0, 10]
+    _, out, _ = command("fit vector --column new_infections --to new_infections --free p_b --json --data", path)
+    assert json.loads(out)["parameters"]["p_b"] == pytest.approx({"value": 0.45, "low": 0.45, "high": 0.45}, rel=1e-5)
+
+
+def test_a_step_of_a_lesson_is_a_model(command):
+    path = next(iter(built_in_lessons()))
+    assert json.loads(command("analyse --json --lesson-step 5", path)[1])["r0"] == pytest.approx(1.69)
+
+
+def test_pictures_are_drawn_with_no_display(tmp_path):
+    environment = {name: value for name, value in os.environ.items() if name not in ("DISPLAY", "QT_QPA_PLATFORM")}
+    arguments = ["run", "vector", "--png", "a.png", "--svg", "a.svg", "--pdf", "a.pdf"]
+    assert (
+        subprocess.check_output([sys.executable, "-m", "malaria_desktop", *arguments], cwd=tmp_path, env=environment)
+        == b""
+    )
+    assert [(tmp_path / name).read_bytes()[1:4] for name in ("a.png", "a.svg", "a.pdf")] == [b"PNG", b"?xm", b"PDF"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="for Linux desktops")
+def test_the_menu_entry_is_added_and_removed_without_root(command, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    monkeypatch.setattr(sys, "executable", "/é 100%/a$b")
+    assert command("desktop add")[0] == 0
+    assert r'Exec="/é 100%%/a\\$b"' in (tmp_path / "applications/malaria-desktop.desktop").read_text("utf-8")
+    assert len(list(tmp_path.rglob("malaria-desktop.*"))) == 3
+    command("desktop remove")
+    assert not list(tmp_path.rglob("*malaria-desktop*"))

@@ -1,12 +1,13 @@
 """A real window, worked with clicks and keys."""
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QKeySequence, QMouseEvent
+from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit
 
 from malaria_desktop.gui.symbols import as_plain
+from malaria_desktop.gui.views.registry import view_titles
 
 LEFT = Qt.MouseButton.LeftButton
 PATIENCE = 20_000
@@ -130,6 +131,31 @@ class Rig:
 
     def texts(self, panel):
         return [as_plain(mark.text) for mark in self.figure.panels[panel].marks if hasattr(mark, "text")]
+
+    def show_view(self, name):
+        self.keys(f"Ctrl+{list(view_titles()).index(name) + 1}")
+        self.settle()
+        assert self.store.scene.view == name
+
+    def command(self, name):
+        self.window.commands[name].trigger()
+        self.settle()
+
+    def resize(self, width, height):
+        self.window.setGeometry(0, 0, width, height)
+        self.window.presenter.fit_text()
+        self.settle()
+        QApplication.processEvents()
+
+    def drop(self, path):
+        mime, action, none = QMimeData(), Qt.DropAction.CopyAction, Qt.KeyboardModifier.NoModifier
+        mime.setUrls([QUrl.fromLocalFile(str(path))])
+        for event in (
+            QDragEnterEvent(QPointF(9, 9), action, mime, LEFT, none),
+            QDropEvent(QPointF(9, 9), action, mime, LEFT, none),
+        ):
+            QApplication.sendEvent(self.window, event)
+        self.settle()
 
     def dialog(self, kind=QDialog):
         def shown():

@@ -1,6 +1,11 @@
+import io
+from xml.etree import ElementTree
+
 import numpy as np
 import pyqtgraph as pg
 import pytest
+from PIL import Image
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QGuiApplication, QImage
 
 
@@ -59,3 +64,33 @@ def test_a_failed_export_says_why(rig, tmp_path):
     rig.fill(dialog.across, 1e6)
     rig.press(dialog.confirm)
     assert "from 16 to 10000" in dialog.problem.text()
+
+
+def export_as(rig, path):
+    rig.keys("Ctrl+E")
+    dialog = rig.dialog()
+    rig.choose(dialog.kind, path.suffix[1:])
+    rig.fill(dialog.across, 320)
+    rig.fill(dialog.down, 200)
+    rig.press(dialog.confirm)
+    rig.answer_file(path)
+    return path.read_bytes()
+
+
+def test_svg_and_pdf_hold_real_text(rig, tmp_path):
+    drawing = ElementTree.fromstring(export_as(rig, tmp_path / "a.svg"))
+    assert "Phase portrait" in [each.text for each in drawing.iterfind(".//{*}text")]
+    document = export_as(rig, tmp_path / "a.pdf")
+    assert b"/ToUnicode" in document
+    assert b"/Subtype /Image" not in document
+
+
+def test_a_gif_moves_and_loops_and_can_be_cancelled(rig, tmp_path):
+    with Image.open(io.BytesIO(export_as(rig, tmp_path / "a.gif"))) as animation:
+        assert (animation.size, animation.info["loop"]) == ((320, 200), 0)
+        assert animation.n_frames > 50
+    rig.window.exporter.write_picture(tmp_path / "b.gif", "gif", QSize(960, 540))
+    rig.until(lambda: rig.window.tasks.done > 0)
+    rig.keys("Esc")
+    rig.settle()
+    assert [path.name for path in tmp_path.iterdir()] == ["a.gif"]

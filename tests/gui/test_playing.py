@@ -81,8 +81,8 @@ def test_a_failed_run_says_why_and_keeps_the_picture(rig):
 def test_an_unexpected_exception_is_logged_and_the_program_goes_on(rig, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)
     catch_exceptions(tmp_path / "errors.log", rig.store.told.emit)
-    rig.window.reset_button.clicked.connect(lambda: 1 / 0)
-    rig.press(rig.window.reset_button)
+    rig.window.toolbar.reset.clicked.connect(lambda: 1 / 0)
+    rig.press(rig.window.toolbar.reset)
     assert "carry on" in rig.notice
     assert "ZeroDivisionError" in (tmp_path / "errors.log").read_text()
     rig.type("p_b", 0.4)

@@ -117,7 +117,7 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
         _check_size(MAX_CELLS + 1, 0)
     # The reader fills the whole rectangle of a sheet, so one stray cell far away would exhaust the memory.
     for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
-        places = re.findall(rb'c r="([A-Z]+)(\d+)"[^>]*[^/]>', archive.read(name))
+        places = re.findall(rb'c r="([A-Z]+)(\d+)"[^>]*(?<!/)>', archive.read(name))
         letters = max((column for column, _ in places), key=lambda column: (len(column), column), default=b"A")
         width = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
         _check_size(width * max((int(row) for _, row in places), default=0), width)

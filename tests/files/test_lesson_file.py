@@ -1,0 +1,96 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from malaria_desktop.files.lesson_reader import open_lesson, read_lesson
+from malaria_desktop.files.lesson_writer import lesson_text, save_lesson
+from malaria_desktop.files.model_file import parse_model
+from malaria_desktop.files.table import Table
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.lesson import Glide, Lesson, Step
+from malaria_desktop.model.model import Season
+from malaria_desktop.model.observations import Observations
+from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Regime, Scaling, Scenario
+from malaria_desktop.model.scene import Display, Family, Scene
+from tests.support import SIR_FILE, scenario
+
+SAMPLE = Path(__file__).parent / "samples" / "format-1.malaria"
+
+
+def whole_lesson():
+    """Every field of format 1 away from its default. The sample is this lesson, as first written."""
+    base = scenario("vector-counts", p_b=1 / 3, I=7)
+    case = replace(
+        base,
+        until=900.5,
+        seasons=(Season("p_b", 0.5, 360, 10), Season("mu", 0.1)),
+        scalings=(Scaling("gamma", 2, 5),),
+        measures=(Measure("nets", 0.8, 100, 200), Measure(DRUG_ROUND, 0.5, 50)),
+        earlier=(Regime(scenario("vector-counts").parameters, (), 30.0),),
+    )
+    display = Display(
+        ("V", "I"),
+        True,
+        True,
+        True,
+        frozenset("V"),
+        True,
+        "prevalence",
+        False,
+        False,
+        False,
+        False,
+        True,
+        ({"I": 3.0},),
+        {"time": (1.0, 9.0)},
+    )
+    data = Observations("Año", (0, 31), (31, 28), (4, 5.5), "new_infections", True, 0.5, 10, "1994-01-01")
+    settings = {"map.up": "mu", "chance.seed": 4}
+    scene = Scene(
+        case, display, "endemic", "map", settings, ("mu",), (base,), Family("mu", (0.1, 0.2)), {"p_b": (0.1, 0.4)}, data
+    )
+    first = Step(scene, 'Say "R₀"\nand \\ go', "Why?", Glide("p_b", 0.1, 2), 12.5, True)
+    return Lesson((first, Step(Scene.of(parse_model(SIR_FILE, "vector")))), "All of it")
+
+
+def test_the_sample_of_format_1_opens_whole():
+    assert open_lesson(SAMPLE) == whole_lesson()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_lesson_survives_saving_and_notepad(tmp_path, encoding):
+    save_lesson(path := tmp_path / "a.malaria", whole_lesson())
+    path.write_bytes(path.read_text("utf-8").replace("\n", "\r\n").encode(encoding))
+    assert open_lesson(path) == whole_lesson()
+
+
+def test_a_file_cut_short_anywhere_is_refused():
+    text = lesson_text(whole_lesson())
+    for length in range(0, len(text) - 1, 7):
+        with pytest.raises(InputError):
+            read_lesson(Table.parse(text[:length]))
+
+
+@given(st.text(st.characters(codec="utf-8", exclude_characters="\x1b"), max_size=30), st.floats(0, 1e300))
+def test_any_words_and_numbers_survive(words, value):
+    model = parse_model(SIR_FILE + "# " + "".join(filter(str.isprintable, words)), "own")
+    scene = replace(Scene.of(model), scenario=Scenario.of(model).with_values({"beta": value}), settings={words: words})
+    lesson = Lesson((Step(scene, words, words),), words)
+    assert read_lesson(Table.parse(lesson_text(lesson))) == lesson
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("set = { pb = 1 }", "did you mean 'p_b'"),
+        ("captoin = 'x'", "line 3: steps.1.captoin"),
+        ("until = -1", "more than 0"),
+    ],
+)
+def test_a_mistake_is_located(tmp_path, line, message):
+    (path := tmp_path / "a.malaria").write_text(f"[[steps]]\nmodel = 'vector'\n{line}")
+    with pytest.raises(InputError, match=message):
+        open_lesson(path)

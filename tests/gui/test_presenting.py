@@ -1,0 +1,159 @@
+import itertools
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import QPoint, QRect, QRectF
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QComboBox,
+    QLineEdit,
+    QPlainTextEdit,
+    QPushButton,
+    QSlider,
+    QTabBar,
+)
+
+from malaria_desktop.files.catalogue import built_in, built_in_lessons
+from malaria_desktop.files.lesson_reader import open_lesson
+from malaria_desktop.gui.look import THEMES, Look, contrast
+from malaria_desktop.gui.plots.figure import Figure
+from malaria_desktop.gui.plots.marks import Label
+from malaria_desktop.gui.symbols import as_plain
+from malaria_desktop.gui.views.registry import view_titles
+from malaria_desktop.model.lesson import Lesson, Step
+from malaria_desktop.model.scene import Scene
+from tests.support import MODELS
+
+
+@pytest.mark.parametrize("theme", THEMES.values(), ids=THEMES)
+def test_text_has_a_contrast_of_seven_and_lines_of_three(theme):
+    look = Look(theme)
+    for ground in (theme.paper, theme.panel):
+        assert min(contrast(text, ground) for text in (theme.ink, theme.muted, theme.accent)) >= 7
+        assert contrast(theme.line, ground) >= 3
+    assert contrast(theme.ink, theme.warning) >= 7
+    for hue in theme.hues.values():
+        assert contrast(hue, theme.paper) >= 3
+        assert contrast(look.readable(hue), theme.paper) >= 7
+
+
+def test_presenting_shows_only_the_chosen_sliders_in_larger_type(rig):
+    window, before = rig.window, (rig.window.size(), rig.store.look.size)
+    rig.keys("Ctrl+K")
+    dialog = rig.dialog()
+    next(box for box in dialog.findChildren(QCheckBox) if "Recovery" in box.text()).click()
+    rig.press(dialog.confirm)
+    rig.keys("F5")
+    rig.resize(1024, 768)
+    assert window.isFullScreen()
+    assert rig.store.look.size > before[1]
+    assert not any(part.isVisible() for part in (window.menuBar(), window.dock, window.toolbar, window.view.controls))
+    assert list(window.talk.rows) == ["p_b", "gamma"]
+    window.talk.rows["p_b"].slider.setFocus()
+    rig.keys("Right")
+    assert rig.values["p_b"] == 0.31
+    rig.keys("Esc")
+    rig.until(lambda: (window.size(), rig.store.look.size) == before)
+    assert window.dock.isVisible()
+    assert rig.row("p_b").field.text() == "0.31"
+
+
+def test_keys_change_the_theme_and_the_text_size(rig):
+    size = rig.store.look.size
+    rig.keys("Ctrl+T", "Ctrl+=")
+    assert (rig.store.look.theme.name, rig.store.look.size) == ("dark", size + 1)
+    assert rig.figure.grab().toImage().pixelColor(1, 1).name() == THEMES["dark"].paper
+    rig.keys(*["Ctrl+="] * 9, "Ctrl+-")
+    assert size <= rig.store.look.size < 1024 // 55
+
+
+def test_unplugging_the_projector_leaves_the_window_in_reach(rig):
+    projector = QGuiApplication.screens()[1]
+    rig.window.presenter.pick_screen(projector)
+    rig.keys("F5")
+    rig.settle()
+    assert rig.window.geometry() == projector.geometry()
+    QApplication.instance().screenRemoved.emit(projector)
+    rig.window.move(9000, 9000)
+    rig.until(lambda: QGuiApplication.primaryScreen().geometry().contains(rig.window.geometry().topLeft()))
+    assert not rig.window.isFullScreen()
+    assert "unplugged" in rig.notice
+
+
+def test_the_pointer_has_a_halo_only_while_presenting(rig):
+    halo = rig.window.presenter.halo
+    QTest.mouseMove(rig.window.windowHandle(), QPoint(300, 300))
+    assert not halo.isVisible()
+    rig.keys("F5")
+    QTest.mouseMove(rig.window.windowHandle(), QPoint(400, 350))
+    assert halo.isVisible()
+    assert (halo.geometry().center() - QPoint(400, 350)).manhattanLength() <= 2
+
+
+def test_every_control_has_an_accessible_name(rig):
+    for view in view_titles():
+        rig.show_view(view)
+    rig.command("edit-model")
+    rig.command("add-step")
+    kinds = (QPushButton, QComboBox, QSlider, QLineEdit, QPlainTextEdit, QCheckBox, QTabBar, Figure)
+    assert [each for kind in kinds for each in rig.window.findChildren(kind) if not each.accessibleName()] == []
+
+
+def layout_faults(rig):
+    """Text that is cut off or lies on other text, and controls that are squeezed or outside the window."""
+    window, faults = rig.window, []
+    groups = [(key, panel.rect(), panel.marks) for key, panel in rig.figure.panels.items()]
+    groups.append(("headline", QRectF(window.headline.rect()), window.headline.marks))
+    for key, bounds, marks in groups:
+        # A line of text is a little taller than its letters.
+        boxes = [
+            (as_plain(m.text), m.rect.adjusted(1, m.size / 6, -1, -m.size / 6))
+            for m in marks
+            if isinstance(m, Label) and as_plain(m.text)
+        ]
+        faults += [(key, "cut off", text) for text, box in boxes if not bounds.adjusted(-1, -1, 1, 1).contains(box)]
+        faults += [(key, a, b) for (a, one), (b, other) in itertools.combinations(boxes, 2) if one.intersects(other)]
+    for widget in (each for kind in (QPushButton, QLineEdit, QSlider) for each in window.findChildren(kind)):
+        if widget.isVisible() and not window.dock.isAncestorOf(widget):
+            if not window.rect().contains(QRect(widget.mapTo(window, QPoint()), widget.size())):
+                faults.append(("outside", widget.accessibleName()))
+            if (
+                isinstance(widget, QPushButton)
+                and widget.width() < widget.fontMetrics().horizontalAdvance(widget.text()) + 4
+            ):
+                faults.append(("squeezed", widget.accessibleName()))
+    if (
+        window.caption.isVisible()
+        and " ".join(as_plain(each.text) for each in window.caption.words.labels) != window.caption.words.text
+    ):
+        faults.append("caption")
+    return faults
+
+
+@pytest.mark.parametrize("size", [(1024, 768), (1280, 720), (3840, 2160)])
+def test_nothing_in_a_presented_lesson_is_clipped_or_overlaps(rig, size):
+    rig.keys("F5")
+    rig.resize(*size)
+    faults = []
+    for path in built_in_lessons():
+        for number, step in enumerate(open_lesson(path).steps[:: 1 if size[0] < 2000 else 3]):
+            scene = step.scene.with_settings({"chance.runs": "200"})
+            rig.window.lecture.begin(Lesson((Step(scene, step.caption),)))
+            rig.settle()
+            faults += [(path.stem, number, fault) for fault in layout_faults(rig)]
+    assert faults == []
+
+
+@pytest.mark.parametrize("larger", [0, 9])
+def test_nothing_in_any_view_of_any_model_is_clipped_or_overlaps(rig, larger):
+    rig.keys(*["Ctrl+="] * larger)
+    faults = []
+    for model in MODELS if not larger else ("vector", "chitnis"):
+        for view in view_titles():
+            rig.store.load(replace(Scene.of(built_in(model)), view=view, settings={"chance.runs": "200"}))
+            rig.settle()
+            faults += [(model, view, fault) for fault in layout_faults(rig)]
+    assert faults == []

@@ -1,0 +1,220 @@
+"""Each view, worked with clicks and keys."""
+
+import csv
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QGuiApplication, QTextCursor
+from PySide6.QtTest import QTest
+
+from malaria_desktop.files.catalogue import built_in
+from malaria_desktop.files.csv_table import csv_blocks
+from malaria_desktop.gui.export.pictures import Page
+from malaria_desktop.gui.views.registry import view_titles
+from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.run import simulate
+from tests.gui.rig import LEFT
+from tests.support import SIR_FILE, scenario
+
+
+def table_of(rig, tmp_path):
+    rig.keys("Ctrl+Shift+E")
+    rig.press(rig.dialog().confirm)
+    rig.answer_file(tmp_path / "table.csv")
+    return list(csv.DictReader((tmp_path / "table.csv").read_text().splitlines()))
+
+
+def test_the_threshold_marker_drags_the_slider_along_the_branch(rig):
+    QTest.mouseClick(rig.window.stage.tabs, LEFT, pos=rig.window.stage.tabs.tabRect(1).center())
+    rig.settle()
+    p_b, level = rig.data("diagram", "endemic stable")
+    assert level == pytest.approx((25 * p_b**2 - 1) / (25 * p_b**2 + 5 * p_b), abs=1e-6)
+    assert "R0 = 1 at 0.2" in rig.texts("diagram")
+    rig.drag(rig.figure.viewport(), rig.point("diagram", 0.3, 0.5), rig.point("diagram", 0.2, 0.5))
+    assert rig.values["p_b"] == 0.2
+    assert "exactly at the threshold" in rig.window.headline.text
+
+
+def test_the_backward_set_shows_its_loop(rig, tmp_path):
+    rig.open_model("chitnis", "backward")
+    rig.show_view("threshold")
+    rig.choose(rig.window.view.span, "near")
+    assert "fold at 0.5999" in rig.texts("diagram")
+    assert len(rig.marks("diagram", "endemic point")) == 2
+    assert {row["branch_stability"] for row in table_of(rig, tmp_path) if row["branch_kind"] == "endemic"} == {
+        "stable",
+        "unstable",
+    }
+
+
+def test_the_map_draws_its_line_where_r0_is_one_and_a_click_moves_the_sliders(rig):
+    rig.show_view("map")
+    p_b, gamma = rig.figure.panels["map"].viewport.data(rig.marks("map", "R0 = 1")[0].segments)
+    assert 1.25 * p_b**2 / gamma == pytest.approx(1, rel=0.02)
+    rig.click("map", 0.7, 0.01)
+    assert (rig.values["p_b"], rig.values["gamma"]) == pytest.approx((0.7, 0.01), rel=0.02)
+
+
+def test_sensitivity_reproduces_the_published_table(rig, tmp_path):
+    rig.open_model("chitnis")
+    rig.show_view("sensitivity")
+    rig.choose(rig.window.view.counting, "generation")
+    rows = [(row["parameter"], round(float(row["r0_per_generation"]), 2)) for row in table_of(rig, tmp_path)]
+    assert rows[:4] == [("sigma_v", 0.80), ("beta_hv", 0.50), ("psi_v", -0.39), ("beta_vh", 0.34)]
+    assert "+0.80" in rig.texts("chart")
+
+
+def test_solving_applies_the_value_or_says_that_none_exists(rig):
+    rig.show_view("solve")
+    view = rig.window.view
+    rig.choose(view.unknown, "mu")
+    rig.press(view.apply)
+    assert rig.values["mu"] == 0.225
+    rig.choose(view.unknown, "p_I")
+    rig.fill(view.target, 50)
+    QTest.keyClick(view.target, Qt.Key.Key_Return)
+    rig.settle()
+    assert rig.texts("needs")[0].startswith("No p_I")
+    assert not view.apply.isEnabled()
+
+
+def test_stability_shows_the_jacobian_at_each_equilibrium(rig):
+    rig.show_view("stability")
+    assert {"−0.05", "0.075", "0.15", "−0.1"} <= set(rig.texts("matrix"))
+    assert "not positive" in " ".join(rig.texts("conditions"))
+    rig.choose(rig.window.view.which, "endemic 1")
+    assert "is stable" in " ".join(rig.texts("conditions"))
+
+
+def test_the_diagram_fills_as_the_run_plays_and_lights_what_is_pointed_at(rig):
+    rig.show_view("equations")
+    sizes = []
+    for time in (0.0, 300.0):
+        rig.store.playback.seek(time)
+        sizes.append((rig.marks("diagram", "i")[0].rect.height(), rig.marks("diagram", "flow 0")[0].width))
+    assert sizes[1][0] / sizes[0][0] == pytest.approx(33.3, rel=0.01)
+    assert sizes[1][1] > 2 * sizes[0][1]
+    for name, arrows in (("p_b", 2), ("gamma", 1)):
+        QTest.mouseMove(rig.window.windowHandle(), (row := rig.row(name)).mapTo(rig.window, row.rect().center()))
+        assert len(rig.marks("diagram", "lit")) == arrows
+    assert "= 2.25" in rig.texts("equations")
+    rig.press(rig.window.view.copy)
+    assert r"i' &= p_{b} \, p_{I} \, \Lambda \, v \, (1 - i) - \gamma \, i" in QGuiApplication.clipboard().text()
+    QGuiApplication.clipboard().clear()
+
+
+def test_an_intervention_is_a_band_that_drags_and_stays_put_when_the_run_is_stretched(rig):
+    rig.press(rig.window.dock.sections["interventions"].heading)
+    rig.pick(rig.window.dock.add_intervention, "Bed nets")
+    assert "R0 = 0.81" in rig.window.headline.text
+    assert "averted" in rig.window.headline.text
+    plot = "population Humans"
+    rig.drag(rig.figure.viewport(), rig.point(plot, 200, 0.5), rig.point(plot, 150, 0.5))
+    rig.drag(rig.figure.viewport(), rig.point(plot, 220, 0.5), rig.point(plot, 300, 0.5))
+    (nets,) = rig.store.scenario.measures
+    assert (nets.start, nets.end) == pytest.approx((100, 300), abs=3)
+    assert rig.data(plot, "without i")[1][-1] == pytest.approx(1 / 3, abs=1e-3)
+    rig.type("run length", 7300)
+    assert rig.store.scenario.measures == (nets,)
+    rig.type("measures 1 coverage", 1.5)
+    assert "from 0 to 1" in rig.row("measures 1 coverage").problem.text()
+
+
+def test_chance_says_how_many_runs_die_out_and_refuses_a_model_in_shares(rig):
+    rig.show_view("chance")
+    rig.choose(rig.window.view.source, "chance")
+    assert "in shares" in " ".join(rig.texts("excuse"))
+    rig.open_model("vector-counts")
+    rig.type("I", 1)
+    assert rig.data("extinction", "extinct")[1][-1] == pytest.approx(0.479, abs=0.05)
+
+
+def test_long_work_gives_way_to_the_next_change_and_can_be_cancelled(rig):
+    rig.store.load(replace(Scene.of(built_in("chitnis")), view="chance", settings={"chance.runs": "5000"}))
+    rig.until(lambda: rig.figure.frame and rig.figure.frame.answer)
+    assert rig.figure.frame.answer.runs < 5000
+    rig.keys("Esc")
+    assert not rig.store.assistant.busy
+    assert "cancelled" in rig.notice
+    rig.choose(rig.window.view.runs, "200")
+    assert rig.figure.frame.answer.runs == 200
+
+
+def test_the_model_editor_previews_and_points_at_a_mistake(rig):
+    rig.command("edit-model")
+    editor = rig.window.model_editor
+
+    def retype(old, new):
+        editor.text.moveCursor(QTextCursor.MoveOperation.Start)
+        assert editor.text.find(old)
+        QTest.keyClicks(editor.text, new)
+
+    retype("gamma * i", "3 * gama * i")
+    rig.until(lambda: "did you mean 'gamma'" in editor.verdict.text())
+    assert "gama" in editor.text.extraSelections()[0].cursor.selectedText()
+    assert "2.25" in rig.window.headline.text
+    retype("gama", "gamma")
+    rig.until(lambda: "0.75" in rig.window.headline.text)
+    rig.show_view("equations")
+    assert "= 0.75" in rig.texts("equations")
+    assert built_in("vector").text.count("3 * gamma") == 0
+
+
+ODD_MODELS = {
+    "short": SIR_FILE,
+    "one state": 'parameters = { r = 1, K = 9 }\nstates.x = 5\nflows = [{ to = "x", rate = "r * x * (1 - x / K)" }]',
+    "no parameters": 'states = { a = 9, b = 0 }\nflows = [{ from = "a", to = "b", rate = "a / 9" }]',
+    "time": 'parameters = { k = -1 }\nstates = { x = 1 }\nflows = [{ to = "x", rate = "2 + k * sin(t)" }]',
+    "all rates zero": built_in("vector").text.replace("value = 0.", "value = 0 # "),
+    "markup": SIR_FILE.replace("beta = 0.5", 'beta = { value = 0.5, label = "<b>&{x}", symbol = "\\\\frac{_$" }')
+    + 'name = "</svg>"',
+}
+
+
+@pytest.mark.parametrize("text", ODD_MODELS.values(), ids=ODD_MODELS)
+def test_an_odd_model_gets_every_view_or_a_reason(rig, tmp_path, text):
+    (tmp_path / "own.toml").write_text(text)
+    rig.drop(tmp_path / "own.toml")
+    assert rig.store.scenario.model.text == text
+    for view in view_titles():
+        rig.show_view(view)
+        words = " ".join(word for key in rig.figure.panels for word in rig.texts(key))
+        assert words
+        assert not re.search(r"\b(nan|inf)\b|Working|went wrong", words), view
+        if not rig.figure.frame.excuse:
+            with Page(rig.figure, QSize(800, 500)) as page:
+                assert ElementTree.fromstring(page.svg()).tag.endswith("svg")
+            columns = rig.figure.columns(rig.figure.frame)
+            assert columns is None or "".join(csv_blocks(columns))
+
+
+def test_a_pasted_table_is_previewed_drawn_and_fitted(rig):
+    rig.open_model("vector-counts")
+    cases = np.diff(simulate(scenario("vector-counts", p_b=0.4), np.arange(0.0, 365, 28)).values[-1])
+    rows = [
+        f"{place}\t{28 * k}\t{factor * value:.1f}"
+        for place, factor in (("A", 0), ("B", 1))
+        for k, value in enumerate(cases)
+    ]
+    QGuiApplication.clipboard().setText("Place\tDay\tCases\n" + "\n".join(rows).replace(".", ","))
+    rig.keys("Ctrl+V")
+    QGuiApplication.clipboard().clear()
+    dialog = rig.dialog()
+    rig.choose(dialog.place, "B")
+    assert float(dialog.preview.item(5, 1).text()) == round(cases[5], 1)
+    rig.press(dialog.confirm)
+    rig.settle()
+    plot = rig.figure.panels["derived new_infections"]
+    assert plot.viewport.data(rig.marks(plot.key, "data")[0].centres)[1] == pytest.approx(cases / 28, abs=0.01)
+    rig.show_view("data")
+    rig.press(rig.window.view.fit)
+    dialog = rig.dialog()
+    dialog.rows["p_b"][0].click()
+    rig.press(dialog.confirm)
+    rig.settle()
+    rig.press(rig.window.view.apply)
+    assert rig.values["p_b"] == pytest.approx(0.4, rel=1e-3)

@@ -1,0 +1,159 @@
+"""A seeded random walk over the real window. WALK_ACTIONS and WALK_SEED lengthen and vary it."""
+
+import os
+import random
+
+from PySide6.QtCore import QPointF, QSize, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QDialog
+
+from malaria_desktop.files.catalogue import built_in, built_in_lessons
+from malaria_desktop.files.lesson_reader import open_lesson
+from malaria_desktop.files.lesson_writer import save_lesson
+from malaria_desktop.gui.widgets.basics import Button, Choice
+from malaria_desktop.gui.widgets.control_row import ControlRow, NumberField
+from malaria_desktop.gui.widgets.slider import Slider
+from malaria_desktop.model.numbers import show_number
+from tests.gui.rig import LEFT
+from tests.support import MODELS
+
+KEYS = (
+    *("Space", "Ctrl+Z", "Ctrl+Z", "Ctrl+Shift+Z", "F5", "Esc", "PgDown", "PgDown", "PgUp", "Ctrl+P", "Ctrl+Shift+P"),
+    *(
+        "Ctrl+T",
+        "Ctrl+=",
+        "Ctrl+-",
+        "Ctrl+F",
+        "Ctrl+R",
+        "Ctrl+Left",
+        "Ctrl+Right",
+        "F9",
+        "Tab",
+        "Up",
+        "Ctrl+1",
+        "Ctrl+1",
+    ),
+    *(f"Ctrl+{number}" for number in range(1, 10)),
+)
+
+
+class Walker:
+    """Each action returns at once, so that the next lands in the middle of whatever it started."""
+
+    def __init__(self, rig, folder, seed):
+        self.rig, self.window, self.folder, self.random = rig, rig.window, folder, random.Random(seed)
+
+    def any(self, kind, within=None):
+        found = [each for each in (within or self.window).findChildren(kind) if each.isVisible() and each.isEnabled()]
+        return self.random.choice(found) if found else None
+
+    def key(self):
+        self.rig.keys(self.random.choice(KEYS))
+
+    def slider(self):
+        if slider := self.any(Slider):
+            QTest.mousePress(slider, LEFT)
+            for share in self.random.choices([-1, 2, self.random.random(), self.random.random()], k=2):
+                self.rig.move(slider, QPointF(share * slider.width(), 5), LEFT)
+            QTest.mouseRelease(slider, LEFT)
+
+    def number(self):
+        if field := self.any(NumberField):
+            self.rig.fill(field, self.random.choice(["0", "1", "0,5", "1e-9", "40", "-1", "x", ""]))
+            QTest.keyClick(field, Qt.Key.Key_Return)
+
+    def choice(self):
+        choice = self.any(Choice)
+        if choice and choice.count() and choice.itemData(index := self.random.randrange(choice.count())) is not None:
+            choice.setCurrentIndex(index)
+            choice.activated.emit(index)
+
+    def option(self):
+        buttons = [
+            each for each in self.window.centralWidget().findChildren(Button) if each.isVisible() and each.menu()
+        ]
+        if not self.window.presenter.active:
+            buttons.append(self.window.dock.add_intervention)
+        if buttons:
+            (menu := self.random.choice(buttons).menu()).aboutToShow.emit()
+            if actions := [action for action in menu.actions() if action.text() and not action.menu()]:
+                self.random.choice(actions).trigger()
+
+    def button(self):
+        if (button := self.any(Button)) and not button.menu():
+            button.click()
+        for dialog in (each for each in self.window.findChildren(QDialog) if each.isVisible()):
+            dialog.close()
+
+    def figure(self):
+        view = self.rig.figure.viewport()
+        start, end = (QPointF(self.random.random() * view.width(), self.random.random() * view.height()) for _ in "12")
+        self.rig.move(view, start)
+        QTest.mousePress(view, LEFT, pos=start.toPoint())
+        self.rig.move(view, end := self.random.choice([start, end]), LEFT)
+        QTest.mouseRelease(view, LEFT, pos=end.toPoint())
+
+    def model(self):
+        self.rig.store.load(self.rig.store.scene.with_model(built_in(self.random.choice(MODELS))))
+
+    def resize(self):
+        self.window.resize(self.random.randint(500, 1700), self.random.randint(400, 1100))
+
+    def lesson(self):
+        self.window.documents.open(self.random.choice(list(built_in_lessons())), shipped=True)
+        self.window.lecture.go(self.random.randrange(5))
+
+    def export(self):
+        kind, frame = self.random.choice(["png", "svg", "pdf", "csv"]), self.rig.figure.frame
+        if kind != "csv":
+            self.window.exporter.write_picture(self.folder / f"a.{kind}", kind, QSize(400, 300))
+        elif frame and not frame.excuse:
+            self.window.exporter.write_table(
+                self.folder / "a.csv", frame, frame.scenario.until / 50, True, self.rig.figure.columns(frame)
+            )
+
+    def save_and_open(self):
+        save_lesson(path := self.folder / "a.malaria", saved := self.window.documents.scenario)
+        assert open_lesson(path) == saved
+        self.window.open(path)
+
+    def step(self):
+        actions = {self.key: 30, self.slider: 20, self.choice: 12, self.figure: 10, self.option: 8, self.button: 6}
+        actions |= {
+            self.number: 5,
+            self.model: 3,
+            self.resize: 2,
+            self.lesson: 2,
+            self.export: 2,
+            self.save_and_open: 2,
+        }
+        self.random.choices(list(actions), actions.values())[0]()
+        QTest.qWait(self.random.choice([0, 0, 5, 25]))
+
+    def check(self):
+        """Once all is still, the picture and the controls show the same scenario."""
+        rig, store = self.rig, self.rig.store
+        self.window.lecture.glider.stop()
+        store.playback.pause()
+        rig.until(lambda: not store.busy and not self.window.tasks.busy)
+        assert not store.dragging
+        assert self.window.updatesEnabled()
+        if not store.trouble:
+            assert (rig.figure.frame.scenario, rig.figure.frame.scene) == (store.scenario, store.scene)
+        for row in self.window.findChildren(ControlRow):
+            if row.isVisible() and row.problem.isHidden() and not row.field.isModified():
+                assert row.field.text() == show_number(row.control.read(store.scenario))
+
+
+def test_a_random_walk_raises_nothing_and_keeps_the_picture_true(start, tmp_path):
+    count, seed = int(os.environ.get("WALK_ACTIONS", 400)), int(os.environ.get("WALK_SEED", 0))
+    walker = Walker(start(tmp_path), tmp_path, seed)
+    for number in range(1, count + 1):
+        walker.step()
+        if number % 20 == 0:
+            walker.check()
+        if number % 250 == 0:
+            walker.window.close()
+            reopened = Walker(start(tmp_path), tmp_path, seed + number * 1000)
+            assert reopened.rig.store.scene == walker.rig.store.scene
+            walker = reopened
