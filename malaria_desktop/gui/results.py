@@ -53,12 +53,13 @@ class Solver:
 
     def __init__(self) -> None:
         self._runs: list[Run] = []
+        self._analysis: Analysis | None = None
 
-    def curves(self, number: int, scene: Scene) -> Iterator[Result]:
-        """Ever more complete results, ending with a finished one."""
+    def curves(self, number: int, scene: Scene, hurried: bool = False) -> Iterator[Result]:
+        """Ever more complete results, ending with a finished one. `hurried` is for the middle of a drag."""
         scenario, display = scene.scenario, scene.display
         began = time.monotonic()
-        analysis = analyse(scenario)
+        analysis = self._analysis = analyse(scenario, self._analysis if hurried else None)
         seconds = time.monotonic() - began
         scale = np.array([state.high for state in scenario.model.states])
         negative = negative_equilibria(scenario, scale) if display.negative and len(scale) == 2 else ()
@@ -105,7 +106,8 @@ def with_slow_parts(result: Result, give_way: Callable[[], None]) -> Result:
         parameter.name: (min(parameter.low, value), max(parameter.high, value))
         for parameter, value in zip(scenario.model.parameters, scenario.parameters, strict=True)
     }
-    cycle = None
+    # In a drag the equilibria were only followed. Now there is time to search.
+    result, cycle = replace(result, analysis=analyse(scenario)), None
     if run.complete:
         cycle = settled_cycle(scenario, run.states[:, -1], scenario.until, result.analysis.threshold, give_way)
     return replace(result, settled=True, cycle=cycle, thresholds=threshold_values(scenario, spans, give_way))

@@ -36,7 +36,7 @@ class Store(QObject):
         self.trouble = ""
         """Why the picture is not a full answer to the scene, or nothing."""
         self.dragging = False
-        self.busy = False
+        self.busy = True
         self.fitted_from = 0
         """Axes are fitted afresh from the result with this number on. Otherwise they only grow."""
         self.playback = Playback(self, scene.scenario)
@@ -45,13 +45,13 @@ class Store(QObject):
         """The parameter whose control is under the pointer or has the focus."""
         self.secret = False
         """Whether a lesson's question is hiding the result."""
-        self._requested = 0
+        self._requested = 1
         self._cancelled = 0
         self._last_good: Result | None = None
         self._worker = Worker(self)
         self._worker.replied.connect(self._receive)
         self._worker.start()
-        self._request()
+        self._submit()
 
     @property
     def scenario(self) -> Scenario:
@@ -134,14 +134,16 @@ class Store(QObject):
         recompute = recompute or inputs_of(scene) != inputs_of(self.scene)
         self.scene = scene
         if recompute:
-            self._request()
+            self._requested += 1
+            self.busy = True
+            self.playback.follow(self.scenario, self.scenario.until)
         self.scene_changed.emit()
+        if recompute:
+            # Last, since two threads that pass the interpreter lock to and fro are slower than one after the other.
+            self._submit()
 
-    def _request(self) -> None:
-        self._requested += 1
-        self.busy = True
-        self.playback.follow(self.scenario, self.scenario.until)
-        self._worker.submit(Request(self._requested, self.scene))
+    def _submit(self) -> None:
+        self._worker.submit(Request(self._requested, self.scene, self.dragging))
 
     def _receive(self) -> None:
         reply = self._worker.take_reply()

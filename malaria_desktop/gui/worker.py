@@ -21,6 +21,7 @@ REST_SECONDS = 0.12
 class Request:
     number: int
     scene: Scene
+    hurried: bool
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Worker(QThread):
 
     def _results(self, request: Request) -> Iterator[Result]:
         shown = time.monotonic()
-        for result in self._solver.curves(request.number, request.scene):
+        for result in self._solver.curves(request.number, request.scene, request.hurried):
             # Giving way before anything is shown would leave the curves frozen for as long as a drag lasts.
             if result.finished or time.monotonic() - shown > FRAME_SECONDS:
                 yield result

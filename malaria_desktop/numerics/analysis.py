@@ -38,8 +38,9 @@ class Analysis:
         return [equilibrium for equilibrium in self.equilibria if equilibrium.kind == ENDEMIC]
 
 
-def analyse(scenario: Scenario) -> Analysis:
-    steady = steady_states(scenario)
+def analyse(scenario: Scenario, near: Analysis | None = None) -> Analysis:
+    """See steady_states for what a `near` analysis saves, and costs."""
+    steady = steady_states(scenario, near.endemic if near and near.scenario.model is scenario.model else ())
     seasonal = None
     if scenario.regime.active_seasons:
         healthy = [point.state for point in steady.equilibria if point.kind == DISEASE_FREE]

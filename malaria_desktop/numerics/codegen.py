@@ -70,6 +70,8 @@ def right_hand_side(model: Model, seasonal: Sequence[str]) -> Callable[..., Righ
             for k, name in enumerate(seasonal)
         ),
         *(f"        {line}" for line in writer.definitions_for(expressions)),
+        # Each rate leaves one state and enters another, but is worked out once.
+        *(f"        {writer.share(flow.rate)}" for flow in model.flows),
         f"        return [{', '.join(map(writer.write, expressions))}]",
         "    return rates",
     ]
@@ -81,6 +83,7 @@ class _Writer:
         self._definitions = definitions
         self._slots = {name: f"v{slot}" for slot, name in enumerate((*model.quantities, *definitions))} | {TIME: "t"}
         self._number = number
+        self._shared: dict[int, str] = {}
         self._constants: dict[str, Any] = {}
         self.parameters = ", ".join(self._slots[parameter.name] for parameter in model.parameters)
         self.states = ", ".join(self._slots[state.name] for state in model.states)
@@ -94,7 +97,15 @@ class _Writer:
                 lines.append(f"{self._slots[name]} = {self.write(formula)}")
         return lines[::-1]
 
+    def share(self, expression: Expression) -> str:
+        """A line that gives `expression` a slot, which `write` then uses in its place."""
+        line = f"s{len(self._shared)} = {self.write(expression)}"
+        self._shared[id(expression)] = f"s{len(self._shared)}"
+        return line
+
     def write(self, expression: Expression) -> str:
+        if id(expression) in self._shared:
+            return self._shared[id(expression)]
         if isinstance(expression, Name):
             return self._slots[expression.name]
         if isinstance(expression, Number):

@@ -1,5 +1,6 @@
 """Every feasible equilibrium, with its eigenvalues, type and stability."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -48,15 +49,21 @@ class Steady:
         return [equilibrium for equilibrium in self.equilibria if equilibrium.kind == ENDEMIC]
 
 
-def steady_states(scenario: Scenario) -> Steady:
-    """Disease-free states come first, led by the one that R0 refers to; then endemic ones, mildest first."""
+def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Steady:
+    """Disease-free states come first, led by the one that R0 refers to; then endemic ones, mildest first.
+
+    `near` holds the endemic states of a scenario much like this one. A single one is then simply followed, which is
+    quicker but would not notice a new pair.
+    """
     model = scenario.model
     if model.uses_time:
         return Steady(np.nan, ())
     structure = structure_of(model, pattern_of(scenario.parameters))
     free = disease_free(scenario, sizes=(1.0, 1e-3, 1e3))
     healthy = _distinct(free.states)
-    endemic = _endemic_states(scenario, structure, healthy[0] if healthy else np.array(scenario.start), free.r0)
+    endemic = _search(scenario, structure, np.array(near[0].state)[:, None]) if len(near) == 1 and free.r0 > 1 else []
+    if len(endemic) != 1:
+        endemic = _endemic_states(scenario, structure, healthy[0] if healthy else np.array(scenario.start), free.r0)
     at_threshold = abs(free.r0 - 1) <= AT_THRESHOLD
     if at_threshold:
         # The endemic state has merged with the disease-free one, however rounding parts them.

@@ -45,7 +45,7 @@ def rest(seconds=0.6):
     loop.exec()
 
 
-def drag(window, watcher, count=300):
+def drag(window, watcher, count=100):
     store, slider = window.store, window.talk.rows["beta"].slider
 
     def is_current():
@@ -65,7 +65,7 @@ def animate(window, watcher, scene):
     return [watcher.milliseconds(partial(window.store.playback.advance, 1 / 60)) for _ in range(400)]
 
 
-def plain_drag(width, size, count=40):
+def plain_drag(width, size, count=15):
     view = pg.GraphicsLayoutWidget()
     view.setBackground("w")
     humans, mosquitoes, portrait = view.addPlot(0, 0), view.addPlot(1, 0), view.addPlot(0, 1, rowspan=2)
@@ -100,12 +100,12 @@ def measure():
     watcher, assistant = Watcher(window.view.figure.viewport()), window.store.assistant
     idle, busy, baseline = [], [], []
     case = Scenario.of(built_in("chitnis"))
-    for _ in range(3):
+    for _ in range(8):
         idle += drag(window, watcher)
         assistant.ask(
             Job(map_of, case, (Scale.around(case, "sigma_v"), Scale.around(case, "gamma_h"), "prevalence", 500))
         )
-        rest(1.5)
+        rest(0.5 if busy else 2)
         busy += drag(window, watcher)
         assert assistant.busy
         assistant.ask(None)

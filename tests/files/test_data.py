@@ -54,6 +54,7 @@ def workbook(*rows, extra=""):
         CLEAN.replace("1994,\n", "1994,NA\n"),
         CLEAN.replace("Dec,1993", "Dec,"),
         "Malaria in the district, 1993\nAll ages,,\n\n" + CLEAN + ",,\nTotal,,9403\nSource: the clinic\n",
+        CLEAN.replace("Cases\n", "Cases\n,,(people)\n"),
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Month,Year,Cases\n" + "\n".join(CLEAN.splitlines()[:0:-1]),
         "Month,Year,Cases\n11,1993,25\n12,1993,9068\n1,1994,\n2,1994,310",

@@ -69,7 +69,7 @@ def test_a_bad_value_is_refused_at_its_field(rig, key, text, reason):
 
 def test_a_held_arrow_key_does_not_queue_a_run_for_every_step(rig, monkeypatch):
     runs, analyse = [], results.analyse
-    monkeypatch.setattr(results, "analyse", lambda scenario: runs.append(scenario) or analyse(scenario))
+    monkeypatch.setattr(results, "analyse", lambda scenario, near=None: runs.append(scenario) or analyse(scenario))
     slider = rig.row("p_b").slider
     # Holding the worker's lock stands for a run that takes longer than the key's repeat.
     with rig.store._worker._changed:
@@ -77,7 +77,9 @@ def test_a_held_arrow_key_does_not_queue_a_run_for_every_step(rig, monkeypatch):
             event = QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Right, Qt.KeyboardModifier.NoModifier, "", True)
             QApplication.sendEvent(slider, event)
     rig.settle()
-    assert [run.values["p_b"] for run in runs] == [0.8]
+    assert {run.values["p_b"] for run in runs} == {0.8}
+    # Once for the run, and once more if the controls have had time to rest.
+    assert len(runs) <= 2
 
 
 @pytest.mark.parametrize("model", MODELS)

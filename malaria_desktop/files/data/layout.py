@@ -1,5 +1,6 @@
 """Finding the table among the rows: its header, under any title, and its body, above any footer."""
 
+import re
 from dataclasses import dataclass
 
 from malaria_desktop.files.data.cells import Cell, Grid, Row
@@ -21,7 +22,7 @@ class Layout:
 
 
 def find_table(grid: Grid) -> Layout:
-    rows = grid.rows
+    rows = [row for number, row in enumerate(grid.rows) if number > _HEADER_WITHIN or not _holds_units(row)]
     top = [_holds_data(row) for row in rows[: _HEADER_WITHIN + 2]]
     filled = [sum(not is_blank(cell) for cell in row.cells) for row in rows[: len(top)]]
     headers = [k for k in range(len(top) - 1) if not top[k] and filled[k] > 1 and all(top[k + 1 : k + 3])]
@@ -30,11 +31,9 @@ def find_table(grid: Grid) -> Layout:
             tr("holds no table; it needs a row of names, then a row for each time, in two columns or more.")
         )
     first = headers[0] if headers else -1
-    # A row of units may stand between the names and the values.
-    units = first > 0 and filled[first - 1] >= filled[first] and not top[first - 1] and _holds_units(rows[first])
-    header = rows[first - units].cells if headers else ("",) * len(rows[0].cells)
+    header = rows[first].cells if headers else ("",) * len(rows[0].cells)
     body = [row for row in rows[first + 1 :] if row.cells != header]
-    notes = [tr("The text above the header was skipped.")] if first - units > 0 else []
+    notes = [tr("The text above the header was skipped.")] if first > 0 else []
     while len(body) > 1 and _is_footer(body[-1]):
         notes.append(tr("Line {line}, below the table, was skipped.").format(line=body.pop().line))
     # R leaves the column of row numbers without a name.
@@ -59,7 +58,8 @@ def _holds_data(row: Row) -> bool:
 
 
 def _holds_units(row: Row) -> bool:
-    return all(str(cell)[:1] in ("", "(", "[") for cell in row.cells)
+    """Such a row may stand between the names and the values."""
+    return all(re.fullmatch(r"|[(\[]\D*[)\]]|%|(?i:days?|number|count|n)", str(cell)) for cell in row.cells)
 
 
 def _is_footer(row: Row) -> bool:

@@ -67,7 +67,13 @@ def _fraction(values: Any, span: Span, log: bool) -> Any:
     if log:
         # Zero has no logarithm; its curve simply leaves through the bottom of the plot.
         values = np.log10(np.maximum(values, 1e-300))
-    return np.minimum(np.maximum((values - span[0]) / (span[1] - span[0]), -_FAR), _FAR)
+    fraction = (values - span[0]) / (span[1] - span[0])
+    # NumPy takes many times longer over a single number.
+    return (
+        min(max(fraction, -_FAR), _FAR)
+        if isinstance(fraction, float)
+        else np.minimum(np.maximum(fraction, -_FAR), _FAR)
+    )
 
 
 def thinned(points: Array) -> Array:
@@ -96,7 +102,7 @@ def distances(points: Array) -> Array:
     return np.concatenate(([0.0], np.abs(np.diff(points)).cumsum()))
 
 
-def evenly(points: Array, count: int = 150) -> Array:
+def evenly(points: Array, count: int = 90) -> Array:
     """Points at equal distances along a path, whose own may be far apart where it runs straight."""
     along = distances(points)
     return np.interp(np.linspace(0, along[-1], count), along, points) if len(points) else points

@@ -20,7 +20,7 @@ class Placer:
 
     def __init__(self, area: QRectF, look: Look, obstacles: Iterable[Array] = ()) -> None:
         self._area, self._look = area, look
-        self._obstacles = np.concatenate([np.empty(0, complex), *(o[:: 1 + len(o) // 200] for o in obstacles)])
+        self._obstacles = np.concatenate([np.empty(0, complex), *(o[:: 1 + len(o) // 100] for o in obstacles)])
         self._taken: list[tuple[complex, complex]] = []
 
     def reserve(self, centre: complex, half: complex) -> None:

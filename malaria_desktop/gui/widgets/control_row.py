@@ -132,8 +132,10 @@ class ControlRow(QWidget):
             self._show_problem(str(error))
         else:
             self._show_problem("")
+            # The field must show the value even if that has not changed, since other text may have been typed.
+            self._shown = None
             self._store.edit(scenario)
-            self._refresh(force=True)
+            self._refresh()
 
     def _typed(self) -> None:
         # The field shows four digits; merely passing through it must not round the value to them.

@@ -110,7 +110,7 @@ class Slider(QSlider):
     def paintEvent(self, event: QPaintEvent) -> None:
         look, radius = self._store.look, self._radius()
         theme, handle = look.theme, self.position_of(self._shown)
-        left, right = self.position_of(self._low), self.position_of(self._high)
+        left, right = QPointF(radius + 2, handle.y()), QPointF(self.width() - radius - 2, handle.y())
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for end, colour, width in ((right, theme.line, radius / 4), (handle, theme.accent, radius / 2)):
@@ -143,7 +143,7 @@ class Slider(QSlider):
         return min(max((value - self._low) / (self._high - self._low), 0.0), 1.0)
 
     def _radius(self) -> float:
-        return 0.52 * self.fontInfo().pixelSize()
+        return 0.52 * self._store.look.size
 
     def _length(self) -> float:
         return max(self.width() - 2 * self._radius() - 4, 1.0)
