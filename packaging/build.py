@@ -1,6 +1,7 @@
 """Make the standalone program and its archive in dist/. It runs inside the project's environment."""
 
 import argparse
+import lzma
 import platform
 import shutil
 import subprocess
@@ -57,7 +58,9 @@ def _archive(folder: Path) -> Path:
     if sys.platform == "win32":
         return Path(shutil.make_archive(str(stem), "zip", DIST, folder.name))
     path = Path(f"{stem}.tar.xz")
-    with tarfile.open(path, "w:xz") as archive:
+    # Most of it is machine code, which the first filter makes more alike.
+    filters = [{"id": lzma.FILTER_X86}, {"id": lzma.FILTER_LZMA2, "preset": 6, "dict_size": 1 << 26}]
+    with lzma.open(path, "wb", filters=filters) as packed, tarfile.open(fileobj=packed, mode="w") as archive:
         archive.add(folder, folder.name, filter=_ownerless)
     return path
 

@@ -11,9 +11,10 @@ Entry = tuple[str, str, str]
 EXCLUDED_MODULES = [
     *("tkinter", "_tkinter", "sqlite3", "ssl", "_ssl", "_hashlib", "readline", "curses", "lib2to3", "pydoc_data"),
     *("setuptools", "pkg_resources", "pytest", "_pytest", "hypothesis", "mypy", "pygments", "rich", "roadrunner"),
-    *("matplotlib", "IPython", "yaml", "numpy.f2py", "numpy.distutils"),
+    *("matplotlib", "IPython", "yaml", "numpy.distutils"),
     *("scipy.stats", "scipy.signal", "scipy.ndimage", "scipy.io", "scipy.cluster", "scipy.odr", "scipy.datasets"),
     *("PIL.ImageTk", "PIL.ImageQt", "PIL._avif", "PIL._webp", "PIL._imagingft", "PIL._imagingcms", "PIL._imagingtk"),
+    *("sympy.physics", "sympy.stats", "sympy.testing", "sympy.benchmarks", "sympy.categories", "sympy.diffgeom"),
     *("pyqtgraph.opengl", "pyqtgraph.examples", "pyqtgraph.jupyter"),
     *("PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtDBus", "PySide6.QtUiTools"),
 ]
@@ -42,11 +43,23 @@ def _linked(binaries: list[Entry]) -> list[Entry]:
     """Python, its extension modules and Qt's plugins, with only the libraries that those link to."""
     listing = subprocess.check_output(["/sbin/ldconfig", "-p"], text=True)
     system = dict(reversed(re.findall(r"(\S+) \(.*64.*\) => (\S+)", listing)))
-    libraries = {name: (name, system[name], "BINARY") for name in _ALWAYS_NEEDED}
-    libraries |= {Path(entry[0]).name: entry for entry in binaries if entry[2] == "BINARY"}
+    libraries = [entry for entry in binaries if entry[2] == "BINARY"]
+    libraries += [(name, system[name], "BINARY") for name in _ALWAYS_NEEDED if name not in {e[0] for e in libraries}]
     kept = [e for e in binaries if e[2] == "EXTENSION" or "/plugins/" in e[0] or e[0].startswith("libpython")]
     for _, source, _ in kept:
-        for name in re.findall(r"NEEDED\s+(\S+)", subprocess.check_output(["objdump", "-p", source], text=True)):
-            if name in libraries and libraries[name] not in kept:
-                kept.append(libraries[name])
+        needed = re.findall(r"NEEDED\s+(\S+)", subprocess.check_output(["objdump", "-p", source], text=True))
+        kept += [entry for entry in libraries if Path(entry[0]).name in needed and entry not in kept]
     return kept
+
+
+def stripped(binaries: list[Entry], folder: Path) -> list[Entry]:
+    """Python's own libraries without their debugging symbols. Stripping those of a wheel can break them."""
+    folder.mkdir(exist_ok=True)
+    result = []
+    for place, source, kind in binaries:
+        if sys.platform == "linux" and (place.startswith("libpython") or "lib-dynload" in place):
+            subprocess.check_call(["strip", "--strip-unneeded", source, "-o", folder / Path(place).name])
+            result.append((place, str(folder / Path(place).name), kind))
+        else:
+            result.append((place, source, kind))
+    return result

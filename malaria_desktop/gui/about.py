@@ -63,8 +63,9 @@ def _space_out(document: QTextDocument) -> None:
     """Qt sets Markdown with no room above a heading or inside a table's cells."""
     block = document.begin()
     while block.isValid():
-        if (style := block.blockFormat()).headingLevel():
-            style.setTopMargin(18)
+        if not (QTextCursor(block).currentTable() or block.textList() or block.blockFormat().nonBreakableLines()):
+            style = block.blockFormat()
+            style.setTopMargin(18 if style.headingLevel() else 10)
             style.setBottomMargin(8)
             QTextCursor(block).setBlockFormat(style)
         block = block.next()

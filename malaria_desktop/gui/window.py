@@ -163,7 +163,7 @@ class MainWindow(QMainWindow):
         self.store.look_changed.connect(lambda: apply_look(self, self.store.look))
         self.presenter.changed.connect(self._present)
         self.stage.changed.connect(self._view_changed)
-        self.lecture.glider.previewing.connect(lambda unseen: self.setUpdatesEnabled(not unseen))
+        self.lecture.glider.previewing.connect(self._hold_picture)
         for signal in (self.history.changed, self.lecture.changed, self.presenter.changed):
             signal.connect(self._refresh)
         self._refresh()
@@ -173,6 +173,11 @@ class MainWindow(QMainWindow):
         lesson, path = self.lecture.lesson, self.lecture.path
         name = path.name if path else tr(lesson.title) if lesson else ""
         self.setWindowTitle(f"{name}{'*' * self.documents.unsaved} – " * bool(name) + tr("Malaria Desktop"))
+
+    def _hold_picture(self, held: bool) -> None:
+        # Never the window itself: Qt would drop a repaint that is on its way, and wait for it for ever after.
+        for part in (self.centralWidget(), self.dock):
+            part.setUpdatesEnabled(not held)
 
     def _view_changed(self) -> None:
         self.transport.setVisible(self.view.figure.timed)

@@ -19,7 +19,7 @@ from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.comparison import predicted
 from malaria_desktop.numerics.progress import Report
-from malaria_desktop.numerics.unknowns import REPORTING, extra_names, value_of, with_unknowns
+from malaria_desktop.numerics.unknowns import PEAK, REPORTING, extra_names, value_of, with_unknowns
 
 LEAST_SQUARES, POISSON = "least-squares", "poisson"
 MAX_FREE = 12
@@ -102,6 +102,11 @@ class _Problem:
         self._names, self._observed = list(bounds), np.array(data.values)
         low, high = np.array(list(bounds.values())).T
         self._log, self._unit = low > 0, np.where(low > 0, 1.0, (high - low) / 4)
+        if (peak := extra_names(scenario.model).get(PEAK, "")) in bounds:
+            k, period = self._names.index(peak), scenario.first_season.period
+            if high[k] - low[k] >= period:
+                # The year is a circle, with no end to run into.
+                low[k], high[k], self._log[k], self._unit[k] = -np.inf, np.inf, False, period / 2
         self._low, self._high = self._coordinates(low), self._coordinates(high)
         self._given = self._coordinates(np.clip([value_of(scenario, data, name) for name in bounds], low, high))
         self._size = 1.0 if method == POISSON else float(np.abs(self._observed).max()) or 1.0

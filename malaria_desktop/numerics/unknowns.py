@@ -41,10 +41,7 @@ def usual_bounds(scenario: Scenario, name: str) -> Span:
         if name.rstrip("_") == REPORTING:
             # In a model in shares it also stands for the size of the population.
             return 1e-6, 1e9 if any(host.in_shares or not host.size for host in model.hosts) else 1.0
-        season = scenario.first_season
-        return (
-            (0.0, 1.0) if name.rstrip("_") == AMPLITUDE else (season.peak - season.period, season.peak + season.period)
-        )
+        return 0.0, 1.0 if name.rstrip("_") == AMPLITUDE else scenario.first_season.period
     quantity, slider = model.quantities[name], Scale.around(scenario, name)
     low = slider.low if slider.low < 0 else (slider.low or slider.high * 1e-5) / _REACH
     high = min(slider.high * (1 if low < 0 else _REACH), quantity.maximum)

@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTextBrowser
 
 from malaria_desktop.files.lesson_reader import open_lesson
+from malaria_desktop.gui.plots.portrait import Portrait
 from malaria_desktop.model.lesson import Glide
 from tests.support import SIR_FILE
 
@@ -139,7 +140,6 @@ def test_a_glide_passes_through_its_values_and_is_one_step_to_undo(rig):
     rig.until(lambda: not rig.window.lecture.glider.active)
     assert seen[1:] == sorted(seen[1:])
     assert (seen[1], seen[-1]) == (0.5, 0.9)
-    assert rig.window.updatesEnabled()
     rig.keys("Ctrl+Z")
     assert (rig.values["p_b"], rig.window.lecture.index) == (0.1, 1)
 
@@ -196,3 +196,15 @@ def test_damaged_settings_fall_back_to_defaults(start, tmp_path, damage):
 def test_help_opens_offline(rig):
     rig.keys("F1")
     assert "The first minute" in rig.dialog().findChild(QTextBrowser).toPlainText()
+
+
+@pytest.mark.usefixtures("lesson")
+def test_a_glide_that_starts_while_a_repaint_is_due_does_not_freeze_the_window(rig, monkeypatch):
+    rig.window.update()
+    rig.window.lecture.go(2)
+    rig.until(lambda: not rig.window.lecture.glider.active)
+    rig.settle()
+    painted = []
+    monkeypatch.setattr(Portrait, "still_marks", lambda plot: painted.append(plot.frame.scenario.values["p_b"]) or [])
+    rig.store.set_values({"p_b": 0.25})
+    rig.until(lambda: 0.25 in painted)

@@ -137,7 +137,7 @@ class Walker:
         store.playback.pause()
         rig.until(lambda: not store.busy and not self.window.tasks.busy)
         assert not store.dragging
-        assert self.window.updatesEnabled()
+        assert self.window.centralWidget().updatesEnabled()
         if not store.trouble:
             assert (rig.figure.frame.scenario, rig.figure.frame.scene) == (store.scenario, store.scene)
         for row in self.window.findChildren(ControlRow):

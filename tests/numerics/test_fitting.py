@@ -66,3 +66,10 @@ def test_parameters_that_only_appear_as_a_product_cannot_be_told_apart():
     assert result.estimates["p_I"].low is None
     assert result.estimates["gamma"].low is not None
     assert result.estimates["p_I"].value * result.estimates["Lambda"].value == pytest.approx(0.3, rel=0.05)
+
+
+def test_the_peak_may_cross_the_turn_of_the_year():
+    truth = scenario(until=1095).with_season(Season("p_b", 0.5, 365, 355))
+    data = observed(truth, "i", np.arange(0, 1095.0, 30), lambda x: x)
+    result = fitted(scenario().with_season(Season("p_b", 0.3, 365, 10)), data, ["amplitude", "peak"])
+    assert (result.estimates["peak"].value, result.warnings) == (pytest.approx(355, abs=0.01), ())

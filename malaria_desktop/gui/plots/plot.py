@@ -157,6 +157,8 @@ class Axis:
     zoom: str = ""
     unit: float = 1.0
     numbered: bool = True
+    whole: bool = False
+    """Whether only whole numbers get ticks."""
 
 
 def scale_axis(model: Model, scale: Scale) -> Axis:
@@ -256,7 +258,8 @@ class Plot(Panel):
 
     def _ticks(self, axis: Axis, most: float) -> Ticks:
         span = self._span(axis)
-        return log_ticks(span, most) if axis.log else linear_ticks(span, most, axis.unit)
+        ticks = log_ticks(span, most) if axis.log else linear_ticks(span, most, axis.unit)
+        return [tick for tick in ticks if not (axis.whole and tick[0] % 1)]
 
     def _lay_out_axes(self) -> None:
         self.box.setGeometry(self.area)

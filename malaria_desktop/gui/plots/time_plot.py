@@ -100,7 +100,7 @@ class TimePlot(Plot):
             *self._level_marks(view, curves),
         ]
         if self._observed:
-            marks.append(Points(view.points(*self._observed), look.theme.ink, 1.1 * look.stroke, "data"))
+            marks.append(Points(view.points(*self._observed), look.theme.accent, 1.1 * look.stroke, "data"))
         return [*marks, *others, *curves, *self._end_labels(curves), *self._family_labels(curves, others)]
 
     def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:

@@ -73,7 +73,9 @@ def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
         first = datetime.date.fromisoformat(data.start)
         if length > 1000:
             year = first.year + (first.timetuple().tm_yday - 1) / 365.25
-            return Axis((year - length / 36525, year + length / 365.25 * 1.01), (tr("Year"),)), year + times / 365.25
+            return Axis(
+                (year - length / 36525, year + length / 365.25 * 1.01), (tr("Year"),), whole=True
+            ), year + times / 365.25
     title = tr("Time since the first row ({unit})").format(unit=time_units(model))
     return Axis((-length / 100, 1.01 * length), (title,)), times
 

@@ -27,12 +27,15 @@ _PART = "equations.part"
 
 
 def _parts(scene: Scene) -> dict[str, str]:
-    return {
+    model = scene.scenario.model
+    parts = {
         "both": tr("Diagram and equations"),
         "diagram": tr("Diagram"),
         "equations": tr("Equations"),
         "notes": tr("Notes and source"),
     }
+    # So many lines need all the room.
+    return {"equations": "", **parts} if len(model.states) + len(model.definitions) > 12 else parts
 
 
 class Notes(Panel):

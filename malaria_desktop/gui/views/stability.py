@@ -149,7 +149,7 @@ class Conditions(Panel):
         else:
             verdict = tr("Every determinant is positive, so the equilibrium is stable.")
         first, rest = split(box, 0.38, down=True)
-        second, last = split(rest, 0.62, down=True)
+        second, last = split(rest, 0.66, down=True)
         marks += flowed([(tr("Characteristic polynomial:"),), *items], first, look.size, look.theme.ink)
         marks += flowed([(tr("Hurwitz determinants:"),), *tests], second, look.size, look.theme.ink)
         return [
@@ -171,8 +171,13 @@ class StabilityFigure(Figure):
         return {"matrix": Matrix, "spectrum": Spectrum, "conditions": Conditions}
 
     def arrange(self, rect: QRectF) -> None:
-        top, bottom = split(rect, 0.68, down=True)
-        for panel, place in zip(self.panels.values(), (*split(top, 0.5), bottom), strict=True):
+        if self.frame and len(_chosen(self.frame).eigenvalues) > 5:
+            top, bottom = split(rect, 0.47, down=True)
+            places = (top, *split(bottom, 0.45))
+        else:
+            top, bottom = split(rect, 0.68, down=True)
+            places = (*split(top, 0.5), bottom)
+        for panel, place in zip(self.panels.values(), places, strict=True):
             panel.place(place)
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QSizePolicy, QTabBar, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.views.registry import TABS, view_name, view_titles, view_type
@@ -32,6 +32,7 @@ class Stage(QWidget):
         self.more.setFlat(True)
         self._bar = QWidget()
         self._bar.setLayout(row(self.tabs, self.more, None))
+        self._bar.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(2)
@@ -68,6 +69,7 @@ class Stage(QWidget):
             # Still at its old width, the bar would scroll to bring the new tab into sight.
             self.tabs.adjustSize()
             self.tabs.setCurrentIndex(current)
+        self.tabs.updateGeometry()
         self.view.controls.setVisible(not self._bare)
         self.view.show()
         if had_focus:
