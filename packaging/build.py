@@ -28,7 +28,7 @@ def main() -> int:
     BUILD.mkdir(exist_ok=True)
     _draw_icon(BUILD / "icon.png")
     target = DIST / "onefile" if one_file else DIST
-    command = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--clean", "--log-level", "WARN"]
+    command = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--clean", "--log-level", "ERROR"]
     command += ["--distpath", str(target), "--workpath", str(BUILD), str(ROOT / "packaging" / f"{NAME}.spec")]
     if status := subprocess.call([*command, "--", *["--onefile"] * one_file]):
         return status

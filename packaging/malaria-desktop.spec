@@ -6,7 +6,7 @@ from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 sys.path.insert(0, SPECPATH)
 from licences import write_notices
-from trimming import EXCLUDED_MODULES, stripped, trimmed
+from trimming import EXCLUDED_MODULES, stripped, trimmed, without_sympy_docstrings
 
 from malaria_desktop import __version__
 
@@ -34,7 +34,7 @@ binaries, datas = trimmed(analysis.binaries, analysis.datas)
 notices = write_notices(ROOT / "build" / "LICENCES.txt", [*analysis.pure, *binaries, *datas])
 datas.append((notices.name, str(notices), "DATA"))
 binaries = stripped(binaries, ROOT / "build" / "stripped")
-archive = PYZ(analysis.pure)
+archive = PYZ(without_sympy_docstrings(analysis.pure))
 
 
 def executable(name, console):

@@ -12,11 +12,20 @@ EXCLUDED_MODULES = [
     *("tkinter", "_tkinter", "sqlite3", "ssl", "_ssl", "_hashlib", "readline", "curses", "lib2to3", "pydoc_data"),
     *("setuptools", "pkg_resources", "pytest", "_pytest", "hypothesis", "mypy", "pygments", "rich", "roadrunner"),
     *("matplotlib", "IPython", "yaml", "numpy.distutils"),
-    *("scipy.stats", "scipy.signal", "scipy.ndimage", "scipy.io", "scipy.cluster", "scipy.odr", "scipy.datasets"),
+    *(
+        "scipy.interpolate",
+        "scipy.stats",
+        "scipy.signal",
+        "scipy.ndimage",
+        "scipy.io",
+        "scipy.cluster",
+        "scipy.odr",
+        "scipy.datasets",
+    ),
     *("PIL.ImageTk", "PIL.ImageQt", "PIL._avif", "PIL._webp", "PIL._imagingft", "PIL._imagingcms", "PIL._imagingtk"),
     *("sympy.physics", "sympy.stats", "sympy.testing", "sympy.benchmarks", "sympy.categories", "sympy.diffgeom"),
     *("pyqtgraph.opengl", "pyqtgraph.examples", "pyqtgraph.jupyter"),
-    *("PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtDBus", "PySide6.QtUiTools"),
+    *("PySide6.QtTest", "PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtDBus", "PySide6.QtUiTools"),
 ]
 _UNWANTED = re.compile(
     r"PySide6/(Qt/)?translations/|pyqtgraph/(colors/maps|icons/peegee)/"
@@ -34,8 +43,8 @@ def trimmed(binaries: list[Entry], datas: list[Entry]) -> tuple[list[Entry], lis
     )
     if sys.platform == "linux":
         binaries = _linked(binaries)
-        kept = {Path(place).name for place, _, _ in binaries}
-        datas = [entry for entry in datas if entry[2] != "SYMLINK" or entry[0] in kept]
+        # A USB stick cannot hold symbolic links, and every library also knows the way to those that it needs.
+        datas = [entry for entry in datas if entry[2] != "SYMLINK"]
     return binaries, datas
 
 
@@ -53,13 +62,18 @@ def _linked(binaries: list[Entry]) -> list[Entry]:
 
 
 def stripped(binaries: list[Entry], folder: Path) -> list[Entry]:
-    """Python's own libraries without their debugging symbols. Stripping those of a wheel can break them."""
-    folder.mkdir(exist_ok=True)
+    """Without debugging symbols, except in the libraries that wheels carry, which stripping can break."""
     result = []
     for place, source, kind in binaries:
-        if sys.platform == "linux" and (place.startswith("libpython") or "lib-dynload" in place):
-            subprocess.check_call(["strip", "--strip-unneeded", source, "-o", folder / Path(place).name])
-            result.append((place, str(folder / Path(place).name), kind))
+        if sys.platform == "linux" and ".libs/" not in place:
+            (folder / place).parent.mkdir(parents=True, exist_ok=True)
+            subprocess.check_call(["strip", "--strip-unneeded", source, "-o", folder / place])
+            result.append((place, str(folder / place), kind))
         else:
             result.append((place, source, kind))
     return result
+
+
+def without_sympy_docstrings(modules: list[Entry]) -> list[Entry]:
+    """NumPy and SciPy must keep theirs, since they build some from others."""
+    return [(name, source, "PYMODULE-2" if name.startswith("sympy.") else kind) for name, source, kind in modules]

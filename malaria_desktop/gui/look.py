@@ -151,6 +151,8 @@ def font_of(pixels: int, bold: bool = False) -> QFont:
     font.setBold(bold)
     # Hinted text changes width with its size, so an export would not be a true enlargement.
     font.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)
+    # A ligature would drop out of a PDF's searchable text.
+    font.setFeature(QFont.Tag("liga"), 0)
     return font
 
 

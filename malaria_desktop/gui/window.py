@@ -150,7 +150,8 @@ class MainWindow(QMainWindow):
         results = _column(self.headline, self.stage, self.transport, stretch=self.stage)
         self.cover = Cover(results, store, self.lecture)
         self.caption = CaptionBar(store, self.lecture, self.documents.close_lesson)
-        self.setCentralWidget(_column(self.notice, results, self.talk, self.caption, stretch=results))
+        self._centre = _column(self.notice, results, self.talk, self.caption, stretch=results)
+        self.setCentralWidget(self._centre)
         # The text follows the window's size, so the window's size must not follow the text.
         self.setMinimumSize(480, 360)
         self.talk.hide()
@@ -176,7 +177,7 @@ class MainWindow(QMainWindow):
 
     def _hold_picture(self, held: bool) -> None:
         # Never the window itself: Qt would drop a repaint that is on its way, and wait for it for ever after.
-        for part in (self.centralWidget(), self.dock):
+        for part in (self._centre, self.dock):
             part.setUpdatesEnabled(not held)
 
     def _view_changed(self) -> None:

@@ -26,7 +26,7 @@ def located(place: str) -> Iterator[None]:
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """An error for a name that is not among `known`, suggesting the one that was meant."""
-    names = list(known)
+    names = [each for each in known if each]
     by_folded = {candidate.casefold(): candidate for candidate in names}
     close = get_close_matches(name.casefold(), by_folded, n=1)
     if close:

@@ -39,7 +39,7 @@ TIME = "t"
 RESERVED = frozenset({TIME, "pi", *FUNCTIONS})
 NAME = re.compile(r"[^\W\d]\w*")
 _TOKEN = re.compile(rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME.pattern})|\*\*|\S")
-_SPELLINGS = {"**": "^", "−": "-", "×": "*", "·": "*"}
+_SPELLINGS = {"**": "^", "−": "-", "–": "-", "×": "*", "·": "*"}
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """Rendering a figure at any size: laid out on a page of fixed area, then scaled, so all stays in proportion."""
 
+import html
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -18,11 +20,13 @@ from malaria_desktop.gui.look import FONT_FAMILY
 from malaria_desktop.gui.plots.figure import Figure
 from malaria_desktop.gui.plots.headline import headline_height, headline_marks, sentence
 from malaria_desktop.gui.plots.marks import paint_marks
+from malaria_desktop.gui.symbols import text_width
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 
 SMALLEST, LARGEST = 16, 10_000
 _TEXT_SIZE = 20
+_TEXT = re.compile(r"<text([^>]*)>([^<]*)</text>")
 # In square text sizes: room for a whole figure, and for one plot.
 _WHOLE_AREA, _SINGLE_AREA = 2100, 1000
 
@@ -98,9 +102,7 @@ class Page:
         generator.setDescription(sentence(self._frame))
         with QPainter(generator) as painter:
             self.paint(painter)
-        # The slides may be shown on a computer that lacks our font.
-        family = f'font-family="{FONT_FAMILY}'.encode()
-        return bytes(buffer.data().data()).replace(family, family + b", Calibri, Carlito, sans-serif")
+        return _TEXT.sub(_font_proof, bytes(buffer.data().data()).decode()).encode()
 
     def pdf(self) -> bytes:
         buffer = QBuffer()
@@ -114,6 +116,15 @@ class Page:
         with QPainter(writer) as painter:
             self.paint(painter)
         return bytes(buffer.data().data())
+
+
+def _font_proof(element: re.Match[str]) -> str:
+    """On a computer that lacks our font, an SVG's text takes a like one, and keeps to the width that it was given."""
+    attributes, text = element.groups()
+    (size,) = re.findall(r'font-size="([\d.]+)', attributes)
+    width = text_width((html.unescape(text),), round(float(size)), 'font-weight="700"' in attributes)
+    attributes = attributes.replace(FONT_FAMILY, f"{FONT_FAMILY}, Calibri, Carlito, sans-serif")
+    return f'<text{attributes} textLength="{width:.1f}" lengthAdjust="spacingAndGlyphs">{text}</text>'
 
 
 def picture_writer(page: Page, kind: str, path: Path) -> Callable[[], None]:

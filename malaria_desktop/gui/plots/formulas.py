@@ -35,9 +35,9 @@ class Formula:
 
 @lru_cache(maxsize=128)
 def _renderer(svg: bytes, colour: str) -> QSvgRenderer:
-    return QSvgRenderer(
-        svg.replace(b'"black"', f'"{colour}"'.encode()).replace(b"<svg ", f'<svg fill="{colour}" '.encode(), 1)
-    )
+    # Without a width of zero, a PDF would outline every letter.
+    root = f'<svg fill="{colour}" stroke-width="0" '.encode()
+    return QSvgRenderer(svg.replace(b'"black"', f'"{colour}"'.encode()).replace(b"<svg ", root, 1))
 
 
 class Formulas(Panel):

@@ -139,11 +139,14 @@ class Band:
     right: float
     colour: str
     name: str = ""
+    bleed: float = 0.0
+    """How far it reaches past the data area, to cover a curve that runs along the edge."""
 
     def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
-        left, right = max(self.left, area.left() - 20), min(self.right, area.right() + 20)
+        left, right = max(self.left, area.left()), min(self.right, area.right() + self.bleed)
         if left < right:
-            painter.fillRect(QRectF(left, area.top() - 20, right - left, area.height() + 40), QColor(self.colour))
+            band = QRectF(left, area.top(), right - left, area.height())
+            painter.fillRect(band.adjusted(0, -self.bleed, 0, self.bleed), QColor(self.colour))
 
 
 @dataclass(frozen=True)

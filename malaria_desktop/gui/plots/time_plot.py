@@ -110,7 +110,9 @@ class TimePlot(Plot):
         if self.frame.time is None:
             return []
         # The future stays in sight, but veiled.
-        veil = Band(self.viewport.x(self.frame.time), math.inf, translucent(self.look.theme.paper, 0.62))
+        veil = Band(
+            self.viewport.x(self.frame.time), math.inf, translucent(self.look.theme.paper, 0.62), bleed=self.look.stroke
+        )
         return [veil, *self._moment_marks(self.frame.time, self.look.theme.ink)]
 
     def pointer_marks(self, pointer: complex) -> list[Mark]:

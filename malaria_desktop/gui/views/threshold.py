@@ -51,7 +51,7 @@ class Diagram(Plot):
             branch.levels[self._level][(low <= branch.values) & (branch.values <= high)] for branch in diagram.branches
         ]
         peak = max(float(values[np.isfinite(values)].max(initial=0)) for values in inside)
-        top = headroom(peak, 1.0 if self._level not in frame.model.state_index else np.inf)
+        top = headroom(peak) if self._level in frame.model.state_index else min(headroom(peak), 1.0)
         _, top = self.steady("y", (self._level, across.title, frame.scene.settings.get(_SPAN)), (0.0, top))
         return across, Axis((-0.07 * top, 1.03 * top), level_title(frame.model, self._level))
 
