@@ -85,15 +85,21 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(saved):
         ("Date,Cases\n01/02/2020,1\n03/04/2020,2\n", "day or the month"),
         ("t;x\n0;1,5\n1;2.5\n", "mixes decimal marks"),
         ("", "no table"),
+        ("Country,1990,1991,1992\nA,1,2,3\nB,4,5,6\n", "a column for each year"),
         (b"PK\x03\x04junk", "damaged"),
         ("t,x\n" + "1,1\n" * 1_100_000, "2 million cells"),
         (workbook(["t", "x"], extra='<row r="999999"><c r="XFD999999"><v>1</v></c></row>'), "2 million cells"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_what_is_ambiguous_or_wrong_is_named(saved, cause):
     with pytest.raises(InputError, match=cause):
         read(saved)
+
+
+def test_a_column_for_each_month_is_one_series():
+    table = read("Year,Jan,Feb,Mar,Total\n1990,1,2,3,6\n1991,4,,6,10\n")
+    assert (table.t, table.series) == ([0, 31, 59, 365, 396, 424], {"value": [1, 2, 3, 4, None, 6]})
 
 
 def test_the_user_settles_what_is_ambiguous():

@@ -2,14 +2,16 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from malaria_desktop.files.data.cells import Cell, Grid, Row
-from malaria_desktop.files.data.dates import folded, is_date
-from malaria_desktop.files.data.figures import is_blank, is_figure
+from malaria_desktop.files.data.dates import folded, is_date, month_number
+from malaria_desktop.files.data.figures import POINT, figure, is_blank, is_figure
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 
 _HEADER_WITHIN = 40
+_SUMMARIES = ("total", "grand total", "sum", "source", "fuente", "note", "nota", "mean", "average")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,9 @@ def find_table(grid: Grid) -> Layout:
             tr("holds no table; it needs a row of names, then a row for each time, in two columns or more.")
         )
     first = headers[0] if headers else -1
+    if _lists_years(row := rows[first + 1]) and not (headers and filled[first] >= filled[first + 1]):
+        message = tr("line {line} has a column for each year; turn the table round, so that each year is a row.")
+        raise InputError(message.format(line=row.line))
     header = rows[first].cells if headers else ("",) * len(rows[0].cells)
     body = [row for row in rows[first + 1 :] if row.cells != header]
     notes = [tr("The text above the header was skipped.")] if first > 0 else []
@@ -50,7 +55,27 @@ def find_table(grid: Grid) -> Layout:
         if heading or (any(cell != "" for cell in cells) and not (numbering and len(header) > 2)):
             name = str(heading) or tr("column {number}").format(number=k + 1)
             columns[f"{name} ({k + 1})" if name in columns else name] = cells
-    return Layout(columns, [row.line for row in body], tuple(notes))
+    return _months_as_rows(Layout(columns, [row.line for row in body], tuple(notes)))
+
+
+def _months_as_rows(layout: Layout) -> Layout:
+    """A table with a column for each month becomes one with a row for each."""
+    months = [name for name in layout.columns if month_number(name)]
+    if len(months) < 3:
+        return layout
+    others = {
+        name: cells for name, cells in layout.columns.items() if name not in months and folded(name) not in _SUMMARIES
+    }
+    columns = {name: [cell for cell in cells for _ in months] for name, cells in others.items()}
+    columns[tr("month")] = [*months * len(layout.lines)]
+    columns[tr("value")] = [layout.columns[name][row] for row in range(len(layout.lines)) for name in months]
+    notes = (*layout.notes, tr("The columns for the months were read as one series."))
+    return Layout(columns, [line for line in layout.lines for _ in months], notes)
+
+
+def _lists_years(row: Row) -> bool:
+    years = [year for cell in row.cells if 1800 <= (year := figure(cell, POINT) or 0) <= 2200]
+    return len(years) >= 3 and all(abs(later - earlier) == 1 for earlier, later in pairwise(years))
 
 
 def _holds_data(row: Row) -> bool:
@@ -64,5 +89,4 @@ def _holds_units(row: Row) -> bool:
 
 def _is_footer(row: Row) -> bool:
     words = [folded(cell) for cell in row.cells if isinstance(cell, str)]
-    summary = ("total", "grand total", "sum", "source", "fuente", "note", "nota", "mean", "average")
-    return not _holds_data(row) or any(word.rstrip("s:") in summary or word.startswith("source:") for word in words)
+    return not _holds_data(row) or any(word.rstrip("s:") in _SUMMARIES or word.startswith("source:") for word in words)

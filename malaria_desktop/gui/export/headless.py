@@ -1,5 +1,6 @@
 """Pictures for the command line, drawn with no window."""
 
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,25 +15,31 @@ from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.figure import Figure
 from malaria_desktop.gui.results import Solver, with_slow_parts
 from malaria_desktop.gui.views.registry import view_name, view_type
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.progress import quietly
 
 _SIZES = {"gif": (960, 540)}
 
 
-def figure_for(scene: Scene, look: Look | None = None) -> Figure:
+def _figure_for(scene: Scene) -> Figure:
     """The scene's view, with all that it needs computed here and now."""
     *_, result = Solver().curves(0, scene)
     figure = view_type(view_name(scene)).figure_type()
     job = figure.question(scene)
-    frame = Frame(with_slow_parts(result, lambda: None), scene, look or Look(), answer=job and job.run(quietly))
+    frame = Frame(with_slow_parts(result, lambda: None), scene, Look(), answer=job and job.run(quietly))
     figure.present(frame)
     return figure
 
 
 def write_pictures(scene: Scene, paths: Mapping[str, Path]) -> None:
+    if Path("-") in paths.values():
+        raise InputError(tr("a picture cannot go to standard output; name a file."))
     prepare_application(screen=False)
-    figure = figure_for(scene)
+    figure = _figure_for(scene)
+    if figure.frame and figure.frame.result.warning:
+        print(tr("warning: {text}").format(text=figure.frame.result.warning), file=sys.stderr)
     for kind, path in paths.items():
         with Page(figure, QSize(*_SIZES.get(kind, (1920, 1080)))) as page:
             if kind == "gif":
