@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from malaria_desktop.files.catalogue import built_in
-from malaria_desktop.files.model_file import parse_model, read_season
+from malaria_desktop.files.model_file import MAX_CHARACTERS, parse_model, read_season
 from malaria_desktop.files.source_lines import with_line
 from malaria_desktop.files.table import Table
 from malaria_desktop.files.text import read_text
@@ -30,7 +30,8 @@ def open_lesson(path: Path) -> Lesson:
     with located(path.name):
         text = read_text(path)
         try:
-            file = Table.parse(text)
+            # A model that is past its limit is refused before the time is spent to parse it.
+            file = Table.parse(text) if "steps" in text or len(text) <= MAX_CHARACTERS else Table({"states": {}})
             if "steps" in file or (path.suffix.lower() == SUFFIX and "states" not in file):
                 return read_lesson(file)
         except InputError as error:
@@ -92,7 +93,7 @@ def _scene(table: Table, model: Model) -> Scene:
         (entry := table.table("family")).allow("parameter", "values")
         family = Family(entry.text("parameter"), entry.numbers("values"))
         with located(entry.place):
-            family.members(Scenario.of(model))
+            family.check(model)
     settings, ranges, talk = table.table("settings"), table.table("ranges"), table.array("talk", limit=MAX_TALK)
     ranges.allow(*model.parameter_index)
     return Scene(

@@ -46,5 +46,5 @@ class FamilyDialog(FormDialog):
     def _read(self) -> None:
         texts = [text for text in re.split(r",?\s+|;", self.values.text()) if text]
         family = Family(self.parameter.currentData() or "", tuple(dict.fromkeys(map(read_number, texts))))
-        family.members(self._store.scenario)
+        family.check(self._store.scenario.model)
         self._store.amend(family=family)

@@ -25,6 +25,7 @@ from malaria_desktop.gui.widgets.basics import Button, plain_label, row, set_fla
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
+from malaria_desktop.numerics.derived import series_names
 
 _PATTERNS = {
     r"\b(?:\d+\.?\d*(?:[eE][-+]?\d+)?|true|false)\b": "purple",
@@ -101,7 +102,7 @@ class ModelEditor(QDockWidget):
             return
         self._tell(tr("The model works, and the window shows it."), None)
         if self._model is not current:
-            self._store.load(self._store.scene.with_edited_model(self._model))
+            self._store.load(self._store.scene.with_edited_model(self._model, series_names(self._model)))
 
     def _follow(self) -> None:
         """Another model has been chosen, or an edit undone."""

@@ -108,6 +108,7 @@ def with_slow_parts(result: Result, give_way: Callable[[], None]) -> Result:
     }
     # In a drag the equilibria were only followed. Now there is time to search.
     result, cycle = replace(result, analysis=analyse(scenario)), None
-    if run.complete:
+    # Under an intervention that lasts, the run is not heading for the cycle of the plain model.
+    if run.complete and all(effect.end < scenario.until for effect in scenario.effects):
         cycle = settled_cycle(scenario, run.states[:, -1], scenario.until, result.analysis.threshold, give_way)
     return replace(result, settled=True, cycle=cycle, thresholds=threshold_values(scenario, spans, give_way))

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.errors import InputError, unknown
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
@@ -54,11 +54,13 @@ class Family:
     parameter: str
     values: tuple[float, ...]
 
-    def members(self, scenario: Scenario) -> list[Scenario]:
+    def check(self, model: Model) -> None:
+        if self.parameter not in model.quantities:
+            raise unknown(tr("parameter"), self.parameter, model.quantities)
         if not 0 < len(self.values) <= MAX_FAMILY:
             raise InputError(tr("give from 1 to {limit} values.").format(limit=MAX_FAMILY))
-        whole = replace(scenario, earlier=())
-        return [whole.with_values({self.parameter: value}) for value in self.values]
+        for value in self.values:
+            model.quantities[self.parameter].check(value)
 
 
 @dataclass(frozen=True)
@@ -101,14 +103,14 @@ class Scene:
     def with_settings(self, changes: Mapping[str, str | float]) -> Scene:
         return replace(self, settings={**self.settings, **changes})
 
-    def with_model(self, model: Model) -> Scene:
-        """The same view of another model. Data stay if they observe a state, or new cases, that it has too."""
-        kept = self.data and (self.data.series in model.state_index or (self.data.per_period and model.infected))
+    def with_model(self, model: Model, series: Collection[str] = ()) -> Scene:
+        """The same view of another model. Data stay if what they observe is among that model's `series`."""
+        kept = self.data and self.data.series in series
         return replace(Scene.of(model), view=self.view, data=self.data if kept else None)
 
-    def with_edited_model(self, model: Model) -> Scene:
+    def with_edited_model(self, model: Model, series: Collection[str]) -> Scene:
         """Values that were set with the sliders stay, unless the edit has changed their defaults."""
-        scene, old = self.with_model(model), self.scenario
+        scene, old = self.with_model(model, series), self.scenario
         same = [
             name
             for name, each in old.model.quantities.items()

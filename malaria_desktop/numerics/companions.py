@@ -35,7 +35,7 @@ def companions_of(scene: Scene) -> list[Companion]:
         for value in family.values:
             # A value that later edits have made impossible is simply not drawn.
             with suppress(InputError):
-                (member,) = replace(family, values=(value,)).members(scenario)
+                member = replace(scenario, earlier=()).with_values({family.parameter: value})
                 companions.append(Companion(FAMILY, member, ((family.parameter, value),)))
     if scenario.controlled:
         companions.append(Companion(WITHOUT, scenario.uncontrolled(), other=(tr("without interventions"),)))

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.lesson_reader import open_lesson, read_lesson
 from malaria_desktop.files.lesson_writer import lesson_text, save_lesson
 from malaria_desktop.files.model_file import parse_model
@@ -93,4 +94,17 @@ def test_any_words_and_numbers_survive(words, value):
 def test_a_mistake_is_located(tmp_path, line, message):
     (path := tmp_path / "a.malaria").write_text(f"[[steps]]\nmodel = 'vector'\n{line}")
     with pytest.raises(InputError, match=message):
+        open_lesson(path)
+
+
+def test_a_family_that_suits_only_its_own_scenario_is_saved():
+    scene = replace(
+        Scene.of(built_in("vector-counts")), scenario=scenario("vector-counts", I=1), family=Family("N_I", (5.0,))
+    )
+    assert read_lesson(Table.parse(lesson_text(Lesson((Step(scene),))))).steps[0].scene == scene
+
+
+def test_a_model_past_its_limit_is_refused_unread(tmp_path):
+    (path := tmp_path / "a.toml").write_text("not TOML " * 200_000)
+    with pytest.raises(InputError, match="larger than 1 MB"):
         open_lesson(path)

@@ -170,6 +170,7 @@ ODD_MODELS = {
     "no parameters": 'states = { a = 9, b = 0 }\nflows = [{ from = "a", to = "b", rate = "a / 9" }]',
     "time": 'parameters = { k = -1 }\nstates = { x = 1 }\nflows = [{ to = "x", rate = "2 + k * sin(t)" }]',
     "all rates zero": built_in("vector").text.replace("value = 0.", "value = 0 # "),
+    "other alphabets": re.sub(r"\bS\b", "易感", SIR_FILE).replace("易感 =", '"易感" =').replace("gamma", "a_b_c__"),
     "markup": SIR_FILE.replace("beta = 0.5", 'beta = { value = 0.5, label = "<b>&{x}", symbol = "\\\\frac{_$" }')
     + 'name = "</svg>"',
 }

@@ -49,7 +49,9 @@ class Portrait(Plot):
         self.heading = (tr("Phase portrait"),)
         if count > 2:
             self.remark = (tr("a projection: 2 of {count} states").format(count=count),)
-        elif self.frame.result.analysis.r0_seasonal is not None:
+        elif self.frame.scenario.effects and self.frame.time is None:
+            self.remark = (tr("flow if left alone"),)
+        elif self.frame.result.analysis.r0_seasonal is not None or self.frame.scenario.effects:
             self.remark = (tr("flow at the mean") if self.frame.time is None else tr("flow of the moment"),)
         else:
             self.remark = ()

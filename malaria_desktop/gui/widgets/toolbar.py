@@ -13,6 +13,7 @@ from malaria_desktop.gui.widgets.basics import Button, Choice, row
 from malaria_desktop.gui.widgets.menus import menu_button
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.derived import series_names
 
 # Not ids, since a file's name cannot hold a slash.
 _OWN, _EDITED = "/own", "/edited"
@@ -67,7 +68,7 @@ class Toolbar(QToolBar):
 
     def _choose_model(self, identifier: str) -> None:
         if identifier != _OWN and built_in(identifier) is not self._store.scenario.model:
-            self._store.load(self._store.scene.with_model(built_in(identifier)))
+            self._store.load(self._store.scene.with_model(model := built_in(identifier), series_names(model)))
 
     def _choose_preset(self, name: str) -> None:
         self._store.load(self._store.scene.with_preset(name))
