@@ -1,9 +1,10 @@
 import itertools
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QPoint, QRect, QRectF
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QGuiApplication, QRawFont
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QApplication,
@@ -16,7 +17,8 @@ from PySide6.QtWidgets import (
     QTabBar,
 )
 
-from malaria_desktop.files.catalogue import built_in, built_in_lessons
+import malaria_desktop
+from malaria_desktop.files.catalogue import RESOURCES, built_in, built_in_lessons
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.gui.look import THEMES, Look, contrast
 from malaria_desktop.gui.plots.figure import Figure
@@ -24,6 +26,7 @@ from malaria_desktop.gui.plots.marks import Label
 from malaria_desktop.gui.symbols import as_plain
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.lesson import Lesson, Step
+from malaria_desktop.model.names import GREEK
 from malaria_desktop.model.scene import Scene
 from tests.support import MODELS
 
@@ -157,3 +160,10 @@ def test_nothing_in_any_view_of_any_model_is_clipped_or_overlaps(rig, larger):
             rig.settle()
             faults += [(model, view, fault) for fault in layout_faults(rig)]
     assert faults == []
+
+
+def test_the_bundled_font_has_every_character_that_is_shown(qapp):
+    sources = [*Path(malaria_desktop.__file__).parent.glob("gui/**/*.py"), *RESOURCES.glob("[ml]*/*")]
+    text = "".join(path.read_text("utf-8") for path in sources if path.name != "selftest.py") + "".join(GREEK.values())
+    font = QRawFont.fromFont(Look().font())
+    assert {letter for letter in text if not (letter.isspace() or font.supportsCharacter(ord(letter)))} == set()

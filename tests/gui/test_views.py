@@ -53,10 +53,10 @@ def test_the_backward_set_shows_its_loop(rig, tmp_path):
 
 def test_the_map_draws_its_line_where_r0_is_one_and_a_click_moves_the_sliders(rig):
     rig.show_view("map")
-    p_b, gamma = rig.figure.panels["map"].viewport.data(rig.marks("map", "R0 = 1")[0].segments)
-    assert 1.25 * p_b**2 / gamma == pytest.approx(1, rel=0.02)
-    rig.click("map", 0.7, 0.01)
-    assert (rig.values["p_b"], rig.values["gamma"]) == pytest.approx((0.7, 0.01), rel=0.02)
+    p_b, mu = rig.figure.panels["map"].viewport.data(rig.marks("map", "R0 = 1")[0].segments)
+    assert 2.5 * p_b**2 / mu == pytest.approx(1, rel=0.02)
+    rig.click("map", 0.7, 0.03)
+    assert (rig.values["p_b"], rig.values["mu"]) == pytest.approx((0.7, 0.03), rel=0.02)
 
 
 def test_sensitivity_reproduces_the_published_table(rig, tmp_path):

@@ -65,7 +65,7 @@ class CompartmentDiagram(Panel):
             implicit = bool(parts) and all(state.infected for state in parts)
             rows.append([*[None] * implicit, *population.states])
         names = max(text_width((tr(population.name),), size, True) for population in model.populations)
-        area = self.area.adjusted(min(names + size, 0.2 * self.area.width()), 0.3 * size, -0.5 * size, -0.2 * size)
+        area = self.area.adjusted(min(names + size, 0.2 * self.area.width()), 0.9 * size, -0.5 * size, -0.2 * size)
         columns = max(map(len, rows))
         across, down = min(area.width() / (columns + 0.15), 15 * size), min(area.height() / len(rows), 13 * size)
         first = complex(

@@ -98,10 +98,10 @@ class Portrait(Plot):
             words = tr("{kind}, {stability}").format(kind=kind_name(point), stability=stability_name(point))
             marks += placer.place((words,), [centre], theme.ink, 1.7 * radius)
         if view.holds(start):
-            # Beside an equilibrium it goes underneath, so that it cannot hide whether that one is stable.
+            # Beside an equilibrium it is a rim underneath, so that it cannot hide whether that one is stable.
             covered = any(abs(centre - start) < radius for centre, _ in points)
-            side = 1.3 * radius if covered else 0.7 * radius
-            marks.insert(len(tail), Dot(start, side, theme.accent, theme.paper, square=True, name="start"))
+            side = 1.45 * radius if covered else 0.7 * radius
+            marks.insert(len(tail), Dot(start, side, theme.accent, theme.paper, square=not covered, name="start"))
             marks += placer.place((tr("start"),), [start], theme.accent, 1.7 * radius)
         marks += self._line_labels(placer, lines)
         if self.frame.time is not None and view.holds(

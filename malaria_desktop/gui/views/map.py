@@ -41,12 +41,10 @@ def _shown_options(scene: Scene) -> dict[str, str]:
 
 
 def _up_options(scene: Scene) -> dict[str, str]:
-    """A rate that spans decades makes a more telling default than a chance does."""
-    options, quantities = parameter_options(scene), scene.scenario.model.quantities
-    across = scene.choice(_ACROSS, options)
-    return {
-        name: options[name] for name in sorted(options, key=lambda n: not quantities[n].logarithmic) if name != across
-    }
+    """A parameter that an intervention acts on makes the most telling default."""
+    options, interventions = parameter_options(scene), scene.scenario.model.interventions.values()
+    ordered = [*(name for each in interventions for name in each.factors), *options]
+    return {name: options[name] for name in ordered if name != scene.choice(_ACROSS, options)}
 
 
 class MapPlot(Plot):
