@@ -97,8 +97,8 @@ def _roadrunner(case):
     for name, value in (case.values | dict.fromkeys(model.definitions, 0.0)).items():
         runner.addParameter(f"x_{name}", value, False)
     for name, formula in model.definitions.items():
-        runner.addAssignmentRule(f"x_{name}", write(formula), False, False)
+        runner.addAssignmentRule(f"x_{name}", write(formula), False)
     for state, formula in zip(model.states, model.derivatives, strict=True):
-        runner.addRateRule(f"x_{state.name}", write(formula), False, state is model.states[-1])
+        runner.addRateRule(f"x_{state.name}", write(formula), state is model.states[-1])
     runner.integrator.relative_tolerance, runner.integrator.absolute_tolerance = 1e-8, 1e-10
     return {"solve_roadrunner_ms": 1e3 * seconds(lambda: (runner.resetAll(), runner.simulate(0, 365, 2000)))[0]}

@@ -1,6 +1,9 @@
+import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -108,3 +111,37 @@ def test_a_model_past_its_limit_is_refused_unread(tmp_path):
     (path := tmp_path / "a.toml").write_text("not TOML " * 200_000)
     with pytest.raises(InputError, match="larger than 1 MB"):
         open_lesson(path)
+
+
+ODD_VALUES = [
+    "-1",
+    "0",
+    "1e308",
+    "nan",
+    "inf",
+    '""',
+    '"x"',
+    "true",
+    "[]",
+    "[1, 2]",
+    '["I"]',
+    "{}",
+    "[{}]",
+    "{ a = 1 }",
+    "1979-05-27",
+]
+
+
+@pytest.mark.parametrize("text", [SAMPLE.read_text("utf-8"), built_in("ross-macdonald").text], ids=["lesson", "model"])
+def test_any_value_anywhere_opens_or_gives_a_message(tmp_path, text):
+    random, opened = np.random.default_rng(0), 0
+    values = list(re.finditer(r'(?<== )("[^"\n]+"|[-\w.]+|\[[^][\n]*\])', text))
+    for found, odd in zip(random.choice(len(values), 400), random.choice(ODD_VALUES, 400), strict=True):
+        (path := tmp_path / "a.toml").write_text(
+            text[: values[found].start()] + odd + text[values[found].end() :], "utf-8"
+        )
+        with suppress(InputError):
+            lesson = open_lesson(path)
+            assert read_lesson(Table.parse(lesson_text(lesson))) == lesson
+            opened += 1
+    assert 0 < opened < 400
