@@ -5,7 +5,7 @@ import re
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.views.view import parameter_options
+from malaria_desktop.gui.views.options import parameter_options
 from malaria_desktop.gui.widgets.basics import Choice, plain_label
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.language import tr

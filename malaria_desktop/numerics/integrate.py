@@ -49,7 +49,7 @@ def pieces(scenario: Scenario, times: Array, start: Array | None = None) -> Iter
                 stop = min(stop, times[done], now + 1.0)
             reached = int(np.searchsorted(times, stop, side="right"))
             outputs = np.concatenate(([now], times[done:reached], [stop]))
-            values = _advance(scenario.model, regime, state, outputs)
+            values = _advance(scenario.model, regime, state, outputs, _relative_tolerance(scenario))
             if (count := min(reached - done, values.shape[1] - 1)) > 0:
                 yield times[done : done + count], values[:, 1 : 1 + count]
             if values.shape[1] < len(outputs):
@@ -77,7 +77,14 @@ def solve(scenario: Scenario, times: Array, start: Array | None = None) -> Array
     return np.hstack([values for _, values in pieces(scenario, times, start)])
 
 
-def _advance(model: Model, regime: Regime, state: Array, times: Array) -> Array:
+def _relative_tolerance(scenario: Scenario) -> float:
+    """Errors add up over a long climb from almost nothing, as from a tiny start or after a dry season."""
+    least = min((value for value in scenario.start if value), default=1.0)
+    climbs = least < 1e-6 * max(1.0, *scenario.start) or scenario.regime.active_seasons or scenario.controlled
+    return RELATIVE_TOLERANCE / 10 if climbs else RELATIVE_TOLERANCE
+
+
+def _advance(model: Model, regime: Regime, state: Array, times: Array, relative: float) -> Array:
     """The values at as many of `times` as the solver can reach."""
     rates = _rates(model, regime)
     present = state[:-1][state[:-1] > 0]
@@ -86,9 +93,9 @@ def _advance(model: Model, regime: Regime, state: Array, times: Array) -> Array:
     strict[-1] = max(1e-13 * smallest, 1e-100)
     # A rate that is the difference of two large numbers is too noisy for a purely relative tolerance.
     lenient = np.full(len(state), 1e-15 * largest)
-    values, tolerance = _odeint(model, regime, rates, state, times, strict), strict
+    values, tolerance = _odeint(model, regime, rates, state, times, relative, strict), strict
     if values.shape[1] < len(times):
-        retried = _odeint(model, regime, rates, state, times, lenient)
+        retried = _odeint(model, regime, rates, state, times, relative, lenient)
         if retried.shape[1] == len(times) and not trouble_in(
             model, times, retried[:-1], parameters_at(model, regime, times)
         ):
@@ -96,7 +103,9 @@ def _advance(model: Model, regime: Regime, state: Array, times: Array) -> Array:
     return _never_negative(model, times, values, np.maximum(1e3 * tolerance, _NEGLIGIBLE))
 
 
-def _odeint(model: Model, regime: Regime, rates: RightHandSide, state: Array, times: Array, tolerance: Array) -> Array:
+def _odeint(
+    model: Model, regime: Regime, rates: RightHandSide, state: Array, times: Array, relative: float, tolerance: Array
+) -> Array:
     # LSODA refuses a first output that lies within rounding of the start.
     times = np.where(times - times[0] < 1e-14 * abs(times[0]), times[0], times)
     if times[-1] == times[0]:
@@ -108,7 +117,7 @@ def _odeint(model: Model, regime: Regime, rates: RightHandSide, state: Array, ti
             rates,
             state,
             times,
-            rtol=RELATIVE_TOLERANCE,
+            rtol=relative,
             atol=tolerance,
             hmax=longest_step,
             mxstep=_MAX_STEPS,

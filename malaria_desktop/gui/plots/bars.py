@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.marks import Box, Label, Leader, Mark, translucent
-from malaria_desktop.gui.plots.plot import Panel
+from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.symbols import Rich, elided, text_width
 
 

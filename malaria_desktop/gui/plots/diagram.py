@@ -12,7 +12,7 @@ from malaria_desktop.gui.look import Look, blend
 from malaria_desktop.gui.plots.geometry import distances
 from malaria_desktop.gui.plots.labels import Placer
 from malaria_desktop.gui.plots.marks import Box, Curve, Label, Mark, arrowhead, qpoint
-from malaria_desktop.gui.plots.plot import Panel
+from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.time_plot import time_words
 from malaria_desktop.gui.symbols import elided, symbol_of, text_width, typeset
 from malaria_desktop.model.expression import evaluate, names_in

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +16,8 @@ from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.labels import paragraph
 from malaria_desktop.gui.plots.marks import Mark
-from malaria_desktop.gui.plots.plot import Panel, Plot
+from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.store import Store
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.codegen import Array
@@ -30,24 +31,6 @@ class Excuse(Panel):
     def still_marks(self) -> list[Mark]:
         box = self.area.adjusted(2 * self.look.size, 0, -2 * self.look.size, 0)
         return [*paragraph(self.frame.excuse, box, round(1.3 * self.look.size), self.look.theme.muted, anchor=0.5)]
-
-
-def split(rect: QRectF, share: float, down: bool = False) -> tuple[QRectF, QRectF]:
-    """The first `share` of `rect`, from the left or the top, and the rest."""
-    if down:
-        cut = round(share * rect.height())
-        return rect.adjusted(0, 0, 0, cut - rect.height()), rect.adjusted(0, cut, 0, 0)
-    cut = round(share * rect.width())
-    return rect.adjusted(0, 0, cut - rect.width(), 0), rect.adjusted(cut, 0, 0, 0)
-
-
-def stack_plots(panels: Sequence[Panel], rect: QRectF, share: float) -> None:
-    """Two plots, one above the other, with the same margins so that their time axes line up."""
-    plots = [panel for panel in panels if isinstance(panel, Plot)]
-    margins = max(plot.left_margin for plot in plots), max(plot.gutter(rect.width()) for plot in plots)
-    for plot, place in zip(plots, split(rect, share, down=True), strict=True):
-        plot.left_margin, plot.right_margin = margins
-        plot.place(place)
 
 
 class Figure(pg.GraphicsView):

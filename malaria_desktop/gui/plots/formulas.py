@@ -13,7 +13,7 @@ from malaria_desktop.files.typesetting import DEFINITION, EM, EQUATION, Line
 from malaria_desktop.gui.plots.labels import flowed
 from malaria_desktop.gui.plots.legend import differences_text
 from malaria_desktop.gui.plots.marks import Label, Mark
-from malaria_desktop.gui.plots.plot import Panel
+from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number

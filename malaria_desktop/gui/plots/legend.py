@@ -6,7 +6,7 @@ import numpy as np
 
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.marks import Curve, Label, Mark
-from malaria_desktop.gui.plots.plot import Panel
+from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.symbols import Rich, elided, symbol_of, text_width
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model

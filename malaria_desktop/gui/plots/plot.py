@@ -1,150 +1,22 @@
-"""The base of every plot: pyqtgraph's view box, under layers of marks."""
+"""The base of every plot: pyqtgraph's view box, under a panel with axes."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QGraphicsItem
+from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.geometry import Viewport
-from malaria_desktop.gui.plots.marks import Label, Leader, Mark, paint_marks
+from malaria_desktop.gui.plots.marks import Label, Leader, Mark
+from malaria_desktop.gui.plots.panel import Layer, Panel
 from malaria_desktop.gui.plots.ticks import Ticks, linear_ticks, log_ticks
-from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.symbols import Rich, as_plain, elided, text_width, title_of, with_unit
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.sweep import Scale
-
-
-class Layer(QGraphicsItem):
-    """Marks that are made when they are next painted, so that changes between two frames cost nothing."""
-
-    def __init__(self, panel: Panel, make: Callable[[], list[Mark]], depth: int) -> None:
-        super().__init__(panel)
-        self._panel, self._make = panel, make
-        self._marks: list[Mark] | None = None
-        self._bounds = QRectF()
-        self.setZValue(depth)
-        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
-
-    @property
-    def marks(self) -> list[Mark]:
-        if self._marks is None:
-            # If making them fails, the error is reported once and not again at every repaint.
-            self._marks = []
-            self._marks = self._make()
-        return self._marks
-
-    def invalidate(self) -> None:
-        self._marks = None
-        self.update()
-
-    def resize(self, bounds: QRectF) -> None:
-        self.prepareGeometryChange()
-        self._bounds = bounds
-        self.update()
-
-    def boundingRect(self) -> QRectF:
-        return self._bounds
-
-    def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
-        panel = self._panel
-        if self.marks:
-            paint_marks(painter, self.marks, panel.area, panel.exact, panel.look.stroke / 2)
-
-
-class Panel(pg.GraphicsWidget):
-    """A part of a figure. Its `still_marks` lie between `under_marks` and `moving_marks`, which follow the playhead."""
-
-    frame: Frame
-
-    def __init__(self, key: str) -> None:
-        super().__init__()
-        self.key = key
-        self.exact = False
-        self.area = QRectF()
-        self.pointer: complex | None = None
-        self.under = Layer(self, self.under_marks, 0)
-        self.still = Layer(self, self.still_marks, 1)
-        self.moving = Layer(self, self.moving_marks, 2)
-        self.hovering = Layer(self, lambda: [] if self.pointer is None else self.pointer_marks(self.pointer), 3)
-        self._layers = (self.under, self.still, self.moving, self.hovering)
-
-    @property
-    def look(self) -> Look:
-        return self.frame.look
-
-    @property
-    def name(self) -> str:
-        """What to call this panel in a list."""
-        return self.key
-
-    @property
-    def marks(self) -> list[Mark]:
-        return [mark for layer in self._layers for mark in layer.marks]
-
-    def take(self, frame: Frame) -> None:
-        """Adopt a new frame. `place` follows."""
-        self.frame = frame
-
-    def place(self, rect: QRectF) -> None:
-        if rect != self.geometry():
-            self.setGeometry(rect)
-            for layer in self._layers:
-                layer.resize(self.rect())
-        self.area = self.rect()
-        # A cached picture pays for itself only while the playhead moves over it.
-        self.still.setCacheMode(QGraphicsItem.CacheMode.NoCache)
-        for layer in self._layers:
-            layer.invalidate()
-
-    def advance(self, frame: Frame) -> None:
-        """Adopt a frame that differs from the last only in its time."""
-        self.frame = frame
-        if not self.exact and self.still.cacheMode() == QGraphicsItem.CacheMode.NoCache:
-            self.still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
-        for layer in (self.under, self.moving, self.hovering):
-            layer.invalidate()
-
-    def point_at(self, pointer: complex | None) -> None:
-        if pointer != self.pointer:
-            self.pointer = pointer
-            self.hovering.invalidate()
-
-    def under_marks(self) -> list[Mark]:
-        return []
-
-    def still_marks(self) -> list[Mark]:
-        return []
-
-    def moving_marks(self) -> list[Mark]:
-        return []
-
-    def pointer_marks(self, pointer: complex) -> list[Mark]:
-        return []
-
-    def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
-        """What a drag from `pointer` does as it moves, if there is something there to drag."""
-        return None
-
-    def heading_mark(self, text: Rich) -> Label:
-        size, large = self.look.size, round(1.1 * self.look.size)
-        shown = elided(text, large, self.rect().width() - 0.4 * size, bold=True)
-        return Label(shown, complex(0.4 * size, 0.8 * size), self.look.theme.ink, large, bold=True)
-
-    def click(self, store: Store, pointer: complex) -> None:
-        """A press and release in one place."""
-
-    def adopt_axes(self, other: Panel) -> None:
-        """Take over the axes of the same panel in another figure."""
 
 
 @dataclass(frozen=True)

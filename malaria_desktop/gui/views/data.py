@@ -11,10 +11,12 @@ from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.plots.figure import Figure, PanelMaker, split, stack_plots
+from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.labels import end_labels, flowed, paragraph
+from malaria_desktop.gui.plots.layout import split, stack_plots
 from malaria_desktop.gui.plots.marks import Curve, Mark, Points
-from malaria_desktop.gui.plots.plot import Axis, Panel, Plot
+from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.symbols import Rich, as_plain, level_title, title_of

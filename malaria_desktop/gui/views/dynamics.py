@@ -7,7 +7,8 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QMenu, QWidget
 
 from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.plots.figure import LEGEND, Figure, PanelMaker, split
+from malaria_desktop.gui.plots.figure import LEGEND, Figure, PanelMaker
+from malaria_desktop.gui.plots.layout import split
 from malaria_desktop.gui.plots.legend import Legend, dashed_companions
 from malaria_desktop.gui.plots.portrait import X_ZOOM, Y_ZOOM, Portrait
 from malaria_desktop.gui.plots.series import derived_title, groups_for, plottable_derived

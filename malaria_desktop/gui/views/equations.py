@@ -12,11 +12,12 @@ from malaria_desktop.files.typesetting import as_latex, equation_lines, typeset_
 from malaria_desktop.gui.about import notes_of
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.diagram import CompartmentDiagram
-from malaria_desktop.gui.plots.figure import Figure, PanelMaker, split
+from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.formulas import Formulas
 from malaria_desktop.gui.plots.labels import paragraph
+from malaria_desktop.gui.plots.layout import split
 from malaria_desktop.gui.plots.marks import Mark
-from malaria_desktop.gui.plots.plot import Panel
+from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.model.language import tr

@@ -18,7 +18,8 @@ from malaria_desktop.gui.plots.plot import Axis, Plot, scale_axis
 from malaria_desktop.gui.plots.ticks import headroom, linear_ticks
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.symbols import R0, Rich, as_plain, level_title
-from malaria_desktop.gui.views.view import View, check_autonomous, parameter_options
+from malaria_desktop.gui.views.options import check_autonomous, parameter_options
+from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number

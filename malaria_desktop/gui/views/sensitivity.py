@@ -12,7 +12,8 @@ from malaria_desktop.gui.plots.bars import Bar, BarRow, Bars
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.symbols import R0, Rich, level_title, title_of
-from malaria_desktop.gui.views.view import View, check_autonomous, check_infection
+from malaria_desktop.gui.views.options import check_autonomous, check_infection
+from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scene import Scene

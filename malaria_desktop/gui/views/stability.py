@@ -9,13 +9,16 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.plots.figure import Figure, PanelMaker, split
+from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.labels import Placer, flowed, paragraph
+from malaria_desktop.gui.plots.layout import split
 from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Label, Mark, translucent
-from malaria_desktop.gui.plots.plot import Axis, Panel, Plot
+from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.symbols import Rich, Sub, symbol_of, text_width
-from malaria_desktop.gui.views.view import View, check_autonomous
+from malaria_desktop.gui.views.options import check_autonomous
+from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scene import Scene

@@ -17,7 +17,8 @@ from malaria_desktop.gui.plots.plot import Axis, Plot, scale_axis
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.symbols import R0, level_title, symbol_of
-from malaria_desktop.gui.views.view import View, check_autonomous, level_options, parameter_options
+from malaria_desktop.gui.views.options import check_autonomous, level_options, parameter_options
+from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number

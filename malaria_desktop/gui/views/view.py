@@ -13,13 +13,10 @@ from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure
 from malaria_desktop.gui.results import inputs_of
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import as_plain, level_title, title_of
 from malaria_desktop.gui.widgets.basics import Choice, row
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.derived import level_names
 
 
 class View(QWidget):
@@ -86,7 +83,7 @@ class View(QWidget):
         job, reply = self._answered or (None, None)
         if job is None or reply is None or not job.resembles(self._asked):
             return None, tr("Working…") if self.store.assistant.busy else tr("Change any value to start the work.")
-        return reply.answer, no_answer(reply.refusal or tr("something went wrong.")) if reply.answer is None else ""
+        return reply.answer, _no_answer(reply.refusal or tr("something went wrong.")) if reply.answer is None else ""
 
     def _scene_changed(self) -> None:
         if self.isVisible():
@@ -115,29 +112,5 @@ class View(QWidget):
                 raise RuntimeError(reply.crash)
 
 
-def no_answer(reason: str) -> str:
+def _no_answer(reason: str) -> str:
     return tr("There is nothing to show: {reason}").format(reason=reason)
-
-
-def check_autonomous(scenario: Scenario, parameters: int) -> None:
-    if scenario.model.uses_time:
-        raise InputError(tr("This model's rates depend on t, so it has no equilibria to show."))
-    if len(scenario.model.parameters) < parameters:
-        raise InputError(tr("This view needs a model with {count} or more parameters.").format(count=parameters))
-
-
-def check_infection(scenario: Scenario) -> None:
-    if not scenario.model.infected:
-        raise InputError(tr("This view needs a model with an infection."))
-
-
-def parameter_options(scene: Scene) -> dict[str, str]:
-    """Every parameter, with the biting rate first."""
-    model = scene.scenario.model
-    ordered = sorted(model.parameters, key=lambda parameter: parameter.name != model.biting)
-    return {parameter.name: as_plain(title_of(parameter)) for parameter in ordered}
-
-
-def level_options(scene: Scene) -> dict[str, str]:
-    model = scene.scenario.model
-    return {name: as_plain(level_title(model, name)) for name in level_names(model)}

@@ -1,0 +1,32 @@
+"""What the views offer in their lists, and what they need of a model."""
+
+from malaria_desktop.gui.symbols import as_plain, level_title, title_of
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.derived import level_names
+
+
+def check_autonomous(scenario: Scenario, parameters: int) -> None:
+    if scenario.model.uses_time:
+        raise InputError(tr("This model's rates depend on t, so it has no equilibria to show."))
+    if len(scenario.model.parameters) < parameters:
+        raise InputError(tr("This view needs a model with {count} or more parameters.").format(count=parameters))
+
+
+def check_infection(scenario: Scenario) -> None:
+    if not scenario.model.infected:
+        raise InputError(tr("This view needs a model with an infection."))
+
+
+def parameter_options(scene: Scene) -> dict[str, str]:
+    """Every parameter, with the biting rate first."""
+    model = scene.scenario.model
+    ordered = sorted(model.parameters, key=lambda parameter: parameter.name != model.biting)
+    return {parameter.name: as_plain(title_of(parameter)) for parameter in ordered}
+
+
+def level_options(scene: Scene) -> dict[str, str]:
+    model = scene.scenario.model
+    return {name: as_plain(level_title(model, name)) for name in level_names(model)}
