@@ -29,9 +29,8 @@ def start(qapp, qtbot):
         windows.append(window := start_window(folder) if folder else MainWindow(Scene.of(built_in("vector"))))
         with qtbot.waitActive(window):
             window.showNormal()
-            window.resize(1024, 768)
         rig = Rig(qtbot, window)
-        rig.settle()
+        rig.resize(1024, 768)
         return rig
 
     yield started

@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTextBrowser
 
 from malaria_desktop.files.lesson_reader import open_lesson
-from malaria_desktop.gui.plots.portrait import Portrait
+from malaria_desktop.gui.plots.marks import Curve
 from malaria_desktop.model.lesson import Glide
 from tests.support import SIR_FILE
 
@@ -204,7 +204,7 @@ def test_a_glide_that_starts_while_a_repaint_is_due_does_not_freeze_the_window(r
     rig.window.lecture.go(2)
     rig.until(lambda: not rig.window.lecture.glider.active)
     rig.settle()
-    painted = []
-    monkeypatch.setattr(Portrait, "still_marks", lambda plot: painted.append(plot.frame.scenario.values["p_b"]) or [])
+    painted, paint = [], Curve.paint
+    monkeypatch.setattr(Curve, "paint", lambda *call: painted.append(rig.values["p_b"]) or paint(*call))
     rig.store.set_values({"p_b": 0.25})
     rig.until(lambda: 0.25 in painted)
