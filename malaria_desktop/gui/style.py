@@ -67,8 +67,7 @@ def _style_sheet(look: Look) -> str:
         QComboBox QAbstractItemView {{ background: {theme.paper}; selection-background-color: {theme.accent};
                                       selection-color: {theme.paper}; }}
         QPushButton::menu-indicator {{ width: 0; }}
-        QPushButton[drops="true"] {{ text-align: left;
-                                    padding-left: {half + fifth}px; padding-right: {size + half}px; }}
+        QPushButton[drops="true"] {{ padding-right: {size + quarter}px; }}
         QPushButton:disabled, QComboBox:disabled {{ border-color: {theme.faint}; }}
         QPushButton:flat {{ background: transparent; border-color: transparent; padding: {fifth}px; }}
         QPushButton[drops="true"]:flat {{ color: {theme.muted}; padding-right: {size + quarter}px; }}

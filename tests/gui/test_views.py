@@ -44,7 +44,8 @@ def test_the_backward_set_shows_its_loop(rig, tmp_path):
     rig.show_view("threshold")
     rig.choose(rig.window.view.span, "near")
     assert "fold at 0.5999" in rig.texts("diagram")
-    assert len(rig.marks("diagram", "endemic point")) == 2
+    assert [dot.filled for dot in rig.marks("diagram", "endemic point")] == [0, 1]
+    assert [dot.filled for dot in rig.marks("diagram", "disease-free point")] == [1]
     assert {row["branch_stability"] for row in table_of(rig, tmp_path) if row["branch_kind"] == "endemic"} == {
         "stable",
         "unstable",

@@ -65,7 +65,8 @@ class Diagram(Plot):
         value = frame.scenario.values[diagram.scale.name]
         x = float(view.x(value))
         marks.append(Curve(x + 1j * np.array([area.top(), area.bottom()]), theme.accent, look.stroke / 2, "marker"))
-        for point in frame.result.analysis.equilibria:
+        # Only the first disease-free state has a branch. Another, such as one with no mosquitoes, would hide it.
+        for point in dict.fromkeys((*frame.result.analysis.equilibria[:1], *frame.result.analysis.endemic)):
             level = levels_of(frame.model, np.array(point.state), np.array(frame.scenario.parameters))[self._level]
             if view.holds(centre := complex(x, view.y(level))):
                 marks.append(equilibrium_dot(centre, point, look))
