@@ -67,10 +67,9 @@ def _style_sheet(look: Look) -> str:
         QComboBox QAbstractItemView {{ background: {theme.paper}; selection-background-color: {theme.accent};
                                       selection-color: {theme.paper}; }}
         QPushButton::menu-indicator {{ width: 0; }}
-        QPushButton[drops="true"] {{ padding-right: {size + quarter}px; }}
         QPushButton:disabled, QComboBox:disabled {{ border-color: {theme.faint}; }}
         QPushButton:flat {{ background: transparent; border-color: transparent; padding: {fifth}px; }}
-        QPushButton[drops="true"]:flat {{ color: {theme.muted}; padding-right: {size + quarter}px; }}
+        QPushButton[drops="true"]:flat {{ color: {theme.muted}; }}
         QPushButton[heading="true"] {{ text-align: left; font-weight: bold; }}
         QPushButton:hover, QComboBox:hover {{ background: {tint}; }}
         QPushButton:checked:!flat {{ background: {tint}; border-color: {theme.accent}; }}

@@ -99,9 +99,9 @@ class Portrait(Plot):
             marks += placer.place((words,), [centre], theme.ink, 1.7 * radius)
         if view.holds(start):
             # Beside an equilibrium it is a rim underneath, so that it cannot hide whether that one is stable.
-            covered = any(abs(centre - start) < radius for centre, _ in points)
-            side = 1.45 * radius if covered else 0.7 * radius
-            marks.insert(len(tail), Dot(start, side, theme.accent, theme.paper, square=not covered, name="start"))
+            covering = [centre for centre, _ in points if abs(centre - start) < radius]
+            at, side = (covering[0], 1.45 * radius) if covering else (start, 0.7 * radius)
+            marks.insert(len(tail), Dot(at, side, theme.accent, theme.paper, square=not covering, name="start"))
             marks += placer.place((tr("start"),), [start], theme.accent, 1.7 * radius)
         marks += self._line_labels(placer, lines)
         if self.frame.time is not None and view.holds(

@@ -35,6 +35,8 @@ class Button(QPushButton):
 
     def attach(self, menu: QMenu) -> None:
         self.setProperty("drops", True)
+        # Room for the chevron. Qt sets the text of a button with a menu without regard to its padding.
+        self.setText(self.text() + " " * 5)
         self.setMenu(menu)
 
     def changeEvent(self, event: QEvent) -> None:
