@@ -103,6 +103,8 @@ def test_the_diagram_fills_as_the_run_plays_and_lights_what_is_pointed_at(rig):
         QTest.mouseMove(rig.window.windowHandle(), (row := rig.row(name)).mapTo(rig.window, row.rect().center()))
         assert len(rig.marks("diagram", "lit")) == arrows
     assert "= 2.25" in rig.texts("equations")
+    rig.choose(rig.window.view.part, "diagram")
+    assert list(rig.figure.panels) == ["diagram"]
     rig.press(rig.window.view.copy)
     assert r"i' &= p_{b} \, p_{I} \, \Lambda \, v \, (1 - i) - \gamma \, i" in QGuiApplication.clipboard().text()
     QGuiApplication.clipboard().clear()

@@ -56,8 +56,9 @@ class Notes(Panel):
 class EquationsFigure(Figure):
     timed = True
 
-    def question(self, scene: Scene) -> Job:
-        return Job(typeset_model, Scenario.of(scene.scenario.model))
+    def question(self, scene: Scene) -> Job | None:
+        typeset = scene.choice(_PART, _parts(scene)) in ("both", "equations")
+        return Job(typeset_model, Scenario.of(scene.scenario.model)) if typeset else None
 
     def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
         panels: dict[str, PanelMaker] = {"diagram": CompartmentDiagram, "equations": Formulas, "notes": Notes}
@@ -65,7 +66,7 @@ class EquationsFigure(Figure):
         return {key: panels[key] for key in (("diagram", "equations") if part == "both" else (part,))}
 
     def arrange(self, rect: QRectF) -> None:
-        crowded = self.frame is not None and len(self.frame.answer) > 8
+        crowded = self.frame is not None and len(self.frame.answer or ()) > 8
         places = split(rect, 0.4 if crowded else 0.5, down=True) if len(self.panels) > 1 else (rect,)
         for panel, place in zip(self.panels.values(), places, strict=True):
             panel.place(place)
