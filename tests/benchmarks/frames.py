@@ -62,7 +62,7 @@ def drag(window, watcher, count=100):
 def animate(window, watcher, scene):
     window.store.load(scene, 0.0)
     rest(1.5)
-    return [watcher.milliseconds(partial(window.store.playback.advance, 1 / 60)) for _ in range(400)]
+    return [watcher.milliseconds(partial(window.store.playback.advance, 1 / 60)) for _ in range(240)]
 
 
 def plain_drag(width, size, count=15):
@@ -112,10 +112,11 @@ def measure():
         baseline += plain_drag(window.store.look.stroke, window.size())
         rest()
     seasonal = scene.with_preset("seasonal")
-    playing = animate(window, watcher, seasonal)
-    longer = animate(
-        window, watcher, replace(seasonal, scenario=replace(seasonal.scenario, until=10 * seasonal.scenario.until))
-    )
+    tenfold = replace(seasonal, scenario=replace(seasonal.scenario, until=10 * seasonal.scenario.until))
+    playing, longer = [], []
+    for _ in range(5):
+        playing += animate(window, watcher, seasonal)
+        longer += animate(window, watcher, tenfold)
     planar = animate(window, watcher, Scene.of(built_in("vector")).with_preset("seasonal"))
     window.close()
     figures = {"drag_speedup": np.median(baseline) / np.median(idle), "busy_ratio": np.median(busy) / np.median(idle)}

@@ -83,7 +83,7 @@ def thinned(points: Array) -> Array:
     lengths = np.abs(steps)
     if lengths.min() < 0.01:
         # Where a run has come to rest, rounding noise would count as turning.
-        cells = np.round(32 * points)
+        cells = np.rint((32 * points).view(float)).view(complex)
         moved = np.concatenate(([True], cells[1:-1] != cells[:-2], [True]))
         points = points[moved]
         steps = points[1:] - points[:-1]
