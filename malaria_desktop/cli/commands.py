@@ -16,12 +16,14 @@ from malaria_desktop.files.csv_table import csv_blocks, run_columns, write_csv
 from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import read_number, show_number
-from malaria_desktop.numerics.analysis import Analysis, analyse, verdict
+from malaria_desktop.numerics.analysis import Analysis, analyse
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.companions import companions_of
-from malaria_desktop.numerics.run import simulate, table_times
+from malaria_desktop.numerics.run import simulate
+from malaria_desktop.numerics.sampling import table_times
 from malaria_desktop.numerics.sensitivity import r0_elasticities
 from malaria_desktop.numerics.sweep import MAX_POINTS, sweep
+from malaria_desktop.numerics.verdict import verdict
 from malaria_desktop.numerics.wording import equilibrium_title, show_eigenvalues
 
 

@@ -12,10 +12,11 @@ from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from malaria_desktop.files.catalogue import built_in_lessons
-from malaria_desktop.gui.about import show_about, show_help, show_notes
+from malaria_desktop.gui.about import show_about, show_notes
 from malaria_desktop.gui.comparing import FamilyDialog, pin
 from malaria_desktop.gui.data_dialog import DATA_SUFFIXES, open_data, paste_data
-from malaria_desktop.gui.symbols import menu_text
+from malaria_desktop.gui.help import show_help
+from malaria_desktop.gui.rich_text import menu_text
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.gui.widgets.menus import add_option, refilled
 from malaria_desktop.gui.widgets.talk_bar import ask_talk_sliders

@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.views.options import parameter_options
-from malaria_desktop.gui.widgets.basics import Choice, plain_label
+from malaria_desktop.gui.widgets.basics import plain_label
+from malaria_desktop.gui.widgets.choice import Choice
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import read_number, show_number

@@ -15,7 +15,8 @@ from malaria_desktop.files.data.table import DataTable, Reading, read_table, tim
 from malaria_desktop.files.text import MAX_BYTES, read_bytes
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.widgets.basics import Choice, plain_label, row
+from malaria_desktop.gui.widgets.basics import plain_label, row
+from malaria_desktop.gui.widgets.choice import Choice
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.language import tr

@@ -8,12 +8,12 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 import font_source_sans_pro
-from PySide6.QtGui import QColor, QFont, QFontDatabase
+from PySide6.QtGui import QFont, QFontDatabase
 
+from malaria_desktop.gui.colours import readable_on
 from malaria_desktop.model.model import Model, State
 
 FONT_FAMILY = "Source Sans Pro"
-TEXT_CONTRAST = 7.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +132,7 @@ class Look:
 
     def readable(self, colour: str) -> str:
         """`colour`, made darker or lighter just enough to serve as text."""
-        return _readable(colour, self.theme.paper)
+        return readable_on(colour, self.theme.paper)
 
 
 @cache
@@ -154,32 +154,3 @@ def font_of(pixels: int, bold: bool = False) -> QFont:
     # A ligature would drop out of a PDF's searchable text.
     font.setFeature(QFont.Tag("liga"), 0)
     return font
-
-
-def contrast(first: str, second: str) -> float:
-    """The WCAG 2 contrast ratio."""
-    darker, lighter = sorted(map(_luminance, (first, second)))
-    return (lighter + 0.05) / (darker + 0.05)
-
-
-@lru_cache(maxsize=512)
-def blend(first: str, second: str, weight: float) -> str:
-    pairs = zip(_channels(first), _channels(second), strict=True)
-    return QColor.fromRgbF(*(a + weight * (b - a) for a, b in pairs)).name()
-
-
-@lru_cache(maxsize=512)
-def _readable(colour: str, paper: str) -> str:
-    extreme = "#000000" if _luminance(paper) > 0.5 else "#ffffff"
-    shades = (blend(colour, extreme, step / 40) for step in range(40))
-    return next((shade for shade in shades if contrast(shade, paper) >= TEXT_CONTRAST), extreme)
-
-
-def _channels(name: str) -> tuple[float, float, float]:
-    colour = QColor(name)
-    return colour.redF(), colour.greenF(), colour.blueF()
-
-
-def _luminance(name: str) -> float:
-    red, green, blue = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in _channels(name))
-    return 0.2126 * red + 0.7152 * green + 0.0722 * blue

@@ -13,10 +13,11 @@ from malaria_desktop.model.scene import Scene, started_at
 from malaria_desktop.numerics.analysis import Analysis, analyse
 from malaria_desktop.numerics.companions import WITHOUT, Companion, companions_of
 from malaria_desktop.numerics.control import Impact, impact_of
+from malaria_desktop.numerics.cycle import Cycle, settled_cycle
 from malaria_desktop.numerics.equilibria import Equilibrium
 from malaria_desktop.numerics.plane import negative_equilibria
-from malaria_desktop.numerics.run import Run, RunEnded, drawing_times, growing
-from malaria_desktop.numerics.seasonal import Cycle, settled_cycle
+from malaria_desktop.numerics.run import Run, RunEnded, growing
+from malaria_desktop.numerics.sampling import drawing_times
 from malaria_desktop.numerics.sensitivity import threshold_values
 
 

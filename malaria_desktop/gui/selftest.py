@@ -18,7 +18,8 @@ from malaria_desktop.files.catalogue import MANUAL, built_in_lessons, built_in_m
 from malaria_desktop.files.data.table import Reading, read_table
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.files.lesson_writer import save_lesson
-from malaria_desktop.files.scripts import scipy_script, xpp_file
+from malaria_desktop.files.scripts.python import scipy_script
+from malaria_desktop.files.scripts.xppaut import xpp_file
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.files.typesetting import THRESHOLD
 from malaria_desktop.gui.application import prepare_application, start_window

@@ -3,7 +3,8 @@
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
-from malaria_desktop.gui.look import FONT_FAMILY, Look, blend
+from malaria_desktop.gui.colours import blend
+from malaria_desktop.gui.look import FONT_FAMILY, Look
 
 
 def apply_look(window: QWidget, look: Look) -> None:

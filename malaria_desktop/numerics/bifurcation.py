@@ -13,8 +13,9 @@ from malaria_desktop.numerics.derived import levels_of, within_ceilings
 from malaria_desktop.numerics.equilibria import DISEASE_FREE, ENDEMIC, steady_states
 from malaria_desktop.numerics.progress import Report
 from malaria_desktop.numerics.reproduction import disease_free_of_many, r0_of_many
+from malaria_desktop.numerics.scale import Scale, columns_with
 from malaria_desktop.numerics.structure import by_structure
-from malaria_desktop.numerics.sweep import Scale, columns_with, is_stable
+from malaria_desktop.numerics.sweep import is_stable
 
 _SEED_SHARES = (0.98, 0.5, 0.2, 0.02)
 

@@ -11,8 +11,8 @@ import numpy as np
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.newton import linearise, solve_each
+from malaria_desktop.numerics.scale import Scale, columns_with
 from malaria_desktop.numerics.structure import pattern_of, structure_of
-from malaria_desktop.numerics.sweep import Scale, columns_with
 
 # The whole scale counts for as much arc as this many e-folds of a state.
 _WIDTH = 14.0

@@ -15,8 +15,8 @@ from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.derived import levels_of
 from malaria_desktop.numerics.progress import Report
 from malaria_desktop.numerics.run import Run
+from malaria_desktop.numerics.scale import columns_with
 from malaria_desktop.numerics.stochastic import random_runs
-from malaria_desktop.numerics.sweep import columns_with
 
 MAX_RUNS = 5000
 PATHS = 12

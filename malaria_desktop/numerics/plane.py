@@ -4,12 +4,12 @@ import numpy as np
 
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.equilibria import NEGATIVE, Equilibrium, describe
 from malaria_desktop.numerics.structure import pattern_of, structure_of
 from malaria_desktop.numerics.system import system_of
 
-Span = tuple[float, float]
 _CELLS = 64
 
 

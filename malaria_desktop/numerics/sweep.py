@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from malaria_desktop.numerics.equilibria import population_sizes, start_factors
 from malaria_desktop.numerics.newton import settle
 from malaria_desktop.numerics.progress import Report
 from malaria_desktop.numerics.reproduction import AT_THRESHOLD, disease_free_of_many, r0_of_many
+from malaria_desktop.numerics.scale import Scale, columns_with
 from malaria_desktop.numerics.structure import Face, Structure, by_structure
 from malaria_desktop.numerics.system import system_of
 
@@ -22,34 +22,6 @@ MAX_POINTS = 250_000
 _BLOCK = 1250
 # Columns of start_factors, in the order to try them. From a high start Newton's method finds the upper of two states.
 _TRIES = (5, 6, 3, 0, 9, 12, 15)
-
-
-@dataclass(frozen=True)
-class Scale:
-    """The values that a parameter or a starting value takes along an axis."""
-
-    name: str
-    low: float
-    high: float
-    log: bool = False
-
-    @classmethod
-    def around(cls, scenario: Scenario, name: str) -> "Scale":
-        """Its slider's range, stretched if need be to hold its value."""
-        quantity, value = scenario.model.quantities[name], scenario.values[name]
-        return cls(name, min(quantity.low, value), max(quantity.high, value), quantity.logarithmic and value > 0)
-
-    def at(self, share: Any) -> Any:
-        return self.low * (self.high / self.low) ** share if self.log else self.low + share * (self.high - self.low)
-
-    def nearest_round(self, value: float) -> float:
-        """`value` brought onto the scale, with no more digits than a pointer can mean."""
-        return min(max(float(f"{value:.3g}"), self.low), self.high)
-
-    def share_of(self, value: Any) -> Any:
-        if self.log:
-            return np.log(value / self.low) / np.log(self.high / self.low)
-        return (value - self.low) / (self.high - self.low)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +32,6 @@ class Map:
     up: Scale
     r0: Array
     level: Array | None
-
-
-def columns_with(scenario: Scenario, changes: Mapping[str, Array]) -> tuple[Array, Array]:
-    """Parameters and starting values, with a column for each entry of the arrays in `changes`."""
-    count = len(next(iter(changes.values())))
-    values = np.array([changes.get(name, np.full(count, value)) for name, value in scenario.values.items()], float)
-    return values[: len(scenario.parameters)], values[len(scenario.parameters) :]
 
 
 def settled_of_many(model: Model, parameters: Array, starts: Array, seed: Array | None = None) -> tuple[Array, Array]:

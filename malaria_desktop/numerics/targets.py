@@ -20,7 +20,8 @@ from malaria_desktop.numerics.control import under_control
 from malaria_desktop.numerics.derived import levels_of
 from malaria_desktop.numerics.progress import Report
 from malaria_desktop.numerics.reproduction import AT_THRESHOLD, disease_free_of_many
-from malaria_desktop.numerics.sweep import Scale, columns_with, is_stable
+from malaria_desktop.numerics.scale import Scale, columns_with
+from malaria_desktop.numerics.sweep import is_stable
 
 R0_TARGET = "R0 "
 """No state can have this name."""

@@ -10,7 +10,7 @@ from malaria_desktop.model.model import Model, State
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
-from malaria_desktop.numerics.sweep import Scale
+from malaria_desktop.numerics.scale import Scale
 
 AMPLITUDE, PEAK, REPORTING = "amplitude", "peak", "reporting"
 # Unless told otherwise, a fit may go this factor beyond either end of a slider.

@@ -15,7 +15,8 @@ from malaria_desktop.gui.application import prepare_application
 from malaria_desktop.gui.window import MainWindow
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.sweep import Scale, map_of
+from malaria_desktop.numerics.scale import Scale
+from malaria_desktop.numerics.sweep import map_of
 from tests.benchmarks import plain
 
 

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from malaria_desktop.files.csv_table import csv_blocks, run_columns
 from malaria_desktop.files.data.table import Reading, read_table
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.numerics.run import simulate, table_times
+from malaria_desktop.numerics.run import simulate
+from malaria_desktop.numerics.sampling import table_times
 from tests.support import scenario
 
 MONTHS = [("Nov", 1993, "25"), ("Dec", 1993, "9068"), ("Jan", 1994, ""), ("Feb", 1994, "310")]

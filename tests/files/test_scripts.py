@@ -8,9 +8,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from malaria_desktop.files.scripts import scipy_script, xpp_file
+from malaria_desktop.files.scripts.python import scipy_script
+from malaria_desktop.files.scripts.xppaut import xpp_file
 from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scaling
-from malaria_desktop.numerics.run import simulate, table_times
+from malaria_desktop.numerics.run import simulate
+from malaria_desktop.numerics.sampling import table_times
 from tests.support import MODELS, custom, scenario
 
 AWKWARD = """

@@ -8,8 +8,8 @@ from malaria_desktop.numerics.batch import solve_many
 from malaria_desktop.numerics.ensemble import by_chance, by_ranges
 from malaria_desktop.numerics.integrate import solve
 from malaria_desktop.numerics.progress import quietly
+from malaria_desktop.numerics.scale import columns_with
 from malaria_desktop.numerics.stochastic import random_runs, why_no_chance
-from malaria_desktop.numerics.sweep import columns_with
 from tests.support import custom, scenario
 
 

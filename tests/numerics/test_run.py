@@ -7,7 +7,8 @@ from scipy.integrate import solve_ivp
 from malaria_desktop.model.errors import ComputationError, InputError
 from malaria_desktop.model.model import Season
 from malaria_desktop.model.scenario import Scaling
-from malaria_desktop.numerics.run import RunEnded, drawing_times, growing, simulate, table_times
+from malaria_desktop.numerics.run import RunEnded, growing, simulate
+from malaria_desktop.numerics.sampling import drawing_times, table_times
 from tests.oracles import expected, random_scenario
 from tests.support import MODELS, SIR_FILE, custom, one_state, scenario
 

@@ -14,9 +14,10 @@ from malaria_desktop.numerics.control import impact_of, under_control
 from malaria_desktop.numerics.equilibria import steady_states
 from malaria_desktop.numerics.progress import quietly
 from malaria_desktop.numerics.run import simulate
+from malaria_desktop.numerics.scale import Scale
 from malaria_desktop.numerics.sensitivity import endemic_elasticities
 from malaria_desktop.numerics.stability import hurwitz_minors, linearised
-from malaria_desktop.numerics.sweep import Scale, sweep
+from malaria_desktop.numerics.sweep import sweep
 from malaria_desktop.numerics.symbolic import r0_formula
 from malaria_desktop.numerics.targets import R0_TARGET, coverage_needed, solve_for, value_for_level, value_for_r0
 from tests import oracles

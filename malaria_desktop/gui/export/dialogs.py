@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.export.pictures import checked_size
 from malaria_desktop.gui.plots.figure import LEGEND, Figure
-from malaria_desktop.gui.widgets.basics import Choice, plain_label, row
-from malaria_desktop.gui.widgets.control_row import NumberField
+from malaria_desktop.gui.widgets.basics import NumberField, plain_label, row
+from malaria_desktop.gui.widgets.choice import Choice
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import read_number
 from malaria_desktop.model.scenario import Scenario, time_units
-from malaria_desktop.numerics.run import table_times
+from malaria_desktop.numerics.sampling import table_times
 
 
 class TableDialog(FormDialog):

@@ -20,7 +20,7 @@ from malaria_desktop.gui.look import FONT_FAMILY
 from malaria_desktop.gui.plots.figure import Figure
 from malaria_desktop.gui.plots.headline import headline_height, headline_marks, sentence
 from malaria_desktop.gui.plots.marks import paint_marks
-from malaria_desktop.gui.symbols import text_width
+from malaria_desktop.gui.rich_text import text_width
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 

@@ -10,10 +10,11 @@ from PySide6.QtGui import QFocusEvent, QHideEvent
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QPlainTextEdit, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.lessons.lecture import Lecture
+from malaria_desktop.gui.rich_text import as_plain
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import as_plain, title_of
-from malaria_desktop.gui.widgets.basics import Button, Choice, plain_label, row
-from malaria_desktop.gui.widgets.control_row import NumberField
+from malaria_desktop.gui.symbols import title_of
+from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label, row
+from malaria_desktop.gui.widgets.choice import Choice
 from malaria_desktop.gui.widgets.forms import tick_box
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr

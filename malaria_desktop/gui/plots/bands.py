@@ -8,12 +8,14 @@ from functools import partial
 
 import numpy as np
 
+from malaria_desktop.gui.colours import translucent
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.geometry import Viewport
 from malaria_desktop.gui.plots.labels import Placer
-from malaria_desktop.gui.plots.marks import Band, Curve, Mark, translucent
+from malaria_desktop.gui.plots.marks import Band, Curve, Mark
+from malaria_desktop.gui.rich_text import Rich, text_width
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import Rich, symbol_of, text_width
+from malaria_desktop.gui.symbols import symbol_of
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.numbers import show_number, show_percent

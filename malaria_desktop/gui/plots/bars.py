@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.plots.marks import Box, Label, Leader, Mark, translucent
+from malaria_desktop.gui.colours import translucent
+from malaria_desktop.gui.plots.marks import Box, Label, Leader, Mark
 from malaria_desktop.gui.plots.panel import Panel
-from malaria_desktop.gui.symbols import Rich, elided, text_width
+from malaria_desktop.gui.rich_text import Rich, elided, text_width
 
 
 @dataclass(frozen=True)

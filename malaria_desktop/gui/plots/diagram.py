@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from PySide6.QtCore import QRectF
 
+from malaria_desktop.gui.colours import blend
 from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.look import Look, blend
+from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.geometry import distances
 from malaria_desktop.gui.plots.labels import Placer
 from malaria_desktop.gui.plots.marks import Box, Curve, Label, Mark, arrowhead, qpoint
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.time_plot import time_words
-from malaria_desktop.gui.symbols import elided, symbol_of, text_width, typeset
+from malaria_desktop.gui.rich_text import elided, text_width
+from malaria_desktop.gui.symbols import symbol_of, typeset
 from malaria_desktop.model.expression import evaluate, names_in
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Flow, Model, Population, State

@@ -14,9 +14,9 @@ from PySide6.QtWidgets import QApplication
 from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.look import Look
-from malaria_desktop.gui.plots.labels import paragraph
 from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.paragraphs import paragraph
 from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.store import Store
 from malaria_desktop.model.scene import Scene

@@ -10,10 +10,10 @@ from PySide6.QtGui import QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 from malaria_desktop.files.typesetting import DEFINITION, EM, EQUATION, Line
-from malaria_desktop.gui.plots.labels import flowed
 from malaria_desktop.gui.plots.legend import differences_text
 from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.paragraphs import flowed
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number

@@ -7,7 +7,8 @@ import numpy as np
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.marks import Curve, Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
-from malaria_desktop.gui.symbols import Rich, elided, symbol_of, text_width
+from malaria_desktop.gui.rich_text import Rich, elided, text_width
+from malaria_desktop.gui.symbols import symbol_of
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.numbers import show_number

@@ -11,7 +11,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from malaria_desktop.gui.plots.geometry import dashes, segments_of, visible
-from malaria_desktop.gui.symbols import Rich, draw_text, text_width
+from malaria_desktop.gui.rich_text import Rich, draw_text, text_width
 from malaria_desktop.numerics.codegen import Array
 
 
@@ -245,10 +245,6 @@ class Leader:
 def arrowhead(tip: complex, direction: complex, length: float, colour: str, name: str = "") -> Shape:
     unit = direction / abs(direction)
     return Shape(tip + length * unit * np.array([0, -1 + 0.45j, -0.78, -1 - 0.45j]), colour, name)
-
-
-def translucent(colour: str, opacity: float) -> str:
-    return f"#{round(255 * opacity):02x}{colour[1:]}"
 
 
 def paint_marks(painter: QPainter, marks: Sequence[Mark], area: QRectF, exact: bool, bleed: float = 0.0) -> None:

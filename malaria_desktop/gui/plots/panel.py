@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QGraphicsItem
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.marks import Label, Mark, paint_marks
+from malaria_desktop.gui.rich_text import Rich, elided
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import Rich, elided
 
 
 class Layer(QGraphicsItem):

@@ -13,10 +13,11 @@ from malaria_desktop.gui.plots.geometry import Viewport
 from malaria_desktop.gui.plots.marks import Label, Leader, Mark
 from malaria_desktop.gui.plots.panel import Layer, Panel
 from malaria_desktop.gui.plots.ticks import Ticks, linear_ticks, log_ticks
-from malaria_desktop.gui.symbols import Rich, as_plain, elided, text_width, title_of, with_unit
+from malaria_desktop.gui.rich_text import Rich, as_plain, elided, text_width
+from malaria_desktop.gui.symbols import title_of, with_unit
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scene import Span
-from malaria_desktop.numerics.sweep import Scale
+from malaria_desktop.numerics.scale import Scale
 
 
 @dataclass(frozen=True)

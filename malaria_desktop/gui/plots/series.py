@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.symbols import Rich, as_plain, level_title, symbol_of, title_of
+from malaria_desktop.gui.rich_text import Rich, as_plain
+from malaria_desktop.gui.symbols import level_title, symbol_of, title_of
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Population, Quantity

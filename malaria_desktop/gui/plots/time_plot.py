@@ -6,17 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from malaria_desktop.gui.colours import translucent
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.bands import band_handle, band_marks
 from malaria_desktop.gui.plots.geometry import Viewport, evenly
 from malaria_desktop.gui.plots.labels import OFF_A_LINE, Placer, end_labels, readout
 from malaria_desktop.gui.plots.legend import dashed_companions, differences_text
-from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Mark, Points, translucent
+from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Mark, Points
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import Group, Series, groups_for
 from malaria_desktop.gui.plots.ticks import headroom
+from malaria_desktop.gui.rich_text import Rich, text_width
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import Rich, text_width
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.numbers import show_number

@@ -7,16 +7,18 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.files.jobs import Job
+from malaria_desktop.gui.colours import translucent
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.bands import band_marks
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.labels import end_labels
 from malaria_desktop.gui.plots.layout import stack_plots
-from malaria_desktop.gui.plots.marks import Curve, Mark, Shape, translucent
+from malaria_desktop.gui.plots.marks import Curve, Mark, Shape
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.plots.time_plot import time_axis, time_words
-from malaria_desktop.gui.symbols import Rich, level_title, symbol_of
+from malaria_desktop.gui.rich_text import Rich
+from malaria_desktop.gui.symbols import level_title, symbol_of
 from malaria_desktop.gui.views.options import level_options, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button

@@ -12,17 +12,19 @@ from PySide6.QtWidgets import QWidget
 from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
-from malaria_desktop.gui.plots.labels import end_labels, flowed, paragraph
+from malaria_desktop.gui.plots.labels import end_labels
 from malaria_desktop.gui.plots.layout import split, stack_plots
 from malaria_desktop.gui.plots.marks import Curve, Mark, Points
 from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.paragraphs import flowed, paragraph
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.symbols import Rich, as_plain, level_title, title_of
+from malaria_desktop.gui.rich_text import Rich, as_plain
+from malaria_desktop.gui.symbols import level_title, title_of
 from malaria_desktop.gui.views.view import View
-from malaria_desktop.gui.widgets.basics import Button, Choice, plain_label, row
-from malaria_desktop.gui.widgets.control_row import NumberField
+from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label, row
+from malaria_desktop.gui.widgets.choice import Choice
 from malaria_desktop.gui.widgets.forms import RangesDialog
 from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.language import tr

@@ -13,9 +13,11 @@ from malaria_desktop.gui.plots.legend import Legend, dashed_companions
 from malaria_desktop.gui.plots.portrait import X_ZOOM, Y_ZOOM, Portrait
 from malaria_desktop.gui.plots.series import derived_title, groups_for, plottable_derived
 from malaria_desktop.gui.plots.time_plot import TimePlot
-from malaria_desktop.gui.symbols import as_plain, state_words, symbol_of
+from malaria_desktop.gui.rich_text import as_plain
+from malaria_desktop.gui.symbols import state_words, symbol_of
 from malaria_desktop.gui.views.view import View
-from malaria_desktop.gui.widgets.basics import Button, Choice, plain_label
+from malaria_desktop.gui.widgets.basics import Button, plain_label
+from malaria_desktop.gui.widgets.choice import Choice
 from malaria_desktop.gui.widgets.menus import add_option, menu_button
 from malaria_desktop.model.language import tr
 

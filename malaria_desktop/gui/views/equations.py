@@ -14,10 +14,10 @@ from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.diagram import CompartmentDiagram
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.formulas import Formulas
-from malaria_desktop.gui.plots.labels import paragraph
 from malaria_desktop.gui.plots.layout import split
 from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.paragraphs import paragraph
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.model.language import tr

@@ -16,8 +16,9 @@ from malaria_desktop.gui.plots.legend import differences_text
 from malaria_desktop.gui.plots.marks import Box, Dot, Label, Mark, Picture, Strokes
 from malaria_desktop.gui.plots.plot import Axis, Plot, scale_axis
 from malaria_desktop.gui.plots.ticks import headroom, linear_ticks
+from malaria_desktop.gui.rich_text import Rich, as_plain
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import R0, Rich, as_plain, level_title
+from malaria_desktop.gui.symbols import R0, level_title
 from malaria_desktop.gui.views.options import check_autonomous, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
@@ -27,7 +28,8 @@ from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.derived import level_names
 from malaria_desktop.numerics.plane import zero_contour
-from malaria_desktop.numerics.sweep import Scale, map_of
+from malaria_desktop.numerics.scale import Scale
+from malaria_desktop.numerics.sweep import map_of
 
 _SHOWN, _ACROSS, _UP = "map.shown", "map.across", "map.up"
 # R0 takes its deepest colours at this factor from 1.

@@ -1,6 +1,7 @@
 """What the views offer in their lists, and what they need of a model."""
 
-from malaria_desktop.gui.symbols import as_plain, level_title, title_of
+from malaria_desktop.gui.rich_text import as_plain
+from malaria_desktop.gui.symbols import level_title, title_of
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scenario import Scenario

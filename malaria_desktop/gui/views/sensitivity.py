@@ -11,7 +11,8 @@ from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.bars import Bar, BarRow, Bars
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.marks import Mark
-from malaria_desktop.gui.symbols import R0, Rich, level_title, title_of
+from malaria_desktop.gui.rich_text import Rich
+from malaria_desktop.gui.symbols import R0, level_title, title_of
 from malaria_desktop.gui.views.options import check_autonomous, check_infection
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr

@@ -12,12 +12,12 @@ from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.bars import Bar, BarRow, Bars
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.marks import Label, Mark
+from malaria_desktop.gui.rich_text import Rich, elided, text_width
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import R0, Rich, elided, level_title, symbol_of, text_width, title_of
+from malaria_desktop.gui.symbols import R0, level_title, symbol_of, title_of
 from malaria_desktop.gui.views.options import check_autonomous, level_options, parameter_options
 from malaria_desktop.gui.views.view import View
-from malaria_desktop.gui.widgets.basics import Button, plain_label
-from malaria_desktop.gui.widgets.control_row import NumberField
+from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Quantity

@@ -8,15 +8,18 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
+from malaria_desktop.gui.colours import translucent
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
-from malaria_desktop.gui.plots.labels import Placer, flowed, paragraph
+from malaria_desktop.gui.plots.labels import Placer
 from malaria_desktop.gui.plots.layout import split
-from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Label, Mark, translucent
+from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.paragraphs import flowed, paragraph
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.symbols import Rich, Sub, symbol_of, text_width
+from malaria_desktop.gui.rich_text import Rich, Sub, text_width
+from malaria_desktop.gui.symbols import symbol_of
 from malaria_desktop.gui.views.options import check_autonomous
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr

@@ -27,7 +27,7 @@ from malaria_desktop.numerics.bifurcation import Branch, bifurcation
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.derived import level_names, levels_of
 from malaria_desktop.numerics.equilibria import ENDEMIC, STABLE, UNSTABLE
-from malaria_desktop.numerics.sweep import Scale
+from malaria_desktop.numerics.scale import Scale
 
 _PARAMETER, _LEVEL, _SPAN = "threshold.parameter", "threshold.level", "threshold.span"
 

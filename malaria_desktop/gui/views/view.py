@@ -13,7 +13,8 @@ from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure
 from malaria_desktop.gui.results import inputs_of
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.widgets.basics import Choice, row
+from malaria_desktop.gui.widgets.basics import row
+from malaria_desktop.gui.widgets.choice import Choice
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene

@@ -1,16 +1,16 @@
-"""Buttons, lists and labels as this program uses them: themed, named for screen readers, and safe for any text."""
+"""Buttons, labels and rows as this program uses them: themed, named for screen readers, and safe for any text."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPalette, QStandardItemModel, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QMenu, QPushButton, QStyle, QStyledItemDelegate, QWidget
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QMenu, QPushButton, QSizePolicy, QWidget
 
-from malaria_desktop.gui.symbols import tooltip
+from malaria_desktop.gui.rich_text import tooltip
 from malaria_desktop.gui.widgets.icons import draw_icon, icon
+from malaria_desktop.model.numbers import show_number
 
-_ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 class Button(QPushButton):
@@ -45,7 +45,7 @@ class Button(QPushButton):
             self._dress()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in _ENTER_KEYS:
+        if event.key() in ENTER_KEYS:
             self.click()
         else:
             super().keyPressEvent(event)
@@ -53,7 +53,7 @@ class Button(QPushButton):
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if self.menu():
-            _draw_chevron(self)
+            draw_chevron(self)
 
     def _dress(self) -> None:
         if self._picture:
@@ -67,71 +67,7 @@ class Button(QPushButton):
             self.setIconSize(QSize(side, side))
 
 
-class _HeadingDelegate(QStyledItemDelegate):
-    """Draws a list's headings in bold, and not greyed out, with their items indented beneath."""
-
-    def initStyleOption(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> None:
-        super().initStyleOption(option, index)
-        if not index.flags():
-            option.font.setBold(True)
-            option.state |= QStyle.StateFlag.State_Enabled
-        elif not index.model().index(0, 0).flags():
-            option.text = "     " + option.text
-
-
-class Choice(QComboBox):
-    """`chosen` is called with an item's data when the user picks it, and never when the program does."""
-
-    def __init__(self, name: str, chosen: Callable[[str], object] | None = None, letters: int = 0) -> None:
-        super().__init__()
-        self._letters = letters
-        self._offered: list[tuple[str, str | None]] = []
-        self.setAccessibleName(name)
-        self.setToolTip(tooltip(name))
-        self.setMaxVisibleItems(24)
-        self.setItemDelegate(_HeadingDelegate(self))
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        if chosen:
-            self.activated.connect(lambda index: chosen(self.itemData(index)))
-
-    def offer(self, items: Iterable[tuple[str, str | None]], current: str | None = None) -> None:
-        """List (text, data) items. One whose data is None is a heading."""
-        if (offered := list(items)) != self._offered:
-            self._offered = offered
-            self.clear()
-            for row, (text, data) in enumerate(offered):
-                self.addItem(text, data)
-                if data is None and isinstance(model := self.model(), QStandardItemModel):
-                    model.item(row).setFlags(Qt.ItemFlag.NoItemFlags)
-        if current is not None:
-            self.setCurrentIndex(self.findData(current))
-
-    def minimumSizeHint(self) -> QSize:
-        """A long item may shorten the list's box, but never widens the window."""
-        hint = super().minimumSizeHint()
-        return QSize(min(hint.width(), (self._letters or 12) * self.fontMetrics().averageCharWidth()), hint.height())
-
-    def showPopup(self) -> None:
-        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 2 * self.fontInfo().pixelSize())
-        super().showPopup()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in _ENTER_KEYS:
-            self.showPopup()
-        else:
-            super().keyPressEvent(event)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling past a list must not change it."""
-        event.ignore()
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        _draw_chevron(self)
-
-
-def _draw_chevron(widget: QWidget) -> None:
+def draw_chevron(widget: QWidget) -> None:
     side = widget.fontInfo().pixelSize()
     box = QRectF(widget.width() - 1.25 * side, (widget.height() - side) / 2, side, side)
     with QPainter(widget) as painter:
@@ -163,3 +99,22 @@ def row(*items: QWidget | None, stretch: QWidget | None = None, margin: int = 0)
         else:
             layout.addWidget(item, int(item is stretch))
     return layout
+
+
+class NumberField(QLineEdit):
+    """Plain text, read by read_number: Qt's spin box would take 0.25 for 25 in a German locale."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.setMaxLength(200)
+        self.setAcceptDrops(False)
+
+    def show_value(self, value: float) -> None:
+        self.setText(show_number(value))
+        self.setCursorPosition(0)
+
+    def sizeHint(self) -> QSize:
+        return QSize(round(4.9 * self.fontInfo().pixelSize()), super().sizeHint().height())

@@ -2,37 +2,18 @@
 
 import math
 
-from PySide6.QtCore import QEvent, QObject, QSize, Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QEnterEvent, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QLabel, QLineEdit, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
+from malaria_desktop.gui.rich_text import as_html, as_plain, tooltip
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import as_html, as_plain, tooltip
-from malaria_desktop.gui.widgets.basics import Button, plain_label, row, set_flag
+from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label, row, set_flag
 from malaria_desktop.gui.widgets.controls import Control
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import read_number, show_number
-
-
-class NumberField(QLineEdit):
-    """Plain text, read by read_number: Qt's spin box would take 0.25 for 25 in a German locale."""
-
-    def __init__(self, name: str) -> None:
-        super().__init__()
-        self.setAccessibleName(name)
-        self.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        self.setMaxLength(200)
-        self.setAcceptDrops(False)
-
-    def show_value(self, value: float) -> None:
-        self.setText(show_number(value))
-        self.setCursorPosition(0)
-
-    def sizeHint(self) -> QSize:
-        return QSize(round(4.9 * self.fontInfo().pixelSize()), super().sizeHint().height())
+from malaria_desktop.model.numbers import read_number
 
 
 class ControlRow(QWidget):

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from malaria_desktop.gui.symbols import Rich, as_plain, state_words, symbol_of, title_of
+from malaria_desktop.gui.rich_text import Rich, as_plain
+from malaria_desktop.gui.symbols import state_words, symbol_of, title_of
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Quantity, Season, State

@@ -5,9 +5,8 @@ from collections.abc import Callable, Collection, Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QGridLayout, QScrollArea, QWidget
 
-from malaria_desktop.gui.symbols import menu_text
-from malaria_desktop.gui.widgets.basics import Button, plain_label, row
-from malaria_desktop.gui.widgets.control_row import NumberField
+from malaria_desktop.gui.rich_text import menu_text
+from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label, row
 from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import read_number

@@ -4,7 +4,8 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QRect, QRectF, QSize, Qt, QT
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.plots.marks import pen, translucent
+from malaria_desktop.gui.colours import translucent
+from malaria_desktop.gui.plots.marks import pen
 from malaria_desktop.gui.store import Store
 
 _RESTING_MILLISECONDS = 4000

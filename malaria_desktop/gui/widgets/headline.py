@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.headline import headline_height, headline_marks
 from malaria_desktop.gui.plots.marks import Label, Mark, paint_marks
+from malaria_desktop.gui.rich_text import as_plain, tooltip
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import as_plain, tooltip
 from malaria_desktop.model.language import tr
 
 

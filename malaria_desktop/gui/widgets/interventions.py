@@ -6,8 +6,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QWidget
 
+from malaria_desktop.gui.rich_text import as_plain, menu_text
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import as_plain, menu_text, title_of
+from malaria_desktop.gui.symbols import title_of
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
 from malaria_desktop.gui.widgets.control_row import ControlRow
 from malaria_desktop.gui.widgets.controls import action_controls, action_title

@@ -7,9 +7,11 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QScrollArea, QVBoxLayout, QWidget
 
+from malaria_desktop.gui.rich_text import as_plain
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import as_plain, title_of
-from malaria_desktop.gui.widgets.basics import Button, Choice
+from malaria_desktop.gui.symbols import title_of
+from malaria_desktop.gui.widgets.basics import Button
+from malaria_desktop.gui.widgets.choice import Choice
 from malaria_desktop.gui.widgets.control_row import ControlRow
 from malaria_desktop.gui.widgets.controls import RUN_LENGTH, SEASON_KEYS, controls_of, with_first_season
 from malaria_desktop.gui.widgets.interventions import action_widgets, add_button, shape_of

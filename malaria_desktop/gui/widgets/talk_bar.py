@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
+from malaria_desktop.gui.rich_text import as_plain
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import as_plain
 from malaria_desktop.gui.widgets.control_row import ControlRow
 from malaria_desktop.gui.widgets.controls import talk_controls, talk_keys
 from malaria_desktop.gui.widgets.forms import FormDialog, scrolled, tick_box

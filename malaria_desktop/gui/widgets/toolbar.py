@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
 
 from malaria_desktop.files.catalogue import built_in, is_built_in, model_listing
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.widgets.basics import Button, Choice, row
+from malaria_desktop.gui.widgets.basics import Button, row
+from malaria_desktop.gui.widgets.choice import Choice
 from malaria_desktop.gui.widgets.menus import menu_button
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene

@@ -6,9 +6,10 @@ from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.playback import SPEEDS
 from malaria_desktop.gui.plots.time_plot import time_words
+from malaria_desktop.gui.rich_text import text_width, tooltip
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import text_width, tooltip
-from malaria_desktop.gui.widgets.basics import Button, Choice, plain_label, row
+from malaria_desktop.gui.widgets.basics import Button, plain_label, row
+from malaria_desktop.gui.widgets.choice import Choice
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
