@@ -26,26 +26,29 @@ SCENARIO_KEYS = ("until", "set", "seasons", "scale", "interventions", "earlier")
 
 
 def open_lesson(path: Path) -> Lesson:
-    """A model file is told from a lesson by what it holds, and opens as a scenario."""
+    return open_file(path)[0]
+
+
+def open_file(path: Path) -> tuple[Lesson, bool]:
+    """Also whether it is a model file, which is told from a lesson by what it holds, and opens as a scenario."""
     with located(path.name):
         text = read_text(path)
         try:
             # A model that is past its limit is refused before the time is spent to parse it.
             file = Table.parse(text) if "steps" in text or len(text) <= MAX_CHARACTERS else Table({"states": {}})
             if "steps" in file or (path.suffix.lower() == SUFFIX and "states" not in file):
-                return read_lesson(file)
+                return read_lesson(file), False
         except InputError as error:
             raise with_line(text, error) from None
-        return Lesson((Step(Scene.of(parse_model(text, path.stem))),))
+        return Lesson((Step(Scene.of(parse_model(text, path.stem))),)), True
 
 
-def holds_toml(path: Path, key: str = "") -> bool:
-    """Whether it is TOML with something in it, and with `key` if one is given. Notepad may have named it .txt."""
+def holds_toml(path: Path) -> bool:
+    """Whether it is TOML with something in it. Notepad may have named it .txt."""
     try:
-        file = Table.parse(read_text(path))
+        return len(Table.parse(read_text(path))) > 0
     except InputError:
         return False
-    return key in file if key else len(file) > 0
 
 
 def read_lesson(file: Table) -> Lesson:
@@ -83,7 +86,7 @@ def _step(table: Table, models: dict[str, Model]) -> Step:
 
 
 def _scene(table: Table, model: Model) -> Scene:
-    preset = table.choice("preset", tr("preset"), ["", *(each.name for each in model.presets)], "")
+    preset = table.choice("preset", tr("preset"), ["", *(each.name for each in model.presets)], Scene.of(model).preset)
     scenario = _scenario(table, Scenario.of(model, preset or None))
     pins = table.tables("pins", MAX_PINS)
     for pin in pins:

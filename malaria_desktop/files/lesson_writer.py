@@ -63,7 +63,7 @@ def _step(step: Step) -> dict[str, Any]:
         "glide": glide and {"parameter": glide.parameter, "from": glide.start, "seconds": glide.seconds},
         "time": step.time,
         "play": step.play or None,
-        "preset": scene.preset or None,
+        "preset": scene.preset,
         "view": scene.view,
         **_scenario(scene.scenario),
         "talk": scene.talk,

@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files so that a failure loses nothing."""
 
 import codecs
+import errno
 import os
 import secrets
 import shutil
@@ -79,6 +80,9 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _draft_of(path: Path) -> Iterator[BinaryIO]:
+    if path.is_file() and not os.access(path, os.W_OK):
+        # Renaming over it would succeed, and undo the protection that its owner gave it.
+        raise OSError(errno.EACCES, tr("the file is read-only"))
     draft = path.parent / f".{secrets.token_hex(6)}.part"
     try:
         with draft.open("xb") as file:

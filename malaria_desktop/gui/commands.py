@@ -26,6 +26,10 @@ if TYPE_CHECKING:
     from malaria_desktop.gui.window import MainWindow
 
 
+# A key that is held a moment too long must not flick the screen to and fro, or skip a lesson's steps.
+_REPEATING = ("undo", "redo", "larger", "smaller", "step-back", "step-forward")
+
+
 @dataclass(frozen=True)
 class Command:
     name: str
@@ -129,7 +133,7 @@ def _view_menu(window: MainWindow) -> list[Entry]:
         Command("usual-size", tr("&Usual text"), partial(presenter.resize_text, 0), ("Ctrl+0",)),
         None,
         *(
-            Command(f"view-{name}", title, partial(store.amend, view=name), (f"Ctrl+{number}",) * (number < 10))
+            Command(f"view-{name}", title, partial(store.amend, view=name), (f"Ctrl+{number}",) if number < 10 else ())
             for number, (name, title) in enumerate(view_titles().items(), 1)
         ),
         None,
@@ -193,6 +197,7 @@ def install_commands(window: MainWindow) -> dict[str, QAction]:
             else:
                 actions[entry.name] = action = QAction(entry.text, window)
                 action.setShortcuts([QKeySequence(keys) for keys in entry.keys])
+                action.setAutoRepeat(entry.name in _REPEATING)
                 action.triggered.connect(lambda _checked=False, run=entry.run: run())
                 menu.addAction(action)
                 # Its keys must also work while the menu bar is hidden.

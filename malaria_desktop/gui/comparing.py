@@ -5,6 +5,7 @@ import re
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.symbols import typeset
 from malaria_desktop.gui.views.options import parameter_options
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.gui.widgets.choice import Choice
@@ -25,7 +26,7 @@ class FamilyDialog(FormDialog):
     def __init__(self, parent: QWidget, store: Store) -> None:
         super().__init__(parent, tr("A family of runs"), tr("Show"), self._read)
         self._store, family = store, store.scene.family
-        options = parameter_options(store.scene) or {name: name for name in store.scenario.model.state_index}
+        options = parameter_options(store.scene) or {name: typeset(name) for name in store.scenario.model.state_index}
         self.parameter = Choice(tr("The parameter"), self._suggest, letters=24)
         self.parameter.offer(((text, name) for name, text in options.items()), family.parameter if family else None)
         self.values = QLineEdit()

@@ -1,18 +1,21 @@
 """The preview of a table: how it was read, and what to draw it over."""
 
 import datetime
+import threading
 from collections.abc import Sequence
-from dataclasses import replace
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import cast
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem, QWidget
 
 from malaria_desktop.files.data.dates import DAY_FIRST, MONTH_FIRST
 from malaria_desktop.files.data.figures import COMMA, POINT
 from malaria_desktop.files.data.table import DataTable, Reading, read_table, time_choices
 from malaria_desktop.files.text import MAX_BYTES, read_bytes
+from malaria_desktop.gui.messages import not_opened
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.widgets.basics import plain_label, row
@@ -25,14 +28,12 @@ from malaria_desktop.numerics.comparison import is_rate
 
 DATA_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 _PREVIEW_ROWS = 60
+_AT_ONCE_SECONDS = 0.3
 
 
 def open_data(parent: QWidget, store: Store, path: Path) -> None:
-    try:
-        with located(path.name):
-            DataDialog(parent, store, path.name, read_bytes(path)).ask()
-    except InputError as error:
-        store.told.emit(tr("The file was not opened, and is untouched. {reason}").format(reason=error))
+    with store.telling(not_opened()), located(path.name):
+        DataDialog(parent, store, path.name, read_bytes(path)).ask()
 
 
 def paste_data(parent: QWidget, store: Store, text: str) -> None:
@@ -42,11 +43,30 @@ def paste_data(parent: QWidget, store: Store, text: str) -> None:
         DataDialog(parent, store, tr("Pasted table"), text.encode("utf-8", "replace")).ask()
 
 
+@dataclass(frozen=True)
+class _Refusal:
+    reason: str
+    time_choices: list[str]
+
+
+def _read(data: bytes, reading: Reading, outcome: Future[DataTable | _Refusal]) -> None:
+    try:
+        outcome.set_result(read_table(data, reading))
+    except InputError as error:
+        outcome.set_result(_Refusal(str(error), time_choices(data)))
+    except Exception as error:  # noqa: BLE001 - It is raised again on the window's thread.
+        outcome.set_exception(error)
+
+
 class DataDialog(FormDialog):
     def __init__(self, parent: QWidget, store: Store, name: str, data: bytes) -> None:
         super().__init__(parent, name, tr("Draw it"), self._use)
         self._store, self._data, self._model = store, data, store.scenario.model
-        self._reading, self._table = Reading(), cast(DataTable | None, None)
+        self._reading = Reading()
+        self._table: DataTable | None = None
+        self._pending: Future[DataTable | _Refusal] = Future()
+        self._poll = QTimer(self, interval=50)
+        self._poll.timeout.connect(self._collect)
         self.time, self.place, self.decimal, self.dates = (
             Choice(text, partial(self._reread, key), letters=14)
             for key, text in (
@@ -81,21 +101,36 @@ class DataDialog(FormDialog):
     def ask(self) -> None:
         super().ask()
         self._reread("time", "")
+        self.confirm.setFocus()
 
     def _reread(self, key: str, value: str) -> None:
+        """A small table is there at once. A large one takes seconds, during which the window goes on."""
         self._reading = replace(self._reading, **{key: value, **({"place": ""} if key == "time" else {})})
-        try:
-            self._table = table = read_table(self._data, self._reading)
-        except InputError as error:
-            self._table = None
+        self._table, self._pending = None, Future()
+        self.confirm.setEnabled(False)
+        self.notes.setText(tr("Reading the table…"))
+        # A daemon, so that quitting need not wait for it.
+        reader = threading.Thread(target=_read, args=(self._data, self._reading, self._pending), daemon=True)
+        reader.start()
+        reader.join(_AT_ONCE_SECONDS)
+        self._poll.start()
+        self._collect()
+
+    def _collect(self) -> None:
+        if not self._pending.done():
+            return
+        self._poll.stop()
+        outcome = self._pending.result()
+        if isinstance(outcome, DataTable):
+            self._table = outcome
+            self.problem.hide()
+            self._show(outcome)
+            self.confirm.setEnabled(True)
+        else:
             self.preview.setRowCount(0)
             self.notes.clear()
-            self.complain(tr("The table cannot be read: {reason}").format(reason=error))
-            self.time.offer(((name, name) for name in time_choices(self._data)), self._reading.time)
-        else:
-            self.problem.hide()
-            self._show(table)
-        self.confirm.setEnabled(self._table is not None)
+            self.complain(tr("The table cannot be read: {reason}").format(reason=outcome.reason))
+            self.time.offer(((name, name) for name in outcome.time_choices), self._reading.time)
         self.form.setRowVisible(self.place, self.place.count() > 0)
 
     def _show(self, table: DataTable) -> None:
@@ -143,4 +178,6 @@ class DataDialog(FormDialog):
         derived = scene.display.derived if series in self._model.state_index else series
         display = replace(scene.display, derived=derived, hidden=scene.display.hidden - {series})
         scenario = replace(scene.scenario, until=max(data.end, scene.scenario.until))
-        self._store.load(replace(scene, scenario=scenario, display=display, data=data))
+        # No other view draws data.
+        view = scene.view if scene.view == "dynamics" else "data"
+        self._store.load(replace(scene, scenario=scenario, display=display, data=data, view=view))

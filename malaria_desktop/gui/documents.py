@@ -7,13 +7,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from malaria_desktop.files.lesson_reader import SUFFIX, holds_toml, open_lesson
+from malaria_desktop.files.lesson_reader import SUFFIX, open_file
 from malaria_desktop.files.lesson_writer import save_lesson
 from malaria_desktop.files.preferences import Preferences
 from malaria_desktop.gui.file_dialogs import FileDialogs
 from malaria_desktop.gui.lessons.lecture import Lecture
+from malaria_desktop.gui.messages import not_opened, not_saved, saved
 from malaria_desktop.gui.store import Store
-from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import Lesson, Step
 
@@ -29,15 +29,8 @@ class Documents(QObject):
         self, store: Store, lecture: Lecture, files: FileDialogs, preferences: Preferences, folder: Path | None
     ) -> None:
         super().__init__(store)
-        self._store, self._lecture, self._files, self._preferences, self._folder = (
-            store,
-            lecture,
-            files,
-            preferences,
-            folder,
-        )
-        self.saved: Lesson | None = None
-        """What was last opened or saved."""
+        self._store, self._lecture = store, lecture
+        self._files, self._preferences, self._folder = files, preferences, folder
 
     @property
     def scenario(self) -> Lesson:
@@ -45,9 +38,10 @@ class Documents(QObject):
 
     @property
     def unsaved(self) -> bool:
-        if self._lecture.lesson or not self.saved:
-            return self._lecture.lesson not in (None, self.saved)
-        return self._store.scene != self.saved.steps[0].scene
+        lesson, kept = self._lecture.lesson, self._lecture.source.saved
+        if lesson:
+            return lesson != kept
+        return kept is not None and self._store.scene != kept.steps[0].scene
 
     def ask_open(self, then: Callable[[Path], object]) -> None:
         kinds = tr("Scenarios, lessons, models and data") + " (*.malaria *.toml *.csv *.tsv *.txt *.xlsx *.xls *.ods)"
@@ -55,24 +49,20 @@ class Documents(QObject):
 
     def open(self, path: Path, shipped: bool = False) -> None:
         """A shipped lesson is never written to, and neither is a model file."""
-        try:
-            lesson = open_lesson(path)
-        except InputError as error:
-            self._store.told.emit(tr("The file was not opened, and is untouched. {reason}").format(reason=error))
-            return
-        self._keep_unsaved_lesson()
-        self.saved = lesson
-        self._lecture.begin(lesson, path.absolute() if not shipped and holds_toml(path, "steps") else None)
-        if not shipped:
-            self._remember(path)
+        with self._store.telling(not_opened()):
+            lesson, is_model = open_file(path)
+            self._keep_unsaved_lesson()
+            self._lecture.begin(lesson, None if shipped or is_model else path.absolute())
+            if not shipped:
+                self._remember(path)
 
     def close_lesson(self) -> None:
         self._keep_unsaved_lesson()
         self._lecture.end()
 
     def save(self) -> None:
-        if self._lecture.path:
-            self._save_to(self._lecture.path)
+        if path := self._lecture.source.path:
+            self._save_to(path)
         else:
             self.save_as()
 
@@ -96,18 +86,16 @@ class Documents(QObject):
     def _save_to(self, path: Path) -> None:
         lesson = self._lecture.lesson or self.scenario
         if self._write(path, lesson):
-            self.saved, self._lecture.path = lesson, path
+            self._lecture.source.saved, self._lecture.source.path = lesson, path
             self._lecture.changed.emit()
 
     def _write(self, path: Path, lesson: Lesson) -> bool:
-        try:
+        with self._store.telling(not_saved()):
             save_lesson(path, lesson)
-        except InputError as error:
-            self._store.told.emit(tr("Nothing was saved: {reason}").format(reason=error))
-            return False
-        self._remember(path)
-        self._store.reported.emit(tr("Saved {name}.").format(name=path.name))
-        return True
+            self._remember(path)
+            self._store.reported.emit(saved(path))
+            return True
+        return False
 
     def _keep_unsaved_lesson(self) -> None:
         if self._lecture.lesson and self.unsaved and self._folder:
@@ -117,9 +105,8 @@ class Documents(QObject):
 
     def _remember(self, path: Path) -> None:
         name = str(path.absolute())
-        self._preferences.recent = [name, *(other for other in self._preferences.recent if other != name)][
-            :_MOST_RECENT
-        ]
+        others = [other for other in self._preferences.recent if other != name]
+        self._preferences.recent = [name, *others][:_MOST_RECENT]
         self.changed.emit()
 
 

@@ -37,5 +37,8 @@ class FileDialogs:
         )
         dialog = QFileDialog(self._window, title, folder, kinds)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
+        dialog.setViewMode(QFileDialog.ViewMode.List)
+        dialog.resize(self._window.size() * 0.75)
         dialog.fileSelected.connect(chosen)
         return dialog

@@ -2,11 +2,10 @@
 
 from collections import deque
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from malaria_desktop.gui.lessons.lecture import Lecture
+from malaria_desktop.gui.lessons.lecture import Lecture, Source
 from malaria_desktop.gui.store import Store
 from malaria_desktop.model.lesson import Lesson
 from malaria_desktop.model.scene import Scene
@@ -19,7 +18,7 @@ class _Snapshot:
     scene: Scene
     lesson: Lesson | None
     index: int
-    path: Path | None = field(compare=False)
+    source: Source = field(compare=False)
 
 
 class History(QObject):
@@ -60,7 +59,7 @@ class History(QObject):
         self.changed.emit()
 
     def _snapshot(self) -> _Snapshot:
-        return _Snapshot(self._store.scene, self._lecture.lesson, self._lecture.index, self._lecture.path)
+        return _Snapshot(self._store.scene, self._lecture.lesson, self._lecture.index, self._lecture.source)
 
     def _record(self) -> None:
         if self._restoring or self._store.dragging or self._lecture.glider.active:
@@ -78,7 +77,7 @@ class History(QObject):
     def _restore(self, snapshot: _Snapshot) -> None:
         self._restoring, self._zooming, self._now = True, False, snapshot
         try:
-            self._lecture.resume(snapshot.lesson, snapshot.index, snapshot.path)
+            self._lecture.resume(snapshot.lesson, snapshot.index, snapshot.source)
             same_model = snapshot.scene.scenario.model is self._store.scenario.model
             self._store.load(snapshot.scene, self._store.playback.time if same_model else None)
         finally:

@@ -113,6 +113,11 @@ class Look:
     def stroke(self) -> float:
         return self.theme.weight * self.size / 5
 
+    @property
+    def dot(self) -> float:
+        """The radius of an equilibrium."""
+        return 2.7 * self.stroke
+
     def font(self, scale: float = 1.0, bold: bool = False) -> QFont:
         return font_of(round(self.size * scale), bold)
 
@@ -144,13 +149,15 @@ def load_fonts() -> None:
 
 
 @lru_cache(maxsize=256)
-def font_of(pixels: int, bold: bool = False) -> QFont:
+def font_of(pixels: int, bold: bool = False, for_pdf: bool = False) -> QFont:
     load_fonts()
     font = QFont(FONT_FAMILY)
     font.setPixelSize(max(pixels, 1))
     font.setBold(bold)
     # Hinted text changes width with its size, so an export would not be a true enlargement.
     font.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)
-    # A ligature would drop out of a PDF's searchable text.
     font.setFeature(QFont.Tag("liga"), 0)
+    # This gives a capital I serifs, so that the infected cannot be read as a bar or an l. Like a ligature, it would
+    # drop out of a PDF's searchable text.
+    font.setFeature(QFont.Tag("ss04"), int(not for_pdf))
     return font

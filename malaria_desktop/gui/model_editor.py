@@ -20,6 +20,7 @@ from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.files.source_lines import line_in
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.file_dialogs import FileDialogs
+from malaria_desktop.gui.messages import not_saved, saved
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row, set_flag
 from malaria_desktop.model.errors import InputError
@@ -128,10 +129,8 @@ class ModelEditor(QDockWidget):
 
     def _ask_save(self) -> None:
         def write(path: Path) -> None:
-            try:
+            with self._store.telling(not_saved()):
                 write_bytes(path, self.text.toPlainText().encode("utf-8", "replace"))
-                self._store.reported.emit(tr("Saved {name}.").format(name=path.name))
-            except InputError as error:
-                self._store.told.emit(tr("Nothing was saved: {reason}").format(reason=error))
+                self._store.reported.emit(saved(path))
 
         self._files.ask_save(tr("Save the model"), tr("Model file"), f"{self._identifier}.toml", write)

@@ -12,6 +12,8 @@ from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.widgets.halo import Halo
 from malaria_desktop.model.language import tr
 
+# A window manager answers in its own time, so until this has passed the window's place cannot be believed.
+_SETTLING_MILLISECONDS = 400
 _STEP = 1.08
 _FEWEST_STEPS = -4
 # For working and for presenting: the text size at 1024 x 768, and the fewest text sizes that the window needs
@@ -25,12 +27,14 @@ class Presenter(QObject):
     def __init__(self, window: QWidget, store: Store, preferences: Preferences) -> None:
         super().__init__(window)
         self._window, self._store, self._preferences = window, store, preferences
-        self.active = False
+        self.active = self._full_screen = False
         self._before = window.saveGeometry()
         self._screen = ""
         self.halo = Halo(window, store)
         self._resizing = QTimer(self, singleShot=True, interval=60)
         self._resizing.timeout.connect(self.fit_text)
+        self._settling = QTimer(self, singleShot=True, interval=_SETTLING_MILLISECONDS)
+        self._settling.timeout.connect(self._take_place)
         if isinstance(application := QGuiApplication.instance(), QGuiApplication):
             application.screenRemoved.connect(self.screen_lost)
 
@@ -44,15 +48,15 @@ class Presenter(QObject):
 
     @property
     def working_geometry(self) -> QByteArray:
-        return self._before if self.active else self._window.saveGeometry()
+        return self._before if self._full_screen or self._settling.isActive() else self._window.saveGeometry()
 
     def toggle(self) -> None:
         if self.active:
             self.leave()
             return
-        self._before, self._screen, self.active = self._window.saveGeometry(), self.screen.name(), True
+        self._before, self._screen, self.active = self.working_geometry, self.screen.name(), True
         self.changed.emit()
-        self._go_to(self.screen)
+        self._take_place()
         self.halo.switch(True)
 
     def leave(self) -> None:
@@ -62,9 +66,7 @@ class Presenter(QObject):
             # Small text first, or the bars that come back would stop the window from shrinking.
             self._store.set_look(replace(self._store.look, size=_SIZES[False][0]))
             self.changed.emit()
-            self._window.showNormal()
-            self._window.restoreGeometry(self._before)
-            self._resizing.start()
+            self._take_place()
 
     def pick_screen(self, screen: QScreen) -> None:
         self._preferences.screen = screen.name()
@@ -111,6 +113,19 @@ class Presenter(QObject):
         width, height = self._window.width(), self._window.height()
         growth = min(width / 1024, height / 768) ** (1.0 if self.active else 0.85)
         return max(min(round(usual * growth * _STEP ** min(steps, 20)), width // across, height // down), 9)
+
+    def _take_place(self) -> None:
+        """A clicker's button may bounce. Only the last press is passed on, once the window has settled."""
+        if self._settling.isActive() or self._full_screen == self.active or not self._window.isVisible():
+            return
+        self._full_screen = self.active
+        self._settling.start()
+        if self.active:
+            self._go_to(self.screen)
+        else:
+            self._window.showNormal()
+            self._window.restoreGeometry(self._before)
+            self._resizing.start()
 
     def _go_to(self, screen: QScreen) -> None:
         if screen.name() != self._window.screen().name():

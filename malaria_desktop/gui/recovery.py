@@ -12,7 +12,7 @@ from malaria_desktop.files.lesson_writer import lesson_text
 from malaria_desktop.files.preferences import Preferences, preferences_text
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.documents import Documents
-from malaria_desktop.gui.lessons.lecture import Lecture
+from malaria_desktop.gui.lessons.lecture import Lecture, Source
 from malaria_desktop.gui.store import Store
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
@@ -47,18 +47,18 @@ class Recovery(QObject):
         scenario, lesson, preferences = self._read(_SCENARIO), self._read(_LESSON), self._preferences
         if scenario is None:
             return
-        self._documents.saved = None if preferences.unsaved else lesson or scenario
         # A file that did not come back whole must not be saved over with what is left.
         whole = lesson is not None or preferences.step < 0
         index = min(max(preferences.step, 0), len(lesson.steps) - 1) if lesson else 0
-        self._lecture.resume(lesson, index, Path(preferences.path) if preferences.path and whole else None)
+        path = Path(preferences.path) if preferences.path and whole else None
+        self._lecture.resume(lesson, index, Source(path, None if preferences.unsaved else lesson or scenario))
         self._store.load(scenario.steps[0].scene, scenario.steps[0].time)
         if self._crashed:
             self._store.told.emit(tr("The program did not close properly last time. Your work has been recovered."))
 
     def keep(self) -> None:
         lecture, preferences = self._lecture, self._preferences
-        preferences.step, preferences.path = lecture.index if lecture.lesson else -1, str(lecture.path or "")
+        preferences.step, preferences.path = lecture.index if lecture.lesson else -1, str(lecture.source.path or "")
         preferences.unsaved = self._documents.unsaved
         wanted = {
             _SCENARIO: self._documents.scenario,

@@ -1,6 +1,7 @@
 """The one state object. Widgets edit its scene and observe it; the worker turns the scene into a result."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from malaria_desktop.gui.assistant import Assistant
 from malaria_desktop.gui.look import Look
+from malaria_desktop.gui.messages import unusable
 from malaria_desktop.gui.playback import Playback
 from malaria_desktop.gui.results import Result, inputs_of
 from malaria_desktop.gui.worker import Failure, Request, Worker
@@ -85,10 +87,16 @@ class Store(QObject):
         self._set(self.scene.with_settings({key: value}))
 
     def set_values(self, values: Mapping[str, float]) -> None:
-        try:
+        with self.telling(unusable()):
             self.edit(self.scenario.with_values(values))
+
+    @contextmanager
+    def telling(self, sentence: str) -> Iterator[None]:
+        """Bad input ends the block, and is told in `sentence`, which has a place for the {reason}."""
+        try:
+            yield
         except InputError as error:
-            self.told.emit(tr("That value cannot be used: {reason}").format(reason=error))
+            self.told.emit(sentence.format(reason=error))
 
     def point(self, name: str) -> None:
         if name != self.pointed:

@@ -46,7 +46,9 @@ def _style_sheet(look: Look) -> str:
         QListWidget::item:selected {{ background: {theme.accent}; color: {theme.paper}; }}
         QCheckBox::indicator {{ width: {size - 3}px; height: {size - 3}px; background: {theme.paper};
                                border: 2px solid {theme.line}; border-radius: {fifth}px; }}
-        QCheckBox::indicator:checked {{ background: {theme.accent}; border-color: {theme.ink}; }}
+        QCheckBox::indicator:checked {{ background: {theme.accent}; border-color: {theme.accent}; }}
+        QCheckBox {{ outline: 0; }}
+        QCheckBox:focus {{ background: {tint}; }}
         QPlainTextEdit:focus, QListWidget:focus {{ border-color: {theme.accent}; }}
         #paper {{ background: {theme.paper}; }}
         #notice {{ background: {theme.warning}; border-left: {quarter}px solid {look.hue("orange")}; }}
@@ -60,6 +62,8 @@ def _style_sheet(look: Look) -> str:
         QMenu::item:selected, QMenuBar::item:selected {{ background: {tint}; }}
         QLineEdit, QComboBox, QPushButton, QPlainTextEdit, QListWidget {{
             background: {theme.paper}; border: 1px solid {theme.line}; border-radius: {quarter}px; }}
+        QLineEdit, QPlainTextEdit {{ placeholder-text-color: {theme.muted}; }}
+        QLineEdit:disabled {{ background: transparent; border-color: {theme.faint}; }}
         QLineEdit {{ padding: {fifth // 2}px {fifth}px; }}
         QLineEdit[problem="true"] {{ background: {theme.warning}; border-color: {look.hue("red")}; }}
         QPushButton, QComboBox {{ padding: {fifth}px {half}px; outline: 0; }}

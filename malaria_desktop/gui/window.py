@@ -171,9 +171,10 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         update_commands(self)
-        lesson, path = self.lecture.lesson, self.lecture.path
+        lesson, path = self.lecture.lesson, self.lecture.source.path
         name = path.name if path else tr(lesson.title) if lesson else ""
-        self.setWindowTitle(f"{name}{'*' * self.documents.unsaved} – " * bool(name) + tr("Malaria Desktop"))
+        marked = f"{name}*" if self.documents.unsaved else name
+        self.setWindowTitle(tr("{name} – Malaria Desktop").format(name=marked) if name else tr("Malaria Desktop"))
 
     def _hold_picture(self, held: bool) -> None:
         # Never the window itself: Qt would drop a repaint that is on its way, and wait for it for ever after.

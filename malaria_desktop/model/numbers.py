@@ -52,3 +52,8 @@ def show_percent(share: float) -> str:
     if 0 < share < 1e-5:
         return tr("under 0.001%")
     return tr("{number}%").format(number=show_apart(100 * share, 100, 2))
+
+
+def show_signed(value: float, digits: int = 3) -> str:
+    """With a true minus sign, for text that is only read."""
+    return show_number(value, digits).replace("-", "−")

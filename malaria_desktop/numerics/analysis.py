@@ -25,6 +25,10 @@ class Analysis:
         return self.r0 ** (1 / self.scenario.model.generations)
 
     @property
+    def seasonal(self) -> bool:
+        return self.r0_seasonal is not None
+
+    @property
     def threshold(self) -> float:
         """The number that decides whether a few cases grow."""
         value = self.r0 if self.r0_seasonal is None else self.r0_seasonal

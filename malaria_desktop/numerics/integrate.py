@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.integrate import ODEintWarning, odeint
@@ -62,15 +62,21 @@ def pieces(scenario: Scenario, times: Array, start: Array | None = None) -> Iter
 
 def after_drug_rounds(scenario: Scenario, state: Array, time: float) -> Array:
     """A sample at the very time of a round still shows the state before it."""
-    index = scenario.model.state_index
     for drug_round in scenario.drug_rounds:
         if drug_round.start == time:
-            state = state.copy()
-            for infected, susceptible in scenario.model.cures.items():
-                if susceptible:
-                    state[index[susceptible]] += drug_round.coverage * state[index[infected]]
-                state[index[infected]] *= 1 - drug_round.coverage
+            state = cured(scenario.model, state, partial(np.multiply, drug_round.coverage))
     return state
+
+
+def cured(model: Model, states: Array, reached: Callable[[Array], Array]) -> Array:
+    """The states once the number that `reached` gives for each infected group is susceptible again."""
+    states, index = states.copy(), model.state_index
+    for infected, susceptible in model.cures.items():
+        number = reached(states[index[infected]])
+        states[index[infected]] -= number
+        if susceptible:
+            states[index[susceptible]] += number
+    return states
 
 
 def solve(scenario: Scenario, times: Array, start: Array | None = None) -> Array:

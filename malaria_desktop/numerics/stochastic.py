@@ -5,6 +5,7 @@ exactly as in Gillespie's algorithm, so chance extinction is right. Events among
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from malaria_desktop.model.expression import Number
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.codegen import Array, array_function
+from malaria_desktop.numerics.integrate import cured
 from malaria_desktop.numerics.system import parameters_at, system_of
 
 _SMALL = 20
@@ -94,12 +96,10 @@ def _leap(
 
 
 def _treated(scenario: Scenario, states: Array, now: Array, arrived: Array, random: np.random.Generator) -> Array:
-    index = scenario.model.state_index
+    def reached(chance: Array, group: Array) -> Array:
+        return np.asarray(random.binomial(group.astype(np.int64), chance))
+
     for drug_round in scenario.drug_rounds:
         if (due := arrived & (now == drug_round.start)).any():
-            for infected, susceptible in scenario.model.cures.items():
-                cured = random.binomial(states[index[infected]].astype(np.int64), drug_round.coverage * due)
-                states[index[infected]] -= cured
-                if susceptible:
-                    states[index[susceptible]] += cured
+            states = cured(scenario.model, states, partial(reached, drug_round.coverage * due))
     return states

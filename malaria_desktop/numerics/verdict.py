@@ -8,6 +8,7 @@ from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.cycle import Cycle
 from malaria_desktop.numerics.derived import prevalence_at
 from malaria_desktop.numerics.equilibria import STABLE
+from malaria_desktop.numerics.reproduction import AT_THRESHOLD
 
 
 def verdict(analysis: Analysis, cycle: Cycle | None = None) -> str:
@@ -32,6 +33,17 @@ def verdict(analysis: Analysis, cycle: Cycle | None = None) -> str:
     return text.format(
         disease=tr(model.disease) or tr("The infection"), share=shares or tr("some"), members=members or tr("people")
     )
+
+
+def control_verdict(plain: float, controlled: float) -> str:
+    """From R0 without the interventions and with them. Below 1 a large outbreak may still persist, in some models."""
+    if abs(controlled - 1) <= AT_THRESHOLD:
+        return tr("Control brings it exactly to the threshold.")
+    if controlled < 1:
+        return tr("While control lasts, a few cases cannot spread.")
+    if controlled < plain * (1 - AT_THRESHOLD):
+        return tr("Control helps, but a few cases still spread.")
+    return tr("This is no help: a few cases still spread.")
 
 
 def _without_seasons(analysis: Analysis) -> str:

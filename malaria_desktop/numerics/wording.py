@@ -13,6 +13,10 @@ def stability_name(point: Equilibrium) -> str:
     return {STABLE: tr("stable"), UNSTABLE: tr("unstable"), MARGINAL: tr("marginal")}[point.stability]
 
 
+def short_title(point: Equilibrium) -> str:
+    return tr("{kind}, {stability}").format(kind=kind_name(point), stability=stability_name(point))
+
+
 def equilibrium_title(point: Equilibrium) -> str:
     types = {
         "node": tr("node"),
@@ -26,10 +30,10 @@ def equilibrium_title(point: Equilibrium) -> str:
     return title[0].upper() + title[1:]
 
 
-def show_eigenvalues(point: Equilibrium) -> list[str]:
+def show_eigenvalues(point: Equilibrium, digits: int = 4) -> list[str]:
     """A conjugate pair is written once, as a ± bi."""
     return [
-        show_number(value.real) + (f" ± {show_number(value.imag)}i" if value.imag else "")
+        show_number(value.real, digits) + (f" ± {show_number(value.imag, digits)}i" if value.imag else "")
         for value in point.eigenvalues
         if value.imag >= 0
     ] or [tr("none, since nothing moves")]

@@ -5,12 +5,15 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from dataclasses import replace
 
 import pytest
 
 from malaria_desktop.files.catalogue import built_in
+from malaria_desktop.files.data.table import read_table
 from malaria_desktop.files.lesson_reader import open_lesson
+from malaria_desktop.gui import data_dialog
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
 
@@ -47,6 +50,18 @@ def test_a_failed_save_says_why_and_keeps_the_old_file(rig, tmp_path, monkeypatc
     rig.keys("Ctrl+S")
     assert os.strerror(number) in rig.notice
     assert (path.read_bytes(), list(tmp_path.iterdir())) == (before, [path])
+
+
+def test_a_read_only_file_is_not_replaced(rig, tmp_path, monkeypatch):
+    rig.keys("Ctrl+S")
+    rig.answer_file(path := tmp_path / "a.malaria")
+    before = path.read_bytes()
+    rig.type("p_b", 0.5)
+    # The administrator may write to any file, whatever its mode.
+    monkeypatch.setattr(os, "access", lambda *_: False)
+    rig.keys("Ctrl+S")
+    assert "read-only" in rig.notice
+    assert path.read_bytes() == before
 
 
 def test_the_program_runs_where_it_can_keep_nothing(start, tmp_path):
@@ -86,7 +101,7 @@ import os, pathlib, signal, sys
 from malaria_desktop.gui.application import prepare_application, start_window
 application, folder = prepare_application(), pathlib.Path(sys.argv[1])
 window = start_window(folder)
-window.lecture.path = folder / "mine.malaria"
+window.lecture.source.path = folder / "mine.malaria"
 window.documents.save()
 window.store.set_values({"p_b": 0.77})
 window.recovery.keep()
@@ -107,3 +122,17 @@ def test_a_kill_during_a_save_keeps_the_old_file_and_the_work_is_recovered(start
     assert rig.values["p_b"] == 0.77
     assert "recovered" in rig.notice
     rig.until(lambda: not is_running(int(killed.stdout)))
+
+
+def test_the_window_goes_on_while_a_large_table_is_read(rig, tmp_path, monkeypatch):
+    gate = threading.Event()
+    monkeypatch.setattr(data_dialog, "read_table", lambda *arguments: gate.wait(20) and read_table(*arguments))
+    (path := tmp_path / "cases.csv").write_text("day,cases\n0,1\n7,3\n")
+    rig.show_view("map")
+    rig.drop(path)
+    dialog = rig.dialog()
+    assert (dialog.notes.text(), dialog.confirm.isEnabled()) == ("Reading the table…", False)
+    gate.set()
+    rig.until(dialog.confirm.isEnabled)
+    rig.press(dialog.confirm)
+    assert (rig.store.scene.view, rig.store.scene.data.values) == ("data", (1, 3))

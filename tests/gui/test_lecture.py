@@ -94,6 +94,23 @@ def test_saving_and_opening_restores_all_that_was_on_screen(rig, tmp_path):
     assert rig.window.preferences.recent == [str(tmp_path / "mine.malaria")]
 
 
+def test_undo_never_sends_a_save_back_to_an_older_file(rig, tmp_path):
+    rig.keys("Ctrl+S")
+    rig.answer_file(first := tmp_path / "first.malaria")
+    rig.type("p_b", 0.4)
+    rig.type("p_b", 0.5)
+    rig.keys("Ctrl+Shift+S")
+    rig.answer_file(second := tmp_path / "second.malaria")
+    rig.keys("Ctrl+Z", "Ctrl+S")
+    assert [open_lesson(path).steps[0].scene.scenario.values["p_b"] for path in (first, second)] == [0.3, 0.4]
+
+
+def test_a_file_that_names_no_preset_shows_the_one_that_its_values_are(rig, tmp_path):
+    (path := tmp_path / "a.malaria").write_text('[[steps]]\nmodel = "bailey"')
+    rig.drop(path)
+    assert rig.window.toolbar.presets.currentText() == "Endemic"
+
+
 @pytest.mark.parametrize(
     ("text", "words"), [("format = 2\n[[steps]]", "newer"), ("[[steps]\n", "line 1"), ("", "empty")]
 )
@@ -102,7 +119,7 @@ def test_a_newer_or_damaged_file_is_refused_and_left_untouched(rig, tmp_path, te
     before = rig.store.scene
     rig.drop(path)
     assert words in rig.notice
-    assert (rig.store.scene, rig.window.lecture.path, path.read_text()) == (before, None, text)
+    assert (rig.store.scene, rig.window.lecture.source.path, path.read_text()) == (before, None, text)
 
 
 def test_saving_never_writes_over_an_opened_model_file(rig, tmp_path):

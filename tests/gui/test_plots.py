@@ -4,7 +4,11 @@ from PySide6.QtCore import QPoint, QRectF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from malaria_desktop.gui.plots.geometry import Viewport
+from malaria_desktop.files.catalogue import built_in
+from malaria_desktop.gui.plots.geometry import Viewport, evenly
+from malaria_desktop.gui.plots.marks import Dot, Label, qpoint
+from malaria_desktop.gui.rich_text import as_plain
+from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.run import simulate
 from tests.support import MODELS, scenario
 
@@ -90,3 +94,28 @@ def test_a_thinned_curve_stays_within_half_a_pixel(model):
         chord = drawn[after] - drawn[after - 1]
         assert np.abs(((true - drawn[after - 1]) / chord * abs(chord)).imag).max() < 0.5
         assert len(drawn) < len(true) / 3
+
+
+@pytest.mark.parametrize("presenting", [False, True])
+def test_every_equilibrium_is_named_and_no_name_covers_the_run(rig, presenting):
+    rig.keys(*["F5"] * presenting)
+    rig.resize(1024, 768)
+    for model in MODELS:
+        rig.store.load(Scene.of(built_in(model)))
+        rig.settle(fully=True)
+        marks, run = rig.figure.panels["portrait"].marks, evenly(rig.marks("portrait", "run")[0].points, 400)
+        names = [mark for mark in marks if isinstance(mark, Label) and "stable" in as_plain(mark.text)]
+        assert len(names) == sum(isinstance(mark, Dot) and mark.name.endswith("point") for mark in marks), model
+        assert not any(name.rect.contains(qpoint(point)) for name in names for point in run), model
+
+
+def test_a_level_curve_is_one_segment():
+    view = Viewport(QRectF(0, 0, 900, 300), (0, 1), (0, 1))
+    assert len(view.series(np.linspace(0, 1, 1000), np.full(1000, 0.3))) == 2
+
+
+def test_the_clock_counts_years_when_the_axis_does(rig):
+    rig.type("run length", 3650)
+    rig.pick(rig.window.view.series, "Time in years")
+    rig.store.playback.seek(912.5)
+    assert rig.window.transport.clock.text() == "year 2.5 of 10"

@@ -3,7 +3,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QPoint, QRect, QRectF
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt
 from PySide6.QtGui import QGuiApplication, QRawFont
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
@@ -63,6 +63,16 @@ def test_presenting_shows_only_the_chosen_sliders_in_larger_type(rig):
     rig.until(lambda: (window.size(), rig.store.look.size) == before)
     assert window.dock.isVisible()
     assert rig.row("p_b").field.text() == "0.31"
+
+
+def test_a_bouncing_or_held_f5_leaves_the_window_its_own_size(rig):
+    window, before = rig.window, rig.window.size()
+    rig.keys(*["F5"] * 5)
+    assert window.presenter.active
+    QTest.simulateEvent(window, True, Qt.Key.Key_F5, Qt.KeyboardModifier.NoModifier, "", True)
+    assert window.presenter.active
+    rig.keys("F5")
+    rig.until(lambda: not window.isFullScreen() and window.size() == before)
 
 
 def test_keys_change_the_theme_and_the_text_size(rig):

@@ -14,6 +14,7 @@ from PySide6.QtTest import QTest
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.csv_table import csv_blocks
 from malaria_desktop.gui.export.pictures import Page
+from malaria_desktop.gui.plots.marks import Label
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.run import simulate
@@ -113,7 +114,7 @@ def test_the_diagram_fills_as_the_run_plays_and_lights_what_is_pointed_at(rig):
 def test_an_intervention_is_a_band_that_drags_and_stays_put_when_the_run_is_stretched(rig):
     rig.press(rig.window.dock.sections["interventions"].heading)
     rig.pick(rig.window.dock.add_intervention, "Bed nets")
-    assert "R0 = 0.81" in rig.window.headline.text
+    assert "R0 = 2.25  → 0.81 While control lasts" in rig.window.headline.text
     assert "averted" in rig.window.headline.text
     plot = "population Humans"
     rig.drag(rig.figure.viewport(), rig.point(plot, 200, 0.5), rig.point(plot, 150, 0.5))
@@ -208,7 +209,9 @@ def test_a_pasted_table_is_previewed_drawn_and_fitted(rig):
     rig.keys("Ctrl+V")
     QGuiApplication.clipboard().clear()
     dialog = rig.dialog()
+    rig.until(dialog.confirm.isEnabled)
     rig.choose(dialog.place, "B")
+    rig.until(dialog.confirm.isEnabled)
     assert float(dialog.preview.item(5, 1).text()) == round(cases[5], 1)
     rig.press(dialog.confirm)
     rig.settle()
@@ -222,3 +225,25 @@ def test_a_pasted_table_is_previewed_drawn_and_fitted(rig):
     rig.settle()
     rig.press(rig.window.view.apply)
     assert rig.values["p_b"] == pytest.approx(0.4, rel=1e-3)
+
+
+@pytest.mark.parametrize(("model", "count"), [("vector", 2), ("seir-sei", 2), ("bailey-logistic", 2), ("chitnis", 3)])
+def test_the_diagram_shows_who_infects_whom(rig, model, count):
+    """In Chitnis's model the recovered infect mosquitoes too. The exposed never do."""
+    rig.store.load(replace(Scene.of(built_in(model)), view="equations", settings={"equations.part": "diagram"}))
+    rig.settle()
+    assert len(rig.marks("diagram", "influence")) == count
+
+
+def test_below_the_threshold_the_equations_give_no_negative_equilibrium(rig):
+    rig.type("p_b", 0.1)
+    rig.show_view("equations")
+    assert [text for text in rig.texts("equations") if text[0] in "=<"] == ["= 0.25", "< 0: none", "< 0: none"]
+
+
+def test_the_map_names_each_side_of_the_threshold(rig):
+    rig.show_view("map")
+    plot = rig.figure.panels["map"]
+    places = {mark.text[0]: plot.viewport.data(mark.at) for mark in plot.marks if isinstance(mark, Label) and mark.text}
+    below, above = (2.5 * p_b**2 / mu for p_b, mu in (places["a few cases die out"], places["a few cases spread"]))
+    assert below < 1 < above

@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.export.pictures import checked_size
 from malaria_desktop.gui.plots.figure import LEGEND, Figure
+from malaria_desktop.gui.rich_text import filled
+from malaria_desktop.gui.symbols import R0
 from malaria_desktop.gui.widgets.basics import NumberField, plain_label, row
 from malaria_desktop.gui.widgets.choice import Choice
 from malaria_desktop.gui.widgets.forms import FormDialog
@@ -54,11 +56,11 @@ class PictureDialog(FormDialog):
         self._chosen = chosen
         self.kind = Choice(tr("Format"), self._suit_size, letters=24)
         kinds = [(tr("PNG picture"), "png"), (tr("SVG drawing"), "svg"), (tr("PDF drawing"), "pdf")]
-        self.kind.offer(kinds + [(tr("GIF animation"), "gif")] * figure.timed)
+        self.kind.offer([*kinds, (tr("GIF animation"), "gif")] if figure.timed else kinds)
         self.form.addRow(tr("Format"), self.kind)
         self.part = Choice(tr("Plots"), letters=24)
         panels = [(panel.name, key) for key, panel in figure.panels.items() if key != LEGEND]
-        self.part.offer([(tr("All plots, with R0"), ""), *panels])
+        self.part.offer([(filled(tr("All plots, with {R0}"), R0=R0), ""), *panels])
         self.across, self.down = NumberField(tr("Width in pixels")), NumberField(tr("Height in pixels"))
         self.across.show_value(size.width())
         self.down.show_value(size.height())

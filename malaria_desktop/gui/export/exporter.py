@@ -17,10 +17,10 @@ from malaria_desktop.gui.export.dialogs import PictureDialog, TableDialog
 from malaria_desktop.gui.export.pictures import Page, picture_writer
 from malaria_desktop.gui.file_dialogs import FileDialogs
 from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.messages import saved
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.tasks import Tasks, Tick
 from malaria_desktop.gui.views.view import View
-from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.run import simulate_while_valid
@@ -67,12 +67,9 @@ class Exporter(QObject):
         )
 
     def copy(self) -> None:
-        try:
+        with self._store.telling(_failure()):
             with Page(self._view().figure, QSize(1920, 1080)) as page:
                 QGuiApplication.clipboard().setImage(page.image())
-        except InputError as error:
-            self._store.told.emit(_failure().format(reason=error))
-        else:
             self._store.reported.emit(tr("The picture is on the clipboard."))
 
     def write_table(
@@ -104,7 +101,7 @@ class Exporter(QObject):
                 self._write(path, lambda _: write())
 
     def _write(self, path: Path, work: Callable[[Tick], None]) -> None:
-        self._tasks.start(work, tr("Saved {name}.").format(name=path.name), _failure())
+        self._tasks.start(work, saved(path), _failure())
 
     def _ask_path(self, kind: str, suffix: str, then: Callable[[Path], None]) -> None:
         name = f"{self._store.scenario.model.id}.{suffix}"

@@ -62,7 +62,7 @@ class CaptionBar(QFrame):
         self.setVisible(step is not None)
         self.setFixedHeight(round(4.4 * self._store.look.size))
         if lesson and step:
-            self.words.say(tr("Click on for the answer.") if self._store.secret else tr(step.caption))
+            self.words.say(tr("The next click shows the answer.") if self._store.secret else tr(step.caption))
             self.place.setText(f"{index + 1}/{len(lesson.steps)}")
             self.back.setEnabled(index > 0)
             self.forward.setEnabled(self._store.secret or index + 1 < len(lesson.steps))

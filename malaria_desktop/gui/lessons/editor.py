@@ -9,13 +9,12 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QFocusEvent, QHideEvent
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QPlainTextEdit, QVBoxLayout, QWidget
 
-from malaria_desktop.gui.lessons.lecture import Lecture
-from malaria_desktop.gui.rich_text import as_plain
+from malaria_desktop.gui.lessons.lecture import Lecture, Source
+from malaria_desktop.gui.rich_text import filled
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.symbols import title_of
-from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label, row
+from malaria_desktop.gui.widgets.basics import Button, NumberField, TickBox, plain_label, row
 from malaria_desktop.gui.widgets.choice import Choice
-from malaria_desktop.gui.widgets.forms import tick_box
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import Glide, Lesson, Step
@@ -25,15 +24,11 @@ from malaria_desktop.model.numbers import read_number, show_number
 def add_step(store: Store, lecture: Lecture) -> None:
     """After the present one, in a new lesson if none is open."""
     step = Step(store.scene, time=store.playback.time)
-    try:
+    with store.telling(tr("The step was not added: {reason}")):
         if lecture.lesson:
-            lecture.resume(
-                lecture.lesson.spliced(lecture.index + 1, lecture.index + 1, step), lecture.index + 1, lecture.path
-            )
+            lecture.resume(lecture.lesson.spliced(lecture.index + 1, lecture.index + 1, step), lecture.index + 1)
         else:
-            lecture.resume(Lesson((step,), tr("My lesson")), 0, None)
-    except InputError as error:
-        store.told.emit(tr("The step was not added: {reason}").format(reason=error))
+            lecture.resume(Lesson((step,), tr("My lesson")), 0, Source())
 
 
 class _Text(QPlainTextEdit):
@@ -75,7 +70,7 @@ class LessonEditor(QDialog):
         self.question = _Text(tr("A question to ask first, if any"), self._edit)
         self.glide = Choice(tr("The value that glides"), self._choose_glide, letters=14)
         self.start, self.seconds = NumberField(tr("The value that it glides from")), NumberField(tr("Seconds"))
-        self.play = tick_box(tr("Play the run"))
+        self.play = TickBox(tr("Play the run"))
         self.problem = plain_label(wrap=True, problem=True)
         layout = QVBoxLayout(self)
         layout.addWidget(self.title)
@@ -130,9 +125,7 @@ class LessonEditor(QDialog):
             if box.toPlainText() != (text or ""):
                 box.setPlainText(text or "")
         glide, quantities = step.glide if step else None, step.scene.scenario.model.quantities if step else {}
-        options = [
-            (tr("Glide {name}").format(name=as_plain(title_of(each))), name) for name, each in quantities.items()
-        ]
+        options = [(filled(tr("Glide {name}"), name=title_of(each)), name) for name, each in quantities.items()]
         self.glide.offer([(tr("No glide"), ""), *options], glide.parameter if glide else "")
         for number, value in (
             (self.start, glide.start if glide else None),
@@ -180,7 +173,7 @@ class LessonEditor(QDialog):
             return
         self.problem.hide()
         if (edited := replace(lesson.spliced(index, index + 1, step), title=self.title.text())) != lesson:
-            self._lecture.resume(edited, index, self._lecture.path)
+            self._lecture.resume(edited, index)
 
     def _update(self) -> None:
         lesson, index, step = self._lecture.lesson, self._lecture.index, self._lecture.step
@@ -188,14 +181,14 @@ class LessonEditor(QDialog):
             fresh = replace(step, scene=self._store.scene, time=self._store.playback.time, glide=None)
             with suppress(InputError):  # The glide may not suit the new model.
                 fresh = replace(fresh, glide=step.glide)
-            self._lecture.resume(lesson.spliced(index, index + 1, fresh), index, self._lecture.path)
+            self._lecture.resume(lesson.spliced(index, index + 1, fresh), index)
 
     def _move(self, direction: int) -> None:
         lesson, index = self._lecture.lesson, self._lecture.index
         if lesson and 0 <= index + direction < len(lesson.steps):
             first = min(index, index + direction)
             swapped = lesson.spliced(first, first + 2, *reversed(lesson.steps[first : first + 2]))
-            self._lecture.resume(swapped, index + direction, self._lecture.path)
+            self._lecture.resume(swapped, index + direction)
 
     def _delete(self) -> None:
         lesson, index = self._lecture.lesson, self._lecture.index

@@ -1,5 +1,6 @@
 """Where the class is in a lesson, and what a click does next."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -7,6 +8,16 @@ from PySide6.QtCore import QObject, Signal
 from malaria_desktop.gui.lessons.glider import Glider
 from malaria_desktop.gui.store import Store
 from malaria_desktop.model.lesson import Lesson, Step
+
+
+@dataclass(eq=False)
+class Source:
+    """Where a lesson or scenario is kept. All its undo steps share one, so that undo never returns to an older file."""
+
+    path: Path | None = None
+    """What Save writes to."""
+    saved: Lesson | None = None
+    """What was last opened or saved."""
 
 
 class Lecture(QObject):
@@ -17,8 +28,7 @@ class Lecture(QObject):
         self._store = store
         self.lesson: Lesson | None = None
         self.index = 0
-        self.path: Path | None = None
-        """The file that Save writes the lesson to, or without a lesson the scenario."""
+        self.source = Source()
         self.glider = Glider(store)
         self.glider.ended.connect(self._glided)
 
@@ -28,15 +38,15 @@ class Lecture(QObject):
 
     def begin(self, lesson: Lesson, path: Path | None = None) -> None:
         self.glider.stop()
-        self.lesson, self.index, self.path = None if lesson.is_scenario else lesson, 0, path
+        self.lesson, self.index, self.source = None if lesson.is_scenario else lesson, 0, Source(path, lesson)
         self._enter(lesson.steps[0])
 
     def end(self) -> None:
-        self.resume(None, 0, None)
+        self.resume(None, 0, Source())
 
-    def resume(self, lesson: Lesson | None, index: int, path: Path | None) -> None:
-        """Take up a place in a lesson, leaving the scene as it is."""
-        self.lesson, self.index, self.path = lesson, index, path
+    def resume(self, lesson: Lesson | None, index: int, source: Source | None = None) -> None:
+        """Take up a place in a lesson, leaving the scene as it is. Without a `source` it is an edit of the open one."""
+        self.lesson, self.index, self.source = lesson, index, source or self.source
         self.glider.stop()
         self._store.secret = False
         self.changed.emit()

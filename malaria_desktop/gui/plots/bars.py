@@ -14,10 +14,11 @@ from malaria_desktop.gui.rich_text import Rich, elided, text_width
 
 @dataclass(frozen=True)
 class Bar:
-    """`length` is signed, and NaN for no bar. `text` stands beside it."""
+    """`length` is signed, and NaN for no bar. `text` stands beside it. Without a `hue`, its sign gives one."""
 
     length: float
     text: str
+    hue: str = ""
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,9 @@ class Bars(Panel):
             for row, bar, y in zip(rows, bars, middles, strict=True):
                 reach = unit * bar.length if math.isfinite(bar.length) else 0.0
                 box = QRectF(zero, y - 0.33 * pitch, reach, 0.66 * pitch).normalized()
-                marks.append(Box(box, look.hue("red" if reach > 0 else "blue"), name=f"{row.key} {column}"))
+                marks.append(
+                    Box(box, look.hue(bar.hue or ("red" if reach > 0 else "blue")), name=f"{row.key} {column}")
+                )
                 # A bar to the left has its text on the free side of the axis.
                 at = complex(zero + max(reach, 0) + 0.4 * size, y)
                 words = elided((bar.text,), size, start + width - at.real)

@@ -1,8 +1,9 @@
-"""The compartment diagram, drawn from the flows: a row of boxes for each population."""
+"""The compartment diagram, drawn from the flows. Dashed arrows show whose infection causes whose."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -10,162 +11,175 @@ from PySide6.QtCore import QRectF
 from malaria_desktop.gui.colours import blend
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.look import Look
+from malaria_desktop.gui.plots.diagram_layout import DiagramLayout, Node
 from malaria_desktop.gui.plots.geometry import distances
-from malaria_desktop.gui.plots.labels import Placer
+from malaria_desktop.gui.plots.labels import BESIDE, ON_IT, Placer
 from malaria_desktop.gui.plots.marks import Box, Curve, Label, Mark, arrowhead, qpoint
 from malaria_desktop.gui.plots.panel import Panel
-from malaria_desktop.gui.plots.time_plot import time_words
-from malaria_desktop.gui.rich_text import elided, text_width
+from malaria_desktop.gui.plots.time_axis import time_words
+from malaria_desktop.gui.rich_text import elided, joined, text_width
 from malaria_desktop.gui.symbols import symbol_of, typeset
 from malaria_desktop.model.expression import evaluate, names_in
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Flow, Model, Population, State
+from malaria_desktop.model.model import Flow, Model, State
 from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.system import parameters_at, system_of
 
 
-@dataclass(frozen=True)
-class _Node:
-    """`state` is None for the uninfected of a population that has no state for them."""
-
-    state: State | None
-    population: Population
-    centre: complex
-    column: int
-
-
 class CompartmentDiagram(Panel):
+    def __init__(self, key: str) -> None:
+        super().__init__(key)
+        # Its arrows are few and wide, and quick drawing would leave them ragged.
+        self.exact = True
+
     @property
     def name(self) -> str:
         return tr("Diagram")
 
     def take(self, frame: Frame) -> None:
         super().take(frame)
-        run, every = frame.result.run, slice(None, None, 1 + len(frame.result.run.times) // 300)
-        rates = system_of(frame.model).rates(run.times[every], run.states[:, every], run.parameters[:, every])
-        self._peaks = np.abs(np.nan_to_num(rates, posinf=0, neginf=0)).max(axis=1)
+        model, run, every = frame.model, frame.result.run, slice(None, None, 1 + len(frame.result.run.times) // 300)
+        rates = system_of(model).rates(run.times[every], run.states[:, every], run.parameters[:, every])
+        peaks = np.abs(np.nan_to_num(rates, posinf=0, neginf=0)).max(axis=1)
+        owners = np.array(
+            [model.states[model.state_index[flow.target or flow.source or ""]].population for flow in model.flows]
+        )
+        # Arrows are as wide as their share of the largest flow that their population ever has.
+        self._peaks = [float(peaks[owners == owner].max()) for owner in owners]
 
     def moving_marks(self) -> list[Mark]:
         frame, look, run = self.frame, self.look, self.frame.result.run
         time = float(run.times[-1]) if frame.time is None else frame.time
         state, parameters = run.state_at(time), parameters_at(frame.model, frame.scenario.regime_at(time), time)
         scope = frame.model.scope(tuple(parameters.tolist()), tuple(state.tolist()), time)
-        nodes, half = self._nodes()
-        size = int(min(1.15 * look.size, 0.8 * half.imag, 0.62 * half.real))
-        marks = self._arrows(nodes, half, size, scope)
-        for node in nodes:
-            marks += self._box(node, half, size, scope)
-        return [self.heading_mark((time_words(frame.model, time).capitalize(),)), *marks]
+        layout = DiagramLayout(frame.model, self.area, look.size)
+        heading = self.heading_mark((time_words(frame.model, time).capitalize(),))
+        boxes = [mark for node in layout.nodes for mark in self._box(layout, node, scope)]
+        return [heading, *self._arrows(layout, scope), *boxes, *self._box_texts(layout, scope)]
 
-    def _nodes(self) -> tuple[list[_Node], complex]:
-        """Where the boxes are, and half the size of each."""
-        model, size = self.frame.model, self.look.size
-        rows: list[list[State | None]] = []
-        for population in model.populations:
-            parts = [state for state in population.states if state.role != "total"]
-            implicit = bool(parts) and all(state.infected for state in parts)
-            rows.append([*[None] * implicit, *population.states])
-        names = max(text_width((tr(population.name),), size, True) for population in model.populations)
-        area = self.area.adjusted(min(names + size, 0.2 * self.area.width()), 0.9 * size, -0.5 * size, -0.2 * size)
-        columns = max(map(len, rows))
-        across, down = min(area.width() / (columns + 0.15), 15 * size), min(area.height() / len(rows), 13 * size)
-        first = complex(
-            area.center().x() - across * (columns - 1.15) / 2, area.center().y() - down * (len(rows) - 1) / 2
-        )
-        nodes = [
-            _Node(state, population, first + complex(column * across, row * down), column)
-            for row, (population, states) in enumerate(zip(model.populations, rows, strict=True))
-            for column, state in enumerate(states)
-        ]
-        return nodes, complex(0.27 * across, min(0.2 * down, 0.24 * across))
-
-    def _box(self, node: _Node, half: complex, size: int, scope: Mapping[str, float]) -> list[Mark]:
-        look, model, population = self.look, self.frame.model, node.population
+    def _amount(self, node: Node, scope: Mapping[str, float]) -> tuple[float, float]:
+        """What a box holds, and what would fill it."""
+        population = node.population
         whole = evaluate(population.size, scope) if population.size else math.nan
-        if node.state:
-            value, colour, symbol = scope[node.state.name], look.colour_of(model, node.state), symbol_of(node.state)
-            whole = whole if whole > 0 else float(self.frame.result.run.series[node.state.name].max())
-        else:
-            value = whole - sum(scope[state.name] for state in population.states if state.infected)
-            colour, symbol = look.hue("blue"), (tr("Healthy"),)
-        rect = QRectF(qpoint(node.centre - half), qpoint(node.centre + half))
+        if not node.state:
+            return whole - sum(scope[state.name] for state in population.states if state.infected), whole
+        name = node.state.name
+        return scope[name], whole if whole > 0 else float(self.frame.result.run.series[name].max())
+
+    def _box(self, layout: DiagramLayout, node: Node, scope: Mapping[str, float]) -> list[Mark]:
+        look, (value, whole) = self.look, self._amount(node, scope)
+        colour = look.colour_of(self.frame.model, node.state) if node.state else look.hue("blue")
+        rect = QRectF(qpoint(node.centre - layout.half), qpoint(node.centre + layout.half))
         share = min(max(value / whole, 0.0), 1.0) if whole > 0 and math.isfinite(value) else 0.0
-        name, room = node.state.name if node.state else f"others {population.name}", 1.9 * half.real
-        number = show_number(float(f"{value:.3g}")) if math.isfinite(value) else ""
+        filling = rect.adjusted(0, (1 - share) * rect.height(), 0, 0)
         marks: list[Mark] = [
             Box(rect, look.theme.paper),
-            Box(rect.adjusted(0, (1 - share) * rect.height(), 0, 0), blend(look.theme.paper, colour, 0.36), name=name),
+            Box(filling, blend(look.theme.paper, colour, 0.3), name=node.state.name if node.state else "healthy"),
             Box(rect, "", colour, 0.8 * look.stroke, look.stroke),
-            Label(
-                elided(symbol, size, room, True),
-                node.centre - 0.56j * size * bool(number),
-                look.theme.ink,
-                size,
-                True,
-                0.5,
-            ),
-            Label(
-                elided((number,), int(0.9 * size), room),
-                node.centre + 0.62j * size,
-                look.theme.ink,
-                int(0.9 * size),
-                anchor=0.5,
-            ),
         ]
-        if node.column == 0 and population.name:
-            text = elided((tr(population.name),), look.size, 0.2 * self.area.width() - look.size / 2, True)
-            marks.append(Label(text, complex(0.4 * look.size, node.centre.imag), look.theme.muted, look.size, True))
+        if node.column == 0 and node.population.name:
+            text = elided((tr(node.population.name),), look.size, layout.names_end, True)
+            at = complex(layout.names_end, node.centre.imag)
+            marks.append(Label(text, at, look.theme.muted, look.size, True, anchor=1.0))
         return marks
 
-    def _arrows(self, nodes: list[_Node], half: complex, size: int, scope: Mapping[str, float]) -> list[Mark]:
+    def _box_texts(self, layout: DiagramLayout, scope: Mapping[str, float]) -> list[Mark]:
+        """The name in words above the symbol and the number; or, where boxes are low, what fits on one line."""
+        usual, half, ink = self.look.size, layout.half, self.look.theme.ink
+        words = [tr(node.state.label) if node.state else tr("Healthy") for node in layout.nodes]
+        symbols = [symbol_of(node.state) if node.state else () for node in layout.nodes]
+        # Sized for the widest number, so that the text holds still in play.
+        widths = [text_width(joined([symbol, "0.0000"], " = "), 100) / 100 for symbol in symbols]
+        room, titled = 1.86 * half.real, max(text_width((each,), 100, True) / 100 for each in words)
+        two_lines = min(1.2 * usual, 0.78 * half.imag, room / max(titled, *widths))
+        stacked = two_lines >= 0.88 * usual
+        size = int(two_lines if stacked else min(usual, 1.3 * half.imag, room / max(widths))) or 1
+        worded = (titled + 0.6 + max(widths)) * size <= room
+        marks: list[Mark] = []
+        for node, name, symbol in zip(layout.nodes, words, symbols, strict=True):
+            value = self._amount(node, scope)[0]
+            number = joined(
+                [symbol, show_number(value, 3 if value >= 0.01 else 2) if math.isfinite(value) else ""], " = "
+            )
+            if stacked and name:
+                lines = [((name,), -0.58j * size, True), (number, 0.56j * size, False)]
+            else:
+                lines = [(joined([name if worded or not symbol else "", number], "  "), 0j, False)]
+            marks += [
+                Label(elided(text, size, room, bold), node.centre + shift, ink, size, bold, anchor=0.5)
+                for text, shift, bold in lines
+            ]
+        return marks
+
+    def _arrows(self, layout: DiagramLayout, scope: Mapping[str, float]) -> list[Mark]:
         model, look, marks = self.frame.model, self.look, list[Mark]()
-        by_name = {node.state.name: node for node in nodes if node.state}
-        others = {node.population.name: node for node in nodes if not node.state}
-        owners = [by_name[flow.target or flow.source or ""] for flow in model.flows]
-        placer, labels = Placer(self.area, replace(look, size=min(size, look.size))), list[Mark]()
-        for node in nodes:
-            placer.reserve(node.centre, half)
-        for number, (flow, owner) in enumerate(zip(model.flows, owners, strict=True)):
-            rest = others.get(owner.population.name) if owner.state and owner.state.infected else None
-            source, target = (by_name[name] if name else rest for name in (flow.source, flow.target))
-            path = _route(source, target, half)
-            peak = max(
-                top for top, other in zip(self._peaks, owners, strict=True) if other.population is owner.population
-            )
+        paths, influences = [layout.route(flow) for flow in model.flows], []
+        for number, (flow, path, peak) in enumerate(zip(model.flows, paths, self._peaks, strict=True)):
             rate = evaluate(flow.rate, scope)
-            width = look.stroke * (
-                0.4 + 2.0 * math.sqrt(min(abs(rate) / peak, 1.0) if peak > 0 and math.isfinite(rate) else 0.0)
-            )
-            inputs = model.inputs_of(flow.rate)
-            lit = self.frame.pointed in inputs
-            colour = (
-                look.theme.accent
-                if lit
-                else look.theme.line
-                if self.frame.pointed in model.quantities
-                else look.hue("red")
-                if flow.infection
-                else look.theme.muted
-            )
-            marks += _arrow(path[::-1] if rate < 0 else path, width, colour, look, f"flow {number}", lit)
+            share = min(abs(rate) / peak, 1.0) if peak > 0 and math.isfinite(rate) else 0.0
+            width, colour = look.stroke * (0.45 + 1.5 * math.sqrt(share)), self._colour(flow)
+            if self._is_lit(flow):
+                marks.append(Curve(path, blend(look.theme.paper, colour, 0.25), width + 3 * look.stroke, "lit"))
+            marks += _arrow(path[::-1] if rate < 0 else path, width, colour, look, f"flow {number}")
+            for carrier in _carriers(model)[number]:
+                influences.append(line := layout.influence(carrier.name, path[len(path) * 2 // 5], 1.3 * look.stroke))
+                marks[:0] = _arrow(line, 0.55 * look.stroke, look.colour_of(model, carrier), look, "influence", (2, 3))
+        return marks + self._arrow_labels(layout, paths, influences)
+
+    def _arrow_labels(self, layout: DiagramLayout, paths: list[Array], others: list[Array]) -> list[Mark]:
+        model, look, marks = self.frame.model, self.look, list[Mark]()
+        size = int(min(look.size, 0.95 * layout.half.imag, 0.5 * layout.half.real)) or 1
+        placer = Placer(self.area, replace(look, size=size), [*paths, *others])
+        for node in layout.nodes:
+            placer.reserve(node.centre, layout.half)
+        named = set()
+        for flow, path in sorted(zip(model.flows, paths, strict=True), key=lambda pair: -abs(pair[1][-1] - pair[1][0])):
             symbols = [
                 typeset(name) if name in model.definitions else symbol_of(model.quantities[name])
                 for name in _acting(model, flow)
             ]
-            text = tuple(part for symbol in symbols[:2] for part in (", ", *symbol))[1:] + (", …",) * (len(symbols) > 2)
-            if text:
-                anchor, sides = (
-                    path[len(path) // 2],
-                    _SIDES["level" if abs((path[-1] - path[0]).real) > 1 else "upright"],
-                )
-                labels += placer.place(
-                    text, [anchor], look.theme.accent if lit else look.theme.ink, 1.6 * look.stroke, sides
-                )
-        return marks + labels
+            text = joined([*symbols[:2], "…" if len(symbols) > 2 else ""])
+            # Arches that end in one box, for one reason, are named once.
+            if not text or (flow.target and (flow.target, text) in named):
+                continue
+            named.add((flow.target, text))
+            outward = layout.outward(layout.by_name[flow.target or flow.source or ""].population)
+            colour = look.theme.accent if self._is_lit(flow) else look.theme.ink
+            # Never on the inner side, where the dashed arrows arrive and an arch's name would pass for another's.
+            sides, middle = BESIDE if np.ptp(path.real) < 1 else np.array([outward]), [path[len(path) // 2]]
+            marks += placer.place(text, middle, colour, 1.3 * look.stroke, sides) or placer.place(
+                text, middle, colour, 0.0, ON_IT
+            )
+        return marks
+
+    def _is_lit(self, flow: Flow) -> bool:
+        return self.frame.pointed in self.frame.model.inputs_of(flow.rate)
+
+    def _colour(self, flow: Flow) -> str:
+        theme = self.look.theme
+        if self.frame.pointed in self.frame.model.quantities:
+            return theme.accent if self._is_lit(flow) else theme.line
+        return self.look.hue("red") if flow.infection else theme.muted
 
 
-_SIDES = {"level": np.array([-1j, 1j]), "upright": np.array([1 + 0j, -1 + 0j])}
+@lru_cache(maxsize=16)
+def _carriers(model: Model) -> list[list[State]]:
+    """For each flow, the infected states of other populations that cause it by themselves."""
+    scenario = Scenario.of(model)
+    healthy = tuple(0.0 if state.infected else state.default or 1.0 for state in model.states)
+
+    def causes(state: State, flow: Flow) -> bool:
+        target, index = model.states[model.state_index[flow.target or ""]], model.state_index[state.name]
+        few = (*healthy[:index], 1e-3, *healthy[index + 1 :])
+        rates = [evaluate(flow.rate, model.scope(scenario.parameters, point)) for point in (healthy, few)]
+        return state.population != target.population and rates[1] > rates[0] * 1.01
+
+    return [
+        [state for state in model.states if flow.infection and state.infected and causes(state, flow)]
+        for flow in model.flows
+    ]
 
 
 def _acting(model: Model, flow: Flow) -> list[str]:
@@ -180,41 +194,13 @@ def _acting(model: Model, flow: Flow) -> list[str]:
     return sorted(acting, key=lambda name: name != model.biting)
 
 
-def _route(source: _Node | None, target: _Node | None, half: complex) -> Array:
-    along = np.linspace(0, 1, 25)
-    if source and target and source.population is not target.population:
-        side = 1j * half.imag * np.sign((target.centre - source.centre).imag)
-        start, end = source.centre + side - 0.6 * half.real, target.centre - side - 0.6 * half.real
-    elif source and target and target.column == source.column + 1:
-        start, end = source.centre + half.real, target.centre - half.real
-    elif source and target:
-        # Each arch leaves and lands at its own place, and a longer one flies higher.
-        reach = abs(target.column - source.column)
-        side = 1j if target.column > source.column else -1j
-        inward = half.real * np.sign(target.column - source.column)
-        start = source.centre + side * half.imag + 0.2 * inward
-        end = target.centre + side * half.imag - inward * max(0.9 - 0.55 * reach, -0.85)
-        return (
-            start
-            + along * (end - start)
-            + side * half.imag * min(0.45 + 0.3 * reach, 1.4) * np.sin(np.pi * along) ** 0.45
-        )
-    elif source:
-        start = source.centre + 1j * half.imag
-        end = start + 1.05j * half.imag
-    else:
-        assert target
-        side = -half.real if target.column == 0 else -1j * half.imag
-        start, end = target.centre + 1.95 * side, target.centre + side
-    return start + along * (end - start)
-
-
-def _arrow(path: Array, width: float, colour: str, look: Look, name: str, lit: bool) -> list[Mark]:
+def _arrow(
+    path: Array, width: float, colour: str, look: Look, name: str, dash: tuple[float, float] | None = None
+) -> list[Mark]:
     along = distances(path)
     head = min(2.4 * look.stroke + 1.7 * width, 0.6 * along[-1])
     if head <= 0:
         return []
-    neck = np.interp(along[-1] - 0.8 * head, along, path)
-    shaft = np.append(path[along < along[-1] - 0.8 * head], neck)
-    glow = [Curve(path, blend(look.theme.paper, colour, 0.25), width + 3 * look.stroke, "lit")] if lit else []
-    return [*glow, Curve(shaft, colour, width, name), arrowhead(path[-1], path[-1] - neck, head, colour)]
+    neck = np.interp(along[-1] - 0.7 * head, along, path)
+    shaft = np.append(path[along < along[-1] - 0.7 * head], neck)
+    return [Curve(shaft, colour, width, name, dash), arrowhead(path[-1], path[-1] - neck, head, colour)]

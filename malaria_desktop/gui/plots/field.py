@@ -1,19 +1,24 @@
 """The marks that show a flow in the phase plane: arrows, nullclines, and the direction along a path."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.geometry import Viewport, distances
-from malaria_desktop.gui.plots.marks import Dot, Mark, Strokes, arrowhead
+from malaria_desktop.gui.plots.marks import Dot, Label, Mark, Strokes, arrowhead
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.equilibria import MARGINAL, NEGATIVE, STABLE, Equilibrium
 from malaria_desktop.numerics.plane import nullclines
 from malaria_desktop.numerics.system import system_of
 
 
-def flow_arrows(frame: Frame, view: Viewport, order: tuple[int, int]) -> Strokes:
-    """Arrows of one length on a grid that is fixed on the screen, so that zooming in refines them."""
+def flow_arrows(frame: Frame, view: Viewport, order: tuple[int, int], labels: Sequence[Label]) -> Strokes:
+    """Arrows of one length on a grid that is fixed on the screen, so that zooming in refines them.
+
+    Those that would run into `labels` are left out.
+    """
     area, size = view.area, frame.look.size
     columns, rows = (min(max(round(length / (2.7 * size)), 2), 16) for length in (area.width(), area.height()))
     across = area.left() + area.width() * (np.arange(columns) + 0.5) / columns
@@ -22,11 +27,13 @@ def flow_arrows(frame: Frame, view: Viewport, order: tuple[int, int]) -> Strokes
     states = np.array(view.data(centres))[list(order)]
     velocity = system_of(frame.model).velocity(frame.time or 0.0, states, frame.parameters)[list(order)]
     with np.errstate(all="ignore"):
-        heading = velocity[0] * area.width() / np.diff(view.x_span) - 1j * velocity[1] * area.height() / np.diff(
-            view.y_span
-        )
+        pixels = velocity * np.array([area.width() / np.diff(view.x_span), -area.height() / np.diff(view.y_span)])
+        heading = pixels[0] + 1j * pixels[1]
         unit = heading / np.abs(heading)
     shown = np.isfinite(unit) & ((states >= 0).all(axis=0) | frame.display.negative)
+    for label in labels:
+        away = centres - label.at
+        shown &= (np.abs(away.real) > (label.rect.width() + size) / 2) | (np.abs(away.imag) > size)
     unit = unit[shown, None]
     tips = centres[shown, None] + 0.5 * size * unit
     tails = tips + size * unit * np.array([-1, -0.3 + 0.18j, -0.3 - 0.18j])
@@ -70,4 +77,4 @@ def equilibrium_dot(centre: complex, point: Equilibrium, look: Look) -> Dot:
     """Filled if it is stable, hollow if it is not, and half filled between."""
     filled = 1.0 if point.stability == STABLE else 0.5 if point.stability == MARGINAL else 0.0
     colour = look.theme.line if point.kind == NEGATIVE else look.theme.ink
-    return Dot(centre, 2.7 * look.stroke, colour, look.theme.paper, filled, name=f"{point.kind} point")
+    return Dot(centre, look.dot, colour, look.theme.paper, filled, name=f"{point.kind} point")

@@ -9,14 +9,14 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 from PySide6.QtSvg import QSvgRenderer
 
-from malaria_desktop.files.typesetting import DEFINITION, EM, EQUATION, Line
+from malaria_desktop.files.typesetting import DEFINITION, EM, ENDEMIC_LEVEL, EQUATION, Line
 from malaria_desktop.gui.plots.legend import differences_text
 from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.paragraphs import flowed
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import show_signed
 
 _GAP, _VALUE_ROOM = 0.45 * EM, 4.2 * EM
 Column = list[Line]
@@ -77,9 +77,11 @@ class Formulas(Panel):
             if line.kind not in (EQUATION, DEFINITION) and math.isfinite(value := self._value(line)):
                 size = max(round(EM * scale), 1)
                 at = complex(rect.right() + 0.3 * size, rect.top() - above - 0.3 * size)
-                marks.append(
-                    Label((f"= {show_number(value, 3)}".replace("-", "−"),), at, theme.accent, size, bold=True)
-                )
+                if value < 0 and line.kind == ENDEMIC_LEVEL:
+                    # No population has a negative number of infected, so there is no such equilibrium.
+                    marks.append(Label((tr("< 0: none"),), at, theme.muted, size))
+                else:
+                    marks.append(Label((f"= {show_signed(value)}",), at, theme.accent, size, bold=True))
             top += height + scale * _GAP
         return marks
 

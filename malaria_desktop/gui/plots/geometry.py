@@ -95,7 +95,11 @@ def thinned(points: Array) -> Array:
     marks[1:] = np.floor(turns.cumsum() / _CHORD_TURN) + np.floor(lengths[:-1].cumsum() / _CHORD_LENGTH)
     keep = np.ones(len(points), bool)
     keep[1:-1] = (marks[1:] != marks[:-1]) | (lengths[1:] > _CHORD_LENGTH / 4)
-    return points[keep]
+    points = points[keep]
+    # Along a level stretch, the ends of segments would overlap and show as beads.
+    level, onward = np.diff(np.rint(8 * points.imag)) == 0, np.diff(points.real) > 0
+    flat = level & onward
+    return points[np.concatenate(([True], ~(flat[1:] & flat[:-1]), [True]))] if len(points) > 2 else points
 
 
 def distances(points: Array) -> Array:

@@ -9,13 +9,15 @@ from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.paragraphs import paragraph
 from malaria_desktop.gui.plots.series import NOMINAL_SIZE
-from malaria_desktop.gui.rich_text import Rich, elided, text_width
+from malaria_desktop.gui.rich_text import Rich, elided, joined, text_width
 from malaria_desktop.gui.symbols import R0
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_apart, show_number, show_percent
 from malaria_desktop.numerics.reproduction import AT_THRESHOLD
-from malaria_desktop.numerics.verdict import verdict
+from malaria_desktop.numerics.verdict import control_verdict, verdict
+
+_BETWEEN = "   ·   "
 
 
 def headline_height(look: Look) -> int:
@@ -27,56 +29,69 @@ def show_r0(value: float) -> str:
 
 
 def sentence(frame: Frame) -> str:
-    text = verdict(frame.result.analysis, frame.result.cycle)
-    return tr("Left alone: {verdict}").format(verdict=text) if frame.scenario.controlled else text
+    result = frame.result
+    if (controlled := _controlled_r0(frame)) is not None:
+        return control_verdict(result.analysis.threshold, controlled)
+    text = verdict(result.analysis, result.cycle)
+    return tr("Left alone: {verdict}").format(verdict=text) if frame.scenario.effects else text
 
 
 def headline_marks(frame: Frame, rect: QRectF) -> list[Mark]:
-    look, analysis = frame.look, frame.result.analysis
-    size, theme = look.size, look.theme
+    look, size, theme = frame.look, frame.look.size, frame.look.theme
     large, left = round(2.6 * size), rect.left() + 0.4 * size
-    alias = f" = {frame.model.r0_alias}" if frame.model.r0_alias else ""
-    name: Rich = (*R0, f"{alias} = ")
-    value = (*name, show_r0(analysis.threshold))
+    top = rect.adjusted(0.4 * size, 0.1 * size, -0.4 * size, -1.45 * size)
+    name = joined([R0, frame.model.r0_alias, show_r0(threshold := frame.result.analysis.threshold)], " = ")
+    marks = [Label(name, complex(left, top.center().y()), _colour(threshold, look), large, bold=True)]
+    last = threshold
+    if (controlled := _controlled_r0(frame)) is not None:
+        at, last = complex(marks[0].rect.right(), top.center().y()), controlled
+        marks.append(Label((f" → {show_r0(controlled)}",), at, _colour(controlled, look), large, bold=True))
     # The sentence keeps its place while the digits change.
-    width = max(text_width(text, large, True) for text in (value, (*name, "0.000")))
-    colour = (
-        look.readable(look.hue("red" if analysis.threshold > 1 else "blue")) if analysis.threshold != 1 else theme.ink
-    )
-    box = QRectF(rect.topLeft(), rect.bottomRight()).adjusted(width + 1.4 * size, 0.1 * size, -0.4 * size, -1.45 * size)
+    spare = text_width(("0.000",), large, True) - text_width((show_r0(last),), large, True)
+    top.setLeft(round(marks[-1].rect.right() + max(spare, 0) + size))
     impact = _impact(frame)
     details = elided(impact or _details(frame), size, rect.right() - left, bool(impact))
+    below = complex(left, rect.bottom() - 0.8 * size)
     return [
-        Label(value, complex(left, box.center().y()), colour, large, bold=True),
-        *paragraph(sentence(frame), box, round(1.4 * size), theme.ink),
-        Label(
-            details, complex(left, rect.bottom() - 0.8 * size), theme.ink if impact else theme.muted, size, bool(impact)
-        ),
+        *marks,
+        *paragraph(sentence(frame), top, round(1.4 * size), theme.ink),
+        Label(details, below, theme.ink if impact else theme.muted, size, bool(impact)),
     ]
+
+
+def _colour(r0: float, look: Look) -> str:
+    if not abs(r0 - 1) > AT_THRESHOLD:
+        return look.theme.ink
+    return look.readable(look.hue("red" if r0 > 1 else "blue"))
+
+
+def _controlled_r0(frame: Frame) -> float | None:
+    r0 = frame.result.impact.r0 if frame.result.impact else None
+    return None if r0 is None or math.isnan(r0) else r0
 
 
 def _impact(frame: Frame) -> Rich:
     impact = frame.result.impact
     if impact is None or not frame.model.infected:
         return ()
-    in_shares = frame.model.hosts[0].in_shares
-    count = show_number(float(f"{abs(impact.averted) * (NOMINAL_SIZE if in_shares else 1):.3g}"))
-    if impact.averted >= 0:
-        text = tr("{count} infections averted{scale} ({share})")
+    if frame.model.hosts[0].in_shares:
+        count = NOMINAL_SIZE * abs(impact.averted)
+        fewer = tr("{count} infections averted per {size} people ({share})")
+        more = tr("{count} more infections per {size} people ({share})")
     else:
-        text = tr("{count} more infections{scale} ({share})")
-    scale = tr(" per {count} people").format(count=NOMINAL_SIZE) if in_shares else ""
-    averted = text.format(count=count, scale=scale, share=show_percent(abs(impact.averted_share)))
-    if impact.r0 is None:
-        return (averted,)
-    return (tr("Under control "), *R0, f" = {show_r0(impact.r0)}   ·   {averted}")
+        count = abs(impact.averted)
+        fewer, more = tr("{count} infections averted ({share})"), tr("{count} more infections ({share})")
+    averted = (fewer if impact.averted >= 0 else more).format(
+        count=show_number(float(f"{count:.3g}")), size=NOMINAL_SIZE, share=show_percent(abs(impact.averted_share))
+    )
+    return joined([tr("Left alone → under control") if _controlled_r0(frame) is not None else "", averted], _BETWEEN)
 
 
 def _details(frame: Frame) -> Rich:
     model, analysis = frame.model, frame.result.analysis
     if not model.infected:
         return ()
-    parts = [tr("Full cycle") if analysis.r0_seasonal is None else tr("Full cycle, with the seasons")]
+    parts = [tr("Full cycle, with the seasons") if analysis.seasonal else tr("Full cycle, from person to person")]
     if model.generations > 1:
         parts.append(tr("{value} per generation").format(value=show_r0(analysis.threshold ** (1 / model.generations))))
     if analysis.r0_seasonal is not None:
@@ -86,4 +101,4 @@ def _details(frame: Frame) -> Rich:
             value = evaluate(output.formula, model.scope(frame.scenario.parameters, frame.scenario.start))
             if math.isfinite(value):
                 parts.append(f"{tr(output.label)} = {show_number(value, 3)}")
-    return ("   ·   ".join(parts),)
+    return joined(parts, _BETWEEN)

@@ -12,14 +12,18 @@ from malaria_desktop.gui.plots.marks import Box, Curve, Label, Leader, Mark
 from malaria_desktop.gui.rich_text import Rich, elided, text_width
 from malaria_desktop.numerics.codegen import Array
 
-_AROUND = np.array([1 + 1j, -1 - 1j, 1, -1, 1 - 1j, -1 + 1j, 1j, -1j])
+AROUND = np.array([1 + 1j, -1 - 1j, 1, -1, 1 - 1j, -1 + 1j, 1j, -1j])
+BESIDE, ON_IT = np.array([1 + 0j, -1 + 0j]), np.array([0j])
 OFF_A_LINE = np.array([1 - 1j, 1 + 1j])
+# How much further, in text sizes, a label with a leader may go. Each step counts as much as covering this many points.
+_FURTHER, _STEP_COST = np.array([0.0, 1.2, 2.6]), 0.6
 
 
 class Placer:
     """Sets labels down one at a time, each in the clearest spot beside one of its anchors."""
 
     def __init__(self, area: QRectF, look: Look, obstacles: Iterable[Array] = ()) -> None:
+        """`obstacles` are points along whatever should stay in sight: see `evenly`."""
         self._area, self._look = area, look
         self._obstacles = np.concatenate([np.empty(0, complex), *(o[:: 1 + len(o) // 100] for o in obstacles)])
         self._taken: list[tuple[complex, complex]] = []
@@ -29,26 +33,55 @@ class Placer:
         self._taken.append((centre, half))
 
     def place(
-        self, text: Rich, anchors: Sequence[complex] | Array, colour: str, gap: float, directions: Array = _AROUND
-    ) -> list[Label]:
-        """The label, or nothing if there is no room for it. `directions` are where it may go from an anchor."""
-        size = self._look.size
+        self,
+        text: Rich,
+        anchors: Sequence[complex] | Array,
+        colour: str,
+        gap: float,
+        directions: Array = AROUND,
+        leader: bool = False,
+    ) -> list[Mark]:
+        """The label, or nothing if there is no room for it. `directions` are where it may go from an anchor.
+
+        With `leader` it may go further, to stay clear, and a line then leads back to the anchor.
+        """
+        look, size = self._look, self._look.size
         half = complex(text_width(text, size) / 2 + size / 6, 0.6 * size)
-        diagonal = np.where(directions.real * directions.imag, 0.6 * gap, gap)
-        offsets = directions.real * (half.real + diagonal) + 1j * directions.imag * (half.imag + diagonal)
-        centres = np.add.outer(anchors, offsets).ravel()
+        gaps = gap + size * _FURTHER[: None if leader else 1, None, None]
+        gaps = np.where(directions.real * directions.imag, 0.6 * gaps, gaps)
+        # By step, anchor and direction.
+        anchors = np.asarray(anchors)[:, None]
+        centres = anchors + directions.real * (half.real + gaps) + 1j * directions.imag * (half.imag + gaps)
+        # Straight above or below, it may slide sideways to stay inside the plot.
+        inside = np.clip(centres.real, self._area.left() + half.real + 1, self._area.right() - half.real - 1)
+        slides = (directions.real == 0) & (directions.imag != 0) & (np.abs(inside - centres.real) < half.real)
+        centres = np.where(slides, inside + 1j * centres.imag, centres)
+        free = np.flatnonzero(self._is_free(centres.ravel(), half))
+        if not len(free):
+            return []
+        offsets = np.subtract.outer(centres.ravel()[free], self._obstacles)
+        covered = _within(offsets, half + (1 + 1j) * size / 5).sum(axis=1)
+        best = (covered + _STEP_COST * (free // centres[0].size)).argmin()
+        step, which, _ = np.unravel_index(free[best], centres.shape)
+        centre, anchor = complex(centres.ravel()[free[best]]), complex(anchors[which, 0])
+        self.reserve(centre, half)
+        backing = translucent(look.theme.paper, 0.88) if covered[best] or not gap else ""
+        label = Label(text, centre, look.readable(colour), size, anchor=0.5, backing=backing)
+        return [_leader(anchor, centre, half, colour, look.stroke / 3, gap), label] if step else [label]
+
+    def _is_free(self, centres: Array, half: complex) -> Array:
         middle, room = self._area.center(), complex(self._area.width() / 2, self._area.height() / 2) - half
         free = _within(centres - complex(middle.x(), middle.y()), room)
         for centre, other in self._taken:
             free &= ~_within(centres - centre, half + other)
-        if not free.any():
-            return []
-        centres = centres[free]
-        covered = _within(np.subtract.outer(centres, self._obstacles), half + (1 + 1j) * size / 4).sum(axis=1)
-        best = complex(centres[covered.argmin()])
-        self.reserve(best, half)
-        backing = translucent(self._look.theme.paper, 0.88)
-        return [Label(text, best, self._look.readable(colour), size, anchor=0.5, backing=backing)]
+        return free
+
+
+def _leader(anchor: complex, centre: complex, half: complex, colour: str, width: float, gap: float) -> Leader:
+    """From beside `anchor` to the nearest point of a label."""
+    away = anchor - centre
+    end = centre + complex(min(max(away.real, -half.real), half.real), min(max(away.imag, -half.imag), half.imag))
+    return Leader(anchor + 0.6 * gap * (end - anchor) / abs(end - anchor), end, colour, width)
 
 
 def _within(offsets: Array, half: complex) -> Array:

@@ -7,11 +7,10 @@ import numpy as np
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.marks import Curve, Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
-from malaria_desktop.gui.rich_text import Rich, elided, text_width
-from malaria_desktop.gui.symbols import symbol_of
+from malaria_desktop.gui.rich_text import Rich, Text, elided, filled, joined, text_width
+from malaria_desktop.gui.symbols import symbol_of, valued
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.numbers import show_number
 from malaria_desktop.numerics.companions import FAMILY, PIN, WITHOUT, Companion
 from malaria_desktop.numerics.run import Run
 
@@ -30,13 +29,10 @@ def dashed_companions(frame: Frame) -> list[tuple[Companion, Run, tuple[float, f
 
 
 def differences_text(model: Model, differences: Sequence[tuple[str, float]], other: Sequence[str] = ()) -> Rich:
-    parts: list[Rich] = [
-        (*symbol_of(model.quantities[name]), f" = {show_number(value)}") for name, value in differences
-    ]
-    parts += [(text,) for text in other]
+    parts: list[Text] = [*(valued(symbol_of(model.quantities[name]), value) for name, value in differences), *other]
     if len(parts) > _MOST_DIFFERENCES:
-        parts[_MOST_DIFFERENCES:] = [(tr("and {count} more").format(count=len(parts) - _MOST_DIFFERENCES),)]
-    return tuple(piece for part in parts for piece in (", ", *part))[1:]
+        parts[_MOST_DIFFERENCES:] = [tr("and {count} more").format(count=len(parts) - _MOST_DIFFERENCES)]
+    return joined(parts)
 
 
 class Legend(Panel):
@@ -58,14 +54,19 @@ class Legend(Panel):
         own = differences_text(frame.model, [(name, frame.scenario.values[name]) for name in differing])
         pinned = any(companion.kind == PIN for companion, _, _ in companions)
         texts: list[tuple[Rich, tuple[float, float] | None]] = [
-            ((tr("Now: "), *own) if own else (tr("Now") if pinned else tr("With interventions"),), None)
+            (
+                filled(tr("Now: {values}"), values=own)
+                if own
+                else (tr("Now") if pinned else tr("With interventions"),),
+                None,
+            )
         ]
         for companion, _, dash in companions:
             text = differences_text(frame.model, companion.differences, companion.other)
             if companion.kind == WITHOUT:
                 texts.append(((tr("Without interventions"),), dash))
             else:
-                texts.append(((tr("Pinned: "), *text) if text else (tr("Pinned: the same so far"),), dash))
+                texts.append((filled(tr("Pinned: {values}"), values=text or tr("the same so far")), dash))
         entries, at = [], complex(0.6 * size, 0.8 * size)
         for text, pattern in texts:
             text = elided(text, size, width - 4 * size)

@@ -1,6 +1,8 @@
 """Setting running text in a box, in the largest type that fits."""
 
+import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from PySide6.QtCore import QRectF
 
@@ -23,10 +25,11 @@ def flowed(items: Sequence[Rich], box: QRectF, size: int, colour: str) -> list[L
 
 
 def wrapped(text: str, size: int, width: float, bold: bool = False) -> list[str]:
+    """No line breaks beside an equals sign."""
     lines: list[str] = []
     for paragraph in text.split("\n"):
         lines.append("")
-        for word in paragraph.split():
+        for word in re.findall(r"\S+(?: = \S+)?", paragraph):
             if lines[-1] and text_width((f"{lines[-1]} {word}",), size, bold) > width:
                 lines.append(word)
             else:
@@ -34,9 +37,26 @@ def wrapped(text: str, size: int, width: float, bold: bool = False) -> list[str]
     return lines
 
 
+@lru_cache(maxsize=64)
+def _balanced(text: str, size: int, width: float, bold: bool) -> list[str]:
+    """A few lines are made much the same length, so that no word is left alone on the last."""
+    lines = wrapped(text, size, width, bold)
+    if len(lines) == 2 and "\n" not in text:
+        # Best of all is a break where the reader would pause anyway.
+        for stop in sorted(re.finditer(r"(?<=[.:?]) ", text), key=lambda stop: abs(2 * stop.start() - len(text))):
+            halves = [text[: stop.start()], text[stop.end() :]]
+            if all(0.25 * width < text_width((half,), size, bold) <= width for half in halves):
+                return halves
+    while 1 < len(lines) <= 3 and (width := 0.96 * width) > size:
+        if len(narrower := wrapped(text, size, width, bold)) > len(lines):
+            break
+        lines = narrower
+    return lines
+
+
 def paragraph(text: str, box: QRectF, size: int, colour: str, bold: bool = False, anchor: float = 0.0) -> list[Label]:
     """`text` wrapped into `box` and centred from top to bottom, in the largest type up to `size` that fits."""
-    while len(lines := wrapped(text, size, box.width(), bold)) * 1.18 * size > box.height() and size > 8:
+    while len(lines := _balanced(text, size, box.width(), bold)) * 1.18 * size > box.height() and size > 8:
         size = int(size * 0.94)
     pitch = 1.18 * size
     lines = lines[: max(1, int(box.height() / pitch))]

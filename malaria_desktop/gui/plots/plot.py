@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
@@ -15,8 +16,11 @@ from malaria_desktop.gui.plots.panel import Layer, Panel
 from malaria_desktop.gui.plots.ticks import Ticks, linear_ticks, log_ticks
 from malaria_desktop.gui.rich_text import Rich, as_plain, elided, text_width
 from malaria_desktop.gui.symbols import title_of, with_unit
+from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
+from malaria_desktop.model.numbers import show_percent
 from malaria_desktop.model.scene import Span
+from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.scale import Scale
 
 
@@ -32,12 +36,15 @@ class Axis:
     numbered: bool = True
     whole: bool = False
     """Whether only whole numbers get ticks."""
+    percent: bool = False
+    foot: float = 0.0
+    """Pixels to leave below an upright axis's span, for labels."""
 
 
 def scale_axis(model: Model, scale: Scale) -> Axis:
     quantity = model.quantities[scale.name]
     span = (math.log10(scale.low), math.log10(scale.high)) if scale.log else (scale.low, scale.high)
-    return Axis(span, with_unit(title_of(quantity), quantity), log=scale.log)
+    return Axis(span, with_unit(title_of(quantity), tr(quantity.unit)), log=scale.log)
 
 
 class Plot(Panel):
@@ -115,11 +122,18 @@ class Plot(Panel):
             round(area.left()), round(area.top()), max(round(area.width()), 8), max(round(area.height()), 8)
         )
         x_span, y_span = (self._span(axis) for axis in (self.x_axis, self.y_axis))
+        if self.y_axis.zoom not in self.frame.display.zoom:
+            foot = min(self.y_axis.foot / self.area.height(), 0.2)
+            y_span = y_span[0] - (y_span[1] - y_span[0]) * foot / (1 - foot), y_span[1]
         self.viewport = Viewport(self.area, x_span, y_span, self.x_axis.log, self.y_axis.log)
         layout = (self.viewport, self.rect(), self.x_axis, self.y_axis, self.look, self.heading, self.remark)
         if layout != self.laid_out:
             self.laid_out = layout
             self._lay_out_axes()
+
+    def upright(self, x: float) -> Array:
+        """The ends of a line from the top of the data to the bottom."""
+        return x + 1j * np.array([self.area.top(), self.area.bottom()])
 
     def zoomed(self) -> dict[str, Span]:
         """The spans that the user has just set with the mouse."""
@@ -132,6 +146,8 @@ class Plot(Panel):
     def _ticks(self, axis: Axis, most: float) -> Ticks:
         span = self._span(axis)
         ticks = log_ticks(span, most) if axis.log else linear_ticks(span, most, axis.unit)
+        if axis.percent:
+            return [(value, show_percent(value)) for value, _ in ticks]
         return [tick for tick in ticks if not (axis.whole and tick[0] % 1)]
 
     def _lay_out_axes(self) -> None:
@@ -157,7 +173,7 @@ class Plot(Panel):
             lines.append((at, at + 1j * tick))
             if self.x_axis.numbered and at.real + text_width((text,), size) / 2 <= self.rect().right():
                 labels.append(Label((text,), at + 1.05j * size, theme.muted, size, anchor=0.5))
-        for value, text in self._ticks(self.y_axis, min(area.height() / (1.6 * size), 6)):
+        for value, text in self._ticks(self.y_axis, min(area.height() / (1.8 * size), 6)):
             at = complex(area.left(), plain.y(value))
             lines.append((at, at - tick))
             if self.y_axis.numbered:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,22 +12,21 @@ from malaria_desktop.gui.plots.field import direction_marks, equilibrium_dot, fl
 from malaria_desktop.gui.plots.geometry import evenly
 from malaria_desktop.gui.plots.labels import Placer, readout
 from malaria_desktop.gui.plots.legend import dashed_companions
-from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Mark, Shape, Strokes
+from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Label, Mark, Shape, Strokes
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.rich_text import Rich
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import level_title, symbol_of, with_unit
+from malaria_desktop.gui.symbols import level_axis_title, symbol_of, valued
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import State
-from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scene import MAX_TRAJECTORIES, started_at
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.companions import FAMILY
 from malaria_desktop.numerics.equilibria import Equilibrium
-from malaria_desktop.numerics.wording import equilibrium_title, kind_name, show_eigenvalues, stability_name
+from malaria_desktop.numerics.wording import equilibrium_title, short_title, show_eigenvalues
 
 X_ZOOM, Y_ZOOM = "portrait x", "portrait y"
 
@@ -34,7 +34,7 @@ X_ZOOM, Y_ZOOM = "portrait x", "portrait y"
 class Portrait(Plot):
     def __init__(self, key: str) -> None:
         super().__init__(key)
-        self._paths: list[Array] = []
+        self._lines: tuple[object, list[Strokes]] = (None, [])
 
     @property
     def order(self) -> tuple[int, int]:
@@ -53,22 +53,25 @@ class Portrait(Plot):
             self.remark = (tr("a projection: 2 of {count} states").format(count=count),)
         elif self.frame.scenario.effects and self.frame.time is None:
             self.remark = (tr("flow if left alone"),)
-        elif self.frame.result.analysis.r0_seasonal is not None or self.frame.scenario.effects:
+        elif self.frame.result.analysis.seasonal or self.frame.scenario.effects:
             self.remark = (tr("flow at the mean") if self.frame.time is None else tr("flow of the moment"),)
         else:
             self.remark = ()
-        return self._axis(self.order[0], X_ZOOM), self._axis(self.order[1], Y_ZOOM)
+        across, up = self._axis(self.order[0], X_ZOOM), self._axis(self.order[1], Y_ZOOM)
+        if self.frame.display.negative and self.planar:
+            return across, up
+        # Below zero no run can go, so the name of the disease-free state covers nothing there.
+        return across, replace(up, span=(0.0, up.span[1]), foot=1.3 * self.look.dot + 1.25 * self.look.size)
 
     def still_marks(self) -> list[Mark]:
         frame, look, view = self.frame, self.look, self.viewport
         result, theme = frame.result, look.theme
         marks = self._negative_shade()
-        self._paths = []
         paths = [(run.states, look.hue("blue"), 0.7, "trajectory") for run in result.trajectories]
         dashed = [(run, dash, 0.7) for _, run, dash in dashed_companions(frame)]
         family = [(run, None, 0.5) for companion, run in result.companions if companion.kind == FAMILY]
         for run, dash, weight in [*dashed, *family]:
-            self._paths.append(points := view.curve(*run.states[list(self.order)]))
+            points = view.curve(*run.states[list(self.order)])
             marks.append(Curve(points, theme.muted, weight * look.stroke, "companion", dash))
         # In play the whole path recedes, and the stretch just travelled stands out.
         cycling = result.cycle is not None and result.cycle.infected
@@ -77,7 +80,7 @@ class Portrait(Plot):
         if result.cycle and cycling:
             paths.append((result.cycle.states, look.hue("green"), 1.3, "cycle"))
         for states, colour, weight, name in paths:
-            self._paths.append(points := view.curve(*states[list(self.order)]))
+            points = view.curve(*states[list(self.order)])
             marks.append(Curve(points, colour, weight * look.stroke, name))
             marks += direction_marks(points, view, 4.6 * look.stroke, colour, 3 if name != "trajectory" else 1)
             if name == "trajectory" and view.holds(points[0]):
@@ -85,40 +88,25 @@ class Portrait(Plot):
         return marks
 
     def moving_marks(self) -> list[Mark]:
-        look, view, theme = self.look, self.viewport, self.look.theme
-        tail = self._tail()
-        marks: list[Mark] = [*tail]
-        lines = [mark for mark in self.under.marks if isinstance(mark, Strokes) and mark.name.startswith("nullcline")]
-        obstacles = [*map(evenly, self._paths if self.still.marks else []), *(line.segments[:, 0] for line in lines)]
-        placer = Placer(self.area, look, obstacles)
-        start, points = self._pixel(self.frame.scenario.start), self._visible_equilibria()
-        radius = 2.7 * look.stroke
-        for centre in (start, *(centre for centre, _ in points)):
-            placer.reserve(centre, (1 + 1j) * 0.9 * radius)
-        for centre, point in points:
-            marks.append(equilibrium_dot(centre, point, look))
-            words = tr("{kind}, {stability}").format(kind=kind_name(point), stability=stability_name(point))
-            marks += placer.place((words,), [centre], theme.ink, 1.7 * radius)
-        if view.holds(start):
-            # Beside an equilibrium it is a rim underneath, so that it cannot hide whether that one is stable.
-            covering = [centre for centre, _ in points if abs(centre - start) < radius]
-            at, side = (covering[0], 1.45 * radius) if covering else (start, 0.7 * radius)
-            marks.insert(len(tail), Dot(at, side, theme.accent, theme.paper, square=not covering, name="start"))
-            marks += placer.place((tr("start"),), [start], theme.accent, 1.7 * radius)
-        marks += self._line_labels(placer, lines)
-        if self.frame.time is not None and view.holds(
-            now := self._pixel(self.frame.result.run.state_at(self.frame.time))
-        ):
-            marks.append(Dot(now, 2.3 * look.stroke, look.hue("orange"), theme.paper, name="now"))
+        frame, look, view = self.frame, self.look, self.viewport
+        paths = [mark.points for mark in self.still.marks if isinstance(mark, Curve)]
+        lines = self._nullclines()
+        placer = Placer(self.area, look, [*map(evenly, paths), *(line.segments[:, 0] for line in lines)])
+        marks = [*self._tail(), *self._point_marks(placer), *self._cycle_label(placer)]
+        for state, line in zip(frame.model.states, lines, strict=False):
+            # Nullclines meet near the origin, so each is named at its far end.
+            points = line.segments[:, 0]
+            far_first = points[np.argsort(points.imag - points.real)][3::6][:4]
+            marks += placer.place((*symbol_of(state), "′ = 0"), far_first, line.colour, look.size / 2)
+        if frame.time is not None and view.holds(now := self._pixel(frame.result.run.state_at(frame.time))):
+            marks.append(Dot(now, 2.3 * look.stroke, look.hue("orange"), look.theme.paper, name="now"))
         return marks
 
     def under_marks(self) -> list[Mark]:
-        display, marks = self.frame.display, list[Mark]()
-        if self.planar and display.arrows:
-            marks.append(flow_arrows(self.frame, self.viewport, self.order))
-        if self.planar and display.nullclines:
-            marks += nullcline_strokes(self.frame, self.viewport, self.order)
-        return marks
+        if not (self.planar and self.frame.display.arrows):
+            return [*self._nullclines()]
+        labels = [mark for mark in self.moving.marks if isinstance(mark, Label)]
+        return [flow_arrows(self.frame, self.viewport, self.order, labels), *self._nullclines()]
 
     def pointer_marks(self, pointer: complex) -> list[Mark]:
         look, states = self.look, self.frame.model.states
@@ -127,25 +115,21 @@ class Portrait(Plot):
         if point is None or distance > look.size:
             return []
         lines: list[Rich] = [(equilibrium_title(point),)]
-        lines += [(*symbol_of(states[k]), f" = {show_number(point.state[k])}") for k in dict.fromkeys(self.order)]
+        lines += [valued(symbol_of(states[k]), point.state[k]) for k in dict.fromkeys(self.order)]
         lines += [(tr("Eigenvalues (per {unit}):").format(unit=tr(self.frame.model.time_unit)),)]
         lines += [("    " + text.replace("-", "−"),) for text in show_eigenvalues(point)]
         return readout([(line, look.theme.ink) for line in lines], pointer, self.rect(), look)
 
     def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
-        return (
-            self._drag_start if abs(pointer - self._pixel(self.frame.scenario.start)) < 0.9 * self.look.size else None
-        )
+        near = abs(pointer - self._pixel(self.frame.scenario.start)) < 0.9 * self.look.size
+        return self._drag_start if near else None
 
     def click(self, store: Store, pointer: complex) -> None:
         if not self.viewport.holds(pointer) or store.scenario.model is not self.frame.model:
             return
         point = self._start_at(pointer)
-        try:
+        with store.telling(tr("No trajectory was added: {reason}")):
             started_at(store.scenario, point)
-        except InputError as error:
-            store.told.emit(tr("No trajectory was added: {reason}").format(reason=error))
-        else:
             store.show(trajectories=(*store.scene.display.trajectories, point)[-MAX_TRAJECTORIES:])
 
     def _drag_start(self, store: Store, pointer: complex) -> None:
@@ -183,13 +167,12 @@ class Portrait(Plot):
     def _axis(self, index: int, zoom: str) -> Axis:
         frame, result = self.frame, self.frame.result
         state = frame.model.states[index]
-        paths = [run.states for run in (result.run, *result.trajectories, *(run for _, run in result.companions))] + (
-            [result.cycle.states] if result.cycle else []
-        )
+        runs = (result.run, result.cycle, *result.trajectories, *(run for _, run in result.companions))
+        paths = [run.states for run in runs if run]
         peak = max([*(float(path[index].max()) for path in paths), *(p.state[index] for p in result.analysis.endemic)])
         negative = frame.display.negative and self.planar
         # Room is left for the equilibrium of the moment, which swings further than the state that chases it.
-        seasonal = result.analysis.r0_seasonal is not None
+        seasonal = result.analysis.seasonal
         top = headroom(1.15 * peak if seasonal and not state.ceiling else peak, self._ceiling(state))
         _, top = self.steady(zoom, state.name, (0.0, top))
         depth = 0.06 * top
@@ -197,7 +180,7 @@ class Portrait(Plot):
             # Far below the threshold that equilibrium runs off to minus infinity, and cannot be followed.
             wanted = max([0.6 * top, *(-1.35 * point.state[index] for point in result.negative)])
             depth = -self.steady(f"{zoom} below", state.name, (-min(headroom(wanted), 5 * top), 0.0))[0]
-        return Axis((-depth, 1.04 * top), with_unit(level_title(frame.model, state.name), state), zoom=zoom)
+        return Axis((-depth, 1.04 * top), level_axis_title(frame.model, state.name), zoom=zoom)
 
     def _pixel(self, state: tuple[float, ...] | Array) -> complex:
         return complex(self.viewport.points(state[self.order[0]], state[self.order[1]]))
@@ -222,26 +205,44 @@ class Portrait(Plot):
         states = np.column_stack([run.states[:, first:last:stride], run.state_at(time)])
         return [Curve(self.viewport.curve(*states[list(self.order)]), self.look.theme.ink, self.look.stroke, "tail")]
 
-    def _line_labels(self, placer: Placer, lines: list[Strokes]) -> list[Mark]:
-        look, marks = self.look, list[Mark]()
+    def _nullclines(self) -> list[Strokes]:
+        """Two layers need them for each frame."""
+        if self._lines[0] != (key := (self.frame, self.viewport)):
+            wanted = self.planar and self.frame.display.nullclines
+            self._lines = key, nullcline_strokes(self.frame, self.viewport, self.order) if wanted else []
+        return self._lines[1]
+
+    def _point_marks(self, placer: Placer) -> list[Mark]:
+        """The start and the equilibria, each with its name."""
+        look, theme, marks = self.look, self.look.theme, list[Mark]()
+        start, points = self._pixel(self.frame.scenario.start), self._visible_equilibria()
+        for centre in (start, *(centre for centre, _ in points)):
+            placer.reserve(centre, (1 + 1j) * 0.9 * look.dot)
+        for centre, point in points:
+            marks.append(equilibrium_dot(centre, point, look))
+            marks += placer.place((short_title(point),), [centre], theme.ink, 2.1 * look.dot, leader=True)
+        if not self.viewport.holds(start):
+            return marks
+        # Beside an equilibrium it is a rim underneath, so that it cannot hide whether that one is stable.
+        covering = [centre for centre, _ in points if abs(centre - start) < look.dot]
+        at, side = (covering[0], 1.45 * look.dot) if covering else (start, 0.7 * look.dot)
+        dot = Dot(at, side, theme.accent, theme.paper, square=not covering, name="start")
+        return [
+            dot,
+            *marks,
+            *placer.place((tr("start"),), [at], theme.accent, side + look.dot / 2, leader=not covering),
+        ]
+
+    def _cycle_label(self, placer: Placer) -> list[Mark]:
         cycle = self.frame.result.cycle
-        if cycle and cycle.infected:
-            yearly = cycle.times[-1] == 365
-            words = (
-                tr("yearly cycle")
-                if yearly
-                else tr("cycle of {count} seasons")
-                if cycle.periods > 1
-                else tr("seasonal cycle")
-            )
-            anchors = self._paths[-1][:: 1 + len(self._paths[-1]) // 8]
-            marks += placer.place((words.format(count=cycle.periods),), anchors, look.hue("green"), look.size / 2)
-        for state, line in zip(self.frame.model.states, lines, strict=False):
-            # Nullclines meet near the origin, so each is named at its far end.
-            points = line.segments[:, 0]
-            far_first = points[np.argsort(points.imag - points.real)][3::6][:4]
-            marks += placer.place((*symbol_of(state), "′ = 0"), far_first, line.colour, look.size / 2)
-        return marks
+        if not (cycle and cycle.infected):
+            return []
+        if cycle.times[-1] == 365:
+            words = tr("yearly cycle")
+        else:
+            words = tr("cycle of {count} seasons") if cycle.periods > 1 else tr("seasonal cycle")
+        anchors = evenly(self.viewport.points(*cycle.states[list(self.order)]), 9)
+        return placer.place((words.format(count=cycle.periods),), anchors, self.look.hue("green"), self.look.size / 2)
 
     def _negative_shade(self) -> list[Mark]:
         if not (self.frame.display.negative and self.planar):

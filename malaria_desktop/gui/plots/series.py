@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.rich_text import Rich, as_plain
+from malaria_desktop.gui.rich_text import Rich
 from malaria_desktop.gui.symbols import level_title, symbol_of, title_of
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
@@ -63,13 +63,13 @@ def groups_for(frame: Frame) -> dict[str, GroupMaker]:
     makers: dict[str, GroupMaker] = {}
     for population in model.populations:
         if any(state.name not in display.hidden for state in population.states):
-            makers[f"population {population.name}"] = _bound(_population_group, population)
+            makers[f"population {population.name}"] = partial(_population_group, population=population)
     for series in plottable_derived(model):
         if series.name == display.derived:
-            makers[f"derived {series.name}"] = _bound(_derived_group, series)
+            makers[f"derived {series.name}"] = partial(_derived_group, series=series)
     # What an intervention does to a parameter is told by its band.
     for name in varying(frame.scenario.uncontrolled())[:_MAX_PARAMETER_PLOTS]:
-        makers[f"parameter {name}"] = _bound(_parameter_group, model.quantities[name])
+        makers[f"parameter {name}"] = partial(_parameter_group, parameter=model.quantities[name])
     return makers
 
 
@@ -97,14 +97,10 @@ def derived_title(model: Model, series: Derived) -> tuple[str, str]:
     return titles.get(series.kind) or outputs[series.name]
 
 
-def series_titles(model: Model) -> dict[str, str]:
+def series_titles(model: Model) -> dict[str, Rich]:
     """Every series that can be drawn, and so can have data drawn over it."""
-    titles = {series.name: derived_title(model, series)[0] for series in plottable_derived(model)}
-    return titles | {name: as_plain(level_title(model, name)) for name in model.state_index}
-
-
-def _bound(make: Callable[[Frame, Any], Group], subject: object) -> GroupMaker:
-    return lambda frame: make(frame, subject)
+    titles: dict[str, Rich] = {series.name: (derived_title(model, series)[0],) for series in plottable_derived(model)}
+    return titles | {name: level_title(model, name) for name in model.state_index}
 
 
 def _population_group(frame: Frame, population: Population) -> Group:
@@ -127,7 +123,7 @@ def _population_group(frame: Frame, population: Population) -> Group:
 
     analysis = frame.result.analysis
     # Beside the dashes of other runs, those of the levels would only confuse.
-    wanted = display.levels and analysis.r0_seasonal is None and not frame.result.companions
+    wanted = display.levels and not analysis.seasonal and not frame.result.companions
     marked = (analysis.endemic or analysis.equilibria[:1]) if wanted else []
     divisors = [(size_at(point.state) or math.inf) if shares else 1 / factor for point in marked]
     series = [

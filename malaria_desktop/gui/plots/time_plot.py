@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from malaria_desktop.gui.colours import translucent
-from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.bands import band_handle, band_marks
 from malaria_desktop.gui.plots.geometry import Viewport, evenly
 from malaria_desktop.gui.plots.labels import OFF_A_LINE, Placer, end_labels, readout
@@ -16,24 +15,18 @@ from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Mark, Points
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import Group, Series, groups_for
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.rich_text import Rich, text_width
+from malaria_desktop.gui.plots.time_axis import time_axis, time_words
+from malaria_desktop.gui.rich_text import Rich, joined, text_width
 from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.symbols import valued
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Model
 from malaria_desktop.model.numbers import show_number
-from malaria_desktop.model.scenario import time_units
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.companions import FAMILY, PIN
 from malaria_desktop.numerics.comparison import in_model_units
 
-DAYS_PER_YEAR = 365.0
 _LOG_DECADES = 14
-
-
-def time_words(model: Model, time: float) -> str:
-    unit = tr("day") if model.time_unit == "day" else tr(model.time_unit)
-    return tr("{unit} {time}").format(unit=unit, time=f"{time:.0f}" if time >= 10 else show_number(time, 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +39,6 @@ class _Other:
     colour: str
     dash: tuple[float, float] | None = None
     label: Rich = ()
-
-
-def time_axis(frame: Frame, until: float, titled: bool = True, zoom: str = "") -> Axis:
-    years = frame.display.years and frame.model.time_unit == "day"
-    title = tr("Time ({unit})").format(unit=tr("years") if years else time_units(frame.model))
-    return Axis(
-        (0.0, until), (title,) if titled else (), zoom=zoom, unit=DAYS_PER_YEAR if years else 1.0, numbered=titled
-    )
 
 
 class TimePlot(Plot):
@@ -124,12 +109,8 @@ class TimePlot(Plot):
         time = min(round(time), times[-1]) if time >= 10 else float(show_number(time, 2))
         lines: list[tuple[Rich, str]] = [((time_words(self.frame.model, time).capitalize(),), self.look.theme.ink)]
         for series, value in zip(self.group.series, self._values_at(time), strict=True):
-            name = (
-                (f"{series.words}  " * bool(series.words), *series.symbol)
-                if series.words or series.symbol
-                else self.heading
-            )
-            lines.append(((*name, f" = {show_number(value)}"), series.colour))
+            name = joined([series.words, series.symbol], "  ") or self.heading
+            lines.append((valued(name, value), series.colour))
         return [*self._moment_marks(time, self.look.theme.line), *readout(lines, pointer, self.rect(), self.look)]
 
     def _companion_curves(self) -> list[_Other]:
@@ -185,14 +166,11 @@ class TimePlot(Plot):
 
     def _moment_marks(self, time: float, colour: str) -> list[Mark]:
         view, look = self.viewport, self.look
-        marks: list[Mark] = [Curve(self._upright(view.x(time)), colour, look.stroke / 3, "playhead")]
+        marks: list[Mark] = [Curve(self.upright(view.x(time)), colour, look.stroke / 3, "playhead")]
         for series, value in zip(self.group.series, self._values_at(time), strict=True):
             if view.holds(point := complex(view.points(time, value))):
                 marks.append(Dot(point, 1.8 * look.stroke, series.colour, look.theme.paper, name=series.name))
         return marks
-
-    def _upright(self, x: float) -> Array:
-        return x + 1j * np.array([self.area.top(), self.area.bottom()])
 
     def _change_marks(self, view: Viewport) -> list[Mark]:
         """Where a parameter was changed in play."""
@@ -201,7 +179,7 @@ class TimePlot(Plot):
         previous = -math.inf
         for regime in scenario.earlier:
             if (x := view.x(regime.end)) - previous > look.size:
-                marks.append(Curve(self._upright(x), look.theme.line, look.stroke / 2, "change", (2, 4)))
+                marks.append(Curve(self.upright(x), look.theme.line, look.stroke / 2, "change", (2, 4)))
             previous = x
         return marks
 
@@ -216,8 +194,8 @@ class TimePlot(Plot):
                     dash = (4.0, 5.0) if stable else (0.5, 4.0)
                     marks.append(Curve(line, series.colour, look.stroke / 2, f"level {series.name}", dash))
                     heights[stable].append(y)
-        placer = Placer(area, look, [curve.points for curve in curves])
-        across = area.left() + area.width() * np.array([0.02, 0.35, 0.65])
+        placer = Placer(area, look, [evenly(curve.points, 60) for curve in curves])
+        across = area.left() + area.width() * np.array([0.02, 0.2, 0.38, 0.55, 0.7])
         for stable, words in ((True, tr("equilibrium")), (False, tr("unstable equilibrium"))):
             if heights[stable]:
                 anchors = across + 1j * min(heights[stable])
@@ -247,8 +225,8 @@ class TimePlot(Plot):
         placer = Placer(self.area, self.look, [evenly(curve.points) for curve in (*curves, *others)])
         for (text, curve), path in zip(named, paths, strict=True):
             rest = np.concatenate([[np.inf], *(other for other in paths if other is not path)])
-            anchors = path[np.argsort(-np.abs(np.subtract.outer(path, rest)).min(axis=1))[:12:3]]
-            marks += placer.place(text, anchors, curve.colour, self.look.size / 3)
+            anchors = path[np.argsort(-np.abs(np.subtract.outer(path, rest)).min(axis=1))[:24:3]]
+            marks += placer.place(text, anchors, curve.colour, self.look.size / 3, leader=True)
         return marks
 
     def _end_labels(self, curves: list[Curve]) -> list[Mark]:

@@ -16,9 +16,9 @@ from malaria_desktop.gui.plots.layout import stack_plots
 from malaria_desktop.gui.plots.marks import Curve, Mark, Shape
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.plots.time_plot import time_axis, time_words
-from malaria_desktop.gui.rich_text import Rich
-from malaria_desktop.gui.symbols import level_title, symbol_of
+from malaria_desktop.gui.plots.time_axis import time_axis, time_words
+from malaria_desktop.gui.rich_text import Rich, Text, filled, joined
+from malaria_desktop.gui.symbols import level_axis_title, symbol_of
 from malaria_desktop.gui.views.options import level_options, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
@@ -58,15 +58,19 @@ def _ranges(scene: Scene) -> Mapping[str, Span]:
 class Spread(Plot):
     def axes(self) -> tuple[Axis, Axis]:
         frame, ensemble = self.frame, self.frame.answer
-        self.heading = level_title(frame.model, ensemble.series)
-        self.remark = (tr("{count} runs").format(count=ensemble.runs),)
+        self.heading = level_axis_title(frame.model, ensemble.series)
+        remarks: list[Text] = [tr("{count} runs").format(count=ensemble.runs)]
         if frame.scene.choice(_SOURCE, _sources(frame.scene)) == "ranges":
             for name, (low, high) in _ranges(frame.scene).items():
-                span = tr(" from {low} to {high}").format(low=show_number(low), high=show_number(high))
-                self.remark += (", ", *symbol_of(frame.model.quantities[name]), span)
+                ends = {"low": show_number(low), "high": show_number(high)}
+                remarks.append(
+                    filled(tr("{name} from {low} to {high}"), name=symbol_of(frame.model.quantities[name]), **ends)
+                )
+        self.remark = joined(remarks)
         peak = float(np.nan_to_num(np.concatenate([ensemble.band[2], ensemble.paths.ravel(), self._expected()])).max())
         top = headroom(peak) if ensemble.series in frame.model.state_index else min(headroom(peak), 1.0)
-        return time_axis(frame, ensemble.times[-1]), Axis(self.steady("y", ensemble.series, (0.0, top)))
+        time = time_axis(frame, ensemble.times[-1], titled=ensemble.extinct is None)
+        return time, Axis(self.steady("y", ensemble.series, (0.0, top)))
 
     def gutter(self, width: float) -> float:
         return min(7.6 * self.look.size, 0.3 * width)
@@ -100,8 +104,9 @@ class Extinction(Plot):
         text = tr("The infection dies out in {share} of runs by {time}")
         self.heading = (text.format(share=show_percent(share), time=time_words(self.frame.model, ensemble.times[-1])),)
         margin = 196 * (share * (1 - share) / ensemble.runs) ** 0.5
-        self.remark = (tr("± {margin} points").format(margin=show_number(margin, 1)),) if margin else ()
-        return time_axis(self.frame, ensemble.times[-1]), Axis((0.0, 1.0))
+        self.remark = (tr("give or take {margin}%").format(margin=show_number(margin, 1)),) if margin else ()
+        shares = Axis(self.steady("y", None, (0.0, headroom(max(share, 0.09), 1.0))), percent=True)
+        return time_axis(self.frame, ensemble.times[-1]), shares
 
     def still_marks(self) -> list[Mark]:
         points = self.viewport.series(self.frame.answer.times, self.frame.answer.extinct)
@@ -124,7 +129,7 @@ class ChanceFigure(Figure):
         return {"spread": Spread} if frame.answer.extinct is None else {"spread": Spread, "extinction": Extinction}
 
     def arrange(self, rect: QRectF) -> None:
-        stack_plots(list(self.panels.values()), rect, 0.66)
+        stack_plots(list(self.panels.values()), rect, 0.62)
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
         ensemble = frame.answer

@@ -20,8 +20,8 @@ from malaria_desktop.gui.plots.paragraphs import flowed, paragraph
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.rich_text import Rich, as_plain
-from malaria_desktop.gui.symbols import level_title, title_of
+from malaria_desktop.gui.rich_text import Rich, filled
+from malaria_desktop.gui.symbols import start_title, title_of
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label, row
 from malaria_desktop.gui.widgets.choice import Choice
@@ -66,7 +66,7 @@ def _titles(model: Model) -> dict[str, Rich]:
     words = {AMPLITUDE: tr("Season's amplitude"), PEAK: tr("Season's peak day"), REPORTING: tr("Reporting fraction")}
     titles: dict[str, Rich] = {parameter.name: title_of(parameter) for parameter in model.parameters}
     titles |= {name: (words[extra],) for extra, name in extra_names(model).items()}
-    return titles | {name: (*level_title(model, name), tr(" at the start")) for name in model.state_index}
+    return titles | {name: start_title(model, name) for name in model.state_index}
 
 
 def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
@@ -89,15 +89,14 @@ class Observed(Plot):
         answer, model = self.frame.answer, self.frame.model
         data = answer.data
         self.heading = (data.label or tr("Data"),)
-        self.remark = (
-            tr("against {series}").format(series=series_titles(model).get(data.series, data.series))
-            + tr(", in each period") * data.per_period,
-        )
+        remark = tr("against {series}, in each period") if data.per_period else tr("against {series}")
+        self.remark = filled(remark, series=series_titles(model).get(data.series, data.series))
         drawn = np.concatenate(
             [data.values, answer.fit.predicted if answer.fit else np.minimum(answer.predicted, 3 * max(data.values))]
         )
         low, high = float(np.nanmin(drawn)), float(np.nanmax(drawn))
-        return _time_axis(data, model)[0], Axis((-headroom(-low) if low < 0 else 0.0, headroom(high)))
+        across = replace(_time_axis(data, model)[0], title=(), numbered=False)
+        return across, Axis((-headroom(-low) if low < 0 else 0.0, headroom(high)))
 
     def gutter(self, width: float) -> float:
         return min(5 * self.look.size, 0.25 * width)
@@ -108,7 +107,7 @@ class Observed(Plot):
         own = Curve(
             view.curve(times, answer.predicted), look.hue("blue"), look.stroke * (0.5 if answer.fit else 1), "own"
         )
-        named: list[tuple[Rich, Curve]] = [((tr("Sliders"),), own)]
+        named: list[tuple[Rich, Curve]] = [((tr("Model"),), own)]
         if answer.fit:
             named.append(
                 (
@@ -131,7 +130,7 @@ class Residuals(Plot):
         self.remark = (tr("Poisson deviance") if poisson else tr("observed less predicted"),)
         reach = headroom(float(np.abs(self._values()).max()))
         across, _ = _time_axis(self.frame.answer.data, self.frame.model)
-        return replace(across, title=(), numbered=False), Axis((-reach, reach))
+        return across, Axis((-reach, reach))
 
     def still_marks(self) -> list[Mark]:
         view, look = self.viewport, self.look
@@ -171,7 +170,7 @@ class DataFigure(Figure):
         if estimates := self.panels.get("estimates"):
             rect, below = split(rect, 0.76, down=True)
             estimates.place(below)
-        stack_plots(list(self.panels.values()), rect, 0.72)
+        stack_plots(list(self.panels.values()), rect, 0.62)
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
         data, result = frame.answer.data, frame.answer.fit
@@ -223,12 +222,10 @@ class DataView(View):
                 settings={**self.store.scene.settings, **settings}, data=shifted(data, read_number(offset.text()))
             )
 
-        dialog, titles = (
-            RangesDialog(self, tr("Fit these values, within these bounds"), tr("Fit"), chosen),
-            _titles(scene.scenario.model),
-        )
+        dialog = RangesDialog(self, tr("Fit these values, within these bounds"), tr("Fit"), chosen)
+        titles = _titles(scene.scenario.model)
         dialog.offer(
-            {name: as_plain(text) for name, text in titles.items()},
+            titles,
             {name: _bounds(scene, name) for name in titles},
             _free(scene),
         )

@@ -13,8 +13,7 @@ from malaria_desktop.gui.plots.legend import Legend, dashed_companions
 from malaria_desktop.gui.plots.portrait import X_ZOOM, Y_ZOOM, Portrait
 from malaria_desktop.gui.plots.series import derived_title, groups_for, plottable_derived
 from malaria_desktop.gui.plots.time_plot import TimePlot
-from malaria_desktop.gui.rich_text import as_plain
-from malaria_desktop.gui.symbols import state_words, symbol_of
+from malaria_desktop.gui.symbols import state_words, symbol_of, words_of
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button, plain_label
 from malaria_desktop.gui.widgets.choice import Choice
@@ -22,7 +21,7 @@ from malaria_desktop.gui.widgets.menus import add_option, menu_button
 from malaria_desktop.model.language import tr
 
 PORTRAIT = "portrait"
-_TIME_SHARE = 0.54
+_TIME_SHARE = 0.55
 
 
 class DynamicsFigure(Figure):
@@ -48,6 +47,8 @@ class DynamicsFigure(Figure):
         left = rect
         if stack and portrait:
             left, rect = split(rect, _TIME_SHARE, down=rect.width() < rect.height())
+            # The curves' names must not run into the portrait's axis title.
+            left = left.adjusted(0, 0, -0.5 * portrait.look.size, 0)
         if portrait:
             portrait.place(rect)
         if not stack:
@@ -76,7 +77,7 @@ class DynamicsView(View):
         self.series = menu_button(tr("Series"), self._fill_series)
         self.units = Choice(tr("Counts or shares"), lambda kind: store.show(shares=kind == "shares"))
         self.scale = Choice(tr("Linear or log scale"), lambda kind: store.show(log=kind == "log"))
-        self.fit = Button(tr("Fit"), store.refit, name=tr("Fit the axes to the curves"))
+        self.fit = Button(tr("Fit axes"), store.refit, name=tr("Fit the axes to the curves"))
         self.across = Choice(tr("The state across the portrait"), partial(self._choose_axis, 0), letters=7)
         self.up = Choice(tr("The state up the portrait"), partial(self._choose_axis, 1), letters=7)
         self.portrait = menu_button(tr("Portrait"), self._fill_portrait)
@@ -91,11 +92,12 @@ class DynamicsView(View):
         self.units.offer([(tr("Counts"), "counts"), (tr("Shares"), "shares")], "shares" if display.shares else "counts")
         self.units.setEnabled(any(population.size for population in model.populations))
         self.scale.offer([(tr("Linear"), "linear"), (tr("Log"), "log")], "log" if display.log else "linear")
-        states = [(as_plain(symbol_of(state)), state.name) for state in model.states]
+        states = [(symbol_of(state), state.name) for state in model.states]
         self.across.offer(states, display.portrait[0])
         self.up.offer(states, display.portrait[1])
-        for widget in (self.across, self.up, self._against, self.portrait):
-            widget.setVisible(len(states) > 1)
+        self.portrait.setVisible(len(states) > 1)
+        for widget in (self.across, self.up, self._against):
+            widget.setVisible(len(states) > 1 and display.with_portrait)
 
     def _choose_axis(self, axis: int, name: str) -> None:
         display = self.store.scene.display
@@ -113,7 +115,7 @@ class DynamicsView(View):
     def _fill_series(self, menu: QMenu) -> None:
         model, display, show = self.store.scenario.model, self.store.scene.display, self.store.show
         for state in model.states:
-            text = f"{state_words(model, state)}  {as_plain(symbol_of(state))}".strip()
+            text = state_words(model, state) or words_of(state)
             add_option(
                 menu, text, state.name not in display.hidden, partial(show, hidden=display.hidden ^ {state.name})
             )

@@ -11,15 +11,15 @@ from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.headline import show_r0
-from malaria_desktop.gui.plots.labels import Placer, readout
+from malaria_desktop.gui.plots.labels import ON_IT, Placer, readout
 from malaria_desktop.gui.plots.legend import differences_text
 from malaria_desktop.gui.plots.marks import Box, Dot, Label, Mark, Picture, Strokes
 from malaria_desktop.gui.plots.plot import Axis, Plot, scale_axis
 from malaria_desktop.gui.plots.ticks import headroom, linear_ticks
 from malaria_desktop.gui.rich_text import Rich, as_plain
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import R0, level_title
-from malaria_desktop.gui.views.options import check_autonomous, parameter_options
+from malaria_desktop.gui.symbols import R0
+from malaria_desktop.gui.views.options import at_means, check_autonomous, endemic_title, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.model.language import tr
@@ -36,14 +36,12 @@ _SHOWN, _ACROSS, _UP = "map.shown", "map.across", "map.up"
 _R0_REACH = 30.0
 
 
-def _shown_options(scene: Scene) -> dict[str, str]:
-    model = scene.scenario.model
-    level = level_names(model)[0]
-    words = tr("Endemic prevalence") if level not in model.state_index else as_plain(level_title(model, level))
-    return {"r0": "R₀", "level": words} if model.infected else {"level": words}
+def _shown_options(scene: Scene) -> dict[str, Rich]:
+    level = {"level": endemic_title(scene.scenario.model)}
+    return {"r0": R0} | level if scene.scenario.model.infected else level
 
 
-def _up_options(scene: Scene) -> dict[str, str]:
+def _up_options(scene: Scene) -> dict[str, Rich]:
     """A parameter that an intervention acts on makes the most telling default."""
     options, interventions = parameter_options(scene), scene.scenario.model.interventions.values()
     ordered = [*(name for each in interventions for name in each.factors), *options]
@@ -57,9 +55,8 @@ class MapPlot(Plot):
 
     def axes(self) -> tuple[Axis, Axis]:
         frame, answer = self.frame, self.frame.answer
-        self.heading = R0 if answer.level is None else (_shown_options(frame.scene)["level"],)
-        seasonal = frame.result.analysis.r0_seasonal is not None
-        self.remark = (tr("at the seasons' means; ") * seasonal + tr("click to move the sliders there"),)
+        self.heading = R0 if answer.level is None else endemic_title(frame.model)
+        self.remark = (at_means(frame, tr("click to move the sliders there")),)
         return scale_axis(frame.model, answer.across), scale_axis(frame.model, answer.up)
 
     def gutter(self, width: float) -> float:
@@ -71,8 +68,8 @@ class MapPlot(Plot):
             self._drawn = key, [*self._colour_marks(), *self._contour_marks()]
         values, answer, look = self.frame.scenario.values, self.frame.answer, self.look
         here = complex(self.viewport.points(values[answer.across.name], values[answer.up.name]))
-        marker = Dot(here, 2.7 * look.stroke, look.theme.ink, look.theme.paper, name="marker")
-        return [*self._drawn[1], *[marker] * bool(self.viewport.holds(here))]
+        marker = Dot(here, look.dot, look.theme.ink, look.theme.paper, name="marker")
+        return [*self._drawn[1], marker] if self.viewport.holds(here) else self._drawn[1]
 
     def pointer_marks(self, pointer: complex) -> list[Mark]:
         if not self.viewport.holds(pointer, 0):
@@ -166,7 +163,21 @@ class MapPlot(Plot):
             if len(segments := zero_contour(grid, values) @ np.array([1, 1j])):
                 marks.append(Strokes(segments, look.theme.ink, weight * look.stroke, as_plain(text)))
                 anchors = segments[(np.array([0.5, 0.3, 0.7, 0.15, 0.85]) * len(segments)).astype(int), 0]
-                marks += placer.place(text, anchors, look.theme.ink, 0.0, directions=np.array([0j]))
+                marks += placer.place(text, anchors, look.theme.ink, 0.0, ON_IT)
+        return marks + self._side_labels(placer, grid[0] + 1j * grid[1], logs)
+
+    def _side_labels(self, placer: Placer, cells: Array, logs: Array) -> list[Mark]:
+        """What each side of R0 = 1 means, as deep inside that side as there is room."""
+        every, marks = 1 + len(cells) // 20, list[Mark]()
+        cells, logs = cells[::every, ::every], logs[::every, ::every]
+        for words, own, other in (
+            (tr("a few cases die out"), cells[logs < 0], cells[logs > 0]),
+            (tr("a few cases spread"), cells[logs > 0], cells[logs < 0]),
+        ):
+            if len(own) and len(other):
+                depth = np.abs(np.subtract.outer(own, other)).min(axis=1)
+                deepest = own[np.argsort(-depth)][: (depth > 4 * self.look.size).sum()]
+                marks += placer.place((words,), deepest, self.look.theme.ink, 0.0, ON_IT)
         return marks
 
 

@@ -1,9 +1,11 @@
 """What the views offer in their lists, and what they need of a model."""
 
-from malaria_desktop.gui.rich_text import as_plain
+from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.rich_text import Rich
 from malaria_desktop.gui.symbols import level_title, title_of
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.derived import level_names
@@ -21,13 +23,24 @@ def check_infection(scenario: Scenario) -> None:
         raise InputError(tr("This view needs a model with an infection."))
 
 
-def parameter_options(scene: Scene) -> dict[str, str]:
+def parameter_options(scene: Scene) -> dict[str, Rich]:
     """Every parameter, with the biting rate first."""
     model = scene.scenario.model
     ordered = sorted(model.parameters, key=lambda parameter: parameter.name != model.biting)
-    return {parameter.name: as_plain(title_of(parameter)) for parameter in ordered}
+    return {parameter.name: title_of(parameter) for parameter in ordered}
 
 
-def level_options(scene: Scene) -> dict[str, str]:
+def level_options(scene: Scene) -> dict[str, Rich]:
     model = scene.scenario.model
-    return {name: as_plain(level_title(model, name)) for name in level_names(model)}
+    return {name: level_title(model, name) for name in level_names(model)}
+
+
+def endemic_title(model: Model) -> Rich:
+    """Of the level that best tells how much disease there is."""
+    level = level_names(model)[0]
+    return level_title(model, level) if level in model.state_index else (tr("Endemic prevalence"),)
+
+
+def at_means(frame: Frame, remark: str) -> str:
+    """For a view that leaves the seasons out."""
+    return tr("{remark} (at the seasons' means)").format(remark=remark) if frame.result.analysis.seasonal else remark

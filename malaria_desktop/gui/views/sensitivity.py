@@ -10,10 +10,10 @@ from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.bars import Bar, BarRow, Bars
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
-from malaria_desktop.gui.plots.marks import Mark
-from malaria_desktop.gui.rich_text import Rich
-from malaria_desktop.gui.symbols import R0, level_title, title_of
-from malaria_desktop.gui.views.options import check_autonomous, check_infection
+from malaria_desktop.gui.plots.marks import Label, Mark
+from malaria_desktop.gui.rich_text import Rich, filled, text_width
+from malaria_desktop.gui.symbols import R0, title_of
+from malaria_desktop.gui.views.options import at_means, check_autonomous, check_infection, endemic_title
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
@@ -25,15 +25,23 @@ from malaria_desktop.numerics.sensitivity import all_elasticities
 _COUNTING = "sensitivity.r0"
 
 
-def _countings(scene: Scene) -> dict[str, str]:
-    options = {"cycle": tr("R₀ for the full cycle"), "generation": tr("R₀ per generation")}
-    return options if scene.scenario.model.generations > 1 else {"cycle": "R₀"}
+def _countings(scene: Scene) -> dict[str, Rich]:
+    texts = {"cycle": tr("{R0} for the full cycle"), "generation": tr("{R0} per generation")}
+    return (
+        {key: filled(text, R0=R0) for key, text in texts.items()}
+        if scene.scenario.model.generations > 1
+        else {"cycle": R0}
+    )
+
+
+def _per_generation(scene: Scene) -> bool:
+    return scene.choice(_COUNTING, _countings(scene)) == "generation"
 
 
 def _elasticities(frame: Frame) -> list[tuple[str, float, float]]:
     """Each parameter with those of R0 and of the level, from the largest down."""
     of_r0, of_level = frame.answer
-    divisor = frame.model.generations if frame.scene.settings.get(_COUNTING) == "generation" else 1
+    divisor = frame.model.generations if _per_generation(frame.scene) else 1
     rows = [(name, value / divisor, of_level.get(name, math.nan)) for name, value in of_r0.items()]
     return sorted(rows, key=lambda row: [-round(abs(value), 6) if math.isfinite(value) else 0 for value in row[1:]])
 
@@ -47,10 +55,8 @@ class Chart(Bars):
         return 1.6 * self.look.size
 
     def headings(self) -> list[Rich]:
-        model, per_generation = self.frame.model, self.frame.scene.settings.get(_COUNTING) == "generation"
-        level = level_names(model)[0]
-        endemic = (tr("Endemic prevalence"),) if level not in model.state_index else level_title(model, level)
-        return [(*R0, tr(" per generation") * per_generation), *([endemic] if self.frame.answer[1] else [])]
+        r0 = _countings(self.frame.scene)["generation"] if _per_generation(self.frame.scene) else R0
+        return [r0, endemic_title(self.frame.model)] if self.frame.answer[1] else [r0]
 
     def rows(self) -> list[BarRow]:
         quantities = self.frame.model.quantities
@@ -60,23 +66,20 @@ class Chart(Bars):
         ]
 
     def still_marks(self) -> list[Mark]:
-        text = tr("Percent change when a parameter rises by 1%")
-        if self.frame.result.analysis.r0_seasonal is not None:
-            text += tr(", at the seasons' means")
-        return [self.heading_mark((text,)), *super().still_marks()]
+        text = at_means(self.frame, tr("Percent change when a parameter rises by 1%"))
+        heading, size = self.heading_mark((text,)), self.look.size
+        at, remark = heading.at + heading.rect.width() + size / 2, (tr("each column has its own scale"),)
+        fits = self.frame.answer[1] and at.real + text_width(remark, size) < self.area.right()
+        return [heading, *([Label(remark, at, self.look.theme.muted, size)] if fits else []), *super().still_marks()]
 
 
 def _bar(value: float) -> Bar:
     if not math.isfinite(value):
         return Bar(value, tr("undefined"))
-    return Bar(
-        value,
-        f"{value:+.2f}".replace("-", "−")
-        if abs(value) >= 0.1
-        else "0"
-        if abs(value) < 1e-7
-        else ("+" if value > 0 else "−") + show_number(abs(value), 2),
-    )
+    if abs(value) < 1e-7:
+        return Bar(value, "0")
+    size = f"{abs(value):.2f}" if abs(value) >= 0.1 else show_number(abs(value), 2)
+    return Bar(value, ("+" if value > 0 else "−") + size)
 
 
 class SensitivityFigure(Figure):
@@ -89,7 +92,7 @@ class SensitivityFigure(Figure):
         return {"chart": Chart}
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
-        r0 = "r0_per_generation" if frame.scene.settings.get(_COUNTING) == "generation" else "r0"
+        r0 = "r0_per_generation" if _per_generation(frame.scene) else "r0"
         names = ("parameter", r0, level_names(frame.model)[0])
         return dict(zip(names, map(np.array, zip(*_elasticities(frame), strict=True)), strict=True))
 

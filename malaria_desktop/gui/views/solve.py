@@ -9,16 +9,16 @@ from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.messages import unusable
 from malaria_desktop.gui.plots.bars import Bar, BarRow, Bars
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.marks import Label, Mark
-from malaria_desktop.gui.rich_text import Rich, elided, text_width
+from malaria_desktop.gui.rich_text import Rich, elided, filled, text_width
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import R0, level_title, symbol_of, title_of
+from malaria_desktop.gui.symbols import R0, level_title, symbol_of, title_of, valued
 from malaria_desktop.gui.views.options import check_autonomous, level_options, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label
-from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Quantity
 from malaria_desktop.model.numbers import read_number, show_number, show_percent
@@ -30,9 +30,9 @@ from malaria_desktop.numerics.targets import R0_TARGET, Need, solve_for
 _QUANTITY, _TARGET, _UNKNOWN = "solve.quantity", "solve.target", "solve.unknown"
 
 
-def _quantities(scene: Scene) -> dict[str, str]:
-    levels = {name: tr("{level}, settled").format(level=text) for name, text in level_options(scene).items()}
-    return {R0_TARGET: "R₀"} | levels if scene.scenario.model.infected else levels
+def _quantities(scene: Scene) -> dict[str, Rich]:
+    levels = {name: filled(tr("{level}, settled"), level=text) for name, text in level_options(scene).items()}
+    return {R0_TARGET: R0} | levels if scene.scenario.model.infected else levels
 
 
 def _target(scene: Scene) -> tuple[str, float]:
@@ -48,24 +48,13 @@ def _target(scene: Scene) -> tuple[str, float]:
 def _sentence(frame: Frame) -> Rich:
     answer = frame.answer
     subject = R0 if answer.quantity == R0_TARGET else level_title(frame.model, answer.quantity)
-    if answer.quantity != R0_TARGET and frame.result.analysis.r0_seasonal is not None:
-        subject = (*subject, tr(" (without the seasons)"))
-    unknown, target = frame.model.quantities[answer.unknown], show_number(answer.target)
+    if answer.quantity != R0_TARGET and frame.result.analysis.seasonal:
+        subject = filled(tr("{level} (without the seasons)"), level=subject)
+    parts = {"goal": valued(subject, answer.target), "name": symbol_of(frame.model.quantities[answer.unknown])}
     if answer.value is None:
-        ends = {"low": show_number(answer.searched.low, 2), "high": show_number(answer.searched.high, 2)}
-        return (
-            tr("No "),
-            *symbol_of(unknown),
-            tr(" from {low} to {high} gives ").format(**ends),
-            *subject,
-            f" = {target}",
-        )
-    return (
-        *subject,
-        tr(" = {target} when ").format(target=target),
-        *symbol_of(unknown),
-        f" = {show_number(answer.value, 5)}",
-    )
+        low, high = show_number(answer.searched.low, 2), show_number(answer.searched.high, 2)
+        return filled(tr("No {name} from {low} to {high} gives {goal}"), low=low, high=high, **parts)
+    return filled(tr("{goal} when {name} = {value}"), value=show_number(answer.value, 5), **parts)
 
 
 class Needs(Bars):
@@ -77,13 +66,17 @@ class Needs(Bars):
         return 2.7 * self.look.size
 
     def headings(self) -> list[Rich]:
-        return [(tr("What alone would bring "), *R0, tr(" to 1 (click to apply)"))] if self.frame.answer.needs else [()]
+        return [
+            filled(tr("What alone would bring {R0} to 1 (click to apply)"), R0=R0) if self.frame.answer.needs else ()
+        ]
 
     def rows(self) -> list[BarRow]:
-        rows = [self._row(need) for need in self.frame.answer.needs]
-        return sorted(
-            rows, key=lambda row: (not row.key.startswith(" "), math.isnan(row.bars[0].length), abs(row.bars[0].length))
-        )
+        """Interventions first, and in each group the smallest change first."""
+
+        def rank(need: Need) -> tuple[bool, bool, float, float]:
+            return not need.is_coverage, need.value is None, abs(_bar(need).length), (need.value or 0) / (need.now or 1)
+
+        return [self._row(need) for need in sorted(self.frame.answer.needs, key=rank)]
 
     def still_marks(self) -> list[Mark]:
         look, text = self.look, _sentence(self.frame)
@@ -109,26 +102,25 @@ class Needs(Bars):
     def _row(self, need: Need) -> BarRow:
         model = self.frame.model
         title = (measure_names(model)[need.name],) if need.is_coverage else title_of(model.quantities[need.name])
-        if need.value is None:
-            bar = Bar(math.nan, tr("not enough, even at full coverage") if need.is_coverage else tr("no value does it"))
-        elif need.is_coverage:
-            bar = Bar(
-                need.value,
-                tr("{share} coverage").format(share=show_percent(need.value)) if need.value else tr("not needed"),
-            )
-        else:
-            ratio = need.value / need.now if need.now else math.inf
-            change = (
-                f"{100 * (ratio - 1):+.0f}%".replace("-", "−") if 0.01 < ratio < 10 else f"× {show_number(ratio, 2)}"
-            )
-            text = tr("{change}, to {value}").format(change=change, value=show_number(need.value))
-            # A rise has no limit, so past tenfold its bar stops growing.
-            bar = Bar(max(ratio - 1, -1) if ratio < 2 else 1 + min(math.log10(ratio / 2), 0.7), text)
-        return BarRow(_key(need), title, (bar,))
+        return BarRow(_key(need), title, (_bar(need),))
+
+
+def _bar(need: Need) -> Bar:
+    if need.value is None:
+        return Bar(math.nan, tr("not enough, even at full coverage") if need.is_coverage else tr("no value does it"))
+    if need.is_coverage:
+        text = tr("{share} coverage") if need.value else tr("not needed")
+        return Bar(need.value, text.format(share=show_percent(need.value)), "green")
+    ratio = need.value / need.now if need.now else math.inf
+    change = f"{100 * (ratio - 1):+.0f}%".replace("-", "−") if 0.01 < ratio < 10 else f"× {show_number(ratio, 2)}"
+    # A rise has no limit, so past tenfold its bar stops growing.
+    length = max(ratio - 1, -1) if ratio < 2 else 1 + min(math.log10(ratio / 2), 0.7)
+    return Bar(length, tr("{change}, to {value}").format(change=change, value=show_number(need.value)))
 
 
 def _key(need: Need) -> str:
-    return " " * need.is_coverage + need.name
+    """An intervention may have the same name as a parameter."""
+    return f"coverage {need.name}" if need.is_coverage else need.name
 
 
 class SolveFigure(Figure):
@@ -187,11 +179,9 @@ class SolveView(View):
     def _read_target(self) -> None:
         if not self.target.isModified():
             return
-        try:
+        with self.store.telling(unusable()):
             Quantity(name=tr("the target"), default=1.0).check(value := read_number(self.target.text()))
             self.store.choose(_target(self.store.scene)[0], value)
-        except InputError as error:
-            self.store.told.emit(tr("That value cannot be used: {reason}").format(reason=error))
 
     def _apply(self) -> None:
         if self.figure.frame and (answer := self.figure.frame.answer):

@@ -23,14 +23,15 @@ from malaria_desktop.gui.symbols import symbol_of
 from malaria_desktop.gui.views.options import check_autonomous
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import show_signed
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.equilibria import Equilibrium
 from malaria_desktop.numerics.stability import MAX_HURWITZ, linearised
-from malaria_desktop.numerics.wording import equilibrium_title, kind_name, show_eigenvalues, stability_name
+from malaria_desktop.numerics.wording import equilibrium_title, short_title, show_eigenvalues
 
 _WHICH = "stability.equilibrium"
+_OFF_THE_AXES = np.array([-1j, 1 - 1j, -1 - 1j, 1j, 1 + 1j, -1 + 1j])
 _linearised = lru_cache(maxsize=4)(linearised)
 
 
@@ -44,10 +45,6 @@ def _chosen(frame: Frame) -> Equilibrium:
     return points[frame.scene.choice(_WHICH, points)]
 
 
-def _signed(value: float, digits: int = 3) -> str:
-    return show_number(value, digits).replace("-", "−")
-
-
 class Matrix(Panel):
     @property
     def name(self) -> str:
@@ -56,13 +53,13 @@ class Matrix(Panel):
     def still_marks(self) -> list[Mark]:
         look, linear = self.look, _linearised(self.frame.scenario, _chosen(self.frame))
         count, quantities = len(linear.names), self.frame.model.quantities
-        reduced = tr(", with the totals held") * (count < len(self.frame.model.states))
-        marks: list[Mark] = [self.heading_mark((tr("Jacobian") + reduced,))]
+        title = tr("Jacobian, with the totals held") if count < len(self.frame.model.states) else tr("Jacobian")
+        marks: list[Mark] = [self.heading_mark((title,))]
         box = self.area.adjusted(0.4 * look.size, 1.8 * look.size, -0.6 * look.size, -0.3 * look.size)
         if not 0 < count <= MAX_HURWITZ:
             return [*marks, *paragraph(tr("Export the table to see it."), box, look.size, look.theme.muted)]
         symbols = [symbol_of(quantities[name]) for name in linear.names]
-        cells = [[(_signed(value, 3 if count < 5 else 2),) for value in row] for row in linear.jacobian.tolist()]
+        cells = [[(show_signed(value, 3 if count < 5 else 2),) for value in row] for row in linear.jacobian.tolist()]
         widths = [
             max(text_width(text, 100) for text in (symbols[k], *(row[k] for row in cells))) / 100 + 0.7
             for k in range(count)
@@ -94,21 +91,23 @@ class Spectrum(Plot):
         point = _chosen(self.frame)
         values = np.array([0j, *point.eigenvalues])
         self.heading = (tr("Eigenvalues"),)
-        self.remark = (tr("{kind}, {stability}").format(kind=kind_name(point), stability=stability_name(point)),)
+        self.remark = (short_title(point),)
         reach = float(np.abs(values).max()) or 1.0
-        left, right = (headroom(max(side * 1.1, 0.2 * reach)) for side in (-values.real.min(), values.real.max()))
-        up = headroom(max(1.2 * values.imag.max(), 0.1 * reach))
+        left, right = (headroom(max(side * 1.1, 0.45 * reach)) for side in (-values.real.min(), values.real.max()))
+        up = headroom(max(1.45 * values.imag.max(), 0.1 * reach))
         key = self.frame.scene.settings.get(_WHICH), point.kind
-        return Axis(self.steady("x", key, (-left, right)), (tr("Real part"),)), Axis(
-            self.steady("y", key, (-up, up)), (tr("Imaginary part"),)
-        )
+        across = Axis(self.steady("x", key, (-left, right)), (tr("Real part"),))
+        return across, Axis(self.steady("y", key, (-up, up)), (tr("Imaginary part"),))
 
     def still_marks(self) -> list[Mark]:
         view, look, area, point = self.viewport, self.look, self.area, _chosen(self.frame)
-        origin, placer = complex(view.points(0.0, 0.0)), Placer(area, look)
+        origin = complex(view.points(0.0, 0.0))
+        placer = Placer(area, look)
+        # A number that lay across the axis would seem to belong to the other side.
+        placer.reserve(complex(origin.real, area.center().y()), 1j * area.height())
         marks: list[Mark] = [
             Band(origin.real, area.right(), translucent(look.hue("red"), 0.1)),
-            Curve(origin.real + 1j * np.array([area.top(), area.bottom()]), look.theme.ink, look.stroke / 2),
+            Curve(self.upright(origin.real), look.theme.ink, look.stroke / 2),
             Curve(np.array([area.left(), area.right()]) + 1j * origin.imag, look.theme.line, look.stroke / 3),
         ]
         centres = [complex(view.points(value.real, value.imag)) for value in point.eigenvalues]
@@ -123,8 +122,12 @@ class Spectrum(Plot):
         for words, side in ((tr("dies away"), -1), (tr("grows"), 1)):
             marks += placer.place((words,), [top], look.theme.muted, look.size / 3, np.array([side + 0j]))
         upper = [centre for centre, value in zip(centres, point.eigenvalues, strict=True) if value.imag >= 0]
-        for centre, text in list(zip(upper, show_eigenvalues(point), strict=False))[:3]:
-            marks += placer.place((text.replace("-", "−"),), [centre], look.theme.ink, look.size)
+        # The leading ones decide what happens.
+        for centre, text in list(zip(upper, show_eigenvalues(point, 3), strict=False))[:2]:
+            own = _OFF_THE_AXES[(centre.real - origin.real) * _OFF_THE_AXES.real >= 0]
+            marks += placer.place(
+                (text.replace("-", "−"),), [centre], look.theme.ink, 0.7 * look.size, own, leader=True
+            )
         return marks
 
 
@@ -142,10 +145,10 @@ class Conditions(Panel):
             return [*marks, *paragraph(text, box, look.size, look.theme.muted)]
         failed = [number for number, minor in enumerate(linear.minors, 1) if minor <= 0]
         items: list[Rich] = [
-            ("a", Sub(str(k)), f" = {_signed(value)}") for k, value in enumerate(linear.coefficients, 1)
+            ("a", Sub(str(k)), f" = {show_signed(value)}") for k, value in enumerate(linear.coefficients, 1)
         ]
         tests: list[Rich] = [
-            ("Δ", Sub(str(k)), f" = {_signed(value)}", " > 0" if value > 0 else " < 0" * (value < 0))
+            ("Δ", Sub(str(k)), f" = {show_signed(value)}", {1: " > 0", -1: " < 0", 0: ""}[int(np.sign(value))])
             for k, value in enumerate(linear.minors, 1)
         ]
         if failed:
@@ -154,14 +157,12 @@ class Conditions(Panel):
             )
         else:
             verdict = tr("Every determinant is positive, so the equilibrium is stable.")
-        first, rest = split(box, 0.38, down=True)
-        second, last = split(rest, 0.66, down=True)
-        marks += flowed([(tr("Characteristic polynomial:"),), *items], first, look.size, look.theme.ink)
-        marks += flowed([(tr("Hurwitz determinants:"),), *tests], second, look.size, look.theme.ink)
-        return [
-            *marks,
-            *paragraph(verdict, last, look.size, look.readable(look.hue("red" if failed else "blue")), bold=True),
-        ]
+        groups = [[(tr("Characteristic polynomial:"),), *items], [(tr("Hurwitz determinants:"),), *tests]]
+        for group, share in zip(groups, (0.4, 0.7), strict=True):
+            marks += (labels := flowed(group, split(box, share, down=True)[0], look.size, look.theme.ink))
+            box.setTop(max((label.rect.bottom() for label in labels), default=box.top()) + 0.3 * look.size)
+        box.setHeight(min(box.height(), 2.5 * look.size))
+        return [*marks, *paragraph(verdict, box, look.size, look.readable(look.hue("red" if failed else "blue")), True)]
 
 
 class StabilityFigure(Figure):
@@ -181,7 +182,7 @@ class StabilityFigure(Figure):
             top, bottom = split(rect, 0.47, down=True)
             places = (top, *split(bottom, 0.45))
         else:
-            top, bottom = split(rect, 0.68, down=True)
+            top, bottom = split(rect, 0.7, down=True)
             places = (*split(top, 0.5), bottom)
         for panel, place in zip(self.panels.values(), places, strict=True):
             panel.place(place)
@@ -207,4 +208,7 @@ class StabilityView(View):
 
     def _options(self, _scene: Scene) -> dict[str, str]:
         points = _keyed(self.store.result.analysis.equilibria if self.store.result else ())
-        return {key: equilibrium_title(point) + f"  ({key[-1]})" * (key[-1] != "1") for key, point in points.items()}
+        return {
+            key: equilibrium_title(point) + ("" if key.endswith(" 1") else f"  ({key[-1]})")
+            for key, point in points.items()
+        }

@@ -11,13 +11,14 @@ from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.field import equilibrium_dot
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.geometry import evenly
-from malaria_desktop.gui.plots.labels import Placer
+from malaria_desktop.gui.plots.labels import BESIDE, Placer
 from malaria_desktop.gui.plots.marks import Curve, Dot, Mark
 from malaria_desktop.gui.plots.plot import Axis, Plot, scale_axis
 from malaria_desktop.gui.plots.ticks import headroom
+from malaria_desktop.gui.rich_text import filled
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import R0, level_title, symbol_of
-from malaria_desktop.gui.views.options import check_autonomous, level_options, parameter_options
+from malaria_desktop.gui.symbols import R0, level_axis_title, symbol_of, valued
+from malaria_desktop.gui.views.options import at_means, check_autonomous, level_options, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.model.language import tr
@@ -44,8 +45,7 @@ class Diagram(Plot):
     def axes(self) -> tuple[Axis, Axis]:
         frame, diagram = self.frame, self.frame.answer
         self.heading = (tr("Equilibria"),)
-        seasonal = frame.result.analysis.r0_seasonal is not None
-        self.remark = (tr("at the seasons' means; ") * seasonal + tr("solid is stable, dashed is unstable"),)
+        self.remark = (at_means(frame, tr("solid is stable, dashed is unstable")),)
         across = scale_axis(frame.model, self._shown_scale())
         low, high = self._shown_scale().low, self._shown_scale().high
         inside = [
@@ -54,43 +54,29 @@ class Diagram(Plot):
         peak = max(float(values[np.isfinite(values)].max(initial=0)) for values in inside)
         top = headroom(peak) if self._level in frame.model.state_index else min(headroom(peak), 1.0)
         _, top = self.steady("y", (self._level, across.title, frame.scene.settings.get(_SPAN)), (0.0, top))
-        return across, Axis((-0.07 * top, 1.03 * top), level_title(frame.model, self._level))
+        return across, Axis((-0.07 * top, 1.03 * top), level_axis_title(frame.model, self._level))
 
     def still_marks(self) -> list[Mark]:
-        frame, view, look, area = self.frame, self.viewport, self.look, self.area
-        diagram, theme = frame.answer, look.theme
-        marks = list[Mark]()
+        view, look, diagram = self.viewport, self.look, self.frame.answer
         curves = [curve for branch in diagram.branches for curve in self._curves(branch)]
-        placer = Placer(area, look, [evenly(curve.points) for curve in curves])
-        value = frame.scenario.values[diagram.scale.name]
-        x = float(view.x(value))
-        marks.append(Curve(x + 1j * np.array([area.top(), area.bottom()]), theme.accent, look.stroke / 2, "marker"))
-        # Only the first disease-free state has a branch. Another, such as one with no mosquitoes, would hide it.
-        for point in dict.fromkeys((*frame.result.analysis.equilibria[:1], *frame.result.analysis.endemic)):
-            level = levels_of(frame.model, np.array(point.state), np.array(frame.scenario.parameters))[self._level]
-            if view.holds(centre := complex(x, view.y(level))):
-                marks.append(equilibrium_dot(centre, point, look))
-                placer.reserve(centre, (1 + 1j) * 2.7 * look.stroke)
-        symbol = symbol_of(frame.model.quantities[diagram.scale.name])
-        heights = 1j * (area.top() + look.size * np.array([0.7, 2.1, 3.5]))
-        marks += placer.place((*symbol, f" = {show_number(value)}"), x + heights, theme.accent, look.size / 3, _BESIDE)
+        value = self.frame.scenario.values[diagram.scale.name]
+        marker = Curve(self.upright(view.x(value)), look.theme.accent, look.stroke / 2, "marker")
+        crossings = [
+            Curve(self.upright(view.x(crossing)), look.theme.line, look.stroke / 2, "crossing", (1.0, 4.0))
+            for crossing in diagram.crossings
+        ]
+        lines = [*curves, *crossings, marker]
+        placer = Placer(self.area, look, [evenly(line.points) for line in lines])
+        marks = [*lines, *self._equilibria(placer, marker.points[0].real)]
+        heights = 1j * (self.area.top() + look.size * np.array([0.7, 2.1, 3.5]))
+        named = [(valued(symbol_of(self.frame.model.quantities[diagram.scale.name]), value), value, look.theme.accent)]
         for crossing in diagram.crossings:
-            line = view.x(crossing) + 1j * np.array([area.top(), area.bottom()])
-            marks.insert(0, Curve(line, theme.line, look.stroke / 2, "crossing", (1.0, 4.0)))
-            text = (*R0, tr(" = 1 at {value}").format(value=show_number(crossing)))
-            marks += placer.place(text, line[0].real + heights, theme.ink, look.size / 3, _BESIDE)
-        for branch in diagram.branches:
-            points = view.points(branch.values, branch.levels[self._level])
-            for fold in (fold for fold in branch.folds if view.holds(points[fold])):
-                marks.append(
-                    Dot(complex(points[fold]), 1.7 * look.stroke, theme.ink, theme.paper, square=True, name="fold")
-                )
-                text = (tr("fold at {value}").format(value=show_number(branch.values[fold])),)
-                marks += placer.place(text, [points[fold]], theme.ink, look.size / 2)
-            if len(seen := evenly(points[np.isfinite(points) & view.holds(points)], 9)):
-                words = tr("endemic") if branch.kind == ENDEMIC else tr("disease-free")
-                marks += placer.place((words,), seen[[6, 2, 4, 7]], self._colour(branch), look.size / 2)
-        return [*curves, *marks]
+            named.append(
+                (filled(tr("{R0} = 1 at {value}"), R0=R0, value=show_number(crossing)), crossing, look.theme.ink)
+            )
+        for text, at, colour in named:
+            marks += placer.place(text, view.x(at) + heights, colour, look.size / 3, BESIDE)
+        return marks + [mark for branch in diagram.branches for mark in self._branch_labels(placer, branch)]
 
     def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
         near = abs(pointer.real - self.viewport.x(self.frame.scenario.values[self.frame.answer.scale.name]))
@@ -108,6 +94,26 @@ class Diagram(Plot):
             else scale.nearest_round(value)
         )
         store.set_values({scale.name: float(f"{snapped[0]:.13g}") if snapped else rounded})
+
+    def _equilibria(self, placer: Placer, x: float) -> Iterator[Mark]:
+        frame, analysis = self.frame, self.frame.result.analysis
+        # Only the first disease-free state has a branch. Another, such as one with no mosquitoes, would hide it.
+        for point in dict.fromkeys((*analysis.equilibria[:1], *analysis.endemic)):
+            level = levels_of(frame.model, np.array(point.state), np.array(frame.scenario.parameters))[self._level]
+            if self.viewport.holds(centre := complex(x, self.viewport.y(level))):
+                placer.reserve(centre, (1 + 1j) * self.look.dot)
+                yield equilibrium_dot(centre, point, self.look)
+
+    def _branch_labels(self, placer: Placer, branch: Branch) -> Iterator[Mark]:
+        view, look, theme = self.viewport, self.look, self.look.theme
+        points = view.points(branch.values, branch.levels[self._level])
+        for fold in (fold for fold in branch.folds if view.holds(points[fold])):
+            yield Dot(complex(points[fold]), 1.7 * look.stroke, theme.ink, theme.paper, square=True, name="fold")
+            text = (tr("fold at {value}").format(value=show_number(branch.values[fold])),)
+            yield from placer.place(text, [points[fold]], theme.ink, look.size / 2, leader=True)
+        if len(seen := evenly(points[np.isfinite(points) & view.holds(points)], 9)):
+            words = tr("endemic") if branch.kind == ENDEMIC else tr("disease-free")
+            yield from placer.place((words,), seen[[6, 2, 4, 7]], self._colour(branch), look.size / 2)
 
     def _shown_scale(self) -> Scale:
         diagram = self.frame.answer
@@ -129,21 +135,10 @@ class Diagram(Plot):
             # A stable stretch ends at its own last point, so the unstable one reaches out to meet it.
             part = slice(first, last) if stable else slice(max(first - 1, 0), last + 1)
             if known:
-                points, name = (
-                    self.viewport.curve(branch.values[part], level[part]),
-                    f"{branch.kind} {'stable' if stable else 'unstable'}",
-                )
-                yield Curve(
-                    points,
-                    self._colour(branch),
-                    (1.3 if stable else 1) * self.look.stroke,
-                    name,
-                    None if stable else (2, 2.6),
-                )
+                points = self.viewport.curve(branch.values[part], level[part])
+                weight, dash, name = (1.3, None, STABLE) if stable else (1.0, (2.0, 2.6), UNSTABLE)
+                yield Curve(points, self._colour(branch), weight * self.look.stroke, f"{branch.kind} {name}", dash)
             first = last
-
-
-_BESIDE = np.array([1 + 0j, -1 + 0j])
 
 
 class ThresholdFigure(Figure):

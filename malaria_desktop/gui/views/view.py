@@ -12,6 +12,7 @@ from malaria_desktop.files.jobs import Job, Reply
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure
 from malaria_desktop.gui.results import inputs_of
+from malaria_desktop.gui.rich_text import Text
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.widgets.basics import row
 from malaria_desktop.gui.widgets.choice import Choice
@@ -55,7 +56,7 @@ class View(QWidget):
         for refresh in self._refreshers:
             refresh(self.store.scene)
 
-    def setting(self, name: str, key: str, options: Callable[[Scene], Mapping[str, str]]) -> Choice:
+    def setting(self, name: str, key: str, options: Callable[[Scene], Mapping[str, Text]]) -> Choice:
         """A list that edits the scene's setting `key`. `options` gives each value's text, with the default first."""
         choice = Choice(name, partial(self.store.choose, key), letters=9)
 

@@ -1,12 +1,25 @@
 """Buttons, labels and rows as this program uses them: themed, named for screen readers, and safe for any text."""
 
 from collections.abc import Callable
+from typing import Any
 
 from PySide6.QtCore import QEvent, QRectF, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QLineEdit, QMenu, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QStyle,
+    QStyleOptionButton,
+    QWidget,
+)
 
-from malaria_desktop.gui.rich_text import tooltip
+from malaria_desktop.gui.rich_text import Text, as_plain, draw_in, menu_text, tooltip
 from malaria_desktop.gui.widgets.icons import draw_icon, icon
 from malaria_desktop.model.numbers import show_number
 
@@ -118,3 +131,25 @@ class NumberField(QLineEdit):
 
     def sizeHint(self) -> QSize:
         return QSize(round(4.9 * self.fontInfo().pixelSize()), super().sizeHint().height())
+
+
+class TickBox(QCheckBox):
+    def __init__(self, text: Text, ticked: bool = False) -> None:
+        # The plain text gives it its width.
+        super().__init__(menu_text(as_plain(text)))
+        self._text = text
+        self.setAccessibleName(as_plain(text))
+        self.setChecked(ticked)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        option: Any = QStyleOptionButton()
+        self.initStyleOption(option)
+        option.text, size = "", self.fontInfo().pixelSize()
+        box = QRectF(self.style().subElementRect(QStyle.SubElement.SE_CheckBoxContents, option, self))
+        with QPainter(self) as painter:
+            self.style().drawControl(QStyle.ControlElement.CE_CheckBox, option, painter, self)
+            if self.isChecked():
+                mark = self.style().subElementRect(QStyle.SubElement.SE_CheckBoxIndicator, option, self)
+                draw_icon(painter, "tick", QRectF(mark), QApplication.palette().color(QPalette.ColorRole.Base).name())
+            painter.setPen(self.palette().color(QPalette.ColorRole.WindowText))
+            draw_in(painter, box.adjusted(0, 0, size, 0), self._text, size)

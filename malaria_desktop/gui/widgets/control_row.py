@@ -102,9 +102,7 @@ class ControlRow(QWidget):
             self.slider.set_tick(None)
         elif result and result.thresholds is not None and result.scenario.model is self._model:
             # Under seasons R0 at the mean is no threshold, so a tick there would mislead.
-            self.slider.set_tick(
-                result.thresholds.get(self.control.key) if result.analysis.r0_seasonal is None else None
-            )
+            self.slider.set_tick(result.thresholds.get(self.control.key) if not result.analysis.seasonal else None)
 
     def _apply(self, value: float) -> None:
         try:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from malaria_desktop.gui.rich_text import Rich, as_plain
-from malaria_desktop.gui.symbols import state_words, symbol_of, title_of
+from malaria_desktop.gui.rich_text import Rich, as_plain, filled
+from malaria_desktop.gui.symbols import level_title, start_title, title_of, words_of
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Quantity, Season, State
@@ -79,7 +79,7 @@ def action_controls(scenario: Scenario, group: str, index: int) -> list[Control]
 def action_title(model: Model, item: Measure | Scaling) -> str:
     if isinstance(item, Measure):
         return measure_names(model)[item.name]
-    return tr("Scaled: {name}").format(name=as_plain(title_of(model.quantities[item.parameter])))
+    return tr("{name}, scaled").format(name=words_of(model.quantities[item.parameter]))
 
 
 def talk_controls(scenario: Scenario) -> dict[str, Control]:
@@ -89,10 +89,15 @@ def talk_controls(scenario: Scenario) -> dict[str, Control]:
         controls[key] = replace(
             controls[key], title=(tr("Season: {name}").format(name=as_plain(controls[key].title).lower()),)
         )
+    for name in scenario.model.state_index:
+        controls[name] = replace(controls[name], title=start_title(scenario.model, name))
     for group in ("measures", "scalings"):
         for index, item in enumerate(getattr(scenario, group)):
             first = action_controls(scenario, group, index)[0]
-            controls[first.key] = replace(first, title=(action_title(scenario.model, item),))
+            title = filled(
+                tr("{action}: {part}"), action=action_title(scenario.model, item), part=first.quantity.label.lower()
+            )
+            controls[first.key] = replace(first, title=title)
     return controls
 
 
@@ -102,7 +107,11 @@ def talk_keys(scene: Scene) -> tuple[str, ...]:
     if scene.talk is not None:
         return scene.talk
     keys = [scenario.first_season.parameter] if scenario.parameters else [RUN_LENGTH]
-    return (*keys, *["season amplitude"] * bool(scenario.seasons), *["measures 1 coverage"] * bool(scenario.measures))
+    if scenario.seasons:
+        keys.append("season amplitude")
+    if scenario.measures:
+        keys.append("measures 1 coverage")
+    return tuple(keys)
 
 
 def with_first_season(scenario: Scenario, season: Season) -> Scenario:
@@ -113,9 +122,8 @@ def with_first_season(scenario: Scenario, season: Season) -> Scenario:
 
 
 def _value_control(model: Model, quantity: Quantity) -> Control:
-    name, title = quantity.name, title_of(quantity)
-    if isinstance(quantity, State) and quantity.label:
-        title = (f"{state_words(model, quantity)}  ", *symbol_of(quantity))
+    name = quantity.name
+    title = level_title(model, name) if isinstance(quantity, State) else title_of(quantity)
     ceiling = quantity.ceiling if isinstance(quantity, State) else None
     top = (lambda s: evaluate(ceiling, model.scope(s.parameters, s.start))) if ceiling else None
     return Control(name, title, quantity, lambda s: s.values[name], lambda s, v: s.with_values({name: v}), top)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection, Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QGridLayout, QScrollArea, QWidget
 
-from malaria_desktop.gui.rich_text import menu_text
-from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label, row
+from malaria_desktop.gui.rich_text import Text, as_plain
+from malaria_desktop.gui.widgets.basics import Button, NumberField, TickBox, plain_label, row
 from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import read_number
@@ -55,12 +55,14 @@ class RangesDialog(FormDialog):
         super().__init__(parent, title, verb, lambda: chosen(self._ranges()))
         self.rows: dict[str, tuple[QCheckBox, NumberField, NumberField]] = {}
 
-    def offer(self, titles: Mapping[str, str], spans: Mapping[str, Span], ticked: Collection[str]) -> None:
+    def offer(self, titles: Mapping[str, Text], spans: Mapping[str, Span], ticked: Collection[str]) -> None:
         body = QWidget()
         grid = QGridLayout(body)
         for number, (name, title) in enumerate(titles.items()):
-            box = tick_box(title, name in ticked)
-            low, high = (NumberField(text.format(name=title)) for text in (tr("{name}, lowest"), tr("{name}, highest")))
+            box = TickBox(title, name in ticked)
+            low, high = (
+                NumberField(text.format(name=as_plain(title))) for text in (tr("{name}, lowest"), tr("{name}, highest"))
+            )
             for end, value in zip((low, high), spans[name], strict=True):
                 end.show_value(value)
                 end.setEnabled(box.isChecked())
@@ -80,13 +82,6 @@ class RangesDialog(FormDialog):
                         raise InputError(tr("give the lower end first."))
                 ranges[name] = low, high
         return ranges
-
-
-def tick_box(text: str, ticked: bool = False) -> QCheckBox:
-    box = QCheckBox(menu_text(text))
-    box.setAccessibleName(text)
-    box.setChecked(ticked)
-    return box
 
 
 def scrolled(body: QWidget, dialog: QDialog) -> QScrollArea:

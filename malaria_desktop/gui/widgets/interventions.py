@@ -6,14 +6,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from malaria_desktop.gui.rich_text import as_plain, menu_text
+from malaria_desktop.gui.rich_text import menu_text
 from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import title_of
+from malaria_desktop.gui.symbols import words_of
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
 from malaria_desktop.gui.widgets.control_row import ControlRow
 from malaria_desktop.gui.widgets.controls import action_controls, action_title
 from malaria_desktop.gui.widgets.menus import menu_button
-from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scaling, Scenario, measure_names
@@ -33,9 +32,7 @@ def add_button(store: Store) -> Button:
             scale = QMenu(tr("Scale a parameter"), menu)
             menu.addMenu(scale)
             for parameter in model.parameters:
-                scale.addAction(
-                    menu_text(as_plain(title_of(parameter))), partial(_add, store, parameter.name, scaled=True)
-                )
+                scale.addAction(menu_text(words_of(parameter)), partial(_add, store, parameter.name, scaled=True))
 
     return menu_button(tr("Add an intervention"), fill)
 
@@ -65,19 +62,15 @@ def _effect(model: Model, name: str) -> str:
 def _add(store: Store, name: str, scaled: bool = False) -> None:
     scenario = store.scenario
     start, end = (float(f"{share * scenario.until:.2g}") for share in (0.4, 0.75))
-    try:
+    with store.telling(tr("The intervention was not added: {reason}")):
         if scaled:
             store.edit(replace(scenario, scalings=(*scenario.scalings, Scaling(name, 0.5, start, end))))
         else:
             measure = Measure(name, 0.8, start, math.inf if name == DRUG_ROUND else end)
             store.edit(replace(scenario, measures=(*scenario.measures, measure)))
-    except InputError as error:
-        store.told.emit(tr("The intervention was not added: {reason}").format(reason=error))
 
 
 def _remove(store: Store, group: str, index: int) -> None:
     items = getattr(store.scenario, group)
-    try:
+    with store.telling(tr("Without it, {reason}")):
         store.edit(replace(store.scenario, **{group: items[:index] + items[index + 1 :]}))
-    except InputError as error:
-        store.told.emit(tr("Without it, {reason}").format(reason=error))

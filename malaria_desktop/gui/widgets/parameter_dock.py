@@ -7,7 +7,6 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QScrollArea, QVBoxLayout, QWidget
 
-from malaria_desktop.gui.rich_text import as_plain
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.symbols import title_of
 from malaria_desktop.gui.widgets.basics import Button
@@ -126,7 +125,7 @@ class ParameterDock(QDockWidget):
         self._model = model
         self.rows = {key: ControlRow(self._store, control) for key, control in controls_of(model).items()}
         self.season_target = Choice(tr("The parameter that varies with the seasons"), self._move_season)
-        self.season_target.offer((as_plain(title_of(parameter)), parameter.name) for parameter in model.parameters)
+        self.season_target.offer((title_of(parameter), parameter.name) for parameter in model.parameters)
         seasons = [self.season_target, *(self.rows[key] for key in SEASON_KEYS)] if model.parameters else []
         self.sections["parameters"].fill([self.rows[parameter.name] for parameter in model.parameters])
         self.sections["start"].fill([self.rows[state.name] for state in model.states])

@@ -4,11 +4,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from malaria_desktop.gui.rich_text import as_plain
 from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.widgets.basics import TickBox
 from malaria_desktop.gui.widgets.control_row import ControlRow
 from malaria_desktop.gui.widgets.controls import talk_controls, talk_keys
-from malaria_desktop.gui.widgets.forms import FormDialog, scrolled, tick_box
+from malaria_desktop.gui.widgets.forms import FormDialog, scrolled
 from malaria_desktop.gui.widgets.interventions import shape_of
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
@@ -61,9 +61,7 @@ def ask_talk_sliders(parent: QWidget, store: Store) -> None:
 
     dialog, body = FormDialog(parent, tr("Sliders for the talk"), tr("Use these"), chosen), QWidget()
     shown = talk_keys(store.scene)
-    boxes = {
-        key: tick_box(as_plain(control.title), key in shown) for key, control in talk_controls(store.scenario).items()
-    }
+    boxes = {key: TickBox(control.title, key in shown) for key, control in talk_controls(store.scenario).items()}
     column = QVBoxLayout(body)
     for box in boxes.values():
         column.addWidget(box)

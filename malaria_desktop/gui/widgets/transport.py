@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.playback import SPEEDS
-from malaria_desktop.gui.plots.time_plot import time_words
+from malaria_desktop.gui.plots.time_axis import DAYS_PER_YEAR, in_years, time_words
 from malaria_desktop.gui.rich_text import text_width, tooltip
 from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
@@ -46,7 +46,15 @@ class Transport(QWidget):
 
     def _refresh(self) -> None:
         playback, scenario, size = self._store.playback, self._store.scenario, self._store.look.size
-        state = (playback.playing, playback.speed, scenario.model, scenario.until, bool(scenario.earlier), size)
+        state = (
+            playback.playing,
+            playback.speed,
+            scenario.model,
+            scenario.until,
+            bool(scenario.earlier),
+            size,
+            in_years(self._store.scene),
+        )
         if state == self._state:
             return
         self._state = state
@@ -68,4 +76,7 @@ class Transport(QWidget):
 
     def _clock_text(self, time: float) -> str:
         scenario = self._store.scenario
+        if in_years(self._store.scene):
+            now, end = f"{time / DAYS_PER_YEAR:.1f}", show_number(scenario.until / DAYS_PER_YEAR, 3)
+            return tr("year {now} of {end}").format(now=now, end=end)
         return tr("{now} of {end}").format(now=time_words(scenario.model, time), end=show_number(scenario.until))
