@@ -84,7 +84,7 @@ class Frame:
             frozen = replace(self.scenario.timeless(), parameters=tuple(self.parameters.tolist()))
         except InputError:  # A season has taken a parameter past its limit.
             return ()
-        found = steady_states(frozen, self.result.analysis.endemic).equilibria
+        found = steady_states(frozen, self.result.analysis.equilibria).equilibria
         if self.display.negative and len(self.model.states) == 2:
             found += negative_equilibria(frozen, np.array([state.high for state in self.model.states]))
         return found

@@ -41,7 +41,7 @@ class Analysis:
 
 def analyse(scenario: Scenario, near: Analysis | None = None) -> Analysis:
     """See steady_states for what a `near` analysis saves, and costs."""
-    steady = steady_states(scenario, near.endemic if near and near.scenario.model is scenario.model else ())
+    steady = steady_states(scenario, near.equilibria if near and near.scenario.model is scenario.model else ())
     seasonal = None
     if scenario.regime.active_seasons:
         healthy = [point.state for point in steady.equilibria if point.kind == DISEASE_FREE]

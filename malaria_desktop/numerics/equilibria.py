@@ -19,6 +19,8 @@ from malaria_desktop.numerics.system import system_of
 DISEASE_FREE, ENDEMIC, NEGATIVE = "disease-free", "endemic", "negative"
 STABLE, UNSTABLE, MARGINAL = "stable", "unstable", "marginal"
 
+# Multiples of the starting state from which disease-free states are sought.
+_QUICK_SIZES, _ALL_SIZES = (1.0,), (1.0, 1e-3, 1e3)
 # Where the search starts: the infected share of each population, and its size against the disease-free one.
 _STARTS = (
     *((share, 1.0) for share in (1e-3, 0.01, 0.03, 0.1, 0.3, 0.6, 0.95)),
@@ -52,16 +54,19 @@ class Steady:
 def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Steady:
     """Disease-free states come first, led by the one that R0 refers to; then endemic ones, mildest first.
 
-    `near` holds the endemic states of a scenario much like this one. A single one is then simply followed, which is
-    quicker but would not notice a new pair.
+    `near` holds the equilibria of a scenario much like this one. The search then ends once it has found as many
+    disease-free states, and a single endemic one is simply followed. That is quicker, but would not notice a new pair.
     """
     model = scenario.model
     if model.uses_time:
         return Steady(np.nan, ())
     structure = structure_of(model, pattern_of(scenario.parameters))
-    free = disease_free(scenario, sizes=(1.0, 1e-3, 1e3))
-    healthy = _distinct(free.states)
-    endemic = _search(scenario, structure, np.array(near[0].state)[:, None]) if len(near) == 1 and free.r0 > 1 else []
+    known = [np.array(point.state) for point in near if point.kind == ENDEMIC]
+    for sizes in [_QUICK_SIZES, _ALL_SIZES] if near else [_ALL_SIZES]:
+        healthy = _distinct((free := disease_free(scenario, sizes)).states)
+        if len(healthy) == len(near) - len(known):
+            break
+    endemic = _search(scenario, structure, known[0][:, None]) if len(known) == 1 and free.r0 > 1 else []
     if len(endemic) != 1:
         endemic = _endemic_states(scenario, structure, healthy[0] if healthy else np.array(scenario.start), free.r0)
     at_threshold = abs(free.r0 - 1) <= AT_THRESHOLD

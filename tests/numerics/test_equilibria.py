@@ -147,3 +147,15 @@ def test_each_threshold_value_puts_r0_at_one(name):
     assert case.model.biting in values
     for parameter, value in values.items():
         assert expected(case.with_values({parameter: value}))[0] == pytest.approx(1, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_following_the_equilibria_in_a_drag_finds_what_a_full_search_does(name):
+    case = scenario(name)
+    parameter, followed = case.first_season.parameter, steady_states(case)
+    for factor in (1.5, 0.7, 0.11, 0.9):
+        moved = case.with_values({parameter: factor * case.values[parameter]})
+        followed, searched = steady_states(moved, followed.equilibria), steady_states(moved)
+        assert followed.r0 == pytest.approx(searched.r0, rel=1e-9)
+        states = [np.array([point.state for point in each.equilibria]) for each in (followed, searched)]
+        assert states[0] == pytest.approx(states[1], rel=1e-6)

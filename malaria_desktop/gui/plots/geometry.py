@@ -97,23 +97,23 @@ def thinned(points: Array) -> Array:
     keep[1:-1] = (marks[1:] != marks[:-1]) | (lengths[1:] > _CHORD_LENGTH / 4)
     points = points[keep]
     # Along a level stretch, the ends of segments would overlap and show as beads.
-    level, onward = np.diff(np.rint(8 * points.imag)) == 0, np.diff(points.real) > 0
-    flat = level & onward
+    rows = np.rint(8 * points.imag)
+    flat = (rows[1:] == rows[:-1]) & (points.real[1:] > points.real[:-1])
     return points[np.concatenate(([True], ~(flat[1:] & flat[:-1]), [True]))] if len(points) > 2 else points
 
 
 def distances(points: Array) -> Array:
-    return np.concatenate(([0.0], np.abs(np.diff(points)).cumsum()))
+    return np.concatenate(([0.0], np.abs(points[1:] - points[:-1]).cumsum()))
 
 
 def evenly(points: Array, count: int = 90) -> Array:
     """Points at equal distances along a path, whose own may be far apart where it runs straight."""
     along = distances(points)
-    return np.interp(np.linspace(0, along[-1], count), along, points) if len(points) else points
+    return np.interp(np.arange(count) * (along[-1] / (count - 1)), along, points) if len(points) else points
 
 
 def segments_of(points: Array) -> Array:
-    return np.column_stack([points[:-1], points[1:]])
+    return np.array([points[:-1], points[1:]]).T
 
 
 def visible(segments: Array, area: QRectF) -> Array:

@@ -52,10 +52,6 @@ class Placer:
         # By step, anchor and direction.
         anchors = np.asarray(anchors)[:, None]
         centres = anchors + directions.real * (half.real + gaps) + 1j * directions.imag * (half.imag + gaps)
-        # Straight above or below, it may slide sideways to stay inside the plot.
-        inside = np.clip(centres.real, self._area.left() + half.real + 1, self._area.right() - half.real - 1)
-        slides = (directions.real == 0) & (directions.imag != 0) & (np.abs(inside - centres.real) < half.real)
-        centres = np.where(slides, inside + 1j * centres.imag, centres)
         free = np.flatnonzero(self._is_free(centres.ravel(), half))
         if not len(free):
             return []
