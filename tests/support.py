@@ -2,11 +2,15 @@
 
 from dataclasses import replace
 
-from malaria_desktop.files.catalogue import built_in, model_ids
+from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.model.scenario import Scenario
 
-MODELS = model_ids()
+# The models that have closed forms in oracles.py. Users' files name these ids, so none may ever go.
+MODELS = (
+    *("vector", "vector-counts", "bailey-simple", "bailey", "bailey-counts", "bailey-logistic", "ross-macdonald"),
+    *("seir-sei", "falciparum", "chitnis", "gonorrhea"),
+)
 TWO_STATE_MODELS = [name for name in MODELS if len(built_in(name).states) == 2]
 
 SHORT_FILE = """

@@ -12,9 +12,10 @@ from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from malaria_desktop.files.catalogue import built_in_lessons
+from malaria_desktop.files.data.cells import DATA_SUFFIXES
 from malaria_desktop.gui.about import show_about, show_notes
 from malaria_desktop.gui.comparing import FamilyDialog, pin
-from malaria_desktop.gui.data_dialog import DATA_SUFFIXES, open_data, paste_data
+from malaria_desktop.gui.data_dialog import open_data, paste_data
 from malaria_desktop.gui.help import show_help
 from malaria_desktop.gui.rich_text import menu_text
 from malaria_desktop.gui.views.registry import view_titles
@@ -58,8 +59,7 @@ def _file_menu(window: MainWindow) -> list[Entry]:
             menu.addAction(tr("Nothing yet")).setEnabled(False)
 
     def open_table() -> None:
-        kinds = f"{tr('Tables')} (*{' *'.join(DATA_SUFFIXES)});;{tr('All files')} (*)"
-        window.files.ask_open(tr("Open data"), kinds, partial(open_data, window, window.store))
+        window.files.ask_open(tr("Open data"), tr("Tables"), DATA_SUFFIXES, partial(open_data, window, window.store))
 
     return [
         Command("open", tr("&Open…"), lambda: documents.ask_open(window.open), ("Ctrl+O",)),

@@ -26,7 +26,6 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.numerics.comparison import is_rate
 
-DATA_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 _PREVIEW_ROWS = 60
 _AT_ONCE_SECONDS = 0.3
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from malaria_desktop.files.data.cells import DATA_SUFFIXES
 from malaria_desktop.files.lesson_reader import SUFFIX, open_file
 from malaria_desktop.files.lesson_writer import save_lesson
 from malaria_desktop.files.preferences import Preferences
@@ -44,8 +45,8 @@ class Documents(QObject):
         return kept is not None and self._store.scene != kept.steps[0].scene
 
     def ask_open(self, then: Callable[[Path], object]) -> None:
-        kinds = tr("Scenarios, lessons, models and data") + " (*.malaria *.toml *.csv *.tsv *.txt *.xlsx *.xls *.ods)"
-        self._files.ask_open(tr("Open"), f"{kinds};;{tr('All files')} (*)", then)
+        kinds = tr("Scenarios, lessons, models and data")
+        self._files.ask_open(tr("Open"), kinds, (SUFFIX, ".toml", *DATA_SUFFIXES), then)
 
     def open(self, path: Path, shipped: bool = False) -> None:
         """A shipped lesson is never written to, and neither is a model file."""

@@ -1,12 +1,13 @@
 """Asking for a file, without stopping the event loop, in the folder that was used last."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QFileInfo, QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from malaria_desktop.files.preferences import Preferences
+from malaria_desktop.model.language import tr
 
 
 class FileDialogs:
@@ -21,8 +22,8 @@ class FileDialogs:
         dialog.selectFile(name)
         dialog.open()
 
-    def ask_open(self, title: str, kinds: str, then: Callable[[Path], object]) -> None:
-        dialog = self._dialog(title, kinds, then)
+    def ask_open(self, title: str, kind: str, suffixes: Sequence[str], then: Callable[[Path], object]) -> None:
+        dialog = self._dialog(title, f"{kind} (*{' *'.join(suffixes)});;{tr('All files')} (*)", then)
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
         dialog.open()
 

@@ -54,10 +54,8 @@ def self_test() -> int:
     application = prepare_application(screen=has_screen)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         test = _SelfTest(Path(folder))
-        hook, sys.excepthook = (
-            sys.excepthook,
-            lambda *error: test.troubles.append("".join(traceback.format_exception(*error))),
-        )
+        hook = sys.excepthook
+        sys.excepthook = lambda *error: test.troubles.append("".join(traceback.format_exception(*error)))
         try:
             failures = test.run()
         finally:

@@ -6,10 +6,11 @@ from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
+from malaria_desktop.files.data.cells import DATA_SUFFIXES
 from malaria_desktop.files.lesson_reader import holds_toml
 from malaria_desktop.files.preferences import Preferences, read_preferences
 from malaria_desktop.gui.commands import install_commands, update_commands
-from malaria_desktop.gui.data_dialog import DATA_SUFFIXES, open_data, paste_data
+from malaria_desktop.gui.data_dialog import open_data, paste_data
 from malaria_desktop.gui.documents import Documents
 from malaria_desktop.gui.export.exporter import Exporter
 from malaria_desktop.gui.file_dialogs import FileDialogs

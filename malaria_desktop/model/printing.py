@@ -52,9 +52,8 @@ class LatexPrinter(Printer):
                 right = self.write(last, _PRODUCT)
                 leading_minus = isinstance(first, Apply) and first.function == "neg"
                 left = self.write(first, _SUM if leading_minus else _PRODUCT)
-                return left + (
-                    r" \cdot " if right[0].isdigit() else r" \, "
-                ) + right, _SUM if leading_minus else _PRODUCT
+                times = r" \cdot " if right[0].isdigit() else r" \, "
+                return left + times + right, _SUM if leading_minus else _PRODUCT
             case "/":
                 return rf"\frac{{{self.write(first)}}}{{{self.write(last)}}}", _POWER
             case "^":

@@ -102,9 +102,8 @@ def _advance(model: Model, regime: Regime, state: Array, times: Array, relative:
     values, tolerance = _odeint(model, regime, rates, state, times, relative, strict), strict
     if values.shape[1] < len(times):
         retried = _odeint(model, regime, rates, state, times, relative, lenient)
-        if retried.shape[1] == len(times) and not trouble_in(
-            model, times, retried[:-1], parameters_at(model, regime, times)
-        ):
+        whole = retried.shape[1] == len(times)
+        if whole and not trouble_in(model, times, retried[:-1], parameters_at(model, regime, times)):
             values, tolerance = retried, lenient
     return _never_negative(model, times, values, np.maximum(1e3 * tolerance, _NEGLIGIBLE))
 

@@ -141,11 +141,8 @@ def growing(scenario: Scenario, times: Array, previous: Run | None = None, every
 
 def _shared_samples(previous: Run, scenario: Scenario) -> int:
     old = previous.scenario
-    if not scenario.earlier or (old.model, old.start, old.measures) != (
-        scenario.model,
-        scenario.start,
-        scenario.measures,
-    ):
+    alike = (old.model, old.start, old.measures) == (scenario.model, scenario.start, scenario.measures)
+    if not (scenario.earlier and alike):
         return 0
     moments = sorted({0.0, *old.switches, *scenario.switches})
     parting = next((time for time in moments if old.regime_at(time) != scenario.regime_at(time)), math.inf)

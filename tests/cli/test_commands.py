@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from malaria_desktop.__main__ import main
-from malaria_desktop.files.catalogue import built_in_lessons
-from tests.support import MODELS, SHORT_FILE
+from malaria_desktop.files.catalogue import built_in_lessons, model_ids
+from tests.support import SHORT_FILE
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def command(capsys):
 def test_models_lists_every_id_with_its_presets(command):
     status, out, _ = command("models")
     assert status == 0
-    assert {line.split()[0] for line in out.splitlines()[::2]} == set(MODELS)
+    assert {line.split()[0] for line in out.splitlines()[::2]} == set(model_ids())
     assert "backward" in out
 
 

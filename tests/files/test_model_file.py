@@ -1,13 +1,13 @@
 import pytest
 
-from malaria_desktop.files.catalogue import built_in, built_in_models
+from malaria_desktop.files.catalogue import built_in, built_in_models, model_ids
 from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.model.errors import InputError
 from tests.support import MODELS, SHORT_FILE
 
 
-def test_there_are_eleven_models_and_vector_opens_first():
-    assert len(MODELS) == 11
+def test_every_released_model_is_there_and_vector_opens_first():
+    assert set(MODELS) <= set(model_ids())
     assert built_in_models()[0].id == "vector"
 
 

@@ -13,6 +13,7 @@ from malaria_desktop.files.text import decoded
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 
+DATA_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 MAX_CELLS = 2_000_000
 MAX_COLUMNS = 200
 _MAX_UNPACKED = 100_000_000

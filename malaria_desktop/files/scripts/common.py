@@ -38,6 +38,5 @@ def moving_formulas(scenario: Scenario, names: Mapping[str, str], from_on: str, 
 
 def as_comment(text: str) -> str:
     """On one line, so that nothing in a model file can become code. Python would also obey "coding:" in a comment."""
-    return re.sub(r"coding(?=[:=])", "coding ", "".join(c if c.isprintable() and c != "\\" else " " for c in text))[
-        :100
-    ]
+    printable = "".join(c if c.isprintable() and c != "\\" else " " for c in text)
+    return re.sub(r"coding(?=[:=])", "coding ", printable)[:100]

@@ -6,10 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QHideEvent, QMouseEvent, QPainter, QPixmap, QTransform
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QHideEvent, QPainter, QPixmap, QTransform
 
 from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
@@ -18,6 +16,7 @@ from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.paragraphs import paragraph
 from malaria_desktop.gui.plots.plot import Plot
+from malaria_desktop.gui.plots.pointing import PointedView
 from malaria_desktop.gui.store import Store
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.codegen import Array
@@ -33,24 +32,20 @@ class Excuse(Panel):
         return [*paragraph(self.frame.excuse, box, round(1.3 * self.look.size), self.look.theme.muted, anchor=0.5)]
 
 
-class Figure(pg.GraphicsView):
-    """Subclasses say which panels a frame calls for, and where they go. Without a store it takes no input."""
+class Figure(PointedView):
+    """Subclasses say which panels a frame calls for, and where they go."""
 
     timed = False
     """Whether it follows the playhead."""
 
     def __init__(self, store: Store | None = None) -> None:
         self.frame: Frame | None = None
-        self.panels: dict[str, Panel] = {}
         self._layouts: object = None
         self._backdrop: QPixmap | None = None
-        super().__init__()
-        self.store = store
+        super().__init__(store)
         self.only: str | None = None
         """The one panel to show, for an export."""
         self._fixed_rect: QRectF | None = None
-        self._drag: tuple[Panel, Callable[[Store, complex], None]] | None = None
-        self._pressed_at: QPointF | None = None
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -72,9 +67,8 @@ class Figure(pg.GraphicsView):
         """Tell the panels whatever they need to know of one another before they take a frame."""
 
     def arrange(self, rect: QRectF) -> None:
-        """Call `place` on each panel."""
-        for panel in self.panels.values():
-            panel.place(rect)
+        """Call `place` on each panel. A figure with only one need not: that gets all the room."""
+        raise NotImplementedError
 
     def present(self, frame: Frame) -> None:
         previous, self.frame = self.frame, frame
@@ -118,76 +112,20 @@ class Figure(pg.GraphicsView):
         super().resizeEvent(event)
         self._arrange()
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        panel, pointer = self._under(event.position())
-        left = event.button() == Qt.MouseButton.LeftButton
-        if self.store and panel and left and (handle := panel.handle_at(pointer)):
-            self._drag = panel, handle
-            self.store.begin_drag()
-        elif self._drag is None:
-            self._pressed_at = event.position() if left else None
-            super().mousePressEvent(event)
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        """The first click has done the work."""
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self.store and self._drag:
-            dragged, move = self._drag
-            if dragged not in self.panels.values():
-                return
-            dragged.point_at(None)
-            move(self.store, _local(dragged, event.position()))
-            return
-        super().mouseMoveEvent(event)
-        if (
-            self._pressed_at
-            and (event.position() - self._pressed_at).manhattanLength() > QApplication.startDragDistance()
-        ):
-            self._pressed_at = None
-        panel, pointer = self._under(event.position())
-        for each in self.panels.values():
-            each.point_at(pointer if each is panel and not event.buttons() else None)
-        movable = self.store and panel and panel.handle_at(pointer)
-        self.viewport().setCursor(Qt.CursorShape.OpenHandCursor if movable else Qt.CursorShape.ArrowCursor)
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self.store and self._drag:
-            self._drag = None
-            self.store.end_drag()
-            return
-        super().mouseReleaseEvent(event)
-        clicked, self._pressed_at = self._pressed_at, None
-        panel, pointer = self._under(event.position())
-        if self.store and panel and clicked is not None:
-            panel.click(self.store, pointer)
-
     def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
         # Each hidden view would otherwise keep a picture as large as the screen.
         self._backdrop = None
-        # A key may change the view in the middle of a drag, whose release then never arrives.
-        if self.store and self._drag:
-            self._drag = None
-            self.store.end_drag()
-
-    def leaveEvent(self, event: QEvent) -> None:
-        super().leaveEvent(event)
-        for panel in self.panels.values():
-            panel.point_at(None)
 
     def _plots(self) -> list[Plot]:
         return [panel for panel in self.panels.values() if isinstance(panel, Plot) and panel.laid_out]
 
-    def _under(self, position: QPointF) -> tuple[Panel | None, complex]:
-        panel = next((panel for panel in self.panels.values() if panel.geometry().contains(position)), None)
-        return panel, _local(panel, position) if panel else 0j
-
     def _sync_panels(self, frame: Frame) -> None:
-        wanted = (
-            {key: make for key, make in self.wanted(frame).items() if self.only in (None, key) or key == LEGEND}
-            if not frame.excuse
-            else {"excuse": Excuse}
-        )
+        wanted: Mapping[str, PanelMaker] = {"excuse": Excuse}
+        if not frame.excuse:
+            wanted = {
+                key: make for key, make in self.wanted(frame).items() if self.only in (None, key) or key == LEGEND
+            }
         for key in self.panels.keys() - wanted.keys():
             self.scene().removeItem(self.panels[key])
             # Its cached pictures would otherwise wait for the garbage collector.
@@ -209,20 +147,15 @@ class Figure(pg.GraphicsView):
     def _arrange(self) -> None:
         if self.frame and self.panels:
             rect = self._fixed_rect or QRectF(self.rect())
-            if self.frame.excuse or (len(self.panels) == 1 and not self.timed):
-                Figure.arrange(self, rect)
-            else:
+            if len(self.panels) > 1:
                 self.arrange(rect)
+            else:
+                next(iter(self.panels.values())).place(rect)
         layouts = self.size(), self.frame and self.frame.look, [(plot.pos(), plot.laid_out) for plot in self._plots()]
         if layouts != self._layouts:
             self._layouts = layouts
             self._backdrop = None
             self.viewport().update()
-
-
-def _local(panel: Panel, position: QPointF) -> complex:
-    point = position - panel.pos()
-    return complex(point.x(), point.y())
 
 
 def _same_but_for_time(old: Frame, new: Frame) -> bool:

@@ -109,6 +109,7 @@ class Plot(Panel):
         self.x_axis, self.y_axis = self.axes()
         size = self.look.size
         widest = max((text_width((text,), size) for _, text in self._ticks(self.y_axis, 6)), default=0)
+        self.right_margin = 0.0
         self.left_margin = max(widest, 1.9 * size) + size * (0.8 + 1.4 * bool(self.y_axis.title))
 
     def place(self, rect: QRectF) -> None:

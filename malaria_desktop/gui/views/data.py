@@ -10,6 +10,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.files.jobs import Job
+from malaria_desktop.gui.fit_dialog import ask_fit, fit_method, free_bounds, unknown_titles
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.labels import end_labels
@@ -21,52 +22,16 @@ from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.rich_text import Rich, filled
-from malaria_desktop.gui.symbols import start_title, title_of
 from malaria_desktop.gui.views.view import View
-from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label, row
-from malaria_desktop.gui.widgets.choice import Choice
-from malaria_desktop.gui.widgets.forms import RangesDialog
-from malaria_desktop.model.errors import InputError, located
+from malaria_desktop.gui.widgets.basics import Button
+from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.numbers import read_number
-from malaria_desktop.model.observations import Observations, shifted
+from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import time_units
-from malaria_desktop.model.scene import Scene, Span
+from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.fitting import LEAST_SQUARES, POISSON, Fit, match, show_estimate
-from malaria_desktop.numerics.unknowns import (
-    AMPLITUDE,
-    PEAK,
-    REPORTING,
-    checked_bounds,
-    extra_names,
-    unknown_names,
-    usual_bounds,
-)
-
-_FREE, _METHOD = "fit.free", "fit.method"
-
-
-def _methods() -> dict[str, str]:
-    return {LEAST_SQUARES: tr("Least squares"), POISSON: tr("Poisson, for counts")}
-
-
-def _bounds(scene: Scene, name: str) -> Span:
-    low, high = usual_bounds(scene.scenario, name)
-    return scene.number(f"fit.low.{name}", low), scene.number(f"fit.high.{name}", high)
-
-
-def _free(scene: Scene) -> dict[str, Span]:
-    names = str(scene.settings.get(_FREE, "")).split(",")
-    return {name: _bounds(scene, name) for name in names if name in unknown_names(scene.scenario.model)}
-
-
-def _titles(model: Model) -> dict[str, Rich]:
-    words = {AMPLITUDE: tr("Season's amplitude"), PEAK: tr("Season's peak day"), REPORTING: tr("Reporting fraction")}
-    titles: dict[str, Rich] = {parameter.name: title_of(parameter) for parameter in model.parameters}
-    titles |= {name: (words[extra],) for extra, name in extra_names(model).items()}
-    return titles | {name: start_title(model, name) for name in model.state_index}
+from malaria_desktop.numerics.fitting import POISSON, Fit, match, show_estimate
 
 
 def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
@@ -77,9 +42,8 @@ def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
         first = datetime.date.fromisoformat(data.start)
         if length > 1000:
             year = first.year + (first.timetuple().tm_yday - 1) / 365.25
-            return Axis(
-                (year - length / 36525, year + length / 365.25 * 1.01), (tr("Year"),), whole=True
-            ), year + times / 365.25
+            span = year - 0.01 * length / 365.25, year + 1.01 * length / 365.25
+            return Axis(span, (tr("Year"),), whole=True), year + times / 365.25
     title = tr("Time since the first row ({unit})").format(unit=time_units(model))
     return Axis((-length / 100, 1.01 * length), (title,)), times
 
@@ -109,12 +73,8 @@ class Observed(Plot):
         )
         named: list[tuple[Rich, Curve]] = [((tr("Model"),), own)]
         if answer.fit:
-            named.append(
-                (
-                    (tr("Fitted"),),
-                    Curve(view.curve(times, answer.fit.predicted), look.hue("red"), look.stroke, "fitted"),
-                )
-            )
+            fitted = Curve(view.curve(times, answer.fit.predicted), look.hue("red"), look.stroke, "fitted")
+            named.append(((tr("Fitted"),), fitted))
         points = Points(view.points(times, np.array(answer.data.values)), look.theme.ink, 1.2 * look.stroke, "data")
         return [points, *(curve for _, curve in named), *end_labels(named, self.area, self.rect().right(), look)]
 
@@ -126,7 +86,7 @@ class Residuals(Plot):
 
     def axes(self) -> tuple[Axis, Axis]:
         self.heading = (tr("Residuals"),)
-        poisson = self.frame.answer.fit and self.frame.scene.settings.get(_METHOD) == POISSON
+        poisson = self.frame.answer.fit and fit_method(self.frame.scene) == POISSON
         self.remark = (tr("Poisson deviance") if poisson else tr("observed less predicted"),)
         reach = headroom(float(np.abs(self._values()).max()))
         across, _ = _time_axis(self.frame.answer.data, self.frame.model)
@@ -145,7 +105,7 @@ class Estimates(Panel):
         return tr("Estimates")
 
     def still_marks(self) -> list[Mark]:
-        result, look, titles = self.frame.answer.fit, self.look, _titles(self.frame.model)
+        result, look, titles = self.frame.answer.fit, self.look, unknown_titles(self.frame.model)
         box = self.area.adjusted(0.4 * look.size, 1.6 * look.size, -0.4 * look.size, 0)
         top, bottom = split(box, 0.62 if result.warnings else 1.0, down=True)
         items = [(*titles[name], f" = {show_estimate(estimate)}") for name, estimate in result.estimates.items()]
@@ -160,7 +120,7 @@ class DataFigure(Figure):
     def question(self, scene: Scene) -> Job:
         if scene.data is None:
             raise InputError(tr("Open, drop or paste a table of cases, to draw it over the model and fit to it."))
-        return Job(match, scene.scenario, (scene.data, _free(scene), scene.choice(_METHOD, _methods())))
+        return Job(match, scene.scenario, (scene.data, free_bounds(scene), fit_method(scene)))
 
     def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
         panels: dict[str, PanelMaker] = {"observed": Observed, "residuals": Residuals}
@@ -188,7 +148,7 @@ class DataView(View):
     def make_controls(self) -> list[QWidget | None]:
         self.open = Button(tr("Open…"), lambda: self.commands["open-data"].trigger(), name=tr("Open a table"))
         self.paste = Button(tr("Paste"), lambda: self.commands["paste"].trigger(), name=tr("Paste a table"))
-        self.fit = Button(tr("Fit…"), self._ask_fit, name=tr("Choose the values to fit"))
+        self.fit = Button(tr("Fit…"), lambda: ask_fit(self, self.store), name=tr("Choose the values to fit"))
         self.apply = Button(tr("Apply the fit"), self._apply, name=tr("Move the sliders to the fitted values"))
         self.remove = Button(tr("Remove the data"), lambda: self.store.amend(data=None))
         return [self.open, self.paste, self.fit, self.apply, None, self.remove]
@@ -205,36 +165,3 @@ class DataView(View):
     def _apply(self) -> None:
         if (result := self._result()) and result.scenario.model is self.store.scenario.model:
             self.store.load(replace(self.store.scene, scenario=result.scenario, data=result.data))
-
-    def _ask_fit(self) -> None:
-        scene = self.store.scene
-        if (data := scene.data) is None:
-            return
-
-        def chosen(bounds: dict[str, Span]) -> None:
-            settings: dict[str, str | float] = {_FREE: ",".join(bounds), _METHOD: method.currentData()}
-            for name, span in bounds.items():
-                with located(name):
-                    settings[f"fit.low.{name}"], settings[f"fit.high.{name}"] = checked_bounds(
-                        scene.scenario, name, span
-                    )
-            self.store.amend(
-                settings={**self.store.scene.settings, **settings}, data=shifted(data, read_number(offset.text()))
-            )
-
-        dialog = RangesDialog(self, tr("Fit these values, within these bounds"), tr("Fit"), chosen)
-        titles = _titles(scene.scenario.model)
-        dialog.offer(
-            titles,
-            {name: _bounds(scene, name) for name in titles},
-            _free(scene),
-        )
-        method, offset = Choice(tr("Method"), letters=20), NumberField(tr("The model's time at the first row"))
-        method.offer(((text, name) for name, text in _methods().items()), scene.choice(_METHOD, _methods()))
-        offset.show_value(data.offset)
-        dialog.form.addRow(tr("Method"), method)
-        dialog.form.addRow(
-            tr("First row at"),
-            row(offset, plain_label(tr("A later time lets the model settle first."), muted=True), None),
-        )
-        dialog.ask()

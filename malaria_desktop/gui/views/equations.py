@@ -67,7 +67,7 @@ class EquationsFigure(Figure):
 
     def arrange(self, rect: QRectF) -> None:
         crowded = self.frame is not None and len(self.frame.answer or ()) > 8
-        places = split(rect, 0.42 if crowded else 0.52, down=True) if len(self.panels) > 1 else (rect,)
+        places = split(rect, 0.42 if crowded else 0.52, down=True)
         for panel, place in zip(self.panels.values(), places, strict=True):
             panel.place(place)
 
