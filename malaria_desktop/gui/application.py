@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from malaria_desktop import __version__
 from malaria_desktop.files.catalogue import ICON, built_in, model_listing
-from malaria_desktop.gui.crashes import catch_exceptions
+from malaria_desktop.gui.crashes import catch_exceptions, guard_overrides
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.window import MainWindow
 from malaria_desktop.model.errors import InputError
@@ -36,6 +36,7 @@ def prepare_application(screen: bool = True) -> QApplication:
     application.setStyle("Fusion")
     application.setFont(Look().font())
     translate_with(lambda text: QCoreApplication.translate("", text))
+    guard_overrides()
     if gc.isenabled():
         # Python collects on whichever thread happens to allocate, but a Qt object must die on its own thread.
         gc.disable()
