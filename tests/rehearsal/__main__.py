@@ -1,0 +1,30 @@
+"""Rehearse the built program from outside. It needs Linux, with Xvfb, openbox and xdotool."""
+
+import argparse
+from pathlib import Path
+
+from tests.rehearsal import pictures, soak, walk
+from tests.rehearsal.program import desktop
+
+parser = argparse.ArgumentParser(prog="python -m tests.rehearsal", description=__doc__)
+parser.add_argument("part", choices=("views", "lessons", "walk", "soak"))
+parser.add_argument("--program", default="dist/malaria-desktop/malaria-desktop")
+parser.add_argument("--screen", default="1024x768")
+parser.add_argument("--pictures", type=Path, default=Path("build/rehearsal"), help="where screenshots go")
+parser.add_argument("--actions", type=int, default=10_000)
+parser.add_argument("--seed", type=int, default=0)
+parser.add_argument("--minutes", type=int, default=90)
+options = parser.parse_args()
+
+(folder := options.pictures / f"{options.part}-{options.screen}").mkdir(parents=True, exist_ok=True)
+with desktop(options.program, *options.screen.split("x")) as program:
+    try:
+        {
+            "views": lambda: pictures.views(program, folder),
+            "lessons": lambda: pictures.lessons(program, folder),
+            "walk": lambda: walk.walk(program, options.actions, options.seed),
+            "soak": lambda: soak.soak(program, options.minutes),
+        }[options.part]()
+    except BaseException:
+        program.screenshot().save(folder / "failure.png")
+        raise

@@ -1,0 +1,133 @@
+"""A seeded random walk with real clicks and keys, which knows nothing of where the widgets are."""
+
+import random
+import time
+
+import numpy as np
+
+from malaria_desktop.files.catalogue import built_in_lessons, model_ids
+from tests.rehearsal.program import wait_for
+
+KEYS = (
+    "space ctrl+z ctrl+z ctrl+shift+z F5 Escape Next Next Prior ctrl+p ctrl+shift+p ctrl+t ctrl+equal ctrl+minus "
+    "ctrl+f ctrl+r ctrl+Left ctrl+Right F9 Tab Tab Up Down Home End ctrl+c ctrl+1 ctrl+1 ctrl+1 ctrl+2 ctrl+3 ctrl+4 "
+    "ctrl+5 ctrl+6 ctrl+7 ctrl+8 ctrl+9"
+)
+CHECK_EVERY, RESTART_EVERY = 100, 1000
+
+
+class Walker:
+    def __init__(self, program, seed):
+        self.program, self.random = program, random.Random(seed)
+        self.compared = 0
+
+    def point(self, across=(0.01, 0.99), down=(0.04, 0.97)):
+        """The words that move the pointer somewhere in the window, below its menus."""
+        width, height = self.program.size
+        x, y = self.random.uniform(*across) * width, max(self.random.uniform(*down) * height, 45)
+        return "mousemove", "--window", self.program.window, round(x), round(y)
+
+    def key(self):
+        self.program.keys(self.random.choice(KEYS.split()))
+
+    def click(self):
+        self.program.xdotool(*self.point(), "click", self.random.choice([1, 1, 1, 4, 5]))
+        self.put_away()
+
+    def drag(self):
+        self.program.xdotool(*self.point(), "mousedown", 1, *self.point(), *self.point(), "mouseup", 1)
+        self.put_away()
+
+    def slider(self):
+        """Most points at the left are on one. It is taken to both ends."""
+        ends = [self.point(across=(end, end)) for end in self.random.sample([0.0, 0.6, 0.1], 3)]
+        grip = self.point((0.02, 0.15), (0.12, 0.8))
+        self.program.xdotool(*grip, "mousedown", 1, *(word for end in ends for word in end), "mouseup", 1)
+        self.put_away()
+
+    def list_item(self):
+        """Along the top are the lists of models and presets, and under the tabs those of the view."""
+        row = self.random.choice([((0.02, 0.35), (0.05, 0.07)), ((0.3, 0.95), (0.23, 0.27))])
+        self.program.xdotool(*self.point(*row), "click", 1)
+        self.program.keys(*[self.random.choice(["Up", "Down"])] * self.random.randint(1, 4), "Return")
+        self.put_away()
+
+    def resize(self):
+        size = self.random.randint(500, 1400), self.random.randint(400, 860)
+        self.program.xdotool("windowmove", self.program.window, 0, 0, "windowsize", self.program.window, *size)
+
+    def open(self):
+        (path := self.program.home / "model.malaria").write_text(
+            f'[[steps]]\nmodel = "{self.random.choice(model_ids())}"\n'
+        )
+        self.through_dialog("ctrl+o", self.random.choice([path, *built_in_lessons()]))
+
+    def export(self):
+        self.through_dialog("ctrl+e", self.program.home / f"{self.random.random()}.png", form=True)
+
+    def put_away(self):
+        """Close any dialog. Random keys must never reach a list of files."""
+        time.sleep(0.03)
+        while self.program.active not in (self.program.window, ""):
+            self.program.keys("Escape")
+            time.sleep(0.1)
+
+    def through_dialog(self, keys, path, form=False):
+        """Whether the dialog opened. An open menu takes the first keys, and a view with no table refuses."""
+        program = self.program
+        for _ in range(3):
+            program.keys("Escape")
+            program.settle(1)
+            self.put_away()
+            program.keys(keys)
+            program.settle(1)
+            if program.active != program.window:
+                program.keys(*["Return"] * form)
+                program.answer_file(path)
+                wait_for(lambda: program.active == program.window, "the file dialog did not close")
+                return True
+        return False
+
+    def step(self):
+        actions = {self.key: 40, self.slider: 22, self.click: 14, self.list_item: 12, self.drag: 8, self.resize: 2}
+        actions |= {self.open: 1, self.export: 0.5}
+        self.random.choices(list(actions), actions.values())[0]()
+
+    def check(self):
+        """The table is exported from the picture and the file saved from the controls, so the two must agree."""
+        program = self.program
+        saved, seen, wanted = (program.home / name for name in ("now.malaria", "seen.csv", "wanted.csv"))
+        for path in (saved, seen, wanted):
+            path.unlink(missing_ok=True)
+        program.keys("Escape", "Escape", "ctrl+1")
+        self.put_away()
+        # A glide ends by itself, and may start an animation.
+        for _ in range(2):
+            program.keys("ctrl+End")
+            program.settle(8)
+        program.keys("ctrl+f", "alt+l", "c")
+        assert program.settle(), "it did not come to rest"
+        assert self.through_dialog("ctrl+shift+s", saved), "it does not answer"
+        wait_for(saved.exists, "nothing was saved")
+        if program.command("run", saved, "--csv", wanted).returncode == 0:
+            assert self.through_dialog("ctrl+shift+e", seen, form=True)
+            wait_for(seen.exists, "no table was written")
+            np.testing.assert_array_equal(seen.read_text().splitlines(), wanted.read_text().splitlines())
+            self.compared += 1
+        program.check_logs()
+
+
+def walk(program, count, seed):
+    walker = Walker(program, seed)
+    program.start()
+    for number in range(1, count + 1):
+        walker.step()
+        assert program.process.poll() is None, "it has ended"
+        program.check_logs()
+        if number % CHECK_EVERY == 0:
+            walker.check()
+            print(f"{number} actions; picture and controls agreed {walker.compared} times", flush=True)
+        if number % RESTART_EVERY == 0:
+            program.quit()
+            program.start()
+    program.quit()
