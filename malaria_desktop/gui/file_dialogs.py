@@ -4,9 +4,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QFileInfo, QStandardPaths, Qt
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QApplication, QFileDialog, QToolButton, QWidget
 
 from malaria_desktop.files.preferences import Preferences
+from malaria_desktop.gui.widgets.icons import icon
 from malaria_desktop.model.language import tr
 
 
@@ -41,5 +43,10 @@ class FileDialogs:
         dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
         dialog.setViewMode(QFileDialog.ViewMode.List)
         dialog.resize(self._window.size() * 0.75)
+        # Where Qt draws the dialog itself, its arrows are black whatever the theme.
+        ink = QApplication.palette().color(QPalette.ColorRole.WindowText).name()
+        for name, picture in (("backButton", "left"), ("forwardButton", "right"), ("toParentButton", "up")):
+            if button := dialog.findChild(QToolButton, name):
+                button.setIcon(icon(picture, ink))
         dialog.fileSelected.connect(chosen)
         return dialog

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.gui.plots.geometry import Viewport, evenly
 from malaria_desktop.gui.plots.marks import Dot, Label, qpoint
+from malaria_desktop.gui.plots.ticks import linear_ticks
 from malaria_desktop.gui.rich_text import as_plain
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.run import simulate
@@ -119,3 +120,9 @@ def test_the_clock_counts_years_when_the_axis_does(rig):
     rig.pick(rig.window.view.series, "Time in years")
     rig.store.playback.seek(912.5)
     assert rig.window.transport.clock.text() == "year 2.5 of 10"
+
+
+def test_an_axis_has_two_numbers_however_little_room_there_is():
+    random = np.random.default_rng(0)
+    for low, width in zip(random.uniform(-50, 50, 200), 10 ** random.uniform(-3, 3, 200), strict=True):
+        assert len(linear_ticks((low, low + width), 2)) >= 2

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QGuiApplication, QTextCursor
 from PySide6.QtTest import QTest
 
@@ -168,6 +168,25 @@ def test_the_model_editor_previews_and_points_at_a_mistake(rig):
     assert built_in("vector").text.count("3 * gamma") == 0
 
 
+def point_all_over(rig):
+    """The marks that each panel has shown for the pointer. An exception in making them fails the test."""
+    view, shown = rig.figure.viewport(), []
+    for panel in rig.figure.panels.values():
+        area = panel.geometry()
+        for across, down in zip(np.linspace(0.02, 0.98, 9), np.linspace(0.02, 0.98, 9), strict=True):
+            rig.move(view, area.topLeft() + QPointF(across * area.width(), down * area.height()))
+            shown += panel.hovering.marks
+    return shown
+
+
+def test_pointing_lights_a_row_that_has_no_bar(rig):
+    rig.type("p_b", 0)
+    rig.show_view("sensitivity")
+    tops = [box.rect.top() for box in point_all_over(rig)]
+    assert len(set(tops)) > 2
+    assert tops == sorted(tops)
+
+
 ODD_MODELS = {
     "short": SIR_FILE,
     "one state": 'parameters = { r = 1, K = 9 }\nstates.x = 5\nflows = [{ to = "x", rate = "r * x * (1 - x / K)" }]',
@@ -190,6 +209,7 @@ def test_an_odd_model_gets_every_view_or_a_reason(rig, tmp_path, text):
         words = " ".join(word for key in rig.figure.panels for word in rig.texts(key))
         assert words
         assert not re.search(r"\b(nan|inf)\b|Working|went wrong", words), view
+        point_all_over(rig)
         if not rig.figure.frame.excuse:
             with Page(rig.figure, QSize(800, 500)) as page:
                 assert ElementTree.fromstring(page.svg()).tag.endswith("svg")

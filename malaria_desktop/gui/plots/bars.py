@@ -47,10 +47,10 @@ class Bars(Panel):
         return rows[number] if 0 <= number < len(rows) else None
 
     def pointer_marks(self, pointer: complex) -> list[Mark]:
-        rows, first, pitch = self._layout()
-        if (row := self.row_at(pointer)) is None:
+        if self.row_at(pointer) is None:
             return []
-        box = QRectF(2, first + rows.index(row) * pitch, self.area.width() - 4, pitch)
+        _, first, pitch = self._layout()
+        box = QRectF(2, first + (pointer.imag - first) // pitch * pitch, self.area.width() - 4, pitch)
         return [Box(box, translucent(self.look.theme.accent, 0.08))]
 
     def still_marks(self) -> list[Mark]:

@@ -28,6 +28,9 @@ def linear_ticks(span: Span, most: float, unit: float = 1.0) -> Ticks:
     step = round_up((high - low) / max(most, 2))
     digits = max(1, math.floor(math.log10(max(abs(low), abs(high))) + 1e-9) - math.floor(math.log10(step) + 1e-9) + 1)
     numbers = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    if len(numbers) < 2 and most < 8:
+        # A single number gives no scale.
+        return linear_ticks(span, max(most, 2) + 1, unit)
     return [(number * step * unit, _label(number * step, digits)) for number in numbers]
 
 
