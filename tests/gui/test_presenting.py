@@ -1,4 +1,5 @@
 import itertools
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -130,6 +131,9 @@ def layout_faults(rig):
         ]
         faults += [(key, "cut off", text) for text, box in boxes if not bounds.adjusted(-1, -1, 1, 1).contains(box)]
         faults += [(key, a, b) for (a, one), (b, other) in itertools.combinations(boxes, 2) if one.intersects(other)]
+        faults += [(key, "shortened", text) for text, _ in boxes if re.search(r"\w…", text)]
+        levels = [m for m in marks if isinstance(m, Label) and as_plain(m.text).endswith("equilibrium")]
+        faults += [(key, "hides a curve", as_plain(m.text)) for m in levels if m.backing]
     for widget in (each for kind in (QPushButton, QLineEdit, QSlider) for each in window.findChildren(kind)):
         if widget.isVisible() and not window.dock.isAncestorOf(widget):
             if not window.rect().contains(QRect(widget.mapTo(window, QPoint()), widget.size())):
@@ -171,6 +175,16 @@ def test_nothing_in_any_view_of_any_model_is_clipped_or_overlaps(rig, larger):
             rig.settle()
             faults += [(model, view, fault) for fault in layout_faults(rig)]
     assert faults == []
+
+
+@pytest.mark.parametrize(("model", "beside"), [("vector", True), ("seir-sei", False)])
+def test_a_wide_screen_puts_a_narrow_diagram_beside_its_equations(rig, model, beside):
+    rig.open_model(model)
+    rig.show_view("equations")
+    rig.keys("F5")
+    rig.resize(1920, 1080)
+    diagram, equations = (rig.figure.panels[key].geometry() for key in ("diagram", "equations"))
+    assert (equations.left() >= diagram.right(), equations.top() >= diagram.bottom()) == (beside, not beside)
 
 
 def test_the_bundled_font_has_every_character_that_is_shown(qapp):

@@ -32,7 +32,7 @@ class DiagramLayout:
         self._model = model
         rows = [_row(population) for population in model.populations]
         names = max(text_width((tr(population.name),), size, True) for population in model.populations)
-        room = area.adjusted(min(names + size, 0.2 * area.width()), 0.5 * size, -0.3 * size, -0.5 * size)
+        room = area.adjusted(min(names + size, 0.26 * area.width()), 0.5 * size, -0.3 * size, -0.5 * size)
         columns = max(map(len, rows))
         births = 0.25 if any(flow.source is None and self._leads(flow.target, rows) for flow in model.flows) else 0.0
         across = min(room.width() / (columns - 0.36 + births), 15 * size)

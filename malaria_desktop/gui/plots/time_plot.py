@@ -199,7 +199,8 @@ class TimePlot(Plot):
         for stable, words in ((True, tr("equilibrium")), (False, tr("unstable equilibrium"))):
             if heights[stable]:
                 anchors = across + 1j * min(heights[stable])
-                marks += placer.place((words,), anchors, look.theme.muted, look.size / 5, directions=OFF_A_LINE)
+                # The gap is wide enough that a curve which has settled on the line is not in the way.
+                marks += placer.place((words,), anchors, look.theme.muted, 0.36 * look.size, OFF_A_LINE, leader=True)
         return marks
 
     def _label_text(self, series: Series, width: float) -> Rich:

@@ -66,8 +66,12 @@ class EquationsFigure(Figure):
         return {key: panels[key] for key in (("diagram", "equations") if part == "both" else (part,))}
 
     def arrange(self, rect: QRectF) -> None:
-        crowded = self.frame is not None and len(self.frame.answer or ()) > 8
-        places = split(rect, 0.42 if crowded else 0.52, down=True)
+        assert self.frame
+        narrow_diagram = all(len(population.states) <= 2 for population in self.frame.model.populations)
+        if narrow_diagram and rect.width() > 2 * rect.height():
+            places = split(rect, 0.54)
+        else:
+            places = split(rect, 0.42 if len(self.frame.answer or ()) > 8 else 0.52, down=True)
         for panel, place in zip(self.panels.values(), places, strict=True):
             panel.place(place)
 
