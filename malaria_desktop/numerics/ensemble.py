@@ -93,4 +93,11 @@ def _sample_times(scenario: Scenario) -> Array:
 
 def _summary(series: str, times: Array, shown: Array, extinct: Array | None) -> Ensemble:
     band = np.percentile(np.nan_to_num(shown), [5, 50, 95], axis=0)
-    return Ensemble(series, len(shown), times, shown[:PATHS].copy(), band, extinct)
+    return Ensemble(series, len(shown), times, _typical(shown[:_FIRST_BATCH]), band, extinct)
+
+
+def _typical(runs: Array) -> Array:
+    """A few runs, evenly spaced from the lowest to the highest. So few, taken at random, can all lie on one side."""
+    count = min(PATHS, len(runs))
+    ranks = ((np.arange(count) + 0.5) * len(runs) / count).astype(int)
+    return runs[np.argsort(np.nan_to_num(runs).mean(axis=1), kind="stable")[ranks]]

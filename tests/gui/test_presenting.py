@@ -177,7 +177,7 @@ def test_nothing_in_any_view_of_any_model_is_clipped_or_overlaps(rig, larger):
     assert faults == []
 
 
-@pytest.mark.parametrize(("model", "beside"), [("vector", True), ("seir-sei", False)])
+@pytest.mark.parametrize(("model", "beside"), [("vector", True), ("bailey-logistic", False)])
 def test_a_wide_screen_puts_a_narrow_diagram_beside_its_equations(rig, model, beside):
     rig.open_model(model)
     rig.show_view("equations")

@@ -267,3 +267,18 @@ def test_the_map_names_each_side_of_the_threshold(rig):
     places = {mark.text[0]: plot.viewport.data(mark.at) for mark in plot.marks if isinstance(mark, Label) and mark.text}
     below, above = (2.5 * p_b**2 / mu for p_b, mu in (places["a few cases die out"], places["a few cases spread"]))
     assert below < 1 < above
+
+
+def test_solving_draws_changes_to_scale_and_breaks_a_bar_that_is_too_long(rig):
+    rig.show_view("solve")
+    rise, fall = (rig.marks("needs", f"{name} 0")[0].rect.width() for name in ("mu", "p_b"))
+    assert rise / fall == pytest.approx(1.25 / (1 / 3), rel=1e-3)
+    assert not rig.marks("needs", "gap")
+    rig.type("p_b", 0.9)
+    assert len(rig.marks("needs", "gap")) == 2
+
+
+def test_the_diagram_does_not_call_incubating_mosquitoes_healthy(rig):
+    rig.open_model("ross-macdonald")
+    rig.show_view("equations")
+    assert [text for text in rig.texts("diagram") if text in ("Healthy", "The rest")] == ["Healthy", "The rest"]

@@ -65,3 +65,10 @@ def test_the_band_for_a_range_follows_its_percentiles():
     case = custom('until = 2\nparameters = { k = 1 }\nstates = { x = 1 }\nflows = [{ from = "x", rate = "k * x" }]')
     ensemble = by_ranges(quietly, case, "x", 1000, 0, {"k": (1, 2)})
     assert ensemble.band[:, -1] == pytest.approx(np.exp(-2 * np.array([1.95, 1.5, 1.05])), rel=0.005)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_runs_that_are_drawn_lie_on_both_sides_of_the_median(seed):
+    ensemble = by_ranges(quietly, scenario("vector"), "i", 200, seed, {"p_b": (0.25, 0.35)})
+    assert len(ensemble.paths) == 12
+    assert 5 <= (ensemble.paths[:, -1] > ensemble.band[1, -1]).sum() <= 7

@@ -88,7 +88,7 @@ class CompartmentDiagram(Panel):
     def _box_texts(self, layout: DiagramLayout, scope: Mapping[str, float]) -> list[Mark]:
         """The name in words above the symbol and the number; or, where boxes are low, what fits on one line."""
         usual, half, ink = self.look.size, layout.half, self.look.theme.ink
-        words = [tr(node.state.label) if node.state else tr("Healthy") for node in layout.nodes]
+        words = [node.words for node in layout.nodes]
         symbols = [symbol_of(node.state) if node.state else () for node in layout.nodes]
         # Sized for the widest number, so that the text holds still in play.
         widths = [text_width(joined([symbol, "0.0000"], " = "), 100) / 100 for symbol in symbols]

@@ -24,6 +24,14 @@ class Node:
     centre: complex
     column: int
 
+    @property
+    def words(self) -> str:
+        if self.state:
+            return tr(self.state.label)
+        # Where only the infectious have a state, the others include those who are incubating.
+        all_counted = any(state.label == "Infected" for state in self.population.states)
+        return tr("Healthy") if all_counted else tr("The rest")
+
 
 class DiagramLayout:
     """`half` is half the size of a box. `names_end` is where the populations' names end, left of everything else."""
@@ -33,7 +41,7 @@ class DiagramLayout:
         rows = [_row(population) for population in model.populations]
         names = max(text_width((tr(population.name),), size, True) for population in model.populations)
         room = area.adjusted(min(names + size, 0.26 * area.width()), 0.5 * size, -0.3 * size, -0.5 * size)
-        columns = max(map(len, rows))
+        columns = column_count(model)
         births = 0.25 if any(flow.source is None and self._leads(flow.target, rows) for flow in model.flows) else 0.0
         across = min(room.width() / (columns - 0.36 + births), 15 * size)
         down = min(room.height() / len(rows), 11 * size)
@@ -97,6 +105,10 @@ class DiagramLayout:
         end = target.centre + side * half.imag - inward * max(1.0 - 0.55 * reach, -0.85)
         lift = side * half.imag * min(0.75 + 0.35 * reach, 1.8)
         return _bezier(start, start + lift + 0.3 * inward, end + lift - 0.3 * inward, end)
+
+
+def column_count(model: Model) -> int:
+    return max(len(_row(population)) for population in model.populations)
 
 
 def _row(population: Population) -> list[State | None]:

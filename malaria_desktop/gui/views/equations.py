@@ -12,6 +12,7 @@ from malaria_desktop.files.typesetting import as_latex, equation_lines, typeset_
 from malaria_desktop.gui.about import notes_of
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.diagram import CompartmentDiagram
+from malaria_desktop.gui.plots.diagram_layout import column_count
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.formulas import Formulas
 from malaria_desktop.gui.plots.layout import split
@@ -67,8 +68,7 @@ class EquationsFigure(Figure):
 
     def arrange(self, rect: QRectF) -> None:
         assert self.frame
-        narrow_diagram = all(len(population.states) <= 2 for population in self.frame.model.populations)
-        if narrow_diagram and rect.width() > 2 * rect.height():
+        if column_count(self.frame.model) <= 2 and rect.width() > 2 * rect.height():
             places = split(rect, 0.54)
         else:
             places = split(rect, 0.42 if len(self.frame.answer or ()) > 8 else 0.52, down=True)

@@ -28,6 +28,8 @@ from malaria_desktop.numerics.codegen import Array
 from malaria_desktop.numerics.targets import R0_TARGET, Need, solve_for
 
 _QUANTITY, _TARGET, _UNKNOWN = "solve.quantity", "solve.target", "solve.unknown"
+# A rise has no limit, and one huge bar would dwarf the rest.
+_LONGEST_BAR = 2.0
 
 
 def _quantities(scene: Scene) -> dict[str, Rich]:
@@ -113,9 +115,8 @@ def _bar(need: Need) -> Bar:
         return Bar(need.value, text.format(share=show_percent(need.value)), "green")
     ratio = need.value / need.now if need.now else math.inf
     change = f"{100 * (ratio - 1):+.0f}%".replace("-", "−") if 0.01 < ratio < 10 else f"× {show_number(ratio, 2)}"
-    # A rise has no limit, so past tenfold its bar stops growing.
-    length = max(ratio - 1, -1) if ratio < 2 else 1 + min(math.log10(ratio / 2), 0.7)
-    return Bar(length, tr("{change}, to {value}").format(change=change, value=show_number(need.value)))
+    text = tr("{change}, to {value}").format(change=change, value=show_number(need.value))
+    return Bar(min(max(ratio - 1, -_LONGEST_BAR), _LONGEST_BAR), text, cut_short=abs(ratio - 1) > _LONGEST_BAR)
 
 
 def _key(need: Need) -> str:
