@@ -273,9 +273,15 @@ def test_solving_draws_changes_to_scale_and_breaks_a_bar_that_is_too_long(rig):
     rig.show_view("solve")
     rise, fall = (rig.marks("needs", f"{name} 0")[0].rect.width() for name in ("mu", "p_b"))
     assert rise / fall == pytest.approx(1.25 / (1 / 3), rel=1e-3)
-    assert not rig.marks("needs", "gap")
+
+    def is_broken():
+        bar, picture = rig.marks("needs", "mu 0")[0].rect.toRect(), rig.figure.grab().toImage()
+        along = {picture.pixelColor(x, bar.center().y()).name() for x in range(bar.left() + 4, bar.right() - 4)}
+        return "#ffffff" in along
+
+    assert not is_broken()
     rig.type("p_b", 0.9)
-    assert len(rig.marks("needs", "gap")) == 2
+    assert is_broken()
 
 
 def test_the_diagram_does_not_call_incubating_mosquitoes_healthy(rig):

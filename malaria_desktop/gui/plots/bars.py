@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.colours import translucent
-from malaria_desktop.gui.plots.marks import Box, Label, Leader, Mark, Shape
+from malaria_desktop.gui.plots.marks import Box, Label, Leader, Mark
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.rich_text import Rich, elided, text_width
 
@@ -79,7 +78,8 @@ class Bars(Panel):
                     Box(box, look.hue(bar.hue or ("red" if reach > 0 else "blue")), name=f"{row.key} {column}")
                 )
                 if bar.cut_short:
-                    marks.append(_gap(complex(zero + 0.85 * reach, y), box.height(), size, theme.paper))
+                    gap, slant = complex(zero + 0.85 * reach, y), (0.2 - 0.5j) * box.height()
+                    marks.append(Leader(gap - slant, gap + slant, theme.paper, 0.2 * box.height() + 1))
                 # A bar to the left has its text on the free side of the axis.
                 at = complex(zero + max(reach, 0) + 0.4 * size, y)
                 words = elided((bar.text,), size, start + width - at.real)
@@ -93,12 +93,6 @@ class Bars(Panel):
         room = max(self.area.height() - first - 4, 12)
         rows = self.rows()[: int(room / 12)]
         return rows, first, min(room / max(len(rows), 1), 4 * self.look.size)
-
-
-def _gap(centre: complex, height: float, size: int, colour: str) -> Shape:
-    """The slanted break in a bar that is longer than it is drawn."""
-    slant, half = 0.2 * height - 0.5j * (height + 2), 0.2 * size
-    return Shape(centre + np.array([slant - half, slant + half, half - slant, -half - slant]), colour, "gap")
 
 
 def _fitted(bars: Sequence[Bar], width: float, size: int) -> tuple[float, float]:
