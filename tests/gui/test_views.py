@@ -16,6 +16,7 @@ from malaria_desktop.files.csv_table import csv_blocks
 from malaria_desktop.gui.export.pictures import Page
 from malaria_desktop.gui.plots.marks import Label
 from malaria_desktop.gui.views.registry import view_titles
+from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.run import simulate
 from tests.gui.rig import LEFT
@@ -288,3 +289,12 @@ def test_the_diagram_does_not_call_incubating_mosquitoes_healthy(rig):
     rig.open_model("ross-macdonald")
     rig.show_view("equations")
     assert [text for text in rig.texts("diagram") if text in ("Healthy", "The rest")] == ["Healthy", "The rest"]
+
+
+@pytest.mark.parametrize(("level", "notes"), [(2, ["The model is off the scale: it reaches 333"]), (300, [])])
+def test_a_model_far_above_the_data_says_where_it_is(rig, level, notes):
+    """It settles at a third of a thousand people."""
+    data = Observations("Cases", (0, 300, 600, 900), (300,) * 4, (level,) * 4, "I", offset=100)
+    rig.store.load(replace(Scene.of(built_in("vector-counts")), view="data", data=data))
+    rig.settle(fully=True)
+    assert [text for text in rig.texts("observed") if "scale" in text] == notes

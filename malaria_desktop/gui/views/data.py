@@ -15,18 +15,19 @@ from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.labels import end_labels
 from malaria_desktop.gui.plots.layout import split, stack_plots
-from malaria_desktop.gui.plots.marks import Curve, Mark, Points
+from malaria_desktop.gui.plots.marks import Curve, Label, Mark, Points
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.paragraphs import flowed, paragraph
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.rich_text import Rich, filled
+from malaria_desktop.gui.rich_text import Rich, elided, filled
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
+from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import time_units
 from malaria_desktop.model.scene import Scene
@@ -76,7 +77,18 @@ class Observed(Plot):
             fitted = Curve(view.curve(times, answer.fit.predicted), look.hue("red"), look.stroke, "fitted")
             named.append(((tr("Fitted"),), fitted))
         points = Points(view.points(times, np.array(answer.data.values)), look.theme.ink, 1.2 * look.stroke, "data")
-        return [points, *(curve for _, curve in named), *end_labels(named, self.area, self.rect().right(), look)]
+        labels = end_labels(named, self.area, self.rect().right(), look)
+        return [points, *(curve for _, curve in named), *labels, *self._off_scale(own)]
+
+    def _off_scale(self, own: Curve) -> list[Mark]:
+        """The axis fits the data, so a model that is far above them needs a word."""
+        look, predicted = self.look, self.frame.answer.predicted
+        if (predicted > self.viewport.y_span[1]).mean() < 0.5:
+            return []
+        text = tr("The model is off the scale: it reaches {value}").format(value=show_number(np.nanmax(predicted), 3))
+        at = complex(self.area.right(), self.area.top() + look.size / 2)
+        words = elided((text,), look.size, self.area.width())
+        return [Label(words, at, look.readable(own.colour), look.size, anchor=1.0, backing=look.theme.paper)]
 
 
 class Residuals(Plot):
