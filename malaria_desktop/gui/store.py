@@ -70,8 +70,10 @@ class Store(QObject):
         """During play a changed parameter acts from the playhead on. Otherwise it applies to the whole run."""
         old = self.scenario
         if scenario.regime != old.regime:
-            playing = self.playback.playing
-            scenario = scenario.continuing(old, self.playback.now) if playing else replace(scenario, earlier=())
+            if self.playback.playing:
+                scenario = scenario.continuing(old, self.playback.now)
+            elif scenario.earlier:
+                scenario = replace(scenario, earlier=())
         self._set(replace(self.scene, scenario=scenario))
 
     def show(self, **changes: Any) -> None:

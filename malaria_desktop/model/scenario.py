@@ -126,7 +126,7 @@ class Scenario:
         return bool(self.scalings or self.measures)
 
     def uncontrolled(self) -> Scenario:
-        return replace(self, scalings=(), measures=())
+        return replace(self, scalings=(), measures=()) if self.controlled else self
 
     def timeless(self) -> Scenario:
         """With nothing but the seasons left to change a parameter."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -73,13 +73,14 @@ def groups_for(frame: Frame) -> dict[str, GroupMaker]:
     return makers
 
 
-def plottable_derived(model: Model) -> list[Derived]:
+@lru_cache(maxsize=32)
+def plottable_derived(model: Model) -> tuple[Derived, ...]:
     """Totals are drawn with their population, and constants beside R0."""
-    return [
+    return tuple(
         series
         for series in derived_series(model)
         if series.kind != derived.TOTAL and not (series.formula and model.is_constant(series.formula))
-    ]
+    )
 
 
 def derived_title(model: Model, series: Derived) -> tuple[str, str]:
