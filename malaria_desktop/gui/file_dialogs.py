@@ -48,5 +48,8 @@ class FileDialogs:
         for name, picture in (("backButton", "left"), ("forwardButton", "right"), ("toParentButton", "up")):
             if button := dialog.findChild(QToolButton, name):
                 button.setIcon(icon(picture, ink))
+        # And its list of places is too narrow for their names in our type size.
+        if places := dialog.findChild(QWidget, "sidebar"):
+            places.setMinimumWidth(8 * dialog.fontMetrics().height())
         dialog.fileSelected.connect(chosen)
         return dialog

@@ -64,6 +64,8 @@ def ask_fit(parent: QWidget, store: Store) -> None:
             with located(name):
                 settings[f"fit.low.{name}"], settings[f"fit.high.{name}"] = checked_bounds(scene.scenario, name, span)
         store.amend(settings=settings, data=shifted(data, read_number(offset.text())))
+        if not bounds:
+            store.told.emit(tr("Nothing is fitted. To fit a value, choose Fit again and tick it."))
 
     dialog = RangesDialog(parent, tr("Fit these values, within these bounds"), tr("Fit"), chosen)
     titles = unknown_titles(scene.scenario.model)

@@ -68,7 +68,7 @@ def _style_sheet(look: Look) -> str:
         QLineEdit[problem="true"] {{ background: {theme.warning}; border-color: {look.hue("red")}; }}
         QPushButton, QComboBox {{ padding: {fifth}px {half}px; outline: 0; }}
         QComboBox {{ combobox-popup: 0; }}
-        QComboBox::drop-down {{ border: 0; width: {size}px; }}
+        Choice::drop-down {{ border: 0; width: {size}px; }}
         QComboBox QAbstractItemView {{ background: {theme.paper}; selection-background-color: {theme.accent};
                                       selection-color: {theme.paper}; }}
         QPushButton::menu-indicator {{ width: 0; }}

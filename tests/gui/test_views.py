@@ -298,3 +298,13 @@ def test_a_model_far_above_the_data_says_where_it_is(rig, level, notes):
     rig.store.load(replace(Scene.of(built_in("vector-counts")), view="data", data=data))
     rig.settle(fully=True)
     assert [text for text in rig.texts("observed") if "scale" in text] == notes
+
+
+def test_a_fit_with_nothing_ticked_says_why_nothing_happens(rig):
+    data = Observations("Cases", (0, 300, 600), (300,) * 3, (5, 6, 7), "I")
+    rig.store.load(replace(Scene.of(built_in("vector-counts")), view="data", data=data))
+    rig.settle()
+    rig.press(rig.window.view.fit)
+    rig.press(rig.dialog().confirm)
+    rig.settle()
+    assert "Nothing is fitted" in rig.notice
