@@ -19,8 +19,9 @@ from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.run import simulate
+from malaria_desktop.numerics.wording import show_eigenvalues
 from tests.gui.rig import LEFT
-from tests.support import SIR_FILE, scenario
+from tests.support import MODELS, SIR_FILE, scenario
 
 
 def table_of(rig, tmp_path):
@@ -308,3 +309,12 @@ def test_a_fit_with_nothing_ticked_says_why_nothing_happens(rig):
     rig.press(rig.dialog().confirm)
     rig.settle()
     assert "Nothing is fitted" in rig.notice
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_eigenvalue_that_decides_is_numbered_on_a_small_screen(rig, model):
+    rig.window.resize(1024, 740)
+    rig.store.load(replace(Scene.of(built_in(model)), view="stability"))
+    rig.settle()
+    leading = show_eigenvalues(rig.store.result.analysis.equilibria[0], 3)[0]
+    assert leading.replace("-", "−") in rig.texts("spectrum")

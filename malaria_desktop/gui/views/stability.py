@@ -93,7 +93,9 @@ class Spectrum(Plot):
         self.heading = (tr("Eigenvalues"),)
         self.remark = (short_title(point),)
         reach = float(np.abs(values).max()) or 1.0
-        left, right = (headroom(max(side * 1.4, 0.45 * reach)) for side in (-values.real.min(), values.real.max()))
+        # Even a slow eigenvalue needs room for its number on its own side of the axis.
+        sides = -values.real.min(), values.real.max()
+        left, right = (headroom(max(side * 1.4, (0.9 if side else 0.45) * reach)) for side in sides)
         up = headroom(max(1.45 * values.imag.max(), 0.1 * reach))
         key = self.frame.scene.settings.get(_WHICH), point.kind
         across = Axis(self.steady("x", key, (-left, right)), (tr("Real part"),))
