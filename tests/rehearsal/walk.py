@@ -32,25 +32,25 @@ class Walker:
 
     def click(self):
         self.program.xdotool(*self.point(), "click", self.random.choice([1, 1, 1, 4, 5]))
-        self.put_away()
+        self.come_back()
 
     def drag(self):
         self.program.xdotool(*self.point(), "mousedown", 1, *self.point(), *self.point(), "mouseup", 1)
-        self.put_away()
+        self.come_back()
 
     def slider(self):
         """Most points at the left are on one. It is taken to both ends."""
         ends = [self.point(across=(end, end)) for end in self.random.sample([0.0, 0.6, 0.1], 3)]
         grip = self.point((0.02, 0.15), (0.12, 0.8))
         self.program.xdotool(*grip, "mousedown", 1, *(word for end in ends for word in end), "mouseup", 1)
-        self.put_away()
+        self.come_back()
 
     def list_item(self):
         """Along the top are the lists of models and presets, and under the tabs those of the view."""
         row = self.random.choice([((0.02, 0.35), (0.05, 0.07)), ((0.3, 0.95), (0.23, 0.27))])
         self.program.xdotool(*self.point(*row), "click", 1)
         self.program.keys(*[self.random.choice(["Up", "Down"])] * self.random.randint(1, 4), "Return")
-        self.put_away()
+        self.come_back()
 
     def resize(self):
         size = self.random.randint(500, 1400), self.random.randint(400, 860)
@@ -64,6 +64,12 @@ class Walker:
 
     def export(self):
         self.through_dialog("ctrl+e", self.program.home / f"{self.random.random()}.png", form=True)
+
+    def come_back(self):
+        """A window that is leaving full screen shrinks from under the pointer, and the desktop gets the click."""
+        self.put_away()
+        if not self.program.active:
+            self.program.xdotool("windowactivate", self.program.window)
 
     def put_away(self):
         """Close any dialog. Random keys must never reach a list of files."""
