@@ -114,8 +114,9 @@ class Program:
 
     @property
     def megabytes(self):
-        statuses = (Path(f"/proc/{each}/status").read_text() for each in self.family)
-        return sum(int(re.search(r"VmRSS:\s*(\d+)", status)[1]) for status in statuses) * 1024 / 1e6
+        """Without pages of libraries, which the system takes back when it likes, and so could hide a leak."""
+        statuses = "".join(Path(f"/proc/{each}/status").read_text() for each in self.family)
+        return sum(map(int, re.findall(r"(?:RssAnon|RssShmem|VmSwap):\s*(\d+)", statuses))) * 1024 / 1e6
 
     def settle(self, longest=PATIENCE):
         """Wait until it has stopped computing. An animation never does, and gives False."""
