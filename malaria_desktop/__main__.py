@@ -8,7 +8,7 @@ from pathlib import Path
 
 from malaria_desktop.cli.options import scene_from
 from malaria_desktop.cli.parser import PICTURE_KINDS, PROGRAM, parse_arguments
-from malaria_desktop.files.program import WORKER_FLAG
+from malaria_desktop.jobs.launch import WORKER_FLAG
 from malaria_desktop.model.errors import ComputationError, InputError
 
 
@@ -16,7 +16,7 @@ def main(arguments: list[str] | None = None) -> int:
     # The matrices here are tiny: a pool of BLAS threads would only spin on the cores that drawing needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if os.environ.pop(WORKER_FLAG, ""):
-        from malaria_desktop.files.jobs import serve
+        from malaria_desktop.jobs.protocol import serve
 
         return serve()
     # A windowed program on Windows has neither stream.

@@ -14,9 +14,9 @@ from scipy.optimize import brentq
 from malaria_desktop.files.catalogue import built_in_lessons
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.numerics.analysis import analyse
-from malaria_desktop.numerics.control import under_control
 from malaria_desktop.numerics.run import simulate
-from malaria_desktop.numerics.sensitivity import r0_elasticities
+from malaria_desktop.numerics.studies.intervention_impact import under_control
+from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
 from tests import oracles
 
 

@@ -12,19 +12,19 @@ import numpy as np
 from malaria_desktop.cli.options import fields_of, scene_from
 from malaria_desktop.cli.parser import PICTURE_KINDS, VARY
 from malaria_desktop.files.catalogue import built_in_models
-from malaria_desktop.files.csv_table import csv_blocks, run_columns, write_csv
+from malaria_desktop.files.export.csv_table import csv_blocks, run_columns, write_csv
 from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import read_number, show_number
 from malaria_desktop.numerics.analysis import Analysis, analyse
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.companions import companions_of
+from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import table_times
-from malaria_desktop.numerics.sensitivity import r0_elasticities
+from malaria_desktop.numerics.studies.comparison_runs import companions_of
+from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
 from malaria_desktop.numerics.sweep import MAX_POINTS, sweep
-from malaria_desktop.numerics.verdict import verdict
-from malaria_desktop.numerics.wording import equilibrium_title, show_eigenvalues
+from malaria_desktop.wording.equilibria import equilibrium_title, show_eigenvalues
+from malaria_desktop.wording.headline import verdict
 
 
 def list_models(_options: argparse.Namespace) -> None:

@@ -13,9 +13,9 @@ from malaria_desktop.model.errors import located
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import read_number, show_number
 from malaria_desktop.model.observations import shifted
-from malaria_desktop.numerics.fitting import fit, show_estimate
+from malaria_desktop.numerics.fitting.fit import fit, show_estimate
+from malaria_desktop.numerics.fitting.unknowns import checked_bounds
 from malaria_desktop.numerics.progress import quietly
-from malaria_desktop.numerics.unknowns import checked_bounds
 
 
 def show_data(options: argparse.Namespace) -> None:

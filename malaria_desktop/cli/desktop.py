@@ -9,8 +9,8 @@ import sys
 from pathlib import Path
 
 from malaria_desktop.files.catalogue import ICON
-from malaria_desktop.files.program import own_command
 from malaria_desktop.files.text import write_bytes
+from malaria_desktop.jobs.launch import own_command
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 

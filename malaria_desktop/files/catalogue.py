@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 
 from malaria_desktop.files.model_file import parse_model
-from malaria_desktop.files.table import Table
 from malaria_desktop.files.text import read_text
+from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model.errors import located, unknown
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model

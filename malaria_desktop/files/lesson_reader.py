@@ -7,9 +7,9 @@ from pathlib import Path
 
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.model_file import MAX_CHARACTERS, parse_model, read_season
-from malaria_desktop.files.source_lines import with_line
-from malaria_desktop.files.table import Table
 from malaria_desktop.files.text import read_text
+from malaria_desktop.files.toml.source_lines import with_line
+from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import MAX_STEPS, Glide, Lesson, Step
@@ -17,7 +17,7 @@ from malaria_desktop.model.model import Model, Season
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import MAX_MEASURES, MIN_UNTIL, Measure, Regime, Scaling, Scenario
 from malaria_desktop.model.scene import MAX_PINS, MAX_TALK, MAX_TRAJECTORIES, Display, Family, Scene
-from malaria_desktop.numerics.derived import derived_series, series_names
+from malaria_desktop.numerics.integrate.derived import derived_series, series_names
 
 FORMAT = 1
 SUFFIX = ".malaria"

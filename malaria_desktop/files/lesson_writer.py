@@ -11,8 +11,8 @@ import tomlkit
 
 from malaria_desktop.files.catalogue import is_built_in, model_ids
 from malaria_desktop.files.lesson_reader import FORMAT, SWITCHES, read_lesson
-from malaria_desktop.files.table import Table
 from malaria_desktop.files.text import MAX_BYTES, write_bytes
+from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import Lesson, Step

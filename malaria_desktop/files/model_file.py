@@ -6,8 +6,8 @@ from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from malaria_desktop.files.source_lines import with_line
-from malaria_desktop.files.table import Table
+from malaria_desktop.files.toml.source_lines import with_line
+from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model import expression
 from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.expression import TIME, Expression, Name, Number

@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QTimer, Signal
 
-from malaria_desktop.files.jobs import Job, Reply, packed, unpacked
-from malaria_desktop.files.program import WORKER_FLAG, own_command
+from malaria_desktop.jobs.launch import WORKER_FLAG, own_command
+from malaria_desktop.jobs.protocol import Job, Reply, packed, unpacked
 from malaria_desktop.model.language import tr
 
 # A process that has not turned to the newest job in this time is stuck in an older one, and is replaced.

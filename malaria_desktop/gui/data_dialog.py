@@ -12,7 +12,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem, QWidget
 
 from malaria_desktop.files.data.dates import DAY_FIRST, MONTH_FIRST
-from malaria_desktop.files.data.figures import COMMA, POINT
+from malaria_desktop.files.data.numbers import COMMA, POINT
 from malaria_desktop.files.data.table import DataTable, Reading, read_table, time_choices
 from malaria_desktop.files.text import MAX_BYTES, read_bytes
 from malaria_desktop.gui.messages import not_opened
@@ -24,7 +24,7 @@ from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
-from malaria_desktop.numerics.comparison import is_rate
+from malaria_desktop.numerics.fitting.prediction import is_rate
 
 _PREVIEW_ROWS = 60
 _AT_ONCE_SECONDS = 0.3

@@ -14,8 +14,8 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.numbers import read_number
 from malaria_desktop.model.observations import shifted
 from malaria_desktop.model.scene import Scene, Span
-from malaria_desktop.numerics.fitting import LEAST_SQUARES, POISSON
-from malaria_desktop.numerics.unknowns import (
+from malaria_desktop.numerics.fitting.fit import LEAST_SQUARES, POISSON
+from malaria_desktop.numerics.fitting.unknowns import (
     AMPLITUDE,
     PEAK,
     REPORTING,

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from malaria_desktop.gui.look import Look
-from malaria_desktop.gui.results import Result
 from malaria_desktop.gui.store import Store
+from malaria_desktop.jobs.scene_results import Result
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Display, Scene
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.equilibria import Equilibrium, steady_states
-from malaria_desktop.numerics.plane import negative_equilibria
-from malaria_desktop.numerics.system import parameters_at
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.system import parameters_at
+from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria
+from malaria_desktop.numerics.equilibria.search import Equilibrium, steady_states
 
 # Following the equilibria at every frame is given up for a model whose analysis takes longer than this.
 _MOMENTARY_SECONDS = 0.15

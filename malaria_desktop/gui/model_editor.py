@@ -17,8 +17,8 @@ from PySide6.QtWidgets import QDockWidget, QPlainTextEdit, QTextEdit, QVBoxLayou
 
 from malaria_desktop.files.catalogue import is_built_in
 from malaria_desktop.files.model_file import parse_model
-from malaria_desktop.files.source_lines import line_in
 from malaria_desktop.files.text import write_bytes
+from malaria_desktop.files.toml.source_lines import line_in
 from malaria_desktop.gui.file_dialogs import FileDialogs
 from malaria_desktop.gui.messages import not_saved, saved
 from malaria_desktop.gui.store import Store
@@ -26,7 +26,7 @@ from malaria_desktop.gui.widgets.basics import Button, plain_label, row, set_fla
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.numerics.derived import series_names
+from malaria_desktop.numerics.integrate.derived import series_names
 
 _PATTERNS = {
     r"\b(?:\d+\.?\d*(?:[eE][-+]?\d+)?|true|false)\b": "purple",

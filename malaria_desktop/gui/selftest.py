@@ -16,12 +16,11 @@ from PySide6.QtGui import QRawFont
 
 from malaria_desktop.files.catalogue import MANUAL, built_in_lessons, built_in_models
 from malaria_desktop.files.data.table import Reading, read_table
+from malaria_desktop.files.export.scipy_script import scipy_script
+from malaria_desktop.files.export.xppaut import xpp_file
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.files.lesson_writer import save_lesson
-from malaria_desktop.files.scripts.python import scipy_script
-from malaria_desktop.files.scripts.xppaut import xpp_file
 from malaria_desktop.files.text import write_bytes
-from malaria_desktop.files.typesetting import THRESHOLD
 from malaria_desktop.gui.application import prepare_application, start_window
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.look import FONT_FAMILY, THEMES, Look
@@ -31,7 +30,8 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.comparison import predicted
+from malaria_desktop.numerics.fitting.prediction import predicted
+from malaria_desktop.wording.typesetting import THRESHOLD
 
 _PATIENCE_SECONDS = 90
 _SIGNATURES = {"png": b"\x89PNG", "svg": b"<text", "pdf": b"%PDF", "gif": b"NETSCAPE2.0"}

@@ -11,8 +11,8 @@ from malaria_desktop.gui.assistant import Assistant
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.messages import unusable
 from malaria_desktop.gui.playback import Playback
-from malaria_desktop.gui.results import Result, inputs_of
 from malaria_desktop.gui.worker import Failure, Request, Worker
+from malaria_desktop.jobs.scene_results import Result, inputs_of
 from malaria_desktop.model.errors import ComputationError, InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scenario import Scenario

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QThread, Signal
 
-from malaria_desktop.gui.results import Result, Solver, with_slow_parts
+from malaria_desktop.jobs.scene_results import Result, Solver, with_slow_parts
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.progress import Superseded
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.numerics.equilibria import DISEASE_FREE, ENDEMIC, Equilibrium, steady_states
-from malaria_desktop.numerics.reproduction import AT_THRESHOLD, disease_free
-from malaria_desktop.numerics.seasonal import seasonal_r0
+from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free
+from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, ENDEMIC, Equilibrium, steady_states
+from malaria_desktop.numerics.equilibria.seasonal_r0 import seasonal_r0
 
 
 @dataclass(frozen=True)

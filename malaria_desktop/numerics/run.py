@@ -14,11 +14,11 @@ from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.derived import derived_values, trouble_in
-from malaria_desktop.numerics.integrate import pieces
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.system import parameters_at
+from malaria_desktop.numerics.integrate.derived import derived_values, trouble_in
+from malaria_desktop.numerics.integrate.ode import pieces
 from malaria_desktop.numerics.sampling import drawing_times
-from malaria_desktop.numerics.system import parameters_at
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.arrays import Array
 
 MAX_ROWS = 1_000_001
 

@@ -8,15 +8,15 @@ import numpy as np
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.analysis import threshold_of
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.derived import levels_of, within_ceilings
-from malaria_desktop.numerics.equilibria import population_sizes, start_factors
-from malaria_desktop.numerics.newton import settle
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.system import system_of
+from malaria_desktop.numerics.equilibria.invariant_faces import Face, Structure, by_structure
+from malaria_desktop.numerics.equilibria.newton import settle
+from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free_of_many, r0_of_many
+from malaria_desktop.numerics.equilibria.parameter_axis import Scale, columns_with
+from malaria_desktop.numerics.equilibria.search import population_sizes, start_factors
+from malaria_desktop.numerics.integrate.derived import levels_of, within_ceilings
 from malaria_desktop.numerics.progress import Report
-from malaria_desktop.numerics.reproduction import AT_THRESHOLD, disease_free_of_many, r0_of_many
-from malaria_desktop.numerics.scale import Scale, columns_with
-from malaria_desktop.numerics.structure import Face, Structure, by_structure
-from malaria_desktop.numerics.system import system_of
 
 MAX_POINTS = 250_000
 _BLOCK = 1250

@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 
 from malaria_desktop.model.printing import Printer
-from malaria_desktop.numerics.batch import solve_many
-from malaria_desktop.numerics.bifurcation import bifurcation
-from malaria_desktop.numerics.integrate import solve
+from malaria_desktop.numerics.equilibria.parameter_axis import Scale, columns_with
+from malaria_desktop.numerics.integrate.batch import solve_many
+from malaria_desktop.numerics.integrate.ode import solve
 from malaria_desktop.numerics.progress import quietly
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import drawing_times
-from malaria_desktop.numerics.scale import Scale, columns_with
+from malaria_desktop.numerics.studies.bifurcation import bifurcation
 from malaria_desktop.numerics.sweep import map_of
 from tests.benchmarks import plain
 from tests.support import scenario

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from malaria_desktop.files.csv_table import csv_blocks, run_columns
 from malaria_desktop.files.data.table import Reading, read_table
+from malaria_desktop.files.export.csv_table import csv_blocks, run_columns
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import table_times

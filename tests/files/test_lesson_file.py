@@ -12,7 +12,7 @@ from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.lesson_reader import open_lesson, read_lesson
 from malaria_desktop.files.lesson_writer import lesson_text, save_lesson
 from malaria_desktop.files.model_file import parse_model
-from malaria_desktop.files.table import Table
+from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.lesson import Glide, Lesson, Step
 from malaria_desktop.model.model import Season

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from malaria_desktop.files.scripts.python import scipy_script
-from malaria_desktop.files.scripts.xppaut import xpp_file
+from malaria_desktop.files.export.scipy_script import scipy_script
+from malaria_desktop.files.export.xppaut import xpp_file
 from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scaling
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import table_times

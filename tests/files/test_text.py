@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from malaria_desktop.files.csv_table import csv_blocks
+from malaria_desktop.files.export.csv_table import csv_blocks
 from malaria_desktop.files.text import read_text, replacing
 from malaria_desktop.model.errors import InputError
 

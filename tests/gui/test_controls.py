@@ -3,7 +3,7 @@ from PySide6.QtCore import QEvent, QLocale, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication
 
-from malaria_desktop.gui import results
+from malaria_desktop.jobs import scene_results
 from tests.support import MODELS
 
 HUMANS = "population Humans"
@@ -68,8 +68,10 @@ def test_a_bad_value_is_refused_at_its_field(rig, key, text, reason):
 
 
 def test_a_held_arrow_key_does_not_queue_a_run_for_every_step(rig, monkeypatch):
-    runs, analyse = [], results.analyse
-    monkeypatch.setattr(results, "analyse", lambda scenario, near=None: runs.append(scenario) or analyse(scenario))
+    runs, analyse = [], scene_results.analyse
+    monkeypatch.setattr(
+        scene_results, "analyse", lambda scenario, near=None: runs.append(scenario) or analyse(scenario)
+    )
     slider = rig.row("p_b").slider
     # Holding the worker's lock stands for a run that takes longer than the key's repeat.
     with rig.store._worker._changed:

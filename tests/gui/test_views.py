@@ -12,14 +12,14 @@ from PySide6.QtGui import QGuiApplication, QTextCursor
 from PySide6.QtTest import QTest
 
 from malaria_desktop.files.catalogue import built_in
-from malaria_desktop.files.csv_table import csv_blocks
+from malaria_desktop.files.export.csv_table import csv_blocks
 from malaria_desktop.gui.export.pictures import Page
 from malaria_desktop.gui.plots.marks import Label
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.run import simulate
-from malaria_desktop.numerics.wording import show_eigenvalues
+from malaria_desktop.wording.equilibria import show_eigenvalues
 from tests.gui.rig import LEFT
 from tests.support import MODELS, SIR_FILE, scenario
 

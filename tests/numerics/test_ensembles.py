@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from malaria_desktop.model.scenario import DRUG_ROUND, Measure
-from malaria_desktop.numerics.batch import solve_many
-from malaria_desktop.numerics.ensemble import by_chance, by_ranges
-from malaria_desktop.numerics.integrate import solve
+from malaria_desktop.numerics.equilibria.parameter_axis import columns_with
+from malaria_desktop.numerics.integrate.batch import solve_many
+from malaria_desktop.numerics.integrate.ode import solve
+from malaria_desktop.numerics.integrate.stochastic import random_runs, why_no_chance
 from malaria_desktop.numerics.progress import quietly
-from malaria_desktop.numerics.scale import columns_with
-from malaria_desktop.numerics.stochastic import random_runs, why_no_chance
+from malaria_desktop.numerics.studies.ensemble import by_chance, by_ranges
 from tests.support import custom, scenario
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from malaria_desktop.files.catalogue import built_in
-from malaria_desktop.numerics.equilibria import steady_states
-from malaria_desktop.numerics.plane import negative_equilibria, nullclines
-from malaria_desktop.numerics.sensitivity import r0_elasticities, threshold_values
+from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria, nullclines
+from malaria_desktop.numerics.equilibria.search import steady_states
+from malaria_desktop.numerics.studies.sensitivity import r0_elasticities, threshold_values
 from tests.oracles import expected, random_scenario, solved
 from tests.support import MODELS, SHORT_FILE, SIR_FILE, TWO_STATE_MODELS, custom, one_state, scenario
 

@@ -5,10 +5,10 @@ import pytest
 
 from malaria_desktop.model.model import Season
 from malaria_desktop.model.observations import Observations
-from malaria_desktop.numerics.comparison import predicted
-from malaria_desktop.numerics.fitting import LEAST_SQUARES, POISSON, fit
+from malaria_desktop.numerics.fitting.fit import LEAST_SQUARES, POISSON, fit
+from malaria_desktop.numerics.fitting.prediction import predicted
+from malaria_desktop.numerics.fitting.unknowns import usual_bounds
 from malaria_desktop.numerics.progress import quietly
-from malaria_desktop.numerics.unknowns import usual_bounds
 from tests.support import scenario
 
 

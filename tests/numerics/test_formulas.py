@@ -6,8 +6,8 @@ import pytest
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.model.expression import evaluate
-from malaria_desktop.numerics.equilibria import steady_states
-from malaria_desktop.numerics.formulas import true_formulas
+from malaria_desktop.numerics.equilibria.search import steady_states
+from malaria_desktop.numerics.formula_check import true_formulas
 from tests.oracles import random_scenario
 from tests.support import MODELS, scenario
 

@@ -6,10 +6,10 @@ from scipy.integrate import solve_ivp
 
 from malaria_desktop.model.model import Season
 from malaria_desktop.numerics.analysis import analyse
-from malaria_desktop.numerics.cycle import settled_cycle
+from malaria_desktop.numerics.equilibria.periodic_orbit import settled_cycle
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import table_times
-from malaria_desktop.numerics.verdict import verdict
+from malaria_desktop.wording.headline import verdict
 from tests.support import MODELS, SIR_FILE, custom, one_state, scenario
 
 

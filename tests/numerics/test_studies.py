@@ -9,17 +9,23 @@ from scipy.optimize import brentq
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scaling
 from malaria_desktop.numerics.analysis import analyse
-from malaria_desktop.numerics.bifurcation import bifurcation
-from malaria_desktop.numerics.control import impact_of, under_control
-from malaria_desktop.numerics.equilibria import steady_states
+from malaria_desktop.numerics.compile.symbolic import r0_formula
+from malaria_desktop.numerics.equilibria.parameter_axis import Scale
+from malaria_desktop.numerics.equilibria.routh_hurwitz import hurwitz_minors, linearised
+from malaria_desktop.numerics.equilibria.search import steady_states
 from malaria_desktop.numerics.progress import quietly
 from malaria_desktop.numerics.run import simulate
-from malaria_desktop.numerics.scale import Scale
-from malaria_desktop.numerics.sensitivity import endemic_elasticities
-from malaria_desktop.numerics.stability import hurwitz_minors, linearised
+from malaria_desktop.numerics.studies.bifurcation import bifurcation
+from malaria_desktop.numerics.studies.intervention_impact import impact_of, under_control
+from malaria_desktop.numerics.studies.sensitivity import endemic_elasticities
+from malaria_desktop.numerics.studies.solve_for import (
+    R0_TARGET,
+    coverage_needed,
+    solve_for,
+    value_for_level,
+    value_for_r0,
+)
 from malaria_desktop.numerics.sweep import sweep
-from malaria_desktop.numerics.symbolic import r0_formula
-from malaria_desktop.numerics.targets import R0_TARGET, coverage_needed, solve_for, value_for_level, value_for_r0
 from tests import oracles
 from tests.support import MODELS, SIR_FILE, custom, scenario
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from malaria_desktop.files.data.cells import Cell, Grid, Row
 from malaria_desktop.files.data.dates import folded, is_date, month_number
-from malaria_desktop.files.data.figures import POINT, figure, is_blank, is_figure
+from malaria_desktop.files.data.numbers import POINT, figure, is_blank, is_figure
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 

@@ -9,16 +9,16 @@ from statistics import median_low
 
 from malaria_desktop.files.data.cells import Cell, read_grid
 from malaria_desktop.files.data.dates import is_date
-from malaria_desktop.files.data.figures import POINT, decimal_mark, figure, is_blank, is_figure
 from malaria_desktop.files.data.layout import Layout, find_table
+from malaria_desktop.files.data.numbers import POINT, decimal_mark, figure, is_blank, is_figure
 from malaria_desktop.files.data.times import Clock, clocks, mostly, time_word
 from malaria_desktop.model.errors import InputError, unknown
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import MAX_UNTIL
-from malaria_desktop.numerics.comparison import is_rate
-from malaria_desktop.numerics.derived import series_names
+from malaria_desktop.numerics.fitting.prediction import is_rate
+from malaria_desktop.numerics.integrate.derived import series_names
 
 MAX_OBSERVATIONS = 20_000
 

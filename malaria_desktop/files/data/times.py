@@ -16,7 +16,7 @@ from malaria_desktop.files.data.dates import (
     read_dates,
     week_of,
 )
-from malaria_desktop.files.data.figures import POINT, figure, is_blank, is_figure
+from malaria_desktop.files.data.numbers import POINT, figure, is_blank, is_figure
 
 _WORDS = {
     "year": "year years yr ano anno anio annee jahr",

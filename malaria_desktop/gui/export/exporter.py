@@ -8,9 +8,9 @@ from PySide6.QtCore import QObject, QSize, QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.files.csv_table import run_columns, write_csv
-from malaria_desktop.files.scripts.python import scipy_script
-from malaria_desktop.files.scripts.xppaut import xpp_file
+from malaria_desktop.files.export.csv_table import run_columns, write_csv
+from malaria_desktop.files.export.scipy_script import scipy_script
+from malaria_desktop.files.export.xppaut import xpp_file
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.export.animation import gif_frames, write_gif
 from malaria_desktop.gui.export.dialogs import PictureDialog, TableDialog
@@ -22,7 +22,7 @@ from malaria_desktop.gui.store import Store
 from malaria_desktop.gui.tasks import Tasks, Tick
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr
-from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.run import simulate_while_valid
 from malaria_desktop.numerics.sampling import table_times
 

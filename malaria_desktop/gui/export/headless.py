@@ -13,8 +13,8 @@ from malaria_desktop.gui.export.pictures import Page, picture_writer
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.figure import Figure
-from malaria_desktop.gui.results import Solver, with_slow_parts
 from malaria_desktop.gui.views.registry import view_name, view_type
+from malaria_desktop.jobs.scene_results import Solver, with_slow_parts
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene

@@ -24,8 +24,8 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Flow, Model, State
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.system import parameters_at, system_of
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.system import parameters_at, system_of
 
 
 class CompartmentDiagram(Panel):

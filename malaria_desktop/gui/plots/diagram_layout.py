@@ -10,7 +10,7 @@ from PySide6.QtCore import QRectF
 from malaria_desktop.gui.rich_text import text_width
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Flow, Model, Population, State
-from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.arrays import Array
 
 _ALONG = np.linspace(0, 1, 33)
 

@@ -8,10 +8,10 @@ from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.geometry import Viewport, distances
 from malaria_desktop.gui.plots.marks import Dot, Label, Mark, Strokes, arrowhead
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.equilibria import MARGINAL, NEGATIVE, STABLE, Equilibrium
-from malaria_desktop.numerics.plane import nullclines
-from malaria_desktop.numerics.system import system_of
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.system import system_of
+from malaria_desktop.numerics.equilibria.nullclines import nullclines
+from malaria_desktop.numerics.equilibria.search import MARGINAL, NEGATIVE, STABLE, Equilibrium
 
 
 def flow_arrows(frame: Frame, view: Viewport, order: tuple[int, int], labels: Sequence[Label]) -> Strokes:

@@ -9,7 +9,6 @@ from typing import Any
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QHideEvent, QPainter, QPixmap, QTransform
 
-from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.marks import Mark
@@ -18,8 +17,9 @@ from malaria_desktop.gui.plots.paragraphs import paragraph
 from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.pointing import PointedView
 from malaria_desktop.gui.store import Store
+from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.arrays import Array
 
 PanelMaker = Callable[[str], Panel]
 LEGEND = "legend"

@@ -9,7 +9,6 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 from PySide6.QtSvg import QSvgRenderer
 
-from malaria_desktop.files.typesetting import DEFINITION, EM, ENDEMIC_LEVEL, EQUATION, Line
 from malaria_desktop.gui.plots.legend import differences_text
 from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
@@ -17,6 +16,7 @@ from malaria_desktop.gui.plots.paragraphs import flowed
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_signed
+from malaria_desktop.wording.typesetting import DEFINITION, EM, ENDEMIC_LEVEL, EQUATION, Line
 
 _GAP, _VALUE_ROOM = 0.45 * EM, 4.2 * EM
 Column = list[Line]

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.model.scene import Span
-from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.arrays import Array
 
 # A chord over an arc of length L that turns by A strays at most L A / 4 from it: here under half a pixel.
 _CHORD_LENGTH, _CHORD_TURN = 24.0, 0.055

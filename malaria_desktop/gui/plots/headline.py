@@ -14,8 +14,8 @@ from malaria_desktop.gui.symbols import R0
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_apart, show_number, show_percent
-from malaria_desktop.numerics.reproduction import AT_THRESHOLD
-from malaria_desktop.numerics.verdict import control_verdict, verdict
+from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
+from malaria_desktop.wording.headline import control_verdict, verdict
 
 _BETWEEN = "   ·   "
 

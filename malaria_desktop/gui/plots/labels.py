@@ -10,7 +10,7 @@ from malaria_desktop.gui.colours import translucent
 from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.marks import Box, Curve, Label, Leader, Mark
 from malaria_desktop.gui.rich_text import Rich, elided, text_width
-from malaria_desktop.numerics.codegen import Array
+from malaria_desktop.numerics.arrays import Array
 
 AROUND = np.array([1 + 1j, -1 - 1j, 1, -1, 1 - 1j, -1 + 1j, 1j, -1j])
 BESIDE, ON_IT = np.array([1 + 0j, -1 + 0j]), np.array([0j])

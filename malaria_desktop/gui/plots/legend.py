@@ -11,8 +11,8 @@ from malaria_desktop.gui.rich_text import Rich, Text, elided, filled, joined, te
 from malaria_desktop.gui.symbols import symbol_of, valued
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.numerics.companions import FAMILY, PIN, WITHOUT, Companion
 from malaria_desktop.numerics.run import Run
+from malaria_desktop.numerics.studies.comparison_runs import FAMILY, PIN, WITHOUT, Companion
 
 _PIN_DASHES = ((2.2, 2.2), (0.1, 2.2), (5.0, 2.4), (1.0, 3.6))
 _WITHOUT_DASH = (0.6, 2.0)

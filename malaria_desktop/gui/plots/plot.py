@@ -20,8 +20,8 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.numbers import show_percent
 from malaria_desktop.model.scene import Span
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.scale import Scale
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.equilibria.parameter_axis import Scale
 
 
 @dataclass(frozen=True)

@@ -23,10 +23,10 @@ from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import State
 from malaria_desktop.model.scene import MAX_TRAJECTORIES, started_at
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.companions import FAMILY
-from malaria_desktop.numerics.equilibria import Equilibrium
-from malaria_desktop.numerics.wording import equilibrium_title, short_title, show_eigenvalues
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.equilibria.search import Equilibrium
+from malaria_desktop.numerics.studies.comparison_runs import FAMILY
+from malaria_desktop.wording.equilibria import equilibrium_title, short_title, show_eigenvalues
 
 X_ZOOM, Y_ZOOM = "portrait x", "portrait y"
 

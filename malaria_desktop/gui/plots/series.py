@@ -13,10 +13,10 @@ from malaria_desktop.gui.symbols import level_title, symbol_of, title_of
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Population, Quantity
-from malaria_desktop.numerics import derived
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.derived import Derived, derived_series
-from malaria_desktop.numerics.equilibria import STABLE
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.equilibria.search import STABLE
+from malaria_desktop.numerics.integrate import derived
+from malaria_desktop.numerics.integrate.derived import Derived, derived_series
 from malaria_desktop.numerics.run import Run, varying
 
 # A model in shares has no head count, so its counts are per this many.

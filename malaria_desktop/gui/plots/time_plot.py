@@ -22,9 +22,9 @@ from malaria_desktop.gui.symbols import valued
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scene import Span
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.companions import FAMILY, PIN
-from malaria_desktop.numerics.comparison import in_model_units
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.fitting.prediction import in_model_units
+from malaria_desktop.numerics.studies.comparison_runs import FAMILY, PIN
 
 _LOG_DECADES = 14
 

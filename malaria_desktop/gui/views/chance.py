@@ -6,7 +6,6 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.colours import translucent
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.bands import band_marks
@@ -23,13 +22,14 @@ from malaria_desktop.gui.views.options import level_options, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.gui.widgets.forms import RangesDialog
+from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number, show_percent
 from malaria_desktop.model.scene import Scene, Span
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.ensemble import MAX_RUNS, by_chance, by_ranges
-from malaria_desktop.numerics.stochastic import why_no_chance
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.integrate.stochastic import why_no_chance
+from malaria_desktop.numerics.studies.ensemble import MAX_RUNS, by_chance, by_ranges
 
 _SOURCE, _SERIES, _RUNS, _SEED = "chance.source", "chance.series", "chance.runs", "chance.seed"
 

@@ -9,7 +9,6 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.fit_dialog import ask_fit, fit_method, free_bounds, unknown_titles
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
@@ -24,6 +23,7 @@ from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.rich_text import Rich, elided, filled
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
+from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
@@ -31,8 +31,8 @@ from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import time_units
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.fitting import POISSON, Fit, match, show_estimate
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.fitting.fit import POISSON, Fit, match, show_estimate
 
 
 def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:

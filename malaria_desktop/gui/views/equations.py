@@ -7,8 +7,6 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.files.jobs import Job
-from malaria_desktop.files.typesetting import as_latex, equation_lines, typeset_model
 from malaria_desktop.gui.about import notes_of
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.diagram import CompartmentDiagram
@@ -21,9 +19,11 @@ from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.paragraphs import paragraph
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
+from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
+from malaria_desktop.wording.typesetting import as_latex, equation_lines, typeset_model
 
 _PART = "equations.part"
 

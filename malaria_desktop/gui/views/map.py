@@ -7,7 +7,6 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.headline import show_r0
@@ -22,13 +21,14 @@ from malaria_desktop.gui.symbols import R0
 from malaria_desktop.gui.views.options import at_means, check_autonomous, endemic_title, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
+from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.derived import level_names
-from malaria_desktop.numerics.plane import zero_contour
-from malaria_desktop.numerics.scale import Scale
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.equilibria.nullclines import zero_contour
+from malaria_desktop.numerics.equilibria.parameter_axis import Scale
+from malaria_desktop.numerics.integrate.derived import level_names
 from malaria_desktop.numerics.sweep import map_of
 
 _SHOWN, _ACROSS, _UP = "map.shown", "map.across", "map.up"

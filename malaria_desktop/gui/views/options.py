@@ -8,7 +8,7 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.derived import level_names
+from malaria_desktop.numerics.integrate.derived import level_names
 
 
 def check_autonomous(scenario: Scenario, parameters: int) -> None:

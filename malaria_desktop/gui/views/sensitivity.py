@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.bars import Bar, BarRow, Bars
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
@@ -15,12 +14,13 @@ from malaria_desktop.gui.rich_text import Rich, filled, text_width
 from malaria_desktop.gui.symbols import R0, title_of
 from malaria_desktop.gui.views.options import at_means, check_autonomous, check_infection, endemic_title
 from malaria_desktop.gui.views.view import View
+from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.derived import level_names
-from malaria_desktop.numerics.sensitivity import all_elasticities
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.integrate.derived import level_names
+from malaria_desktop.numerics.studies.sensitivity import all_elasticities
 
 _COUNTING = "sensitivity.r0"
 

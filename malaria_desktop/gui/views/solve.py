@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.messages import unusable
 from malaria_desktop.gui.plots.bars import Bar, BarRow, Bars
@@ -19,13 +18,14 @@ from malaria_desktop.gui.symbols import R0, level_title, symbol_of, title_of, va
 from malaria_desktop.gui.views.options import check_autonomous, level_options, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label
+from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Quantity
 from malaria_desktop.model.numbers import read_number, show_number, show_percent
 from malaria_desktop.model.scenario import Measure, measure_names
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.targets import R0_TARGET, Need, solve_for
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.studies.solve_for import R0_TARGET, Need, solve_for
 
 _QUANTITY, _TARGET, _UNKNOWN = "solve.quantity", "solve.target", "solve.unknown"
 # A rise has no limit, and one huge bar would dwarf the rest.

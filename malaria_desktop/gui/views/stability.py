@@ -25,10 +25,10 @@ from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_signed
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.equilibria import Equilibrium
-from malaria_desktop.numerics.stability import MAX_HURWITZ, linearised
-from malaria_desktop.numerics.wording import equilibrium_title, short_title, show_eigenvalues
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.equilibria.routh_hurwitz import MAX_HURWITZ, linearised
+from malaria_desktop.numerics.equilibria.search import Equilibrium
+from malaria_desktop.wording.equilibria import equilibrium_title, short_title, show_eigenvalues
 
 _WHICH = "stability.equilibrium"
 _OFF_THE_AXES = np.array([-1j, 1 - 1j, -1 - 1j, 1j, 1 + 1j, -1 + 1j])

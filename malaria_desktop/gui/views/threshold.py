@@ -6,7 +6,6 @@ from itertools import groupby
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.files.jobs import Job
 from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.field import equilibrium_dot
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
@@ -21,14 +20,15 @@ from malaria_desktop.gui.symbols import R0, level_axis_title, symbol_of, valued
 from malaria_desktop.gui.views.options import at_means, check_autonomous, level_options, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
+from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.bifurcation import Branch, bifurcation
-from malaria_desktop.numerics.codegen import Array
-from malaria_desktop.numerics.derived import level_names, levels_of
-from malaria_desktop.numerics.equilibria import ENDEMIC, STABLE, UNSTABLE
-from malaria_desktop.numerics.scale import Scale
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.equilibria.parameter_axis import Scale
+from malaria_desktop.numerics.equilibria.search import ENDEMIC, STABLE, UNSTABLE
+from malaria_desktop.numerics.integrate.derived import level_names, levels_of
+from malaria_desktop.numerics.studies.bifurcation import Branch, bifurcation
 
 _PARAMETER, _LEVEL, _SPAN = "threshold.parameter", "threshold.level", "threshold.span"
 

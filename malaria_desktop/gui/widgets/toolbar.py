@@ -14,7 +14,7 @@ from malaria_desktop.gui.widgets.choice import Choice
 from malaria_desktop.gui.widgets.menus import menu_button
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.derived import series_names
+from malaria_desktop.numerics.integrate.derived import series_names
 
 # Not ids, since a file's name cannot hold a slash.
 _OWN, _EDITED = "/own", "/edited"

@@ -1,0 +1,1 @@
+"""Writing results and scenarios for other programs: CSV, SciPy and XPPAUT."""

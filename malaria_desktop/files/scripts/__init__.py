@@ -1,1 +1,0 @@
-"""A scenario written out to read and to run elsewhere. Values apply from the start."""

@@ -1,0 +1,1 @@
+"""Reading TOML, with errors that give the key and the line."""

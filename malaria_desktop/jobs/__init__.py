@@ -1,0 +1,1 @@
+"""Computation in the background, without Qt: the worker process, and the results of a scene."""

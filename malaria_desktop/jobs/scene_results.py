@@ -1,0 +1,115 @@
+"""What is computed for a scene, in the order in which it can be shown."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from malaria_desktop.model.errors import ComputationError, InputError
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.scene import Scene, started_at
+from malaria_desktop.numerics.analysis import Analysis, analyse
+from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria
+from malaria_desktop.numerics.equilibria.periodic_orbit import Cycle, settled_cycle
+from malaria_desktop.numerics.equilibria.search import Equilibrium
+from malaria_desktop.numerics.run import Run, RunEnded, growing
+from malaria_desktop.numerics.sampling import drawing_times
+from malaria_desktop.numerics.studies.comparison_runs import WITHOUT, Companion, companions_of
+from malaria_desktop.numerics.studies.intervention_impact import Impact, impact_of
+from malaria_desktop.numerics.studies.sensitivity import threshold_values
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    number: int
+    run: Run
+    analysis: Analysis
+    analysis_seconds: float
+    finished: bool = False
+    """Whether every curve has gone as far as it will."""
+    settled: bool = False
+    """Whether `cycle` and `thresholds` are in too."""
+    trajectories: tuple[Run, ...] = ()
+    companions: tuple[tuple[Companion, Run], ...] = ()
+    impact: Impact | None = None
+    negative: tuple[Equilibrium, ...] = ()
+    cycle: Cycle | None = None
+    thresholds: dict[str, float] | None = None
+    warning: str = ""
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.run.scenario
+
+
+def inputs_of(scene: Scene) -> object:
+    """The part of a scene that its results depend on."""
+    return scene.scenario, scene.display.trajectories, scene.display.negative, scene.pins, scene.family
+
+
+class Solver:
+    """It keeps the last runs, so that a pin, or the time before a change made in play, is not computed again."""
+
+    def __init__(self) -> None:
+        self._runs: list[Run] = []
+        self._analysis: Analysis | None = None
+
+    def curves(self, number: int, scene: Scene, hurried: bool = False) -> Iterator[Result]:
+        """Ever more complete results, ending with a finished one. `hurried` is for the middle of a drag."""
+        scenario, display = scene.scenario, scene.display
+        began = time.monotonic()
+        analysis = self._analysis = analyse(scenario, self._analysis if hurried else None)
+        seconds = time.monotonic() - began
+        scale = np.array([state.high for state in scenario.model.states])
+        negative = negative_equilibria(scenario, scale) if display.negative and len(scale) == 2 else ()
+        known, self._runs = self._runs, []
+        for run, ending in self._grown(scenario, known):
+            result = Result(number, run, analysis, seconds, negative=negative, warning=ending)
+            if not run.complete:
+                yield result
+        result = replace(result, warning=ending or run.warning)
+        for point in display.trajectories:
+            others = result.trajectories
+            # A start that later edits have made impossible is simply not drawn.
+            with suppress(InputError, ComputationError):
+                for run, _ in self._grown(started_at(scenario, point), known):
+                    yield (result := replace(result, trajectories=(*others, run)))
+        for companion in companions_of(scene):
+            earlier = result.companions
+            with suppress(ComputationError):
+                for run, _ in self._grown(companion.scenario, known):
+                    yield (result := replace(result, companions=(*earlier, (companion, run))))
+                if companion.kind == WITHOUT:
+                    result = replace(result, impact=impact_of(result.run, run))
+        yield replace(result, finished=True)
+
+    def _grown(self, scenario: Scenario, known: list[Run]) -> Iterator[tuple[Run, str]]:
+        """Ever longer runs, each with the reason why it can go no further, if it cannot."""
+        if whole := next((run for run in known if run.scenario == scenario), None):
+            self._runs.append(whole)
+            yield whole, ""
+            return
+        previous = next((run for run in known if run.scenario.start == scenario.start), None)
+        try:
+            for run in growing(scenario, drawing_times(scenario), previous):
+                if run.complete:
+                    self._runs.append(run)
+                yield run, ""
+        except RunEnded as ended:
+            yield ended.run, str(ended)
+
+
+def with_slow_parts(result: Result, give_way: Callable[[], None]) -> Result:
+    scenario, run = result.scenario, result.run
+    spans = {
+        parameter.name: (min(parameter.low, value), max(parameter.high, value))
+        for parameter, value in zip(scenario.model.parameters, scenario.parameters, strict=True)
+    }
+    # In a drag the equilibria were only followed. Now there is time to search.
+    result, cycle = replace(result, analysis=analyse(scenario)), None
+    # Under an intervention that lasts, the run is not heading for the cycle of the plain model.
+    if run.complete and all(effect.end < scenario.until for effect in scenario.effects):
+        cycle = settled_cycle(scenario, run.states[:, -1], scenario.until, result.analysis.threshold, give_way)
+    return replace(result, settled=True, cycle=cycle, thresholds=threshold_values(scenario, spans, give_way))

@@ -1,0 +1,1 @@
+"""A model's formulas as Python functions, NumPy functions and SymPy expressions."""

@@ -1,0 +1,1 @@
+"""Studies that vary a scenario: bifurcations, sensitivity, targets, interventions and ensembles."""
