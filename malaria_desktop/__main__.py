@@ -42,11 +42,11 @@ def main(arguments: list[str] | None = None) -> int:
 def _dispatch(options: argparse.Namespace) -> int:
     # Imported here, so that the commands never load Qt and --help never loads SciPy.
     if options.command is None:
-        from malaria_desktop.gui.application import open_window
+        from malaria_desktop.gui.app.application import open_window
 
         return open_window(options.file)
     if options.command == "selftest":
-        from malaria_desktop.gui.selftest import self_test
+        from malaria_desktop.gui.app.selftest import self_test
 
         return self_test()
     from malaria_desktop.cli import commands, data_commands, desktop
@@ -61,7 +61,7 @@ def _dispatch(options: argparse.Namespace) -> int:
         "desktop": desktop.change_desktop,
     }[options.command](options)
     if pictures := {kind: Path(path) for kind in PICTURE_KINDS if (path := getattr(options, kind, None))}:
-        from malaria_desktop.gui.export.headless import write_pictures
+        from malaria_desktop.gui.app.headless import write_pictures
 
         write_pictures(scene_from(options), pictures)
     return 0

@@ -28,8 +28,8 @@ class PeakView(View):
 """
 USE = """
 from malaria_desktop.files.catalogue import built_in
-from malaria_desktop.gui.application import prepare_application
-from malaria_desktop.gui.window import MainWindow
+from malaria_desktop.gui.app.application import prepare_application
+from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.model.scene import Scene
 
 application, window = prepare_application(), MainWindow(Scene.of(built_in("vector")))

@@ -10,8 +10,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 
 from malaria_desktop.files.catalogue import built_in
-from malaria_desktop.gui.application import prepare_application
-from malaria_desktop.gui.window import MainWindow
+from malaria_desktop.gui.app.application import prepare_application
+from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene

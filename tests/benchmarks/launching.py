@@ -43,7 +43,7 @@ main([])
 USE = """
 import pathlib, re, tempfile, time
 from malaria_desktop.files.catalogue import built_in_lessons
-from malaria_desktop.gui.application import prepare_application, start_window
+from malaria_desktop.gui.app.application import prepare_application, start_window
 application = prepare_application()
 window = start_window(pathlib.Path(tempfile.mkdtemp()))
 window.presenter.toggle()

@@ -6,8 +6,8 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QProcess, QThread
 
 from malaria_desktop.files.catalogue import built_in
-from malaria_desktop.gui.application import prepare_application, start_window
-from malaria_desktop.gui.window import MainWindow
+from malaria_desktop.gui.app.application import prepare_application, start_window
+from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.model.scene import Scene
 from tests.gui.rig import Rig
 

@@ -13,7 +13,7 @@ import pytest
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.data.table import read_table
 from malaria_desktop.files.lesson_reader import open_lesson
-from malaria_desktop.gui import data_dialog
+from malaria_desktop.gui.dialogs import data_import
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
 
@@ -98,7 +98,7 @@ def test_closing_during_a_fit_leaves_no_process(rig):
 
 KILLED_WHILE_SAVING = """
 import os, pathlib, signal, sys
-from malaria_desktop.gui.application import prepare_application, start_window
+from malaria_desktop.gui.app.application import prepare_application, start_window
 application, folder = prepare_application(), pathlib.Path(sys.argv[1])
 window = start_window(folder)
 window.lecture.source.path = folder / "mine.malaria"
@@ -126,7 +126,7 @@ def test_a_kill_during_a_save_keeps_the_old_file_and_the_work_is_recovered(start
 
 def test_the_window_goes_on_while_a_large_table_is_read(rig, tmp_path, monkeypatch):
     gate = threading.Event()
-    monkeypatch.setattr(data_dialog, "read_table", lambda *arguments: gate.wait(20) and read_table(*arguments))
+    monkeypatch.setattr(data_import, "read_table", lambda *arguments: gate.wait(20) and read_table(*arguments))
     (path := tmp_path / "cases.csv").write_text("day,cases\n0,1\n7,3\n")
     rig.show_view("map")
     rig.drop(path)
@@ -140,7 +140,7 @@ def test_the_window_goes_on_while_a_large_table_is_read(rig, tmp_path, monkeypat
 
 FAULT_IN_PAINTING = """
 import pathlib, sys
-from malaria_desktop.gui.application import prepare_application, start_window
+from malaria_desktop.gui.app.application import prepare_application, start_window
 from malaria_desktop.gui.plots.marks import Curve
 application = prepare_application()
 window = start_window(pathlib.Path(sys.argv[1]))

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from malaria_desktop.gui.crashes import catch_exceptions
+from malaria_desktop.gui.app.crash_log import catch_exceptions
 
 
 def test_pause_scrub_and_play_go_on_from_there(rig):

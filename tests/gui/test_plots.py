@@ -8,7 +8,7 @@ from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.gui.plots.geometry import Viewport, evenly
 from malaria_desktop.gui.plots.marks import Dot, Label, qpoint
 from malaria_desktop.gui.plots.ticks import linear_ticks
-from malaria_desktop.gui.rich_text import as_plain
+from malaria_desktop.gui.theme.rich_text import as_plain
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.run import simulate
 from tests.support import MODELS, scenario

@@ -21,11 +21,11 @@ from PySide6.QtWidgets import (
 import malaria_desktop
 from malaria_desktop.files.catalogue import RESOURCES, built_in, built_in_lessons
 from malaria_desktop.files.lesson_reader import open_lesson
-from malaria_desktop.gui.colours import contrast
-from malaria_desktop.gui.look import THEMES, Look
 from malaria_desktop.gui.plots.figure import Figure
 from malaria_desktop.gui.plots.marks import Label
-from malaria_desktop.gui.rich_text import as_plain
+from malaria_desktop.gui.theme.appearance import THEMES, Look
+from malaria_desktop.gui.theme.colours import contrast
+from malaria_desktop.gui.theme.rich_text import as_plain
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.lesson import Lesson, Step
 from malaria_desktop.model.names import GREEK

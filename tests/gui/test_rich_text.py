@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.paragraphs import paragraph
-from malaria_desktop.gui.rich_text import Sub, elided, filled, joined, text_width
+from malaria_desktop.gui.theme.rich_text import Sub, elided, filled, joined, text_width
 
 
 def test_a_sentence_is_filled_in_any_order_and_its_parts_stay_text():

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QDialog
 from malaria_desktop.files.catalogue import built_in, built_in_lessons
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.files.lesson_writer import save_lesson
+from malaria_desktop.gui.panels.control_row import ControlRow
 from malaria_desktop.gui.widgets.basics import Button, NumberField
-from malaria_desktop.gui.widgets.choice import Choice
-from malaria_desktop.gui.widgets.control_row import ControlRow
+from malaria_desktop.gui.widgets.combo_box import Choice
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.numbers import show_number
 from tests.gui.rig import LEFT

@@ -4,7 +4,7 @@ import time
 
 from malaria_desktop.files.catalogue import built_in_lessons, model_listing
 from malaria_desktop.files.lesson_reader import open_lesson
-from malaria_desktop.gui.look import THEMES
+from malaria_desktop.gui.theme.appearance import THEMES
 from malaria_desktop.gui.views.registry import view_titles
 from tests.rehearsal.program import wait_for
 

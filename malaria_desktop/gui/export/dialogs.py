@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.export.pictures import checked_size
 from malaria_desktop.gui.plots.figure import LEGEND, Figure
-from malaria_desktop.gui.rich_text import filled
-from malaria_desktop.gui.symbols import R0
+from malaria_desktop.gui.theme.rich_text import filled
+from malaria_desktop.gui.theme.symbols import R0
 from malaria_desktop.gui.widgets.basics import NumberField, plain_label, row
-from malaria_desktop.gui.widgets.choice import Choice
+from malaria_desktop.gui.widgets.combo_box import Choice
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import read_number

@@ -15,12 +15,12 @@ from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.export.animation import gif_frames, write_gif
 from malaria_desktop.gui.export.dialogs import PictureDialog, TableDialog
 from malaria_desktop.gui.export.pictures import Page, picture_writer
-from malaria_desktop.gui.file_dialogs import FileDialogs
-from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.messages import saved
-from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.tasks import Tasks, Tick
+from malaria_desktop.gui.state.export_tasks import Tasks, Tick
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.state.messages import saved
+from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.views.view import View
+from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.model.language import tr
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.run import simulate_while_valid

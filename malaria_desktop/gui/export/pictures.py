@@ -15,12 +15,12 @@ from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
 from malaria_desktop.files.text import write_bytes
-from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.look import FONT_FAMILY
 from malaria_desktop.gui.plots.figure import Figure
 from malaria_desktop.gui.plots.headline import headline_height, headline_marks, sentence
 from malaria_desktop.gui.plots.marks import paint_marks
-from malaria_desktop.gui.rich_text import text_width
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.appearance import FONT_FAMILY
+from malaria_desktop.gui.theme.rich_text import text_width
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 

@@ -6,10 +6,10 @@ from PySide6.QtCore import QEvent, QObject, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
-from malaria_desktop.gui.lessons.lecture import Lecture
 from malaria_desktop.gui.plots.marks import Label, paint_marks
 from malaria_desktop.gui.plots.paragraphs import paragraph
-from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.state.lesson_player import Lecture
+from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
 from malaria_desktop.model.language import tr
 

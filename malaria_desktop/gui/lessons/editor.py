@@ -9,12 +9,12 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QFocusEvent, QHideEvent
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QPlainTextEdit, QVBoxLayout, QWidget
 
-from malaria_desktop.gui.lessons.lecture import Lecture, Source
-from malaria_desktop.gui.rich_text import filled
-from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import title_of
+from malaria_desktop.gui.state.lesson_player import Lecture, Source
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.rich_text import filled
+from malaria_desktop.gui.theme.symbols import title_of
 from malaria_desktop.gui.widgets.basics import Button, NumberField, TickBox, plain_label, row
-from malaria_desktop.gui.widgets.choice import Choice
+from malaria_desktop.gui.widgets.combo_box import Choice
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import Glide, Lesson, Step

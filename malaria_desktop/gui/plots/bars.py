@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.colours import translucent
 from malaria_desktop.gui.plots.marks import Box, Label, Leader, Mark
 from malaria_desktop.gui.plots.panel import Panel
-from malaria_desktop.gui.rich_text import Rich, elided, text_width
+from malaria_desktop.gui.theme.colours import translucent
+from malaria_desktop.gui.theme.rich_text import Rich, elided, text_width
 
 
 @dataclass(frozen=True)

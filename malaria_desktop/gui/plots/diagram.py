@@ -8,17 +8,17 @@ from functools import lru_cache
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.colours import blend
-from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.diagram_layout import DiagramLayout, Node
 from malaria_desktop.gui.plots.geometry import distances
 from malaria_desktop.gui.plots.labels import BESIDE, ON_IT, Placer
 from malaria_desktop.gui.plots.marks import Box, Curve, Label, Mark, arrowhead, qpoint
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.time_axis import time_words
-from malaria_desktop.gui.rich_text import elided, joined, text_width
-from malaria_desktop.gui.symbols import symbol_of, typeset
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.appearance import Look
+from malaria_desktop.gui.theme.colours import blend
+from malaria_desktop.gui.theme.rich_text import elided, joined, text_width
+from malaria_desktop.gui.theme.symbols import symbol_of, typeset
 from malaria_desktop.model.expression import evaluate, names_in
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Flow, Model, State

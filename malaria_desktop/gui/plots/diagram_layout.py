@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.rich_text import text_width
+from malaria_desktop.gui.theme.rich_text import text_width
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Flow, Model, Population, State
 from malaria_desktop.numerics.arrays import Array

@@ -9,14 +9,14 @@ from typing import Any
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QHideEvent, QPainter, QPixmap, QTransform
 
-from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.panel_view import PointedView
 from malaria_desktop.gui.plots.paragraphs import paragraph
 from malaria_desktop.gui.plots.plot import Plot
-from malaria_desktop.gui.plots.pointing import PointedView
-from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.appearance import Look
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array

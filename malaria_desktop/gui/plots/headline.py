@@ -4,13 +4,13 @@ import math
 
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.paragraphs import paragraph
 from malaria_desktop.gui.plots.series import NOMINAL_SIZE
-from malaria_desktop.gui.rich_text import Rich, elided, joined, text_width
-from malaria_desktop.gui.symbols import R0
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.appearance import Look
+from malaria_desktop.gui.theme.rich_text import Rich, elided, joined, text_width
+from malaria_desktop.gui.theme.symbols import R0
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_apart, show_number, show_percent

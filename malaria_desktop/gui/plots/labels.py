@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.colours import translucent
-from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.marks import Box, Curve, Label, Leader, Mark
-from malaria_desktop.gui.rich_text import Rich, elided, text_width
+from malaria_desktop.gui.theme.appearance import Look
+from malaria_desktop.gui.theme.colours import translucent
+from malaria_desktop.gui.theme.rich_text import Rich, elided, text_width
 from malaria_desktop.numerics.arrays import Array
 
 AROUND = np.array([1 + 1j, -1 - 1j, 1, -1, 1 - 1j, -1 + 1j, 1j, -1j])

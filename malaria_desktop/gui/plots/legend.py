@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.marks import Curve, Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
-from malaria_desktop.gui.rich_text import Rich, Text, elided, filled, joined, text_width
-from malaria_desktop.gui.symbols import symbol_of, valued
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.rich_text import Rich, Text, elided, filled, joined, text_width
+from malaria_desktop.gui.theme.symbols import symbol_of, valued
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.run import Run

@@ -11,7 +11,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from malaria_desktop.gui.plots.geometry import dashes, segments_of, visible
-from malaria_desktop.gui.rich_text import Rich, draw_text, text_width
+from malaria_desktop.gui.theme.rich_text import Rich, draw_text, text_width
 from malaria_desktop.numerics.arrays import Array
 
 

@@ -10,11 +10,11 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGraphicsItem
 
-from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.look import Look
 from malaria_desktop.gui.plots.marks import Label, Mark, paint_marks
-from malaria_desktop.gui.rich_text import Rich, elided
-from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.appearance import Look
+from malaria_desktop.gui.theme.rich_text import Rich, elided
 
 
 class Layer(QGraphicsItem):

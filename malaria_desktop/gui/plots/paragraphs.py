@@ -7,7 +7,7 @@ from functools import lru_cache
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.marks import Label
-from malaria_desktop.gui.rich_text import Rich, elided, text_width
+from malaria_desktop.gui.theme.rich_text import Rich, elided, text_width
 
 
 def flowed(items: Sequence[Rich], box: QRectF, size: int, colour: str) -> list[Label]:

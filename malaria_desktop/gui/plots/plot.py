@@ -9,13 +9,13 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.geometry import Viewport
 from malaria_desktop.gui.plots.marks import Label, Leader, Mark
 from malaria_desktop.gui.plots.panel import Layer, Panel
 from malaria_desktop.gui.plots.ticks import Ticks, linear_ticks, log_ticks
-from malaria_desktop.gui.rich_text import Rich, as_plain, elided, text_width
-from malaria_desktop.gui.symbols import title_of, with_unit
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.rich_text import Rich, as_plain, elided, text_width
+from malaria_desktop.gui.theme.symbols import title_of, with_unit
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.numbers import show_percent

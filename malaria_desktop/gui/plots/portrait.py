@@ -7,17 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from malaria_desktop.gui.colours import translucent
-from malaria_desktop.gui.plots.field import direction_marks, equilibrium_dot, flow_arrows, nullcline_strokes
 from malaria_desktop.gui.plots.geometry import evenly
 from malaria_desktop.gui.plots.labels import Placer, readout
 from malaria_desktop.gui.plots.legend import dashed_companions
 from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Label, Mark, Shape, Strokes
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.rich_text import Rich
-from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import level_axis_title, symbol_of, valued
+from malaria_desktop.gui.plots.vector_field import direction_marks, equilibrium_dot, flow_arrows, nullcline_strokes
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.colours import translucent
+from malaria_desktop.gui.theme.rich_text import Rich
+from malaria_desktop.gui.theme.symbols import level_axis_title, symbol_of, valued
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr

@@ -7,9 +7,9 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.rich_text import Rich
-from malaria_desktop.gui.symbols import level_title, symbol_of, title_of
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.rich_text import Rich
+from malaria_desktop.gui.theme.symbols import level_title, symbol_of, title_of
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Population, Quantity

@@ -1,7 +1,7 @@
 """Time as it is shown: in words, and as an axis."""
 
-from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.plot import Axis
+from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.numbers import show_number

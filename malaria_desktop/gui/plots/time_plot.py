@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malaria_desktop.gui.colours import translucent
-from malaria_desktop.gui.plots.bands import band_handle, band_marks
 from malaria_desktop.gui.plots.geometry import Viewport, evenly
+from malaria_desktop.gui.plots.intervention_bands import band_handle, band_marks
 from malaria_desktop.gui.plots.labels import OFF_A_LINE, Placer, end_labels, readout
 from malaria_desktop.gui.plots.legend import dashed_companions, differences_text
 from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Mark, Points
@@ -16,9 +15,10 @@ from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import Group, Series, groups_for
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.plots.time_axis import time_axis, time_words
-from malaria_desktop.gui.rich_text import Rich, joined, text_width
-from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import valued
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.colours import translucent
+from malaria_desktop.gui.theme.rich_text import Rich, joined, text_width
+from malaria_desktop.gui.theme.symbols import valued
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.numbers import show_number
 from malaria_desktop.model.scene import Span

@@ -6,18 +6,18 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.colours import translucent
-from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.plots.bands import band_marks
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
+from malaria_desktop.gui.plots.intervention_bands import band_marks
 from malaria_desktop.gui.plots.labels import end_labels
 from malaria_desktop.gui.plots.layout import stack_plots
 from malaria_desktop.gui.plots.marks import Curve, Mark, Shape
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.plots.time_axis import time_axis, time_words
-from malaria_desktop.gui.rich_text import Rich, Text, filled, joined
-from malaria_desktop.gui.symbols import level_axis_title, symbol_of
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.colours import translucent
+from malaria_desktop.gui.theme.rich_text import Rich, Text, filled, joined
+from malaria_desktop.gui.theme.symbols import level_axis_title, symbol_of
 from malaria_desktop.gui.views.options import level_options, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button

@@ -9,8 +9,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.fit_dialog import ask_fit, fit_method, free_bounds, unknown_titles
-from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.dialogs.fit import ask_fit, fit_method, free_bounds, unknown_titles
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.labels import end_labels
 from malaria_desktop.gui.plots.layout import split, stack_plots
@@ -20,7 +19,8 @@ from malaria_desktop.gui.plots.paragraphs import flowed, paragraph
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.rich_text import Rich, elided, filled
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.rich_text import Rich, elided, filled
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.jobs.protocol import Job

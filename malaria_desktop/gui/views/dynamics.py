@@ -6,17 +6,17 @@ from functools import partial
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QMenu, QWidget
 
-from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import LEGEND, Figure, PanelMaker
 from malaria_desktop.gui.plots.layout import split
 from malaria_desktop.gui.plots.legend import Legend, dashed_companions
 from malaria_desktop.gui.plots.portrait import X_ZOOM, Y_ZOOM, Portrait
 from malaria_desktop.gui.plots.series import derived_title, groups_for, plottable_derived
 from malaria_desktop.gui.plots.time_plot import TimePlot
-from malaria_desktop.gui.symbols import state_words, symbol_of, words_of
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.symbols import state_words, symbol_of, words_of
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button, plain_label
-from malaria_desktop.gui.widgets.choice import Choice
+from malaria_desktop.gui.widgets.combo_box import Choice
 from malaria_desktop.gui.widgets.menus import add_option, menu_button
 from malaria_desktop.model.language import tr
 

@@ -7,8 +7,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.about import notes_of
-from malaria_desktop.gui.frame import Frame
+from malaria_desktop.gui.dialogs.about import notes_of
 from malaria_desktop.gui.plots.diagram import CompartmentDiagram
 from malaria_desktop.gui.plots.diagram_layout import column_count
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
@@ -17,6 +16,7 @@ from malaria_desktop.gui.plots.layout import split
 from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.paragraphs import paragraph
+from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.jobs.protocol import Job

@@ -7,7 +7,6 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.headline import show_r0
 from malaria_desktop.gui.plots.labels import ON_IT, Placer, readout
@@ -15,9 +14,10 @@ from malaria_desktop.gui.plots.legend import differences_text
 from malaria_desktop.gui.plots.marks import Box, Dot, Label, Mark, Picture, Strokes
 from malaria_desktop.gui.plots.plot import Axis, Plot, scale_axis
 from malaria_desktop.gui.plots.ticks import headroom, linear_ticks
-from malaria_desktop.gui.rich_text import Rich, as_plain
-from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import R0
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.rich_text import Rich, as_plain
+from malaria_desktop.gui.theme.symbols import R0
 from malaria_desktop.gui.views.options import at_means, check_autonomous, endemic_title, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label

@@ -1,8 +1,8 @@
 """What the views offer in their lists, and what they need of a model."""
 
-from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.rich_text import Rich
-from malaria_desktop.gui.symbols import level_title, title_of
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.rich_text import Rich
+from malaria_desktop.gui.theme.symbols import level_title, title_of
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model

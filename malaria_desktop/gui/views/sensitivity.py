@@ -6,12 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.bars import Bar, BarRow, Bars
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.marks import Label, Mark
-from malaria_desktop.gui.rich_text import Rich, filled, text_width
-from malaria_desktop.gui.symbols import R0, title_of
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.rich_text import Rich, filled, text_width
+from malaria_desktop.gui.theme.symbols import R0, title_of
 from malaria_desktop.gui.views.options import at_means, check_autonomous, check_infection, endemic_title
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.jobs.protocol import Job

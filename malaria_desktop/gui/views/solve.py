@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.messages import unusable
 from malaria_desktop.gui.plots.bars import Bar, BarRow, Bars
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.marks import Label, Mark
-from malaria_desktop.gui.rich_text import Rich, elided, filled, text_width
-from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import R0, level_title, symbol_of, title_of, valued
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.state.messages import unusable
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.rich_text import Rich, elided, filled, text_width
+from malaria_desktop.gui.theme.symbols import R0, level_title, symbol_of, title_of, valued
 from malaria_desktop.gui.views.options import check_autonomous, level_options, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label

@@ -8,8 +8,6 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.colours import translucent
-from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.labels import Placer
 from malaria_desktop.gui.plots.layout import split
@@ -18,8 +16,10 @@ from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.paragraphs import flowed, paragraph
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.rich_text import Rich, Sub, text_width
-from malaria_desktop.gui.symbols import symbol_of
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.colours import translucent
+from malaria_desktop.gui.theme.rich_text import Rich, Sub, text_width
+from malaria_desktop.gui.theme.symbols import symbol_of
 from malaria_desktop.gui.views.options import check_autonomous
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr

@@ -6,17 +6,17 @@ from itertools import groupby
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.frame import Frame
-from malaria_desktop.gui.plots.field import equilibrium_dot
 from malaria_desktop.gui.plots.figure import Figure, PanelMaker
 from malaria_desktop.gui.plots.geometry import evenly
 from malaria_desktop.gui.plots.labels import BESIDE, Placer
 from malaria_desktop.gui.plots.marks import Curve, Dot, Mark
 from malaria_desktop.gui.plots.plot import Axis, Plot, scale_axis
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.rich_text import filled
-from malaria_desktop.gui.store import Store
-from malaria_desktop.gui.symbols import R0, level_axis_title, symbol_of, valued
+from malaria_desktop.gui.plots.vector_field import equilibrium_dot
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.rich_text import filled
+from malaria_desktop.gui.theme.symbols import R0, level_axis_title, symbol_of, valued
 from malaria_desktop.gui.views.options import at_means, check_autonomous, level_options, parameter_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label

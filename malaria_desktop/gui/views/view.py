@@ -8,12 +8,12 @@ from typing import ClassVar
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
-from malaria_desktop.gui.frame import Frame
 from malaria_desktop.gui.plots.figure import Figure
-from malaria_desktop.gui.rich_text import Text
-from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.rich_text import Text
 from malaria_desktop.gui.widgets.basics import row
-from malaria_desktop.gui.widgets.choice import Choice
+from malaria_desktop.gui.widgets.combo_box import Choice
 from malaria_desktop.jobs.protocol import Job, Reply
 from malaria_desktop.jobs.scene_results import inputs_of
 from malaria_desktop.model.errors import InputError

@@ -1,1 +1,1 @@
-"""The controls around the figures."""
+"""Controls that know nothing of malaria."""

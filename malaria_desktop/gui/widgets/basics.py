@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from malaria_desktop.gui.rich_text import Text, as_plain, draw_in, menu_text, tooltip
+from malaria_desktop.gui.theme.rich_text import Text, as_plain, draw_in, menu_text, tooltip
 from malaria_desktop.gui.widgets.icons import draw_icon, icon
 from malaria_desktop.model.numbers import show_number
 

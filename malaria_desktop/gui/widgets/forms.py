@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QGridLayout, QScrollArea, QWidget
 
-from malaria_desktop.gui.rich_text import Text, as_plain
+from malaria_desktop.gui.theme.rich_text import Text, as_plain
 from malaria_desktop.gui.widgets.basics import Button, NumberField, TickBox, plain_label, row
 from malaria_desktop.model.errors import InputError, located
 from malaria_desktop.model.language import tr

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from malaria_desktop.gui.rich_text import menu_text
+from malaria_desktop.gui.theme.rich_text import menu_text
 from malaria_desktop.gui.widgets.basics import Button
 
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QFocusEvent, QHideEvent, QKeyEvent, QMouseEven
 from PySide6.QtWidgets import QSizePolicy, QSlider
 
 from malaria_desktop.gui.plots.marks import pen
-from malaria_desktop.gui.store import Store
+from malaria_desktop.gui.state.store import Store
 
 STEPS = 1000
 _SNAP_PIXELS = 3

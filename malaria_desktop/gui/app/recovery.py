@@ -1,0 +1,99 @@
+"""Keeping what is on screen for the next start, whether this one ends well or not."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer
+
+from malaria_desktop.files.lesson_reader import open_lesson
+from malaria_desktop.files.lesson_writer import lesson_text
+from malaria_desktop.files.preferences import Preferences, preferences_text
+from malaria_desktop.files.text import write_bytes
+from malaria_desktop.gui.app.documents import Documents
+from malaria_desktop.gui.state.lesson_player import Lecture, Source
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.lesson import Lesson
+
+PREFERENCES = "preferences.json"
+_SCENARIO, _LESSON = "last-scenario.malaria", "last-lesson.malaria"
+
+
+class Recovery(QObject):
+    def __init__(
+        self, store: Store, lecture: Lecture, documents: Documents, preferences: Preferences, folder: Path
+    ) -> None:
+        super().__init__(store)
+        self._store, self._lecture, self._documents = store, lecture, documents
+        self._preferences, self._folder = preferences, folder
+        self._kept: dict[str, object] = {}
+        # A slow disk must not hold up a frame.
+        self._writer = ThreadPoolExecutor(1)
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+        left_behind = os.path.exists(folder / "running.lock")  # noqa: PTH110 - It never raises.
+        self._lock = QLockFile(str(folder / "running.lock"))
+        self._lock.setStaleLockTime(0)
+        self._crashed = self._lock.tryLock(0) and left_behind
+        self._timer = QTimer(self, singleShot=True, interval=1500)
+        self._timer.timeout.connect(self.keep)
+        for signal in (store.scene_changed, store.look_changed, lecture.changed, documents.changed):
+            signal.connect(self._timer.start)
+
+    def restore(self) -> None:
+        scenario, lesson, preferences = self._read(_SCENARIO), self._read(_LESSON), self._preferences
+        if scenario is None:
+            return
+        # A file that did not come back whole must not be saved over with what is left.
+        whole = lesson is not None or preferences.step < 0
+        index = min(max(preferences.step, 0), len(lesson.steps) - 1) if lesson else 0
+        path = Path(preferences.path) if preferences.path and whole else None
+        self._lecture.resume(lesson, index, Source(path, None if preferences.unsaved else lesson or scenario))
+        self._store.load(scenario.steps[0].scene, scenario.steps[0].time)
+        if self._crashed:
+            self._store.told.emit(tr("The program did not close properly last time. Your work has been recovered."))
+
+    def keep(self) -> None:
+        lecture, preferences = self._lecture, self._preferences
+        preferences.step, preferences.path = lecture.index if lecture.lesson else -1, str(lecture.source.path or "")
+        preferences.unsaved = self._documents.unsaved
+        wanted = {
+            _SCENARIO: self._documents.scenario,
+            _LESSON: lecture.lesson,
+            PREFERENCES: preferences_text(preferences),
+        }
+        for name, content in wanted.items():
+            if name not in self._kept or self._kept[name] != content:
+                self._kept[name] = content
+                self._writer.submit(_write, self._folder / name, content)
+
+    def close(self) -> None:
+        if not self._timer.signalsBlocked():
+            self._timer.blockSignals(True)
+            self.keep()
+            self._writer.shutdown()
+            self._lock.unlock()
+
+    def _read(self, name: str) -> Lesson | None:
+        path = self._folder / name
+        try:
+            return open_lesson(path)
+        except InputError:
+            # It may be from a newer version, so it is set aside rather than written over.
+            with suppress(OSError):
+                path.replace(path.with_stem(f"{path.stem}-unreadable"))
+            return None
+
+
+def _write(path: Path, content: object) -> None:
+    # On a full or read-only disk there is no recovery, and the lecture still goes on.
+    with suppress(InputError, OSError):
+        if isinstance(content, Lesson):
+            write_bytes(path, lesson_text(content).encode("utf-8", "replace"))
+        elif isinstance(content, str):
+            write_bytes(path, content.encode())
+        else:
+            path.unlink(missing_ok=True)

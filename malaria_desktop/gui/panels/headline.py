@@ -1,0 +1,48 @@
+"""The widget that shows R0 and its sentence."""
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from malaria_desktop.gui.plots.headline import headline_height, headline_marks
+from malaria_desktop.gui.plots.marks import Label, Mark, paint_marks
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.rich_text import as_plain, tooltip
+from malaria_desktop.model.language import tr
+
+
+class Headline(QWidget):
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        self._frame: Frame | None = None
+        self.setAccessibleName(tr("R0 and what will happen"))
+        explanation = tr(
+            "R0 counts the new human cases that one case causes, through the mosquitoes, when nobody else is infected. "
+            "Some sources count each step by itself: that is the value per generation, the square root of R0. "
+            "The red tick on a slider is where R0 is 1."
+        )
+        self.setToolTip(tooltip(explanation))
+        store.result_changed.connect(self._refresh)
+        store.look_changed.connect(self._refresh)
+        self._refresh()
+
+    @property
+    def marks(self) -> list[Mark]:
+        return headline_marks(self._frame, QRectF(self.rect())) if self._frame else []
+
+    @property
+    def text(self) -> str:
+        return " ".join(as_plain(mark.text) for mark in self.marks if isinstance(mark, Label))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            paint_marks(painter, self.marks, QRectF(self.rect()), exact=False)
+
+    def _refresh(self) -> None:
+        self.setFixedHeight(headline_height(self._store.look))
+        self._frame = Frame.of(self._store) or self._frame
+        if self._frame and self._frame.result.settled:
+            self.setAccessibleDescription(self.text)
+        self.update()

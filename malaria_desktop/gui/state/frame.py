@@ -1,0 +1,90 @@
+"""Everything that a figure needs in order to draw itself once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.appearance import Look
+from malaria_desktop.jobs.scene_results import Result
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.model import Model
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.scene import Display, Scene
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.system import parameters_at
+from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria
+from malaria_desktop.numerics.equilibria.search import Equilibrium, steady_states
+
+# Following the equilibria at every frame is given up for a model whose analysis takes longer than this.
+_MOMENTARY_SECONDS = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """`time` is the playhead, or None for the whole run. Axes refit when `epoch` changes, and never while `held`."""
+
+    result: Result
+    scene: Scene
+    look: Look
+    time: float | None = None
+    held: bool = False
+    epoch: int = 0
+    answer: Any = None
+    """What the worker process has so far for the figure's question."""
+    excuse: str = ""
+    """Why there is no answer, in a whole sentence."""
+    pointed: str = ""
+
+    @classmethod
+    def of(cls, store: Store) -> Frame | None:
+        """None until the result and the scene are of the same model, which leaves the last picture in place."""
+        result = store.result
+        if result is None or result.scenario.model is not store.scenario.model or result.number < store.fitted_from:
+            return None
+        time = store.playback.time
+        time = None if time is None else min(time, float(result.run.times[-1]))
+        return cls(result, store.scene, store.look, time, store.dragging, store.fitted_from, pointed=store.pointed)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.result.scenario
+
+    @property
+    def model(self) -> Model:
+        return self.scenario.model
+
+    @property
+    def display(self) -> Display:
+        return self.scene.display
+
+    @cached_property
+    def parameters(self) -> Array:
+        """The values in force at the playhead; for the whole run, those of the controls."""
+        if self.time is None:
+            return np.array(self.scenario.parameters)
+        return parameters_at(self.model, self.scenario.regime_at(self.time), self.time)
+
+    @cached_property
+    def momentary(self) -> bool:
+        return tuple(self.parameters.tolist()) != self.scenario.parameters
+
+    @cached_property
+    def equilibria(self) -> tuple[Equilibrium, ...]:
+        """Where the state would go if `parameters` stayed as they are."""
+        if not self.momentary:
+            return self.result.analysis.equilibria + self.result.negative
+        if self.result.analysis_seconds > _MOMENTARY_SECONDS:
+            return ()
+        try:
+            frozen = replace(self.scenario.timeless(), parameters=tuple(self.parameters.tolist()))
+        except InputError:  # A season has taken a parameter past its limit.
+            return ()
+        found = steady_states(frozen, self.result.analysis.equilibria).equilibria
+        if self.display.negative and len(self.model.states) == 2:
+            found += negative_equilibria(frozen, np.array([state.high for state in self.model.states]))
+        return found

@@ -1,0 +1,1 @@
+"""Colours, fonts, style sheets, and text with subscripts."""
