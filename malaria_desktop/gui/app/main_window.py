@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 from malaria_desktop.files.data.cells import DATA_SUFFIXES
 from malaria_desktop.files.lesson_reader import holds_toml
 from malaria_desktop.files.preferences import Preferences, read_preferences
-from malaria_desktop.gui.app.commands import install_commands, update_commands
+from malaria_desktop.gui.app.commands import install_commands
 from malaria_desktop.gui.app.documents import Documents
+from malaria_desktop.gui.app.menus import menus_for, update_commands
 from malaria_desktop.gui.app.presenter import Presenter
 from malaria_desktop.gui.app.recovery import PREFERENCES, Recovery
 from malaria_desktop.gui.dialogs.data_import import open_data, paste_data
@@ -58,7 +59,7 @@ class MainWindow(QMainWindow):
         self._place()
         apply_look(self, store.look)
         self.dock = ParameterDock(store)
-        self.commands = install_commands(self)
+        self.commands = install_commands(self, menus_for(self))
         self._assemble()
         self._connect()
         self.view.figure.setFocus()

@@ -5,8 +5,7 @@ import re
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.symbols import typeset
-from malaria_desktop.gui.views.options import parameter_options
+from malaria_desktop.gui.theme.symbols import parameter_options, typeset
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.gui.widgets.combo_box import Choice
 from malaria_desktop.gui.widgets.forms import FormDialog

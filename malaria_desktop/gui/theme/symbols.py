@@ -7,6 +7,7 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Quantity, State
 from malaria_desktop.model.names import GREEK, split_name
 from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.scene import Scene
 
 R0: Rich = ("R", Sub("0"))
 
@@ -60,3 +61,10 @@ def valued(symbol: Rich, value: float) -> Rich:
 
 def with_unit(title: Rich, unit: str) -> Rich:
     return (*title, f" ({unit})") if unit and unit.lower() not in as_plain(title).lower() else title
+
+
+def parameter_options(scene: Scene) -> dict[str, Rich]:
+    """Every parameter, with the biting rate first."""
+    model = scene.scenario.model
+    ordered = sorted(model.parameters, key=lambda parameter: parameter.name != model.biting)
+    return {parameter.name: title_of(parameter) for parameter in ordered}

@@ -17,8 +17,8 @@ from malaria_desktop.gui.plots.time_axis import time_axis, time_words
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import Rich, Text, filled, joined
-from malaria_desktop.gui.theme.symbols import level_axis_title, symbol_of
-from malaria_desktop.gui.views.options import level_options, parameter_options
+from malaria_desktop.gui.theme.symbols import level_axis_title, parameter_options, symbol_of
+from malaria_desktop.gui.views.options import level_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.gui.widgets.forms import RangesDialog

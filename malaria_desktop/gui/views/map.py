@@ -17,8 +17,8 @@ from malaria_desktop.gui.plots.ticks import headroom, linear_ticks
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import Rich, as_plain
-from malaria_desktop.gui.theme.symbols import R0
-from malaria_desktop.gui.views.options import at_means, check_autonomous, endemic_title, parameter_options
+from malaria_desktop.gui.theme.symbols import R0, parameter_options
+from malaria_desktop.gui.views.options import at_means, check_autonomous, endemic_title
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.jobs.protocol import Job

@@ -2,7 +2,7 @@
 
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.rich_text import Rich
-from malaria_desktop.gui.theme.symbols import level_title, title_of
+from malaria_desktop.gui.theme.symbols import level_title
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
@@ -21,13 +21,6 @@ def check_autonomous(scenario: Scenario, parameters: int) -> None:
 def check_infection(scenario: Scenario) -> None:
     if not scenario.model.infected:
         raise InputError(tr("This view needs a model with an infection."))
-
-
-def parameter_options(scene: Scene) -> dict[str, Rich]:
-    """Every parameter, with the biting rate first."""
-    model = scene.scenario.model
-    ordered = sorted(model.parameters, key=lambda parameter: parameter.name != model.biting)
-    return {parameter.name: title_of(parameter) for parameter in ordered}
 
 
 def level_options(scene: Scene) -> dict[str, Rich]:

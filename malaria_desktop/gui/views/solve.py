@@ -14,8 +14,8 @@ from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.messages import unusable
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import Rich, elided, filled, text_width
-from malaria_desktop.gui.theme.symbols import R0, level_title, symbol_of, title_of, valued
-from malaria_desktop.gui.views.options import check_autonomous, level_options, parameter_options
+from malaria_desktop.gui.theme.symbols import R0, level_title, parameter_options, symbol_of, title_of, valued
+from malaria_desktop.gui.views.options import check_autonomous, level_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label
 from malaria_desktop.jobs.protocol import Job

@@ -16,8 +16,8 @@ from malaria_desktop.gui.plots.vector_field import equilibrium_dot
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import filled
-from malaria_desktop.gui.theme.symbols import R0, level_axis_title, symbol_of, valued
-from malaria_desktop.gui.views.options import at_means, check_autonomous, level_options, parameter_options
+from malaria_desktop.gui.theme.symbols import R0, level_axis_title, parameter_options, symbol_of, valued
+from malaria_desktop.gui.views.options import at_means, check_autonomous, level_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.jobs.protocol import Job

@@ -1,0 +1,209 @@
+"""The menus: every command of the main window, with its text and its keys."""
+
+from functools import partial
+from pathlib import Path
+from typing import Protocol
+
+from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
+from PySide6.QtWidgets import QDockWidget, QMenu, QWidget
+
+from malaria_desktop.files.catalogue import built_in_lessons
+from malaria_desktop.files.data.cells import DATA_SUFFIXES
+from malaria_desktop.files.preferences import Preferences
+from malaria_desktop.gui.app.commands import Command, Entry, Submenu
+from malaria_desktop.gui.app.documents import Documents
+from malaria_desktop.gui.app.presenter import Presenter
+from malaria_desktop.gui.dialogs.about import show_about, show_notes
+from malaria_desktop.gui.dialogs.data_import import open_data, paste_data
+from malaria_desktop.gui.dialogs.family import FamilyDialog, pin
+from malaria_desktop.gui.dialogs.help import show_help
+from malaria_desktop.gui.export.exporter import Exporter
+from malaria_desktop.gui.panels.talk_bar import ask_talk_sliders
+from malaria_desktop.gui.state.history import History
+from malaria_desktop.gui.state.lesson_player import Lecture
+from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.rich_text import menu_text
+from malaria_desktop.gui.views.registry import view_titles
+from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
+from malaria_desktop.gui.widgets.menus import add_option
+from malaria_desktop.model.language import tr
+
+
+class CommandTarget(Protocol):
+    """The parts and methods of the main window that commands act on."""
+
+    store: Store
+    history: History
+    lecture: Lecture
+    documents: Documents
+    presenter: Presenter
+    exporter: Exporter
+    files: FileDialogs
+    preferences: Preferences
+    commands: dict[str, QAction]
+
+    @property
+    def dock(self) -> QDockWidget: ...
+    def window(self) -> QWidget: ...
+    def open(self, path: Path) -> None: ...
+    def close(self) -> bool: ...
+    def play(self) -> None: ...
+    def escape(self) -> None: ...
+    def edit_model(self) -> None: ...
+    def edit_lesson(self, add: bool = False) -> None: ...
+
+
+def menus_for(window: CommandTarget) -> dict[str, list[Entry]]:
+    """The entries of each menu, by its title."""
+    return {
+        tr("&File"): _file_menu(window),
+        tr("&Edit"): _edit_menu(window),
+        tr("&View"): _view_menu(window),
+        tr("&Play"): _play_menu(window),
+        tr("&Lessons"): _lessons_menu(window),
+        tr("&Help"): _help_menu(window),
+    }
+
+
+def _file_menu(window: CommandTarget) -> list[Entry]:
+    documents, export = window.documents, window.exporter
+
+    def recent(menu: QMenu) -> None:
+        for name in window.preferences.recent:
+            menu.addAction(menu_text(Path(name).name), partial(window.open, Path(name))).setStatusTip(name)
+        if menu.isEmpty():
+            menu.addAction(tr("Nothing yet")).setEnabled(False)
+
+    def open_table() -> None:
+        window.files.ask_open(
+            tr("Open data"), tr("Tables"), DATA_SUFFIXES, partial(open_data, window.window(), window.store)
+        )
+
+    return [
+        Command("open", tr("&Open…"), lambda: documents.ask_open(window.open), ("Ctrl+O",)),
+        Submenu(tr("Open &recent"), recent),
+        Command("open-data", tr("Open &data…"), open_table),
+        None,
+        Command("save", tr("&Save"), documents.save, ("Ctrl+S",)),
+        Command("save-as", tr("Save &as…"), documents.save_as, ("Ctrl+Shift+S",)),
+        Command("save-scenario", tr("Save this &view alone…"), documents.save_scenario_as),
+        None,
+        Command("export-picture", tr("Export a &picture or animation…"), export.picture, ("Ctrl+E",)),
+        Command("export-table", tr("Export a &table…"), export.table, ("Ctrl+Shift+E",)),
+        Command("export-scipy", tr("Export a SciP&y script…"), partial(export.script, "py")),
+        Command("export-xpp", tr("Export an &XPPAUT file…"), partial(export.script, "ode")),
+        None,
+        Command("quit", tr("&Quit"), window.close, ("Ctrl+Q",)),
+    ]
+
+
+def _edit_menu(window: CommandTarget) -> list[Entry]:
+    store = window.store
+    return [
+        Command("undo", tr("&Undo"), window.history.undo, ("Ctrl+Z",)),
+        Command("redo", tr("R&edo"), window.history.redo, ("Ctrl+Shift+Z", "Ctrl+Y")),
+        None,
+        Command("copy", tr("&Copy the picture"), window.exporter.copy, ("Ctrl+C",)),
+        Command(
+            "paste",
+            tr("Paste a &table…"),
+            lambda: paste_data(window.window(), store, QGuiApplication.clipboard().text()),
+            ("Ctrl+V",),
+        ),
+        None,
+        Command("pin", tr("&Pin this run"), partial(pin, store), ("Ctrl+P",)),
+        Command("family", tr("Overlay a &family of runs…"), lambda: FamilyDialog(window.window(), store).ask()),
+        Command(
+            "unpin", tr("C&lear the pins and the family"), lambda: store.amend(pins=(), family=None), ("Ctrl+Shift+P",)
+        ),
+        None,
+        Command("edit-model", tr("Edit a copy of this &model"), window.edit_model),
+        Command(
+            "reset",
+            tr("&Reset to the preset"),
+            lambda: store.load(store.scene.with_preset(store.scene.preset)),
+            ("Ctrl+R",),
+        ),
+        Command("escape", tr("Cancel, &dismiss or leave"), window.escape, ("Esc",)),
+    ]
+
+
+def _view_menu(window: CommandTarget) -> list[Entry]:
+    store, presenter = window.store, window.presenter
+
+    def screens(menu: QMenu) -> None:
+        for screen in QGuiApplication.screens():
+            text = f"{screen.model() or screen.name()}  {screen.size().width()} × {screen.size().height()}"
+            add_option(menu, text, screen.name() == presenter.screen.name(), partial(presenter.pick_screen, screen))
+
+    def themes(menu: QMenu) -> None:
+        for name, text in (("light", tr("Light")), ("dark", tr("Dark")), ("contrast", tr("High contrast"))):
+            add_option(menu, text, name == store.look.theme.name, partial(presenter.set_theme, name))
+
+    return [
+        Command("present", tr("P&resent"), presenter.toggle, ("F5", "Shift+F5")),
+        Submenu(tr("Present &on"), screens),
+        Command("talk", tr("&Sliders for the talk…"), partial(ask_talk_sliders, window.window(), store), ("Ctrl+K",)),
+        Submenu(tr("&Theme"), themes),
+        Command("theme", tr("&Next theme"), presenter.next_theme, ("Ctrl+T",)),
+        Command("larger", tr("&Larger text"), partial(presenter.resize_text, 1), ("Ctrl++", "Ctrl+=")),
+        Command("smaller", tr("S&maller text"), partial(presenter.resize_text, -1), ("Ctrl+-",)),
+        Command("usual-size", tr("&Usual text"), partial(presenter.resize_text, 0), ("Ctrl+0",)),
+        None,
+        *(
+            Command(f"view-{name}", title, partial(store.amend, view=name), (f"Ctrl+{number}",) if number < 10 else ())
+            for number, (name, title) in enumerate(view_titles().items(), 1)
+        ),
+        None,
+        Command("fit", tr("Fit the &axes"), store.refit, ("Ctrl+F",)),
+        Command("dock", tr("Show or hide the &parameters"), window.dock.toggleViewAction().trigger, ("F9",)),
+    ]
+
+
+def _play_menu(window: CommandTarget) -> list[Entry]:
+    playback = window.store.playback
+    return [
+        Command("play", tr("&Play or pause"), window.play, ("Space",)),
+        Command("step-back", tr("Step &back"), lambda: playback.step(-1), ("Ctrl+Left",)),
+        Command("step-forward", tr("Step &forward"), lambda: playback.step(1), ("Ctrl+Right",)),
+        Command("whole-run", tr("Show the &whole run"), lambda: playback.seek(None), ("Ctrl+End",)),
+    ]
+
+
+def _lessons_menu(window: CommandTarget) -> list[Entry]:
+    lecture = window.lecture
+    return [
+        *(
+            Command(f"lesson-{path.stem}", tr(title), partial(window.documents.open, path, shipped=True))
+            for path, title in built_in_lessons().items()
+        ),
+        None,
+        Command("next", tr("&Next step"), lecture.forward, ("PgDown",)),
+        Command("previous", tr("&Previous step"), lecture.back, ("PgUp",)),
+        Command("close-lesson", tr("&Close the lesson"), window.documents.close_lesson),
+        None,
+        Command("add-step", tr("&Add this view as a step"), partial(window.edit_lesson, add=True), ("Ctrl+L",)),
+        Command("edit-lesson", tr("&Edit the lesson…"), window.edit_lesson),
+    ]
+
+
+def _help_menu(window: CommandTarget) -> list[Entry]:
+    return [
+        Command("help", tr("&Help"), partial(show_help, window.window()), ("F1",)),
+        Command("notes", tr("About this &model"), lambda: show_notes(window.window(), window.store.scenario.model)),
+        Command("about", tr("&About Malaria Desktop"), partial(show_about, window.window())),
+    ]
+
+
+def update_commands(window: CommandTarget) -> None:
+    """Enable what can be done now."""
+    actions, in_lesson, presenting = window.commands, window.lecture.lesson is not None, window.presenter.active
+    actions["undo"].setEnabled(window.history.can_undo)
+    actions["redo"].setEnabled(window.history.can_redo)
+    actions["dock"].setEnabled(not presenting)
+    actions["edit-model"].setEnabled(not presenting)
+    for name in ("next", "previous", "close-lesson", "save-scenario"):
+        actions[name].setEnabled(in_lesson)
+    # Some clickers send arrows. The sliders still have Up and Down.
+    for name, keys in (("next", ["PgDown", "Right"]), ("previous", ["PgUp", "Left"])):
+        actions[name].setShortcuts([QKeySequence(key) for key in keys[: 1 + presenting]])
