@@ -16,11 +16,11 @@ from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.views.view import View
 
 class Peak(Panel):
-    def still_marks(self):
+    def static_marks(self):
         return [self.heading_mark((f"Peak {self.frame.result.run.states[0].max():.2f}",))]
 
 class PeakFigure(Figure):
-    def wanted(self, frame):
+    def panel_factories(self, frame):
         return {"peak": Peak}
 
 class PeakView(View):

@@ -15,7 +15,7 @@ from malaria_desktop.files.catalogue import built_in_lessons
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.run import simulate
-from malaria_desktop.numerics.studies.intervention_impact import under_control
+from malaria_desktop.numerics.studies.intervention_impact import with_lasting_control
 from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
 from tests import oracles
 
@@ -53,7 +53,7 @@ class Facts:
         return self.run(**changes).series["paper_R1"][0]
 
     def controlled(self):
-        return oracles.solved(under_control(self.case, 300))[0]
+        return oracles.solved(with_lasting_control(self.case, 300))[0]
 
     def coverage(self, index=0):
         return 100 * self.case.measures[index].coverage
@@ -62,7 +62,7 @@ class Facts:
         return 100 * (
             1
             - self.run().values[-1, -1]
-            / simulate(self.case.uncontrolled(), np.array([0, self.case.until])).values[-1, -1]
+            / simulate(self.case.without_interventions(), np.array([0, self.case.until])).values[-1, -1]
         )
 
     def one_chain_dies(self):

@@ -13,18 +13,18 @@ from malaria_desktop.cli.options import fields_of, scene_from
 from malaria_desktop.cli.parser import PICTURE_KINDS, VARY
 from malaria_desktop.files.catalogue import built_in_models
 from malaria_desktop.files.export.csv_table import csv_blocks, run_columns, write_csv
-from malaria_desktop.model.errors import InputError, located
+from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import read_number, show_number
+from malaria_desktop.model.numbers import format_number, parse_number
 from malaria_desktop.numerics.analysis import Analysis, analyse
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import table_times
-from malaria_desktop.numerics.studies.comparison_runs import companions_of
+from malaria_desktop.numerics.studies.comparison_runs import comparison_runs_of
 from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
 from malaria_desktop.numerics.sweep import MAX_POINTS, sweep
-from malaria_desktop.wording.equilibria import equilibrium_title, show_eigenvalues
-from malaria_desktop.wording.headline import verdict
+from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues
+from malaria_desktop.wording.headline import outcome_sentence
 
 
 def list_models(_options: argparse.Namespace) -> None:
@@ -38,12 +38,12 @@ def list_models(_options: argparse.Namespace) -> None:
 def run_model(options: argparse.Namespace) -> None:
     """Writes the table. Pictures are drawn by the gui, to which the entry point hands them."""
     scene = scene_from(options)
-    with located("--step"):
-        times = table_times(scene.scenario.until, None if options.step is None else read_number(options.step))
+    with error_context("--step"):
+        times = table_times(scene.scenario.until, None if options.step is None else parse_number(options.step))
     if options.csv is None and any(getattr(options, kind) for kind in PICTURE_KINDS):
         return
     run = simulate(scene.scenario, times)
-    _write_table(run_columns(run, companions_of(scene)), options)
+    _write_table(run_columns(run, comparison_runs_of(scene)), options)
     if run.warning:
         print(tr("warning: {text}").format(text=run.warning), file=sys.stderr)
 
@@ -51,9 +51,9 @@ def run_model(options: argparse.Namespace) -> None:
 def sweep_model(options: argparse.Namespace) -> None:
     scenario, varied = scene_from(options).scenario, dict[str, Array]()
     for text in options.vary:
-        with located(f"--vary {text}"):
+        with error_context(f"--vary {text}"):
             name, *numbers = fields_of(r"([^=]+)=([^:]+):([^:]+):([^:]+)", text, VARY)
-            low, high, count = map(read_number, numbers)
+            low, high, count = map(parse_number, numbers)
             if count < 1 or count % 1 or count * math.prod(map(len, varied.values())) > MAX_POINTS:
                 message = tr("the count must be a whole number from 1 up, with at most {limit} points in all.")
                 raise InputError(message.format(limit=MAX_POINTS))
@@ -105,16 +105,16 @@ def _as_json(analysis: Analysis, elasticities: dict[str, float]) -> dict[str, ob
 
 def _as_text(analysis: Analysis, elasticities: dict[str, float]) -> list[str]:
     def shown(value: float) -> str:
-        return tr("undefined") if math.isnan(value) else show_number(value, 6)
+        return tr("undefined") if math.isnan(value) else format_number(value, 6)
 
     headline = tr("R0 = {full} for the full cycle, {single} per generation")
     lines = [headline.format(full=shown(analysis.r0), single=shown(analysis.r0_per_generation))]
     if analysis.r0_seasonal is not None:
         lines.append(tr("Seasonal R0 = {value}").format(value=shown(analysis.r0_seasonal)))
-    lines.append(verdict(analysis))
+    lines.append(outcome_sentence(analysis))
     for point in analysis.equilibria:
         values = zip(analysis.scenario.model.state_index, point.state, strict=True)
         lines += ["", equilibrium_title(point), "  " + ", ".join(f"{name} = {shown(value)}" for name, value in values)]
-        lines.append("  " + tr("eigenvalues: {values}").format(values=", ".join(show_eigenvalues(point))))
+        lines.append("  " + tr("eigenvalues: {values}").format(values=", ".join(format_eigenvalues(point))))
     lines += ["", tr("Sensitivity of R0 (d ln R0 / d ln p)")]
     return lines + [f"  {name:12} {shown(value)}" for name, value in elasticities.items()]

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from malaria_desktop.files.catalogue import built_in, model_ids
 from malaria_desktop.files.lesson_reader import open_lesson
-from malaria_desktop.model.errors import InputError, located
+from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import Step
 from malaria_desktop.model.model import Season
-from malaria_desktop.model.numbers import read_number
+from malaria_desktop.model.numbers import parse_number
 from malaria_desktop.model.scenario import Scaling, Scenario
 from malaria_desktop.model.scene import Scene
 
@@ -34,7 +34,7 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
 def scene_from(options: argparse.Namespace) -> Scene:
     scene = _scene(options.model, options.lesson_step)
     if options.preset is not None:
-        with located("--preset"):
+        with error_context("--preset"):
             scene = scene.with_preset(options.preset)
     return replace(scene, scenario=_changed(scene.scenario, options))
 
@@ -42,23 +42,23 @@ def scene_from(options: argparse.Namespace) -> Scene:
 def _changed(scenario: Scenario, options: argparse.Namespace) -> Scenario:
     values = {}
     for text in options.set:
-        with located(f"--set {text}"):
+        with error_context(f"--set {text}"):
             name, value = fields_of(r"([^=]+)=(.+)", text, _SET)
-            values[name] = read_number(value)
+            values[name] = parse_number(value)
     # All at once, so that a population and its infected may be given in either order.
-    with located("--set"):
+    with error_context("--set"):
         scenario = scenario.with_values(values)
     if getattr(options, "until", None) is not None:
-        with located("--until"):
-            scenario = replace(scenario, until=read_number(options.until))
+        with error_context("--until"):
+            scenario = replace(scenario, until=parse_number(options.until))
     for text in options.season:
-        with located(f"--season {text}"):
+        with error_context(f"--season {text}"):
             name, *numbers = fields_of(r"([^=]+)=([^,]+)(?:,([^,]+)(?:,([^,]+))?)?", text, _SEASON)
-            scenario = scenario.with_season(Season(name, *(read_number(number) for number in numbers if number)))
+            scenario = scenario.with_season(Season(name, *(parse_number(number) for number in numbers if number)))
     for text in options.scale:
-        with located(f"--scale {text}"):
+        with error_context(f"--scale {text}"):
             name, factor, start, end = fields_of(r"([^=]+)=([^@]+)@([^:]+)(?::(.+))?", text, _SCALE)
-            scaling = Scaling(name, read_number(factor), read_number(start), read_number(end) if end else math.inf)
+            scaling = Scaling(name, parse_number(factor), parse_number(start), parse_number(end) if end else math.inf)
             scenario = replace(scenario, scalings=(*scenario.scalings, scaling))
     return scenario
 

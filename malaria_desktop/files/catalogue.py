@@ -8,7 +8,7 @@ from pathlib import Path
 from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.files.text import read_text
 from malaria_desktop.files.toml.table import Table
-from malaria_desktop.model.errors import located, unknown
+from malaria_desktop.model.errors import error_context, unknown_name_error
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 
@@ -27,25 +27,25 @@ def model_ids() -> tuple[str, ...]:
 @cache
 def built_in(identifier: str) -> Model:
     if identifier not in model_ids():
-        raise unknown(tr("model"), identifier, model_ids())
+        raise unknown_name_error(tr("model"), identifier, model_ids())
     path = RESOURCES / "models" / f"{identifier}.toml"
-    with located(path.name):
+    with error_context(path.name):
         return parse_model(read_text(path), identifier)
 
 
 @dataclass(frozen=True)
-class Listed:
+class ModelEntry:
     id: str
     name: str
     family: str
 
 
 @cache
-def model_listing() -> list[Listed]:
+def model_listing() -> list[ModelEntry]:
     """In teaching order. The first one opens with the program."""
     heads = {name: _head(RESOURCES / "models" / f"{name}.toml") for name in model_ids()}
     ordered = sorted(heads.items(), key=lambda entry: entry[1].number("order", math.inf))
-    return [Listed(name, head.text("name", name), head.text("family", "")) for name, head in ordered]
+    return [ModelEntry(name, head.text("name", name), head.text("family", "")) for name, head in ordered]
 
 
 def built_in_models() -> list[Model]:

@@ -10,7 +10,7 @@ from malaria_desktop.files.model_file import MAX_CHARACTERS, parse_model, read_s
 from malaria_desktop.files.text import read_text
 from malaria_desktop.files.toml.source_lines import with_line
 from malaria_desktop.files.toml.table import Table
-from malaria_desktop.model.errors import InputError, located
+from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import MAX_STEPS, Glide, Lesson, Step
 from malaria_desktop.model.model import Model, Season
@@ -31,7 +31,7 @@ def open_lesson(path: Path) -> Lesson:
 
 def open_file(path: Path) -> tuple[Lesson, bool]:
     """Also whether it is a model file, which is told from a lesson by what it holds, and opens as a scenario."""
-    with located(path.name):
+    with error_context(path.name):
         text = read_text(path)
         try:
             # A model that is past its limit is refused before the time is spent to parse it.
@@ -43,7 +43,7 @@ def open_file(path: Path) -> tuple[Lesson, bool]:
         return Lesson((Step(Scene.of(parse_model(text, path.stem))),)), True
 
 
-def holds_toml(path: Path) -> bool:
+def is_toml_file(path: Path) -> bool:
     """Whether it is TOML with something in it. Notepad may have named it .txt."""
     try:
         return len(Table.parse(read_text(path))) > 0
@@ -81,7 +81,7 @@ def _step(table: Table, models: dict[str, Model]) -> Step:
         glide = Glide(entry.text("parameter"), entry.number("from"), entry.number("seconds", Glide.seconds))
     scene, time = _scene(table, model), table.number("time") if "time" in table else None
     caption, question, play = table.text("caption", ""), table.text("question", ""), table.flag("play")
-    with located(table.place):
+    with error_context(table.place):
         return Step(scene, caption, question, glide, time, play)
 
 
@@ -95,7 +95,7 @@ def _scene(table: Table, model: Model) -> Scene:
     if "family" in table:
         (entry := table.table("family")).allow("parameter", "values")
         family = Family(entry.text("parameter"), entry.numbers("values"))
-        with located(entry.place):
+        with error_context(entry.place):
             family.check(model)
     settings, ranges, talk = table.table("settings"), table.table("ranges"), table.array("talk", limit=MAX_TALK)
     ranges.allow(*model.parameter_index)
@@ -122,8 +122,8 @@ def _scenario(table: Table, base: Scenario) -> Scenario:
     earlier = tuple(_regime(entry, base.model) for entry in table.tables("earlier"))
     if any(first.end >= second.end for first, second in pairwise(earlier)):
         raise table.error("earlier", tr("should be in order of time."))
-    with located(table.place):
-        plain = replace(base.timeless(), seasons=()).with_values(values)
+    with error_context(table.place):
+        plain = replace(base.with_seasons_only(), seasons=()).with_values(values)
         return replace(plain, until=until, seasons=seasons, scalings=scalings, measures=measures, earlier=earlier)
 
 
@@ -146,7 +146,7 @@ def _measure(table: Table) -> Measure:
 def _regime(table: Table, model: Model) -> Regime:
     table.allow("end", "set", "seasons")
     values, seasons, end = table.table("set").named_numbers(), _seasons(table, model), table.number("end")
-    with located(table.place):
+    with error_context(table.place):
         # No start can exceed a population then, whatever size that was given.
         empty = {state.name: min(state.default, 1e-9) for state in model.states}
         checked = replace(Scenario.of(model).with_values(empty | values), until=MIN_UNTIL, seasons=seasons)

@@ -9,7 +9,7 @@ from typing import Any
 from malaria_desktop.files.toml.source_lines import with_line
 from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model import expression
-from malaria_desktop.model.errors import InputError, located
+from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.expression import TIME, Expression, Name, Number
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import (
@@ -193,7 +193,7 @@ def _flow(table: Table, states: tuple[State, ...], names: Collection[str]) -> Fl
     table.allow("from", "to", "rate", "infection")
     known = {state.name: state for state in states}
     source, target = (table.choice(key, tr("state"), known, "") or None for key in ("from", "to"))
-    with located(table.place):
+    with error_context(table.place):
         if source == target:
             raise InputError(tr("a flow needs 'from', 'to' or both, and they must differ."))
         infection = table.flag("infection")

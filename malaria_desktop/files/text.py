@@ -31,10 +31,10 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    return decoded(read_bytes(path))
+    return decode_text(read_bytes(path))
 
 
-def decoded(data: bytes, fallback: Callable[[bytes], str] | None = None) -> str:
+def decode_text(data: bytes, fallback: Callable[[bytes], str] | None = None) -> str:
     """UTF-8, -16 or -32, with or without a byte-order mark, and any line ends. `fallback` reads any other text."""
     try:
         text = data.decode(_encoding(data))
@@ -58,12 +58,12 @@ def _encoding(data: bytes) -> str:
 
 
 def write_bytes(path: Path, data: bytes) -> None:
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         file.write(data)
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
+def atomic_write(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is whole."""
     try:
         if path.exists() and not path.is_file() and not path.is_dir():

@@ -18,7 +18,7 @@ from typing import Any, BinaryIO
 
 from malaria_desktop.model.errors import ComputationError, InputError
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.numerics.progress import Report, Superseded
+from malaria_desktop.numerics.progress import Cancelled, ProgressCallback
 
 _LENGTH = struct.Struct("<Q")
 _PROGRESS_SECONDS = 0.05
@@ -32,7 +32,7 @@ class Job:
     scenario: Scenario
     arguments: tuple[object, ...] = ()
 
-    def run(self, report: Report) -> object:
+    def run(self, report: ProgressCallback) -> object:
         return self.function(report, self.scenario, *self.arguments)
 
     def resembles(self, other: "Job") -> bool:
@@ -52,12 +52,12 @@ class Reply:
     crash: str = ""
 
 
-def packed(message: object) -> bytes:
+def pack(message: object) -> bytes:
     data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
     return _LENGTH.pack(len(data)) + data
 
 
-def unpacked(buffer: bytearray) -> Iterator[Any]:
+def unpack(buffer: bytearray) -> Iterator[Any]:
     """Take each whole message off the front of `buffer`."""
     while len(buffer) >= _LENGTH.size and len(buffer) >= (end := _LENGTH.size + _LENGTH.unpack_from(buffer)[0]):
         data = buffer[_LENGTH.size : end]
@@ -82,7 +82,7 @@ def serve() -> int:
             buffer += waiting.get()
             while not waiting.empty():
                 buffer += waiting.get()
-            for number, job in list(unpacked(buffer))[-1:]:
+            for number, job in list(unpack(buffer))[-1:]:
                 _answer(number, job, output, waiting.empty)
 
 
@@ -99,7 +99,7 @@ def _answer(number: int, job: Job | None, output: BinaryIO, wanted: Callable[[],
     shown = False
 
     def send(reply: Reply) -> None:
-        output.write(packed(reply))
+        output.write(pack(reply))
         output.flush()
 
     def report(done: float, answer: object) -> None:
@@ -109,12 +109,12 @@ def _answer(number: int, job: Job | None, output: BinaryIO, wanted: Callable[[],
             sent, shown = time.monotonic(), shown or answer is not None
         # Giving way before anything is shown would leave the view frozen for as long as a drag lasts.
         if not wanted() and (shown or time.monotonic() - began > 0.25):
-            raise Superseded
+            raise Cancelled
 
     try:
         send(Reply(number, 0.0))
         send(Reply(number, 1.0, job and job.run(report), final=True))
-    except Superseded:
+    except Cancelled:
         return
     except (InputError, ComputationError) as error:
         send(Reply(number, 1.0, final=True, refusal=str(error)))

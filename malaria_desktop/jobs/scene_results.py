@@ -9,33 +9,33 @@ import numpy as np
 
 from malaria_desktop.model.errors import ComputationError, InputError
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.model.scene import Scene, started_at
+from malaria_desktop.model.scene import Scene, with_start
 from malaria_desktop.numerics.analysis import Analysis, analyse
 from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria
-from malaria_desktop.numerics.equilibria.periodic_orbit import Cycle, settled_cycle
+from malaria_desktop.numerics.equilibria.periodic_orbit import PeriodicOrbit, periodic_orbit
 from malaria_desktop.numerics.equilibria.search import Equilibrium
-from malaria_desktop.numerics.run import Run, RunEnded, growing
+from malaria_desktop.numerics.run import Run, RunStopped, iter_partial_runs
 from malaria_desktop.numerics.sampling import drawing_times
-from malaria_desktop.numerics.studies.comparison_runs import WITHOUT, Companion, companions_of
-from malaria_desktop.numerics.studies.intervention_impact import Impact, impact_of
+from malaria_desktop.numerics.studies.comparison_runs import WITHOUT, ComparisonRun, comparison_runs_of
+from malaria_desktop.numerics.studies.intervention_impact import InterventionImpact, intervention_impact
 from malaria_desktop.numerics.studies.sensitivity import threshold_values
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class SceneResult:
     number: int
     run: Run
     analysis: Analysis
     analysis_seconds: float
     finished: bool = False
     """Whether every curve has gone as far as it will."""
-    settled: bool = False
+    analysis_complete: bool = False
     """Whether `cycle` and `thresholds` are in too."""
     trajectories: tuple[Run, ...] = ()
-    companions: tuple[tuple[Companion, Run], ...] = ()
-    impact: Impact | None = None
+    comparisons: tuple[tuple[ComparisonRun, Run], ...] = ()
+    impact: InterventionImpact | None = None
     negative: tuple[Equilibrium, ...] = ()
-    cycle: Cycle | None = None
+    cycle: PeriodicOrbit | None = None
     thresholds: dict[str, float] | None = None
     warning: str = ""
 
@@ -49,24 +49,24 @@ def inputs_of(scene: Scene) -> object:
     return scene.scenario, scene.display.trajectories, scene.display.negative, scene.pins, scene.family
 
 
-class Solver:
+class SceneSolver:
     """It keeps the last runs, so that a pin, or the time before a change made in play, is not computed again."""
 
     def __init__(self) -> None:
         self._runs: list[Run] = []
         self._analysis: Analysis | None = None
 
-    def curves(self, number: int, scene: Scene, hurried: bool = False) -> Iterator[Result]:
-        """Ever more complete results, ending with a finished one. `hurried` is for the middle of a drag."""
+    def curves(self, number: int, scene: Scene, dragging: bool = False) -> Iterator[SceneResult]:
+        """Ever more complete results, ending with a finished one. `dragging` is for the middle of a drag."""
         scenario, display = scene.scenario, scene.display
         began = time.monotonic()
-        analysis = self._analysis = analyse(scenario, self._analysis if hurried else None)
+        analysis = self._analysis = analyse(scenario, self._analysis if dragging else None)
         seconds = time.monotonic() - began
         scale = np.array([state.high for state in scenario.model.states])
         negative = negative_equilibria(scenario, scale) if display.negative and len(scale) == 2 else ()
         known, self._runs = self._runs, []
         for run, ending in self._grown(scenario, known):
-            result = Result(number, run, analysis, seconds, negative=negative, warning=ending)
+            result = SceneResult(number, run, analysis, seconds, negative=negative, warning=ending)
             if not run.complete:
                 yield result
         result = replace(result, warning=ending or run.warning)
@@ -74,15 +74,15 @@ class Solver:
             others = result.trajectories
             # A start that later edits have made impossible is simply not drawn.
             with suppress(InputError, ComputationError):
-                for run, _ in self._grown(started_at(scenario, point), known):
+                for run, _ in self._grown(with_start(scenario, point), known):
                     yield (result := replace(result, trajectories=(*others, run)))
-        for companion in companions_of(scene):
-            earlier = result.companions
+        for comparison in comparison_runs_of(scene):
+            earlier = result.comparisons
             with suppress(ComputationError):
-                for run, _ in self._grown(companion.scenario, known):
-                    yield (result := replace(result, companions=(*earlier, (companion, run))))
-                if companion.kind == WITHOUT:
-                    result = replace(result, impact=impact_of(result.run, run))
+                for run, _ in self._grown(comparison.scenario, known):
+                    yield (result := replace(result, comparisons=(*earlier, (comparison, run))))
+                if comparison.kind == WITHOUT:
+                    result = replace(result, impact=intervention_impact(result.run, run))
         yield replace(result, finished=True)
 
     def _grown(self, scenario: Scenario, known: list[Run]) -> Iterator[tuple[Run, str]]:
@@ -93,15 +93,15 @@ class Solver:
             return
         previous = next((run for run in known if run.scenario.start == scenario.start), None)
         try:
-            for run in growing(scenario, drawing_times(scenario), previous):
+            for run in iter_partial_runs(scenario, drawing_times(scenario), previous):
                 if run.complete:
                     self._runs.append(run)
                 yield run, ""
-        except RunEnded as ended:
+        except RunStopped as ended:
             yield ended.run, str(ended)
 
 
-def with_slow_parts(result: Result, give_way: Callable[[], None]) -> Result:
+def complete_analysis(result: SceneResult, check_cancelled: Callable[[], None]) -> SceneResult:
     scenario, run = result.scenario, result.run
     spans = {
         parameter.name: (min(parameter.low, value), max(parameter.high, value))
@@ -110,6 +110,8 @@ def with_slow_parts(result: Result, give_way: Callable[[], None]) -> Result:
     # In a drag the equilibria were only followed. Now there is time to search.
     result, cycle = replace(result, analysis=analyse(scenario)), None
     # Under an intervention that lasts, the run is not heading for the cycle of the plain model.
-    if run.complete and all(effect.end < scenario.until for effect in scenario.effects):
-        cycle = settled_cycle(scenario, run.states[:, -1], scenario.until, result.analysis.threshold, give_way)
-    return replace(result, settled=True, cycle=cycle, thresholds=threshold_values(scenario, spans, give_way))
+    if run.complete and all(effect.end < scenario.until for effect in scenario.all_scalings):
+        cycle = periodic_orbit(scenario, run.states[:, -1], scenario.until, result.analysis.threshold, check_cancelled)
+    return replace(
+        result, analysis_complete=True, cycle=cycle, thresholds=threshold_values(scenario, spans, check_cancelled)
+    )

@@ -16,7 +16,7 @@ class ComputationError(RuntimeError):
 
 
 @contextmanager
-def located(place: str) -> Iterator[None]:
+def error_context(place: str) -> Iterator[None]:
     """Prefix an InputError raised inside with where it arose."""
     try:
         yield
@@ -24,7 +24,7 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+def unknown_name_error(kind: str, name: str, known: Iterable[str]) -> InputError:
     """An error for a name that is not among `known`, suggesting the one that was meant."""
     names = [each for each in known if each]
     by_folded = {candidate.casefold(): candidate for candidate in names}

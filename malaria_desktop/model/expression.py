@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from malaria_desktop.model.errors import InputError, unknown
+from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.language import tr
 
 MAX_LENGTH = 2000
@@ -158,7 +158,7 @@ class _Parser:
 
     def _call(self, name: str) -> Expression:
         if name not in FUNCTIONS:
-            raise unknown(tr("function"), name, FUNCTIONS)
+            raise unknown_name_error(tr("function"), name, FUNCTIONS)
         self._require("(")
         result = self._sum()
         if name in ("min", "max"):

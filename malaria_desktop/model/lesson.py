@@ -67,6 +67,6 @@ class Lesson:
         first = self.steps[0]
         return len(self.steps) == 1 and not (self.title or first.caption or first.question or first.glide or first.play)
 
-    def spliced(self, first: int, last: int, *steps: Step) -> Lesson:
+    def with_steps_replaced(self, first: int, last: int, *steps: Step) -> Lesson:
         """With `steps` in place of those from `first` up to `last`."""
         return replace(self, steps=(*self.steps[:first], *steps, *self.steps[last:]))

@@ -11,7 +11,7 @@ from typing import Any
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import TIME, Apply, Expression, evaluate, names_in, total
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_apart, show_number
+from malaria_desktop.model.numbers import format_distinct, format_number
 
 COVERAGE = "coverage"
 
@@ -47,8 +47,8 @@ class Quantity:
             problem = tr("{name} must be at most {maximum}, not {value}.")
         else:
             return
-        limits = {"minimum": show_number(self.minimum), "maximum": show_number(self.maximum)}
-        shown = show_apart(value, self.maximum if value > self.maximum else self.minimum, 6)
+        limits = {"minimum": format_number(self.minimum), "maximum": format_number(self.maximum)}
+        shown = format_distinct(value, self.maximum if value > self.maximum else self.minimum, 6)
         raise InputError(problem.format(name=self.name, value=shown, **limits))
 
 
@@ -189,7 +189,7 @@ class Model:
         return total([flow.rate for flow in self.flows if flow.infection and flow.target in hosts])
 
     @cached_property
-    def cures(self) -> dict[str, str | None]:
+    def cure_targets(self) -> dict[str, str | None]:
         """For each infected state of a host, the susceptible one that a cure leads to, if that is a state at all."""
         cures: dict[str, str | None] = {}
         for host in self.hosts:

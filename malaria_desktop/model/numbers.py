@@ -11,7 +11,7 @@ _MAYBE_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?![\deE])")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)\s(?=\d{3}(?!\d))")
 
 
-def read_number(text: str) -> float:
+def parse_number(text: str) -> float:
     """Read 0.25, 0,25, 1e-5, 1/15 or 10 000. A point or a comma is always the decimal mark."""
     if found := _MAYBE_THOUSANDS.search(text):
         message = tr("'{text}' could mean {whole} or {decimal}; type one of those.")
@@ -32,7 +32,7 @@ def read_number(text: str) -> float:
     return value + 0.0  # Adding zero turns -0 into 0.
 
 
-def show_number(value: float, digits: int = 4) -> str:
+def format_number(value: float, digits: int = 4) -> str:
     """`value` to `digits` significant figures, with whole numbers in full and short exponents."""
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
@@ -41,19 +41,19 @@ def show_number(value: float, digits: int = 4) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:.{digits}g}")
 
 
-def show_apart(value: float, landmark: float, digits: int = 3) -> str:
+def format_distinct(value: float, landmark: float, digits: int = 3) -> str:
     """Like show_number, with as many more digits as keep `value` from reading as `landmark`."""
-    while digits < 12 and value != landmark and show_number(value, digits) == show_number(landmark, digits):
+    while digits < 12 and value != landmark and format_number(value, digits) == format_number(landmark, digits):
         digits += 1
-    return show_number(value, digits)
+    return format_number(value, digits)
 
 
-def show_percent(share: float) -> str:
+def format_percent(share: float) -> str:
     if 0 < share < 1e-5:
         return tr("under 0.001%")
-    return tr("{number}%").format(number=show_apart(100 * share, 100, 2))
+    return tr("{number}%").format(number=format_distinct(100 * share, 100, 2))
 
 
-def show_signed(value: float, digits: int = 3) -> str:
+def format_signed(value: float, digits: int = 3) -> str:
     """With a true minus sign, for text that is only read."""
-    return show_number(value, digits).replace("-", "−")
+    return format_number(value, digits).replace("-", "−")

@@ -8,11 +8,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from malaria_desktop.model.errors import InputError, unknown
+from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import COVERAGE, Model, Quantity, Season
-from malaria_desktop.model.numbers import show_apart, show_number
+from malaria_desktop.model.numbers import format_distinct, format_number
 
 MAX_UNTIL = 1e6
 MIN_UNTIL = 1e-6
@@ -78,7 +78,7 @@ class Scenario:
             raise InputError(tr("there may be at most {limit} interventions; remove some.").format(limit=MAX_MEASURES))
         for measure in self.measures:
             self._check_measure(measure)
-        for scaling in self.effects:
+        for scaling in self.all_scalings:
             self._check_scaling(scaling)
 
     @classmethod
@@ -89,7 +89,7 @@ class Scenario:
             return scenario
         presets = {candidate.name: candidate for candidate in model.presets}
         if preset not in presets:
-            raise unknown(tr("preset"), preset, presets)
+            raise unknown_name_error(tr("preset"), preset, presets)
         chosen = presets[preset]
         return replace(scenario.with_values(chosen.values), until=chosen.until, seasons=chosen.seasons)
 
@@ -108,7 +108,7 @@ class Scenario:
         return self.seasons[0] if self.seasons else Season(self.model.biting or self.model.parameters[0].name, 0.0)
 
     @cached_property
-    def effects(self) -> tuple[Scaling, ...]:
+    def all_scalings(self) -> tuple[Scaling, ...]:
         """The scalings, with those that the measures amount to."""
         return self.scalings + tuple(
             Scaling(name, evaluate(factor, {COVERAGE: measure.coverage}), measure.start, measure.end)
@@ -125,25 +125,25 @@ class Scenario:
     def controlled(self) -> bool:
         return bool(self.scalings or self.measures)
 
-    def uncontrolled(self) -> Scenario:
+    def without_interventions(self) -> Scenario:
         return replace(self, scalings=(), measures=()) if self.controlled else self
 
-    def timeless(self) -> Scenario:
+    def with_seasons_only(self) -> Scenario:
         """With nothing but the seasons left to change a parameter."""
         return replace(self, scalings=(), measures=(), earlier=())
 
     def at_means(self, *ignoring: str) -> Scenario:
         """Only what the equilibria depend on, so that other edits, and those to `ignoring`, compare equal."""
-        plain = replace(self.timeless(), seasons=(), until=self.model.until)
+        plain = replace(self.with_seasons_only(), seasons=(), until=self.model.until)
         with suppress(InputError):
             return plain.with_values({name: self.model.quantities[name].high for name in ignoring})
         return plain
 
     @property
-    def switches(self) -> list[float]:
+    def breakpoints(self) -> list[float]:
         """The times inside the run at which a parameter or a state jumps."""
         times = {regime.end for regime in self.earlier} | {measure.start for measure in self.measures}
-        times.update(time for scaling in self.effects for time in (scaling.start, scaling.end))
+        times.update(time for scaling in self.all_scalings for time in (scaling.start, scaling.end))
         return sorted(time for time in times if 0 < time < self.until)
 
     def regime_at(self, time: float) -> Regime:
@@ -154,7 +154,7 @@ class Scenario:
 
     def factors_at(self, time: float) -> tuple[float, ...]:
         factors = [1.0] * len(self.parameters)
-        for scaling in self.effects:
+        for scaling in self.all_scalings:
             if scaling.start <= time < scaling.end:
                 factors[self.model.parameter_index[scaling.parameter]] *= scaling.factor
         return tuple(factors)
@@ -162,7 +162,7 @@ class Scenario:
     def with_values(self, changes: Mapping[str, float]) -> Scenario:
         """Set parameters and starting values by name."""
         for name in changes.keys() - self.model.quantities.keys():
-            raise unknown(tr("parameter or state"), name, self.model.quantities)
+            raise unknown_name_error(tr("parameter or state"), name, self.model.quantities)
         values = tuple((self.values | dict(changes)).values())
         return replace(self, parameters=values[: len(self.parameters)], start=values[len(self.parameters) :])
 
@@ -183,15 +183,15 @@ class Scenario:
         scope = self.model.scope(self.parameters, self.start)
         for state, value in zip(self.model.states, self.start, strict=True):
             if state.ceiling is not None and value > (ceiling := evaluate(state.ceiling, scope)):
-                limit = show_number(ceiling, 6)
+                limit = format_number(ceiling, 6)
                 if limit != state.ceiling_text:
                     limit = f"{state.ceiling_text} = {limit}"
                 message = tr("{name} cannot start at {value}, which is more than the whole population ({limit}).")
-                raise InputError(message.format(name=state.name, value=show_apart(value, ceiling, 6), limit=limit))
+                raise InputError(message.format(name=state.name, value=format_distinct(value, ceiling, 6), limit=limit))
 
     def _parameter(self, name: str) -> Quantity:
         if name not in self.model.parameter_index:
-            raise unknown(tr("parameter"), name, self.model.parameter_index)
+            raise unknown_name_error(tr("parameter"), name, self.model.parameter_index)
         return self.model.quantities[name]
 
     def _check_season(self, season: Season) -> None:
@@ -207,7 +207,7 @@ class Scenario:
 
     def _check_measure(self, measure: Measure) -> None:
         if measure.name not in (known := measure_names(self.model)):
-            raise unknown(tr("intervention"), measure.name, known)
+            raise unknown_name_error(tr("intervention"), measure.name, known)
         if not 0 <= measure.coverage <= 1:
             raise InputError(tr("the coverage must be from 0 to 1."))
         _check_times(measure.start, measure.end)
@@ -229,7 +229,7 @@ def _check_times(start: float, end: float) -> None:
 def measure_names(model: Model) -> dict[str, str]:
     """What can be done in this model, with its name in words."""
     names = {name: tr(intervention.label) for name, intervention in model.interventions.items()}
-    return names | {DRUG_ROUND: tr("Mass drug round")} if model.cures else names
+    return names | {DRUG_ROUND: tr("Mass drug round")} if model.cure_targets else names
 
 
 def time_units(model: Model) -> str:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from malaria_desktop.model.errors import InputError, unknown
+from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
@@ -56,7 +56,7 @@ class Family:
 
     def check(self, model: Model) -> None:
         if self.parameter not in model.quantities:
-            raise unknown(tr("parameter"), self.parameter, model.quantities)
+            raise unknown_name_error(tr("parameter"), self.parameter, model.quantities)
         if not 0 < len(self.values) <= MAX_FAMILY:
             raise InputError(tr("give from 1 to {limit} values.").format(limit=MAX_FAMILY))
         for value in self.values:
@@ -133,7 +133,7 @@ def _preset_scenario(model: Model, name: str) -> Scenario:
     return Scenario.of(model, name or None)
 
 
-def started_at(scenario: Scenario, point: Mapping[str, float]) -> Scenario:
+def with_start(scenario: Scenario, point: Mapping[str, float]) -> Scenario:
     """The scenario with some starting values moved to `point`.
 
     The largest other group of the same population makes up the difference, so that the total, and with it R0 and

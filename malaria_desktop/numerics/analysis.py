@@ -49,7 +49,7 @@ def analyse(scenario: Scenario, near: Analysis | None = None) -> Analysis:
     return Analysis(scenario, steady.r0, seasonal, steady.equilibria)
 
 
-def threshold_of(scenario: Scenario) -> float:
+def threshold_r0(scenario: Scenario) -> float:
     """R0, with the seasons if there are any. It is quicker than a whole analysis."""
     free = disease_free(scenario)
     if scenario.regime.active_seasons and free.states.size:

@@ -13,7 +13,7 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.equilibria.search import steady_states
 
 
-def true_formulas(model: Model) -> dict[str, Expression]:
+def verified_formulas(model: Model) -> dict[str, Expression]:
     if not model.formulas:
         return {}
     scenario, random = _test_case(model), np.random.default_rng(0)

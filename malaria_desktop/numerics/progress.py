@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-Report = Callable[[float, object], None]
+ProgressCallback = Callable[[float, object], None]
 """Takes the share that is done and the answer so far, or None. It raises Superseded to stop the work."""
 
 
-class Superseded(Exception):
+class Cancelled(Exception):
     """Raised inside work that nobody wants any more."""
 
 
-def quietly(_done: float, _answer: object) -> None:
+def ignore_progress(_done: float, _answer: object) -> None:
     """A Report for when only the final answer matters."""

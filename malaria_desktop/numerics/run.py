@@ -12,12 +12,12 @@ import numpy as np
 
 from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import parameters_at
-from malaria_desktop.numerics.integrate.derived import derived_values, trouble_in
-from malaria_desktop.numerics.integrate.ode import pieces
+from malaria_desktop.numerics.integrate.derived import derived_values, validity_warnings
+from malaria_desktop.numerics.integrate.ode import integrate_in_chunks
 from malaria_desktop.numerics.sampling import drawing_times
 
 
@@ -41,7 +41,7 @@ class Run:
     def parameters(self) -> Array:
         """(parameters, samples), with seasons, scalings and changes made in play applied."""
         scenario = self.scenario
-        starts = [0.0, *scenario.switches]
+        starts = [0.0, *scenario.breakpoints]
         if len(starts) == 1 and not scenario.regime.active_seasons:
             constants = np.array(scenario.regime_at(0.0).parameters)
             return np.broadcast_to(constants[:, None], (len(constants), len(self.times)))
@@ -59,12 +59,14 @@ class Run:
         model = self.scenario.model
         series = dict(zip(model.state_index, self.states, strict=True))
         series |= derived_values(model, self.times, self.states, self.parameters, self.values[-1])
-        return series | {name: self.parameters[model.parameter_index[name]] for name in varying(self.scenario)}
+        return series | {
+            name: self.parameters[model.parameter_index[name]] for name in varying_parameters(self.scenario)
+        }
 
     @cached_property
     def warning(self) -> str:
         """Why the numbers stop making sense at some point, or nothing."""
-        return trouble_in(self.scenario.model, self.times, self.states, self.parameters)
+        return validity_warnings(self.scenario.model, self.times, self.states, self.parameters)
 
     def state_at(self, time: float) -> Array:
         after = min(max(int(np.searchsorted(self.times, time)), 1), len(self.times) - 1)
@@ -74,7 +76,7 @@ class Run:
         return (1 - weight) * self.states[:, before] + weight * self.states[:, after]
 
 
-class RunEnded(ComputationError):
+class RunStopped(ComputationError):
     """The model left its valid region and could go no further. `run` is right as far as it goes."""
 
     def __init__(self, message: str, run: Run) -> None:
@@ -82,11 +84,11 @@ class RunEnded(ComputationError):
         self.run = run
 
 
-def varying(scenario: Scenario) -> list[str]:
+def varying_parameters(scenario: Scenario) -> list[str]:
     """The parameters that change in the course of the run."""
     regimes = (*scenario.earlier, scenario.regime)
     names = {season.parameter for regime in regimes for season in regime.active_seasons}
-    names |= {scaling.parameter for scaling in scenario.effects}
+    names |= {scaling.parameter for scaling in scenario.all_scalings}
     return [
         name
         for name, index in scenario.model.parameter_index.items()
@@ -96,10 +98,10 @@ def varying(scenario: Scenario) -> list[str]:
 
 def simulate(scenario: Scenario, times: Array) -> Run:
     try:
-        *_, whole = growing(scenario, times, every=math.inf)
+        *_, whole = iter_partial_runs(scenario, times, every=math.inf)
     except ComputationError:
         # A table's few rows can hide when and why the run failed. Close samples fail again, and tell.
-        list(growing(scenario, drawing_times(scenario), every=math.inf))
+        list(iter_partial_runs(scenario, drawing_times(scenario), every=math.inf))
         raise
     return whole
 
@@ -107,14 +109,14 @@ def simulate(scenario: Scenario, times: Array) -> Run:
 def simulate_while_valid(scenario: Scenario, times: Array, tick: Callable[[float], None] = lambda _: None) -> Run:
     """The run, cut short if its model can go no further. `tick` is given the share done, and may raise to cancel."""
     try:
-        for run in growing(scenario, times):
+        for run in iter_partial_runs(scenario, times):
             tick(run.times[-1] / times[-1])
-    except RunEnded as ended:
+    except RunStopped as ended:
         return ended.run
     return run
 
 
-def growing(scenario: Scenario, times: Array, previous: Run | None = None, every: float = 1) -> Iterator[Run]:
+def iter_partial_runs(scenario: Scenario, times: Array, previous: Run | None = None, every: float = 1) -> Iterator[Run]:
     """Ever longer runs, one for `every` so many pieces, ending with the whole.
 
     Whatever `previous` shares with `scenario` is kept, so a change made in play costs only the time after it.
@@ -126,7 +128,7 @@ def growing(scenario: Scenario, times: Array, previous: Run | None = None, every
         times = np.concatenate([previous.times[:kept], times[times > previous.times[done]]])
         values = np.hstack([previous.values[:, :done], np.empty((len(values), len(times) - done))])
     try:
-        for count, (_, piece) in enumerate(pieces(scenario, times[done:], start), 1):
+        for count, (_, piece) in enumerate(integrate_in_chunks(scenario, times[done:], start), 1):
             values[:, done : done + piece.shape[1]] = piece
             done += piece.shape[1]
             if done == len(times) or count % every == 0:
@@ -136,7 +138,9 @@ def growing(scenario: Scenario, times: Array, previous: Run | None = None, every
         if not partial.warning:
             raise
         message = tr("{warning} The run stops at t = {time}.")
-        raise RunEnded(message.format(warning=partial.warning, time=show_number(times[done - 1])), partial) from error
+        raise RunStopped(
+            message.format(warning=partial.warning, time=format_number(times[done - 1])), partial
+        ) from error
 
 
 def _shared_samples(previous: Run, scenario: Scenario) -> int:
@@ -144,6 +148,6 @@ def _shared_samples(previous: Run, scenario: Scenario) -> int:
     alike = (old.model, old.start, old.measures) == (scenario.model, scenario.start, scenario.measures)
     if not (scenario.earlier and alike):
         return 0
-    moments = sorted({0.0, *old.switches, *scenario.switches})
+    moments = sorted({0.0, *old.breakpoints, *scenario.breakpoints})
     parting = next((time for time in moments if old.regime_at(time) != scenario.regime_at(time)), math.inf)
     return int(np.searchsorted(previous.times, min(parting, scenario.until), side="right"))

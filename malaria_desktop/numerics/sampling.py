@@ -9,7 +9,7 @@ import numpy as np
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 
@@ -25,7 +25,7 @@ def table_times(until: float, step: float | None = None) -> Array:
         raise InputError(tr("the step must be more than 0."))
     if until / step > MAX_ROWS - 1:
         message = tr("that would be more than a million rows; use a step of at least {step}.")
-        raise InputError(message.format(step=show_number(1.001 * until / (MAX_ROWS - 1))))
+        raise InputError(message.format(step=format_number(1.001 * until / (MAX_ROWS - 1))))
     times = np.arange(math.ceil(until / step * (1 - 1e-12))) * step
     # Rounding makes the fourth row of step 0.1 read 0.3, not 0.30000000000000004.
     return np.append(times.round(14 - math.floor(math.log10(until))), until)
@@ -37,9 +37,9 @@ def drawing_times(scenario: Scenario) -> Array:
     periods = [season.period for regime in (*scenario.earlier, scenario.regime) for season in regime.active_seasons]
     count = int(min(max(1000, until / 2, 60 * until / min(periods, default=math.inf)), 200_000))
     even, crowded = _grids(until, count)
-    if not scenario.switches:
+    if not scenario.breakpoints:
         return np.union1d(even, crowded)
-    switches = np.array(scenario.switches)
+    switches = np.array(scenario.breakpoints)
     # A drag in play makes a switch at every frame; only one with room after it needs the crowd.
     roomy = switches[np.diff(switches, append=until) > crowded[-1]]
     extra = np.concatenate([crowded, np.add.outer(roomy, crowded).ravel(), switches, switches * (1 - 1e-9)])

@@ -7,16 +7,16 @@ import numpy as np
 
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.numerics.analysis import threshold_of
+from malaria_desktop.numerics.analysis import threshold_r0
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
-from malaria_desktop.numerics.equilibria.invariant_faces import Face, Structure, by_structure
-from malaria_desktop.numerics.equilibria.newton import settle
-from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free_of_many, r0_of_many
-from malaria_desktop.numerics.equilibria.parameter_axis import Scale, columns_with
-from malaria_desktop.numerics.equilibria.search import population_sizes, start_factors
-from malaria_desktop.numerics.integrate.derived import levels_of, within_ceilings
-from malaria_desktop.numerics.progress import Report
+from malaria_desktop.numerics.equilibria.invariant_faces import InvariantFace, Structure, group_by_structure
+from malaria_desktop.numerics.equilibria.newton import newton_solve
+from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, batch_disease_free, batch_r0
+from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
+from malaria_desktop.numerics.equilibria.search import guess_factors, population_sizes
+from malaria_desktop.numerics.integrate.derived import equilibrium_outputs, within_ceilings
+from malaria_desktop.numerics.progress import ProgressCallback
 
 MAX_POINTS = 250_000
 _BLOCK = 1250
@@ -25,22 +25,22 @@ _TRIES = (5, 6, 3, 0, 9, 12, 15)
 
 
 @dataclass(frozen=True, eq=False)
-class Map:
+class ParameterMap:
     """`r0` and `level` are (across, up), at evenly spaced shares of each scale. `level` is None unless asked for."""
 
-    across: Scale
-    up: Scale
+    across: ParameterAxis
+    up: ParameterAxis
     r0: Array
     level: Array | None
 
 
-def settled_of_many(model: Model, parameters: Array, starts: Array, seed: Array | None = None) -> tuple[Array, Array]:
+def stable_equilibria(model: Model, parameters: Array, starts: Array, seed: Array | None = None) -> tuple[Array, Array]:
     """R0, and the stable endemic state; without one, the disease-free state if R0 <= 1, or else NaN."""
-    healthy, r0 = disease_free_of_many(model, parameters, starts)
+    healthy, r0 = batch_disease_free(model, parameters, starts)
     settled = np.full(starts.shape, np.nan)
-    for structure, columns in [] if model.uses_time else by_structure(model, parameters):
+    for structure, columns in [] if model.uses_time else group_by_structure(model, parameters):
         sizes = population_sizes(model, parameters[:, columns], starts[:, columns], healthy[:, columns])
-        guesses = [sizes * start_factors(model)[:, k, None] for k in _TRIES]
+        guesses = [sizes * guess_factors(model)[:, k, None] for k in _TRIES]
         if seed is not None:
             guesses.insert(0, np.broadcast_to(seed[:, None], sizes.shape))
         faces = sorted((face for face in structure.faces if face.infected), key=lambda face: -face.present.sum())
@@ -58,9 +58,11 @@ def is_stable(structure: Structure, states: Array, parameters: Array) -> Array:
     return np.linalg.eigvals(np.nan_to_num(jacobians)).real.max(axis=-1, initial=-np.inf) < 0
 
 
-def _stable(structure: Structure, face: Face, guesses: Array, parameters: Array, starts: Array) -> Array:
+def _stable(structure: Structure, face: InvariantFace, guesses: Array, parameters: Array, starts: Array) -> Array:
     seeds = np.where(face.held[:, None], starts, guesses * face.present[:, None])
-    states = settle(structure, [face], np.zeros(starts.shape[1], int), seeds, parameters, structure.laws @ starts)
+    states = newton_solve(
+        structure, [face], np.zeros(starts.shape[1], int), seeds, parameters, structure.conservation_laws @ starts
+    )
     good = np.isfinite(states).all(axis=0) & within_ceilings(structure.model, states, parameters)
     good[good] = is_stable(structure, states[:, good], parameters[:, good])
     return np.where(good, states, np.nan)
@@ -70,36 +72,38 @@ def sweep(scenario: Scenario, varied: Mapping[str, Array]) -> dict[str, Array]:
     """A row for each combination of `varied`, with the last name changing fastest."""
     model = scenario.model
     grid = dict(zip(varied, (each.ravel() for each in np.meshgrid(*varied.values(), indexing="ij")), strict=True))
-    parameters, starts = columns_with(scenario, grid)
-    blocks = [settled_of_many(model, parameters[:, k], starts[:, k]) for k in _blocks(starts.shape[1])]
+    parameters, starts = parameter_columns(scenario, grid)
+    blocks = [stable_equilibria(model, parameters[:, k], starts[:, k]) for k in _blocks(starts.shape[1])]
     r0, states = (np.hstack(parts) for parts in zip(*blocks, strict=True))
     outcomes = {"r0": r0}
     if scenario.regime.active_seasons:
         points = (scenario.with_values(dict(zip(grid, row, strict=True))) for row in zip(*grid.values(), strict=True))
-        outcomes["r0_seasonal"] = np.array([threshold_of(point) for point in points])
-    for name, values in (outcomes | levels_of(model, states, parameters)).items():
+        outcomes["r0_seasonal"] = np.array([threshold_r0(point) for point in points])
+    for name, values in (outcomes | equilibrium_outputs(model, states, parameters)).items():
         # A starting value that is varied has taken its state's name.
         grid[f"{name}_settled" if name in grid else name] = values
     return grid
 
 
-def map_of(report: Report, scenario: Scenario, across: Scale, up: Scale, level: str, side: int = 100) -> Map:
+def parameter_map(
+    report: ProgressCallback, scenario: Scenario, across: ParameterAxis, up: ParameterAxis, level: str, side: int = 100
+) -> ParameterMap:
     """Coarse first, so that there is something to see at once. `level` may be empty, for R0 alone."""
     model = scenario.model
     for count in (side // 8, side // 3, side):
         shares = np.linspace(0, 1, count)
         x, y = np.meshgrid(across.at(shares), up.at(shares), indexing="ij")
-        parameters, starts = columns_with(scenario, {across.name: x.ravel(), up.name: y.ravel()})
+        parameters, starts = parameter_columns(scenario, {across.name: x.ravel(), up.name: y.ravel()})
         r0, levels = np.empty(x.size), np.empty(x.size)
         for block in _blocks(x.size):
             if level:
-                r0[block], states = settled_of_many(model, parameters[:, block], starts[:, block])
-                levels[block] = levels_of(model, states, parameters[:, block])[level]
+                r0[block], states = stable_equilibria(model, parameters[:, block], starts[:, block])
+                levels[block] = equilibrium_outputs(model, states, parameters[:, block])[level]
             else:
-                r0[block] = r0_of_many(model, parameters[:, block], starts[:, block])
+                r0[block] = batch_r0(model, parameters[:, block], starts[:, block])
             if block.stop < x.size:
                 report(block.stop / side**2, None)
-        answer = Map(across, up, r0.reshape(x.shape), levels.reshape(x.shape) if level else None)
+        answer = ParameterMap(across, up, r0.reshape(x.shape), levels.reshape(x.shape) if level else None)
         if count < side:
             report(x.size / side**2, answer)
     return answer

@@ -1,7 +1,7 @@
 """Equilibria in words, for the window and the command line alike."""
 
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from malaria_desktop.numerics.equilibria.search import (
     DISEASE_FREE,
     ENDEMIC,
@@ -38,10 +38,10 @@ def equilibrium_title(point: Equilibrium) -> str:
     return title[0].upper() + title[1:]
 
 
-def show_eigenvalues(point: Equilibrium, digits: int = 4) -> list[str]:
+def format_eigenvalues(point: Equilibrium, digits: int = 4) -> list[str]:
     """A conjugate pair is written once, as a ± bi."""
     return [
-        show_number(value.real, digits) + (f" ± {show_number(value.imag, digits)}i" if value.imag else "")
+        format_number(value.real, digits) + (f" ± {format_number(value.imag, digits)}i" if value.imag else "")
         for value in point.eigenvalues
         if value.imag >= 0
     ] or [tr("none, since nothing moves")]

@@ -3,15 +3,15 @@
 import math
 
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_percent
+from malaria_desktop.model.numbers import format_percent
 from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
-from malaria_desktop.numerics.equilibria.periodic_orbit import Cycle
+from malaria_desktop.numerics.equilibria.periodic_orbit import PeriodicOrbit
 from malaria_desktop.numerics.equilibria.search import STABLE
 from malaria_desktop.numerics.integrate.derived import prevalence_at
 
 
-def verdict(analysis: Analysis, cycle: Cycle | None = None) -> str:
+def outcome_sentence(analysis: Analysis, cycle: PeriodicOrbit | None = None) -> str:
     """What will happen. It claims no more than R0, the equilibria and the settled `cycle` prove."""
     scenario, model = analysis.scenario, analysis.scenario.model
     if not model.infected:
@@ -28,14 +28,14 @@ def verdict(analysis: Analysis, cycle: Cycle | None = None) -> str:
     else:
         text = _without_seasons(analysis)
     levels = [prevalence_at(scenario, point.state) for point in analysis.endemic if point.stability == STABLE]
-    shares = tr(" or ").join(show_percent(level) for level in levels if math.isfinite(level))
+    shares = tr(" or ").join(format_percent(level) for level in levels if math.isfinite(level))
     members = tr(model.hosts[0].members) if len(model.hosts) == 1 else ""
     return text.format(
         disease=tr(model.disease) or tr("The infection"), share=shares or tr("some"), members=members or tr("people")
     )
 
 
-def control_verdict(plain: float, controlled: float) -> str:
+def control_sentence(plain: float, controlled: float) -> str:
     """From R0 without the interventions and with them. Below 1 a large outbreak may still persist, in some models."""
     if abs(controlled - 1) <= AT_THRESHOLD:
         return tr("Control brings it exactly to the threshold.")
@@ -67,7 +67,7 @@ def _without_seasons(analysis: Analysis) -> str:
     return tr("{disease} dies out: each case leads to less than one more.")
 
 
-def _under_seasons(analysis: Analysis, cycle: Cycle | None) -> str:
+def _under_seasons(analysis: Analysis, cycle: PeriodicOrbit | None) -> str:
     if analysis.threshold > 1:
         lasting = any(point.stability == STABLE for point in analysis.endemic) or analysis.r0 <= 1
         if cycle.infected if cycle else lasting:

@@ -10,8 +10,8 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.names import GREEK, split_name
 from malaria_desktop.model.printing import LatexPrinter, net_inflow
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.numerics.formula_check import true_formulas
-from malaria_desktop.numerics.progress import Report
+from malaria_desktop.numerics.formula_check import verified_formulas
+from malaria_desktop.numerics.progress import ProgressCallback
 
 EQUATION, DEFINITION, THRESHOLD, HEALTHY, ENDEMIC_LEVEL = "'", "=", "R0", "°", "*"
 EM = 20
@@ -41,7 +41,7 @@ def equation_lines(model: Model, r0: Expression | None = None) -> list[Line]:
     """The source's own form where the model file gives it, or else the sum of the flows."""
     names = {name: _symbol(quantity.symbol or name) for name, quantity in model.quantities.items()}
     names |= {name: _symbol(name) for name in (*model.definitions, TIME, "R0") if name not in names}
-    write, given = LatexPrinter(names).write, true_formulas(model)
+    write, given = LatexPrinter(names).write, verified_formulas(model)
     parts = [(EQUATION, names[n] + "'", given.get(n + EQUATION) or net_inflow(model, n)) for n in model.state_index]
     parts += [(DEFINITION, names[name], given.get(name, formula)) for name, formula in model.definitions.items()]
     if threshold := given.get(THRESHOLD, r0):
@@ -57,7 +57,7 @@ def as_latex(lines: Sequence[Line]) -> str:
     )
 
 
-def typeset_model(report: Report, scenario: Scenario) -> list[Line]:
+def typeset_model(report: ProgressCallback, scenario: Scenario) -> list[Line]:
     """If the file gives no formula for R0, one is derived once the rest has been shown."""
     model = scenario.model
     lines = _drawn(report, equation_lines(model))
@@ -69,7 +69,7 @@ def typeset_model(report: Report, scenario: Scenario) -> list[Line]:
     return _drawn(report, equation_lines(model, r0_formula(model)))
 
 
-def _drawn(report: Report, lines: list[Line]) -> list[Line]:
+def _drawn(report: ProgressCallback, lines: list[Line]) -> list[Line]:
     drawn = []
     for number, line in enumerate(lines):
         if number < _MAX_LINES:

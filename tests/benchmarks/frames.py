@@ -15,8 +15,8 @@ from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.equilibria.parameter_axis import Scale
-from malaria_desktop.numerics.sweep import map_of
+from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
+from malaria_desktop.numerics.sweep import parameter_map
 from tests.benchmarks import plain
 
 
@@ -98,19 +98,23 @@ def measure():
     window.presenter.toggle()
     rest(1.5)
     gc.freeze()
-    watcher, assistant = Watcher(window.view.figure.viewport()), window.store.assistant
+    watcher, job_process = Watcher(window.view.figure.viewport()), window.store.job_process
     idle, busy, baseline = [], [], []
     case = Scenario.of(built_in("chitnis"))
     for _ in range(8):
         idle += drag(window, watcher)
-        assistant.ask(
-            Job(map_of, case, (Scale.around(case, "sigma_v"), Scale.around(case, "gamma_h"), "prevalence", 500))
+        job_process.submit(
+            Job(
+                parameter_map,
+                case,
+                (ParameterAxis.around(case, "sigma_v"), ParameterAxis.around(case, "gamma_h"), "prevalence", 500),
+            )
         )
         rest(0.5 if busy else 2)
         busy += drag(window, watcher)
-        assert assistant.busy
-        assistant.ask(None)
-        baseline += plain_drag(window.store.look.stroke, window.size())
+        assert job_process.busy
+        job_process.submit(None)
+        baseline += plain_drag(window.store.appearance.stroke, window.size())
         rest()
     seasonal = scene.with_preset("seasonal")
     tenfold = replace(seasonal, scenario=replace(seasonal.scenario, until=10 * seasonal.scenario.until))

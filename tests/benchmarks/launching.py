@@ -49,16 +49,16 @@ window = start_window(pathlib.Path(tempfile.mkdtemp()))
 window.presenter.toggle()
 for path in built_in_lessons():
     window.documents.open(path, shipped=True)
-    for index in range(len(window.lecture.lesson.steps)):
-        window.lecture.go(index, ask=False)
+    for index in range(len(window.player.lesson.steps)):
+        window.player.go(index, ask=False)
         began = time.monotonic()
-        while time.monotonic() - began < 0.15 or (window.status.busy and not window.lecture.glider.active):
+        while time.monotonic() - began < 0.15 or (window.status.busy and not window.player.animator.active):
             application.processEvents()
             application.sendPostedEvents(None, 52)  # Deferred deletions, as the event loop would.
             time.sleep(0.002)
 def megabytes(process, file, key):
     return int(re.search(key + r":\\s*(\\d+)", pathlib.Path(f"/proc/{process}/{file}").read_text())[1]) * 1024 / 1e6
-worker = window.store.assistant.process.processId()
+worker = window.store.job_process.process.processId()
 # Library code that both have mapped is in memory once.
 print(megabytes("self", "status", "VmHWM"))
 print(megabytes(worker, "status", "VmHWM") - megabytes(worker, "smaps_rollup", "Shared_Clean"))

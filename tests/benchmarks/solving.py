@@ -8,14 +8,14 @@ from functools import partial
 import numpy as np
 
 from malaria_desktop.model.printing import Printer
-from malaria_desktop.numerics.equilibria.parameter_axis import Scale, columns_with
-from malaria_desktop.numerics.integrate.batch import solve_many
+from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
+from malaria_desktop.numerics.integrate.batch import solve_batch
 from malaria_desktop.numerics.integrate.ode import solve
-from malaria_desktop.numerics.progress import quietly
+from malaria_desktop.numerics.progress import ignore_progress
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import drawing_times
 from malaria_desktop.numerics.studies.bifurcation import bifurcation
-from malaria_desktop.numerics.sweep import map_of
+from malaria_desktop.numerics.sweep import parameter_map
 from tests.benchmarks import plain
 from tests.support import scenario
 
@@ -49,9 +49,9 @@ def measure():
 def _batch(case):
     betas, times = np.linspace(0.01, 0.1, 1000), np.arange(366.0)
     cases = [case.with_values({"beta": beta}) for beta in betas.tolist()]
-    parameters, _ = columns_with(case, {"beta": betas})
+    parameters, _ = parameter_columns(case, {"beta": betas})
     together, looped = seconds(
-        lambda: solve_many(case, parameters, times), lambda: [solve(each, times) for each in cases], repeats=3
+        lambda: solve_batch(case, parameters, times), lambda: [solve(each, times) for each in cases], repeats=3
     )
     some = slice(None, None, 111)
     exact = np.stack(
@@ -63,7 +63,7 @@ def _batch(case):
     )
     singles = np.stack([solve(each, times)[:-1] for each in cases[some]], axis=1)
     errors = {
-        "batch_error": error(solve_many(case, parameters, times)[:, some], exact),
+        "batch_error": error(solve_batch(case, parameters, times)[:, some], exact),
         "batch_single_error": error(singles, exact),
     }
     return {"batch_speedup": looped / together, "batch_s": together, **errors}
@@ -82,8 +82,11 @@ def _studies():
         ("", scenario("seir-sei"), ("beta", "mu_V")),
         ("_chitnis", scenario("chitnis", "backward"), ("sigma_v", "gamma_h")),
     ):
-        across, up = (Scale.around(case, name) for name in names)
-        works = partial(bifurcation, quietly, case, across), partial(map_of, quietly, case, across, up, "")
+        across, up = (ParameterAxis.around(case, name) for name in names)
+        works = (
+            partial(bifurcation, ignore_progress, case, across),
+            partial(parameter_map, ignore_progress, case, across, up, ""),
+        )
         figures[f"bifurcation{suffix}_s"], figures[f"map{suffix}_s"] = seconds(*works, repeats=3)
     return figures
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from malaria_desktop.files.data.table import Reading, read_table
+from malaria_desktop.files.data.table import ReadOptions, read_table
 from malaria_desktop.files.export.csv_table import csv_blocks, run_columns
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.numerics.run import simulate
@@ -18,7 +18,7 @@ CLEAN = "Month,Year,Cases\n" + "".join(f"{month},{year},{cases}\n" for month, ye
 
 
 def read(text, encoding="utf-8", **reading):
-    return read_table(text if isinstance(text, bytes) else text.encode(encoding), Reading(**reading))
+    return read_table(text if isinstance(text, bytes) else text.encode(encoding), ReadOptions(**reading))
 
 
 def dated(*dates):

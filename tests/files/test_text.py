@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from malaria_desktop.files.export.csv_table import csv_blocks
-from malaria_desktop.files.text import read_text, replacing
+from malaria_desktop.files.text import atomic_write, read_text
 from malaria_desktop.model.errors import InputError
 
 
@@ -23,7 +23,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     target.write_text("old")
 
     def fill_the_disk():
-        with replacing(target) as file:
+        with atomic_write(target) as file:
             file.write(b"half")
             raise OSError(28, "No space left on device")
 

@@ -9,7 +9,7 @@ from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.gui.app.application import prepare_application, start_window
 from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.model.scene import Scene
-from tests.gui.rig import Rig
+from tests.gui.rig import WindowDriver
 
 
 @pytest.fixture(scope="session")
@@ -29,7 +29,7 @@ def start(qapp, qtbot):
         windows.append(window := start_window(folder) if folder else MainWindow(Scene.of(built_in("vector"))))
         with qtbot.waitActive(window):
             window.showNormal()
-        rig = Rig(qtbot, window)
+        rig = WindowDriver(qtbot, window)
         rig.resize(1024, 768)
         return rig
 

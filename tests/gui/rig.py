@@ -10,10 +10,10 @@ from malaria_desktop.gui.theme.rich_text import as_plain
 from malaria_desktop.gui.views.registry import view_titles
 
 LEFT = Qt.MouseButton.LeftButton
-PATIENCE = 20_000
+TIMEOUT = 20_000
 
 
-class Rig:
+class WindowDriver:
     def __init__(self, qtbot, window):
         self.qtbot, self.window, self.store = qtbot, window, window.store
 
@@ -30,12 +30,12 @@ class Rig:
         return self.window.notice.label.text() if self.window.notice.isVisible() else ""
 
     def until(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=TIMEOUT)
 
-    def settle(self, fully=False):
+    def wait_until_idle(self, fully=False):
         self.until(lambda: not self.window.status.busy)
         if fully:
-            self.until(lambda: self.store.result.settled)
+            self.until(lambda: self.store.result.analysis_complete)
         QApplication.processEvents()
 
     def keys(self, *sequences):
@@ -57,7 +57,7 @@ class Rig:
         view = choice.view()
         view.setCurrentIndex(choice.model().index(index, 0))
         QTest.keyClick(view, Qt.Key.Key_Return)
-        self.settle()
+        self.wait_until_idle()
 
     def open_model(self, model, preset=None):
         self.choose(self.window.toolbar.models, model)
@@ -70,7 +70,7 @@ class Rig:
         menu.popup(QPoint(0, 0))
         action = next(action for action in menu.actions() if action.text().startswith(text))
         QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
-        self.settle()
+        self.wait_until_idle()
 
     def row(self, key):
         row = self.window.dock.rows[key]
@@ -85,12 +85,12 @@ class Rig:
         field.selectAll()
         QTest.keyClicks(field, str(text))
 
-    def type(self, key, text, settle=True):
+    def type(self, key, text, wait=True):
         field = self.row(key).field
         self.fill(field, text)
         QTest.keyClick(field, Qt.Key.Key_Return)
-        if settle:
-            self.settle()
+        if wait:
+            self.wait_until_idle()
 
     def move(self, widget, position, buttons=Qt.MouseButton.NoButton):
         position = QPointF(position)
@@ -105,7 +105,7 @@ class Rig:
             if each:
                 each()
         QTest.mouseRelease(widget, LEFT, pos=end.toPoint())
-        self.settle()
+        self.wait_until_idle()
 
     def slide(self, key, value, each=None):
         row = self.row(key)
@@ -120,7 +120,7 @@ class Rig:
 
     def click(self, panel, x, y):
         QTest.mouseClick(self.figure.viewport(), LEFT, pos=self.point(panel, x, y).toPoint())
-        self.settle()
+        self.wait_until_idle()
 
     def marks(self, panel, name):
         return [mark for mark in self.figure.panels[panel].marks if getattr(mark, "name", None) == name]
@@ -134,17 +134,17 @@ class Rig:
 
     def show_view(self, name):
         self.keys(f"Ctrl+{list(view_titles()).index(name) + 1}")
-        self.settle()
+        self.wait_until_idle()
         assert self.store.scene.view == name
 
     def command(self, name):
         self.window.commands[name].trigger()
-        self.settle()
+        self.wait_until_idle()
 
     def resize(self, width, height):
         self.window.setGeometry(0, 0, width, height)
         self.window.presenter.fit_text()
-        self.settle()
+        self.wait_until_idle()
         QApplication.processEvents()
 
     def drop(self, path):
@@ -155,7 +155,7 @@ class Rig:
             QDropEvent(QPointF(9, 9), action, mime, LEFT, none),
         ):
             QApplication.sendEvent(self.window, event)
-        self.settle()
+        self.wait_until_idle()
 
     def dialog(self, kind=QDialog):
         def shown():
@@ -169,4 +169,4 @@ class Rig:
         dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
-        self.settle()
+        self.wait_until_idle()

@@ -19,20 +19,20 @@ def test_curves_follow_a_drag_and_the_axes_hold_still(rig):
     rig.open_model("seir-sei", "dying-out")
     span, seen = rig.figure.panels["portrait"].viewport.y_span, []
 
-    def look():
-        rig.settle()
+    def appearance():
+        rig.wait_until_idle()
         assert rig.figure.frame.scenario == rig.store.scenario
         assert rig.figure.panels["portrait"].viewport.y_span == span
         seen.append(rig.store.result.analysis.r0)
 
-    rig.slide("beta", 0.2, each=look)
+    rig.slide("beta", 0.2, each=appearance)
     assert seen == sorted(set(seen))
     assert rig.values["beta"] == pytest.approx(0.2, rel=0.05)
     assert rig.figure.panels["portrait"].viewport.y_span[1] > span[1]
 
 
 def test_a_slider_snaps_to_its_tick_at_the_threshold(rig):
-    rig.settle(fully=True)
+    rig.wait_until_idle(fully=True)
     rig.slide("p_b", 0.21)
     assert rig.values["p_b"] == pytest.approx(0.2, rel=1e-12)
     assert "exactly at the threshold" in rig.window.headline.text
@@ -78,7 +78,7 @@ def test_a_held_arrow_key_does_not_queue_a_run_for_every_step(rig, monkeypatch):
         for _ in range(50):
             event = QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Right, Qt.KeyboardModifier.NoModifier, "", True)
             QApplication.sendEvent(slider, event)
-    rig.settle()
+    rig.wait_until_idle()
     assert {run.values["p_b"] for run in runs} == {0.8}
     # Once for the run, and once more if the controls have had time to rest.
     assert len(runs) <= 2
@@ -90,8 +90,8 @@ def test_every_model_survives_every_rate_at_zero(rig, model):
     assert set(rig.values) <= set(rig.window.dock.rows)
     for parameter in rig.store.scenario.model.parameters:
         if not parameter.positive:
-            rig.type(parameter.name, "0", settle=False)
-    rig.settle(fully=True)
+            rig.type(parameter.name, "0", wait=False)
+    rig.wait_until_idle(fully=True)
     assert rig.figure.frame.scenario == rig.store.scenario
     rig.window.grab()
     words = [rig.window.headline.text, *(text for key in rig.figure.panels for text in rig.texts(key))]

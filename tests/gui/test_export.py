@@ -57,7 +57,7 @@ def test_the_picture_goes_to_the_clipboard(rig):
 
 def test_a_failed_export_says_why(rig, tmp_path):
     rig.window.exporter.write_table(tmp_path / "gone" / "a.csv", rig.figure.frame, 1, False)
-    rig.settle()
+    rig.wait_until_idle()
     assert "cannot be written" in rig.notice
     rig.keys("Ctrl+E")
     dialog = rig.dialog()
@@ -92,5 +92,5 @@ def test_a_gif_moves_and_loops_and_can_be_cancelled(rig, tmp_path):
     rig.window.exporter.write_picture(tmp_path / "b.gif", "gif", QSize(960, 540))
     rig.until(lambda: rig.window.tasks.done > 0)
     rig.keys("Esc")
-    rig.settle()
+    rig.wait_until_idle()
     assert [path.name for path in tmp_path.iterdir()] == ["a.gif"]

@@ -25,8 +25,8 @@ def long_work(rig):
     scene = replace(Scene.of(built_in("chitnis")).with_preset("seasonal"), view="data", data=data)
     rig.store.load(scene.with_settings({"fit.free": "sigma_v,gamma_h,psi_v,amplitude,peak,rho_h"}))
     rig.until(lambda: rig.figure.frame and rig.figure.frame.answer)
-    assert rig.store.assistant.busy
-    return rig.store.assistant.process.processId()
+    assert rig.store.job_process.busy
+    return rig.store.job_process.process.processId()
 
 
 def is_running(process):
@@ -75,8 +75,8 @@ def test_the_program_runs_where_it_can_keep_nothing(start, tmp_path):
 @posix_only
 def test_a_killed_worker_is_reported_and_replaced(rig):
     os.kill(long_work(rig), signal.SIGKILL)
-    rig.settle()
-    assert "has stopped" in " ".join(rig.texts("excuse"))
+    rig.wait_until_idle()
+    assert "has stopped" in " ".join(rig.texts("placeholder"))
     rig.show_view("threshold")
     assert rig.marks("diagram", "endemic stable")
 
@@ -101,12 +101,12 @@ import os, pathlib, signal, sys
 from malaria_desktop.gui.app.application import prepare_application, start_window
 application, folder = prepare_application(), pathlib.Path(sys.argv[1])
 window = start_window(folder)
-window.lecture.source.path = folder / "mine.malaria"
+window.player.source.path = folder / "mine.malaria"
 window.documents.save()
 window.store.set_values({"p_b": 0.77})
 window.recovery.keep()
 window.recovery._writer.shutdown()
-(worker := window.store.assistant.wake()).waitForStarted()
+(worker := window.store.job_process.start()).waitForStarted()
 print(worker.processId(), flush=True)
 os.fsync = lambda _: os.kill(os.getpid(), signal.SIGKILL)
 window.documents.save()

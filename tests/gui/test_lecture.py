@@ -37,7 +37,7 @@ def lesson(rig, tmp_path):
 
 
 def test_a_drag_is_one_step_to_undo_and_redo(rig):
-    rig.slide("p_b", 0.6, each=rig.settle)
+    rig.slide("p_b", 0.6, each=rig.wait_until_idle)
     dragged = rig.values["p_b"]
     rig.open_model("chitnis")
     rig.keys("Ctrl+Z")
@@ -57,7 +57,7 @@ def test_a_pin_is_labelled_by_what_differs_and_keeps_its_full_colour(rig, tmp_pa
     assert (pinned.colour, bool(pinned.dash)) == (own.colour, True)
     assert rig.data("population Humans", "pin i")[1][-1] == pytest.approx(1 / 3, abs=1e-3)
     rig.window.exporter.write_table(tmp_path / "a.csv", rig.figure.frame, 365, False)
-    rig.settle()
+    rig.wait_until_idle()
     last = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))[-1]
     assert (float(last["i"]), float(last["i [p_b = 0.3]"])) == pytest.approx((1 / 2, 1 / 3), abs=1e-3)
 
@@ -70,7 +70,7 @@ def test_a_family_draws_a_labelled_run_for_each_value(rig):
     assert "at least 0" in dialog.problem.text()
     rig.fill(dialog.values, "0,4; 1")
     rig.press(dialog.confirm)
-    rig.settle()
+    rig.wait_until_idle()
     plot = rig.figure.panels["population Humans"]
     assert [plot.viewport.data(each.points[-1])[1] for each in rig.marks(plot.key, "family i")] == pytest.approx(
         [0.5, 0.8], abs=1e-3
@@ -119,7 +119,7 @@ def test_a_newer_or_damaged_file_is_refused_and_left_untouched(rig, tmp_path, te
     before = rig.store.scene
     rig.drop(path)
     assert words in rig.notice
-    assert (rig.store.scene, rig.window.lecture.source.path, path.read_text()) == (before, None, text)
+    assert (rig.store.scene, rig.window.player.source.path, path.read_text()) == (before, None, text)
 
 
 def test_saving_never_writes_over_an_opened_model_file(rig, tmp_path):
@@ -135,14 +135,17 @@ def test_saving_never_writes_over_an_opened_model_file(rig, tmp_path):
 def test_a_question_hides_the_result_until_the_next_click(rig):
     window = rig.window
     rig.keys("F5", "Right")
-    rig.settle(fully=True)
-    assert (window.cover.isVisible(), window.cover.words.text) == (True, "Why?")
-    assert window.childAt(window.headline.mapTo(window, QPoint(30, 30))) in (window.cover, window.cover.words)
+    rig.wait_until_idle(fully=True)
+    assert (window.question_overlay.isVisible(), window.question_overlay.words.text) == (True, "Why?")
+    assert window.childAt(window.headline.mapTo(window, QPoint(30, 30))) in (
+        window.question_overlay,
+        window.question_overlay.words,
+    )
     assert "Because" not in window.caption.words.text
     assert window.talk.rows["p_b"].slider.tick is None
     rig.keys("PgDown")
-    rig.settle()
-    assert (window.cover.isVisible(), window.caption.words.text) == (False, "Because.")
+    rig.wait_until_idle()
+    assert (window.question_overlay.isVisible(), window.caption.words.text) == (False, "Because.")
     assert "0.25" in window.headline.text
     rig.keys("Left")
     assert (window.caption.words.text, rig.values["p_b"]) == ("First", 0.3)
@@ -154,11 +157,11 @@ def test_a_glide_passes_through_its_values_and_is_one_step_to_undo(rig):
     seen = []
     rig.store.scene_changed.connect(lambda: seen.append(rig.values["p_b"]))
     rig.keys("PgDown")
-    rig.until(lambda: not rig.window.lecture.glider.active)
+    rig.until(lambda: not rig.window.player.animator.active)
     assert seen[1:] == sorted(seen[1:])
     assert (seen[1], seen[-1]) == (0.5, 0.9)
     rig.keys("Ctrl+Z")
-    assert (rig.values["p_b"], rig.window.lecture.index) == (0.1, 1)
+    assert (rig.values["p_b"], rig.window.player.index) == (0.1, 1)
 
 
 def test_a_lecturer_builds_reorders_and_saves_a_lesson(rig, tmp_path):
@@ -189,10 +192,10 @@ def test_the_next_start_restores_the_scenario_the_lesson_and_the_layout(start, t
     first.keys("F9", "Ctrl+T")
     first.window.close()
     second = start(tmp_path)
-    assert (second.store.scene, second.window.lecture.lesson) == (first.store.scene, first.window.lecture.lesson)
-    assert (second.window.dock.isVisible(), second.store.look.theme.name, second.notice) == (False, "dark", "")
+    assert (second.store.scene, second.window.player.lesson) == (first.store.scene, first.window.player.lesson)
+    assert (second.window.dock.isVisible(), second.store.appearance.theme.name, second.notice) == (False, "dark", "")
     second.command("lesson-2-seasons")
-    assert open_lesson(Path(second.window.preferences.recent[0])) == first.window.lecture.lesson
+    assert open_lesson(Path(second.window.preferences.recent[0])) == first.window.player.lesson
 
 
 @pytest.mark.parametrize(
@@ -202,7 +205,7 @@ def test_damaged_settings_fall_back_to_defaults(start, tmp_path, damage):
     for name in ("preferences.json", "last-scenario.malaria", "last-lesson.malaria"):
         (tmp_path / name).write_bytes(damage)
     rig = start(tmp_path)
-    assert (rig.store.scenario.model.id, rig.store.look.theme.name, rig.window.preferences.recent) == (
+    assert (rig.store.scenario.model.id, rig.store.appearance.theme.name, rig.window.preferences.recent) == (
         "vector",
         "light",
         [],
@@ -218,9 +221,9 @@ def test_help_opens_offline(rig):
 @pytest.mark.usefixtures("lesson")
 def test_a_glide_that_starts_while_a_repaint_is_due_does_not_freeze_the_window(rig, monkeypatch):
     rig.window.update()
-    rig.window.lecture.go(2)
-    rig.until(lambda: not rig.window.lecture.glider.active)
-    rig.settle()
+    rig.window.player.go(2)
+    rig.until(lambda: not rig.window.player.animator.active)
+    rig.wait_until_idle()
     painted, paint = [], Curve.paint
     monkeypatch.setattr(Curve, "paint", lambda *call: painted.append(rig.values["p_b"]) or paint(*call))
     rig.store.set_values({"p_b": 0.25})

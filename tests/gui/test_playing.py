@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from malaria_desktop.gui.app.crash_log import catch_exceptions
+from malaria_desktop.gui.app.crash_log import install_exception_hook
 
 
 def test_pause_scrub_and_play_go_on_from_there(rig):
@@ -34,7 +34,7 @@ def test_a_change_in_play_acts_from_the_playhead(rig):
 
 def test_the_equilibrium_and_nullclines_move_with_the_season(rig):
     rig.open_model("vector", "seasonal")
-    rig.settle(fully=True)
+    rig.wait_until_idle(fully=True)
     assert "yearly cycle" in rig.texts("portrait")
     assert max(rig.data("parameter p_b", "p_b")[1]) == pytest.approx(0.48, abs=1e-3)
     rig.store.playback.seek(180)
@@ -49,7 +49,7 @@ def test_the_equilibrium_and_nullclines_move_with_the_season(rig):
 
 def start_long_run(rig):
     rig.open_model("chitnis", "seasonal")
-    rig.type("run length", "1e6", settle=False)
+    rig.type("run length", "1e6", wait=False)
     rig.until(lambda: rig.store.result.scenario.until == 1e6)
 
 
@@ -80,7 +80,7 @@ def test_a_failed_run_says_why_and_keeps_the_picture(rig):
 
 def test_an_unexpected_exception_is_logged_and_the_program_goes_on(rig, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)
-    catch_exceptions(tmp_path / "errors.log", rig.store.told.emit)
+    install_exception_hook(tmp_path / "errors.log", rig.store.warning_posted.emit)
     rig.window.toolbar.reset.clicked.connect(lambda: 1 / 0)
     rig.press(rig.window.toolbar.reset)
     assert "carry on" in rig.notice

@@ -5,7 +5,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from malaria_desktop.files.catalogue import built_in
-from malaria_desktop.gui.plots.geometry import Viewport, evenly
+from malaria_desktop.gui.plots.geometry import Viewport, resample_evenly
 from malaria_desktop.gui.plots.marks import Dot, Label, qpoint
 from malaria_desktop.gui.plots.ticks import linear_ticks
 from malaria_desktop.gui.theme.rich_text import as_plain
@@ -45,11 +45,11 @@ def test_the_negative_equilibrium_passes_through_the_origin_and_is_no_population
     (dot,) = rig.marks("portrait", "negative point")
     exact = (0.5 * 0.18**2 * 0.25 - 0.005) / (0.18 * 0.5 * (0.05 + 0.25 * 0.18))
     assert rig.figure.panels["portrait"].viewport.data(dot.centre)[0] == pytest.approx(exact)
-    assert (dot.filled, rig.marks("portrait", "disease-free point")[0].filled) == (0, 1)
+    assert (dot.format_rich, rig.marks("portrait", "disease-free point")[0].format_rich) == (0, 1)
     assert [point.kind for point in rig.store.result.analysis.equilibria] == ["disease-free"]
     rig.type("p_b", 0.22)
     assert not rig.marks("portrait", "negative point")
-    assert [rig.marks("portrait", f"{kind} point")[0].filled for kind in ("endemic", "disease-free")] == [1, 0]
+    assert [rig.marks("portrait", f"{kind} point")[0].format_rich for kind in ("endemic", "disease-free")] == [1, 0]
 
 
 def test_flat_and_upright_nullclines_are_drawn(rig):
@@ -69,7 +69,7 @@ def test_zooming_refines_the_arrows_and_another_model_gets_its_own_axes(rig):
     assert view.holds(rig.marks("portrait", "arrows")[0].segments).all(axis=1).sum() > 60
     rig.open_model("vector-counts")
     rig.press(rig.window.view.fit)
-    rig.settle()
+    rig.wait_until_idle()
     assert rig.figure.panels["portrait"].viewport.y_span[1] == pytest.approx(5200)
 
 
@@ -103,8 +103,8 @@ def test_every_equilibrium_is_named_and_no_name_covers_the_run(rig, presenting):
     rig.resize(1024, 768)
     for model in MODELS:
         rig.store.load(Scene.of(built_in(model)))
-        rig.settle(fully=True)
-        marks, run = rig.figure.panels["portrait"].marks, evenly(rig.marks("portrait", "run")[0].points, 400)
+        rig.wait_until_idle(fully=True)
+        marks, run = rig.figure.panels["portrait"].marks, resample_evenly(rig.marks("portrait", "run")[0].points, 400)
         names = [mark for mark in marks if isinstance(mark, Label) and "stable" in as_plain(mark.text)]
         assert len(names) == sum(isinstance(mark, Dot) and mark.name.endswith("point") for mark in marks), model
         assert not any(name.rect.contains(qpoint(point)) for name in names for point in run), model

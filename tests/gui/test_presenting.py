@@ -23,7 +23,7 @@ from malaria_desktop.files.catalogue import RESOURCES, built_in, built_in_lesson
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.gui.plots.figure import Figure
 from malaria_desktop.gui.plots.marks import Label
-from malaria_desktop.gui.theme.appearance import THEMES, Look
+from malaria_desktop.gui.theme.appearance import THEMES, Appearance
 from malaria_desktop.gui.theme.colours import contrast
 from malaria_desktop.gui.theme.rich_text import as_plain
 from malaria_desktop.gui.views.registry import view_titles
@@ -35,18 +35,18 @@ from tests.support import MODELS
 
 @pytest.mark.parametrize("theme", THEMES.values(), ids=THEMES)
 def test_text_has_a_contrast_of_seven_and_lines_of_three(theme):
-    look = Look(theme)
+    appearance = Appearance(theme)
     for ground in (theme.paper, theme.panel):
         assert min(contrast(text, ground) for text in (theme.ink, theme.muted, theme.accent)) >= 7
         assert contrast(theme.line, ground) >= 3
     assert contrast(theme.ink, theme.warning) >= 7
     for hue in theme.hues.values():
         assert contrast(hue, theme.paper) >= 3
-        assert contrast(look.readable(hue), theme.paper) >= 7
+        assert contrast(appearance.readable(hue), theme.paper) >= 7
 
 
 def test_presenting_shows_only_the_chosen_sliders_in_larger_type(rig):
-    window, before = rig.window, (rig.window.size(), rig.store.look.size)
+    window, before = rig.window, (rig.window.size(), rig.store.appearance.size)
     rig.keys("Ctrl+K")
     dialog = rig.dialog()
     next(box for box in dialog.findChildren(QCheckBox) if "Recovery" in box.text()).click()
@@ -54,14 +54,14 @@ def test_presenting_shows_only_the_chosen_sliders_in_larger_type(rig):
     rig.keys("F5")
     rig.resize(1024, 768)
     assert window.isFullScreen()
-    assert rig.store.look.size > before[1]
+    assert rig.store.appearance.size > before[1]
     assert not any(part.isVisible() for part in (window.menuBar(), window.dock, window.toolbar, window.view.controls))
     assert list(window.talk.rows) == ["p_b", "gamma"]
     window.talk.rows["p_b"].slider.setFocus()
     rig.keys("Right")
     assert rig.values["p_b"] == 0.31
     rig.keys("Esc")
-    rig.until(lambda: (window.size(), rig.store.look.size) == before)
+    rig.until(lambda: (window.size(), rig.store.appearance.size) == before)
     assert window.dock.isVisible()
     assert rig.row("p_b").field.text() == "0.31"
 
@@ -77,19 +77,19 @@ def test_a_bouncing_or_held_f5_leaves_the_window_its_own_size(rig):
 
 
 def test_keys_change_the_theme_and_the_text_size(rig):
-    size = rig.store.look.size
+    size = rig.store.appearance.size
     rig.keys("Ctrl+T", "Ctrl+=")
-    assert (rig.store.look.theme.name, rig.store.look.size) == ("dark", size + 1)
+    assert (rig.store.appearance.theme.name, rig.store.appearance.size) == ("dark", size + 1)
     assert rig.figure.grab().toImage().pixelColor(1, 1).name() == THEMES["dark"].paper
     rig.keys(*["Ctrl+="] * 9, "Ctrl+-")
-    assert size <= rig.store.look.size < 1024 // 55
+    assert size <= rig.store.appearance.size < 1024 // 55
 
 
 def test_unplugging_the_projector_leaves_the_window_in_reach(rig):
     projector = QGuiApplication.screens()[1]
     rig.window.presenter.pick_screen(projector)
     rig.keys("F5")
-    rig.settle()
+    rig.wait_until_idle()
     assert rig.window.geometry() == projector.geometry()
     QApplication.instance().screenRemoved.emit(projector)
     rig.window.move(9000, 9000)
@@ -99,13 +99,13 @@ def test_unplugging_the_projector_leaves_the_window_in_reach(rig):
 
 
 def test_the_pointer_has_a_halo_only_while_presenting(rig):
-    halo = rig.window.presenter.halo
+    pointer_highlight = rig.window.presenter.pointer_highlight
     QTest.mouseMove(rig.window.windowHandle(), QPoint(300, 300))
-    assert not halo.isVisible()
+    assert not pointer_highlight.isVisible()
     rig.keys("F5")
     QTest.mouseMove(rig.window.windowHandle(), QPoint(400, 350))
-    assert halo.isVisible()
-    assert (halo.geometry().center() - QPoint(400, 350)).manhattanLength() <= 2
+    assert pointer_highlight.isVisible()
+    assert (pointer_highlight.geometry().center() - QPoint(400, 350)).manhattanLength() <= 2
 
 
 def test_every_control_has_an_accessible_name(rig):
@@ -159,8 +159,8 @@ def test_nothing_in_a_presented_lesson_is_clipped_or_overlaps(rig, size):
     for path in built_in_lessons():
         for number, step in enumerate(open_lesson(path).steps[:: 1 if size[0] < 2000 else 3]):
             scene = step.scene.with_settings({"chance.runs": "200"})
-            rig.window.lecture.begin(Lesson((Step(scene, step.caption),)))
-            rig.settle()
+            rig.window.player.begin(Lesson((Step(scene, step.caption),)))
+            rig.wait_until_idle()
             faults += [(path.stem, number, fault) for fault in layout_faults(rig)]
     assert faults == []
 
@@ -172,7 +172,7 @@ def test_nothing_in_any_view_of_any_model_is_clipped_or_overlaps(rig, larger):
     for model in MODELS if not larger else ("vector", "chitnis"):
         for view in view_titles():
             rig.store.load(replace(Scene.of(built_in(model)), view=view, settings={"chance.runs": "200"}))
-            rig.settle()
+            rig.wait_until_idle()
             faults += [(model, view, fault) for fault in layout_faults(rig)]
     assert faults == []
 
@@ -190,5 +190,5 @@ def test_a_wide_screen_puts_a_narrow_diagram_beside_its_equations(rig, model, be
 def test_the_bundled_font_has_every_character_that_is_shown(qapp):
     sources = [*Path(malaria_desktop.__file__).parent.glob("gui/**/*.py"), *RESOURCES.glob("[ml]*/*")]
     text = "".join(path.read_text("utf-8") for path in sources if path.name != "selftest.py") + "".join(GREEK.values())
-    font = QRawFont.fromFont(Look().font())
+    font = QRawFont.fromFont(Appearance().font())
     assert {letter for letter in text if not (letter.isspace() or font.supportsCharacter(ord(letter)))} == set()

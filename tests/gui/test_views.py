@@ -13,13 +13,13 @@ from PySide6.QtTest import QTest
 
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.export.csv_table import csv_blocks
-from malaria_desktop.gui.export.pictures import Page
+from malaria_desktop.gui.export.pictures import ExportPage
 from malaria_desktop.gui.plots.marks import Label
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.run import simulate
-from malaria_desktop.wording.equilibria import show_eigenvalues
+from malaria_desktop.wording.equilibria import format_eigenvalues
 from tests.gui.rig import LEFT
 from tests.support import MODELS, SIR_FILE, scenario
 
@@ -32,8 +32,8 @@ def table_of(rig, tmp_path):
 
 
 def test_the_threshold_marker_drags_the_slider_along_the_branch(rig):
-    QTest.mouseClick(rig.window.stage.tabs, LEFT, pos=rig.window.stage.tabs.tabRect(1).center())
-    rig.settle()
+    QTest.mouseClick(rig.window.view_tabs.tabs, LEFT, pos=rig.window.view_tabs.tabs.tabRect(1).center())
+    rig.wait_until_idle()
     p_b, level = rig.data("diagram", "endemic stable")
     assert level == pytest.approx((25 * p_b**2 - 1) / (25 * p_b**2 + 5 * p_b), abs=1e-6)
     assert "R0 = 1 at 0.2" in rig.texts("diagram")
@@ -47,8 +47,8 @@ def test_the_backward_set_shows_its_loop(rig, tmp_path):
     rig.show_view("threshold")
     rig.choose(rig.window.view.span, "near")
     assert "fold at 0.5999" in rig.texts("diagram")
-    assert [dot.filled for dot in rig.marks("diagram", "endemic point")] == [0, 1]
-    assert [dot.filled for dot in rig.marks("diagram", "disease-free point")] == [1]
+    assert [dot.format_rich for dot in rig.marks("diagram", "endemic point")] == [0, 1]
+    assert [dot.format_rich for dot in rig.marks("diagram", "disease-free point")] == [1]
     assert {row["branch_stability"] for row in table_of(rig, tmp_path) if row["branch_kind"] == "endemic"} == {
         "stable",
         "unstable",
@@ -81,7 +81,7 @@ def test_solving_applies_the_value_or_says_that_none_exists(rig):
     rig.choose(view.unknown, "p_I")
     rig.fill(view.target, 50)
     QTest.keyClick(view.target, Qt.Key.Key_Return)
-    rig.settle()
+    rig.wait_until_idle()
     assert rig.texts("needs")[0].startswith("No p_I")
     assert not view.apply.isEnabled()
 
@@ -133,7 +133,7 @@ def test_an_intervention_is_a_band_that_drags_and_stays_put_when_the_run_is_stre
 def test_chance_says_how_many_runs_die_out_and_refuses_a_model_in_shares(rig):
     rig.show_view("chance")
     rig.choose(rig.window.view.source, "chance")
-    assert "in shares" in " ".join(rig.texts("excuse"))
+    assert "in shares" in " ".join(rig.texts("placeholder"))
     rig.open_model("vector-counts")
     rig.type("I", 1)
     assert rig.data("extinction", "extinct")[1][-1] == pytest.approx(0.479, abs=0.05)
@@ -144,7 +144,7 @@ def test_long_work_gives_way_to_the_next_change_and_can_be_cancelled(rig):
     rig.until(lambda: rig.figure.frame and rig.figure.frame.answer)
     assert rig.figure.frame.answer.runs < 5000
     rig.keys("Esc")
-    assert not rig.store.assistant.busy
+    assert not rig.store.job_process.busy
     assert "cancelled" in rig.notice
     rig.choose(rig.window.view.runs, "200")
     assert rig.figure.frame.answer.runs == 200
@@ -177,7 +177,7 @@ def point_all_over(rig):
         area = panel.geometry()
         for across, down in zip(np.linspace(0.02, 0.98, 9), np.linspace(0.02, 0.98, 9), strict=True):
             rig.move(view, area.topLeft() + QPointF(across * area.width(), down * area.height()))
-            shown += panel.hovering.marks
+            shown += panel.hover.marks
     return shown
 
 
@@ -212,8 +212,8 @@ def test_an_odd_model_gets_every_view_or_a_reason(rig, tmp_path, text):
         assert words
         assert not re.search(r"\b(nan|inf)\b|Working|went wrong", words), view
         point_all_over(rig)
-        if not rig.figure.frame.excuse:
-            with Page(rig.figure, QSize(800, 500)) as page:
+        if not rig.figure.frame.placeholder:
+            with ExportPage(rig.figure, QSize(800, 500)) as page:
                 assert ElementTree.fromstring(page.svg()).tag.endswith("svg")
             columns = rig.figure.columns(rig.figure.frame)
             assert columns is None or "".join(csv_blocks(columns))
@@ -236,7 +236,7 @@ def test_a_pasted_table_is_previewed_drawn_and_fitted(rig):
     rig.until(dialog.confirm.isEnabled)
     assert float(dialog.preview.item(5, 1).text()) == round(cases[5], 1)
     rig.press(dialog.confirm)
-    rig.settle()
+    rig.wait_until_idle()
     plot = rig.figure.panels["derived new_infections"]
     assert plot.viewport.data(rig.marks(plot.key, "data")[0].centres)[1] == pytest.approx(cases / 28, abs=0.01)
     rig.show_view("data")
@@ -244,7 +244,7 @@ def test_a_pasted_table_is_previewed_drawn_and_fitted(rig):
     dialog = rig.dialog()
     dialog.rows["p_b"][0].click()
     rig.press(dialog.confirm)
-    rig.settle()
+    rig.wait_until_idle()
     rig.press(rig.window.view.apply)
     assert rig.values["p_b"] == pytest.approx(0.4, rel=1e-3)
 
@@ -253,7 +253,7 @@ def test_a_pasted_table_is_previewed_drawn_and_fitted(rig):
 def test_the_diagram_shows_who_infects_whom(rig, model, count):
     """In Chitnis's model the recovered infect mosquitoes too. The exposed never do."""
     rig.store.load(replace(Scene.of(built_in(model)), view="equations", settings={"equations.part": "diagram"}))
-    rig.settle()
+    rig.wait_until_idle()
     assert len(rig.marks("diagram", "influence")) == count
 
 
@@ -297,17 +297,17 @@ def test_a_model_far_above_the_data_says_where_it_is(rig, level, notes):
     """It settles at a third of a thousand people."""
     data = Observations("Cases", (0, 300, 600, 900), (300,) * 4, (level,) * 4, "I", offset=100)
     rig.store.load(replace(Scene.of(built_in("vector-counts")), view="data", data=data))
-    rig.settle(fully=True)
+    rig.wait_until_idle(fully=True)
     assert [text for text in rig.texts("observed") if "scale" in text] == notes
 
 
 def test_a_fit_with_nothing_ticked_says_why_nothing_happens(rig):
     data = Observations("Cases", (0, 300, 600), (300,) * 3, (5, 6, 7), "I")
     rig.store.load(replace(Scene.of(built_in("vector-counts")), view="data", data=data))
-    rig.settle()
+    rig.wait_until_idle()
     rig.press(rig.window.view.fit)
     rig.press(rig.dialog().confirm)
-    rig.settle()
+    rig.wait_until_idle()
     assert "Nothing is fitted" in rig.notice
 
 
@@ -315,6 +315,6 @@ def test_a_fit_with_nothing_ticked_says_why_nothing_happens(rig):
 def test_the_eigenvalue_that_decides_is_numbered_on_a_small_screen(rig, model):
     rig.window.resize(1024, 740)
     rig.store.load(replace(Scene.of(built_in(model)), view="stability"))
-    rig.settle()
-    leading = show_eigenvalues(rig.store.result.analysis.equilibria[0], 3)[0]
+    rig.wait_until_idle()
+    leading = format_eigenvalues(rig.store.result.analysis.equilibria[0], 3)[0]
     assert leading.replace("-", "−") in rig.texts("spectrum")

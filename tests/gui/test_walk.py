@@ -12,9 +12,9 @@ from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.files.lesson_writer import save_lesson
 from malaria_desktop.gui.panels.control_row import ControlRow
 from malaria_desktop.gui.widgets.basics import Button, NumberField
-from malaria_desktop.gui.widgets.combo_box import Choice
+from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.slider import Slider
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from tests.gui.rig import LEFT
 from tests.support import MODELS
 
@@ -64,7 +64,7 @@ class Walker:
             QTest.keyClick(field, Qt.Key.Key_Return)
 
     def choice(self):
-        choice = self.any(Choice)
+        choice = self.any(RichComboBox)
         if choice and choice.count() and choice.itemData(index := self.random.randrange(choice.count())) is not None:
             choice.setCurrentIndex(index)
             choice.activated.emit(index)
@@ -102,13 +102,13 @@ class Walker:
 
     def lesson(self):
         self.window.documents.open(self.random.choice(list(built_in_lessons())), shipped=True)
-        self.window.lecture.go(self.random.randrange(5))
+        self.window.player.go(self.random.randrange(5))
 
     def export(self):
         kind, frame = self.random.choice(["png", "svg", "pdf", "csv"]), self.rig.figure.frame
         if kind != "csv":
             self.window.exporter.write_picture(self.folder / f"a.{kind}", kind, QSize(400, 300))
-        elif frame and not frame.excuse:
+        elif frame and not frame.placeholder:
             self.window.exporter.write_table(
                 self.folder / "a.csv", frame, frame.scenario.until / 50, True, self.rig.figure.columns(frame)
             )
@@ -134,16 +134,16 @@ class Walker:
     def check(self):
         """Once all is still, the picture and the controls show the same scenario."""
         rig, store = self.rig, self.rig.store
-        self.window.lecture.glider.stop()
+        self.window.player.animator.stop()
         store.playback.pause()
         rig.until(lambda: not store.busy and not self.window.tasks.busy)
         assert not store.dragging
         assert self.window.centralWidget().updatesEnabled()
-        if not store.trouble:
+        if not store.error_text:
             assert (rig.figure.frame.scenario, rig.figure.frame.scene) == (store.scenario, store.scene)
         for row in self.window.findChildren(ControlRow):
             if row.isVisible() and row.problem.isHidden() and not row.field.isModified():
-                assert row.field.text() == show_number(row.control.read(store.scenario))
+                assert row.field.text() == format_number(row.control.read(store.scenario))
 
 
 def test_a_random_walk_raises_nothing_and_keeps_the_picture_true(start, tmp_path):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import evaluate, names_in, parse
-from malaria_desktop.model.numbers import read_number, show_apart, show_number, show_percent
+from malaria_desktop.model.numbers import format_distinct, format_number, format_percent, parse_number
 
 
 @pytest.mark.parametrize(
@@ -90,20 +90,20 @@ def test_agrees_with_python(text):
     ],
 )
 def test_numbers_as_people_type_them(text, value):
-    assert read_number(text) == value
+    assert parse_number(text) == value
 
 
 @pytest.mark.parametrize("text", ["", "abc", "1/0", "nan", "inf", "1e999", "1,000", "1.000,5", "1 2"])
 def test_what_is_no_number_or_is_ambiguous_is_refused(text):
     with pytest.raises(InputError):
-        read_number(text)
+        parse_number(text)
 
 
 @given(st.floats(allow_nan=False, min_value=-1e300, max_value=1e300))
 def test_a_shown_number_reads_back(value):
-    assert read_number(show_number(value, 6)) == pytest.approx(value, rel=1e-5)
+    assert parse_number(format_number(value, 6)) == pytest.approx(value, rel=1e-5)
 
 
 def test_rounding_never_hides_which_side_of_a_landmark_a_value_is_on():
-    assert [show_apart(value, 1) for value in (0.9996, 1, 1.0004, 2.254)] == ["0.9996", "1", "1.0004", "2.25"]
-    assert [show_percent(share) for share in (0.9996, 1 / 3, 0.0044, 1)] == ["99.96%", "33%", "0.44%", "100%"]
+    assert [format_distinct(value, 1) for value in (0.9996, 1, 1.0004, 2.254)] == ["0.9996", "1", "1.0004", "2.25"]
+    assert [format_percent(share) for share in (0.9996, 1 / 3, 0.0044, 1)] == ["99.96%", "33%", "0.44%", "100%"]

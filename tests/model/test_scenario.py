@@ -37,7 +37,7 @@ def test_impossible_seasons_are_refused(season):
 
 def test_stretching_the_run_leaves_scalings_where_they_are():
     short = replace(scenario(until=730), scalings=(Scaling("p_b", 0.5, 100, 200),))
-    assert replace(short, until=7300).switches == short.switches == [100, 200]
+    assert replace(short, until=7300).breakpoints == short.breakpoints == [100, 200]
 
 
 def test_a_change_in_play_keeps_the_past_and_replaces_the_future():
@@ -46,4 +46,4 @@ def test_a_change_in_play_keeps_the_past_and_replaces_the_future():
     assert [second.regime_at(time).parameters[0] for time in (50, 150, 250)] == [0.3, 0.5, 0.7]
     rewound = scenario(p_b=0.1).continuing(second, 150)
     assert [rewound.regime_at(time).parameters[0] for time in (50, 120, 170, 250)] == [0.3, 0.5, 0.1, 0.1]
-    assert scenario(p_b=0.6).continuing(first, 100).switches == [100]
+    assert scenario(p_b=0.6).continuing(first, 100).breakpoints == [100]

@@ -8,7 +8,7 @@ from malaria_desktop.model.observations import Observations
 from malaria_desktop.numerics.fitting.fit import LEAST_SQUARES, POISSON, fit
 from malaria_desktop.numerics.fitting.prediction import predicted
 from malaria_desktop.numerics.fitting.unknowns import usual_bounds
-from malaria_desktop.numerics.progress import quietly
+from malaria_desktop.numerics.progress import ignore_progress
 from tests.support import scenario
 
 
@@ -18,7 +18,7 @@ def observed(case, series, times, noise, **more):
 
 
 def fitted(case, data, names, method=LEAST_SQUARES):
-    return fit(quietly, case, data, {name: usual_bounds(case, name) for name in names}, method)
+    return fit(ignore_progress, case, data, {name: usual_bounds(case, name) for name in names}, method)
 
 
 def test_cases_in_a_period_are_the_rate_summed_over_it():

@@ -7,7 +7,7 @@ from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.numerics.equilibria.search import steady_states
-from malaria_desktop.numerics.formula_check import true_formulas
+from malaria_desktop.numerics.formula_check import verified_formulas
 from tests.oracles import random_scenario
 from tests.support import MODELS, scenario
 
@@ -21,7 +21,7 @@ def test_every_shown_formula_agrees_with_the_flows(name):
         anywhere = model.scope(case.parameters, tuple(random.uniform(0.1, 0.9, len(model.states))))
         healthy = model.scope(case.parameters, steady.equilibria[0].state) | {"R0": steady.r0}
         assert "R0" in model.formulas
-        assert true_formulas(model) == model.formulas
+        assert verified_formulas(model) == model.formulas
         for key, formula in model.formulas.items():
             index = model.state_index.get(key[:-1])
             if key.endswith("'"):
@@ -35,5 +35,5 @@ def test_every_shown_formula_agrees_with_the_flows(name):
 
 def test_a_formula_that_an_edit_has_made_false_is_not_shown():
     text = built_in("vector").text
-    assert not true_formulas(parse_model(text.replace('"gamma * i"', '"2 * gamma * i"'), "copy"))
-    assert list(true_formulas(parse_model(text.replace("(1 - v)", "(1 - 2 * v)"), "copy"))) == ["R0"]
+    assert not verified_formulas(parse_model(text.replace('"gamma * i"', '"2 * gamma * i"'), "copy"))
+    assert list(verified_formulas(parse_model(text.replace("(1 - v)", "(1 - 2 * v)"), "copy"))) == ["R0"]

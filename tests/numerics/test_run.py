@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 from malaria_desktop.model.errors import ComputationError, InputError
 from malaria_desktop.model.model import Season
 from malaria_desktop.model.scenario import Scaling
-from malaria_desktop.numerics.run import RunEnded, growing, simulate
+from malaria_desktop.numerics.run import RunStopped, iter_partial_runs, simulate
 from malaria_desktop.numerics.sampling import drawing_times, table_times
 from tests.oracles import expected, random_scenario
 from tests.support import MODELS, SIR_FILE, custom, one_state, scenario
@@ -86,7 +86,7 @@ def test_a_short_campaign_in_a_flat_run_is_not_stepped_over():
 def test_a_run_resumed_after_a_change_in_play_equals_one_made_whole():
     before = simulate(scenario(), drawing_times(scenario()))
     changed = scenario(p_b=0).continuing(scenario(), 123.4)
-    *_, resumed = growing(changed, drawing_times(changed), before)
+    *_, resumed = iter_partial_runs(changed, drawing_times(changed), before)
     assert resumed.values == pytest.approx(simulate(changed, resumed.times).values, abs=1e-8)
     assert resumed.states[0, -1] == pytest.approx(before.state_at(123.4)[0] * np.exp(-0.05 * (365 - 123.4)), rel=1e-4)
 
@@ -97,7 +97,7 @@ def test_leaving_the_valid_region_is_told_and_not_clamped():
     assert "y1 is more than y3" in result.warning
     assert "dying out" in run(scenario("bailey-logistic", k1=0.05)).warning
     assert not run(scenario("bailey-logistic")).warning
-    with pytest.raises(RunEnded, match="hardly any people are left"):
+    with pytest.raises(RunStopped, match="hardly any people are left"):
         run(scenario("bailey-logistic", k1=0.1, until=36500), 36500)
 
 

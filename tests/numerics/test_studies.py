@@ -10,13 +10,13 @@ from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scaling
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.compile.symbolic import r0_formula
-from malaria_desktop.numerics.equilibria.parameter_axis import Scale
-from malaria_desktop.numerics.equilibria.routh_hurwitz import hurwitz_minors, linearised
+from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
+from malaria_desktop.numerics.equilibria.routh_hurwitz import hurwitz_minors, linearise_at
 from malaria_desktop.numerics.equilibria.search import steady_states
-from malaria_desktop.numerics.progress import quietly
+from malaria_desktop.numerics.progress import ignore_progress
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.studies.bifurcation import bifurcation
-from malaria_desktop.numerics.studies.intervention_impact import impact_of, under_control
+from malaria_desktop.numerics.studies.intervention_impact import intervention_impact, with_lasting_control
 from malaria_desktop.numerics.studies.sensitivity import endemic_elasticities
 from malaria_desktop.numerics.studies.solve_for import (
     R0_TARGET,
@@ -34,7 +34,7 @@ from tests.support import MODELS, SIR_FILE, custom, scenario
 def test_branches_agree_with_the_closed_forms_for_every_parameter(name):
     case = scenario(name, "endemic")
     for parameter in case.model.parameter_index:
-        diagram = bifurcation(quietly, case, Scale.around(case, parameter))
+        diagram = bifurcation(ignore_progress, case, ParameterAxis.around(case, parameter))
         endemic = [branch for branch in diagram.branches if branch.kind == "endemic"]
         assert any(
             branch.values.min() <= case.values[parameter] * 1.001 <= branch.values.max() * 1.002 for branch in endemic
@@ -49,7 +49,7 @@ def test_branches_agree_with_the_closed_forms_for_every_parameter(name):
 
 def test_the_backward_set_folds_where_its_two_endemic_states_meet():
     case = scenario("chitnis", "backward")
-    diagram = bifurcation(quietly, case, Scale.around(case, "sigma_v"))
+    diagram = bifurcation(ignore_progress, case, ParameterAxis.around(case, "sigma_v"))
     (branch,) = (branch for branch in diagram.branches if branch.kind == "endemic")
     (fold,) = branch.folds
     turn = branch.values[fold]
@@ -83,11 +83,11 @@ def test_the_elasticity_of_prevalence_follows_from_its_formula():
 @pytest.mark.parametrize("name", ["vector", "ross-macdonald", "falciparum"])
 def test_the_change_shown_as_needed_leaves_r0_at_one(name, preset):
     case = scenario(name, preset)
-    needs = [need for need in solve_for(quietly, case, R0_TARGET, 1.0, case.model.biting).needs if need.value]
+    needs = [need for need in solve_for(ignore_progress, case, R0_TARGET, 1.0, case.model.biting).needs if need.value]
     assert case.model.biting in [need.name for need in needs]
     for need in needs:
         if need.is_coverage:
-            changed = under_control(replace(case, measures=(Measure(need.name, need.value, 0),)), 0)
+            changed = with_lasting_control(replace(case, measures=(Measure(need.name, need.value, 0),)), 0)
         else:
             changed = case.with_values({need.name: need.value})
         assert analyse(changed).threshold == pytest.approx(1, abs=1e-8)
@@ -114,7 +114,7 @@ def test_routh_hurwitz_agrees_with_the_eigenvalues(name):
     for _ in range(8):
         case = oracles.random_scenario(scenario(name, "threshold"), random, spread=2)
         for point in steady_states(case).equilibria:
-            linear = linearised(case, point)
+            linear = linearise_at(case, point)
             assert (min(linear.minors) > 0) == (point.stability == "stable")
             assert linear.coefficients[0] == pytest.approx(-np.trace(linear.jacobian))
 
@@ -132,7 +132,7 @@ def test_nets_act_as_their_stated_scaling():
     nets = simulate(replace(scenario(), measures=(Measure("nets", 0.8, 100, 200),)), times)
     scaled = simulate(replace(scenario(), scalings=(Scaling("p_b", 0.6, 100, 200),)), times)
     assert nets.values == pytest.approx(scaled.values)
-    impact = impact_of(nets, plain := simulate(scenario(), times))
+    impact = intervention_impact(nets, plain := simulate(scenario(), times))
     assert impact.r0 == pytest.approx(2.25 * 0.36)
     assert impact.averted == pytest.approx(plain.values[-1, -1] - nets.values[-1, -1])
     assert impact.averted > 0

@@ -11,7 +11,7 @@ from tests.rehearsal.program import wait_for
 
 def in_each_theme(program, folder, name):
     for theme in THEMES:
-        assert program.settle()
+        assert program.wait_until_idle()
         program.screenshot().save(folder / f"{name}-{theme}.png", compress_level=1)
         program.keys("ctrl+t")
 

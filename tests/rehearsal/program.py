@@ -10,11 +10,11 @@ from pathlib import Path
 
 from PIL import ImageGrab
 
-PATIENCE = 60
+TIMEOUT = 60
 
 
 def wait_for(condition, what):
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while not (result := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(what)
@@ -58,12 +58,12 @@ class Program:
             options = {"env": self._environment, "cwd": self.home, "stdout": output, "stderr": output}
             self.process = subprocess.Popen([self.executable, *arguments], **options)
         self.window = wait_for(lambda: "Malaria Desktop" in self.title and self.active, "the window did not open")
-        self.settle()
+        self.wait_until_idle()
 
     def quit(self):
         family = self.family
         self.keys("ctrl+q")
-        assert self.process.wait(PATIENCE) == 0
+        assert self.process.wait(TIMEOUT) == 0
         assert not any(Path(f"/proc/{each}").exists() for each in family), "a process was left behind"
         self.check_logs()
 
@@ -118,7 +118,7 @@ class Program:
         statuses = "".join(Path(f"/proc/{each}/status").read_text() for each in self.family)
         return sum(map(int, re.findall(r"(?:RssAnon|RssShmem|VmSwap):\s*(\d+)", statuses))) * 1024 / 1e6
 
-    def settle(self, longest=PATIENCE):
+    def wait_until_idle(self, longest=TIMEOUT):
         """Wait until it has stopped computing. An animation never does, and gives False."""
         deadline = time.monotonic() + longest
         while time.monotonic() < deadline:
@@ -134,7 +134,7 @@ class Program:
     def answer_file(self, path):
         """Type a name into the file dialog that is about to open."""
         wait_for(lambda: re.match(r"Save|Open|Export$", self.title), "no file dialog opened")
-        self.settle(2)
+        self.wait_until_idle(2)
         self.keys("ctrl+a")
         self.xdotool("type", "--delay", 2, path)
         self.keys("Return")

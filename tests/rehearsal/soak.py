@@ -43,7 +43,7 @@ def soak(program, minutes):
     program.keys("F5")
     results = []
     for number in range(minutes):
-        program.settle()
+        program.wait_until_idle()
         results.append(minute(program))
         print("minute {}: {:.1f} MB, {:.0%} of a core, cost {:.2f}".format(number + 1, *results[-1]), flush=True)
         program.keys(*["Prior"] * 3 if number % 2 else ["Next"])

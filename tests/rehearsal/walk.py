@@ -83,10 +83,10 @@ class Walker:
         program = self.program
         for _ in range(3):
             program.keys("Escape")
-            program.settle(1)
+            program.wait_until_idle(1)
             self.put_away()
             program.keys(keys)
-            program.settle(1)
+            program.wait_until_idle(1)
             if program.active != program.window:
                 program.keys(*["Return"] * form)
                 program.answer_file(path)
@@ -110,9 +110,9 @@ class Walker:
         # A glide ends by itself, and may start an animation.
         for _ in range(2):
             program.keys("ctrl+End")
-            program.settle(8)
+            program.wait_until_idle(8)
         program.keys("ctrl+f", "alt+l", "c")
-        assert program.settle(), "it did not come to rest"
+        assert program.wait_until_idle(), "it did not come to rest"
         assert self.through_dialog("ctrl+shift+s", saved), "it does not answer"
         wait_for(saved.exists, "nothing was saved")
         if program.command("run", saved, "--csv", wanted).returncode == 0:

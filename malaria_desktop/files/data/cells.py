@@ -9,7 +9,7 @@ import zlib
 from collections import Counter
 from dataclasses import dataclass
 
-from malaria_desktop.files.text import decoded
+from malaria_desktop.files.text import decode_text
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 
@@ -42,7 +42,7 @@ class Grid:
 
 
 def read_grid(data: bytes) -> Grid:
-    return _workbook(data) if data.startswith(_WORKBOOK_MARKS) else _text(decoded(data, _code_page))
+    return _workbook(data) if data.startswith(_WORKBOOK_MARKS) else _text(decode_text(data, _code_page))
 
 
 def _code_page(data: bytes) -> str:

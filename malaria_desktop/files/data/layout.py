@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from malaria_desktop.files.data.cells import Cell, Grid, Row
 from malaria_desktop.files.data.dates import folded, is_date, month_number
-from malaria_desktop.files.data.numbers import POINT, figure, is_blank, is_figure
+from malaria_desktop.files.data.numbers import POINT, is_blank, is_number, parse_cell
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 
@@ -74,12 +74,12 @@ def _months_as_rows(layout: Layout) -> Layout:
 
 
 def _lists_years(row: Row) -> bool:
-    years = [year for cell in row.cells if 1800 <= (year := figure(cell, POINT) or 0) <= 2200]
+    years = [year for cell in row.cells if 1800 <= (year := parse_cell(cell, POINT) or 0) <= 2200]
     return len(years) >= 3 and all(abs(later - earlier) == 1 for earlier, later in pairwise(years))
 
 
 def _holds_data(row: Row) -> bool:
-    return any(is_figure(cell) or is_date(cell) for cell in row.cells)
+    return any(is_number(cell) or is_date(cell) for cell in row.cells)
 
 
 def _holds_units(row: Row) -> bool:

@@ -25,7 +25,7 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in _BLANKS
 
 
-def figure(cell: Cell, mark: str) -> float | None:
+def parse_cell(cell: Cell, mark: str) -> float | None:
     """None if the cell is no number when `mark` is the decimal mark."""
     if not isinstance(cell, str):
         return cell
@@ -36,8 +36,8 @@ def figure(cell: Cell, mark: str) -> float | None:
     return (value / 100 if text.endswith("%") else value) if math.isfinite(value) else None
 
 
-def is_figure(cell: Cell) -> bool:
-    return figure(cell, POINT) is not None or figure(cell, COMMA) is not None
+def is_number(cell: Cell) -> bool:
+    return parse_cell(cell, POINT) is not None or parse_cell(cell, COMMA) is not None
 
 
 def decimal_mark(columns: Sequence[Sequence[Cell]], separator: str) -> str:
@@ -46,7 +46,7 @@ def decimal_mark(columns: Sequence[Sequence[Cell]], separator: str) -> str:
     doubtful: list[tuple[str, Sequence[Cell]]] = []
     for column in columns:
         for cell in {cell: None for cell in column if isinstance(cell, str) and ("," in cell or "." in cell)}:
-            point, comma = figure(cell, POINT), figure(cell, COMMA)
+            point, comma = parse_cell(cell, POINT), parse_cell(cell, COMMA)
             if (point is None) != (comma is None):
                 proof.setdefault(COMMA if point is None else POINT, cell)
             elif point != comma:

@@ -10,9 +10,9 @@ from statistics import median_low
 from malaria_desktop.files.data.cells import Cell, read_grid
 from malaria_desktop.files.data.dates import is_date
 from malaria_desktop.files.data.layout import Layout, find_table
-from malaria_desktop.files.data.numbers import POINT, decimal_mark, figure, is_blank, is_figure
-from malaria_desktop.files.data.times import Clock, clocks, mostly, time_word
-from malaria_desktop.model.errors import InputError, unknown
+from malaria_desktop.files.data.numbers import POINT, decimal_mark, is_blank, is_number, parse_cell
+from malaria_desktop.files.data.times import TimeColumn, mostly, time_columns, time_word
+from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
@@ -24,7 +24,7 @@ MAX_OBSERVATIONS = 20_000
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """What the user has said about a file. Whatever is empty is worked out from the file itself."""
 
     time: str = ""
@@ -55,9 +55,9 @@ class DataTable:
     def observations(self, column: str, model: Model, series: str, per_period: bool | None = None) -> Observations:
         """Unless told, values compared with new infections are counts per period, except in our own exports."""
         if column not in self.series:
-            raise unknown(tr("column"), column, self.series)
+            raise unknown_name_error(tr("column"), column, self.series)
         if series not in series_names(model):
-            raise unknown(tr("series"), series, series_names(model))
+            raise unknown_name_error(tr("series"), series, series_names(model))
         rows = [row for row in zip(self.t, self.periods, self.series[column], strict=True) if row[2] is not None]
         if not 0 < len(rows) <= MAX_OBSERVATIONS:
             message = tr("'{column}' has {count} values; choose a column with from 1 to {limit}.")
@@ -73,14 +73,14 @@ class DataTable:
         return data
 
 
-def read_table(data: bytes, reading: Reading) -> DataTable:
+def read_table(data: bytes, reading: ReadOptions) -> DataTable:
     grid = read_grid(data)
     layout = find_table(grid)
-    numeric = {name: cells for name, cells in layout.columns.items() if mostly(cells, is_figure)}
+    numeric = {name: cells for name, cells in layout.columns.items() if mostly(cells, is_number)}
     mark = reading.decimal or decimal_mark(list(numeric.values()), grid.separator)
-    choices = clocks(layout.columns, mark, reading.dates)
+    choices = time_columns(layout.columns, mark, reading.dates)
     if reading.time and reading.time not in choices:
-        raise unknown(tr("time column"), reading.time, choices)
+        raise unknown_name_error(tr("time column"), reading.time, choices)
     if not choices:
         raise InputError(tr("has no column of dates, years or day numbers; add one."))
     clock = choices[time := reading.time or next(iter(choices))]()
@@ -110,12 +110,12 @@ def read_table(data: bytes, reading: Reading) -> DataTable:
 def time_choices(data: bytes) -> list[str]:
     """What could be chosen as the time, even if the likeliest choice fails."""
     try:
-        return list(clocks(find_table(read_grid(data)).columns, POINT, ""))
+        return list(time_columns(find_table(read_grid(data)).columns, POINT, ""))
     except InputError:
         return []
 
 
-def _every_day(clock: Clock, layout: Layout) -> list[float]:
+def _every_day(clock: TimeColumn, layout: Layout) -> list[float]:
     if None in clock.days:
         row = clock.days.index(None)
         text = " ".join(str(layout.columns[name][row]) for name in clock.columns)
@@ -124,23 +124,23 @@ def _every_day(clock: Clock, layout: Layout) -> list[float]:
     return [day or 0.0 for day in clock.days]
 
 
-def _one_place(layout: Layout, clock: Clock, days: list[float], wanted: str) -> tuple[str, list[str], list[int]]:
+def _one_place(layout: Layout, clock: TimeColumn, days: list[float], wanted: str) -> tuple[str, list[str], list[int]]:
     """The place, every place, and the rows of that one. A file has places if its times repeat."""
     labels = [
-        name for name, cells in layout.columns.items() if name not in clock.columns and not mostly(cells, is_figure)
+        name for name, cells in layout.columns.items() if name not in clock.columns and not mostly(cells, is_number)
     ]
     labels = [name for name in labels if not mostly(layout.columns[name], is_date)]
     codes = [name for name in layout.columns if re.search(r"(?i)(\b|_)(id|code|district|place|site|region)\b", name)]
     if len(set(days)) == len(days):
         if wanted and not any(wanted in layout.columns[name] for name in labels):
-            raise unknown(tr("place"), wanted, [])
+            raise unknown_name_error(tr("place"), wanted, [])
         return "", [], list(range(len(days)))
     for names in [*([name] for name in labels + codes), labels]:
         keys = [", ".join(str(layout.columns[name][row]) for name in names) for row in range(len(days))]
         if len(set(zip(keys, days, strict=True))) == len(days):
             places = list(dict.fromkeys(keys))
             if (place := wanted or places[0]) not in places:
-                raise unknown(tr("place"), place, places)
+                raise unknown_name_error(tr("place"), place, places)
             return place, places, [row for row, key in enumerate(keys) if key == place]
     seen: dict[object, int] = {}
     first, second = next(
@@ -153,7 +153,7 @@ def _one_place(layout: Layout, clock: Clock, days: list[float], wanted: str) -> 
 
 
 def _value(column: str, cell: Cell, mark: str, line: int) -> float | None:
-    value = figure(cell, mark)
+    value = parse_cell(cell, mark)
     if value is None and not is_blank(cell):
         message = tr("line {line}: '{text}' in '{column}' is not a number; mend it or leave it blank.")
         raise InputError(message.format(line=line, text=str(cell)[:40], column=column))

@@ -8,21 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
-from malaria_desktop.files.text import replacing
+from malaria_desktop.files.text import atomic_write
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.run import Run, simulate_while_valid
-from malaria_desktop.numerics.studies.comparison_runs import Companion
+from malaria_desktop.numerics.studies.comparison_runs import ComparisonRun
 
 _BLOCK = 2000
 
 
 def run_columns(
-    run: Run, companions: Sequence[Companion] = (), tick: Callable[[float], None] = lambda _: None
+    run: Run, comparisons: Sequence[ComparisonRun] = (), tick: Callable[[float], None] = lambda _: None
 ) -> dict[str, Array]:
     """The run's own series, then each companion's at the same times, with what differs in brackets."""
     columns = {"t": run.times, **run.series}
-    for number, companion in enumerate(companions, 1):
-        other, label = simulate_while_valid(companion.scenario, run.times, tick), companion.label
+    for number, comparison in enumerate(comparisons, 1):
+        other, label = simulate_while_valid(comparison.scenario, run.times, tick), comparison.label
         label = f"{label} #{number}" if any(name.endswith(f"[{label}]") for name in columns) else label
         for name, values in other.series.items():
             columns[f"{name} [{label}]"] = np.pad(values, (0, len(run.times) - len(values)), constant_values=np.nan)
@@ -67,7 +67,7 @@ def write_csv(
 ) -> None:
     """`tick` is given the share that is written, and may raise to cancel."""
     rows = len(next(iter(columns.values())))
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         for number, block in enumerate(csv_blocks(columns, decimal_comma)):
             tick(min(number * _BLOCK / max(rows, 1), 1.0))
             # Excel reads UTF-8 only after a byte-order mark, which trips other readers: so only where it is needed.

@@ -4,7 +4,7 @@ import keyword
 from collections.abc import Iterator
 from dataclasses import replace
 
-from malaria_desktop.files.export.script_parts import as_comment, moving_formulas, safe_names, unused_name
+from malaria_desktop.files.export.script_parts import as_comment, forcing_formulas, safe_names, unused_name
 from malaria_desktop.model.expression import FUNCTIONS
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Quantity
@@ -20,7 +20,7 @@ def scipy_script(scenario: Scenario) -> str:
     model = scenario.model
     names = safe_names(model, lambda name: name + "_" * (name in _PYTHON_TAKEN), _PYTHON_TAKEN, str)
     states = [names[state.name] for state in model.states]
-    moving, inside = moving_formulas(scenario, names, "({start} <= began)", "({start} <= began < {end})"), dict(names)
+    moving, inside = forcing_formulas(scenario, names, "({start} <= began)", "({start} <= began < {end})"), dict(names)
     for name in moving:
         inside[name] = unused_name(f"{names[name]}_now", {*names.values()})
     write = Printer(inside, "**").write
@@ -47,7 +47,7 @@ def scipy_script(scenario: Scenario) -> str:
         f"names = {[state.name for state in model.states]!r}",
         f"state = np.array({list(map(float, scenario.start))!r})",
         f"times = np.linspace(0, {scenario.until!r}, {len(table_times(scenario.until))})",
-        f"switches = {[0, *replace(scenario, earlier=()).switches, scenario.until]!r}"
+        f"switches = {[0, *replace(scenario, earlier=()).breakpoints, scenario.until]!r}"
         f"  # {tr('The solver restarts at each.')}",
         "rows = [state]",
         "for start, end in zip(switches, switches[1:]):",
@@ -80,7 +80,7 @@ def _python_rounds(scenario: Scenario) -> Iterator[str]:
     for each in scenario.drug_rounds:
         yield f"    if start == {each.start!r}:  # {tr('Mass drug round')}"
         yield "        state = state.copy()"
-        for infected, healthy in scenario.model.cures.items():
+        for infected, healthy in scenario.model.cure_targets.items():
             if healthy:
                 yield f"        state[{index[healthy]}] += {each.coverage!r} * state[{index[infected]}]"
             yield f"        state[{index[infected]}] *= 1 - {each.coverage!r}"

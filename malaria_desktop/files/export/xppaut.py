@@ -2,7 +2,7 @@
 
 import re
 
-from malaria_desktop.files.export.script_parts import as_comment, moving_formulas, safe_names, unused_name
+from malaria_desktop.files.export.script_parts import as_comment, forcing_formulas, safe_names, unused_name
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.printing import Printer, net_inflow
 from malaria_desktop.model.scenario import Scenario
@@ -21,7 +21,7 @@ def xpp_file(scenario: Scenario) -> str:
     names = safe_names(
         model, lambda name: re.sub(r"^(?=arg\d|_|$)", "x", re.sub(r"[^\w]", "", name, flags=re.A))[:9], taken, str.lower
     )
-    moving = moving_formulas(scenario, names, "heav(t - {start})", "(heav(t - {start}) - heav(t - {end}))")
+    moving = forcing_formulas(scenario, names, "heav(t - {start})", "(heav(t - {start}) - heav(t - {end}))")
     inside = dict(names)
     for name in moving:
         inside[name] = unused_name(
@@ -37,13 +37,13 @@ def xpp_file(scenario: Scenario) -> str:
     lines += [f"init {names[s.name]}={float(v)!r}" for s, v in zip(model.states, scenario.start, strict=True)]
     for each in scenario.drug_rounds:
         cured = {
-            healthy: [names[name] for name, to in model.cures.items() if to == healthy]
-            for healthy in model.cures.values()
+            healthy: [names[name] for name, to in model.cure_targets.items() if to == healthy]
+            for healthy in model.cure_targets.values()
         }
         changes = [
             f"{names[to]}={names[to]}+{each.coverage!r}*({'+'.join(group)})" for to, group in cured.items() if to
         ]
-        changes += [f"{names[infected]}={1 - each.coverage!r}*{names[infected]}" for infected in model.cures]
+        changes += [f"{names[infected]}={1 - each.coverage!r}*{names[infected]}" for infected in model.cure_targets]
         # XPPAUT interpolates linearly to an event, which is exact only just after one of its steps.
         lines.append(f"global 1 t-{each.start + 1e-6 * step:.12g} {{{';'.join(changes)}}}")
     lines.append(f"@ total={scenario.until!r}, dt={step:g}, meth=cvode, tol=1e-10, atol=1e-20, bound=1e30")

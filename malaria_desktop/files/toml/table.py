@@ -9,10 +9,10 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from malaria_desktop.model import expression
-from malaria_desktop.model.errors import InputError, located, unknown
+from malaria_desktop.model.errors import InputError, error_context, unknown_name_error
 from malaria_desktop.model.expression import Expression, Number
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import read_number
+from malaria_desktop.model.numbers import parse_number
 
 
 class Table:
@@ -39,7 +39,7 @@ class Table:
         return len(self._entries)
 
     def at(self, key: str) -> AbstractContextManager[None]:
-        return located(self._place_of(key))
+        return error_context(self._place_of(key))
 
     def error(self, key: str, message: str) -> InputError:
         return InputError(f"{self._place_of(key)}: {message}")
@@ -48,7 +48,7 @@ class Table:
         """Refuse any other key: a misspelt one would otherwise be dropped in silence."""
         for key in self._entries:
             if key not in keys:
-                raise self.error(key, str(unknown(tr("key"), key, keys)))
+                raise self.error(key, str(unknown_name_error(tr("key"), key, keys)))
 
     def check_format(self, newest: int) -> None:
         version = self.number("format", 1)
@@ -67,7 +67,7 @@ class Table:
     def choice(self, key: str, kind: str, known: Collection[str], default: str | None = None) -> str:
         name = self.text(key, default)
         if key in self and name not in known:
-            raise self.error(key, str(unknown(kind, name, known)))
+            raise self.error(key, str(unknown_name_error(kind, name, known)))
         return name
 
     def number(self, key: str, default: float | None = None) -> float:
@@ -76,7 +76,7 @@ class Table:
             return float(value)
         with self.at(key):
             if isinstance(value, str):
-                return read_number(value)
+                return parse_number(value)
             if isinstance(value, bool) or not abs(value) < 1e308:
                 raise InputError(tr("should be a finite number."))
         return float(value)
@@ -88,7 +88,7 @@ class Table:
         with self.at(key):
             formula = expression.parse(text)
             for name in sorted(name for name in expression.names_in(formula) if name not in known):
-                raise unknown(tr("name"), name, known)
+                raise unknown_name_error(tr("name"), name, known)
         return formula
 
     def as_written(self, key: str) -> str:

@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QApplication
 
 from malaria_desktop import __version__
 from malaria_desktop.files.catalogue import ICON, built_in, model_listing
-from malaria_desktop.gui.app.crash_log import catch_exceptions, guard_overrides
+from malaria_desktop.gui.app.crash_log import guard_overrides, install_exception_hook
 from malaria_desktop.gui.app.main_window import MainWindow
-from malaria_desktop.gui.theme.appearance import Look
+from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr, translate_with
 from malaria_desktop.model.scene import Scene
@@ -34,7 +34,7 @@ def prepare_application(screen: bool = True) -> QApplication:
     application.setDesktopFileName("malaria-desktop")
     application.setWindowIcon(QIcon(str(ICON)))
     application.setStyle("Fusion")
-    application.setFont(Look().font())
+    application.setFont(Appearance().font())
     translate_with(lambda text: QCoreApplication.translate("", text))
     guard_overrides()
     if gc.isenabled():
@@ -53,8 +53,8 @@ def open_window(file: Path | None = None) -> int:
     folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppDataLocation))
     window = start_window(folder, file)
     # Told later, since the exception may have come in the middle of painting.
-    catch_exceptions(
-        folder / "errors.log", lambda text: QTimer.singleShot(0, window, lambda: window.store.told.emit(text))
+    install_exception_hook(
+        folder / "errors.log", lambda text: QTimer.singleShot(0, window, lambda: window.store.warning_posted.emit(text))
     )
     application.aboutToQuit.connect(window.close)
     if sys.platform == "darwin":
@@ -62,7 +62,7 @@ def open_window(file: Path | None = None) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: application.quit())
     # The first view that needs the worker process should not have to wait for it to start.
-    QTimer.singleShot(1500, window, window.store.assistant.wake)
+    QTimer.singleShot(1500, window, window.store.job_process.start)
     # What start-up made lives for good; leaving it out keeps every later collection short.
     gc.freeze()
     return application.exec()
@@ -72,7 +72,7 @@ def start_window(folder: Path, file: Path | None = None) -> MainWindow:
     window = MainWindow(Scene.of(built_in(model_listing()[0].id)), folder)
     if window.recovery:
         window.recovery.restore()
-    window.history.forget()
+    window.history.clear()
     window.show()
     if file:
         window.open(file)

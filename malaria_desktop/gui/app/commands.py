@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from malaria_desktop.gui.widgets.menus import refilled
+from malaria_desktop.gui.widgets.menus import refill_on_show
 
 # A key that is held a moment too long must not flick the screen to and fro, or skip a lesson's steps.
 _REPEATING = ("undo", "redo", "larger", "smaller", "step-back", "step-forward")
@@ -40,7 +40,7 @@ def install_commands(window: QMainWindow, menus: Mapping[str, Sequence[Entry]]) 
             if entry is None:
                 menu.addSeparator()
             elif isinstance(entry, Submenu):
-                menu.addMenu(refilled(QMenu(entry.text, menu), entry.fill))
+                menu.addMenu(refill_on_show(QMenu(entry.text, menu), entry.fill))
             else:
                 actions[entry.name] = action = QAction(entry.text, window)
                 action.setShortcuts([QKeySequence(keys) for keys in entry.keys])

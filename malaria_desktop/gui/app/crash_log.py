@@ -47,7 +47,7 @@ def _guarded(method: Callable[..., object]) -> Callable[..., object]:
     return guarded
 
 
-def catch_exceptions(log_file: Path, tell: Callable[[str], object]) -> None:
+def install_exception_hook(log_file: Path, tell: Callable[[str], object]) -> None:
     def hook(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         message = tr("Something went wrong, but you can carry on. The details could not be saved.")
         # The disk may be full or read-only, and the lecture still goes on.

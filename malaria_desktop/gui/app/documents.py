@@ -11,7 +11,7 @@ from malaria_desktop.files.data.cells import DATA_SUFFIXES
 from malaria_desktop.files.lesson_reader import SUFFIX, open_file
 from malaria_desktop.files.lesson_writer import save_lesson
 from malaria_desktop.files.preferences import Preferences
-from malaria_desktop.gui.state.lesson_player import Lecture
+from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.messages import not_opened, not_saved, saved
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
@@ -27,10 +27,10 @@ class Documents(QObject):
     changed = Signal()
 
     def __init__(
-        self, store: Store, lecture: Lecture, files: FileDialogs, preferences: Preferences, folder: Path | None
+        self, store: Store, player: LessonPlayer, files: FileDialogs, preferences: Preferences, folder: Path | None
     ) -> None:
         super().__init__(store)
-        self._store, self._lecture = store, lecture
+        self._store, self._player = store, player
         self._files, self._preferences, self._folder = files, preferences, folder
 
     @property
@@ -39,7 +39,7 @@ class Documents(QObject):
 
     @property
     def unsaved(self) -> bool:
-        lesson, kept = self._lecture.lesson, self._lecture.source.saved
+        lesson, kept = self._player.lesson, self._player.source.saved
         if lesson:
             return lesson != kept
         return kept is not None and self._store.scene != kept.steps[0].scene
@@ -50,25 +50,25 @@ class Documents(QObject):
 
     def open(self, path: Path, shipped: bool = False) -> None:
         """A shipped lesson is never written to, and neither is a model file."""
-        with self._store.telling(not_opened()):
+        with self._store.report_errors(not_opened()):
             lesson, is_model = open_file(path)
             self._keep_unsaved_lesson()
-            self._lecture.begin(lesson, None if shipped or is_model else path.absolute())
+            self._player.begin(lesson, None if shipped or is_model else path.absolute())
             if not shipped:
                 self._remember(path)
 
     def close_lesson(self) -> None:
         self._keep_unsaved_lesson()
-        self._lecture.end()
+        self._player.end()
 
     def save(self) -> None:
-        if path := self._lecture.source.path:
+        if path := self._player.source.path:
             self._save_to(path)
         else:
             self.save_as()
 
     def save_as(self) -> None:
-        lesson = self._lecture.lesson
+        lesson = self._player.lesson
         name = _file_name(lesson.title or tr("lesson") if lesson else self._store.scenario.model.id)
         self._files.ask_save(
             tr("Save the lesson") if lesson else tr("Save the scenario"),
@@ -85,24 +85,24 @@ class Documents(QObject):
         )
 
     def _save_to(self, path: Path) -> None:
-        lesson = self._lecture.lesson or self.scenario
+        lesson = self._player.lesson or self.scenario
         if self._write(path, lesson):
-            self._lecture.source.saved, self._lecture.source.path = lesson, path
-            self._lecture.changed.emit()
+            self._player.source.saved, self._player.source.path = lesson, path
+            self._player.changed.emit()
 
     def _write(self, path: Path, lesson: Lesson) -> bool:
-        with self._store.telling(not_saved()):
+        with self._store.report_errors(not_saved()):
             save_lesson(path, lesson)
             self._remember(path)
-            self._store.reported.emit(saved(path))
+            self._store.status_posted.emit(saved(path))
             return True
         return False
 
     def _keep_unsaved_lesson(self) -> None:
-        if self._lecture.lesson and self.unsaved and self._folder:
-            name = f"{self._lecture.lesson.title or tr('lesson')} {tr('unsaved')} {time.strftime('%Y-%m-%d %H%M%S')}"
-            if self._write(self._folder / _file_name(name), self._lecture.lesson):
-                self._store.reported.emit(tr("The lesson that you had not saved is under File, Open recent."))
+        if self._player.lesson and self.unsaved and self._folder:
+            name = f"{self._player.lesson.title or tr('lesson')} {tr('unsaved')} {time.strftime('%Y-%m-%d %H%M%S')}"
+            if self._write(self._folder / _file_name(name), self._player.lesson):
+                self._store.status_posted.emit(tr("The lesson that you had not saved is under File, Open recent."))
 
     def _remember(self, path: Path) -> None:
         name = str(path.absolute())

@@ -7,7 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 from malaria_desktop.files.data.cells import DATA_SUFFIXES
-from malaria_desktop.files.lesson_reader import holds_toml
+from malaria_desktop.files.lesson_reader import is_toml_file
 from malaria_desktop.files.preferences import Preferences, read_preferences
 from malaria_desktop.gui.app.commands import install_commands
 from malaria_desktop.gui.app.documents import Documents
@@ -17,7 +17,7 @@ from malaria_desktop.gui.app.recovery import PREFERENCES, Recovery
 from malaria_desktop.gui.dialogs.data_import import open_data, paste_data
 from malaria_desktop.gui.dialogs.model_editor import ModelEditor
 from malaria_desktop.gui.export.exporter import Exporter
-from malaria_desktop.gui.lessons.caption import CaptionBar, Cover
+from malaria_desktop.gui.lessons.caption import CaptionBar, QuestionOverlay
 from malaria_desktop.gui.lessons.editor import LessonEditor, add_step
 from malaria_desktop.gui.panels.headline import Headline
 from malaria_desktop.gui.panels.notices import NoticeBar, StatusBar
@@ -25,12 +25,12 @@ from malaria_desktop.gui.panels.parameter_dock import ParameterDock
 from malaria_desktop.gui.panels.talk_bar import TalkBar
 from malaria_desktop.gui.panels.toolbar import Toolbar
 from malaria_desktop.gui.panels.transport import Transport
-from malaria_desktop.gui.panels.view_tabs import Stage
-from malaria_desktop.gui.state.export_tasks import Tasks
+from malaria_desktop.gui.panels.view_tabs import ViewTabs
+from malaria_desktop.gui.state.export_tasks import ExportTasks
 from malaria_desktop.gui.state.history import History
-from malaria_desktop.gui.state.lesson_player import Lecture
+from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.style import apply_look
+from malaria_desktop.gui.theme.style import apply_appearance
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.model.language import tr
@@ -46,18 +46,18 @@ class MainWindow(QMainWindow):
         self.setAnimated(False)
         self.preferences = read_preferences(folder / PREFERENCES) if folder else Preferences()
         self.store = store = Store(self, scene)
-        self.lecture = Lecture(store)
-        self.history = History(store, self.lecture)
-        self.tasks, self.files = Tasks(store), FileDialogs(self, self.preferences)
-        self.documents = Documents(store, self.lecture, self.files, self.preferences, folder)
-        self.recovery = Recovery(store, self.lecture, self.documents, self.preferences, folder) if folder else None
+        self.player = LessonPlayer(store)
+        self.history = History(store, self.player)
+        self.tasks, self.files = ExportTasks(store), FileDialogs(self, self.preferences)
+        self.documents = Documents(store, self.player, self.files, self.preferences, folder)
+        self.recovery = Recovery(store, self.player, self.documents, self.preferences, folder) if folder else None
         self.presenter = Presenter(self, store, self.preferences)
         self.exporter = Exporter(self, store, lambda: self.view, self.files, self.tasks)
         self.model_editor: ModelEditor | None = None
         self.lesson_editor: LessonEditor | None = None
         self._hidden_for_talk: list[QWidget] = []
         self._place()
-        apply_look(self, store.look)
+        apply_appearance(self, store.appearance)
         self.dock = ParameterDock(store)
         self.commands = install_commands(self, menus_for(self))
         self._assemble()
@@ -66,17 +66,17 @@ class MainWindow(QMainWindow):
 
     @property
     def view(self) -> View:
-        return self.stage.view
+        return self.view_tabs.view
 
     def open(self, path: Path) -> None:
-        if path.suffix.lower() in DATA_SUFFIXES and not holds_toml(path):
+        if path.suffix.lower() in DATA_SUFFIXES and not is_toml_file(path):
             open_data(self, self.store, path)
         else:
             self.documents.open(path)
 
     def play(self) -> None:
-        if not self.view.figure.timed:
-            self.store.amend(view=Scene.view)
+        if not self.view.figure.animated:
+            self.store.update_scene(view=Scene.view)
         self.store.playback.toggle()
 
     def escape(self) -> None:
@@ -89,9 +89,9 @@ class MainWindow(QMainWindow):
 
     def edit_lesson(self, add: bool = False) -> None:
         if add:
-            add_step(self.store, self.lecture)
+            add_step(self.store, self.player)
         if not self.presenter.active:
-            self.lesson_editor = self.lesson_editor or LessonEditor(self, self.store, self.lecture, self.documents.save)
+            self.lesson_editor = self.lesson_editor or LessonEditor(self, self.store, self.player, self.documents.save)
             self.lesson_editor.show()
             self.lesson_editor.activateWindow()
             self.lesson_editor.caption.setFocus()
@@ -123,7 +123,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.lesson_editor:
             self.lesson_editor.close()
-        self.lecture.glider.stop()
+        self.player.animator.stop()
         if self.recovery:
             self.preferences.geometry = bytes(self.presenter.working_geometry.data()).hex()
             if not (self.presenter.active or (self.model_editor and self.model_editor.isVisible())):
@@ -147,11 +147,11 @@ class MainWindow(QMainWindow):
         self.toolbar = Toolbar(store, commands)
         self.addToolBar(self.toolbar)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.dock)
-        self.headline, self.notice, self.stage = Headline(store), NoticeBar(store), Stage(store, commands)
+        self.headline, self.notice, self.view_tabs = Headline(store), NoticeBar(store), ViewTabs(store, commands)
         self.transport, self.talk = Transport(store), TalkBar(store)
-        results = _column(self.headline, self.stage, self.transport, stretch=self.stage)
-        self.cover = Cover(results, store, self.lecture)
-        self.caption = CaptionBar(store, self.lecture, self.documents.close_lesson)
+        results = _column(self.headline, self.view_tabs, self.transport, stretch=self.view_tabs)
+        self.question_overlay = QuestionOverlay(results, store, self.player)
+        self.caption = CaptionBar(store, self.player, self.documents.close_lesson)
         self._centre = _column(self.notice, results, self.talk, self.caption, stretch=results)
         self.setCentralWidget(self._centre)
         # The text follows the window's size, so the window's size must not follow the text.
@@ -163,17 +163,17 @@ class MainWindow(QMainWindow):
         self.toolbar.show()
 
     def _connect(self) -> None:
-        self.store.look_changed.connect(lambda: apply_look(self, self.store.look))
+        self.store.appearance_changed.connect(lambda: apply_appearance(self, self.store.appearance))
         self.presenter.changed.connect(self._present)
-        self.stage.changed.connect(self._view_changed)
-        self.lecture.glider.previewing.connect(self._hold_picture)
-        for signal in (self.history.changed, self.lecture.changed, self.presenter.changed):
+        self.view_tabs.changed.connect(self._view_changed)
+        self.player.animator.previewing.connect(self._hold_picture)
+        for signal in (self.history.changed, self.player.changed, self.presenter.changed):
             signal.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
         update_commands(self)
-        lesson, path = self.lecture.lesson, self.lecture.source.path
+        lesson, path = self.player.lesson, self.player.source.path
         name = path.name if path else tr(lesson.title) if lesson else ""
         marked = f"{name}*" if self.documents.unsaved else name
         self.setWindowTitle(tr("{name} – Malaria Desktop").format(name=marked) if name else tr("Malaria Desktop"))
@@ -184,8 +184,8 @@ class MainWindow(QMainWindow):
             part.setUpdatesEnabled(not held)
 
     def _view_changed(self) -> None:
-        self.transport.setVisible(self.view.figure.timed)
-        if not self.view.figure.timed:
+        self.transport.setVisible(self.view.figure.animated)
+        if not self.view.figure.animated:
             self.store.playback.pause()
 
     def _present(self) -> None:
@@ -202,7 +202,7 @@ class MainWindow(QMainWindow):
             self._hidden_for_talk = [part for part in parts if part and not part.isHidden()]
         for part in self._hidden_for_talk:
             part.setVisible(not active)
-        self.stage.set_bare(active)
+        self.view_tabs.set_controls_hidden(active)
         self.talk.setVisible(active)
         self.view.figure.setFocus()
 

@@ -20,9 +20,9 @@ from malaria_desktop.gui.dialogs.help import show_help
 from malaria_desktop.gui.export.exporter import Exporter
 from malaria_desktop.gui.panels.talk_bar import ask_talk_sliders
 from malaria_desktop.gui.state.history import History
-from malaria_desktop.gui.state.lesson_player import Lecture
+from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.rich_text import menu_text
+from malaria_desktop.gui.theme.rich_text import escape_mnemonics
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.gui.widgets.menus import add_option
@@ -34,7 +34,7 @@ class CommandTarget(Protocol):
 
     store: Store
     history: History
-    lecture: Lecture
+    player: LessonPlayer
     documents: Documents
     presenter: Presenter
     exporter: Exporter
@@ -70,7 +70,7 @@ def _file_menu(window: CommandTarget) -> list[Entry]:
 
     def recent(menu: QMenu) -> None:
         for name in window.preferences.recent:
-            menu.addAction(menu_text(Path(name).name), partial(window.open, Path(name))).setStatusTip(name)
+            menu.addAction(escape_mnemonics(Path(name).name), partial(window.open, Path(name))).setStatusTip(name)
         if menu.isEmpty():
             menu.addAction(tr("Nothing yet")).setEnabled(False)
 
@@ -114,7 +114,10 @@ def _edit_menu(window: CommandTarget) -> list[Entry]:
         Command("pin", tr("&Pin this run"), partial(pin, store), ("Ctrl+P",)),
         Command("family", tr("Overlay a &family of runs…"), lambda: FamilyDialog(window.window(), store).ask()),
         Command(
-            "unpin", tr("C&lear the pins and the family"), lambda: store.amend(pins=(), family=None), ("Ctrl+Shift+P",)
+            "unpin",
+            tr("C&lear the pins and the family"),
+            lambda: store.update_scene(pins=(), family=None),
+            ("Ctrl+Shift+P",),
         ),
         None,
         Command("edit-model", tr("Edit a copy of this &model"), window.edit_model),
@@ -138,7 +141,7 @@ def _view_menu(window: CommandTarget) -> list[Entry]:
 
     def themes(menu: QMenu) -> None:
         for name, text in (("light", tr("Light")), ("dark", tr("Dark")), ("contrast", tr("High contrast"))):
-            add_option(menu, text, name == store.look.theme.name, partial(presenter.set_theme, name))
+            add_option(menu, text, name == store.appearance.theme.name, partial(presenter.set_theme, name))
 
     return [
         Command("present", tr("P&resent"), presenter.toggle, ("F5", "Shift+F5")),
@@ -151,11 +154,16 @@ def _view_menu(window: CommandTarget) -> list[Entry]:
         Command("usual-size", tr("&Usual text"), partial(presenter.resize_text, 0), ("Ctrl+0",)),
         None,
         *(
-            Command(f"view-{name}", title, partial(store.amend, view=name), (f"Ctrl+{number}",) if number < 10 else ())
+            Command(
+                f"view-{name}",
+                title,
+                partial(store.update_scene, view=name),
+                (f"Ctrl+{number}",) if number < 10 else (),
+            )
             for number, (name, title) in enumerate(view_titles().items(), 1)
         ),
         None,
-        Command("fit", tr("Fit the &axes"), store.refit, ("Ctrl+F",)),
+        Command("fit", tr("Fit the &axes"), store.fit_axes, ("Ctrl+F",)),
         Command("dock", tr("Show or hide the &parameters"), window.dock.toggleViewAction().trigger, ("F9",)),
     ]
 
@@ -171,15 +179,15 @@ def _play_menu(window: CommandTarget) -> list[Entry]:
 
 
 def _lessons_menu(window: CommandTarget) -> list[Entry]:
-    lecture = window.lecture
+    player = window.player
     return [
         *(
             Command(f"lesson-{path.stem}", tr(title), partial(window.documents.open, path, shipped=True))
             for path, title in built_in_lessons().items()
         ),
         None,
-        Command("next", tr("&Next step"), lecture.forward, ("PgDown",)),
-        Command("previous", tr("&Previous step"), lecture.back, ("PgUp",)),
+        Command("next", tr("&Next step"), player.forward, ("PgDown",)),
+        Command("previous", tr("&Previous step"), player.back, ("PgUp",)),
         Command("close-lesson", tr("&Close the lesson"), window.documents.close_lesson),
         None,
         Command("add-step", tr("&Add this view as a step"), partial(window.edit_lesson, add=True), ("Ctrl+L",)),
@@ -197,7 +205,7 @@ def _help_menu(window: CommandTarget) -> list[Entry]:
 
 def update_commands(window: CommandTarget) -> None:
     """Enable what can be done now."""
-    actions, in_lesson, presenting = window.commands, window.lecture.lesson is not None, window.presenter.active
+    actions, in_lesson, presenting = window.commands, window.player.lesson is not None, window.presenter.active
     actions["undo"].setEnabled(window.history.can_undo)
     actions["redo"].setEnabled(window.history.can_redo)
     actions["dock"].setEnabled(not presenting)

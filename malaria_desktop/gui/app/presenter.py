@@ -7,9 +7,9 @@ from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.files.preferences import Preferences
-from malaria_desktop.gui.panels.pointer_highlight import Halo
+from malaria_desktop.gui.panels.pointer_highlight import PointerHighlight
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.appearance import LIGHT, THEMES, Look
+from malaria_desktop.gui.theme.appearance import LIGHT, THEMES, Appearance
 from malaria_desktop.model.language import tr
 
 # A window manager answers in its own time, so until this has passed the window's place cannot be believed.
@@ -30,7 +30,7 @@ class Presenter(QObject):
         self.active = self._full_screen = False
         self._before = window.saveGeometry()
         self._screen = ""
-        self.halo = Halo(window, store)
+        self.pointer_highlight = PointerHighlight(window, store)
         self._resizing = QTimer(self, singleShot=True, interval=60)
         self._resizing.timeout.connect(self.fit_text)
         self._settling = QTimer(self, singleShot=True, interval=_SETTLING_MILLISECONDS)
@@ -57,14 +57,14 @@ class Presenter(QObject):
         self._before, self._screen, self.active = self.working_geometry, self.screen.name(), True
         self.changed.emit()
         self._take_place()
-        self.halo.switch(True)
+        self.pointer_highlight.switch(True)
 
     def leave(self) -> None:
         if self.active:
             self.active = False
-            self.halo.switch(False)
+            self.pointer_highlight.switch(False)
             # Small text first, or the bars that come back would stop the window from shrinking.
-            self._store.set_look(replace(self._store.look, size=_SIZES[False][0]))
+            self._store.set_appearance(replace(self._store.appearance, size=_SIZES[False][0]))
             self.changed.emit()
             self._take_place()
 
@@ -77,7 +77,7 @@ class Presenter(QObject):
     def screen_lost(self, screen: QScreen) -> None:
         if self.active and screen.name() == self._screen:
             self.leave()
-            self._store.told.emit(tr("The projector was unplugged, so the presentation has come back here."))
+            self._store.warning_posted.emit(tr("The projector was unplugged, so the presentation has come back here."))
         QTimer.singleShot(0, self, self._bring_into_reach)
 
     def set_theme(self, name: str) -> None:
@@ -86,7 +86,7 @@ class Presenter(QObject):
 
     def next_theme(self) -> None:
         names = list(THEMES)
-        self.set_theme(names[(names.index(self._store.look.theme.name) + 1) % len(names)])
+        self.set_theme(names[(names.index(self._store.appearance.theme.name) + 1) % len(names)])
 
     def resize_text(self, direction: int) -> None:
         """0 goes back to the usual size."""
@@ -105,7 +105,9 @@ class Presenter(QObject):
 
     def fit_text(self) -> None:
         steps = self._preferences.talk_steps if self.active else self._preferences.text_steps
-        self._store.set_look(Look(THEMES.get(self._preferences.theme, LIGHT), self._size(max(steps, _FEWEST_STEPS))))
+        self._store.set_appearance(
+            Appearance(THEMES.get(self._preferences.theme, LIGHT), self._size(max(steps, _FEWEST_STEPS)))
+        )
 
     def _size(self, steps: int) -> int:
         """Text grows with the window, since a larger picture is seen from further away."""

@@ -12,7 +12,7 @@ from malaria_desktop.files.lesson_writer import lesson_text
 from malaria_desktop.files.preferences import Preferences, preferences_text
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.app.documents import Documents
-from malaria_desktop.gui.state.lesson_player import Lecture, Source
+from malaria_desktop.gui.state.lesson_player import DocumentFile, LessonPlayer
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
@@ -24,10 +24,10 @@ _SCENARIO, _LESSON = "last-scenario.malaria", "last-lesson.malaria"
 
 class Recovery(QObject):
     def __init__(
-        self, store: Store, lecture: Lecture, documents: Documents, preferences: Preferences, folder: Path
+        self, store: Store, player: LessonPlayer, documents: Documents, preferences: Preferences, folder: Path
     ) -> None:
         super().__init__(store)
-        self._store, self._lecture, self._documents = store, lecture, documents
+        self._store, self._player, self._documents = store, player, documents
         self._preferences, self._folder = preferences, folder
         self._kept: dict[str, object] = {}
         # A slow disk must not hold up a frame.
@@ -40,7 +40,7 @@ class Recovery(QObject):
         self._crashed = self._lock.tryLock(0) and left_behind
         self._timer = QTimer(self, singleShot=True, interval=1500)
         self._timer.timeout.connect(self.keep)
-        for signal in (store.scene_changed, store.look_changed, lecture.changed, documents.changed):
+        for signal in (store.scene_changed, store.appearance_changed, player.changed, documents.changed):
             signal.connect(self._timer.start)
 
     def restore(self) -> None:
@@ -51,18 +51,20 @@ class Recovery(QObject):
         whole = lesson is not None or preferences.step < 0
         index = min(max(preferences.step, 0), len(lesson.steps) - 1) if lesson else 0
         path = Path(preferences.path) if preferences.path and whole else None
-        self._lecture.resume(lesson, index, Source(path, None if preferences.unsaved else lesson or scenario))
+        self._player.resume(lesson, index, DocumentFile(path, None if preferences.unsaved else lesson or scenario))
         self._store.load(scenario.steps[0].scene, scenario.steps[0].time)
         if self._crashed:
-            self._store.told.emit(tr("The program did not close properly last time. Your work has been recovered."))
+            self._store.warning_posted.emit(
+                tr("The program did not close properly last time. Your work has been recovered.")
+            )
 
     def keep(self) -> None:
-        lecture, preferences = self._lecture, self._preferences
-        preferences.step, preferences.path = lecture.index if lecture.lesson else -1, str(lecture.source.path or "")
+        player, preferences = self._player, self._preferences
+        preferences.step, preferences.path = player.index if player.lesson else -1, str(player.source.path or "")
         preferences.unsaved = self._documents.unsaved
         wanted = {
             _SCENARIO: self._documents.scenario,
-            _LESSON: lecture.lesson,
+            _LESSON: player.lesson,
             PREFERENCES: preferences_text(preferences),
         }
         for name, content in wanted.items():

@@ -15,7 +15,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, QSize
 from PySide6.QtGui import QRawFont
 
 from malaria_desktop.files.catalogue import MANUAL, built_in_lessons, built_in_models
-from malaria_desktop.files.data.table import Reading, read_table
+from malaria_desktop.files.data.table import ReadOptions, read_table
 from malaria_desktop.files.export.scipy_script import scipy_script
 from malaria_desktop.files.export.xppaut import xpp_file
 from malaria_desktop.files.lesson_reader import open_lesson
@@ -23,7 +23,7 @@ from malaria_desktop.files.lesson_writer import save_lesson
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.app.application import prepare_application, start_window
 from malaria_desktop.gui.state.frame import Frame
-from malaria_desktop.gui.theme.appearance import FONT_FAMILY, THEMES, Look
+from malaria_desktop.gui.theme.appearance import FONT_FAMILY, THEMES, Appearance
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
@@ -73,7 +73,7 @@ class _SelfTest:
         self._folder, self.count, self.troubles = folder, 0, list[str]()
         self.window = start_window(folder)
         self._store = self.window.store
-        self._store.told.connect(self.troubles.append)
+        self._store.warning_posted.connect(self.troubles.append)
 
     def run(self) -> list[str]:
         failures = []
@@ -105,14 +105,16 @@ class _SelfTest:
             time.sleep(0.002)
         QCoreApplication.processEvents()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-        _require(not (self.window.status.busy or self._store.trouble), self._store.trouble or tr("it took too long"))
+        _require(
+            not (self.window.status.busy or self._store.error_text), self._store.error_text or tr("it took too long")
+        )
 
     def _drawn(self) -> Frame:
         self._settle()
         self.window.repaint()
         figure = self.window.view.figure
-        if figure.frame is None or figure.frame.excuse:
-            raise _Failed(figure.frame and figure.frame.excuse)
+        if figure.frame is None or figure.frame.placeholder:
+            raise _Failed(figure.frame and figure.frame.placeholder)
         _require(figure.frame.scenario == self._store.scenario, tr("the picture is not of the present values"))
         _require(all(panel.marks for panel in figure.panels.values()), tr("a plot is empty"))
         return figure.frame
@@ -122,7 +124,7 @@ class _SelfTest:
             bool(built_in_lessons()) and (MANUAL / "teaching.md").is_file(), tr("the lessons or the help are missing")
         )
         _require(not self.window.windowIcon().pixmap(32).isNull(), tr("the icon cannot be drawn"))
-        font = QRawFont.fromFont(Look().font())
+        font = QRawFont.fromFont(Appearance().font())
         _require(
             font.familyName() == FONT_FAMILY and all(font.supportsCharacter(ord(c)) for c in "Λγμ−×"),
             tr("the font is missing"),
@@ -149,29 +151,29 @@ class _SelfTest:
 
     def _lesson(self, path: Path) -> None:
         self.window.documents.open(path, shipped=True)
-        lesson = self.window.lecture.lesson
+        lesson = self.window.player.lesson
         if lesson is None:
             raise _Failed(path)
         self._settle()
         save_lesson(copy := self._folder / path.name, lesson)
         _require(open_lesson(copy) == lesson, tr("it does not open as it was saved"))
-        self.window.lecture.end()
+        self.window.player.end()
 
     def _own_model(self) -> None:
         write_bytes(path := self._folder / "own.toml", _OWN_MODEL.encode("utf-16"))
         self.window.open(path)
-        self._store.amend(view="equations")
+        self._store.update_scene(view="equations")
         _require(any(line.kind == THRESHOLD for line in self._drawn().answer), tr("no formula for R0 was derived"))
         _require(
             all("beta" in text(self._store.scenario) for text in (scipy_script, xpp_file)), tr("a script is empty")
         )
 
     def _data_files(self) -> None:
-        table = read_table("День;Случаи заболевания малярией\n1;2,5\n2;3\n".encode("cp1251"), Reading())
+        table = read_table("День;Случаи заболевания малярией\n1;2,5\n2;3\n".encode("cp1251"), ReadOptions())
         _require(list(table.series.values()) == [[2.5, 3]], tr("a table was misread"))
         # A broken workbook must get as far as the workbook reader, and be refused by that.
         with suppress(InputError):
-            read_table(b"\xd0\xcf\x11\xe0", Reading())
+            read_table(b"\xd0\xcf\x11\xe0", ReadOptions())
             raise _Failed
 
     def _present(self) -> None:

@@ -13,17 +13,17 @@ from PySide6.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem,
 
 from malaria_desktop.files.data.dates import DAY_FIRST, MONTH_FIRST
 from malaria_desktop.files.data.numbers import COMMA, POINT
-from malaria_desktop.files.data.table import DataTable, Reading, read_table, time_choices
+from malaria_desktop.files.data.table import DataTable, ReadOptions, read_table, time_choices
 from malaria_desktop.files.text import MAX_BYTES, read_bytes
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.state.messages import not_opened
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import plain_label, row
-from malaria_desktop.gui.widgets.combo_box import Choice
+from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import FormDialog
-from malaria_desktop.model.errors import InputError, located
+from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from malaria_desktop.numerics.fitting.prediction import is_rate
 
 _PREVIEW_ROWS = 60
@@ -31,13 +31,15 @@ _AT_ONCE_SECONDS = 0.3
 
 
 def open_data(parent: QWidget, store: Store, path: Path) -> None:
-    with store.telling(not_opened()), located(path.name):
+    with store.report_errors(not_opened()), error_context(path.name):
         DataDialog(parent, store, path.name, read_bytes(path)).ask()
 
 
 def paste_data(parent: QWidget, store: Store, text: str) -> None:
     if not text.strip() or len(text) > MAX_BYTES:
-        store.told.emit(tr("There is no table to paste. Copy up to 10 MB of cells, with their headings, first."))
+        store.warning_posted.emit(
+            tr("There is no table to paste. Copy up to 10 MB of cells, with their headings, first.")
+        )
     else:
         DataDialog(parent, store, tr("Pasted table"), text.encode("utf-8", "replace")).ask()
 
@@ -48,7 +50,7 @@ class _Refusal:
     time_choices: list[str]
 
 
-def _read(data: bytes, reading: Reading, outcome: Future[DataTable | _Refusal]) -> None:
+def _read(data: bytes, reading: ReadOptions, outcome: Future[DataTable | _Refusal]) -> None:
     try:
         outcome.set_result(read_table(data, reading))
     except InputError as error:
@@ -61,13 +63,13 @@ class DataDialog(FormDialog):
     def __init__(self, parent: QWidget, store: Store, name: str, data: bytes) -> None:
         super().__init__(parent, name, tr("Draw it"), self._use)
         self._store, self._data, self._model = store, data, store.scenario.model
-        self._reading = Reading()
+        self._reading = ReadOptions()
         self._table: DataTable | None = None
         self._pending: Future[DataTable | _Refusal] = Future()
         self._poll = QTimer(self, interval=50)
         self._poll.timeout.connect(self._collect)
         self.time, self.place, self.decimal, self.dates = (
-            Choice(text, partial(self._reread, key), letters=14)
+            RichComboBox(text, partial(self._reread, key), letters=14)
             for key, text in (
                 ("time", tr("Time column")),
                 ("place", tr("Place")),
@@ -75,21 +77,23 @@ class DataDialog(FormDialog):
                 ("dates", tr("Order of dates")),
             )
         )
-        self.decimal.offer(
+        self.decimal.set_items(
             [(tr("Decimal mark: detect"), ""), (tr("Decimal point"), POINT), (tr("Decimal comma"), COMMA)]
         )
-        self.dates.offer([(tr("Dates: detect"), ""), (tr("Day first"), DAY_FIRST), (tr("Month first"), MONTH_FIRST)])
-        self.column = Choice(tr("Column"), self._suggest, letters=14)
-        self.series = Choice(tr("The series to draw it over"), self._suggest_values, letters=14)
-        self.series.offer((text, key) for key, text in series_titles(self._model).items())
-        self.values = Choice(tr("What each value is"), letters=14)
-        self.values.offer([(tr("Cases in each period"), "period"), (tr("The value at that moment"), "moment")])
+        self.dates.set_items(
+            [(tr("Dates: detect"), ""), (tr("Day first"), DAY_FIRST), (tr("Month first"), MONTH_FIRST)]
+        )
+        self.column = RichComboBox(tr("Column"), self._suggest, letters=14)
+        self.series = RichComboBox(tr("The series to draw it over"), self._suggest_values, letters=14)
+        self.series.set_items((text, key) for key, text in series_titles(self._model).items())
+        self.values = RichComboBox(tr("What each value is"), letters=14)
+        self.values.set_items([(tr("Cases in each period"), "period"), (tr("The value at that moment"), "moment")])
         self.preview, self.notes = QTableWidget(), plain_label(wrap=True, muted=True)
         self.preview.setAccessibleName(tr("The table as it was read"))
         self.preview.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.preview.setTabKeyNavigation(False)
         self.preview.verticalHeader().hide()
-        self.preview.setMinimumSize(36 * store.look.size, 12 * store.look.size)
+        self.preview.setMinimumSize(36 * store.appearance.size, 12 * store.appearance.size)
         self.form.addRow(self.preview)
         self.form.addRow(self.notes)
         for text, widget in ((tr("Time"), self.time), (tr("Place"), self.place), (tr("Column"), self.column)):
@@ -128,23 +132,23 @@ class DataDialog(FormDialog):
         else:
             self.preview.setRowCount(0)
             self.notes.clear()
-            self.complain(tr("The table cannot be read: {reason}").format(reason=outcome.reason))
-            self.time.offer(((name, name) for name in outcome.time_choices), self._reading.time)
+            self.show_error(tr("The table cannot be read: {reason}").format(reason=outcome.reason))
+            self.time.set_items(((name, name) for name in outcome.time_choices), self._reading.time)
         self.form.setRowVisible(self.place, self.place.count() > 0)
 
     def _show(self, table: DataTable) -> None:
-        self.time.offer(((name, name) for name in table.time_choices), table.time)
-        self.place.offer(((name, name) for name in table.places), table.place)
+        self.time.set_items(((name, name) for name in table.time_choices), table.time)
+        self.place.set_items(((name, name) for name in table.places), table.place)
         if (column := self.column.currentData()) not in table.series:
             self._suggest(column := table.likeliest_series)
-        self.column.offer(((name, name) for name in table.series), column)
+        self.column.set_items(((name, name) for name in table.series), column)
         first = datetime.date.fromisoformat(table.start) if table.start else None
         times = table.t[:_PREVIEW_ROWS]
         columns = [(tr("Date"), [str(first + datetime.timedelta(t)) for t in times])] if first else []
         numbers: list[tuple[str, Sequence[float | None]]] = [(tr("Day"), times), *table.series.items()]
         for name, values in numbers:
             columns.append(
-                (name, [tr("blank") if value is None else show_number(value, 8) for value in values[:_PREVIEW_ROWS]])
+                (name, [tr("blank") if value is None else format_number(value, 8) for value in values[:_PREVIEW_ROWS]])
             )
         self.preview.setRowCount(len(times))
         self.preview.setColumnCount(len(columns))
@@ -153,7 +157,7 @@ class DataDialog(FormDialog):
             for down, text in enumerate(texts):
                 self.preview.setItem(down, across, QTableWidgetItem(text))
         self.preview.resizeColumnsToContents()
-        summary = tr("{count} rows over {days} days.").format(count=len(table.t), days=show_number(table.t[-1]))
+        summary = tr("{count} rows over {days} days.").format(count=len(table.t), days=format_number(table.t[-1]))
         self.notes.setText(" ".join([summary, *table.notes])[:400])
 
     def _suggest(self, column: str) -> None:

@@ -7,18 +7,18 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.symbols import parameter_options, typeset
 from malaria_desktop.gui.widgets.basics import plain_label
-from malaria_desktop.gui.widgets.combo_box import Choice
+from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import read_number, show_number
+from malaria_desktop.model.numbers import format_number, parse_number
 from malaria_desktop.model.scene import MAX_PINS, Family
 
 
 def pin(store: Store) -> None:
     """The oldest pin makes way when there is no room for more."""
     if store.scenario not in store.scene.pins:
-        store.amend(pins=(*store.scene.pins, store.scenario)[-MAX_PINS:])
-    store.reported.emit(tr("Pinned. Change a value to compare."))
+        store.update_scene(pins=(*store.scene.pins, store.scenario)[-MAX_PINS:])
+    store.status_posted.emit(tr("Pinned. Change a value to compare."))
 
 
 class FamilyDialog(FormDialog):
@@ -26,13 +26,13 @@ class FamilyDialog(FormDialog):
         super().__init__(parent, tr("A family of runs"), tr("Show"), self._read)
         self._store, family = store, store.scene.family
         options = parameter_options(store.scene) or {name: typeset(name) for name in store.scenario.model.state_index}
-        self.parameter = Choice(tr("The parameter"), self._suggest, letters=24)
-        self.parameter.offer(((text, name) for name, text in options.items()), family.parameter if family else None)
+        self.parameter = RichComboBox(tr("The parameter"), self._suggest, letters=24)
+        self.parameter.set_items(((text, name) for name, text in options.items()), family.parameter if family else None)
         self.values = QLineEdit()
         self.values.setAccessibleName(tr("Its values"))
         self._suggest(self.parameter.currentData())
         if family:
-            self.values.setText("; ".join(map(show_number, family.values)))
+            self.values.setText("; ".join(map(format_number, family.values)))
         self.form.addRow(tr("Parameter"), self.parameter)
         self.form.addRow(tr("Values"), self.values)
         self.form.addRow(plain_label(tr("Part them with spaces or semicolons."), muted=True))
@@ -42,10 +42,10 @@ class FamilyDialog(FormDialog):
         values = dict.fromkeys(
             min(value * factor, quantity.maximum if quantity else 0.0) for factor in (0.5, 0.75, 1.5)
         )
-        self.values.setText("; ".join(show_number(each, 3) for each in values))
+        self.values.setText("; ".join(format_number(each, 3) for each in values))
 
     def _read(self) -> None:
         texts = [text for text in re.split(r",?\s+|;", self.values.text()) if text]
-        family = Family(self.parameter.currentData() or "", tuple(dict.fromkeys(map(read_number, texts))))
+        family = Family(self.parameter.currentData() or "", tuple(dict.fromkeys(map(parse_number, texts))))
         family.check(self._store.scenario.model)
-        self._store.amend(family=family)
+        self._store.update_scene(family=family)

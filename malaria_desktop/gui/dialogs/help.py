@@ -10,7 +10,7 @@ from malaria_desktop.files.catalogue import MANUAL
 from malaria_desktop.files.text import read_text
 from malaria_desktop.gui.dialogs.about import text_page
 from malaria_desktop.gui.widgets.basics import row
-from malaria_desktop.gui.widgets.combo_box import Choice
+from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.model.language import tr
 
 _FIRST_PAGE = "teaching.md"
@@ -29,8 +29,8 @@ def show_help(window: QWidget) -> None:
     browser.anchorClicked.connect(follow)
     if (dialog := browser.window()) and isinstance(layout := dialog.layout(), QVBoxLayout):
         pages = {path.name: read_text(path).partition("\n")[0].lstrip("# ") for path in sorted(MANUAL.glob("*.md"))}
-        contents = Choice(tr("Page"), lambda name: follow(QUrl(name)), letters=30)
-        contents.offer(((title, name) for name, title in pages.items()), _FIRST_PAGE)
+        contents = RichComboBox(tr("Page"), lambda name: follow(QUrl(name)), letters=30)
+        contents.set_items(((title, name) for name, title in pages.items()), _FIRST_PAGE)
         layout.insertLayout(0, row(contents, None))
     follow(QUrl(_FIRST_PAGE))
 

@@ -40,13 +40,13 @@ class _Highlighter(QSyntaxHighlighter):
     def __init__(self, document: QTextDocument, store: Store) -> None:
         super().__init__(document)
         self._store = store
-        store.look_changed.connect(self.rehighlight)
+        store.appearance_changed.connect(self.rehighlight)
 
     def highlightBlock(self, text: str) -> None:
-        look = self._store.look
+        appearance = self._store.appearance
         for pattern, hue in _PATTERNS.items():
             style = QTextCharFormat()
-            style.setForeground(QColor(look.readable(look.hue(hue))))
+            style.setForeground(QColor(appearance.readable(appearance.hue(hue))))
             style.setFontWeight(700 if hue == "blue" else 400)
             matches = QRegularExpression(pattern).globalMatch(text)
             while matches.hasNext():
@@ -82,7 +82,7 @@ class ModelEditor(QDockWidget):
         store.scene_changed.connect(self._follow)
 
     def sizeHint(self) -> QSize:
-        return QSize(23 * self._store.look.size, super().sizeHint().height())
+        return QSize(23 * self._store.appearance.size, super().sizeHint().height())
 
     def showEvent(self, event: QShowEvent) -> None:
         self._follow()
@@ -124,13 +124,13 @@ class ModelEditor(QDockWidget):
         selection: Any = QTextEdit.ExtraSelection()
         selection.cursor = QTextCursor(self.text.document().findBlockByNumber((line or 1) - 1))
         selection.cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
-        selection.format.setBackground(QColor(self._store.look.theme.warning))
+        selection.format.setBackground(QColor(self._store.appearance.theme.warning))
         self.text.setExtraSelections([selection] if line else [])
 
     def _ask_save(self) -> None:
         def write(path: Path) -> None:
-            with self._store.telling(not_saved()):
+            with self._store.report_errors(not_saved()):
                 write_bytes(path, self.text.toPlainText().encode("utf-8", "replace"))
-                self._store.reported.emit(saved(path))
+                self._store.status_posted.emit(saved(path))
 
         self._files.ask_save(tr("Save the model"), tr("Model file"), f"{self._identifier}.toml", write)

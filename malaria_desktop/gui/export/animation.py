@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtGui import QImage
 
-from malaria_desktop.files.text import replacing
-from malaria_desktop.gui.export.pictures import Page
+from malaria_desktop.files.text import atomic_write
+from malaria_desktop.gui.export.pictures import ExportPage
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 
@@ -24,12 +24,12 @@ _FRAMES_PER_SEASON, _MOST_FRAMES = 30, 240
 _MOST_PIXELS = 110_000_000
 
 
-def gif_frames(page: Page, frames: list[Image]) -> Iterator[float]:
+def gif_frames(page: ExportPage, frames: list[Image]) -> Iterator[float]:
     """Draw into `frames`, yielding the share done after each."""
     from PIL import Image
 
     scenario, size = page.frame.scenario, page.size
-    if not page.figure.timed:
+    if not page.figure.animated:
         raise InputError(tr("this view does not move; choose Dynamics or Equations for an animation."))
     if max(size.width(), size.height()) > WIDEST:
         raise InputError(tr("an animation may be at most {limit} pixels each way.").format(limit=WIDEST))
@@ -60,5 +60,5 @@ def write_gif(path: Path, frames: list[Image], tick: Callable[[float], None] = l
             yield frame
 
     durations = [_MILLISECONDS] * (len(frames) - 1) + [_LAST_MILLISECONDS]
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         frames[0].save(file, "GIF", save_all=True, append_images=rest(), duration=durations, loop=0, optimize=False)

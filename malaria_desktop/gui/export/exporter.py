@@ -14,8 +14,8 @@ from malaria_desktop.files.export.xppaut import xpp_file
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.export.animation import gif_frames, write_gif
 from malaria_desktop.gui.export.dialogs import PictureDialog, TableDialog
-from malaria_desktop.gui.export.pictures import Page, picture_writer
-from malaria_desktop.gui.state.export_tasks import Tasks, Tick
+from malaria_desktop.gui.export.pictures import ExportPage, picture_writer
+from malaria_desktop.gui.state.export_tasks import ExportTasks, Tick
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.messages import saved
 from malaria_desktop.gui.state.store import Store
@@ -29,7 +29,7 @@ from malaria_desktop.numerics.sampling import table_times
 
 class Exporter(QObject):
     def __init__(
-        self, window: QWidget, store: Store, view: Callable[[], View], files: FileDialogs, tasks: Tasks
+        self, window: QWidget, store: Store, view: Callable[[], View], files: FileDialogs, tasks: ExportTasks
     ) -> None:
         super().__init__(window)
         self._window, self._store, self._view, self._files, self._tasks = window, store, view, files, tasks
@@ -38,8 +38,8 @@ class Exporter(QObject):
     def table(self) -> None:
         figure = self._view().figure
         frame = figure.frame
-        if frame is None or frame.excuse or self._store.assistant.busy:
-            self._store.told.emit(_failure().format(reason=tr("this view has no finished table yet.")))
+        if frame is None or frame.placeholder or self._store.job_process.busy:
+            self._store.warning_posted.emit(_failure().format(reason=tr("this view has no finished table yet.")))
             return
         # What is exported is what is seen, which after a failed run is the last that worked.
         columns = figure.columns(frame)
@@ -67,10 +67,10 @@ class Exporter(QObject):
         )
 
     def copy(self) -> None:
-        with self._store.telling(_failure()):
-            with Page(self._view().figure, QSize(1920, 1080)) as page:
+        with self._store.report_errors(_failure()):
+            with ExportPage(self._view().figure, QSize(1920, 1080)) as page:
                 QGuiApplication.clipboard().setImage(page.image())
-            self._store.reported.emit(tr("The picture is on the clipboard."))
+            self._store.status_posted.emit(tr("The picture is on the clipboard."))
 
     def write_table(
         self, path: Path, frame: Frame, step: float, decimal_comma: bool, columns: Mapping[str, Array] | None = None
@@ -82,7 +82,9 @@ class Exporter(QObject):
             if table is None:
                 times = table_times(frame.scenario.until, step)
                 run = simulate_while_valid(frame.scenario, times, lambda done: tick(0.5 * done))
-                table = run_columns(run, [companion for companion, _ in frame.result.companions], lambda _: tick(0.5))
+                table = run_columns(
+                    run, [comparison for comparison, _ in frame.result.comparisons], lambda _: tick(0.5)
+                )
             write_csv(path, table, decimal_comma, lambda done: tick(0.5 + 0.5 * done))
 
         self._write(path, work)
@@ -91,7 +93,7 @@ class Exporter(QObject):
         self._tasks.start_in_slices(self._drawing(path, kind, size, only), _failure())
 
     def _drawing(self, path: Path, kind: str, size: QSize, only: str | None) -> Generator[float, None, None]:
-        with Page(self._view().figure, size, only) as page:
+        with ExportPage(self._view().figure, size, only) as page:
             if kind == "gif":
                 frames: list[Any] = []
                 yield from (0.8 * done for done in gif_frames(page, frames))

@@ -39,21 +39,21 @@ def checked_size(width: int, height: int) -> QSize:
     return QSize(width, height)
 
 
-class Page:
+class ExportPage:
     """An unseen copy of a figure, or of its one panel `only`, in the proportions of `size`."""
 
     def __init__(self, figure: Figure, size: QSize, only: str | None = None) -> None:
         if figure.frame is None:
             raise InputError(tr("there is no picture yet; wait for the run."))
-        if figure.frame.excuse:
+        if figure.frame.placeholder:
             raise InputError(tr("this view has nothing to show yet."))
         self.size = size
-        self._frame = replace(figure.frame, look=replace(figure.frame.look, size=_TEXT_SIZE))
+        self._frame = replace(figure.frame, appearance=replace(figure.frame.appearance, size=_TEXT_SIZE))
         self._scale = math.sqrt(size.width() * size.height() / (_SINGLE_AREA if only else _WHOLE_AREA)) / _TEXT_SIZE
         self._rect = QRectF(0, 0, size.width() / self._scale, size.height() / self._scale)
         inner = self._rect.adjusted(8, 8, -8, -8)
         self._headline = QRectF(
-            inner.left(), inner.top(), inner.width(), 0 if only else headline_height(self._frame.look)
+            inner.left(), inner.top(), inner.width(), 0 if only else headline_height(self._frame.appearance)
         )
         self.figure = figure.copy(inner.adjusted(0, self._headline.height(), 0, 0), self._frame, only)
 
@@ -71,7 +71,7 @@ class Page:
 
     def paint(self, painter: QPainter) -> None:
         painter.scale(self._scale, self._scale)
-        painter.fillRect(self._rect.adjusted(-1, -1, 1, 1), QColor(self._frame.look.theme.paper))
+        painter.fillRect(self._rect.adjusted(-1, -1, 1, 1), QColor(self._frame.appearance.theme.paper))
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
         self.figure.scene().render(painter, self._rect, self._rect)
         if self._headline.height():
@@ -82,7 +82,7 @@ class Page:
         image = QImage(self.size, QImage.Format.Format_ARGB32_Premultiplied)
         if image.isNull():
             raise InputError(tr("there is not enough memory for a picture that large; choose a smaller one."))
-        image.fill(QColor(self._frame.look.theme.paper))
+        image.fill(QColor(self._frame.appearance.theme.paper))
         with QPainter(image) as painter:
             self.paint(painter)
         image.convertTo(QImage.Format.Format_RGB32)
@@ -90,7 +90,7 @@ class Page:
 
     def seek(self, time: float) -> None:
         self._frame = replace(self._frame, time=time)
-        self.figure.present(replace(self._frame, held=True))
+        self.figure.present(replace(self._frame, dragging=True))
 
     def svg(self) -> bytes:
         buffer, generator = QBuffer(), QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
@@ -127,7 +127,7 @@ def _font_proof(element: re.Match[str]) -> str:
     return f'<text{attributes} textLength="{width:.1f}" lengthAdjust="spacingAndGlyphs">{text}</text>'
 
 
-def picture_writer(page: Page, kind: str, path: Path) -> Callable[[], None]:
+def picture_writer(page: ExportPage, kind: str, path: Path) -> Callable[[], None]:
     """It draws now. What is left to do is safe on any thread."""
     if kind != "png":
         return partial(write_bytes, path, page.svg() if kind == "svg" else page.pdf())

@@ -13,7 +13,7 @@ from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label,
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import read_number
+from malaria_desktop.model.numbers import parse_number
 
 
 class ControlRow(QWidget):
@@ -47,7 +47,7 @@ class ControlRow(QWidget):
         self.field.editingFinished.connect(self._typed)
         self.field.returnPressed.connect(self._leave_field)
         self.field.installEventFilter(self)
-        self.slider.focused.connect(lambda: store.point(control.key))
+        self.slider.focused.connect(lambda: store.set_hovered_parameter(control.key))
         store.scene_changed.connect(self._scene_changed)
         store.result_changed.connect(self._refresh_tick)
         store.drag_ended.connect(self._scene_changed)
@@ -66,11 +66,11 @@ class ControlRow(QWidget):
         return False
 
     def enterEvent(self, event: QEnterEvent) -> None:
-        self._store.point(self.control.key)
+        self._store.set_hovered_parameter(self.control.key)
 
     def leaveEvent(self, event: QEvent) -> None:
-        if self._store.pointed == self.control.key:
-            self._store.point("")
+        if self._store.hovered_parameter == self.control.key:
+            self._store.set_hovered_parameter("")
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -87,7 +87,7 @@ class ControlRow(QWidget):
         value = self.control.read(scene.scenario)
         high = self.control.top(scene.scenario) if self.control.top else quantity.high
         high = high if quantity.low < high < math.inf else quantity.high
-        shown = (value, high, scene.preset, self._store.fitted_from)
+        shown = (value, high, scene.preset, self._store.axes_version)
         if shown != self._shown or force:
             self._shown = shown
             self.slider.show_value(value, quantity.low, high, quantity.logarithmic)
@@ -98,7 +98,7 @@ class ControlRow(QWidget):
 
     def _refresh_tick(self) -> None:
         result = self._store.result
-        if self._store.secret:
+        if self._store.answer_hidden:
             self.slider.set_tick(None)
         elif result and result.thresholds is not None and result.scenario.model is self._model:
             # Under seasons R0 at the mean is no threshold, so a tick there would mislead.
@@ -113,14 +113,14 @@ class ControlRow(QWidget):
             self._show_problem("")
             # The field must show the value even if that has not changed, since other text may have been typed.
             self._shown = None
-            self._store.edit(scenario)
+            self._store.set_scenario(scenario)
             self._refresh()
 
     def _typed(self) -> None:
         # The field shows four digits; merely passing through it must not round the value to them.
         if self.field.isModified():
             try:
-                self._apply(read_number(self.field.text()))
+                self._apply(parse_number(self.field.text()))
             except InputError as error:
                 self._show_problem(str(error))
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from malaria_desktop.gui.theme.rich_text import Rich, as_plain, filled
-from malaria_desktop.gui.theme.symbols import level_title, start_title, title_of, words_of
+from malaria_desktop.gui.theme.rich_text import RichText, as_plain, format_rich
+from malaria_desktop.gui.theme.symbols import level_title, plain_name, start_title, title_of
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Quantity, Season, State
@@ -31,7 +31,7 @@ class Control:
     """`top` gives the slider's upper end, where that depends on other values."""
 
     key: str
-    title: Rich
+    title: RichText
     quantity: Quantity
     read: Callable[[Scenario], float]
     write: Callable[[Scenario, float], Scenario]
@@ -47,7 +47,7 @@ def controls_of(model: Model) -> dict[str, Control]:
     return {control.key: control for control in controls}
 
 
-def action_controls(scenario: Scenario, group: str, index: int) -> list[Control]:
+def intervention_controls(scenario: Scenario, group: str, index: int) -> list[Control]:
     """For one entry of the scenario's `group`, which is "measures" or "scalings"."""
     item, unit = getattr(scenario, group)[index], time_units(scenario.model)
     instant = group == "measures" and item.name == DRUG_ROUND
@@ -76,13 +76,13 @@ def action_controls(scenario: Scenario, group: str, index: int) -> list[Control]
     return [_action_control(group, index, part, quantity) for part, quantity in list(quantities.items())[: 3 - instant]]
 
 
-def action_title(model: Model, item: Measure | Scaling) -> str:
+def intervention_title(model: Model, item: Measure | Scaling) -> str:
     if isinstance(item, Measure):
         return measure_names(model)[item.name]
-    return tr("{name}, scaled").format(name=words_of(model.quantities[item.parameter]))
+    return tr("{name}, scaled").format(name=plain_name(model.quantities[item.parameter]))
 
 
-def talk_controls(scenario: Scenario) -> dict[str, Control]:
+def presentation_controls(scenario: Scenario) -> dict[str, Control]:
     """Every control that can be shown in a talk, each titled so that it can stand alone."""
     controls = controls_of(scenario.model)
     for key in controls.keys() & SEASON_KEYS:
@@ -93,15 +93,17 @@ def talk_controls(scenario: Scenario) -> dict[str, Control]:
         controls[name] = replace(controls[name], title=start_title(scenario.model, name))
     for group in ("measures", "scalings"):
         for index, item in enumerate(getattr(scenario, group)):
-            first = action_controls(scenario, group, index)[0]
-            title = filled(
-                tr("{action}: {part}"), action=action_title(scenario.model, item), part=first.quantity.label.lower()
+            first = intervention_controls(scenario, group, index)[0]
+            title = format_rich(
+                tr("{action}: {part}"),
+                action=intervention_title(scenario.model, item),
+                part=first.quantity.label.lower(),
             )
             controls[first.key] = replace(first, title=title)
     return controls
 
 
-def talk_keys(scene: Scene) -> tuple[str, ...]:
+def presentation_keys(scene: Scene) -> tuple[str, ...]:
     """Until the lecturer chooses: the biting rate, the season if there is one, and the first intervention."""
     scenario = scene.scenario
     if scene.talk is not None:

@@ -25,7 +25,7 @@ class Headline(QWidget):
         )
         self.setToolTip(tooltip(explanation))
         store.result_changed.connect(self._refresh)
-        store.look_changed.connect(self._refresh)
+        store.appearance_changed.connect(self._refresh)
         self._refresh()
 
     @property
@@ -41,8 +41,8 @@ class Headline(QWidget):
             paint_marks(painter, self.marks, QRectF(self.rect()), exact=False)
 
     def _refresh(self) -> None:
-        self.setFixedHeight(headline_height(self._store.look))
+        self.setFixedHeight(headline_height(self._store.appearance))
         self._frame = Frame.of(self._store) or self._frame
-        if self._frame and self._frame.result.settled:
+        if self._frame and self._frame.result.analysis_complete:
             self.setAccessibleDescription(self.text)
         self.update()

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame, QProgressBar, QStatusBar
 
-from malaria_desktop.gui.state.export_tasks import Tasks
+from malaria_desktop.gui.state.export_tasks import ExportTasks
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
 from malaria_desktop.model.language import tr
@@ -25,12 +25,12 @@ class NoticeBar(QFrame):
         self.close_button.setFlat(True)
         self.setLayout(row(self.label, self.close_button, stretch=self.label, margin=10))
         self.hide()
-        store.told.connect(self._tell)
+        store.warning_posted.connect(self._tell)
         store.scene_changed.connect(lambda: self._tell(""))
         store.result_changed.connect(self._refresh)
 
     def dismiss(self) -> None:
-        self._dismissed = self._store.trouble
+        self._dismissed = self._store.error_text
         self._tell("")
 
     def _tell(self, text: str) -> None:
@@ -38,9 +38,9 @@ class NoticeBar(QFrame):
         self._refresh()
 
     def _refresh(self) -> None:
-        if self._store.trouble != self._dismissed:
+        if self._store.error_text != self._dismissed:
             self._dismissed = ""
-        text = self._told or ("" if self._dismissed else self._store.trouble)
+        text = self._told or ("" if self._dismissed else self._store.error_text)
         if len(text) > _LONGEST:
             text = f"{text[: _LONGEST // 2]}…{text[-_LONGEST // 2 :]}"
         if text != self.label.text():
@@ -51,7 +51,7 @@ class NoticeBar(QFrame):
 class StatusBar(QStatusBar):
     """Meanings of what is pointed at, and the progress of work that takes long enough to notice."""
 
-    def __init__(self, store: Store, tasks: Tasks) -> None:
+    def __init__(self, store: Store, tasks: ExportTasks) -> None:
         super().__init__()
         self._store, self._tasks = store, tasks
         self.setSizeGripEnabled(False)
@@ -68,14 +68,14 @@ class StatusBar(QStatusBar):
         store.scene_changed.connect(self._delay.start)
         store.result_changed.connect(self._refresh)
         tasks.changed.connect(self._refresh)
-        store.assistant.changed.connect(self._refresh)
-        store.reported.connect(lambda text: self.showMessage(text, 8000))
-        store.look_changed.connect(self._resize)
+        store.job_process.changed.connect(self._refresh)
+        store.status_posted.connect(lambda text: self.showMessage(text, 8000))
+        store.appearance_changed.connect(self._resize)
         self._resize()
 
     @property
     def busy(self) -> bool:
-        return self._store.busy or self._tasks.busy or self._store.assistant.busy
+        return self._store.busy or self._tasks.busy or self._store.job_process.busy
 
     def cancel_work(self) -> None:
         if self._tasks.busy:
@@ -85,12 +85,12 @@ class StatusBar(QStatusBar):
 
     def _resize(self) -> None:
         # Tall enough for the button from the start, so that the plots do not jump when it appears.
-        self.setFixedHeight(2 * self._store.look.size)
+        self.setFixedHeight(2 * self._store.appearance.size)
 
     def _refresh(self) -> None:
         result = self._store.result
-        if self._tasks.busy or self._store.assistant.busy:
-            self.progress.setValue(round(100 * (self._tasks if self._tasks.busy else self._store.assistant).done))
+        if self._tasks.busy or self._store.job_process.busy:
+            self.progress.setValue(round(100 * (self._tasks if self._tasks.busy else self._store.job_process).done))
             if not self._delay.isActive():
                 self._delay.start()
         elif not self._store.busy:

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QDockWidget, QScrollArea, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.panels.control_row import ControlRow
 from malaria_desktop.gui.panels.controls import RUN_LENGTH, SEASON_KEYS, controls_of, with_first_season
-from malaria_desktop.gui.panels.interventions import action_widgets, add_button, shape_of
+from malaria_desktop.gui.panels.interventions import add_button, control_structure, intervention_widgets
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.symbols import title_of
 from malaria_desktop.gui.widgets.basics import Button
-from malaria_desktop.gui.widgets.combo_box import Choice
+from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
@@ -92,7 +92,7 @@ class ParameterDock(QDockWidget):
         self.scroller.setWidget(content)
         self.setWidget(self.scroller)
         store.scene_changed.connect(self._refresh)
-        store.look_changed.connect(self._resize)
+        store.appearance_changed.connect(self._resize)
         self._resize()
         self._refresh()
 
@@ -104,7 +104,7 @@ class ParameterDock(QDockWidget):
         self._refresh()
 
     def _resize(self) -> None:
-        self.scroller.setMinimumWidth(round(DOCK_WIDTH * self._store.look.size))
+        self.scroller.setMinimumWidth(round(DOCK_WIDTH * self._store.appearance.size))
 
     def _refresh(self) -> None:
         scenario = self._store.scenario
@@ -112,7 +112,7 @@ class ParameterDock(QDockWidget):
             return
         if scenario.model is not self._model:
             self._build(scenario.model)
-        if shape_of(scenario) != self._shape:
+        if control_structure(scenario) != self._shape:
             self._build_interventions(scenario)
         if scenario.model.parameters:
             self.season_target.setCurrentIndex(scenario.model.parameter_index[scenario.first_season.parameter])
@@ -124,8 +124,8 @@ class ParameterDock(QDockWidget):
     def _build(self, model: Model) -> None:
         self._model = model
         self.rows = {key: ControlRow(self._store, control) for key, control in controls_of(model).items()}
-        self.season_target = Choice(tr("The parameter that varies with the seasons"), self._move_season)
-        self.season_target.offer((title_of(parameter), parameter.name) for parameter in model.parameters)
+        self.season_target = RichComboBox(tr("The parameter that varies with the seasons"), self._move_season)
+        self.season_target.set_items((title_of(parameter), parameter.name) for parameter in model.parameters)
         seasons = [self.season_target, *(self.rows[key] for key in SEASON_KEYS)] if model.parameters else []
         self.sections["parameters"].fill([self.rows[parameter.name] for parameter in model.parameters])
         self.sections["start"].fill([self.rows[state.name] for state in model.states])
@@ -133,11 +133,11 @@ class ParameterDock(QDockWidget):
         self.sections["run"].fill([self.rows[RUN_LENGTH]])
 
     def _build_interventions(self, scenario: Scenario) -> None:
-        self._shape, section = shape_of(scenario), self.sections["interventions"]
-        self.add_intervention, widgets = add_button(self._store), action_widgets(self._store)
+        self._shape, section = control_structure(scenario), self.sections["interventions"]
+        self.add_intervention, widgets = add_button(self._store), intervention_widgets(self._store)
         self.rows = {key: each for key, each in self.rows.items() if not section.isAncestorOf(each)}
         self.rows |= {each.control.key: each for each in widgets if isinstance(each, ControlRow)}
-        section.fill([*widgets, self.add_intervention] if scenario.parameters or scenario.model.cures else [])
+        section.fill([*widgets, self.add_intervention] if scenario.parameters or scenario.model.cure_targets else [])
         if scenario.controlled:
             section.heading.setChecked(True)
         self._order_tabs()
@@ -156,7 +156,7 @@ class ParameterDock(QDockWidget):
     def _move_season(self, parameter: str) -> None:
         scenario = self._store.scenario
         try:
-            self._store.edit(with_first_season(scenario, replace(scenario.first_season, parameter=parameter)))
+            self._store.set_scenario(with_first_season(scenario, replace(scenario.first_season, parameter=parameter)))
         except InputError as error:
-            self._store.told.emit(tr("The season was not moved: {reason}").format(reason=error))
+            self._store.warning_posted.emit(tr("The season was not moved: {reason}").format(reason=error))
             self._refresh()

@@ -11,7 +11,7 @@ from malaria_desktop.gui.theme.colours import translucent
 _RESTING_MILLISECONDS = 4000
 
 
-class Halo(QWidget):
+class PointerHighlight(QWidget):
     def __init__(self, window: QWidget, store: Store) -> None:
         super().__init__(window)
         self._window, self._store = window, store
@@ -28,7 +28,7 @@ class Halo(QWidget):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent):
-            side = 3 * self._store.look.size
+            side = 3 * self._store.appearance.size
             self.setGeometry(QRect(event.position().toPoint() - QPoint(side // 2, side // 2), QSize(side, side)))
             if self.isHidden():
                 self.show()
@@ -39,9 +39,13 @@ class Halo(QWidget):
         return False
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        look = self._store.look
+        appearance = self._store.appearance
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(pen(look.hue("orange"), look.stroke))
+            painter.setPen(pen(appearance.hue("orange"), appearance.stroke))
             painter.setBrush(QColor(translucent("#ffd400", 0.22)))
-            painter.drawEllipse(QRectF(self.rect()).adjusted(look.stroke, look.stroke, -look.stroke, -look.stroke))
+            painter.drawEllipse(
+                QRectF(self.rect()).adjusted(
+                    appearance.stroke, appearance.stroke, -appearance.stroke, -appearance.stroke
+                )
+            )

@@ -5,10 +5,10 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.panels.control_row import ControlRow
-from malaria_desktop.gui.panels.controls import talk_controls, talk_keys
-from malaria_desktop.gui.panels.interventions import shape_of
+from malaria_desktop.gui.panels.controls import presentation_controls, presentation_keys
+from malaria_desktop.gui.panels.interventions import control_structure
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.widgets.basics import TickBox
+from malaria_desktop.gui.widgets.basics import RichCheckBox
 from malaria_desktop.gui.widgets.forms import FormDialog, scrolled
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
@@ -32,18 +32,21 @@ class TalkBar(QWidget):
 
     def _refresh(self) -> None:
         scene = self._store.scene
-        if not self.isVisible() or (shape := (shape_of(scene.scenario), talk_keys(scene))) == self._shape:
+        if (
+            not self.isVisible()
+            or (shape := (control_structure(scene.scenario), presentation_keys(scene))) == self._shape
+        ):
             return
         self._shape = shape
         for old in self.rows.values():
             self._grid.removeWidget(old)
             old.hide()
             old.deleteLater()
-        controls = talk_controls(scene.scenario)
-        keys = [key for key in talk_keys(scene) if key in controls]
+        controls = presentation_controls(scene.scenario)
+        keys = [key for key in presentation_keys(scene) if key in controls]
         self.rows = {key: ControlRow(self._store, controls[key], one_line=len(keys) == 1) for key in keys}
         across = len(self.rows) if len(self.rows) < MAX_TALK else 2
-        self._grid.setHorizontalSpacing(self._store.look.size)
+        self._grid.setHorizontalSpacing(self._store.appearance.size)
         for column in range(MAX_TALK):
             self._grid.setColumnStretch(column, int(column < across))
         for number, control in enumerate(self.rows.values()):
@@ -57,11 +60,13 @@ def ask_talk_sliders(parent: QWidget, store: Store) -> None:
         keys = tuple(key for key, box in boxes.items() if box.isChecked())
         if len(keys) > MAX_TALK:
             raise InputError(tr("choose at most {limit}, so that the plots keep their room.").format(limit=MAX_TALK))
-        store.amend(talk=keys)
+        store.update_scene(talk=keys)
 
     dialog, body = FormDialog(parent, tr("Sliders for the talk"), tr("Use these"), chosen), QWidget()
-    shown = talk_keys(store.scene)
-    boxes = {key: TickBox(control.title, key in shown) for key, control in talk_controls(store.scenario).items()}
+    shown = presentation_keys(store.scene)
+    boxes = {
+        key: RichCheckBox(control.title, key in shown) for key, control in presentation_controls(store.scenario).items()
+    }
     column = QVBoxLayout(body)
     for box in boxes.values():
         column.addWidget(box)

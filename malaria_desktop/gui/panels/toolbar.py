@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
 from malaria_desktop.files.catalogue import built_in, is_built_in, model_listing
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import Button, row
-from malaria_desktop.gui.widgets.combo_box import Choice
+from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.menus import menu_button
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
@@ -28,8 +28,8 @@ class Toolbar(QToolBar):
         self.setObjectName("model")
         self.setMovable(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-        self.models = Choice(tr("Model"), self._choose_model)
-        self.presets = Choice(tr("Preset"), self._choose_preset)
+        self.models = RichComboBox(tr("Model"), self._choose_model)
+        self.presets = RichComboBox(tr("Preset"), self._choose_preset)
         content = QWidget()
         content.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.pin = Button(
@@ -60,12 +60,12 @@ class Toolbar(QToolBar):
         known = is_built_in(model)
         if not known:
             items += [(tr("Your model"), None), (model.name[:60], _OWN)]
-        self.models.offer(items, model.id if known else _OWN)
+        self.models.set_items(items, model.id if known else _OWN)
         presets: list[tuple[str, str | None]] = [(tr(preset.label), preset.name) for preset in model.presets]
         if not Scene.of(model).preset:
             presets.insert(0, (tr("Default values"), ""))
         self.presets.setPlaceholderText(tr("Your own values"))
-        self.presets.offer(presets, _EDITED if edited else scene.preset)
+        self.presets.set_items(presets, _EDITED if edited else scene.preset)
 
     def _choose_model(self, identifier: str) -> None:
         if identifier != _OWN and built_in(identifier) is not self._store.scenario.model:

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.plots.time_axis import DAYS_PER_YEAR, in_years, time_words
+from malaria_desktop.gui.plots.time_axis import DAYS_PER_YEAR, in_years, time_label
 from malaria_desktop.gui.state.playback import SPEEDS
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import text_width, tooltip
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
-from malaria_desktop.gui.widgets.combo_box import Choice
+from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 
 
 class Transport(QWidget):
@@ -26,8 +26,10 @@ class Transport(QWidget):
         self.scrubber = Slider(store, tr("Time"))
         self.scrubber.rounded = False
         self.clock = plain_label()
-        self.speed = Choice(tr("Speed"), lambda text: playback.set_speed(float(text)))
-        self.flatten = Button(tr("Apply from the start"), lambda: store.edit(replace(store.scenario, earlier=())))
+        self.speed = RichComboBox(tr("Speed"), lambda text: playback.set_speed(float(text)))
+        self.flatten = Button(
+            tr("Apply from the start"), lambda: store.set_scenario(replace(store.scenario, earlier=()))
+        )
         self.flatten.setToolTip(
             tooltip(tr("Values changed during play act from that moment. Use them for the whole run."))
         )
@@ -39,13 +41,13 @@ class Transport(QWidget):
         self.scrubber.picked.connect(playback.seek)
         self.scrubber.sliderPressed.connect(playback.pause)
         playback.moved.connect(self._show_time)
-        for signal in (playback.changed, store.scene_changed, store.look_changed):
+        for signal in (playback.changed, store.scene_changed, store.appearance_changed):
             signal.connect(self._refresh)
         self._state: object = None
         self._refresh()
 
     def _refresh(self) -> None:
-        playback, scenario, size = self._store.playback, self._store.scenario, self._store.look.size
+        playback, scenario, size = self._store.playback, self._store.scenario, self._store.appearance.size
         state = (
             playback.playing,
             playback.speed,
@@ -60,7 +62,7 @@ class Transport(QWidget):
         self._state = state
         self.play.setText(tr("Pause") if playback.playing else tr("Play"))
         self.play.set_picture("pause" if playback.playing else "play")
-        self.speed.offer(((f"{speed:g}×", str(speed)) for speed in SPEEDS), str(playback.speed))
+        self.speed.set_items(((f"{speed:g}×", str(speed)) for speed in SPEEDS), str(playback.speed))
         self.flatten.setVisible(bool(scenario.earlier))
         # Fixed widths keep the scrubber still, and spare the window a new layout at every frame.
         self.play.setFixedWidth(
@@ -77,6 +79,6 @@ class Transport(QWidget):
     def _clock_text(self, time: float) -> str:
         scenario = self._store.scenario
         if in_years(self._store.scene):
-            now, end = f"{time / DAYS_PER_YEAR:.1f}", show_number(scenario.until / DAYS_PER_YEAR, 3)
+            now, end = f"{time / DAYS_PER_YEAR:.1f}", format_number(scenario.until / DAYS_PER_YEAR, 3)
             return tr("year {now} of {end}").format(now=now, end=end)
-        return tr("{now} of {end}").format(now=time_words(scenario.model, time), end=show_number(scenario.until))
+        return tr("{now} of {end}").format(now=time_label(scenario.model, time), end=format_number(scenario.until))

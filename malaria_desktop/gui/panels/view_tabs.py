@@ -14,7 +14,7 @@ from malaria_desktop.gui.widgets.menus import menu_button
 from malaria_desktop.model.language import tr
 
 
-class Stage(QWidget):
+class ViewTabs(QWidget):
     changed = Signal()
 
     def __init__(self, store: Store, commands: Mapping[str, QAction]) -> None:
@@ -37,7 +37,7 @@ class Stage(QWidget):
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(2)
         self._layout.addWidget(self._bar)
-        self.tabs.currentChanged.connect(lambda index: store.amend(view=self.tabs.tabData(index)))
+        self.tabs.currentChanged.connect(lambda index: store.update_scene(view=self.tabs.tabData(index)))
         store.scene_changed.connect(self._refresh)
         self._refresh()
 
@@ -45,7 +45,7 @@ class Stage(QWidget):
     def view(self) -> View:
         return self._views[self._name]
 
-    def set_bare(self, bare: bool) -> None:
+    def set_controls_hidden(self, bare: bool) -> None:
         """Whether to show the figure alone."""
         self._bare = bare
         self._bar.setVisible(not bare)
@@ -57,7 +57,7 @@ class Stage(QWidget):
         had_focus = bool(self._name) and self.view.isAncestorOf(self.window().focusWidget())
         if self._name:
             self.view.hide()
-            self._store.assistant.ask(None)
+            self._store.job_process.submit(None)
         if name not in self._views:
             self._views[name] = view = view_type(name)(self._store, self._commands)
             view.figure.setAccessibleName(view_titles()[name])

@@ -10,19 +10,19 @@ from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.diagram_layout import DiagramLayout, Node
 from malaria_desktop.gui.plots.geometry import distances
-from malaria_desktop.gui.plots.labels import BESIDE, ON_IT, Placer
+from malaria_desktop.gui.plots.labels import BESIDE, ON_IT, LabelPlacer
 from malaria_desktop.gui.plots.marks import Box, Curve, Label, Mark, arrowhead, qpoint
 from malaria_desktop.gui.plots.panel import Panel
-from malaria_desktop.gui.plots.time_axis import time_words
+from malaria_desktop.gui.plots.time_axis import time_label
 from malaria_desktop.gui.state.frame import Frame
-from malaria_desktop.gui.theme.appearance import Look
+from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.colours import blend
-from malaria_desktop.gui.theme.rich_text import elided, joined, text_width
+from malaria_desktop.gui.theme.rich_text import elided, join_rich, text_width
 from malaria_desktop.gui.theme.symbols import symbol_of, typeset
 from malaria_desktop.model.expression import evaluate, names_in
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Flow, Model, State
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import parameters_at, system_of
@@ -38,8 +38,8 @@ class CompartmentDiagram(Panel):
     def name(self) -> str:
         return tr("Diagram")
 
-    def take(self, frame: Frame) -> None:
-        super().take(frame)
+    def set_frame(self, frame: Frame) -> None:
+        super().set_frame(frame)
         model, run, every = frame.model, frame.result.run, slice(None, None, 1 + len(frame.result.run.times) // 300)
         rates = system_of(model).rates(run.times[every], run.states[:, every], run.parameters[:, every])
         peaks = np.abs(np.nan_to_num(rates, posinf=0, neginf=0)).max(axis=1)
@@ -49,13 +49,13 @@ class CompartmentDiagram(Panel):
         # Arrows are as wide as their share of the largest flow that their population ever has.
         self._peaks = [float(peaks[owners == owner].max()) for owner in owners]
 
-    def moving_marks(self) -> list[Mark]:
-        frame, look, run = self.frame, self.look, self.frame.result.run
+    def playhead_marks(self) -> list[Mark]:
+        frame, appearance, run = self.frame, self.appearance, self.frame.result.run
         time = float(run.times[-1]) if frame.time is None else frame.time
         state, parameters = run.state_at(time), parameters_at(frame.model, frame.scenario.regime_at(time), time)
         scope = frame.model.scope(tuple(parameters.tolist()), tuple(state.tolist()), time)
-        layout = DiagramLayout(frame.model, self.area, look.size)
-        heading = self.heading_mark((time_words(frame.model, time).capitalize(),))
+        layout = DiagramLayout(frame.model, self.area, appearance.size)
+        heading = self.heading_mark((time_label(frame.model, time).capitalize(),))
         boxes = [mark for node in layout.nodes for mark in self._box(layout, node, scope)]
         return [heading, *self._arrows(layout, scope), *boxes, *self._box_texts(layout, scope)]
 
@@ -69,29 +69,29 @@ class CompartmentDiagram(Panel):
         return scope[name], whole if whole > 0 else float(self.frame.result.run.series[name].max())
 
     def _box(self, layout: DiagramLayout, node: Node, scope: Mapping[str, float]) -> list[Mark]:
-        look, (value, whole) = self.look, self._amount(node, scope)
-        colour = look.colour_of(self.frame.model, node.state) if node.state else look.hue("blue")
+        appearance, (value, whole) = self.appearance, self._amount(node, scope)
+        colour = appearance.colour_of(self.frame.model, node.state) if node.state else appearance.hue("blue")
         rect = QRectF(qpoint(node.centre - layout.half), qpoint(node.centre + layout.half))
         share = min(max(value / whole, 0.0), 1.0) if whole > 0 and math.isfinite(value) else 0.0
         filling = rect.adjusted(0, (1 - share) * rect.height(), 0, 0)
         marks: list[Mark] = [
-            Box(rect, look.theme.paper),
-            Box(filling, blend(look.theme.paper, colour, 0.3), name=node.state.name if node.state else "healthy"),
-            Box(rect, "", colour, 0.8 * look.stroke, look.stroke),
+            Box(rect, appearance.theme.paper),
+            Box(filling, blend(appearance.theme.paper, colour, 0.3), name=node.state.name if node.state else "healthy"),
+            Box(rect, "", colour, 0.8 * appearance.stroke, appearance.stroke),
         ]
         if node.column == 0 and node.population.name:
-            text = elided((tr(node.population.name),), look.size, layout.names_end, True)
+            text = elided((tr(node.population.name),), appearance.size, layout.names_end, True)
             at = complex(layout.names_end, node.centre.imag)
-            marks.append(Label(text, at, look.theme.muted, look.size, True, anchor=1.0))
+            marks.append(Label(text, at, appearance.theme.muted, appearance.size, True, anchor=1.0))
         return marks
 
     def _box_texts(self, layout: DiagramLayout, scope: Mapping[str, float]) -> list[Mark]:
         """The name in words above the symbol and the number; or, where boxes are low, what fits on one line."""
-        usual, half, ink = self.look.size, layout.half, self.look.theme.ink
+        usual, half, ink = self.appearance.size, layout.half, self.appearance.theme.ink
         words = [node.words for node in layout.nodes]
         symbols = [symbol_of(node.state) if node.state else () for node in layout.nodes]
         # Sized for the widest number, so that the text holds still in play.
-        widths = [text_width(joined([symbol, "0.0000"], " = "), 100) / 100 for symbol in symbols]
+        widths = [text_width(join_rich([symbol, "0.0000"], " = "), 100) / 100 for symbol in symbols]
         room, titled = 1.86 * half.real, max(text_width((each,), 100, True) / 100 for each in words)
         two_lines = min(1.2 * usual, 0.78 * half.imag, room / max(titled, *widths))
         stacked = two_lines >= 0.88 * usual
@@ -100,13 +100,13 @@ class CompartmentDiagram(Panel):
         marks: list[Mark] = []
         for node, name, symbol in zip(layout.nodes, words, symbols, strict=True):
             value = self._amount(node, scope)[0]
-            number = joined(
-                [symbol, show_number(value, 3 if value >= 0.01 else 2) if math.isfinite(value) else ""], " = "
+            number = join_rich(
+                [symbol, format_number(value, 3 if value >= 0.01 else 2) if math.isfinite(value) else ""], " = "
             )
             if stacked and name:
                 lines = [((name,), -0.58j * size, True), (number, 0.56j * size, False)]
             else:
-                lines = [(joined([name if worded or not symbol else "", number], "  "), 0j, False)]
+                lines = [(join_rich([name if worded or not symbol else "", number], "  "), 0j, False)]
             marks += [
                 Label(elided(text, size, room, bold), node.centre + shift, ink, size, bold, anchor=0.5)
                 for text, shift, bold in lines
@@ -114,24 +114,35 @@ class CompartmentDiagram(Panel):
         return marks
 
     def _arrows(self, layout: DiagramLayout, scope: Mapping[str, float]) -> list[Mark]:
-        model, look, marks = self.frame.model, self.look, list[Mark]()
+        model, appearance, marks = self.frame.model, self.appearance, list[Mark]()
         paths, influences = [layout.route(flow) for flow in model.flows], []
         for number, (flow, path, peak) in enumerate(zip(model.flows, paths, self._peaks, strict=True)):
             rate = evaluate(flow.rate, scope)
             share = min(abs(rate) / peak, 1.0) if peak > 0 and math.isfinite(rate) else 0.0
-            width, colour = look.stroke * (0.45 + 1.5 * math.sqrt(share)), self._colour(flow)
+            width, colour = appearance.stroke * (0.45 + 1.5 * math.sqrt(share)), self._colour(flow)
             if self._is_lit(flow):
-                marks.append(Curve(path, blend(look.theme.paper, colour, 0.25), width + 3 * look.stroke, "lit"))
-            marks += _arrow(path[::-1] if rate < 0 else path, width, colour, look, f"flow {number}")
+                marks.append(
+                    Curve(path, blend(appearance.theme.paper, colour, 0.25), width + 3 * appearance.stroke, "lit")
+                )
+            marks += _arrow(path[::-1] if rate < 0 else path, width, colour, appearance, f"flow {number}")
             for carrier in _carriers(model)[number]:
-                influences.append(line := layout.influence(carrier.name, path[len(path) * 2 // 5], 1.3 * look.stroke))
-                marks[:0] = _arrow(line, 0.55 * look.stroke, look.colour_of(model, carrier), look, "influence", (2, 3))
+                influences.append(
+                    line := layout.influence(carrier.name, path[len(path) * 2 // 5], 1.3 * appearance.stroke)
+                )
+                marks[:0] = _arrow(
+                    line,
+                    0.55 * appearance.stroke,
+                    appearance.colour_of(model, carrier),
+                    appearance,
+                    "influence",
+                    (2, 3),
+                )
         return marks + self._arrow_labels(layout, paths, influences)
 
     def _arrow_labels(self, layout: DiagramLayout, paths: list[Array], others: list[Array]) -> list[Mark]:
-        model, look, marks = self.frame.model, self.look, list[Mark]()
-        size = int(min(look.size, 0.95 * layout.half.imag, 0.5 * layout.half.real)) or 1
-        placer = Placer(self.area, replace(look, size=size), [*paths, *others])
+        model, appearance, marks = self.frame.model, self.appearance, list[Mark]()
+        size = int(min(appearance.size, 0.95 * layout.half.imag, 0.5 * layout.half.real)) or 1
+        placer = LabelPlacer(self.area, replace(appearance, size=size), [*paths, *others])
         for node in layout.nodes:
             placer.reserve(node.centre, layout.half)
         named = set()
@@ -140,28 +151,28 @@ class CompartmentDiagram(Panel):
                 typeset(name) if name in model.definitions else symbol_of(model.quantities[name])
                 for name in _acting(model, flow)
             ]
-            text = joined([*symbols[:2], "…" if len(symbols) > 2 else ""])
+            text = join_rich([*symbols[:2], "…" if len(symbols) > 2 else ""])
             # Arches that end in one box, for one reason, are named once.
             if not text or (flow.target and (flow.target, text) in named):
                 continue
             named.add((flow.target, text))
             outward = layout.outward(layout.by_name[flow.target or flow.source or ""].population)
-            colour = look.theme.accent if self._is_lit(flow) else look.theme.ink
+            colour = appearance.theme.accent if self._is_lit(flow) else appearance.theme.ink
             # Never on the inner side, where the dashed arrows arrive and an arch's name would pass for another's.
             sides, middle = BESIDE if np.ptp(path.real) < 1 else np.array([outward]), [path[len(path) // 2]]
-            marks += placer.place(text, middle, colour, 1.3 * look.stroke, sides) or placer.place(
+            marks += placer.place(text, middle, colour, 1.3 * appearance.stroke, sides) or placer.place(
                 text, middle, colour, 0.0, ON_IT
             )
         return marks
 
     def _is_lit(self, flow: Flow) -> bool:
-        return self.frame.pointed in self.frame.model.inputs_of(flow.rate)
+        return self.frame.hovered_parameter in self.frame.model.inputs_of(flow.rate)
 
     def _colour(self, flow: Flow) -> str:
-        theme = self.look.theme
-        if self.frame.pointed in self.frame.model.quantities:
+        theme = self.appearance.theme
+        if self.frame.hovered_parameter in self.frame.model.quantities:
             return theme.accent if self._is_lit(flow) else theme.line
-        return self.look.hue("red") if flow.infection else theme.muted
+        return self.appearance.hue("red") if flow.infection else theme.muted
 
 
 @lru_cache(maxsize=16)
@@ -195,10 +206,10 @@ def _acting(model: Model, flow: Flow) -> list[str]:
 
 
 def _arrow(
-    path: Array, width: float, colour: str, look: Look, name: str, dash: tuple[float, float] | None = None
+    path: Array, width: float, colour: str, appearance: Appearance, name: str, dash: tuple[float, float] | None = None
 ) -> list[Mark]:
     along = distances(path)
-    head = min(2.4 * look.stroke + 1.7 * width, 0.6 * along[-1])
+    head = min(2.4 * appearance.stroke + 1.7 * width, 0.6 * along[-1])
     if head <= 0:
         return []
     neck = np.interp(along[-1] - 0.7 * head, along, path)

@@ -11,28 +11,32 @@ from PySide6.QtGui import QColor, QHideEvent, QPainter, QPixmap, QTransform
 
 from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.plots.panel import Panel
-from malaria_desktop.gui.plots.panel_view import PointedView
+from malaria_desktop.gui.plots.panel_view import PanelView
 from malaria_desktop.gui.plots.paragraphs import paragraph
 from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.appearance import Look
+from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 
-PanelMaker = Callable[[str], Panel]
+PanelFactory = Callable[[str], Panel]
 LEGEND = "legend"
 """The key of a panel that goes with any other into an export."""
 
 
-class Excuse(Panel):
-    def still_marks(self) -> list[Mark]:
-        box = self.area.adjusted(2 * self.look.size, 0, -2 * self.look.size, 0)
-        return [*paragraph(self.frame.excuse, box, round(1.3 * self.look.size), self.look.theme.muted, anchor=0.5)]
+class Placeholder(Panel):
+    def static_marks(self) -> list[Mark]:
+        box = self.area.adjusted(2 * self.appearance.size, 0, -2 * self.appearance.size, 0)
+        return [
+            *paragraph(
+                self.frame.placeholder, box, round(1.3 * self.appearance.size), self.appearance.theme.muted, anchor=0.5
+            )
+        ]
 
 
-class Figure(PointedView):
+class Figure(PanelView):
     """Subclasses say which panels a frame calls for, and where they go."""
 
     timed = False
@@ -52,7 +56,7 @@ class Figure(PointedView):
         self.setAcceptDrops(False)
         self.viewport().setAcceptDrops(False)
 
-    def question(self, scene: Scene) -> Job | None:
+    def job(self, scene: Scene) -> Job | None:
         """The work that it needs of the worker process. An InputError says why it has nothing to show."""
         return None
 
@@ -60,7 +64,7 @@ class Figure(PointedView):
         """Its numbers for a CSV table, unless those are the run's."""
         return None
 
-    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
+    def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         raise NotImplementedError
 
     def prepare(self) -> None:
@@ -77,10 +81,10 @@ class Figure(PointedView):
                 panel.advance(frame)
             return
         self._sync_panels(frame)
-        if not frame.excuse:
+        if not frame.placeholder:
             self.prepare()
         for panel in self.panels.values():
-            panel.take(frame)
+            panel.set_frame(frame)
         self._arrange()
 
     def copy(self, rect: QRectF, frame: Frame, only: str | None = None) -> Figure:
@@ -92,7 +96,7 @@ class Figure(PointedView):
             panel.exact = True
             if key in self.panels:
                 panel.adopt_axes(self.panels[key])
-        twin.present(replace(frame, held=True))
+        twin.present(replace(frame, dragging=True))
         return twin
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
@@ -101,7 +105,7 @@ class Figure(PointedView):
         if self._backdrop is None or self._backdrop.devicePixelRatio() != ratio:
             self._backdrop = QPixmap((self.size() + QSize(2, 2)) * ratio)
             self._backdrop.setDevicePixelRatio(ratio)
-            self._backdrop.fill(QColor((self.store.look if self.store else Look()).theme.paper))
+            self._backdrop.fill(QColor((self.store.appearance if self.store else Appearance()).theme.paper))
             with QPainter(self._backdrop) as backdrop:
                 for plot in self._plots():
                     backdrop.setTransform(QTransform.fromTranslate(plot.x(), plot.y()))
@@ -121,10 +125,12 @@ class Figure(PointedView):
         return [panel for panel in self.panels.values() if isinstance(panel, Plot) and panel.laid_out]
 
     def _sync_panels(self, frame: Frame) -> None:
-        wanted: Mapping[str, PanelMaker] = {"excuse": Excuse}
-        if not frame.excuse:
+        wanted: Mapping[str, PanelFactory] = {"placeholder": Placeholder}
+        if not frame.placeholder:
             wanted = {
-                key: make for key, make in self.wanted(frame).items() if self.only in (None, key) or key == LEGEND
+                key: make
+                for key, make in self.panel_factories(frame).items()
+                if self.only in (None, key) or key == LEGEND
             }
         for key in self.panels.keys() - wanted.keys():
             self.scene().removeItem(self.panels[key])
@@ -142,7 +148,7 @@ class Figure(PointedView):
     def _zoomed(self) -> None:
         for plot in self._plots():
             if self.store and plot.box is self.sender():
-                self.store.show(zoom={**self.store.scene.display.zoom, **plot.zoomed()})
+                self.store.update_display(zoom={**self.store.scene.display.zoom, **plot.zoomed()})
 
     def _arrange(self) -> None:
         if self.frame and self.panels:
@@ -151,7 +157,11 @@ class Figure(PointedView):
                 self.arrange(rect)
             else:
                 next(iter(self.panels.values())).place(rect)
-        layouts = self.size(), self.frame and self.frame.look, [(plot.pos(), plot.laid_out) for plot in self._plots()]
+        layouts = (
+            self.size(),
+            self.frame and self.frame.appearance,
+            [(plot.pos(), plot.laid_out) for plot in self._plots()],
+        )
         if layouts != self._layouts:
             self._layouts = layouts
             self._backdrop = None
@@ -160,5 +170,5 @@ class Figure(PointedView):
 
 def _same_but_for_time(old: Frame, new: Frame) -> bool:
     same = old.result is new.result and old.scene is new.scene and (old.time is None) == (new.time is None)
-    same = same and old.answer is new.answer and old.excuse == new.excuse
-    return same and (old.look, old.held, old.epoch) == (new.look, new.held, new.epoch)
+    same = same and old.answer is new.answer and old.placeholder == new.placeholder
+    return same and (old.appearance, old.dragging, old.axes_version) == (new.appearance, new.dragging, new.axes_version)

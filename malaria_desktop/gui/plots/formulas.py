@@ -12,10 +12,10 @@ from PySide6.QtSvg import QSvgRenderer
 from malaria_desktop.gui.plots.legend import differences_text
 from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
-from malaria_desktop.gui.plots.paragraphs import flowed
+from malaria_desktop.gui.plots.paragraphs import flow_items
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_signed
+from malaria_desktop.model.numbers import format_signed
 from malaria_desktop.wording.typesetting import DEFINITION, EM, ENDEMIC_LEVEL, EQUATION, Line
 
 _GAP, _VALUE_ROOM = 0.45 * EM, 4.2 * EM
@@ -45,19 +45,21 @@ class Formulas(Panel):
     def name(self) -> str:
         return tr("Equations")
 
-    def still_marks(self) -> list[Mark]:
-        frame, look = self.frame, self.look
+    def static_marks(self) -> list[Mark]:
+        frame, appearance = self.frame, self.appearance
         lines = [line for line in frame.answer if line.svg]
         values = [
             differences_text(frame.model, [(name, frame.scenario.values[name])]) for name in frame.model.parameter_index
         ]
-        box = self.area.adjusted(0.6 * look.size, 0.2 * look.size, -0.4 * look.size, 0)
-        footer = flowed(values, QRectF(box.left(), 0, box.width(), 0.2 * box.height()), look.size, look.theme.muted)
-        used = max((label.rect.bottom() for label in footer), default=0.0) + 0.2 * look.size
+        box = self.area.adjusted(0.6 * appearance.size, 0.2 * appearance.size, -0.4 * appearance.size, 0)
+        footer = flow_items(
+            values, QRectF(box.left(), 0, box.width(), 0.2 * box.height()), appearance.size, appearance.theme.muted
+        )
+        used = max((label.rect.bottom() for label in footer), default=0.0) + 0.2 * appearance.size
         marks: list[Mark] = [replace(label, at=label.at + 1j * (box.bottom() - used)) for label in footer]
-        box.setBottom(box.bottom() - used - 0.2 * look.size)
-        bands = max(_arrangements(lines), key=lambda bands: min(_scale(bands, box), 1.3 * look.size / EM))
-        scale = min(_scale(bands, box), 1.7 * look.size / EM)
+        box.setBottom(box.bottom() - used - 0.2 * appearance.size)
+        bands = max(_arrangements(lines), key=lambda bands: min(_scale(bands, box), 1.3 * appearance.size / EM))
+        scale = min(_scale(bands, box), 1.7 * appearance.size / EM)
         top = box.center().y() - scale * _extent(bands).imag / 2
         for band in bands:
             left = box.center().x() - scale * _extent(bands).real / 2
@@ -68,7 +70,7 @@ class Formulas(Panel):
         return marks
 
     def _column(self, column: Column, corner: complex, scale: float) -> list[Mark]:
-        marks, theme = list[Mark](), self.look.theme
+        marks, theme = list[Mark](), self.appearance.theme
         indent, top = max(line.indent for line in column), corner.imag
         for line in column:
             _, above, width, height = (scale * length for length in line.box)
@@ -81,7 +83,7 @@ class Formulas(Panel):
                     # No population has a negative number of infected, so there is no such equilibrium.
                     marks.append(Label((tr("< 0: none"),), at, theme.muted, size))
                 else:
-                    marks.append(Label((f"= {show_signed(value)}",), at, theme.accent, size, bold=True))
+                    marks.append(Label((f"= {format_signed(value)}",), at, theme.accent, size, bold=True))
             top += height + scale * _GAP
         return marks
 

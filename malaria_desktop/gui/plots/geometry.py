@@ -47,7 +47,7 @@ class Viewport:
         """As few points as draw the curve to within half a pixel."""
         points = self.points(x, y)
         finite = np.isfinite(points)
-        return thinned(points if finite.all() else points[finite])
+        return simplify(points if finite.all() else points[finite])
 
     def series(self, times: Array, values: Array) -> Array:
         """Like `curve`, for sorted `times`: what is out of view is dropped, and a crowd keeps only its outline."""
@@ -76,7 +76,7 @@ def _fraction(values: Any, span: Span, log: bool) -> Any:
     )
 
 
-def thinned(points: Array) -> Array:
+def simplify(points: Array) -> Array:
     if len(points) < 3:
         return points
     steps = points[1:] - points[:-1]
@@ -106,7 +106,7 @@ def distances(points: Array) -> Array:
     return np.concatenate(([0.0], np.abs(points[1:] - points[:-1]).cumsum()))
 
 
-def evenly(points: Array, count: int = 90) -> Array:
+def resample_evenly(points: Array, count: int = 90) -> Array:
     """Points at equal distances along a path, whose own may be far apart where it runs straight."""
     along = distances(points)
     return np.interp(np.arange(count) * (along[-1] / (count - 1)), along, points) if len(points) else points

@@ -9,22 +9,22 @@ from functools import partial
 import numpy as np
 
 from malaria_desktop.gui.plots.geometry import Viewport
-from malaria_desktop.gui.plots.labels import Placer
+from malaria_desktop.gui.plots.labels import LabelPlacer
 from malaria_desktop.gui.plots.marks import Band, Curve, Mark
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import Rich, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, text_width
 from malaria_desktop.gui.theme.symbols import symbol_of
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.numbers import show_number, show_percent
+from malaria_desktop.model.numbers import format_number, format_percent
 from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scaling, Scenario, measure_names
 
 
 def band_marks(frame: Frame, view: Viewport, named: bool) -> list[Mark]:
-    look, area, marks = frame.look, view.area, list[Mark]()
-    colour, placer = look.hue("sky"), Placer(area, look)
+    appearance, area, marks = frame.appearance, view.area, list[Mark]()
+    colour, placer = appearance.hue("sky"), LabelPlacer(area, appearance)
     for item in _items(frame.scenario):
         left, right = _edges(item, view)
         marks.append(Band(left, right, translucent(colour, 0.15), "band"))
@@ -33,14 +33,14 @@ def band_marks(frame: Frame, view: Viewport, named: bool) -> list[Mark]:
                 Curve(
                     x + 1j * np.array([area.top(), area.bottom()]),
                     colour,
-                    look.stroke / (1.2 if left == right else 2.5),
+                    appearance.stroke / (1.2 if left == right else 2.5),
                 )
             )
         if named and right >= area.left() and left <= area.right():
-            rows = area.top() + look.size * (0.65 + 1.3 * np.arange(4))
+            rows = area.top() + appearance.size * (0.65 + 1.3 * np.arange(4))
             text = _words(frame.model, item)
-            x = min(max(left, area.left()), area.right() - text_width(text, look.size) - look.size)
-            marks += placer.place(text, x + 1j * rows, colour, look.size / 5, directions=np.array([1 + 0j]))
+            x = min(max(left, area.left()), area.right() - text_width(text, appearance.size) - appearance.size)
+            marks += placer.place(text, x + 1j * rows, colour, appearance.size / 5, directions=np.array([1 + 0j]))
     return marks
 
 
@@ -51,10 +51,10 @@ def band_handle(frame: Frame, view: Viewport, pointer: complex) -> Callable[[Sto
     for index, item in enumerate(_items(frame.scenario)):
         left, right = _edges(item, view)
         for x, part in ((left, "start" if left < right else "both"), (right, "end" if left < right else "both")):
-            if abs(pointer.real - x) < 0.45 * frame.look.size:
+            if abs(pointer.real - x) < 0.45 * frame.appearance.size:
                 grips.append((abs(pointer.real - x), index, part))
         if left < pointer.real < right:
-            grips.append((frame.look.size + min(right, 1e6) - left, index, "both"))
+            grips.append((frame.appearance.size + min(right, 1e6) - left, index, "both"))
     if not grips:
         return None
     _, index, part = min(grips)
@@ -77,7 +77,9 @@ def _drag(
     )
     with suppress(InputError):
         measures = tuple(each for each in items if isinstance(each, Measure))
-        store.edit(replace(now, measures=measures, scalings=tuple(each for each in items if isinstance(each, Scaling))))
+        store.set_scenario(
+            replace(now, measures=measures, scalings=tuple(each for each in items if isinstance(each, Scaling)))
+        )
 
 
 def _items(scenario: Scenario) -> list[Measure | Scaling]:
@@ -89,7 +91,7 @@ def _edges(item: Measure | Scaling, view: Viewport) -> tuple[float, float]:
     return float(view.x(item.start)), float(view.x(item.start if instant else item.end))
 
 
-def _words(model: Model, item: Measure | Scaling) -> Rich:
+def _words(model: Model, item: Measure | Scaling) -> RichText:
     if isinstance(item, Measure):
-        return (f"{measure_names(model)[item.name]} {show_percent(item.coverage)}",)
-    return (*symbol_of(model.quantities[item.parameter]), f" × {show_number(item.factor)}")
+        return (f"{measure_names(model)[item.name]} {format_percent(item.coverage)}",)
+    return (*symbol_of(model.quantities[item.parameter]), f" × {format_number(item.factor)}")

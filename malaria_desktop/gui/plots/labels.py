@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.plots.marks import Box, Curve, Label, Leader, Mark
-from malaria_desktop.gui.theme.appearance import Look
+from malaria_desktop.gui.plots.marks import Box, Curve, Label, LeaderLine, Mark
+from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import Rich, elided, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, elided, text_width
 from malaria_desktop.numerics.arrays import Array
 
 AROUND = np.array([1 + 1j, -1 - 1j, 1, -1, 1 - 1j, -1 + 1j, 1j, -1j])
@@ -19,12 +19,12 @@ OFF_A_LINE = np.array([1 - 1j, 1 + 1j])
 _FURTHER, _STEP_COST = np.array([0.0, 1.2, 2.6]), 0.6
 
 
-class Placer:
+class LabelPlacer:
     """Sets labels down one at a time, each in the clearest spot beside one of its anchors."""
 
-    def __init__(self, area: QRectF, look: Look, obstacles: Iterable[Array] = ()) -> None:
-        """`obstacles` are points along whatever should stay in sight: see `evenly`."""
-        self._area, self._look = area, look
+    def __init__(self, area: QRectF, appearance: Appearance, obstacles: Iterable[Array] = ()) -> None:
+        """`obstacles` are points along whatever should stay in sight: see `resample_evenly`."""
+        self._area, self._look = area, appearance
         self._obstacles = np.concatenate([np.empty(0, complex), *(o[:: 1 + len(o) // 100] for o in obstacles)])
         self._taken: list[tuple[complex, complex]] = []
 
@@ -34,7 +34,7 @@ class Placer:
 
     def place(
         self,
-        text: Rich,
+        text: RichText,
         anchors: Sequence[complex] | Array,
         colour: str,
         gap: float,
@@ -45,7 +45,7 @@ class Placer:
 
         With `leader` it may go further, to stay clear, and a line then leads back to the anchor.
         """
-        look, size = self._look, self._look.size
+        appearance, size = self._look, self._look.size
         half = complex(text_width(text, size) / 2 + size / 6, 0.6 * size)
         gaps = gap + size * _FURTHER[: None if leader else 1, None, None]
         gaps = np.where(directions.real * directions.imag, 0.6 * gaps, gaps)
@@ -61,9 +61,9 @@ class Placer:
         step, which, _ = np.unravel_index(free[best], centres.shape)
         centre, anchor = complex(centres.ravel()[free[best]]), complex(anchors[which, 0])
         self.reserve(centre, half)
-        backing = translucent(look.theme.paper, 0.88) if covered[best] or not gap else ""
-        label = Label(text, centre, look.readable(colour), size, anchor=0.5, backing=backing)
-        return [_leader(anchor, centre, half, colour, look.stroke / 3, gap), label] if step else [label]
+        backing = translucent(appearance.theme.paper, 0.88) if covered[best] or not gap else ""
+        label = Label(text, centre, appearance.readable(colour), size, anchor=0.5, backing=backing)
+        return [_leader(anchor, centre, half, colour, appearance.stroke / 3, gap), label] if step else [label]
 
     def _is_free(self, centres: Array, half: complex) -> Array:
         middle, room = self._area.center(), complex(self._area.width() / 2, self._area.height() / 2) - half
@@ -73,11 +73,11 @@ class Placer:
         return free
 
 
-def _leader(anchor: complex, centre: complex, half: complex, colour: str, width: float, gap: float) -> Leader:
+def _leader(anchor: complex, centre: complex, half: complex, colour: str, width: float, gap: float) -> LeaderLine:
     """From beside `anchor` to the nearest point of a label."""
     away = anchor - centre
     end = centre + complex(min(max(away.real, -half.real), half.real), min(max(away.imag, -half.imag), half.imag))
-    return Leader(anchor + 0.6 * gap * (end - anchor) / abs(end - anchor), end, colour, width)
+    return LeaderLine(anchor + 0.6 * gap * (end - anchor) / abs(end - anchor), end, colour, width)
 
 
 def _within(offsets: Array, half: complex) -> Array:
@@ -100,27 +100,31 @@ def stacked(labels: Sequence[Label], top: float, bottom: float) -> list[Label]:
     return [replace(label, at=complex(label.at.real, heights[k]), size=size) for k, label in enumerate(labels)]
 
 
-def end_labels(named: Sequence[tuple[Rich, Curve]], area: QRectF, right: float, look: Look) -> list[Mark]:
+def end_labels(
+    named: Sequence[tuple[RichText, Curve]], area: QRectF, right: float, appearance: Appearance
+) -> list[Mark]:
     """Each curve's name beside its end, between `area` and `right`, with a line that leads to it."""
-    left = area.right() + 0.8 * look.size
+    left = area.right() + 0.8 * appearance.size
     labels, ends = [], []
     for text, curve in named:
         if len(curve.points) and text:
             y = float(np.interp(area.right(), curve.points.real, curve.points.imag))
             ends.append((complex(area.right(), y := min(max(y, area.top()), area.bottom())), curve.colour))
-            text = elided(text, look.size, right - left, True)
-            labels.append(Label(text, complex(left, y), look.readable(curve.colour), look.size, True))
-    labels = stacked(labels, area.top() - 0.6 * look.size, area.bottom() + 0.5 * look.size)
+            text = elided(text, appearance.size, right - left, True)
+            labels.append(Label(text, complex(left, y), appearance.readable(curve.colour), appearance.size, True))
+    labels = stacked(labels, area.top() - 0.6 * appearance.size, area.bottom() + 0.5 * appearance.size)
     leaders = [
-        Leader(end + look.stroke, label.at - look.size / 6, colour, look.stroke / 3)
+        LeaderLine(end + appearance.stroke, label.at - appearance.size / 6, colour, appearance.stroke / 3)
         for (end, colour), label in zip(ends, labels, strict=True)
     ]
     return [*leaders, *labels]
 
 
-def readout(lines: Sequence[tuple[Rich, str]], pointer: complex, bounds: QRectF, look: Look) -> list[Mark]:
+def readout(
+    lines: Sequence[tuple[RichText, str]], pointer: complex, bounds: QRectF, appearance: Appearance
+) -> list[Mark]:
     """A box of (text, colour) lines beside the pointer, kept inside `bounds`. Its first line is a heading."""
-    size = max(1, min(look.size, int(bounds.height() / (1.25 * len(lines) + 1))))
+    size = max(1, min(appearance.size, int(bounds.height() / (1.25 * len(lines) + 1))))
     pad, pitch = size / 2, 1.25 * size
     texts = [elided(text, size, bounds.width() - 2 * pad - 2, row == 0) for row, (text, _) in enumerate(lines)]
     width = 2 * pad + max(text_width(text, size, row == 0) for row, text in enumerate(texts))
@@ -130,9 +134,9 @@ def readout(lines: Sequence[tuple[Rich, str]], pointer: complex, bounds: QRectF,
     box = QRectF(max(left, bounds.left() + 1), max(top, bounds.top() + 1), width, height)
     origin = complex(box.left() + pad, box.top() + (pad + pitch) / 2)
     return [
-        Box(box, look.theme.paper, look.theme.line, 1.0, size / 4),
+        Box(box, appearance.theme.paper, appearance.theme.line, 1.0, size / 4),
         *(
-            Label(text, origin + 1j * row * pitch, look.readable(colour), size, bold=row == 0)
+            Label(text, origin + 1j * row * pitch, appearance.readable(colour), size, bold=row == 0)
             for row, (text, (_, colour)) in enumerate(zip(texts, lines, strict=True))
         ),
     ]

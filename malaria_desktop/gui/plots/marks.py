@@ -11,7 +11,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from malaria_desktop.gui.plots.geometry import dashes, segments_of, visible
-from malaria_desktop.gui.theme.rich_text import Rich, draw_text, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, draw_text, text_width
 from malaria_desktop.numerics.arrays import Array
 
 
@@ -33,7 +33,7 @@ def qpoint(point: complex) -> QPointF:
 
 
 @dataclass(frozen=True, eq=False)
-class Strokes:
+class Segments:
     """Separate straight segments, of shape (count, 2)."""
 
     clipped: ClassVar[bool] = True
@@ -81,7 +81,7 @@ def _draw_segments(painter: QPainter, segments: Array, colour: str, width: float
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
+class Polygon:
     """A filled polygon. A colour may be translucent, written #aarrggbb."""
 
     clipped: ClassVar[bool] = True
@@ -117,7 +117,7 @@ class Points:
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class Bitmap:
     """A bitmap, stretched smoothly over `rect`, beneath all other marks."""
 
     clipped: ClassVar[bool] = False
@@ -151,14 +151,14 @@ class Band:
 
 @dataclass(frozen=True)
 class Dot:
-    """`filled` is the share of the disc that takes `colour`: 1, 0.5 or 0. The rest takes `paper`."""
+    """`format_rich` is the share of the disc that takes `colour`: 1, 0.5 or 0. The rest takes `paper`."""
 
     clipped: ClassVar[bool] = False
     centre: complex
     radius: float
     colour: str
     paper: str
-    filled: float = 1.0
+    format_rich: float = 1.0
     square: bool = False
     name: str = ""
 
@@ -167,10 +167,12 @@ class Dot:
         draw = painter.drawRect if self.square else painter.drawEllipse
         rim = self.radius / 3
         painter.setPen(Qt.PenStyle.NoPen)
-        for colour, grown in ((self.paper, rim / 2), (self.colour, 0.0), (self.paper, -rim))[: 2 + (self.filled < 1)]:
+        for colour, grown in ((self.paper, rim / 2), (self.colour, 0.0), (self.paper, -rim))[
+            : 2 + (self.format_rich < 1)
+        ]:
             painter.setBrush(QColor(colour))
             draw(box.adjusted(-grown, -grown, grown, grown))
-        if 0 < self.filled < 1:
+        if 0 < self.format_rich < 1:
             painter.setBrush(QColor(self.colour))
             painter.drawPie(box, 90 * 16, 180 * 16)
 
@@ -180,7 +182,7 @@ class Label:
     """`at` is on the text's middle line, `anchor` of the way along it. `upright` text reads from bottom to top."""
 
     clipped: ClassVar[bool] = False
-    text: Rich
+    text: RichText
     at: complex
     colour: str
     size: int
@@ -228,7 +230,7 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Leader:
+class LeaderLine:
     """A thin line outside the data area, such as from a curve's end to its label."""
 
     clipped: ClassVar[bool] = False
@@ -242,16 +244,16 @@ class Leader:
         painter.drawLine(qpoint(self.start), qpoint(self.end))
 
 
-def arrowhead(tip: complex, direction: complex, length: float, colour: str, name: str = "") -> Shape:
+def arrowhead(tip: complex, direction: complex, length: float, colour: str, name: str = "") -> Polygon:
     unit = direction / abs(direction)
-    return Shape(tip + length * unit * np.array([0, -1 + 0.45j, -0.78, -1 - 0.45j]), colour, name)
+    return Polygon(tip + length * unit * np.array([0, -1 + 0.45j, -0.78, -1 - 0.45j]), colour, name)
 
 
 def paint_marks(painter: QPainter, marks: Sequence[Mark], area: QRectF, exact: bool, bleed: float = 0.0) -> None:
     """`bleed` lets a curve that runs along the edge of `area` keep its full width."""
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
     for mark in marks:
-        if isinstance(mark, Picture):
+        if isinstance(mark, Bitmap):
             mark.paint(painter, area, exact)
     painter.save()
     painter.setClipRect(area.adjusted(-bleed, -bleed, bleed, bleed).toAlignedRect(), Qt.ClipOperation.IntersectClip)
@@ -260,5 +262,5 @@ def paint_marks(painter: QPainter, marks: Sequence[Mark], area: QRectF, exact: b
             mark.paint(painter, area, exact)
     painter.restore()
     for mark in marks:
-        if not mark.clipped and not isinstance(mark, Picture):
+        if not mark.clipped and not isinstance(mark, Bitmap):
             mark.paint(painter, area, exact)

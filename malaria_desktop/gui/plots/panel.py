@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QGraphicsItem
 from malaria_desktop.gui.plots.marks import Label, Mark, paint_marks
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.appearance import Look
-from malaria_desktop.gui.theme.rich_text import Rich, elided
+from malaria_desktop.gui.theme.appearance import Appearance
+from malaria_desktop.gui.theme.rich_text import RichText, elided
 
 
 class Layer(QGraphicsItem):
@@ -51,11 +51,11 @@ class Layer(QGraphicsItem):
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         panel = self._panel
         if self.marks:
-            paint_marks(painter, self.marks, panel.area, panel.exact, panel.look.stroke / 2)
+            paint_marks(painter, self.marks, panel.area, panel.exact, panel.appearance.stroke / 2)
 
 
 class Panel(pg.GraphicsWidget):
-    """A part of a figure. Its `still_marks` lie between `under_marks` and `moving_marks`, which follow the playhead."""
+    """A part of a figure. Its `static_marks` lie between `background_marks` and `playhead_marks`, which follow the playhead."""
 
     frame: Frame
 
@@ -65,15 +65,15 @@ class Panel(pg.GraphicsWidget):
         self.exact = False
         self.area = QRectF()
         self.pointer: complex | None = None
-        self.under = Layer(self, self.under_marks, 0)
-        self.still = Layer(self, self.still_marks, 1)
-        self.moving = Layer(self, self.moving_marks, 2)
-        self.hovering = Layer(self, lambda: [] if self.pointer is None else self.pointer_marks(self.pointer), 3)
-        self._layers = (self.under, self.still, self.moving, self.hovering)
+        self.background = Layer(self, self.background_marks, 0)
+        self.static = Layer(self, self.static_marks, 1)
+        self.playhead = Layer(self, self.playhead_marks, 2)
+        self.hover = Layer(self, lambda: [] if self.pointer is None else self.hover_marks(self.pointer), 3)
+        self._layers = (self.background, self.static, self.playhead, self.hover)
 
     @property
-    def look(self) -> Look:
-        return self.frame.look
+    def appearance(self) -> Appearance:
+        return self.frame.appearance
 
     @property
     def name(self) -> str:
@@ -84,7 +84,7 @@ class Panel(pg.GraphicsWidget):
     def marks(self) -> list[Mark]:
         return [mark for layer in self._layers for mark in layer.marks]
 
-    def take(self, frame: Frame) -> None:
+    def set_frame(self, frame: Frame) -> None:
         """Adopt a new frame. `place` follows."""
         self.frame = frame
 
@@ -95,43 +95,43 @@ class Panel(pg.GraphicsWidget):
                 layer.resize(self.rect())
         self.area = self.rect()
         # A cached picture pays for itself only while the playhead moves over it.
-        self.still.setCacheMode(QGraphicsItem.CacheMode.NoCache)
+        self.static.setCacheMode(QGraphicsItem.CacheMode.NoCache)
         for layer in self._layers:
             layer.invalidate()
 
     def advance(self, frame: Frame) -> None:
         """Adopt a frame that differs from the last only in its time."""
         self.frame = frame
-        if not self.exact and self.still.cacheMode() == QGraphicsItem.CacheMode.NoCache:
-            self.still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
-        for layer in (self.under, self.moving, self.hovering):
+        if not self.exact and self.static.cacheMode() == QGraphicsItem.CacheMode.NoCache:
+            self.static.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        for layer in (self.background, self.playhead, self.hover):
             layer.invalidate()
 
-    def point_at(self, pointer: complex | None) -> None:
+    def set_pointer(self, pointer: complex | None) -> None:
         if pointer != self.pointer:
             self.pointer = pointer
-            self.hovering.invalidate()
+            self.hover.invalidate()
 
-    def under_marks(self) -> list[Mark]:
+    def background_marks(self) -> list[Mark]:
         return []
 
-    def still_marks(self) -> list[Mark]:
+    def static_marks(self) -> list[Mark]:
         return []
 
-    def moving_marks(self) -> list[Mark]:
+    def playhead_marks(self) -> list[Mark]:
         return []
 
-    def pointer_marks(self, pointer: complex) -> list[Mark]:
+    def hover_marks(self, pointer: complex) -> list[Mark]:
         return []
 
-    def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
+    def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
         """What a drag from `pointer` does as it moves, if there is something there to drag."""
         return None
 
-    def heading_mark(self, text: Rich) -> Label:
-        size, large = self.look.size, round(1.1 * self.look.size)
+    def heading_mark(self, text: RichText) -> Label:
+        size, large = self.appearance.size, round(1.1 * self.appearance.size)
         shown = elided(text, large, self.rect().width() - 0.4 * size, bold=True)
-        return Label(shown, complex(0.4 * size, 0.8 * size), self.look.theme.ink, large, bold=True)
+        return Label(shown, complex(0.4 * size, 0.8 * size), self.appearance.theme.ink, large, bold=True)
 
     def click(self, store: Store, pointer: complex) -> None:
         """A press and release in one place."""

@@ -11,7 +11,7 @@ from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.state.store import Store
 
 
-class PointedView(pg.GraphicsView):
+class PanelView(pg.GraphicsView):
     """What no panel claims goes on to pyqtgraph, which pans and zooms. Without a store nothing can be changed."""
 
     def __init__(self, store: Store | None) -> None:
@@ -24,7 +24,7 @@ class PointedView(pg.GraphicsView):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         panel, pointer = self._under(event.position())
         left = event.button() == Qt.MouseButton.LeftButton
-        if self.store and panel and left and (handle := panel.handle_at(pointer)):
+        if self.store and panel and left and (handle := panel.drag_handler_at(pointer)):
             self._drag = panel, handle
             self.store.begin_drag()
         elif self._drag is None:
@@ -39,7 +39,7 @@ class PointedView(pg.GraphicsView):
             dragged, move = self._drag
             if dragged not in self.panels.values():
                 return
-            dragged.point_at(None)
+            dragged.set_pointer(None)
             move(self.store, _local(dragged, event.position()))
             return
         super().mouseMoveEvent(event)
@@ -48,8 +48,8 @@ class PointedView(pg.GraphicsView):
             self._pressed_at = None
         panel, pointer = self._under(event.position())
         for each in self.panels.values():
-            each.point_at(pointer if each is panel and not event.buttons() else None)
-        movable = self.store and panel and panel.handle_at(pointer)
+            each.set_pointer(pointer if each is panel and not event.buttons() else None)
+        movable = self.store and panel and panel.drag_handler_at(pointer)
         self.viewport().setCursor(Qt.CursorShape.OpenHandCursor if movable else Qt.CursorShape.ArrowCursor)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -72,7 +72,7 @@ class PointedView(pg.GraphicsView):
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
         for panel in self.panels.values():
-            panel.point_at(None)
+            panel.set_pointer(None)
 
     def _under(self, position: QPointF) -> tuple[Panel | None, complex]:
         panel = next((panel for panel in self.panels.values() if panel.geometry().contains(position)), None)

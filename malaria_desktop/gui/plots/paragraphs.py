@@ -7,10 +7,10 @@ from functools import lru_cache
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.marks import Label
-from malaria_desktop.gui.theme.rich_text import Rich, elided, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, elided, text_width
 
 
-def flowed(items: Sequence[Rich], box: QRectF, size: int, colour: str) -> list[Label]:
+def flow_items(items: Sequence[RichText], box: QRectF, size: int, colour: str) -> list[Label]:
     """Short items side by side, in as many lines as they need, shrunk if they must be to fit."""
     while True:
         labels, at = [], complex(box.left(), box.top() + 0.65 * size)
@@ -24,7 +24,7 @@ def flowed(items: Sequence[Rich], box: QRectF, size: int, colour: str) -> list[L
         size -= 1
 
 
-def wrapped(text: str, size: int, width: float, bold: bool = False) -> list[str]:
+def wrap_lines(text: str, size: int, width: float, bold: bool = False) -> list[str]:
     """No line breaks beside an equals sign."""
     lines: list[str] = []
     for paragraph in text.split("\n"):
@@ -40,7 +40,7 @@ def wrapped(text: str, size: int, width: float, bold: bool = False) -> list[str]
 @lru_cache(maxsize=64)
 def _balanced(text: str, size: int, width: float, bold: bool) -> list[str]:
     """A few lines are made much the same length, so that no word is left alone on the last."""
-    lines = wrapped(text, size, width, bold)
+    lines = wrap_lines(text, size, width, bold)
     if len(lines) == 2 and "\n" not in text:
         # Best of all is a break where the reader would pause anyway.
         for stop in sorted(re.finditer(r"(?<=[.:?]) ", text), key=lambda stop: abs(2 * stop.start() - len(text))):
@@ -48,7 +48,7 @@ def _balanced(text: str, size: int, width: float, bold: bool) -> list[str]:
             if all(0.25 * width < text_width((half,), size, bold) <= width for half in halves):
                 return halves
     while 1 < len(lines) <= 3 and (width := 0.96 * width) > size:
-        if len(narrower := wrapped(text, size, width, bold)) > len(lines):
+        if len(narrower := wrap_lines(text, size, width, bold)) > len(lines):
             break
         lines = narrower
     return lines

@@ -10,18 +10,18 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.geometry import Viewport
-from malaria_desktop.gui.plots.marks import Label, Leader, Mark
+from malaria_desktop.gui.plots.marks import Label, LeaderLine, Mark
 from malaria_desktop.gui.plots.panel import Layer, Panel
 from malaria_desktop.gui.plots.ticks import Ticks, linear_ticks, log_ticks
 from malaria_desktop.gui.state.frame import Frame
-from malaria_desktop.gui.theme.rich_text import Rich, as_plain, elided, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, as_plain, elided, text_width
 from malaria_desktop.gui.theme.symbols import title_of, with_unit
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.numbers import show_percent
+from malaria_desktop.model.numbers import format_percent
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.parameter_axis import Scale
+from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Axis:
     """`zoom` is the axis's key in Display.zoom, if the user may zoom it. Ticks count in multiples of `unit`."""
 
     span: Span
-    title: Rich = ()
+    title: RichText = ()
     log: bool = False
     zoom: str = ""
     unit: float = 1.0
@@ -41,7 +41,7 @@ class Axis:
     """Pixels to leave below an upright axis's span, for labels."""
 
 
-def scale_axis(model: Model, scale: Scale) -> Axis:
+def parameter_axis(model: Model, scale: ParameterAxis) -> Axis:
     quantity = model.quantities[scale.name]
     span = (math.log10(scale.low), math.log10(scale.high)) if scale.log else (scale.low, scale.high)
     return Axis(span, with_unit(title_of(quantity), tr(quantity.unit)), log=scale.log)
@@ -60,8 +60,8 @@ class Plot(Panel):
         self.laid_out: object = None
         self._fitted: dict[str, tuple[object, Span]] = {}
         self.x_axis = self.y_axis = Axis((0, 1))
-        self.heading: Rich = ()
-        self.remark: Rich = ()
+        self.heading: RichText = ()
+        self.remark: RichText = ()
         self.left_margin = self.right_margin = 0.0
 
     @property
@@ -74,48 +74,48 @@ class Plot(Panel):
 
     @property
     def bottom_margin(self) -> float:
-        return self.look.size * (0.6 + 1.2 * self.x_axis.numbered + 1.3 * bool(self.x_axis.title))
+        return self.appearance.size * (0.6 + 1.2 * self.x_axis.numbered + 1.3 * bool(self.x_axis.title))
 
     def axes(self) -> tuple[Axis, Axis]:
         """The x and y axes for `self.frame`. It may also set `heading` and `remark`."""
         raise NotImplementedError
 
-    def gutter(self, width: float) -> float:
+    def wanted_right_margin(self, width: float) -> float:
         """The room wanted to the right of the data, in a plot this wide."""
-        return 1.3 * self.look.size
+        return 1.3 * self.appearance.size
 
-    def steady(self, slot: str, meaning: object, wanted: Span) -> Span:
+    def stable_span(self, slot: str, meaning: object, wanted: Span) -> Span:
         """A span that holds still during a drag and otherwise only grows, until `meaning` or the epoch changes."""
-        meaning = (meaning, self.frame.epoch)
+        meaning = (meaning, self.frame.axes_version)
         known, span = self._fitted.get(slot, (None, wanted))
         if known != meaning:
             span = wanted
-        elif not self.frame.held:
+        elif not self.frame.dragging:
             span = min(span[0], wanted[0]), max(span[1], wanted[1])
         self._fitted[slot] = meaning, span
         return span
 
-    def held_span(self, slot: str, meaning: object) -> Span | None:
-        """What `steady` would give whatever is wanted, which during a drag spares working that out."""
+    def frozen_span(self, slot: str, meaning: object) -> Span | None:
+        """What `stable_span` would give whatever is wanted, which during a drag spares working that out."""
         known, span = self._fitted.get(slot, (None, None))
-        return span if self.frame.held and known == (meaning, self.frame.epoch) else None
+        return span if self.frame.dragging and known == (meaning, self.frame.axes_version) else None
 
     def adopt_axes(self, other: Panel) -> None:
         if isinstance(other, Plot):
             self._fitted = dict(other._fitted)
 
-    def take(self, frame: Frame) -> None:
-        super().take(frame)
+    def set_frame(self, frame: Frame) -> None:
+        super().set_frame(frame)
         self.x_axis, self.y_axis = self.axes()
-        size = self.look.size
+        size = self.appearance.size
         widest = max((text_width((text,), size) for _, text in self._ticks(self.y_axis, 6)), default=0)
         self.right_margin = 0.0
         self.left_margin = max(widest, 1.9 * size) + size * (0.8 + 1.4 * bool(self.y_axis.title))
 
     def place(self, rect: QRectF) -> None:
         super().place(rect)
-        size = self.look.size
-        right = self.right_margin or self.gutter(rect.width())
+        size = self.appearance.size
+        right = self.right_margin or self.wanted_right_margin(rect.width())
         area = self.rect().adjusted(
             self.left_margin, size * (2.0 if self.heading else 0.7), -right, -self.bottom_margin
         )
@@ -127,7 +127,7 @@ class Plot(Panel):
             foot = min(self.y_axis.foot / self.area.height(), 0.2)
             y_span = y_span[0] - (y_span[1] - y_span[0]) * foot / (1 - foot), y_span[1]
         self.viewport = Viewport(self.area, x_span, y_span, self.x_axis.log, self.y_axis.log)
-        layout = (self.viewport, self.rect(), self.x_axis, self.y_axis, self.look, self.heading, self.remark)
+        layout = (self.viewport, self.rect(), self.x_axis, self.y_axis, self.appearance, self.heading, self.remark)
         if layout != self.laid_out:
             self.laid_out = layout
             self._lay_out_axes()
@@ -148,7 +148,7 @@ class Plot(Panel):
         span = self._span(axis)
         ticks = log_ticks(span, most) if axis.log else linear_ticks(span, most, axis.unit)
         if axis.percent:
-            return [(value, show_percent(value)) for value, _ in ticks]
+            return [(value, format_percent(value)) for value, _ in ticks]
         return [tick for tick in ticks if not (axis.whole and tick[0] % 1)]
 
     def _lay_out_axes(self) -> None:
@@ -163,7 +163,7 @@ class Plot(Panel):
 
     def _scale_marks(self) -> list[Mark]:
         """Drawn as marks, not with AxisItem, whose cached picture changes size with the resolution of an export."""
-        area, size, theme = self.area, self.look.size, self.look.theme
+        area, size, theme = self.area, self.appearance.size, self.appearance.theme
         plain = Viewport(area, self.viewport.x_span, self.viewport.y_span)
         corner, tick = complex(area.left(), area.bottom()), size / 3
         lines = [(corner, complex(area.left(), area.top())), (corner, complex(area.right(), area.bottom()))]
@@ -179,10 +179,10 @@ class Plot(Panel):
             lines.append((at, at - tick))
             if self.y_axis.numbered:
                 labels.append(Label((text,), at - 1.6 * tick, theme.muted, size, anchor=1.0))
-        return [*(Leader(start, end, theme.line, size / 12) for start, end in lines), *labels]
+        return [*(LeaderLine(start, end, theme.line, size / 12) for start, end in lines), *labels]
 
     def _title_marks(self) -> list[Mark]:
-        area, size, theme, bounds = self.area, self.look.size, self.look.theme, self.rect()
+        area, size, theme, bounds = self.area, self.appearance.size, self.appearance.theme, self.rect()
         heading = self.heading_mark(self.heading)
         after = heading.rect.right() + 0.5 * size
         room = 2 * min(area.center().x(), bounds.right() - area.center().x())

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from malaria_desktop.gui.state.frame import Frame
-from malaria_desktop.gui.theme.rich_text import Rich
+from malaria_desktop.gui.theme.rich_text import RichText
 from malaria_desktop.gui.theme.symbols import level_title, symbol_of, title_of
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
@@ -16,8 +16,8 @@ from malaria_desktop.model.model import Model, Population, Quantity
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.search import STABLE
 from malaria_desktop.numerics.integrate import derived
-from malaria_desktop.numerics.integrate.derived import Derived, derived_series
-from malaria_desktop.numerics.run import Run, varying
+from malaria_desktop.numerics.integrate.derived import DerivedSeries, derived_series
+from malaria_desktop.numerics.run import Run, varying_parameters
 
 # A model in shares has no head count, so its counts are per this many.
 NOMINAL_SIZE = 1000
@@ -30,7 +30,7 @@ class Series:
 
     name: str
     words: str
-    symbol: Rich
+    symbol: RichText
     colour: str
     values: Callable[[Run], Array]
     levels: tuple[tuple[float, bool], ...] = ()
@@ -41,7 +41,7 @@ class Series:
 class Group:
     """The series of one plot. `weight` is its share of the height."""
 
-    heading: Rich
+    heading: RichText
     unit: str
     series: tuple[Series, ...]
     ceiling: float = math.inf
@@ -54,13 +54,13 @@ class Group:
         return next((series for series in self.series if series.infectious), self.series[0])
 
 
-GroupMaker = Callable[[Frame], Group]
+GroupFactory = Callable[[Frame], Group]
 
 
-def groups_for(frame: Frame) -> dict[str, GroupMaker]:
+def groups_for(frame: Frame) -> dict[str, GroupFactory]:
     """By plot key, from top to bottom."""
     model, display = frame.model, frame.display
-    makers: dict[str, GroupMaker] = {}
+    makers: dict[str, GroupFactory] = {}
     for population in model.populations:
         if any(state.name not in display.hidden for state in population.states):
             makers[f"population {population.name}"] = partial(_population_group, population=population)
@@ -68,13 +68,13 @@ def groups_for(frame: Frame) -> dict[str, GroupMaker]:
         if series.name == display.derived:
             makers[f"derived {series.name}"] = partial(_derived_group, series=series)
     # What an intervention does to a parameter is told by its band.
-    for name in varying(frame.scenario.uncontrolled())[:_MAX_PARAMETER_PLOTS]:
+    for name in varying_parameters(frame.scenario.without_interventions())[:_MAX_PARAMETER_PLOTS]:
         makers[f"parameter {name}"] = partial(_parameter_group, parameter=model.quantities[name])
     return makers
 
 
 @lru_cache(maxsize=32)
-def plottable_derived(model: Model) -> tuple[Derived, ...]:
+def plottable_derived(model: Model) -> tuple[DerivedSeries, ...]:
     """Totals are drawn with their population, and constants beside R0."""
     return tuple(
         series
@@ -83,7 +83,7 @@ def plottable_derived(model: Model) -> tuple[Derived, ...]:
     )
 
 
-def derived_title(model: Model, series: Derived) -> tuple[str, str]:
+def derived_title(model: Model, series: DerivedSeries) -> tuple[str, str]:
     """Its name in words, and its unit."""
     host = model.hosts[0]
     members = tr(host.members) if len(model.hosts) == 1 else tr("people")
@@ -98,9 +98,11 @@ def derived_title(model: Model, series: Derived) -> tuple[str, str]:
     return titles.get(series.kind) or outputs[series.name]
 
 
-def series_titles(model: Model) -> dict[str, Rich]:
+def series_titles(model: Model) -> dict[str, RichText]:
     """Every series that can be drawn, and so can have data drawn over it."""
-    titles: dict[str, Rich] = {series.name: (derived_title(model, series)[0],) for series in plottable_derived(model)}
+    titles: dict[str, RichText] = {
+        series.name: (derived_title(model, series)[0],) for series in plottable_derived(model)
+    }
     return titles | {name: level_title(model, name) for name in model.state_index}
 
 
@@ -124,7 +126,7 @@ def _population_group(frame: Frame, population: Population) -> Group:
 
     analysis = frame.result.analysis
     # Beside the dashes of other runs, those of the levels would only confuse.
-    wanted = display.levels and not analysis.seasonal and not frame.result.companions
+    wanted = display.levels and not analysis.seasonal and not frame.result.comparisons
     marked = (analysis.endemic or analysis.equilibria[:1]) if wanted else []
     divisors = [(size_at(point.state) or math.inf) if shares else 1 / factor for point in marked]
     series = [
@@ -132,7 +134,7 @@ def _population_group(frame: Frame, population: Population) -> Group:
             state.name,
             tr(state.label),
             symbol_of(state),
-            frame.look.colour_of(model, state),
+            frame.appearance.colour_of(model, state),
             values_of(state.name),
             tuple(
                 (point.state[model.state_index[state.name]] / divisor, point.stability == STABLE)
@@ -144,7 +146,7 @@ def _population_group(frame: Frame, population: Population) -> Group:
         if state.name not in display.hidden
     ]
     if display.totals and total and not any(state.role == "total" for state in population.states):
-        series.append(Series(total, tr("All"), (), frame.look.theme.muted, values_of(total)))
+        series.append(Series(total, tr("All"), (), frame.appearance.theme.muted, values_of(total)))
     if shares:
         unit, ceiling = tr("share of the population"), 1.0
     else:
@@ -154,13 +156,15 @@ def _population_group(frame: Frame, population: Population) -> Group:
     return Group((tr(population.name) or tr("States"),), unit if population.size else "", tuple(series), ceiling)
 
 
-def _derived_group(frame: Frame, series: Derived) -> Group:
+def _derived_group(frame: Frame, series: DerivedSeries) -> Group:
     words, unit = derived_title(frame.model, series)
-    only = Series(series.name, "", (), frame.look.theme.ink, lambda run: run.series[series.name])
+    only = Series(series.name, "", (), frame.appearance.theme.ink, lambda run: run.series[series.name])
     return Group((words,), unit, (only,), 1.0 if series.kind == derived.PREVALENCE else math.inf, weight=0.8)
 
 
 def _parameter_group(frame: Frame, parameter: Quantity) -> Group:
     index = frame.model.parameter_index[parameter.name]
-    only = Series(parameter.name, "", symbol_of(parameter), frame.look.hue("sky"), lambda run: run.parameters[index])
+    only = Series(
+        parameter.name, "", symbol_of(parameter), frame.appearance.hue("sky"), lambda run: run.parameters[index]
+    )
     return Group(title_of(parameter), tr(parameter.unit), (only,), weight=0.5, may_log=False)

@@ -3,7 +3,7 @@
 import math
 from functools import lru_cache
 
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from malaria_desktop.model.scene import Span
 
 Ticks = list[tuple[float, str]]
@@ -44,5 +44,5 @@ def log_ticks(span: Span, most: float) -> Ticks:
 
 
 def _label(value: float, digits: int) -> str:
-    text = f"{value:.{digits}g}" if abs(value) >= 1e6 and digits < 4 else show_number(value, max(digits, 4))
+    text = f"{value:.{digits}g}" if abs(value) >= 1e6 and digits < 4 else format_number(value, max(digits, 4))
     return text.replace("e+0", "e").replace("e+", "e").replace("-", "−")

@@ -4,7 +4,7 @@ from malaria_desktop.gui.plots.plot import Axis
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from malaria_desktop.model.scenario import time_units
 from malaria_desktop.model.scene import Scene
 
@@ -15,9 +15,9 @@ def in_years(scene: Scene) -> bool:
     return scene.display.years and scene.scenario.model.time_unit == "day"
 
 
-def time_words(model: Model, time: float) -> str:
+def time_label(model: Model, time: float) -> str:
     unit = tr("day") if model.time_unit == "day" else tr(model.time_unit)
-    return tr("{unit} {time}").format(unit=unit, time=f"{time:.0f}" if time >= 10 else show_number(time, 2))
+    return tr("{unit} {time}").format(unit=unit, time=f"{time:.0f}" if time >= 10 else format_number(time, 2))
 
 
 def time_axis(frame: Frame, until: float, titled: bool = True, zoom: str = "") -> Axis:

@@ -6,21 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malaria_desktop.gui.plots.geometry import Viewport, evenly
+from malaria_desktop.gui.plots.geometry import Viewport, resample_evenly
 from malaria_desktop.gui.plots.intervention_bands import band_handle, band_marks
-from malaria_desktop.gui.plots.labels import OFF_A_LINE, Placer, end_labels, readout
-from malaria_desktop.gui.plots.legend import dashed_companions, differences_text
+from malaria_desktop.gui.plots.labels import OFF_A_LINE, LabelPlacer, end_labels, readout
+from malaria_desktop.gui.plots.legend import dashed_comparisons, differences_text
 from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Mark, Points
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import Group, Series, groups_for
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.plots.time_axis import time_axis, time_words
+from malaria_desktop.gui.plots.time_axis import time_axis, time_label
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import Rich, joined, text_width
-from malaria_desktop.gui.theme.symbols import valued
+from malaria_desktop.gui.theme.rich_text import RichText, join_rich, text_width
+from malaria_desktop.gui.theme.symbols import with_value
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.fitting.prediction import in_model_units
@@ -38,7 +38,7 @@ class _Other:
     values: Array
     colour: str
     dash: tuple[float, float] | None = None
-    label: Rich = ()
+    label: RichText = ()
 
 
 class TimePlot(Plot):
@@ -59,25 +59,27 @@ class TimePlot(Plot):
         self.group = group = groups_for(frame)[self.key](frame)
         self.heading, self.remark = group.heading, (group.unit,)
         self._values = [series.values(frame.result.run) for series in group.series]
-        self._others, self._observed = self._companion_curves(), self._observations()
+        self._others, self._observed = self._comparison_curves(), self._observations()
         time = time_axis(frame, frame.scenario.until, self.lowest, zoom="time")
         log = display.log and group.may_log
         meaning = (log, group.unit, tuple(series.name for series in group.series))
-        return time, Axis(self.held_span("y", meaning) or self.steady("y", meaning, self._wanted_span(log)), log=log)
+        return time, Axis(
+            self.frozen_span("y", meaning) or self.stable_span("y", meaning, self._wanted_span(log)), log=log
+        )
 
-    def gutter(self, width: float) -> float:
+    def wanted_right_margin(self, width: float) -> float:
         texts = [self._label_text(series, width) for series in self.group.series]
-        widest = max(text_width(text, self.look.size, True) for text in texts)
-        return min(max(widest + self.look.size, super().gutter(width)), 0.3 * width)
+        widest = max(text_width(text, self.appearance.size, True) for text in texts)
+        return min(max(widest + self.appearance.size, super().wanted_right_margin(width)), 0.3 * width)
 
-    def still_marks(self) -> list[Mark]:
-        view, look, run = self.viewport, self.look, self.frame.result.run
+    def static_marks(self) -> list[Mark]:
+        view, appearance, run = self.viewport, self.appearance, self.frame.result.run
         curves = [
-            Curve(view.series(run.times, values), series.colour, look.stroke, series.name)
+            Curve(view.series(run.times, values), series.colour, appearance.stroke, series.name)
             for series, values in zip(self.group.series, self._values, strict=True)
         ]
         others = [
-            Curve(view.series(other.times, other.values), other.colour, 0.7 * look.stroke, other.name, other.dash)
+            Curve(view.series(other.times, other.values), other.colour, 0.7 * appearance.stroke, other.name, other.dash)
             for other in self._others
         ]
         marks = [
@@ -86,46 +88,54 @@ class TimePlot(Plot):
             *self._level_marks(view, curves),
         ]
         if self._observed:
-            marks.append(Points(view.points(*self._observed), look.theme.accent, 1.1 * look.stroke, "data"))
+            marks.append(Points(view.points(*self._observed), appearance.theme.accent, 1.1 * appearance.stroke, "data"))
         return [*marks, *others, *curves, *self._end_labels(curves), *self._family_labels(curves, others)]
 
-    def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
+    def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
         return band_handle(self.frame, self.viewport, pointer)
 
-    def moving_marks(self) -> list[Mark]:
+    def playhead_marks(self) -> list[Mark]:
         if self.frame.time is None:
             return []
         # The future stays in sight, but veiled.
         veil = Band(
-            self.viewport.x(self.frame.time), math.inf, translucent(self.look.theme.paper, 0.62), bleed=self.look.stroke
+            self.viewport.x(self.frame.time),
+            math.inf,
+            translucent(self.appearance.theme.paper, 0.62),
+            bleed=self.appearance.stroke,
         )
-        return [veil, *self._moment_marks(self.frame.time, self.look.theme.ink)]
+        return [veil, *self._moment_marks(self.frame.time, self.appearance.theme.ink)]
 
-    def pointer_marks(self, pointer: complex) -> list[Mark]:
+    def hover_marks(self, pointer: complex) -> list[Mark]:
         time, times = float(self.viewport.data(pointer)[0]), self.frame.result.run.times
         if not self.viewport.holds(pointer) or not 0 <= time <= times[-1]:
             return []
         # The readout names a whole day, so it gives that day's values.
-        time = min(round(time), times[-1]) if time >= 10 else float(show_number(time, 2))
-        lines: list[tuple[Rich, str]] = [((time_words(self.frame.model, time).capitalize(),), self.look.theme.ink)]
+        time = min(round(time), times[-1]) if time >= 10 else float(format_number(time, 2))
+        lines: list[tuple[RichText, str]] = [
+            ((time_label(self.frame.model, time).capitalize(),), self.appearance.theme.ink)
+        ]
         for series, value in zip(self.group.series, self._values_at(time), strict=True):
-            name = joined([series.words, series.symbol], "  ") or self.heading
-            lines.append((valued(name, value), series.colour))
-        return [*self._moment_marks(time, self.look.theme.line), *readout(lines, pointer, self.rect(), self.look)]
+            name = join_rich([series.words, series.symbol], "  ") or self.heading
+            lines.append((with_value(name, value), series.colour))
+        return [
+            *self._moment_marks(time, self.appearance.theme.line),
+            *readout(lines, pointer, self.rect(), self.appearance),
+        ]
 
-    def _companion_curves(self) -> list[_Other]:
+    def _comparison_curves(self) -> list[_Other]:
         frame, group = self.frame, self.group
         others = [
-            _Other(f"{companion.kind} {series.name}", run.times, series.values(run), series.colour, dash)
-            for companion, run, dash in dashed_companions(frame)
-            for series in (group.series if companion.kind == PIN else [group.lead])
+            _Other(f"{comparison.kind} {series.name}", run.times, series.values(run), series.colour, dash)
+            for comparison, run, dash in dashed_comparisons(frame)
+            for series in (group.series if comparison.kind == PIN else [group.lead])
         ]
         lead = group.lead
-        for companion, run in frame.result.companions:
-            if companion.kind == FAMILY and group.may_log:
-                label = differences_text(frame.model, companion.differences)
+        for comparison, run in frame.result.comparisons:
+            if comparison.kind == FAMILY and group.may_log:
+                label = differences_text(frame.model, comparison.differences)
                 others.append(
-                    _Other(f"family {lead.name}", run.times, lead.values(run), self.look.theme.muted, label=label)
+                    _Other(f"family {lead.name}", run.times, lead.values(run), self.appearance.theme.muted, label=label)
                 )
         return others
 
@@ -165,51 +175,55 @@ class TimePlot(Plot):
         return [float(np.interp(time, times[near], values[near])) for values in self._values]
 
     def _moment_marks(self, time: float, colour: str) -> list[Mark]:
-        view, look = self.viewport, self.look
-        marks: list[Mark] = [Curve(self.upright(view.x(time)), colour, look.stroke / 3, "playhead")]
+        view, appearance = self.viewport, self.appearance
+        marks: list[Mark] = [Curve(self.upright(view.x(time)), colour, appearance.stroke / 3, "playhead")]
         for series, value in zip(self.group.series, self._values_at(time), strict=True):
             if view.holds(point := complex(view.points(time, value))):
-                marks.append(Dot(point, 1.8 * look.stroke, series.colour, look.theme.paper, name=series.name))
+                marks.append(
+                    Dot(point, 1.8 * appearance.stroke, series.colour, appearance.theme.paper, name=series.name)
+                )
         return marks
 
     def _change_marks(self, view: Viewport) -> list[Mark]:
         """Where a parameter was changed in play."""
-        scenario, look = self.frame.scenario, self.look
+        scenario, appearance = self.frame.scenario, self.appearance
         marks: list[Mark] = []
         previous = -math.inf
         for regime in scenario.earlier:
-            if (x := view.x(regime.end)) - previous > look.size:
-                marks.append(Curve(self.upright(x), look.theme.line, look.stroke / 2, "change", (2, 4)))
+            if (x := view.x(regime.end)) - previous > appearance.size:
+                marks.append(Curve(self.upright(x), appearance.theme.line, appearance.stroke / 2, "change", (2, 4)))
             previous = x
         return marks
 
     def _level_marks(self, view: Viewport, curves: list[Curve]) -> list[Mark]:
-        look, area = self.look, self.area
+        appearance, area = self.appearance, self.area
         marks: list[Mark] = []
         heights: dict[bool, list[float]] = {True: [], False: []}
         for series in self.group.series:
             for level, stable in series.levels:
-                if area.top() - 1 <= (y := view.y(level)) < area.bottom() - look.stroke:
+                if area.top() - 1 <= (y := view.y(level)) < area.bottom() - appearance.stroke:
                     line = np.array([area.left(), area.right()]) + 1j * y
                     dash = (4.0, 5.0) if stable else (0.5, 4.0)
-                    marks.append(Curve(line, series.colour, look.stroke / 2, f"level {series.name}", dash))
+                    marks.append(Curve(line, series.colour, appearance.stroke / 2, f"level {series.name}", dash))
                     heights[stable].append(y)
-        placer = Placer(area, look, [evenly(curve.points, 60) for curve in curves])
+        placer = LabelPlacer(area, appearance, [resample_evenly(curve.points, 60) for curve in curves])
         across = area.left() + area.width() * np.array([0.02, 0.2, 0.38, 0.55, 0.7])
         for stable, words in ((True, tr("equilibrium")), (False, tr("unstable equilibrium"))):
             if heights[stable]:
                 anchors = across + 1j * min(heights[stable])
                 # The gap is wide enough that a curve which has settled on the line is not in the way.
-                marks += placer.place((words,), anchors, look.theme.muted, 0.36 * look.size, OFF_A_LINE, leader=True)
+                marks += placer.place(
+                    (words,), anchors, appearance.theme.muted, 0.36 * appearance.size, OFF_A_LINE, leader=True
+                )
         return marks
 
-    def _label_text(self, series: Series, width: float) -> Rich:
+    def _label_text(self, series: Series, width: float) -> RichText:
         """Words and symbol where there is room, then the words alone, then the symbol."""
-        choices: list[Rich] = [(f"{series.words}  ", *series.symbol), (series.words,)] if series.words else []
-        room = 0.27 * width - self.look.size
+        choices: list[RichText] = [(f"{series.words}  ", *series.symbol), (series.words,)] if series.words else []
+        room = 0.27 * width - self.appearance.size
         longest = max(self.group.series, key=lambda other: len(other.words))
-        for choice, extra in zip(choices, (2.6 * self.look.size, 0.0), strict=False):
-            if text_width((longest.words,), self.look.size, True) + extra <= room:
+        for choice, extra in zip(choices, (2.6 * self.appearance.size, 0.0), strict=False):
+            if text_width((longest.words,), self.appearance.size, True) + extra <= room:
                 return choice
         return series.symbol or (series.words,)
 
@@ -222,12 +236,14 @@ class TimePlot(Plot):
         if (value := self.frame.scenario.values[family.parameter]) not in family.values:
             own = curves[self.group.series.index(self.group.lead)]
             named.append((differences_text(self.frame.model, [(family.parameter, value)]), own))
-        paths = [evenly(curve.points, 80) for _, curve in named]
-        placer = Placer(self.area, self.look, [evenly(curve.points) for curve in (*curves, *others)])
+        paths = [resample_evenly(curve.points, 80) for _, curve in named]
+        placer = LabelPlacer(
+            self.area, self.appearance, [resample_evenly(curve.points) for curve in (*curves, *others)]
+        )
         for (text, curve), path in zip(named, paths, strict=True):
             rest = np.concatenate([[np.inf], *(other for other in paths if other is not path)])
             anchors = path[np.argsort(-np.abs(np.subtract.outer(path, rest)).min(axis=1))[:24:3]]
-            marks += placer.place(text, anchors, curve.colour, self.look.size / 3, leader=True)
+            marks += placer.place(text, anchors, curve.colour, self.appearance.size / 3, leader=True)
         return marks
 
     def _end_labels(self, curves: list[Curve]) -> list[Mark]:
@@ -235,4 +251,4 @@ class TimePlot(Plot):
         texts = [
             self._label_text(series, width) if series.words or series.symbol else () for series in self.group.series
         ]
-        return end_labels(list(zip(texts, curves, strict=True)), self.area, self.rect().right(), self.look)
+        return end_labels(list(zip(texts, curves, strict=True)), self.area, self.rect().right(), self.appearance)

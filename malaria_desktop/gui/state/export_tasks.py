@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.model.errors import ComputationError, InputError
-from malaria_desktop.numerics.progress import Superseded
+from malaria_desktop.numerics.progress import Cancelled
 
 Tick = Callable[[float], None]
 """Takes the share that is done, and raises if the task has been cancelled."""
@@ -28,11 +28,11 @@ class _Task(QThread):
 
     def _tick(self, done: float) -> None:
         if self.isInterruptionRequested():
-            raise Superseded
+            raise Cancelled
         self.progressed.emit(done)
 
 
-class Tasks(QObject):
+class ExportTasks(QObject):
     changed = Signal()
 
     def __init__(self, store: Store) -> None:
@@ -92,7 +92,7 @@ class Tasks(QObject):
         except StopIteration:
             pass
         except InputError as error:
-            self._store.told.emit(failure.format(reason=error))
+            self._store.warning_posted.emit(failure.format(reason=error))
         finally:
             self.changed.emit()
 
@@ -109,8 +109,8 @@ class Tasks(QObject):
         task.deleteLater()
         self.changed.emit()
         if task.error is None:
-            self._store.reported.emit(task.success)
+            self._store.status_posted.emit(task.success)
         elif isinstance(task.error, InputError | ComputationError):
-            self._store.told.emit(task.failure.format(reason=task.error))
-        elif not isinstance(task.error, Superseded):
+            self._store.warning_posted.emit(task.failure.format(reason=task.error))
+        elif not isinstance(task.error, Cancelled):
             raise task.error

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.appearance import Look
-from malaria_desktop.jobs.scene_results import Result
+from malaria_desktop.gui.theme.appearance import Appearance
+from malaria_desktop.jobs.scene_results import SceneResult
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
@@ -26,29 +26,37 @@ _MOMENTARY_SECONDS = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """`time` is the playhead, or None for the whole run. Axes refit when `epoch` changes, and never while `held`."""
+    """`time` is the playhead, or None for the whole run. Axes refit when `axes_version` changes, and never while `dragging`."""
 
-    result: Result
+    result: SceneResult
     scene: Scene
-    look: Look
+    appearance: Appearance
     time: float | None = None
-    held: bool = False
-    epoch: int = 0
+    dragging: bool = False
+    axes_version: int = 0
     answer: Any = None
     """What the worker process has so far for the figure's question."""
-    excuse: str = ""
+    placeholder: str = ""
     """Why there is no answer, in a whole sentence."""
-    pointed: str = ""
+    hovered_parameter: str = ""
 
     @classmethod
     def of(cls, store: Store) -> Frame | None:
         """None until the result and the scene are of the same model, which leaves the last picture in place."""
         result = store.result
-        if result is None or result.scenario.model is not store.scenario.model or result.number < store.fitted_from:
+        if result is None or result.scenario.model is not store.scenario.model or result.number < store.axes_version:
             return None
         time = store.playback.time
         time = None if time is None else min(time, float(result.run.times[-1]))
-        return cls(result, store.scene, store.look, time, store.dragging, store.fitted_from, pointed=store.pointed)
+        return cls(
+            result,
+            store.scene,
+            store.appearance,
+            time,
+            store.dragging,
+            store.axes_version,
+            hovered_parameter=store.hovered_parameter,
+        )
 
     @property
     def scenario(self) -> Scenario:
@@ -70,18 +78,18 @@ class Frame:
         return parameters_at(self.model, self.scenario.regime_at(self.time), self.time)
 
     @cached_property
-    def momentary(self) -> bool:
+    def parameters_vary(self) -> bool:
         return tuple(self.parameters.tolist()) != self.scenario.parameters
 
     @cached_property
     def equilibria(self) -> tuple[Equilibrium, ...]:
         """Where the state would go if `parameters` stayed as they are."""
-        if not self.momentary:
+        if not self.parameters_vary:
             return self.result.analysis.equilibria + self.result.negative
         if self.result.analysis_seconds > _MOMENTARY_SECONDS:
             return ()
         try:
-            frozen = replace(self.scenario.timeless(), parameters=tuple(self.parameters.tolist()))
+            frozen = replace(self.scenario.with_seasons_only(), parameters=tuple(self.parameters.tolist()))
         except InputError:  # A season has taken a parameter past its limit.
             return ()
         found = steady_states(frozen, self.result.analysis.equilibria).equilibria

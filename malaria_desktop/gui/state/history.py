@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from PySide6.QtCore import QObject, Signal
 
-from malaria_desktop.gui.state.lesson_player import Lecture, Source
+from malaria_desktop.gui.state.lesson_player import DocumentFile, LessonPlayer
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.model.lesson import Lesson
 from malaria_desktop.model.scene import Scene
@@ -18,20 +18,20 @@ class _Snapshot:
     scene: Scene
     lesson: Lesson | None
     index: int
-    source: Source = field(compare=False)
+    source: DocumentFile = field(compare=False)
 
 
 class History(QObject):
     changed = Signal()
 
-    def __init__(self, store: Store, lecture: Lecture) -> None:
+    def __init__(self, store: Store, player: LessonPlayer) -> None:
         super().__init__(store)
-        self._store, self._lecture = store, lecture
+        self._store, self._player = store, player
         self._past: deque[_Snapshot] = deque(maxlen=_DEPTH)
         self._future: list[_Snapshot] = []
         self._now = self._snapshot()
         self._restoring = self._zooming = False
-        for signal in (store.scene_changed, store.drag_ended, lecture.changed):
+        for signal in (store.scene_changed, store.drag_ended, player.changed):
             signal.connect(self._record)
 
     @property
@@ -43,26 +43,26 @@ class History(QObject):
         return bool(self._future)
 
     def undo(self) -> None:
-        self._lecture.glider.stop()
+        self._player.animator.stop()
         if self._past and not self._store.dragging:
             self._future.append(self._now)
             self._restore(self._past.pop())
 
     def redo(self) -> None:
-        self._lecture.glider.stop()
+        self._player.animator.stop()
         if self._future and not self._store.dragging:
             self._past.append(self._now)
             self._restore(self._future.pop())
 
-    def forget(self) -> None:
+    def clear(self) -> None:
         self._past.clear()
         self.changed.emit()
 
     def _snapshot(self) -> _Snapshot:
-        return _Snapshot(self._store.scene, self._lecture.lesson, self._lecture.index, self._lecture.source)
+        return _Snapshot(self._store.scene, self._player.lesson, self._player.index, self._player.source)
 
     def _record(self) -> None:
-        if self._restoring or self._store.dragging or self._lecture.glider.active:
+        if self._restoring or self._store.dragging or self._player.animator.active:
             return
         before, self._now = self._now, self._snapshot()
         if self._now != before:
@@ -77,7 +77,7 @@ class History(QObject):
     def _restore(self, snapshot: _Snapshot) -> None:
         self._restoring, self._zooming, self._now = True, False, snapshot
         try:
-            self._lecture.resume(snapshot.lesson, snapshot.index, snapshot.source)
+            self._player.resume(snapshot.lesson, snapshot.index, snapshot.source)
             same_model = snapshot.scene.scenario.model is self._store.scenario.model
             self._store.load(snapshot.scene, self._store.playback.time if same_model else None)
         finally:

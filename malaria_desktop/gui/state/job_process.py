@@ -3,17 +3,17 @@
 from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QTimer, Signal
 
 from malaria_desktop.jobs.launch import WORKER_FLAG, own_command
-from malaria_desktop.jobs.protocol import Job, Reply, packed, unpacked
+from malaria_desktop.jobs.protocol import Job, Reply, pack, unpack
 from malaria_desktop.model.language import tr
 
 # A process that has not turned to the newest job in this time is stuck in an older one, and is replaced.
 _STUCK_MILLISECONDS = 2500
 
 
-class Assistant(QObject):
+class JobProcess(QObject):
     """It works on one job at a time, and the newest wins."""
 
-    answered = Signal(object, object)
+    replied = Signal(object, object)
     """A Job and a Reply to it. The job may be an older one, whose answer is better than none."""
     changed = Signal()
 
@@ -29,7 +29,7 @@ class Assistant(QObject):
         self._watchdog = QTimer(self, singleShot=True, interval=_STUCK_MILLISECONDS)
         self._watchdog.timeout.connect(self._replace)
 
-    def ask(self, job: Job | None) -> None:
+    def submit(self, job: Job | None) -> None:
         """None only cancels."""
         if job is None and not self.busy:
             return
@@ -39,7 +39,7 @@ class Assistant(QObject):
         self._send()
         self.changed.emit()
 
-    def wake(self) -> QProcess:
+    def start(self) -> QProcess:
         if self.process is None:
             self.process = QProcess(self)
             environment = QProcessEnvironment.systemEnvironment()
@@ -66,7 +66,7 @@ class Assistant(QObject):
             process.deleteLater()
 
     def _send(self) -> None:
-        self.wake().write(packed((self._number, self._jobs.get(self._number))))
+        self.start().write(pack((self._number, self._jobs.get(self._number))))
         # Starting from a slow USB stick may take any time.
         if self._awake and not self._watchdog.isActive():
             self._watchdog.start()
@@ -80,7 +80,7 @@ class Assistant(QObject):
         if self.process is None:
             return
         self._buffer += self.process.readAllStandardOutput().data()
-        for reply in list(unpacked(self._buffer)):
+        for reply in list(unpack(self._buffer)):
             self._awake = True
             if reply.number == self._number:
                 self._watchdog.stop()
@@ -89,7 +89,7 @@ class Assistant(QObject):
                 self._watchdog.start()
             self._jobs = {number: job for number, job in self._jobs.items() if number >= reply.number}
             if reply.number in self._jobs and (reply.final or reply.answer is not None):
-                self.answered.emit(self._jobs[reply.number], reply)
+                self.replied.emit(self._jobs[reply.number], reply)
         self.changed.emit()
 
     def _lost(self) -> None:
@@ -97,5 +97,5 @@ class Assistant(QObject):
         was_busy, self.busy = self.busy, False
         if was_busy:
             reason = tr("the process that does the long work has stopped. Change any value to try again.")
-            self.answered.emit(self._jobs[self._number], Reply(self._number, 1.0, final=True, refusal=reason))
+            self.replied.emit(self._jobs[self._number], Reply(self._number, 1.0, final=True, refusal=reason))
         self.changed.emit()

@@ -5,7 +5,7 @@ from pathlib import Path
 from malaria_desktop.model.language import tr
 
 
-def unusable() -> str:
+def invalid_value() -> str:
     return tr("That value cannot be used: {reason}")
 
 

@@ -13,7 +13,7 @@ from malaria_desktop.model.scene import Scene
 _PREVIEW_MILLISECONDS = 400
 
 
-class Glider(QObject):
+class ParameterAnimator(QObject):
     """It first visits both ends unseen, so that the axes have room for the whole glide and can then hold still."""
 
     ended = Signal(bool)
@@ -71,4 +71,4 @@ class Glider(QObject):
         if self._plan:
             with suppress(InputError):
                 self._expected = self._plan[1].at(self._plan[0], share)
-                self._store.amend(scenario=self._expected)
+                self._store.update_scene(scenario=self._expected)

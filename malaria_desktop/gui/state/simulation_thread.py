@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QThread, Signal
 
-from malaria_desktop.jobs.scene_results import Result, Solver, with_slow_parts
+from malaria_desktop.jobs.scene_results import SceneResult, SceneSolver, complete_analysis
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.numerics.progress import Superseded
+from malaria_desktop.numerics.progress import Cancelled
 
 # A run that takes longer than this is shown in parts, and gives way to a newer request.
 FRAME_SECONDS = 0.04
@@ -21,7 +21,7 @@ REST_SECONDS = 0.12
 class Request:
     number: int
     scene: Scene
-    hurried: bool
+    dragging: bool
 
 
 @dataclass(frozen=True)
@@ -30,17 +30,17 @@ class Failure:
     error: Exception
 
 
-class Worker(QThread):
+class SimulationThread(QThread):
     replied = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._changed = threading.Condition()
         self._waiting: Request | None = None
-        self._reply: Result | Failure | None = None
+        self._reply: SceneResult | Failure | None = None
         self._abandoned = False
         self._closing = False
-        self._solver = Solver()
+        self._solver = SceneSolver()
 
     def submit(self, request: Request) -> None:
         with self._changed:
@@ -57,7 +57,7 @@ class Worker(QThread):
         self.cancel()
         self.wait()
 
-    def take_reply(self) -> Result | Failure | None:
+    def take_reply(self) -> SceneResult | Failure | None:
         """The newest reply. Any that the window was too busy to take have been dropped."""
         with self._changed:
             reply, self._reply = self._reply, None
@@ -73,30 +73,30 @@ class Worker(QThread):
             try:
                 for result in self._results(request):
                     self._post(result)
-            except Superseded:
+            except Cancelled:
                 continue
             except Exception as error:  # noqa: BLE001 - The store reports it, and this thread must outlive it.
                 self._post(Failure(request.number, error))
 
-    def _post(self, reply: Result | Failure) -> None:
+    def _post(self, reply: SceneResult | Failure) -> None:
         with self._changed:
             unseen, self._reply = self._reply, reply
         if unseen is None:
             self.replied.emit()
 
-    def _give_way(self) -> None:
+    def _check_cancelled(self) -> None:
         if self._waiting or self._abandoned:
-            raise Superseded
+            raise Cancelled
 
-    def _results(self, request: Request) -> Iterator[Result]:
+    def _results(self, request: Request) -> Iterator[SceneResult]:
         shown = time.monotonic()
-        for result in self._solver.curves(request.number, request.scene, request.hurried):
+        for result in self._solver.curves(request.number, request.scene, request.dragging):
             # Giving way before anything is shown would leave the curves frozen for as long as a drag lasts.
             if result.finished or time.monotonic() - shown > FRAME_SECONDS:
                 yield result
-                self._give_way()
+                self._check_cancelled()
                 shown = time.monotonic()
         with self._changed:
             self._changed.wait_for(lambda: self._waiting or self._abandoned, REST_SECONDS)
-        self._give_way()
-        yield with_slow_parts(result, self._give_way)
+        self._check_cancelled()
+        yield complete_analysis(result, self._check_cancelled)

@@ -103,7 +103,7 @@ _ROLE_HUES = {"susceptible": "blue", "exposed": "orange", "infectious": "red", "
 
 
 @dataclass(frozen=True)
-class Look:
+class Appearance:
     """`size` is the height of ordinary text in pixels; every other length follows from it."""
 
     theme: Theme = LIGHT

@@ -13,35 +13,35 @@ from malaria_desktop.gui.theme.appearance import font_of
 
 
 @dataclass(frozen=True)
-class Sub:
+class Subscript:
     text: str
 
 
-Rich = tuple[str | Sub, ...]
-Text = Rich | str
+RichText = tuple[str | Subscript, ...]
+TextLike = RichText | str
 
 
-def rich(text: Text) -> Rich:
+def rich(text: TextLike) -> RichText:
     return (text,) if isinstance(text, str) else text
 
 
-def filled(template: str, **parts: Text) -> Rich:
+def format_rich(template: str, **parts: TextLike) -> RichText:
     """Like str.format, so that a sentence with symbols in it can be translated whole."""
-    pieces: list[str | Sub] = []
+    pieces: list[str | Subscript] = []
     for literal, name, _, _ in Formatter().parse(template):
         pieces += [literal, *rich(parts[name] if name else "")]
     return _merged(pieces)
 
 
-def joined(texts: Iterable[Text], separator: str = ", ") -> Rich:
+def join_rich(texts: Iterable[TextLike], separator: str = ", ") -> RichText:
     """Empty ones are left out."""
     pieces = [piece for text in texts if text for piece in (separator, *rich(text))]
     return _merged(pieces[1:])
 
 
-def _merged(pieces: Iterable[str | Sub]) -> Rich:
+def _merged(pieces: Iterable[str | Subscript]) -> RichText:
     """Fewer runs are quicker to measure and to draw."""
-    merged: list[str | Sub] = []
+    merged: list[str | Subscript] = []
     for piece in filter(None, pieces):
         if merged and isinstance(last := merged[-1], str) and isinstance(piece, str):
             merged[-1] = last + piece
@@ -50,12 +50,14 @@ def _merged(pieces: Iterable[str | Sub]) -> Rich:
     return tuple(merged)
 
 
-def as_html(text: Rich) -> str:
-    parts = (f"<sub>{html.escape(part.text)}</sub>" if isinstance(part, Sub) else html.escape(part) for part in text)
+def as_html(text: RichText) -> str:
+    parts = (
+        f"<sub>{html.escape(part.text)}</sub>" if isinstance(part, Subscript) else html.escape(part) for part in text
+    )
     return "".join(parts).replace("  ", "&nbsp;&nbsp;")
 
 
-def as_plain(text: Text) -> str:
+def as_plain(text: TextLike) -> str:
     return "".join(
         part if isinstance(part, str) else part.text if part.text.isdigit() else f"_{part.text}" for part in rich(text)
     )
@@ -66,16 +68,16 @@ def tooltip(text: str) -> str:
     return f"<p>{html.escape(text)}</p>" if text else ""
 
 
-def menu_text(text: str) -> str:
+def escape_mnemonics(text: str) -> str:
     return text.replace("&", "&&")
 
 
 @lru_cache(maxsize=4096)
-def text_width(text: Rich, pixels: int, bold: bool = False) -> float:
+def text_width(text: RichText, pixels: int, bold: bool = False) -> float:
     return sum(QFontMetricsF(font_of(size, bold)).horizontalAdvance(run) for run, size in _runs(text, pixels))
 
 
-def elided(text: Rich, pixels: int, width: float, bold: bool = False) -> Rich:
+def elided(text: RichText, pixels: int, width: float, bold: bool = False) -> RichText:
     if text_width(text, pixels, bold) <= width:
         return text
     length = min(sum(len(run) for run, _ in _runs(text, pixels)), 300)
@@ -84,18 +86,18 @@ def elided(text: Rich, pixels: int, width: float, bold: bool = False) -> Rich:
     return _cut(text, length)
 
 
-def _cut(text: Rich, length: int) -> Rich:
+def _cut(text: RichText, length: int) -> RichText:
     """The first `length` characters, and an ellipsis."""
-    kept: list[str | Sub] = []
+    kept: list[str | Subscript] = []
     for part in text:
-        letters = (part.text if isinstance(part, Sub) else part)[:length]
-        kept.append(Sub(letters) if isinstance(part, Sub) and letters else letters)
+        letters = (part.text if isinstance(part, Subscript) else part)[:length]
+        kept.append(Subscript(letters) if isinstance(part, Subscript) and letters else letters)
         length -= len(letters)
     return _merged([*kept, "…"])
 
 
 def draw_text(
-    painter: QPainter, left: float, baseline: float, text: Rich, pixels: int, bold: bool, exact: bool
+    painter: QPainter, left: float, baseline: float, text: RichText, pixels: int, bold: bool, exact: bool
 ) -> None:
     for_pdf = exact and painter.paintEngine().type() == QPaintEngine.Type.Pdf
     for run, size in _runs(text, pixels):
@@ -109,7 +111,7 @@ def draw_text(
         left += text_width((run,), size, bold)
 
 
-def draw_in(painter: QPainter, box: QRectF, text: Text, pixels: int, bold: bool = False) -> None:
+def draw_in_rect(painter: QPainter, box: QRectF, text: TextLike, pixels: int, bold: bool = False) -> None:
     """From the left of `box` and along its middle, cut short if it must be."""
     shown = elided(rich(text), pixels, box.width(), bold)
     draw_text(painter, box.left(), round(box.center().y() + 0.32 * pixels), shown, pixels, bold, exact=False)
@@ -123,5 +125,5 @@ def _shaped(text: str, pixels: int, bold: bool) -> tuple[QStaticText, QPointF]:
     return shaped, QPointF(0, QFontMetricsF(font_of(pixels, bold)).ascent())
 
 
-def _runs(text: Rich, pixels: int) -> list[tuple[str, int]]:
-    return [(part.text, round(0.75 * pixels)) if isinstance(part, Sub) else (part, pixels) for part in text]
+def _runs(text: RichText, pixels: int) -> list[tuple[str, int]]:
+    return [(part.text, round(0.75 * pixels)) if isinstance(part, Subscript) else (part, pixels) for part in text]

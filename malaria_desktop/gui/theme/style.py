@@ -3,19 +3,19 @@
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
-from malaria_desktop.gui.theme.appearance import FONT_FAMILY, Look
+from malaria_desktop.gui.theme.appearance import FONT_FAMILY, Appearance
 from malaria_desktop.gui.theme.colours import blend
 
 
-def apply_look(window: QWidget, look: Look) -> None:
-    palette = _palette(look)
+def apply_appearance(window: QWidget, appearance: Appearance) -> None:
+    palette = _palette(appearance)
     QApplication.setPalette(palette)
     QToolTip.setPalette(palette)
-    window.setStyleSheet(_style_sheet(look))
+    window.setStyleSheet(_style_sheet(appearance))
 
 
-def _palette(look: Look) -> QPalette:
-    theme, role = look.theme, QPalette.ColorRole
+def _palette(appearance: Appearance) -> QPalette:
+    theme, role = appearance.theme, QPalette.ColorRole
     palette = QPalette(QColor(theme.panel), QColor(theme.panel))
     for colour, roles in (
         (theme.ink, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
@@ -31,15 +31,15 @@ def _palette(look: Look) -> QPalette:
     return palette
 
 
-def _style_sheet(look: Look) -> str:
-    theme, size = look.theme, look.size
+def _style_sheet(appearance: Appearance) -> str:
+    theme, size = appearance.theme, appearance.size
     half, quarter, fifth = size // 2, size // 4, size // 5
     tint = blend(theme.paper, theme.accent, 0.12)
     return f"""
         * {{ font-family: "{FONT_FAMILY}"; font-size: {size}px; color: {theme.ink}; }}
         *:disabled {{ color: {theme.line}; }}
         QLabel[muted="true"], QStatusBar {{ color: {theme.muted}; }}
-        QLabel[problem="true"] {{ color: {look.readable(look.hue("red"))}; background: {theme.paper}; }}
+        QLabel[problem="true"] {{ color: {appearance.readable(appearance.hue("red"))}; background: {theme.paper}; }}
         #caption {{ background: {theme.panel}; border-top: 1px solid {theme.faint}; }}
         QLabel[heading="true"] {{ font-weight: bold; }}
         QListWidget::item {{ padding: {fifth}px; }}
@@ -51,7 +51,7 @@ def _style_sheet(look: Look) -> str:
         QCheckBox:focus {{ background: {tint}; }}
         QPlainTextEdit:focus, QListWidget:focus {{ border-color: {theme.accent}; }}
         #paper {{ background: {theme.paper}; }}
-        #notice {{ background: {theme.warning}; border-left: {quarter}px solid {look.hue("orange")}; }}
+        #notice {{ background: {theme.warning}; border-left: {quarter}px solid {appearance.hue("orange")}; }}
         QToolTip {{ background: {theme.paper}; border: 1px solid {theme.line}; padding: {quarter}px; }}
         QToolBar {{ background: {theme.panel}; border: 0; border-bottom: 1px solid {theme.faint};
                     spacing: {half}px; padding: {quarter}px {half}px; }}
@@ -65,10 +65,10 @@ def _style_sheet(look: Look) -> str:
         QLineEdit, QPlainTextEdit {{ placeholder-text-color: {theme.muted}; }}
         QLineEdit:disabled {{ background: transparent; border-color: {theme.faint}; }}
         QLineEdit {{ padding: {fifth // 2}px {fifth}px; }}
-        QLineEdit[problem="true"] {{ background: {theme.warning}; border-color: {look.hue("red")}; }}
+        QLineEdit[problem="true"] {{ background: {theme.warning}; border-color: {appearance.hue("red")}; }}
         QPushButton, QComboBox {{ padding: {fifth}px {half}px; outline: 0; }}
         QComboBox {{ combobox-popup: 0; }}
-        Choice::drop-down {{ border: 0; width: {size}px; }}
+        RichComboBox::drop-down {{ border: 0; width: {size}px; }}
         QComboBox QAbstractItemView {{ background: {theme.paper}; selection-background-color: {theme.accent};
                                       selection-color: {theme.paper}; }}
         QPushButton::menu-indicator {{ width: 0; }}

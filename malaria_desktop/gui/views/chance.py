@@ -6,17 +6,17 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.plots.figure import Figure, PanelMaker
+from malaria_desktop.gui.plots.figure import Figure, PanelFactory
 from malaria_desktop.gui.plots.intervention_bands import band_marks
 from malaria_desktop.gui.plots.labels import end_labels
 from malaria_desktop.gui.plots.layout import stack_plots
-from malaria_desktop.gui.plots.marks import Curve, Mark, Shape
+from malaria_desktop.gui.plots.marks import Curve, Mark, Polygon
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.plots.time_axis import time_axis, time_words
+from malaria_desktop.gui.plots.time_axis import time_axis, time_label
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import Rich, Text, filled, joined
+from malaria_desktop.gui.theme.rich_text import RichText, TextLike, format_rich, join_rich
 from malaria_desktop.gui.theme.symbols import level_axis_title, parameter_options, symbol_of
 from malaria_desktop.gui.views.options import level_options
 from malaria_desktop.gui.views.view import View
@@ -25,18 +25,18 @@ from malaria_desktop.gui.widgets.forms import RangesDialog
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_number, show_percent
+from malaria_desktop.model.numbers import format_number, format_percent
 from malaria_desktop.model.scene import Scene, Span
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.integrate.stochastic import why_no_chance
-from malaria_desktop.numerics.studies.ensemble import MAX_RUNS, by_chance, by_ranges
+from malaria_desktop.numerics.integrate.stochastic import stochastic_obstacle
+from malaria_desktop.numerics.studies.ensemble import MAX_RUNS, stochastic_ensemble, uncertainty_ensemble
 
 _SOURCE, _SERIES, _RUNS, _SEED = "chance.source", "chance.series", "chance.runs", "chance.seed"
 
 
 def _sources(scene: Scene) -> dict[str, str]:
     options = {"chance": tr("Random runs"), "ranges": tr("Parameter ranges")}
-    return dict(reversed(options.items())) if why_no_chance(scene.scenario) else options
+    return dict(reversed(options.items())) if stochastic_obstacle(scene.scenario) else options
 
 
 def _run_counts(_scene: Scene) -> dict[str, str]:
@@ -55,78 +55,90 @@ def _ranges(scene: Scene) -> Mapping[str, Span]:
     return {name: (low, high)}
 
 
-class Spread(Plot):
+class EnsemblePlot(Plot):
     def axes(self) -> tuple[Axis, Axis]:
         frame, ensemble = self.frame, self.frame.answer
         self.heading = level_axis_title(frame.model, ensemble.series)
-        remarks: list[Text] = [tr("{count} runs").format(count=ensemble.runs)]
+        remarks: list[TextLike] = [tr("{count} runs").format(count=ensemble.runs)]
         if frame.scene.choice(_SOURCE, _sources(frame.scene)) == "ranges":
             for name, (low, high) in _ranges(frame.scene).items():
-                ends = {"low": show_number(low), "high": show_number(high)}
+                ends = {"low": format_number(low), "high": format_number(high)}
                 remarks.append(
-                    filled(tr("{name} from {low} to {high}"), name=symbol_of(frame.model.quantities[name]), **ends)
+                    format_rich(tr("{name} from {low} to {high}"), name=symbol_of(frame.model.quantities[name]), **ends)
                 )
-        self.remark = joined(remarks)
+        self.remark = join_rich(remarks)
         peak = float(np.nan_to_num(np.concatenate([ensemble.band[2], ensemble.paths.ravel(), self._expected()])).max())
         top = headroom(peak) if ensemble.series in frame.model.state_index else min(headroom(peak), 1.0)
         time = time_axis(frame, ensemble.times[-1], titled=ensemble.extinct is None)
-        return time, Axis(self.steady("y", ensemble.series, (0.0, top)))
+        return time, Axis(self.stable_span("y", ensemble.series, (0.0, top)))
 
-    def gutter(self, width: float) -> float:
-        return min(7.6 * self.look.size, 0.3 * width)
+    def wanted_right_margin(self, width: float) -> float:
+        return min(7.6 * self.appearance.size, 0.3 * width)
 
-    def still_marks(self) -> list[Mark]:
-        frame, view, look, ensemble = self.frame, self.viewport, self.look, self.frame.answer
-        red, times = look.hue("red"), ensemble.times
+    def static_marks(self) -> list[Mark]:
+        frame, view, appearance, ensemble = self.frame, self.viewport, self.appearance, self.frame.answer
+        red, times = appearance.hue("red"), ensemble.times
         low, median, high = (view.series(times, values) for values in ensemble.band)
         marks = [
             *band_marks(frame, view, True),
-            Shape(np.concatenate([low, high[::-1]]), translucent(red, 0.16), "band"),
+            Polygon(np.concatenate([low, high[::-1]]), translucent(red, 0.16), "band"),
         ]
-        marks += [Curve(view.series(times, path), look.theme.line, look.stroke / 3, "path") for path in ensemble.paths]
+        marks += [
+            Curve(view.series(times, path), appearance.theme.line, appearance.stroke / 3, "path")
+            for path in ensemble.paths
+        ]
         expected = view.series(frame.result.run.times, self._expected())
-        named: list[tuple[Rich, Curve]] = [
-            (("5%",), Curve(low, red, look.stroke / 2, "low")),
-            (("95%",), Curve(high, red, look.stroke / 2, "high")),
-            ((tr("Median"),), Curve(median, red, 1.2 * look.stroke, "median")),
-            ((tr("The equations"),), Curve(expected, look.theme.ink, 0.8 * look.stroke, "expected", (2.2, 2.2))),
+        named: list[tuple[RichText, Curve]] = [
+            (("5%",), Curve(low, red, appearance.stroke / 2, "low")),
+            (("95%",), Curve(high, red, appearance.stroke / 2, "high")),
+            ((tr("Median"),), Curve(median, red, 1.2 * appearance.stroke, "median")),
+            (
+                (tr("The equations"),),
+                Curve(expected, appearance.theme.ink, 0.8 * appearance.stroke, "expected", (2.2, 2.2)),
+            ),
         ]
-        return [*marks, *(curve for _, curve in named), *end_labels(named, self.area, self.rect().right(), look)]
+        return [*marks, *(curve for _, curve in named), *end_labels(named, self.area, self.rect().right(), appearance)]
 
     def _expected(self) -> Array:
         return self.frame.result.run.series[self.frame.answer.series]
 
 
-class Extinction(Plot):
+class ExtinctionPlot(Plot):
     def axes(self) -> tuple[Axis, Axis]:
         ensemble = self.frame.answer
         share = float(ensemble.extinct[-1])
         text = tr("The infection dies out in {share} of runs by {time}")
-        self.heading = (text.format(share=show_percent(share), time=time_words(self.frame.model, ensemble.times[-1])),)
+        self.heading = (
+            text.format(share=format_percent(share), time=time_label(self.frame.model, ensemble.times[-1])),
+        )
         margin = 196 * (share * (1 - share) / ensemble.runs) ** 0.5
-        self.remark = (tr("give or take {margin}%").format(margin=show_number(margin, 1)),) if margin else ()
-        shares = Axis(self.steady("y", None, (0.0, headroom(max(share, 0.09), 1.0))), percent=True)
+        self.remark = (tr("give or take {margin}%").format(margin=format_number(margin, 1)),) if margin else ()
+        shares = Axis(self.stable_span("y", None, (0.0, headroom(max(share, 0.09), 1.0))), percent=True)
         return time_axis(self.frame, ensemble.times[-1]), shares
 
-    def still_marks(self) -> list[Mark]:
+    def static_marks(self) -> list[Mark]:
         points = self.viewport.series(self.frame.answer.times, self.frame.answer.extinct)
-        return [Curve(points, self.look.hue("blue"), self.look.stroke, "extinct")]
+        return [Curve(points, self.appearance.hue("blue"), self.appearance.stroke, "extinct")]
 
 
 class ChanceFigure(Figure):
-    def question(self, scene: Scene) -> Job:
+    def job(self, scene: Scene) -> Job:
         series = scene.choice(_SERIES, level_options(scene))
         arguments = series, int(scene.choice(_RUNS, _run_counts(scene))), int(scene.number(_SEED, 1, 0, 2**32))
         if scene.choice(_SOURCE, _sources(scene)) == "ranges":
             if not _ranges(scene):
                 raise InputError(tr("This model has no parameter to give a range for."))
-            return Job(by_ranges, scene.scenario, (*arguments, _ranges(scene)))
-        if reason := why_no_chance(scene.scenario):
+            return Job(uncertainty_ensemble, scene.scenario, (*arguments, _ranges(scene)))
+        if reason := stochastic_obstacle(scene.scenario):
             raise InputError(reason)
-        return Job(by_chance, scene.scenario, arguments)
+        return Job(stochastic_ensemble, scene.scenario, arguments)
 
-    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
-        return {"spread": Spread} if frame.answer.extinct is None else {"spread": Spread, "extinction": Extinction}
+    def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
+        return (
+            {"spread": EnsemblePlot}
+            if frame.answer.extinct is None
+            else {"spread": EnsemblePlot, "extinction": ExtinctionPlot}
+        )
 
     def arrange(self, rect: QRectF) -> None:
         stack_plots(list(self.panels.values()), rect, 0.62)
@@ -153,7 +165,7 @@ class ChanceView(View):
         return [self.source, self.series, self.runs, self.again, self.ranges, None]
 
     def _draw_again(self) -> None:
-        self.store.choose(_SEED, self.store.scene.number(_SEED, 1, 0, 2**32) + 1)
+        self.store.set_view_option(_SEED, self.store.scene.number(_SEED, 1, 0, 2**32) + 1)
 
     def _ask_ranges(self) -> None:
         scene = self.store.scene
@@ -163,8 +175,8 @@ class ChanceView(View):
         def chosen(ranges: dict[str, Span]) -> None:
             for ends in zip(*ranges.values(), strict=True):
                 self.store.scenario.with_values(dict(zip(ranges, ends, strict=True)))
-            self.store.amend(ranges=ranges, settings={**self.store.scene.settings, _SOURCE: "ranges"})
+            self.store.update_scene(ranges=ranges, settings={**self.store.scene.settings, _SOURCE: "ranges"})
 
         dialog = RangesDialog(self, tr("Parameter ranges"), tr("Show"), chosen)
-        dialog.offer(titles, spans | dict(_ranges(scene)), _ranges(scene))
+        dialog.set_items(titles, spans | dict(_ranges(scene)), _ranges(scene))
         dialog.ask()

@@ -10,29 +10,29 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.dialogs.fit import ask_fit, fit_method, free_bounds, unknown_titles
-from malaria_desktop.gui.plots.figure import Figure, PanelMaker
+from malaria_desktop.gui.plots.figure import Figure, PanelFactory
 from malaria_desktop.gui.plots.labels import end_labels
 from malaria_desktop.gui.plots.layout import split, stack_plots
 from malaria_desktop.gui.plots.marks import Curve, Label, Mark, Points
 from malaria_desktop.gui.plots.panel import Panel
-from malaria_desktop.gui.plots.paragraphs import flowed, paragraph
+from malaria_desktop.gui.plots.paragraphs import flow_items, paragraph
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.state.frame import Frame
-from malaria_desktop.gui.theme.rich_text import Rich, elided, filled
+from malaria_desktop.gui.theme.rich_text import RichText, elided, format_rich
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import time_units
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.fitting.fit import POISSON, Fit, match, show_estimate
+from malaria_desktop.numerics.fitting.fit import POISSON, Fit, compare_with_data, format_estimate
 
 
 def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
@@ -49,13 +49,13 @@ def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
     return Axis((-length / 100, 1.01 * length), (title,)), times
 
 
-class Observed(Plot):
+class ObservationPlot(Plot):
     def axes(self) -> tuple[Axis, Axis]:
         answer, model = self.frame.answer, self.frame.model
         data = answer.data
         self.heading = (data.label or tr("Data"),)
         remark = tr("against {series}, in each period") if data.per_period else tr("against {series}")
-        self.remark = filled(remark, series=series_titles(model).get(data.series, data.series))
+        self.remark = format_rich(remark, series=series_titles(model).get(data.series, data.series))
         drawn = np.concatenate(
             [data.values, answer.fit.predicted if answer.fit else np.minimum(answer.predicted, 3 * max(data.values))]
         )
@@ -63,35 +63,44 @@ class Observed(Plot):
         across = replace(_time_axis(data, model)[0], title=(), numbered=False)
         return across, Axis((-headroom(-low) if low < 0 else 0.0, headroom(high)))
 
-    def gutter(self, width: float) -> float:
-        return min(5 * self.look.size, 0.25 * width)
+    def wanted_right_margin(self, width: float) -> float:
+        return min(5 * self.appearance.size, 0.25 * width)
 
-    def still_marks(self) -> list[Mark]:
-        answer, view, look = self.frame.answer, self.viewport, self.look
+    def static_marks(self) -> list[Mark]:
+        answer, view, appearance = self.frame.answer, self.viewport, self.appearance
         _, times = _time_axis(answer.data, self.frame.model)
         own = Curve(
-            view.curve(times, answer.predicted), look.hue("blue"), look.stroke * (0.5 if answer.fit else 1), "own"
+            view.curve(times, answer.predicted),
+            appearance.hue("blue"),
+            appearance.stroke * (0.5 if answer.fit else 1),
+            "own",
         )
-        named: list[tuple[Rich, Curve]] = [((tr("Model"),), own)]
+        named: list[tuple[RichText, Curve]] = [((tr("Model"),), own)]
         if answer.fit:
-            fitted = Curve(view.curve(times, answer.fit.predicted), look.hue("red"), look.stroke, "fitted")
+            fitted = Curve(view.curve(times, answer.fit.predicted), appearance.hue("red"), appearance.stroke, "fitted")
             named.append(((tr("Fitted"),), fitted))
-        points = Points(view.points(times, np.array(answer.data.values)), look.theme.ink, 1.2 * look.stroke, "data")
-        labels = end_labels(named, self.area, self.rect().right(), look)
+        points = Points(
+            view.points(times, np.array(answer.data.values)), appearance.theme.ink, 1.2 * appearance.stroke, "data"
+        )
+        labels = end_labels(named, self.area, self.rect().right(), appearance)
         return [points, *(curve for _, curve in named), *labels, *self._off_scale(own)]
 
     def _off_scale(self, own: Curve) -> list[Mark]:
         """The axis fits the data, so a model that is far above them needs a word."""
-        look, predicted = self.look, self.frame.answer.predicted
+        appearance, predicted = self.appearance, self.frame.answer.predicted
         if (predicted > self.viewport.y_span[1]).mean() < 0.5:
             return []
-        text = tr("The model is off the scale: it reaches {value}").format(value=show_number(np.nanmax(predicted), 3))
-        at = complex(self.area.right(), self.area.top() + look.size / 2)
-        words = elided((text,), look.size, self.area.width())
-        return [Label(words, at, look.readable(own.colour), look.size, anchor=1.0, backing=look.theme.paper)]
+        text = tr("The model is off the scale: it reaches {value}").format(value=format_number(np.nanmax(predicted), 3))
+        at = complex(self.area.right(), self.area.top() + appearance.size / 2)
+        words = elided((text,), appearance.size, self.area.width())
+        return [
+            Label(
+                words, at, appearance.readable(own.colour), appearance.size, anchor=1.0, backing=appearance.theme.paper
+            )
+        ]
 
 
-class Residuals(Plot):
+class ResidualPlot(Plot):
     def _values(self) -> Array:
         answer = self.frame.answer
         return np.nan_to_num(answer.fit.residuals if answer.fit else np.array(answer.data.values) - answer.predicted)
@@ -104,11 +113,11 @@ class Residuals(Plot):
         across, _ = _time_axis(self.frame.answer.data, self.frame.model)
         return across, Axis((-reach, reach))
 
-    def still_marks(self) -> list[Mark]:
-        view, look = self.viewport, self.look
+    def static_marks(self) -> list[Mark]:
+        view, appearance = self.viewport, self.appearance
         _, times = _time_axis(self.frame.answer.data, self.frame.model)
-        zero = Curve(view.points(np.array(view.x_span), np.zeros(2)), look.theme.line, look.stroke / 2)
-        return [zero, Points(view.points(times, self._values()), look.theme.ink, look.stroke, "residuals")]
+        zero = Curve(view.points(np.array(view.x_span), np.zeros(2)), appearance.theme.line, appearance.stroke / 2)
+        return [zero, Points(view.points(times, self._values()), appearance.theme.ink, appearance.stroke, "residuals")]
 
 
 class Estimates(Panel):
@@ -116,26 +125,32 @@ class Estimates(Panel):
     def name(self) -> str:
         return tr("Estimates")
 
-    def still_marks(self) -> list[Mark]:
-        result, look, titles = self.frame.answer.fit, self.look, unknown_titles(self.frame.model)
-        box = self.area.adjusted(0.4 * look.size, 1.6 * look.size, -0.4 * look.size, 0)
+    def static_marks(self) -> list[Mark]:
+        result, appearance, titles = self.frame.answer.fit, self.appearance, unknown_titles(self.frame.model)
+        box = self.area.adjusted(0.4 * appearance.size, 1.6 * appearance.size, -0.4 * appearance.size, 0)
         top, bottom = split(box, 0.62 if result.warnings else 1.0, down=True)
-        items = [(*titles[name], f" = {show_estimate(estimate)}") for name, estimate in result.estimates.items()]
+        items = [(*titles[name], f" = {format_estimate(estimate)}") for name, estimate in result.estimates.items()]
         marks: list[Mark] = [self.heading_mark((tr("Fitted values") if result.finished else tr("The best so far"),))]
-        marks += flowed(items, top, look.size, look.theme.ink)
+        marks += flow_items(items, top, appearance.size, appearance.theme.ink)
         if result.warnings:
-            marks += paragraph(" ".join(result.warnings), bottom, look.size, look.readable(look.hue("red")), bold=True)
+            marks += paragraph(
+                " ".join(result.warnings),
+                bottom,
+                appearance.size,
+                appearance.readable(appearance.hue("red")),
+                bold=True,
+            )
         return marks
 
 
 class DataFigure(Figure):
-    def question(self, scene: Scene) -> Job:
+    def job(self, scene: Scene) -> Job:
         if scene.data is None:
             raise InputError(tr("Open, drop or paste a table of cases, to draw it over the model and fit to it."))
-        return Job(match, scene.scenario, (scene.data, free_bounds(scene), fit_method(scene)))
+        return Job(compare_with_data, scene.scenario, (scene.data, free_bounds(scene), fit_method(scene)))
 
-    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
-        panels: dict[str, PanelMaker] = {"observed": Observed, "residuals": Residuals}
+    def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
+        panels: dict[str, PanelFactory] = {"observed": ObservationPlot, "residuals": ResidualPlot}
         return panels | {"estimates": Estimates} if frame.answer.fit else panels
 
     def arrange(self, rect: QRectF) -> None:
@@ -162,7 +177,7 @@ class DataView(View):
         self.paste = Button(tr("Paste"), lambda: self.commands["paste"].trigger(), name=tr("Paste a table"))
         self.fit = Button(tr("Fit…"), lambda: ask_fit(self, self.store), name=tr("Choose the values to fit"))
         self.apply = Button(tr("Apply the fit"), self._apply, name=tr("Move the sliders to the fitted values"))
-        self.remove = Button(tr("Remove the data"), lambda: self.store.amend(data=None))
+        self.remove = Button(tr("Remove the data"), lambda: self.store.update_scene(data=None))
         return [self.open, self.paste, self.fit, self.apply, None, self.remove]
 
     def redraw(self) -> None:

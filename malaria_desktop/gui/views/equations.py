@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from malaria_desktop.gui.dialogs.about import notes_of
 from malaria_desktop.gui.plots.diagram import CompartmentDiagram
 from malaria_desktop.gui.plots.diagram_layout import column_count
-from malaria_desktop.gui.plots.figure import Figure, PanelMaker
+from malaria_desktop.gui.plots.figure import Figure, PanelFactory
 from malaria_desktop.gui.plots.formulas import Formulas
 from malaria_desktop.gui.plots.layout import split
 from malaria_desktop.gui.plots.marks import Mark
@@ -45,11 +45,11 @@ class Notes(Panel):
     def name(self) -> str:
         return tr("Notes")
 
-    def still_marks(self) -> list[Mark]:
-        model, look = self.frame.model, self.look
-        box = self.area.adjusted(0.4 * look.size, 1.8 * look.size, -look.size, -0.4 * look.size)
-        box.setWidth(min(box.width(), 62 * look.size))
-        labels = paragraph(notes_of(model)[:6000], box, round(1.2 * look.size), look.theme.ink)
+    def static_marks(self) -> list[Mark]:
+        model, appearance = self.frame.model, self.appearance
+        box = self.area.adjusted(0.4 * appearance.size, 1.8 * appearance.size, -appearance.size, -0.4 * appearance.size)
+        box.setWidth(min(box.width(), 62 * appearance.size))
+        labels = paragraph(notes_of(model)[:6000], box, round(1.2 * appearance.size), appearance.theme.ink)
         lift = 1j * (labels[0].rect.top() - box.top())
         return [self.heading_mark((tr(model.name),)), *(replace(label, at=label.at - lift) for label in labels)]
 
@@ -57,12 +57,12 @@ class Notes(Panel):
 class EquationsFigure(Figure):
     timed = True
 
-    def question(self, scene: Scene) -> Job | None:
+    def job(self, scene: Scene) -> Job | None:
         typeset = scene.choice(_PART, _parts(scene)) in ("both", "equations")
         return Job(typeset_model, Scenario.of(scene.scenario.model)) if typeset else None
 
-    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
-        panels: dict[str, PanelMaker] = {"diagram": CompartmentDiagram, "equations": Formulas, "notes": Notes}
+    def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
+        panels: dict[str, PanelFactory] = {"diagram": CompartmentDiagram, "equations": Formulas, "notes": Notes}
         part = frame.scene.choice(_PART, _parts(frame.scene))
         return {key: panels[key] for key in (("diagram", "equations") if part == "both" else (part,))}
 
@@ -82,10 +82,10 @@ class EquationsView(View):
     def make_controls(self) -> list[QWidget | None]:
         self.part = self.setting(tr("What to show"), _PART, _parts)
         self.copy = Button(tr("Copy as LaTeX"), self._copy)
-        self.store.pointed_changed.connect(self.redraw)
+        self.store.hovered_parameter_changed.connect(self.redraw)
         return [self.part, self.copy, None]
 
     def _copy(self) -> None:
         lines = self.figure.frame.answer if self.figure.frame else None
         QGuiApplication.clipboard().setText(as_latex(lines or equation_lines(self.store.scenario.model)))
-        self.store.reported.emit(tr("The equations are on the clipboard."))
+        self.store.status_posted.emit(tr("The equations are on the clipboard."))

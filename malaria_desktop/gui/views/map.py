@@ -7,41 +7,41 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.plots.figure import Figure, PanelMaker
-from malaria_desktop.gui.plots.headline import show_r0
-from malaria_desktop.gui.plots.labels import ON_IT, Placer, readout
+from malaria_desktop.gui.plots.figure import Figure, PanelFactory
+from malaria_desktop.gui.plots.headline import format_r0
+from malaria_desktop.gui.plots.labels import ON_IT, LabelPlacer, readout
 from malaria_desktop.gui.plots.legend import differences_text
-from malaria_desktop.gui.plots.marks import Box, Dot, Label, Mark, Picture, Strokes
-from malaria_desktop.gui.plots.plot import Axis, Plot, scale_axis
+from malaria_desktop.gui.plots.marks import Bitmap, Box, Dot, Label, Mark, Segments
+from malaria_desktop.gui.plots.plot import Axis, Plot, parameter_axis
 from malaria_desktop.gui.plots.ticks import headroom, linear_ticks
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.rich_text import Rich, as_plain
+from malaria_desktop.gui.theme.rich_text import RichText, as_plain
 from malaria_desktop.gui.theme.symbols import R0, parameter_options
 from malaria_desktop.gui.views.options import at_means, check_autonomous, endemic_title
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.nullclines import zero_contour
-from malaria_desktop.numerics.equilibria.parameter_axis import Scale
-from malaria_desktop.numerics.integrate.derived import level_names
-from malaria_desktop.numerics.sweep import map_of
+from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
+from malaria_desktop.numerics.integrate.derived import equilibrium_output_names
+from malaria_desktop.numerics.sweep import parameter_map
 
 _SHOWN, _ACROSS, _UP = "map.shown", "map.across", "map.up"
 # R0 takes its deepest colours at this factor from 1.
 _R0_REACH = 30.0
 
 
-def _shown_options(scene: Scene) -> dict[str, Rich]:
+def _shown_options(scene: Scene) -> dict[str, RichText]:
     level = {"level": endemic_title(scene.scenario.model)}
     return {"r0": R0} | level if scene.scenario.model.infected else level
 
 
-def _up_options(scene: Scene) -> dict[str, Rich]:
+def _up_options(scene: Scene) -> dict[str, RichText]:
     """A parameter that an intervention acts on makes the most telling default."""
     options, interventions = parameter_options(scene), scene.scenario.model.interventions.values()
     ordered = [*(name for each in interventions for name in each.factors), *options]
@@ -57,21 +57,21 @@ class MapPlot(Plot):
         frame, answer = self.frame, self.frame.answer
         self.heading = R0 if answer.level is None else endemic_title(frame.model)
         self.remark = (at_means(frame, tr("click to move the sliders there")),)
-        return scale_axis(frame.model, answer.across), scale_axis(frame.model, answer.up)
+        return parameter_axis(frame.model, answer.across), parameter_axis(frame.model, answer.up)
 
-    def gutter(self, width: float) -> float:
-        return 5.2 * self.look.size
+    def wanted_right_margin(self, width: float) -> float:
+        return 5.2 * self.appearance.size
 
-    def still_marks(self) -> list[Mark]:
+    def static_marks(self) -> list[Mark]:
         # A drag of the marker changes nothing else.
-        if self._drawn[0] != (key := (self.frame.answer, self.viewport, self.look)):
+        if self._drawn[0] != (key := (self.frame.answer, self.viewport, self.appearance)):
             self._drawn = key, [*self._colour_marks(), *self._contour_marks()]
-        values, answer, look = self.frame.scenario.values, self.frame.answer, self.look
+        values, answer, appearance = self.frame.scenario.values, self.frame.answer, self.appearance
         here = complex(self.viewport.points(values[answer.across.name], values[answer.up.name]))
-        marker = Dot(here, look.dot, look.theme.ink, look.theme.paper, name="marker")
+        marker = Dot(here, appearance.dot, appearance.theme.ink, appearance.theme.paper, name="marker")
         return [*self._drawn[1], marker] if self.viewport.holds(here) else self._drawn[1]
 
-    def pointer_marks(self, pointer: complex) -> list[Mark]:
+    def hover_marks(self, pointer: complex) -> list[Mark]:
         if not self.viewport.holds(pointer, 0):
             return []
         answer, scales = self.frame.answer, (self.frame.answer.across, self.frame.answer.up)
@@ -83,18 +83,18 @@ class MapPlot(Plot):
             (scale.name, scale.at(index / (len(answer.r0) - 1))) for scale, index in zip(scales, cell, strict=True)
         ]
         lines = [
-            (*R0, f" = {show_r0(answer.r0[cell])}"),
+            (*R0, f" = {format_r0(answer.r0[cell])}"),
             *(differences_text(self.frame.model, [each]) for each in values),
         ]
         if answer.level is not None and np.isfinite(answer.level[cell]):
-            lines.insert(0, (*self.heading, f" = {show_number(answer.level[cell], 3)}"))
-        return readout([(line, self.look.theme.ink) for line in lines], pointer, self.rect(), self.look)
+            lines.insert(0, (*self.heading, f" = {format_number(answer.level[cell], 3)}"))
+        return readout([(line, self.appearance.theme.ink) for line in lines], pointer, self.rect(), self.appearance)
 
-    def handle_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
-        marker = self.still.marks[-1:]
+    def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
+        marker = self.static.marks[-1:]
         return (
             self._move
-            if marker and isinstance(marker[0], Dot) and abs(marker[0].centre - pointer) < self.look.size
+            if marker and isinstance(marker[0], Dot) and abs(marker[0].centre - pointer) < self.appearance.size
             else None
         )
 
@@ -118,7 +118,7 @@ class MapPlot(Plot):
         return np.log(np.clip(values, 1 / _R0_REACH, _R0_REACH)) / np.log(_R0_REACH)
 
     def _image(self, depth: Array) -> QImage:
-        theme = self.look.theme
+        theme = self.appearance.theme
         paper, blue, red, grey = (
             np.array(QColor(name).getRgb())
             for name in (theme.paper, theme.hues["blue"], theme.hues["red"], theme.faint)
@@ -130,43 +130,45 @@ class MapPlot(Plot):
         return QImage(pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888).copy()
 
     def _colour_marks(self) -> list[Mark]:
-        answer, area, look = self.frame.answer, self.area, self.look
-        bar = QRectF(area.right() + 0.9 * look.size, area.top(), 0.9 * look.size, area.height())
+        answer, area, appearance = self.frame.answer, self.area, self.appearance
+        bar = QRectF(area.right() + 0.9 * appearance.size, area.top(), 0.9 * appearance.size, area.height())
         if answer.level is None:
-            low, ticks = -1.0, [(value, show_number(value)) for value in (0.1, 0.3, 1, 3, 10)]
+            low, ticks = -1.0, [(value, format_number(value)) for value in (0.1, 0.3, 1, 3, 10)]
         else:
             low, ticks = 0.0, linear_ticks((0, self._top()), 5)
         marks: list[Mark] = [
-            Picture(self._image(self._depth(answer.r0 if answer.level is None else answer.level)), area),
-            Picture(self._image(np.tile(np.linspace(low, 1, 65), (2, 1))), bar),
-            Box(bar, "", look.theme.line),
+            Bitmap(self._image(self._depth(answer.r0 if answer.level is None else answer.level)), area),
+            Bitmap(self._image(np.tile(np.linspace(low, 1, 65), (2, 1))), bar),
+            Box(bar, "", appearance.theme.line),
         ]
         for value, text in ticks:
             y = bar.bottom() - bar.height() * (float(self._depth(np.array(value))) - low) / (1 - low)
-            marks.append(Label((text,), complex(bar.right() + 0.3 * look.size, y), look.theme.muted, look.size))
+            marks.append(
+                Label((text,), complex(bar.right() + 0.3 * appearance.size, y), appearance.theme.muted, appearance.size)
+            )
         return marks
 
     def _contour_marks(self) -> list[Mark]:
-        answer, area, look = self.frame.answer, self.area, self.look
+        answer, area, appearance = self.frame.answer, self.area, self.appearance
         shares = np.linspace(0, 1, len(answer.r0))
         grid = np.array(
             np.meshgrid(area.left() + shares * area.width(), area.bottom() - shares * area.height(), indexing="ij")
         )
         logs = np.log(np.clip(answer.r0, 1e-9, 1e9))
-        lines: list[tuple[Rich, Array, float]] = [((*R0, " = 1"), logs, 1.2)]
+        lines: list[tuple[RichText, Array, float]] = [((*R0, " = 1"), logs, 1.2)]
         if answer.level is None:
-            lines += [((show_number(value),), logs - np.log(value), 0.35) for value in (0.1, 3, 10, 100)]
+            lines += [((format_number(value),), logs - np.log(value), 0.35) for value in (0.1, 3, 10, 100)]
         else:
             lines += [((text,), answer.level - value, 0.35) for value, text in linear_ticks((0, self._top()), 5)[1:]]
-        marks, placer = list[Mark](), Placer(area, look)
+        marks, placer = list[Mark](), LabelPlacer(area, appearance)
         for text, values, weight in lines:
             if len(segments := zero_contour(grid, values) @ np.array([1, 1j])):
-                marks.append(Strokes(segments, look.theme.ink, weight * look.stroke, as_plain(text)))
+                marks.append(Segments(segments, appearance.theme.ink, weight * appearance.stroke, as_plain(text)))
                 anchors = segments[(np.array([0.5, 0.3, 0.7, 0.15, 0.85]) * len(segments)).astype(int), 0]
-                marks += placer.place(text, anchors, look.theme.ink, 0.0, ON_IT)
+                marks += placer.place(text, anchors, appearance.theme.ink, 0.0, ON_IT)
         return marks + self._side_labels(placer, grid[0] + 1j * grid[1], logs)
 
-    def _side_labels(self, placer: Placer, cells: Array, logs: Array) -> list[Mark]:
+    def _side_labels(self, placer: LabelPlacer, cells: Array, logs: Array) -> list[Mark]:
         """What each side of R0 = 1 means, as deep inside that side as there is room."""
         every, marks = 1 + len(cells) // 20, list[Mark]()
         cells, logs = cells[::every, ::every], logs[::every, ::every]
@@ -176,20 +178,26 @@ class MapPlot(Plot):
         ):
             if len(own) and len(other):
                 depth = np.abs(np.subtract.outer(own, other)).min(axis=1)
-                deepest = own[np.argsort(-depth)][: (depth > 4 * self.look.size).sum()]
-                marks += placer.place((words,), deepest, self.look.theme.ink, 0.0, ON_IT)
+                deepest = own[np.argsort(-depth)][: (depth > 4 * self.appearance.size).sum()]
+                marks += placer.place((words,), deepest, self.appearance.theme.ink, 0.0, ON_IT)
         return marks
 
 
 class MapFigure(Figure):
-    def question(self, scene: Scene) -> Job:
+    def job(self, scene: Scene) -> Job:
         scenario = scene.scenario
         check_autonomous(scenario, 2)
         names = scene.choice(_ACROSS, parameter_options(scene)), scene.choice(_UP, _up_options(scene))
-        level = level_names(scenario.model)[0] if scene.choice(_SHOWN, _shown_options(scene)) == "level" else ""
-        return Job(map_of, scenario.at_means(*names), (*(Scale.around(scenario, name) for name in names), level))
+        level = (
+            equilibrium_output_names(scenario.model)[0]
+            if scene.choice(_SHOWN, _shown_options(scene)) == "level"
+            else ""
+        )
+        return Job(
+            parameter_map, scenario.at_means(*names), (*(ParameterAxis.around(scenario, name) for name in names), level)
+        )
 
-    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
+    def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"map": MapPlot}
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
@@ -199,7 +207,7 @@ class MapFigure(Figure):
             answer.across.name: across,
             answer.up.name: up,
             "r0": answer.r0,
-            level_names(frame.model)[0]: answer.level,
+            equilibrium_output_names(frame.model)[0]: answer.level,
         }
         return {name: values.ravel() for name, values in columns.items() if values is not None}
 

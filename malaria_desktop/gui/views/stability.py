@@ -8,31 +8,31 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.plots.figure import Figure, PanelMaker
-from malaria_desktop.gui.plots.labels import Placer
+from malaria_desktop.gui.plots.figure import Figure, PanelFactory
+from malaria_desktop.gui.plots.labels import LabelPlacer
 from malaria_desktop.gui.plots.layout import split
 from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
-from malaria_desktop.gui.plots.paragraphs import flowed, paragraph
+from malaria_desktop.gui.plots.paragraphs import flow_items, paragraph
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import Rich, Sub, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, Subscript, text_width
 from malaria_desktop.gui.theme.symbols import symbol_of
 from malaria_desktop.gui.views.options import check_autonomous
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_signed
+from malaria_desktop.model.numbers import format_signed
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.routh_hurwitz import MAX_HURWITZ, linearised
+from malaria_desktop.numerics.equilibria.routh_hurwitz import MAX_HURWITZ, linearise_at
 from malaria_desktop.numerics.equilibria.search import Equilibrium
-from malaria_desktop.wording.equilibria import equilibrium_title, short_title, show_eigenvalues
+from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues, short_title
 
 _WHICH = "stability.equilibrium"
 _OFF_THE_AXES = np.array([-1j, 1 - 1j, -1 - 1j, 1j, 1 + 1j, -1 + 1j])
-_linearised = lru_cache(maxsize=4)(linearised)
+_linearised = lru_cache(maxsize=4)(linearise_at)
 
 
 def _keyed(points: Sequence[Equilibrium]) -> dict[str, Equilibrium]:
@@ -45,48 +45,57 @@ def _chosen(frame: Frame) -> Equilibrium:
     return points[frame.scene.choice(_WHICH, points)]
 
 
-class Matrix(Panel):
+class JacobianPanel(Panel):
     @property
     def name(self) -> str:
         return tr("Jacobian")
 
-    def still_marks(self) -> list[Mark]:
-        look, linear = self.look, _linearised(self.frame.scenario, _chosen(self.frame))
+    def static_marks(self) -> list[Mark]:
+        appearance, linear = self.appearance, _linearised(self.frame.scenario, _chosen(self.frame))
         count, quantities = len(linear.names), self.frame.model.quantities
         title = tr("Jacobian, with the totals held") if count < len(self.frame.model.states) else tr("Jacobian")
         marks: list[Mark] = [self.heading_mark((title,))]
-        box = self.area.adjusted(0.4 * look.size, 1.8 * look.size, -0.6 * look.size, -0.3 * look.size)
+        box = self.area.adjusted(
+            0.4 * appearance.size, 1.8 * appearance.size, -0.6 * appearance.size, -0.3 * appearance.size
+        )
         if not 0 < count <= MAX_HURWITZ:
-            return [*marks, *paragraph(tr("Export the table to see it."), box, look.size, look.theme.muted)]
+            return [*marks, *paragraph(tr("Export the table to see it."), box, appearance.size, appearance.theme.muted)]
         symbols = [symbol_of(quantities[name]) for name in linear.names]
-        cells = [[(show_signed(value, 3 if count < 5 else 2),) for value in row] for row in linear.jacobian.tolist()]
+        cells = [[(format_signed(value, 3 if count < 5 else 2),) for value in row] for row in linear.jacobian.tolist()]
         widths = [
             max(text_width(text, 100) for text in (symbols[k], *(row[k] for row in cells))) / 100 + 0.7
             for k in range(count)
         ]
         first = max(text_width(symbol, 100) for symbol in symbols) / 100 + 1.0
         size = max(
-            int(min(2 * look.size, box.width() / (first + sum(widths) + 0.3), box.height() / (1.35 * (count + 1)))), 1
+            int(
+                min(2 * appearance.size, box.width() / (first + sum(widths) + 0.3), box.height() / (1.35 * (count + 1)))
+            ),
+            1,
         )
         edges = box.left() + size * (first + np.cumsum([0, *widths]))
         heights = box.center().y() + 1.35 * size * (np.arange(count + 1) - count / 2)
         for k, symbol in enumerate(symbols):
             centre = (edges[k] + edges[k + 1]) / 2
-            marks.append(Label(symbol, complex(centre, heights[0]), look.theme.muted, size, anchor=0.5))
-            marks.append(Label((*symbol, "′"), complex(box.left(), heights[k + 1]), look.theme.muted, size))
+            marks.append(Label(symbol, complex(centre, heights[0]), appearance.theme.muted, size, anchor=0.5))
+            marks.append(Label((*symbol, "′"), complex(box.left(), heights[k + 1]), appearance.theme.muted, size))
             marks += [
-                Label(row[k], complex(centre, y), look.theme.ink, size, anchor=0.5)
+                Label(row[k], complex(centre, y), appearance.theme.ink, size, anchor=0.5)
                 for row, y in zip(cells, heights[1:], strict=True)
             ]
         top, bottom = 1j * (heights[1] - 0.65 * size), 1j * (heights[-1] + 0.65 * size)
         for x, inward in ((edges[0], size / 4), (edges[-1], -size / 4)):
             marks.append(
-                Curve(x + np.array([top + inward, top, bottom, bottom + inward]), look.theme.ink, look.stroke / 2)
+                Curve(
+                    x + np.array([top + inward, top, bottom, bottom + inward]),
+                    appearance.theme.ink,
+                    appearance.stroke / 2,
+                )
             )
         return marks
 
 
-class Spectrum(Plot):
+class EigenvaluePlot(Plot):
     def axes(self) -> tuple[Axis, Axis]:
         point = _chosen(self.frame)
         values = np.array([0j, *point.eigenvalues])
@@ -98,59 +107,68 @@ class Spectrum(Plot):
         left, right = (headroom(max(side * 1.4, (0.9 if side else 0.45) * reach)) for side in sides)
         up = headroom(max(1.45 * values.imag.max(), 0.1 * reach))
         key = self.frame.scene.settings.get(_WHICH), point.kind
-        across = Axis(self.steady("x", key, (-left, right)), (tr("Real part"),))
-        return across, Axis(self.steady("y", key, (-up, up)), (tr("Imaginary part"),))
+        across = Axis(self.stable_span("x", key, (-left, right)), (tr("Real part"),))
+        return across, Axis(self.stable_span("y", key, (-up, up)), (tr("Imaginary part"),))
 
-    def still_marks(self) -> list[Mark]:
-        view, look, area, point = self.viewport, self.look, self.area, _chosen(self.frame)
+    def static_marks(self) -> list[Mark]:
+        view, appearance, area, point = self.viewport, self.appearance, self.area, _chosen(self.frame)
         origin = complex(view.points(0.0, 0.0))
-        placer = Placer(area, look)
+        placer = LabelPlacer(area, appearance)
         # A number that lay across the axis would seem to belong to the other side.
         placer.reserve(complex(origin.real, area.center().y()), 1j * area.height())
         marks: list[Mark] = [
-            Band(origin.real, area.right(), translucent(look.hue("red"), 0.1)),
-            Curve(self.upright(origin.real), look.theme.ink, look.stroke / 2),
-            Curve(np.array([area.left(), area.right()]) + 1j * origin.imag, look.theme.line, look.stroke / 3),
+            Band(origin.real, area.right(), translucent(appearance.hue("red"), 0.1)),
+            Curve(self.upright(origin.real), appearance.theme.ink, appearance.stroke / 2),
+            Curve(
+                np.array([area.left(), area.right()]) + 1j * origin.imag, appearance.theme.line, appearance.stroke / 3
+            ),
         ]
         centres = [complex(view.points(value.real, value.imag)) for value in point.eigenvalues]
         for centre, value in zip(centres, point.eigenvalues, strict=True):
             if view.holds(centre):
-                colour = look.hue("red" if value.real > 0 else "blue")
+                colour = appearance.hue("red" if value.real > 0 else "blue")
                 marks.append(
-                    Dot(centre, 2.2 * look.stroke, colour, look.theme.paper, float(value.real < 0), name="eigenvalue")
+                    Dot(
+                        centre,
+                        2.2 * appearance.stroke,
+                        colour,
+                        appearance.theme.paper,
+                        float(value.real < 0),
+                        name="eigenvalue",
+                    )
                 )
-                placer.reserve(centre, (1 + 1j) * 2 * look.stroke)
-        top = origin.real + 1j * (area.top() + 0.7 * look.size)
+                placer.reserve(centre, (1 + 1j) * 2 * appearance.stroke)
+        top = origin.real + 1j * (area.top() + 0.7 * appearance.size)
         for words, side in ((tr("dies away"), -1), (tr("grows"), 1)):
-            marks += placer.place((words,), [top], look.theme.muted, look.size / 3, np.array([side + 0j]))
+            marks += placer.place((words,), [top], appearance.theme.muted, appearance.size / 3, np.array([side + 0j]))
         upper = [centre for centre, value in zip(centres, point.eigenvalues, strict=True) if value.imag >= 0]
         # The leading ones decide what happens.
-        for centre, text in list(zip(upper, show_eigenvalues(point, 3), strict=False))[:2]:
+        for centre, text in list(zip(upper, format_eigenvalues(point, 3), strict=False))[:2]:
             own = _OFF_THE_AXES[(centre.real - origin.real) * _OFF_THE_AXES.real >= 0]
             marks += placer.place(
-                (text.replace("-", "−"),), [centre], look.theme.ink, 0.7 * look.size, own, leader=True
+                (text.replace("-", "−"),), [centre], appearance.theme.ink, 0.7 * appearance.size, own, leader=True
             )
         return marks
 
 
-class Conditions(Panel):
+class RouthHurwitzPanel(Panel):
     @property
     def name(self) -> str:
         return tr("Routh–Hurwitz")
 
-    def still_marks(self) -> list[Mark]:
-        look, linear = self.look, _linearised(self.frame.scenario, _chosen(self.frame))
+    def static_marks(self) -> list[Mark]:
+        appearance, linear = self.appearance, _linearised(self.frame.scenario, _chosen(self.frame))
         marks: list[Mark] = [self.heading_mark((tr("Routh–Hurwitz conditions"),))]
-        box = self.area.adjusted(0.4 * look.size, 1.7 * look.size, -0.4 * look.size, 0)
+        box = self.area.adjusted(0.4 * appearance.size, 1.7 * appearance.size, -0.4 * appearance.size, 0)
         if not linear.minors:
             text = tr("They are given for 1 to {limit} free states.").format(limit=MAX_HURWITZ)
-            return [*marks, *paragraph(text, box, look.size, look.theme.muted)]
+            return [*marks, *paragraph(text, box, appearance.size, appearance.theme.muted)]
         failed = [number for number, minor in enumerate(linear.minors, 1) if minor <= 0]
-        items: list[Rich] = [
-            ("a", Sub(str(k)), f" = {show_signed(value)}") for k, value in enumerate(linear.coefficients, 1)
+        items: list[RichText] = [
+            ("a", Subscript(str(k)), f" = {format_signed(value)}") for k, value in enumerate(linear.coefficients, 1)
         ]
-        tests: list[Rich] = [
-            ("Δ", Sub(str(k)), f" = {show_signed(value)}", {1: " > 0", -1: " < 0", 0: ""}[int(np.sign(value))])
+        tests: list[RichText] = [
+            ("Δ", Subscript(str(k)), f" = {format_signed(value)}", {1: " > 0", -1: " < 0", 0: ""}[int(np.sign(value))])
             for k, value in enumerate(linear.minors, 1)
         ]
         if failed:
@@ -161,23 +179,30 @@ class Conditions(Panel):
             verdict = tr("Every determinant is positive, so the equilibrium is stable.")
         groups = [[(tr("Characteristic polynomial:"),), *items], [(tr("Hurwitz determinants:"),), *tests]]
         for group, share in zip(groups, (0.4, 0.7), strict=True):
-            marks += (labels := flowed(group, split(box, share, down=True)[0], look.size, look.theme.ink))
-            box.setTop(max((label.rect.bottom() for label in labels), default=box.top()) + 0.3 * look.size)
-        box.setHeight(min(box.height(), 2.5 * look.size))
-        return [*marks, *paragraph(verdict, box, look.size, look.readable(look.hue("red" if failed else "blue")), True)]
+            marks += (
+                labels := flow_items(group, split(box, share, down=True)[0], appearance.size, appearance.theme.ink)
+            )
+            box.setTop(max((label.rect.bottom() for label in labels), default=box.top()) + 0.3 * appearance.size)
+        box.setHeight(min(box.height(), 2.5 * appearance.size))
+        return [
+            *marks,
+            *paragraph(
+                verdict, box, appearance.size, appearance.readable(appearance.hue("red" if failed else "blue")), True
+            ),
+        ]
 
 
 class StabilityFigure(Figure):
     def present(self, frame: Frame) -> None:
-        if not (frame.excuse or frame.result.analysis.equilibria):
-            frame = replace(frame, excuse=tr("With these values there is no equilibrium."))
+        if not (frame.placeholder or frame.result.analysis.equilibria):
+            frame = replace(frame, placeholder=tr("With these values there is no equilibrium."))
         super().present(frame)
 
-    def question(self, scene: Scene) -> None:
+    def job(self, scene: Scene) -> None:
         check_autonomous(scene.scenario, 0)
 
-    def wanted(self, frame: Frame) -> Mapping[str, PanelMaker]:
-        return {"matrix": Matrix, "spectrum": Spectrum, "conditions": Conditions}
+    def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
+        return {"matrix": JacobianPanel, "spectrum": EigenvaluePlot, "conditions": RouthHurwitzPanel}
 
     def arrange(self, rect: QRectF) -> None:
         if self.frame and len(_chosen(self.frame).eigenvalues) > 5:

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 from malaria_desktop.gui.plots.figure import Figure
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.rich_text import Text
+from malaria_desktop.gui.theme.rich_text import TextLike
 from malaria_desktop.gui.widgets.basics import row
-from malaria_desktop.gui.widgets.combo_box import Choice
+from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.jobs.protocol import Job, Reply
 from malaria_desktop.jobs.scene_results import inputs_of
 from malaria_desktop.model.errors import InputError
@@ -32,7 +32,7 @@ class View(QWidget):
         self.controls = QWidget()
         self._asked: Job | None = None
         self._answered: tuple[Job, Reply] | None = None
-        self._refusal, self._epoch = "", -1
+        self._refusal, self._axes_version = "", -1
         self._refreshers: list[Callable[[Scene], None]] = []
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -42,10 +42,10 @@ class View(QWidget):
         self.controls.setLayout(row(*self.make_controls(), margin=6))
         # A crowded row is squeezed; it must never make the window wider than the screen.
         self.controls.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        for signal in (store.result_changed, store.look_changed, store.drag_ended, store.playback.moved):
+        for signal in (store.result_changed, store.appearance_changed, store.drag_ended, store.playback.moved):
             signal.connect(self.redraw)
         store.scene_changed.connect(self._scene_changed)
-        store.assistant.answered.connect(self._take)
+        store.job_process.replied.connect(self._take)
 
     def make_controls(self) -> list[QWidget | None]:
         """From left to right; None is a stretch of empty space."""
@@ -56,13 +56,13 @@ class View(QWidget):
         for refresh in self._refreshers:
             refresh(self.store.scene)
 
-    def setting(self, name: str, key: str, options: Callable[[Scene], Mapping[str, Text]]) -> Choice:
+    def setting(self, name: str, key: str, options: Callable[[Scene], Mapping[str, TextLike]]) -> RichComboBox:
         """A list that edits the scene's setting `key`. `options` gives each value's text, with the default first."""
-        choice = Choice(name, partial(self.store.choose, key), letters=9)
+        choice = RichComboBox(name, partial(self.store.set_view_option, key), letters=9)
 
         def refresh(scene: Scene) -> None:
             offered = options(scene)
-            choice.offer(((text, value) for value, text in offered.items()), scene.choice(key, offered))
+            choice.set_items(((text, value) for value, text in offered.items()), scene.choice(key, offered))
 
         self._refreshers.append(refresh)
         return choice
@@ -75,16 +75,16 @@ class View(QWidget):
         if self.isVisible() and (frame := Frame.of(self.store)):
             # Axes must not be fitted afresh to an answer that is about to be replaced.
             if self._asked is None or (self._answered and self._answered[0] is self._asked):
-                self._epoch = frame.epoch
-            answer, excuse = self._answer()
-            self.figure.present(replace(frame, answer=answer, excuse=excuse, epoch=self._epoch))
+                self._axes_version = frame.axes_version
+            answer, placeholder = self._answer()
+            self.figure.present(replace(frame, answer=answer, placeholder=placeholder, axes_version=self._axes_version))
 
     def _answer(self) -> tuple[object, str]:
         if self._refusal or self._asked is None:
             return None, self._refusal
         job, reply = self._answered or (None, None)
         if job is None or reply is None or not job.resembles(self._asked):
-            return None, tr("Working…") if self.store.assistant.busy else tr("Change any value to start the work.")
+            return None, tr("Working…") if self.store.job_process.busy else tr("Change any value to start the work.")
         return reply.answer, _no_answer(reply.refusal or tr("something went wrong.")) if reply.answer is None else ""
 
     def _scene_changed(self) -> None:
@@ -97,14 +97,14 @@ class View(QWidget):
     def _follow(self) -> None:
         self.refresh_controls()
         try:
-            job, self._refusal = self.figure.question(self.store.scene), ""
+            job, self._refusal = self.figure.job(self.store.scene), ""
         except InputError as error:
             job, self._refusal = None, str(error)
         unfinished = not (self._answered and self._answered[0] is self._asked and self._answered[1].final)
         failed = self._answered and self._answered[1].answer is None
-        if job != self._asked or (job and (unfinished or failed) and not self.store.assistant.busy):
+        if job != self._asked or (job and (unfinished or failed) and not self.store.job_process.busy):
             self._asked = job
-            self.store.assistant.ask(job)
+            self.store.job_process.submit(job)
 
     def _take(self, job: Job, reply: Reply) -> None:
         if self._asked and job.resembles(self._asked):

@@ -19,9 +19,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from malaria_desktop.gui.theme.rich_text import Text, as_plain, draw_in, menu_text, tooltip
+from malaria_desktop.gui.theme.rich_text import TextLike, as_plain, draw_in_rect, escape_mnemonics, tooltip
 from malaria_desktop.gui.widgets.icons import draw_icon, icon
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
@@ -126,17 +126,17 @@ class NumberField(QLineEdit):
         self.setAcceptDrops(False)
 
     def show_value(self, value: float) -> None:
-        self.setText(show_number(value))
+        self.setText(format_number(value))
         self.setCursorPosition(0)
 
     def sizeHint(self) -> QSize:
         return QSize(round(4.9 * self.fontInfo().pixelSize()), super().sizeHint().height())
 
 
-class TickBox(QCheckBox):
-    def __init__(self, text: Text, ticked: bool = False) -> None:
+class RichCheckBox(QCheckBox):
+    def __init__(self, text: TextLike, ticked: bool = False) -> None:
         # The plain text gives it its width.
-        super().__init__(menu_text(as_plain(text)))
+        super().__init__(escape_mnemonics(as_plain(text)))
         self._text = text
         self.setAccessibleName(as_plain(text))
         self.setChecked(ticked)
@@ -152,4 +152,4 @@ class TickBox(QCheckBox):
                 mark = self.style().subElementRect(QStyle.SubElement.SE_CheckBoxIndicator, option, self)
                 draw_icon(painter, "tick", QRectF(mark), QApplication.palette().color(QPalette.ColorRole.Base).name())
             painter.setPen(self.palette().color(QPalette.ColorRole.WindowText))
-            draw_in(painter, box.adjusted(0, 0, size, 0), self._text, size)
+            draw_in_rect(painter, box.adjusted(0, 0, size, 0), self._text, size)

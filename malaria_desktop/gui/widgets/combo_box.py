@@ -7,10 +7,10 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPalette, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QStyle, QStyledItemDelegate, QStyleOptionComboBox, QWidget
 
-from malaria_desktop.gui.theme.rich_text import Text, as_plain, draw_in, rich, text_width, tooltip
+from malaria_desktop.gui.theme.rich_text import TextLike, as_plain, draw_in_rect, rich, text_width, tooltip
 from malaria_desktop.gui.widgets.basics import ENTER_KEYS, draw_chevron
 
-Item = tuple[Text, str | None]
+Item = tuple[TextLike, str | None]
 """What is shown, and the data that it stands for. One whose data is None is a heading."""
 
 
@@ -37,10 +37,10 @@ class _Delegate(QStyledItemDelegate):
         selected = option.state & QStyle.StateFlag.State_Selected
         role = QPalette.ColorRole.HighlightedText if selected else QPalette.ColorRole.Text
         painter.setPen(option.palette.color(QPalette.ColorGroup.Active, role))
-        draw_in(painter, QRectF(option.rect).adjusted(indent * size, 0, 0, 0), text, size, bold=data is None)
+        draw_in_rect(painter, QRectF(option.rect).adjusted(indent * size, 0, 0, 0), text, size, bold=data is None)
 
 
-class Choice(QComboBox):
+class RichComboBox(QComboBox):
     """`chosen` is called with an item's data when the user picks it, and never when the program does."""
 
     def __init__(self, name: str, chosen: Callable[[str], object] | None = None, letters: int = 0) -> None:
@@ -56,7 +56,7 @@ class Choice(QComboBox):
         if chosen:
             self.activated.connect(lambda index: chosen(self.itemData(index)))
 
-    def offer(self, items: Iterable[Item], current: str | None = None) -> None:
+    def set_items(self, items: Iterable[Item], current: str | None = None) -> None:
         if (offered := list(items)) != self._offered:
             self._offered = offered
             self.clear()
@@ -93,5 +93,5 @@ class Choice(QComboBox):
         with QPainter(self) as painter:
             self.style().drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option, painter, self)
             painter.setPen(self.palette().color(QPalette.ColorRole.ButtonText))
-            draw_in(painter, QRectF(self.rect()).adjusted(0.55 * size, 0, -1.15 * size, 0), text, size)
+            draw_in_rect(painter, QRectF(self.rect()).adjusted(0.55 * size, 0, -1.15 * size, 0), text, size)
         draw_chevron(self)

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QGridLayout, QScrollArea, QWidget
 
-from malaria_desktop.gui.theme.rich_text import Text, as_plain
-from malaria_desktop.gui.widgets.basics import Button, NumberField, TickBox, plain_label, row
-from malaria_desktop.model.errors import InputError, located
+from malaria_desktop.gui.theme.rich_text import TextLike, as_plain
+from malaria_desktop.gui.widgets.basics import Button, NumberField, RichCheckBox, plain_label, row
+from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import read_number
+from malaria_desktop.model.numbers import parse_number
 from malaria_desktop.model.scene import Span
 
 
@@ -34,7 +34,7 @@ class FormDialog(QDialog):
         self.open()
         self.confirm.setFocus()
 
-    def complain(self, text: str) -> None:
+    def show_error(self, text: str) -> None:
         self.problem.setText(text[:500])
         self.problem.show()
         self.adjustSize()
@@ -43,7 +43,7 @@ class FormDialog(QDialog):
         try:
             self._answer()
         except InputError as error:
-            self.complain(tr("That will not work: {reason}").format(reason=error))
+            self.show_error(tr("That will not work: {reason}").format(reason=error))
         else:
             self.accept()
 
@@ -55,11 +55,11 @@ class RangesDialog(FormDialog):
         super().__init__(parent, title, verb, lambda: chosen(self._ranges()))
         self.rows: dict[str, tuple[QCheckBox, NumberField, NumberField]] = {}
 
-    def offer(self, titles: Mapping[str, Text], spans: Mapping[str, Span], ticked: Collection[str]) -> None:
+    def set_items(self, titles: Mapping[str, TextLike], spans: Mapping[str, Span], ticked: Collection[str]) -> None:
         body = QWidget()
         grid = QGridLayout(body)
         for number, (name, title) in enumerate(titles.items()):
-            box = TickBox(title, name in ticked)
+            box = RichCheckBox(title, name in ticked)
             low, high = (
                 NumberField(text.format(name=as_plain(title))) for text in (tr("{name}, lowest"), tr("{name}, highest"))
             )
@@ -76,8 +76,8 @@ class RangesDialog(FormDialog):
         ranges = {}
         for name, (box, *ends) in self.rows.items():
             if box.isChecked():
-                with located(name):
-                    low, high = (read_number(end.text()) for end in ends)
+                with error_context(name):
+                    low, high = (parse_number(end.text()) for end in ends)
                     if low >= high:
                         raise InputError(tr("give the lower end first."))
                 ranges[name] = low, high

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from malaria_desktop.gui.theme.rich_text import menu_text
+from malaria_desktop.gui.theme.rich_text import escape_mnemonics
 from malaria_desktop.gui.widgets.basics import Button
 
 
-def refilled(menu: QMenu, fill: Callable[[QMenu], None]) -> QMenu:
+def refill_on_show(menu: QMenu, fill: Callable[[QMenu], None]) -> QMenu:
     def refill() -> None:
         for child in menu.findChildren(QMenu):
             child.deleteLater()
@@ -22,12 +22,12 @@ def refilled(menu: QMenu, fill: Callable[[QMenu], None]) -> QMenu:
 
 def menu_button(text: str, fill: Callable[[QMenu], None]) -> Button:
     button = Button(text)
-    button.attach(refilled(QMenu(button), fill))
+    button.attach(refill_on_show(QMenu(button), fill))
     return button
 
 
 def add_option(menu: QMenu, text: str, checked: bool, chosen: Callable[[], object], enabled: bool = True) -> QAction:
-    action = menu.addAction(menu_text(text))
+    action = menu.addAction(escape_mnemonics(text))
     action.setCheckable(True)
     action.setChecked(checked)
     action.setEnabled(enabled)

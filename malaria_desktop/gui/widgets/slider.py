@@ -108,8 +108,8 @@ class Slider(QSlider):
         event.ignore()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        look, radius = self._store.look, self._radius()
-        theme, handle = look.theme, self.position_of(self._shown)
+        appearance, radius = self._store.appearance, self._radius()
+        theme, handle = appearance.theme, self.position_of(self._shown)
         left, right = QPointF(radius + 2, handle.y()), QPointF(self.width() - radius - 2, handle.y())
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -118,7 +118,9 @@ class Slider(QSlider):
                 painter.drawLine(left, end)
             if self.tick is not None:
                 x = self.position_of(self.tick).x()
-                painter.fillRect(QRectF(x - radius / 6, 1, radius / 3, self.height() - 2), QColor(look.hue("red")))
+                painter.fillRect(
+                    QRectF(x - radius / 6, 1, radius / 3, self.height() - 2), QColor(appearance.hue("red"))
+                )
             painter.setPen(pen(theme.ink, 2) if self.hasFocus() else pen(theme.accent, 1))
             painter.setBrush(QColor(theme.accent))
             painter.drawEllipse(handle, radius, radius)
@@ -143,7 +145,7 @@ class Slider(QSlider):
         return min(max((value - self._low) / (self._high - self._low), 0.0), 1.0)
 
     def _radius(self) -> float:
-        return 0.52 * self._store.look.size
+        return 0.52 * self._store.appearance.size
 
     def _length(self) -> float:
         return max(self.width() - 2 * self._radius() - 4, 1.0)

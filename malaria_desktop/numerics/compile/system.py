@@ -28,7 +28,7 @@ class System:
             if flow.target:
                 self.stoichiometry[model.state_index[flow.target], column] = 1
                 self._infections[model.state_index[flow.target], column] = flow.infection
-        self.velocity = array_function(model, model.derivatives)
+        self.derivatives = array_function(model, model.derivatives)
 
     def jacobian(self, x: Array, p: Array, t: Any = 0.0) -> Array:
         return self.linearise(x, p, t)[0]

@@ -22,7 +22,7 @@ _RANK_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
-class Face:
+class InvariantFace:
     """A set of states that may be positive while all others stay at zero.
 
     Equations are numbered: one balance for each state, then each conservation law, then one for each state that
@@ -42,9 +42,9 @@ class Structure:
     """`laws @ x` is constant along every run. Each law is 1 at its own pivot and 0 at the others'."""
 
     model: Model
-    laws: Array
+    conservation_laws: Array
     pivots: list[int]
-    faces: tuple[Face, ...]
+    faces: tuple[InvariantFace, ...]
 
     def reduce(self, jacobian: Array) -> Array:
         """The Jacobian for movements that keep the conserved totals, which drops one zero eigenvalue a law."""
@@ -52,7 +52,7 @@ class Structure:
             return jacobian
         free = [index for index in range(jacobian.shape[-1]) if index not in self.pivots]
         rows = jacobian[..., free, :]
-        return rows[..., free] - rows[..., self.pivots] @ self.laws[:, free]
+        return rows[..., free] - rows[..., self.pivots] @ self.conservation_laws[:, free]
 
 
 def pattern_of(parameters: Sequence[float]) -> tuple[int, ...]:
@@ -61,7 +61,7 @@ def pattern_of(parameters: Sequence[float]) -> tuple[int, ...]:
     return tuple(groups.setdefault(abs(value), len(groups)) * (-1 if value < 0 else 1) for value in parameters)
 
 
-def by_structure(model: Model, parameters: Array) -> list[tuple[Structure, Array]]:
+def group_by_structure(model: Model, parameters: Array) -> list[tuple[Structure, Array]]:
     """The columns of `parameters`, grouped by the structure that they share."""
     groups = defaultdict(list)
     for column, values in enumerate(parameters.T.tolist()):
@@ -77,9 +77,12 @@ def structure_of(model: Model, pattern: tuple[int, ...]) -> Structure:
     points = random.uniform(0.2, 0.9, (len(model.states), 4 * len(model.states) + 8))
     # Wide samples reach the far side of any min or max.
     points = np.hstack([points, 10 ** random.uniform(-3, 3, points.shape)])
-    laws, pivots = _conservation_laws(model, parameters, points)
-    faces = (_face(model, parameters, points, laws, present) for present in _closed_sets(model, parameters, points))
-    return Structure(model, laws, pivots, tuple(face for face in faces if face))
+    conservation_laws, pivots = _conservation_laws(model, parameters, points)
+    faces = (
+        _face(model, parameters, points, conservation_laws, present)
+        for present in _closed_sets(model, parameters, points)
+    )
+    return Structure(model, conservation_laws, pivots, tuple(face for face in faces if face))
 
 
 def _conservation_laws(model: Model, parameters: Array, points: Array) -> tuple[Array, list[int]]:
@@ -101,7 +104,7 @@ def _closed_sets(model: Model, parameters: Array, points: Array) -> Iterator[Arr
     def closure(present: Array) -> Array:
         while True:
             gains = gains_and_losses(model)(0.0, points[:, :4] * present[:, None], parameters)[: len(present)]
-            moving = system.velocity(0.0, points[:, :4] * present[:, None], parameters) != 0
+            moving = system.derivatives(0.0, points[:, :4] * present[:, None], parameters) != 0
             fed = ((gains > 0) & moving).any(axis=1) & ~present
             if not fed.any():
                 return present
@@ -120,7 +123,9 @@ def _closed_sets(model: Model, parameters: Array, points: Array) -> Iterator[Arr
                 queue.append(larger)
 
 
-def _face(model: Model, parameters: Array, points: Array, laws: Array, present: Array) -> Face | None:
+def _face(
+    model: Model, parameters: Array, points: Array, conservation_laws: Array, present: Array
+) -> InvariantFace | None:
     size = len(present)
     points = points * present[:, None]
     balance = gains_and_losses(model)(0.0, points, parameters)
@@ -128,8 +133,8 @@ def _face(model: Model, parameters: Array, points: Array, laws: Array, present: 
     if (present & (gains != losses)).any() or not np.isfinite(balance).all(axis=0).any():
         return None
     jacobian = np.nan_to_num(system_of(model).jacobian(points[:, 0], parameters))
-    equations = np.vstack([jacobian * present[:, None] * present, laws * present, np.eye(size)])
-    holds = size + len(laws)
+    equations = np.vstack([jacobian * present[:, None] * present, conservation_laws * present, np.eye(size)])
+    holds = size + len(conservation_laws)
     infected = np.array([state.infected for state in model.states])
     # A law replaces the balance of the first uninfected state that it binds, which is usually the susceptible one.
     states = sorted(np.flatnonzero(present), key=lambda index: (not infected[index], -index))
@@ -139,9 +144,9 @@ def _face(model: Model, parameters: Array, points: Array, laws: Array, present: 
         return None
     has_infection = bool((present & infected).any())
     # Where nobody ever recovers, the infected are themselves conserved. R0 still refers to a state without them.
-    binding = has_infection | (laws[:, ~infected] != 0).any(axis=1)
+    binding = has_infection | (conservation_laws[:, ~infected] != 0).any(axis=1)
     held = np.isin(holds + np.arange(size), rows) & present
-    return Face(present, held, rows, np.concatenate([present, binding]), has_infection)
+    return InvariantFace(present, held, rows, np.concatenate([present, binding]), has_infection)
 
 
 def _independent(vectors: Array, order: Sequence[Any]) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import COMPLEX_STEP
 from malaria_desktop.numerics.equilibria.gain_loss import gains_and_losses
-from malaria_desktop.numerics.equilibria.invariant_faces import Face, Structure
+from malaria_desktop.numerics.equilibria.invariant_faces import InvariantFace, Structure
 
 MAX_ITERATIONS = 60
 _LONGEST_STEP = 3.0
@@ -16,7 +16,9 @@ _TINY = 1e-250
 _HOPELESS = 300.0
 
 
-def settle(structure: Structure, faces: Sequence[Face], which: Array, seeds: Array, p: Array, totals: Array) -> Array:
+def newton_solve(
+    structure: Structure, faces: Sequence[InvariantFace], which: Array, seeds: Array, p: Array, totals: Array
+) -> Array:
     """The equilibrium that each column of `seeds` leads to, on the face `faces[which]`; NaN where there is none.
 
     `seeds` is (states, tries). `p` is (parameters, tries) and `totals` is (laws, tries), or either has one column.
@@ -31,7 +33,7 @@ def settle(structure: Structure, faces: Sequence[Face], which: Array, seeds: Arr
             own_p = p[:, 0] if p.shape[1] == 1 else p[:, active]
             residual, slopes = linearise(structure, x, own_p, totals if totals.shape[1] == 1 else totals[:, active])
             pick = np.arange(len(active))[:, None], rows[active]
-            step = solve_each(slopes[pick], -residual[pick])
+            step = solve_stacked(slopes[pick], -residual[pick])
             error = np.abs(residual[:, :-size] * checked[active]).max(axis=1)
             length = np.abs(step).max(axis=1)
             x = x * np.exp(step.T / np.maximum(1.0, length / _LONGEST_STEP))
@@ -53,8 +55,8 @@ def linearise(structure: Structure, x: Array, p: Array, totals: Array) -> tuple[
     nudged = x[:, None] * (1 + 1j * COMPLEX_STEP * np.eye(size))[:, :, None]
     sides = gains_and_losses(structure.model)(0.0, nudged, p).reshape(2, size, size, tries)
     values, changes = sides.real[:, :, 0], sides.imag / COMPLEX_STEP
-    if len(structure.laws):
-        signed = np.maximum([structure.laws, -structure.laws], 0)
+    if len(structure.conservation_laws):
+        signed = np.maximum([structure.conservation_laws, -structure.conservation_laws], 0)
         values = np.concatenate([values, signed @ x + np.maximum([-totals, totals], 0)], axis=1)
         changes = np.concatenate([changes, signed[..., None] * x], axis=1)
     values = values + _TINY
@@ -68,7 +70,7 @@ def linearise(structure: Structure, x: Array, p: Array, totals: Array) -> tuple[
     return residual, slopes
 
 
-def solve_each(matrices: Array, vectors: Array) -> Array:
+def solve_stacked(matrices: Array, vectors: Array) -> Array:
     try:
         return np.linalg.solve(matrices, vectors[..., None])[..., 0]
     except np.linalg.LinAlgError:

@@ -8,8 +8,8 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
-from malaria_desktop.numerics.equilibria.invariant_faces import Structure, by_structure, pattern_of, structure_of
-from malaria_desktop.numerics.equilibria.newton import settle
+from malaria_desktop.numerics.equilibria.invariant_faces import Structure, group_by_structure, pattern_of, structure_of
+from malaria_desktop.numerics.equilibria.newton import newton_solve
 
 # R0 counts as exactly 1 within this, which is well above rounding error and well below any slider step.
 AT_THRESHOLD = 1e-10
@@ -32,15 +32,15 @@ def disease_free(scenario: Scenario, sizes: tuple[float, ...] = (1.0,)) -> Disea
     return DiseaseFree(states[:, order], float(r0[order[0]]) if order else np.nan)
 
 
-def r0_of_many(model: Model, parameters: Array, starts: Array) -> Array:
+def batch_r0(model: Model, parameters: Array, starts: Array) -> Array:
     """R0 for each column of `parameters` (parameters, count) and `starts` (states, count)."""
-    return disease_free_of_many(model, parameters, starts)[1]
+    return batch_disease_free(model, parameters, starts)[1]
 
 
-def disease_free_of_many(model: Model, parameters: Array, starts: Array) -> tuple[Array, Array]:
+def batch_disease_free(model: Model, parameters: Array, starts: Array) -> tuple[Array, Array]:
     """For each column, the state that R0 refers to, and R0."""
     healthy, result = np.full(starts.shape, np.nan), np.full(starts.shape[1], np.nan)
-    for structure, columns in by_structure(model, parameters):
+    for structure, columns in group_by_structure(model, parameters):
         states, r0, rank = _candidates(structure, parameters[:, columns], starts[:, columns], (1.0,))
         if len(r0):
             best = rank.argmax(axis=0), np.arange(len(columns))
@@ -71,7 +71,7 @@ def spectral_radius(infections: Array, transitions: Array) -> Array:
     return radius
 
 
-def seeds_like(start: Array) -> Array:
+def positive_guess(start: Array) -> Array:
     """`start`, with each zero replaced by something of the same order as the rest."""
     largest = start.max(axis=0)
     return np.where(start > 0, start, 0.1 * np.where(largest > 0, largest, 1.0))
@@ -84,14 +84,14 @@ def _candidates(structure: Structure, p: Array, start: Array, sizes: tuple[float
     if not faces:
         return np.empty((size, 0, count)), np.empty((0, count)), np.empty((0, count))
     tries = [(number, scale) for number, face in enumerate(faces) for scale in (sizes if face.present.any() else (1,))]
-    guess = seeds_like(start)
+    guess = positive_guess(start)
     states = np.hstack(
         [np.where(faces[k].held[:, None], start, scale * guess * faces[k].present[:, None]) for k, scale in tries]
     )
-    totals = structure.laws @ start
+    totals = structure.conservation_laws @ start
     if count > 1:
         p, totals = np.tile(p, len(tries)), np.tile(totals, len(tries))
-    states = settle(structure, faces, np.repeat([number for number, _ in tries], count), states, p, totals)
+    states = newton_solve(structure, faces, np.repeat([number for number, _ in tries], count), states, p, totals)
     found = np.isfinite(states).all(axis=0)
     jacobian, infections, transitions = system_of(model).linearise(states[:, found], p[:, found] if count > 1 else p)
     r0, rank = np.full(len(found), np.nan), np.full(len(found), -np.inf)

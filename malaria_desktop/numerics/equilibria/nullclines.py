@@ -8,7 +8,7 @@ from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.invariant_faces import pattern_of, structure_of
-from malaria_desktop.numerics.equilibria.search import NEGATIVE, Equilibrium, describe
+from malaria_desktop.numerics.equilibria.search import NEGATIVE, Equilibrium, classify_equilibrium
 
 _CELLS = 64
 
@@ -19,7 +19,7 @@ def nullclines(model: Model, parameters: Array, x_span: Span, y_span: Span, time
     Marching squares treats flat and upright lines like any other, which solving for one state would not.
     """
     grid = np.array(np.meshgrid(np.linspace(*x_span, _CELLS + 1), np.linspace(*y_span, _CELLS + 1), indexing="ij"))
-    return [zero_contour(grid, field) for field in system_of(model).velocity(time, grid, parameters)]
+    return [zero_contour(grid, field) for field in system_of(model).derivatives(time, grid, parameters)]
 
 
 def zero_contour(grid: Array, field: Array) -> Array:
@@ -45,7 +45,7 @@ def negative_equilibria(scenario: Scenario, scale: Array) -> tuple[Equilibrium, 
     with np.errstate(all="ignore"):
         for _ in range(60):
             (a, b), (c, d) = system.jacobian(points, parameters).transpose(1, 2, 0)
-            f, g = system.velocity(0.0, points, parameters)
+            f, g = system.derivatives(0.0, points, parameters)
             step = np.array([b * g - d * f, c * f - a * g]) / (a * d - b * c)
             points = points + step
             negative = (points < -1e-9 * scale[:, None]).all(axis=0)
@@ -55,5 +55,5 @@ def negative_equilibria(scenario: Scenario, scale: Array) -> tuple[Equilibrium, 
                 break
     if not found.size or model.uses_time:
         return ()
-    point = describe(scenario, structure_of(model, pattern_of(scenario.parameters)), found[:, 0], NEGATIVE)
+    point = classify_equilibrium(scenario, structure_of(model, pattern_of(scenario.parameters)), found[:, 0], NEGATIVE)
     return (point,) if point else ()

@@ -11,7 +11,7 @@ from malaria_desktop.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
-class Scale:
+class ParameterAxis:
     """The values that a parameter or a starting value takes along an axis."""
 
     name: str
@@ -20,7 +20,7 @@ class Scale:
     log: bool = False
 
     @classmethod
-    def around(cls, scenario: Scenario, name: str) -> "Scale":
+    def around(cls, scenario: Scenario, name: str) -> "ParameterAxis":
         """Its slider's range, stretched if need be to hold its value."""
         quantity, value = scenario.model.quantities[name], scenario.values[name]
         return cls(name, min(quantity.low, value), max(quantity.high, value), quantity.logarithmic and value > 0)
@@ -38,7 +38,7 @@ class Scale:
         return (value - self.low) / (self.high - self.low)
 
 
-def columns_with(scenario: Scenario, changes: Mapping[str, Array]) -> tuple[Array, Array]:
+def parameter_columns(scenario: Scenario, changes: Mapping[str, Array]) -> tuple[Array, Array]:
     """Parameters and starting values, with a column for each entry of the arrays in `changes`."""
     count = len(next(iter(changes.values())))
     values = np.array([changes.get(name, np.full(count, value)) for name, value in scenario.values.items()], float)

@@ -18,7 +18,7 @@ _SETTLED = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Cycle:
+class PeriodicOrbit:
     """`states` is (states, samples) over `periods` whole seasons, starting at a multiple of the period."""
 
     times: Array
@@ -39,9 +39,9 @@ def common_period(scenario: Scenario) -> float | None:
     return longest * math.lcm(*(ratio.denominator for ratio in ratios))
 
 
-def settled_cycle(
+def periodic_orbit(
     scenario: Scenario, state: Array, time: float, threshold: float, tick: Callable[[], None] = lambda: None
-) -> Cycle | None:
+) -> PeriodicOrbit | None:
     """Where a run that has `state` at `time` ends up. None if it finds no repeating pattern.
 
     `threshold` is the seasonal R0. `tick` is called once a period, and may raise to cancel.
@@ -50,20 +50,20 @@ def settled_cycle(
     if period is None:
         return None
     try:
-        return _settle(scenario.timeless(), period, state, time, threshold, tick)
+        return _iterate_period_map(scenario.with_seasons_only(), period, state, time, threshold, tick)
     except ComputationError:  # A population collapses beyond the end of the run.
         return None
 
 
-def _settle(
+def _iterate_period_map(
     periodic: Scenario, period: float, state: Array, time: float, threshold: float, tick: Callable[[], None]
-) -> Cycle | None:
+) -> PeriodicOrbit | None:
     infected = np.array([own.infected for own in periodic.model.states])
-    history = [carried(periodic, state, np.array([time % period, period]))[:, -1]]
+    history = [propagate(periodic, state, np.array([time % period, period]))[:, -1]]
     peak = np.maximum(state, periodic.start)
     for _ in range(_MAX_PERIODS):
         tick()
-        now = carried(periodic, history[-1], np.array([0, period]))[:, -1]
+        now = propagate(periodic, history[-1], np.array([0, period]))[:, -1]
         peak = np.maximum(peak, now)
         # Above the threshold even a trace of infection returns, so only below it may a trace be called gone.
         if threshold <= 1 and (now <= np.minimum(1e-6 * peak, history[-1]))[infected].all():
@@ -75,7 +75,7 @@ def _settle(
             distinct = repeat == 1 or (np.abs(now - history[-2]) > 1e-3 * scale).any()
             if distinct and (np.abs(now - history[-1 - repeat]) < _SETTLED * scale).all():
                 times = np.linspace(0, repeat * period, 240 * repeat + 1)
-                return Cycle(times, carried(periodic, now, times), repeat, bool(now[infected].any()))
+                return PeriodicOrbit(times, propagate(periodic, now, times), repeat, bool(now[infected].any()))
         if (leap := _leap(history, scale)) is not None:
             history = [leap]
     return None
@@ -98,5 +98,5 @@ def _leap(history: list[Array], scale: Array) -> Array | None:
     return np.maximum(history[-1] + periods * third * scale, 0.0) if periods > 2 else None
 
 
-def carried(scenario: Scenario, state: Array, times: Array) -> Array:
+def propagate(scenario: Scenario, state: Array, times: Array) -> Array:
     return solve(scenario, times, np.append(state, 0.0))[:-1]

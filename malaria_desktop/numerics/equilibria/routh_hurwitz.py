@@ -29,7 +29,7 @@ class Linearisation:
     minors: tuple[float, ...]
 
 
-def linearised(scenario: Scenario, point: Equilibrium) -> Linearisation:
+def linearise_at(scenario: Scenario, point: Equilibrium) -> Linearisation:
     model = scenario.model
     structure = structure_of(model, pattern_of(scenario.parameters))
     jacobian = structure.reduce(system_of(model).jacobian(np.array(point.state), np.array(scenario.parameters)))

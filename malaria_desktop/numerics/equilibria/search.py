@@ -13,8 +13,8 @@ from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_function
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.invariant_faces import Structure, pattern_of, structure_of
-from malaria_desktop.numerics.equilibria.newton import settle
-from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free, seeds_like
+from malaria_desktop.numerics.equilibria.newton import newton_solve
+from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free, positive_guess
 from malaria_desktop.numerics.integrate.derived import within_ceilings
 
 DISEASE_FREE, ENDEMIC, NEGATIVE = "disease-free", "endemic", "negative"
@@ -41,7 +41,7 @@ class Equilibrium:
 
 
 @dataclass(frozen=True)
-class Steady:
+class SteadyStates:
     """What the mean parameter values imply. `r0` is NaN where it is undefined."""
 
     r0: float
@@ -52,7 +52,7 @@ class Steady:
         return [equilibrium for equilibrium in self.equilibria if equilibrium.kind == ENDEMIC]
 
 
-def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Steady:
+def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> SteadyStates:
     """Disease-free states come first, led by the one that R0 refers to; then endemic ones, mildest first.
 
     `near` holds the equilibria of a scenario much like this one. The search then ends once it has found as many
@@ -60,7 +60,7 @@ def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Stead
     """
     model = scenario.model
     if model.uses_time:
-        return Steady(np.nan, ())
+        return SteadyStates(np.nan, ())
     structure = structure_of(model, pattern_of(scenario.parameters))
     known = [np.array(point.state) for point in near if point.kind == ENDEMIC]
     for sizes in [_QUICK_SIZES, _ALL_SIZES] if near else [_ALL_SIZES]:
@@ -75,15 +75,16 @@ def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Stead
         # The endemic state has merged with the disease-free one, however rounding parts them.
         endemic = [state for state in endemic if not _touches(model, state, healthy[0])]
     found = [
-        describe(scenario, structure, state, DISEASE_FREE, at_threshold and state is healthy[0]) for state in healthy
+        classify_equilibrium(scenario, structure, state, DISEASE_FREE, at_threshold and state is healthy[0])
+        for state in healthy
     ]
-    found += [describe(scenario, structure, state, ENDEMIC) for state in endemic]
+    found += [classify_equilibrium(scenario, structure, state, ENDEMIC) for state in endemic]
     values = np.array(scenario.parameters)
     feasible = (point for point in found if point and within_ceilings(model, np.array(point.state), values))
-    return Steady(free.r0, tuple(feasible))
+    return SteadyStates(free.r0, tuple(feasible))
 
 
-def describe(
+def classify_equilibrium(
     scenario: Scenario, structure: Structure, state: Array, kind: str, at_threshold: bool = False
 ) -> Equilibrium | None:
     """None where the model has no Jacobian at `state`."""
@@ -116,7 +117,7 @@ def _endemic_states(scenario: Scenario, structure: Structure, healthy: Array, r0
     model = scenario.model
     parameters, start = np.array(scenario.parameters)[:, None], np.array(scenario.start)[:, None]
     reference = population_sizes(model, parameters, start, healthy[:, None])[:, 0]
-    found = _search(scenario, structure, reference[:, None] * start_factors(model))
+    found = _search(scenario, structure, reference[:, None] * guess_factors(model))
     # By index theory there is an odd number of endemic states exactly when R0 > 1, unless a population collapses.
     # A wrong count or a depleted population calls for a wide search, along the line where a missed state would lie.
     hosts = [model.state_index[state.name] for host in model.hosts for state in host.states]
@@ -132,7 +133,7 @@ def _endemic_states(scenario: Scenario, structure: Structure, healthy: Array, r0
 def population_sizes(model: Model, parameters: Array, starts: Array, healthy: Array) -> Array:
     """For each state and column, the disease-free size of its population, or failing that a size of the right order."""
     sizes = _size_function(model)(0.0, healthy, parameters)
-    return np.where(sizes > 0, sizes, seeds_like(np.where(healthy > 0, healthy, starts)))
+    return np.where(sizes > 0, sizes, positive_guess(np.where(healthy > 0, healthy, starts)))
 
 
 @lru_cache(maxsize=64)
@@ -148,12 +149,14 @@ def _search(scenario: Scenario, structure: Structure, guesses: Array) -> list[Ar
     start = np.array(scenario.start)[:, None]
     seeds = np.hstack([np.where(face.held[:, None], start, guesses * face.present[:, None]) for face in faces])
     which = np.repeat(np.arange(len(faces)), guesses.shape[1])
-    states = settle(structure, faces, which, seeds, np.array(scenario.parameters)[:, None], structure.laws @ start)
+    states = newton_solve(
+        structure, faces, which, seeds, np.array(scenario.parameters)[:, None], structure.conservation_laws @ start
+    )
     return _distinct(states[:, (states[scenario.model.infected] > 0).any(axis=0)])
 
 
 @lru_cache(maxsize=64)
-def start_factors(model: Model) -> Array:
+def guess_factors(model: Model) -> Array:
     """For each state and each of _STARTS, its guessed share of the disease-free population."""
     share, size = np.array(_STARTS).T
     susceptible = {flow.source for flow in model.flows if flow.infection}

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import parameters_at, system_of
-from malaria_desktop.numerics.equilibria.periodic_orbit import carried, common_period, settled_cycle
+from malaria_desktop.numerics.equilibria.periodic_orbit import common_period, periodic_orbit, propagate
 
 _GAUSS_NODES = 0.5 + np.array([-1, 1]) * math.sqrt(3) / 6
 # The fourth-order commutator-free Magnus method of Blanes and Moan (2006). Having no commutator, it bears stiff rates.
@@ -28,12 +28,12 @@ def seasonal_r0(scenario: Scenario, healthy: Array, r0_at_mean: float) -> float:
     parameters = parameters_at(model, scenario.regime, times)
     states = np.repeat(healthy[:, None], len(times), axis=1)
     turnover = np.abs(system.rates(times, states, parameters)).max() + np.abs(healthy).max() / period
-    if np.abs(system.velocity(times, states, parameters)).max() > 1e-11 * turnover:
+    if np.abs(system.derivatives(times, states, parameters)).max() > 1e-11 * turnover:
         # The season moves the uninfected populations too.
-        cycle = settled_cycle(scenario, healthy, 0.0, threshold=0.0)
+        cycle = periodic_orbit(scenario, healthy, 0.0, threshold=0.0)
         if cycle is None or cycle.periods > 1:
             return math.nan
-        states = carried(scenario.timeless(), cycle.states[:, 0], np.append(0.0, times))[:, 1:]
+        states = propagate(scenario.with_seasons_only(), cycle.states[:, 0], np.append(0.0, times))[:, 1:]
     _, *matrices = system.linearise(states, parameters, times)
     size = len(model.infected)
     infections, transitions = (

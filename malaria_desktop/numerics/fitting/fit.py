@@ -12,20 +12,20 @@ from scipy.special import stdtrit, xlogy
 
 from malaria_desktop.model.errors import ComputationError, InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import show_apart, show_number
+from malaria_desktop.model.numbers import format_distinct, format_number
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.fitting.prediction import predicted
 from malaria_desktop.numerics.fitting.unknowns import PEAK, REPORTING, extra_names, value_of, with_unknowns
-from malaria_desktop.numerics.progress import Report
+from malaria_desktop.numerics.progress import ProgressCallback
 
 LEAST_SQUARES, POISSON = "least-squares", "poisson"
 MAX_FREE = 12
 # A direction in which the fit changes this many times less than in the firmest is one that the data cannot see.
 _BLIND = 1e-4
-_SCOUTS_EACH = 10
+_MULTISTARTS_PER_UNKNOWN = 10
 
 
 @dataclass(frozen=True)
@@ -37,11 +37,11 @@ class Estimate:
     high: float | None = None
 
 
-def show_estimate(estimate: Estimate) -> str:
+def format_estimate(estimate: Estimate) -> str:
     if estimate.low is None or estimate.high is None:
-        return show_number(estimate.value)
-    ends = {"low": show_apart(estimate.low, estimate.high), "high": show_apart(estimate.high, estimate.low)}
-    return tr("{value}  (95%: {low} to {high})").format(value=show_number(estimate.value), **ends)
+        return format_number(estimate.value)
+    ends = {"low": format_distinct(estimate.low, estimate.high), "high": format_distinct(estimate.high, estimate.low)}
+    return tr("{value}  (95%: {low} to {high})").format(value=format_number(estimate.value), **ends)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Fit:
 
 
 @dataclass(frozen=True, eq=False)
-class Match:
+class DataComparison:
     """What the scenario as it stands predicts for `data`, and the fit from there if one is wanted."""
 
     data: Observations
@@ -66,8 +66,10 @@ class Match:
     fit: Fit | None = None
 
 
-def match(report: Report, scenario: Scenario, data: Observations, bounds: Mapping[str, Span], method: str) -> Match:
-    plain = Match(data, predicted(scenario, data))
+def compare_with_data(
+    report: ProgressCallback, scenario: Scenario, data: Observations, bounds: Mapping[str, Span], method: str
+) -> DataComparison:
+    plain = DataComparison(data, predicted(scenario, data))
     if not bounds:
         return plain
 
@@ -78,7 +80,9 @@ def match(report: Report, scenario: Scenario, data: Observations, bounds: Mappin
     return replace(plain, fit=fit(relay, scenario, data, bounds, method))
 
 
-def fit(report: Report, scenario: Scenario, data: Observations, bounds: Mapping[str, Span], method: str) -> Fit:
+def fit(
+    report: ProgressCallback, scenario: Scenario, data: Observations, bounds: Mapping[str, Span], method: str
+) -> Fit:
     """`bounds` names what is free: see unknowns.py."""
     if not 0 < len(bounds) <= MAX_FREE:
         raise InputError(tr("choose from 1 to {limit} values to fit.").format(limit=MAX_FREE))
@@ -89,14 +93,14 @@ def fit(report: Report, scenario: Scenario, data: Observations, bounds: Mapping[
     problem = _Problem(report, replace(scenario, earlier=()), data, bounds, method)
     solutions = [problem.descend(start) for start in problem.starts()]
     best = min(solutions, key=lambda solution: solution.cost)
-    return problem.judged(best.x, converged=best.status > 0)
+    return problem.confidence_intervals(best.x, converged=best.status > 0)
 
 
 class _Problem:
     """Works in coordinates in which a step of 1 is a large change: logarithms, where a value must stay positive."""
 
     def __init__(
-        self, report: Report, scenario: Scenario, data: Observations, bounds: Mapping[str, Span], method: str
+        self, report: ProgressCallback, scenario: Scenario, data: Observations, bounds: Mapping[str, Span], method: str
     ) -> None:
         self._report, self._scenario, self._data, self._method = report, scenario, data, method
         self._names, self._observed = list(bounds), np.array(data.values)
@@ -115,9 +119,11 @@ class _Problem:
     def starts(self) -> list[Array]:
         """The given values, and the best of a scatter about them: from R0 < 1 or the wrong season nothing slopes."""
         size, random = len(self._names), np.random.default_rng(0)
-        scouts = self._given + random.uniform(-1, 1, (_SCOUTS_EACH * size, size))
+        multistarts = self._given + random.uniform(-1, 1, (_MULTISTARTS_PER_UNKNOWN * size, size))
         margin = 1e-3 * np.minimum(self._high - self._low, 10)
-        points = [np.clip(self._rescaled(x), self._low + margin, self._high - margin) for x in (self._given, *scouts)]
+        points = [
+            np.clip(self._rescaled(x), self._low + margin, self._high - margin) for x in (self._given, *multistarts)
+        ]
         costs = [np.square(self._residuals(point)).sum() for point in points]
         if math.isinf(self._best):
             raise ComputationError(tr("the model cannot be run near these values; start from ones that work."))
@@ -139,35 +145,38 @@ class _Problem:
         solution.x -= shift
         return solution
 
-    def judged(self, x: Array, converged: bool) -> Fit:
+    def confidence_intervals(self, x: Array, converged: bool) -> Fit:
         result, jacobian = self._fit_at(x), self._jacobian(x)
         freedom = len(self._observed) - len(x)
         variance = np.square(result.residuals / self._size).sum() / freedom
         # Real counts scatter more than Poisson's law allows, and the intervals must widen with them.
         variance = max(variance, 1.0) if self._method == POISSON else variance
         lengths = np.linalg.norm(jacobian, axis=0)
-        idle = lengths <= max(1e-7 * lengths.max(), 1e-9)
-        lengths[idle] = np.inf
+        insensitive = lengths <= max(1e-7 * lengths.max(), 1e-9)
+        lengths[insensitive] = np.inf
         _, sizes, directions = np.linalg.svd(jacobian / lengths, full_matrices=False)
         seen = sizes > _BLIND
-        tangled = (np.linalg.norm(directions[~seen], axis=0) > 0.05) & ~idle
+        non_identifiable = (np.linalg.norm(directions[~seen], axis=0) > 0.05) & ~insensitive
         covariance = (directions[seen].T / sizes[seen] ** 2) @ directions[seen]
         reach = stdtrit(freedom, 0.975) * np.sqrt(variance * np.diag(covariance)) / lengths
         lows, highs = (self._values(np.clip(x + sign * reach, self._low, self._high)) for sign in (-1, 1))
         estimates = dict(result.estimates)
         for k, name in enumerate(self._names):
-            if not (idle[k] or tangled[k]):
+            if not (insensitive[k] or non_identifiable[k]):
                 turn = estimates[name].value - self._values(x)[k]
                 estimates[name] = Estimate(estimates[name].value, float(lows[k] + turn), float(highs[k] + turn))
-        vague = ~idle & ~tangled & (reach > 2.3)
-        bounded = ~idle & ~tangled & (np.minimum(x - self._low, self._high - x) < 1e-4)
+        poorly_determined = ~insensitive & ~non_identifiable & (reach > 2.3)
+        bounded = ~insensitive & ~non_identifiable & (np.minimum(x - self._low, self._high - x) < 1e-4)
         warnings = [
             text.format(names=", ".join(np.array(self._names)[which]))
             for which, text in (
-                (tangled, tr("These cannot be told apart, since one can make up for another: {names}. Fix one.")),
-                (idle, tr("These have no effect on the fit: {names}.")),
+                (
+                    non_identifiable,
+                    tr("These cannot be told apart, since one can make up for another: {names}. Fix one."),
+                ),
+                (insensitive, tr("These have no effect on the fit: {names}.")),
                 (bounded, tr("These have reached a bound: {names}.")),
-                (vague & ~bounded, tr("The data say very little about: {names}.")),
+                (poorly_determined & ~bounded, tr("The data say very little about: {names}.")),
             )
             if which.any()
         ]

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from malaria_desktop.model.errors import InputError, unknown
+from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, State
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
-from malaria_desktop.numerics.equilibria.parameter_axis import Scale
+from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 
 AMPLITUDE, PEAK, REPORTING = "amplitude", "peak", "reporting"
 # Unless told otherwise, a fit may go this factor beyond either end of a slider.
@@ -36,13 +36,13 @@ def value_of(scenario: Scenario, data: Observations, name: str) -> float:
 def usual_bounds(scenario: Scenario, name: str) -> Span:
     model = scenario.model
     if name not in unknown_names(model):
-        raise unknown(tr("value to fit"), name, unknown_names(model))
+        raise unknown_name_error(tr("value to fit"), name, unknown_names(model))
     if name not in model.quantities:
         if name.rstrip("_") == REPORTING:
             # In a model in shares it also stands for the size of the population.
             return 1e-6, 1e9 if any(host.in_shares or not host.size for host in model.hosts) else 1.0
         return 0.0, 1.0 if name.rstrip("_") == AMPLITUDE else scenario.first_season.period
-    quantity, slider = model.quantities[name], Scale.around(scenario, name)
+    quantity, slider = model.quantities[name], ParameterAxis.around(scenario, name)
     low = slider.low if slider.low < 0 else (slider.low or slider.high * 1e-5) / _REACH
     high = min(slider.high * (1 if low < 0 else _REACH), quantity.maximum)
     if isinstance(quantity, State) and quantity.ceiling:

@@ -12,7 +12,7 @@ from malaria_desktop.model.scenario import Regime, Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import parameters_at, system_of
 from malaria_desktop.numerics.integrate.ode import after_drug_rounds, solve
-from malaria_desktop.numerics.progress import Report, quietly
+from malaria_desktop.numerics.progress import ProgressCallback, ignore_progress
 
 # DOP853 holds the root mean square of the errors, behind which one run could hide: so this is divided by sqrt(runs).
 _TOLERANCE = 1e-9
@@ -20,7 +20,9 @@ _TOLERANCE = 1e-9
 _STEPS_PER_SAMPLE = 6
 
 
-def solve_many(scenario: Scenario, parameters: Array, times: Array, report: Report = quietly) -> Array:
+def solve_batch(
+    scenario: Scenario, parameters: Array, times: Array, report: ProgressCallback = ignore_progress
+) -> Array:
     """The states (states, runs, samples), for each column of `parameters`. `times` starts at 0."""
     scenario = replace(scenario, earlier=())
     with np.errstate(all="ignore"):
@@ -34,14 +36,14 @@ def solve_many(scenario: Scenario, parameters: Array, times: Array, report: Repo
     return np.stack(runs, axis=1)
 
 
-def _together(scenario: Scenario, parameters: Array, times: Array, report: Report) -> Array | None:
+def _together(scenario: Scenario, parameters: Array, times: Array, report: ProgressCallback) -> Array | None:
     """None if the runs must be made one by one."""
     model, count = scenario.model, parameters.shape[1]
     state = np.repeat(np.array(scenario.start)[:, None], count, axis=1)
     values = np.empty((len(times), state.size))
     values[0], done, budget = state.ravel(), 1, 400 + _STEPS_PER_SAMPLE * len(times)
     longest = min((season.period / 8 for season in scenario.regime.active_seasons), default=np.inf)
-    for start, end in pairwise([0.0, *(time for time in scenario.switches if time < times[-1]), times[-1]]):
+    for start, end in pairwise([0.0, *(time for time in scenario.breakpoints if time < times[-1]), times[-1]]):
         solver = DOP853(
             partial(_velocity, model, parameters, Regime(scenario.factors_at(start), scenario.seasons)),
             start,
@@ -67,4 +69,4 @@ def _together(scenario: Scenario, parameters: Array, times: Array, report: Repor
 
 def _velocity(model: Model, parameters: Array, factors: Regime, time: float, flat: Array) -> Array:
     scaled = parameters * parameters_at(model, factors, time)[:, None]
-    return system_of(model).velocity(time, flat.reshape(len(model.states), -1), scaled).ravel()
+    return system_of(model).derivatives(time, flat.reshape(len(model.states), -1), scaled).ravel()

@@ -9,7 +9,7 @@ import numpy as np
 from malaria_desktop.model.expression import Apply, Expression, Name, evaluate, total
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Population
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_function
@@ -19,7 +19,7 @@ _COLLAPSED = 1e-4
 
 
 @dataclass(frozen=True)
-class Derived:
+class DerivedSeries:
     """`name` heads the CSV column. `formula` is None for cumulative infections, which the solver integrates."""
 
     kind: str
@@ -29,7 +29,7 @@ class Derived:
 
 
 @lru_cache(maxsize=64)
-def derived_series(model: Model) -> tuple[Derived, ...]:
+def derived_series(model: Model) -> tuple[DerivedSeries, ...]:
     taken = {*model.quantities, *(output.name for output in model.outputs)}
     series = []
 
@@ -37,7 +37,7 @@ def derived_series(model: Model) -> tuple[Derived, ...]:
         while name in taken:
             name += "_"
         taken.add(name)
-        series.append(Derived(kind, name, formula, population))
+        series.append(DerivedSeries(kind, name, formula, population))
 
     if (share := prevalence_formula(model)) is not None:
         add(PREVALENCE, PREVALENCE, share)
@@ -47,7 +47,7 @@ def derived_series(model: Model) -> tuple[Derived, ...]:
     for population in model.populations:
         if population.size is not None:
             add(TOTAL, "_".join([TOTAL, *population.name.lower().split()]), population.size, population)
-    return (*series, *(Derived(OUTPUT, output.name, output.formula) for output in model.outputs))
+    return (*series, *(DerivedSeries(OUTPUT, output.name, output.formula) for output in model.outputs))
 
 
 def series_names(model: Model) -> list[str]:
@@ -66,14 +66,14 @@ def prevalence_at(scenario: Scenario, state: tuple[float, ...]) -> float:
     return evaluate(formula, scenario.model.scope(scenario.parameters, state)) if formula else np.nan
 
 
-def levels_of(model: Model, states: Array, parameters: Array) -> dict[str, Array]:
+def equilibrium_outputs(model: Model, states: Array, parameters: Array) -> dict[str, Array]:
     """What can be asked of states that are at rest: the prevalence first, then each state."""
     values = derived_values(model, 0.0, states, parameters, states[0])
     shares = {series.name: values[series.name] for series in derived_series(model) if series.kind == PREVALENCE}
     return shares | dict(zip(model.state_index, states, strict=True))
 
 
-def level_names(model: Model) -> list[str]:
+def equilibrium_output_names(model: Model) -> list[str]:
     """The keys of levels_of, with the one that best tells how much disease there is first."""
     shares = [series.name for series in derived_series(model) if series.kind == PREVALENCE]
     return shares + sorted(model.state_index, key=lambda name: model.state_index[name] not in model.infected)
@@ -90,7 +90,7 @@ def derived_values(model: Model, times: Any, states: Array, parameters: Array, c
     return {series.name: next(computed) if series.formula else cumulative for series in derived_series(model)}
 
 
-def trouble_in(model: Model, times: Array, states: Array, parameters: Array) -> str:
+def validity_warnings(model: Model, times: Array, states: Array, parameters: Array) -> str:
     """Say where a run first leaves the region in which its model makes sense."""
     capped = [state for state in model.states if state.ceiling]
     limits = _limit_function(model)(times, states, parameters)
@@ -100,13 +100,13 @@ def trouble_in(model: Model, times: Array, states: Array, parameters: Array) -> 
             message = tr("From t = {time}, {name} is more than {limit}: the model has left its valid region.")
             time = times[over.argmax()]
             troubles.append(
-                (time, message.format(time=show_number(time, 3), name=state.name, limit=state.ceiling_text))
+                (time, message.format(time=format_number(time, 3), name=state.name, limit=state.ceiling_text))
             )
     for host, size in zip((host for host in model.hosts if host.size), limits[len(capped) :], strict=True):
         if (gone := size < min(_COLLAPSED * size[0], 1.0)).any():
             message = tr("By t = {time} hardly any {members} are left: the population is dying out.")
             time = times[gone.argmax()]
-            troubles.append((time, message.format(time=show_number(time, 3), members=tr(host.members))))
+            troubles.append((time, message.format(time=format_number(time, 3), members=tr(host.members))))
     return " ".join(text for _, text in sorted(troubles))
 
 

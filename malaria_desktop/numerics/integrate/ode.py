@@ -12,12 +12,12 @@ from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Flow, Model
-from malaria_desktop.model.numbers import show_number
+from malaria_desktop.model.numbers import format_number
 from malaria_desktop.model.scenario import Regime, Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import RightHandSide, right_hand_side
 from malaria_desktop.numerics.compile.system import parameters_at
-from malaria_desktop.numerics.integrate.derived import trouble_in
+from malaria_desktop.numerics.integrate.derived import validity_warnings
 
 RELATIVE_TOLERANCE = 1e-9
 # Infections can fall to 1e-30 in a dry season and return, so the error is held relative to each state all the way down.
@@ -30,7 +30,7 @@ _MAX_STEPS = 50_000
 Piece = tuple[Array, Array]
 
 
-def pieces(scenario: Scenario, times: Array, start: Array | None = None) -> Iterator[Piece]:
+def integrate_in_chunks(scenario: Scenario, times: Array, start: Array | None = None) -> Iterator[Piece]:
     """Yield (times, values) until all of `times` are covered; values are (states + 1, samples).
 
     The extra last row is cumulative infections. `start` gives those rows at times[0], if that is not the beginning.
@@ -39,7 +39,7 @@ def pieces(scenario: Scenario, times: Array, start: Array | None = None) -> Iter
     yield times[:1], state[:, None]
     done = 1
     # From a flat stretch the solver would step clean over a short campaign, so it restarts at every switch.
-    for end in [*(time for time in scenario.switches if now < time < times[-1]), float(times[-1])]:
+    for end in [*(time for time in scenario.breakpoints if now < time < times[-1]), float(times[-1])]:
         regime = scenario.regime_at(now)
         longest = _PIECE_PERIODS * min((season.period for season in regime.active_seasons), default=math.inf)
         state, fresh = after_drug_rounds(scenario, state, now), True
@@ -57,7 +57,7 @@ def pieces(scenario: Scenario, times: Array, start: Array | None = None) -> Iter
                 message = tr(
                     "the run cannot be followed past t = {time}: the values change too fast. Use milder rates."
                 )
-                raise ComputationError(message.format(time=show_number(outputs[values.shape[1] - 1])))
+                raise ComputationError(message.format(time=format_number(outputs[values.shape[1] - 1])))
             now, state, done, fresh = stop, values[:, -1], reached, False
 
 
@@ -65,14 +65,14 @@ def after_drug_rounds(scenario: Scenario, state: Array, time: float) -> Array:
     """A sample at the very time of a round still shows the state before it."""
     for drug_round in scenario.drug_rounds:
         if drug_round.start == time:
-            state = cured(scenario.model, state, partial(np.multiply, drug_round.coverage))
+            state = apply_cure(scenario.model, state, partial(np.multiply, drug_round.coverage))
     return state
 
 
-def cured(model: Model, states: Array, reached: Callable[[Array], Array]) -> Array:
+def apply_cure(model: Model, states: Array, reached: Callable[[Array], Array]) -> Array:
     """The states once the number that `reached` gives for each infected group is susceptible again."""
     states, index = states.copy(), model.state_index
-    for infected, susceptible in model.cures.items():
+    for infected, susceptible in model.cure_targets.items():
         number = reached(states[index[infected]])
         states[index[infected]] -= number
         if susceptible:
@@ -81,7 +81,7 @@ def cured(model: Model, states: Array, reached: Callable[[Array], Array]) -> Arr
 
 
 def solve(scenario: Scenario, times: Array, start: Array | None = None) -> Array:
-    return np.hstack([values for _, values in pieces(scenario, times, start)])
+    return np.hstack([values for _, values in integrate_in_chunks(scenario, times, start)])
 
 
 def _relative_tolerance(scenario: Scenario) -> float:
@@ -104,7 +104,7 @@ def _advance(model: Model, regime: Regime, state: Array, times: Array, relative:
     if values.shape[1] < len(times):
         retried = _odeint(model, regime, rates, state, times, relative, lenient)
         whole = retried.shape[1] == len(times)
-        if whole and not trouble_in(model, times, retried[:-1], parameters_at(model, regime, times)):
+        if whole and not validity_warnings(model, times, retried[:-1], parameters_at(model, regime, times)):
             values, tolerance = retried, lenient
     return _never_negative(model, times, values, np.maximum(1e3 * tolerance, _NEGLIGIBLE))
 
@@ -151,7 +151,7 @@ def _never_negative(model: Model, times: Array, values: Array, noise: Array) -> 
         sample = below.any(axis=0).argmax()
         message = tr("{name} falls below zero by t = {time}: more flows out of it than it holds. Check those rates.")
         name = model.states[below[:, sample].argmax()].name
-        raise ComputationError(message.format(name=name, time=show_number(times[sample])))
+        raise ComputationError(message.format(name=name, time=format_number(times[sample])))
     return np.where(values < _NEGLIGIBLE, 0.0, values)
 
 
@@ -187,7 +187,7 @@ def _undefined_rate(model: Model, regime: Regime, error: Exception) -> Computati
         message = tr("{flow} divides by zero at t = {time}; keep every population above zero.")
     else:
         message = tr("{flow} has no finite value at t = {time}; check its formula and the values in it.")
-    return ComputationError(message.format(flow=_flow_name(flow), time=show_number(time)))
+    return ComputationError(message.format(flow=_flow_name(flow), time=format_number(time)))
 
 
 def _flow_name(flow: Flow) -> str:

@@ -16,7 +16,7 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import array_function
 from malaria_desktop.numerics.compile.system import parameters_at, system_of
-from malaria_desktop.numerics.integrate.ode import cured
+from malaria_desktop.numerics.integrate.ode import apply_cure
 
 _SMALL = 20
 # In one leap a large group may drift by _DRIFT of its size, and turn over by _TURNOVER of it.
@@ -25,7 +25,7 @@ _MAX_STEPS = 200_000
 MAX_COUNT = 1e12
 
 
-def why_no_chance(scenario: Scenario) -> str:
+def stochastic_obstacle(scenario: Scenario) -> str:
     """Why the scenario has no random runs, or nothing."""
     if any(population.in_shares for population in scenario.model.populations) or 0 < max(scenario.start) < 1:
         return tr("Chance needs a model that counts individuals, and this one is in shares.")
@@ -34,7 +34,7 @@ def why_no_chance(scenario: Scenario) -> str:
     return ""
 
 
-def random_runs(
+def stochastic_runs(
     scenario: Scenario, times: Array, count: int, random: np.random.Generator, tick: Callable[[float], None]
 ) -> Array:
     """The states (states, runs, samples). `times` must hold every switch; rates are constant between two of them."""
@@ -102,5 +102,5 @@ def _treated(scenario: Scenario, states: Array, now: Array, arrived: Array, rand
 
     for drug_round in scenario.drug_rounds:
         if (due := arrived & (now == drug_round.start)).any():
-            states = cured(scenario.model, states, partial(reached, drug_round.coverage * due))
+            states = apply_cure(scenario.model, states, partial(reached, drug_round.coverage * due))
     return states

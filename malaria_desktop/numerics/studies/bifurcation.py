@@ -8,13 +8,13 @@ from scipy.optimize import brentq
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.invariant_faces import by_structure
-from malaria_desktop.numerics.equilibria.next_generation import disease_free_of_many, r0_of_many
-from malaria_desktop.numerics.equilibria.parameter_axis import Scale, columns_with
+from malaria_desktop.numerics.equilibria.invariant_faces import group_by_structure
+from malaria_desktop.numerics.equilibria.next_generation import batch_disease_free, batch_r0
+from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
 from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, ENDEMIC, steady_states
-from malaria_desktop.numerics.integrate.derived import levels_of, within_ceilings
-from malaria_desktop.numerics.progress import Report
-from malaria_desktop.numerics.studies.continuation import Tracer
+from malaria_desktop.numerics.integrate.derived import equilibrium_outputs, within_ceilings
+from malaria_desktop.numerics.progress import ProgressCallback
+from malaria_desktop.numerics.studies.continuation import BranchContinuation
 from malaria_desktop.numerics.sweep import is_stable
 
 _SEED_SHARES = (0.98, 0.5, 0.2, 0.02)
@@ -35,23 +35,25 @@ class Branch:
 class Bifurcation:
     """`crossings` are the values at which R0 = 1."""
 
-    scale: Scale
+    scale: ParameterAxis
     branches: tuple[Branch, ...]
     crossings: tuple[float, ...]
 
 
-def bifurcation(report: Report, scenario: Scenario, scale: Scale) -> Bifurcation:
+def bifurcation(report: ProgressCallback, scenario: Scenario, scale: ParameterAxis) -> Bifurcation:
     crossings = r0_crossings(scenario, scale)
     branches = [_disease_free(scenario, scale, crossings)]
-    branches += [_endemic(scenario, tracer, points) for tracer, points in endemic_paths(scenario, scale, crossings)]
+    branches += [
+        _endemic(scenario, continuation, points) for continuation, points in endemic_paths(scenario, scale, crossings)
+    ]
     return Bifurcation(scale, tuple(branches), crossings)
 
 
-def r0_crossings(scenario: Scenario, scale: Scale, target: float = 1.0) -> tuple[float, ...]:
+def r0_crossings(scenario: Scenario, scale: ParameterAxis, target: float = 1.0) -> tuple[float, ...]:
     """Every value on the scale at which R0 at the means passes through `target`."""
 
     def excess(shares: Array) -> Array:
-        r0 = r0_of_many(scenario.model, *columns_with(scenario, {scale.name: scale.at(np.atleast_1d(shares))}))
+        r0 = batch_r0(scenario.model, *parameter_columns(scenario, {scale.name: scale.at(np.atleast_1d(shares))}))
         return np.log(np.clip(r0, 1e-30, 1e30) / target)
 
     grid = np.linspace(0, 1, 61)
@@ -65,21 +67,23 @@ def r0_crossings(scenario: Scenario, scale: Scale, target: float = 1.0) -> tuple
     return tuple(float(scale.at(root)) for root in sorted(roots))
 
 
-def endemic_paths(scenario: Scenario, scale: Scale, crossings: tuple[float, ...]) -> list[tuple[Tracer, Array]]:
+def endemic_paths(
+    scenario: Scenario, scale: ParameterAxis, crossings: tuple[float, ...]
+) -> list[tuple[BranchContinuation, Array]]:
     """Each branch once. They are sought beside each crossing, and at a few values between."""
     beside = [scale.share_of(value) + shift for value in crossings for shift in (-0.003, 0.003)]
-    paths: list[tuple[Tracer, Array]] = []
+    paths: list[tuple[BranchContinuation, Array]] = []
     for share in (share for share in (*_SEED_SHARES, *beside) if 0 < share < 1):
         # An odd value, since a parameter that happens to equal another may give the model a special structure.
         value = float(scale.at(share * (1 - 1e-6)))
         try:
-            found = steady_states(scenario.timeless().with_values({scale.name: value})).endemic
+            found = steady_states(scenario.with_seasons_only().with_values({scale.name: value})).endemic
         except InputError:
             continue
         for state in (np.array(point.state) for point in found):
-            if not any(_passes_through(points, tracer.point(state, value)) for tracer, points in paths):
-                tracer = Tracer(scenario, scale, state)
-                paths.append((tracer, tracer.trace(tracer.point(state, value))))
+            if not any(_passes_through(points, continuation.point(state, value)) for continuation, points in paths):
+                continuation = BranchContinuation(scenario, scale, state)
+                paths.append((continuation, continuation.trace(continuation.point(state, value))))
     return paths
 
 
@@ -87,25 +91,25 @@ def _passes_through(points: Array, point: Array) -> bool:
     return bool(np.linalg.norm(points - point[:, None], axis=0).min() < 0.15)
 
 
-def _disease_free(scenario: Scenario, scale: Scale, crossings: tuple[float, ...]) -> Branch:
+def _disease_free(scenario: Scenario, scale: ParameterAxis, crossings: tuple[float, ...]) -> Branch:
     values = np.union1d(scale.at(np.linspace(1e-7, 1, 81)), crossings)
-    parameters, starts = columns_with(scenario, {scale.name: values})
-    states, r0 = disease_free_of_many(scenario.model, parameters, starts)
+    parameters, starts = parameter_columns(scenario, {scale.name: values})
+    states, r0 = batch_disease_free(scenario.model, parameters, starts)
     stable = r0 <= 1 + 1e-8 if scenario.model.infected else np.isfinite(states[0])
-    for structure, columns in [] if scenario.model.infected else by_structure(scenario.model, parameters):
+    for structure, columns in [] if scenario.model.infected else group_by_structure(scenario.model, parameters):
         stable[columns] = is_stable(structure, states[:, columns], parameters[:, columns])
-    return Branch(DISEASE_FREE, values, levels_of(scenario.model, states, parameters), stable)
+    return Branch(DISEASE_FREE, values, equilibrium_outputs(scenario.model, states, parameters), stable)
 
 
-def _endemic(scenario: Scenario, tracer: Tracer, points: Array) -> Branch:
+def _endemic(scenario: Scenario, continuation: BranchContinuation, points: Array) -> Branch:
     steps = np.diff(points[-1])
     # Where a branch closes in on a crossing, the parameter all but stands still, and rounding would pass for folds.
     turns = np.flatnonzero((steps[:-1] * steps[1:] < 0) & (np.abs(np.diff(steps)) > 1e-7)) + 1
     for turn in turns:
-        fold = tracer.fold(points[:, turn - 1], points[:, turn + 1], np.sign(steps[turn - 1]))
+        fold = continuation.fold(points[:, turn - 1], points[:, turn + 1], np.sign(steps[turn - 1]))
         points[:, turn] = fold if np.isfinite(fold).all() else points[:, turn]
-    states, parameters = tracer.states(points), tracer.parameters(points)
-    stable = is_stable(tracer.structure, states, parameters)
+    states, parameters = continuation.states(points), continuation.parameters(points)
+    stable = is_stable(continuation.structure, states, parameters)
     states = np.where(within_ceilings(scenario.model, states, parameters), states, np.nan)
-    levels = levels_of(scenario.model, states, parameters)
-    return Branch(ENDEMIC, tracer.values(points), levels, stable, tuple(turns.tolist()))
+    levels = equilibrium_outputs(scenario.model, states, parameters)
+    return Branch(ENDEMIC, continuation.values(points), levels, stable, tuple(turns.tolist()))

@@ -11,8 +11,8 @@ import numpy as np
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.invariant_faces import pattern_of, structure_of
-from malaria_desktop.numerics.equilibria.newton import linearise, solve_each
-from malaria_desktop.numerics.equilibria.parameter_axis import Scale, columns_with
+from malaria_desktop.numerics.equilibria.newton import linearise, solve_stacked
+from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
 
 # The whole scale counts for as much arc as this many e-folds of a state.
 _WIDTH = 14.0
@@ -25,15 +25,15 @@ _GONE = 1e-6
 _EDGE = 1e-7
 
 
-class Tracer:
+class BranchContinuation:
     """Follows branches on which the same states are present as in `seed`."""
 
-    def __init__(self, scenario: Scenario, scale: Scale, seed: Array) -> None:
+    def __init__(self, scenario: Scenario, scale: ParameterAxis, seed: Array) -> None:
         self._scenario, self._scale, self._present = scenario, scale, seed > 0
         generic = self.parameters(np.array([[_WIDTH / math.e]]))[:, 0]
         self.structure = structure_of(scenario.model, pattern_of(generic.tolist()))
         self._face = next((face for face in self.structure.faces if (face.present == self._present).all()), None)
-        self._totals = self.structure.laws @ np.array(scenario.start)[:, None]
+        self._totals = self.structure.conservation_laws @ np.array(scenario.start)[:, None]
 
     def point(self, state: Array, value: float) -> Array:
         return np.append(np.log(np.where(self._present, state, 1.0)), _WIDTH * self._scale.share_of(value))
@@ -45,7 +45,7 @@ class Tracer:
         return self._scale.at(points[-1] / _WIDTH)
 
     def parameters(self, points: Array) -> Array:
-        return columns_with(self._scenario, {self._scale.name: self.values(points)})[0]
+        return parameter_columns(self._scenario, {self._scale.name: self.values(points)})[0]
 
     def trace(self, origin: Array) -> Array:
         """The points (states + 1, count) of the branch through `origin`, in order along it."""
@@ -119,10 +119,10 @@ class Tracer:
                 here, beside = residuals[:, self._face.rows].reshape(2, count, size - 1)
                 matrices[:, :-1, :-1], matrices[:, :-1, -1] = slopes[:count, self._face.rows], (beside - here) / 1e-8
                 sides[:, :-1] = -here
-                step = solve_each(matrices.copy(), sides.copy()).T
+                step = solve_stacked(matrices.copy(), sides.copy()).T
                 points += step
                 if not (np.abs(step) > tolerance).any():
                     break
-            tangents = solve_each(matrices, np.tile(np.eye(size)[-1], (count, 1))).T
+            tangents = solve_stacked(matrices, np.tile(np.eye(size)[-1], (count, 1))).T
             found = (np.abs(step) <= tolerance).all(axis=0)
             return np.where(found, points, np.nan), tangents / np.linalg.norm(tangents, axis=0)

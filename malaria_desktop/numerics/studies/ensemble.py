@@ -11,11 +11,11 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.parameter_axis import columns_with
-from malaria_desktop.numerics.integrate.batch import solve_many
-from malaria_desktop.numerics.integrate.derived import levels_of
-from malaria_desktop.numerics.integrate.stochastic import random_runs
-from malaria_desktop.numerics.progress import Report
+from malaria_desktop.numerics.equilibria.parameter_axis import parameter_columns
+from malaria_desktop.numerics.integrate.batch import solve_batch
+from malaria_desktop.numerics.integrate.derived import equilibrium_outputs
+from malaria_desktop.numerics.integrate.stochastic import stochastic_runs
+from malaria_desktop.numerics.progress import ProgressCallback
 from malaria_desktop.numerics.run import Run
 
 MAX_RUNS = 5000
@@ -40,21 +40,23 @@ class Ensemble:
     extinct: Array | None
 
 
-def by_chance(report: Report, scenario: Scenario, series: str, runs: int, seed: int) -> Ensemble:
+def stochastic_ensemble(report: ProgressCallback, scenario: Scenario, series: str, runs: int, seed: int) -> Ensemble:
     times, random = _sample_times(scenario), np.random.default_rng(seed)
     parameters = Run(scenario, times, times[None]).parameters[:, None]
     shown, gone = np.empty((0, len(times))), np.zeros(len(times))
     for count in _batches(runs, len(times) * len(scenario.start)):
-        states = random_runs(scenario, times, count, random, partial(_tick, report, len(shown) / runs, count / runs))
-        shown = np.vstack([shown, levels_of(scenario.model, states, parameters)[series]])
+        states = stochastic_runs(
+            scenario, times, count, random, partial(_tick, report, len(shown) / runs, count / runs)
+        )
+        shown = np.vstack([shown, equilibrium_outputs(scenario.model, states, parameters)[series]])
         gone += (states[scenario.model.infected].sum(axis=0) == 0).sum(axis=0)
         answer = _summary(series, times, shown, gone / len(shown) if scenario.model.infected else None)
         report(len(shown) / runs, answer)
     return answer
 
 
-def by_ranges(
-    report: Report, scenario: Scenario, series: str, runs: int, seed: int, ranges: Mapping[str, Span]
+def uncertainty_ensemble(
+    report: ProgressCallback, scenario: Scenario, series: str, runs: int, seed: int, ranges: Mapping[str, Span]
 ) -> Ensemble:
     """Each parameter is spread evenly over its range, in a Latin hypercube."""
     times, random = _sample_times(scenario), np.random.default_rng(seed)
@@ -64,17 +66,17 @@ def by_ranges(
         name: low + (high - low) * (random.permutation(runs) + random.random(runs)) / runs
         for name, (low, high) in ranges.items()
     }
-    parameters, _ = columns_with(scenario, draws)
+    parameters, _ = parameter_columns(scenario, draws)
     shown = np.empty((0, len(times)))
     for count in _batches(runs, len(times) * len(scenario.start)):
         batch = parameters[:, len(shown) : len(shown) + count]
-        states = solve_many(scenario, batch, times, partial(_tick, report, len(shown) / runs, count / runs))
-        shown = np.vstack([shown, levels_of(scenario.model, states, batch[:, :, None])[series]])
+        states = solve_batch(scenario, batch, times, partial(_tick, report, len(shown) / runs, count / runs))
+        shown = np.vstack([shown, equilibrium_outputs(scenario.model, states, batch[:, :, None])[series]])
         report(len(shown) / runs, answer := _summary(series, times, shown, None))
     return answer
 
 
-def _tick(report: Report, before: float, weight: float, done: float, _answer: object = None) -> None:
+def _tick(report: ProgressCallback, before: float, weight: float, done: float, _answer: object = None) -> None:
     report(before + weight * done, None)
 
 
@@ -88,7 +90,7 @@ def _sample_times(scenario: Scenario) -> Array:
     count = int(max(_SAMPLES, 36 * scenario.until / min(periods, default=np.inf)))
     if count > _MAX_SAMPLES:
         raise InputError(tr("the run spans too many seasons for this view; shorten it to 55 or fewer."))
-    return np.union1d(np.linspace(0, scenario.until, count + 1), scenario.switches)
+    return np.union1d(np.linspace(0, scenario.until, count + 1), scenario.breakpoints)
 
 
 def _summary(series: str, times: Array, shown: Array, extinct: Array | None) -> Ensemble:

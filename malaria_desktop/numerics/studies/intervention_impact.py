@@ -7,12 +7,12 @@ import numpy as np
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.numerics.analysis import threshold_of
+from malaria_desktop.numerics.analysis import threshold_r0
 from malaria_desktop.numerics.run import Run
 
 
 @dataclass(frozen=True, eq=False)
-class Impact:
+class InterventionImpact:
     """`r0` is the lowest that the interventions would hold it at, if they lasted; None if none changes a rate."""
 
     without: Run
@@ -21,20 +21,20 @@ class Impact:
     r0: float | None
 
 
-def under_control(scenario: Scenario, time: float) -> Scenario:
+def with_lasting_control(scenario: Scenario, time: float) -> Scenario:
     """The scenario as it would be if what is in force at `time` stayed so for good."""
-    return replace(scenario.timeless(), parameters=replace(scenario, earlier=()).regime_at(time).parameters)
+    return replace(scenario.with_seasons_only(), parameters=replace(scenario, earlier=()).regime_at(time).parameters)
 
 
-def impact_of(run: Run, without: Run) -> Impact:
+def intervention_impact(run: Run, without: Run) -> InterventionImpact:
     scenario = run.scenario
-    times = {time for effect in scenario.effects for time in (effect.start, effect.end) if time < scenario.until}
+    times = {time for effect in scenario.all_scalings for time in (effect.start, effect.end) if time < scenario.until}
     lasting = []
     for time in times:
-        if any(effect.start <= time < effect.end for effect in scenario.effects):
+        if any(effect.start <= time < effect.end for effect in scenario.all_scalings):
             with suppress(InputError):  # A population may be scaled to less than those who start infected.
-                lasting.append(under_control(scenario, time))
-    r0 = min((threshold_of(each) for each in dict.fromkeys(lasting)), default=None)
+                lasting.append(with_lasting_control(scenario, time))
+    r0 = min((threshold_r0(each) for each in dict.fromkeys(lasting)), default=None)
     expected = float(np.interp(run.times[-1], without.times, without.values[-1]))
     averted = expected - float(run.values[-1, -1])
-    return Impact(without, averted, averted / expected if expected else 0.0, r0)
+    return InterventionImpact(without, averted, averted / expected if expected else 0.0, r0)

@@ -7,11 +7,11 @@ import numpy as np
 
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.next_generation import r0_of_many
+from malaria_desktop.numerics.equilibria.next_generation import batch_r0
 from malaria_desktop.numerics.equilibria.search import STABLE, steady_states
-from malaria_desktop.numerics.integrate.derived import level_names, levels_of
-from malaria_desktop.numerics.progress import Report
-from malaria_desktop.numerics.sweep import settled_of_many
+from malaria_desktop.numerics.integrate.derived import equilibrium_output_names, equilibrium_outputs
+from malaria_desktop.numerics.progress import ProgressCallback
+from malaria_desktop.numerics.sweep import stable_equilibria
 
 _LOG_STEP = 1e-5
 
@@ -25,7 +25,7 @@ def _varying(scenario: Scenario, columns: Array, values: Array) -> tuple[Array, 
 
 def r0_elasticities(scenario: Scenario) -> dict[str, float]:
     """d ln R0 / d ln p by central differences; NaN where R0 is 0, infinite or undefined."""
-    return _elasticities(scenario, partial(r0_of_many, scenario.model))
+    return _elasticities(scenario, partial(batch_r0, scenario.model))
 
 
 def endemic_elasticities(scenario: Scenario) -> dict[str, float]:
@@ -33,13 +33,13 @@ def endemic_elasticities(scenario: Scenario) -> dict[str, float]:
     model, stable = scenario.model, [point for point in steady_states(scenario).endemic if point.stability == STABLE]
 
     def level(parameters: Array, starts: Array) -> Array:
-        _, states = settled_of_many(model, parameters, starts, np.array(stable[-1].state))
-        return levels_of(model, states, parameters)[level_names(model)[0]]
+        _, states = stable_equilibria(model, parameters, starts, np.array(stable[-1].state))
+        return equilibrium_outputs(model, states, parameters)[equilibrium_output_names(model)[0]]
 
     return _elasticities(scenario, level) if stable else {}
 
 
-def all_elasticities(report: Report, scenario: Scenario) -> tuple[dict[str, float], dict[str, float]]:
+def all_elasticities(report: ProgressCallback, scenario: Scenario) -> tuple[dict[str, float], dict[str, float]]:
     return r0_elasticities(scenario), endemic_elasticities(scenario)
 
 
@@ -67,7 +67,7 @@ def threshold_values(
     def excess(which: Array, values: Array) -> Array:
         tick()
         with np.errstate(all="ignore"):
-            return np.log(np.clip(r0_of_many(scenario.model, *_varying(scenario, which, values)), 1e-300, 1e300))
+            return np.log(np.clip(batch_r0(scenario.model, *_varying(scenario, which, values)), 1e-300, 1e300))
 
     grid = np.array(
         [np.geomspace(low if low > 0 else abs(high) * 1e-4 or 1, abs(high) or 1, 9) for low, high in spans.values()]

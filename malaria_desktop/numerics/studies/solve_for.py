@@ -12,15 +12,15 @@ from scipy.optimize import brentq
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.scenario import Measure, Scenario
-from malaria_desktop.numerics.analysis import threshold_of
+from malaria_desktop.numerics.analysis import threshold_r0
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free_of_many
-from malaria_desktop.numerics.equilibria.parameter_axis import Scale, columns_with
-from malaria_desktop.numerics.integrate.derived import levels_of
-from malaria_desktop.numerics.progress import Report
+from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, batch_disease_free
+from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
+from malaria_desktop.numerics.integrate.derived import equilibrium_outputs
+from malaria_desktop.numerics.progress import ProgressCallback
 from malaria_desktop.numerics.studies.bifurcation import endemic_paths, r0_crossings
-from malaria_desktop.numerics.studies.continuation import Tracer
-from malaria_desktop.numerics.studies.intervention_impact import under_control
+from malaria_desktop.numerics.studies.continuation import BranchContinuation
+from malaria_desktop.numerics.studies.intervention_impact import with_lasting_control
 from malaria_desktop.numerics.sweep import is_stable
 
 R0_TARGET = "R0 "
@@ -30,7 +30,7 @@ _REACH = 1e4
 
 
 @dataclass(frozen=True)
-class Need:
+class Requirement:
     """The `value` of a parameter, or the coverage of an intervention, at which R0 = 1. None if there is none."""
 
     name: str
@@ -44,22 +44,22 @@ class Solution:
     quantity: str
     target: float
     unknown: str
-    searched: Scale
+    searched: ParameterAxis
     value: float | None
-    needs: tuple[Need, ...] = ()
+    needs: tuple[Requirement, ...] = ()
 
 
-def solve_for(report: Report, scenario: Scenario, quantity: str, target: float, unknown: str) -> Solution:
-    scenario, model = scenario.timeless(), scenario.model
+def solve_for(report: ProgressCallback, scenario: Scenario, quantity: str, target: float, unknown: str) -> Solution:
+    scenario, model = scenario.with_seasons_only(), scenario.model
     if quantity == R0_TARGET:
         value = value_for_r0(scenario, unknown, target)
     else:
         value = value_for_level(scenario, unknown, quantity, target)
     answer, needs = Solution(quantity, target, unknown, _wide(scenario, unknown), value), []
     for name in model.parameter_index if model.infected else ():
-        needs.append(Need(name, False, scenario.values[name], value_for_r0(scenario, name, 1.0)))
+        needs.append(Requirement(name, False, scenario.values[name], value_for_r0(scenario, name, 1.0)))
         report(len(needs) / (len(model.parameters) + 1), None)
-    coverages = [Need(name, True, 0.0, coverage_needed(scenario, name)) for name in model.interventions]
+    coverages = [Requirement(name, True, 0.0, coverage_needed(scenario, name)) for name in model.interventions]
     return replace(answer, needs=(*coverages, *needs))
 
 
@@ -87,7 +87,9 @@ def coverage_needed(scenario: Scenario, name: str) -> float | None:
     """0 if R0 is no more than 1 without it."""
 
     def excess(coverage: float) -> float:
-        return _excess(lambda: under_control(replace(scenario, measures=(Measure(name, coverage, 0.0),)), 0.0), 1.0)
+        return _excess(
+            lambda: with_lasting_control(replace(scenario, measures=(Measure(name, coverage, 0.0),)), 0.0), 1.0
+        )
 
     return 0.0 if excess(0.0) <= AT_THRESHOLD else _root(excess, 0.0, 1.0)
 
@@ -99,25 +101,28 @@ def value_for_level(scenario: Scenario, name: str, level: str, target: float) ->
     if target == 0 and (level not in model.state_index or model.state_index[level] in model.infected):
         return _nearest(scenario, name, crossings)
 
-    def on_branch(tracer: Tracer, points: Array) -> Array:
-        return levels_of(model, tracer.states(points), tracer.parameters(points))[level] - target
+    def on_branch(continuation: BranchContinuation, points: Array) -> Array:
+        return equilibrium_outputs(model, continuation.states(points), continuation.parameters(points))[level] - target
 
-    for tracer, points in endemic_paths(scenario, scale, crossings):
-        misses = on_branch(tracer, points)
+    for continuation, points in endemic_paths(scenario, scale, crossings):
+        misses = on_branch(continuation, points)
         for k in np.flatnonzero(misses[:-1] * misses[1:] <= 0):
-            at = partial(tracer.between, points[:, k : k + 1], points[:, k + 1 : k + 2])
-            share = _root(partial(lambda t, f, s: on_branch(t, f(np.array([s])))[0], tracer, at), -0.01, 1.01)
+            at = partial(continuation.between, points[:, k : k + 1], points[:, k + 1 : k + 2])
+            share = _root(partial(lambda t, f, s: on_branch(t, f(np.array([s])))[0], continuation, at), -0.01, 1.01)
             point = at(np.array([share or 0.0]))
-            if share is not None and is_stable(tracer.structure, tracer.states(point), tracer.parameters(point))[0]:
-                roots.append(float(tracer.values(point)[0]))
+            if (
+                share is not None
+                and is_stable(continuation.structure, continuation.states(point), continuation.parameters(point))[0]
+            ):
+                roots.append(float(continuation.values(point)[0]))
     return _nearest(scenario, name, roots + _without_infection(scenario, scale, level, target))
 
 
-def _without_infection(scenario: Scenario, scale: Scale, level: str, target: float) -> list[float]:
+def _without_infection(scenario: Scenario, scale: ParameterAxis, level: str, target: float) -> list[float]:
     def miss(shares: Any) -> Array:
-        parameters, starts = columns_with(scenario, {scale.name: scale.at(np.atleast_1d(shares))})
-        states, r0 = disease_free_of_many(scenario.model, parameters, starts)
-        return np.where(r0 > 1, np.nan, levels_of(scenario.model, states, parameters)[level] - target)
+        parameters, starts = parameter_columns(scenario, {scale.name: scale.at(np.atleast_1d(shares))})
+        states, r0 = batch_disease_free(scenario.model, parameters, starts)
+        return np.where(r0 > 1, np.nan, equilibrium_outputs(scenario.model, states, parameters)[level] - target)
 
     grid = np.linspace(0, 1, 61)
     misses = miss(grid)
@@ -127,18 +132,20 @@ def _without_infection(scenario: Scenario, scale: Scale, level: str, target: flo
 
 def _zero_if_enough(scenario: Scenario, name: str) -> float | None:
     try:
-        return 0.0 if threshold_of(scenario.with_values({name: 0.0})) == 0 else None
+        return 0.0 if threshold_r0(scenario.with_values({name: 0.0})) == 0 else None
     except InputError:
         return None
 
 
-def _wide(scenario: Scenario, name: str) -> Scale:
-    quantity, slider = scenario.model.quantities[name], Scale.around(scenario, name)
+def _wide(scenario: Scenario, name: str) -> ParameterAxis:
+    quantity, slider = scenario.model.quantities[name], ParameterAxis.around(scenario, name)
     if slider.low < 0:
         reach = slider.high - slider.low
-        return Scale(name, max(slider.low - reach, quantity.minimum), min(slider.high + reach, quantity.maximum))
+        return ParameterAxis(
+            name, max(slider.low - reach, quantity.minimum), min(slider.high + reach, quantity.maximum)
+        )
     low = max((slider.low or slider.high / 100) / _REACH, quantity.minimum)
-    return Scale(name, low, min(slider.high * _REACH, quantity.maximum), log=True)
+    return ParameterAxis(name, low, min(slider.high * _REACH, quantity.maximum), log=True)
 
 
 def _nearest(scenario: Scenario, name: str, roots: Sequence[float]) -> float | None:
@@ -151,7 +158,7 @@ def _nearest(scenario: Scenario, name: str, roots: Sequence[float]) -> float | N
 
 def _excess(scenario: Callable[[], Scenario], target: float) -> float:
     try:
-        return math.log(min(max(threshold_of(scenario()), 1e-30), 1e30) / target)
+        return math.log(min(max(threshold_r0(scenario()), 1e-30), 1e30) / target)
     except InputError:
         return math.nan
 
