@@ -15,7 +15,9 @@ from malaria_desktop.files.catalogue import built_in_models
 from malaria_desktop.files.export.csv_table import csv_blocks, run_columns, write_csv
 from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_number, parse_number
+from malaria_desktop.model.messages import Message, join_sentences
+from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.numerics.analysis import Analysis, analyse
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.run import simulate
@@ -23,6 +25,7 @@ from malaria_desktop.numerics.sampling import table_times
 from malaria_desktop.numerics.studies.comparison_runs import comparison_runs_of
 from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
 from malaria_desktop.numerics.sweep import MAX_POINTS, sweep
+from malaria_desktop.wording.comparison_runs import comparison_label
 from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues
 from malaria_desktop.wording.headline import outcome_sentence
 
@@ -43,9 +46,10 @@ def run_model(options: argparse.Namespace) -> None:
     if options.csv is None and any(getattr(options, kind) for kind in PICTURE_KINDS):
         return
     run = simulate(scene.scenario, times)
-    _write_table(run_columns(run, comparison_runs_of(scene)), options)
-    if run.warning:
-        print(tr("warning: {text}").format(text=run.warning), file=sys.stderr)
+    others = [(comparison_label(each), each.scenario) for each in comparison_runs_of(scene)]
+    _write_table(run_columns(run, others), options)
+    if run.warnings:
+        print(tr("warning: {text}").format(text=join_sentences(run.warnings)), file=sys.stderr)
 
 
 def sweep_model(options: argparse.Namespace) -> None:
@@ -55,10 +59,12 @@ def sweep_model(options: argparse.Namespace) -> None:
             name, *numbers = fields_of(r"([^=]+)=([^:]+):([^:]+):([^:]+)", text, VARY)
             low, high, count = map(parse_number, numbers)
             if count < 1 or count % 1 or count * math.prod(map(len, varied.values())) > MAX_POINTS:
-                message = tr("the count must be a whole number from 1 up, with at most {limit} points in all.")
-                raise InputError(message.format(limit=MAX_POINTS))
+                message = Message(
+                    "the count must be a whole number from 1 up, with at most {limit} points in all.", limit=MAX_POINTS
+                )
+                raise InputError(message)
             if name in varied:
-                raise InputError(tr("{name} is varied twice; leave one out.").format(name=name))
+                raise InputError(Message("{name} is varied twice; leave one out.", name=name))
             for end in (low, high):
                 scenario.with_values({name: end})
             varied[name] = np.array([float(f"{value:.15g}") for value in np.linspace(low, high, int(count))])

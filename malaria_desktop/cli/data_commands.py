@@ -11,18 +11,24 @@ from malaria_desktop.files.data.table import DataTable, ReadOptions, read_table
 from malaria_desktop.files.text import read_bytes
 from malaria_desktop.model.errors import error_context
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_number, parse_number
+from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.observations import shifted
-from malaria_desktop.numerics.fitting.fit import fit, format_estimate
+from malaria_desktop.numerics.fitting.fit import fit
 from malaria_desktop.numerics.fitting.unknowns import checked_bounds
 from malaria_desktop.numerics.progress import ignore_progress
+from malaria_desktop.wording.estimates import format_estimate
 
 
 def show_data(options: argparse.Namespace) -> None:
     table = _table(options)
     if options.json:
         shown = {"start": table.start, "t": table.t, "series": table.series, "time_column": table.time}
-        print(json.dumps(shown | {"place": table.place or None, "places": table.places, "notes": table.notes}))
+        print(
+            json.dumps(
+                shown | {"place": table.place or None, "places": table.places, "notes": [*map(str, table.notes)]}
+            )
+        )
         return
     summary = tr("{count} rows over {days} days, timed by '{column}'.")
     print(summary.format(count=len(table.t), days=format_number(table.t[-1]), column=table.time))
@@ -49,7 +55,7 @@ def fit_model(options: argparse.Namespace) -> None:
             name, low, high = fields_of(r"([^=]+)(?:=([^:]+):(.+))?", text, "NAME[=LOW:HIGH]")
             bounds[name] = checked_bounds(scenario, name, (parse_number(low), parse_number(high)) if low else None)
     result = fit(ignore_progress, scenario, data, bounds, options.method)
-    warnings = [*table.notes, *result.warnings]
+    warnings = [str(message) for message in (*table.notes, *result.warnings)]
     if options.json:
         parameters = {name: asdict(estimate) for name, estimate in result.estimates.items()}
         print(json.dumps({"parameters": parameters, "residuals": result.residuals.tolist(), "warnings": warnings}))

@@ -13,6 +13,7 @@ from malaria_desktop.files.text import write_bytes
 from malaria_desktop.jobs.launch import own_command
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 
 _MIME_TYPE = "application/x-malaria-desktop"
 _MIME_PACKAGE = f"""<?xml version="1.0" encoding="UTF-8"?>
@@ -29,7 +30,7 @@ _MIME_PACKAGE = f"""<?xml version="1.0" encoding="UTF-8"?>
 
 def change_desktop(options: argparse.Namespace) -> None:
     if sys.platform != "linux":
-        raise InputError(tr("this command is for Linux; elsewhere, make a shortcut to the program."))
+        raise InputError(Message("this command is for Linux; elsewhere, make a shortcut to the program."))
     home = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share")
     files = {
         home / "applications/malaria-desktop.desktop": _entry().encode(),
@@ -44,8 +45,12 @@ def change_desktop(options: argparse.Namespace) -> None:
             else:
                 path.unlink(missing_ok=True)
     except OSError as error:
-        message = tr("{path} cannot be changed ({reason}); check its permissions.")
-        raise InputError(message.format(path=error.filename, reason=error.strerror)) from None
+        message = Message(
+            "{path} cannot be changed ({reason}); check its permissions.",
+            path=str(error.filename),
+            reason=str(error.strerror),
+        )
+        raise InputError(message) from None
     _refresh("update-mime-database", home / "mime")
     _refresh("update-desktop-database", home / "applications")
     if options.action == "add":

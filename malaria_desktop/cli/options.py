@@ -11,8 +11,9 @@ from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import Step
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Season
-from malaria_desktop.model.numbers import parse_number
+from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Scaling, Scenario
 from malaria_desktop.model.scene import Scene
 
@@ -70,12 +71,12 @@ def _scene(name: str, number: int) -> Scene:
     else:
         steps = open_lesson(path).steps
     if not 1 <= number <= len(steps):
-        raise InputError(tr("--lesson-step: should be from 1 to {count}.").format(count=len(steps)))
+        raise InputError(Message("--lesson-step: should be from 1 to {count}.", count=len(steps)))
     return steps[number - 1].scene
 
 
 def fields_of(pattern: str, text: str, shape: str) -> list[str]:
     match = re.fullmatch(pattern, text)
     if match is None:
-        raise InputError(tr("write it as {shape}.").format(shape=shape))
+        raise InputError(Message("write it as {shape}.", shape=shape))
     return [field.strip() for field in match.groups("")]

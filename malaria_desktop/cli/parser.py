@@ -9,6 +9,7 @@ from malaria_desktop import __version__
 from malaria_desktop.cli.options import add_scenario_options
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 
 PROGRAM = "malaria-desktop"
 PICTURE_KINDS = ("png", "svg", "pdf", "gif")
@@ -17,7 +18,7 @@ VARY = "NAME=FROM:TO:COUNT"
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise InputError(tr("{problem}; see '{command} --help'.").format(problem=message, command=self.prog))
+        raise InputError(Message("{problem}; see '{command} --help'.", problem=message, command=self.prog))
 
 
 def parse_arguments(arguments: list[str]) -> argparse.Namespace:

@@ -9,7 +9,7 @@ from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.files.text import read_text
 from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model.errors import error_context, unknown_name_error
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -27,7 +27,7 @@ def model_ids() -> tuple[str, ...]:
 @cache
 def built_in(identifier: str) -> Model:
     if identifier not in model_ids():
-        raise unknown_name_error(tr("model"), identifier, model_ids())
+        raise unknown_name_error(Message("model"), identifier, model_ids())
     path = RESOURCES / "models" / f"{identifier}.toml"
     with error_context(path.name):
         return parse_model(read_text(path), identifier)

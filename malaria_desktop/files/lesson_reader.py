@@ -11,8 +11,8 @@ from malaria_desktop.files.text import read_text
 from malaria_desktop.files.toml.source_lines import with_line
 from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model.errors import InputError, error_context
-from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import MAX_STEPS, Glide, Lesson, Step
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model, Season
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import MAX_MEASURES, MIN_UNTIL, Measure, Regime, Scaling, Scenario
@@ -60,9 +60,9 @@ def read_lesson(file: Table) -> Lesson:
             models[name] = parse_model(carried.text(name), name.partition("/")[0])
     steps = file.tables("steps", MAX_STEPS)
     if not steps:
-        raise file.error("steps", tr("is missing, so the file is empty or damaged; open another copy."))
+        raise file.error("steps", Message("is missing, so the file is empty or damaged; open another copy."))
     if len(steps) < file.number("step_count", 0):
-        message = tr("promises more steps than there are: the file is cut short. To open what is left, delete it.")
+        message = Message("promises more steps than there are: the file is cut short. To open what is left, delete it.")
         raise file.error("step_count", message)
     return Lesson(tuple(_step(table, models) for table in steps), file.text("title", ""))
 
@@ -86,7 +86,9 @@ def _step(table: Table, models: dict[str, Model]) -> Step:
 
 
 def _scene(table: Table, model: Model) -> Scene:
-    preset = table.choice("preset", tr("preset"), ["", *(each.name for each in model.presets)], Scene.of(model).preset)
+    preset = table.choice(
+        "preset", Message("preset"), ["", *(each.name for each in model.presets)], Scene.of(model).preset
+    )
     scenario = _scenario(table, Scenario.of(model, preset or None))
     pins = table.tables("pins", MAX_PINS)
     for pin in pins:
@@ -121,7 +123,7 @@ def _scenario(table: Table, base: Scenario) -> Scenario:
     measures = tuple(map(_measure, table.tables("interventions", MAX_MEASURES)))
     earlier = tuple(_regime(entry, base.model) for entry in table.tables("earlier"))
     if any(first.end >= second.end for first, second in pairwise(earlier)):
-        raise table.error("earlier", tr("should be in order of time."))
+        raise table.error("earlier", Message("should be in order of time."))
     with error_context(table.place):
         plain = replace(base.with_seasons_only(), seasons=()).with_values(values)
         return replace(plain, until=until, seasons=seasons, scalings=scalings, measures=measures, earlier=earlier)
@@ -159,11 +161,11 @@ def _display(table: Table, model: Model) -> Display:
     starts = table.tables("trajectories", MAX_TRAJECTORIES)
     for start in starts:
         start.allow(*states)
-    across, up = table.names("portrait", tr("state"), states, 2) if "portrait" in table else usual.portrait
+    across, up = table.names("portrait", Message("state"), states, 2) if "portrait" in table else usual.portrait
     return Display(
         portrait=(across, up),
-        hidden=frozenset(table.names("hidden", tr("state"), states)),
-        derived=table.choice("derived", tr("series"), ["", *(each.name for each in derived_series(model))], ""),
+        hidden=frozenset(table.names("hidden", Message("state"), states)),
+        derived=table.choice("derived", Message("series"), ["", *(each.name for each in derived_series(model))], ""),
         trajectories=tuple(start.named_numbers() for start in starts),
         zoom={key: zoom.span(key) for key in zoom},
         **{key: table.flag(key, getattr(usual, key)) for key in SWITCHES},
@@ -175,11 +177,11 @@ def _observations(table: Table, model: Model) -> Observations:
     times = table.numbers("times")
     periods = table.numbers("periods", len(times))
     if not times or times[0] < 0 or any(first >= second for first, second in pairwise(times)) or min(periods) <= 0:
-        raise table.error("times", tr("should rise from 0 or later, each with a period of more than 0."))
+        raise table.error("times", Message("should rise from 0 or later, each with a period of more than 0."))
     reporting, offset = table.number("reporting", 1), table.number("offset", 0)
     if reporting <= 0 or offset < 0:
-        raise table.error("reporting", tr("should be more than 0, and the offset 0 or more."))
-    series = table.choice("series", tr("series"), series_names(model))
+        raise table.error("reporting", Message("should be more than 0, and the offset 0 or more."))
+    series = table.choice("series", Message("series"), series_names(model))
     values, per_period = table.numbers("values", len(times)), table.flag("per_period")
     label, start = table.text("label", ""), table.text("start", "")
     return Observations(label, times, periods, values, series, per_period, reporting, offset, start)

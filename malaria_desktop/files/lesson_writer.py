@@ -14,8 +14,8 @@ from malaria_desktop.files.lesson_reader import FORMAT, SWITCHES, read_lesson
 from malaria_desktop.files.text import MAX_BYTES, write_bytes
 from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import Lesson, Step
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 
@@ -26,7 +26,7 @@ def save_lesson(path: Path, lesson: Lesson) -> None:
     text = lesson_text(lesson)
     data = text.encode("utf-8", "replace")
     if len(data) > MAX_BYTES:
-        raise InputError(tr("the file would be too large to open again; split the lesson, or leave out its data."))
+        raise InputError(Message("the file would be too large to open again; split the lesson, or leave out its data."))
     # A good file is never replaced by one that would not open.
     read_lesson(Table.parse(text))
     write_bytes(path, data)

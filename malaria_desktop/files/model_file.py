@@ -11,7 +11,7 @@ from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model import expression
 from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.expression import TIME, Expression, Name, Number
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import (
     COVERAGE,
     Flow,
@@ -38,7 +38,7 @@ _DESCRIPTION_KEYS = ("label", "symbol", "unit", "meaning", "range")
 @cache
 def parse_model(text: str, identifier: str) -> Model:
     if len(text) > MAX_CHARACTERS:
-        raise InputError(tr("is larger than 1 MB, the limit for a model; shorten it."))
+        raise InputError(Message("is larger than 1 MB, the limit for a model; shorten it."))
     try:
         return _model(Table.parse(text), text, identifier)
     except InputError as error:
@@ -56,10 +56,10 @@ def _model(file: Table, text: str, identifier: str) -> Model:
     parameters = tuple(_parameter(name, file.table("parameters")) for name in file.table("parameters"))
     states = tuple(_state(name, file.table("states"), names) for name in file.table("states"))
     until = file.number("until", 365.0)
-    biting = file.choice("biting", tr("parameter"), file.table("parameters"), "") or None
+    biting = file.choice("biting", Message("parameter"), file.table("parameters"), "") or None
     generations = file.number("generations", 1)
     if generations not in range(1, 11):
-        raise file.error("generations", tr("should be a whole number from 1 to 10."))
+        raise file.error("generations", Message("should be a whole number from 1 to 10."))
     model = Model(
         id=identifier,
         text=text,
@@ -87,7 +87,7 @@ def _model(file: Table, text: str, identifier: str) -> Model:
         formulas=_formulas(file, names),
     )
     if not model.flows:
-        raise file.error("flows", tr("is missing; add at least one [[flows]] table."))
+        raise file.error("flows", Message("is missing; add at least one [[flows]] table."))
     for section, quantities in (("parameters", parameters), ("states", states)):
         for quantity in quantities:
             with file.table(section).at(quantity.name):
@@ -108,18 +108,18 @@ def read_season(table: Table, default_parameter: str | None = None) -> Season:
 def _declared_names(file: Table) -> set[str]:
     """The names that formulas may use."""
     if not 0 < len(file.table("states")) <= MAX_STATES:
-        raise file.error("states", tr("should list from 1 to {limit} states.").format(limit=MAX_STATES))
+        raise file.error("states", Message("should list from 1 to {limit} states.", limit=MAX_STATES))
     names = {TIME}
     for section in ("parameters", "states", "definitions", "outputs", "presets", "interventions", "formulas"):
         if len(file.table(section)) > MAX_ENTRIES:
-            raise file.error(section, tr("has more than {limit} entries; remove some.").format(limit=MAX_ENTRIES))
+            raise file.error(section, Message("has more than {limit} entries; remove some.", limit=MAX_ENTRIES))
     for section in ("parameters", "states", "definitions", "outputs"):
         table = file.table(section)
         for name in table:
             if not expression.NAME.fullmatch(name):
-                raise table.error(name, tr("is not a name; use letters, digits and _, starting with a letter."))
+                raise table.error(name, Message("is not a name; use letters, digits and _, starting with a letter."))
             if name in names or name in expression.RESERVED:
-                raise table.error(name, tr("is already taken; choose another name."))
+                raise table.error(name, Message("is already taken; choose another name."))
             names.add(name)
     return names.difference(file.table("outputs"))
 
@@ -151,7 +151,7 @@ def _state(name: str, section: Table, names: Collection[str]) -> State:
         positive=table.flag("positive"),
         population=table.text("population", ""),
         infected=table.flag("infected"),
-        role=table.choice("role", tr("role"), ROLES, ""),
+        role=table.choice("role", Message("role"), ROLES, ""),
         ceiling=table.formula("max", names) if "max" in table else None,
         ceiling_text=table.as_written("max"),
     )
@@ -185,20 +185,20 @@ def _definitions(section: Table, names: Collection[str]) -> dict[str, Expression
         return {name: formulas[name] for name in TopologicalSorter(needs).static_order()}
     except CycleError as error:
         circle = error.args[1]
-        message = tr("depends on itself ({circle}); break the circle.").format(circle=" → ".join(circle))
+        message = Message("depends on itself ({circle}); break the circle.", circle=" → ".join(circle))
         raise section.error(circle[0], message) from None
 
 
 def _flow(table: Table, states: tuple[State, ...], names: Collection[str]) -> Flow:
     table.allow("from", "to", "rate", "infection")
     known = {state.name: state for state in states}
-    source, target = (table.choice(key, tr("state"), known, "") or None for key in ("from", "to"))
+    source, target = (table.choice(key, Message("state"), known, "") or None for key in ("from", "to"))
     with error_context(table.place):
         if source == target:
-            raise InputError(tr("a flow needs 'from', 'to' or both, and they must differ."))
+            raise InputError(Message("a flow needs 'from', 'to' or both, and they must differ."))
         infection = table.flag("infection")
         if infection and (target is None or not known[target].infected):
-            raise InputError(tr("an infection must lead 'to' a state that has infected = true."))
+            raise InputError(Message("an infection must lead 'to' a state that has infected = true."))
     return Flow(source, target, table.formula("rate", names), infection)
 
 
@@ -210,13 +210,13 @@ def _output(name: str, section: Table, names: Collection[str]) -> Output:
 
 def _intervention(name: str, file: Table) -> Intervention:
     if name == DRUG_ROUND:
-        raise file.table("interventions").error(name, tr("is already taken; choose another name."))
+        raise file.table("interventions").error(name, Message("is already taken; choose another name."))
     table = file.table("interventions").table(name)
     table.allow("label", "effect", "scale")
     factors = table.table("scale")
     factors.allow(*file.table("parameters"))
     if not len(factors):
-        raise table.error("scale", tr('is missing; add it as a table such as { a = "1 - coverage" }.'))
+        raise table.error("scale", Message('is missing; add it as a table such as { a = "1 - coverage" }.'))
     formulas = {key: factors.formula(key, [COVERAGE]) for key in factors}
     return Intervention(name, table.text("label", name), table.text("effect", ""), formulas)
 
@@ -231,7 +231,7 @@ def _portrait(file: Table, states: tuple[State, ...]) -> tuple[str, str]:
     names = [state.name for state in states]
     if "portrait" not in file:
         return names[0], names[min(1, len(names) - 1)]
-    across, up = file.names("portrait", tr("state"), names, 2)
+    across, up = file.names("portrait", Message("state"), names, 2)
     return across, up
 
 

@@ -1,7 +1,6 @@
 """Reading text as people save it, and writing files so that a failure loses nothing."""
 
 import codecs
-import errno
 import os
 import secrets
 import shutil
@@ -11,22 +10,26 @@ from pathlib import Path
 from typing import BinaryIO
 
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 
 MAX_BYTES = 10_000_000
+
+
+class _ReadOnlyError(PermissionError):
+    """The file to be replaced is write-protected."""
 
 
 def read_bytes(path: Path) -> bytes:
     try:
         if path.exists() and not path.is_file():
             # Opening a pipe or a device could wait for ever.
-            raise InputError(tr("is not a file; choose one."))
+            raise InputError(Message("is not a file; choose one."))
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(tr("cannot be read ({reason}); check the name.").format(reason=error.strerror)) from None
+        raise InputError(Message("cannot be read ({reason}); check the name.", reason=str(error.strerror))) from None
     if len(data) > MAX_BYTES:
-        raise InputError(tr("is larger than {limit} MB; choose a smaller file.").format(limit=MAX_BYTES // 10**6))
+        raise InputError(Message("is larger than {limit} MB; choose a smaller file.", limit=MAX_BYTES // 10**6))
     return data
 
 
@@ -41,7 +44,7 @@ def decode_text(data: bytes, fallback: Callable[[bytes], str] | None = None) -> 
     except UnicodeDecodeError as error:
         if fallback is None:
             line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(tr("line {line} is not UTF-8 text; save the file as UTF-8.").format(line=line)) from None
+            raise InputError(Message("line {line} is not UTF-8 text; save the file as UTF-8.", line=line)) from None
         text = fallback(data)
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -74,15 +77,18 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
             with _draft_of(path.resolve()) as file:
                 yield file
     except OSError as error:
-        message = tr("{path} cannot be written ({reason}); choose another place.")
-        raise InputError(message.format(path=path, reason=error.strerror or error)) from None
+        reason: Message | str = error.strerror or str(error)
+        if isinstance(error, _ReadOnlyError):
+            reason = Message("the file is read-only")
+        message = Message("{path} cannot be written ({reason}); choose another place.", path=str(path), reason=reason)
+        raise InputError(message) from None
 
 
 @contextmanager
 def _draft_of(path: Path) -> Iterator[BinaryIO]:
     if path.is_file() and not os.access(path, os.W_OK):
         # Renaming over it would succeed, and undo the protection that its owner gave it.
-        raise OSError(errno.EACCES, tr("the file is read-only"))
+        raise _ReadOnlyError
     draft = path.parent / f".{secrets.token_hex(6)}.part"
     try:
         with draft.open("xb") as file:

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
-from malaria_desktop.model.errors import ComputationError, InputError
+from malaria_desktop.model.errors import UserError
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.progress import Cancelled, ProgressCallback
 
@@ -42,13 +42,13 @@ class Job:
 
 @dataclass(frozen=True)
 class Reply:
-    """`refusal` is a reason for the user; `crash` is the traceback of a fault."""
+    """`error` is for the user; `crash` is the traceback of a fault."""
 
     number: int
     done: float
     answer: object = None
     final: bool = False
-    refusal: str = ""
+    error: UserError | None = None
     crash: str = ""
 
 
@@ -116,7 +116,7 @@ def _answer(number: int, job: Job | None, output: BinaryIO, wanted: Callable[[],
         send(Reply(number, 1.0, job and job.run(report), final=True))
     except Cancelled:
         return
-    except (InputError, ComputationError) as error:
-        send(Reply(number, 1.0, final=True, refusal=str(error)))
+    except UserError as error:
+        send(Reply(number, 1.0, final=True, error=error))
     except Exception:  # noqa: BLE001 - The window reports it, and this process must outlive it.
         send(Reply(number, 1.0, final=True, crash=traceback.format_exc()))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from malaria_desktop.model.errors import ComputationError, InputError
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene, with_start
 from malaria_desktop.numerics.analysis import Analysis, analyse
@@ -37,7 +38,7 @@ class SceneResult:
     negative: tuple[Equilibrium, ...] = ()
     cycle: PeriodicOrbit | None = None
     thresholds: dict[str, float] | None = None
-    warning: str = ""
+    warnings: tuple[Message, ...] = ()
 
     @property
     def scenario(self) -> Scenario:
@@ -66,10 +67,10 @@ class SceneSolver:
         negative = negative_equilibria(scenario, scale) if display.negative and len(scale) == 2 else ()
         known, self._runs = self._runs, []
         for run, ending in self._grown(scenario, known):
-            result = SceneResult(number, run, analysis, seconds, negative=negative, warning=ending)
+            result = SceneResult(number, run, analysis, seconds, negative=negative, warnings=ending)
             if not run.complete:
                 yield result
-        result = replace(result, warning=ending or run.warning)
+        result = replace(result, warnings=ending or run.warnings)
         for point in display.trajectories:
             others = result.trajectories
             # A start that later edits have made impossible is simply not drawn.
@@ -85,20 +86,20 @@ class SceneSolver:
                     result = replace(result, impact=intervention_impact(result.run, run))
         yield replace(result, finished=True)
 
-    def _grown(self, scenario: Scenario, known: list[Run]) -> Iterator[tuple[Run, str]]:
+    def _grown(self, scenario: Scenario, known: list[Run]) -> Iterator[tuple[Run, tuple[Message, ...]]]:
         """Ever longer runs, each with the reason why it can go no further, if it cannot."""
         if whole := next((run for run in known if run.scenario == scenario), None):
             self._runs.append(whole)
-            yield whole, ""
+            yield whole, ()
             return
         previous = next((run for run in known if run.scenario.start == scenario.start), None)
         try:
             for run in iter_partial_runs(scenario, drawing_times(scenario), previous):
                 if run.complete:
                     self._runs.append(run)
-                yield run, ""
+                yield run, ()
         except RunStopped as ended:
-            yield ended.run, str(ended)
+            yield ended.run, (ended.message,)
 
 
 def complete_analysis(result: SceneResult, check_cancelled: Callable[[], None]) -> SceneResult:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from malaria_desktop.model.errors import InputError, unknown_name_error
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 80
@@ -65,7 +65,7 @@ Expression = Number | Name | Apply
 
 def parse(text: str) -> Expression:
     if len(text) > MAX_LENGTH:
-        raise InputError(tr("the formula is longer than {limit} characters; split it up.").format(limit=MAX_LENGTH))
+        raise InputError(Message("the formula is longer than {limit} characters; split it up.", limit=MAX_LENGTH))
     return _Parser(text).whole()
 
 
@@ -108,7 +108,7 @@ class _Parser:
     def whole(self) -> Expression:
         expression = self._sum()
         if self._peek():
-            raise self._expected(tr("an operator such as *"))
+            raise self._expected(Message("an operator such as *"))
         return expression
 
     def _sum(self) -> Expression:
@@ -145,7 +145,7 @@ class _Parser:
                 return self._call(name)
             return Number(math.pi) if name == "pi" else Name(name)
         if self._peek() != "(":
-            raise self._expected(tr("a number or a name"))
+            raise self._expected(Message("a number or a name"))
         self._take()
         inner = self._sum()
         self._require(")")
@@ -153,12 +153,12 @@ class _Parser:
 
     def _number(self, text: str) -> Number:
         if math.isinf(float(text)):
-            raise InputError(tr("{number} is too large; use a smaller number.").format(number=text))
+            raise InputError(Message("{number} is too large; use a smaller number.", number=text))
         return Number(float(text))
 
     def _call(self, name: str) -> Expression:
         if name not in FUNCTIONS:
-            raise unknown_name_error(tr("function"), name, FUNCTIONS)
+            raise unknown_name_error(Message("function"), name, FUNCTIONS)
         self._require("(")
         result = self._sum()
         if name in ("min", "max"):
@@ -180,7 +180,7 @@ class _Parser:
 
     def _limit(self, depth: int) -> None:
         if depth > MAX_DEPTH:
-            raise InputError(tr("the formula is more than {limit} steps deep; split it up.").format(limit=MAX_DEPTH))
+            raise InputError(Message("the formula is more than {limit} steps deep; split it up.", limit=MAX_DEPTH))
 
     def _peek(self) -> str:
         text = self._tokens[self._position].group() if self._position < len(self._tokens) else ""
@@ -196,9 +196,14 @@ class _Parser:
             raise self._expected(f"'{symbol}'")
         self._take()
 
-    def _expected(self, wanted: str) -> InputError:
+    def _expected(self, wanted: Message | str) -> InputError:
         if not self._peek():
-            return InputError(tr("the formula ends too soon; add {wanted}.").format(wanted=wanted))
+            return InputError(Message("the formula ends too soon; add {wanted}.", wanted=wanted))
         token = self._tokens[self._position]
-        message = tr("found '{found}' at character {column}, where {wanted} belongs.")
-        return InputError(message.format(found=token.group(), column=token.start() + 1, wanted=wanted))
+        message = Message(
+            "found '{found}' at character {column}, where {wanted} belongs.",
+            found=token.group(),
+            column=token.start() + 1,
+            wanted=wanted,
+        )
+        return InputError(message)

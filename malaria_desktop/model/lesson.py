@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
 
@@ -43,12 +43,14 @@ class Step:
 
     def __post_init__(self) -> None:
         if max(len(self.caption), len(self.question)) > MAX_CAPTION:
-            message = tr("a caption or question may have {limit} characters at most; split it over two steps.")
-            raise InputError(message.format(limit=MAX_CAPTION))
+            message = Message(
+                "a caption or question may have {limit} characters at most; split it over two steps.", limit=MAX_CAPTION
+            )
+            raise InputError(message)
         if self.glide:
             self.scene.scenario.with_values({self.glide.parameter: self.glide.start})
             if not 0 < self.glide.seconds <= 120:
-                raise InputError(tr("a glide must take more than 0 seconds, and at most 120."))
+                raise InputError(Message("a glide must take more than 0 seconds, and at most 120."))
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Lesson:
 
     def __post_init__(self) -> None:
         if not 0 < len(self.steps) <= MAX_STEPS:
-            raise InputError(tr("a lesson must have from 1 to {limit} steps.").format(limit=MAX_STEPS))
+            raise InputError(Message("a lesson must have from 1 to {limit} steps.", limit=MAX_STEPS))
 
     @property
     def is_scenario(self) -> bool:

@@ -10,8 +10,7 @@ from typing import Any
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import TIME, Apply, Expression, evaluate, names_in, total
-from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_distinct, format_number
+from malaria_desktop.model.messages import Message, Rounded
 
 COVERAGE = "coverage"
 
@@ -31,25 +30,29 @@ class Quantity:
     minimum: float = 0.0
     maximum: float = math.inf
     positive: bool = False
+    error_name: Message | None = None
+    """What errors call a quantity that has no name in the model file, such as the run length."""
 
     @property
     def logarithmic(self) -> bool:
         return self.low > 0 and self.high >= 100 * self.low
 
     def check(self, value: float) -> None:
+        """Raise InputError unless `value` is within this quantity's limits."""
+        name = self.error_name or self.name
+        limit = self.maximum if value > self.maximum else self.minimum
+        shown = Rounded(value, 6, distinct_from=limit)
         if not math.isfinite(value):
-            problem = tr("{name} must be a finite number, not {value}.")
+            problem = Message("{name} must be a finite number, not {value}.", name=name, value=shown)
         elif self.positive and value <= 0:
-            problem = tr("{name} must be more than 0, not {value}.")
+            problem = Message("{name} must be more than 0, not {value}.", name=name, value=shown)
         elif value < self.minimum:
-            problem = tr("{name} must be at least {minimum}, not {value}.")
+            problem = Message("{name} must be at least {limit}, not {value}.", name=name, limit=limit, value=shown)
         elif value > self.maximum:
-            problem = tr("{name} must be at most {maximum}, not {value}.")
+            problem = Message("{name} must be at most {limit}, not {value}.", name=name, limit=limit, value=shown)
         else:
             return
-        limits = {"minimum": format_number(self.minimum), "maximum": format_number(self.maximum)}
-        shown = format_distinct(value, self.maximum if value > self.maximum else self.minimum, 6)
-        raise InputError(problem.format(name=self.name, value=shown, **limits))
+        raise InputError(problem)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import MAX_UNTIL
 
 
@@ -33,5 +33,5 @@ class Observations:
 
 def shifted(data: Observations, offset: float) -> Observations:
     if not 0 <= offset <= MAX_UNTIL - (data.end - data.offset):
-        raise InputError(tr("the first row must fall on day 0 or later, and the last within a million days."))
+        raise InputError(Message("the first row must fall on day 0 or later, and the last within a million days."))
     return replace(data, offset=offset)

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from malaria_desktop.model.errors import InputError, unknown_name_error
-from malaria_desktop.model.expression import evaluate
+from malaria_desktop.model.expression import Number, evaluate
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import COVERAGE, Model, Quantity, Season
-from malaria_desktop.model.numbers import format_distinct, format_number
+from malaria_desktop.model.messages import Message, Rounded
+from malaria_desktop.model.model import COVERAGE, Model, Quantity, Season, State
 
 MAX_UNTIL = 1e6
 MIN_UNTIL = 1e-6
@@ -75,7 +75,7 @@ class Scenario:
         for season in self.seasons:
             self._check_season(season)
         if len(self.measures) + len(self.scalings) > MAX_MEASURES:
-            raise InputError(tr("there may be at most {limit} interventions; remove some.").format(limit=MAX_MEASURES))
+            raise InputError(Message("there may be at most {limit} interventions; remove some.", limit=MAX_MEASURES))
         for measure in self.measures:
             self._check_measure(measure)
         for scaling in self.all_scalings:
@@ -89,7 +89,7 @@ class Scenario:
             return scenario
         presets = {candidate.name: candidate for candidate in model.presets}
         if preset not in presets:
-            raise unknown_name_error(tr("preset"), preset, presets)
+            raise unknown_name_error(Message("preset"), preset, presets)
         chosen = presets[preset]
         return replace(scenario.with_values(chosen.values), until=chosen.until, seasons=chosen.seasons)
 
@@ -101,6 +101,11 @@ class Scenario:
     def regime(self) -> Regime:
         """What the controls show, and what R0 and the equilibria refer to."""
         return Regime(self.parameters, self.seasons)
+
+    @property
+    def shortest_period(self) -> float:
+        """The period of the quickest season that the controls show; infinite without seasons."""
+        return min((season.period for season in self.regime.active_seasons), default=math.inf)
 
     @property
     def first_season(self) -> Season:
@@ -162,7 +167,7 @@ class Scenario:
     def with_values(self, changes: Mapping[str, float]) -> Scenario:
         """Set parameters and starting values by name."""
         for name in changes.keys() - self.model.quantities.keys():
-            raise unknown_name_error(tr("parameter or state"), name, self.model.quantities)
+            raise unknown_name_error(Message("parameter or state"), name, self.model.quantities)
         values = tuple((self.values | dict(changes)).values())
         return replace(self, parameters=values[: len(self.parameters)], start=values[len(self.parameters) :])
 
@@ -183,15 +188,11 @@ class Scenario:
         scope = self.model.scope(self.parameters, self.start)
         for state, value in zip(self.model.states, self.start, strict=True):
             if state.ceiling is not None and value > (ceiling := evaluate(state.ceiling, scope)):
-                limit = format_number(ceiling, 6)
-                if limit != state.ceiling_text:
-                    limit = f"{state.ceiling_text} = {limit}"
-                message = tr("{name} cannot start at {value}, which is more than the whole population ({limit}).")
-                raise InputError(message.format(name=state.name, value=format_distinct(value, ceiling, 6), limit=limit))
+                raise InputError(_above_ceiling(state, value, ceiling))
 
     def _parameter(self, name: str) -> Quantity:
         if name not in self.model.parameter_index:
-            raise unknown_name_error(tr("parameter"), name, self.model.parameter_index)
+            raise unknown_name_error(Message("parameter"), name, self.model.parameter_index)
         return self.model.quantities[name]
 
     def _check_season(self, season: Season) -> None:
@@ -200,30 +201,44 @@ class Scenario:
         for quantity, value in zip(season_quantities(self.model), numbers, strict=True):
             quantity.check(value)
         if parameter.positive and season.amplitude == 1:
-            raise InputError(tr("{name} cannot reach 0, so keep its amplitude below 1.").format(name=parameter.name))
+            raise InputError(Message("{name} cannot reach 0, so keep its amplitude below 1.", name=parameter.name))
         if season.amplitude > 0 and self.until > MAX_PERIODS * season.period:
-            message = tr("the run would span more than {limit} seasons; shorten it or lengthen the period.")
-            raise InputError(message.format(limit=MAX_PERIODS))
+            message = Message(
+                "the run would span more than {limit} seasons; shorten it or lengthen the period.", limit=MAX_PERIODS
+            )
+            raise InputError(message)
 
     def _check_measure(self, measure: Measure) -> None:
         if measure.name not in (known := measure_names(self.model)):
-            raise unknown_name_error(tr("intervention"), measure.name, known)
+            raise unknown_name_error(Message("intervention"), measure.name, known)
         if not 0 <= measure.coverage <= 1:
-            raise InputError(tr("the coverage must be from 0 to 1."))
+            raise InputError(Message("the coverage must be from 0 to 1."))
         _check_times(measure.start, measure.end)
 
     def _check_scaling(self, scaling: Scaling) -> None:
         parameter = self._parameter(scaling.parameter)
         if not 0 <= scaling.factor < math.inf:
-            raise InputError(tr("the factor on {name} must be 0 or more.").format(name=parameter.name))
+            raise InputError(Message("the factor on {name} must be 0 or more.", name=parameter.name))
         _check_times(scaling.start, scaling.end)
         for time in (scaling.start, scaling.end):
             parameter.check(self.regime_at(time).parameters[self.model.parameter_index[parameter.name]])
 
 
+def _above_ceiling(state: State, value: float, ceiling: float) -> Message:
+    limit: Rounded | Message = Rounded(ceiling, 6)
+    if not isinstance(state.ceiling, Number):
+        limit = Message("{formula} = {value}", formula=state.ceiling_text, value=limit)
+    return Message(
+        "{name} cannot start at {value}, which is more than the whole population ({limit}).",
+        name=state.name,
+        value=Rounded(value, 6, distinct_from=ceiling),
+        limit=limit,
+    )
+
+
 def _check_times(start: float, end: float) -> None:
     if not 0 <= start < end:
-        raise InputError(tr("the start must be 0 or later, and come before the end."))
+        raise InputError(Message("the start must be 0 or later, and come before the end."))
 
 
 def measure_names(model: Model) -> dict[str, str]:
@@ -238,7 +253,8 @@ def time_units(model: Model) -> str:
 
 def run_length(model: Model) -> Quantity:
     return Quantity(
-        name=tr("the run length"),
+        name="run length",
+        error_name=Message("the run length"),
         label=tr("Run length"),
         meaning=tr("How long the simulation runs."),
         unit=time_units(model),
@@ -256,14 +272,16 @@ def season_quantities(model: Model) -> tuple[Quantity, Quantity, Quantity]:
     unit = time_units(model)
     return (
         Quantity(
-            name=tr("the amplitude"),
+            name="amplitude",
+            error_name=Message("the amplitude"),
             label=tr("Amplitude"),
             meaning=tr("How far the value swings about its mean: 0 is no season, and 1 takes it down to nothing."),
             default=0.0,
             maximum=1.0,
         ),
         Quantity(
-            name=tr("the period"),
+            name="period",
+            error_name=Message("the period"),
             label=tr("Period"),
             meaning=tr("The time from one peak to the next."),
             unit=unit,
@@ -274,7 +292,8 @@ def season_quantities(model: Model) -> tuple[Quantity, Quantity, Quantity]:
             positive=True,
         ),
         Quantity(
-            name=tr("the peak"),
+            name="peak",
+            error_name=Message("the peak"),
             label=tr("Peak day"),
             meaning=tr("When the value is highest."),
             unit=unit,

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from malaria_desktop.model.errors import InputError, unknown_name_error
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
@@ -56,9 +56,9 @@ class Family:
 
     def check(self, model: Model) -> None:
         if self.parameter not in model.quantities:
-            raise unknown_name_error(tr("parameter"), self.parameter, model.quantities)
+            raise unknown_name_error(Message("parameter"), self.parameter, model.quantities)
         if not 0 < len(self.values) <= MAX_FAMILY:
-            raise InputError(tr("give from 1 to {limit} values.").format(limit=MAX_FAMILY))
+            raise InputError(Message("give from 1 to {limit} values.", limit=MAX_FAMILY))
         for value in self.values:
             model.quantities[self.parameter].check(value)
 
@@ -147,6 +147,9 @@ def with_start(scenario: Scenario, point: Mapping[str, float]) -> Scenario:
             donor = max(others, key=values.__getitem__)
             changes[donor] = values[donor] - sum(point[name] - values[name] for name in names if name in point)
             if changes[donor] < 0:
-                message = tr("a run cannot start there: the model does not have that many {members}.")
-                raise InputError(message.format(members=tr(population.members)))
+                message = Message(
+                    "a run cannot start there: the model does not have that many {members}.",
+                    members=Message(population.members),
+                )
+                raise InputError(message)
     return scenario.with_values(changes)

@@ -11,8 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from malaria_desktop.model.errors import ComputationError
-from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_number
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import parameters_at
@@ -64,8 +63,8 @@ class Run:
         }
 
     @cached_property
-    def warning(self) -> str:
-        """Why the numbers stop making sense at some point, or nothing."""
+    def warnings(self) -> tuple[Message, ...]:
+        """Where the run leaves the region in which its model is valid."""
         return validity_warnings(self.scenario.model, self.times, self.states, self.parameters)
 
     def state_at(self, time: float) -> Array:
@@ -79,9 +78,11 @@ class Run:
 class RunStopped(ComputationError):
     """The model left its valid region and could go no further. `run` is right as far as it goes."""
 
-    def __init__(self, message: str, run: Run) -> None:
+    def __init__(self, message: Message, run: Run) -> None:
         super().__init__(message)
         self.run = run
+        # Pickling calls the constructor with these.
+        self.args = (message, run)
 
 
 def varying_parameters(scenario: Scenario) -> list[str]:
@@ -135,12 +136,10 @@ def iter_partial_runs(scenario: Scenario, times: Array, previous: Run | None = N
                 yield Run(scenario, times[:done], values[:, :done])
     except ComputationError as error:
         partial = Run(scenario, times[:done], values[:, :done])
-        if not partial.warning:
+        if not partial.warnings:
             raise
-        message = tr("{warning} The run stops at t = {time}.")
-        raise RunStopped(
-            message.format(warning=partial.warning, time=format_number(times[done - 1])), partial
-        ) from error
+        message = Message("{warning} The run stops at t = {time}.", warning=partial.warnings, time=times[done - 1])
+        raise RunStopped(message, partial) from error
 
 
 def _shared_samples(previous: Run, scenario: Scenario) -> int:

@@ -8,8 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_number
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 
@@ -22,10 +21,13 @@ def table_times(until: float, step: float | None = None) -> Array:
         magnitude = math.log10(until)
         step = 10.0 ** min(math.floor(magnitude - 2), max(0, math.ceil(magnitude - 5)))
     if not 0 < step < math.inf:
-        raise InputError(tr("the step must be more than 0."))
+        raise InputError(Message("the step must be more than 0."))
     if until / step > MAX_ROWS - 1:
-        message = tr("that would be more than a million rows; use a step of at least {step}.")
-        raise InputError(message.format(step=format_number(1.001 * until / (MAX_ROWS - 1))))
+        message = Message(
+            "that would be more than a million rows; use a step of at least {step}.",
+            step=1.001 * until / (MAX_ROWS - 1),
+        )
+        raise InputError(message)
     times = np.arange(math.ceil(until / step * (1 - 1e-12))) * step
     # Rounding makes the fourth row of step 0.1 read 0.3, not 0.30000000000000004.
     return np.append(times.round(14 - math.floor(math.log10(until))), until)

@@ -1,7 +1,7 @@
 """Equilibria in words, for the window and the command line alike."""
 
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_number
+from malaria_desktop.model.number_format import format_number
 from malaria_desktop.numerics.equilibria.search import (
     DISEASE_FREE,
     ENDEMIC,

@@ -3,7 +3,7 @@
 import math
 
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_percent
+from malaria_desktop.model.number_format import format_percent
 from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
 from malaria_desktop.numerics.equilibria.periodic_orbit import PeriodicOrbit

@@ -14,7 +14,7 @@ from malaria_desktop.gui.panels.control_row import ControlRow
 from malaria_desktop.gui.widgets.basics import Button, NumberField
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.slider import Slider
-from malaria_desktop.model.numbers import format_number
+from malaria_desktop.model.number_format import format_number
 from tests.gui.rig import LEFT
 from tests.support import MODELS
 

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import evaluate, names_in, parse
-from malaria_desktop.model.numbers import format_distinct, format_number, format_percent, parse_number
+from malaria_desktop.model.number_format import format_distinct, format_number, format_percent
+from malaria_desktop.model.number_input import parse_number
 
 
 @pytest.mark.parametrize(

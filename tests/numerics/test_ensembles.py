@@ -39,7 +39,7 @@ def test_random_runs_are_whole_conserved_and_repeatable():
 
 
 def test_a_model_in_shares_has_no_random_runs():
-    assert "shares" in stochastic_obstacle(scenario("vector"))
+    assert "shares" in str(stochastic_obstacle(scenario("vector")))
     assert not stochastic_obstacle(scenario("chitnis"))
 
 

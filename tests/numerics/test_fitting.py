@@ -61,8 +61,8 @@ def test_parameters_that_only_appear_as_a_product_cannot_be_told_apart():
     random = np.random.default_rng(3)
     data = observed(scenario(p_I=0.6), "i", np.arange(0, 200.0, 4), lambda x: random.normal(x, 0.005))
     result = fitted(scenario(), data, ["p_I", "Lambda", "gamma"])
-    assert "cannot be told apart" in result.warnings[0]
-    assert "p_I, Lambda." in result.warnings[0]
+    assert "cannot be told apart" in str(result.warnings[0])
+    assert "p_I, Lambda." in str(result.warnings[0])
     assert result.estimates["p_I"].low is None
     assert result.estimates["gamma"].low is not None
     assert result.estimates["p_I"].value * result.estimates["Lambda"].value == pytest.approx(0.3, rel=0.05)

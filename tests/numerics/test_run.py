@@ -5,6 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from malaria_desktop.model.errors import ComputationError, InputError
+from malaria_desktop.model.messages import join_sentences
 from malaria_desktop.model.model import Season
 from malaria_desktop.model.scenario import Scaling
 from malaria_desktop.numerics.run import RunStopped, iter_partial_runs, simulate
@@ -94,9 +95,9 @@ def test_a_run_resumed_after_a_change_in_play_equals_one_made_whole():
 def test_leaving_the_valid_region_is_told_and_not_clamped():
     result = run(scenario("bailey-logistic", y1=90_000, y3=100_000), 0.1)
     assert (result.series["y1"] > result.series["y3"]).any()
-    assert "y1 is more than y3" in result.warning
-    assert "dying out" in run(scenario("bailey-logistic", k1=0.05)).warning
-    assert not run(scenario("bailey-logistic")).warning
+    assert "y1 is more than y3" in join_sentences(result.warnings)
+    assert "dying out" in join_sentences(run(scenario("bailey-logistic", k1=0.05)).warnings)
+    assert not run(scenario("bailey-logistic")).warnings
     with pytest.raises(RunStopped, match="hardly any people are left"):
         run(scenario("bailey-logistic", k1=0.1, until=36500), 36500)
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from malaria_desktop.files.text import decode_text
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 
 DATA_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 MAX_CELLS = 2_000_000
@@ -38,7 +38,7 @@ class Grid:
 
     rows: tuple[Row, ...]
     separator: str
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
 
 def read_grid(data: bytes) -> Grid:
@@ -57,7 +57,7 @@ def _code_page(data: bytes) -> str:
 
 def _text(text: str) -> Grid:
     if "\0" in text or text.lstrip().startswith(("<", "{", "%PDF")):
-        raise InputError(tr("is not a table; save it as CSV or xlsx."))
+        raise InputError(Message("is not a table; save it as CSV or xlsx."))
     hint = re.match(r'"?sep=(.)"?\n', text)
     text = re.sub(r"(?m)^#.*$", "", "\n" + text[hint.end() :] if hint else text)
     separator = hint[1] if hint else _separator(text)
@@ -77,7 +77,7 @@ def _text(text: str) -> Grid:
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(
-            tr("line {line} opens a quotation mark that is not closed; close it.").format(line=line)
+            Message("line {line} opens a quotation mark that is not closed; close it.", line=line)
         ) from None
     return Grid(tuple(rows), separator)
 
@@ -107,9 +107,9 @@ def _workbook(data: bytes) -> Grid:
         ]
     except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError):
         raise InputError(
-            tr("is a damaged or protected workbook, or none at all; save it again as xlsx or CSV.")
+            Message("is a damaged or protected workbook, or none at all; save it again as xlsx or CSV.")
         ) from None
-    notes = (tr("The longest sheet, '{name}', was read.").format(name=sheet.name),) if len(sheets) > 1 else ()
+    notes = (Message("The longest sheet, '{name}', was read.", name=sheet.name),) if len(sheets) > 1 else ()
     return Grid(tuple(row for row in rows if any(cell != "" for cell in row.cells)), "", notes)
 
 
@@ -134,5 +134,7 @@ def _cell(value: object) -> Cell:
 
 def _check_size(cells: int, columns: int) -> None:
     if cells > MAX_CELLS or columns > MAX_COLUMNS:
-        message = tr("has more than 2 million cells or {limit} columns; keep only the part that you need.")
-        raise InputError(message.format(limit=MAX_COLUMNS))
+        message = Message(
+            "has more than 2 million cells or {limit} columns; keep only the part that you need.", limit=MAX_COLUMNS
+        )
+        raise InputError(message)

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from malaria_desktop.files.data.cells import Cell
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 # In English, Spanish, French, Portuguese and German.
@@ -128,7 +128,7 @@ def read_dates(cells: Sequence[Cell], order: str) -> list[float | None]:
     if len(even) == 1:
         return even[0]
     cell = next(cell for cell, first, second in zip(cells, *readings, strict=True) if first != second)
-    raise InputError(tr("in '{text}' either the day or the month could come first; say which.").format(text=cell))
+    raise InputError(Message("in '{text}' either the day or the month could come first; say which.", text=cell))
 
 
 def _is_even(days: list[float | None]) -> bool:

@@ -9,6 +9,7 @@ from malaria_desktop.files.data.dates import folded, is_date, month_number
 from malaria_desktop.files.data.numbers import POINT, is_blank, is_number, parse_cell
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 
 _HEADER_WITHIN = 40
 _SUMMARIES = ("total", "grand total", "sum", "source", "fuente", "note", "nota", "mean", "average")
@@ -20,7 +21,7 @@ class Layout:
 
     columns: dict[str, list[Cell]]
     lines: list[int]
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
 
 def find_table(grid: Grid) -> Layout:
@@ -30,24 +31,30 @@ def find_table(grid: Grid) -> Layout:
     headers = [k for k in range(len(top) - 1) if not top[k] and filled[k] > 1 and all(top[k + 1 : k + 3])]
     if not headers and not (top and top[0] and filled[0] > 1):
         raise InputError(
-            tr("holds no table; it needs a row of names, then a row for each time, in two columns or more.")
+            Message("holds no table; it needs a row of names, then a row for each time, in two columns or more.")
         )
     first = headers[0] if headers else -1
     if _lists_years(row := rows[first + 1]) and not (headers and filled[first] >= filled[first + 1]):
-        message = tr("line {line} has a column for each year; turn the table round, so that each year is a row.")
-        raise InputError(message.format(line=row.line))
+        message = Message(
+            "line {line} has a column for each year; turn the table round, so that each year is a row.", line=row.line
+        )
+        raise InputError(message)
     header = rows[first].cells if headers else ("",) * len(rows[0].cells)
     body = [row for row in rows[first + 1 :] if row.cells != header]
-    notes = [tr("The text above the header was skipped.")] if first > 0 else []
+    notes = [Message("The text above the header was skipped.")] if first > 0 else []
     while len(body) > 1 and _is_footer(body[-1]):
-        notes.append(tr("Line {line}, below the table, was skipped.").format(line=body.pop().line))
+        notes.append(Message("Line {line}, below the table, was skipped.", line=body.pop().line))
     # R leaves the column of row numbers without a name.
     if all(len(row.cells) == len(header) + 1 and row.cells[0] == str(k) for k, row in enumerate(body, 1)):
         header = ("", *header)
     for row in body:
         if any(cell != "" for cell in row.cells[len(header) :]):
-            message = tr("line {line} has more cells than the header; put quotes round any that holds a '{mark}'.")
-            raise InputError(message.format(line=row.line, mark=grid.separator))
+            message = Message(
+                "line {line} has more cells than the header; put quotes round any that holds a '{mark}'.",
+                line=row.line,
+                mark=grid.separator,
+            )
+            raise InputError(message)
     columns: dict[str, list[Cell]] = {}
     for k, heading in enumerate(header):
         cells = [row.cells[k] if k < len(row.cells) else "" for row in body]
@@ -69,7 +76,7 @@ def _months_as_rows(layout: Layout) -> Layout:
     columns = {name: [cell for cell in cells for _ in months] for name, cells in others.items()}
     columns[tr("month")] = [*months * len(layout.lines)]
     columns[tr("value")] = [layout.columns[name][row] for row in range(len(layout.lines)) for name in months]
-    notes = (*layout.notes, tr("The columns for the months were read as one series."))
+    notes = (*layout.notes, Message("The columns for the months were read as one series."))
     return Layout(columns, [line for line in layout.lines for _ in months], notes)
 
 

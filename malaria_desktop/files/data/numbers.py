@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from malaria_desktop.files.data.cells import Cell
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 
 POINT, COMMA = "point", "comma"
 _BLANKS = {"", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "n.d.", "s/d", "#n/a", "missing"}
@@ -52,8 +52,8 @@ def decimal_mark(columns: Sequence[Sequence[Cell]], separator: str) -> str:
             elif point != comma:
                 doubtful.append((cell, column))
     if len(proof) > 1:
-        message = tr("mixes decimal marks, as in {point} and {comma}; use one kind throughout.")
-        raise InputError(message.format(**proof))
+        message = Message("mixes decimal marks, as in {point} and {comma}; use one kind throughout.", **proof)
+        raise InputError(message)
     if proof or not doubtful:
         return next(iter(proof), POINT)
     cell, column = doubtful[0]
@@ -65,5 +65,10 @@ def decimal_mark(columns: Sequence[Sequence[Cell]], separator: str) -> str:
         return POINT
     if separator == ";" and "," in cell and all("," in str(other) or is_blank(other) for other in column):
         return COMMA
-    message = tr("'{text}' could mean {whole} or {decimal}; say whether the decimal mark is a point or a comma.")
-    raise InputError(message.format(text=cell, whole=re.sub("[.,]", "", cell), decimal=cell.replace(",", ".")))
+    message = Message(
+        "'{text}' could mean {whole} or {decimal}; say whether the decimal mark is a point or a comma.",
+        text=cell,
+        whole=re.sub("[.,]", "", cell),
+        decimal=cell.replace(",", "."),
+    )
+    raise InputError(message)

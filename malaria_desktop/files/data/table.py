@@ -12,8 +12,8 @@ from malaria_desktop.files.data.dates import is_date
 from malaria_desktop.files.data.layout import Layout, find_table
 from malaria_desktop.files.data.numbers import POINT, decimal_mark, is_blank, is_number, parse_cell
 from malaria_desktop.files.data.times import TimeColumn, mostly, time_columns, time_word
-from malaria_desktop.model.errors import InputError, unknown_name_error
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.errors import InputError, LineNumber, unknown_name_error
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import MAX_UNTIL
@@ -46,7 +46,7 @@ class DataTable:
     time_choices: list[str]
     place: str
     places: list[str]
-    notes: list[str]
+    notes: list[Message]
 
     @property
     def likeliest_series(self) -> str:
@@ -55,21 +55,26 @@ class DataTable:
     def observations(self, column: str, model: Model, series: str, per_period: bool | None = None) -> Observations:
         """Unless told, values compared with new infections are counts per period, except in our own exports."""
         if column not in self.series:
-            raise unknown_name_error(tr("column"), column, self.series)
+            raise unknown_name_error(Message("column"), column, self.series)
         if series not in series_names(model):
-            raise unknown_name_error(tr("series"), series, series_names(model))
+            raise unknown_name_error(Message("series"), series, series_names(model))
         rows = [row for row in zip(self.t, self.periods, self.series[column], strict=True) if row[2] is not None]
         if not 0 < len(rows) <= MAX_OBSERVATIONS:
-            message = tr("'{column}' has {count} values; choose a column with from 1 to {limit}.")
-            raise InputError(message.format(column=column, count=len(rows), limit=MAX_OBSERVATIONS))
+            message = Message(
+                "'{column}' has {count} values; choose a column with from 1 to {limit}.",
+                column=column,
+                count=len(rows),
+                limit=MAX_OBSERVATIONS,
+            )
+            raise InputError(message)
         if per_period and not is_rate(model, series):
-            raise InputError(tr("only new infections can be counted per period; compare with those."))
+            raise InputError(Message("only new infections can be counted per period; compare with those."))
         per_period = is_rate(model, series) and (column != series if per_period is None else per_period)
         times, periods, values = zip(*rows, strict=True)
         label = f"{column}, {self.place}" if self.place else column
         data = Observations(label, times, periods, values, series, per_period, 1.0, self.origin, self.start or "")
         if data.end > MAX_UNTIL:
-            raise InputError(tr("the times span more than a million days; check which column holds the time."))
+            raise InputError(Message("the times span more than a million days; check which column holds the time."))
         return data
 
 
@@ -80,25 +85,25 @@ def read_table(data: bytes, reading: ReadOptions) -> DataTable:
     mark = reading.decimal or decimal_mark(list(numeric.values()), grid.separator)
     choices = time_columns(layout.columns, mark, reading.dates)
     if reading.time and reading.time not in choices:
-        raise unknown_name_error(tr("time column"), reading.time, choices)
+        raise unknown_name_error(Message("time column"), reading.time, choices)
     if not choices:
-        raise InputError(tr("has no column of dates, years or day numbers; add one."))
+        raise InputError(Message("has no column of dates, years or day numbers; add one."))
     clock = choices[time := reading.time or next(iter(choices))]()
     days = _every_day(clock, layout)
     place, places, rows = _one_place(layout, clock, days, reading.place)
     rows.sort(key=days.__getitem__)
     notes = [*grid.notes, *layout.notes]
     if places and not reading.place:
-        notes.append(tr("The file holds {count} places, and this is '{place}'.").format(count=len(places), place=place))
+        notes.append(Message("The file holds {count} places, and this is '{place}'.", count=len(places), place=place))
     if not (clock.dated or reading.time or time_word(time)):
-        notes.append(tr("'{name}' was taken to count days.").format(name=time))
+        notes.append(Message("'{name}' was taken to count days.", name=time))
     series = {
         name: [_value(name, cells[row], mark, layout.lines[row]) for row in rows]
         for name, cells in layout.columns.items()
         if name not in clock.columns and (name in numeric or all(map(is_blank, cells)))
     }
     if not series:
-        raise InputError(tr("has no column of numbers beside the time; add one, or check the separators."))
+        raise InputError(Message("has no column of numbers beside the time; add one, or check the separators."))
     own = [days[row] for row in rows]
     start = datetime.date.fromordinal(int(own[0])).isoformat() if clock.dated else None
     # Only day numbers tell where in a run the first row belongs.
@@ -119,8 +124,12 @@ def _every_day(clock: TimeColumn, layout: Layout) -> list[float]:
     if None in clock.days:
         row = clock.days.index(None)
         text = " ".join(str(layout.columns[name][row]) for name in clock.columns)
-        message = tr("line {line}: '{text}' in '{column}' is not a time; mend it, or choose another time column.")
-        raise InputError(message.format(line=layout.lines[row], text=text[:40], column=" + ".join(clock.columns)))
+        message = Message(
+            "'{text}' in '{column}' is not a time; mend it, or choose another time column.",
+            text=text[:40],
+            column=" + ".join(clock.columns),
+        )
+        raise InputError(message, LineNumber(layout.lines[row]))
     return [day or 0.0 for day in clock.days]
 
 
@@ -133,14 +142,14 @@ def _one_place(layout: Layout, clock: TimeColumn, days: list[float], wanted: str
     codes = [name for name in layout.columns if re.search(r"(?i)(\b|_)(id|code|district|place|site|region)\b", name)]
     if len(set(days)) == len(days):
         if wanted and not any(wanted in layout.columns[name] for name in labels):
-            raise unknown_name_error(tr("place"), wanted, [])
+            raise unknown_name_error(Message("place"), wanted, [])
         return "", [], list(range(len(days)))
     for names in [*([name] for name in labels + codes), labels]:
         keys = [", ".join(str(layout.columns[name][row]) for name in names) for row in range(len(days))]
         if len(set(zip(keys, days, strict=True))) == len(days):
             places = list(dict.fromkeys(keys))
             if (place := wanted or places[0]) not in places:
-                raise unknown_name_error(tr("place"), place, places)
+                raise unknown_name_error(Message("place"), place, places)
             return place, places, [row for row, key in enumerate(keys) if key == place]
     seen: dict[object, int] = {}
     first, second = next(
@@ -148,15 +157,21 @@ def _one_place(layout: Layout, clock: TimeColumn, days: list[float], wanted: str
         for line, key in zip(layout.lines, zip(keys, days, strict=True), strict=True)
         if seen.setdefault(key, line) != line
     )
-    message = tr("lines {first} and {second} have the same time; remove one, or choose another time column.")
-    raise InputError(message.format(first=first, second=second))
+    message = Message(
+        "lines {first} and {second} have the same time; remove one, or choose another time column.",
+        first=first,
+        second=second,
+    )
+    raise InputError(message)
 
 
 def _value(column: str, cell: Cell, mark: str, line: int) -> float | None:
     value = parse_cell(cell, mark)
     if value is None and not is_blank(cell):
-        message = tr("line {line}: '{text}' in '{column}' is not a number; mend it or leave it blank.")
-        raise InputError(message.format(line=line, text=str(cell)[:40], column=column))
+        message = Message(
+            "'{text}' in '{column}' is not a number; mend it or leave it blank.", text=str(cell)[:40], column=column
+        )
+        raise InputError(message, LineNumber(line))
     return value
 
 

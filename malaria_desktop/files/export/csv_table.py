@@ -9,20 +9,20 @@ from pathlib import Path
 import numpy as np
 
 from malaria_desktop.files.text import atomic_write
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.run import Run, simulate_while_valid
-from malaria_desktop.numerics.studies.comparison_runs import ComparisonRun
 
 _BLOCK = 2000
 
 
 def run_columns(
-    run: Run, comparisons: Sequence[ComparisonRun] = (), tick: Callable[[float], None] = lambda _: None
+    run: Run, others: Sequence[tuple[str, Scenario]] = (), tick: Callable[[float], None] = lambda _: None
 ) -> dict[str, Array]:
-    """The run's own series, then each companion's at the same times, with what differs in brackets."""
+    """The run's own series, then those of each (label, scenario) at the same times, labelled in brackets."""
     columns = {"t": run.times, **run.series}
-    for number, comparison in enumerate(comparisons, 1):
-        other, label = simulate_while_valid(comparison.scenario, run.times, tick), comparison.label
+    for number, (label, scenario) in enumerate(others, 1):
+        other = simulate_while_valid(scenario, run.times, tick)
         label = f"{label} #{number}" if any(name.endswith(f"[{label}]") for name in columns) else label
         for name, values in other.series.items():
             columns[f"{name} [{label}]"] = np.pad(values, (0, len(run.times) - len(values)), constant_values=np.nan)

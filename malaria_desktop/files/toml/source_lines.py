@@ -3,8 +3,7 @@
 import re
 from collections import Counter
 
-from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.errors import InputError, KeyPath, LineNumber
 
 _KEY = r"""(?:[\w-]+|"[^"]*"|'[^']*')"""
 _PATH = rf"{_KEY}(?:\s*\.\s*{_KEY})*"
@@ -12,21 +11,15 @@ _ENTRY = re.compile(rf"\s*(?:(\[\[?)\s*({_PATH})\s*\]|({_PATH})\s*=)")
 
 
 def with_line(text: str, error: InputError) -> InputError:
-    """The error, led by its line if that can be told from the dotted place that it starts with."""
-    message = str(error)
-    if found := re.search(r"\(at line (\d+), column", message):
-        return InputError(tr("line {line}: {problem}").format(line=found[1], problem=message))
-    lines, place = _places(text), message.partition(": ")[0].split(".")
-    for length in range(len(place), 0, -1):
-        if line := lines.get(tuple(place[:length])):
-            return InputError(tr("line {line}: {problem}").format(line=line, problem=message))
+    """`error` with the line of `text` that holds its outermost key, or that key's nearest table."""
+    place = error.places[0] if error.places else None
+    if not isinstance(place, KeyPath):
+        return error
+    lines = _places(text)
+    for length in range(len(place.keys), 0, -1):
+        if line := lines.get(place.keys[:length]):
+            return error.within(LineNumber(line))
     return error
-
-
-def line_in(message: str) -> int:
-    """The line that with_line has named, or 0."""
-    found = re.match(r"[^\d:]*(\d+): ", message)
-    return int(found[1]) if found and "." not in found[0] else 0
 
 
 def _places(text: str) -> dict[tuple[str, ...], int]:

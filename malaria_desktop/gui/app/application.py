@@ -16,7 +16,8 @@ from malaria_desktop.gui.app.crash_log import guard_overrides, install_exception
 from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr, translate_with
+from malaria_desktop.model.language import translate_with
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scene import Scene
 
 
@@ -27,7 +28,7 @@ def prepare_application(screen: bool = True) -> QApplication:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     elif sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         # Qt would abort the process.
-        raise InputError(tr("there is no screen to open the window on; start it from a desktop, or see --help."))
+        raise InputError(Message("there is no screen to open the window on; start it from a desktop, or see --help."))
     application = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
     application.setApplicationName("malaria-desktop")
     application.setApplicationVersion(__version__)

@@ -17,6 +17,7 @@ from malaria_desktop.gui.views.registry import view_name, view_type
 from malaria_desktop.jobs.scene_results import SceneSolver, complete_analysis
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message, join_sentences
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.progress import ignore_progress
 
@@ -35,11 +36,11 @@ def _figure_for(scene: Scene) -> Figure:
 
 def write_pictures(scene: Scene, paths: Mapping[str, Path]) -> None:
     if Path("-") in paths.values():
-        raise InputError(tr("a picture cannot go to standard output; name a file."))
+        raise InputError(Message("a picture cannot go to standard output; name a file."))
     prepare_application(screen=False)
     figure = _figure_for(scene)
-    if figure.frame and figure.frame.result.warning:
-        print(tr("warning: {text}").format(text=figure.frame.result.warning), file=sys.stderr)
+    if figure.frame and figure.frame.result.warnings:
+        print(tr("warning: {text}").format(text=join_sentences(figure.frame.result.warnings)), file=sys.stderr)
     for kind, path in paths.items():
         with ExportPage(figure, QSize(*_SIZES.get(kind, (1920, 1080)))) as page:
             if kind == "gif":

@@ -23,7 +23,7 @@ from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_number
+from malaria_desktop.model.number_format import format_number
 from malaria_desktop.numerics.fitting.prediction import is_rate
 
 _PREVIEW_ROWS = 60
@@ -158,7 +158,7 @@ class DataDialog(FormDialog):
                 self.preview.setItem(down, across, QTableWidgetItem(text))
         self.preview.resizeColumnsToContents()
         summary = tr("{count} rows over {days} days.").format(count=len(table.t), days=format_number(table.t[-1]))
-        self.notes.setText(" ".join([summary, *table.notes])[:400])
+        self.notes.setText(" ".join([summary, *map(str, table.notes)])[:400])
 
     def _suggest(self, column: str) -> None:
         titles = series_titles(self._model)

@@ -10,7 +10,8 @@ from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_number, parse_number
+from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scene import MAX_PINS, Family
 
 

@@ -11,7 +11,7 @@ from malaria_desktop.gui.widgets.forms import RangesDialog
 from malaria_desktop.model.errors import error_context
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.numbers import parse_number
+from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.observations import shifted
 from malaria_desktop.model.scene import Scene, Span
 from malaria_desktop.numerics.fitting.fit import LEAST_SQUARES, POISSON

@@ -18,7 +18,6 @@ from PySide6.QtWidgets import QDockWidget, QPlainTextEdit, QTextEdit, QVBoxLayou
 from malaria_desktop.files.catalogue import is_built_in
 from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.files.text import write_bytes
-from malaria_desktop.files.toml.source_lines import line_in
 from malaria_desktop.gui.state.messages import not_saved, saved
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row, set_flag
@@ -97,9 +96,7 @@ class ModelEditor(QDockWidget):
         try:
             self._model = current if text == current.text else parse_model(text, self._identifier)
         except InputError as error:
-            self._tell(
-                tr("{reason} The last model that worked is still shown.").format(reason=error), line_in(str(error))
-            )
+            self._tell(tr("{reason} The last model that worked is still shown.").format(reason=error), error.line or 0)
             return
         self._tell(tr("The model works, and the window shows it."), None)
         if self._model is not current:

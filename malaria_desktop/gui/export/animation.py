@@ -12,7 +12,7 @@ from PySide6.QtGui import QImage
 from malaria_desktop.files.text import atomic_write
 from malaria_desktop.gui.export.pictures import ExportPage
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -30,9 +30,9 @@ def gif_frames(page: ExportPage, frames: list[Image]) -> Iterator[float]:
 
     scenario, size = page.frame.scenario, page.size
     if not page.figure.animated:
-        raise InputError(tr("this view does not move; choose Dynamics or Equations for an animation."))
+        raise InputError(Message("this view does not move; choose Dynamics or Equations for an animation."))
     if max(size.width(), size.height()) > WIDEST:
-        raise InputError(tr("an animation may be at most {limit} pixels each way.").format(limit=WIDEST))
+        raise InputError(Message("an animation may be at most {limit} pixels each way.", limit=WIDEST))
     seasons = scenario.until / min((season.period for season in scenario.regime.active_seasons), default=np.inf)
     count = int(
         min(max(_FRAMES, _FRAMES_PER_SEASON * seasons), _MOST_FRAMES, _MOST_PIXELS / (size.width() * size.height()))

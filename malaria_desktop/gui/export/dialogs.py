@@ -13,7 +13,7 @@ from malaria_desktop.gui.widgets.basics import NumberField, plain_label, row
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import parse_number
+from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Scenario, time_units
 from malaria_desktop.numerics.sampling import table_times
 

@@ -25,6 +25,7 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.run import simulate_while_valid
 from malaria_desktop.numerics.sampling import table_times
+from malaria_desktop.wording.comparison_runs import comparison_label
 
 
 class Exporter(QObject):
@@ -82,9 +83,8 @@ class Exporter(QObject):
             if table is None:
                 times = table_times(frame.scenario.until, step)
                 run = simulate_while_valid(frame.scenario, times, lambda done: tick(0.5 * done))
-                table = run_columns(
-                    run, [comparison for comparison, _ in frame.result.comparisons], lambda _: tick(0.5)
-                )
+                others = [(comparison_label(each), each.scenario) for each, _ in frame.result.comparisons]
+                table = run_columns(run, others, lambda _: tick(0.5))
             write_csv(path, table, decimal_comma, lambda done: tick(0.5 + 0.5 * done))
 
         self._write(path, work)

@@ -23,6 +23,7 @@ from malaria_desktop.gui.theme.appearance import FONT_FAMILY
 from malaria_desktop.gui.theme.rich_text import text_width
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 
 SMALLEST, LARGEST = 16, 10_000
 _TEXT_SIZE = 20
@@ -33,9 +34,9 @@ _WHOLE_AREA, _SINGLE_AREA = 2100, 1000
 
 def checked_size(width: int, height: int) -> QSize:
     if not all(SMALLEST <= side <= LARGEST for side in (width, height)):
-        raise InputError(tr("each side must be from {low} to {high} pixels.").format(low=SMALLEST, high=LARGEST))
+        raise InputError(Message("each side must be from {low} to {high} pixels.", low=SMALLEST, high=LARGEST))
     if max(width, height) > 4 * min(width, height):
-        raise InputError(tr("one side may be at most four times the other, or the plots have no room."))
+        raise InputError(Message("one side may be at most four times the other, or the plots have no room."))
     return QSize(width, height)
 
 
@@ -44,9 +45,9 @@ class ExportPage:
 
     def __init__(self, figure: Figure, size: QSize, only: str | None = None) -> None:
         if figure.frame is None:
-            raise InputError(tr("there is no picture yet; wait for the run."))
+            raise InputError(Message("there is no picture yet; wait for the run."))
         if figure.frame.placeholder:
-            raise InputError(tr("this view has nothing to show yet."))
+            raise InputError(Message("this view has nothing to show yet."))
         self.size = size
         self._frame = replace(figure.frame, appearance=replace(figure.frame.appearance, size=_TEXT_SIZE))
         self._scale = math.sqrt(size.width() * size.height() / (_SINGLE_AREA if only else _WHOLE_AREA)) / _TEXT_SIZE
@@ -81,7 +82,7 @@ class ExportPage:
         # With an alpha channel Qt draws text in grey, without the coloured fringes that suit only a screen.
         image = QImage(self.size, QImage.Format.Format_ARGB32_Premultiplied)
         if image.isNull():
-            raise InputError(tr("there is not enough memory for a picture that large; choose a smaller one."))
+            raise InputError(Message("there is not enough memory for a picture that large; choose a smaller one."))
         image.fill(QColor(self._frame.appearance.theme.paper))
         with QPainter(image) as painter:
             self.paint(painter)

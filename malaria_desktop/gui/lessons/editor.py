@@ -18,7 +18,8 @@ from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import Glide, Lesson, Step
-from malaria_desktop.model.numbers import format_number, parse_number
+from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.number_input import parse_number
 
 
 def add_step(store: Store, player: LessonPlayer) -> None:

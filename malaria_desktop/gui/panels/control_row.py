@@ -13,7 +13,7 @@ from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label,
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import parse_number
+from malaria_desktop.model.number_input import parse_number
 
 
 class ControlRow(QWidget):

@@ -8,6 +8,7 @@ from malaria_desktop.gui.theme.rich_text import RichText, as_plain, format_rich
 from malaria_desktop.gui.theme.symbols import level_title, plain_name, start_title, title_of
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model, Quantity, Season, State
 from malaria_desktop.model.scenario import (
     DRUG_ROUND,
@@ -52,7 +53,8 @@ def intervention_controls(scenario: Scenario, group: str, index: int) -> list[Co
     item, unit = getattr(scenario, group)[index], time_units(scenario.model)
     instant = group == "measures" and item.name == DRUG_ROUND
     strength = Quantity(
-        name=tr("the coverage"),
+        name="coverage",
+        error_name=Message("the coverage"),
         label=tr("Coverage"),
         default=0.8,
         maximum=1.0,
@@ -60,7 +62,8 @@ def intervention_controls(scenario: Scenario, group: str, index: int) -> list[Co
     )
     if group == "scalings":
         strength = Quantity(
-            name=tr("the factor"),
+            name="factor",
+            error_name=Message("the factor"),
             label=tr("Factor"),
             default=0.5,
             high=2.0,
@@ -69,9 +72,15 @@ def intervention_controls(scenario: Scenario, group: str, index: int) -> list[Co
     quantities = {
         "coverage" if group == "measures" else "factor": strength,
         "start": Quantity(
-            name=tr("the start"), label=tr("When") if instant else tr("Start"), default=item.start, unit=unit
+            name="start",
+            error_name=Message("the start"),
+            label=tr("When") if instant else tr("Start"),
+            default=item.start,
+            unit=unit,
         ),
-        "end": Quantity(name=tr("the end"), label=tr("End"), default=min(item.end, scenario.until), unit=unit),
+        "end": Quantity(
+            name="end", error_name=Message("the end"), label=tr("End"), default=min(item.end, scenario.until), unit=unit
+        ),
     }
     return [_action_control(group, index, part, quantity) for part, quantity in list(quantities.items())[: 3 - instant]]
 

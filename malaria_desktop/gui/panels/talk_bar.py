@@ -12,6 +12,7 @@ from malaria_desktop.gui.widgets.basics import RichCheckBox
 from malaria_desktop.gui.widgets.forms import FormDialog, scrolled
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scene import MAX_TALK
 
 
@@ -59,7 +60,7 @@ def ask_talk_sliders(parent: QWidget, store: Store) -> None:
     def chosen() -> None:
         keys = tuple(key for key, box in boxes.items() if box.isChecked())
         if len(keys) > MAX_TALK:
-            raise InputError(tr("choose at most {limit}, so that the plots keep their room.").format(limit=MAX_TALK))
+            raise InputError(Message("choose at most {limit}, so that the plots keep their room.", limit=MAX_TALK))
         store.update_scene(talk=keys)
 
     dialog, body = FormDialog(parent, tr("Sliders for the talk"), tr("Use these"), chosen), QWidget()

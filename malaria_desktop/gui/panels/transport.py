@@ -12,7 +12,7 @@ from malaria_desktop.gui.widgets.basics import Button, plain_label, row
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_number
+from malaria_desktop.model.number_format import format_number
 
 
 class Transport(QWidget):

@@ -22,7 +22,7 @@ from malaria_desktop.gui.theme.symbols import symbol_of, typeset
 from malaria_desktop.model.expression import evaluate, names_in
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Flow, Model, State
-from malaria_desktop.model.numbers import format_number
+from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import parameters_at, system_of

@@ -15,7 +15,7 @@ from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.paragraphs import flow_items
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_signed
+from malaria_desktop.model.number_format import format_signed
 from malaria_desktop.wording.typesetting import DEFINITION, EM, ENDEMIC_LEVEL, EQUATION, Line
 
 _GAP, _VALUE_ROOM = 0.45 * EM, 4.2 * EM

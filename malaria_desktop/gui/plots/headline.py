@@ -13,7 +13,7 @@ from malaria_desktop.gui.theme.rich_text import RichText, elided, join_rich, tex
 from malaria_desktop.gui.theme.symbols import R0
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_distinct, format_number, format_percent
+from malaria_desktop.model.number_format import format_distinct, format_number, format_percent
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
 from malaria_desktop.wording.headline import control_sentence, outcome_sentence
 

@@ -13,6 +13,7 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.run import Run
 from malaria_desktop.numerics.studies.comparison_runs import FAMILY, PIN, WITHOUT, ComparisonRun
+from malaria_desktop.wording.comparison_runs import other_differences
 
 _PIN_DASHES = ((2.2, 2.2), (0.1, 2.2), (5.0, 2.4), (1.0, 3.6))
 _WITHOUT_DASH = (0.6, 2.0)
@@ -65,7 +66,7 @@ class Legend(Panel):
             )
         ]
         for comparison, _, dash in comparisons:
-            text = differences_text(frame.model, comparison.differences, comparison.other)
+            text = differences_text(frame.model, comparison.differences, other_differences(comparison))
             if comparison.kind == WITHOUT:
                 texts.append(((tr("Without interventions"),), dash))
             else:

@@ -18,7 +18,7 @@ from malaria_desktop.gui.theme.rich_text import RichText, as_plain, elided, text
 from malaria_desktop.gui.theme.symbols import title_of, with_unit
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.numbers import format_percent
+from malaria_desktop.model.number_format import format_percent
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis

@@ -3,7 +3,7 @@
 import math
 from functools import lru_cache
 
-from malaria_desktop.model.numbers import format_number
+from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Span
 
 Ticks = list[tuple[float, str]]

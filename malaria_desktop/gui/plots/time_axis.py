@@ -4,7 +4,7 @@ from malaria_desktop.gui.plots.plot import Axis
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.numbers import format_number
+from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scenario import time_units
 from malaria_desktop.model.scene import Scene
 

@@ -4,7 +4,8 @@ from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QTimer, Signa
 
 from malaria_desktop.jobs.launch import WORKER_FLAG, own_command
 from malaria_desktop.jobs.protocol import Job, Reply, pack, unpack
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.errors import ComputationError
+from malaria_desktop.model.messages import Message
 
 # A process that has not turned to the newest job in this time is stuck in an older one, and is replaced.
 _STUCK_MILLISECONDS = 2500
@@ -96,6 +97,8 @@ class JobProcess(QObject):
         self.close()
         was_busy, self.busy = self.busy, False
         if was_busy:
-            reason = tr("the process that does the long work has stopped. Change any value to try again.")
-            self.replied.emit(self._jobs[self._number], Reply(self._number, 1.0, final=True, refusal=reason))
+            error = ComputationError(
+                Message("the process that does the long work has stopped. Change any value to try again.")
+            )
+            self.replied.emit(self._jobs[self._number], Reply(self._number, 1.0, final=True, error=error))
         self.changed.emit()

@@ -15,6 +15,7 @@ from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.jobs.scene_results import SceneResult, inputs_of
 from malaria_desktop.model.errors import ComputationError, InputError
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import join_sentences
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
 
@@ -164,7 +165,7 @@ class Store(QObject):
             if newest:
                 self._fail(reply.error)
             return
-        self.result, self.error_text = reply, reply.warning
+        self.result, self.error_text = reply, join_sentences(reply.warnings)
         if reply.finished:
             self._last_good = reply
         if newest:

@@ -6,7 +6,7 @@ from malaria_desktop.gui.theme.rich_text import RichText, Subscript, as_plain, f
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Quantity, State
 from malaria_desktop.model.names import GREEK, split_name
-from malaria_desktop.model.numbers import format_number
+from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Scene
 
 R0: RichText = ("R", Subscript("0"))

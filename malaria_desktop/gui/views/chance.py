@@ -25,7 +25,8 @@ from malaria_desktop.gui.widgets.forms import RangesDialog
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_number, format_percent
+from malaria_desktop.model.messages import Message
+from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.model.scene import Scene, Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.integrate.stochastic import stochastic_obstacle
@@ -127,7 +128,7 @@ class ChanceFigure(Figure):
         arguments = series, int(scene.choice(_RUNS, _run_counts(scene))), int(scene.number(_SEED, 1, 0, 2**32))
         if scene.choice(_SOURCE, _sources(scene)) == "ranges":
             if not _ranges(scene):
-                raise InputError(tr("This model has no parameter to give a range for."))
+                raise InputError(Message("This model has no parameter to give a range for."))
             return Job(uncertainty_ensemble, scene.scenario, (*arguments, _ranges(scene)))
         if reason := stochastic_obstacle(scene.scenario):
             raise InputError(reason)

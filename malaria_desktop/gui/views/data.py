@@ -26,13 +26,15 @@ from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message, join_sentences
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.numbers import format_number
+from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import time_units
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.fitting.fit import POISSON, Fit, compare_with_data, format_estimate
+from malaria_desktop.numerics.fitting.fit import POISSON, Fit, compare_with_data
+from malaria_desktop.wording.estimates import format_estimate
 
 
 def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
@@ -134,7 +136,7 @@ class Estimates(Panel):
         marks += flow_items(items, top, appearance.size, appearance.theme.ink)
         if result.warnings:
             marks += paragraph(
-                " ".join(result.warnings),
+                join_sentences(result.warnings),
                 bottom,
                 appearance.size,
                 appearance.readable(appearance.hue("red")),
@@ -146,7 +148,7 @@ class Estimates(Panel):
 class DataFigure(Figure):
     def job(self, scene: Scene) -> Job:
         if scene.data is None:
-            raise InputError(tr("Open, drop or paste a table of cases, to draw it over the model and fit to it."))
+            raise InputError(Message("Open, drop or paste a table of cases, to draw it over the model and fit to it."))
         return Job(compare_with_data, scene.scenario, (scene.data, free_bounds(scene), fit_method(scene)))
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:

@@ -5,6 +5,7 @@ from malaria_desktop.gui.theme.rich_text import RichText
 from malaria_desktop.gui.theme.symbols import level_title
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
@@ -13,14 +14,14 @@ from malaria_desktop.numerics.integrate.derived import equilibrium_output_names
 
 def check_autonomous(scenario: Scenario, parameters: int) -> None:
     if scenario.model.uses_time:
-        raise InputError(tr("This model's rates depend on t, so it has no equilibria to show."))
+        raise InputError(Message("This model's rates depend on t, so it has no equilibria to show."))
     if len(scenario.model.parameters) < parameters:
-        raise InputError(tr("This view needs a model with {count} or more parameters.").format(count=parameters))
+        raise InputError(Message("This view needs a model with {count} or more parameters.", count=parameters))
 
 
 def check_infection(scenario: Scenario) -> None:
     if not scenario.model.infected:
-        raise InputError(tr("This view needs a model with an infection."))
+        raise InputError(Message("This view needs a model with an infection."))
 
 
 def level_options(scene: Scene) -> dict[str, RichText]:

@@ -20,8 +20,10 @@ from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Quantity
-from malaria_desktop.model.numbers import format_number, format_percent, parse_number
+from malaria_desktop.model.number_format import format_number, format_percent
+from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Measure, measure_names
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
@@ -193,7 +195,9 @@ class SolveView(View):
         if not self.target.isModified():
             return
         with self.store.report_errors(invalid_value()):
-            Quantity(name=tr("the target"), default=1.0).check(value := parse_number(self.target.text()))
+            Quantity(name="target", error_name=Message("the target"), default=1.0).check(
+                value := parse_number(self.target.text())
+            )
             self.store.set_view_option(_target(self.store.scene)[0], value)
 
     def _apply(self) -> None:

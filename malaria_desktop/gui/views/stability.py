@@ -23,7 +23,7 @@ from malaria_desktop.gui.theme.symbols import symbol_of
 from malaria_desktop.gui.views.options import check_autonomous
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_signed
+from malaria_desktop.model.number_format import format_signed
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.routh_hurwitz import MAX_HURWITZ, linearise_at

@@ -85,7 +85,7 @@ class View(QWidget):
         job, reply = self._answered or (None, None)
         if job is None or reply is None or not job.resembles(self._asked):
             return None, tr("Working…") if self.store.job_process.busy else tr("Change any value to start the work.")
-        return reply.answer, _no_answer(reply.refusal or tr("something went wrong.")) if reply.answer is None else ""
+        return reply.answer, _no_answer(str(reply.error or tr("something went wrong."))) if reply.answer is None else ""
 
     def _scene_changed(self) -> None:
         if self.isVisible():

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 
 from malaria_desktop.gui.theme.rich_text import TextLike, as_plain, draw_in_rect, escape_mnemonics, tooltip
 from malaria_desktop.gui.widgets.icons import draw_icon, icon
-from malaria_desktop.model.numbers import format_number
+from malaria_desktop.model.number_format import format_number
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 

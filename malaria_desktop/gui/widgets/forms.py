@@ -9,7 +9,8 @@ from malaria_desktop.gui.theme.rich_text import TextLike, as_plain
 from malaria_desktop.gui.widgets.basics import Button, NumberField, RichCheckBox, plain_label, row
 from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import parse_number
+from malaria_desktop.model.messages import Message
+from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scene import Span
 
 
@@ -79,7 +80,7 @@ class RangesDialog(FormDialog):
                 with error_context(name):
                     low, high = (parse_number(end.text()) for end in ends)
                     if low >= high:
-                        raise InputError(tr("give the lower end first."))
+                        raise InputError(Message("give the lower end first."))
                 ranges[name] = low, high
         return ranges
 

@@ -11,8 +11,7 @@ from scipy.optimize import least_squares
 from scipy.special import stdtrit, xlogy
 
 from malaria_desktop.model.errors import ComputationError, InputError
-from malaria_desktop.model.language import tr
-from malaria_desktop.model.numbers import format_distinct, format_number
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
@@ -37,13 +36,6 @@ class Estimate:
     high: float | None = None
 
 
-def format_estimate(estimate: Estimate) -> str:
-    if estimate.low is None or estimate.high is None:
-        return format_number(estimate.value)
-    ends = {"low": format_distinct(estimate.low, estimate.high), "high": format_distinct(estimate.high, estimate.low)}
-    return tr("{value}  (95%: {low} to {high})").format(value=format_number(estimate.value), **ends)
-
-
 @dataclass(frozen=True, eq=False)
 class Fit:
     """`scenario` and `data` hold the fitted values. Residuals are Poisson deviance ones, or observed less predicted."""
@@ -54,7 +46,7 @@ class Fit:
     predicted: Array
     residuals: Array
     finished: bool = False
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,11 +77,11 @@ def fit(
 ) -> Fit:
     """`bounds` names what is free: see unknowns.py."""
     if not 0 < len(bounds) <= MAX_FREE:
-        raise InputError(tr("choose from 1 to {limit} values to fit.").format(limit=MAX_FREE))
+        raise InputError(Message("choose from 1 to {limit} values to fit.", limit=MAX_FREE))
     if len(data.values) <= len(bounds):
-        raise InputError(tr("there must be more observations than values to fit; free fewer."))
+        raise InputError(Message("there must be more observations than values to fit; free fewer."))
     if method == POISSON and min(data.values) < 0:
-        raise InputError(tr("Poisson needs counts, but a value is negative; use least squares."))
+        raise InputError(Message("Poisson needs counts, but a value is negative; use least squares."))
     problem = _Problem(report, replace(scenario, earlier=()), data, bounds, method)
     solutions = [problem.descend(start) for start in problem.starts()]
     best = min(solutions, key=lambda solution: solution.cost)
@@ -126,7 +118,7 @@ class _Problem:
         ]
         costs = [np.square(self._residuals(point)).sum() for point in points]
         if math.isinf(self._best):
-            raise ComputationError(tr("the model cannot be run near these values; start from ones that work."))
+            raise ComputationError(Message("the model cannot be run near these values; start from ones that work."))
         return [points[k] for k in dict.fromkeys([int(np.argmin(costs)), 0])]
 
     def descend(self, start: Array) -> Any:
@@ -167,21 +159,23 @@ class _Problem:
                 estimates[name] = Estimate(estimates[name].value, float(lows[k] + turn), float(highs[k] + turn))
         poorly_determined = ~insensitive & ~non_identifiable & (reach > 2.3)
         bounded = ~insensitive & ~non_identifiable & (np.minimum(x - self._low, self._high - x) < 1e-4)
-        warnings = [
-            text.format(names=", ".join(np.array(self._names)[which]))
-            for which, text in (
-                (
-                    non_identifiable,
-                    tr("These cannot be told apart, since one can make up for another: {names}. Fix one."),
-                ),
-                (insensitive, tr("These have no effect on the fit: {names}.")),
-                (bounded, tr("These have reached a bound: {names}.")),
-                (poorly_determined & ~bounded, tr("The data say very little about: {names}.")),
+        warnings = []
+        if names := self._listed(non_identifiable):
+            warnings.append(
+                Message("These cannot be told apart, since one can make up for another: {names}. Fix one.", names=names)
             )
-            if which.any()
-        ]
-        warnings += [] if converged else [tr("The search stopped before it settled; fit again from here.")]
+        if names := self._listed(insensitive):
+            warnings.append(Message("These have no effect on the fit: {names}.", names=names))
+        if names := self._listed(bounded):
+            warnings.append(Message("These have reached a bound: {names}.", names=names))
+        if names := self._listed(poorly_determined & ~bounded):
+            warnings.append(Message("The data say very little about: {names}.", names=names))
+        if not converged:
+            warnings.append(Message("The search stopped before it settled; fit again from here."))
         return replace(result, estimates=estimates, finished=True, warnings=tuple(warnings))
+
+    def _listed(self, mask: Array) -> str:
+        return ", ".join(np.array(self._names)[mask])
 
     def _coordinates(self, values: Array) -> Array:
         return np.where(self._log, np.log(np.where(self._log, values, 1.0)), values / self._unit)

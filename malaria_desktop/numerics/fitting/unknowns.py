@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.expression import evaluate
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model, State
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
@@ -36,7 +36,7 @@ def value_of(scenario: Scenario, data: Observations, name: str) -> float:
 def usual_bounds(scenario: Scenario, name: str) -> Span:
     model = scenario.model
     if name not in unknown_names(model):
-        raise unknown_name_error(tr("value to fit"), name, unknown_names(model))
+        raise unknown_name_error(Message("value to fit"), name, unknown_names(model))
     if name not in model.quantities:
         if name.rstrip("_") == REPORTING:
             # In a model in shares it also stands for the size of the population.
@@ -66,10 +66,10 @@ def checked_bounds(scenario: Scenario, name: str, wanted: Span | None) -> Span:
     if wanted is None:
         return usual
     if wanted[0] >= wanted[1]:
-        raise InputError(tr("give the lower bound first."))
+        raise InputError(Message("give the lower bound first."))
     if name in scenario.model.quantities:
         for end in wanted:
             scenario.model.quantities[name].check(end)
     elif name.rstrip("_") != PEAK and (wanted[0] < 0 or wanted[1] > (1 if name.rstrip("_") == AMPLITUDE else 1e12)):
-        raise InputError(tr("keep the bounds of {name} within what it can be.").format(name=name))
+        raise InputError(Message("keep the bounds of {name} within what it can be.", name=name))
     return wanted

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from malaria_desktop.model.expression import Apply, Expression, Name, evaluate, total
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message, Rounded
 from malaria_desktop.model.model import Model, Population
-from malaria_desktop.model.numbers import format_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_function
@@ -90,24 +89,37 @@ def derived_values(model: Model, times: Any, states: Array, parameters: Array, c
     return {series.name: next(computed) if series.formula else cumulative for series in derived_series(model)}
 
 
-def validity_warnings(model: Model, times: Array, states: Array, parameters: Array) -> str:
-    """Say where a run first leaves the region in which its model makes sense."""
+def validity_warnings(model: Model, times: Array, states: Array, parameters: Array) -> tuple[Message, ...]:
+    """Warnings, in order of time, that a state passes its ceiling or a host population collapses.
+
+    `states` is (states, samples) and `parameters` is (parameters, samples).
+    """
     capped = [state for state in model.states if state.ceiling]
+    sized_hosts = [host for host in model.hosts if host.size]
     limits = _limit_function(model)(times, states, parameters)
-    troubles = []
-    for state, ceiling in zip(capped, limits, strict=False):
-        if (over := states[model.state_index[state.name]] > ceiling * (1 + 1e-7) + 1e-200).any():
-            message = tr("From t = {time}, {name} is more than {limit}: the model has left its valid region.")
-            time = times[over.argmax()]
-            troubles.append(
-                (time, message.format(time=format_number(time, 3), name=state.name, limit=state.ceiling_text))
+    found: list[tuple[float, Message]] = []
+    for state, ceiling in zip(capped, limits[: len(capped)], strict=True):
+        over = states[model.state_index[state.name]] > ceiling * (1 + 1e-7) + 1e-200
+        if over.any():
+            time = float(times[over.argmax()])
+            message = Message(
+                "From t = {time}, {name} is more than {limit}: the model has left its valid region.",
+                time=Rounded(time, 3),
+                name=state.name,
+                limit=state.ceiling_text,
             )
-    for host, size in zip((host for host in model.hosts if host.size), limits[len(capped) :], strict=True):
-        if (gone := size < min(_COLLAPSED * size[0], 1.0)).any():
-            message = tr("By t = {time} hardly any {members} are left: the population is dying out.")
-            time = times[gone.argmax()]
-            troubles.append((time, message.format(time=format_number(time, 3), members=tr(host.members))))
-    return " ".join(text for _, text in sorted(troubles))
+            found.append((time, message))
+    for host, size in zip(sized_hosts, limits[len(capped) :], strict=True):
+        collapsed = size < min(_COLLAPSED * size[0], 1.0)
+        if collapsed.any():
+            time = float(times[collapsed.argmax()])
+            message = Message(
+                "By t = {time} hardly any {members} are left: the population is dying out.",
+                time=Rounded(time, 3),
+                members=Message(host.members),
+            )
+            found.append((time, message))
+    return tuple(message for _, message in sorted(found, key=lambda pair: pair[0]))
 
 
 @lru_cache(maxsize=64)

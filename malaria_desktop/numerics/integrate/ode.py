@@ -10,9 +10,8 @@ from scipy.integrate import ODEintWarning, odeint
 
 from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.expression import evaluate
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Flow, Model
-from malaria_desktop.model.numbers import format_number
 from malaria_desktop.model.scenario import Regime, Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import RightHandSide, right_hand_side
@@ -54,10 +53,11 @@ def integrate_in_chunks(scenario: Scenario, times: Array, start: Array | None = 
             if (count := min(reached - done, values.shape[1] - 1)) > 0:
                 yield times[done : done + count], values[:, 1 : 1 + count]
             if values.shape[1] < len(outputs):
-                message = tr(
-                    "the run cannot be followed past t = {time}: the values change too fast. Use milder rates."
+                message = Message(
+                    "the run cannot be followed past t = {time}: the values change too fast. Use milder rates.",
+                    time=outputs[values.shape[1] - 1],
                 )
-                raise ComputationError(message.format(time=format_number(outputs[values.shape[1] - 1])))
+                raise ComputationError(message)
             now, state, done, fresh = stop, values[:, -1], reached, False
 
 
@@ -149,9 +149,12 @@ def _never_negative(model: Model, times: Array, values: Array, noise: Array) -> 
     below = states < -np.maximum(noise[:-1], RELATIVE_TOLERANCE * states.max(axis=1))[:, None]
     if below.any():
         sample = below.any(axis=0).argmax()
-        message = tr("{name} falls below zero by t = {time}: more flows out of it than it holds. Check those rates.")
-        name = model.states[below[:, sample].argmax()].name
-        raise ComputationError(message.format(name=name, time=format_number(times[sample])))
+        message = Message(
+            "{name} falls below zero by t = {time}: more flows out of it than it holds. Check those rates.",
+            name=model.states[below[:, sample].argmax()].name,
+            time=times[sample],
+        )
+        raise ComputationError(message)
     return np.where(values < _NEGLIGIBLE, 0.0, values)
 
 
@@ -183,16 +186,21 @@ def _undefined_rate(model: Model, regime: Regime, error: Exception) -> Computati
     time, state = trace.tb_frame.f_locals["t"], trace.tb_frame.f_locals["y"]
     scope = model.scope(tuple(parameters_at(model, regime, time).tolist()), tuple(state[:-1].tolist()), time)
     flow = next((flow for flow in model.flows if not math.isfinite(evaluate(flow.rate, scope))), model.flows[0])
+    name = _flow_name(flow)
     if isinstance(error, ZeroDivisionError):
-        message = tr("{flow} divides by zero at t = {time}; keep every population above zero.")
-    else:
-        message = tr("{flow} has no finite value at t = {time}; check its formula and the values in it.")
-    return ComputationError(message.format(flow=_flow_name(flow), time=format_number(time)))
+        return ComputationError(
+            Message("{flow} divides by zero at t = {time}; keep every population above zero.", flow=name, time=time)
+        )
+    return ComputationError(
+        Message(
+            "{flow} has no finite value at t = {time}; check its formula and the values in it.", flow=name, time=time
+        )
+    )
 
 
-def _flow_name(flow: Flow) -> str:
+def _flow_name(flow: Flow) -> Message:
     if flow.source and flow.target:
-        return tr("the flow from {source} to {target}").format(source=flow.source, target=flow.target)
+        return Message("the flow from {source} to {target}", source=flow.source, target=flow.target)
     if flow.target:
-        return tr("the flow into {target}").format(target=flow.target)
-    return tr("the flow out of {source}").format(source=flow.source)
+        return Message("the flow into {target}", target=flow.target)
+    return Message("the flow out of {source}", source=str(flow.source))

@@ -11,7 +11,7 @@ import numpy as np
 
 from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.expression import Number
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import array_function
@@ -25,13 +25,13 @@ _MAX_STEPS = 200_000
 MAX_COUNT = 1e12
 
 
-def stochastic_obstacle(scenario: Scenario) -> str:
-    """Why the scenario has no random runs, or nothing."""
+def stochastic_obstacle(scenario: Scenario) -> Message | None:
+    """Why the scenario has no random runs, or None if it has."""
     if any(population.in_shares for population in scenario.model.populations) or 0 < max(scenario.start) < 1:
-        return tr("Chance needs a model that counts individuals, and this one is in shares.")
+        return Message("Chance needs a model that counts individuals, and this one is in shares.")
     if max(scenario.start) > MAX_COUNT:
-        return tr("Chance needs populations of at most 1e12. Lower the starting values.")
-    return ""
+        return Message("Chance needs populations of at most 1e12. Lower the starting values.")
+    return None
 
 
 def stochastic_runs(
@@ -66,12 +66,12 @@ def stochastic_runs(
                     return values
             if step % 100 == 0:
                 tick(cell.min() / len(middles))
-    raise ComputationError(tr("the random runs have too many events; shorten the run or use milder rates."))
+    raise ComputationError(Message("the random runs have too many events; shorten the run or use milder rates."))
 
 
 def _defined(rates: Array, states: Array) -> Array:
     if states.max() > 1e3 * MAX_COUNT or np.isinf(rates).any():
-        raise ComputationError(tr("a random run grows without bound; shorten the run."))
+        raise ComputationError(Message("a random run grows without bound; shorten the run."))
     # Zero over zero: a population has died out, and nothing more happens in it.
     return np.nan_to_num(rates)
 

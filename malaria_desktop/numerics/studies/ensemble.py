@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
@@ -89,7 +89,7 @@ def _sample_times(scenario: Scenario) -> Array:
     periods = [season.period for season in scenario.regime.active_seasons]
     count = int(max(_SAMPLES, 36 * scenario.until / min(periods, default=np.inf)))
     if count > _MAX_SAMPLES:
-        raise InputError(tr("the run spans too many seasons for this view; shorten it to 55 or fewer."))
+        raise InputError(Message("the run spans too many seasons for this view; shorten it to 55 or fewer."))
     return np.union1d(np.linspace(0, scenario.until, count + 1), scenario.breakpoints)
 
 
