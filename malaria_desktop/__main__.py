@@ -60,7 +60,9 @@ def _dispatch(options: argparse.Namespace) -> int:
         "fit": data_commands.fit_model,
         "desktop": desktop.change_desktop,
     }[options.command](options)
-    if pictures := {kind: Path(path) for kind in PICTURE_KINDS if (path := getattr(options, kind, None))}:
+    if pictures := {
+        kind: Path(path) for kind in PICTURE_KINDS if (path := getattr(options, kind, None))
+    }:
         from malaria_desktop.gui.app.headless import write_pictures
 
         write_pictures(scene_from(options), pictures)

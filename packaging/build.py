@@ -23,13 +23,29 @@ MOST_UNPACKED_MB, MOST_ARCHIVE_MB = 260, 75
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="launch.py build")
-    parser.add_argument("--onefile", action="store_true", help="make a single file, in dist/onefile")
+    parser.add_argument(
+        "--onefile", action="store_true", help="make a single file, in dist/onefile"
+    )
     one_file = parser.parse_args().onefile
     BUILD.mkdir(exist_ok=True)
     _draw_icon(BUILD / "icon.png")
     target = DIST / "onefile" if one_file else DIST
-    command = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--clean", "--log-level", "ERROR"]
-    command += ["--distpath", str(target), "--workpath", str(BUILD), str(ROOT / "packaging" / f"{NAME}.spec")]
+    command = [
+        sys.executable,
+        "-m",
+        "PyInstaller",
+        "--noconfirm",
+        "--clean",
+        "--log-level",
+        "ERROR",
+    ]
+    command += [
+        "--distpath",
+        str(target),
+        "--workpath",
+        str(BUILD),
+        str(ROOT / "packaging" / f"{NAME}.spec"),
+    ]
     if status := subprocess.call([*command, "--", *["--onefile"] * one_file]):
         return status
     folder = target if one_file else DIST / NAME
@@ -39,8 +55,13 @@ def main() -> int:
         return 0
     archive = _archive(DIST / "Malaria Desktop.app" if sys.platform == "darwin" else folder)
     print(f"{folder}: {_megabytes(folder):.0f} MB\n{archive}: {_megabytes(archive):.0f} MB")
-    if sys.platform == "linux" and (_megabytes(folder) > MOST_UNPACKED_MB or _megabytes(archive) > MOST_ARCHIVE_MB):
-        print(f"That is over the limits of {MOST_UNPACKED_MB} and {MOST_ARCHIVE_MB} MB.", file=sys.stderr)
+    if sys.platform == "linux" and (
+        _megabytes(folder) > MOST_UNPACKED_MB or _megabytes(archive) > MOST_ARCHIVE_MB
+    ):
+        print(
+            f"That is over the limits of {MOST_UNPACKED_MB} and {MOST_ARCHIVE_MB} MB.",
+            file=sys.stderr,
+        )
         return 1
     return 0
 
@@ -59,8 +80,14 @@ def _archive(folder: Path) -> Path:
         return Path(shutil.make_archive(str(stem), "zip", DIST, folder.name))
     path = Path(f"{stem}.tar.xz")
     # Most of it is machine code, which the first filter makes more alike.
-    filters = [{"id": lzma.FILTER_X86}, {"id": lzma.FILTER_LZMA2, "preset": 6, "dict_size": 1 << 26}]
-    with lzma.open(path, "wb", filters=filters) as packed, tarfile.open(fileobj=packed, mode="w") as archive:
+    filters = [
+        {"id": lzma.FILTER_X86},
+        {"id": lzma.FILTER_LZMA2, "preset": 6, "dict_size": 1 << 26},
+    ]
+    with (
+        lzma.open(path, "wb", filters=filters) as packed,
+        tarfile.open(fileobj=packed, mode="w") as archive,
+    ):
         archive.add(folder, folder.name, filter=_ownerless)
     return path
 

@@ -15,7 +15,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-from system_packages import install, missing_build_packages, missing_qt_packages, say, virtual_screen
+from system_packages import (
+    install,
+    missing_build_packages,
+    missing_qt_packages,
+    say,
+    virtual_screen,
+)
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
@@ -26,7 +32,9 @@ OLDEST_PYTHON = (3, 11)
 
 def main(arguments: list[str]) -> int:
     if sys.version_info < OLDEST_PYTHON:
-        sys.exit(f"Malaria Desktop needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+        sys.exit(
+            f"Malaria Desktop needs Python 3.11 or later, and this is {sys.version.split()[0]}."
+        )
     task, rest = arguments[0] if arguments else "", arguments[1:]
     install(missing_qt_packages(), "Qt needs system libraries that this computer lacks")
     if task == "test":
@@ -35,7 +43,9 @@ def main(arguments: list[str]) -> int:
         return subprocess.call([PYTHON, "-m", "pytest", *rest], cwd=ROOT)
     if task == "bench":
         prepare()
-        return subprocess.call([*virtual_screen(), PYTHON, "-m", "tests.benchmarks.run", *rest], cwd=ROOT)
+        return subprocess.call(
+            [*virtual_screen(), PYTHON, "-m", "tests.benchmarks.run", *rest], cwd=ROOT
+        )
     if task == "build":
         install(missing_build_packages(), "The build needs tools that this computer lacks")
         prepare("build", pinned_only=True)
@@ -47,21 +57,38 @@ def main(arguments: list[str]) -> int:
 def prepare(extra: str = "", pinned_only: bool = False) -> None:
     """Install the project, unless the environment already matches these very files in this very folder."""
     recipe = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes() + os.fsencode(ROOT)
-    digest, stamp = hashlib.sha256(recipe).hexdigest(), ENVIRONMENT / f"installed-{extra or 'program'}"
+    digest, stamp = (
+        hashlib.sha256(recipe).hexdigest(),
+        ENVIRONMENT / f"installed-{extra or 'program'}",
+    )
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest:
         return
     say("Setting up in .venv. The first time, this downloads about 200 MB.")
     if not PYTHON.exists() or not _succeeds(PYTHON, "-c", "import pip"):
         _make_environment()
-    pip: list[str | Path] = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable"]
+    pip: list[str | Path] = [
+        PYTHON,
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--disable-pip-version-check",
+        "--editable",
+    ]
     pip.append(f".[{extra}]" if extra else ".")
     # A Python newer than the pins may have no wheels for them, and nobody here should need a compiler.
-    if not _succeeds(*pip, "--only-binary", "numpy,scipy", "--constraint", os.path.relpath(CONSTRAINTS, ROOT)):
+    if not _succeeds(
+        *pip, "--only-binary", "numpy,scipy", "--constraint", os.path.relpath(CONSTRAINTS, ROOT)
+    ):
         if pinned_only:
-            sys.exit("The pinned versions in packaging/constraints.txt could not be installed; see above.")
+            sys.exit(
+                "The pinned versions in packaging/constraints.txt could not be installed; see above."
+            )
         say("The pinned versions could not be installed, so the newest will be tried.")
         if not _succeeds(*pip):
-            sys.exit("The installation failed; see above. Check the network connection, then run this again.")
+            sys.exit(
+                "The installation failed; see above. Check the network connection, then run this again."
+            )
     _succeeds(PYTHON, "-m", "compileall", "-q", "malaria_desktop")
     stamp.write_text(digest)
 
@@ -70,7 +97,9 @@ def _make_environment() -> None:
     if importlib.util.find_spec("ensurepip") is None:
         install([f"python3.{sys.version_info.minor}-venv"], "Python needs its venv module")
     if not _succeeds(sys.executable, "-m", "venv", "--clear", ENVIRONMENT):
-        sys.exit(f"{ENVIRONMENT} could not be made; see above. Put the project in a folder that you can write to.")
+        sys.exit(
+            f"{ENVIRONMENT} could not be made; see above. Put the project in a folder that you can write to."
+        )
 
 
 def _succeeds(*command: str | Path) -> bool:

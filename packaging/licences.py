@@ -24,19 +24,31 @@ License 1.1, and DejaVu Sans is under the Bitstream Vera licence.
 def write_notices(path: Path, entries: list[tuple[str, str, str]]) -> Path:
     sources = {Path(source) for _, source, _ in entries if source and Path(source).is_absolute()}
     sections = (
-        {f"Python {sys.version.split()[0]}": _python_licence()} | _python_packages(sources) | _system_packages(sources)
+        {f"Python {sys.version.split()[0]}": _python_licence()}
+        | _python_packages(sources)
+        | _system_packages(sources)
     )
     # Debian's notices, and Qt's wheels, only name the licences that many share.
-    named = {"LGPL-3", "GPL-3", *re.findall(r"common-licenses/([\w.-]*\w)", "".join(sections.values()))}
-    sections |= {name: _read(_COMMON / name) for name in sorted(named) if (_COMMON / name).is_file()}
-    text = "".join(f"\n{'=' * 100}\n{title}\n{'=' * 100}\n\n{body}\n" for title, body in sections.items())
+    named = {
+        "LGPL-3",
+        "GPL-3",
+        *re.findall(r"common-licenses/([\w.-]*\w)", "".join(sections.values())),
+    }
+    sections |= {
+        name: _read(_COMMON / name) for name in sorted(named) if (_COMMON / name).is_file()
+    }
+    text = "".join(
+        f"\n{'=' * 100}\n{title}\n{'=' * 100}\n\n{body}\n" for title, body in sections.items()
+    )
     path.write_text(_PREFACE + text, encoding="utf-8")
     return path
 
 
 def _python_licence() -> str:
     folders = (Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix))
-    return next(_read(folder / "LICENSE.txt") for folder in folders if (folder / "LICENSE.txt").is_file())
+    return next(
+        _read(folder / "LICENSE.txt") for folder in folders if (folder / "LICENSE.txt").is_file()
+    )
 
 
 def _python_packages(sources: set[Path]) -> dict[str, str]:
@@ -51,19 +63,32 @@ def _python_packages(sources: set[Path]) -> dict[str, str]:
                 for text in package.metadata.get_all(key) or ()
                 if key != "Classifier" or "License" in text
             ]
-            notices = [_read(file) for file in files if _NOTICE.match(file.name) and file.suffix not in (".py", ".pyc")]
+            notices = [
+                _read(file)
+                for file in files
+                if _NOTICE.match(file.name) and file.suffix not in (".py", ".pyc")
+            ]
             sections[f"{package.name} {package.version}"] = "\n\n".join([*stated[:1], *notices])
     return sections
 
 
 def _system_packages(sources: set[Path]) -> dict[str, str]:
-    system = [source for source in sources if source.parts[1] in ("lib", "usr") and ".so" in source.name]
+    system = [
+        source for source in sources if source.parts[1] in ("lib", "usr") and ".so" in source.name
+    ]
     if not (system and shutil.which("dpkg")):
-        return {"System libraries": "\n".join(sorted(source.name for source in system))} if system else {}
+        return (
+            {"System libraries": "\n".join(sorted(source.name for source in system))}
+            if system
+            else {}
+        )
     patterns = [f"*/{source.resolve().name}" for source in system]
-    owners = subprocess.run(["dpkg", "--search", *patterns], capture_output=True, text=True, check=False).stdout
+    owners = subprocess.run(
+        ["dpkg", "--search", *patterns], capture_output=True, text=True, check=False
+    ).stdout
     notices = {
-        name: Path("/usr/share/doc", name, "copyright") for name in sorted(re.findall(r"(?m)^([\w.+-]+):", owners))
+        name: Path("/usr/share/doc", name, "copyright")
+        for name in sorted(re.findall(r"(?m)^([\w.+-]+):", owners))
     }
     return {
         name: _read(file) if file.is_file() else "See this Debian package's copyright file."

@@ -38,18 +38,30 @@ def say(text: str) -> None:
 
 
 def missing_qt_packages() -> list[str]:
-    return [package for name, package in QT_LIBRARIES.items() if sys.platform == "linux" and not _loads(name)]
+    return [
+        package
+        for name, package in QT_LIBRARIES.items()
+        if sys.platform == "linux" and not _loads(name)
+    ]
 
 
 def missing_build_packages() -> list[str]:
-    return ["binutils"] if sys.platform == "linux" and not (shutil.which("objdump") and shutil.which("strip")) else []
+    return (
+        ["binutils"]
+        if sys.platform == "linux" and not (shutil.which("objdump") and shutil.which("strip"))
+        else []
+    )
 
 
 def virtual_screen() -> list[str]:
     """What to put before a command so that it runs on a 1920 x 1080 screen of its own, where there is Xvfb."""
     if sys.platform != "linux":
         return []
-    missing = [package for tool, package in (("xvfb-run", "xvfb"), ("xauth", "xauth")) if not shutil.which(tool)]
+    missing = [
+        package
+        for tool, package in (("xvfb-run", "xvfb"), ("xauth", "xauth"))
+        if not shutil.which(tool)
+    ]
     install(missing, "This needs a virtual screen")
     wrapper = ["env", "QT_QPA_PLATFORM=xcb", "xvfb-run", "-a", "-s", "-screen 0 1920x1080x24"]
     return wrapper if shutil.which("xvfb-run") else []
@@ -66,11 +78,20 @@ def install(packages: list[str], reason: str) -> None:
         say(f"{reason}. Install what provides these with your package manager: {wanted}")
         return
     as_root = [] if os.geteuid() == 0 else ["sudo"]
-    say(f"{reason}. They will now be installed with: {' '.join(as_root)} apt-get install {names}".replace("  ", " "))
+    say(
+        f"{reason}. They will now be installed with: {' '.join(as_root)} apt-get install {names}".replace(
+            "  ", " "
+        )
+    )
     apt = [*as_root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
     if shutil.which(apt[0]):
         subprocess.call([*apt, "update"], stdout=sys.stderr)
-        if subprocess.call([*apt, "install", "-y", "--no-install-recommends", *packages], stdout=sys.stderr) == 0:
+        if (
+            subprocess.call(
+                [*apt, "install", "-y", "--no-install-recommends", *packages], stdout=sys.stderr
+            )
+            == 0
+        ):
             return
     say(f"That did not work. Ask an administrator to run: apt-get install {names}")
 

@@ -9,8 +9,29 @@ Entry = tuple[str, str, str]
 """Its place in the bundle, where it comes from, and its kind."""
 
 EXCLUDED_MODULES = [
-    *("tkinter", "_tkinter", "sqlite3", "ssl", "_ssl", "_hashlib", "readline", "curses", "lib2to3", "pydoc_data"),
-    *("setuptools", "pkg_resources", "pytest", "_pytest", "hypothesis", "mypy", "pygments", "rich", "roadrunner"),
+    *(
+        "tkinter",
+        "_tkinter",
+        "sqlite3",
+        "ssl",
+        "_ssl",
+        "_hashlib",
+        "readline",
+        "curses",
+        "lib2to3",
+        "pydoc_data",
+    ),
+    *(
+        "setuptools",
+        "pkg_resources",
+        "pytest",
+        "_pytest",
+        "hypothesis",
+        "mypy",
+        "pygments",
+        "rich",
+        "roadrunner",
+    ),
     *("matplotlib", "IPython", "yaml", "numpy.distutils"),
     *(
         "scipy.interpolate",
@@ -22,10 +43,32 @@ EXCLUDED_MODULES = [
         "scipy.odr",
         "scipy.datasets",
     ),
-    *("PIL.ImageTk", "PIL.ImageQt", "PIL._avif", "PIL._webp", "PIL._imagingft", "PIL._imagingcms", "PIL._imagingtk"),
-    *("sympy.physics", "sympy.stats", "sympy.testing", "sympy.benchmarks", "sympy.categories", "sympy.diffgeom"),
+    *(
+        "PIL.ImageTk",
+        "PIL.ImageQt",
+        "PIL._avif",
+        "PIL._webp",
+        "PIL._imagingft",
+        "PIL._imagingcms",
+        "PIL._imagingtk",
+    ),
+    *(
+        "sympy.physics",
+        "sympy.stats",
+        "sympy.testing",
+        "sympy.benchmarks",
+        "sympy.categories",
+        "sympy.diffgeom",
+    ),
     *("pyqtgraph.opengl", "pyqtgraph.examples", "pyqtgraph.jupyter"),
-    *("PySide6.QtTest", "PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtDBus", "PySide6.QtUiTools"),
+    *(
+        "PySide6.QtTest",
+        "PySide6.QtNetwork",
+        "PySide6.QtQml",
+        "PySide6.QtQuick",
+        "PySide6.QtDBus",
+        "PySide6.QtUiTools",
+    ),
 ]
 _UNWANTED = re.compile(
     r"PySide6/(Qt/)?translations/|pyqtgraph/(colors/maps|icons/peegee)/"
@@ -39,7 +82,8 @@ _ALWAYS_NEEDED = ("libGL.so.1", "libEGL.so.1", "libGLX.so.0", "libGLdispatch.so.
 
 def trimmed(binaries: list[Entry], datas: list[Entry]) -> tuple[list[Entry], list[Entry]]:
     binaries, datas = (
-        [e for e in entries if not _UNWANTED.search(Path(e[0]).as_posix())] for entries in (binaries, datas)
+        [e for e in entries if not _UNWANTED.search(Path(e[0]).as_posix())]
+        for entries in (binaries, datas)
     )
     if sys.platform == "linux":
         binaries = _linked(binaries)
@@ -53,11 +97,23 @@ def _linked(binaries: list[Entry]) -> list[Entry]:
     listing = subprocess.check_output(["/sbin/ldconfig", "-p"], text=True)
     system = dict(reversed(re.findall(r"(\S+) \(.*64.*\) => (\S+)", listing)))
     libraries = [entry for entry in binaries if entry[2] == "BINARY"]
-    libraries += [(name, system[name], "BINARY") for name in _ALWAYS_NEEDED if name not in {e[0] for e in libraries}]
-    kept = [e for e in binaries if e[2] == "EXTENSION" or "/plugins/" in e[0] or e[0].startswith("libpython")]
+    libraries += [
+        (name, system[name], "BINARY")
+        for name in _ALWAYS_NEEDED
+        if name not in {e[0] for e in libraries}
+    ]
+    kept = [
+        e
+        for e in binaries
+        if e[2] == "EXTENSION" or "/plugins/" in e[0] or e[0].startswith("libpython")
+    ]
     for _, source, _ in kept:
-        needed = re.findall(r"NEEDED\s+(\S+)", subprocess.check_output(["objdump", "-p", source], text=True))
-        kept += [entry for entry in libraries if Path(entry[0]).name in needed and entry not in kept]
+        needed = re.findall(
+            r"NEEDED\s+(\S+)", subprocess.check_output(["objdump", "-p", source], text=True)
+        )
+        kept += [
+            entry for entry in libraries if Path(entry[0]).name in needed and entry not in kept
+        ]
     return kept
 
 
@@ -76,4 +132,7 @@ def stripped(binaries: list[Entry], folder: Path) -> list[Entry]:
 
 def without_sympy_docstrings(modules: list[Entry]) -> list[Entry]:
     """NumPy and SciPy must keep theirs, since they build some from others."""
-    return [(name, source, "PYMODULE-2" if name.startswith("sympy.") else kind) for name, source, kind in modules]
+    return [
+        (name, source, "PYMODULE-2" if name.startswith("sympy.") else kind)
+        for name, source, kind in modules
+    ]

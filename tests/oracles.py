@@ -36,7 +36,9 @@ def bailey(p):
 
 
 def bailey_counts(p):
-    return two_state(("y1", "y2"), p.b2 * p.f2 * p.n2 / p.n1, p.g1 + p.k1, p.b2 * p.f1, p.g2 + p.k2, (p.n1, p.n2))
+    return two_state(
+        ("y1", "y2"), p.b2 * p.f2 * p.n2 / p.n1, p.g1 + p.k1, p.b2 * p.f1, p.g2 + p.k2, (p.n1, p.n2)
+    )
 
 
 def gonorrhea(p):
@@ -57,7 +59,12 @@ def seir_sei(p):
     force = p.mu_H * (r0 - 1) / (1 + p.beta * per_human * p.mu_H / p.mu_V)
     s_h = humans * p.mu_H / (p.mu_H + force)
     i_h, i_v = force * s_h * per_human, force * humans / p.beta
-    state = {"S_H": s_h, "E_H": force * s_h / (p.sigma_H + p.mu_H), "I_H": i_h, "R_H": recovery * i_h / p.mu_H}
+    state = {
+        "S_H": s_h,
+        "E_H": force * s_h / (p.sigma_H + p.mu_H),
+        "I_H": i_h,
+        "R_H": recovery * i_h / p.mu_H,
+    }
     return r0, [state | {"E_V": p.mu_V * i_v / p.sigma_V, "I_V": i_v}]
 
 
@@ -103,13 +110,18 @@ def chitnis(p):
 
     def state(lost):
         n_h = full - lost
-        f_h, z = p.mu_1h + p.mu_2h * n_h, p.sigma_v * p.sigma_h / (p.sigma_v * n_v + p.sigma_h * n_h)
+        f_h, z = (
+            p.mu_1h + p.mu_2h * n_h,
+            p.sigma_v * p.sigma_h / (p.sigma_v * n_v + p.sigma_h * n_h),
+        )
         i_h = lost * (p.mu_2h * n_h + p.Lambda_h / full) / p.delta_h
         e_h, r_h = i_h * (p.gamma_h + f_h + p.delta_h) / p.nu_h, i_h * p.gamma_h / (p.rho_h + f_h)
         l_v = z * (p.beta_vh * i_h + p.betat_vh * r_h)
         i_v = n_v * l_v / (l_v + p.psi_v) * p.nu_v / (p.nu_v + p.psi_v)
         s_h = n_h - e_h - i_h - r_h
-        return {"E_h": e_h, "I_h": i_h, "R_h": r_h, "I_v": i_v}, z * p.beta_hv * i_v * s_h / ((p.nu_h + f_h) * e_h)
+        return {"E_h": e_h, "I_h": i_h, "R_h": r_h, "I_v": i_v}, z * p.beta_hv * i_v * s_h / (
+            (p.nu_h + f_h) * e_h
+        )
 
     if n_v <= 0:
         return 0.0, []
@@ -134,7 +146,11 @@ def random_scenario(base, random, spread=None):
         if spread:
             values[parameter.name] = min(value * spread ** random.uniform(-1, 1), parameter.maximum)
         elif parameter.logarithmic:
-            values[parameter.name] = parameter.low * (parameter.high / parameter.low) ** random.random()
+            values[parameter.name] = (
+                parameter.low * (parameter.high / parameter.low) ** random.random()
+            )
         else:
             values[parameter.name] = random.uniform(parameter.low, parameter.high)
-    return base.with_values(values | {state.name: state.default / 100 for state in base.model.states if state.ceiling})
+    return base.with_values(
+        values | {state.name: state.default / 100 for state in base.model.states if state.ceiling}
+    )

@@ -8,7 +8,15 @@ from malaria_desktop.model.scenario import Scenario
 
 # The models that have closed forms in oracles.py. Users' files name these ids, so none may ever go.
 MODELS = (
-    *("vector", "vector-counts", "bailey-simple", "bailey", "bailey-counts", "bailey-logistic", "ross-macdonald"),
+    *(
+        "vector",
+        "vector-counts",
+        "bailey-simple",
+        "bailey",
+        "bailey-counts",
+        "bailey-logistic",
+        "ross-macdonald",
+    ),
     *("seir-sei", "falciparum", "chitnis", "gonorrhea"),
 )
 TWO_STATE_MODELS = [name for name in MODELS if len(built_in(name).states) == 2]
@@ -70,4 +78,6 @@ def custom(text):
 
 
 def one_state(rate, initial=1, direction="to"):
-    return custom(f'states = {{ x = {initial} }}\nflows = [{{ {direction} = "x", rate = "{rate}" }}]')
+    return custom(
+        f'states = {{ x = {initial} }}\nflows = [{{ {direction} = "x", rate = "{rate}" }}]'
+    )

@@ -53,6 +53,10 @@ def test_a_model_takes_one_file_and_a_view_one_file_and_one_line(tmp_path):
     registry.write_text(registry.read_text().replace(last, f'{last}\n"peak": tr("Peak"),'))
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
     used = subprocess.run(
-        [sys.executable, "-P", "-c", USE], env=environment, capture_output=True, text=True, check=False
+        [sys.executable, "-P", "-c", USE],
+        env=environment,
+        capture_output=True,
+        text=True,
+        check=False,
     )
     assert used.stdout == "short Peak 0.33\n", used.stderr

@@ -44,7 +44,12 @@ class Facts:
         return brentq(lambda x: oracles.solved(self.case.with_values({name: x}))[0] - 1, low, high)
 
     def fold(self, name, low, high):
-        return brentq(lambda x: bool(oracles.expected(self.case.with_values({name: x}))[1]) - 0.5, low, high, xtol=1e-6)
+        return brentq(
+            lambda x: bool(oracles.expected(self.case.with_values({name: x}))[1]) - 0.5,
+            low,
+            high,
+            xtol=1e-6,
+        )
 
     def settled_prevalence(self):
         return simulate(replace(self.case, until=1e6), np.array([0, 1e6])).series["prevalence"][-1]
@@ -62,7 +67,9 @@ class Facts:
         return 100 * (
             1
             - self.run().values[-1, -1]
-            / simulate(self.case.without_interventions(), np.array([0, self.case.until])).values[-1, -1]
+            / simulate(self.case.without_interventions(), np.array([0, self.case.until])).values[
+                -1, -1
+            ]
         )
 
     def one_chain_dies(self):
@@ -88,13 +95,21 @@ FACTS = {
     "2-seasons": {
         1: lambda f: [f.r0, 100 * f.endemic("i")],
         2: lambda f: [100 * f.case.seasons[0].amplitude],
-        3: lambda f: [f.case.seasons[0].peak, f.peak_day("i", after=730) - 730 - f.case.seasons[0].peak],
+        3: lambda f: [
+            f.case.seasons[0].peak,
+            f.peak_day("i", after=730) - 730 - f.case.seasons[0].peak,
+        ],
         4: lambda f: [f.p_b, f.r0],
         5: lambda f: [f.r0, analyse(f.case).r0_seasonal],
     },
     "3-incubation-and-immunity": {
         2: lambda f: [f.S_H, f.r0, f.peak("I_H"), f.peak_day("I_H")],
-        3: lambda f: [1 / f.sigma_V, 1 / f.scene.pins[0].values["sigma_V"], f.peak_day("I_H"), f.r0],
+        3: lambda f: [
+            1 / f.sigma_V,
+            1 / f.scene.pins[0].values["sigma_V"],
+            f.peak_day("I_H"),
+            f.r0,
+        ],
         4: lambda f: [100 * f.settled_prevalence(), 100 * f.endemic("R_H") / 101],
     },
     "4-falciparum": {
@@ -116,7 +131,10 @@ FACTS = {
         3: lambda f: [f.r0],
         4: lambda f: [100 * exp(-f.g / 2 * f.n), 100 * exp(-f.g * f.n)],
         5: lambda f: [1, -r0_elasticities(f.case)["g"], 1, r0_elasticities(f.case)["m"]],
-        6: lambda f: [100 * (f.critical("g", 0.1, 1) / f.g - 1), 100 * (1 - f.critical("m", 0.01, 1) / f.m)],
+        6: lambda f: [
+            100 * (f.critical("g", 0.1, 1) / f.g - 1),
+            100 * (1 - f.critical("m", 0.01, 1) / f.m),
+        ],
     },
     "6-below-one": {
         1: lambda f: [f.r0],
@@ -139,7 +157,10 @@ FACTS = {
         2: lambda f: [100 * f.one_chain_dies()],
         3: lambda f: [f.I, f.one_chain_dies(), f.I, 100 * f.one_chain_dies() ** f.I],
         4: lambda f: [f.N_I],
-        5: lambda f: [*f.scene.ranges["p_b"], *(f.endemic("I", p_b=end) for end in f.scene.ranges["p_b"])],
+        5: lambda f: [
+            *f.scene.ranges["p_b"],
+            *(f.endemic("I", p_b=end) for end in f.scene.ranges["p_b"]),
+        ],
     },
 }
 
@@ -147,7 +168,12 @@ FACTS = {
 @pytest.mark.parametrize("path", built_in_lessons(), ids=lambda path: path.stem)
 def test_every_number_in_a_lesson_is_right_to_its_last_digit(path):
     for number, step in enumerate(open_lesson(path).steps, 1):
-        written = re.findall(r"-?[0-9]+(?:\.[0-9]+)?", f"{step.question} {step.caption}".replace("−", "-"))
+        written = re.findall(
+            r"-?[0-9]+(?:\.[0-9]+)?", f"{step.question} {step.caption}".replace("−", "-")
+        )
         facts = FACTS[path.stem].get(number, lambda _: [])(Facts(step))
-        shown = [f"{fact:.{len(text.partition('.')[2])}f}" for fact, text in zip(facts, written, strict=True)]
+        shown = [
+            f"{fact:.{len(text.partition('.')[2])}f}"
+            for fact, text in zip(facts, written, strict=True)
+        ]
         assert shown == written, f"step {number}"

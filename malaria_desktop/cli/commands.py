@@ -35,14 +35,19 @@ def list_models(_options: argparse.Namespace) -> None:
     width = max(len(model.id) for model in models)
     for model in models:
         print(f"{model.id:{width}}  {tr(model.name)}")
-        print(" " * width, tr("   presets: {names}").format(names=", ".join(p.name for p in model.presets)))
+        print(
+            " " * width,
+            tr("   presets: {names}").format(names=", ".join(p.name for p in model.presets)),
+        )
 
 
 def run_model(options: argparse.Namespace) -> None:
     """Writes the table. Pictures are drawn by the gui, to which the entry point hands them."""
     scene = scene_from(options)
     with error_context("--step"):
-        times = table_times(scene.scenario.until, None if options.step is None else parse_number(options.step))
+        times = table_times(
+            scene.scenario.until, None if options.step is None else parse_number(options.step)
+        )
     if options.csv is None and any(getattr(options, kind) for kind in PICTURE_KINDS):
         return
     run = simulate(scene.scenario, times)
@@ -60,14 +65,17 @@ def sweep_model(options: argparse.Namespace) -> None:
             low, high, count = map(parse_number, numbers)
             if count < 1 or count % 1 or count * math.prod(map(len, varied.values())) > MAX_POINTS:
                 message = Message(
-                    "the count must be a whole number from 1 up, with at most {limit} points in all.", limit=MAX_POINTS
+                    "the count must be a whole number from 1 up, with at most {limit} points in all.",
+                    limit=MAX_POINTS,
                 )
                 raise InputError(message)
             if name in varied:
                 raise InputError(Message("{name} is varied twice; leave one out.", name=name))
             for end in (low, high):
                 scenario.with_values({name: end})
-            varied[name] = np.array([float(f"{value:.15g}") for value in np.linspace(low, high, int(count))])
+            varied[name] = np.array(
+                [float(f"{value:.15g}") for value in np.linspace(low, high, int(count))]
+            )
     _write_table(sweep(scenario, varied), options)
 
 
@@ -120,7 +128,13 @@ def _as_text(analysis: Analysis, elasticities: dict[str, float]) -> list[str]:
     lines.append(outcome_sentence(analysis))
     for point in analysis.equilibria:
         values = zip(analysis.scenario.model.state_index, point.state, strict=True)
-        lines += ["", equilibrium_title(point), "  " + ", ".join(f"{name} = {shown(value)}" for name, value in values)]
-        lines.append("  " + tr("eigenvalues: {values}").format(values=", ".join(format_eigenvalues(point))))
+        lines += [
+            "",
+            equilibrium_title(point),
+            "  " + ", ".join(f"{name} = {shown(value)}" for name, value in values),
+        ]
+        lines.append(
+            "  " + tr("eigenvalues: {values}").format(values=", ".join(format_eigenvalues(point)))
+        )
     lines += ["", tr("Sensitivity of R0 (d ln R0 / d ln p)")]
     return lines + [f"  {name:12} {shown(value)}" for name, value in elasticities.items()]

@@ -23,10 +23,20 @@ from malaria_desktop.wording.estimates import format_estimate
 def show_data(options: argparse.Namespace) -> None:
     table = _table(options)
     if options.json:
-        shown = {"start": table.start, "t": table.t, "series": table.series, "time_column": table.time}
+        shown = {
+            "start": table.start,
+            "t": table.t,
+            "series": table.series,
+            "time_column": table.time,
+        }
         print(
             json.dumps(
-                shown | {"place": table.place or None, "places": table.places, "notes": [*map(str, table.notes)]}
+                shown
+                | {
+                    "place": table.place or None,
+                    "places": table.places,
+                    "notes": [*map(str, table.notes)],
+                }
             )
         )
         return
@@ -53,12 +63,22 @@ def fit_model(options: argparse.Namespace) -> None:
     for text in options.free.split(","):
         with error_context(f"--free {text}"):
             name, low, high = fields_of(r"([^=]+)(?:=([^:]+):(.+))?", text, "NAME[=LOW:HIGH]")
-            bounds[name] = checked_bounds(scenario, name, (parse_number(low), parse_number(high)) if low else None)
+            bounds[name] = checked_bounds(
+                scenario, name, (parse_number(low), parse_number(high)) if low else None
+            )
     result = fit(ignore_progress, scenario, data, bounds, options.method)
     warnings = [str(message) for message in (*table.notes, *result.warnings)]
     if options.json:
         parameters = {name: asdict(estimate) for name, estimate in result.estimates.items()}
-        print(json.dumps({"parameters": parameters, "residuals": result.residuals.tolist(), "warnings": warnings}))
+        print(
+            json.dumps(
+                {
+                    "parameters": parameters,
+                    "residuals": result.residuals.tolist(),
+                    "warnings": warnings,
+                }
+            )
+        )
     for name, estimate in {} if options.json else result.estimates.items():
         print(f"{name:12} {format_estimate(estimate)}")
     for text in warnings:

@@ -30,7 +30,9 @@ _MIME_PACKAGE = f"""<?xml version="1.0" encoding="UTF-8"?>
 
 def change_desktop(options: argparse.Namespace) -> None:
     if sys.platform != "linux":
-        raise InputError(Message("this command is for Linux; elsewhere, make a shortcut to the program."))
+        raise InputError(
+            Message("this command is for Linux; elsewhere, make a shortcut to the program.")
+        )
     home = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share")
     files = {
         home / "applications/malaria-desktop.desktop": _entry().encode(),
@@ -54,7 +56,11 @@ def change_desktop(options: argparse.Namespace) -> None:
     _refresh("update-mime-database", home / "mime")
     _refresh("update-desktop-database", home / "applications")
     if options.action == "add":
-        print(tr("Malaria Desktop is in the menu, and opens .malaria files. If you move it, run this again."))
+        print(
+            tr(
+                "Malaria Desktop is in the menu, and opens .malaria files. If you move it, run this again."
+            )
+        )
     else:
         print(tr("The menu entry and the file association are gone."))
 
@@ -77,11 +83,15 @@ def _entry() -> str:
 
 def _quoted(argument: str) -> str:
     """The specification escapes twice: once for the command line, and once for the file."""
-    return '"' + re.sub(r'(["`$\\])', r"\\\1", argument).replace("\\", "\\\\").replace("%", "%%") + '"'
+    return (
+        '"' + re.sub(r'(["`$\\])', r"\\\1", argument).replace("\\", "\\\\").replace("%", "%%") + '"'
+    )
 
 
 def _refresh(tool: str, folder: Path) -> None:
     if folder.is_dir() and shutil.which(tool):
         # The system's tools must not load the libraries of a standalone build.
-        environment = {name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"}
+        environment = {
+            name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"
+        }
         subprocess.run([tool, folder], env=environment, capture_output=True, check=False)

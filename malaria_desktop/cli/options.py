@@ -21,9 +21,15 @@ _SET, _SEASON, _SCALE = "NAME=VALUE", "NAME=AMPLITUDE[,PERIOD[,PEAK]]", "NAME=FA
 
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help=tr("a model's id, a model file or a scenario file"))
-    parser.add_argument("--lesson-step", metavar="N", type=int, default=1, help=tr("which step of a lesson to use"))
-    parser.add_argument("--preset", metavar="NAME", help=tr("start from one of the model's presets"))
+    parser.add_argument(
+        "model", metavar="MODEL", help=tr("a model's id, a model file or a scenario file")
+    )
+    parser.add_argument(
+        "--lesson-step", metavar="N", type=int, default=1, help=tr("which step of a lesson to use")
+    )
+    parser.add_argument(
+        "--preset", metavar="NAME", help=tr("start from one of the model's presets")
+    )
     for flag, shape, explanation in (
         ("--set", _SET, tr("set a parameter or a starting value")),
         ("--season", _SEASON, tr("let a parameter vary with the seasons")),
@@ -55,18 +61,27 @@ def _changed(scenario: Scenario, options: argparse.Namespace) -> Scenario:
     for text in options.season:
         with error_context(f"--season {text}"):
             name, *numbers = fields_of(r"([^=]+)=([^,]+)(?:,([^,]+)(?:,([^,]+))?)?", text, _SEASON)
-            scenario = scenario.with_season(Season(name, *(parse_number(number) for number in numbers if number)))
+            scenario = scenario.with_season(
+                Season(name, *(parse_number(number) for number in numbers if number))
+            )
     for text in options.scale:
         with error_context(f"--scale {text}"):
             name, factor, start, end = fields_of(r"([^=]+)=([^@]+)@([^:]+)(?::(.+))?", text, _SCALE)
-            scaling = Scaling(name, parse_number(factor), parse_number(start), parse_number(end) if end else math.inf)
+            scaling = Scaling(
+                name,
+                parse_number(factor),
+                parse_number(start),
+                parse_number(end) if end else math.inf,
+            )
             scenario = replace(scenario, scalings=(*scenario.scalings, scaling))
     return scenario
 
 
 def _scene(name: str, number: int) -> Scene:
     path = Path(name)
-    if name in model_ids() or not (path.suffix or len(path.parts) > 1 or name in map(str, Path().glob("*"))):
+    if name in model_ids() or not (
+        path.suffix or len(path.parts) > 1 or name in map(str, Path().glob("*"))
+    ):
         steps: tuple[Step, ...] = (Step(Scene.of(built_in(name))),)
     else:
         steps = open_lesson(path).steps

@@ -18,7 +18,9 @@ VARY = "NAME=FROM:TO:COUNT"
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise InputError(Message("{problem}; see '{command} --help'.", problem=message, command=self.prog))
+        raise InputError(
+            Message("{problem}; see '{command} --help'.", problem=message, command=self.prog)
+        )
 
 
 def parse_arguments(arguments: list[str]) -> argparse.Namespace:
@@ -26,7 +28,9 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
     # No abbreviations: one that works today would break when a later flag shares its first letters.
     parser = _Parser(
         prog=PROGRAM,
-        description=tr("Teach how malaria spreads. With no command the window opens, on a FILE if one is named."),
+        description=tr(
+            "Teach how malaria spreads. With no command the window opens, on a FILE if one is named."
+        ),
         allow_abbrev=False,
     )
     parser.set_defaults(file=None)
@@ -60,7 +64,11 @@ def _run(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--step", metavar="DT", help=tr("the time between rows"))
     _add_table_options(parser)
     for kind in PICTURE_KINDS:
-        parser.add_argument(f"--{kind}", metavar="PATH", help=tr("where to write a {kind}").format(kind=kind.upper()))
+        parser.add_argument(
+            f"--{kind}",
+            metavar="PATH",
+            help=tr("where to write a {kind}").format(kind=kind.upper()),
+        )
 
 
 def _analyse(parser: argparse.ArgumentParser) -> None:
@@ -70,7 +78,9 @@ def _analyse(parser: argparse.ArgumentParser) -> None:
 
 def _sweep(parser: argparse.ArgumentParser) -> None:
     add_scenario_options(parser)
-    parser.add_argument("--vary", metavar=VARY, action="append", required=True, help=tr("what to vary, evenly"))
+    parser.add_argument(
+        "--vary", metavar=VARY, action="append", required=True, help=tr("what to vary, evenly")
+    )
     _add_table_options(parser)
 
 
@@ -85,23 +95,46 @@ def _fit(parser: argparse.ArgumentParser) -> None:
         ("--data", "FILE", tr("a CSV, TSV or xlsx file")),
         ("--column", "NAME", tr("the column of observed values")),
         ("--to", "NAME", tr("the state or derived series that they observe")),
-        ("--free", "A,B=LOW:HIGH", tr("parameters, starting values, amplitude, peak or reporting, with any bounds")),
+        (
+            "--free",
+            "A,B=LOW:HIGH",
+            tr("parameters, starting values, amplitude, peak or reporting, with any bounds"),
+        ),
     ):
         parser.add_argument(flag, metavar=shape, required=True, help=explanation)
     parser.add_argument("--method", choices=("least-squares", "poisson"), default="least-squares")
-    parser.add_argument("--values", choices=("per-period", "momentary"), help=tr("what new infections in the file are"))
+    parser.add_argument(
+        "--values",
+        choices=("per-period", "momentary"),
+        help=tr("what new infections in the file are"),
+    )
     parser.add_argument("--offset", metavar="T", help=tr("the model's time at the first row"))
     _add_reading_options(parser)
 
 
 def _add_table_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--csv", metavar="PATH", help=tr("where to write the table; - is standard output"))
-    parser.add_argument("--decimal-comma", action="store_true", help=tr("write semicolons and decimal commas"))
+    parser.add_argument(
+        "--csv", metavar="PATH", help=tr("where to write the table; - is standard output")
+    )
+    parser.add_argument(
+        "--decimal-comma", action="store_true", help=tr("write semicolons and decimal commas")
+    )
 
 
 def _add_reading_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--time", metavar="NAME", default="", help=tr("the column that holds the time"))
-    parser.add_argument("--place", metavar="NAME", default="", help=tr("the place, in a file of many"))
-    parser.add_argument("--decimal", choices=("point", "comma"), default="", help=tr("the file's decimal mark"))
-    parser.add_argument("--dates", choices=("day-first", "month-first"), default="", help=tr("how to read 01/02/2020"))
+    parser.add_argument(
+        "--time", metavar="NAME", default="", help=tr("the column that holds the time")
+    )
+    parser.add_argument(
+        "--place", metavar="NAME", default="", help=tr("the place, in a file of many")
+    )
+    parser.add_argument(
+        "--decimal", choices=("point", "comma"), default="", help=tr("the file's decimal mark")
+    )
+    parser.add_argument(
+        "--dates",
+        choices=("day-first", "month-first"),
+        default="",
+        help=tr("how to read 01/02/2020"),
+    )
     parser.add_argument("--json", action="store_true", help=tr("write JSON"))

@@ -14,7 +14,9 @@ from malaria_desktop.model.model import Model
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # Inside the package once installed; beside it in a checkout.
-RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
+RESOURCES = (
+    _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
+)
 MANUAL = RESOURCES.parent / "docs"
 ICON = RESOURCES / "icons" / "malaria-desktop.svg"
 
@@ -45,7 +47,9 @@ def model_listing() -> list[ModelEntry]:
     """In teaching order. The first one opens with the program."""
     heads = {name: _head(RESOURCES / "models" / f"{name}.toml") for name in model_ids()}
     ordered = sorted(heads.items(), key=lambda entry: entry[1].number("order", math.inf))
-    return [ModelEntry(name, head.text("name", name), head.text("family", "")) for name, head in ordered]
+    return [
+        ModelEntry(name, head.text("name", name), head.text("family", "")) for name, head in ordered
+    ]
 
 
 def built_in_models() -> list[Model]:

@@ -26,7 +26,11 @@ def save_lesson(path: Path, lesson: Lesson) -> None:
     text = lesson_text(lesson)
     data = text.encode("utf-8", "replace")
     if len(data) > MAX_BYTES:
-        raise InputError(Message("the file would be too large to open again; split the lesson, or leave out its data."))
+        raise InputError(
+            Message(
+                "the file would be too large to open again; split the lesson, or leave out its data."
+            )
+        )
     # A good file is never replaced by one that would not open.
     read_lesson(Table.parse(text))
     write_bytes(path, data)
@@ -38,29 +42,45 @@ def lesson_text(lesson: Lesson) -> str:
         taken = model.id in names.values() or (model.id in model_ids() and not is_built_in(model))
         names[model] = f"{model.id}/{len(names) + 1}" if taken else model.id
     parts = ["# Open this file with Malaria Desktop.\n"]
-    parts.append(_lines({"format": FORMAT, "title": lesson.title or None, "step_count": len(lesson.steps)}))
+    parts.append(
+        _lines({"format": FORMAT, "title": lesson.title or None, "step_count": len(lesson.steps)})
+    )
     # Carried models come first: a file that is cut short then loses steps, which the count above gives away.
-    if carried := {name: _model_text(model) for model, name in names.items() if not is_built_in(model)}:
+    if carried := {
+        name: _model_text(model) for model, name in names.items() if not is_built_in(model)
+    }:
         parts.append("\n" + tomlkit.dumps({"models": carried}))
     for step in lesson.steps:
         # A step ends with the one key that it cannot do without, for the same reason.
-        parts += ["\n[[steps]]\n", _lines(_step(step)), _lines({"model": names[step.scene.scenario.model]})]
+        parts += [
+            "\n[[steps]]\n",
+            _lines(_step(step)),
+            _lines({"model": names[step.scene.scenario.model]}),
+        ]
     return "".join(parts)
 
 
 def _model_text(model: Model) -> Any:
-    plain = model.text.replace("\n", "").isprintable() and "'''" not in model.text and not model.text.endswith("'")
+    plain = (
+        model.text.replace("\n", "").isprintable()
+        and "'''" not in model.text
+        and not model.text.endswith("'")
+    )
     return tomlkit.string(model.text, literal=True, multiline=True) if plain else model.text
 
 
 def _step(step: Step) -> dict[str, Any]:
     scene, glide = step.scene, step.glide
-    display = {key: getattr(scene.display, key) for key in (*SWITCHES, "portrait", "derived", "trajectories", "zoom")}
+    display = {
+        key: getattr(scene.display, key)
+        for key in (*SWITCHES, "portrait", "derived", "trajectories", "zoom")
+    }
     display["hidden"] = sorted(scene.display.hidden)
     return {
         "caption": step.caption or None,
         "question": step.question or None,
-        "glide": glide and {"parameter": glide.parameter, "from": glide.start, "seconds": glide.seconds},
+        "glide": glide
+        and {"parameter": glide.parameter, "from": glide.start, "seconds": glide.seconds},
         "time": step.time,
         "play": step.play or None,
         "preset": scene.preset,
@@ -79,7 +99,11 @@ def _step(step: Step) -> dict[str, Any]:
 def _scenario(scenario: Scenario) -> dict[str, Any]:
     names = scenario.model.parameter_index
     earlier = [
-        {"end": old.end, "set": dict(zip(names, old.parameters, strict=True)), "seasons": [*map(asdict, old.seasons)]}
+        {
+            "end": old.end,
+            "set": dict(zip(names, old.parameters, strict=True)),
+            "seasons": [*map(asdict, old.seasons)],
+        }
         for old in scenario.earlier
     ]
     return {
@@ -100,7 +124,9 @@ def _lines(entries: Mapping[str, Any], prefix: str = "") -> str:
         line = f"{name} = {_value(value)}\n"
         if len(line) > _LINE and isinstance(value, Mapping):
             line = _lines(value, name + ".")
-        elif len(line) > _LINE and isinstance(value, list | tuple) and isinstance(value[0], Mapping):
+        elif (
+            len(line) > _LINE and isinstance(value, list | tuple) and isinstance(value[0], Mapping)
+        ):
             line = f"{name} = [\n" + "".join(f"  {_value(item)},\n" for item in value) + "]\n"
         lines.append(line)
     return "".join(lines)

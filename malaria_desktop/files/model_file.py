@@ -48,12 +48,34 @@ def parse_model(text: str, identifier: str) -> Model:
 def _model(file: Table, text: str, identifier: str) -> Model:
     file.check_format(FORMAT)
     file.allow(
-        *("format", "name", "family", "order", "disease", "source", "notes", "until", "time_unit", "biting"),
-        *("generations", "r0_alias", "portrait", "parameters", "states", "populations", "definitions", "flows"),
+        *(
+            "format",
+            "name",
+            "family",
+            "order",
+            "disease",
+            "source",
+            "notes",
+            "until",
+            "time_unit",
+            "biting",
+        ),
+        *(
+            "generations",
+            "r0_alias",
+            "portrait",
+            "parameters",
+            "states",
+            "populations",
+            "definitions",
+            "flows",
+        ),
         *("outputs", "presets", "interventions", "formulas"),
     )
     names = _declared_names(file)
-    parameters = tuple(_parameter(name, file.table("parameters")) for name in file.table("parameters"))
+    parameters = tuple(
+        _parameter(name, file.table("parameters")) for name in file.table("parameters")
+    )
     states = tuple(_state(name, file.table("states"), names) for name in file.table("states"))
     until = file.number("until", 365.0)
     biting = file.choice("biting", Message("parameter"), file.table("parameters"), "") or None
@@ -81,8 +103,12 @@ def _model(file: Table, text: str, identifier: str) -> Model:
         populations=_populations(file.table("populations"), states, names),
         definitions=_definitions(file.table("definitions"), names),
         flows=tuple(_flow(table, states, names) for table in file.tables("flows", MAX_ENTRIES)),
-        outputs=tuple(_output(name, file.table("outputs"), names) for name in file.table("outputs")),
-        presets=tuple(_preset(name, file.table("presets"), until, biting) for name in file.table("presets")),
+        outputs=tuple(
+            _output(name, file.table("outputs"), names) for name in file.table("outputs")
+        ),
+        presets=tuple(
+            _preset(name, file.table("presets"), until, biting) for name in file.table("presets")
+        ),
         interventions={name: _intervention(name, file) for name in file.table("interventions")},
         formulas=_formulas(file, names),
     )
@@ -102,29 +128,51 @@ def _model(file: Table, text: str, identifier: str) -> Model:
 def read_season(table: Table, default_parameter: str | None = None) -> Season:
     table.allow("parameter", "amplitude", "period", "peak")
     parameter = table.text("parameter", default_parameter)
-    return Season(parameter, table.number("amplitude"), table.number("period", 365.0), table.number("peak", 0.0))
+    return Season(
+        parameter,
+        table.number("amplitude"),
+        table.number("period", 365.0),
+        table.number("peak", 0.0),
+    )
 
 
 def _declared_names(file: Table) -> set[str]:
     """The names that formulas may use."""
     if not 0 < len(file.table("states")) <= MAX_STATES:
-        raise file.error("states", Message("should list from 1 to {limit} states.", limit=MAX_STATES))
+        raise file.error(
+            "states", Message("should list from 1 to {limit} states.", limit=MAX_STATES)
+        )
     names = {TIME}
-    for section in ("parameters", "states", "definitions", "outputs", "presets", "interventions", "formulas"):
+    for section in (
+        "parameters",
+        "states",
+        "definitions",
+        "outputs",
+        "presets",
+        "interventions",
+        "formulas",
+    ):
         if len(file.table(section)) > MAX_ENTRIES:
-            raise file.error(section, Message("has more than {limit} entries; remove some.", limit=MAX_ENTRIES))
+            raise file.error(
+                section, Message("has more than {limit} entries; remove some.", limit=MAX_ENTRIES)
+            )
     for section in ("parameters", "states", "definitions", "outputs"):
         table = file.table(section)
         for name in table:
             if not expression.NAME.fullmatch(name):
-                raise table.error(name, Message("is not a name; use letters, digits and _, starting with a letter."))
+                raise table.error(
+                    name,
+                    Message("is not a name; use letters, digits and _, starting with a letter."),
+                )
             if name in names or name in expression.RESERVED:
                 raise table.error(name, Message("is already taken; choose another name."))
             names.add(name)
     return names.difference(file.table("outputs"))
 
 
-def _description(name: str, table: Table, default: float, usual_range: tuple[float, float]) -> dict[str, Any]:
+def _description(
+    name: str, table: Table, default: float, usual_range: tuple[float, float]
+) -> dict[str, Any]:
     low, high = table.span("range") if "range" in table else usual_range
     texts = {key: table.text(key, "") for key in ("label", "symbol", "unit", "meaning")}
     return {"name": name, "default": default, "low": low, "high": high, **texts}
@@ -136,16 +184,22 @@ def _parameter(name: str, section: Table) -> Quantity:
     value = table.number("value")
     maximum = table.number("max", math.inf)
     reach = 4 * abs(value) or 1.0
-    description = _description(name, table, value, (-reach if value < 0 else 0.0, min(reach, maximum)))
+    description = _description(
+        name, table, value, (-reach if value < 0 else 0.0, min(reach, maximum))
+    )
     minimum = table.number("min", -math.inf if min(value, description["low"]) < 0 else 0.0)
-    return Quantity(**description, minimum=minimum, maximum=maximum, positive=table.flag("positive"))
+    return Quantity(
+        **description, minimum=minimum, maximum=maximum, positive=table.flag("positive")
+    )
 
 
 def _state(name: str, section: Table, names: Collection[str]) -> State:
     table = section.table(name, shorthand_for="initial")
     table.allow("initial", "population", "infected", "role", "max", "positive", *_DESCRIPTION_KEYS)
     initial = table.number("initial")
-    largest = max(section.table(other, shorthand_for="initial").number("initial") for other in section)
+    largest = max(
+        section.table(other, shorthand_for="initial").number("initial") for other in section
+    )
     return State(
         **_description(name, table, initial, (0.0, 2 * largest if largest > 1 else 1.0)),
         positive=table.flag("positive"),
@@ -157,7 +211,9 @@ def _state(name: str, section: Table, names: Collection[str]) -> State:
     )
 
 
-def _populations(section: Table, states: tuple[State, ...], names: Collection[str]) -> tuple[Population, ...]:
+def _populations(
+    section: Table, states: tuple[State, ...], names: Collection[str]
+) -> tuple[Population, ...]:
     used = list(dict.fromkeys(state.population for state in states))
     section.allow(*used)
     hosts = [name for name in used if section.table(name).flag("host")] or used[:1]
@@ -174,56 +230,75 @@ def _populations(section: Table, states: tuple[State, ...], names: Collection[st
         elif not all(state.infected for state in members):
             size = expression.total([Name(state.name) for state in members])
         noun = table.text("members", name.lower())
-        populations.append(Population(name, noun, members, size, table.flag("shares"), name in hosts))
+        populations.append(
+            Population(name, noun, members, size, table.flag("shares"), name in hosts)
+        )
     return tuple(populations)
 
 
 def _definitions(section: Table, names: Collection[str]) -> dict[str, Expression]:
     formulas = {name: section.formula(name, names) for name in section}
-    needs = {name: sorted(expression.names_in(formula) & formulas.keys()) for name, formula in formulas.items()}
+    needs = {
+        name: sorted(expression.names_in(formula) & formulas.keys())
+        for name, formula in formulas.items()
+    }
     try:
         return {name: formulas[name] for name in TopologicalSorter(needs).static_order()}
     except CycleError as error:
         circle = error.args[1]
-        message = Message("depends on itself ({circle}); break the circle.", circle=" → ".join(circle))
+        message = Message(
+            "depends on itself ({circle}); break the circle.", circle=" → ".join(circle)
+        )
         raise section.error(circle[0], message) from None
 
 
 def _flow(table: Table, states: tuple[State, ...], names: Collection[str]) -> Flow:
     table.allow("from", "to", "rate", "infection")
     known = {state.name: state for state in states}
-    source, target = (table.choice(key, Message("state"), known, "") or None for key in ("from", "to"))
+    source, target = (
+        table.choice(key, Message("state"), known, "") or None for key in ("from", "to")
+    )
     with error_context(table.place):
         if source == target:
             raise InputError(Message("a flow needs 'from', 'to' or both, and they must differ."))
         infection = table.flag("infection")
         if infection and (target is None or not known[target].infected):
-            raise InputError(Message("an infection must lead 'to' a state that has infected = true."))
+            raise InputError(
+                Message("an infection must lead 'to' a state that has infected = true.")
+            )
     return Flow(source, target, table.formula("rate", names), infection)
 
 
 def _output(name: str, section: Table, names: Collection[str]) -> Output:
     table = section.table(name, shorthand_for="formula")
     table.allow("formula", "label", "unit")
-    return Output(name, table.formula("formula", names), table.text("label", name), table.text("unit", ""))
+    return Output(
+        name, table.formula("formula", names), table.text("label", name), table.text("unit", "")
+    )
 
 
 def _intervention(name: str, file: Table) -> Intervention:
     if name == DRUG_ROUND:
-        raise file.table("interventions").error(name, Message("is already taken; choose another name."))
+        raise file.table("interventions").error(
+            name, Message("is already taken; choose another name.")
+        )
     table = file.table("interventions").table(name)
     table.allow("label", "effect", "scale")
     factors = table.table("scale")
     factors.allow(*file.table("parameters"))
     if not len(factors):
-        raise table.error("scale", Message('is missing; add it as a table such as { a = "1 - coverage" }.'))
+        raise table.error(
+            "scale", Message('is missing; add it as a table such as { a = "1 - coverage" }.')
+        )
     formulas = {key: factors.formula(key, [COVERAGE]) for key in factors}
     return Intervention(name, table.text("label", name), table.text("effect", ""), formulas)
 
 
 def _formulas(file: Table, names: Collection[str]) -> dict[str, Expression]:
     section, states = file.table("formulas"), list(file.table("states"))
-    section.allow("R0", *file.table("definitions"), *(name + mark for name in states for mark in "'*°"))
+    section.allow(
+        "R0", *file.table("definitions"), *(name + mark for name in states for mark in "'*°")
+    )
     return {key: section.formula(key, {*names, *({"R0"} & set(section))}) for key in section}
 
 

@@ -27,9 +27,13 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(Message("cannot be read ({reason}); check the name.", reason=str(error.strerror))) from None
+        raise InputError(
+            Message("cannot be read ({reason}); check the name.", reason=str(error.strerror))
+        ) from None
     if len(data) > MAX_BYTES:
-        raise InputError(Message("is larger than {limit} MB; choose a smaller file.", limit=MAX_BYTES // 10**6))
+        raise InputError(
+            Message("is larger than {limit} MB; choose a smaller file.", limit=MAX_BYTES // 10**6)
+        )
     return data
 
 
@@ -44,7 +48,9 @@ def decode_text(data: bytes, fallback: Callable[[bytes], str] | None = None) -> 
     except UnicodeDecodeError as error:
         if fallback is None:
             line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(Message("line {line} is not UTF-8 text; save the file as UTF-8.", line=line)) from None
+            raise InputError(
+                Message("line {line} is not UTF-8 text; save the file as UTF-8.", line=line)
+            ) from None
         text = fallback(data)
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -80,7 +86,11 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
         reason: Message | str = error.strerror or str(error)
         if isinstance(error, _ReadOnlyError):
             reason = Message("the file is read-only")
-        message = Message("{path} cannot be written ({reason}); choose another place.", path=str(path), reason=reason)
+        message = Message(
+            "{path} cannot be written ({reason}); choose another place.",
+            path=str(path),
+            reason=reason,
+        )
         raise InputError(message) from None
 
 

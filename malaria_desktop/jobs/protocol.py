@@ -59,7 +59,9 @@ def pack(message: object) -> bytes:
 
 def unpack(buffer: bytearray) -> Iterator[Any]:
     """Take each whole message off the front of `buffer`."""
-    while len(buffer) >= _LENGTH.size and len(buffer) >= (end := _LENGTH.size + _LENGTH.unpack_from(buffer)[0]):
+    while len(buffer) >= _LENGTH.size and len(buffer) >= (
+        end := _LENGTH.size + _LENGTH.unpack_from(buffer)[0]
+    ):
         data = buffer[_LENGTH.size : end]
         del buffer[:end]
         yield pickle.loads(data)

@@ -17,8 +17,15 @@ from malaria_desktop.numerics.equilibria.periodic_orbit import PeriodicOrbit, pe
 from malaria_desktop.numerics.equilibria.search import Equilibrium
 from malaria_desktop.numerics.run import Run, RunStopped, iter_partial_runs
 from malaria_desktop.numerics.sampling import drawing_times
-from malaria_desktop.numerics.studies.comparison_runs import WITHOUT, ComparisonRun, comparison_runs_of
-from malaria_desktop.numerics.studies.intervention_impact import InterventionImpact, intervention_impact
+from malaria_desktop.numerics.studies.comparison_runs import (
+    WITHOUT,
+    ComparisonRun,
+    comparison_runs_of,
+)
+from malaria_desktop.numerics.studies.intervention_impact import (
+    InterventionImpact,
+    intervention_impact,
+)
 from malaria_desktop.numerics.studies.sensitivity import threshold_values
 
 
@@ -47,7 +54,13 @@ class SceneResult:
 
 def inputs_of(scene: Scene) -> object:
     """The part of a scene that its results depend on."""
-    return scene.scenario, scene.display.trajectories, scene.display.negative, scene.pins, scene.family
+    return (
+        scene.scenario,
+        scene.display.trajectories,
+        scene.display.negative,
+        scene.pins,
+        scene.family,
+    )
 
 
 class SceneSolver:
@@ -64,7 +77,9 @@ class SceneSolver:
         analysis = self._analysis = analyse(scenario, self._analysis if dragging else None)
         seconds = time.monotonic() - began
         scale = np.array([state.high for state in scenario.model.states])
-        negative = negative_equilibria(scenario, scale) if display.negative and len(scale) == 2 else ()
+        negative = (
+            negative_equilibria(scenario, scale) if display.negative and len(scale) == 2 else ()
+        )
         known, self._runs = self._runs, []
         for run, ending in self._grown(scenario, known):
             result = SceneResult(number, run, analysis, seconds, negative=negative, warnings=ending)
@@ -86,7 +101,9 @@ class SceneSolver:
                     result = replace(result, impact=intervention_impact(result.run, run))
         yield replace(result, finished=True)
 
-    def _grown(self, scenario: Scenario, known: list[Run]) -> Iterator[tuple[Run, tuple[Message, ...]]]:
+    def _grown(
+        self, scenario: Scenario, known: list[Run]
+    ) -> Iterator[tuple[Run, tuple[Message, ...]]]:
         """Ever longer runs, each with the reason why it can go no further, if it cannot."""
         if whole := next((run for run in known if run.scenario == scenario), None):
             self._runs.append(whole)
@@ -112,7 +129,12 @@ def complete_analysis(result: SceneResult, check_cancelled: Callable[[], None]) 
     result, cycle = replace(result, analysis=analyse(scenario)), None
     # Under an intervention that lasts, the run is not heading for the cycle of the plain model.
     if run.complete and all(effect.end < scenario.until for effect in scenario.all_scalings):
-        cycle = periodic_orbit(scenario, run.states[:, -1], scenario.until, result.analysis.threshold, check_cancelled)
+        cycle = periodic_orbit(
+            scenario, run.states[:, -1], scenario.until, result.analysis.threshold, check_cancelled
+        )
     return replace(
-        result, analysis_complete=True, cycle=cycle, thresholds=threshold_values(scenario, spans, check_cancelled)
+        result,
+        analysis_complete=True,
+        cycle=cycle,
+        thresholds=threshold_values(scenario, spans, check_cancelled),
     )

@@ -93,4 +93,6 @@ def unknown_name_error(kind: Message, name: str, known: Iterable[str]) -> InputE
         advice = Message("choose from {names}.", names=", ".join(listed))
     else:
         advice = Message("there is none to choose from.")
-    return InputError(Message("there is no {kind} '{name}'; {advice}", kind=kind, name=name, advice=advice))
+    return InputError(
+        Message("there is no {kind} '{name}'; {advice}", kind=kind, name=name, advice=advice)
+    )

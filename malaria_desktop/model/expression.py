@@ -38,7 +38,9 @@ OPERATORS: dict[str, Callable[..., float]] = {
 TIME = "t"
 RESERVED = frozenset({TIME, "pi", *FUNCTIONS})
 NAME = re.compile(r"[^\W\d]\w*")
-_TOKEN = re.compile(rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME.pattern})|\*\*|\S")
+_TOKEN = re.compile(
+    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME.pattern})|\*\*|\S"
+)
 _SPELLINGS = {"**": "^", "−": "-", "–": "-", "×": "*", "·": "*"}
 
 
@@ -65,7 +67,9 @@ Expression = Number | Name | Apply
 
 def parse(text: str) -> Expression:
     if len(text) > MAX_LENGTH:
-        raise InputError(Message("the formula is longer than {limit} characters; split it up.", limit=MAX_LENGTH))
+        raise InputError(
+            Message("the formula is longer than {limit} characters; split it up.", limit=MAX_LENGTH)
+        )
     return _Parser(text).whole()
 
 
@@ -174,13 +178,19 @@ class _Parser:
 
     def _apply(self, function: str, *arguments: Expression) -> Apply:
         node = Apply(function, arguments)
-        self._depths[id(node)] = 1 + max(self._depths.get(id(argument), 0) for argument in arguments)
+        self._depths[id(node)] = 1 + max(
+            self._depths.get(id(argument), 0) for argument in arguments
+        )
         self._limit(self._depths[id(node)])
         return node
 
     def _limit(self, depth: int) -> None:
         if depth > MAX_DEPTH:
-            raise InputError(Message("the formula is more than {limit} steps deep; split it up.", limit=MAX_DEPTH))
+            raise InputError(
+                Message(
+                    "the formula is more than {limit} steps deep; split it up.", limit=MAX_DEPTH
+                )
+            )
 
     def _peek(self) -> str:
         text = self._tokens[self._position].group() if self._position < len(self._tokens) else ""

@@ -44,7 +44,8 @@ class Step:
     def __post_init__(self) -> None:
         if max(len(self.caption), len(self.question)) > MAX_CAPTION:
             message = Message(
-                "a caption or question may have {limit} characters at most; split it over two steps.", limit=MAX_CAPTION
+                "a caption or question may have {limit} characters at most; split it over two steps.",
+                limit=MAX_CAPTION,
             )
             raise InputError(message)
         if self.glide:
@@ -62,12 +63,16 @@ class Lesson:
 
     def __post_init__(self) -> None:
         if not 0 < len(self.steps) <= MAX_STEPS:
-            raise InputError(Message("a lesson must have from 1 to {limit} steps.", limit=MAX_STEPS))
+            raise InputError(
+                Message("a lesson must have from 1 to {limit} steps.", limit=MAX_STEPS)
+            )
 
     @property
     def is_scenario(self) -> bool:
         first = self.steps[0]
-        return len(self.steps) == 1 and not (self.title or first.caption or first.question or first.glide or first.play)
+        return len(self.steps) == 1 and not (
+            self.title or first.caption or first.question or first.glide or first.play
+        )
 
     def with_steps_replaced(self, first: int, last: int, *steps: Step) -> Lesson:
         """With `steps` in place of those from `first` up to `last`."""

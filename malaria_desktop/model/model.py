@@ -43,13 +43,19 @@ class Quantity:
         limit = self.maximum if value > self.maximum else self.minimum
         shown = Rounded(value, 6, distinct_from=limit)
         if not math.isfinite(value):
-            problem = Message("{name} must be a finite number, not {value}.", name=name, value=shown)
+            problem = Message(
+                "{name} must be a finite number, not {value}.", name=name, value=shown
+            )
         elif self.positive and value <= 0:
             problem = Message("{name} must be more than 0, not {value}.", name=name, value=shown)
         elif value < self.minimum:
-            problem = Message("{name} must be at least {limit}, not {value}.", name=name, limit=limit, value=shown)
+            problem = Message(
+                "{name} must be at least {limit}, not {value}.", name=name, limit=limit, value=shown
+            )
         elif value > self.maximum:
-            problem = Message("{name} must be at most {limit}, not {value}.", name=name, limit=limit, value=shown)
+            problem = Message(
+                "{name} must be at most {limit}, not {value}.", name=name, limit=limit, value=shown
+            )
         else:
             return
         raise InputError(problem)
@@ -197,8 +203,14 @@ class Model:
         cures: dict[str, str | None] = {}
         for host in self.hosts:
             healthy = {state.name for state in host.states if not state.infected}
-            sources = [flow.source for flow in self.flows if flow.infection and flow.source in healthy]
-            cures |= {state.name: sources[0] if sources else None for state in host.states if state.infected}
+            sources = [
+                flow.source for flow in self.flows if flow.infection and flow.source in healthy
+            ]
+            cures |= {
+                state.name: sources[0] if sources else None
+                for state in host.states
+                if state.infected
+            }
         return cures
 
     def inputs_of(self, expression: Expression) -> set[str]:
@@ -213,7 +225,9 @@ class Model:
         """Whether the parameters alone decide `expression`."""
         return self.inputs_of(expression).isdisjoint({TIME, *self.state_index})
 
-    def scope(self, parameters: tuple[float, ...], state: tuple[float, ...], time: float = 0.0) -> dict[str, float]:
+    def scope(
+        self, parameters: tuple[float, ...], state: tuple[float, ...], time: float = 0.0
+    ) -> dict[str, float]:
         """The value of every name at one point."""
         values = dict(zip(self.quantities, (*parameters, *state), strict=True)) | {TIME: time}
         for name, formula in self.definitions.items():

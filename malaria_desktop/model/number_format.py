@@ -17,7 +17,11 @@ def format_number(value: float, digits: int = 4) -> str:
 
 def format_distinct(value: float, landmark: float, digits: int = 3) -> str:
     """Like show_number, with as many more digits as keep `value` from reading as `landmark`."""
-    while digits < 12 and value != landmark and format_number(value, digits) == format_number(landmark, digits):
+    while (
+        digits < 12
+        and value != landmark
+        and format_number(value, digits) == format_number(landmark, digits)
+    ):
         digits += 1
     return format_number(value, digits)
 

@@ -28,10 +28,15 @@ def parse_number(text: str) -> float:
         formula = None
     if formula is None or expression.names_in(formula):
         message = Message(
-            "'{text}' is not a number; type one such as 0.25, 0,25, 1e-5 or 1/15.", text=text.strip()[:40]
+            "'{text}' is not a number; type one such as 0.25, 0,25, 1e-5 or 1/15.",
+            text=text.strip()[:40],
         )
         raise InputError(message)
     value = expression.evaluate(formula, {})
     if not math.isfinite(value):
-        raise InputError(Message("'{text}' has no finite value; type an ordinary number.", text=text.strip()[:40]))
+        raise InputError(
+            Message(
+                "'{text}' has no finite value; type an ordinary number.", text=text.strip()[:40]
+            )
+        )
     return value + 0.0  # Adding zero turns -0 into 0.

@@ -33,5 +33,9 @@ class Observations:
 
 def shifted(data: Observations, offset: float) -> Observations:
     if not 0 <= offset <= MAX_UNTIL - (data.end - data.offset):
-        raise InputError(Message("the first row must fall on day 0 or later, and the last within a million days."))
+        raise InputError(
+            Message(
+                "the first row must fall on day 0 or later, and the last within a million days."
+            )
+        )
     return replace(data, offset=offset)

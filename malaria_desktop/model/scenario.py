@@ -69,13 +69,19 @@ class Scenario:
 
     def __post_init__(self) -> None:
         run_length(self.model).check(self.until)
-        for quantity, value in zip(self.model.quantities.values(), self.parameters + self.start, strict=True):
+        for quantity, value in zip(
+            self.model.quantities.values(), self.parameters + self.start, strict=True
+        ):
             quantity.check(value)
         self._check_ceilings()
         for season in self.seasons:
             self._check_season(season)
         if len(self.measures) + len(self.scalings) > MAX_MEASURES:
-            raise InputError(Message("there may be at most {limit} interventions; remove some.", limit=MAX_MEASURES))
+            raise InputError(
+                Message(
+                    "there may be at most {limit} interventions; remove some.", limit=MAX_MEASURES
+                )
+            )
         for measure in self.measures:
             self._check_measure(measure)
         for scaling in self.all_scalings:
@@ -84,14 +90,18 @@ class Scenario:
     @classmethod
     def of(cls, model: Model, preset: str | None = None) -> Scenario:
         parameters = tuple(parameter.default for parameter in model.parameters)
-        scenario = cls(model, parameters, tuple(state.default for state in model.states), model.until)
+        scenario = cls(
+            model, parameters, tuple(state.default for state in model.states), model.until
+        )
         if preset is None:
             return scenario
         presets = {candidate.name: candidate for candidate in model.presets}
         if preset not in presets:
             raise unknown_name_error(Message("preset"), preset, presets)
         chosen = presets[preset]
-        return replace(scenario.with_values(chosen.values), until=chosen.until, seasons=chosen.seasons)
+        return replace(
+            scenario.with_values(chosen.values), until=chosen.until, seasons=chosen.seasons
+        )
 
     @property
     def values(self) -> dict[str, float]:
@@ -110,13 +120,19 @@ class Scenario:
     @property
     def first_season(self) -> Season:
         """The season that the window edits and a fit frees: the first, or else a flat one on the biting rate."""
-        return self.seasons[0] if self.seasons else Season(self.model.biting or self.model.parameters[0].name, 0.0)
+        return (
+            self.seasons[0]
+            if self.seasons
+            else Season(self.model.biting or self.model.parameters[0].name, 0.0)
+        )
 
     @cached_property
     def all_scalings(self) -> tuple[Scaling, ...]:
         """The scalings, with those that the measures amount to."""
         return self.scalings + tuple(
-            Scaling(name, evaluate(factor, {COVERAGE: measure.coverage}), measure.start, measure.end)
+            Scaling(
+                name, evaluate(factor, {COVERAGE: measure.coverage}), measure.start, measure.end
+            )
             for measure in self.measures
             if measure.name != DRUG_ROUND
             for name, factor in self.model.interventions[measure.name].factors.items()
@@ -147,14 +163,19 @@ class Scenario:
     @property
     def breakpoints(self) -> list[float]:
         """The times inside the run at which a parameter or a state jumps."""
-        times = {regime.end for regime in self.earlier} | {measure.start for measure in self.measures}
+        times = {regime.end for regime in self.earlier} | {
+            measure.start for measure in self.measures
+        }
         times.update(time for scaling in self.all_scalings for time in (scaling.start, scaling.end))
         return sorted(time for time in times if 0 < time < self.until)
 
     def regime_at(self, time: float) -> Regime:
         """What is in force from `time` to the next switch, scalings included."""
         regime = next((regime for regime in self.earlier if time < regime.end), self.regime)
-        parameters = (value * factor for value, factor in zip(regime.parameters, self.factors_at(time), strict=True))
+        parameters = (
+            value * factor
+            for value, factor in zip(regime.parameters, self.factors_at(time), strict=True)
+        )
         return Regime(tuple(parameters), regime.seasons)
 
     def factors_at(self, time: float) -> tuple[float, ...]:
@@ -169,7 +190,9 @@ class Scenario:
         for name in changes.keys() - self.model.quantities.keys():
             raise unknown_name_error(Message("parameter or state"), name, self.model.quantities)
         values = tuple((self.values | dict(changes)).values())
-        return replace(self, parameters=values[: len(self.parameters)], start=values[len(self.parameters) :])
+        return replace(
+            self, parameters=values[: len(self.parameters)], start=values[len(self.parameters) :]
+        )
 
     def with_season(self, season: Season) -> Scenario:
         """Add a season, or replace the one on the same parameter."""
@@ -179,8 +202,13 @@ class Scenario:
     def continuing(self, previous: Scenario, time: float) -> Scenario:
         """This scenario's parameters from `time` on, after what `previous` had until then."""
         kept = tuple(regime for regime in previous.earlier if regime.end < time)
-        interrupted = next((regime for regime in previous.earlier if regime.end >= time), previous.regime)
-        if (interrupted.parameters, interrupted.seasons) == (self.parameters, self.seasons) or time <= 0:
+        interrupted = next(
+            (regime for regime in previous.earlier if regime.end >= time), previous.regime
+        )
+        if (interrupted.parameters, interrupted.seasons) == (
+            self.parameters,
+            self.seasons,
+        ) or time <= 0:
             return replace(self, earlier=kept)
         return replace(self, earlier=(*kept, replace(interrupted, end=time)))
 
@@ -201,10 +229,15 @@ class Scenario:
         for quantity, value in zip(season_quantities(self.model), numbers, strict=True):
             quantity.check(value)
         if parameter.positive and season.amplitude == 1:
-            raise InputError(Message("{name} cannot reach 0, so keep its amplitude below 1.", name=parameter.name))
+            raise InputError(
+                Message(
+                    "{name} cannot reach 0, so keep its amplitude below 1.", name=parameter.name
+                )
+            )
         if season.amplitude > 0 and self.until > MAX_PERIODS * season.period:
             message = Message(
-                "the run would span more than {limit} seasons; shorten it or lengthen the period.", limit=MAX_PERIODS
+                "the run would span more than {limit} seasons; shorten it or lengthen the period.",
+                limit=MAX_PERIODS,
             )
             raise InputError(message)
 
@@ -218,10 +251,14 @@ class Scenario:
     def _check_scaling(self, scaling: Scaling) -> None:
         parameter = self._parameter(scaling.parameter)
         if not 0 <= scaling.factor < math.inf:
-            raise InputError(Message("the factor on {name} must be 0 or more.", name=parameter.name))
+            raise InputError(
+                Message("the factor on {name} must be 0 or more.", name=parameter.name)
+            )
         _check_times(scaling.start, scaling.end)
         for time in (scaling.start, scaling.end):
-            parameter.check(self.regime_at(time).parameters[self.model.parameter_index[parameter.name]])
+            parameter.check(
+                self.regime_at(time).parameters[self.model.parameter_index[parameter.name]]
+            )
 
 
 def _above_ceiling(state: State, value: float, ceiling: float) -> Message:
@@ -275,7 +312,9 @@ def season_quantities(model: Model) -> tuple[Quantity, Quantity, Quantity]:
             name="amplitude",
             error_name=Message("the amplitude"),
             label=tr("Amplitude"),
-            meaning=tr("How far the value swings about its mean: 0 is no season, and 1 takes it down to nothing."),
+            meaning=tr(
+                "How far the value swings about its mean: 0 is no season, and 1 takes it down to nothing."
+            ),
             default=0.0,
             maximum=1.0,
         ),

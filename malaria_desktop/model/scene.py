@@ -44,7 +44,9 @@ class Display:
 
     @classmethod
     def of(cls, model: Model) -> Display:
-        return cls(model.portrait, shares=all(population.in_shares for population in model.populations))
+        return cls(
+            model.portrait, shares=all(population.in_shares for population in model.populations)
+        )
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,10 @@ class Scene:
     @classmethod
     def of(cls, model: Model) -> Scene:
         plain = Scenario.of(model)
-        preset = next((preset.name for preset in model.presets if Scenario.of(model, preset.name) == plain), "")
+        preset = next(
+            (preset.name for preset in model.presets if Scenario.of(model, preset.name) == plain),
+            "",
+        )
         return cls(plain, Display.of(model), preset)
 
     @property
@@ -96,7 +101,9 @@ class Scene:
         value = self.settings.get(key)
         return value if isinstance(value, str) and value in allowed else next(iter(allowed), "")
 
-    def number(self, key: str, default: float, low: float = -math.inf, high: float = math.inf) -> float:
+    def number(
+        self, key: str, default: float, low: float = -math.inf, high: float = math.inf
+    ) -> float:
         value = self.settings.get(key)
         return value if isinstance(value, int | float) and low <= value <= high else default
 
@@ -119,13 +126,22 @@ class Scene:
         scenario = scene.scenario
         with suppress(InputError):
             scenario = scenario.with_values({name: old.values[name] for name in same})
-            scenario = replace(scenario, until=old.until if model.until == old.model.until else model.until)
-            scenario = replace(scenario, seasons=old.seasons, scalings=old.scalings, measures=old.measures)
+            scenario = replace(
+                scenario, until=old.until if model.until == old.model.until else model.until
+            )
+            scenario = replace(
+                scenario, seasons=old.seasons, scalings=old.scalings, measures=old.measures
+            )
         return replace(scene, scenario=scenario, settings=self.settings)
 
     def with_preset(self, name: str) -> Scene:
         display = replace(self.display, trajectories=(), zoom={})
-        return replace(self, scenario=Scenario.of(self.scenario.model, name or None), display=display, preset=name)
+        return replace(
+            self,
+            scenario=Scenario.of(self.scenario.model, name or None),
+            display=display,
+            preset=name,
+        )
 
 
 @lru_cache(maxsize=16)
@@ -143,9 +159,15 @@ def with_start(scenario: Scenario, point: Mapping[str, float]) -> Scenario:
     for population in scenario.model.populations:
         names = [state.name for state in population.states]
         others = [name for name in names if name not in point]
-        if others and population.size and scenario.model.inputs_of(population.size).issuperset(names):
+        if (
+            others
+            and population.size
+            and scenario.model.inputs_of(population.size).issuperset(names)
+        ):
             donor = max(others, key=values.__getitem__)
-            changes[donor] = values[donor] - sum(point[name] - values[name] for name in names if name in point)
+            changes[donor] = values[donor] - sum(
+                point[name] - values[name] for name in names if name in point
+            )
             if changes[donor] < 0:
                 message = Message(
                     "a run cannot start there: the model does not have that many {members}.",

@@ -7,7 +7,12 @@ import numpy as np
 
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free
-from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, ENDEMIC, Equilibrium, steady_states
+from malaria_desktop.numerics.equilibria.search import (
+    DISEASE_FREE,
+    ENDEMIC,
+    Equilibrium,
+    steady_states,
+)
 from malaria_desktop.numerics.equilibria.seasonal_r0 import seasonal_r0
 
 
@@ -41,7 +46,9 @@ class Analysis:
 
 def analyse(scenario: Scenario, near: Analysis | None = None) -> Analysis:
     """See steady_states for what a `near` analysis saves, and costs."""
-    steady = steady_states(scenario, near.equilibria if near and near.scenario.model is scenario.model else ())
+    steady = steady_states(
+        scenario, near.equilibria if near and near.scenario.model is scenario.model else ()
+    )
     seasonal = None
     if scenario.regime.active_seasons:
         healthy = [point.state for point in steady.equilibria if point.kind == DISEASE_FREE]

@@ -18,8 +18,12 @@ def verified_formulas(model: Model) -> dict[str, Expression]:
         return {}
     scenario, random = _test_case(model), np.random.default_rng(0)
     steady = steady_states(scenario)
-    anywhere = model.scope(scenario.parameters, tuple(random.uniform(0.1, 0.9, len(model.states)).tolist()), 0.7)
-    healthy = model.scope(scenario.parameters, steady.equilibria[0].state if steady.equilibria else scenario.start)
+    anywhere = model.scope(
+        scenario.parameters, tuple(random.uniform(0.1, 0.9, len(model.states)).tolist()), 0.7
+    )
+    healthy = model.scope(
+        scenario.parameters, steady.equilibria[0].state if steady.equilibria else scenario.start
+    )
     anywhere, healthy = ({"R0": steady.r0} | scope for scope in (anywhere, healthy))
 
     def holds(key: str, formula: Expression) -> bool:
@@ -39,7 +43,9 @@ def verified_formulas(model: Model) -> dict[str, Expression]:
 
 def _test_case(model: Model) -> Scenario:
     """An endemic one if there is any, with no two values alike, since equal ones could hide a mistake."""
-    cases = [Scenario.of(model, name) for name in (None, *(preset.name for preset in model.presets[:20]))]
+    cases = [
+        Scenario.of(model, name) for name in (None, *(preset.name for preset in model.presets[:20]))
+    ]
     for number, case in enumerate(cases):
         nudges = np.random.default_rng(1).uniform(0.97, 1.0, len(case.parameters))
         with suppress(InputError):

@@ -59,7 +59,8 @@ class Run:
         series = dict(zip(model.state_index, self.states, strict=True))
         series |= derived_values(model, self.times, self.states, self.parameters, self.values[-1])
         return series | {
-            name: self.parameters[model.parameter_index[name]] for name in varying_parameters(self.scenario)
+            name: self.parameters[model.parameter_index[name]]
+            for name in varying_parameters(self.scenario)
         }
 
     @cached_property
@@ -107,7 +108,9 @@ def simulate(scenario: Scenario, times: Array) -> Run:
     return whole
 
 
-def simulate_while_valid(scenario: Scenario, times: Array, tick: Callable[[float], None] = lambda _: None) -> Run:
+def simulate_while_valid(
+    scenario: Scenario, times: Array, tick: Callable[[float], None] = lambda _: None
+) -> Run:
     """The run, cut short if its model can go no further. `tick` is given the share done, and may raise to cancel."""
     try:
         for run in iter_partial_runs(scenario, times):
@@ -117,7 +120,9 @@ def simulate_while_valid(scenario: Scenario, times: Array, tick: Callable[[float
     return run
 
 
-def iter_partial_runs(scenario: Scenario, times: Array, previous: Run | None = None, every: float = 1) -> Iterator[Run]:
+def iter_partial_runs(
+    scenario: Scenario, times: Array, previous: Run | None = None, every: float = 1
+) -> Iterator[Run]:
     """Ever longer runs, one for `every` so many pieces, ending with the whole.
 
     Whatever `previous` shares with `scenario` is kept, so a change made in play costs only the time after it.
@@ -138,15 +143,23 @@ def iter_partial_runs(scenario: Scenario, times: Array, previous: Run | None = N
         partial = Run(scenario, times[:done], values[:, :done])
         if not partial.warnings:
             raise
-        message = Message("{warning} The run stops at t = {time}.", warning=partial.warnings, time=times[done - 1])
+        message = Message(
+            "{warning} The run stops at t = {time}.", warning=partial.warnings, time=times[done - 1]
+        )
         raise RunStopped(message, partial) from error
 
 
 def _shared_samples(previous: Run, scenario: Scenario) -> int:
     old = previous.scenario
-    alike = (old.model, old.start, old.measures) == (scenario.model, scenario.start, scenario.measures)
+    alike = (old.model, old.start, old.measures) == (
+        scenario.model,
+        scenario.start,
+        scenario.measures,
+    )
     if not (scenario.earlier and alike):
         return 0
     moments = sorted({0.0, *old.breakpoints, *scenario.breakpoints})
-    parting = next((time for time in moments if old.regime_at(time) != scenario.regime_at(time)), math.inf)
+    parting = next(
+        (time for time in moments if old.regime_at(time) != scenario.regime_at(time)), math.inf
+    )
     return int(np.searchsorted(previous.times, min(parting, scenario.until), side="right"))

@@ -36,7 +36,11 @@ def table_times(until: float, step: float | None = None) -> Array:
 def drawing_times(scenario: Scenario) -> Array:
     """Samples close enough for smooth curves: evenly spread, and crowded after each switch, where things move fast."""
     until = scenario.until
-    periods = [season.period for regime in (*scenario.earlier, scenario.regime) for season in regime.active_seasons]
+    periods = [
+        season.period
+        for regime in (*scenario.earlier, scenario.regime)
+        for season in regime.active_seasons
+    ]
     count = int(min(max(1000, until / 2, 60 * until / min(periods, default=math.inf)), 200_000))
     even, crowded = _grids(until, count)
     if not scenario.breakpoints:
@@ -44,7 +48,9 @@ def drawing_times(scenario: Scenario) -> Array:
     switches = np.array(scenario.breakpoints)
     # A drag in play makes a switch at every frame; only one with room after it needs the crowd.
     roomy = switches[np.diff(switches, append=until) > crowded[-1]]
-    extra = np.concatenate([crowded, np.add.outer(roomy, crowded).ravel(), switches, switches * (1 - 1e-9)])
+    extra = np.concatenate(
+        [crowded, np.add.outer(roomy, crowded).ravel(), switches, switches * (1 - 1e-9)]
+    )
     return np.union1d(even, extra[extra < until])
 
 

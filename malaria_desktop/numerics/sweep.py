@@ -10,9 +10,17 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.analysis import threshold_r0
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
-from malaria_desktop.numerics.equilibria.invariant_faces import InvariantFace, Structure, group_by_structure
+from malaria_desktop.numerics.equilibria.invariant_faces import (
+    InvariantFace,
+    Structure,
+    group_by_structure,
+)
 from malaria_desktop.numerics.equilibria.newton import newton_solve
-from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, batch_disease_free, batch_r0
+from malaria_desktop.numerics.equilibria.next_generation import (
+    AT_THRESHOLD,
+    batch_disease_free,
+    batch_r0,
+)
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
 from malaria_desktop.numerics.equilibria.search import guess_factors, population_sizes
 from malaria_desktop.numerics.integrate.derived import equilibrium_outputs, within_ceilings
@@ -34,22 +42,33 @@ class ParameterMap:
     level: Array | None
 
 
-def stable_equilibria(model: Model, parameters: Array, starts: Array, seed: Array | None = None) -> tuple[Array, Array]:
+def stable_equilibria(
+    model: Model, parameters: Array, starts: Array, seed: Array | None = None
+) -> tuple[Array, Array]:
     """R0, and the stable endemic state; without one, the disease-free state if R0 <= 1, or else NaN."""
     healthy, r0 = batch_disease_free(model, parameters, starts)
     settled = np.full(starts.shape, np.nan)
     for structure, columns in [] if model.uses_time else group_by_structure(model, parameters):
-        sizes = population_sizes(model, parameters[:, columns], starts[:, columns], healthy[:, columns])
+        sizes = population_sizes(
+            model, parameters[:, columns], starts[:, columns], healthy[:, columns]
+        )
         guesses = [sizes * guess_factors(model)[:, k, None] for k in _TRIES]
         if seed is not None:
             guesses.insert(0, np.broadcast_to(seed[:, None], sizes.shape))
-        faces = sorted((face for face in structure.faces if face.infected), key=lambda face: -face.present.sum())
+        faces = sorted(
+            (face for face in structure.faces if face.infected),
+            key=lambda face: -face.present.sum(),
+        )
         for number, guess in enumerate(guesses):
             for face in faces:
                 # Below the threshold there is usually nothing to find, so the search there is short.
-                open_ = np.isnan(settled[0, columns]) & (number < 2 or r0[columns] > 1 + AT_THRESHOLD)
+                open_ = np.isnan(settled[0, columns]) & (
+                    number < 2 or r0[columns] > 1 + AT_THRESHOLD
+                )
                 if len(rest := columns[open_]):
-                    settled[:, rest] = _stable(structure, face, guess[:, open_], parameters[:, rest], starts[:, rest])
+                    settled[:, rest] = _stable(
+                        structure, face, guess[:, open_], parameters[:, rest], starts[:, rest]
+                    )
     return r0, np.where(np.isnan(settled[0]) & (r0 <= 1 + AT_THRESHOLD), healthy, settled)
 
 
@@ -58,10 +77,17 @@ def is_stable(structure: Structure, states: Array, parameters: Array) -> Array:
     return np.linalg.eigvals(np.nan_to_num(jacobians)).real.max(axis=-1, initial=-np.inf) < 0
 
 
-def _stable(structure: Structure, face: InvariantFace, guesses: Array, parameters: Array, starts: Array) -> Array:
+def _stable(
+    structure: Structure, face: InvariantFace, guesses: Array, parameters: Array, starts: Array
+) -> Array:
     seeds = np.where(face.held[:, None], starts, guesses * face.present[:, None])
     states = newton_solve(
-        structure, [face], np.zeros(starts.shape[1], int), seeds, parameters, structure.conservation_laws @ starts
+        structure,
+        [face],
+        np.zeros(starts.shape[1], int),
+        seeds,
+        parameters,
+        structure.conservation_laws @ starts,
     )
     good = np.isfinite(states).all(axis=0) & within_ceilings(structure.model, states, parameters)
     good[good] = is_stable(structure, states[:, good], parameters[:, good])
@@ -71,13 +97,24 @@ def _stable(structure: Structure, face: InvariantFace, guesses: Array, parameter
 def sweep(scenario: Scenario, varied: Mapping[str, Array]) -> dict[str, Array]:
     """A row for each combination of `varied`, with the last name changing fastest."""
     model = scenario.model
-    grid = dict(zip(varied, (each.ravel() for each in np.meshgrid(*varied.values(), indexing="ij")), strict=True))
+    grid = dict(
+        zip(
+            varied,
+            (each.ravel() for each in np.meshgrid(*varied.values(), indexing="ij")),
+            strict=True,
+        )
+    )
     parameters, starts = parameter_columns(scenario, grid)
-    blocks = [stable_equilibria(model, parameters[:, k], starts[:, k]) for k in _blocks(starts.shape[1])]
+    blocks = [
+        stable_equilibria(model, parameters[:, k], starts[:, k]) for k in _blocks(starts.shape[1])
+    ]
     r0, states = (np.hstack(parts) for parts in zip(*blocks, strict=True))
     outcomes = {"r0": r0}
     if scenario.regime.active_seasons:
-        points = (scenario.with_values(dict(zip(grid, row, strict=True))) for row in zip(*grid.values(), strict=True))
+        points = (
+            scenario.with_values(dict(zip(grid, row, strict=True)))
+            for row in zip(*grid.values(), strict=True)
+        )
         outcomes["r0_seasonal"] = np.array([threshold_r0(point) for point in points])
     for name, values in (outcomes | equilibrium_outputs(model, states, parameters)).items():
         # A starting value that is varied has taken its state's name.
@@ -86,14 +123,21 @@ def sweep(scenario: Scenario, varied: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def parameter_map(
-    report: ProgressCallback, scenario: Scenario, across: ParameterAxis, up: ParameterAxis, level: str, side: int = 100
+    report: ProgressCallback,
+    scenario: Scenario,
+    across: ParameterAxis,
+    up: ParameterAxis,
+    level: str,
+    side: int = 100,
 ) -> ParameterMap:
     """Coarse first, so that there is something to see at once. `level` may be empty, for R0 alone."""
     model = scenario.model
     for count in (side // 8, side // 3, side):
         shares = np.linspace(0, 1, count)
         x, y = np.meshgrid(across.at(shares), up.at(shares), indexing="ij")
-        parameters, starts = parameter_columns(scenario, {across.name: x.ravel(), up.name: y.ravel()})
+        parameters, starts = parameter_columns(
+            scenario, {across.name: x.ravel(), up.name: y.ravel()}
+        )
         r0, levels = np.empty(x.size), np.empty(x.size)
         for block in _blocks(x.size):
             if level:
@@ -103,7 +147,9 @@ def parameter_map(
                 r0[block] = batch_r0(model, parameters[:, block], starts[:, block])
             if block.stop < x.size:
                 report(block.stop / side**2, None)
-        answer = ParameterMap(across, up, r0.reshape(x.shape), levels.reshape(x.shape) if level else None)
+        answer = ParameterMap(
+            across, up, r0.reshape(x.shape), levels.reshape(x.shape) if level else None
+        )
         if count < side:
             report(x.size / side**2, answer)
     return answer

@@ -14,7 +14,9 @@ _LABEL_DIGITS = 10
 
 def comparison_label(comparison: ComparisonRun) -> str:
     """Every difference in plain text, as it appears in the heading of a CSV column."""
-    values = [f"{name} = {format_number(value, _LABEL_DIGITS)}" for name, value in comparison.differences]
+    values = [
+        f"{name} = {format_number(value, _LABEL_DIGITS)}" for name, value in comparison.differences
+    ]
     return ", ".join([*values, *other_differences(comparison)]) or tr("pinned")
 
 
@@ -38,7 +40,10 @@ def other_differences(comparison: ComparisonRun) -> list[str]:
 def _intervention_phrases(scenario: Scenario) -> list[str]:
     names = measure_names(scenario.model)
     return [
-        *(f"{names[each.name].lower()} {format_percent(each.coverage)}" for each in scenario.measures),
+        *(
+            f"{names[each.name].lower()} {format_percent(each.coverage)}"
+            for each in scenario.measures
+        ),
         *(f"{each.parameter} × {format_number(each.factor)}" for each in scenario.scalings),
     ]
 

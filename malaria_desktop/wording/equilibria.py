@@ -14,11 +14,15 @@ from malaria_desktop.numerics.equilibria.search import (
 
 
 def kind_name(point: Equilibrium) -> str:
-    return {DISEASE_FREE: tr("disease-free"), ENDEMIC: tr("endemic"), NEGATIVE: tr("negative")}[point.kind]
+    return {DISEASE_FREE: tr("disease-free"), ENDEMIC: tr("endemic"), NEGATIVE: tr("negative")}[
+        point.kind
+    ]
 
 
 def stability_name(point: Equilibrium) -> str:
-    return {STABLE: tr("stable"), UNSTABLE: tr("unstable"), MARGINAL: tr("marginal")}[point.stability]
+    return {STABLE: tr("stable"), UNSTABLE: tr("unstable"), MARGINAL: tr("marginal")}[
+        point.stability
+    ]
 
 
 def short_title(point: Equilibrium) -> str:
@@ -34,14 +38,17 @@ def equilibrium_title(point: Equilibrium) -> str:
         "degenerate": tr("degenerate"),
     }
     title = tr("{kind} equilibrium: {stability} ({type})")
-    title = title.format(kind=kind_name(point), stability=stability_name(point), type=types[point.type])
+    title = title.format(
+        kind=kind_name(point), stability=stability_name(point), type=types[point.type]
+    )
     return title[0].upper() + title[1:]
 
 
 def format_eigenvalues(point: Equilibrium, digits: int = 4) -> list[str]:
     """A conjugate pair is written once, as a ± bi."""
     return [
-        format_number(value.real, digits) + (f" ± {format_number(value.imag, digits)}i" if value.imag else "")
+        format_number(value.real, digits)
+        + (f" ± {format_number(value.imag, digits)}i" if value.imag else "")
         for value in point.eigenvalues
         if value.imag >= 0
     ] or [tr("none, since nothing moves")]

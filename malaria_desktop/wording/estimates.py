@@ -8,5 +8,8 @@ from malaria_desktop.numerics.fitting.fit import Estimate
 def format_estimate(estimate: Estimate) -> str:
     if estimate.low is None or estimate.high is None:
         return format_number(estimate.value)
-    ends = {"low": format_distinct(estimate.low, estimate.high), "high": format_distinct(estimate.high, estimate.low)}
+    ends = {
+        "low": format_distinct(estimate.low, estimate.high),
+        "high": format_distinct(estimate.high, estimate.low),
+    }
     return tr("{value}  (95%: {low} to {high})").format(value=format_number(estimate.value), **ends)

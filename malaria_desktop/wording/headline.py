@@ -27,11 +27,17 @@ def outcome_sentence(analysis: Analysis, cycle: PeriodicOrbit | None = None) -> 
         text = _under_seasons(analysis, cycle)
     else:
         text = _without_seasons(analysis)
-    levels = [prevalence_at(scenario, point.state) for point in analysis.endemic if point.stability == STABLE]
+    levels = [
+        prevalence_at(scenario, point.state)
+        for point in analysis.endemic
+        if point.stability == STABLE
+    ]
     shares = tr(" or ").join(format_percent(level) for level in levels if math.isfinite(level))
     members = tr(model.hosts[0].members) if len(model.hosts) == 1 else ""
     return text.format(
-        disease=tr(model.disease) or tr("The infection"), share=shares or tr("some"), members=members or tr("people")
+        disease=tr(model.disease) or tr("The infection"),
+        share=shares or tr("some"),
+        members=members or tr("people"),
     )
 
 
@@ -52,7 +58,9 @@ def _without_seasons(analysis: Analysis) -> str:
         if stable == len(analysis.endemic) == 1:
             return tr("{disease} persists: {share} of {members} stay infected.")
         if stable:
-            return tr("{disease} spreads, and the start decides how far: it can hold at {share} of {members}.")
+            return tr(
+                "{disease} spreads, and the start decides how far: it can hold at {share} of {members}."
+            )
         if math.isinf(analysis.threshold):
             return tr("{disease} spreads, because an infection never ends.")
         return tr("{disease} spreads at first, but has no stable level to settle at.")
@@ -74,7 +82,9 @@ def _under_seasons(analysis: Analysis, cycle: PeriodicOrbit | None) -> str:
             return tr("{disease} persists, rising and falling with the seasons.")
         return tr("{disease} spreads at first, but may not last.")
     if cycle and cycle.infected:
-        return tr("A few cases would die out, but this outbreak is large enough to persist through the seasons.")
+        return tr(
+            "A few cases would die out, but this outbreak is large enough to persist through the seasons."
+        )
     if cycle:
         return tr("{disease} dies out: the high season does not make up for the low one.")
     return tr("A few cases die out: the high season does not make up for the low one.")

@@ -20,7 +20,19 @@ EM = 20
 _MAX_LENGTH, _MAX_LINES = 1500, 60
 # LaTeX has no command for a Greek letter that looks like a Latin one.
 _GREEK_COMMANDS = {name for name in GREEK if name.islower()} - {"omicron"}
-_GREEK_COMMANDS |= {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
+_GREEK_COMMANDS |= {
+    "Gamma",
+    "Delta",
+    "Theta",
+    "Lambda",
+    "Xi",
+    "Pi",
+    "Sigma",
+    "Upsilon",
+    "Phi",
+    "Psi",
+    "Omega",
+}
 
 
 @dataclass(frozen=True)
@@ -42,18 +54,30 @@ def equation_lines(model: Model, r0: Expression | None = None) -> list[Line]:
     names = {name: _symbol(quantity.symbol or name) for name, quantity in model.quantities.items()}
     names |= {name: _symbol(name) for name in (*model.definitions, TIME, "R0") if name not in names}
     write, given = LatexPrinter(names).write, verified_formulas(model)
-    parts = [(EQUATION, names[n] + "'", given.get(n + EQUATION) or net_inflow(model, n)) for n in model.state_index]
-    parts += [(DEFINITION, names[name], given.get(name, formula)) for name, formula in model.definitions.items()]
+    parts = [
+        (EQUATION, names[n] + "'", given.get(n + EQUATION) or net_inflow(model, n))
+        for n in model.state_index
+    ]
+    parts += [
+        (DEFINITION, names[name], given.get(name, formula))
+        for name, formula in model.definitions.items()
+    ]
     if threshold := given.get(THRESHOLD, r0):
-        parts.append((THRESHOLD, "R_{0}" + f" = {_symbol(model.r0_alias)}" * bool(model.r0_alias), threshold))
+        parts.append(
+            (THRESHOLD, "R_{0}" + f" = {_symbol(model.r0_alias)}" * bool(model.r0_alias), threshold)
+        )
     for kind, mark in ((HEALTHY, "^{0}"), (ENDEMIC_LEVEL, "^{*}")):
-        parts += [(kind, names[n] + mark, given[n + kind]) for n in model.state_index if n + kind in given]
+        parts += [
+            (kind, names[n] + mark, given[n + kind]) for n in model.state_index if n + kind in given
+        ]
     return [Line(kind, left, write(formula), formula) for kind, left, formula in parts]
 
 
 def as_latex(lines: Sequence[Line]) -> str:
     return (
-        "\\begin{aligned}\n" + " \\\\\n".join(f"  {line.left} &= {line.right}" for line in lines) + "\n\\end{aligned}\n"
+        "\\begin{aligned}\n"
+        + " \\\\\n".join(f"  {line.left} &= {line.right}" for line in lines)
+        + "\n\\end{aligned}\n"
     )
 
 
@@ -73,7 +97,9 @@ def _drawn(report: ProgressCallback, lines: list[Line]) -> list[Line]:
     drawn = []
     for number, line in enumerate(lines):
         if number < _MAX_LINES:
-            svg, box = _picture(f"{line.left} = " + (line.right if len(line.right) < _MAX_LENGTH else r"\ldots"))
+            svg, box = _picture(
+                f"{line.left} = " + (line.right if len(line.right) < _MAX_LENGTH else r"\ldots")
+            )
             line = replace(line, svg=svg, box=box, indent=_picture(line.left.split(" = ")[0])[1][2])
         drawn.append(line)
         report(0.5 * number / len(lines), None)

@@ -63,13 +63,19 @@ def drag(window, watcher, count=100):
 def animate(window, watcher, scene):
     window.store.load(scene, 0.0)
     rest(1.5)
-    return [watcher.milliseconds(partial(window.store.playback.advance, 1 / 60)) for _ in range(240)]
+    return [
+        watcher.milliseconds(partial(window.store.playback.advance, 1 / 60)) for _ in range(240)
+    ]
 
 
 def plain_drag(width, size, count=15):
     view = pg.GraphicsLayoutWidget()
     view.setBackground("w")
-    humans, mosquitoes, portrait = view.addPlot(0, 0), view.addPlot(1, 0), view.addPlot(0, 1, rowspan=2)
+    humans, mosquitoes, portrait = (
+        view.addPlot(0, 0),
+        view.addPlot(1, 0),
+        view.addPlot(0, 1, rowspan=2),
+    )
     curves = [
         plot.plot(pen=pg.mkPen(k, width=width), antialias=True)
         for k, plot in enumerate([humans] * 4 + [mosquitoes] * 3 + [portrait])
@@ -85,7 +91,9 @@ def plain_drag(width, size, count=15):
         curves[-1].setData(states[2], states[6])
 
     watcher = Watcher(view.viewport())
-    times = [watcher.milliseconds(partial(change, beta)) for beta in np.geomspace(0.026, 0.052, count)]
+    times = [
+        watcher.milliseconds(partial(change, beta)) for beta in np.geomspace(0.026, 0.052, count)
+    ]
     view.close()
     return times
 
@@ -107,7 +115,12 @@ def measure():
             Job(
                 parameter_map,
                 case,
-                (ParameterAxis.around(case, "sigma_v"), ParameterAxis.around(case, "gamma_h"), "prevalence", 500),
+                (
+                    ParameterAxis.around(case, "sigma_v"),
+                    ParameterAxis.around(case, "gamma_h"),
+                    "prevalence",
+                    500,
+                ),
             )
         )
         rest(0.5 if busy else 2)
@@ -117,15 +130,25 @@ def measure():
         baseline += plain_drag(window.store.appearance.stroke, window.size())
         rest()
     seasonal = scene.with_preset("seasonal")
-    tenfold = replace(seasonal, scenario=replace(seasonal.scenario, until=10 * seasonal.scenario.until))
+    tenfold = replace(
+        seasonal, scenario=replace(seasonal.scenario, until=10 * seasonal.scenario.until)
+    )
     playing, longer = [], []
     for _ in range(5):
         playing += animate(window, watcher, seasonal)
         longer += animate(window, watcher, tenfold)
     planar = animate(window, watcher, Scene.of(built_in("vector")).with_preset("seasonal"))
     window.close()
-    figures = {"drag_speedup": np.median(baseline) / np.median(idle), "busy_ratio": np.median(busy) / np.median(idle)}
-    for name, times in (("drag", idle), ("drag_plain", baseline), ("animation", playing), ("animation_planar", planar)):
+    figures = {
+        "drag_speedup": np.median(baseline) / np.median(idle),
+        "busy_ratio": np.median(busy) / np.median(idle),
+    }
+    for name, times in (
+        ("drag", idle),
+        ("drag_plain", baseline),
+        ("animation", playing),
+        ("animation_planar", planar),
+    ):
         figures[f"{name}_median_ms"], figures[f"{name}_p99_ms"] = np.percentile(times, [50, 99])
     figures["long_run_frame_ratio"] = np.median(longer) / np.median(playing)
     return {name: float(value) for name, value in figures.items()}

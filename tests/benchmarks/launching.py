@@ -70,7 +70,9 @@ def first_line(script):
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         with subprocess.Popen(
-            [sys.executable, "-c", script], stdout=subprocess.PIPE, env=os.environ | {"XDG_DATA_HOME": folder}
+            [sys.executable, "-c", script],
+            stdout=subprocess.PIPE,
+            env=os.environ | {"XDG_DATA_HOME": folder},
         ) as process:
             assert process.stdout.readline().strip() == b"drawn"
             return time.perf_counter() - began
@@ -79,7 +81,9 @@ def first_line(script):
 def measure():
     # As an installed copy has it, and as the libraries on both sides do.
     compileall.compile_dir(malaria_desktop.__path__[0], quiet=1)
-    ours, bare = np.median([[first_line(OURS), first_line(BARE)] for _ in range(8)][1:], axis=0).tolist()
+    ours, bare = np.median(
+        [[first_line(OURS), first_line(BARE)] for _ in range(8)][1:], axis=0
+    ).tolist()
     figures = {"startup_ratio": ours / bare, "startup_s": ours, "startup_plain_s": bare}
     if sys.platform == "linux":
         window, worker = map(float, subprocess.check_output([sys.executable, "-c", USE]).split())

@@ -38,7 +38,11 @@ def error(states, exact):
 def measure():
     case, exact = scenario("seir-sei"), plain.solve(method="DOP853", rtol=1e-13, atol=1e-20)
     ours, theirs = seconds(lambda: solve(case, plain.TIMES), plain.solve, repeats=40)
-    figures = {"solve_speedup": theirs / ours, "solve_ms": 1e3 * ours, "solve_plain_ms": 1e3 * theirs}
+    figures = {
+        "solve_speedup": theirs / ours,
+        "solve_ms": 1e3 * ours,
+        "solve_plain_ms": 1e3 * theirs,
+    }
     figures |= {
         "solve_error": error(solve(case, plain.TIMES)[:-1], exact),
         "solve_plain_error": error(plain.solve(), exact),
@@ -51,12 +55,23 @@ def _batch(case):
     cases = [case.with_values({"beta": beta}) for beta in betas.tolist()]
     parameters, _ = parameter_columns(case, {"beta": betas})
     together, looped = seconds(
-        lambda: solve_batch(case, parameters, times), lambda: [solve(each, times) for each in cases], repeats=3
+        lambda: solve_batch(case, parameters, times),
+        lambda: [solve(each, times) for each in cases],
+        repeats=3,
     )
     some = slice(None, None, 111)
     exact = np.stack(
         [
-            plain.solve_ivp(plain.rates, (0, 365), plain.START, "DOP853", times, args=(b,), rtol=1e-13, atol=1e-20).y
+            plain.solve_ivp(
+                plain.rates,
+                (0, 365),
+                plain.START,
+                "DOP853",
+                times,
+                args=(b,),
+                rtol=1e-13,
+                atol=1e-20,
+            ).y
             for b in betas[some]
         ],
         axis=1,
@@ -71,7 +86,10 @@ def _batch(case):
 
 def _lengths():
     short = replace(scenario("seir-sei", "seasonal"), until=1825)
-    runs = [lambda case=case: simulate(case, drawing_times(case)) for case in (short, replace(short, until=18250))]
+    runs = [
+        lambda case=case: simulate(case, drawing_times(case))
+        for case in (short, replace(short, until=18250))
+    ]
     once, tenfold = seconds(*runs)
     return {"long_run_time_ratio": tenfold / once}
 
@@ -106,4 +124,7 @@ def _roadrunner(case):
     for state, formula in zip(model.states, model.derivatives, strict=True):
         runner.addRateRule(f"x_{state.name}", write(formula), state is model.states[-1])
     runner.integrator.relative_tolerance, runner.integrator.absolute_tolerance = 1e-8, 1e-10
-    return {"solve_roadrunner_ms": 1e3 * seconds(lambda: (runner.resetAll(), runner.simulate(0, 365, 2000)))[0]}
+    return {
+        "solve_roadrunner_ms": 1e3
+        * seconds(lambda: (runner.resetAll(), runner.simulate(0, 365, 2000)))[0]
+    }

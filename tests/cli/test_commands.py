@@ -28,27 +28,39 @@ def test_models_lists_every_id_with_its_presets(command):
 
 
 def test_run_writes_states_then_derived_series(command):
-    _, out, _ = command("run vector-counts --until 10 --step 2.5 --set I=2000 --set N_I=4000 --csv -")
+    _, out, _ = command(
+        "run vector-counts --until 10 --step 2.5 --set I=2000 --set N_I=4000 --csv -"
+    )
     header, *rows = csv.reader(out.splitlines())
-    assert ",".join(header) == "t,I,V,prevalence,new_infections,cumulative_infections,total_humans,total_mosquitoes"
+    assert (
+        ",".join(header)
+        == "t,I,V,prevalence,new_infections,cumulative_infections,total_humans,total_mosquitoes"
+    )
     assert [float(row[0]) for row in rows] == [0, 2.5, 5, 7.5, 10]
     assert list(map(float, rows[0])) == [0, 2000, 0, 0.5, 0, 0, 4000, 5000]
 
 
 def test_run_applies_seasons_and_scalings(command, tmp_path):
     command(
-        "run vector --until 4 --step 1 --season p_b=0.5,4,1 --scale p_b=0.1@3 --decimal-comma --csv", tmp_path / "a"
+        "run vector --until 4 --step 1 --season p_b=0.5,4,1 --scale p_b=0.1@3 --decimal-comma --csv",
+        tmp_path / "a",
     )
-    rows = csv.DictReader((tmp_path / "a").read_text().replace(",", ".").splitlines(), delimiter=";")
+    rows = csv.DictReader(
+        (tmp_path / "a").read_text().replace(",", ".").splitlines(), delimiter=";"
+    )
     assert [float(row["p_b"]) for row in rows] == pytest.approx([0.3, 0.45, 0.3, 0.015, 0.03])
 
 
 def test_analyse_as_json_and_as_text(command, tmp_path):
     (tmp_path / "mine.toml").write_text(SHORT_FILE)
     result = json.loads(command("analyse --json", tmp_path / "mine.toml")[1])
-    assert (result["r0"], result["r0_per_generation"], result["r0_seasonal"]) == pytest.approx((2.25, 1.5, None))
+    assert (result["r0"], result["r0_per_generation"], result["r0_seasonal"]) == pytest.approx(
+        (2.25, 1.5, None)
+    )
     assert result["sensitivity"] == pytest.approx({"p_b": 2, "gamma": -1, "mu": -1})
-    assert [(point["kind"], point["stability"], point["type"]) for point in result["equilibria"]] == [
+    assert [
+        (point["kind"], point["stability"], point["type"]) for point in result["equilibria"]
+    ] == [
         ("disease-free", "unstable", "saddle"),
         ("endemic", "stable", "node"),
     ]
@@ -87,9 +99,7 @@ def test_a_failed_computation_exits_1_and_a_doubtful_one_warns(command):
 
 
 def test_commands_never_load_qt():
-    script = (
-        "import sys, malaria_desktop.__main__ as m; sys.exit(m.main(['run', 'vector']) or 'PySide6' in sys.modules)"
-    )
+    script = "import sys, malaria_desktop.__main__ as m; sys.exit(m.main(['run', 'vector']) or 'PySide6' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
 
 
@@ -98,29 +108,49 @@ def test_sweep_writes_the_varied_names_then_r0_then_the_outcomes(command):
     header, *rows = csv.reader(out.splitlines())
     assert header == ["p_b", "mu", "r0", "prevalence", "i", "v"]
     assert list(map(float, rows[4])) == pytest.approx([0.3, 0.1, 2.25, 1 / 3, 1 / 3, 1 / 3])
-    assert command("sweep vector --vary p_I=0:2:3")[0] == command("sweep vector --vary p_b=0:1:1e9")[0] == 2
+    assert (
+        command("sweep vector --vary p_I=0:2:3")[0]
+        == command("sweep vector --vary p_b=0:1:1e9")[0]
+        == 2
+    )
 
 
 def test_fit_recovers_the_value_behind_our_own_table(command, tmp_path):
     command("run vector --set p_b=0.45 --step 10 --csv", path := tmp_path / "a.csv")
     assert json.loads(command("data --json", path)[1])["t"][:2] == [0, 10]
-    _, out, _ = command("fit vector --column new_infections --to new_infections --free p_b --json --data", path)
-    assert json.loads(out)["parameters"]["p_b"] == pytest.approx({"value": 0.45, "low": 0.45, "high": 0.45}, rel=1e-5)
+    _, out, _ = command(
+        "fit vector --column new_infections --to new_infections --free p_b --json --data", path
+    )
+    assert json.loads(out)["parameters"]["p_b"] == pytest.approx(
+        {"value": 0.45, "low": 0.45, "high": 0.45}, rel=1e-5
+    )
 
 
 def test_a_step_of_a_lesson_is_a_model(command):
     path = next(iter(built_in_lessons()))
-    assert json.loads(command("analyse --json --lesson-step 5", path)[1])["r0"] == pytest.approx(1.69)
+    assert json.loads(command("analyse --json --lesson-step 5", path)[1])["r0"] == pytest.approx(
+        1.69
+    )
 
 
 def test_pictures_are_drawn_with_no_display(tmp_path):
-    environment = {name: value for name, value in os.environ.items() if name not in ("DISPLAY", "QT_QPA_PLATFORM")}
+    environment = {
+        name: value
+        for name, value in os.environ.items()
+        if name not in ("DISPLAY", "QT_QPA_PLATFORM")
+    }
     arguments = ["run", "vector", "--png", "a.png", "--svg", "a.svg", "--pdf", "a.pdf"]
     assert (
-        subprocess.check_output([sys.executable, "-m", "malaria_desktop", *arguments], cwd=tmp_path, env=environment)
+        subprocess.check_output(
+            [sys.executable, "-m", "malaria_desktop", *arguments], cwd=tmp_path, env=environment
+        )
         == b""
     )
-    assert [(tmp_path / name).read_bytes()[1:4] for name in ("a.png", "a.svg", "a.pdf")] == [b"PNG", b"?xm", b"PDF"]
+    assert [(tmp_path / name).read_bytes()[1:4] for name in ("a.png", "a.svg", "a.pdf")] == [
+        b"PNG",
+        b"?xm",
+        b"PDF",
+    ]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="for Linux desktops")
@@ -128,7 +158,9 @@ def test_the_menu_entry_is_added_and_removed_without_root(command, tmp_path, mon
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
     monkeypatch.setattr(sys, "executable", "/é 100%/a$b")
     assert command("desktop add")[0] == 0
-    assert r'Exec="/é 100%%/a\\$b"' in (tmp_path / "applications/malaria-desktop.desktop").read_text("utf-8")
+    assert r'Exec="/é 100%%/a\\$b"' in (
+        tmp_path / "applications/malaria-desktop.desktop"
+    ).read_text("utf-8")
     assert len(list(tmp_path.rglob("malaria-desktop.*"))) == 3
     command("desktop remove")
     assert not list(tmp_path.rglob("*malaria-desktop*"))

@@ -18,25 +18,40 @@ CLEAN = "Month,Year,Cases\n" + "".join(f"{month},{year},{cases}\n" for month, ye
 
 
 def read(text, encoding="utf-8", **reading):
-    return read_table(text if isinstance(text, bytes) else text.encode(encoding), ReadOptions(**reading))
+    return read_table(
+        text if isinstance(text, bytes) else text.encode(encoding), ReadOptions(**reading)
+    )
 
 
 def dated(*dates):
-    return "Date,Cases\n" + "".join(f"{date},{row[2]}\n" for date, row in zip(dates, MONTHS, strict=True))
+    return "Date,Cases\n" + "".join(
+        f"{date},{row[2]}\n" for date, row in zip(dates, MONTHS, strict=True)
+    )
 
 
 def workbook(*rows, extra=""):
     def cell(value):
-        return f'<c t="inlineStr"><is><t>{value}</t></is></c>' if isinstance(value, str) else f"<c><v>{value}</v></c>"
+        return (
+            f'<c t="inlineStr"><is><t>{value}</t></is></c>'
+            if isinstance(value, str)
+            else f"<c><v>{value}</v></c>"
+        )
 
     body = "".join(f"<row>{''.join(map(cell, row))}</row>" for row in rows) + extra
     kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
     link = '<Relationships><Relationship Id="a" Type="{}/{}" Target="{}"/></Relationships>'
     with zipfile.ZipFile(file := io.BytesIO(), "w") as book:
         book.writestr("_rels/.rels", link.format(kinds, "officeDocument", "xl/workbook.xml"))
-        book.writestr("xl/workbook.xml", '<workbook xmlns:r="r"><sheets><sheet name="A" r:id="a"/></sheets></workbook>')
-        book.writestr("xl/_rels/workbook.xml.rels", link.format(kinds, "worksheet", "worksheets/a.xml"))
-        book.writestr("xl/worksheets/a.xml", f"<worksheet><sheetData>{body}</sheetData></worksheet>")
+        book.writestr(
+            "xl/workbook.xml",
+            '<workbook xmlns:r="r"><sheets><sheet name="A" r:id="a"/></sheets></workbook>',
+        )
+        book.writestr(
+            "xl/_rels/workbook.xml.rels", link.format(kinds, "worksheet", "worksheets/a.xml")
+        )
+        book.writestr(
+            "xl/worksheets/a.xml", f"<worksheet><sheetData>{body}</sheetData></worksheet>"
+        )
     return file.getvalue()
 
 
@@ -46,7 +61,10 @@ def workbook(*rows, extra=""):
         CLEAN,
         CLEAN.encode("utf-16"),
         CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
-        CLEAN.replace("Month,Year", "Mois,Année").replace("Dec", "déc.").replace("Feb", "Février").encode("cp1252"),
+        CLEAN.replace("Month,Year", "Mois,Année")
+        .replace("Dec", "déc.")
+        .replace("Feb", "Février")
+        .encode("cp1252"),
         CLEAN.replace(",", ";").replace("25", "25,0"),
         CLEAN.replace(",", ";").replace("25", "25,0").replace("9068", "9.068"),
         CLEAN.replace(",", "\t").replace("9068", "9,068"),
@@ -54,7 +72,9 @@ def workbook(*rows, extra=""):
         CLEAN.replace("9068", "9\u00a0068"),
         CLEAN.replace("1994,\n", "1994,NA\n"),
         CLEAN.replace("Dec,1993", "Dec,"),
-        "Malaria in the district, 1993\nAll ages,,\n\n" + CLEAN + ",,\nTotal,,9403\nSource: the clinic\n",
+        "Malaria in the district, 1993\nAll ages,,\n\n"
+        + CLEAN
+        + ",,\nTotal,,9403\nSource: the clinic\n",
         CLEAN.replace("Cases\n", "Cases\n,,(people)\n"),
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Month,Year,Cases\n" + "\n".join(CLEAN.splitlines()[:0:-1]),
@@ -66,12 +86,20 @@ def workbook(*rows, extra=""):
         dated("11/1/93", "12/1/93", "1/1/94", "2/1/94"),
         dated("1 November 1993", '"Dec 1, 1993"', "1994-01-01 00:00:00", "01.02.1994"),
         dated(34274, 34304, 34335, 34366),
-        workbook(["A title"], ["Month", "Year", "Cases"], *([m, y, int(c) if c else ""] for m, y, c in MONTHS)),
+        workbook(
+            ["A title"],
+            ["Month", "Year", "Cases"],
+            *([m, y, int(c) if c else ""] for m, y, c in MONTHS),
+        ),
     ],
 )
 def test_a_file_as_people_save_it_reads_like_the_clean_one(saved):
     table = read(saved)
-    assert (table.start, table.t, table.periods) == ("1993-11-01", [0, 30, 61, 92], [30, 31, 31, 28])
+    assert (table.start, table.t, table.periods) == (
+        "1993-11-01",
+        [0, 30, 61, 92],
+        [30, 31, 31, 28],
+    )
     assert table.series == {"Cases": [25, 9068, None, 310]}
 
 
@@ -89,7 +117,10 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(saved):
         ("Country,1990,1991,1992\nA,1,2,3\nB,4,5,6\n", "a column for each year"),
         (b"PK\x03\x04junk", "damaged"),
         ("t,x\n" + "1,1\n" * 1_100_000, "2 million cells"),
-        (workbook(["t", "x"], extra='<row r="999999"><c r="XFD999999"><v>1</v></c></row>'), "2 million cells"),
+        (
+            workbook(["t", "x"], extra='<row r="999999"><c r="XFD999999"><v>1</v></c></row>'),
+            "2 million cells",
+        ),
     ],
     ids=range(12),
 )
@@ -105,12 +136,18 @@ def test_a_column_for_each_month_is_one_series():
 
 def test_the_user_settles_what_is_ambiguous():
     assert read("t;x\n0;9,068\n1;12\n", decimal="comma").series["x"] == [9.068, 12]
-    assert read("Date,Cases\n01/02/2020,1\n03/04/2020,2\n", dates="month-first").start == "2020-01-02"
+    assert (
+        read("Date,Cases\n01/02/2020,1\n03/04/2020,2\n", dates="month-first").start == "2020-01-02"
+    )
 
 
 def test_one_place_of_many_with_a_gap_that_lengthens_no_period():
     table = read("geo,time,cases\nabc,1990,1\nxyz,1990,2\nxyz,1991,3\nxyz,1996,4\n", place="xyz")
-    assert (table.places, table.series, table.periods) == (["abc", "xyz"], {"cases": [2, 3, 4]}, [365, 365, 366])
+    assert (table.places, table.series, table.periods) == (
+        ["abc", "xyz"],
+        {"cases": [2, 3, 4]},
+        [365, 365, 366],
+    )
 
 
 @pytest.mark.parametrize("decimal_comma", [False, True])
@@ -118,11 +155,15 @@ def test_one_place_of_many_with_a_gap_that_lengthens_no_period():
 def test_our_own_export_reads_back(decimal_comma, step):
     columns = run_columns(simulate(scenario("seir-sei", until=2000), table_times(2000, step)[:40]))
     table = read("".join(csv_blocks(columns, decimal_comma)))
-    assert {"t": table.t, **table.series} == {name: values.tolist() for name, values in columns.items()}
+    assert {"t": table.t, **table.series} == {
+        name: values.tolist() for name, values in columns.items()
+    }
 
 
 @given(
-    st.lists(st.none() | st.integers(0, 10**7).map(lambda cents: cents / 100), min_size=3, max_size=12).filter(any),
+    st.lists(
+        st.none() | st.integers(0, 10**7).map(lambda cents: cents / 100), min_size=3, max_size=12
+    ).filter(any),
     st.sampled_from([(",", "."), (";", ","), ("\t", ","), ("\t", ".")]),
     st.sampled_from(["%Y-%m-%d", "%d %b %Y", "%d-%b-%y"]),
     st.sampled_from(["utf-8", "utf-16", "cp1252"]),
@@ -134,13 +175,32 @@ def test_any_series_survives_any_dialect(values, marks, shape, encoding):
         for day, v in zip(days, values, strict=True)
     ]
     table = read("\n".join(map(marks[0].join, [("Fecha", "Niños"), *rows])), encoding)
-    assert (table.start, table.t[-1], table.series) == ("1999-12-20", 7 * (len(values) - 1), {"Niños": values})
+    assert (table.start, table.t[-1], table.series) == (
+        "1999-12-20",
+        7 * (len(values) - 1),
+        {"Niños": values},
+    )
 
 
 @given(
     st.lists(
         st.sampled_from(
-            [*',,;;\t\n\n"./- %', "1", "0", "1994", "13", "1e308", "Jan", "year", "week", "date", "t", "NA", "é", "\0"]
+            [
+                *',,;;\t\n\n"./- %',
+                "1",
+                "0",
+                "1994",
+                "13",
+                "1e308",
+                "Jan",
+                "year",
+                "week",
+                "date",
+                "t",
+                "NA",
+                "é",
+                "\0",
+            ]
         ),
         max_size=50,
     )

@@ -51,10 +51,21 @@ def whole_lesson():
         ({"I": 3.0},),
         {"time": (1.0, 9.0)},
     )
-    data = Observations("Año", (0, 31), (31, 28), (4, 5.5), "new_infections", True, 0.5, 10, "1994-01-01")
+    data = Observations(
+        "Año", (0, 31), (31, 28), (4, 5.5), "new_infections", True, 0.5, 10, "1994-01-01"
+    )
     settings = {"map.up": "mu", "chance.seed": 4}
     scene = Scene(
-        case, display, "endemic", "map", settings, ("mu",), (base,), Family("mu", (0.1, 0.2)), {"p_b": (0.1, 0.4)}, data
+        case,
+        display,
+        "endemic",
+        "map",
+        settings,
+        ("mu",),
+        (base,),
+        Family("mu", (0.1, 0.2)),
+        {"p_b": (0.1, 0.4)},
+        data,
     )
     first = Step(scene, 'Say "R₀"\nand \\ go', "Why?", Glide("p_b", 0.1, 2), 12.5, True)
     return Lesson((first, Step(Scene.of(parse_model(SIR_FILE, "vector")))), "All of it")
@@ -78,10 +89,17 @@ def test_a_file_cut_short_anywhere_is_refused():
             read_lesson(Table.parse(text[:length]))
 
 
-@given(st.text(st.characters(codec="utf-8", exclude_characters="\x1b"), max_size=30), st.floats(0, 1e300))
+@given(
+    st.text(st.characters(codec="utf-8", exclude_characters="\x1b"), max_size=30),
+    st.floats(0, 1e300),
+)
 def test_any_words_and_numbers_survive(words, value):
     model = parse_model(SIR_FILE + "# " + "".join(filter(str.isprintable, words)), "own")
-    scene = replace(Scene.of(model), scenario=Scenario.of(model).with_values({"beta": value}), settings={words: words})
+    scene = replace(
+        Scene.of(model),
+        scenario=Scenario.of(model).with_values({"beta": value}),
+        settings={words: words},
+    )
     lesson = Lesson((Step(scene, words, words),), words)
     assert read_lesson(Table.parse(lesson_text(lesson))) == lesson
 
@@ -102,7 +120,9 @@ def test_a_mistake_is_located(tmp_path, line, message):
 
 def test_a_family_that_suits_only_its_own_scenario_is_saved():
     scene = replace(
-        Scene.of(built_in("vector-counts")), scenario=scenario("vector-counts", I=1), family=Family("N_I", (5.0,))
+        Scene.of(built_in("vector-counts")),
+        scenario=scenario("vector-counts", I=1),
+        family=Family("N_I", (5.0,)),
     )
     assert read_lesson(Table.parse(lesson_text(Lesson((Step(scene),))))).steps[0].scene == scene
 
@@ -132,11 +152,15 @@ ODD_VALUES = [
 ]
 
 
-@pytest.mark.parametrize("text", [SAMPLE.read_text("utf-8"), built_in("ross-macdonald").text], ids=["lesson", "model"])
+@pytest.mark.parametrize(
+    "text", [SAMPLE.read_text("utf-8"), built_in("ross-macdonald").text], ids=["lesson", "model"]
+)
 def test_any_value_anywhere_opens_or_gives_a_message(tmp_path, text):
     random, opened = np.random.default_rng(0), 0
     values = list(re.finditer(r'(?<== )("[^"\n]+"|[-\w.]+|\[[^][\n]*\])', text))
-    for found, odd in zip(random.choice(len(values), 400), random.choice(ODD_VALUES, 400), strict=True):
+    for found, odd in zip(
+        random.choice(len(values), 400), random.choice(ODD_VALUES, 400), strict=True
+    ):
         (path := tmp_path / "a.toml").write_text(
             text[: values[found].start()] + odd + text[values[found].end() :], "utf-8"
         )

@@ -15,7 +15,9 @@ def test_every_released_model_is_there_and_vector_opens_first():
 def test_a_built_in_model_is_fully_described(name):
     model = built_in(name)
     assert all((model.source, model.notes, model.family, model.biting))
-    assert {"dying-out", "threshold", "endemic", "seasonal"} <= {preset.name for preset in model.presets}
+    assert {"dying-out", "threshold", "endemic", "seasonal"} <= {
+        preset.name for preset in model.presets
+    }
     for quantity in model.quantities.values():
         assert quantity.label
         assert quantity.meaning

@@ -35,4 +35,6 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
 def test_csv_keeps_full_precision_blanks_and_text():
     columns = {"t": np.array([0.1]), "=a.b": np.array([1 / 3]), "c": np.array([np.nan])}
     assert "".join(csv_blocks(columns)) == "t,'=a.b,c\n0.1,0.3333333333333333,\n"
-    assert "".join(csv_blocks(columns, decimal_comma=True)) == "t;'=a.b;c\n0,1;0,3333333333333333;\n"
+    assert (
+        "".join(csv_blocks(columns, decimal_comma=True)) == "t;'=a.b;c\n0,1;0,3333333333333333;\n"
+    )

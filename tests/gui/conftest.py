@@ -26,7 +26,9 @@ def start(qapp, qtbot):
     windows = []
 
     def started(folder=None):
-        windows.append(window := start_window(folder) if folder else MainWindow(Scene.of(built_in("vector"))))
+        windows.append(
+            window := start_window(folder) if folder else MainWindow(Scene.of(built_in("vector")))
+        )
         with qtbot.waitActive(window):
             window.showNormal()
         rig = WindowDriver(qtbot, window)
@@ -37,7 +39,10 @@ def start(qapp, qtbot):
     for window in windows:
         window.close()
         assert not any(thread.isRunning() for thread in window.findChildren(QThread))
-        assert all(each.state() == QProcess.ProcessState.NotRunning for each in window.findChildren(QProcess))
+        assert all(
+            each.state() == QProcess.ProcessState.NotRunning
+            for each in window.findChildren(QProcess)
+        )
         window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()

@@ -95,7 +95,9 @@ class WindowDriver:
     def move(self, widget, position, buttons=Qt.MouseButton.NoButton):
         position = QPointF(position)
         kind, none = QEvent.Type.MouseMove, Qt.KeyboardModifier.NoModifier
-        event = QMouseEvent(kind, position, widget.mapToGlobal(position), Qt.MouseButton.NoButton, buttons, none)
+        event = QMouseEvent(
+            kind, position, widget.mapToGlobal(position), Qt.MouseButton.NoButton, buttons, none
+        )
         QApplication.sendEvent(widget, event)
 
     def drag(self, widget, start, end, steps=5, each=None):
@@ -123,14 +125,18 @@ class WindowDriver:
         self.wait_until_idle()
 
     def marks(self, panel, name):
-        return [mark for mark in self.figure.panels[panel].marks if getattr(mark, "name", None) == name]
+        return [
+            mark for mark in self.figure.panels[panel].marks if getattr(mark, "name", None) == name
+        ]
 
     def data(self, panel, name):
         """A drawn curve, read back from its pixels."""
         return self.figure.panels[panel].viewport.data(self.marks(panel, name)[0].points)
 
     def texts(self, panel):
-        return [as_plain(mark.text) for mark in self.figure.panels[panel].marks if hasattr(mark, "text")]
+        return [
+            as_plain(mark.text) for mark in self.figure.panels[panel].marks if hasattr(mark, "text")
+        ]
 
     def show_view(self, name):
         self.keys(f"Ctrl+{list(view_titles()).index(name) + 1}")

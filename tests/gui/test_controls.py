@@ -70,13 +70,17 @@ def test_a_bad_value_is_refused_at_its_field(rig, key, text, reason):
 def test_a_held_arrow_key_does_not_queue_a_run_for_every_step(rig, monkeypatch):
     runs, analyse = [], scene_results.analyse
     monkeypatch.setattr(
-        scene_results, "analyse", lambda scenario, near=None: runs.append(scenario) or analyse(scenario)
+        scene_results,
+        "analyse",
+        lambda scenario, near=None: runs.append(scenario) or analyse(scenario),
     )
     slider = rig.row("p_b").slider
     # Holding the worker's lock stands for a run that takes longer than the key's repeat.
     with rig.store._worker._changed:
         for _ in range(50):
-            event = QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Right, Qt.KeyboardModifier.NoModifier, "", True)
+            event = QKeyEvent(
+                QEvent.Type.KeyPress, Qt.Key.Key_Right, Qt.KeyboardModifier.NoModifier, "", True
+            )
             QApplication.sendEvent(slider, event)
     rig.wait_until_idle()
     assert {run.values["p_b"] for run in runs} == {0.8}
@@ -94,5 +98,8 @@ def test_every_model_survives_every_rate_at_zero(rig, model):
     rig.wait_until_idle(fully=True)
     assert rig.figure.frame.scenario == rig.store.scenario
     rig.window.grab()
-    words = [rig.window.headline.text, *(text for key in rig.figure.panels for text in rig.texts(key))]
+    words = [
+        rig.window.headline.text,
+        *(text for key in rig.figure.panels for text in rig.texts(key)),
+    ]
     assert "nan" not in " ".join(words).lower().split()

@@ -31,7 +31,9 @@ def long_work(rig):
 
 def is_running(process):
     state = subprocess.run(
-        ["sh", "-c", f"kill -0 {process} && cat /proc/{process}/stat"], capture_output=True, check=False
+        ["sh", "-c", f"kill -0 {process} && cat /proc/{process}/stat"],
+        capture_output=True,
+        check=False,
     )
     return bool(state.stdout) and b") Z" not in state.stdout
 
@@ -115,7 +117,9 @@ window.documents.save()
 
 @posix_only
 def test_a_kill_during_a_save_keeps_the_old_file_and_the_work_is_recovered(start, tmp_path):
-    killed = subprocess.run([sys.executable, "-c", KILLED_WHILE_SAVING, tmp_path], capture_output=True, check=False)
+    killed = subprocess.run(
+        [sys.executable, "-c", KILLED_WHILE_SAVING, tmp_path], capture_output=True, check=False
+    )
     assert killed.returncode == -signal.SIGKILL
     assert open_lesson(tmp_path / "mine.malaria").steps[0].scene.scenario.values["p_b"] == 0.3
     rig = start(tmp_path)
@@ -126,7 +130,9 @@ def test_a_kill_during_a_save_keeps_the_old_file_and_the_work_is_recovered(start
 
 def test_the_window_goes_on_while_a_large_table_is_read(rig, tmp_path, monkeypatch):
     gate = threading.Event()
-    monkeypatch.setattr(data_import, "read_table", lambda *arguments: gate.wait(20) and read_table(*arguments))
+    monkeypatch.setattr(
+        data_import, "read_table", lambda *arguments: gate.wait(20) and read_table(*arguments)
+    )
     (path := tmp_path / "cases.csv").write_text("day,cases\n0,1\n7,3\n")
     rig.show_view("map")
     rig.drop(path)
@@ -158,5 +164,7 @@ window.close()
 
 
 def test_a_built_in_error_deep_in_a_call_from_qt_does_not_kill_the_process(tmp_path):
-    ended = subprocess.run([sys.executable, "-c", FAULT_IN_PAINTING, tmp_path], capture_output=True, check=False)
+    ended = subprocess.run(
+        [sys.executable, "-c", FAULT_IN_PAINTING, tmp_path], capture_output=True, check=False
+    )
     assert (ended.returncode, ended.stdout.split()[:1]) == (0, [b"ZeroDivisionError"])

@@ -59,7 +59,9 @@ def test_a_pin_is_labelled_by_what_differs_and_keeps_its_full_colour(rig, tmp_pa
     rig.window.exporter.write_table(tmp_path / "a.csv", rig.figure.frame, 365, False)
     rig.wait_until_idle()
     last = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))[-1]
-    assert (float(last["i"]), float(last["i [p_b = 0.3]"])) == pytest.approx((1 / 2, 1 / 3), abs=1e-3)
+    assert (float(last["i"]), float(last["i [p_b = 0.3]"])) == pytest.approx(
+        (1 / 2, 1 / 3), abs=1e-3
+    )
 
 
 def test_a_family_draws_a_labelled_run_for_each_value(rig):
@@ -72,9 +74,9 @@ def test_a_family_draws_a_labelled_run_for_each_value(rig):
     rig.press(dialog.confirm)
     rig.wait_until_idle()
     plot = rig.figure.panels["population Humans"]
-    assert [plot.viewport.data(each.points[-1])[1] for each in rig.marks(plot.key, "family i")] == pytest.approx(
-        [0.5, 0.8], abs=1e-3
-    )
+    assert [
+        plot.viewport.data(each.points[-1])[1] for each in rig.marks(plot.key, "family i")
+    ] == pytest.approx([0.5, 0.8], abs=1e-3)
     assert {"p_b = 0.3", "p_b = 0.4", "p_b = 1"} <= set(rig.texts(plot.key))
 
 
@@ -102,7 +104,9 @@ def test_undo_never_sends_a_save_back_to_an_older_file(rig, tmp_path):
     rig.keys("Ctrl+Shift+S")
     rig.answer_file(second := tmp_path / "second.malaria")
     rig.keys("Ctrl+Z", "Ctrl+S")
-    assert [open_lesson(path).steps[0].scene.scenario.values["p_b"] for path in (first, second)] == [0.3, 0.4]
+    assert [
+        open_lesson(path).steps[0].scene.scenario.values["p_b"] for path in (first, second)
+    ] == [0.3, 0.4]
 
 
 def test_a_file_that_names_no_preset_shows_the_one_that_its_values_are(rig, tmp_path):
@@ -119,7 +123,11 @@ def test_a_newer_or_damaged_file_is_refused_and_left_untouched(rig, tmp_path, te
     before = rig.store.scene
     rig.drop(path)
     assert words in rig.notice
-    assert (rig.store.scene, rig.window.player.source.path, path.read_text()) == (before, None, text)
+    assert (rig.store.scene, rig.window.player.source.path, path.read_text()) == (
+        before,
+        None,
+        text,
+    )
 
 
 def test_saving_never_writes_over_an_opened_model_file(rig, tmp_path):
@@ -136,7 +144,10 @@ def test_a_question_hides_the_result_until_the_next_click(rig):
     window = rig.window
     rig.keys("F5", "Right")
     rig.wait_until_idle(fully=True)
-    assert (window.question_overlay.isVisible(), window.question_overlay.words.text) == (True, "Why?")
+    assert (window.question_overlay.isVisible(), window.question_overlay.words.text) == (
+        True,
+        "Why?",
+    )
     assert window.childAt(window.headline.mapTo(window, QPoint(30, 30))) in (
         window.question_overlay,
         window.question_overlay.words,
@@ -192,20 +203,37 @@ def test_the_next_start_restores_the_scenario_the_lesson_and_the_layout(start, t
     first.keys("F9", "Ctrl+T")
     first.window.close()
     second = start(tmp_path)
-    assert (second.store.scene, second.window.player.lesson) == (first.store.scene, first.window.player.lesson)
-    assert (second.window.dock.isVisible(), second.store.appearance.theme.name, second.notice) == (False, "dark", "")
+    assert (second.store.scene, second.window.player.lesson) == (
+        first.store.scene,
+        first.window.player.lesson,
+    )
+    assert (second.window.dock.isVisible(), second.store.appearance.theme.name, second.notice) == (
+        False,
+        "dark",
+        "",
+    )
     second.command("lesson-2-seasons")
     assert open_lesson(Path(second.window.preferences.recent[0])) == first.window.player.lesson
 
 
 @pytest.mark.parametrize(
-    "damage", [b"", b"\xff\x00\x9f", b"[1]", b'{"theme": 3, "geometry": "zz00", "recent": [1], "text_steps": 1e99}']
+    "damage",
+    [
+        b"",
+        b"\xff\x00\x9f",
+        b"[1]",
+        b'{"theme": 3, "geometry": "zz00", "recent": [1], "text_steps": 1e99}',
+    ],
 )
 def test_damaged_settings_fall_back_to_defaults(start, tmp_path, damage):
     for name in ("preferences.json", "last-scenario.malaria", "last-lesson.malaria"):
         (tmp_path / name).write_bytes(damage)
     rig = start(tmp_path)
-    assert (rig.store.scenario.model.id, rig.store.appearance.theme.name, rig.window.preferences.recent) == (
+    assert (
+        rig.store.scenario.model.id,
+        rig.store.appearance.theme.name,
+        rig.window.preferences.recent,
+    ) == (
         "vector",
         "light",
         [],
@@ -225,6 +253,8 @@ def test_a_glide_that_starts_while_a_repaint_is_due_does_not_freeze_the_window(r
     rig.until(lambda: not rig.window.player.animator.active)
     rig.wait_until_idle()
     painted, paint = [], Curve.paint
-    monkeypatch.setattr(Curve, "paint", lambda *call: painted.append(rig.values["p_b"]) or paint(*call))
+    monkeypatch.setattr(
+        Curve, "paint", lambda *call: painted.append(rig.values["p_b"]) or paint(*call)
+    )
     rig.store.set_values({"p_b": 0.25})
     rig.until(lambda: 0.25 in painted)

@@ -29,7 +29,9 @@ def test_a_change_in_play_acts_from_the_playhead(rig):
     change, run = rig.store.scenario.earlier[0].end, rig.store.result.run
     assert rig.store.playback.now >= change >= 100
     assert run.state_at(90) == pytest.approx(before.state_at(90))
-    assert run.state_at(change + 20)[0] == pytest.approx(before.state_at(change)[0] * math.exp(-1), rel=1e-3)
+    assert run.state_at(change + 20)[0] == pytest.approx(
+        before.state_at(change)[0] * math.exp(-1), rel=1e-3
+    )
 
 
 def test_the_equilibrium_and_nullclines_move_with_the_season(rig):

@@ -19,14 +19,23 @@ HUMANS = "population Humans"
 def wheel(rig, position, turns):
     view, none = rig.figure.viewport(), Qt.KeyboardModifier.NoModifier
     rig.move(view, position)
-    spin = (QPoint(), QPoint(0, 120 * turns), Qt.MouseButton.NoButton, none, Qt.ScrollPhase.NoScrollPhase, False)
+    spin = (
+        QPoint(),
+        QPoint(0, 120 * turns),
+        Qt.MouseButton.NoButton,
+        none,
+        Qt.ScrollPhase.NoScrollPhase,
+        False,
+    )
     QApplication.sendEvent(view, QWheelEvent(position, view.mapToGlobal(position), *spin))
 
 
 def test_a_click_adds_a_trajectory_and_the_start_can_be_dragged(rig):
     rig.click("portrait", 0.8, 0.1)
     across, up = rig.data("portrait", "trajectory")
-    assert (across[0], up[0], across[-1], up[-1]) == pytest.approx((0.8, 0.1, 1 / 3, 1 / 3), abs=0.01)
+    assert (across[0], up[0], across[-1], up[-1]) == pytest.approx(
+        (0.8, 0.1, 1 / 3, 1 / 3), abs=0.01
+    )
     rig.drag(rig.figure.viewport(), rig.point("portrait", 0.01, 0), rig.point("portrait", 0.2, 0.7))
     assert rig.store.scenario.start == pytest.approx((0.2, 0.7), abs=0.01)
 
@@ -34,7 +43,9 @@ def test_a_click_adds_a_trajectory_and_the_start_can_be_dragged(rig):
 def test_pointing_gives_a_readout_and_eigenvalues(rig):
     rig.move(rig.figure.viewport(), rig.point("portrait", 0, 0))
     expected = sorted(np.linalg.eigvals([[-0.05, 0.075], [0.15, -0.1]]))
-    assert {f"{value:.4g}".replace("-", "−") for value in expected} <= {t.strip() for t in rig.texts("portrait")}
+    assert {f"{value:.4g}".replace("-", "−") for value in expected} <= {
+        t.strip() for t in rig.texts("portrait")
+    }
     rig.move(rig.figure.viewport(), rig.point(HUMANS, 350, 0.5))
     assert any(text.startswith("Infected  i = 0.333") for text in rig.texts(HUMANS))
 
@@ -49,7 +60,10 @@ def test_the_negative_equilibrium_passes_through_the_origin_and_is_no_population
     assert [point.kind for point in rig.store.result.analysis.equilibria] == ["disease-free"]
     rig.type("p_b", 0.22)
     assert not rig.marks("portrait", "negative point")
-    assert [rig.marks("portrait", f"{kind} point")[0].format_rich for kind in ("endemic", "disease-free")] == [1, 0]
+    assert [
+        rig.marks("portrait", f"{kind} point")[0].format_rich
+        for kind in ("endemic", "disease-free")
+    ] == [1, 0]
 
 
 def test_flat_and_upright_nullclines_are_drawn(rig):
@@ -104,9 +118,16 @@ def test_every_equilibrium_is_named_and_no_name_covers_the_run(rig, presenting):
     for model in MODELS:
         rig.store.load(Scene.of(built_in(model)))
         rig.wait_until_idle(fully=True)
-        marks, run = rig.figure.panels["portrait"].marks, resample_evenly(rig.marks("portrait", "run")[0].points, 400)
-        names = [mark for mark in marks if isinstance(mark, Label) and "stable" in as_plain(mark.text)]
-        assert len(names) == sum(isinstance(mark, Dot) and mark.name.endswith("point") for mark in marks), model
+        marks, run = (
+            rig.figure.panels["portrait"].marks,
+            resample_evenly(rig.marks("portrait", "run")[0].points, 400),
+        )
+        names = [
+            mark for mark in marks if isinstance(mark, Label) and "stable" in as_plain(mark.text)
+        ]
+        assert len(names) == sum(
+            isinstance(mark, Dot) and mark.name.endswith("point") for mark in marks
+        ), model
         assert not any(name.rect.contains(qpoint(point)) for name in names for point in run), model
 
 
@@ -124,5 +145,7 @@ def test_the_clock_counts_years_when_the_axis_does(rig):
 
 def test_an_axis_has_two_numbers_however_little_room_there_is():
     random = np.random.default_rng(0)
-    for low, width in zip(random.uniform(-50, 50, 200), 10 ** random.uniform(-3, 3, 200), strict=True):
+    for low, width in zip(
+        random.uniform(-50, 50, 200), 10 ** random.uniform(-3, 3, 200), strict=True
+    ):
         assert len(linear_ticks((low, low + width), 2)) >= 2

@@ -55,7 +55,10 @@ def test_presenting_shows_only_the_chosen_sliders_in_larger_type(rig):
     rig.resize(1024, 768)
     assert window.isFullScreen()
     assert rig.store.appearance.size > before[1]
-    assert not any(part.isVisible() for part in (window.menuBar(), window.dock, window.toolbar, window.view.controls))
+    assert not any(
+        part.isVisible()
+        for part in (window.menuBar(), window.dock, window.toolbar, window.view.controls)
+    )
     assert list(window.talk.rows) == ["p_b", "gamma"]
     window.talk.rows["p_b"].slider.setFocus()
     rig.keys("Right")
@@ -93,7 +96,9 @@ def test_unplugging_the_projector_leaves_the_window_in_reach(rig):
     assert rig.window.geometry() == projector.geometry()
     QApplication.instance().screenRemoved.emit(projector)
     rig.window.move(9000, 9000)
-    rig.until(lambda: QGuiApplication.primaryScreen().geometry().contains(rig.window.geometry().topLeft()))
+    rig.until(
+        lambda: QGuiApplication.primaryScreen().geometry().contains(rig.window.geometry().topLeft())
+    )
     assert not rig.window.isFullScreen()
     assert "unplugged" in rig.notice
 
@@ -114,7 +119,12 @@ def test_every_control_has_an_accessible_name(rig):
     rig.command("edit-model")
     rig.command("add-step")
     kinds = (QPushButton, QComboBox, QSlider, QLineEdit, QPlainTextEdit, QCheckBox, QTabBar, Figure)
-    assert [each for kind in kinds for each in rig.window.findChildren(kind) if not each.accessibleName()] == []
+    assert [
+        each
+        for kind in kinds
+        for each in rig.window.findChildren(kind)
+        if not each.accessibleName()
+    ] == []
 
 
 def layout_faults(rig):
@@ -129,12 +139,24 @@ def layout_faults(rig):
             for m in marks
             if isinstance(m, Label) and as_plain(m.text)
         ]
-        faults += [(key, "cut off", text) for text, box in boxes if not bounds.adjusted(-1, -1, 1, 1).contains(box)]
-        faults += [(key, a, b) for (a, one), (b, other) in itertools.combinations(boxes, 2) if one.intersects(other)]
+        faults += [
+            (key, "cut off", text)
+            for text, box in boxes
+            if not bounds.adjusted(-1, -1, 1, 1).contains(box)
+        ]
+        faults += [
+            (key, a, b)
+            for (a, one), (b, other) in itertools.combinations(boxes, 2)
+            if one.intersects(other)
+        ]
         faults += [(key, "shortened", text) for text, _ in boxes if re.search(r"\w…", text)]
-        levels = [m for m in marks if isinstance(m, Label) and as_plain(m.text).endswith("equilibrium")]
+        levels = [
+            m for m in marks if isinstance(m, Label) and as_plain(m.text).endswith("equilibrium")
+        ]
         faults += [(key, "hides a curve", as_plain(m.text)) for m in levels if m.backing]
-    for widget in (each for kind in (QPushButton, QLineEdit, QSlider) for each in window.findChildren(kind)):
+    for widget in (
+        each for kind in (QPushButton, QLineEdit, QSlider) for each in window.findChildren(kind)
+    ):
         if widget.isVisible() and not window.dock.isAncestorOf(widget):
             if not window.rect().contains(QRect(widget.mapTo(window, QPoint()), widget.size())):
                 faults.append(("outside", widget.accessibleName()))
@@ -145,7 +167,8 @@ def layout_faults(rig):
                 faults.append(("squeezed", widget.accessibleName()))
     if (
         window.caption.isVisible()
-        and " ".join(as_plain(each.text) for each in window.caption.words.labels) != window.caption.words.text
+        and " ".join(as_plain(each.text) for each in window.caption.words.labels)
+        != window.caption.words.text
     ):
         faults.append("caption")
     return faults
@@ -171,7 +194,9 @@ def test_nothing_in_any_view_of_any_model_is_clipped_or_overlaps(rig, larger):
     faults = []
     for model in MODELS if not larger else ("vector", "chitnis"):
         for view in view_titles():
-            rig.store.load(replace(Scene.of(built_in(model)), view=view, settings={"chance.runs": "200"}))
+            rig.store.load(
+                replace(Scene.of(built_in(model)), view=view, settings={"chance.runs": "200"})
+            )
             rig.wait_until_idle()
             faults += [(model, view, fault) for fault in layout_faults(rig)]
     assert faults == []
@@ -184,11 +209,21 @@ def test_a_wide_screen_puts_a_narrow_diagram_beside_its_equations(rig, model, be
     rig.keys("F5")
     rig.resize(1920, 1080)
     diagram, equations = (rig.figure.panels[key].geometry() for key in ("diagram", "equations"))
-    assert (equations.left() >= diagram.right(), equations.top() >= diagram.bottom()) == (beside, not beside)
+    assert (equations.left() >= diagram.right(), equations.top() >= diagram.bottom()) == (
+        beside,
+        not beside,
+    )
 
 
 def test_the_bundled_font_has_every_character_that_is_shown(qapp):
-    sources = [*Path(malaria_desktop.__file__).parent.glob("gui/**/*.py"), *RESOURCES.glob("[ml]*/*")]
-    text = "".join(path.read_text("utf-8") for path in sources if path.name != "selftest.py") + "".join(GREEK.values())
+    sources = [
+        *Path(malaria_desktop.__file__).parent.glob("gui/**/*.py"),
+        *RESOURCES.glob("[ml]*/*"),
+    ]
+    text = "".join(
+        path.read_text("utf-8") for path in sources if path.name != "selftest.py"
+    ) + "".join(GREEK.values())
     font = QRawFont.fromFont(Appearance().font())
-    assert {letter for letter in text if not (letter.isspace() or font.supportsCharacter(ord(letter)))} == set()
+    assert {
+        letter for letter in text if not (letter.isspace() or font.supportsCharacter(ord(letter)))
+    } == set()

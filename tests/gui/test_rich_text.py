@@ -2,7 +2,13 @@ import pytest
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.paragraphs import paragraph
-from malaria_desktop.gui.theme.rich_text import Subscript, elided, format_rich, join_rich, text_width
+from malaria_desktop.gui.theme.rich_text import (
+    Subscript,
+    elided,
+    format_rich,
+    join_rich,
+    text_width,
+)
 
 
 def test_a_sentence_is_filled_in_any_order_and_its_parts_stay_text():
@@ -19,7 +25,11 @@ def test_text_that_is_cut_short_keeps_its_subscripts(qapp):
 
 
 @pytest.mark.parametrize(
-    "text", ["The other equilibrium comes up to meet the origin, and it does so exactly when P = 1", "word " * 17]
+    "text",
+    [
+        "The other equilibrium comes up to meet the origin, and it does so exactly when P = 1",
+        "word " * 17,
+    ],
 )
 def test_a_caption_leaves_no_word_alone_on_its_last_line(qapp, text):
     width = 0.97 * text_width((text.strip(),), 20)

@@ -32,7 +32,9 @@ def table_of(rig, tmp_path):
 
 
 def test_the_threshold_marker_drags_the_slider_along_the_branch(rig):
-    QTest.mouseClick(rig.window.view_tabs.tabs, LEFT, pos=rig.window.view_tabs.tabs.tabRect(1).center())
+    QTest.mouseClick(
+        rig.window.view_tabs.tabs, LEFT, pos=rig.window.view_tabs.tabs.tabRect(1).center()
+    )
     rig.wait_until_idle()
     p_b, level = rig.data("diagram", "endemic stable")
     assert level == pytest.approx((25 * p_b**2 - 1) / (25 * p_b**2 + 5 * p_b), abs=1e-6)
@@ -49,7 +51,11 @@ def test_the_backward_set_shows_its_loop(rig, tmp_path):
     assert "fold at 0.5999" in rig.texts("diagram")
     assert [dot.format_rich for dot in rig.marks("diagram", "endemic point")] == [0, 1]
     assert [dot.format_rich for dot in rig.marks("diagram", "disease-free point")] == [1]
-    assert {row["branch_stability"] for row in table_of(rig, tmp_path) if row["branch_kind"] == "endemic"} == {
+    assert {
+        row["branch_stability"]
+        for row in table_of(rig, tmp_path)
+        if row["branch_kind"] == "endemic"
+    } == {
         "stable",
         "unstable",
     }
@@ -67,7 +73,10 @@ def test_sensitivity_reproduces_the_published_table(rig, tmp_path):
     rig.open_model("chitnis")
     rig.show_view("sensitivity")
     rig.choose(rig.window.view.counting, "generation")
-    rows = [(row["parameter"], round(float(row["r0_per_generation"]), 2)) for row in table_of(rig, tmp_path)]
+    rows = [
+        (row["parameter"], round(float(row["r0_per_generation"]), 2))
+        for row in table_of(rig, tmp_path)
+    ]
     assert rows[:4] == [("sigma_v", 0.80), ("beta_hv", 0.50), ("psi_v", -0.39), ("beta_vh", 0.34)]
     assert "+0.80" in rig.texts("chart")
 
@@ -99,17 +108,24 @@ def test_the_diagram_fills_as_the_run_plays_and_lights_what_is_pointed_at(rig):
     sizes = []
     for time in (0.0, 300.0):
         rig.store.playback.seek(time)
-        sizes.append((rig.marks("diagram", "i")[0].rect.height(), rig.marks("diagram", "flow 0")[0].width))
+        sizes.append(
+            (rig.marks("diagram", "i")[0].rect.height(), rig.marks("diagram", "flow 0")[0].width)
+        )
     assert sizes[1][0] / sizes[0][0] == pytest.approx(33.3, rel=0.01)
     assert sizes[1][1] > 2 * sizes[0][1]
     for name, arrows in (("p_b", 2), ("gamma", 1)):
-        QTest.mouseMove(rig.window.windowHandle(), (row := rig.row(name)).mapTo(rig.window, row.rect().center()))
+        QTest.mouseMove(
+            rig.window.windowHandle(), (row := rig.row(name)).mapTo(rig.window, row.rect().center())
+        )
         assert len(rig.marks("diagram", "lit")) == arrows
     assert "= 2.25" in rig.texts("equations")
     rig.choose(rig.window.view.part, "diagram")
     assert list(rig.figure.panels) == ["diagram"]
     rig.press(rig.window.view.copy)
-    assert r"i' &= p_{b} \, p_{I} \, \Lambda \, v \, (1 - i) - \gamma \, i" in QGuiApplication.clipboard().text()
+    assert (
+        r"i' &= p_{b} \, p_{I} \, \Lambda \, v \, (1 - i) - \gamma \, i"
+        in QGuiApplication.clipboard().text()
+    )
     QGuiApplication.clipboard().clear()
 
 
@@ -140,7 +156,9 @@ def test_chance_says_how_many_runs_die_out_and_refuses_a_model_in_shares(rig):
 
 
 def test_long_work_gives_way_to_the_next_change_and_can_be_cancelled(rig):
-    rig.store.load(replace(Scene.of(built_in("chitnis")), view="chance", settings={"chance.runs": "5000"}))
+    rig.store.load(
+        replace(Scene.of(built_in("chitnis")), view="chance", settings={"chance.runs": "5000"})
+    )
     rig.until(lambda: rig.figure.frame and rig.figure.frame.answer)
     assert rig.figure.frame.answer.runs < 5000
     rig.keys("Esc")
@@ -175,7 +193,9 @@ def point_all_over(rig):
     view, shown = rig.figure.viewport(), []
     for panel in rig.figure.panels.values():
         area = panel.geometry()
-        for across, down in zip(np.linspace(0.02, 0.98, 9), np.linspace(0.02, 0.98, 9), strict=True):
+        for across, down in zip(
+            np.linspace(0.02, 0.98, 9), np.linspace(0.02, 0.98, 9), strict=True
+        ):
             rig.move(view, area.topLeft() + QPointF(across * area.width(), down * area.height()))
             shown += panel.hover.marks
     return shown
@@ -195,8 +215,12 @@ ODD_MODELS = {
     "no parameters": 'states = { a = 9, b = 0 }\nflows = [{ from = "a", to = "b", rate = "a / 9" }]',
     "time": 'parameters = { k = -1 }\nstates = { x = 1 }\nflows = [{ to = "x", rate = "2 + k * sin(t)" }]',
     "all rates zero": built_in("vector").text.replace("value = 0.", "value = 0 # "),
-    "other alphabets": re.sub(r"\bS\b", "易感", SIR_FILE).replace("易感 =", '"易感" =').replace("gamma", "a_b_c__"),
-    "markup": SIR_FILE.replace("beta = 0.5", 'beta = { value = 0.5, label = "<b>&{x}", symbol = "\\\\frac{_$" }')
+    "other alphabets": re.sub(r"\bS\b", "易感", SIR_FILE)
+    .replace("易感 =", '"易感" =')
+    .replace("gamma", "a_b_c__"),
+    "markup": SIR_FILE.replace(
+        "beta = 0.5", 'beta = { value = 0.5, label = "<b>&{x}", symbol = "\\\\frac{_$" }'
+    )
     + 'name = "</svg>"',
 }
 
@@ -221,7 +245,9 @@ def test_an_odd_model_gets_every_view_or_a_reason(rig, tmp_path, text):
 
 def test_a_pasted_table_is_previewed_drawn_and_fitted(rig):
     rig.open_model("vector-counts")
-    cases = np.diff(simulate(scenario("vector-counts", p_b=0.4), np.arange(0.0, 365, 28)).values[-1])
+    cases = np.diff(
+        simulate(scenario("vector-counts", p_b=0.4), np.arange(0.0, 365, 28)).values[-1]
+    )
     rows = [
         f"{place}\t{28 * k}\t{factor * value:.1f}"
         for place, factor in (("A", 0), ("B", 1))
@@ -238,7 +264,9 @@ def test_a_pasted_table_is_previewed_drawn_and_fitted(rig):
     rig.press(dialog.confirm)
     rig.wait_until_idle()
     plot = rig.figure.panels["derived new_infections"]
-    assert plot.viewport.data(rig.marks(plot.key, "data")[0].centres)[1] == pytest.approx(cases / 28, abs=0.01)
+    assert plot.viewport.data(rig.marks(plot.key, "data")[0].centres)[1] == pytest.approx(
+        cases / 28, abs=0.01
+    )
     rig.show_view("data")
     rig.press(rig.window.view.fit)
     dialog = rig.dialog()
@@ -249,10 +277,14 @@ def test_a_pasted_table_is_previewed_drawn_and_fitted(rig):
     assert rig.values["p_b"] == pytest.approx(0.4, rel=1e-3)
 
 
-@pytest.mark.parametrize(("model", "count"), [("vector", 2), ("seir-sei", 2), ("bailey-logistic", 2), ("chitnis", 3)])
+@pytest.mark.parametrize(
+    ("model", "count"), [("vector", 2), ("seir-sei", 2), ("bailey-logistic", 2), ("chitnis", 3)]
+)
 def test_the_diagram_shows_who_infects_whom(rig, model, count):
     """In Chitnis's model the recovered infect mosquitoes too. The exposed never do."""
-    rig.store.load(replace(Scene.of(built_in(model)), view="equations", settings={"equations.part": "diagram"}))
+    rig.store.load(
+        replace(Scene.of(built_in(model)), view="equations", settings={"equations.part": "diagram"})
+    )
     rig.wait_until_idle()
     assert len(rig.marks("diagram", "influence")) == count
 
@@ -260,14 +292,25 @@ def test_the_diagram_shows_who_infects_whom(rig, model, count):
 def test_below_the_threshold_the_equations_give_no_negative_equilibrium(rig):
     rig.type("p_b", 0.1)
     rig.show_view("equations")
-    assert [text for text in rig.texts("equations") if text[0] in "=<"] == ["= 0.25", "< 0: none", "< 0: none"]
+    assert [text for text in rig.texts("equations") if text[0] in "=<"] == [
+        "= 0.25",
+        "< 0: none",
+        "< 0: none",
+    ]
 
 
 def test_the_map_names_each_side_of_the_threshold(rig):
     rig.show_view("map")
     plot = rig.figure.panels["map"]
-    places = {mark.text[0]: plot.viewport.data(mark.at) for mark in plot.marks if isinstance(mark, Label) and mark.text}
-    below, above = (2.5 * p_b**2 / mu for p_b, mu in (places["a few cases die out"], places["a few cases spread"]))
+    places = {
+        mark.text[0]: plot.viewport.data(mark.at)
+        for mark in plot.marks
+        if isinstance(mark, Label) and mark.text
+    }
+    below, above = (
+        2.5 * p_b**2 / mu
+        for p_b, mu in (places["a few cases die out"], places["a few cases spread"])
+    )
     assert below < 1 < above
 
 
@@ -278,7 +321,10 @@ def test_solving_draws_changes_to_scale_and_breaks_a_bar_that_is_too_long(rig):
 
     def is_broken():
         bar, picture = rig.marks("needs", "mu 0")[0].rect.toRect(), rig.figure.grab().toImage()
-        along = {picture.pixelColor(x, bar.center().y()).name() for x in range(bar.left() + 4, bar.right() - 4)}
+        along = {
+            picture.pixelColor(x, bar.center().y()).name()
+            for x in range(bar.left() + 4, bar.right() - 4)
+        }
         return "#ffffff" in along
 
     assert not is_broken()
@@ -289,10 +335,15 @@ def test_solving_draws_changes_to_scale_and_breaks_a_bar_that_is_too_long(rig):
 def test_the_diagram_does_not_call_incubating_mosquitoes_healthy(rig):
     rig.open_model("ross-macdonald")
     rig.show_view("equations")
-    assert [text for text in rig.texts("diagram") if text in ("Healthy", "The rest")] == ["Healthy", "The rest"]
+    assert [text for text in rig.texts("diagram") if text in ("Healthy", "The rest")] == [
+        "Healthy",
+        "The rest",
+    ]
 
 
-@pytest.mark.parametrize(("level", "notes"), [(2, ["The model is off the scale: it reaches 333"]), (300, [])])
+@pytest.mark.parametrize(
+    ("level", "notes"), [(2, ["The model is off the scale: it reaches 333"]), (300, [])]
+)
 def test_a_model_far_above_the_data_says_where_it_is(rig, level, notes):
     """It settles at a third of a thousand people."""
     data = Observations("Cases", (0, 300, 600, 900), (300,) * 4, (level,) * 4, "I", offset=100)

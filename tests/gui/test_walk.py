@@ -19,7 +19,19 @@ from tests.gui.rig import LEFT
 from tests.support import MODELS
 
 KEYS = (
-    *("Space", "Ctrl+Z", "Ctrl+Z", "Ctrl+Shift+Z", "F5", "Esc", "PgDown", "PgDown", "PgUp", "Ctrl+P", "Ctrl+Shift+P"),
+    *(
+        "Space",
+        "Ctrl+Z",
+        "Ctrl+Z",
+        "Ctrl+Shift+Z",
+        "F5",
+        "Esc",
+        "PgDown",
+        "PgDown",
+        "PgUp",
+        "Ctrl+P",
+        "Ctrl+Shift+P",
+    ),
     *(
         "Ctrl+T",
         "Ctrl+=",
@@ -42,10 +54,19 @@ class Walker:
     """Each action returns at once, so that the next lands in the middle of whatever it started."""
 
     def __init__(self, rig, folder, seed):
-        self.rig, self.window, self.folder, self.random = rig, rig.window, folder, random.Random(seed)
+        self.rig, self.window, self.folder, self.random = (
+            rig,
+            rig.window,
+            folder,
+            random.Random(seed),
+        )
 
     def any(self, kind, within=None):
-        found = [each for each in (within or self.window).findChildren(kind) if each.isVisible() and each.isEnabled()]
+        found = [
+            each
+            for each in (within or self.window).findChildren(kind)
+            if each.isVisible() and each.isEnabled()
+        ]
         return self.random.choice(found) if found else None
 
     def key(self):
@@ -54,7 +75,9 @@ class Walker:
     def slider(self):
         if slider := self.any(Slider):
             QTest.mousePress(slider, LEFT)
-            for share in self.random.choices([-1, 2, self.random.random(), self.random.random()], k=2):
+            for share in self.random.choices(
+                [-1, 2, self.random.random(), self.random.random()], k=2
+            ):
                 self.rig.move(slider, QPointF(share * slider.width(), 5), LEFT)
             QTest.mouseRelease(slider, LEFT)
 
@@ -65,19 +88,27 @@ class Walker:
 
     def choice(self):
         choice = self.any(RichComboBox)
-        if choice and choice.count() and choice.itemData(index := self.random.randrange(choice.count())) is not None:
+        if (
+            choice
+            and choice.count()
+            and choice.itemData(index := self.random.randrange(choice.count())) is not None
+        ):
             choice.setCurrentIndex(index)
             choice.activated.emit(index)
 
     def option(self):
         buttons = [
-            each for each in self.window.centralWidget().findChildren(Button) if each.isVisible() and each.menu()
+            each
+            for each in self.window.centralWidget().findChildren(Button)
+            if each.isVisible() and each.menu()
         ]
         if not self.window.presenter.active:
             buttons.append(self.window.dock.add_intervention)
         if buttons:
             (menu := self.random.choice(buttons).menu()).aboutToShow.emit()
-            if actions := [action for action in menu.actions() if action.text() and not action.menu()]:
+            if actions := [
+                action for action in menu.actions() if action.text() and not action.menu()
+            ]:
                 self.random.choice(actions).trigger()
 
     def button(self):
@@ -88,7 +119,10 @@ class Walker:
 
     def figure(self):
         view = self.rig.figure.viewport()
-        start, end = (QPointF(self.random.random() * view.width(), self.random.random() * view.height()) for _ in "12")
+        start, end = (
+            QPointF(self.random.random() * view.width(), self.random.random() * view.height())
+            for _ in "12"
+        )
         self.rig.move(view, start)
         QTest.mousePress(view, LEFT, pos=start.toPoint())
         self.rig.move(view, end := self.random.choice([start, end]), LEFT)
@@ -110,7 +144,11 @@ class Walker:
             self.window.exporter.write_picture(self.folder / f"a.{kind}", kind, QSize(400, 300))
         elif frame and not frame.placeholder:
             self.window.exporter.write_table(
-                self.folder / "a.csv", frame, frame.scenario.until / 50, True, self.rig.figure.columns(frame)
+                self.folder / "a.csv",
+                frame,
+                frame.scenario.until / 50,
+                True,
+                self.rig.figure.columns(frame),
             )
 
     def save_and_open(self):
@@ -119,7 +157,14 @@ class Walker:
         self.window.open(path)
 
     def step(self):
-        actions = {self.key: 30, self.slider: 20, self.choice: 12, self.figure: 10, self.option: 8, self.button: 6}
+        actions = {
+            self.key: 30,
+            self.slider: 20,
+            self.choice: 12,
+            self.figure: 10,
+            self.option: 8,
+            self.button: 6,
+        }
         actions |= {
             self.number: 5,
             self.model: 3,
@@ -140,7 +185,10 @@ class Walker:
         assert not store.dragging
         assert self.window.centralWidget().updatesEnabled()
         if not store.error_text:
-            assert (rig.figure.frame.scenario, rig.figure.frame.scene) == (store.scenario, store.scene)
+            assert (rig.figure.frame.scenario, rig.figure.frame.scene) == (
+                store.scenario,
+                store.scene,
+            )
         for row in self.window.findChildren(ControlRow):
             if row.isVisible() and row.problem.isHidden() and not row.field.isModified():
                 assert row.field.text() == format_number(row.control.read(store.scenario))

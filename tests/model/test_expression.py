@@ -75,7 +75,9 @@ formulas = st.recursive(
 
 @given(formulas)
 def test_agrees_with_python(text):
-    assert evaluate(parse(text), {"x": 0.7}) == pytest.approx(eval(text, {"x": 0.7, "sin": math.sin}))
+    assert evaluate(parse(text), {"x": 0.7}) == pytest.approx(
+        eval(text, {"x": 0.7, "sin": math.sin})
+    )
 
 
 @pytest.mark.parametrize(
@@ -94,7 +96,9 @@ def test_numbers_as_people_type_them(text, value):
     assert parse_number(text) == value
 
 
-@pytest.mark.parametrize("text", ["", "abc", "1/0", "nan", "inf", "1e999", "1,000", "1.000,5", "1 2"])
+@pytest.mark.parametrize(
+    "text", ["", "abc", "1/0", "nan", "inf", "1e999", "1,000", "1.000,5", "1 2"]
+)
 def test_what_is_no_number_or_is_ambiguous_is_refused(text):
     with pytest.raises(InputError):
         parse_number(text)
@@ -106,5 +110,15 @@ def test_a_shown_number_reads_back(value):
 
 
 def test_rounding_never_hides_which_side_of_a_landmark_a_value_is_on():
-    assert [format_distinct(value, 1) for value in (0.9996, 1, 1.0004, 2.254)] == ["0.9996", "1", "1.0004", "2.25"]
-    assert [format_percent(share) for share in (0.9996, 1 / 3, 0.0044, 1)] == ["99.96%", "33%", "0.44%", "100%"]
+    assert [format_distinct(value, 1) for value in (0.9996, 1, 1.0004, 2.254)] == [
+        "0.9996",
+        "1",
+        "1.0004",
+        "2.25",
+    ]
+    assert [format_percent(share) for share in (0.9996, 1 / 3, 0.0044, 1)] == [
+        "99.96%",
+        "33%",
+        "0.44%",
+        "100%",
+    ]

@@ -45,5 +45,10 @@ def test_a_change_in_play_keeps_the_past_and_replaces_the_future():
     second = scenario(p_b=0.7).continuing(first, 200)
     assert [second.regime_at(time).parameters[0] for time in (50, 150, 250)] == [0.3, 0.5, 0.7]
     rewound = scenario(p_b=0.1).continuing(second, 150)
-    assert [rewound.regime_at(time).parameters[0] for time in (50, 120, 170, 250)] == [0.3, 0.5, 0.1, 0.1]
+    assert [rewound.regime_at(time).parameters[0] for time in (50, 120, 170, 250)] == [
+        0.3,
+        0.5,
+        0.1,
+        0.1,
+    ]
     assert scenario(p_b=0.6).continuing(first, 100).breakpoints == [100]

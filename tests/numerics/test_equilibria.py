@@ -8,7 +8,15 @@ from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria, 
 from malaria_desktop.numerics.equilibria.search import steady_states
 from malaria_desktop.numerics.studies.sensitivity import r0_elasticities, threshold_values
 from tests.oracles import expected, random_scenario, solved
-from tests.support import MODELS, SHORT_FILE, SIR_FILE, TWO_STATE_MODELS, custom, one_state, scenario
+from tests.support import (
+    MODELS,
+    SHORT_FILE,
+    SIR_FILE,
+    TWO_STATE_MODELS,
+    custom,
+    one_state,
+    scenario,
+)
 
 
 def assert_matches_closed_form(case, within=1e-7):
@@ -19,7 +27,10 @@ def assert_matches_closed_form(case, within=1e-7):
     assert found.equilibria[0].stability == ("unstable" if r0 > 1 else "stable")
     assert len(found.endemic) == len(endemic)
     for wanted in endemic:
-        states = [{name: point.state[case.model.state_index[name]] for name in wanted} for point in found.endemic]
+        states = [
+            {name: point.state[case.model.state_index[name]] for name in wanted}
+            for point in found.endemic
+        ]
         assert pytest.approx(wanted, rel=within, abs=0) in states
     return found
 
@@ -35,7 +46,9 @@ def test_random_parameters_match_the_closed_forms(name, spread):
 def test_both_endemic_states_are_found_around_the_backward_set():
     random = np.random.default_rng(3)
     cases = [random_scenario(scenario("chitnis", "backward"), random, 1.02) for _ in range(60)]
-    pairs = [found.endemic for found in map(assert_matches_closed_form, cases) if len(found.endemic) == 2]
+    pairs = [
+        found.endemic for found in map(assert_matches_closed_form, cases) if len(found.endemic) == 2
+    ]
     assert len(pairs) > 5
     assert all([point.stability for point in pair] == ["unstable", "stable"] for pair in pairs)
 
@@ -53,13 +66,19 @@ def test_at_the_threshold_there_is_one_marginal_state(name):
 def test_a_hair_from_the_threshold(name, offset):
     case = scenario(name, "threshold")
     biting = case.model.biting
-    assert_matches_closed_form(case.with_values({biting: case.values[biting] * (1 + offset)}), within=1e-5)
+    assert_matches_closed_form(
+        case.with_values({biting: case.values[biting] * (1 + offset)}), within=1e-5
+    )
 
 
 def test_eigenvalues_of_the_vector_model():
     free, endemic = steady_states(scenario()).equilibria
-    assert free.eigenvalues == pytest.approx(sorted(np.roots([1, 0.15, 0.005 - 0.075 * 0.15]), reverse=True))
-    assert endemic.eigenvalues == pytest.approx(sorted(np.roots([1, 0.225, 0.075 * 0.15 - 0.005]), reverse=True))
+    assert free.eigenvalues == pytest.approx(
+        sorted(np.roots([1, 0.15, 0.005 - 0.075 * 0.15]), reverse=True)
+    )
+    assert endemic.eigenvalues == pytest.approx(
+        sorted(np.roots([1, 0.225, 0.075 * 0.15 - 0.005]), reverse=True)
+    )
     assert (free.type, endemic.type, endemic.stability) == ("saddle", "node", "stable")
 
 
@@ -72,7 +91,9 @@ def test_conserved_totals_fix_the_equilibrium_and_add_no_eigenvalue(values):
 
 
 def test_a_world_without_mosquitoes_is_an_equilibrium_too_but_not_the_first():
-    states = [point.state for point in steady_states(scenario("bailey-logistic", y4=1)).equilibria[:2]]
+    states = [
+        point.state for point in steady_states(scenario("bailey-logistic", y4=1)).equilibria[:2]
+    ]
     assert states == [pytest.approx((0, 0, 1000, 2000)), pytest.approx((0, 0, 1000, 0))]
 
 
@@ -112,13 +133,17 @@ def test_the_negative_equilibrium_exists_exactly_below_the_threshold(name):
         case = random_scenario(scenario(name, "threshold"), random, 4)
         r0, (wanted,) = solved(case)
         found = negative_equilibria(case, np.array([state.high for state in case.model.states]))
-        assert [point.state for point in found] == ([pytest.approx(tuple(wanted.values()))] if r0 < 1 else [])
+        assert [point.state for point in found] == (
+            [pytest.approx(tuple(wanted.values()))] if r0 < 1 else []
+        )
         assert all(point.type == "saddle" for point in found)
 
 
 def test_nullclines_follow_their_formulas():
     case = scenario()
-    humans, mosquitoes = nullclines(case.model, np.array(case.parameters), (-0.02, 0.6), (-0.02, 0.6))
+    humans, mosquitoes = nullclines(
+        case.model, np.array(case.parameters), (-0.02, 0.6), (-0.02, 0.6)
+    )
     i, v = humans.reshape(-1, 2).T
     assert i == pytest.approx(0.075 * v / (0.075 * v + 0.05), abs=1e-9)
     i, v = mosquitoes.reshape(-1, 2).T
@@ -135,7 +160,14 @@ def test_without_biting_the_nullclines_are_the_axes():
 
 def test_elasticities_match_the_published_indices():
     found = r0_elasticities(scenario("chitnis", "high"))
-    published = {"sigma_v": 0.80, "beta_hv": 0.50, "psi_v": -0.39, "gamma_h": -0.30, "mu_2h": 0.20, "nu_v": 0.29}
+    published = {
+        "sigma_v": 0.80,
+        "beta_hv": 0.50,
+        "psi_v": -0.39,
+        "gamma_h": -0.30,
+        "mu_2h": 0.20,
+        "nu_v": 0.29,
+    }
     assert {name: found[name] / 2 for name in published} == pytest.approx(published, abs=0.005)
     assert r0_elasticities(scenario("ross-macdonald", n=12))["g"] == pytest.approx(-2.2)
 
@@ -157,5 +189,7 @@ def test_following_the_equilibria_in_a_drag_finds_what_a_full_search_does(name):
         moved = case.with_values({parameter: factor * case.values[parameter]})
         followed, searched = steady_states(moved, followed.equilibria), steady_states(moved)
         assert followed.r0 == pytest.approx(searched.r0, rel=1e-9)
-        states = [np.array([point.state for point in each.equilibria]) for each in (followed, searched)]
+        states = [
+            np.array([point.state for point in each.equilibria]) for each in (followed, searched)
+        ]
         assert states[0] == pytest.approx(states[1], rel=1e-6)

@@ -18,7 +18,9 @@ def observed(case, series, times, noise, **more):
 
 
 def fitted(case, data, names, method=LEAST_SQUARES):
-    return fit(ignore_progress, case, data, {name: usual_bounds(case, name) for name in names}, method)
+    return fit(
+        ignore_progress, case, data, {name: usual_bounds(case, name) for name in names}, method
+    )
 
 
 def test_cases_in_a_period_are_the_rate_summed_over_it():
@@ -29,7 +31,12 @@ def test_cases_in_a_period_are_the_rate_summed_over_it():
 
 def test_least_squares_recovers_known_values_from_a_start_below_the_threshold():
     random = np.random.default_rng(0)
-    data = observed(scenario(p_b=0.42, gamma=0.07), "i", np.arange(0, 200.0, 4), lambda x: random.normal(x, 0.01))
+    data = observed(
+        scenario(p_b=0.42, gamma=0.07),
+        "i",
+        np.arange(0, 200.0, 4),
+        lambda x: random.normal(x, 0.01),
+    )
     result = fitted(scenario(p_b=0.15), data, ["p_b", "gamma"])
     assert not result.warnings
     for name, true in (("p_b", 0.42), ("gamma", 0.07)):
@@ -40,9 +47,14 @@ def test_least_squares_recovers_known_values_from_a_start_below_the_threshold():
 def test_poisson_recovers_a_season_and_a_reporting_fraction():
     truth = scenario("vector-counts", p_b=0.35).with_season(Season("p_b", 0.4, 365, 250))
     noise = np.random.default_rng(1).poisson
-    data = observed(truth, "new_infections", np.arange(0, 1100.0, 30), noise, per_period=True, reporting=0.3)
+    data = observed(
+        truth, "new_infections", np.arange(0, 1100.0, 30), noise, per_period=True, reporting=0.3
+    )
     result = fitted(
-        scenario("vector-counts"), replace(data, reporting=1), ["p_b", "amplitude", "peak", "reporting"], POISSON
+        scenario("vector-counts"),
+        replace(data, reporting=1),
+        ["p_b", "amplitude", "peak", "reporting"],
+        POISSON,
     )
     for name, true in (("p_b", 0.35), ("amplitude", 0.4), ("peak", 250), ("reporting", 0.3)):
         assert result.estimates[name].value == pytest.approx(true, rel=0.08)
@@ -59,17 +71,23 @@ def test_intervals_cover_the_truth_about_95_times_in_100():
 
 def test_parameters_that_only_appear_as_a_product_cannot_be_told_apart():
     random = np.random.default_rng(3)
-    data = observed(scenario(p_I=0.6), "i", np.arange(0, 200.0, 4), lambda x: random.normal(x, 0.005))
+    data = observed(
+        scenario(p_I=0.6), "i", np.arange(0, 200.0, 4), lambda x: random.normal(x, 0.005)
+    )
     result = fitted(scenario(), data, ["p_I", "Lambda", "gamma"])
     assert "cannot be told apart" in str(result.warnings[0])
     assert "p_I, Lambda." in str(result.warnings[0])
     assert result.estimates["p_I"].low is None
     assert result.estimates["gamma"].low is not None
-    assert result.estimates["p_I"].value * result.estimates["Lambda"].value == pytest.approx(0.3, rel=0.05)
+    assert result.estimates["p_I"].value * result.estimates["Lambda"].value == pytest.approx(
+        0.3, rel=0.05
+    )
 
 
 def test_the_peak_may_cross_the_turn_of_the_year():
     truth = scenario(until=1095).with_season(Season("p_b", 0.5, 365, 355))
     data = observed(truth, "i", np.arange(0, 1095.0, 30), lambda x: x)
-    result = fitted(scenario().with_season(Season("p_b", 0.3, 365, 10)), data, ["amplitude", "peak"])
+    result = fitted(
+        scenario().with_season(Season("p_b", 0.3, 365, 10)), data, ["amplitude", "peak"]
+    )
     assert (result.estimates["peak"].value, result.warnings) == (pytest.approx(355, abs=0.01), ())

@@ -25,7 +25,10 @@ def test_every_shown_formula_agrees_with_the_flows(name):
         for key, formula in model.formulas.items():
             index = model.state_index.get(key[:-1])
             if key.endswith("'"):
-                got, wanted = evaluate(formula, anywhere), evaluate(model.derivatives[index], anywhere)
+                got, wanted = (
+                    evaluate(formula, anywhere),
+                    evaluate(model.derivatives[index], anywhere),
+                )
             elif key.endswith("*"):
                 got, wanted = evaluate(formula, healthy), steady.endemic[0].state[index]
             else:
@@ -35,5 +38,9 @@ def test_every_shown_formula_agrees_with_the_flows(name):
 
 def test_a_formula_that_an_edit_has_made_false_is_not_shown():
     text = built_in("vector").text
-    assert not verified_formulas(parse_model(text.replace('"gamma * i"', '"2 * gamma * i"'), "copy"))
-    assert list(verified_formulas(parse_model(text.replace("(1 - v)", "(1 - 2 * v)"), "copy"))) == ["R0"]
+    assert not verified_formulas(
+        parse_model(text.replace('"gamma * i"', '"2 * gamma * i"'), "copy")
+    )
+    assert list(verified_formulas(parse_model(text.replace("(1 - v)", "(1 - 2 * v)"), "copy"))) == [
+        "R0"
+    ]

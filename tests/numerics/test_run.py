@@ -33,14 +33,25 @@ def test_a_stiff_chain_follows_its_exponentials():
 
 
 def test_infection_returns_from_the_depth_of_a_long_dry_season():
-    case = scenario(p_b=0.6, gamma=0.5, mu=0.5, Lambda=1, v=0.01, until=3000).with_season(Season("p_b", 1, 1000, 0))
+    case = scenario(p_b=0.6, gamma=0.5, mu=0.5, Lambda=1, v=0.01, until=3000).with_season(
+        Season("p_b", 1, 1000, 0)
+    )
     case = case.with_values({"p_b": 1.1})
 
     def log_rate(t, y):
         return 0.55 * (1 + np.cos(2 * np.pi * t / 1000)) * (1 - np.exp(y)) - 0.5
 
     result = run(case)
-    exact = solve_ivp(log_rate, (0, 3000), [np.log(0.01)], "DOP853", result.times, rtol=1e-13, atol=1e-13, max_step=5)
+    exact = solve_ivp(
+        log_rate,
+        (0, 3000),
+        [np.log(0.01)],
+        "DOP853",
+        result.times,
+        rtol=1e-13,
+        atol=1e-13,
+        max_step=5,
+    )
     assert result.series["i"].min() < 1e-30
     assert result.series["i"] == pytest.approx(np.exp(exact.y[0]), rel=1e-6, abs=0)
 
@@ -76,11 +87,15 @@ def test_the_papers_own_figures():
     assert peaks == pytest.approx([115.4, 51.4, 118.1, 851.8, 218.6], abs=0.05)
     assert run(scenario("falciparum")).series["paper_R1"][0] == pytest.approx(0.388, abs=5e-4)
     last = run(scenario("seir-sei")).states[:, -1]
-    assert last == pytest.approx([1.3225, 0.812602, 3.6521, 95.2128, 9485.54, 97.3359, 417.124], rel=1e-4)
+    assert last == pytest.approx(
+        [1.3225, 0.812602, 3.6521, 95.2128, 9485.54, 97.3359, 417.124], rel=1e-4
+    )
 
 
 def test_a_short_campaign_in_a_flat_run_is_not_stepped_over():
-    case = replace(scenario(i=1 / 3, v=1 / 3, until=3000), scalings=(Scaling("p_b", 0, 2970, 3000),))
+    case = replace(
+        scenario(i=1 / 3, v=1 / 3, until=3000), scalings=(Scaling("p_b", 0, 2970, 3000),)
+    )
     assert run(case, 1000).series["i"][-1] == pytest.approx(np.exp(-0.05 * 30) / 3)
 
 
@@ -89,7 +104,9 @@ def test_a_run_resumed_after_a_change_in_play_equals_one_made_whole():
     changed = scenario(p_b=0).continuing(scenario(), 123.4)
     *_, resumed = iter_partial_runs(changed, drawing_times(changed), before)
     assert resumed.values == pytest.approx(simulate(changed, resumed.times).values, abs=1e-8)
-    assert resumed.states[0, -1] == pytest.approx(before.state_at(123.4)[0] * np.exp(-0.05 * (365 - 123.4)), rel=1e-4)
+    assert resumed.states[0, -1] == pytest.approx(
+        before.state_at(123.4)[0] * np.exp(-0.05 * (365 - 123.4)), rel=1e-4
+    )
 
 
 def test_leaving_the_valid_region_is_told_and_not_clamped():

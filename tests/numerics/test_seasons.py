@@ -33,7 +33,9 @@ def test_the_seasonal_r0_follows_a_mosquito_population_that_moves():
     divisor, omega, mu = analyse(case).r0_seasonal ** 0.5, 2 * np.pi / 365, 1 / 15
 
     def linearise_at(t, w):
-        mosquitoes = 0.07 / mu + 0.07 * 0.8 * (mu * np.cos(omega * t) + omega * np.sin(omega * t)) / (mu**2 + omega**2)
+        mosquitoes = 0.07 / mu + 0.07 * 0.8 * (
+            mu * np.cos(omega * t) + omega * np.sin(omega * t)
+        ) / (mu**2 + omega**2)
         matrix = [
             [-1 / 17 - 5.48e-5, 0, 0, 0.02 * 0.00215 / 5.48e-5 / divisor],
             [1 / 17, -0.051 - 5.48e-5, 0, 0],
@@ -42,7 +44,9 @@ def test_the_seasonal_r0_follows_a_mosquito_population_that_moves():
         ]
         return (matrix @ w.reshape(4, 4)).ravel()
 
-    year = solve_ivp(linearise_at, (0, 365), np.eye(4).ravel(), "DOP853", rtol=1e-11, atol=1e-13).y[:, -1]
+    year = solve_ivp(linearise_at, (0, 365), np.eye(4).ravel(), "DOP853", rtol=1e-11, atol=1e-13).y[
+        :, -1
+    ]
     assert np.abs(np.linalg.eigvals(year.reshape(4, 4))).max() == pytest.approx(1, abs=1e-5)
 
 
@@ -64,7 +68,10 @@ def test_the_cycle_is_where_a_very_long_run_ends(name):
         (scenario(p_b=0.2), "exactly at the threshold"),
         (scenario(i=0), "Nobody is infected at the start, but a few cases would spread"),
         (scenario("gonorrhea"), "Gonorrhea persists: 35% of people"),
-        (scenario("chitnis", "backward"), "A few cases die out, but a large outbreak can persist in 28%"),
+        (
+            scenario("chitnis", "backward"),
+            "A few cases die out, but a large outbreak can persist in 28%",
+        ),
         (scenario("seir-sei", mu_H=0), "spreads at first"),
         (scenario("bailey-logistic", k1=0.05), "spreads at first"),
         (scenario(p_b=0, gamma=0, mu=0), "may stay"),
@@ -76,7 +83,9 @@ def test_the_sentence(case, words):
 
 
 def test_under_seasons_with_two_stable_states_the_sentence_follows_the_start():
-    large = scenario("chitnis", "backward", until=365, S_h=300, I_h=90).with_season(Season("sigma_v", 0.05))
+    large = scenario("chitnis", "backward", until=365, S_h=300, I_h=90).with_season(
+        Season("sigma_v", 0.05)
+    )
     small = large.with_values({"S_h": 770, "E_h": 0, "I_h": 1, "E_v": 0, "I_v": 0})
     assert analyse(large).threshold < 1
     assert "large enough to persist" in outcome_sentence(analyse(large), cycle_of(large))

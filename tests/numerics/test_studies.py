@@ -16,7 +16,10 @@ from malaria_desktop.numerics.equilibria.search import steady_states
 from malaria_desktop.numerics.progress import ignore_progress
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.studies.bifurcation import bifurcation
-from malaria_desktop.numerics.studies.intervention_impact import intervention_impact, with_lasting_control
+from malaria_desktop.numerics.studies.intervention_impact import (
+    intervention_impact,
+    with_lasting_control,
+)
 from malaria_desktop.numerics.studies.sensitivity import endemic_elasticities
 from malaria_desktop.numerics.studies.solve_for import (
     R0_TARGET,
@@ -37,14 +40,20 @@ def test_branches_agree_with_the_closed_forms_for_every_parameter(name):
         diagram = bifurcation(ignore_progress, case, ParameterAxis.around(case, parameter))
         endemic = [branch for branch in diagram.branches if branch.kind == "endemic"]
         assert any(
-            branch.values.min() <= case.values[parameter] * 1.001 <= branch.values.max() * 1.002 for branch in endemic
+            branch.values.min() <= case.values[parameter] * 1.001 <= branch.values.max() * 1.002
+            for branch in endemic
         ), parameter
         for value in diagram.crossings:
-            assert oracles.solved(case.with_values({parameter: value}))[0] == pytest.approx(1, rel=1e-8)
+            assert oracles.solved(case.with_values({parameter: value}))[0] == pytest.approx(
+                1, rel=1e-8
+            )
         branch = endemic[0]
         middle = int(np.abs(branch.values - case.values[parameter]).argmin())
         _, states = oracles.expected(case.with_values({parameter: branch.values[middle]}))
-        assert any(all(branch.levels[k][middle] == pytest.approx(v, rel=1e-5) for k, v in s.items()) for s in states)
+        assert any(
+            all(branch.levels[k][middle] == pytest.approx(v, rel=1e-5) for k, v in s.items())
+            for s in states
+        )
 
 
 def test_the_backward_set_folds_where_its_two_endemic_states_meet():
@@ -53,7 +62,10 @@ def test_the_backward_set_folds_where_its_two_endemic_states_meet():
     (branch,) = (branch for branch in diagram.branches if branch.kind == "endemic")
     (fold,) = branch.folds
     turn = branch.values[fold]
-    assert [len(oracles.expected(case.with_values({"sigma_v": turn * f}))[1]) for f in (0.99999, 1.00001)] == [0, 2]
+    assert [
+        len(oracles.expected(case.with_values({"sigma_v": turn * f}))[1])
+        for f in (0.99999, 1.00001)
+    ] == [0, 2]
     assert turn < 0.603 < diagram.crossings[0]
     upper = branch.levels["prevalence"] > branch.levels["prevalence"][fold]
     assert np.delete(branch.stable == upper, fold).all()
@@ -64,9 +76,14 @@ def test_a_sweep_agrees_with_the_closed_forms(name):
     case = scenario(name)
     biting, other = case.model.biting, case.model.parameters[-1].name
     factors = np.geomspace(0.11, 3, 7)
-    table = sweep(case, {biting: case.values[biting] * factors, other: case.values[other] * np.array([0.9, 1.3])})
+    table = sweep(
+        case,
+        {biting: case.values[biting] * factors, other: case.values[other] * np.array([0.9, 1.3])},
+    )
     for row in range(14):
-        r0, states = oracles.expected(case.with_values({key: table[key][row] for key in (biting, other)}))
+        r0, states = oracles.expected(
+            case.with_values({key: table[key][row] for key in (biting, other)})
+        )
         assert table["r0"][row] == pytest.approx(r0, rel=1e-8)
         assert (table["prevalence"][row] > 0) == bool(states)
         for key, value in (states[-1] if states else {}).items():
@@ -75,7 +92,9 @@ def test_a_sweep_agrees_with_the_closed_forms(name):
 
 def test_the_elasticity_of_prevalence_follows_from_its_formula():
     # i* = (R0 - 1) / (R0 + p_b p_V / mu), and R0 is inversely proportional to gamma.
-    assert endemic_elasticities(scenario())["gamma"] == pytest.approx(-(2.25 / 1.25 - 2.25 / 3.75), rel=1e-6)
+    assert endemic_elasticities(scenario())["gamma"] == pytest.approx(
+        -(2.25 / 1.25 - 2.25 / 3.75), rel=1e-6
+    )
     assert endemic_elasticities(scenario(p_b=0.1)) == {}
 
 
@@ -83,18 +102,26 @@ def test_the_elasticity_of_prevalence_follows_from_its_formula():
 @pytest.mark.parametrize("name", ["vector", "ross-macdonald", "falciparum"])
 def test_the_change_shown_as_needed_leaves_r0_at_one(name, preset):
     case = scenario(name, preset)
-    needs = [need for need in solve_for(ignore_progress, case, R0_TARGET, 1.0, case.model.biting).needs if need.value]
+    needs = [
+        need
+        for need in solve_for(ignore_progress, case, R0_TARGET, 1.0, case.model.biting).needs
+        if need.value
+    ]
     assert case.model.biting in [need.name for need in needs]
     for need in needs:
         if need.is_coverage:
-            changed = with_lasting_control(replace(case, measures=(Measure(need.name, need.value, 0),)), 0)
+            changed = with_lasting_control(
+                replace(case, measures=(Measure(need.name, need.value, 0),)), 0
+            )
         else:
             changed = case.with_values({need.name: need.value})
         assert analyse(changed).threshold == pytest.approx(1, abs=1e-8)
 
 
 def test_solving_for_a_level_or_learning_that_none_exists():
-    wanted = brentq(lambda p_b: oracles.expected(scenario(p_b=p_b))[1][0]["i"] - 0.1, 0.21, 1, xtol=1e-14)
+    wanted = brentq(
+        lambda p_b: oracles.expected(scenario(p_b=p_b))[1][0]["i"] - 0.1, 0.21, 1, xtol=1e-14
+    )
     assert value_for_level(scenario(), "p_b", "prevalence", 0.1) == pytest.approx(wanted, rel=1e-9)
     assert value_for_level(scenario(), "p_b", "prevalence", 0) == 0.2
     assert value_for_level(scenario(), "p_I", "prevalence", 0.9) is None

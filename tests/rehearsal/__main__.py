@@ -10,7 +10,9 @@ parser = argparse.ArgumentParser(prog="python -m tests.rehearsal", description=_
 parser.add_argument("part", choices=("views", "lessons", "walk", "soak"))
 parser.add_argument("--program", default="dist/malaria-desktop/malaria-desktop")
 parser.add_argument("--screen", default="1024x768")
-parser.add_argument("--pictures", type=Path, default=Path("build/rehearsal"), help="where screenshots go")
+parser.add_argument(
+    "--pictures", type=Path, default=Path("build/rehearsal"), help="where screenshots go"
+)
 parser.add_argument("--actions", type=int, default=10_000)
 parser.add_argument("--seed", type=int, default=0)
 parser.add_argument("--minutes", type=int, default=90)

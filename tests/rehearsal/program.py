@@ -37,10 +37,24 @@ def desktop(executable, width, height):
     quiet = {"stderr": subprocess.DEVNULL}
     with ExitStack() as stack:
         home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        screen = ("Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", f"{width}x{height}x24")
+        screen = (
+            "Xvfb",
+            "-displayfd",
+            "1",
+            "-nolisten",
+            "tcp",
+            "-screen",
+            "0",
+            f"{width}x{height}x24",
+        )
         server = stack.enter_context(running(*screen, stdout=subprocess.PIPE, text=True, **quiet))
         display = f":{server.stdout.readline().strip()}"
-        environment = {"PATH": os.environ["PATH"], "HOME": str(home), "DISPLAY": display, "LANG": "C.UTF-8"}
+        environment = {
+            "PATH": os.environ["PATH"],
+            "HOME": str(home),
+            "DISPLAY": display,
+            "LANG": "C.UTF-8",
+        }
         stack.enter_context(running("openbox", env=environment, stdout=subprocess.DEVNULL, **quiet))
         program = Program(Path(executable).absolute(), home, environment)
         stack.callback(program.kill)
@@ -55,16 +69,25 @@ class Program:
 
     def start(self, *arguments):
         with self._output.open("a") as output:
-            options = {"env": self._environment, "cwd": self.home, "stdout": output, "stderr": output}
+            options = {
+                "env": self._environment,
+                "cwd": self.home,
+                "stdout": output,
+                "stderr": output,
+            }
             self.process = subprocess.Popen([self.executable, *arguments], **options)
-        self.window = wait_for(lambda: "Malaria Desktop" in self.title and self.active, "the window did not open")
+        self.window = wait_for(
+            lambda: "Malaria Desktop" in self.title and self.active, "the window did not open"
+        )
         self.wait_until_idle()
 
     def quit(self):
         family = self.family
         self.keys("ctrl+q")
         assert self.process.wait(TIMEOUT) == 0
-        assert not any(Path(f"/proc/{each}").exists() for each in family), "a process was left behind"
+        assert not any(Path(f"/proc/{each}").exists() for each in family), (
+            "a process was left behind"
+        )
         self.check_logs()
 
     def kill(self):
@@ -73,10 +96,14 @@ class Program:
             self.process.wait()
 
     def command(self, *arguments):
-        return subprocess.run([self.executable, *arguments], capture_output=True, text=True, check=False)
+        return subprocess.run(
+            [self.executable, *arguments], capture_output=True, text=True, check=False
+        )
 
     def check_logs(self):
-        complaints = "".join(path.read_text() for path in (self._output, *self.home.rglob("errors.log")))
+        complaints = "".join(
+            path.read_text() for path in (self._output, *self.home.rglob("errors.log"))
+        )
         assert not complaints, complaints
 
     def xdotool(self, *arguments):
@@ -109,14 +136,21 @@ class Program:
 
     @property
     def processor_seconds(self):
-        times = (Path(f"/proc/{each}/stat").read_text().rpartition(")")[2].split()[11:13] for each in self.family)
+        times = (
+            Path(f"/proc/{each}/stat").read_text().rpartition(")")[2].split()[11:13]
+            for each in self.family
+        )
         return sum(int(ticks) for pair in times for ticks in pair) / os.sysconf("SC_CLK_TCK")
 
     @property
     def megabytes(self):
         """Without pages of libraries, which the system takes back when it likes, and so could hide a leak."""
         statuses = "".join(Path(f"/proc/{each}/status").read_text() for each in self.family)
-        return sum(map(int, re.findall(r"(?:RssAnon|RssShmem|VmSwap):\s*(\d+)", statuses))) * 1024 / 1e6
+        return (
+            sum(map(int, re.findall(r"(?:RssAnon|RssShmem|VmSwap):\s*(\d+)", statuses)))
+            * 1024
+            / 1e6
+        )
 
     def wait_until_idle(self, longest=TIMEOUT):
         """Wait until it has stopped computing. An animation never does, and gives False."""

@@ -22,8 +22,13 @@ def minute(program):
     """Megabytes, the share of a core that the animation takes, and that as a multiple of a fixed piece of work."""
     width, height = program.size
     row = height - 113
-    moves = [("mousemove", x, row, "sleep", 0.02) for x in [*range(width // 3, width // 2), width // 3] * 2]
-    program.xdotool(*moves[0], "mousedown", 1, *(word for move in moves for word in move), "mouseup", 1)
+    moves = [
+        ("mousemove", x, row, "sleep", 0.02)
+        for x in [*range(width // 3, width // 2), width // 3] * 2
+    ]
+    program.xdotool(
+        *moves[0], "mousedown", 1, *(word for move in moves for word in move), "mouseup", 1
+    )
     program.keys("Next")
     time.sleep(2)
     began, used, baseline = time.monotonic(), program.processor_seconds, []
@@ -45,9 +50,14 @@ def soak(program, minutes):
     for number in range(minutes):
         program.wait_until_idle()
         results.append(minute(program))
-        print("minute {}: {:.1f} MB, {:.0%} of a core, cost {:.2f}".format(number + 1, *results[-1]), flush=True)
+        print(
+            "minute {}: {:.1f} MB, {:.0%} of a core, cost {:.2f}".format(number + 1, *results[-1]),
+            flush=True,
+        )
         program.keys(*["Prior"] * 3 if number % 2 else ["Next"])
     program.quit()
-    memory, _, cost = np.mean(results[-AVERAGED:], axis=0) / np.mean(results[WARM_UP:][:AVERAGED], axis=0)
+    memory, _, cost = np.mean(results[-AVERAGED:], axis=0) / np.mean(
+        results[WARM_UP:][:AVERAGED], axis=0
+    )
     print(f"memory grew by {memory - 1:.1%}, and frames cost {cost:.2f} times as much")
     assert memory < 1.1

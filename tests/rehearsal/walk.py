@@ -35,26 +35,34 @@ class Walker:
         self.come_back()
 
     def drag(self):
-        self.program.xdotool(*self.point(), "mousedown", 1, *self.point(), *self.point(), "mouseup", 1)
+        self.program.xdotool(
+            *self.point(), "mousedown", 1, *self.point(), *self.point(), "mouseup", 1
+        )
         self.come_back()
 
     def slider(self):
         """Most points at the left are on one. It is taken to both ends."""
         ends = [self.point(across=(end, end)) for end in self.random.sample([0.0, 0.6, 0.1], 3)]
         grip = self.point((0.02, 0.15), (0.12, 0.8))
-        self.program.xdotool(*grip, "mousedown", 1, *(word for end in ends for word in end), "mouseup", 1)
+        self.program.xdotool(
+            *grip, "mousedown", 1, *(word for end in ends for word in end), "mouseup", 1
+        )
         self.come_back()
 
     def list_item(self):
         """Along the top are the lists of models and presets, and under the tabs those of the view."""
         row = self.random.choice([((0.02, 0.35), (0.05, 0.07)), ((0.3, 0.95), (0.23, 0.27))])
         self.program.xdotool(*self.point(*row), "click", 1)
-        self.program.keys(*[self.random.choice(["Up", "Down"])] * self.random.randint(1, 4), "Return")
+        self.program.keys(
+            *[self.random.choice(["Up", "Down"])] * self.random.randint(1, 4), "Return"
+        )
         self.come_back()
 
     def resize(self):
         size = self.random.randint(500, 1400), self.random.randint(400, 860)
-        self.program.xdotool("windowmove", self.program.window, 0, 0, "windowsize", self.program.window, *size)
+        self.program.xdotool(
+            "windowmove", self.program.window, 0, 0, "windowsize", self.program.window, *size
+        )
 
     def open(self):
         (path := self.program.home / "model.malaria").write_text(
@@ -95,14 +103,23 @@ class Walker:
         return False
 
     def step(self):
-        actions = {self.key: 40, self.slider: 22, self.click: 14, self.list_item: 12, self.drag: 8, self.resize: 2}
+        actions = {
+            self.key: 40,
+            self.slider: 22,
+            self.click: 14,
+            self.list_item: 12,
+            self.drag: 8,
+            self.resize: 2,
+        }
         actions |= {self.open: 1, self.export: 0.5}
         self.random.choices(list(actions), actions.values())[0]()
 
     def check(self):
         """The table is exported from the picture and the file saved from the controls, so the two must agree."""
         program = self.program
-        saved, seen, wanted = (program.home / name for name in ("now.malaria", "seen.csv", "wanted.csv"))
+        saved, seen, wanted = (
+            program.home / name for name in ("now.malaria", "seen.csv", "wanted.csv")
+        )
         for path in (saved, seen, wanted):
             path.unlink(missing_ok=True)
         program.keys("Escape", "Escape", "ctrl+1")
@@ -118,7 +135,9 @@ class Walker:
         if program.command("run", saved, "--csv", wanted).returncode == 0:
             assert self.through_dialog("ctrl+shift+e", seen, form=True)
             wait_for(seen.exists, "no table was written")
-            np.testing.assert_array_equal(seen.read_text().splitlines(), wanted.read_text().splitlines())
+            np.testing.assert_array_equal(
+                seen.read_text().splitlines(), wanted.read_text().splitlines()
+            )
             self.compared += 1
         program.check_logs()
 
@@ -132,7 +151,9 @@ def walk(program, count, seed):
         program.check_logs()
         if number % CHECK_EVERY == 0:
             walker.check()
-            print(f"{number} actions; picture and controls agreed {walker.compared} times", flush=True)
+            print(
+                f"{number} actions; picture and controls agreed {walker.compared} times", flush=True
+            )
         if number % RESTART_EVERY == 0:
             program.quit()
             program.start()

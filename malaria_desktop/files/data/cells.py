@@ -20,7 +20,18 @@ _MAX_UNPACKED = 100_000_000
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # In this order, since a file that is parted by semicolons is often full of decimal commas.
 _SEPARATORS = "\t;|,"
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1256", "cp874", "cp932", "gb18030", "mac_roman"]
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "gb18030",
+    "mac_roman",
+]
 
 Cell = str | float
 """A number in a workbook stays a number, so that no decimal mark has to be guessed."""
@@ -42,7 +53,11 @@ class Grid:
 
 
 def read_grid(data: bytes) -> Grid:
-    return _workbook(data) if data.startswith(_WORKBOOK_MARKS) else _text(decode_text(data, _code_page))
+    return (
+        _workbook(data)
+        if data.startswith(_WORKBOOK_MARKS)
+        else _text(decode_text(data, _code_page))
+    )
 
 
 def _code_page(data: bytes) -> str:
@@ -70,7 +85,10 @@ def _text(text: str) -> Grid:
         for cells in reader:
             if len(cells) > MAX_COLUMNS:
                 _check_size(0, len(cells))
-            if any(cell.count("\n") > 2 or (len(rows) > 8 and "\n" in cell and separator in cell) for cell in cells):
+            if any(
+                cell.count("\n") > 2 or (len(rows) > 8 and "\n" in cell and separator in cell)
+                for cell in cells
+            ):
                 raise csv.Error
             if any(tidy := tuple(" ".join(cell.split()) for cell in cells)):
                 rows.append(Row(line, tidy))
@@ -83,7 +101,9 @@ def _text(text: str) -> Grid:
 
 
 def _separator(text: str) -> str:
-    lines = [re.sub(r'"[^"]*"', "", line) for line in text[:200_000].split("\n") if line.strip()][:200]
+    lines = [re.sub(r'"[^"]*"', "", line) for line in text[:200_000].split("\n") if line.strip()][
+        :200
+    ]
     for separator in _SEPARATORS:
         counts = Counter(line.count(separator) for line in lines)
         if 2 * counts[0] < len(lines):
@@ -105,11 +125,24 @@ def _workbook(data: bytes) -> Grid:
             Row(line, tuple(map(_cell, row)))
             for line, row in enumerate(sheet.to_python(), (sheet.start or (0,))[0] + 1)
         ]
-    except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError):
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        NotImplementedError,
+        RuntimeError,
+        EOFError,
+    ):
         raise InputError(
-            Message("is a damaged or protected workbook, or none at all; save it again as xlsx or CSV.")
+            Message(
+                "is a damaged or protected workbook, or none at all; save it again as xlsx or CSV."
+            )
         ) from None
-    notes = (Message("The longest sheet, '{name}', was read.", name=sheet.name),) if len(sheets) > 1 else ()
+    notes = (
+        (Message("The longest sheet, '{name}', was read.", name=sheet.name),)
+        if len(sheets) > 1
+        else ()
+    )
     return Grid(tuple(row for row in rows if any(cell != "" for cell in row.cells)), "", notes)
 
 
@@ -119,7 +152,9 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
     # The reader fills the whole rectangle of a sheet, so one stray cell far away would exhaust the memory.
     for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
         places = re.findall(rb'c r="([A-Z]+)(\d+)"[^>]*(?<!/)>', archive.read(name))
-        letters = max((column for column, _ in places), key=lambda column: (len(column), column), default=b"A")
+        letters = max(
+            (column for column, _ in places), key=lambda column: (len(column), column), default=b"A"
+        )
         width = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
         _check_size(width * max((int(row) for _, row in places), default=0), width)
 
@@ -128,13 +163,16 @@ def _cell(value: object) -> Cell:
     if isinstance(value, datetime.date):
         return value.isoformat()
     return (
-        float(value) if isinstance(value, int | float) and not isinstance(value, bool) else " ".join(str(value).split())
+        float(value)
+        if isinstance(value, int | float) and not isinstance(value, bool)
+        else " ".join(str(value).split())
     )
 
 
 def _check_size(cells: int, columns: int) -> None:
     if cells > MAX_CELLS or columns > MAX_COLUMNS:
         message = Message(
-            "has more than 2 million cells or {limit} columns; keep only the part that you need.", limit=MAX_COLUMNS
+            "has more than 2 million cells or {limit} columns; keep only the part that you need.",
+            limit=MAX_COLUMNS,
         )
         raise InputError(message)

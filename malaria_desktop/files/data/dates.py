@@ -38,7 +38,9 @@ _CLOCK = re.compile(r"[t ](\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)? ?(am|pm)?(?:z|[-+]\
 
 def folded(text: str) -> str:
     """In lower case and without accents."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    return "".join(
+        c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c)
+    )
 
 
 def month_number(cell: Cell) -> int | None:
@@ -73,7 +75,9 @@ def from_decimal_years(years: Sequence[float]) -> list[float | None]:
     """Twelfths of a year, however they were rounded, are the starts of months."""
     for shift in (0.0, 0.5):
         months = [12 * year - shift for year in years]
-        if all(abs(month - round(month)) < 0.07 for month in months) and (not shift or len(set(years)) > 3):
+        if all(abs(month - round(month)) < 0.07 for month in months) and (
+            not shift or len(set(years)) > 3
+        ):
             return [day_of(round(month) // 12, round(month) % 12 + 1) for month in months]
     starts = [day_of(year // 1) for year in years]
     return [
@@ -96,9 +100,16 @@ def read_date(cell: Cell, order: str) -> float | None:
 def _day(text: str, order: str) -> float | None:
     if found := re.fullmatch(r"(\d{4})[- ]?([wqm])(\d\d?)", text):
         year, number = int(found[1]), int(found[3])
-        return week_of(year, number) if found[2] == "w" else day_of(year, number if found[2] == "m" else 3 * number - 2)
+        return (
+            week_of(year, number)
+            if found[2] == "w"
+            else day_of(year, number if found[2] == "m" else 3 * number - 2)
+        )
     parts = [part for part in re.findall(r"\d+|[a-z]+|[^-/., ']", text) if part != "de"]
-    numbers, words = [int(p) for p in parts if p.isdecimal()], [p for p in parts if not p.isdecimal()]
+    numbers, words = (
+        [int(p) for p in parts if p.isdecimal()],
+        [p for p in parts if not p.isdecimal()],
+    )
     if words:
         if len(words) > 1 or (month := month_number(words[0])) is None or not 0 < len(numbers) < 3:
             return None
@@ -109,7 +120,9 @@ def _day(text: str, order: str) -> float | None:
     if re.fullmatch(r"\d\d?[-/]\d{4}", text):
         return day_of(*numbers[::-1])
     if re.fullmatch(r"\d\d?([-/.])\d\d?\1(\d\d|\d{4})", text):
-        return day_of(full_year(numbers[2]), *(numbers[1::-1] if order == DAY_FIRST else numbers[:2]))
+        return day_of(
+            full_year(numbers[2]), *(numbers[1::-1] if order == DAY_FIRST else numbers[:2])
+        )
     return None
 
 
@@ -127,8 +140,12 @@ def read_dates(cells: Sequence[Cell], order: str) -> list[float | None]:
     even = [days for days in readings if _is_even(days)]
     if len(even) == 1:
         return even[0]
-    cell = next(cell for cell, first, second in zip(cells, *readings, strict=True) if first != second)
-    raise InputError(Message("in '{text}' either the day or the month could come first; say which.", text=cell))
+    cell = next(
+        cell for cell, first, second in zip(cells, *readings, strict=True) if first != second
+    )
+    raise InputError(
+        Message("in '{text}' either the day or the month could come first; say which.", text=cell)
+    )
 
 
 def _is_even(days: list[float | None]) -> bool:

@@ -45,14 +45,18 @@ def decimal_mark(columns: Sequence[Sequence[Cell]], separator: str) -> str:
     proof: dict[str, str] = {}
     doubtful: list[tuple[str, Sequence[Cell]]] = []
     for column in columns:
-        for cell in {cell: None for cell in column if isinstance(cell, str) and ("," in cell or "." in cell)}:
+        for cell in {
+            cell: None for cell in column if isinstance(cell, str) and ("," in cell or "." in cell)
+        }:
             point, comma = parse_cell(cell, POINT), parse_cell(cell, COMMA)
             if (point is None) != (comma is None):
                 proof.setdefault(COMMA if point is None else POINT, cell)
             elif point != comma:
                 doubtful.append((cell, column))
     if len(proof) > 1:
-        message = Message("mixes decimal marks, as in {point} and {comma}; use one kind throughout.", **proof)
+        message = Message(
+            "mixes decimal marks, as in {point} and {comma}; use one kind throughout.", **proof
+        )
         raise InputError(message)
     if proof or not doubtful:
         return next(iter(proof), POINT)
@@ -63,7 +67,11 @@ def decimal_mark(columns: Sequence[Sequence[Cell]], separator: str) -> str:
         return POINT
     if separator == "," and not counts:
         return POINT
-    if separator == ";" and "," in cell and all("," in str(other) or is_blank(other) for other in column):
+    if (
+        separator == ";"
+        and "," in cell
+        and all("," in str(other) or is_blank(other) for other in column)
+    ):
         return COMMA
     message = Message(
         "'{text}' could mean {whole} or {decimal}; say whether the decimal mark is a point or a comma.",

@@ -52,13 +52,19 @@ class DataTable:
     def likeliest_series(self) -> str:
         return min(self.series, key=lambda name: bool(time_word(name)))
 
-    def observations(self, column: str, model: Model, series: str, per_period: bool | None = None) -> Observations:
+    def observations(
+        self, column: str, model: Model, series: str, per_period: bool | None = None
+    ) -> Observations:
         """Unless told, values compared with new infections are counts per period, except in our own exports."""
         if column not in self.series:
             raise unknown_name_error(Message("column"), column, self.series)
         if series not in series_names(model):
             raise unknown_name_error(Message("series"), series, series_names(model))
-        rows = [row for row in zip(self.t, self.periods, self.series[column], strict=True) if row[2] is not None]
+        rows = [
+            row
+            for row in zip(self.t, self.periods, self.series[column], strict=True)
+            if row[2] is not None
+        ]
         if not 0 < len(rows) <= MAX_OBSERVATIONS:
             message = Message(
                 "'{column}' has {count} values; choose a column with from 1 to {limit}.",
@@ -68,13 +74,23 @@ class DataTable:
             )
             raise InputError(message)
         if per_period and not is_rate(model, series):
-            raise InputError(Message("only new infections can be counted per period; compare with those."))
-        per_period = is_rate(model, series) and (column != series if per_period is None else per_period)
+            raise InputError(
+                Message("only new infections can be counted per period; compare with those.")
+            )
+        per_period = is_rate(model, series) and (
+            column != series if per_period is None else per_period
+        )
         times, periods, values = zip(*rows, strict=True)
         label = f"{column}, {self.place}" if self.place else column
-        data = Observations(label, times, periods, values, series, per_period, 1.0, self.origin, self.start or "")
+        data = Observations(
+            label, times, periods, values, series, per_period, 1.0, self.origin, self.start or ""
+        )
         if data.end > MAX_UNTIL:
-            raise InputError(Message("the times span more than a million days; check which column holds the time."))
+            raise InputError(
+                Message(
+                    "the times span more than a million days; check which column holds the time."
+                )
+            )
         return data
 
 
@@ -94,7 +110,13 @@ def read_table(data: bytes, reading: ReadOptions) -> DataTable:
     rows.sort(key=days.__getitem__)
     notes = [*grid.notes, *layout.notes]
     if places and not reading.place:
-        notes.append(Message("The file holds {count} places, and this is '{place}'.", count=len(places), place=place))
+        notes.append(
+            Message(
+                "The file holds {count} places, and this is '{place}'.",
+                count=len(places),
+                place=place,
+            )
+        )
     if not (clock.dated or reading.time or time_word(time)):
         notes.append(Message("'{name}' was taken to count days.", name=time))
     series = {
@@ -103,13 +125,30 @@ def read_table(data: bytes, reading: ReadOptions) -> DataTable:
         if name not in clock.columns and (name in numeric or all(map(is_blank, cells)))
     }
     if not series:
-        raise InputError(Message("has no column of numbers beside the time; add one, or check the separators."))
+        raise InputError(
+            Message("has no column of numbers beside the time; add one, or check the separators.")
+        )
     own = [days[row] for row in rows]
     start = datetime.date.fromordinal(int(own[0])).isoformat() if clock.dated else None
     # Only day numbers tell where in a run the first row belongs.
-    origin = own[0] if not clock.dated and time_word(time) in ("day", "time") and 0 <= own[0] < 10_000 else 0.0
+    origin = (
+        own[0]
+        if not clock.dated and time_word(time) in ("day", "time") and 0 <= own[0] < 10_000
+        else 0.0
+    )
     t = [float(day - own[0]) for day in own]
-    return DataTable(start, origin, t, _periods(own, clock.dated), series, time, list(choices), place, places, notes)
+    return DataTable(
+        start,
+        origin,
+        t,
+        _periods(own, clock.dated),
+        series,
+        time,
+        list(choices),
+        place,
+        places,
+        notes,
+    )
 
 
 def time_choices(data: bytes) -> list[str]:
@@ -133,19 +172,29 @@ def _every_day(clock: TimeColumn, layout: Layout) -> list[float]:
     return [day or 0.0 for day in clock.days]
 
 
-def _one_place(layout: Layout, clock: TimeColumn, days: list[float], wanted: str) -> tuple[str, list[str], list[int]]:
+def _one_place(
+    layout: Layout, clock: TimeColumn, days: list[float], wanted: str
+) -> tuple[str, list[str], list[int]]:
     """The place, every place, and the rows of that one. A file has places if its times repeat."""
     labels = [
-        name for name, cells in layout.columns.items() if name not in clock.columns and not mostly(cells, is_number)
+        name
+        for name, cells in layout.columns.items()
+        if name not in clock.columns and not mostly(cells, is_number)
     ]
     labels = [name for name in labels if not mostly(layout.columns[name], is_date)]
-    codes = [name for name in layout.columns if re.search(r"(?i)(\b|_)(id|code|district|place|site|region)\b", name)]
+    codes = [
+        name
+        for name in layout.columns
+        if re.search(r"(?i)(\b|_)(id|code|district|place|site|region)\b", name)
+    ]
     if len(set(days)) == len(days):
         if wanted and not any(wanted in layout.columns[name] for name in labels):
             raise unknown_name_error(Message("place"), wanted, [])
         return "", [], list(range(len(days)))
     for names in [*([name] for name in labels + codes), labels]:
-        keys = [", ".join(str(layout.columns[name][row]) for name in names) for row in range(len(days))]
+        keys = [
+            ", ".join(str(layout.columns[name][row]) for name in names) for row in range(len(days))
+        ]
         if len(set(zip(keys, days, strict=True))) == len(days):
             places = list(dict.fromkeys(keys))
             if (place := wanted or places[0]) not in places:
@@ -169,7 +218,9 @@ def _value(column: str, cell: Cell, mark: str, line: int) -> float | None:
     value = parse_cell(cell, mark)
     if value is None and not is_blank(cell):
         message = Message(
-            "'{text}' in '{column}' is not a number; mend it or leave it blank.", text=str(cell)[:40], column=column
+            "'{text}' in '{column}' is not a number; mend it or leave it blank.",
+            text=str(cell)[:40],
+            column=column,
         )
         raise InputError(message, LineNumber(line))
     return value
@@ -178,9 +229,19 @@ def _value(column: str, cell: Cell, mark: str, line: int) -> float | None:
 def _periods(days: list[float], dated: bool) -> list[float]:
     """How long each row reports on. A gap in the rows does not lengthen the one before it."""
     gaps = [later - earlier for earlier, later in pairwise(days)] or [1.0]
-    if dated and min(gaps) >= 28 and all(datetime.date.fromordinal(int(day)).day == 1 for day in days):
+    if (
+        dated
+        and min(gaps) >= 28
+        and all(datetime.date.fromordinal(int(day)).day == 1 for day in days)
+    ):
         months = round(min(gaps) / 30.44)
-        firsts = [(date.year * 12 + date.month - 1) for date in (datetime.date.fromordinal(int(day)) for day in days)]
-        return [float(sum(monthrange(k // 12, k % 12 + 1)[1] for k in range(m, m + months))) for m in firsts]
+        firsts = [
+            (date.year * 12 + date.month - 1)
+            for date in (datetime.date.fromordinal(int(day)) for day in days)
+        ]
+        return [
+            float(sum(monthrange(k // 12, k % 12 + 1)[1] for k in range(m, m + months)))
+            for m in firsts
+        ]
     usual = median_low(gaps)
     return [float(gap if gap < 1.5 * usual else usual) for gap in [*gaps, usual][: len(days)]]

@@ -50,21 +50,33 @@ def time_word(name: str) -> str:
     return next((kind for kind, names in _WORDS.items() if set(names.split()) & set(words)), "")
 
 
-def time_columns(columns: Mapping[str, list[Cell]], mark: str, order: str) -> dict[str, Callable[[], TimeColumn]]:
+def time_columns(
+    columns: Mapping[str, list[Cell]], mark: str, order: str
+) -> dict[str, Callable[[], TimeColumn]]:
     """By name, with the likeliest first."""
     numeric = [name for name, cells in columns.items() if mostly(cells, is_number)]
     named = {time_word(name): name for name in reversed(numeric)}
-    months = next((name for name, cells in columns.items() if mostly(cells, month_number)), named.get("month"))
-    years = named.get("year") or next((name for name in numeric if months and mostly(columns[name], _is_year)), None)
+    months = next(
+        (name for name, cells in columns.items() if mostly(cells, month_number)), named.get("month")
+    )
+    years = named.get("year") or next(
+        (name for name in numeric if months and mostly(columns[name], _is_year)), None
+    )
     found: dict[str, Callable[[], TimeColumn]] = {}
     for name in (name for name, cells in columns.items() if mostly(cells, is_date)):
-        found[name] = partial(lambda name: TimeColumn((name,), read_dates(columns[name], order), True), name)
+        found[name] = partial(
+            lambda name: TimeColumn((name,), read_dates(columns[name], order), True), name
+        )
     if years and (part := months or named.get("week")):
         in_month = (
-            months and "day" in named and all((parse_cell(c, mark) or 1) in range(1, 32) for c in columns[named["day"]])
+            months
+            and "day" in named
+            and all((parse_cell(c, mark) or 1) in range(1, 32) for c in columns[named["day"]])
         )
         parts = (years, part, *([named["day"]] if in_month else []))
-        found[" + ".join(parts)] = partial(_calendar, columns, parts, mark, day_of if months else week_of)
+        found[" + ".join(parts)] = partial(
+            _calendar, columns, parts, mark, day_of if months else week_of
+        )
     elif months and months not in numeric:
         found[months] = partial(_months_alone, months, columns[months])
     for name in sorted(numeric, key=lambda name: not time_word(name)):
@@ -83,7 +95,10 @@ def _is_year(cell: Cell) -> bool:
 
 
 def _calendar(
-    columns: Mapping[str, list[Cell]], parts: tuple[str, ...], mark: str, day: Callable[..., float | None]
+    columns: Mapping[str, list[Cell]],
+    parts: tuple[str, ...],
+    mark: str,
+    day: Callable[..., float | None],
 ) -> TimeColumn:
     days, year = [], None
     for first, *rest in zip(*(columns[name] for name in parts), strict=True):
@@ -107,13 +122,23 @@ def _counted(name: str, numbers: list[float | None]) -> TimeColumn:
     kind, known = time_word(name), [number for number in numbers if number is not None] or [0.0]
     if kind != "day" and 1800 <= min(known) <= max(known) <= 2200:
         days = iter(from_decimal_years(known))
-        return TimeColumn((name,), [None if number is None else next(days) for number in numbers], True)
+        return TimeColumn(
+            (name,), [None if number is None else next(days) for number in numbers], True
+        )
     if kind != "day" and 1800_01_01 <= min(known) <= max(known) <= 2200_12_31:
-        return TimeColumn((name,), [n and day_of(n // 10_000, n // 100 % 100, n % 100) for n in numbers], True)
+        return TimeColumn(
+            (name,), [n and day_of(n // 10_000, n // 100 % 100, n % 100) for n in numbers], True
+        )
     if kind not in ("day", "time") and 1800_01 <= min(known) <= max(known) <= 2200_53:
         return TimeColumn(
-            (name,), [n and (week_of if kind == "week" else day_of)(n // 100, n % 100) for n in numbers], True
+            (name,),
+            [n and (week_of if kind == "week" else day_of)(n // 100, n % 100) for n in numbers],
+            True,
         )
     if kind == "date" and 10_000 < min(known) <= max(known) < 80_000:
-        return TimeColumn((name,), [number and number + _SPREADSHEET_EPOCH for number in numbers], True)
-    return TimeColumn((name,), [number and number * _DAYS_IN.get(kind, 1.0) for number in numbers], False)
+        return TimeColumn(
+            (name,), [number and number + _SPREADSHEET_EPOCH for number in numbers], True
+        )
+    return TimeColumn(
+        (name,), [number and number * _DAYS_IN.get(kind, 1.0) for number in numbers], False
+    )

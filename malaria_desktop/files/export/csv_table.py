@@ -17,15 +17,21 @@ _BLOCK = 2000
 
 
 def run_columns(
-    run: Run, others: Sequence[tuple[str, Scenario]] = (), tick: Callable[[float], None] = lambda _: None
+    run: Run,
+    others: Sequence[tuple[str, Scenario]] = (),
+    tick: Callable[[float], None] = lambda _: None,
 ) -> dict[str, Array]:
     """The run's own series, then those of each (label, scenario) at the same times, labelled in brackets."""
     columns = {"t": run.times, **run.series}
     for number, (label, scenario) in enumerate(others, 1):
         other = simulate_while_valid(scenario, run.times, tick)
-        label = f"{label} #{number}" if any(name.endswith(f"[{label}]") for name in columns) else label
+        label = (
+            f"{label} #{number}" if any(name.endswith(f"[{label}]") for name in columns) else label
+        )
         for name, values in other.series.items():
-            columns[f"{name} [{label}]"] = np.pad(values, (0, len(run.times) - len(values)), constant_values=np.nan)
+            columns[f"{name} [{label}]"] = np.pad(
+                values, (0, len(run.times) - len(values)), constant_values=np.nan
+            )
     return columns
 
 
@@ -40,13 +46,20 @@ def csv_blocks(columns: Mapping[str, Array], decimal_comma: bool = False) -> Ite
     writer.writerow(map(_as_text, columns))
     if any(column.dtype.kind == "U" for column in columns.values()):
         for row in zip(*(column.tolist() for column in columns.values()), strict=True):
-            writer.writerow([_as_text(x) if isinstance(x, str) else _as_number(x, decimal_comma) for x in row])
+            writer.writerow(
+                [_as_text(x) if isinstance(x, str) else _as_number(x, decimal_comma) for x in row]
+            )
         yield header.getvalue()
         return
     yield header.getvalue()
     for first in range(0, len(next(iter(columns.values()))), _BLOCK):
-        rows = np.column_stack([column[first : first + _BLOCK] for column in columns.values()]).tolist()
-        block = "".join(separator.join([repr(x) if math.isfinite(x) else "" for x in row]) + "\n" for row in rows)
+        rows = np.column_stack(
+            [column[first : first + _BLOCK] for column in columns.values()]
+        ).tolist()
+        block = "".join(
+            separator.join([repr(x) if math.isfinite(x) else "" for x in row]) + "\n"
+            for row in rows
+        )
         yield block.replace(".", ",") if decimal_comma else block
 
 

@@ -4,7 +4,12 @@ import keyword
 from collections.abc import Iterator
 from dataclasses import replace
 
-from malaria_desktop.files.export.script_parts import as_comment, forcing_formulas, safe_names, unused_name
+from malaria_desktop.files.export.script_parts import (
+    as_comment,
+    forcing_formulas,
+    safe_names,
+    unused_name,
+)
 from malaria_desktop.model.expression import FUNCTIONS
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Quantity
@@ -13,26 +18,43 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.sampling import table_times
 
 _OWN_NAMES = "np plt t pi state rates solve_ivp times values start end names piece name rows row switches began"
-_PYTHON_TAKEN = {*keyword.kwlist, *FUNCTIONS, *_OWN_NAMES.split(), "zip", "print", "ImportError", "__debug__"}
+_PYTHON_TAKEN = {
+    *keyword.kwlist,
+    *FUNCTIONS,
+    *_OWN_NAMES.split(),
+    "zip",
+    "print",
+    "ImportError",
+    "__debug__",
+}
 
 
 def scipy_script(scenario: Scenario) -> str:
     model = scenario.model
     names = safe_names(model, lambda name: name + "_" * (name in _PYTHON_TAKEN), _PYTHON_TAKEN, str)
     states = [names[state.name] for state in model.states]
-    moving, inside = forcing_formulas(scenario, names, "({start} <= began)", "({start} <= began < {end})"), dict(names)
+    moving, inside = (
+        forcing_formulas(scenario, names, "({start} <= began)", "({start} <= began < {end})"),
+        dict(names),
+    )
     for name in moving:
         inside[name] = unused_name(f"{names[name]}_now", {*names.values()})
     write = Printer(inside, "**").write
     periods = [season.period / 8 for season in scenario.regime.active_seasons]
     lines = [
         f"# {as_comment(tr(model.name))}",
-        "# " + tr("Needs NumPy and SciPy. It prints the states as CSV, and plots them if Matplotlib is installed."),
+        "# "
+        + tr(
+            "Needs NumPy and SciPy. It prints the states as CSV, and plots them if Matplotlib is installed."
+        ),
         "import numpy as np",
         "from numpy import cos, exp, log, pi, sin, sqrt",
         "from scipy.integrate import solve_ivp",
         "",
-        *(_assignment(names[p.name], value, p) for p, value in zip(model.parameters, scenario.parameters, strict=True)),
+        *(
+            _assignment(names[p.name], value, p)
+            for p, value in zip(model.parameters, scenario.parameters, strict=True)
+        ),
         "",
         "",
         "def rates(t, state, began):",
@@ -40,7 +62,10 @@ def scipy_script(scenario: Scenario) -> str:
         *(f"    {inside[name]} = {formula}" for name, formula in moving.items()),
         *(f"    {inside[name]} = {write(formula)}" for name, formula in model.definitions.items()),
         "    return [",
-        *(f"        {write(net_inflow(model, state.name))},  # {names[state.name]}'" for state in model.states),
+        *(
+            f"        {write(net_inflow(model, state.name))},  # {names[state.name]}'"
+            for state in model.states
+        ),
         "    ]",
         "",
         "",

@@ -10,7 +10,9 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 
 
-def safe_names(model: Model, tidy: Callable[[str], str], taken: set[str], fold: Callable[[str], str]) -> dict[str, str]:
+def safe_names(
+    model: Model, tidy: Callable[[str], str], taken: set[str], fold: Callable[[str], str]
+) -> dict[str, str]:
     names = {TIME: TIME}
     for name in (*model.quantities, *model.definitions):
         # Python reads some different letters as the same, and others not as letters at all.
@@ -21,17 +23,25 @@ def safe_names(model: Model, tidy: Callable[[str], str], taken: set[str], fold: 
 
 
 def unused_name(name: str, used: set[str], fold: Callable[[str], str] = str) -> str:
-    return next(each for each in (name, *(f"{name[:6]}{n}" for n in range(2, len(used) + 3))) if fold(each) not in used)
+    return next(
+        each
+        for each in (name, *(f"{name[:6]}{n}" for n in range(2, len(used) + 3)))
+        if fold(each) not in used
+    )
 
 
-def forcing_formulas(scenario: Scenario, names: Mapping[str, str], from_on: str, during: str) -> dict[str, str]:
+def forcing_formulas(
+    scenario: Scenario, names: Mapping[str, str], from_on: str, during: str
+) -> dict[str, str]:
     """A formula for each parameter that changes with time. The last two give 1 while a scaling is in force."""
     factors: dict[str, list[str]] = {}
     for season in scenario.regime.active_seasons:
         wave = f"cos(2 * pi * (t - ({season.peak!r})) / {season.period!r})"
         factors.setdefault(season.parameter, []).append(f"(1 + {season.amplitude!r} * {wave})")
     for scaling in scenario.all_scalings:
-        when = (from_on if math.isinf(scaling.end) else during).format(start=scaling.start, end=scaling.end)
+        when = (from_on if math.isinf(scaling.end) else during).format(
+            start=scaling.start, end=scaling.end
+        )
         factors.setdefault(scaling.parameter, []).append(f"(1 + ({scaling.factor!r} - 1) * {when})")
     return {name: " * ".join([names[name], *parts]) for name, parts in factors.items()}
 

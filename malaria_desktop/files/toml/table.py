@@ -10,7 +10,13 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from malaria_desktop.model import expression
-from malaria_desktop.model.errors import InputError, KeyPath, LineNumber, error_context, unknown_name_error
+from malaria_desktop.model.errors import (
+    InputError,
+    KeyPath,
+    LineNumber,
+    error_context,
+    unknown_name_error,
+)
 from malaria_desktop.model.expression import Expression, Number
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.number_input import parse_number
@@ -53,7 +59,8 @@ class Table:
         version = self.number("format", 1)
         if version > newest:
             message = Message(
-                "{version} is from a newer Malaria Desktop; update the program to open this file.", version=version
+                "{version} is from a newer Malaria Desktop; update the program to open this file.",
+                version=version,
             )
             raise self.error("format", message)
         if version not in range(1, newest + 1):
@@ -65,7 +72,9 @@ class Table:
     def flag(self, key: str, default: bool = False) -> bool:
         return self._get(key, default, bool, Message("true or false"))
 
-    def choice(self, key: str, kind: Message, known: Collection[str], default: str | None = None) -> str:
+    def choice(
+        self, key: str, kind: Message, known: Collection[str], default: str | None = None
+    ) -> str:
         name = self.text(key, default)
         if key in self and name not in known:
             raise self.error(key, unknown_name_error(kind, name, known).message)
@@ -107,18 +116,26 @@ class Table:
         if length is not None and len(items) != length:
             raise self.error(key, Message("should list {length} values.", length=length))
         if len(items) > limit:
-            raise self.error(key, Message("has more than {limit} entries; remove some.", limit=limit))
-        return Table({str(number): item for number, item in enumerate(items, 1)}, self.place.child(key))
+            raise self.error(
+                key, Message("has more than {limit} entries; remove some.", limit=limit)
+            )
+        return Table(
+            {str(number): item for number, item in enumerate(items, 1)}, self.place.child(key)
+        )
 
     def tables(self, key: str, limit: float = math.inf) -> list[Table]:
         array = self.array(key, limit=limit)
         return [array.table(number) for number in array]
 
-    def numbers(self, key: str, length: int | None = None, limit: float = math.inf) -> tuple[float, ...]:
+    def numbers(
+        self, key: str, length: int | None = None, limit: float = math.inf
+    ) -> tuple[float, ...]:
         array = self.array(key, length, limit)
         return tuple(map(array.number, array))
 
-    def names(self, key: str, kind: Message, known: Collection[str], length: int | None = None) -> tuple[str, ...]:
+    def names(
+        self, key: str, kind: Message, known: Collection[str], length: int | None = None
+    ) -> tuple[str, ...]:
         array = self.array(key, length)
         return tuple(array.choice(number, kind, known) for number in array)
 

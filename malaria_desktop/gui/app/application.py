@@ -26,9 +26,15 @@ def prepare_application(screen: bool = True) -> QApplication:
     existing = QApplication.instance()
     if not screen:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    elif sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+    elif sys.platform == "linux" and not any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    ):
         # Qt would abort the process.
-        raise InputError(Message("there is no screen to open the window on; start it from a desktop, or see --help."))
+        raise InputError(
+            Message(
+                "there is no screen to open the window on; start it from a desktop, or see --help."
+            )
+        )
     application = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
     application.setApplicationName("malaria-desktop")
     application.setApplicationVersion(__version__)
@@ -55,7 +61,8 @@ def open_window(file: Path | None = None) -> int:
     window = start_window(folder, file)
     # Told later, since the exception may have come in the middle of painting.
     install_exception_hook(
-        folder / "errors.log", lambda text: QTimer.singleShot(0, window, lambda: window.store.warning_posted.emit(text))
+        folder / "errors.log",
+        lambda text: QTimer.singleShot(0, window, lambda: window.store.warning_posted.emit(text)),
     )
     application.aboutToQuit.connect(window.close)
     if sys.platform == "darwin":

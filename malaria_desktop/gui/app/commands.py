@@ -30,7 +30,9 @@ Entry = Command | Submenu | None
 """None is a separator."""
 
 
-def install_commands(window: QMainWindow, menus: Mapping[str, Sequence[Entry]]) -> dict[str, QAction]:
+def install_commands(
+    window: QMainWindow, menus: Mapping[str, Sequence[Entry]]
+) -> dict[str, QAction]:
     """Add `menus` to the window's menu bar, and return each command's action by name."""
     actions = {}
     for title, entries in menus.items():

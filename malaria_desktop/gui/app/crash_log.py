@@ -30,7 +30,11 @@ def guard_overrides() -> None:
         if kind.__module__.startswith(("malaria_desktop.", "pyqtgraph.")):
             bases = [base for base in kind.__mro__ if base.__module__.startswith("PySide6.")]
             for name, method in list(vars(kind).items()):
-                fresh = isinstance(method, FunctionType) and name[0] != "_" and not hasattr(method, "guarded")
+                fresh = (
+                    isinstance(method, FunctionType)
+                    and name[0] != "_"
+                    and not hasattr(method, "guarded")
+                )
                 if fresh and any(name in vars(base) for base in bases):
                     setattr(kind, name, _guarded(method))
 
@@ -53,15 +57,21 @@ def install_exception_hook(log_file: Path, tell: Callable[[str], object]) -> Non
         # The disk may be full or read-only, and the lecture still goes on.
         with suppress(OSError):
             log_file.parent.mkdir(parents=True, exist_ok=True)
-            handler = RotatingFileHandler(log_file, maxBytes=500_000, backupCount=1, encoding="utf-8")
-            handler.setFormatter(logging.Formatter(f"%(asctime)s version {__version__}: %(message)s"))
+            handler = RotatingFileHandler(
+                log_file, maxBytes=500_000, backupCount=1, encoding="utf-8"
+            )
+            handler.setFormatter(
+                logging.Formatter(f"%(asctime)s version {__version__}: %(message)s")
+            )
             _log.addHandler(handler)
             try:
                 _log.error("unexpected exception", exc_info=(kind, error, trace))
             finally:
                 _log.removeHandler(handler)
                 handler.close()
-            message = tr("Something went wrong, but you can carry on. The details are in {path}").format(path=log_file)
+            message = tr(
+                "Something went wrong, but you can carry on. The details are in {path}"
+            ).format(path=log_file)
         tell(message)
 
     sys.excepthook = hook

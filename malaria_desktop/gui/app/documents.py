@@ -27,7 +27,12 @@ class Documents(QObject):
     changed = Signal()
 
     def __init__(
-        self, store: Store, player: LessonPlayer, files: FileDialogs, preferences: Preferences, folder: Path | None
+        self,
+        store: Store,
+        player: LessonPlayer,
+        files: FileDialogs,
+        preferences: Preferences,
+        folder: Path | None,
     ) -> None:
         super().__init__(store)
         self._store, self._player = store, player
@@ -81,7 +86,10 @@ class Documents(QObject):
         """Even in the middle of a lesson."""
         name = _file_name(self._store.scenario.model.id)
         self._files.ask_save(
-            tr("Save the scenario"), tr("Malaria Desktop file"), name, lambda path: self._write(path, self.scenario)
+            tr("Save the scenario"),
+            tr("Malaria Desktop file"),
+            name,
+            lambda path: self._write(path, self.scenario),
         )
 
     def _save_to(self, path: Path) -> None:
@@ -102,7 +110,9 @@ class Documents(QObject):
         if self._player.lesson and self.unsaved and self._folder:
             name = f"{self._player.lesson.title or tr('lesson')} {tr('unsaved')} {time.strftime('%Y-%m-%d %H%M%S')}"
             if self._write(self._folder / _file_name(name), self._player.lesson):
-                self._store.status_posted.emit(tr("The lesson that you had not saved is under File, Open recent."))
+                self._store.status_posted.emit(
+                    tr("The lesson that you had not saved is under File, Open recent.")
+                )
 
     def _remember(self, path: Path) -> None:
         name = str(path.absolute())

@@ -29,7 +29,12 @@ def _figure_for(scene: Scene) -> Figure:
     *_, result = SceneSolver().curves(0, scene)
     figure = view_type(view_name(scene)).figure_type()
     job = figure.job(scene)
-    frame = Frame(complete_analysis(result, lambda: None), scene, Appearance(), answer=job and job.run(ignore_progress))
+    frame = Frame(
+        complete_analysis(result, lambda: None),
+        scene,
+        Appearance(),
+        answer=job and job.run(ignore_progress),
+    )
     figure.present(frame)
     return figure
 
@@ -40,7 +45,10 @@ def write_pictures(scene: Scene, paths: Mapping[str, Path]) -> None:
     prepare_application(screen=False)
     figure = _figure_for(scene)
     if figure.frame and figure.frame.result.warnings:
-        print(tr("warning: {text}").format(text=join_sentences(figure.frame.result.warnings)), file=sys.stderr)
+        print(
+            tr("warning: {text}").format(text=join_sentences(figure.frame.result.warnings)),
+            file=sys.stderr,
+        )
     for kind, path in paths.items():
         with ExportPage(figure, QSize(*_SIZES.get(kind, (1920, 1080)))) as page:
             if kind == "gif":

@@ -50,7 +50,11 @@ class MainWindow(QMainWindow):
         self.history = History(store, self.player)
         self.tasks, self.files = ExportTasks(store), FileDialogs(self, self.preferences)
         self.documents = Documents(store, self.player, self.files, self.preferences, folder)
-        self.recovery = Recovery(store, self.player, self.documents, self.preferences, folder) if folder else None
+        self.recovery = (
+            Recovery(store, self.player, self.documents, self.preferences, folder)
+            if folder
+            else None
+        )
         self.presenter = Presenter(self, store, self.preferences)
         self.exporter = Exporter(self, store, lambda: self.view, self.files, self.tasks)
         self.model_editor: ModelEditor | None = None
@@ -91,7 +95,9 @@ class MainWindow(QMainWindow):
         if add:
             add_step(self.store, self.player)
         if not self.presenter.active:
-            self.lesson_editor = self.lesson_editor or LessonEditor(self, self.store, self.player, self.documents.save)
+            self.lesson_editor = self.lesson_editor or LessonEditor(
+                self, self.store, self.player, self.documents.save
+            )
             self.lesson_editor.show()
             self.lesson_editor.activateWindow()
             self.lesson_editor.caption.setFocus()
@@ -104,7 +110,9 @@ class MainWindow(QMainWindow):
             self.model_editor.closed.connect(self.dock.show)
         self.dock.hide()
         self.model_editor.show()
-        self.resizeDocks([self.model_editor], [self.model_editor.sizeHint().width()], Qt.Orientation.Horizontal)
+        self.resizeDocks(
+            [self.model_editor], [self.model_editor.sizeHint().width()], Qt.Orientation.Horizontal
+        )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(event.mimeData().hasUrls() or event.mimeData().hasText())
@@ -134,7 +142,9 @@ class MainWindow(QMainWindow):
         super().closeEvent(event)
 
     def _place(self) -> None:
-        if not self.restoreGeometry(QByteArray.fromHex(self.preferences.geometry.encode(errors="ignore"))):
+        if not self.restoreGeometry(
+            QByteArray.fromHex(self.preferences.geometry.encode(errors="ignore"))
+        ):
             room = self.screen().availableGeometry()
             self.resize(room.size() * (0.88 if room.width() >= 1400 else 1))
             if room.width() < 1400 and self.recovery:
@@ -147,7 +157,11 @@ class MainWindow(QMainWindow):
         self.toolbar = Toolbar(store, commands)
         self.addToolBar(self.toolbar)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.dock)
-        self.headline, self.notice, self.view_tabs = Headline(store), NoticeBar(store), ViewTabs(store, commands)
+        self.headline, self.notice, self.view_tabs = (
+            Headline(store),
+            NoticeBar(store),
+            ViewTabs(store, commands),
+        )
         self.transport, self.talk = Transport(store), TalkBar(store)
         results = _column(self.headline, self.view_tabs, self.transport, stretch=self.view_tabs)
         self.question_overlay = QuestionOverlay(results, store, self.player)
@@ -176,7 +190,9 @@ class MainWindow(QMainWindow):
         lesson, path = self.player.lesson, self.player.source.path
         name = path.name if path else tr(lesson.title) if lesson else ""
         marked = f"{name}*" if self.documents.unsaved else name
-        self.setWindowTitle(tr("{name} – Malaria Desktop").format(name=marked) if name else tr("Malaria Desktop"))
+        self.setWindowTitle(
+            tr("{name} – Malaria Desktop").format(name=marked) if name else tr("Malaria Desktop")
+        )
 
     def _hold_picture(self, held: bool) -> None:
         # Never the window itself: Qt would drop a repaint that is on its way, and wait for it for ever after.

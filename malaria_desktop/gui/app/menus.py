@@ -70,13 +70,18 @@ def _file_menu(window: CommandTarget) -> list[Entry]:
 
     def recent(menu: QMenu) -> None:
         for name in window.preferences.recent:
-            menu.addAction(escape_mnemonics(Path(name).name), partial(window.open, Path(name))).setStatusTip(name)
+            menu.addAction(
+                escape_mnemonics(Path(name).name), partial(window.open, Path(name))
+            ).setStatusTip(name)
         if menu.isEmpty():
             menu.addAction(tr("Nothing yet")).setEnabled(False)
 
     def open_table() -> None:
         window.files.ask_open(
-            tr("Open data"), tr("Tables"), DATA_SUFFIXES, partial(open_data, window.window(), window.store)
+            tr("Open data"),
+            tr("Tables"),
+            DATA_SUFFIXES,
+            partial(open_data, window.window(), window.store),
         )
 
     return [
@@ -88,7 +93,9 @@ def _file_menu(window: CommandTarget) -> list[Entry]:
         Command("save-as", tr("Save &as…"), documents.save_as, ("Ctrl+Shift+S",)),
         Command("save-scenario", tr("Save this &view alone…"), documents.save_scenario_as),
         None,
-        Command("export-picture", tr("Export a &picture or animation…"), export.picture, ("Ctrl+E",)),
+        Command(
+            "export-picture", tr("Export a &picture or animation…"), export.picture, ("Ctrl+E",)
+        ),
         Command("export-table", tr("Export a &table…"), export.table, ("Ctrl+Shift+E",)),
         Command("export-scipy", tr("Export a SciP&y script…"), partial(export.script, "py")),
         Command("export-xpp", tr("Export an &XPPAUT file…"), partial(export.script, "ode")),
@@ -112,7 +119,11 @@ def _edit_menu(window: CommandTarget) -> list[Entry]:
         ),
         None,
         Command("pin", tr("&Pin this run"), partial(pin, store), ("Ctrl+P",)),
-        Command("family", tr("Overlay a &family of runs…"), lambda: FamilyDialog(window.window(), store).ask()),
+        Command(
+            "family",
+            tr("Overlay a &family of runs…"),
+            lambda: FamilyDialog(window.window(), store).ask(),
+        ),
         Command(
             "unpin",
             tr("C&lear the pins and the family"),
@@ -137,19 +148,37 @@ def _view_menu(window: CommandTarget) -> list[Entry]:
     def screens(menu: QMenu) -> None:
         for screen in QGuiApplication.screens():
             text = f"{screen.model() or screen.name()}  {screen.size().width()} × {screen.size().height()}"
-            add_option(menu, text, screen.name() == presenter.screen.name(), partial(presenter.pick_screen, screen))
+            add_option(
+                menu,
+                text,
+                screen.name() == presenter.screen.name(),
+                partial(presenter.pick_screen, screen),
+            )
 
     def themes(menu: QMenu) -> None:
-        for name, text in (("light", tr("Light")), ("dark", tr("Dark")), ("contrast", tr("High contrast"))):
-            add_option(menu, text, name == store.appearance.theme.name, partial(presenter.set_theme, name))
+        for name, text in (
+            ("light", tr("Light")),
+            ("dark", tr("Dark")),
+            ("contrast", tr("High contrast")),
+        ):
+            add_option(
+                menu, text, name == store.appearance.theme.name, partial(presenter.set_theme, name)
+            )
 
     return [
         Command("present", tr("P&resent"), presenter.toggle, ("F5", "Shift+F5")),
         Submenu(tr("Present &on"), screens),
-        Command("talk", tr("&Sliders for the talk…"), partial(ask_talk_sliders, window.window(), store), ("Ctrl+K",)),
+        Command(
+            "talk",
+            tr("&Sliders for the talk…"),
+            partial(ask_talk_sliders, window.window(), store),
+            ("Ctrl+K",),
+        ),
         Submenu(tr("&Theme"), themes),
         Command("theme", tr("&Next theme"), presenter.next_theme, ("Ctrl+T",)),
-        Command("larger", tr("&Larger text"), partial(presenter.resize_text, 1), ("Ctrl++", "Ctrl+=")),
+        Command(
+            "larger", tr("&Larger text"), partial(presenter.resize_text, 1), ("Ctrl++", "Ctrl+=")
+        ),
         Command("smaller", tr("S&maller text"), partial(presenter.resize_text, -1), ("Ctrl+-",)),
         Command("usual-size", tr("&Usual text"), partial(presenter.resize_text, 0), ("Ctrl+0",)),
         None,
@@ -164,7 +193,12 @@ def _view_menu(window: CommandTarget) -> list[Entry]:
         ),
         None,
         Command("fit", tr("Fit the &axes"), store.fit_axes, ("Ctrl+F",)),
-        Command("dock", tr("Show or hide the &parameters"), window.dock.toggleViewAction().trigger, ("F9",)),
+        Command(
+            "dock",
+            tr("Show or hide the &parameters"),
+            window.dock.toggleViewAction().trigger,
+            ("F9",),
+        ),
     ]
 
 
@@ -182,7 +216,9 @@ def _lessons_menu(window: CommandTarget) -> list[Entry]:
     player = window.player
     return [
         *(
-            Command(f"lesson-{path.stem}", tr(title), partial(window.documents.open, path, shipped=True))
+            Command(
+                f"lesson-{path.stem}", tr(title), partial(window.documents.open, path, shipped=True)
+            )
             for path, title in built_in_lessons().items()
         ),
         None,
@@ -190,7 +226,12 @@ def _lessons_menu(window: CommandTarget) -> list[Entry]:
         Command("previous", tr("&Previous step"), player.back, ("PgUp",)),
         Command("close-lesson", tr("&Close the lesson"), window.documents.close_lesson),
         None,
-        Command("add-step", tr("&Add this view as a step"), partial(window.edit_lesson, add=True), ("Ctrl+L",)),
+        Command(
+            "add-step",
+            tr("&Add this view as a step"),
+            partial(window.edit_lesson, add=True),
+            ("Ctrl+L",),
+        ),
         Command("edit-lesson", tr("&Edit the lesson…"), window.edit_lesson),
     ]
 
@@ -198,14 +239,22 @@ def _lessons_menu(window: CommandTarget) -> list[Entry]:
 def _help_menu(window: CommandTarget) -> list[Entry]:
     return [
         Command("help", tr("&Help"), partial(show_help, window.window()), ("F1",)),
-        Command("notes", tr("About this &model"), lambda: show_notes(window.window(), window.store.scenario.model)),
+        Command(
+            "notes",
+            tr("About this &model"),
+            lambda: show_notes(window.window(), window.store.scenario.model),
+        ),
         Command("about", tr("&About Malaria Desktop"), partial(show_about, window.window())),
     ]
 
 
 def update_commands(window: CommandTarget) -> None:
     """Enable what can be done now."""
-    actions, in_lesson, presenting = window.commands, window.player.lesson is not None, window.presenter.active
+    actions, in_lesson, presenting = (
+        window.commands,
+        window.player.lesson is not None,
+        window.presenter.active,
+    )
     actions["undo"].setEnabled(window.history.can_undo)
     actions["redo"].setEnabled(window.history.can_redo)
     actions["dock"].setEnabled(not presenting)

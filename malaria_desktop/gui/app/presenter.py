@@ -48,7 +48,11 @@ class Presenter(QObject):
 
     @property
     def working_geometry(self) -> QByteArray:
-        return self._before if self._full_screen or self._settling.isActive() else self._window.saveGeometry()
+        return (
+            self._before
+            if self._full_screen or self._settling.isActive()
+            else self._window.saveGeometry()
+        )
 
     def toggle(self) -> None:
         if self.active:
@@ -77,7 +81,9 @@ class Presenter(QObject):
     def screen_lost(self, screen: QScreen) -> None:
         if self.active and screen.name() == self._screen:
             self.leave()
-            self._store.warning_posted.emit(tr("The projector was unplugged, so the presentation has come back here."))
+            self._store.warning_posted.emit(
+                tr("The projector was unplugged, so the presentation has come back here.")
+            )
         QTimer.singleShot(0, self, self._bring_into_reach)
 
     def set_theme(self, name: str) -> None:
@@ -106,7 +112,9 @@ class Presenter(QObject):
     def fit_text(self) -> None:
         steps = self._preferences.talk_steps if self.active else self._preferences.text_steps
         self._store.set_appearance(
-            Appearance(THEMES.get(self._preferences.theme, LIGHT), self._size(max(steps, _FEWEST_STEPS)))
+            Appearance(
+                THEMES.get(self._preferences.theme, LIGHT), self._size(max(steps, _FEWEST_STEPS))
+            )
         )
 
     def _size(self, steps: int) -> int:
@@ -114,11 +122,17 @@ class Presenter(QObject):
         usual, across, down = _SIZES[self.active]
         width, height = self._window.width(), self._window.height()
         growth = min(width / 1024, height / 768) ** (1.0 if self.active else 0.85)
-        return max(min(round(usual * growth * _STEP ** min(steps, 20)), width // across, height // down), 9)
+        return max(
+            min(round(usual * growth * _STEP ** min(steps, 20)), width // across, height // down), 9
+        )
 
     def _take_place(self) -> None:
         """A clicker's button may bounce. Only the last press is passed on, once the window has settled."""
-        if self._settling.isActive() or self._full_screen == self.active or not self._window.isVisible():
+        if (
+            self._settling.isActive()
+            or self._full_screen == self.active
+            or not self._window.isVisible()
+        ):
             return
         self._full_screen = self.active
         self._settling.start()
@@ -142,7 +156,11 @@ class Presenter(QObject):
     def _bring_into_reach(self) -> None:
         frame = self._window.frameGeometry()
         title = QPoint(frame.center().x(), frame.top() + 10)
-        if not self.active and QGuiApplication.screenAt(title) is None and (screen := QGuiApplication.primaryScreen()):
+        if (
+            not self.active
+            and QGuiApplication.screenAt(title) is None
+            and (screen := QGuiApplication.primaryScreen())
+        ):
             room = screen.availableGeometry()
             self._window.showNormal()
             self._window.resize(self._window.size().boundedTo(room.size() * 0.9))

@@ -24,7 +24,12 @@ _SCENARIO, _LESSON = "last-scenario.malaria", "last-lesson.malaria"
 
 class Recovery(QObject):
     def __init__(
-        self, store: Store, player: LessonPlayer, documents: Documents, preferences: Preferences, folder: Path
+        self,
+        store: Store,
+        player: LessonPlayer,
+        documents: Documents,
+        preferences: Preferences,
+        folder: Path,
     ) -> None:
         super().__init__(store)
         self._store, self._player, self._documents = store, player, documents
@@ -40,18 +45,29 @@ class Recovery(QObject):
         self._crashed = self._lock.tryLock(0) and left_behind
         self._timer = QTimer(self, singleShot=True, interval=1500)
         self._timer.timeout.connect(self.keep)
-        for signal in (store.scene_changed, store.appearance_changed, player.changed, documents.changed):
+        for signal in (
+            store.scene_changed,
+            store.appearance_changed,
+            player.changed,
+            documents.changed,
+        ):
             signal.connect(self._timer.start)
 
     def restore(self) -> None:
-        scenario, lesson, preferences = self._read(_SCENARIO), self._read(_LESSON), self._preferences
+        scenario, lesson, preferences = (
+            self._read(_SCENARIO),
+            self._read(_LESSON),
+            self._preferences,
+        )
         if scenario is None:
             return
         # A file that did not come back whole must not be saved over with what is left.
         whole = lesson is not None or preferences.step < 0
         index = min(max(preferences.step, 0), len(lesson.steps) - 1) if lesson else 0
         path = Path(preferences.path) if preferences.path and whole else None
-        self._player.resume(lesson, index, DocumentFile(path, None if preferences.unsaved else lesson or scenario))
+        self._player.resume(
+            lesson, index, DocumentFile(path, None if preferences.unsaved else lesson or scenario)
+        )
         self._store.load(scenario.steps[0].scene, scenario.steps[0].time)
         if self._crashed:
             self._store.warning_posted.emit(
@@ -60,7 +76,10 @@ class Recovery(QObject):
 
     def keep(self) -> None:
         player, preferences = self._player, self._preferences
-        preferences.step, preferences.path = player.index if player.lesson else -1, str(player.source.path or "")
+        preferences.step, preferences.path = (
+            player.index if player.lesson else -1,
+            str(player.source.path or ""),
+        )
         preferences.unsaved = self._documents.unsaved
         wanted = {
             _SCENARIO: self._documents.scenario,

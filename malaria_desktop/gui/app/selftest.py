@@ -50,12 +50,16 @@ class _Failed(Exception):
 
 
 def self_test() -> int:
-    has_screen = sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")))
+    has_screen = sys.platform != "linux" or any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    )
     application = prepare_application(screen=has_screen)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         test = _SelfTest(Path(folder))
         hook = sys.excepthook
-        sys.excepthook = lambda *error: test.troubles.append("".join(traceback.format_exception(*error)))
+        sys.excepthook = lambda *error: test.troubles.append(
+            "".join(traceback.format_exception(*error))
+        )
         try:
             failures = test.run()
         finally:
@@ -64,7 +68,11 @@ def self_test() -> int:
     for failure in failures:
         print(failure, file=sys.stderr)
     summary = tr("{passed} of {count} checks passed, on the {platform} platform.")
-    print(summary.format(passed=test.count - len(failures), count=test.count, platform=application.platformName()))
+    print(
+        summary.format(
+            passed=test.count - len(failures), count=test.count, platform=application.platformName()
+        )
+    )
     return int(bool(failures))
 
 
@@ -84,7 +92,9 @@ class _SelfTest:
                 check()
                 _require(not self.troubles, " ".join(self.troubles))
             except Exception as error:  # noqa: BLE001 - Whatever it is, it is the result.
-                failures.append(tr("{name} failed: {reason}").format(name=name, reason=f"{error!r}"))
+                failures.append(
+                    tr("{name} failed: {reason}").format(name=name, reason=f"{error!r}")
+                )
         return failures
 
     def _checks(self) -> Iterator[tuple[str, Callable[[], None]]]:
@@ -96,7 +106,11 @@ class _SelfTest:
             yield kind, partial(self._picture, kind)
         for path in built_in_lessons():
             yield path.stem, partial(self._lesson, path)
-        yield from (("own model", self._own_model), ("data files", self._data_files), ("presenting", self._present))
+        yield from (
+            ("own model", self._own_model),
+            ("data files", self._data_files),
+            ("presenting", self._present),
+        )
 
     def _settle(self) -> None:
         deadline = time.monotonic() + _PATIENCE_SECONDS
@@ -106,7 +120,8 @@ class _SelfTest:
         QCoreApplication.processEvents()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         _require(
-            not (self.window.status.busy or self._store.error_text), self._store.error_text or tr("it took too long")
+            not (self.window.status.busy or self._store.error_text),
+            self._store.error_text or tr("it took too long"),
         )
 
     def _drawn(self) -> Frame:
@@ -115,29 +130,44 @@ class _SelfTest:
         figure = self.window.view.figure
         if figure.frame is None or figure.frame.placeholder:
             raise _Failed(figure.frame and figure.frame.placeholder)
-        _require(figure.frame.scenario == self._store.scenario, tr("the picture is not of the present values"))
+        _require(
+            figure.frame.scenario == self._store.scenario,
+            tr("the picture is not of the present values"),
+        )
         _require(all(panel.marks for panel in figure.panels.values()), tr("a plot is empty"))
         return figure.frame
 
     def _resources(self) -> None:
         _require(
-            bool(built_in_lessons()) and (MANUAL / "teaching.md").is_file(), tr("the lessons or the help are missing")
+            bool(built_in_lessons()) and (MANUAL / "teaching.md").is_file(),
+            tr("the lessons or the help are missing"),
         )
         _require(not self.window.windowIcon().pixmap(32).isNull(), tr("the icon cannot be drawn"))
         font = QRawFont.fromFont(Appearance().font())
         _require(
-            font.familyName() == FONT_FAMILY and all(font.supportsCharacter(ord(c)) for c in "Λγμ−×"),
+            font.familyName() == FONT_FAMILY
+            and all(font.supportsCharacter(ord(c)) for c in "Λγμ−×"),
             tr("the font is missing"),
         )
 
     def _view(self, model: Model, view: str) -> None:
-        scene = replace(Scene.of(model), view=view, settings={"chance.runs": "200", "fit.free": model.biting or ""})
+        scene = replace(
+            Scene.of(model),
+            view=view,
+            settings={"chance.runs": "200", "fit.free": model.biting or ""},
+        )
         if view == "data":
-            blank = Observations("", tuple(range(5, 50, 5)), (5,) * 9, (), model.states[model.infected[0]].name)
-            scene = replace(scene, data=replace(blank, values=tuple(1.1 * predicted(scene.scenario, blank))))
+            blank = Observations(
+                "", tuple(range(5, 50, 5)), (5,) * 9, (), model.states[model.infected[0]].name
+            )
+            scene = replace(
+                scene, data=replace(blank, values=tuple(1.1 * predicted(scene.scenario, blank)))
+            )
         self._store.load(scene)
         frame, path = self._drawn(), self._folder / "table.csv"
-        self.window.exporter.write_table(path, frame, 5.0, False, self.window.view.figure.columns(frame))
+        self.window.exporter.write_table(
+            path, frame, 5.0, False, self.window.view.figure.columns(frame)
+        )
         self._settle()
         _require(path.read_bytes().count(b"\n") > 1, tr("the table is empty"))
         path.unlink()
@@ -145,7 +175,9 @@ class _SelfTest:
     def _picture(self, kind: str) -> None:
         self._store.load(Scene.of(built_in_models()[0]))
         self._drawn()
-        self.window.exporter.write_picture(path := self._folder / f"picture.{kind}", kind, QSize(320, 200))
+        self.window.exporter.write_picture(
+            path := self._folder / f"picture.{kind}", kind, QSize(320, 200)
+        )
         self._settle()
         _require(_SIGNATURES[kind] in path.read_bytes(), tr("the file is not of its kind"))
 
@@ -163,13 +195,19 @@ class _SelfTest:
         write_bytes(path := self._folder / "own.toml", _OWN_MODEL.encode("utf-16"))
         self.window.open(path)
         self._store.update_scene(view="equations")
-        _require(any(line.kind == THRESHOLD for line in self._drawn().answer), tr("no formula for R0 was derived"))
         _require(
-            all("beta" in text(self._store.scenario) for text in (scipy_script, xpp_file)), tr("a script is empty")
+            any(line.kind == THRESHOLD for line in self._drawn().answer),
+            tr("no formula for R0 was derived"),
+        )
+        _require(
+            all("beta" in text(self._store.scenario) for text in (scipy_script, xpp_file)),
+            tr("a script is empty"),
         )
 
     def _data_files(self) -> None:
-        table = read_table("День;Случаи заболевания малярией\n1;2,5\n2;3\n".encode("cp1251"), ReadOptions())
+        table = read_table(
+            "День;Случаи заболевания малярией\n1;2,5\n2;3\n".encode("cp1251"), ReadOptions()
+        )
         _require(list(table.series.values()) == [[2.5, 3]], tr("a table was misread"))
         # A broken workbook must get as far as the workbook reader, and be refused by that.
         with suppress(InputError):

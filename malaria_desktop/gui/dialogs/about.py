@@ -19,15 +19,19 @@ def notes_of(model: Model) -> str:
 
 
 def show_notes(window: QWidget, model: Model) -> None:
-    text_page(window, tr("About this model")).setHtml(_html(tr(model.name), notes_of(model).split("\n\n")))
+    text_page(window, tr("About this model")).setHtml(
+        _html(tr(model.name), notes_of(model).split("\n\n"))
+    )
 
 
 def show_about(window: QWidget) -> None:
     paragraphs = [
-        tr("A program for teaching how malaria spreads. Its models are for teaching, not for planning a programme."),
-        tr("It is built on Python {python}, Qt {qt} and PySide (under the LGPL), pyqtgraph, NumPy and SciPy.").format(
-            python=sys.version.split()[0], qt=qVersion()
+        tr(
+            "A program for teaching how malaria spreads. Its models are for teaching, not for planning a programme."
         ),
+        tr(
+            "It is built on Python {python}, Qt {qt} and PySide (under the LGPL), pyqtgraph, NumPy and SciPy."
+        ).format(python=sys.version.split()[0], qt=qVersion()),
         tr("The standalone program has the licences of all that it bundles in LICENCES.txt."),
     ]
     browser = text_page(window, tr("About Malaria Desktop"), height=18)
@@ -35,7 +39,9 @@ def show_about(window: QWidget) -> None:
 
 
 def _html(title: str, paragraphs: Sequence[str]) -> str:
-    return f"<h2>{html.escape(title)}</h2>" + "".join(f"<p>{html.escape(text)}</p>" for text in paragraphs)
+    return f"<h2>{html.escape(title)}</h2>" + "".join(
+        f"<p>{html.escape(text)}</p>" for text in paragraphs
+    )
 
 
 def text_page(window: QWidget, title: str, width: int = 42, height: int = 30) -> QTextBrowser:

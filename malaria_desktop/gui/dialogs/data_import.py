@@ -78,16 +78,28 @@ class DataDialog(FormDialog):
             )
         )
         self.decimal.set_items(
-            [(tr("Decimal mark: detect"), ""), (tr("Decimal point"), POINT), (tr("Decimal comma"), COMMA)]
+            [
+                (tr("Decimal mark: detect"), ""),
+                (tr("Decimal point"), POINT),
+                (tr("Decimal comma"), COMMA),
+            ]
         )
         self.dates.set_items(
-            [(tr("Dates: detect"), ""), (tr("Day first"), DAY_FIRST), (tr("Month first"), MONTH_FIRST)]
+            [
+                (tr("Dates: detect"), ""),
+                (tr("Day first"), DAY_FIRST),
+                (tr("Month first"), MONTH_FIRST),
+            ]
         )
         self.column = RichComboBox(tr("Column"), self._suggest, letters=14)
-        self.series = RichComboBox(tr("The series to draw it over"), self._suggest_values, letters=14)
+        self.series = RichComboBox(
+            tr("The series to draw it over"), self._suggest_values, letters=14
+        )
         self.series.set_items((text, key) for key, text in series_titles(self._model).items())
         self.values = RichComboBox(tr("What each value is"), letters=14)
-        self.values.set_items([(tr("Cases in each period"), "period"), (tr("The value at that moment"), "moment")])
+        self.values.set_items(
+            [(tr("Cases in each period"), "period"), (tr("The value at that moment"), "moment")]
+        )
         self.preview, self.notes = QTableWidget(), plain_label(wrap=True, muted=True)
         self.preview.setAccessibleName(tr("The table as it was read"))
         self.preview.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
@@ -96,7 +108,11 @@ class DataDialog(FormDialog):
         self.preview.setMinimumSize(36 * store.appearance.size, 12 * store.appearance.size)
         self.form.addRow(self.preview)
         self.form.addRow(self.notes)
-        for text, widget in ((tr("Time"), self.time), (tr("Place"), self.place), (tr("Column"), self.column)):
+        for text, widget in (
+            (tr("Time"), self.time),
+            (tr("Place"), self.place),
+            (tr("Column"), self.column),
+        ):
             self.form.addRow(text, widget)
         self.form.addRow(tr("Draw over"), row(self.series, self.values))
         self.form.addRow(tr("Reading"), row(self.decimal, self.dates))
@@ -108,12 +124,16 @@ class DataDialog(FormDialog):
 
     def _reread(self, key: str, value: str) -> None:
         """A small table is there at once. A large one takes seconds, during which the window goes on."""
-        self._reading = replace(self._reading, **{key: value, **({"place": ""} if key == "time" else {})})
+        self._reading = replace(
+            self._reading, **{key: value, **({"place": ""} if key == "time" else {})}
+        )
         self._table, self._pending = None, Future()
         self.confirm.setEnabled(False)
         self.notes.setText(tr("Reading the table…"))
         # A daemon, so that quitting need not wait for it.
-        reader = threading.Thread(target=_read, args=(self._data, self._reading, self._pending), daemon=True)
+        reader = threading.Thread(
+            target=_read, args=(self._data, self._reading, self._pending), daemon=True
+        )
         reader.start()
         reader.join(_AT_ONCE_SECONDS)
         self._poll.start()
@@ -144,11 +164,22 @@ class DataDialog(FormDialog):
         self.column.set_items(((name, name) for name in table.series), column)
         first = datetime.date.fromisoformat(table.start) if table.start else None
         times = table.t[:_PREVIEW_ROWS]
-        columns = [(tr("Date"), [str(first + datetime.timedelta(t)) for t in times])] if first else []
-        numbers: list[tuple[str, Sequence[float | None]]] = [(tr("Day"), times), *table.series.items()]
+        columns = (
+            [(tr("Date"), [str(first + datetime.timedelta(t)) for t in times])] if first else []
+        )
+        numbers: list[tuple[str, Sequence[float | None]]] = [
+            (tr("Day"), times),
+            *table.series.items(),
+        ]
         for name, values in numbers:
             columns.append(
-                (name, [tr("blank") if value is None else format_number(value, 8) for value in values[:_PREVIEW_ROWS]])
+                (
+                    name,
+                    [
+                        tr("blank") if value is None else format_number(value, 8)
+                        for value in values[:_PREVIEW_ROWS]
+                    ],
+                )
             )
         self.preview.setRowCount(len(times))
         self.preview.setColumnCount(len(columns))
@@ -157,7 +188,9 @@ class DataDialog(FormDialog):
             for down, text in enumerate(texts):
                 self.preview.setItem(down, across, QTableWidgetItem(text))
         self.preview.resizeColumnsToContents()
-        summary = tr("{count} rows over {days} days.").format(count=len(table.t), days=format_number(table.t[-1]))
+        summary = tr("{count} rows over {days} days.").format(
+            count=len(table.t), days=format_number(table.t[-1])
+        )
         self.notes.setText(" ".join([summary, *map(str, table.notes)])[:400])
 
     def _suggest(self, column: str) -> None:
@@ -169,7 +202,9 @@ class DataDialog(FormDialog):
 
     def _suggest_values(self, series: str, column: str = "") -> None:
         self.values.setEnabled(rate := is_rate(self._model, series))
-        self.values.setCurrentIndex(0 if rate and series != (column or self.column.currentData()) else 1)
+        self.values.setCurrentIndex(
+            0 if rate and series != (column or self.column.currentData()) else 1
+        )
 
     def _use(self) -> None:
         scene, series = self._store.scene, self.series.currentData()

@@ -26,9 +26,13 @@ class FamilyDialog(FormDialog):
     def __init__(self, parent: QWidget, store: Store) -> None:
         super().__init__(parent, tr("A family of runs"), tr("Show"), self._read)
         self._store, family = store, store.scene.family
-        options = parameter_options(store.scene) or {name: typeset(name) for name in store.scenario.model.state_index}
+        options = parameter_options(store.scene) or {
+            name: typeset(name) for name in store.scenario.model.state_index
+        }
         self.parameter = RichComboBox(tr("The parameter"), self._suggest, letters=24)
-        self.parameter.set_items(((text, name) for name, text in options.items()), family.parameter if family else None)
+        self.parameter.set_items(
+            ((text, name) for name, text in options.items()), family.parameter if family else None
+        )
         self.values = QLineEdit()
         self.values.setAccessibleName(tr("Its values"))
         self._suggest(self.parameter.currentData())
@@ -39,14 +43,20 @@ class FamilyDialog(FormDialog):
         self.form.addRow(plain_label(tr("Part them with spaces or semicolons."), muted=True))
 
     def _suggest(self, name: str) -> None:
-        value, quantity = self._store.scenario.values.get(name, 0.0), self._store.scenario.model.quantities.get(name)
+        value, quantity = (
+            self._store.scenario.values.get(name, 0.0),
+            self._store.scenario.model.quantities.get(name),
+        )
         values = dict.fromkeys(
-            min(value * factor, quantity.maximum if quantity else 0.0) for factor in (0.5, 0.75, 1.5)
+            min(value * factor, quantity.maximum if quantity else 0.0)
+            for factor in (0.5, 0.75, 1.5)
         )
         self.values.setText("; ".join(format_number(each, 3) for each in values))
 
     def _read(self) -> None:
         texts = [text for text in re.split(r",?\s+|;", self.values.text()) if text]
-        family = Family(self.parameter.currentData() or "", tuple(dict.fromkeys(map(parse_number, texts))))
+        family = Family(
+            self.parameter.currentData() or "", tuple(dict.fromkeys(map(parse_number, texts)))
+        )
         family.check(self._store.scenario.model)
         self._store.update_scene(family=family)

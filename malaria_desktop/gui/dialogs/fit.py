@@ -43,12 +43,20 @@ def fit_method(scene: Scene) -> str:
 
 def free_bounds(scene: Scene) -> dict[str, Span]:
     names = str(scene.settings.get(_FREE, "")).split(",")
-    return {name: _bounds(scene, name) for name in names if name in unknown_names(scene.scenario.model)}
+    return {
+        name: _bounds(scene, name) for name in names if name in unknown_names(scene.scenario.model)
+    }
 
 
 def unknown_titles(model: Model) -> dict[str, RichText]:
-    words = {AMPLITUDE: tr("Season's amplitude"), PEAK: tr("Season's peak day"), REPORTING: tr("Reporting fraction")}
-    titles: dict[str, RichText] = {parameter.name: title_of(parameter) for parameter in model.parameters}
+    words = {
+        AMPLITUDE: tr("Season's amplitude"),
+        PEAK: tr("Season's peak day"),
+        REPORTING: tr("Reporting fraction"),
+    }
+    titles: dict[str, RichText] = {
+        parameter.name: title_of(parameter) for parameter in model.parameters
+    }
     titles |= {name: (words[extra],) for extra, name in extra_names(model).items()}
     return titles | {name: start_title(model, name) for name in model.state_index}
 
@@ -62,15 +70,22 @@ def ask_fit(parent: QWidget, store: Store) -> None:
         settings = {**store.scene.settings, _FREE: ",".join(bounds), _METHOD: method.currentData()}
         for name, span in bounds.items():
             with error_context(name):
-                settings[f"fit.low.{name}"], settings[f"fit.high.{name}"] = checked_bounds(scene.scenario, name, span)
+                settings[f"fit.low.{name}"], settings[f"fit.high.{name}"] = checked_bounds(
+                    scene.scenario, name, span
+                )
         store.update_scene(settings=settings, data=shifted(data, parse_number(offset.text())))
         if not bounds:
-            store.warning_posted.emit(tr("Nothing is fitted. To fit a value, choose Fit again and tick it."))
+            store.warning_posted.emit(
+                tr("Nothing is fitted. To fit a value, choose Fit again and tick it.")
+            )
 
     dialog = RangesDialog(parent, tr("Fit these values, within these bounds"), tr("Fit"), chosen)
     titles = unknown_titles(scene.scenario.model)
     dialog.set_items(titles, {name: _bounds(scene, name) for name in titles}, free_bounds(scene))
-    method, offset = RichComboBox(tr("Method"), letters=20), NumberField(tr("The model's time at the first row"))
+    method, offset = (
+        RichComboBox(tr("Method"), letters=20),
+        NumberField(tr("The model's time at the first row")),
+    )
     method.set_items(((text, name) for name, text in _methods().items()), fit_method(scene))
     offset.show_value(data.offset)
     hint = plain_label(tr("A later time lets the model settle first."), muted=True)

@@ -28,7 +28,10 @@ def show_help(window: QWidget) -> None:
 
     browser.anchorClicked.connect(follow)
     if (dialog := browser.window()) and isinstance(layout := dialog.layout(), QVBoxLayout):
-        pages = {path.name: read_text(path).partition("\n")[0].lstrip("# ") for path in sorted(MANUAL.glob("*.md"))}
+        pages = {
+            path.name: read_text(path).partition("\n")[0].lstrip("# ")
+            for path in sorted(MANUAL.glob("*.md"))
+        }
         contents = RichComboBox(tr("Page"), lambda name: follow(QUrl(name)), letters=30)
         contents.set_items(((title, name) for name, title in pages.items()), _FIRST_PAGE)
         layout.insertLayout(0, row(contents, None))
@@ -39,7 +42,11 @@ def _space_out(document: QTextDocument) -> None:
     """Qt sets Markdown with no room above a heading or inside a table's cells."""
     block = document.begin()
     while block.isValid():
-        if not (QTextCursor(block).currentTable() or block.textList() or block.blockFormat().nonBreakableLines()):
+        if not (
+            QTextCursor(block).currentTable()
+            or block.textList()
+            or block.blockFormat().nonBreakableLines()
+        ):
             style = block.blockFormat()
             style.setTopMargin(18 if style.headingLevel() else 10)
             style.setBottomMargin(8)

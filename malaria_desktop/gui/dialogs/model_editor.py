@@ -96,16 +96,24 @@ class ModelEditor(QDockWidget):
         try:
             self._model = current if text == current.text else parse_model(text, self._identifier)
         except InputError as error:
-            self._tell(tr("{reason} The last model that worked is still shown.").format(reason=error), error.line or 0)
+            self._tell(
+                tr("{reason} The last model that worked is still shown.").format(reason=error),
+                error.line or 0,
+            )
             return
         self._tell(tr("The model works, and the window shows it."), None)
         if self._model is not current:
-            self._store.load(self._store.scene.with_edited_model(self._model, series_names(self._model)))
+            self._store.load(
+                self._store.scene.with_edited_model(self._model, series_names(self._model))
+            )
 
     def _follow(self) -> None:
         """Another model has been chosen, or an edit undone."""
         if self.isVisible() and (model := self._store.scenario.model) is not self._model:
-            self._model, self._identifier = model, f"my-{model.id}" if is_built_in(model) else model.id
+            self._model, self._identifier = (
+                model,
+                f"my-{model.id}" if is_built_in(model) else model.id,
+            )
             # Through a cursor, so that Ctrl+Z in the editor can bring back text that never worked.
             cursor = self.text.textCursor()
             cursor.select(QTextCursor.SelectionType.Document)
@@ -120,7 +128,9 @@ class ModelEditor(QDockWidget):
         set_flag(self.verdict, "problem", line is not None)
         selection: Any = QTextEdit.ExtraSelection()
         selection.cursor = QTextCursor(self.text.document().findBlockByNumber((line or 1) - 1))
-        selection.cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
+        selection.cursor.movePosition(
+            QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor
+        )
         selection.format.setBackground(QColor(self._store.appearance.theme.warning))
         self.text.setExtraSelections([selection] if line else [])
 
@@ -130,4 +140,6 @@ class ModelEditor(QDockWidget):
                 write_bytes(path, self.text.toPlainText().encode("utf-8", "replace"))
                 self._store.status_posted.emit(saved(path))
 
-        self._files.ask_save(tr("Save the model"), tr("Model file"), f"{self._identifier}.toml", write)
+        self._files.ask_save(
+            tr("Save the model"), tr("Model file"), f"{self._identifier}.toml", write
+        )

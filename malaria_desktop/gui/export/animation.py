@@ -30,12 +30,22 @@ def gif_frames(page: ExportPage, frames: list[Image]) -> Iterator[float]:
 
     scenario, size = page.frame.scenario, page.size
     if not page.figure.animated:
-        raise InputError(Message("this view does not move; choose Dynamics or Equations for an animation."))
+        raise InputError(
+            Message("this view does not move; choose Dynamics or Equations for an animation.")
+        )
     if max(size.width(), size.height()) > WIDEST:
-        raise InputError(Message("an animation may be at most {limit} pixels each way.", limit=WIDEST))
-    seasons = scenario.until / min((season.period for season in scenario.regime.active_seasons), default=np.inf)
+        raise InputError(
+            Message("an animation may be at most {limit} pixels each way.", limit=WIDEST)
+        )
+    seasons = scenario.until / min(
+        (season.period for season in scenario.regime.active_seasons), default=np.inf
+    )
     count = int(
-        min(max(_FRAMES, _FRAMES_PER_SEASON * seasons), _MOST_FRAMES, _MOST_PIXELS / (size.width() * size.height()))
+        min(
+            max(_FRAMES, _FRAMES_PER_SEASON * seasons),
+            _MOST_FRAMES,
+            _MOST_PIXELS / (size.width() * size.height()),
+        )
     )
     end = float(page.frame.result.run.times[-1])
 
@@ -43,7 +53,12 @@ def gif_frames(page: ExportPage, frames: list[Image]) -> Iterator[float]:
         page.seek(time)
         image = page.image().convertToFormat(QImage.Format.Format_RGB888)
         return Image.frombytes(
-            "RGB", (size.width(), size.height()), bytes(image.constBits()), "raw", "RGB", image.bytesPerLine()
+            "RGB",
+            (size.width(), size.height()),
+            bytes(image.constBits()),
+            "raw",
+            "RGB",
+            image.bytesPerLine(),
         )
 
     # One palette for all frames keeps the colours from flickering.
@@ -53,7 +68,9 @@ def gif_frames(page: ExportPage, frames: list[Image]) -> Iterator[float]:
         yield len(frames) / count
 
 
-def write_gif(path: Path, frames: list[Image], tick: Callable[[float], None] = lambda _: None) -> None:
+def write_gif(
+    path: Path, frames: list[Image], tick: Callable[[float], None] = lambda _: None
+) -> None:
     def rest() -> Iterator[Image]:
         for number, frame in enumerate(frames[1:]):
             tick(number / len(frames))
@@ -61,4 +78,12 @@ def write_gif(path: Path, frames: list[Image], tick: Callable[[float], None] = l
 
     durations = [_MILLISECONDS] * (len(frames) - 1) + [_LAST_MILLISECONDS]
     with atomic_write(path) as file:
-        frames[0].save(file, "GIF", save_all=True, append_images=rest(), duration=durations, loop=0, optimize=False)
+        frames[0].save(
+            file,
+            "GIF",
+            save_all=True,
+            append_images=rest(),
+            duration=durations,
+            loop=0,
+            optimize=False,
+        )

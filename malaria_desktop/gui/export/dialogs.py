@@ -21,7 +21,9 @@ from malaria_desktop.numerics.sampling import table_times
 class TableDialog(FormDialog):
     """Calls `chosen(step, decimal_comma)`. Without a scenario the table has no time step to choose."""
 
-    def __init__(self, parent: QWidget, scenario: Scenario | None, chosen: Callable[[float, bool], None]) -> None:
+    def __init__(
+        self, parent: QWidget, scenario: Scenario | None, chosen: Callable[[float, bool], None]
+    ) -> None:
         super().__init__(parent, tr("Export a table"), tr("Export…"), self._read)
         self._scenario, self._chosen = scenario, chosen
         self.dialect = RichComboBox(tr("Separators"), letters=40)
@@ -36,7 +38,9 @@ class TableDialog(FormDialog):
             unit = time_units(scenario.model)
             self.step.show_value(table_times(scenario.until)[1])
             self.form.addRow(tr("Time between rows"), row(self.step, plain_label(unit), None))
-            note = tr("Times are in {unit} and states in the model's own units, whatever the plots show.")
+            note = tr(
+                "Times are in {unit} and states in the model's own units, whatever the plots show."
+            )
             self.form.addRow(plain_label(note.format(unit=unit), wrap=True, muted=True))
 
     def _read(self) -> None:
@@ -50,7 +54,11 @@ class PictureDialog(FormDialog):
     """Calls `chosen(format, size, panel key or None)`."""
 
     def __init__(
-        self, parent: QWidget, figure: Figure, size: QSize, chosen: Callable[[str, QSize, str | None], None]
+        self,
+        parent: QWidget,
+        figure: Figure,
+        size: QSize,
+        chosen: Callable[[str, QSize, str | None], None],
     ) -> None:
         super().__init__(parent, tr("Export a picture"), tr("Export…"), self._read)
         self._chosen = chosen
@@ -61,15 +69,23 @@ class PictureDialog(FormDialog):
         self.part = RichComboBox(tr("Plots"), letters=24)
         panels = [(panel.name, key) for key, panel in figure.panels.items() if key != LEGEND]
         self.part.set_items([(format_rich(tr("All plots, with {R0}"), R0=R0), ""), *panels])
-        self.across, self.down = NumberField(tr("Width in pixels")), NumberField(tr("Height in pixels"))
+        self.across, self.down = (
+            NumberField(tr("Width in pixels")),
+            NumberField(tr("Height in pixels")),
+        )
         self.across.show_value(size.width())
         self.down.show_value(size.height())
         self.form.addRow(tr("Plots"), self.part)
-        self.form.addRow(tr("Size"), row(self.across, plain_label("×"), self.down, plain_label(tr("pixels")), None))
+        self.form.addRow(
+            tr("Size"),
+            row(self.across, plain_label("×"), self.down, plain_label(tr("pixels")), None),
+        )
 
     def _read(self) -> None:
         width, height = (round(parse_number(field.text())) for field in (self.across, self.down))
-        self._chosen(self.kind.currentData(), checked_size(width, height), self.part.currentData() or None)
+        self._chosen(
+            self.kind.currentData(), checked_size(width, height), self.part.currentData() or None
+        )
 
     def _suit_size(self, kind: str) -> None:
         if kind == "gif" and not (self.across.isModified() or self.down.isModified()):

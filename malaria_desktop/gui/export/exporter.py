@@ -30,24 +30,39 @@ from malaria_desktop.wording.comparison_runs import comparison_label
 
 class Exporter(QObject):
     def __init__(
-        self, window: QWidget, store: Store, view: Callable[[], View], files: FileDialogs, tasks: ExportTasks
+        self,
+        window: QWidget,
+        store: Store,
+        view: Callable[[], View],
+        files: FileDialogs,
+        tasks: ExportTasks,
     ) -> None:
         super().__init__(window)
-        self._window, self._store, self._view, self._files, self._tasks = window, store, view, files, tasks
+        self._window, self._store, self._view, self._files, self._tasks = (
+            window,
+            store,
+            view,
+            files,
+            tasks,
+        )
         self._size = QSize(1920, 1080)
 
     def table(self) -> None:
         figure = self._view().figure
         frame = figure.frame
         if frame is None or frame.placeholder or self._store.job_process.busy:
-            self._store.warning_posted.emit(_failure().format(reason=tr("this view has no finished table yet.")))
+            self._store.warning_posted.emit(
+                _failure().format(reason=tr("this view has no finished table yet."))
+            )
             return
         # What is exported is what is seen, which after a failed run is the last that worked.
         columns = figure.columns(frame)
 
         def chosen(step: float, decimal_comma: bool) -> None:
             self._ask_path(
-                tr("CSV table"), "csv", lambda path: self.write_table(path, frame, step, decimal_comma, columns)
+                tr("CSV table"),
+                "csv",
+                lambda path: self.write_table(path, frame, step, decimal_comma, columns),
             )
 
         TableDialog(self._window, None if columns else frame.scenario, chosen).ask()
@@ -55,16 +70,22 @@ class Exporter(QObject):
     def picture(self) -> None:
         def chosen(kind: str, size: QSize, only: str | None) -> None:
             self._size = self._size if kind == "gif" else size
-            self._ask_path(kind.upper(), kind, lambda path: self.write_picture(path, kind, size, only))
+            self._ask_path(
+                kind.upper(), kind, lambda path: self.write_picture(path, kind, size, only)
+            )
 
         PictureDialog(self._window, self._view().figure, self._size, chosen).ask()
 
     def script(self, suffix: str) -> None:
         """A SciPy script for "py", and an XPPAUT file for "ode"."""
-        kind, text = (tr("Python script"), scipy_script) if suffix == "py" else (tr("XPPAUT file"), xpp_file)
+        kind, text = (
+            (tr("Python script"), scipy_script) if suffix == "py" else (tr("XPPAUT file"), xpp_file)
+        )
         scenario = self._store.scenario
         self._ask_path(
-            kind, suffix, lambda path: self._write(path, lambda _: write_bytes(path, text(scenario).encode()))
+            kind,
+            suffix,
+            lambda path: self._write(path, lambda _: write_bytes(path, text(scenario).encode())),
         )
 
     def copy(self) -> None:
@@ -74,7 +95,12 @@ class Exporter(QObject):
             self._store.status_posted.emit(tr("The picture is on the clipboard."))
 
     def write_table(
-        self, path: Path, frame: Frame, step: float, decimal_comma: bool, columns: Mapping[str, Array] | None = None
+        self,
+        path: Path,
+        frame: Frame,
+        step: float,
+        decimal_comma: bool,
+        columns: Mapping[str, Array] | None = None,
     ) -> None:
         """Without `columns`, the frame's runs at every `step`."""
 
@@ -83,7 +109,9 @@ class Exporter(QObject):
             if table is None:
                 times = table_times(frame.scenario.until, step)
                 run = simulate_while_valid(frame.scenario, times, lambda done: tick(0.5 * done))
-                others = [(comparison_label(each), each.scenario) for each, _ in frame.result.comparisons]
+                others = [
+                    (comparison_label(each), each.scenario) for each, _ in frame.result.comparisons
+                ]
                 table = run_columns(run, others, lambda _: tick(0.5))
             write_csv(path, table, decimal_comma, lambda done: tick(0.5 + 0.5 * done))
 
@@ -92,12 +120,16 @@ class Exporter(QObject):
     def write_picture(self, path: Path, kind: str, size: QSize, only: str | None = None) -> None:
         self._tasks.start_in_slices(self._drawing(path, kind, size, only), _failure())
 
-    def _drawing(self, path: Path, kind: str, size: QSize, only: str | None) -> Generator[float, None, None]:
+    def _drawing(
+        self, path: Path, kind: str, size: QSize, only: str | None
+    ) -> Generator[float, None, None]:
         with ExportPage(self._view().figure, size, only) as page:
             if kind == "gif":
                 frames: list[Any] = []
                 yield from (0.8 * done for done in gif_frames(page, frames))
-                self._write(path, lambda tick: write_gif(path, frames, lambda done: tick(0.8 + 0.2 * done)))
+                self._write(
+                    path, lambda tick: write_gif(path, frames, lambda done: tick(0.8 + 0.2 * done))
+                )
             else:
                 write = picture_writer(page, kind, path)
                 self._write(path, lambda _: write())

@@ -34,9 +34,13 @@ _WHOLE_AREA, _SINGLE_AREA = 2100, 1000
 
 def checked_size(width: int, height: int) -> QSize:
     if not all(SMALLEST <= side <= LARGEST for side in (width, height)):
-        raise InputError(Message("each side must be from {low} to {high} pixels.", low=SMALLEST, high=LARGEST))
+        raise InputError(
+            Message("each side must be from {low} to {high} pixels.", low=SMALLEST, high=LARGEST)
+        )
     if max(width, height) > 4 * min(width, height):
-        raise InputError(Message("one side may be at most four times the other, or the plots have no room."))
+        raise InputError(
+            Message("one side may be at most four times the other, or the plots have no room.")
+        )
     return QSize(width, height)
 
 
@@ -49,20 +53,33 @@ class ExportPage:
         if figure.frame.placeholder:
             raise InputError(Message("this view has nothing to show yet."))
         self.size = size
-        self._frame = replace(figure.frame, appearance=replace(figure.frame.appearance, size=_TEXT_SIZE))
-        self._scale = math.sqrt(size.width() * size.height() / (_SINGLE_AREA if only else _WHOLE_AREA)) / _TEXT_SIZE
+        self._frame = replace(
+            figure.frame, appearance=replace(figure.frame.appearance, size=_TEXT_SIZE)
+        )
+        self._scale = (
+            math.sqrt(size.width() * size.height() / (_SINGLE_AREA if only else _WHOLE_AREA))
+            / _TEXT_SIZE
+        )
         self._rect = QRectF(0, 0, size.width() / self._scale, size.height() / self._scale)
         inner = self._rect.adjusted(8, 8, -8, -8)
         self._headline = QRectF(
-            inner.left(), inner.top(), inner.width(), 0 if only else headline_height(self._frame.appearance)
+            inner.left(),
+            inner.top(),
+            inner.width(),
+            0 if only else headline_height(self._frame.appearance),
         )
-        self.figure = figure.copy(inner.adjusted(0, self._headline.height(), 0, 0), self._frame, only)
+        self.figure = figure.copy(
+            inner.adjusted(0, self._headline.height(), 0, 0), self._frame, only
+        )
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
     ) -> None:
         self.figure.deleteLater()
 
@@ -72,17 +89,27 @@ class ExportPage:
 
     def paint(self, painter: QPainter) -> None:
         painter.scale(self._scale, self._scale)
-        painter.fillRect(self._rect.adjusted(-1, -1, 1, 1), QColor(self._frame.appearance.theme.paper))
-        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
+        painter.fillRect(
+            self._rect.adjusted(-1, -1, 1, 1), QColor(self._frame.appearance.theme.paper)
+        )
+        painter.setRenderHints(
+            QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing
+        )
         self.figure.scene().render(painter, self._rect, self._rect)
         if self._headline.height():
-            paint_marks(painter, headline_marks(self._frame, self._headline), self._headline, exact=True)
+            paint_marks(
+                painter, headline_marks(self._frame, self._headline), self._headline, exact=True
+            )
 
     def image(self) -> QImage:
         # With an alpha channel Qt draws text in grey, without the coloured fringes that suit only a screen.
         image = QImage(self.size, QImage.Format.Format_ARGB32_Premultiplied)
         if image.isNull():
-            raise InputError(Message("there is not enough memory for a picture that large; choose a smaller one."))
+            raise InputError(
+                Message(
+                    "there is not enough memory for a picture that large; choose a smaller one."
+                )
+            )
         image.fill(QColor(self._frame.appearance.theme.paper))
         with QPainter(image) as painter:
             self.paint(painter)
@@ -110,7 +137,11 @@ class ExportPage:
         buffer.open(QIODevice.OpenModeFlag.WriteOnly)
         writer = QPdfWriter(buffer)
         writer.setResolution(72)
-        writer.setPageSize(QPageSize(QSizeF(self.size), QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch))
+        writer.setPageSize(
+            QPageSize(
+                QSizeF(self.size), QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch
+            )
+        )
         writer.setPageMargins(QMarginsF())
         writer.setTitle(tr(self._frame.model.name))
         writer.setCreator("Malaria Desktop")
@@ -123,9 +154,13 @@ def _font_proof(element: re.Match[str]) -> str:
     """On a computer that lacks our font, an SVG's text takes a like one, and keeps to the width that it was given."""
     attributes, text = element.groups()
     (size,) = re.findall(r'font-size="([\d.]+)', attributes)
-    width = text_width((html.unescape(text),), round(float(size)), 'font-weight="700"' in attributes)
+    width = text_width(
+        (html.unescape(text),), round(float(size)), 'font-weight="700"' in attributes
+    )
     attributes = attributes.replace(FONT_FAMILY, f"{FONT_FAMILY}, Calibri, Carlito, sans-serif")
-    return f'<text{attributes} textLength="{width:.1f}" lengthAdjust="spacingAndGlyphs">{text}</text>'
+    return (
+        f'<text{attributes} textLength="{width:.1f}" lengthAdjust="spacingAndGlyphs">{text}</text>'
+    )
 
 
 def picture_writer(page: ExportPage, kind: str, path: Path) -> Callable[[], None]:

@@ -54,7 +54,9 @@ class CaptionBar(QFrame):
         self.close_button = Button("", close, "close", tr("Close the lesson"))
         for button in (self.back, self.forward, self.close_button):
             button.setFlat(True)
-        layout = row(self.words, self.back, self.place, self.forward, self.close_button, stretch=self.words)
+        layout = row(
+            self.words, self.back, self.place, self.forward, self.close_button, stretch=self.words
+        )
         layout.setContentsMargins(12, 2, 4, 2)
         self.setLayout(layout)
         player.changed.connect(self._refresh)
@@ -66,7 +68,11 @@ class CaptionBar(QFrame):
         self.setVisible(step is not None)
         self.setFixedHeight(round(4.4 * self._store.appearance.size))
         if lesson and step:
-            self.words.say(tr("The next click shows the answer.") if self._store.answer_hidden else tr(step.caption))
+            self.words.say(
+                tr("The next click shows the answer.")
+                if self._store.answer_hidden
+                else tr(step.caption)
+            )
             self.place.setText(f"{index + 1}/{len(lesson.steps)}")
             self.back.setEnabled(index > 0)
             self.forward.setEnabled(self._store.answer_hidden or index + 1 < len(lesson.steps))

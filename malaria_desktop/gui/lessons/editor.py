@@ -27,7 +27,10 @@ def add_step(store: Store, player: LessonPlayer) -> None:
     step = Step(store.scene, time=store.playback.time)
     with store.report_errors(tr("The step was not added: {reason}")):
         if player.lesson:
-            player.resume(player.lesson.with_steps_replaced(player.index + 1, player.index + 1, step), player.index + 1)
+            player.resume(
+                player.lesson.with_steps_replaced(player.index + 1, player.index + 1, step),
+                player.index + 1,
+            )
         else:
             player.resume(Lesson((step,), tr("My lesson")), 0, DocumentFile())
 
@@ -49,7 +52,9 @@ class _Text(QPlainTextEdit):
 
 
 class LessonEditor(QDialog):
-    def __init__(self, parent: QWidget, store: Store, player: LessonPlayer, save: Callable[[], None]) -> None:
+    def __init__(
+        self, parent: QWidget, store: Store, player: LessonPlayer, save: Callable[[], None]
+    ) -> None:
         super().__init__(parent)
         self._store, self._player = store, player
         self._shown: tuple[Lesson | None, int] | None = None
@@ -59,10 +64,14 @@ class LessonEditor(QDialog):
         self.steps.setAccessibleName(tr("Steps"))
         self.steps.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.add = Button(
-            tr("Add the view"), lambda: add_step(store, player), name=tr("Add what the window shows as a step")
+            tr("Add the view"),
+            lambda: add_step(store, player),
+            name=tr("Add what the window shows as a step"),
         )
         self.update_step = Button(
-            tr("Update"), self._update, name=tr("Replace this step's view with what the window shows")
+            tr("Update"),
+            self._update,
+            name=tr("Replace this step's view with what the window shows"),
         )
         self.earlier = Button(tr("Up"), partial(self._move, -1), name=tr("Move this step up"))
         self.later = Button(tr("Down"), partial(self._move, 1), name=tr("Move this step down"))
@@ -70,7 +79,10 @@ class LessonEditor(QDialog):
         self.caption = _Text(tr("Caption"), self._edit)
         self.question = _Text(tr("A question to ask first, if any"), self._edit)
         self.glide = RichComboBox(tr("The value that glides"), self._choose_glide, letters=14)
-        self.start, self.seconds = NumberField(tr("The value that it glides from")), NumberField(tr("Seconds"))
+        self.start, self.seconds = (
+            NumberField(tr("The value that it glides from")),
+            NumberField(tr("Seconds")),
+        )
         self.play = RichCheckBox(tr("Play the run"))
         self.problem = plain_label(wrap=True, problem=True)
         layout = QVBoxLayout(self)
@@ -80,7 +92,17 @@ class LessonEditor(QDialog):
         layout.addWidget(self.caption)
         layout.addWidget(self.question)
         words = [plain_label(text) for text in (tr("from"), tr("in"), tr("s"))]
-        layout.addLayout(row(self.glide, words[0], self.start, words[1], self.seconds, words[2], stretch=self.glide))
+        layout.addLayout(
+            row(
+                self.glide,
+                words[0],
+                self.start,
+                words[1],
+                self.seconds,
+                words[2],
+                stretch=self.glide,
+            )
+        )
         layout.addWidget(self.problem)
         self.save = Button(tr("Save…"), save)
         layout.addLayout(row(self.play, None, self.save, Button(tr("Close"), self.close)))
@@ -92,7 +114,14 @@ class LessonEditor(QDialog):
             self.play.clicked,
         ):
             signal.connect(self._edit)
-        for button in (self.add, self.update_step, self.earlier, self.later, self.delete, self.save):
+        for button in (
+            self.add,
+            self.update_step,
+            self.earlier,
+            self.later,
+            self.delete,
+            self.save,
+        ):
             # Taking the focus is what commits the text that was being typed.
             button.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         player.changed.connect(self._refresh)
@@ -122,11 +151,20 @@ class LessonEditor(QDialog):
         self._list(lesson.steps if lesson else (), index)
         self.problem.hide()
         self.title.setText(lesson.title if lesson else "")
-        for box, text in ((self.caption, step and step.caption), (self.question, step and step.question)):
+        for box, text in (
+            (self.caption, step and step.caption),
+            (self.question, step and step.question),
+        ):
             if box.toPlainText() != (text or ""):
                 box.setPlainText(text or "")
-        glide, quantities = step.glide if step else None, step.scene.scenario.model.quantities if step else {}
-        options = [(format_rich(tr("Glide {name}"), name=title_of(each)), name) for name, each in quantities.items()]
+        glide, quantities = (
+            step.glide if step else None,
+            step.scene.scenario.model.quantities if step else {},
+        )
+        options = [
+            (format_rich(tr("Glide {name}"), name=title_of(each)), name)
+            for name, each in quantities.items()
+        ]
         self.glide.set_items([(tr("No glide"), ""), *options], glide.parameter if glide else "")
         for number, value in (
             (self.start, glide.start if glide else None),
@@ -149,7 +187,10 @@ class LessonEditor(QDialog):
 
     def _choose_glide(self, name: str) -> None:
         if step := self._player.step:
-            quantity, end = step.scene.scenario.model.quantities.get(name), step.scene.scenario.values.get(name, 0.0)
+            quantity, end = (
+                step.scene.scenario.model.quantities.get(name),
+                step.scene.scenario.values.get(name, 0.0),
+            )
             self.start.setText(format_number(end / 2 or quantity.high / 2 if quantity else 0.0))
             self.seconds.setText(format_number(Glide.seconds))
             self._edit()
@@ -160,7 +201,11 @@ class LessonEditor(QDialog):
             return
         try:
             name = self.glide.currentData()
-            glide = Glide(name, parse_number(self.start.text()), parse_number(self.seconds.text())) if name else None
+            glide = (
+                Glide(name, parse_number(self.start.text()), parse_number(self.seconds.text()))
+                if name
+                else None
+            )
             step = replace(
                 step,
                 caption=self.caption.toPlainText(),
@@ -173,13 +218,19 @@ class LessonEditor(QDialog):
             self.problem.show()
             return
         self.problem.hide()
-        if (edited := replace(lesson.with_steps_replaced(index, index + 1, step), title=self.title.text())) != lesson:
+        if (
+            edited := replace(
+                lesson.with_steps_replaced(index, index + 1, step), title=self.title.text()
+            )
+        ) != lesson:
             self._player.resume(edited, index)
 
     def _update(self) -> None:
         lesson, index, step = self._player.lesson, self._player.index, self._player.step
         if lesson and step:
-            fresh = replace(step, scene=self._store.scene, time=self._store.playback.time, glide=None)
+            fresh = replace(
+                step, scene=self._store.scene, time=self._store.playback.time, glide=None
+            )
             with suppress(InputError):  # The glide may not suit the new model.
                 fresh = replace(fresh, glide=step.glide)
             self._player.resume(lesson.with_steps_replaced(index, index + 1, fresh), index)
@@ -188,7 +239,9 @@ class LessonEditor(QDialog):
         lesson, index = self._player.lesson, self._player.index
         if lesson and 0 <= index + direction < len(lesson.steps):
             first = min(index, index + direction)
-            swapped = lesson.with_steps_replaced(first, first + 2, *reversed(lesson.steps[first : first + 2]))
+            swapped = lesson.with_steps_replaced(
+                first, first + 2, *reversed(lesson.steps[first : first + 2])
+            )
             self._player.resume(swapped, index + direction)
 
     def _delete(self) -> None:

@@ -22,7 +22,9 @@ class ControlRow(QWidget):
         self._store, self.control, self._model = store, control, store.scenario.model
         self._shown: object = None
         quantity, name = control.quantity, as_plain(control.title)
-        title = QLabel(as_html(control.title), textFormat=Qt.TextFormat.RichText, wordWrap=not one_line)
+        title = QLabel(
+            as_html(control.title), textFormat=Qt.TextFormat.RichText, wordWrap=not one_line
+        )
         self.slider = Slider(store, name)
         self.field = NumberField(tr("{name}, as a number").format(name=name))
         self.reset = Button("", self._reset, "reset", tr("Reset {name}").format(name=name))
@@ -34,7 +36,11 @@ class ControlRow(QWidget):
         layout.setSpacing(0)
         unit = plain_label(tr(quantity.unit), muted=True)
         if one_line:
-            layout.addLayout(controls := row(title, self.slider, self.field, unit, self.reset, stretch=self.slider))
+            layout.addLayout(
+                controls := row(
+                    title, self.slider, self.field, unit, self.reset, stretch=self.slider
+                )
+            )
         else:
             layout.addLayout(row(title, unit, stretch=title))
             layout.addLayout(controls := row(self.slider, self.field, self.reset))
@@ -56,7 +62,11 @@ class ControlRow(QWidget):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """In the field, Esc takes back what was typed."""
-        if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape and event.type() != QEvent.Type.KeyRelease:
+        if (
+            isinstance(event, QKeyEvent)
+            and event.key() == Qt.Key.Key_Escape
+            and event.type() != QEvent.Type.KeyRelease
+        ):
             if event.type() == QEvent.Type.KeyPress:
                 self._show_problem("")
                 self._refresh(force=True)
@@ -102,7 +112,9 @@ class ControlRow(QWidget):
             self.slider.set_tick(None)
         elif result and result.thresholds is not None and result.scenario.model is self._model:
             # Under seasons R0 at the mean is no threshold, so a tick there would mislead.
-            self.slider.set_tick(result.thresholds.get(self.control.key) if not result.analysis.seasonal else None)
+            self.slider.set_tick(
+                result.thresholds.get(self.control.key) if not result.analysis.seasonal else None
+            )
 
     def _apply(self, value: float) -> None:
         try:
@@ -135,6 +147,8 @@ class ControlRow(QWidget):
     def _show_problem(self, text: str) -> None:
         if text != self.problem.text():
             # A message may start with a name, whose case matters.
-            self.problem.setText(text[:1].upper() + text[1:] if text.startswith(tr("the ")) else text)
+            self.problem.setText(
+                text[:1].upper() + text[1:] if text.startswith(tr("the ")) else text
+            )
             self.problem.setVisible(bool(text))
             set_flag(self.field, "problem", bool(text))

@@ -42,7 +42,11 @@ class Control:
 def controls_of(model: Model) -> dict[str, Control]:
     controls = [_value_control(model, quantity) for quantity in model.quantities.values()]
     length = run_length(model)
-    controls.append(Control(RUN_LENGTH, (length.label,), length, lambda s: s.until, lambda s, v: replace(s, until=v)))
+    controls.append(
+        Control(
+            RUN_LENGTH, (length.label,), length, lambda s: s.until, lambda s, v: replace(s, until=v)
+        )
+    )
     if model.parameters:
         controls += map(_season_control, SEASON_KEYS, season_quantities(model))
     return {control.key: control for control in controls}
@@ -79,10 +83,17 @@ def intervention_controls(scenario: Scenario, group: str, index: int) -> list[Co
             unit=unit,
         ),
         "end": Quantity(
-            name="end", error_name=Message("the end"), label=tr("End"), default=min(item.end, scenario.until), unit=unit
+            name="end",
+            error_name=Message("the end"),
+            label=tr("End"),
+            default=min(item.end, scenario.until),
+            unit=unit,
         ),
     }
-    return [_action_control(group, index, part, quantity) for part, quantity in list(quantities.items())[: 3 - instant]]
+    return [
+        _action_control(group, index, part, quantity)
+        for part, quantity in list(quantities.items())[: 3 - instant]
+    ]
 
 
 def intervention_title(model: Model, item: Measure | Scaling) -> str:
@@ -96,7 +107,8 @@ def presentation_controls(scenario: Scenario) -> dict[str, Control]:
     controls = controls_of(scenario.model)
     for key in controls.keys() & SEASON_KEYS:
         controls[key] = replace(
-            controls[key], title=(tr("Season: {name}").format(name=as_plain(controls[key].title).lower()),)
+            controls[key],
+            title=(tr("Season: {name}").format(name=as_plain(controls[key].title).lower()),),
         )
     for name in scenario.model.state_index:
         controls[name] = replace(controls[name], title=start_title(scenario.model, name))
@@ -137,7 +149,9 @@ def _value_control(model: Model, quantity: Quantity) -> Control:
     title = level_title(model, name) if isinstance(quantity, State) else title_of(quantity)
     ceiling = quantity.ceiling if isinstance(quantity, State) else None
     top = (lambda s: evaluate(ceiling, model.scope(s.parameters, s.start))) if ceiling else None
-    return Control(name, title, quantity, lambda s: s.values[name], lambda s, v: s.with_values({name: v}), top)
+    return Control(
+        name, title, quantity, lambda s: s.values[name], lambda s, v: s.with_values({name: v}), top
+    )
 
 
 def _action_control(group: str, index: int, part: str, quantity: Quantity) -> Control:
@@ -161,4 +175,6 @@ def _season_control(key: str, quantity: Quantity) -> Control:
     def write(scenario: Scenario, value: float) -> Scenario:
         return with_first_season(scenario, replace(scenario.first_season, **{field: value}))  # type: ignore[arg-type]
 
-    return Control(key, (tr(quantity.label),), quantity, lambda s: getattr(s.first_season, field), write)
+    return Control(
+        key, (tr(quantity.label),), quantity, lambda s: getattr(s.first_season, field), write
+    )

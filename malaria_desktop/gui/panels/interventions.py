@@ -20,7 +20,11 @@ from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scaling, Scenari
 
 def control_structure(scenario: Scenario) -> object:
     """What decides which controls there are."""
-    return scenario.model, [each.name for each in scenario.measures], [each.parameter for each in scenario.scalings]
+    return (
+        scenario.model,
+        [each.name for each in scenario.measures],
+        [each.parameter for each in scenario.scalings],
+    )
 
 
 def add_button(store: Store) -> Button:
@@ -33,7 +37,8 @@ def add_button(store: Store) -> Button:
             menu.addMenu(scale)
             for parameter in model.parameters:
                 scale.addAction(
-                    escape_mnemonics(plain_name(parameter)), partial(_add, store, parameter.name, scaled=True)
+                    escape_mnemonics(plain_name(parameter)),
+                    partial(_add, store, parameter.name, scaled=True),
                 )
 
     return menu_button(tr("Add an intervention"), fill)
@@ -44,20 +49,32 @@ def intervention_widgets(store: Store) -> list[QWidget]:
     for group in ("measures", "scalings"):
         for index, item in enumerate(getattr(scenario, group)):
             title = intervention_title(scenario.model, item)
-            remove = Button("", partial(_remove, store, group, index), "close", tr("Remove {name}").format(name=title))
+            remove = Button(
+                "",
+                partial(_remove, store, group, index),
+                "close",
+                tr("Remove {name}").format(name=title),
+            )
             remove.setFlat(True)
             heading, label = QWidget(), plain_label(title, wrap=True, heading=True)
             heading.setLayout(row(label, remove, stretch=label))
             widgets.append(heading)
             if isinstance(item, Measure):
-                widgets.append(plain_label(_effect(scenario.model, item.name), wrap=True, muted=True))
-            widgets += [ControlRow(store, control) for control in intervention_controls(scenario, group, index)]
+                widgets.append(
+                    plain_label(_effect(scenario.model, item.name), wrap=True, muted=True)
+                )
+            widgets += [
+                ControlRow(store, control)
+                for control in intervention_controls(scenario, group, index)
+            ]
     return widgets
 
 
 def _effect(model: Model, name: str) -> str:
     if name == DRUG_ROUND:
-        return tr("Assumed: every infected person whom it reaches is cured at once, and is susceptible again.")
+        return tr(
+            "Assumed: every infected person whom it reaches is cured at once, and is susceptible again."
+        )
     return tr(model.interventions[name].effect)
 
 
@@ -66,7 +83,9 @@ def _add(store: Store, name: str, scaled: bool = False) -> None:
     start, end = (float(f"{share * scenario.until:.2g}") for share in (0.4, 0.75))
     with store.report_errors(tr("The intervention was not added: {reason}")):
         if scaled:
-            store.set_scenario(replace(scenario, scalings=(*scenario.scalings, Scaling(name, 0.5, start, end))))
+            store.set_scenario(
+                replace(scenario, scalings=(*scenario.scalings, Scaling(name, 0.5, start, end)))
+            )
         else:
             measure = Measure(name, 0.8, start, math.inf if name == DRUG_ROUND else end)
             store.set_scenario(replace(scenario, measures=(*scenario.measures, measure)))

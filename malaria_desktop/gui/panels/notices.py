@@ -90,7 +90,9 @@ class StatusBar(QStatusBar):
     def _refresh(self) -> None:
         result = self._store.result
         if self._tasks.busy or self._store.job_process.busy:
-            self.progress.setValue(round(100 * (self._tasks if self._tasks.busy else self._store.job_process).done))
+            self.progress.setValue(
+                round(100 * (self._tasks if self._tasks.busy else self._store.job_process).done)
+            )
             if not self._delay.isActive():
                 self._delay.start()
         elif not self._store.busy:

@@ -8,8 +8,17 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QScrollArea, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.panels.control_row import ControlRow
-from malaria_desktop.gui.panels.controls import RUN_LENGTH, SEASON_KEYS, controls_of, with_first_season
-from malaria_desktop.gui.panels.interventions import add_button, control_structure, intervention_widgets
+from malaria_desktop.gui.panels.controls import (
+    RUN_LENGTH,
+    SEASON_KEYS,
+    controls_of,
+    with_first_season,
+)
+from malaria_desktop.gui.panels.interventions import (
+    add_button,
+    control_structure,
+    intervention_widgets,
+)
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.symbols import title_of
 from malaria_desktop.gui.widgets.basics import Button
@@ -115,7 +124,9 @@ class ParameterDock(QDockWidget):
         if control_structure(scenario) != self._shape:
             self._build_interventions(scenario)
         if scenario.model.parameters:
-            self.season_target.setCurrentIndex(scenario.model.parameter_index[scenario.first_season.parameter])
+            self.season_target.setCurrentIndex(
+                scenario.model.parameter_index[scenario.first_season.parameter]
+            )
         seasonal = bool(scenario.regime.active_seasons)
         if seasonal and not self._seasonal:
             self.sections["seasons"].heading.setChecked(True)
@@ -123,11 +134,23 @@ class ParameterDock(QDockWidget):
 
     def _build(self, model: Model) -> None:
         self._model = model
-        self.rows = {key: ControlRow(self._store, control) for key, control in controls_of(model).items()}
-        self.season_target = RichComboBox(tr("The parameter that varies with the seasons"), self._move_season)
-        self.season_target.set_items((title_of(parameter), parameter.name) for parameter in model.parameters)
-        seasons = [self.season_target, *(self.rows[key] for key in SEASON_KEYS)] if model.parameters else []
-        self.sections["parameters"].fill([self.rows[parameter.name] for parameter in model.parameters])
+        self.rows = {
+            key: ControlRow(self._store, control) for key, control in controls_of(model).items()
+        }
+        self.season_target = RichComboBox(
+            tr("The parameter that varies with the seasons"), self._move_season
+        )
+        self.season_target.set_items(
+            (title_of(parameter), parameter.name) for parameter in model.parameters
+        )
+        seasons = (
+            [self.season_target, *(self.rows[key] for key in SEASON_KEYS)]
+            if model.parameters
+            else []
+        )
+        self.sections["parameters"].fill(
+            [self.rows[parameter.name] for parameter in model.parameters]
+        )
         self.sections["start"].fill([self.rows[state.name] for state in model.states])
         self.sections["seasons"].fill(seasons)
         self.sections["run"].fill([self.rows[RUN_LENGTH]])
@@ -137,7 +160,11 @@ class ParameterDock(QDockWidget):
         self.add_intervention, widgets = add_button(self._store), intervention_widgets(self._store)
         self.rows = {key: each for key, each in self.rows.items() if not section.isAncestorOf(each)}
         self.rows |= {each.control.key: each for each in widgets if isinstance(each, ControlRow)}
-        section.fill([*widgets, self.add_intervention] if scenario.parameters or scenario.model.cure_targets else [])
+        section.fill(
+            [*widgets, self.add_intervention]
+            if scenario.parameters or scenario.model.cure_targets
+            else []
+        )
         if scenario.controlled:
             section.heading.setChecked(True)
         self._order_tabs()
@@ -156,7 +183,11 @@ class ParameterDock(QDockWidget):
     def _move_season(self, parameter: str) -> None:
         scenario = self._store.scenario
         try:
-            self._store.set_scenario(with_first_season(scenario, replace(scenario.first_season, parameter=parameter)))
+            self._store.set_scenario(
+                with_first_season(scenario, replace(scenario.first_season, parameter=parameter))
+            )
         except InputError as error:
-            self._store.warning_posted.emit(tr("The season was not moved: {reason}").format(reason=error))
+            self._store.warning_posted.emit(
+                tr("The season was not moved: {reason}").format(reason=error)
+            )
             self._refresh()

@@ -29,7 +29,9 @@ class PointerHighlight(QWidget):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent):
             side = 3 * self._store.appearance.size
-            self.setGeometry(QRect(event.position().toPoint() - QPoint(side // 2, side // 2), QSize(side, side)))
+            self.setGeometry(
+                QRect(event.position().toPoint() - QPoint(side // 2, side // 2), QSize(side, side))
+            )
             if self.isHidden():
                 self.show()
                 self.raise_()

@@ -35,7 +35,8 @@ class TalkBar(QWidget):
         scene = self._store.scene
         if (
             not self.isVisible()
-            or (shape := (control_structure(scene.scenario), presentation_keys(scene))) == self._shape
+            or (shape := (control_structure(scene.scenario), presentation_keys(scene)))
+            == self._shape
         ):
             return
         self._shape = shape
@@ -45,14 +46,18 @@ class TalkBar(QWidget):
             old.deleteLater()
         controls = presentation_controls(scene.scenario)
         keys = [key for key in presentation_keys(scene) if key in controls]
-        self.rows = {key: ControlRow(self._store, controls[key], one_line=len(keys) == 1) for key in keys}
+        self.rows = {
+            key: ControlRow(self._store, controls[key], one_line=len(keys) == 1) for key in keys
+        }
         across = len(self.rows) if len(self.rows) < MAX_TALK else 2
         self._grid.setHorizontalSpacing(self._store.appearance.size)
         for column in range(MAX_TALK):
             self._grid.setColumnStretch(column, int(column < across))
         for number, control in enumerate(self.rows.values()):
             control.reset.hide()
-            self._grid.addWidget(control, number // across, number % across, Qt.AlignmentFlag.AlignBottom)
+            self._grid.addWidget(
+                control, number // across, number % across, Qt.AlignmentFlag.AlignBottom
+            )
             control.show()
 
 
@@ -60,13 +65,21 @@ def ask_talk_sliders(parent: QWidget, store: Store) -> None:
     def chosen() -> None:
         keys = tuple(key for key, box in boxes.items() if box.isChecked())
         if len(keys) > MAX_TALK:
-            raise InputError(Message("choose at most {limit}, so that the plots keep their room.", limit=MAX_TALK))
+            raise InputError(
+                Message(
+                    "choose at most {limit}, so that the plots keep their room.", limit=MAX_TALK
+                )
+            )
         store.update_scene(talk=keys)
 
-    dialog, body = FormDialog(parent, tr("Sliders for the talk"), tr("Use these"), chosen), QWidget()
+    dialog, body = (
+        FormDialog(parent, tr("Sliders for the talk"), tr("Use these"), chosen),
+        QWidget(),
+    )
     shown = presentation_keys(store.scene)
     boxes = {
-        key: RichCheckBox(control.title, key in shown) for key, control in presentation_controls(store.scenario).items()
+        key: RichCheckBox(control.title, key in shown)
+        for key, control in presentation_controls(store.scenario).items()
     }
     column = QVBoxLayout(body)
     for box in boxes.values():

@@ -33,15 +33,35 @@ class Toolbar(QToolBar):
         content = QWidget()
         content.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.pin = Button(
-            tr("Pin"), commands["pin"].trigger, name=tr("Keep this run on screen, to compare with the next")
+            tr("Pin"),
+            commands["pin"].trigger,
+            name=tr("Keep this run on screen, to compare with the next"),
         )
-        self.unpin = Button(tr("Unpin"), commands["unpin"].trigger, name=tr("Clear the pins and the family"))
-        self.reset = Button(tr("Reset"), commands["reset"].trigger, name=tr("Reset every value to the preset"))
-        exports = [commands[name] for name in ("export-picture", "export-table", "copy", "export-scipy", "export-xpp")]
+        self.unpin = Button(
+            tr("Unpin"), commands["unpin"].trigger, name=tr("Clear the pins and the family")
+        )
+        self.reset = Button(
+            tr("Reset"), commands["reset"].trigger, name=tr("Reset every value to the preset")
+        )
+        exports = [
+            commands[name]
+            for name in ("export-picture", "export-table", "copy", "export-scipy", "export-xpp")
+        ]
         self.export = menu_button(tr("Export"), lambda menu: menu.addActions(exports))
-        self.present = Button(tr("Present"), commands["present"].trigger, name=tr("Go full screen (F5); Esc leaves"))
+        self.present = Button(
+            tr("Present"), commands["present"].trigger, name=tr("Go full screen (F5); Esc leaves")
+        )
         content.setLayout(
-            row(self.models, self.presets, self.pin, self.unpin, self.reset, None, self.export, self.present)
+            row(
+                self.models,
+                self.presets,
+                self.pin,
+                self.unpin,
+                self.reset,
+                None,
+                self.export,
+                self.present,
+            )
         )
         self.addWidget(content)
         store.scene_changed.connect(self._refresh)
@@ -61,7 +81,9 @@ class Toolbar(QToolBar):
         if not known:
             items += [(tr("Your model"), None), (model.name[:60], _OWN)]
         self.models.set_items(items, model.id if known else _OWN)
-        presets: list[tuple[str, str | None]] = [(tr(preset.label), preset.name) for preset in model.presets]
+        presets: list[tuple[str, str | None]] = [
+            (tr(preset.label), preset.name) for preset in model.presets
+        ]
         if not Scene.of(model).preset:
             presets.insert(0, (tr("Default values"), ""))
         self.presets.setPlaceholderText(tr("Your own values"))
@@ -69,7 +91,9 @@ class Toolbar(QToolBar):
 
     def _choose_model(self, identifier: str) -> None:
         if identifier != _OWN and built_in(identifier) is not self._store.scenario.model:
-            self._store.load(self._store.scene.with_model(model := built_in(identifier), series_names(model)))
+            self._store.load(
+                self._store.scene.with_model(model := built_in(identifier), series_names(model))
+            )
 
     def _choose_preset(self, name: str) -> None:
         self._store.load(self._store.scene.with_preset(name))

@@ -28,15 +28,26 @@ class Transport(QWidget):
         self.clock = plain_label()
         self.speed = RichComboBox(tr("Speed"), lambda text: playback.set_speed(float(text)))
         self.flatten = Button(
-            tr("Apply from the start"), lambda: store.set_scenario(replace(store.scenario, earlier=()))
+            tr("Apply from the start"),
+            lambda: store.set_scenario(replace(store.scenario, earlier=())),
         )
         self.flatten.setToolTip(
-            tooltip(tr("Values changed during play act from that moment. Use them for the whole run."))
+            tooltip(
+                tr("Values changed during play act from that moment. Use them for the whole run.")
+            )
         )
         for button in (self.back, self.forward):
             button.setAutoRepeat(True)
             button.setFlat(True)
-        widgets = (self.play, self.back, self.forward, self.scrubber, self.clock, self.speed, self.flatten)
+        widgets = (
+            self.play,
+            self.back,
+            self.forward,
+            self.scrubber,
+            self.clock,
+            self.speed,
+            self.flatten,
+        )
         self.setLayout(row(*widgets, stretch=self.scrubber, margin=8))
         self.scrubber.picked.connect(playback.seek)
         self.scrubber.sliderPressed.connect(playback.pause)
@@ -47,7 +58,11 @@ class Transport(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        playback, scenario, size = self._store.playback, self._store.scenario, self._store.appearance.size
+        playback, scenario, size = (
+            self._store.playback,
+            self._store.scenario,
+            self._store.appearance.size,
+        )
         state = (
             playback.playing,
             playback.speed,
@@ -68,7 +83,9 @@ class Transport(QWidget):
         self.play.setFixedWidth(
             round(max(text_width((w,), size, True) for w in (tr("Play"), tr("Pause"))) + 2.8 * size)
         )
-        self.clock.setFixedSize(round(text_width((self._clock_text(scenario.until),), size) + size), 2 * size)
+        self.clock.setFixedSize(
+            round(text_width((self._clock_text(scenario.until),), size) + size), 2 * size
+        )
         self._show_time()
 
     def _show_time(self) -> None:
@@ -79,6 +96,11 @@ class Transport(QWidget):
     def _clock_text(self, time: float) -> str:
         scenario = self._store.scenario
         if in_years(self._store.scene):
-            now, end = f"{time / DAYS_PER_YEAR:.1f}", format_number(scenario.until / DAYS_PER_YEAR, 3)
+            now, end = (
+                f"{time / DAYS_PER_YEAR:.1f}",
+                format_number(scenario.until / DAYS_PER_YEAR, 3),
+            )
             return tr("year {now} of {end}").format(now=now, end=end)
-        return tr("{now} of {end}").format(now=time_label(scenario.model, time), end=format_number(scenario.until))
+        return tr("{now} of {end}").format(
+            now=time_label(scenario.model, time), end=format_number(scenario.until)
+        )

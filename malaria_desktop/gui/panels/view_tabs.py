@@ -37,7 +37,9 @@ class ViewTabs(QWidget):
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(2)
         self._layout.addWidget(self._bar)
-        self.tabs.currentChanged.connect(lambda index: store.update_scene(view=self.tabs.tabData(index)))
+        self.tabs.currentChanged.connect(
+            lambda index: store.update_scene(view=self.tabs.tabData(index))
+        )
         store.scene_changed.connect(self._refresh)
         self._refresh()
 

@@ -39,15 +39,24 @@ class DiagramLayout:
     def __init__(self, model: Model, area: QRectF, size: int) -> None:
         self._model = model
         rows = [_row(population) for population in model.populations]
-        names = max(text_width((tr(population.name),), size, True) for population in model.populations)
-        room = area.adjusted(min(names + size, 0.26 * area.width()), 0.5 * size, -0.3 * size, -0.5 * size)
+        names = max(
+            text_width((tr(population.name),), size, True) for population in model.populations
+        )
+        room = area.adjusted(
+            min(names + size, 0.26 * area.width()), 0.5 * size, -0.3 * size, -0.5 * size
+        )
         columns = column_count(model)
-        births = 0.25 if any(flow.source is None and self._leads(flow.target, rows) for flow in model.flows) else 0.0
+        births = (
+            0.25
+            if any(flow.source is None and self._leads(flow.target, rows) for flow in model.flows)
+            else 0.0
+        )
         across = min(room.width() / (columns - 0.36 + births), 15 * size)
         down = min(room.height() / len(rows), 11 * size)
         self.half = complex(0.31 * across, min(0.19 * down, 0.22 * across))
         first = complex(
-            room.center().x() - across * (columns - 1 - births) / 2, room.center().y() - down * (len(rows) - 1) / 2
+            room.center().x() - across * (columns - 1 - births) / 2,
+            room.center().y() - down * (len(rows) - 1) / 2,
         )
         self.names_end = first.real - self.half.real - births * across - 0.6 * size
         self.nodes = [
@@ -59,13 +68,20 @@ class DiagramLayout:
 
     def outward(self, population: Population) -> complex:
         """Up, or down for the last of several rows, which keeps the space between rows clear."""
-        return 1j if population is self._model.populations[-1] and len(self._model.populations) > 1 else -1j
+        return (
+            1j
+            if population is self._model.populations[-1] and len(self._model.populations) > 1
+            else -1j
+        )
 
     def route(self, flow: Flow) -> Array:
         half, (source, target) = self.half, self._ends(flow)
         if source and target and source.population is not target.population:
             side = 1j * half.imag * np.sign((target.centre - source.centre).imag)
-            start, end = source.centre + side - 0.6 * half.real, target.centre - side - 0.6 * half.real
+            start, end = (
+                source.centre + side - 0.6 * half.real,
+                target.centre - side - 0.6 * half.real,
+            )
         elif source and target and target.column == source.column + 1:
             start, end = source.centre + half.real, target.centre - half.real
         elif source and target:
@@ -83,7 +99,9 @@ class DiagramLayout:
         """From the box of those who carry an infection to `gap` short of a `point` on the arrow that they cause."""
         centre = self.by_name[carrier].centre
         side = 1j * np.sign((point - centre).imag)
-        start = centre + side * self.half.imag + 0.6 * self.half.real * np.sign((point - centre).real)
+        start = (
+            centre + side * self.half.imag + 0.6 * self.half.real * np.sign((point - centre).real)
+        )
         reach = side * abs((point - start).imag)
         return _bezier(start, start + 0.55 * reach, point - 0.9 * reach, point - side * gap)
 
@@ -92,9 +110,13 @@ class DiagramLayout:
 
     def _ends(self, flow: Flow) -> tuple[Node | None, Node | None]:
         owner = self.by_name[flow.target or flow.source or ""]
-        healthy = [node for node in self.nodes if not node.state and node.population is owner.population]
+        healthy = [
+            node for node in self.nodes if not node.state and node.population is owner.population
+        ]
         rest = healthy[0] if healthy and owner.state and owner.state.infected else None
-        return self.by_name[flow.source] if flow.source else rest, self.by_name[flow.target] if flow.target else rest
+        return self.by_name[flow.source] if flow.source else rest, self.by_name[
+            flow.target
+        ] if flow.target else rest
 
     def _arch(self, source: Node, target: Node) -> Array:
         """Each leaves and lands at its own place, and a longer one flies higher."""

@@ -31,7 +31,11 @@ class Placeholder(Panel):
         box = self.area.adjusted(2 * self.appearance.size, 0, -2 * self.appearance.size, 0)
         return [
             *paragraph(
-                self.frame.placeholder, box, round(1.3 * self.appearance.size), self.appearance.theme.muted, anchor=0.5
+                self.frame.placeholder,
+                box,
+                round(1.3 * self.appearance.size),
+                self.appearance.theme.muted,
+                anchor=0.5,
             )
         ]
 
@@ -105,7 +109,9 @@ class Figure(PanelView):
         if self._backdrop is None or self._backdrop.devicePixelRatio() != ratio:
             self._backdrop = QPixmap((self.size() + QSize(2, 2)) * ratio)
             self._backdrop.setDevicePixelRatio(ratio)
-            self._backdrop.fill(QColor((self.store.appearance if self.store else Appearance()).theme.paper))
+            self._backdrop.fill(
+                QColor((self.store.appearance if self.store else Appearance()).theme.paper)
+            )
             with QPainter(self._backdrop) as backdrop:
                 for plot in self._plots():
                     backdrop.setTransform(QTransform.fromTranslate(plot.x(), plot.y()))
@@ -122,7 +128,9 @@ class Figure(PanelView):
         self._backdrop = None
 
     def _plots(self) -> list[Plot]:
-        return [panel for panel in self.panels.values() if isinstance(panel, Plot) and panel.laid_out]
+        return [
+            panel for panel in self.panels.values() if isinstance(panel, Plot) and panel.laid_out
+        ]
 
     def _sync_panels(self, frame: Frame) -> None:
         wanted: Mapping[str, PanelFactory] = {"placeholder": Placeholder}
@@ -136,7 +144,9 @@ class Figure(PanelView):
             self.scene().removeItem(self.panels[key])
             # Its cached pictures would otherwise wait for the garbage collector.
             self.panels[key].deleteLater()
-        self.panels = {key: self.panels.get(key) or self._added(make(key)) for key, make in wanted.items()}
+        self.panels = {
+            key: self.panels.get(key) or self._added(make(key)) for key, make in wanted.items()
+        }
 
     def _added(self, panel: Panel) -> Panel:
         self.scene().addItem(panel)
@@ -169,6 +179,14 @@ class Figure(PanelView):
 
 
 def _same_but_for_time(old: Frame, new: Frame) -> bool:
-    same = old.result is new.result and old.scene is new.scene and (old.time is None) == (new.time is None)
+    same = (
+        old.result is new.result
+        and old.scene is new.scene
+        and (old.time is None) == (new.time is None)
+    )
     same = same and old.answer is new.answer and old.placeholder == new.placeholder
-    return same and (old.appearance, old.dragging, old.axes_version) == (new.appearance, new.dragging, new.axes_version)
+    return same and (old.appearance, old.dragging, old.axes_version) == (
+        new.appearance,
+        new.dragging,
+        new.axes_version,
+    )

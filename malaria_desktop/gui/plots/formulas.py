@@ -49,16 +49,27 @@ class Formulas(Panel):
         frame, appearance = self.frame, self.appearance
         lines = [line for line in frame.answer if line.svg]
         values = [
-            differences_text(frame.model, [(name, frame.scenario.values[name])]) for name in frame.model.parameter_index
+            differences_text(frame.model, [(name, frame.scenario.values[name])])
+            for name in frame.model.parameter_index
         ]
-        box = self.area.adjusted(0.6 * appearance.size, 0.2 * appearance.size, -0.4 * appearance.size, 0)
+        box = self.area.adjusted(
+            0.6 * appearance.size, 0.2 * appearance.size, -0.4 * appearance.size, 0
+        )
         footer = flow_items(
-            values, QRectF(box.left(), 0, box.width(), 0.2 * box.height()), appearance.size, appearance.theme.muted
+            values,
+            QRectF(box.left(), 0, box.width(), 0.2 * box.height()),
+            appearance.size,
+            appearance.theme.muted,
         )
         used = max((label.rect.bottom() for label in footer), default=0.0) + 0.2 * appearance.size
-        marks: list[Mark] = [replace(label, at=label.at + 1j * (box.bottom() - used)) for label in footer]
+        marks: list[Mark] = [
+            replace(label, at=label.at + 1j * (box.bottom() - used)) for label in footer
+        ]
         box.setBottom(box.bottom() - used - 0.2 * appearance.size)
-        bands = max(_arrangements(lines), key=lambda bands: min(_scale(bands, box), 1.3 * appearance.size / EM))
+        bands = max(
+            _arrangements(lines),
+            key=lambda bands: min(_scale(bands, box), 1.3 * appearance.size / EM),
+        )
         scale = min(_scale(bands, box), 1.7 * appearance.size / EM)
         top = box.center().y() - scale * _extent(bands).imag / 2
         for band in bands:
@@ -74,16 +85,22 @@ class Formulas(Panel):
         indent, top = max(line.indent for line in column), corner.imag
         for line in column:
             _, above, width, height = (scale * length for length in line.box)
-            rect = QRectF(corner.real + scale * (indent - line.indent), top + scale * _GAP / 2, width, height)
+            rect = QRectF(
+                corner.real + scale * (indent - line.indent), top + scale * _GAP / 2, width, height
+            )
             marks.append(Formula(line.svg, rect, theme.ink))
-            if line.kind not in (EQUATION, DEFINITION) and math.isfinite(value := self._value(line)):
+            if line.kind not in (EQUATION, DEFINITION) and math.isfinite(
+                value := self._value(line)
+            ):
                 size = max(round(EM * scale), 1)
                 at = complex(rect.right() + 0.3 * size, rect.top() - above - 0.3 * size)
                 if value < 0 and line.kind == ENDEMIC_LEVEL:
                     # No population has a negative number of infected, so there is no such equilibrium.
                     marks.append(Label((tr("< 0: none"),), at, theme.muted, size))
                 else:
-                    marks.append(Label((f"= {format_signed(value)}",), at, theme.accent, size, bold=True))
+                    marks.append(
+                        Label((f"= {format_signed(value)}",), at, theme.accent, size, bold=True)
+                    )
             top += height + scale * _GAP
         return marks
 
@@ -92,13 +109,17 @@ class Formulas(Panel):
         if not analysis.equilibria:
             return math.nan
         return evaluate(
-            line.formula, {"R0": analysis.r0} | scenario.model.scope(scenario.parameters, analysis.equilibria[0].state)
+            line.formula,
+            {"R0": analysis.r0}
+            | scenario.model.scope(scenario.parameters, analysis.equilibria[0].state),
         )
 
 
 def _arrangements(lines: list[Line]) -> list[list[list[Column]]]:
     """Each is a list of bands from top to bottom, and each band a list of columns."""
-    equations, definitions = ([line for line in lines if line.kind == kind] for kind in (EQUATION, DEFINITION))
+    equations, definitions = (
+        [line for line in lines if line.kind == kind] for kind in (EQUATION, DEFINITION)
+    )
     results, half = lines[len(equations) + len(definitions) :], (len(equations) + 1) // 2
     ways = [
         [[lines]],
@@ -110,13 +131,17 @@ def _arrangements(lines: list[Line]) -> list[list[list[Column]]]:
         [[equations[:half], equations[half:], definitions], [results[:1], results[1:]]],
         [[equations[:half], equations[half:]], [definitions, results]],
     ]
-    return [[kept for band in bands if (kept := [column for column in band if column])] for bands in ways]
+    return [
+        [kept for band in bands if (kept := [column for column in band if column])]
+        for bands in ways
+    ]
 
 
 def _size(column: Column) -> complex:
     indent = max(line.indent for line in column)
     widths = (
-        indent - line.indent + line.box[2] + _VALUE_ROOM * (line.kind not in (EQUATION, DEFINITION)) for line in column
+        indent - line.indent + line.box[2] + _VALUE_ROOM * (line.kind not in (EQUATION, DEFINITION))
+        for line in column
     )
     return complex(max(widths), sum(line.box[3] + _GAP for line in column))
 

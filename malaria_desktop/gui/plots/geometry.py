@@ -34,8 +34,12 @@ class Viewport:
         return self.x(x) + 1j * self.y(y)
 
     def data(self, point: Any) -> tuple[Any, Any]:
-        x = self.x_span[0] + (point.real - self.area.left()) / self.area.width() * (self.x_span[1] - self.x_span[0])
-        y = self.y_span[0] + (self.area.bottom() - point.imag) / self.area.height() * (self.y_span[1] - self.y_span[0])
+        x = self.x_span[0] + (point.real - self.area.left()) / self.area.width() * (
+            self.x_span[1] - self.x_span[0]
+        )
+        y = self.y_span[0] + (self.area.bottom() - point.imag) / self.area.height() * (
+            self.y_span[1] - self.y_span[0]
+        )
         return 10**x if self.x_log else x, 10**y if self.y_log else y
 
     def holds(self, point: Any, margin: float = 1.0) -> Any:
@@ -59,7 +63,9 @@ class Viewport:
             low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
             rising = values[ends] >= values[starts]
             times = np.column_stack([times[starts], times[ends]]).ravel()
-            values = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)]).ravel()
+            values = np.column_stack(
+                [np.where(rising, low, high), np.where(rising, high, low)]
+            ).ravel()
         return self.curve(times, values)
 
 
@@ -90,16 +96,24 @@ def simplify(points: Array) -> Array:
         lengths = np.abs(steps)
     bends = steps[1:] * steps[:-1].conj()
     # The tangent of a small turn is all but the turn itself, and far quicker to find. It errs on the safe side.
-    turns = np.abs(bends.imag) / np.maximum(bends.real, np.abs(bends.imag) + 1e-300) + (bends.real < 0)
+    turns = np.abs(bends.imag) / np.maximum(bends.real, np.abs(bends.imag) + 1e-300) + (
+        bends.real < 0
+    )
     marks = np.zeros(len(points) - 1)
-    marks[1:] = np.floor(turns.cumsum() / _CHORD_TURN) + np.floor(lengths[:-1].cumsum() / _CHORD_LENGTH)
+    marks[1:] = np.floor(turns.cumsum() / _CHORD_TURN) + np.floor(
+        lengths[:-1].cumsum() / _CHORD_LENGTH
+    )
     keep = np.ones(len(points), bool)
     keep[1:-1] = (marks[1:] != marks[:-1]) | (lengths[1:] > _CHORD_LENGTH / 4)
     points = points[keep]
     # Along a level stretch, the ends of segments would overlap and show as beads.
     rows = np.rint(8 * points.imag)
     flat = (rows[1:] == rows[:-1]) & (points.real[1:] > points.real[:-1])
-    return points[np.concatenate(([True], ~(flat[1:] & flat[:-1]), [True]))] if len(points) > 2 else points
+    return (
+        points[np.concatenate(([True], ~(flat[1:] & flat[:-1]), [True]))]
+        if len(points) > 2
+        else points
+    )
 
 
 def distances(points: Array) -> Array:
@@ -109,7 +123,11 @@ def distances(points: Array) -> Array:
 def resample_evenly(points: Array, count: int = 90) -> Array:
     """Points at equal distances along a path, whose own may be far apart where it runs straight."""
     along = distances(points)
-    return np.interp(np.arange(count) * (along[-1] / (count - 1)), along, points) if len(points) else points
+    return (
+        np.interp(np.arange(count) * (along[-1] / (count - 1)), along, points)
+        if len(points)
+        else points
+    )
 
 
 def segments_of(points: Array) -> Array:
@@ -118,15 +136,30 @@ def segments_of(points: Array) -> Array:
 
 def visible(segments: Array, area: QRectF) -> Array:
     """The parts of `segments`, of shape (count, 2), that lie in or near `area` (Liang and Barsky's clipping)."""
-    left, top, right, bottom = area.left() - 20, area.top() - 20, area.right() + 20, area.bottom() + 20
+    left, top, right, bottom = (
+        area.left() - 20,
+        area.top() - 20,
+        area.right() + 20,
+        area.bottom() + 20,
+    )
     x, y = segments.real, segments.imag
-    if not segments.size or (x.min() >= left and x.max() <= right and y.min() >= top and y.max() <= bottom):
+    if not segments.size or (
+        x.min() >= left and x.max() <= right and y.min() >= top and y.max() <= bottom
+    ):
         return segments
     start, step = segments[:, 0], segments[:, 1] - segments[:, 0]
     enter, leave = np.zeros(len(segments)), np.ones(len(segments))
-    for origin, speed, low, high in ((start.real, step.real, left, right), (start.imag, step.imag, top, bottom)):
-        crossings = np.array([low - origin, high - origin]) / np.where(np.abs(speed) < 1e-12, 1e-12, speed)
-        enter, leave = np.maximum(enter, crossings.min(axis=0)), np.minimum(leave, crossings.max(axis=0))
+    for origin, speed, low, high in (
+        (start.real, step.real, left, right),
+        (start.imag, step.imag, top, bottom),
+    ):
+        crossings = np.array([low - origin, high - origin]) / np.where(
+            np.abs(speed) < 1e-12, 1e-12, speed
+        )
+        enter, leave = (
+            np.maximum(enter, crossings.min(axis=0)),
+            np.minimum(leave, crossings.max(axis=0)),
+        )
     return np.column_stack([start + enter * step, start + leave * step])[enter < leave]
 
 

@@ -39,18 +39,28 @@ def band_marks(frame: Frame, view: Viewport, named: bool) -> list[Mark]:
         if named and right >= area.left() and left <= area.right():
             rows = area.top() + appearance.size * (0.65 + 1.3 * np.arange(4))
             text = _words(frame.model, item)
-            x = min(max(left, area.left()), area.right() - text_width(text, appearance.size) - appearance.size)
-            marks += placer.place(text, x + 1j * rows, colour, appearance.size / 5, directions=np.array([1 + 0j]))
+            x = min(
+                max(left, area.left()),
+                area.right() - text_width(text, appearance.size) - appearance.size,
+            )
+            marks += placer.place(
+                text, x + 1j * rows, colour, appearance.size / 5, directions=np.array([1 + 0j])
+            )
     return marks
 
 
-def band_handle(frame: Frame, view: Viewport, pointer: complex) -> Callable[[Store, complex], None] | None:
+def band_handle(
+    frame: Frame, view: Viewport, pointer: complex
+) -> Callable[[Store, complex], None] | None:
     if not view.holds(pointer):
         return None
     grips = []
     for index, item in enumerate(_items(frame.scenario)):
         left, right = _edges(item, view)
-        for x, part in ((left, "start" if left < right else "both"), (right, "end" if left < right else "both")):
+        for x, part in (
+            (left, "start" if left < right else "both"),
+            (right, "end" if left < right else "both"),
+        ):
             if abs(pointer.real - x) < 0.45 * frame.appearance.size:
                 grips.append((abs(pointer.real - x), index, part))
         if left < pointer.real < right:
@@ -62,10 +72,20 @@ def band_handle(frame: Frame, view: Viewport, pointer: complex) -> Callable[[Sto
 
 
 def _drag(
-    before: Scenario, view: Viewport, grabbed: complex, index: int, part: str, store: Store, pointer: complex
+    before: Scenario,
+    view: Viewport,
+    grabbed: complex,
+    index: int,
+    part: str,
+    store: Store,
+    pointer: complex,
 ) -> None:
     items, now = _items(before), store.scenario
-    if (now.model, len(now.measures), len(now.scalings)) != (before.model, len(before.measures), len(before.scalings)):
+    if (now.model, len(now.measures), len(now.scalings)) != (
+        before.model,
+        len(before.measures),
+        len(before.scalings),
+    ):
         return
     item, step = items[index], min(1.0, 10.0 ** math.floor(math.log10(before.until / 100)))
     shift = step * round(float(view.data(pointer)[0] - view.data(grabbed)[0]) / step)
@@ -73,12 +93,18 @@ def _drag(
     shift = max(shift, item.start + step - item.end if part == "end" else -item.start)
     start = item.start + shift * (part != "end")
     items[index] = replace(
-        item, start=min(start, item.end - step) if part == "start" else start, end=item.end + shift * (part != "start")
+        item,
+        start=min(start, item.end - step) if part == "start" else start,
+        end=item.end + shift * (part != "start"),
     )
     with suppress(InputError):
         measures = tuple(each for each in items if isinstance(each, Measure))
         store.set_scenario(
-            replace(now, measures=measures, scalings=tuple(each for each in items if isinstance(each, Scaling)))
+            replace(
+                now,
+                measures=measures,
+                scalings=tuple(each for each in items if isinstance(each, Scaling)),
+            )
         )
 
 

@@ -22,10 +22,14 @@ _FURTHER, _STEP_COST = np.array([0.0, 1.2, 2.6]), 0.6
 class LabelPlacer:
     """Sets labels down one at a time, each in the clearest spot beside one of its anchors."""
 
-    def __init__(self, area: QRectF, appearance: Appearance, obstacles: Iterable[Array] = ()) -> None:
+    def __init__(
+        self, area: QRectF, appearance: Appearance, obstacles: Iterable[Array] = ()
+    ) -> None:
         """`obstacles` are points along whatever should stay in sight: see `resample_evenly`."""
         self._area, self._look = area, appearance
-        self._obstacles = np.concatenate([np.empty(0, complex), *(o[:: 1 + len(o) // 100] for o in obstacles)])
+        self._obstacles = np.concatenate(
+            [np.empty(0, complex), *(o[:: 1 + len(o) // 100] for o in obstacles)]
+        )
         self._taken: list[tuple[complex, complex]] = []
 
     def reserve(self, centre: complex, half: complex) -> None:
@@ -51,7 +55,11 @@ class LabelPlacer:
         gaps = np.where(directions.real * directions.imag, 0.6 * gaps, gaps)
         # By step, anchor and direction.
         anchors = np.asarray(anchors)[:, None]
-        centres = anchors + directions.real * (half.real + gaps) + 1j * directions.imag * (half.imag + gaps)
+        centres = (
+            anchors
+            + directions.real * (half.real + gaps)
+            + 1j * directions.imag * (half.imag + gaps)
+        )
         free = np.flatnonzero(self._is_free(centres.ravel(), half))
         if not len(free):
             return []
@@ -63,20 +71,31 @@ class LabelPlacer:
         self.reserve(centre, half)
         backing = translucent(appearance.theme.paper, 0.88) if covered[best] or not gap else ""
         label = Label(text, centre, appearance.readable(colour), size, anchor=0.5, backing=backing)
-        return [_leader(anchor, centre, half, colour, appearance.stroke / 3, gap), label] if step else [label]
+        return (
+            [_leader(anchor, centre, half, colour, appearance.stroke / 3, gap), label]
+            if step
+            else [label]
+        )
 
     def _is_free(self, centres: Array, half: complex) -> Array:
-        middle, room = self._area.center(), complex(self._area.width() / 2, self._area.height() / 2) - half
+        middle, room = (
+            self._area.center(),
+            complex(self._area.width() / 2, self._area.height() / 2) - half,
+        )
         free = _within(centres - complex(middle.x(), middle.y()), room)
         for centre, other in self._taken:
             free &= ~_within(centres - centre, half + other)
         return free
 
 
-def _leader(anchor: complex, centre: complex, half: complex, colour: str, width: float, gap: float) -> LeaderLine:
+def _leader(
+    anchor: complex, centre: complex, half: complex, colour: str, width: float, gap: float
+) -> LeaderLine:
     """From beside `anchor` to the nearest point of a label."""
     away = anchor - centre
-    end = centre + complex(min(max(away.real, -half.real), half.real), min(max(away.imag, -half.imag), half.imag))
+    end = centre + complex(
+        min(max(away.real, -half.real), half.real), min(max(away.imag, -half.imag), half.imag)
+    )
     return LeaderLine(anchor + 0.6 * gap * (end - anchor) / abs(end - anchor), end, colour, width)
 
 
@@ -97,7 +116,10 @@ def stacked(labels: Sequence[Label], top: float, bottom: float) -> list[Label]:
     ceiling = bottom + pitch / 2
     for index in reversed(order):
         heights[index] = ceiling = min(heights[index], ceiling - pitch)
-    return [replace(label, at=complex(label.at.real, heights[k]), size=size) for k, label in enumerate(labels)]
+    return [
+        replace(label, at=complex(label.at.real, heights[k]), size=size)
+        for k, label in enumerate(labels)
+    ]
 
 
 def end_labels(
@@ -109,12 +131,22 @@ def end_labels(
     for text, curve in named:
         if len(curve.points) and text:
             y = float(np.interp(area.right(), curve.points.real, curve.points.imag))
-            ends.append((complex(area.right(), y := min(max(y, area.top()), area.bottom())), curve.colour))
+            ends.append(
+                (complex(area.right(), y := min(max(y, area.top()), area.bottom())), curve.colour)
+            )
             text = elided(text, appearance.size, right - left, True)
-            labels.append(Label(text, complex(left, y), appearance.readable(curve.colour), appearance.size, True))
-    labels = stacked(labels, area.top() - 0.6 * appearance.size, area.bottom() + 0.5 * appearance.size)
+            labels.append(
+                Label(
+                    text, complex(left, y), appearance.readable(curve.colour), appearance.size, True
+                )
+            )
+    labels = stacked(
+        labels, area.top() - 0.6 * appearance.size, area.bottom() + 0.5 * appearance.size
+    )
     leaders = [
-        LeaderLine(end + appearance.stroke, label.at - appearance.size / 6, colour, appearance.stroke / 3)
+        LeaderLine(
+            end + appearance.stroke, label.at - appearance.size / 6, colour, appearance.stroke / 3
+        )
         for (end, colour), label in zip(ends, labels, strict=True)
     ]
     return [*leaders, *labels]
@@ -126,11 +158,22 @@ def readout(
     """A box of (text, colour) lines beside the pointer, kept inside `bounds`. Its first line is a heading."""
     size = max(1, min(appearance.size, int(bounds.height() / (1.25 * len(lines) + 1))))
     pad, pitch = size / 2, 1.25 * size
-    texts = [elided(text, size, bounds.width() - 2 * pad - 2, row == 0) for row, (text, _) in enumerate(lines)]
+    texts = [
+        elided(text, size, bounds.width() - 2 * pad - 2, row == 0)
+        for row, (text, _) in enumerate(lines)
+    ]
     width = 2 * pad + max(text_width(text, size, row == 0) for row, text in enumerate(texts))
     height = pad + pitch * len(lines)
-    left = pointer.real + size if pointer.real + size + width < bounds.right() else pointer.real - size - width
-    top = pointer.imag + size if pointer.imag + size + height < bounds.bottom() else pointer.imag - size - height
+    left = (
+        pointer.real + size
+        if pointer.real + size + width < bounds.right()
+        else pointer.real - size - width
+    )
+    top = (
+        pointer.imag + size
+        if pointer.imag + size + height < bounds.bottom()
+        else pointer.imag - size - height
+    )
     box = QRectF(max(left, bounds.left() + 1), max(top, bounds.top() + 1), width, height)
     origin = complex(box.left() + pad, box.top() + (pad + pitch) / 2)
     return [

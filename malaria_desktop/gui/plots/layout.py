@@ -20,7 +20,10 @@ def split(rect: QRectF, share: float, down: bool = False) -> tuple[QRectF, QRect
 def stack_plots(panels: Sequence[Panel], rect: QRectF, share: float) -> None:
     """Two plots, one above the other, with the same margins so that their time axes line up."""
     plots = [panel for panel in panels if isinstance(panel, Plot)]
-    margins = max(plot.left_margin for plot in plots), max(plot.wanted_right_margin(rect.width()) for plot in plots)
+    margins = (
+        max(plot.left_margin for plot in plots),
+        max(plot.wanted_right_margin(rect.width()) for plot in plots),
+    )
     for plot, place in zip(plots, split(rect, share, down=True), strict=True):
         plot.left_margin, plot.right_margin = margins
         plot.place(place)

@@ -69,11 +69,15 @@ class Curve:
             _draw_segments(painter, segments, self.colour, self.width, exact)
 
 
-def _draw_segments(painter: QPainter, segments: Array, colour: str, width: float, exact: bool) -> None:
+def _draw_segments(
+    painter: QPainter, segments: Array, colour: str, width: float, exact: bool
+) -> None:
     if not len(segments):
         return
     # Qt fills square-ended segments directly, while a wide path or a round end goes through its slow stroker.
-    painter.setPen(pen(colour, width, Qt.PenCapStyle.RoundCap if exact else Qt.PenCapStyle.SquareCap))
+    painter.setPen(
+        pen(colour, width, Qt.PenCapStyle.RoundCap if exact else Qt.PenCapStyle.SquareCap)
+    )
     lines = pg.Qt.internals.PrimitiveArray(pg.QtCore.QLineF, 4)
     lines.resize(len(segments))
     lines.ndarray()[:] = np.ascontiguousarray(segments, dtype=complex).view(float)
@@ -112,7 +116,9 @@ class Points:
         radius = self.radius * (0.7 if len(centres) > 150 else 1.0)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(self.colour))
-        for centre in centres[(area.left() - radius <= centres.real) & (centres.real <= area.right() + radius)]:
+        for centre in centres[
+            (area.left() - radius <= centres.real) & (centres.real <= area.right() + radius)
+        ]:
             painter.drawEllipse(qpoint(centre), radius, radius)
 
 
@@ -127,7 +133,9 @@ class Bitmap:
     def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         # The outermost pixels are samples on the very edge, so only their inner halves show.
-        painter.drawImage(self.rect, self.image, QRectF(self.image.rect()).adjusted(0.5, 0.5, -0.5, -0.5))
+        painter.drawImage(
+            self.rect, self.image, QRectF(self.image.rect()).adjusted(0.5, 0.5, -0.5, -0.5)
+        )
 
 
 @dataclass(frozen=True)
@@ -163,7 +171,12 @@ class Dot:
     name: str = ""
 
     def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
-        box = QRectF(self.centre.real - self.radius, self.centre.imag - self.radius, 2 * self.radius, 2 * self.radius)
+        box = QRectF(
+            self.centre.real - self.radius,
+            self.centre.imag - self.radius,
+            2 * self.radius,
+            2 * self.radius,
+        )
         draw = painter.drawRect if self.square else painter.drawEllipse
         rim = self.radius / 3
         painter.setPen(Qt.PenStyle.NoPen)
@@ -195,13 +208,17 @@ class Label:
     def rect(self) -> QRectF:
         width, height = text_width(self.text, self.size, self.bold), 1.15 * self.size
         if self.upright:
-            return QRectF(self.at.real - height / 2, self.at.imag - (1 - self.anchor) * width, height, width)
+            return QRectF(
+                self.at.real - height / 2, self.at.imag - (1 - self.anchor) * width, height, width
+            )
         return QRectF(self.at.real - self.anchor * width, self.at.imag - height / 2, width, height)
 
     def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
         rect = self.rect
         if self.backing:
-            painter.fillRect(rect.adjusted(-self.size / 6, 0, self.size / 6, 0), QColor(self.backing))
+            painter.fillRect(
+                rect.adjusted(-self.size / 6, 0, self.size / 6, 0), QColor(self.backing)
+            )
         painter.setPen(pen(self.colour, 1))
         if self.upright:
             painter.save()
@@ -210,7 +227,15 @@ class Label:
             draw_text(painter, 0, 0.3 * self.size, self.text, self.size, self.bold, exact)
             painter.restore()
         else:
-            draw_text(painter, rect.left(), self.at.imag + 0.3 * self.size, self.text, self.size, self.bold, exact)
+            draw_text(
+                painter,
+                rect.left(),
+                self.at.imag + 0.3 * self.size,
+                self.text,
+                self.size,
+                self.bold,
+                exact,
+            )
 
 
 @dataclass(frozen=True)
@@ -244,19 +269,25 @@ class LeaderLine:
         painter.drawLine(qpoint(self.start), qpoint(self.end))
 
 
-def arrowhead(tip: complex, direction: complex, length: float, colour: str, name: str = "") -> Polygon:
+def arrowhead(
+    tip: complex, direction: complex, length: float, colour: str, name: str = ""
+) -> Polygon:
     unit = direction / abs(direction)
     return Polygon(tip + length * unit * np.array([0, -1 + 0.45j, -0.78, -1 - 0.45j]), colour, name)
 
 
-def paint_marks(painter: QPainter, marks: Sequence[Mark], area: QRectF, exact: bool, bleed: float = 0.0) -> None:
+def paint_marks(
+    painter: QPainter, marks: Sequence[Mark], area: QRectF, exact: bool, bleed: float = 0.0
+) -> None:
     """`bleed` lets a curve that runs along the edge of `area` keep its full width."""
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
     for mark in marks:
         if isinstance(mark, Bitmap):
             mark.paint(painter, area, exact)
     painter.save()
-    painter.setClipRect(area.adjusted(-bleed, -bleed, bleed, bleed).toAlignedRect(), Qt.ClipOperation.IntersectClip)
+    painter.setClipRect(
+        area.adjusted(-bleed, -bleed, bleed, bleed).toAlignedRect(), Qt.ClipOperation.IntersectClip
+    )
     for mark in marks:
         if mark.clipped:
             mark.paint(painter, area, exact)

@@ -68,7 +68,9 @@ class Panel(pg.GraphicsWidget):
         self.background = Layer(self, self.background_marks, 0)
         self.static = Layer(self, self.static_marks, 1)
         self.playhead = Layer(self, self.playhead_marks, 2)
-        self.hover = Layer(self, lambda: [] if self.pointer is None else self.hover_marks(self.pointer), 3)
+        self.hover = Layer(
+            self, lambda: [] if self.pointer is None else self.hover_marks(self.pointer), 3
+        )
         self._layers = (self.background, self.static, self.playhead, self.hover)
 
     @property
@@ -131,7 +133,9 @@ class Panel(pg.GraphicsWidget):
     def heading_mark(self, text: RichText) -> Label:
         size, large = self.appearance.size, round(1.1 * self.appearance.size)
         shown = elided(text, large, self.rect().width() - 0.4 * size, bold=True)
-        return Label(shown, complex(0.4 * size, 0.8 * size), self.appearance.theme.ink, large, bold=True)
+        return Label(
+            shown, complex(0.4 * size, 0.8 * size), self.appearance.theme.ink, large, bold=True
+        )
 
     def click(self, store: Store, pointer: complex) -> None:
         """A press and release in one place."""

@@ -50,7 +50,9 @@ class PanelView(pg.GraphicsView):
         for each in self.panels.values():
             each.set_pointer(pointer if each is panel and not event.buttons() else None)
         movable = self.store and panel and panel.drag_handler_at(pointer)
-        self.viewport().setCursor(Qt.CursorShape.OpenHandCursor if movable else Qt.CursorShape.ArrowCursor)
+        self.viewport().setCursor(
+            Qt.CursorShape.OpenHandCursor if movable else Qt.CursorShape.ArrowCursor
+        )
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self.store and self._drag:
@@ -75,7 +77,9 @@ class PanelView(pg.GraphicsView):
             panel.set_pointer(None)
 
     def _under(self, position: QPointF) -> tuple[Panel | None, complex]:
-        panel = next((panel for panel in self.panels.values() if panel.geometry().contains(position)), None)
+        panel = next(
+            (panel for panel in self.panels.values() if panel.geometry().contains(position)), None
+        )
         return panel, _local(panel, position) if panel else 0j
 
 

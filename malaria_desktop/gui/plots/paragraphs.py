@@ -43,7 +43,9 @@ def _balanced(text: str, size: int, width: float, bold: bool) -> list[str]:
     lines = wrap_lines(text, size, width, bold)
     if len(lines) == 2 and "\n" not in text:
         # Best of all is a break where the reader would pause anyway.
-        for stop in sorted(re.finditer(r"(?<=[.:?]) ", text), key=lambda stop: abs(2 * stop.start() - len(text))):
+        for stop in sorted(
+            re.finditer(r"(?<=[.:?]) ", text), key=lambda stop: abs(2 * stop.start() - len(text))
+        ):
             halves = [text[: stop.start()], text[stop.end() :]]
             if all(0.25 * width < text_width((half,), size, bold) <= width for half in halves):
                 return halves
@@ -54,14 +56,28 @@ def _balanced(text: str, size: int, width: float, bold: bool) -> list[str]:
     return lines
 
 
-def paragraph(text: str, box: QRectF, size: int, colour: str, bold: bool = False, anchor: float = 0.0) -> list[Label]:
+def paragraph(
+    text: str, box: QRectF, size: int, colour: str, bold: bool = False, anchor: float = 0.0
+) -> list[Label]:
     """`text` wrapped into `box` and centred from top to bottom, in the largest type up to `size` that fits."""
-    while len(lines := _balanced(text, size, box.width(), bold)) * 1.18 * size > box.height() and size > 8:
+    while (
+        len(lines := _balanced(text, size, box.width(), bold)) * 1.18 * size > box.height()
+        and size > 8
+    ):
         size = int(size * 0.94)
     pitch = 1.18 * size
     lines = lines[: max(1, int(box.height() / pitch))]
-    first = complex(box.left() + anchor * box.width(), box.center().y() - pitch * (len(lines) - 1) / 2)
+    first = complex(
+        box.left() + anchor * box.width(), box.center().y() - pitch * (len(lines) - 1) / 2
+    )
     return [
-        Label(elided((line,), size, box.width(), bold), first + 1j * pitch * row, colour, size, bold, anchor)
+        Label(
+            elided((line,), size, box.width(), bold),
+            first + 1j * pitch * row,
+            colour,
+            size,
+            bold,
+            anchor,
+        )
         for row, line in enumerate(lines)
     ]

@@ -74,7 +74,9 @@ class Plot(Panel):
 
     @property
     def bottom_margin(self) -> float:
-        return self.appearance.size * (0.6 + 1.2 * self.x_axis.numbered + 1.3 * bool(self.x_axis.title))
+        return self.appearance.size * (
+            0.6 + 1.2 * self.x_axis.numbered + 1.3 * bool(self.x_axis.title)
+        )
 
     def axes(self) -> tuple[Axis, Axis]:
         """The x and y axes for `self.frame`. It may also set `heading` and `remark`."""
@@ -108,7 +110,9 @@ class Plot(Panel):
         super().set_frame(frame)
         self.x_axis, self.y_axis = self.axes()
         size = self.appearance.size
-        widest = max((text_width((text,), size) for _, text in self._ticks(self.y_axis, 6)), default=0)
+        widest = max(
+            (text_width((text,), size) for _, text in self._ticks(self.y_axis, 6)), default=0
+        )
         self.right_margin = 0.0
         self.left_margin = max(widest, 1.9 * size) + size * (0.8 + 1.4 * bool(self.y_axis.title))
 
@@ -120,14 +124,25 @@ class Plot(Panel):
             self.left_margin, size * (2.0 if self.heading else 0.7), -right, -self.bottom_margin
         )
         self.area = QRectF(
-            round(area.left()), round(area.top()), max(round(area.width()), 8), max(round(area.height()), 8)
+            round(area.left()),
+            round(area.top()),
+            max(round(area.width()), 8),
+            max(round(area.height()), 8),
         )
         x_span, y_span = (self._span(axis) for axis in (self.x_axis, self.y_axis))
         if self.y_axis.zoom not in self.frame.display.zoom:
             foot = min(self.y_axis.foot / self.area.height(), 0.2)
             y_span = y_span[0] - (y_span[1] - y_span[0]) * foot / (1 - foot), y_span[1]
         self.viewport = Viewport(self.area, x_span, y_span, self.x_axis.log, self.y_axis.log)
-        layout = (self.viewport, self.rect(), self.x_axis, self.y_axis, self.appearance, self.heading, self.remark)
+        layout = (
+            self.viewport,
+            self.rect(),
+            self.x_axis,
+            self.y_axis,
+            self.appearance,
+            self.heading,
+            self.remark,
+        )
         if layout != self.laid_out:
             self.laid_out = layout
             self._lay_out_axes()
@@ -154,7 +169,10 @@ class Plot(Panel):
     def _lay_out_axes(self) -> None:
         self.box.setGeometry(self.area)
         self.box.setMouseEnabled(bool(self.x_axis.zoom), bool(self.y_axis.zoom))
-        reach = {name: axis.span[1] - axis.span[0] for name, axis in (("x", self.x_axis), ("y", self.y_axis))}
+        reach = {
+            name: axis.span[1] - axis.span[0]
+            for name, axis in (("x", self.x_axis), ("y", self.y_axis))
+        }
         self.box.setLimits(**{f"min{n.upper()}Range": 1e-7 * r for n, r in reach.items()})
         self.box.setLimits(**{f"max{n.upper()}Range": 20 * r for n, r in reach.items()})
         self.box.setRange(xRange=self.viewport.x_span, yRange=self.viewport.y_span, padding=0)
@@ -166,13 +184,21 @@ class Plot(Panel):
         area, size, theme = self.area, self.appearance.size, self.appearance.theme
         plain = Viewport(area, self.viewport.x_span, self.viewport.y_span)
         corner, tick = complex(area.left(), area.bottom()), size / 3
-        lines = [(corner, complex(area.left(), area.top())), (corner, complex(area.right(), area.bottom()))]
+        lines = [
+            (corner, complex(area.left(), area.top())),
+            (corner, complex(area.right(), area.bottom())),
+        ]
         labels: list[Mark] = []
-        widest = max((text_width((text,), size) for _, text in self._ticks(self.x_axis, 8)), default=0)
+        widest = max(
+            (text_width((text,), size) for _, text in self._ticks(self.x_axis, 8)), default=0
+        )
         for value, text in self._ticks(self.x_axis, min(area.width() / (widest + 1.2 * size), 9)):
             at = complex(plain.x(value), area.bottom())
             lines.append((at, at + 1j * tick))
-            if self.x_axis.numbered and at.real + text_width((text,), size) / 2 <= self.rect().right():
+            if (
+                self.x_axis.numbered
+                and at.real + text_width((text,), size) / 2 <= self.rect().right()
+            ):
                 labels.append(Label((text,), at + 1.05j * size, theme.muted, size, anchor=0.5))
         for value, text in self._ticks(self.y_axis, min(area.height() / (1.8 * size), 6)):
             at = complex(area.left(), plain.y(value))
@@ -182,7 +208,12 @@ class Plot(Panel):
         return [*(LeaderLine(start, end, theme.line, size / 12) for start, end in lines), *labels]
 
     def _title_marks(self) -> list[Mark]:
-        area, size, theme, bounds = self.area, self.appearance.size, self.appearance.theme, self.rect()
+        area, size, theme, bounds = (
+            self.area,
+            self.appearance.size,
+            self.appearance.theme,
+            self.rect(),
+        )
         heading = self.heading_mark(self.heading)
         after = heading.rect.right() + 0.5 * size
         room = 2 * min(area.center().x(), bounds.right() - area.center().x())
@@ -192,8 +223,26 @@ class Plot(Panel):
         )
         labels = [
             heading,
-            Label(elided(self.remark, size, bounds.right() - after), complex(after, 0.82 * size), theme.muted, size),
-            Label(x_title, complex(area.center().x(), bounds.bottom() - 0.8 * size), theme.ink, size, anchor=0.5),
-            Label(y_title, complex(0.8 * size, area.center().y()), theme.ink, size, anchor=0.5, upright=True),
+            Label(
+                elided(self.remark, size, bounds.right() - after),
+                complex(after, 0.82 * size),
+                theme.muted,
+                size,
+            ),
+            Label(
+                x_title,
+                complex(area.center().x(), bounds.bottom() - 0.8 * size),
+                theme.ink,
+                size,
+                anchor=0.5,
+            ),
+            Label(
+                y_title,
+                complex(0.8 * size, area.center().y()),
+                theme.ink,
+                size,
+                anchor=0.5,
+                upright=True,
+            ),
         ]
         return [label for label in labels if label.text and label.text != ("…",)]

@@ -63,7 +63,9 @@ def groups_for(frame: Frame) -> dict[str, GroupFactory]:
     makers: dict[str, GroupFactory] = {}
     for population in model.populations:
         if any(state.name not in display.hidden for state in population.states):
-            makers[f"population {population.name}"] = partial(_population_group, population=population)
+            makers[f"population {population.name}"] = partial(
+                _population_group, population=population
+            )
     for series in plottable_derived(model):
         if series.name == display.derived:
             makers[f"derived {series.name}"] = partial(_derived_group, series=series)
@@ -79,7 +81,8 @@ def plottable_derived(model: Model) -> tuple[DerivedSeries, ...]:
     return tuple(
         series
         for series in derived_series(model)
-        if series.kind != derived.TOTAL and not (series.formula and model.is_constant(series.formula))
+        if series.kind != derived.TOTAL
+        and not (series.formula and model.is_constant(series.formula))
     )
 
 
@@ -90,7 +93,10 @@ def derived_title(model: Model, series: DerivedSeries) -> tuple[str, str]:
     counted = tr("per person") if host.in_shares else members
     per_time = tr("{amount} per {time_unit}").format(amount=counted, time_unit=tr(model.time_unit))
     titles = {
-        derived.PREVALENCE: (tr("Prevalence"), tr("share of {members} infected").format(members=members)),
+        derived.PREVALENCE: (
+            tr("Prevalence"),
+            tr("share of {members} infected").format(members=members),
+        ),
         derived.NEW: (tr("New infections"), per_time),
         derived.CUMULATIVE: (tr("Cumulative infections"), counted),
     }
@@ -108,13 +114,19 @@ def series_titles(model: Model) -> dict[str, RichText]:
 
 def _population_group(frame: Frame, population: Population) -> Group:
     model, display, scenario = frame.model, frame.display, frame.scenario
-    total = next((series.name for series in derived_series(model) if series.population is population), None)
+    total = next(
+        (series.name for series in derived_series(model) if series.population is population), None
+    )
     shares = display.shares and total is not None
     factor = NOMINAL_SIZE if population.in_shares and not shares else 1
 
     def values_of(name: str) -> Callable[[Run], Array]:
         def values(run: Run) -> Array:
-            own = run.states[model.state_index[name]] if name in model.state_index else run.series[name]
+            own = (
+                run.states[model.state_index[name]]
+                if name in model.state_index
+                else run.series[name]
+            )
             if shares and total and not population.in_shares:
                 return own / np.where(run.series[total] > 0, run.series[total], np.inf)
             return own * factor if factor > 1 else own
@@ -122,7 +134,11 @@ def _population_group(frame: Frame, population: Population) -> Group:
         return values
 
     def size_at(state: tuple[float, ...]) -> float:
-        return evaluate(population.size, model.scope(scenario.parameters, state)) if population.size else math.inf
+        return (
+            evaluate(population.size, model.scope(scenario.parameters, state))
+            if population.size
+            else math.inf
+        )
 
     analysis = frame.result.analysis
     # Beside the dashes of other runs, those of the levels would only confuse.
@@ -150,21 +166,36 @@ def _population_group(frame: Frame, population: Population) -> Group:
     if shares:
         unit, ceiling = tr("share of the population"), 1.0
     else:
-        unit = tr("per {count}").format(count=NOMINAL_SIZE) if population.in_shares else tr("number")
+        unit = (
+            tr("per {count}").format(count=NOMINAL_SIZE) if population.in_shares else tr("number")
+        )
         fixed = population.size is not None and model.is_constant(population.size)
         ceiling = factor * size_at(scenario.start) if fixed else math.inf
-    return Group((tr(population.name) or tr("States"),), unit if population.size else "", tuple(series), ceiling)
+    return Group(
+        (tr(population.name) or tr("States"),),
+        unit if population.size else "",
+        tuple(series),
+        ceiling,
+    )
 
 
 def _derived_group(frame: Frame, series: DerivedSeries) -> Group:
     words, unit = derived_title(frame.model, series)
-    only = Series(series.name, "", (), frame.appearance.theme.ink, lambda run: run.series[series.name])
-    return Group((words,), unit, (only,), 1.0 if series.kind == derived.PREVALENCE else math.inf, weight=0.8)
+    only = Series(
+        series.name, "", (), frame.appearance.theme.ink, lambda run: run.series[series.name]
+    )
+    return Group(
+        (words,), unit, (only,), 1.0 if series.kind == derived.PREVALENCE else math.inf, weight=0.8
+    )
 
 
 def _parameter_group(frame: Frame, parameter: Quantity) -> Group:
     index = frame.model.parameter_index[parameter.name]
     only = Series(
-        parameter.name, "", symbol_of(parameter), frame.appearance.hue("sky"), lambda run: run.parameters[index]
+        parameter.name,
+        "",
+        symbol_of(parameter),
+        frame.appearance.hue("sky"),
+        lambda run: run.parameters[index],
     )
     return Group(title_of(parameter), tr(parameter.unit), (only,), weight=0.5, may_log=False)

@@ -64,13 +64,17 @@ class TimePlot(Plot):
         log = display.log and group.may_log
         meaning = (log, group.unit, tuple(series.name for series in group.series))
         return time, Axis(
-            self.frozen_span("y", meaning) or self.stable_span("y", meaning, self._wanted_span(log)), log=log
+            self.frozen_span("y", meaning)
+            or self.stable_span("y", meaning, self._wanted_span(log)),
+            log=log,
         )
 
     def wanted_right_margin(self, width: float) -> float:
         texts = [self._label_text(series, width) for series in self.group.series]
         widest = max(text_width(text, self.appearance.size, True) for text in texts)
-        return min(max(widest + self.appearance.size, super().wanted_right_margin(width)), 0.3 * width)
+        return min(
+            max(widest + self.appearance.size, super().wanted_right_margin(width)), 0.3 * width
+        )
 
     def static_marks(self) -> list[Mark]:
         view, appearance, run = self.viewport, self.appearance, self.frame.result.run
@@ -79,7 +83,13 @@ class TimePlot(Plot):
             for series, values in zip(self.group.series, self._values, strict=True)
         ]
         others = [
-            Curve(view.series(other.times, other.values), other.colour, 0.7 * appearance.stroke, other.name, other.dash)
+            Curve(
+                view.series(other.times, other.values),
+                other.colour,
+                0.7 * appearance.stroke,
+                other.name,
+                other.dash,
+            )
             for other in self._others
         ]
         marks = [
@@ -88,8 +98,21 @@ class TimePlot(Plot):
             *self._level_marks(view, curves),
         ]
         if self._observed:
-            marks.append(Points(view.points(*self._observed), appearance.theme.accent, 1.1 * appearance.stroke, "data"))
-        return [*marks, *others, *curves, *self._end_labels(curves), *self._family_labels(curves, others)]
+            marks.append(
+                Points(
+                    view.points(*self._observed),
+                    appearance.theme.accent,
+                    1.1 * appearance.stroke,
+                    "data",
+                )
+            )
+        return [
+            *marks,
+            *others,
+            *curves,
+            *self._end_labels(curves),
+            *self._family_labels(curves, others),
+        ]
 
     def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
         return band_handle(self.frame, self.viewport, pointer)
@@ -126,7 +149,13 @@ class TimePlot(Plot):
     def _comparison_curves(self) -> list[_Other]:
         frame, group = self.frame, self.group
         others = [
-            _Other(f"{comparison.kind} {series.name}", run.times, series.values(run), series.colour, dash)
+            _Other(
+                f"{comparison.kind} {series.name}",
+                run.times,
+                series.values(run),
+                series.colour,
+                dash,
+            )
             for comparison, run, dash in dashed_comparisons(frame)
             for series in (group.series if comparison.kind == PIN else [group.lead])
         ]
@@ -135,7 +164,13 @@ class TimePlot(Plot):
             if comparison.kind == FAMILY and group.may_log:
                 label = differences_text(frame.model, comparison.differences)
                 others.append(
-                    _Other(f"family {lead.name}", run.times, lead.values(run), self.appearance.theme.muted, label=label)
+                    _Other(
+                        f"family {lead.name}",
+                        run.times,
+                        lead.values(run),
+                        self.appearance.theme.muted,
+                        label=label,
+                    )
                 )
         return others
 
@@ -147,16 +182,24 @@ class TimePlot(Plot):
                 times, values = in_model_units(data)
                 known = run.series[series.name] > 0
                 ratio = shown[known] / run.series[series.name][known]
-                return times, values * (np.interp(times, run.times[known], ratio) if known.any() else 1.0)
+                return times, values * (
+                    np.interp(times, run.times[known], ratio) if known.any() else 1.0
+                )
         return None
 
     def _wanted_span(self, log: bool) -> Span:
-        drawn = [*self._values, *(other.values for other in self._others), *(self._observed or ())[1:]]
+        drawn = [
+            *self._values,
+            *(other.values for other in self._others),
+            *(self._observed or ())[1:],
+        ]
         finite = [values[np.isfinite(values)] for values in drawn]
         peak = max(float(values.max(initial=0)) for values in finite)
         # A level far above the curves would flatten them.
         levels = [level for series in self.group.series for level, _ in series.levels]
-        peak = max([peak, *(level for level in levels if level <= min(self.group.ceiling, 3 * peak))])
+        peak = max(
+            [peak, *(level for level in levels if level <= min(self.group.ceiling, 3 * peak))]
+        )
         if not log:
             lowest = min(float(values.min(initial=0)) for values in finite)
             return -headroom(-lowest) if lowest < 0 else 0.0, headroom(peak, self.group.ceiling)
@@ -176,11 +219,19 @@ class TimePlot(Plot):
 
     def _moment_marks(self, time: float, colour: str) -> list[Mark]:
         view, appearance = self.viewport, self.appearance
-        marks: list[Mark] = [Curve(self.upright(view.x(time)), colour, appearance.stroke / 3, "playhead")]
+        marks: list[Mark] = [
+            Curve(self.upright(view.x(time)), colour, appearance.stroke / 3, "playhead")
+        ]
         for series, value in zip(self.group.series, self._values_at(time), strict=True):
             if view.holds(point := complex(view.points(time, value))):
                 marks.append(
-                    Dot(point, 1.8 * appearance.stroke, series.colour, appearance.theme.paper, name=series.name)
+                    Dot(
+                        point,
+                        1.8 * appearance.stroke,
+                        series.colour,
+                        appearance.theme.paper,
+                        name=series.name,
+                    )
                 )
         return marks
 
@@ -191,7 +242,15 @@ class TimePlot(Plot):
         previous = -math.inf
         for regime in scenario.earlier:
             if (x := view.x(regime.end)) - previous > appearance.size:
-                marks.append(Curve(self.upright(x), appearance.theme.line, appearance.stroke / 2, "change", (2, 4)))
+                marks.append(
+                    Curve(
+                        self.upright(x),
+                        appearance.theme.line,
+                        appearance.stroke / 2,
+                        "change",
+                        (2, 4),
+                    )
+                )
             previous = x
         return marks
 
@@ -204,22 +263,35 @@ class TimePlot(Plot):
                 if area.top() - 1 <= (y := view.y(level)) < area.bottom() - appearance.stroke:
                     line = np.array([area.left(), area.right()]) + 1j * y
                     dash = (4.0, 5.0) if stable else (0.5, 4.0)
-                    marks.append(Curve(line, series.colour, appearance.stroke / 2, f"level {series.name}", dash))
+                    marks.append(
+                        Curve(
+                            line, series.colour, appearance.stroke / 2, f"level {series.name}", dash
+                        )
+                    )
                     heights[stable].append(y)
-        placer = LabelPlacer(area, appearance, [resample_evenly(curve.points, 60) for curve in curves])
+        placer = LabelPlacer(
+            area, appearance, [resample_evenly(curve.points, 60) for curve in curves]
+        )
         across = area.left() + area.width() * np.array([0.02, 0.2, 0.38, 0.55, 0.7])
         for stable, words in ((True, tr("equilibrium")), (False, tr("unstable equilibrium"))):
             if heights[stable]:
                 anchors = across + 1j * min(heights[stable])
                 # The gap is wide enough that a curve which has settled on the line is not in the way.
                 marks += placer.place(
-                    (words,), anchors, appearance.theme.muted, 0.36 * appearance.size, OFF_A_LINE, leader=True
+                    (words,),
+                    anchors,
+                    appearance.theme.muted,
+                    0.36 * appearance.size,
+                    OFF_A_LINE,
+                    leader=True,
                 )
         return marks
 
     def _label_text(self, series: Series, width: float) -> RichText:
         """Words and symbol where there is room, then the words alone, then the symbol."""
-        choices: list[RichText] = [(f"{series.words}  ", *series.symbol), (series.words,)] if series.words else []
+        choices: list[RichText] = (
+            [(f"{series.words}  ", *series.symbol), (series.words,)] if series.words else []
+        )
         room = 0.27 * width - self.appearance.size
         longest = max(self.group.series, key=lambda other: len(other.words))
         for choice, extra in zip(choices, (2.6 * self.appearance.size, 0.0), strict=False):
@@ -230,7 +302,11 @@ class TimePlot(Plot):
     def _family_labels(self, curves: list[Curve], others: list[Curve]) -> list[Mark]:
         """Each stands where its curve is furthest from the rest, since their ends often meet."""
         family, marks = self.frame.scene.family, list[Mark]()
-        named = [(other.label, curve) for other, curve in zip(self._others, others, strict=True) if other.label]
+        named = [
+            (other.label, curve)
+            for other, curve in zip(self._others, others, strict=True)
+            if other.label
+        ]
         if not (named and family):
             return []
         if (value := self.frame.scenario.values[family.parameter]) not in family.values:
@@ -238,17 +314,24 @@ class TimePlot(Plot):
             named.append((differences_text(self.frame.model, [(family.parameter, value)]), own))
         paths = [resample_evenly(curve.points, 80) for _, curve in named]
         placer = LabelPlacer(
-            self.area, self.appearance, [resample_evenly(curve.points) for curve in (*curves, *others)]
+            self.area,
+            self.appearance,
+            [resample_evenly(curve.points) for curve in (*curves, *others)],
         )
         for (text, curve), path in zip(named, paths, strict=True):
             rest = np.concatenate([[np.inf], *(other for other in paths if other is not path)])
             anchors = path[np.argsort(-np.abs(np.subtract.outer(path, rest)).min(axis=1))[:24:3]]
-            marks += placer.place(text, anchors, curve.colour, self.appearance.size / 3, leader=True)
+            marks += placer.place(
+                text, anchors, curve.colour, self.appearance.size / 3, leader=True
+            )
         return marks
 
     def _end_labels(self, curves: list[Curve]) -> list[Mark]:
         width = self.rect().width()
         texts = [
-            self._label_text(series, width) if series.words or series.symbol else () for series in self.group.series
+            self._label_text(series, width) if series.words or series.symbol else ()
+            for series in self.group.series
         ]
-        return end_labels(list(zip(texts, curves, strict=True)), self.area, self.rect().right(), self.appearance)
+        return end_labels(
+            list(zip(texts, curves, strict=True)), self.area, self.rect().right(), self.appearance
+        )

@@ -14,20 +14,28 @@ from malaria_desktop.numerics.equilibria.nullclines import nullclines
 from malaria_desktop.numerics.equilibria.search import MARGINAL, NEGATIVE, STABLE, Equilibrium
 
 
-def flow_arrows(frame: Frame, view: Viewport, order: tuple[int, int], labels: Sequence[Label]) -> Segments:
+def flow_arrows(
+    frame: Frame, view: Viewport, order: tuple[int, int], labels: Sequence[Label]
+) -> Segments:
     """Arrows of one length on a grid that is fixed on the screen, so that zooming in refines them.
 
     Those that would run into `labels` are left out.
     """
     area, size = view.area, frame.appearance.size
-    columns, rows = (min(max(round(length / (2.7 * size)), 2), 16) for length in (area.width(), area.height()))
+    columns, rows = (
+        min(max(round(length / (2.7 * size)), 2), 16) for length in (area.width(), area.height())
+    )
     across = area.left() + area.width() * (np.arange(columns) + 0.5) / columns
     down = area.top() + area.height() * (np.arange(rows) + 0.5) / rows
     centres = np.add.outer(across, 1j * down).ravel()
     states = np.array(view.data(centres))[list(order)]
-    velocity = system_of(frame.model).derivatives(frame.time or 0.0, states, frame.parameters)[list(order)]
+    velocity = system_of(frame.model).derivatives(frame.time or 0.0, states, frame.parameters)[
+        list(order)
+    ]
     with np.errstate(all="ignore"):
-        pixels = velocity * np.array([area.width() / np.diff(view.x_span), -area.height() / np.diff(view.y_span)])
+        pixels = velocity * np.array(
+            [area.width() / np.diff(view.x_span), -area.height() / np.diff(view.y_span)]
+        )
         heading = pixels[0] + 1j * pixels[1]
         unit = heading / np.abs(heading)
     shown = np.isfinite(unit) & ((states >= 0).all(axis=0) | frame.display.negative)
@@ -43,7 +51,9 @@ def flow_arrows(frame: Frame, view: Viewport, order: tuple[int, int], labels: Se
 
 def nullcline_strokes(frame: Frame, view: Viewport, order: tuple[int, int]) -> list[Segments]:
     spans = (view.x_span, view.y_span)
-    lines = nullclines(frame.model, frame.parameters, spans[order[0]], spans[order[1]], frame.time or 0.0)
+    lines = nullclines(
+        frame.model, frame.parameters, spans[order[0]], spans[order[1]], frame.time or 0.0
+    )
     return [
         Segments(
             view.points(segments[..., order[0]], segments[..., order[1]]),
@@ -55,14 +65,18 @@ def nullcline_strokes(frame: Frame, view: Viewport, order: tuple[int, int]) -> l
     ]
 
 
-def direction_marks(points: Array, view: Viewport, length: float, colour: str, most: int = 3) -> list[Mark]:
+def direction_marks(
+    points: Array, view: Viewport, length: float, colour: str, most: int = 3
+) -> list[Mark]:
     """Arrowheads along the first stretch of a path that is in view."""
     inside = view.holds(points)
     if inside.sum() < 2:
         return []
     path = points[inside.argmax() :]
     along = distances(path)
-    seen = min(along[np.argmin(np.append(inside[inside.argmax() :], False)) - 1], 2.5 * view.area.width())
+    seen = min(
+        along[np.argmin(np.append(inside[inside.argmax() :], False)) - 1], 2.5 * view.area.width()
+    )
     count = min(most, int(seen / (9 * length)) + (seen > 3 * length))
     places = seen * (np.arange(count) + 0.5) / max(count, 1)
     tips, tails = (np.interp(places + shift, along, path) for shift in (length / 2, -length / 2))
@@ -77,4 +91,11 @@ def equilibrium_dot(centre: complex, point: Equilibrium, appearance: Appearance)
     """Filled if it is stable, hollow if it is not, and half filled between."""
     format_rich = 1.0 if point.stability == STABLE else 0.5 if point.stability == MARGINAL else 0.0
     colour = appearance.theme.line if point.kind == NEGATIVE else appearance.theme.ink
-    return Dot(centre, appearance.dot, colour, appearance.theme.paper, format_rich, name=f"{point.kind} point")
+    return Dot(
+        centre,
+        appearance.dot,
+        colour,
+        appearance.theme.paper,
+        format_rich,
+        name=f"{point.kind} point",
+    )

@@ -15,7 +15,9 @@ Tick = Callable[[float], None]
 class _Task(QThread):
     progressed = Signal(float)
 
-    def __init__(self, parent: QObject, work: Callable[[Tick], None], success: str, failure: str) -> None:
+    def __init__(
+        self, parent: QObject, work: Callable[[Tick], None], success: str, failure: str
+    ) -> None:
         super().__init__(parent)
         self._work, self.success, self.failure = work, success, failure
         self.error: Exception | None = None

@@ -44,7 +44,11 @@ class Frame:
     def of(cls, store: Store) -> Frame | None:
         """None until the result and the scene are of the same model, which leaves the last picture in place."""
         result = store.result
-        if result is None or result.scenario.model is not store.scenario.model or result.number < store.axes_version:
+        if (
+            result is None
+            or result.scenario.model is not store.scenario.model
+            or result.number < store.axes_version
+        ):
             return None
         time = store.playback.time
         time = None if time is None else min(time, float(result.run.times[-1]))
@@ -89,10 +93,14 @@ class Frame:
         if self.result.analysis_seconds > _MOMENTARY_SECONDS:
             return ()
         try:
-            frozen = replace(self.scenario.with_seasons_only(), parameters=tuple(self.parameters.tolist()))
+            frozen = replace(
+                self.scenario.with_seasons_only(), parameters=tuple(self.parameters.tolist())
+            )
         except InputError:  # A season has taken a parameter past its limit.
             return ()
         found = steady_states(frozen, self.result.analysis.equilibria).equilibria
         if self.display.negative and len(self.model.states) == 2:
-            found += negative_equilibria(frozen, np.array([state.high for state in self.model.states]))
+            found += negative_equilibria(
+                frozen, np.array([state.high for state in self.model.states])
+            )
         return found

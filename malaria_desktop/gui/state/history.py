@@ -59,14 +59,19 @@ class History(QObject):
         self.changed.emit()
 
     def _snapshot(self) -> _Snapshot:
-        return _Snapshot(self._store.scene, self._player.lesson, self._player.index, self._player.source)
+        return _Snapshot(
+            self._store.scene, self._player.lesson, self._player.index, self._player.source
+        )
 
     def _record(self) -> None:
         if self._restoring or self._store.dragging or self._player.animator.active:
             return
         before, self._now = self._now, self._snapshot()
         if self._now != before:
-            zoomed = replace(before.scene, display=replace(before.scene.display, zoom=self._now.scene.display.zoom))
+            zoomed = replace(
+                before.scene,
+                display=replace(before.scene.display, zoom=self._now.scene.display.zoom),
+            )
             zooming = self._now == replace(before, scene=zoomed) and bool(zoomed.display.zoom)
             if not (zooming and self._zooming):
                 self._past.append(before)

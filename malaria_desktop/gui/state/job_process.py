@@ -88,7 +88,9 @@ class JobProcess(QObject):
                 self.busy, self.done = self.busy and not reply.final, reply.done
             elif reply.done == 0 or not self._watchdog.isActive():
                 self._watchdog.start()
-            self._jobs = {number: job for number, job in self._jobs.items() if number >= reply.number}
+            self._jobs = {
+                number: job for number, job in self._jobs.items() if number >= reply.number
+            }
             if reply.number in self._jobs and (reply.final or reply.answer is not None):
                 self.replied.emit(self._jobs[reply.number], reply)
         self.changed.emit()
@@ -98,7 +100,11 @@ class JobProcess(QObject):
         was_busy, self.busy = self.busy, False
         if was_busy:
             error = ComputationError(
-                Message("the process that does the long work has stopped. Change any value to try again.")
+                Message(
+                    "the process that does the long work has stopped. Change any value to try again."
+                )
             )
-            self.replied.emit(self._jobs[self._number], Reply(self._number, 1.0, final=True, error=error))
+            self.replied.emit(
+                self._jobs[self._number], Reply(self._number, 1.0, final=True, error=error)
+            )
         self.changed.emit()

@@ -38,7 +38,11 @@ class LessonPlayer(QObject):
 
     def begin(self, lesson: Lesson, path: Path | None = None) -> None:
         self.animator.stop()
-        self.lesson, self.index, self.source = None if lesson.is_scenario else lesson, 0, DocumentFile(path, lesson)
+        self.lesson, self.index, self.source = (
+            None if lesson.is_scenario else lesson,
+            0,
+            DocumentFile(path, lesson),
+        )
         self._enter(lesson.steps[0])
 
     def end(self) -> None:

@@ -42,7 +42,9 @@ class Playback(QObject):
     @property
     def pace(self) -> float:
         """Model time per second. However long the run, a season passes slowly enough to follow."""
-        periods = [season.period / _SECONDS_PER_SEASON for season in self._scenario.regime.active_seasons]
+        periods = [
+            season.period / _SECONDS_PER_SEASON for season in self._scenario.regime.active_seasons
+        ]
         return self.speed * min([self.until / _SECONDS_PER_RUN, *periods])
 
     def follow(self, scenario: Scenario, computed: float) -> None:

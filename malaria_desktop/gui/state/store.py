@@ -125,12 +125,16 @@ class Store(QObject):
     def cancel(self) -> None:
         if self.job_process.busy:
             self.job_process.submit(None)
-            self.warning_posted.emit(tr("The work was cancelled before its end. Change any value to start it again."))
+            self.warning_posted.emit(
+                tr("The work was cancelled before its end. Change any value to start it again.")
+            )
         if self.busy:
             self._worker.cancel()
             self._cancelled, self.busy = self._requested, False
             self.playback.pause()
-            self.error_text = tr("The run was cancelled before its end. Change any value to run again.")
+            self.error_text = tr(
+                "The run was cancelled before its end. Change any value to run again."
+            )
             self.result_changed.emit()
 
     def close(self) -> None:
@@ -170,16 +174,22 @@ class Store(QObject):
             self._last_good = reply
         if newest:
             self.busy = not reply.finished
-            self.playback.follow(self.scenario, self.scenario.until if reply.finished else reply.run.times[-1])
+            self.playback.follow(
+                self.scenario, self.scenario.until if reply.finished else reply.run.times[-1]
+            )
         self.result_changed.emit()
 
     def _fail(self, error: Exception) -> None:
         self.result, self.busy = self._last_good, False
         self.playback.pause()
-        reason = str(error) if isinstance(error, ComputationError) else tr("something unexpected went wrong.")
-        self.error_text = tr("The run failed: {reason} The picture shows the last values that worked.").format(
-            reason=reason
+        reason = (
+            str(error)
+            if isinstance(error, ComputationError)
+            else tr("something unexpected went wrong.")
         )
+        self.error_text = tr(
+            "The run failed: {reason} The picture shows the last values that worked."
+        ).format(reason=reason)
         self.result_changed.emit()
         if not isinstance(error, ComputationError):
             raise error

@@ -128,12 +128,18 @@ class Appearance:
         if state.role == "total":
             return self.theme.muted
         own = next(population for population in model.populations if state in population.states)
-        if len({other.role for other in own.states}) < len(own.states) or not (state.role or state.infected):
+        if len({other.role for other in own.states}) < len(own.states) or not (
+            state.role or state.infected
+        ):
             hues = list(self.theme.hues.values())
             return hues[own.states.index(state) % len(hues)]
         role = state.role or "infectious"
         # Infectious people and infectious mosquitoes meet in the phase portrait, so they must differ.
-        return self.hue("purple" if role == "infectious" and own is not model.populations[0] else _ROLE_HUES[role])
+        return self.hue(
+            "purple"
+            if role == "infectious" and own is not model.populations[0]
+            else _ROLE_HUES[role]
+        )
 
     def readable(self, colour: str) -> str:
         """`colour`, made darker or lighter just enough to serve as text."""

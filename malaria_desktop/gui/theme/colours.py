@@ -34,7 +34,9 @@ def _channels(name: str) -> tuple[float, float, float]:
 
 
 def _luminance(name: str) -> float:
-    red, green, blue = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in _channels(name))
+    red, green, blue = (
+        c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in _channels(name)
+    )
     return 0.2126 * red + 0.7152 * green + 0.0722 * blue
 
 

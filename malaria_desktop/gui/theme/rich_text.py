@@ -52,14 +52,16 @@ def _merged(pieces: Iterable[str | Subscript]) -> RichText:
 
 def as_html(text: RichText) -> str:
     parts = (
-        f"<sub>{html.escape(part.text)}</sub>" if isinstance(part, Subscript) else html.escape(part) for part in text
+        f"<sub>{html.escape(part.text)}</sub>" if isinstance(part, Subscript) else html.escape(part)
+        for part in text
     )
     return "".join(parts).replace("  ", "&nbsp;&nbsp;")
 
 
 def as_plain(text: TextLike) -> str:
     return "".join(
-        part if isinstance(part, str) else part.text if part.text.isdigit() else f"_{part.text}" for part in rich(text)
+        part if isinstance(part, str) else part.text if part.text.isdigit() else f"_{part.text}"
+        for part in rich(text)
     )
 
 
@@ -74,7 +76,10 @@ def escape_mnemonics(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def text_width(text: RichText, pixels: int, bold: bool = False) -> float:
-    return sum(QFontMetricsF(font_of(size, bold)).horizontalAdvance(run) for run, size in _runs(text, pixels))
+    return sum(
+        QFontMetricsF(font_of(size, bold)).horizontalAdvance(run)
+        for run, size in _runs(text, pixels)
+    )
 
 
 def elided(text: RichText, pixels: int, width: float, bold: bool = False) -> RichText:
@@ -97,7 +102,13 @@ def _cut(text: RichText, length: int) -> RichText:
 
 
 def draw_text(
-    painter: QPainter, left: float, baseline: float, text: RichText, pixels: int, bold: bool, exact: bool
+    painter: QPainter,
+    left: float,
+    baseline: float,
+    text: RichText,
+    pixels: int,
+    bold: bool,
+    exact: bool,
 ) -> None:
     for_pdf = exact and painter.paintEngine().type() == QPaintEngine.Type.Pdf
     for run, size in _runs(text, pixels):
@@ -111,10 +122,20 @@ def draw_text(
         left += text_width((run,), size, bold)
 
 
-def draw_in_rect(painter: QPainter, box: QRectF, text: TextLike, pixels: int, bold: bool = False) -> None:
+def draw_in_rect(
+    painter: QPainter, box: QRectF, text: TextLike, pixels: int, bold: bool = False
+) -> None:
     """From the left of `box` and along its middle, cut short if it must be."""
     shown = elided(rich(text), pixels, box.width(), bold)
-    draw_text(painter, box.left(), round(box.center().y() + 0.32 * pixels), shown, pixels, bold, exact=False)
+    draw_text(
+        painter,
+        box.left(),
+        round(box.center().y() + 0.32 * pixels),
+        shown,
+        pixels,
+        bold,
+        exact=False,
+    )
 
 
 @lru_cache(maxsize=512)
@@ -126,4 +147,7 @@ def _shaped(text: str, pixels: int, bold: bool) -> tuple[QStaticText, QPointF]:
 
 
 def _runs(text: RichText, pixels: int) -> list[tuple[str, int]]:
-    return [(part.text, round(0.75 * pixels)) if isinstance(part, Subscript) else (part, pixels) for part in text]
+    return [
+        (part.text, round(0.75 * pixels)) if isinstance(part, Subscript) else (part, pixels)
+        for part in text
+    ]

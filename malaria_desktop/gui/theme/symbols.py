@@ -2,7 +2,13 @@
 
 from functools import lru_cache
 
-from malaria_desktop.gui.theme.rich_text import RichText, Subscript, as_plain, format_rich, join_rich
+from malaria_desktop.gui.theme.rich_text import (
+    RichText,
+    Subscript,
+    as_plain,
+    format_rich,
+    join_rich,
+)
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Quantity, State
 from malaria_desktop.model.names import GREEK, split_name
@@ -34,8 +40,14 @@ def plain_name(quantity: Quantity) -> str:
 
 def state_label(model: Model, state: State) -> str:
     """Such as "Infected people"."""
-    members = next(population.members for population in model.populations if state in population.states)
-    return tr("{label} {members}").format(label=tr(state.label), members=tr(members)).strip() if state.label else ""
+    members = next(
+        population.members for population in model.populations if state in population.states
+    )
+    return (
+        tr("{label} {members}").format(label=tr(state.label), members=tr(members)).strip()
+        if state.label
+        else ""
+    )
 
 
 def level_title(model: Model, name: str) -> RichText:

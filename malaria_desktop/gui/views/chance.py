@@ -30,7 +30,11 @@ from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.model.scene import Scene, Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.integrate.stochastic import stochastic_obstacle
-from malaria_desktop.numerics.studies.ensemble import MAX_RUNS, stochastic_ensemble, uncertainty_ensemble
+from malaria_desktop.numerics.studies.ensemble import (
+    MAX_RUNS,
+    stochastic_ensemble,
+    uncertainty_ensemble,
+)
 
 _SOURCE, _SERIES, _RUNS, _SEED = "chance.source", "chance.series", "chance.runs", "chance.seed"
 
@@ -51,7 +55,8 @@ def _ranges(scene: Scene) -> Mapping[str, Span]:
     name = next(iter(parameter_options(scene)))
     value, quantity = scene.scenario.values[name], scene.scenario.model.quantities[name]
     low, high = sorted(
-        min(max(float(f"{value * factor:.3g}"), quantity.minimum), quantity.maximum) for factor in (0.8, 1.2)
+        min(max(float(f"{value * factor:.3g}"), quantity.minimum), quantity.maximum)
+        for factor in (0.8, 1.2)
     )
     return {name: (low, high)}
 
@@ -65,11 +70,23 @@ class EnsemblePlot(Plot):
             for name, (low, high) in _ranges(frame.scene).items():
                 ends = {"low": format_number(low), "high": format_number(high)}
                 remarks.append(
-                    format_rich(tr("{name} from {low} to {high}"), name=symbol_of(frame.model.quantities[name]), **ends)
+                    format_rich(
+                        tr("{name} from {low} to {high}"),
+                        name=symbol_of(frame.model.quantities[name]),
+                        **ends,
+                    )
                 )
         self.remark = join_rich(remarks)
-        peak = float(np.nan_to_num(np.concatenate([ensemble.band[2], ensemble.paths.ravel(), self._expected()])).max())
-        top = headroom(peak) if ensemble.series in frame.model.state_index else min(headroom(peak), 1.0)
+        peak = float(
+            np.nan_to_num(
+                np.concatenate([ensemble.band[2], ensemble.paths.ravel(), self._expected()])
+            ).max()
+        )
+        top = (
+            headroom(peak)
+            if ensemble.series in frame.model.state_index
+            else min(headroom(peak), 1.0)
+        )
         time = time_axis(frame, ensemble.times[-1], titled=ensemble.extinct is None)
         return time, Axis(self.stable_span("y", ensemble.series, (0.0, top)))
 
@@ -77,7 +94,12 @@ class EnsemblePlot(Plot):
         return min(7.6 * self.appearance.size, 0.3 * width)
 
     def static_marks(self) -> list[Mark]:
-        frame, view, appearance, ensemble = self.frame, self.viewport, self.appearance, self.frame.answer
+        frame, view, appearance, ensemble = (
+            self.frame,
+            self.viewport,
+            self.appearance,
+            self.frame.answer,
+        )
         red, times = appearance.hue("red"), ensemble.times
         low, median, high = (view.series(times, values) for values in ensemble.band)
         marks = [
@@ -95,10 +117,16 @@ class EnsemblePlot(Plot):
             ((tr("Median"),), Curve(median, red, 1.2 * appearance.stroke, "median")),
             (
                 (tr("The equations"),),
-                Curve(expected, appearance.theme.ink, 0.8 * appearance.stroke, "expected", (2.2, 2.2)),
+                Curve(
+                    expected, appearance.theme.ink, 0.8 * appearance.stroke, "expected", (2.2, 2.2)
+                ),
             ),
         ]
-        return [*marks, *(curve for _, curve in named), *end_labels(named, self.area, self.rect().right(), appearance)]
+        return [
+            *marks,
+            *(curve for _, curve in named),
+            *end_labels(named, self.area, self.rect().right(), appearance),
+        ]
 
     def _expected(self) -> Array:
         return self.frame.result.run.series[self.frame.answer.series]
@@ -110,11 +138,19 @@ class ExtinctionPlot(Plot):
         share = float(ensemble.extinct[-1])
         text = tr("The infection dies out in {share} of runs by {time}")
         self.heading = (
-            text.format(share=format_percent(share), time=time_label(self.frame.model, ensemble.times[-1])),
+            text.format(
+                share=format_percent(share), time=time_label(self.frame.model, ensemble.times[-1])
+            ),
         )
         margin = 196 * (share * (1 - share) / ensemble.runs) ** 0.5
-        self.remark = (tr("give or take {margin}%").format(margin=format_number(margin, 1)),) if margin else ()
-        shares = Axis(self.stable_span("y", None, (0.0, headroom(max(share, 0.09), 1.0))), percent=True)
+        self.remark = (
+            (tr("give or take {margin}%").format(margin=format_number(margin, 1)),)
+            if margin
+            else ()
+        )
+        shares = Axis(
+            self.stable_span("y", None, (0.0, headroom(max(share, 0.09), 1.0))), percent=True
+        )
         return time_axis(self.frame, ensemble.times[-1]), shares
 
     def static_marks(self) -> list[Mark]:
@@ -125,7 +161,11 @@ class ExtinctionPlot(Plot):
 class ChanceFigure(Figure):
     def job(self, scene: Scene) -> Job:
         series = scene.choice(_SERIES, level_options(scene))
-        arguments = series, int(scene.choice(_RUNS, _run_counts(scene))), int(scene.number(_SEED, 1, 0, 2**32))
+        arguments = (
+            series,
+            int(scene.choice(_RUNS, _run_counts(scene))),
+            int(scene.number(_SEED, 1, 0, 2**32)),
+        )
         if scene.choice(_SOURCE, _sources(scene)) == "ranges":
             if not _ranges(scene):
                 raise InputError(Message("This model has no parameter to give a range for."))
@@ -171,12 +211,17 @@ class ChanceView(View):
     def _ask_ranges(self) -> None:
         scene = self.store.scene
         titles = parameter_options(scene)
-        spans = {name: (0.8 * scene.scenario.values[name], 1.2 * scene.scenario.values[name]) for name in titles}
+        spans = {
+            name: (0.8 * scene.scenario.values[name], 1.2 * scene.scenario.values[name])
+            for name in titles
+        }
 
         def chosen(ranges: dict[str, Span]) -> None:
             for ends in zip(*ranges.values(), strict=True):
                 self.store.scenario.with_values(dict(zip(ranges, ends, strict=True)))
-            self.store.update_scene(ranges=ranges, settings={**self.store.scene.settings, _SOURCE: "ranges"})
+            self.store.update_scene(
+                ranges=ranges, settings={**self.store.scene.settings, _SOURCE: "ranges"}
+            )
 
         dialog = RangesDialog(self, tr("Parameter ranges"), tr("Show"), chosen)
         dialog.set_items(titles, spans | dict(_ranges(scene)), _ranges(scene))

@@ -56,10 +56,17 @@ class ObservationPlot(Plot):
         answer, model = self.frame.answer, self.frame.model
         data = answer.data
         self.heading = (data.label or tr("Data"),)
-        remark = tr("against {series}, in each period") if data.per_period else tr("against {series}")
+        remark = (
+            tr("against {series}, in each period") if data.per_period else tr("against {series}")
+        )
         self.remark = format_rich(remark, series=series_titles(model).get(data.series, data.series))
         drawn = np.concatenate(
-            [data.values, answer.fit.predicted if answer.fit else np.minimum(answer.predicted, 3 * max(data.values))]
+            [
+                data.values,
+                answer.fit.predicted
+                if answer.fit
+                else np.minimum(answer.predicted, 3 * max(data.values)),
+            ]
         )
         low, high = float(np.nanmin(drawn)), float(np.nanmax(drawn))
         across = replace(_time_axis(data, model)[0], title=(), numbered=False)
@@ -79,10 +86,18 @@ class ObservationPlot(Plot):
         )
         named: list[tuple[RichText, Curve]] = [((tr("Model"),), own)]
         if answer.fit:
-            fitted = Curve(view.curve(times, answer.fit.predicted), appearance.hue("red"), appearance.stroke, "fitted")
+            fitted = Curve(
+                view.curve(times, answer.fit.predicted),
+                appearance.hue("red"),
+                appearance.stroke,
+                "fitted",
+            )
             named.append(((tr("Fitted"),), fitted))
         points = Points(
-            view.points(times, np.array(answer.data.values)), appearance.theme.ink, 1.2 * appearance.stroke, "data"
+            view.points(times, np.array(answer.data.values)),
+            appearance.theme.ink,
+            1.2 * appearance.stroke,
+            "data",
         )
         labels = end_labels(named, self.area, self.rect().right(), appearance)
         return [points, *(curve for _, curve in named), *labels, *self._off_scale(own)]
@@ -92,12 +107,19 @@ class ObservationPlot(Plot):
         appearance, predicted = self.appearance, self.frame.answer.predicted
         if (predicted > self.viewport.y_span[1]).mean() < 0.5:
             return []
-        text = tr("The model is off the scale: it reaches {value}").format(value=format_number(np.nanmax(predicted), 3))
+        text = tr("The model is off the scale: it reaches {value}").format(
+            value=format_number(np.nanmax(predicted), 3)
+        )
         at = complex(self.area.right(), self.area.top() + appearance.size / 2)
         words = elided((text,), appearance.size, self.area.width())
         return [
             Label(
-                words, at, appearance.readable(own.colour), appearance.size, anchor=1.0, backing=appearance.theme.paper
+                words,
+                at,
+                appearance.readable(own.colour),
+                appearance.size,
+                anchor=1.0,
+                backing=appearance.theme.paper,
             )
         ]
 
@@ -105,7 +127,9 @@ class ObservationPlot(Plot):
 class ResidualPlot(Plot):
     def _values(self) -> Array:
         answer = self.frame.answer
-        return np.nan_to_num(answer.fit.residuals if answer.fit else np.array(answer.data.values) - answer.predicted)
+        return np.nan_to_num(
+            answer.fit.residuals if answer.fit else np.array(answer.data.values) - answer.predicted
+        )
 
     def axes(self) -> tuple[Axis, Axis]:
         self.heading = (tr("Residuals"),)
@@ -118,8 +142,20 @@ class ResidualPlot(Plot):
     def static_marks(self) -> list[Mark]:
         view, appearance = self.viewport, self.appearance
         _, times = _time_axis(self.frame.answer.data, self.frame.model)
-        zero = Curve(view.points(np.array(view.x_span), np.zeros(2)), appearance.theme.line, appearance.stroke / 2)
-        return [zero, Points(view.points(times, self._values()), appearance.theme.ink, appearance.stroke, "residuals")]
+        zero = Curve(
+            view.points(np.array(view.x_span), np.zeros(2)),
+            appearance.theme.line,
+            appearance.stroke / 2,
+        )
+        return [
+            zero,
+            Points(
+                view.points(times, self._values()),
+                appearance.theme.ink,
+                appearance.stroke,
+                "residuals",
+            ),
+        ]
 
 
 class Estimates(Panel):
@@ -128,11 +164,22 @@ class Estimates(Panel):
         return tr("Estimates")
 
     def static_marks(self) -> list[Mark]:
-        result, appearance, titles = self.frame.answer.fit, self.appearance, unknown_titles(self.frame.model)
-        box = self.area.adjusted(0.4 * appearance.size, 1.6 * appearance.size, -0.4 * appearance.size, 0)
+        result, appearance, titles = (
+            self.frame.answer.fit,
+            self.appearance,
+            unknown_titles(self.frame.model),
+        )
+        box = self.area.adjusted(
+            0.4 * appearance.size, 1.6 * appearance.size, -0.4 * appearance.size, 0
+        )
         top, bottom = split(box, 0.62 if result.warnings else 1.0, down=True)
-        items = [(*titles[name], f" = {format_estimate(estimate)}") for name, estimate in result.estimates.items()]
-        marks: list[Mark] = [self.heading_mark((tr("Fitted values") if result.finished else tr("The best so far"),))]
+        items = [
+            (*titles[name], f" = {format_estimate(estimate)}")
+            for name, estimate in result.estimates.items()
+        ]
+        marks: list[Mark] = [
+            self.heading_mark((tr("Fitted values") if result.finished else tr("The best so far"),))
+        ]
         marks += flow_items(items, top, appearance.size, appearance.theme.ink)
         if result.warnings:
             marks += paragraph(
@@ -148,8 +195,14 @@ class Estimates(Panel):
 class DataFigure(Figure):
     def job(self, scene: Scene) -> Job:
         if scene.data is None:
-            raise InputError(Message("Open, drop or paste a table of cases, to draw it over the model and fit to it."))
-        return Job(compare_with_data, scene.scenario, (scene.data, free_bounds(scene), fit_method(scene)))
+            raise InputError(
+                Message(
+                    "Open, drop or paste a table of cases, to draw it over the model and fit to it."
+                )
+            )
+        return Job(
+            compare_with_data, scene.scenario, (scene.data, free_bounds(scene), fit_method(scene))
+        )
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         panels: dict[str, PanelFactory] = {"observed": ObservationPlot, "residuals": ResidualPlot}
@@ -168,17 +221,29 @@ class DataFigure(Figure):
             "observed": np.array(data.values),
             "predicted": frame.answer.predicted,
         }
-        return columns | {"fitted": result.predicted, "residual": result.residuals} if result else columns
+        return (
+            columns | {"fitted": result.predicted, "residual": result.residuals}
+            if result
+            else columns
+        )
 
 
 class DataView(View):
     figure_type = DataFigure
 
     def make_controls(self) -> list[QWidget | None]:
-        self.open = Button(tr("Open…"), lambda: self.commands["open-data"].trigger(), name=tr("Open a table"))
-        self.paste = Button(tr("Paste"), lambda: self.commands["paste"].trigger(), name=tr("Paste a table"))
-        self.fit = Button(tr("Fit…"), lambda: ask_fit(self, self.store), name=tr("Choose the values to fit"))
-        self.apply = Button(tr("Apply the fit"), self._apply, name=tr("Move the sliders to the fitted values"))
+        self.open = Button(
+            tr("Open…"), lambda: self.commands["open-data"].trigger(), name=tr("Open a table")
+        )
+        self.paste = Button(
+            tr("Paste"), lambda: self.commands["paste"].trigger(), name=tr("Paste a table")
+        )
+        self.fit = Button(
+            tr("Fit…"), lambda: ask_fit(self, self.store), name=tr("Choose the values to fit")
+        )
+        self.apply = Button(
+            tr("Apply the fit"), self._apply, name=tr("Move the sliders to the fitted values")
+        )
         self.remove = Button(tr("Remove the data"), lambda: self.store.update_scene(data=None))
         return [self.open, self.paste, self.fit, self.apply, None, self.remove]
 
@@ -189,7 +254,9 @@ class DataView(View):
         self.apply.setEnabled(self._result() is not None)
 
     def _result(self) -> Fit | None:
-        return self.figure.frame.answer.fit if self.figure.frame and self.figure.frame.answer else None
+        return (
+            self.figure.frame.answer.fit if self.figure.frame and self.figure.frame.answer else None
+        )
 
     def _apply(self) -> None:
         if (result := self._result()) and result.scenario.model is self.store.scenario.model:

@@ -54,7 +54,10 @@ class DynamicsFigure(Figure):
         if not stack:
             return
         # Shared margins put each day at the same place in every plot.
-        margins = max(plot.left_margin for plot in stack), max(plot.wanted_right_margin(left.width()) for plot in stack)
+        margins = (
+            max(plot.left_margin for plot in stack),
+            max(plot.wanted_right_margin(left.width()) for plot in stack),
+        )
         fixed = [2 * plot.appearance.size + plot.bottom_margin for plot in stack]
         per_weight = (left.height() - sum(fixed)) / sum(plot.group.weight for plot in stack)
         top = left.top()
@@ -75,14 +78,32 @@ class DynamicsView(View):
         store = self.store
         self._shown: object = None
         self.series = menu_button(tr("Series"), self._fill_series)
-        self.units = RichComboBox(tr("Counts or shares"), lambda kind: store.update_display(shares=kind == "shares"))
-        self.scale = RichComboBox(tr("Linear or log scale"), lambda kind: store.update_display(log=kind == "log"))
+        self.units = RichComboBox(
+            tr("Counts or shares"), lambda kind: store.update_display(shares=kind == "shares")
+        )
+        self.scale = RichComboBox(
+            tr("Linear or log scale"), lambda kind: store.update_display(log=kind == "log")
+        )
         self.fit = Button(tr("Fit axes"), store.fit_axes, name=tr("Fit the axes to the curves"))
-        self.across = RichComboBox(tr("The state across the portrait"), partial(self._choose_axis, 0), letters=7)
-        self.up = RichComboBox(tr("The state up the portrait"), partial(self._choose_axis, 1), letters=7)
+        self.across = RichComboBox(
+            tr("The state across the portrait"), partial(self._choose_axis, 0), letters=7
+        )
+        self.up = RichComboBox(
+            tr("The state up the portrait"), partial(self._choose_axis, 1), letters=7
+        )
         self.portrait = menu_button(tr("Portrait"), self._fill_portrait)
         self._against = plain_label(tr("against"), muted=True)
-        return [self.series, self.units, self.scale, self.fit, None, self.up, self._against, self.across, self.portrait]
+        return [
+            self.series,
+            self.units,
+            self.scale,
+            self.fit,
+            None,
+            self.up,
+            self._against,
+            self.across,
+            self.portrait,
+        ]
 
     def refresh_controls(self) -> None:
         model, display = self.store.scenario.model, self.store.scene.display
@@ -90,10 +111,13 @@ class DynamicsView(View):
             return
         self._shown = model, display
         self.units.set_items(
-            [(tr("Counts"), "counts"), (tr("Shares"), "shares")], "shares" if display.shares else "counts"
+            [(tr("Counts"), "counts"), (tr("Shares"), "shares")],
+            "shares" if display.shares else "counts",
         )
         self.units.setEnabled(any(population.size for population in model.populations))
-        self.scale.set_items([(tr("Linear"), "linear"), (tr("Log"), "log")], "log" if display.log else "linear")
+        self.scale.set_items(
+            [(tr("Linear"), "linear"), (tr("Log"), "log")], "log" if display.log else "linear"
+        )
         states = [(symbol_of(state), state.name) for state in model.states]
         self.across.set_items(states, display.portrait[0])
         self.up.set_items(states, display.portrait[1])
@@ -112,21 +136,37 @@ class DynamicsView(View):
 
     def _add_switch(self, menu: QMenu, text: str, field: str, enabled: bool = True) -> None:
         is_on = getattr(self.store.scene.display, field)
-        add_option(menu, text, is_on and enabled, partial(self.store.update_display, **{field: not is_on}), enabled)
+        add_option(
+            menu,
+            text,
+            is_on and enabled,
+            partial(self.store.update_display, **{field: not is_on}),
+            enabled,
+        )
 
     def _fill_series(self, menu: QMenu) -> None:
-        model, display, show = self.store.scenario.model, self.store.scene.display, self.store.update_display
+        model, display, show = (
+            self.store.scenario.model,
+            self.store.scene.display,
+            self.store.update_display,
+        )
         for state in model.states:
             text = state_label(model, state) or plain_name(state)
             add_option(
-                menu, text, state.name not in display.hidden, partial(show, hidden=display.hidden ^ {state.name})
+                menu,
+                text,
+                state.name not in display.hidden,
+                partial(show, hidden=display.hidden ^ {state.name}),
             )
         self._add_switch(menu, tr("Population totals"), "totals")
         menu.addSeparator()
         for series in plottable_derived(model):
             is_on = series.name == display.derived
             add_option(
-                menu, derived_title(model, series)[0], is_on, partial(show, derived="" if is_on else series.name)
+                menu,
+                derived_title(model, series)[0],
+                is_on,
+                partial(show, derived="" if is_on else series.name),
             )
         menu.addSeparator()
         self._add_switch(menu, tr("Equilibrium levels"), "levels")
@@ -139,6 +179,10 @@ class DynamicsView(View):
         self._add_switch(menu, tr("Flow arrows"), "arrows", planar)
         self._add_switch(menu, tr("Equilibrium at negative values"), "negative", planar)
         menu.addSeparator()
-        clear = menu.addAction(tr("Clear the added trajectories"), lambda: self.store.update_display(trajectories=()))
+        clear = menu.addAction(
+            tr("Clear the added trajectories"), lambda: self.store.update_display(trajectories=())
+        )
         clear.setEnabled(bool(self.store.scene.display.trajectories))
-        menu.addAction(tr("Click the portrait to add one; drag the start to move it")).setEnabled(False)
+        menu.addAction(tr("Click the portrait to add one; drag the start to move it")).setEnabled(
+            False
+        )

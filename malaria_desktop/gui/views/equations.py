@@ -47,11 +47,18 @@ class Notes(Panel):
 
     def static_marks(self) -> list[Mark]:
         model, appearance = self.frame.model, self.appearance
-        box = self.area.adjusted(0.4 * appearance.size, 1.8 * appearance.size, -appearance.size, -0.4 * appearance.size)
+        box = self.area.adjusted(
+            0.4 * appearance.size, 1.8 * appearance.size, -appearance.size, -0.4 * appearance.size
+        )
         box.setWidth(min(box.width(), 62 * appearance.size))
-        labels = paragraph(notes_of(model)[:6000], box, round(1.2 * appearance.size), appearance.theme.ink)
+        labels = paragraph(
+            notes_of(model)[:6000], box, round(1.2 * appearance.size), appearance.theme.ink
+        )
         lift = 1j * (labels[0].rect.top() - box.top())
-        return [self.heading_mark((tr(model.name),)), *(replace(label, at=label.at - lift) for label in labels)]
+        return [
+            self.heading_mark((tr(model.name),)),
+            *(replace(label, at=label.at - lift) for label in labels),
+        ]
 
 
 class EquationsFigure(Figure):
@@ -62,9 +69,15 @@ class EquationsFigure(Figure):
         return Job(typeset_model, Scenario.of(scene.scenario.model)) if typeset else None
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
-        panels: dict[str, PanelFactory] = {"diagram": CompartmentDiagram, "equations": Formulas, "notes": Notes}
+        panels: dict[str, PanelFactory] = {
+            "diagram": CompartmentDiagram,
+            "equations": Formulas,
+            "notes": Notes,
+        }
         part = frame.scene.choice(_PART, _parts(frame.scene))
-        return {key: panels[key] for key in (("diagram", "equations") if part == "both" else (part,))}
+        return {
+            key: panels[key] for key in (("diagram", "equations") if part == "both" else (part,))
+        }
 
     def arrange(self, rect: QRectF) -> None:
         assert self.frame
@@ -87,5 +100,7 @@ class EquationsView(View):
 
     def _copy(self) -> None:
         lines = self.figure.frame.answer if self.figure.frame else None
-        QGuiApplication.clipboard().setText(as_latex(lines or equation_lines(self.store.scenario.model)))
+        QGuiApplication.clipboard().setText(
+            as_latex(lines or equation_lines(self.store.scenario.model))
+        )
         self.store.status_posted.emit(tr("The equations are on the clipboard."))

@@ -68,7 +68,9 @@ class MapPlot(Plot):
             self._drawn = key, [*self._colour_marks(), *self._contour_marks()]
         values, answer, appearance = self.frame.scenario.values, self.frame.answer, self.appearance
         here = complex(self.viewport.points(values[answer.across.name], values[answer.up.name]))
-        marker = Dot(here, appearance.dot, appearance.theme.ink, appearance.theme.paper, name="marker")
+        marker = Dot(
+            here, appearance.dot, appearance.theme.ink, appearance.theme.paper, name="marker"
+        )
         return [*self._drawn[1], marker] if self.viewport.holds(here) else self._drawn[1]
 
     def hover_marks(self, pointer: complex) -> list[Mark]:
@@ -80,7 +82,8 @@ class MapPlot(Plot):
             for scale, value in zip(scales, self.viewport.data(pointer), strict=True)
         )
         values = [
-            (scale.name, scale.at(index / (len(answer.r0) - 1))) for scale, index in zip(scales, cell, strict=True)
+            (scale.name, scale.at(index / (len(answer.r0) - 1)))
+            for scale, index in zip(scales, cell, strict=True)
         ]
         lines = [
             (*R0, f" = {format_r0(answer.r0[cell])}"),
@@ -88,13 +91,20 @@ class MapPlot(Plot):
         ]
         if answer.level is not None and np.isfinite(answer.level[cell]):
             lines.insert(0, (*self.heading, f" = {format_number(answer.level[cell], 3)}"))
-        return readout([(line, self.appearance.theme.ink) for line in lines], pointer, self.rect(), self.appearance)
+        return readout(
+            [(line, self.appearance.theme.ink) for line in lines],
+            pointer,
+            self.rect(),
+            self.appearance,
+        )
 
     def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
         marker = self.static.marks[-1:]
         return (
             self._move
-            if marker and isinstance(marker[0], Dot) and abs(marker[0].centre - pointer) < self.appearance.size
+            if marker
+            and isinstance(marker[0], Dot)
+            and abs(marker[0].centre - pointer) < self.appearance.size
             else None
         )
 
@@ -104,8 +114,14 @@ class MapPlot(Plot):
 
     def _move(self, store: Store, pointer: complex) -> None:
         if store.scenario.model is self.frame.model:
-            pairs = zip((self.frame.answer.across, self.frame.answer.up), self.viewport.data(pointer), strict=True)
-            store.set_values({scale.name: scale.nearest_round(float(value)) for scale, value in pairs})
+            pairs = zip(
+                (self.frame.answer.across, self.frame.answer.up),
+                self.viewport.data(pointer),
+                strict=True,
+            )
+            store.set_values(
+                {scale.name: scale.nearest_round(float(value)) for scale, value in pairs}
+            )
 
     def _top(self) -> float:
         level = self.frame.answer.level
@@ -127,24 +143,37 @@ class MapPlot(Plot):
         # Never so deep that the lines drawn over it lose their contrast.
         mixed = paper + 0.72 * np.abs(depth) * (np.where(depth > 0, red, blue) - paper)
         pixels = np.ascontiguousarray(np.where(np.isfinite(depth), mixed, grey), dtype=np.uint8)
-        return QImage(pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888).copy()
+        return QImage(
+            pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888
+        ).copy()
 
     def _colour_marks(self) -> list[Mark]:
         answer, area, appearance = self.frame.answer, self.area, self.appearance
-        bar = QRectF(area.right() + 0.9 * appearance.size, area.top(), 0.9 * appearance.size, area.height())
+        bar = QRectF(
+            area.right() + 0.9 * appearance.size, area.top(), 0.9 * appearance.size, area.height()
+        )
         if answer.level is None:
             low, ticks = -1.0, [(value, format_number(value)) for value in (0.1, 0.3, 1, 3, 10)]
         else:
             low, ticks = 0.0, linear_ticks((0, self._top()), 5)
         marks: list[Mark] = [
-            Bitmap(self._image(self._depth(answer.r0 if answer.level is None else answer.level)), area),
+            Bitmap(
+                self._image(self._depth(answer.r0 if answer.level is None else answer.level)), area
+            ),
             Bitmap(self._image(np.tile(np.linspace(low, 1, 65), (2, 1))), bar),
             Box(bar, "", appearance.theme.line),
         ]
         for value, text in ticks:
-            y = bar.bottom() - bar.height() * (float(self._depth(np.array(value))) - low) / (1 - low)
+            y = bar.bottom() - bar.height() * (float(self._depth(np.array(value))) - low) / (
+                1 - low
+            )
             marks.append(
-                Label((text,), complex(bar.right() + 0.3 * appearance.size, y), appearance.theme.muted, appearance.size)
+                Label(
+                    (text,),
+                    complex(bar.right() + 0.3 * appearance.size, y),
+                    appearance.theme.muted,
+                    appearance.size,
+                )
             )
         return marks
 
@@ -152,19 +181,34 @@ class MapPlot(Plot):
         answer, area, appearance = self.frame.answer, self.area, self.appearance
         shares = np.linspace(0, 1, len(answer.r0))
         grid = np.array(
-            np.meshgrid(area.left() + shares * area.width(), area.bottom() - shares * area.height(), indexing="ij")
+            np.meshgrid(
+                area.left() + shares * area.width(),
+                area.bottom() - shares * area.height(),
+                indexing="ij",
+            )
         )
         logs = np.log(np.clip(answer.r0, 1e-9, 1e9))
         lines: list[tuple[RichText, Array, float]] = [((*R0, " = 1"), logs, 1.2)]
         if answer.level is None:
-            lines += [((format_number(value),), logs - np.log(value), 0.35) for value in (0.1, 3, 10, 100)]
+            lines += [
+                ((format_number(value),), logs - np.log(value), 0.35) for value in (0.1, 3, 10, 100)
+            ]
         else:
-            lines += [((text,), answer.level - value, 0.35) for value, text in linear_ticks((0, self._top()), 5)[1:]]
+            lines += [
+                ((text,), answer.level - value, 0.35)
+                for value, text in linear_ticks((0, self._top()), 5)[1:]
+            ]
         marks, placer = list[Mark](), LabelPlacer(area, appearance)
         for text, values, weight in lines:
             if len(segments := zero_contour(grid, values) @ np.array([1, 1j])):
-                marks.append(Segments(segments, appearance.theme.ink, weight * appearance.stroke, as_plain(text)))
-                anchors = segments[(np.array([0.5, 0.3, 0.7, 0.15, 0.85]) * len(segments)).astype(int), 0]
+                marks.append(
+                    Segments(
+                        segments, appearance.theme.ink, weight * appearance.stroke, as_plain(text)
+                    )
+                )
+                anchors = segments[
+                    (np.array([0.5, 0.3, 0.7, 0.15, 0.85]) * len(segments)).astype(int), 0
+                ]
                 marks += placer.place(text, anchors, appearance.theme.ink, 0.0, ON_IT)
         return marks + self._side_labels(placer, grid[0] + 1j * grid[1], logs)
 
@@ -187,14 +231,19 @@ class MapFigure(Figure):
     def job(self, scene: Scene) -> Job:
         scenario = scene.scenario
         check_autonomous(scenario, 2)
-        names = scene.choice(_ACROSS, parameter_options(scene)), scene.choice(_UP, _up_options(scene))
+        names = (
+            scene.choice(_ACROSS, parameter_options(scene)),
+            scene.choice(_UP, _up_options(scene)),
+        )
         level = (
             equilibrium_output_names(scenario.model)[0]
             if scene.choice(_SHOWN, _shown_options(scene)) == "level"
             else ""
         )
         return Job(
-            parameter_map, scenario.at_means(*names), (*(ParameterAxis.around(scenario, name) for name in names), level)
+            parameter_map,
+            scenario.at_means(*names),
+            (*(ParameterAxis.around(scenario, name) for name in names), level),
         )
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:

@@ -14,9 +14,13 @@ from malaria_desktop.numerics.integrate.derived import equilibrium_output_names
 
 def check_autonomous(scenario: Scenario, parameters: int) -> None:
     if scenario.model.uses_time:
-        raise InputError(Message("This model's rates depend on t, so it has no equilibria to show."))
+        raise InputError(
+            Message("This model's rates depend on t, so it has no equilibria to show.")
+        )
     if len(scenario.model.parameters) < parameters:
-        raise InputError(Message("This view needs a model with {count} or more parameters.", count=parameters))
+        raise InputError(
+            Message("This view needs a model with {count} or more parameters.", count=parameters)
+        )
 
 
 def check_infection(scenario: Scenario) -> None:
@@ -37,4 +41,8 @@ def endemic_title(model: Model) -> RichText:
 
 def at_means(frame: Frame, remark: str) -> str:
     """For a view that leaves the seasons out."""
-    return tr("{remark} (at the seasons' means)").format(remark=remark) if frame.result.analysis.seasonal else remark
+    return (
+        tr("{remark} (at the seasons' means)").format(remark=remark)
+        if frame.result.analysis.seasonal
+        else remark
+    )

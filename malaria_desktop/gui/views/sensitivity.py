@@ -12,7 +12,12 @@ from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.rich_text import RichText, format_rich, text_width
 from malaria_desktop.gui.theme.symbols import R0, title_of
-from malaria_desktop.gui.views.options import at_means, check_autonomous, check_infection, endemic_title
+from malaria_desktop.gui.views.options import (
+    at_means,
+    check_autonomous,
+    check_infection,
+    endemic_title,
+)
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
@@ -43,7 +48,10 @@ def _elasticities(frame: Frame) -> list[tuple[str, float, float]]:
     of_r0, of_level = frame.answer
     divisor = frame.model.generations if _per_generation(frame.scene) else 1
     rows = [(name, value / divisor, of_level.get(name, math.nan)) for name, value in of_r0.items()]
-    return sorted(rows, key=lambda row: [-round(abs(value), 6) if math.isfinite(value) else 0 for value in row[1:]])
+    return sorted(
+        rows,
+        key=lambda row: [-round(abs(value), 6) if math.isfinite(value) else 0 for value in row[1:]],
+    )
 
 
 class ElasticityChart(Bars):
@@ -68,7 +76,10 @@ class ElasticityChart(Bars):
     def static_marks(self) -> list[Mark]:
         text = at_means(self.frame, tr("Percent change when a parameter rises by 1%"))
         heading, size = self.heading_mark((text,)), self.appearance.size
-        at, remark = heading.at + heading.rect.width() + size / 2, (tr("each column has its own scale"),)
+        at, remark = (
+            heading.at + heading.rect.width() + size / 2,
+            (tr("each column has its own scale"),),
+        )
         fits = self.frame.answer[1] and at.real + text_width(remark, size) < self.area.right()
         return [
             heading,

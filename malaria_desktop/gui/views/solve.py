@@ -14,7 +14,14 @@ from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.messages import invalid_value
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import RichText, elided, format_rich, text_width
-from malaria_desktop.gui.theme.symbols import R0, level_title, parameter_options, symbol_of, title_of, with_value
+from malaria_desktop.gui.theme.symbols import (
+    R0,
+    level_title,
+    parameter_options,
+    symbol_of,
+    title_of,
+    with_value,
+)
 from malaria_desktop.gui.views.options import check_autonomous, level_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label
@@ -35,7 +42,10 @@ _LONGEST_BAR = 2.0
 
 
 def _quantities(scene: Scene) -> dict[str, RichText]:
-    levels = {name: format_rich(tr("{level}, settled"), level=text) for name, text in level_options(scene).items()}
+    levels = {
+        name: format_rich(tr("{level}, settled"), level=text)
+        for name, text in level_options(scene).items()
+    }
     return {R0_TARGET: R0} | levels if scene.scenario.model.infected else levels
 
 
@@ -45,7 +55,9 @@ def _target(scene: Scene) -> tuple[str, float]:
     state = scene.scenario.model.quantities.get(quantity)
     key = f"{_TARGET}.{quantity.strip()}"
     return key, scene.number(
-        key, 1.0 if quantity == R0_TARGET else float(f"{0.1 * state.high:.2g}") if state else 0.1, 0.0
+        key,
+        1.0 if quantity == R0_TARGET else float(f"{0.1 * state.high:.2g}") if state else 0.1,
+        0.0,
     )
 
 
@@ -54,11 +66,18 @@ def _sentence(frame: Frame) -> RichText:
     subject = R0 if answer.quantity == R0_TARGET else level_title(frame.model, answer.quantity)
     if answer.quantity != R0_TARGET and frame.result.analysis.seasonal:
         subject = format_rich(tr("{level} (without the seasons)"), level=subject)
-    parts = {"goal": with_value(subject, answer.target), "name": symbol_of(frame.model.quantities[answer.unknown])}
+    parts = {
+        "goal": with_value(subject, answer.target),
+        "name": symbol_of(frame.model.quantities[answer.unknown]),
+    }
     if answer.value is None:
         low, high = format_number(answer.searched.low, 2), format_number(answer.searched.high, 2)
-        return format_rich(tr("No {name} from {low} to {high} gives {goal}"), low=low, high=high, **parts)
-    return format_rich(tr("{goal} when {name} = {value}"), value=format_number(answer.value, 5), **parts)
+        return format_rich(
+            tr("No {name} from {low} to {high} gives {goal}"), low=low, high=high, **parts
+        )
+    return format_rich(
+        tr("{goal} when {name} = {value}"), value=format_number(answer.value, 5), **parts
+    )
 
 
 class RequirementChart(Bars):
@@ -80,7 +99,12 @@ class RequirementChart(Bars):
         """Interventions first, and in each group the smallest change first."""
 
         def rank(need: Requirement) -> tuple[bool, bool, float, float]:
-            return not need.is_coverage, need.value is None, abs(_bar(need).length), (need.value or 0) / (need.now or 1)
+            return (
+                not need.is_coverage,
+                need.value is None,
+                abs(_bar(need).length),
+                (need.value or 0) / (need.now or 1),
+            )
 
         return [self._row(need) for need in sorted(self.frame.answer.needs, key=rank)]
 
@@ -105,32 +129,57 @@ class RequirementChart(Bars):
 
     def click(self, store: Store, pointer: complex) -> None:
         row = self.row_at(pointer)
-        need = next((need for need in self.frame.answer.needs if row and _key(need) == row.key), None)
-        if need is None or need.value is None or store.scenario.model is not self.frame.model or store.job_process.busy:
+        need = next(
+            (need for need in self.frame.answer.needs if row and _key(need) == row.key), None
+        )
+        if (
+            need is None
+            or need.value is None
+            or store.scenario.model is not self.frame.model
+            or store.job_process.busy
+        ):
             return
         if not need.is_coverage:
             store.set_values({need.name: need.value})
         elif need.value:
             store.set_scenario(
-                replace(store.scenario.without_interventions(), measures=(Measure(need.name, need.value, 0.0),))
+                replace(
+                    store.scenario.without_interventions(),
+                    measures=(Measure(need.name, need.value, 0.0),),
+                )
             )
 
     def _row(self, need: Requirement) -> BarRow:
         model = self.frame.model
-        title = (measure_names(model)[need.name],) if need.is_coverage else title_of(model.quantities[need.name])
+        title = (
+            (measure_names(model)[need.name],)
+            if need.is_coverage
+            else title_of(model.quantities[need.name])
+        )
         return BarRow(_key(need), title, (_bar(need),))
 
 
 def _bar(need: Requirement) -> Bar:
     if need.value is None:
-        return Bar(math.nan, tr("not enough, even at full coverage") if need.is_coverage else tr("no value does it"))
+        return Bar(
+            math.nan,
+            tr("not enough, even at full coverage") if need.is_coverage else tr("no value does it"),
+        )
     if need.is_coverage:
         text = tr("{share} coverage") if need.value else tr("not needed")
         return Bar(need.value, text.format(share=format_percent(need.value)), "green")
     ratio = need.value / need.now if need.now else math.inf
-    change = f"{100 * (ratio - 1):+.0f}%".replace("-", "−") if 0.01 < ratio < 10 else f"× {format_number(ratio, 2)}"
+    change = (
+        f"{100 * (ratio - 1):+.0f}%".replace("-", "−")
+        if 0.01 < ratio < 10
+        else f"× {format_number(ratio, 2)}"
+    )
     text = tr("{change}, to {value}").format(change=change, value=format_number(need.value))
-    return Bar(min(max(ratio - 1, -_LONGEST_BAR), _LONGEST_BAR), text, cut_short=abs(ratio - 1) > _LONGEST_BAR)
+    return Bar(
+        min(max(ratio - 1, -_LONGEST_BAR), _LONGEST_BAR),
+        text,
+        cut_short=abs(ratio - 1) > _LONGEST_BAR,
+    )
 
 
 def _key(need: Requirement) -> str:
@@ -162,7 +211,11 @@ class SolveFigure(Figure):
         )
         rows = [asked, *((need.name, "R0", 1.0, need.now, need.value) for need in answer.needs)]
         names, quantities, *numbers = zip(*rows, strict=True)
-        columns = [np.array(names), np.array(quantities), *(np.array(each, float) for each in numbers)]
+        columns = [
+            np.array(names),
+            np.array(quantities),
+            *(np.array(each, float) for each in numbers),
+        ]
         return dict(zip(("control", "quantity", "target", "now", "needed"), columns, strict=True))
 
 
@@ -177,7 +230,16 @@ class SolveView(View):
         self.target.editingFinished.connect(self._read_target)
         self.store.job_process.changed.connect(self._enable)
         words = [plain_label(text, muted=True) for text in (tr("Make"), "=", tr("by changing"))]
-        return [words[0], self.quantity, words[1], self.target, words[2], self.unknown, self.apply, None]
+        return [
+            words[0],
+            self.quantity,
+            words[1],
+            self.target,
+            words[2],
+            self.unknown,
+            self.apply,
+            None,
+        ]
 
     def refresh_controls(self) -> None:
         super().refresh_controls()
@@ -189,7 +251,9 @@ class SolveView(View):
 
     def _enable(self) -> None:
         answer = self.figure.frame and self.figure.frame.answer
-        self.apply.setEnabled(bool(answer and answer.value is not None) and not self.store.job_process.busy)
+        self.apply.setEnabled(
+            bool(answer and answer.value is not None) and not self.store.job_process.busy
+        )
 
     def _read_target(self) -> None:
         if not self.target.isModified():

@@ -37,7 +37,10 @@ _linearised = lru_cache(maxsize=4)(linearise_at)
 
 def _keyed(points: Sequence[Equilibrium]) -> dict[str, Equilibrium]:
     """By kind and number, such as "endemic 2", which keeps its meaning as the sliders move."""
-    return {f"{p.kind} {sum(other.kind == p.kind for other in points[: k + 1])}": p for k, p in enumerate(points)}
+    return {
+        f"{p.kind} {sum(other.kind == p.kind for other in points[: k + 1])}": p
+        for k, p in enumerate(points)
+    }
 
 
 def _chosen(frame: Frame) -> Equilibrium:
@@ -53,23 +56,43 @@ class JacobianPanel(Panel):
     def static_marks(self) -> list[Mark]:
         appearance, linear = self.appearance, _linearised(self.frame.scenario, _chosen(self.frame))
         count, quantities = len(linear.names), self.frame.model.quantities
-        title = tr("Jacobian, with the totals held") if count < len(self.frame.model.states) else tr("Jacobian")
+        title = (
+            tr("Jacobian, with the totals held")
+            if count < len(self.frame.model.states)
+            else tr("Jacobian")
+        )
         marks: list[Mark] = [self.heading_mark((title,))]
         box = self.area.adjusted(
-            0.4 * appearance.size, 1.8 * appearance.size, -0.6 * appearance.size, -0.3 * appearance.size
+            0.4 * appearance.size,
+            1.8 * appearance.size,
+            -0.6 * appearance.size,
+            -0.3 * appearance.size,
         )
         if not 0 < count <= MAX_HURWITZ:
-            return [*marks, *paragraph(tr("Export the table to see it."), box, appearance.size, appearance.theme.muted)]
+            return [
+                *marks,
+                *paragraph(
+                    tr("Export the table to see it."), box, appearance.size, appearance.theme.muted
+                ),
+            ]
         symbols = [symbol_of(quantities[name]) for name in linear.names]
-        cells = [[(format_signed(value, 3 if count < 5 else 2),) for value in row] for row in linear.jacobian.tolist()]
+        cells = [
+            [(format_signed(value, 3 if count < 5 else 2),) for value in row]
+            for row in linear.jacobian.tolist()
+        ]
         widths = [
-            max(text_width(text, 100) for text in (symbols[k], *(row[k] for row in cells))) / 100 + 0.7
+            max(text_width(text, 100) for text in (symbols[k], *(row[k] for row in cells))) / 100
+            + 0.7
             for k in range(count)
         ]
         first = max(text_width(symbol, 100) for symbol in symbols) / 100 + 1.0
         size = max(
             int(
-                min(2 * appearance.size, box.width() / (first + sum(widths) + 0.3), box.height() / (1.35 * (count + 1)))
+                min(
+                    2 * appearance.size,
+                    box.width() / (first + sum(widths) + 0.3),
+                    box.height() / (1.35 * (count + 1)),
+                )
             ),
             1,
         )
@@ -77,8 +100,17 @@ class JacobianPanel(Panel):
         heights = box.center().y() + 1.35 * size * (np.arange(count + 1) - count / 2)
         for k, symbol in enumerate(symbols):
             centre = (edges[k] + edges[k + 1]) / 2
-            marks.append(Label(symbol, complex(centre, heights[0]), appearance.theme.muted, size, anchor=0.5))
-            marks.append(Label((*symbol, "′"), complex(box.left(), heights[k + 1]), appearance.theme.muted, size))
+            marks.append(
+                Label(symbol, complex(centre, heights[0]), appearance.theme.muted, size, anchor=0.5)
+            )
+            marks.append(
+                Label(
+                    (*symbol, "′"),
+                    complex(box.left(), heights[k + 1]),
+                    appearance.theme.muted,
+                    size,
+                )
+            )
             marks += [
                 Label(row[k], complex(centre, y), appearance.theme.ink, size, anchor=0.5)
                 for row, y in zip(cells, heights[1:], strict=True)
@@ -111,7 +143,12 @@ class EigenvaluePlot(Plot):
         return across, Axis(self.stable_span("y", key, (-up, up)), (tr("Imaginary part"),))
 
     def static_marks(self) -> list[Mark]:
-        view, appearance, area, point = self.viewport, self.appearance, self.area, _chosen(self.frame)
+        view, appearance, area, point = (
+            self.viewport,
+            self.appearance,
+            self.area,
+            _chosen(self.frame),
+        )
         origin = complex(view.points(0.0, 0.0))
         placer = LabelPlacer(area, appearance)
         # A number that lay across the axis would seem to belong to the other side.
@@ -120,7 +157,9 @@ class EigenvaluePlot(Plot):
             Band(origin.real, area.right(), translucent(appearance.hue("red"), 0.1)),
             Curve(self.upright(origin.real), appearance.theme.ink, appearance.stroke / 2),
             Curve(
-                np.array([area.left(), area.right()]) + 1j * origin.imag, appearance.theme.line, appearance.stroke / 3
+                np.array([area.left(), area.right()]) + 1j * origin.imag,
+                appearance.theme.line,
+                appearance.stroke / 3,
             ),
         ]
         centres = [complex(view.points(value.real, value.imag)) for value in point.eigenvalues]
@@ -140,13 +179,24 @@ class EigenvaluePlot(Plot):
                 placer.reserve(centre, (1 + 1j) * 2 * appearance.stroke)
         top = origin.real + 1j * (area.top() + 0.7 * appearance.size)
         for words, side in ((tr("dies away"), -1), (tr("grows"), 1)):
-            marks += placer.place((words,), [top], appearance.theme.muted, appearance.size / 3, np.array([side + 0j]))
-        upper = [centre for centre, value in zip(centres, point.eigenvalues, strict=True) if value.imag >= 0]
+            marks += placer.place(
+                (words,), [top], appearance.theme.muted, appearance.size / 3, np.array([side + 0j])
+            )
+        upper = [
+            centre
+            for centre, value in zip(centres, point.eigenvalues, strict=True)
+            if value.imag >= 0
+        ]
         # The leading ones decide what happens.
         for centre, text in list(zip(upper, format_eigenvalues(point, 3), strict=False))[:2]:
             own = _OFF_THE_AXES[(centre.real - origin.real) * _OFF_THE_AXES.real >= 0]
             marks += placer.place(
-                (text.replace("-", "−"),), [centre], appearance.theme.ink, 0.7 * appearance.size, own, leader=True
+                (text.replace("-", "−"),),
+                [centre],
+                appearance.theme.ink,
+                0.7 * appearance.size,
+                own,
+                leader=True,
             )
         return marks
 
@@ -159,35 +209,55 @@ class RouthHurwitzPanel(Panel):
     def static_marks(self) -> list[Mark]:
         appearance, linear = self.appearance, _linearised(self.frame.scenario, _chosen(self.frame))
         marks: list[Mark] = [self.heading_mark((tr("Routh–Hurwitz conditions"),))]
-        box = self.area.adjusted(0.4 * appearance.size, 1.7 * appearance.size, -0.4 * appearance.size, 0)
+        box = self.area.adjusted(
+            0.4 * appearance.size, 1.7 * appearance.size, -0.4 * appearance.size, 0
+        )
         if not linear.minors:
             text = tr("They are given for 1 to {limit} free states.").format(limit=MAX_HURWITZ)
             return [*marks, *paragraph(text, box, appearance.size, appearance.theme.muted)]
         failed = [number for number, minor in enumerate(linear.minors, 1) if minor <= 0]
         items: list[RichText] = [
-            ("a", Subscript(str(k)), f" = {format_signed(value)}") for k, value in enumerate(linear.coefficients, 1)
+            ("a", Subscript(str(k)), f" = {format_signed(value)}")
+            for k, value in enumerate(linear.coefficients, 1)
         ]
         tests: list[RichText] = [
-            ("Δ", Subscript(str(k)), f" = {format_signed(value)}", {1: " > 0", -1: " < 0", 0: ""}[int(np.sign(value))])
+            (
+                "Δ",
+                Subscript(str(k)),
+                f" = {format_signed(value)}",
+                {1: " > 0", -1: " < 0", 0: ""}[int(np.sign(value))],
+            )
             for k, value in enumerate(linear.minors, 1)
         ]
         if failed:
-            verdict = tr("Determinant {number} is not positive, so not every eigenvalue dies away.").format(
-                number=failed[0]
-            )
+            verdict = tr(
+                "Determinant {number} is not positive, so not every eigenvalue dies away."
+            ).format(number=failed[0])
         else:
             verdict = tr("Every determinant is positive, so the equilibrium is stable.")
-        groups = [[(tr("Characteristic polynomial:"),), *items], [(tr("Hurwitz determinants:"),), *tests]]
+        groups = [
+            [(tr("Characteristic polynomial:"),), *items],
+            [(tr("Hurwitz determinants:"),), *tests],
+        ]
         for group, share in zip(groups, (0.4, 0.7), strict=True):
             marks += (
-                labels := flow_items(group, split(box, share, down=True)[0], appearance.size, appearance.theme.ink)
+                labels := flow_items(
+                    group, split(box, share, down=True)[0], appearance.size, appearance.theme.ink
+                )
             )
-            box.setTop(max((label.rect.bottom() for label in labels), default=box.top()) + 0.3 * appearance.size)
+            box.setTop(
+                max((label.rect.bottom() for label in labels), default=box.top())
+                + 0.3 * appearance.size
+            )
         box.setHeight(min(box.height(), 2.5 * appearance.size))
         return [
             *marks,
             *paragraph(
-                verdict, box, appearance.size, appearance.readable(appearance.hue("red" if failed else "blue")), True
+                verdict,
+                box,
+                appearance.size,
+                appearance.readable(appearance.hue("red" if failed else "blue")),
+                True,
             ),
         ]
 
@@ -202,7 +272,11 @@ class StabilityFigure(Figure):
         check_autonomous(scene.scenario, 0)
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
-        return {"matrix": JacobianPanel, "spectrum": EigenvaluePlot, "conditions": RouthHurwitzPanel}
+        return {
+            "matrix": JacobianPanel,
+            "spectrum": EigenvaluePlot,
+            "conditions": RouthHurwitzPanel,
+        }
 
     def arrange(self, rect: QRectF) -> None:
         if self.frame and len(_chosen(self.frame).eigenvalues) > 5:

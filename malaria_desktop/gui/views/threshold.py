@@ -16,7 +16,13 @@ from malaria_desktop.gui.plots.vector_field import equilibrium_dot
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import format_rich
-from malaria_desktop.gui.theme.symbols import R0, level_axis_title, parameter_options, symbol_of, with_value
+from malaria_desktop.gui.theme.symbols import (
+    R0,
+    level_axis_title,
+    parameter_options,
+    symbol_of,
+    with_value,
+)
 from malaria_desktop.gui.views.options import at_means, check_autonomous, level_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
@@ -49,24 +55,37 @@ class BifurcationPlot(Plot):
         across = parameter_axis(frame.model, self._shown_scale())
         low, high = self._shown_scale().low, self._shown_scale().high
         inside = [
-            branch.levels[self._level][(low <= branch.values) & (branch.values <= high)] for branch in diagram.branches
+            branch.levels[self._level][(low <= branch.values) & (branch.values <= high)]
+            for branch in diagram.branches
         ]
         peak = max(float(values[np.isfinite(values)].max(initial=0)) for values in inside)
         top = headroom(peak) if self._level in frame.model.state_index else min(headroom(peak), 1.0)
-        _, top = self.stable_span("y", (self._level, across.title, frame.scene.settings.get(_SPAN)), (0.0, top))
+        _, top = self.stable_span(
+            "y", (self._level, across.title, frame.scene.settings.get(_SPAN)), (0.0, top)
+        )
         return across, Axis((-0.07 * top, 1.03 * top), level_axis_title(frame.model, self._level))
 
     def static_marks(self) -> list[Mark]:
         view, appearance, diagram = self.viewport, self.appearance, self.frame.answer
         curves = [curve for branch in diagram.branches for curve in self._curves(branch)]
         value = self.frame.scenario.values[diagram.scale.name]
-        marker = Curve(self.upright(view.x(value)), appearance.theme.accent, appearance.stroke / 2, "marker")
+        marker = Curve(
+            self.upright(view.x(value)), appearance.theme.accent, appearance.stroke / 2, "marker"
+        )
         crossings = [
-            Curve(self.upright(view.x(crossing)), appearance.theme.line, appearance.stroke / 2, "crossing", (1.0, 4.0))
+            Curve(
+                self.upright(view.x(crossing)),
+                appearance.theme.line,
+                appearance.stroke / 2,
+                "crossing",
+                (1.0, 4.0),
+            )
             for crossing in diagram.crossings
         ]
         lines = [*curves, *crossings, marker]
-        placer = LabelPlacer(self.area, appearance, [resample_evenly(line.points) for line in lines])
+        placer = LabelPlacer(
+            self.area, appearance, [resample_evenly(line.points) for line in lines]
+        )
         marks = [*lines, *self._equilibria(placer, marker.points[0].real)]
         heights = 1j * (self.area.top() + appearance.size * np.array([0.7, 2.1, 3.5]))
         named = [
@@ -86,17 +105,23 @@ class BifurcationPlot(Plot):
             )
         for text, at, colour in named:
             marks += placer.place(text, view.x(at) + heights, colour, appearance.size / 3, BESIDE)
-        return marks + [mark for branch in diagram.branches for mark in self._branch_labels(placer, branch)]
+        return marks + [
+            mark for branch in diagram.branches for mark in self._branch_labels(placer, branch)
+        ]
 
     def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
-        near = abs(pointer.real - self.viewport.x(self.frame.scenario.values[self.frame.answer.scale.name]))
+        near = abs(
+            pointer.real - self.viewport.x(self.frame.scenario.values[self.frame.answer.scale.name])
+        )
         return self.click if near < self.appearance.size and self.viewport.holds(pointer) else None
 
     def click(self, store: Store, pointer: complex) -> None:
         if store.scenario.model is not self.frame.model or self.frame.answer is None:
             return
         scale, view = self._shown_scale(), self.viewport
-        snapped = [value for value in self.frame.answer.crossings if abs(view.x(value) - pointer.real) <= 3]
+        snapped = [
+            value for value in self.frame.answer.crossings if abs(view.x(value) - pointer.real) <= 3
+        ]
         value = float(view.data(pointer)[0])
         rounded = (
             min(max(float(f"{value:.5g}"), scale.low), scale.high)
@@ -109,9 +134,9 @@ class BifurcationPlot(Plot):
         frame, analysis = self.frame, self.frame.result.analysis
         # Only the first disease-free state has a branch. Another, such as one with no mosquitoes, would hide it.
         for point in dict.fromkeys((*analysis.equilibria[:1], *analysis.endemic)):
-            level = equilibrium_outputs(frame.model, np.array(point.state), np.array(frame.scenario.parameters))[
-                self._level
-            ]
+            level = equilibrium_outputs(
+                frame.model, np.array(point.state), np.array(frame.scenario.parameters)
+            )[self._level]
             if self.viewport.holds(centre := complex(x, self.viewport.y(level))):
                 placer.reserve(centre, (1 + 1j) * self.appearance.dot)
                 yield equilibrium_dot(centre, point, self.appearance)
@@ -120,21 +145,36 @@ class BifurcationPlot(Plot):
         view, appearance, theme = self.viewport, self.appearance, self.appearance.theme
         points = view.points(branch.values, branch.levels[self._level])
         for fold in (fold for fold in branch.folds if view.holds(points[fold])):
-            yield Dot(complex(points[fold]), 1.7 * appearance.stroke, theme.ink, theme.paper, square=True, name="fold")
+            yield Dot(
+                complex(points[fold]),
+                1.7 * appearance.stroke,
+                theme.ink,
+                theme.paper,
+                square=True,
+                name="fold",
+            )
             text = (tr("fold at {value}").format(value=format_number(branch.values[fold])),)
-            yield from placer.place(text, [points[fold]], theme.ink, appearance.size / 2, leader=True)
+            yield from placer.place(
+                text, [points[fold]], theme.ink, appearance.size / 2, leader=True
+            )
         if len(seen := resample_evenly(points[np.isfinite(points) & view.holds(points)], 9)):
             words = tr("endemic") if branch.kind == ENDEMIC else tr("disease-free")
-            yield from placer.place((words,), seen[[6, 2, 4, 7]], self._colour(branch), appearance.size / 2)
+            yield from placer.place(
+                (words,), seen[[6, 2, 4, 7]], self._colour(branch), appearance.size / 2
+            )
 
     def _shown_scale(self) -> ParameterAxis:
         diagram = self.frame.answer
         folds = [float(branch.values[fold]) for branch in diagram.branches for fold in branch.folds]
-        if self.frame.scene.settings.get(_SPAN) != "near" or not (marks := [*diagram.crossings, *folds]):
+        if self.frame.scene.settings.get(_SPAN) != "near" or not (
+            marks := [*diagram.crossings, *folds]
+        ):
             return diagram.scale
         reach = 0.8 * (max(marks) - min(marks)) or 0.5 * abs(marks[0]) or 1.0
         return ParameterAxis(
-            diagram.scale.name, max(min(marks) - reach, diagram.scale.low), min(max(marks) + reach, diagram.scale.high)
+            diagram.scale.name,
+            max(min(marks) - reach, diagram.scale.low),
+            min(max(marks) + reach, diagram.scale.high),
         )
 
     def _colour(self, branch: Branch) -> str:
@@ -150,7 +190,11 @@ class BifurcationPlot(Plot):
                 points = self.viewport.curve(branch.values[part], level[part])
                 weight, dash, name = (1.3, None, STABLE) if stable else (1.0, (2.0, 2.6), UNSTABLE)
                 yield Curve(
-                    points, self._colour(branch), weight * self.appearance.stroke, f"{branch.kind} {name}", dash
+                    points,
+                    self._colour(branch),
+                    weight * self.appearance.stroke,
+                    f"{branch.kind} {name}",
+                    dash,
                 )
             first = last
 
@@ -159,7 +203,11 @@ class ThresholdFigure(Figure):
     def job(self, scene: Scene) -> Job:
         name = scene.choice(_PARAMETER, parameter_options(scene))
         check_autonomous(scene.scenario, 1)
-        return Job(bifurcation, scene.scenario.at_means(name), (ParameterAxis.around(scene.scenario, name),))
+        return Job(
+            bifurcation,
+            scene.scenario.at_means(name),
+            (ParameterAxis.around(scene.scenario, name),),
+        )
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"diagram": BifurcationPlot}

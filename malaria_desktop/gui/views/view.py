@@ -42,7 +42,12 @@ class View(QWidget):
         self.controls.setLayout(row(*self.make_controls(), margin=6))
         # A crowded row is squeezed; it must never make the window wider than the screen.
         self.controls.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        for signal in (store.result_changed, store.appearance_changed, store.drag_ended, store.playback.moved):
+        for signal in (
+            store.result_changed,
+            store.appearance_changed,
+            store.drag_ended,
+            store.playback.moved,
+        ):
             signal.connect(self.redraw)
         store.scene_changed.connect(self._scene_changed)
         store.job_process.replied.connect(self._take)
@@ -56,13 +61,17 @@ class View(QWidget):
         for refresh in self._refreshers:
             refresh(self.store.scene)
 
-    def setting(self, name: str, key: str, options: Callable[[Scene], Mapping[str, TextLike]]) -> RichComboBox:
+    def setting(
+        self, name: str, key: str, options: Callable[[Scene], Mapping[str, TextLike]]
+    ) -> RichComboBox:
         """A list that edits the scene's setting `key`. `options` gives each value's text, with the default first."""
         choice = RichComboBox(name, partial(self.store.set_view_option, key), letters=9)
 
         def refresh(scene: Scene) -> None:
             offered = options(scene)
-            choice.set_items(((text, value) for value, text in offered.items()), scene.choice(key, offered))
+            choice.set_items(
+                ((text, value) for value, text in offered.items()), scene.choice(key, offered)
+            )
 
         self._refreshers.append(refresh)
         return choice
@@ -77,21 +86,31 @@ class View(QWidget):
             if self._asked is None or (self._answered and self._answered[0] is self._asked):
                 self._axes_version = frame.axes_version
             answer, placeholder = self._answer()
-            self.figure.present(replace(frame, answer=answer, placeholder=placeholder, axes_version=self._axes_version))
+            self.figure.present(
+                replace(
+                    frame, answer=answer, placeholder=placeholder, axes_version=self._axes_version
+                )
+            )
 
     def _answer(self) -> tuple[object, str]:
         if self._refusal or self._asked is None:
             return None, self._refusal
         job, reply = self._answered or (None, None)
         if job is None or reply is None or not job.resembles(self._asked):
-            return None, tr("Working…") if self.store.job_process.busy else tr("Change any value to start the work.")
-        return reply.answer, _no_answer(str(reply.error or tr("something went wrong."))) if reply.answer is None else ""
+            return None, tr("Working…") if self.store.job_process.busy else tr(
+                "Change any value to start the work."
+            )
+        return reply.answer, _no_answer(
+            str(reply.error or tr("something went wrong."))
+        ) if reply.answer is None else ""
 
     def _scene_changed(self) -> None:
         if self.isVisible():
             self._follow()
             # An edit to the scenario is drawn when its result arrives.
-            if not self.figure.frame or inputs_of(self.figure.frame.scene) == inputs_of(self.store.scene):
+            if not self.figure.frame or inputs_of(self.figure.frame.scene) == inputs_of(
+                self.store.scene
+            ):
                 self.redraw()
 
     def _follow(self) -> None:
@@ -100,9 +119,13 @@ class View(QWidget):
             job, self._refusal = self.figure.job(self.store.scene), ""
         except InputError as error:
             job, self._refusal = None, str(error)
-        unfinished = not (self._answered and self._answered[0] is self._asked and self._answered[1].final)
+        unfinished = not (
+            self._answered and self._answered[0] is self._asked and self._answered[1].final
+        )
         failed = self._answered and self._answered[1].answer is None
-        if job != self._asked or (job and (unfinished or failed) and not self.store.job_process.busy):
+        if job != self._asked or (
+            job and (unfinished or failed) and not self.store.job_process.busy
+        ):
             self._asked = job
             self.store.job_process.submit(job)
 

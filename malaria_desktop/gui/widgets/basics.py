@@ -19,7 +19,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from malaria_desktop.gui.theme.rich_text import TextLike, as_plain, draw_in_rect, escape_mnemonics, tooltip
+from malaria_desktop.gui.theme.rich_text import (
+    TextLike,
+    as_plain,
+    draw_in_rect,
+    escape_mnemonics,
+    tooltip,
+)
 from malaria_desktop.gui.widgets.icons import draw_icon, icon
 from malaria_desktop.model.number_format import format_number
 
@@ -30,7 +36,11 @@ class Button(QPushButton):
     """Enter presses it, since Space always plays and pauses."""
 
     def __init__(
-        self, text: str, action: Callable[[], object] | None = None, picture: str = "", name: str = ""
+        self,
+        text: str,
+        action: Callable[[], object] | None = None,
+        picture: str = "",
+        name: str = "",
     ) -> None:
         super().__init__(text)
         self._picture = picture
@@ -74,7 +84,9 @@ class Button(QPushButton):
             self.setIcon(
                 icon(
                     self._picture,
-                    self.palette().color(QPalette.ColorGroup.Active, QPalette.ColorRole.ButtonText).name(),
+                    self.palette()
+                    .color(QPalette.ColorGroup.Active, QPalette.ColorRole.ButtonText)
+                    .name(),
                 )
             )
             self.setIconSize(QSize(side, side))
@@ -84,7 +96,9 @@ def draw_chevron(widget: QWidget) -> None:
     side = widget.fontInfo().pixelSize()
     box = QRectF(widget.width() - 1.25 * side, (widget.height() - side) / 2, side, side)
     with QPainter(widget) as painter:
-        draw_icon(painter, "down", box, widget.palette().color(QPalette.ColorRole.ButtonText).name())
+        draw_icon(
+            painter, "down", box, widget.palette().color(QPalette.ColorRole.ButtonText).name()
+        )
 
 
 def plain_label(text: str = "", wrap: bool = False, **properties: bool) -> QLabel:
@@ -145,11 +159,20 @@ class RichCheckBox(QCheckBox):
         option: Any = QStyleOptionButton()
         self.initStyleOption(option)
         option.text, size = "", self.fontInfo().pixelSize()
-        box = QRectF(self.style().subElementRect(QStyle.SubElement.SE_CheckBoxContents, option, self))
+        box = QRectF(
+            self.style().subElementRect(QStyle.SubElement.SE_CheckBoxContents, option, self)
+        )
         with QPainter(self) as painter:
             self.style().drawControl(QStyle.ControlElement.CE_CheckBox, option, painter, self)
             if self.isChecked():
-                mark = self.style().subElementRect(QStyle.SubElement.SE_CheckBoxIndicator, option, self)
-                draw_icon(painter, "tick", QRectF(mark), QApplication.palette().color(QPalette.ColorRole.Base).name())
+                mark = self.style().subElementRect(
+                    QStyle.SubElement.SE_CheckBoxIndicator, option, self
+                )
+                draw_icon(
+                    painter,
+                    "tick",
+                    QRectF(mark),
+                    QApplication.palette().color(QPalette.ColorRole.Base).name(),
+                )
             painter.setPen(self.palette().color(QPalette.ColorRole.WindowText))
             draw_in_rect(painter, box.adjusted(0, 0, size, 0), self._text, size)

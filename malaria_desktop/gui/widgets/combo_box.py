@@ -4,10 +4,24 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPalette, QStandardItemModel, QWheelEvent
+from PySide6.QtGui import (
+    QKeyEvent,
+    QPainter,
+    QPaintEvent,
+    QPalette,
+    QStandardItemModel,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QComboBox, QStyle, QStyledItemDelegate, QStyleOptionComboBox, QWidget
 
-from malaria_desktop.gui.theme.rich_text import TextLike, as_plain, draw_in_rect, rich, text_width, tooltip
+from malaria_desktop.gui.theme.rich_text import (
+    TextLike,
+    as_plain,
+    draw_in_rect,
+    rich,
+    text_width,
+    tooltip,
+)
 from malaria_desktop.gui.widgets.basics import ENTER_KEYS, draw_chevron
 
 Item = tuple[TextLike, str | None]
@@ -27,9 +41,14 @@ class _Delegate(QStyledItemDelegate):
 
     def sizeHint(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> QSize:
         size = option.widget.fontInfo().pixelSize()
-        return QSize(round(text_width(rich(self._items()[index.row()][0]), size, True)) + 2 * size, round(1.45 * size))
+        return QSize(
+            round(text_width(rich(self._items()[index.row()][0]), size, True)) + 2 * size,
+            round(1.45 * size),
+        )
 
-    def paint(self, painter: QPainter, option: Any, index: QModelIndex | QPersistentModelIndex) -> None:
+    def paint(
+        self, painter: QPainter, option: Any, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
         super().paint(painter, option, index)
         items, size = self._items(), option.widget.fontInfo().pixelSize()
         text, data = items[index.row()]
@@ -37,13 +56,21 @@ class _Delegate(QStyledItemDelegate):
         selected = option.state & QStyle.StateFlag.State_Selected
         role = QPalette.ColorRole.HighlightedText if selected else QPalette.ColorRole.Text
         painter.setPen(option.palette.color(QPalette.ColorGroup.Active, role))
-        draw_in_rect(painter, QRectF(option.rect).adjusted(indent * size, 0, 0, 0), text, size, bold=data is None)
+        draw_in_rect(
+            painter,
+            QRectF(option.rect).adjusted(indent * size, 0, 0, 0),
+            text,
+            size,
+            bold=data is None,
+        )
 
 
 class RichComboBox(QComboBox):
     """`chosen` is called with an item's data when the user picks it, and never when the program does."""
 
-    def __init__(self, name: str, chosen: Callable[[str], object] | None = None, letters: int = 0) -> None:
+    def __init__(
+        self, name: str, chosen: Callable[[str], object] | None = None, letters: int = 0
+    ) -> None:
         super().__init__()
         self._letters = letters
         self._offered: list[Item] = []
@@ -70,7 +97,10 @@ class RichComboBox(QComboBox):
     def minimumSizeHint(self) -> QSize:
         """A long item may shorten the list's box, but never widens the window."""
         hint = super().minimumSizeHint()
-        return QSize(min(hint.width(), (self._letters or 12) * self.fontMetrics().averageCharWidth()), hint.height())
+        return QSize(
+            min(hint.width(), (self._letters or 12) * self.fontMetrics().averageCharWidth()),
+            hint.height(),
+        )
 
     def showPopup(self) -> None:
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + self.fontInfo().pixelSize())
@@ -89,9 +119,17 @@ class RichComboBox(QComboBox):
     def paintEvent(self, event: QPaintEvent) -> None:
         option, size = QStyleOptionComboBox(), self.fontInfo().pixelSize()
         self.initStyleOption(option)
-        text = self._offered[self.currentIndex()][0] if self.currentIndex() >= 0 else self.placeholderText()
+        text = (
+            self._offered[self.currentIndex()][0]
+            if self.currentIndex() >= 0
+            else self.placeholderText()
+        )
         with QPainter(self) as painter:
-            self.style().drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option, painter, self)
+            self.style().drawComplexControl(
+                QStyle.ComplexControl.CC_ComboBox, option, painter, self
+            )
             painter.setPen(self.palette().color(QPalette.ColorRole.ButtonText))
-            draw_in_rect(painter, QRectF(self.rect()).adjusted(0.55 * size, 0, -1.15 * size, 0), text, size)
+            draw_in_rect(
+                painter, QRectF(self.rect()).adjusted(0.55 * size, 0, -1.15 * size, 0), text, size
+            )
         draw_chevron(self)

@@ -24,8 +24,12 @@ class FileDialogs:
         dialog.selectFile(name)
         dialog.open()
 
-    def ask_open(self, title: str, kind: str, suffixes: Sequence[str], then: Callable[[Path], object]) -> None:
-        dialog = self._dialog(title, f"{kind} (*{' *'.join(suffixes)});;{tr('All files')} (*)", then)
+    def ask_open(
+        self, title: str, kind: str, suffixes: Sequence[str], then: Callable[[Path], object]
+    ) -> None:
+        dialog = self._dialog(
+            title, f"{kind} (*{' *'.join(suffixes)});;{tr('All files')} (*)", then
+        )
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
         dialog.open()
 
@@ -34,9 +38,12 @@ class FileDialogs:
             self._preferences.folder = str(Path(name).parent)
             then(Path(name))
 
-        documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+        documents = QStandardPaths.writableLocation(
+            QStandardPaths.StandardLocation.DocumentsLocation
+        )
         folder = next(
-            (each for each in (self._preferences.folder, documents) if QFileInfo(each).isDir()), str(Path.home())
+            (each for each in (self._preferences.folder, documents) if QFileInfo(each).isDir()),
+            str(Path.home()),
         )
         dialog = QFileDialog(self._window, title, folder, kinds)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -45,7 +52,11 @@ class FileDialogs:
         dialog.resize(self._window.size() * 0.75)
         # Where Qt draws the dialog itself, its arrows are black whatever the theme.
         ink = QApplication.palette().color(QPalette.ColorRole.WindowText).name()
-        for name, picture in (("backButton", "left"), ("forwardButton", "right"), ("toParentButton", "up")):
+        for name, picture in (
+            ("backButton", "left"),
+            ("forwardButton", "right"),
+            ("toParentButton", "up"),
+        ):
             if button := dialog.findChild(QToolButton, name):
                 button.setIcon(icon(picture, ink))
         # And its list of places is too narrow for their names in our type size.

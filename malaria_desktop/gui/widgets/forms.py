@@ -17,7 +17,9 @@ from malaria_desktop.model.scene import Span
 class FormDialog(QDialog):
     """A form that stays open, and says why, for as long as `answer` raises InputError."""
 
-    def __init__(self, parent: QWidget, title: str, verb: str, answer: Callable[[], object]) -> None:
+    def __init__(
+        self, parent: QWidget, title: str, verb: str, answer: Callable[[], object]
+    ) -> None:
         super().__init__(parent)
         self._answer = answer
         self.setWindowTitle(title)
@@ -52,17 +54,22 @@ class FormDialog(QDialog):
 class RangesDialog(FormDialog):
     """Tick some names and give each a range. Calls `chosen` with those that are ticked."""
 
-    def __init__(self, parent: QWidget, title: str, verb: str, chosen: Callable[[dict[str, Span]], None]) -> None:
+    def __init__(
+        self, parent: QWidget, title: str, verb: str, chosen: Callable[[dict[str, Span]], None]
+    ) -> None:
         super().__init__(parent, title, verb, lambda: chosen(self._ranges()))
         self.rows: dict[str, tuple[QCheckBox, NumberField, NumberField]] = {}
 
-    def set_items(self, titles: Mapping[str, TextLike], spans: Mapping[str, Span], ticked: Collection[str]) -> None:
+    def set_items(
+        self, titles: Mapping[str, TextLike], spans: Mapping[str, Span], ticked: Collection[str]
+    ) -> None:
         body = QWidget()
         grid = QGridLayout(body)
         for number, (name, title) in enumerate(titles.items()):
             box = RichCheckBox(title, name in ticked)
             low, high = (
-                NumberField(text.format(name=as_plain(title))) for text in (tr("{name}, lowest"), tr("{name}, highest"))
+                NumberField(text.format(name=as_plain(title)))
+                for text in (tr("{name}, lowest"), tr("{name}, highest"))
             )
             for end, value in zip((low, high), spans[name], strict=True):
                 end.show_value(value)
@@ -92,6 +99,7 @@ def scrolled(body: QWidget, dialog: QDialog) -> QScrollArea:
     area.ensurePolished()
     wanted, room = body.sizeHint(), dialog.screen().availableSize()
     area.setMinimumSize(
-        min(wanted.width() + 24, int(0.8 * room.width())), min(wanted.height(), int(0.55 * room.height()))
+        min(wanted.width() + 24, int(0.8 * room.width())),
+        min(wanted.height(), int(0.55 * room.height())),
     )
     return area

@@ -26,7 +26,9 @@ def menu_button(text: str, fill: Callable[[QMenu], None]) -> Button:
     return button
 
 
-def add_option(menu: QMenu, text: str, checked: bool, chosen: Callable[[], object], enabled: bool = True) -> QAction:
+def add_option(
+    menu: QMenu, text: str, checked: bool, chosen: Callable[[], object], enabled: bool = True
+) -> QAction:
     action = menu.addAction(escape_mnemonics(text))
     action.setCheckable(True)
     action.setChecked(checked)

@@ -3,7 +3,16 @@
 import math
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFocusEvent, QHideEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import (
+    QColor,
+    QFocusEvent,
+    QHideEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QSizePolicy, QSlider
 
 from malaria_desktop.gui.plots.marks import pen
@@ -54,7 +63,9 @@ class Slider(QSlider):
             self.update()
 
     def position_of(self, value: float) -> QPointF:
-        return QPointF(self._radius() + 2 + self._fraction(value) * self._length(), self.height() / 2)
+        return QPointF(
+            self._radius() + 2 + self._fraction(value) * self._length(), self.height() / 2
+        )
 
     def sizeHint(self) -> QSize:
         size = self.fontInfo().pixelSize()
@@ -110,16 +121,23 @@ class Slider(QSlider):
     def paintEvent(self, event: QPaintEvent) -> None:
         appearance, radius = self._store.appearance, self._radius()
         theme, handle = appearance.theme, self.position_of(self._shown)
-        left, right = QPointF(radius + 2, handle.y()), QPointF(self.width() - radius - 2, handle.y())
+        left, right = (
+            QPointF(radius + 2, handle.y()),
+            QPointF(self.width() - radius - 2, handle.y()),
+        )
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for end, colour, width in ((right, theme.line, radius / 4), (handle, theme.accent, radius / 2)):
+            for end, colour, width in (
+                (right, theme.line, radius / 4),
+                (handle, theme.accent, radius / 2),
+            ):
                 painter.setPen(pen(colour, width))
                 painter.drawLine(left, end)
             if self.tick is not None:
                 x = self.position_of(self.tick).x()
                 painter.fillRect(
-                    QRectF(x - radius / 6, 1, radius / 3, self.height() - 2), QColor(appearance.hue("red"))
+                    QRectF(x - radius / 6, 1, radius / 3, self.height() - 2),
+                    QColor(appearance.hue("red")),
                 )
             painter.setPen(pen(theme.ink, 2) if self.hasFocus() else pen(theme.accent, 1))
             painter.setBrush(QColor(theme.accent))
@@ -141,7 +159,9 @@ class Slider(QSlider):
 
     def _fraction(self, value: float) -> float:
         if self._logarithmic:
-            return min(math.log(max(value, self._low) / self._low) / math.log(self._high / self._low), 1.0)
+            return min(
+                math.log(max(value, self._low) / self._low) / math.log(self._high / self._low), 1.0
+            )
         return min(max((value - self._low) / (self._high - self._low), 0.0), 1.0)
 
     def _radius(self) -> float:

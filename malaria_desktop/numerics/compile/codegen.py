@@ -28,7 +28,9 @@ _ARRAY_FUNCTIONS = {
 
 
 def array_function(
-    model: Model, expressions: Sequence[Expression], definitions: Mapping[str, Expression] | None = None
+    model: Model,
+    expressions: Sequence[Expression],
+    definitions: Mapping[str, Expression] | None = None,
 ) -> ArrayFunction:
     """f(t, x, p), with x of shape (states, ...) and p of shape (parameters, ...), giving (expressions, ...).
 
@@ -43,10 +45,16 @@ def array_function(
         "    with errstate(all='ignore'):",
         "        t = asarray(t)",
         *(f"        {line}" for line in writer.definitions_for(expressions)),
-        *(f"        out[{row}] = {writer.write(formula)}" for row, formula in enumerate(expressions)),
+        *(
+            f"        out[{row}] = {writer.write(formula)}"
+            for row, formula in enumerate(expressions)
+        ),
         "    return out",
     ]
-    return writer.build(lines, _ARRAY_FUNCTIONS | {"empty": np.empty, "errstate": np.errstate, "asarray": np.asarray})
+    return writer.build(
+        lines,
+        _ARRAY_FUNCTIONS | {"empty": np.empty, "errstate": np.errstate, "asarray": np.asarray},
+    )
 
 
 def right_hand_side(model: Model, seasonal: Sequence[str]) -> Callable[..., RightHandSide]:
@@ -78,9 +86,13 @@ def right_hand_side(model: Model, seasonal: Sequence[str]) -> Callable[..., Righ
 
 
 class _Writer:
-    def __init__(self, model: Model, definitions: Mapping[str, Expression], number: Callable[[float], Any]) -> None:
+    def __init__(
+        self, model: Model, definitions: Mapping[str, Expression], number: Callable[[float], Any]
+    ) -> None:
         self._definitions = definitions
-        self._slots = {name: f"v{slot}" for slot, name in enumerate((*model.quantities, *definitions))} | {TIME: "t"}
+        self._slots = {
+            name: f"v{slot}" for slot, name in enumerate((*model.quantities, *definitions))
+        } | {TIME: "t"}
         self._number = number
         self._shared: dict[int, str] = {}
         self._constants: dict[str, Any] = {}

@@ -39,7 +39,11 @@ def r0_formula(model: Model) -> Expression | None:
             formula = None if radius is None else sympy.factor(radius**model.generations)
         finally:
             timer.cancel()
-        return _from_sympy(formula) if formula is not None and formula.count_ops() < _MAX_OPERATIONS else None
+        return (
+            _from_sympy(formula)
+            if formula is not None and formula.count_ops() < _MAX_OPERATIONS
+            else None
+        )
     except KeyboardInterrupt:
         if not late.is_set():
             raise
@@ -49,7 +53,10 @@ def r0_formula(model: Model) -> Expression | None:
 
 
 def _spectral_radius(model: Model) -> Any:
-    names = {name: sympy.Symbol(name, positive=q.minimum >= 0 or None) for name, q in model.quantities.items()}
+    names = {
+        name: sympy.Symbol(name, positive=q.minimum >= 0 or None)
+        for name, q in model.quantities.items()
+    }
     infected = [model.states[index].name for index in model.infected]
     variables = [names[name] for name in infected]
     for name, formula in model.definitions.items():
@@ -64,9 +71,13 @@ def _spectral_radius(model: Model) -> Any:
             new[infected.index(flow.target)] += rate
         elif flow.target in infected:
             moves[infected.index(flow.target)] -= rate
-    infections, transitions = (part.jacobian(variables).subs(dict.fromkeys(variables, 0)) for part in (new, moves))
+    infections, transitions = (
+        part.jacobian(variables).subs(dict.fromkeys(variables, 0)) for part in (new, moves)
+    )
     entered = [row for row in range(len(infected)) if any(infections[row, :])]
-    generation = (infections * transitions.LUsolve(sympy.eye(len(infected)))).extract(entered, entered)
+    generation = (infections * transitions.LUsolve(sympy.eye(len(infected)))).extract(
+        entered, entered
+    )
     generation = generation.applyfunc(sympy.factor)
     if len(entered) == 1:
         return generation[0, 0]
@@ -98,7 +109,9 @@ def _from_sympy(formula: Any) -> Expression:
     if formula.could_extract_minus_sign() and not formula.is_Add:
         return Apply("neg", (_from_sympy(-formula),))
     if formula.is_Add:
-        first, *rest = sorted(formula.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+        first, *rest = sorted(
+            formula.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign()
+        )
         result = _from_sympy(first)
         for term in rest:
             minus = term.could_extract_minus_sign()
@@ -109,8 +122,15 @@ def _from_sympy(formula: Any) -> Expression:
         return Apply("/", (_from_sympy(above), _from_sympy(below)))
     if formula.is_Pow and formula.exp == sympy.S.Half:
         return Apply("sqrt", (_from_sympy(formula.base),))
-    parts = [_from_sympy(part) for part in (formula.as_ordered_factors() if formula.is_Mul else formula.args)]
+    parts = [
+        _from_sympy(part)
+        for part in (formula.as_ordered_factors() if formula.is_Mul else formula.args)
+    ]
     name = "*" if formula.is_Mul else "^" if formula.is_Pow else type(formula).__name__.lower()
     if name not in ("*", "^", *_FUNCTIONS):
         raise ValueError(name)
-    return reduce(lambda a, b: Apply(name, (a, b)), parts) if len(parts) > 1 else Apply(name, (parts[0],))
+    return (
+        reduce(lambda a, b: Apply(name, (a, b)), parts)
+        if len(parts) > 1
+        else Apply(name, (parts[0],))
+    )

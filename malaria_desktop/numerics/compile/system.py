@@ -37,12 +37,18 @@ class System:
         """The Jacobian, and the F and V of van den Driessche and Watmough (2002) on the infected states."""
         size = len(x)
         steps = 1j * COMPLEX_STEP * np.eye(size).reshape(size, size, *[1] * (x.ndim - 1))
-        slopes = np.moveaxis(self.rates(t, x[:, None] + steps, p).imag / COMPLEX_STEP, (0, 1), (-2, -1))
+        slopes = np.moveaxis(
+            self.rates(t, x[:, None] + steps, p).imag / COMPLEX_STEP, (0, 1), (-2, -1)
+        )
         infected = self.model.infected
         by_infected = slopes[..., infected]
         with np.errstate(all="ignore"):
             transitions = (self._infections - self.stoichiometry)[infected] @ by_infected
-            return self.stoichiometry @ slopes, self._infections[infected] @ by_infected, transitions
+            return (
+                self.stoichiometry @ slopes,
+                self._infections[infected] @ by_infected,
+                transitions,
+            )
 
 
 @lru_cache(maxsize=64)

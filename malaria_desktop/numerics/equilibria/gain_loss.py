@@ -29,10 +29,14 @@ class _Splitter:
         self.definitions = dict(model.definitions)
         self._named: dict[str, _Split] = {TIME: (Name(TIME), None)}
         for name, quantity in model.quantities.items():
-            self._named[name] = self._by_sign(Name(name)) if quantity.minimum < 0 else (Name(name), None)
+            self._named[name] = (
+                self._by_sign(Name(name)) if quantity.minimum < 0 else (Name(name), None)
+            )
         for name, formula in model.definitions.items():
             plus, minus = self.split(formula)
-            self._named[name] = (Name(name), None) if minus is None else (self._share(plus), self._share(minus))
+            self._named[name] = (
+                (Name(name), None) if minus is None else (self._share(plus), self._share(minus))
+            )
 
     def split(self, expression: Expression) -> _Split:
         if isinstance(expression, Name):

@@ -58,7 +58,10 @@ class Structure:
 def pattern_of(parameters: Sequence[float]) -> tuple[int, ...]:
     """0 and 1 for those values; for any other a signed number that equal values share."""
     groups = {0.0: 0, 1.0: 1}
-    return tuple(groups.setdefault(abs(value), len(groups)) * (-1 if value < 0 else 1) for value in parameters)
+    return tuple(
+        groups.setdefault(abs(value), len(groups)) * (-1 if value < 0 else 1)
+        for value in parameters
+    )
 
 
 def group_by_structure(model: Model, parameters: Array) -> list[tuple[Structure, Array]]:
@@ -66,7 +69,9 @@ def group_by_structure(model: Model, parameters: Array) -> list[tuple[Structure,
     groups = defaultdict(list)
     for column, values in enumerate(parameters.T.tolist()):
         groups[pattern_of(values)].append(column)
-    return [(structure_of(model, pattern), np.array(columns)) for pattern, columns in groups.items()]
+    return [
+        (structure_of(model, pattern), np.array(columns)) for pattern, columns in groups.items()
+    ]
 
 
 @lru_cache(maxsize=512)
@@ -89,11 +94,15 @@ def _conservation_laws(model: Model, parameters: Array, points: Array) -> tuple[
     system = system_of(model)
     rates = system.rates(0.0, points, parameters)
     rates = rates[:, np.isfinite(rates).all(axis=0)]
-    velocities = system.stoichiometry @ (rates / np.maximum(np.abs(rates).max(axis=0, initial=0), 1))
+    velocities = system.stoichiometry @ (
+        rates / np.maximum(np.abs(rates).max(axis=0, initial=0), 1)
+    )
     directions, sizes, _ = np.linalg.svd(velocities)
     basis = directions[:, np.count_nonzero(sizes > _RANK_TOLERANCE) :].T
     # Uninfected states make the pivots, so that the infected ones stay in the reduced Jacobian.
-    pivots = _independent(basis.T, sorted(range(len(points)), key=lambda index: model.states[index].infected))
+    pivots = _independent(
+        basis.T, sorted(range(len(points)), key=lambda index: model.states[index].infected)
+    )
     return np.linalg.solve(basis[:, pivots], basis).round(9) + 0.0, pivots
 
 
@@ -103,7 +112,9 @@ def _closed_sets(model: Model, parameters: Array, points: Array) -> Iterator[Arr
 
     def closure(present: Array) -> Array:
         while True:
-            gains = gains_and_losses(model)(0.0, points[:, :4] * present[:, None], parameters)[: len(present)]
+            gains = gains_and_losses(model)(0.0, points[:, :4] * present[:, None], parameters)[
+                : len(present)
+            ]
             moving = system.derivatives(0.0, points[:, :4] * present[:, None], parameters) != 0
             fed = ((gains > 0) & moving).any(axis=1) & ~present
             if not fed.any():
@@ -113,12 +124,18 @@ def _closed_sets(model: Model, parameters: Array, points: Array) -> Iterator[Arr
     each = np.eye(len(points), dtype=bool)
     uninfected = np.array([not state.infected for state in model.states])
     # The sets that matter most come first, in case a large model reaches the limit.
-    found = {tuple(closure(seed)): None for seed in (uninfected, np.ones_like(uninfected), np.zeros_like(uninfected))}
+    found = {
+        tuple(closure(seed)): None
+        for seed in (uninfected, np.ones_like(uninfected), np.zeros_like(uninfected))
+    }
     queue = list(found)
     for known in queue:
         yield np.array(known)
         for index in np.flatnonzero(~np.array(known)):
-            if len(found) < MAX_FACES and (larger := tuple(closure(each[index] | known))) not in found:
+            if (
+                len(found) < MAX_FACES
+                and (larger := tuple(closure(each[index] | known))) not in found
+            ):
                 found[larger] = None
                 queue.append(larger)
 
@@ -133,12 +150,19 @@ def _face(
     if (present & (gains != losses)).any() or not np.isfinite(balance).all(axis=0).any():
         return None
     jacobian = np.nan_to_num(system_of(model).jacobian(points[:, 0], parameters))
-    equations = np.vstack([jacobian * present[:, None] * present, conservation_laws * present, np.eye(size)])
+    equations = np.vstack(
+        [jacobian * present[:, None] * present, conservation_laws * present, np.eye(size)]
+    )
     holds = size + len(conservation_laws)
     infected = np.array([state.infected for state in model.states])
     # A law replaces the balance of the first uninfected state that it binds, which is usually the susceptible one.
     states = sorted(np.flatnonzero(present), key=lambda index: (not infected[index], -index))
-    preferred = [*(holds + np.flatnonzero(~present)), *range(size, holds), *states, *(holds + k for k in states)]
+    preferred = [
+        *(holds + np.flatnonzero(~present)),
+        *range(size, holds),
+        *states,
+        *(holds + k for k in states),
+    ]
     rows = np.array(_independent(equations, preferred))
     if len(rows) < size:
         return None
@@ -156,7 +180,9 @@ def _independent(vectors: Array, order: Sequence[Any]) -> list[int]:
     for index in order:
         rest = vectors[index] - basis.T @ (basis @ vectors[index])
         rest -= basis.T @ (basis @ rest)
-        if (length := np.linalg.norm(rest)) > _RANK_TOLERANCE * (1 + np.linalg.norm(vectors[index])):
+        if (length := np.linalg.norm(rest)) > _RANK_TOLERANCE * (
+            1 + np.linalg.norm(vectors[index])
+        ):
             chosen.append(int(index))
             basis = np.vstack([basis, rest / length])
     return chosen

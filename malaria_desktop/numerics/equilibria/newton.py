@@ -17,7 +17,12 @@ _HOPELESS = 300.0
 
 
 def newton_solve(
-    structure: Structure, faces: Sequence[InvariantFace], which: Array, seeds: Array, p: Array, totals: Array
+    structure: Structure,
+    faces: Sequence[InvariantFace],
+    which: Array,
+    seeds: Array,
+    p: Array,
+    totals: Array,
 ) -> Array:
     """The equilibrium that each column of `seeds` leads to, on the face `faces[which]`; NaN where there is none.
 
@@ -31,7 +36,9 @@ def newton_solve(
     with np.errstate(all="ignore"):
         for _ in range(MAX_ITERATIONS):
             own_p = p[:, 0] if p.shape[1] == 1 else p[:, active]
-            residual, slopes = linearise(structure, x, own_p, totals if totals.shape[1] == 1 else totals[:, active])
+            residual, slopes = linearise(
+                structure, x, own_p, totals if totals.shape[1] == 1 else totals[:, active]
+            )
             pick = np.arange(len(active))[:, None], rows[active]
             step = solve_stacked(slopes[pick], -residual[pick])
             error = np.abs(residual[:, :-size] * checked[active]).max(axis=1)
@@ -40,7 +47,13 @@ def newton_solve(
             # Near a threshold the residual is small long before the root is near, so the step must be small too.
             done = ((length < 1e-7) & (error < 1e-6)) | ((length < 1e-3) & (error < 2e-15))
             # A try that is sliding towards a smaller face keeps taking long steps while its residual vanishes.
-            going = ~done & (error < _HOPELESS) & (length < 1e9) & (length > 1e-12) & ((error > 1e-12) | (length < 0.1))
+            going = (
+                ~done
+                & (error < _HOPELESS)
+                & (length < 1e9)
+                & (length > 1e-12)
+                & ((error > 1e-12) | (length < 0.1))
+            )
             if not going.all():
                 found[:, active[done]] = x[:, done]
                 active, x = active[going], x[:, going]

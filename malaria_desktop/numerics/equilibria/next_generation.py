@@ -8,7 +8,12 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
-from malaria_desktop.numerics.equilibria.invariant_faces import Structure, group_by_structure, pattern_of, structure_of
+from malaria_desktop.numerics.equilibria.invariant_faces import (
+    Structure,
+    group_by_structure,
+    pattern_of,
+    structure_of,
+)
 from malaria_desktop.numerics.equilibria.newton import newton_solve
 
 # R0 counts as exactly 1 within this, which is well above rounding error and well below any slider step.
@@ -28,7 +33,9 @@ def disease_free(scenario: Scenario, sizes: tuple[float, ...] = (1.0,)) -> Disea
     structure = structure_of(scenario.model, pattern_of(scenario.parameters))
     parameters, start = np.array(scenario.parameters)[:, None], np.array(scenario.start)[:, None]
     states, r0, rank = (array[..., 0] for array in _candidates(structure, parameters, start, sizes))
-    order = [index for index in np.argsort(-rank, kind="stable") if np.isfinite(states[:, index]).all()]
+    order = [
+        index for index in np.argsort(-rank, kind="stable") if np.isfinite(states[:, index]).all()
+    ]
     return DiseaseFree(states[:, order], float(r0[order[0]]) if order else np.nan)
 
 
@@ -41,7 +48,9 @@ def batch_disease_free(model: Model, parameters: Array, starts: Array) -> tuple[
     """For each column, the state that R0 refers to, and R0."""
     healthy, result = np.full(starts.shape, np.nan), np.full(starts.shape[1], np.nan)
     for structure, columns in group_by_structure(model, parameters):
-        states, r0, rank = _candidates(structure, parameters[:, columns], starts[:, columns], (1.0,))
+        states, r0, rank = _candidates(
+            structure, parameters[:, columns], starts[:, columns], (1.0,)
+        )
         if len(r0):
             best = rank.argmax(axis=0), np.arange(len(columns))
             healthy[:, columns], result[columns] = states[:, *best], r0[best]
@@ -77,28 +86,43 @@ def positive_guess(start: Array) -> Array:
     return np.where(start > 0, start, 0.1 * np.where(largest > 0, largest, 1.0))
 
 
-def _candidates(structure: Structure, p: Array, start: Array, sizes: tuple[float, ...]) -> tuple[Array, Array, Array]:
+def _candidates(
+    structure: Structure, p: Array, start: Array, sizes: tuple[float, ...]
+) -> tuple[Array, Array, Array]:
     """States (states, candidates, count), with the R0 of each and its rank as the state that R0 refers to."""
     model, (size, count) = structure.model, start.shape
     faces = [] if model.uses_time else [face for face in structure.faces if not face.infected]
     if not faces:
         return np.empty((size, 0, count)), np.empty((0, count)), np.empty((0, count))
-    tries = [(number, scale) for number, face in enumerate(faces) for scale in (sizes if face.present.any() else (1,))]
+    tries = [
+        (number, scale)
+        for number, face in enumerate(faces)
+        for scale in (sizes if face.present.any() else (1,))
+    ]
     guess = positive_guess(start)
     states = np.hstack(
-        [np.where(faces[k].held[:, None], start, scale * guess * faces[k].present[:, None]) for k, scale in tries]
+        [
+            np.where(faces[k].held[:, None], start, scale * guess * faces[k].present[:, None])
+            for k, scale in tries
+        ]
     )
     totals = structure.conservation_laws @ start
     if count > 1:
         p, totals = np.tile(p, len(tries)), np.tile(totals, len(tries))
-    states = newton_solve(structure, faces, np.repeat([number for number, _ in tries], count), states, p, totals)
+    states = newton_solve(
+        structure, faces, np.repeat([number for number, _ in tries], count), states, p, totals
+    )
     found = np.isfinite(states).all(axis=0)
-    jacobian, infections, transitions = system_of(model).linearise(states[:, found], p[:, found] if count > 1 else p)
+    jacobian, infections, transitions = system_of(model).linearise(
+        states[:, found], p[:, found] if count > 1 else p
+    )
     r0, rank = np.full(len(found), np.nan), np.full(len(found), -np.inf)
     with np.errstate(all="ignore"):
         r0[found] = spectral_radius(infections, transitions) ** model.generations
     # An outbreak meets the populations as they would settle without it, and with everybody susceptible.
-    rank[found] = np.arctan(np.nan_to_num(r0[found])) + 2 * _settles_without_disease(model, jacobian)
+    rank[found] = np.arctan(np.nan_to_num(r0[found])) + 2 * _settles_without_disease(
+        model, jacobian
+    )
     return states.reshape(size, len(tries), count), r0.reshape(-1, count), rank.reshape(-1, count)
 
 

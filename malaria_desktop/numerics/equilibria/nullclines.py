@@ -13,26 +13,41 @@ from malaria_desktop.numerics.equilibria.search import NEGATIVE, Equilibrium, cl
 _CELLS = 64
 
 
-def nullclines(model: Model, parameters: Array, x_span: Span, y_span: Span, time: float = 0.0) -> list[Array]:
+def nullclines(
+    model: Model, parameters: Array, x_span: Span, y_span: Span, time: float = 0.0
+) -> list[Array]:
     """For each state, where its derivative is zero, as line segments of shape (segments, 2 ends, 2 states).
 
     Marching squares treats flat and upright lines like any other, which solving for one state would not.
     """
-    grid = np.array(np.meshgrid(np.linspace(*x_span, _CELLS + 1), np.linspace(*y_span, _CELLS + 1), indexing="ij"))
-    return [zero_contour(grid, field) for field in system_of(model).derivatives(time, grid, parameters)]
+    grid = np.array(
+        np.meshgrid(
+            np.linspace(*x_span, _CELLS + 1), np.linspace(*y_span, _CELLS + 1), indexing="ij"
+        )
+    )
+    return [
+        zero_contour(grid, field) for field in system_of(model).derivatives(time, grid, parameters)
+    ]
 
 
 def zero_contour(grid: Array, field: Array) -> Array:
     """`grid` holds the two coordinates of each entry of `field`."""
     above = field > 0
     around = (above[:-1, :-1], above[1:, :-1], above[1:, 1:], above[:-1, 1:])
-    across, up = np.nonzero((around[0] != around[1]) | (around[1] != around[2]) | (around[2] != around[3]))
+    across, up = np.nonzero(
+        (around[0] != around[1]) | (around[1] != around[2]) | (around[2] != around[3])
+    )
     # Each crossed cell's corners in order, with the first repeated, so that neighbours are the ends of an edge.
     i, j = np.add.outer(across, [0, 1, 1, 0, 0]), np.add.outer(up, [0, 0, 1, 1, 0])
     values = field[i, j]
-    cell, edge = np.nonzero(np.diff(values > 0, axis=1) & np.isfinite(values).all(axis=1, keepdims=True))
+    cell, edge = np.nonzero(
+        np.diff(values > 0, axis=1) & np.isfinite(values).all(axis=1, keepdims=True)
+    )
     first, second = values[cell, edge], values[cell, edge + 1]
-    start, end = grid[:, i[cell, edge], j[cell, edge]], grid[:, i[cell, edge + 1], j[cell, edge + 1]]
+    start, end = (
+        grid[:, i[cell, edge], j[cell, edge]],
+        grid[:, i[cell, edge + 1], j[cell, edge + 1]],
+    )
     return (start + (end - start) * first / (first - second)).T.reshape(-1, 2, 2)
 
 
@@ -55,5 +70,7 @@ def negative_equilibria(scenario: Scenario, scale: Array) -> tuple[Equilibrium, 
                 break
     if not found.size or model.uses_time:
         return ()
-    point = classify_equilibrium(scenario, structure_of(model, pattern_of(scenario.parameters)), found[:, 0], NEGATIVE)
+    point = classify_equilibrium(
+        scenario, structure_of(model, pattern_of(scenario.parameters)), found[:, 0], NEGATIVE
+    )
     return (point,) if point else ()

@@ -23,10 +23,19 @@ class ParameterAxis:
     def around(cls, scenario: Scenario, name: str) -> "ParameterAxis":
         """Its slider's range, stretched if need be to hold its value."""
         quantity, value = scenario.model.quantities[name], scenario.values[name]
-        return cls(name, min(quantity.low, value), max(quantity.high, value), quantity.logarithmic and value > 0)
+        return cls(
+            name,
+            min(quantity.low, value),
+            max(quantity.high, value),
+            quantity.logarithmic and value > 0,
+        )
 
     def at(self, share: Any) -> Any:
-        return self.low * (self.high / self.low) ** share if self.log else self.low + share * (self.high - self.low)
+        return (
+            self.low * (self.high / self.low) ** share
+            if self.log
+            else self.low + share * (self.high - self.low)
+        )
 
     def nearest_round(self, value: float) -> float:
         """`value` brought onto the scale, with no more digits than a pointer can mean."""
@@ -41,5 +50,7 @@ class ParameterAxis:
 def parameter_columns(scenario: Scenario, changes: Mapping[str, Array]) -> tuple[Array, Array]:
     """Parameters and starting values, with a column for each entry of the arrays in `changes`."""
     count = len(next(iter(changes.values())))
-    values = np.array([changes.get(name, np.full(count, value)) for name, value in scenario.values.items()], float)
+    values = np.array(
+        [changes.get(name, np.full(count, value)) for name, value in scenario.values.items()], float
+    )
     return values[: len(scenario.parameters)], values[len(scenario.parameters) :]

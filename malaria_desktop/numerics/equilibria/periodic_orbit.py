@@ -34,13 +34,20 @@ def common_period(scenario: Scenario) -> float | None:
         return None
     longest = max(periods)
     ratios = [Fraction(longest / period).limit_denominator(12) for period in periods]
-    if any(not math.isclose(longest / period, ratio) for period, ratio in zip(periods, ratios, strict=True)):
+    if any(
+        not math.isclose(longest / period, ratio)
+        for period, ratio in zip(periods, ratios, strict=True)
+    ):
         return None
     return longest * math.lcm(*(ratio.denominator for ratio in ratios))
 
 
 def periodic_orbit(
-    scenario: Scenario, state: Array, time: float, threshold: float, tick: Callable[[], None] = lambda: None
+    scenario: Scenario,
+    state: Array,
+    time: float,
+    threshold: float,
+    tick: Callable[[], None] = lambda: None,
 ) -> PeriodicOrbit | None:
     """Where a run that has `state` at `time` ends up. None if it finds no repeating pattern.
 
@@ -50,13 +57,20 @@ def periodic_orbit(
     if period is None:
         return None
     try:
-        return _iterate_period_map(scenario.with_seasons_only(), period, state, time, threshold, tick)
+        return _iterate_period_map(
+            scenario.with_seasons_only(), period, state, time, threshold, tick
+        )
     except ComputationError:  # A population collapses beyond the end of the run.
         return None
 
 
 def _iterate_period_map(
-    periodic: Scenario, period: float, state: Array, time: float, threshold: float, tick: Callable[[], None]
+    periodic: Scenario,
+    period: float,
+    state: Array,
+    time: float,
+    threshold: float,
+    tick: Callable[[], None],
 ) -> PeriodicOrbit | None:
     infected = np.array([own.infected for own in periodic.model.states])
     history = [propagate(periodic, state, np.array([time % period, period]))[:, -1]]
@@ -75,7 +89,9 @@ def _iterate_period_map(
             distinct = repeat == 1 or (np.abs(now - history[-2]) > 1e-3 * scale).any()
             if distinct and (np.abs(now - history[-1 - repeat]) < _SETTLED * scale).all():
                 times = np.linspace(0, repeat * period, 240 * repeat + 1)
-                return PeriodicOrbit(times, propagate(periodic, now, times), repeat, bool(now[infected].any()))
+                return PeriodicOrbit(
+                    times, propagate(periodic, now, times), repeat, bool(now[infected].any())
+                )
         if (leap := _leap(history, scale)) is not None:
             history = [leap]
     return None
@@ -91,7 +107,9 @@ def _leap(history: list[Array], scale: Array) -> Array | None:
     with np.errstate(all="ignore"):
         first, second, third = np.diff(history[-4:], axis=0) / scale
         ratio, earlier_ratio = third @ second / (second @ second), second @ first / (first @ first)
-        straight = np.linalg.norm(third - ratio * second) < 0.1 * (1 - ratio) * np.linalg.norm(third)
+        straight = np.linalg.norm(third - ratio * second) < 0.1 * (1 - ratio) * np.linalg.norm(
+            third
+        )
         if not (0.5 < ratio < 1 and straight and abs(ratio - earlier_ratio) < 0.1 * (1 - ratio)):
             return None
     periods = min(ratio / (1 - ratio), 0.5 / np.abs(third).max())

@@ -32,17 +32,28 @@ class Linearisation:
 def linearise_at(scenario: Scenario, point: Equilibrium) -> Linearisation:
     model = scenario.model
     structure = structure_of(model, pattern_of(scenario.parameters))
-    jacobian = structure.reduce(system_of(model).jacobian(np.array(point.state), np.array(scenario.parameters)))
-    names = tuple(name for name, index in model.state_index.items() if index not in structure.pivots)
-    coefficients = np.poly(point.eigenvalues).real[1:].tolist() if 0 < len(names) <= MAX_HURWITZ else []
+    jacobian = structure.reduce(
+        system_of(model).jacobian(np.array(point.state), np.array(scenario.parameters))
+    )
+    names = tuple(
+        name for name, index in model.state_index.items() if index not in structure.pivots
+    )
+    coefficients = (
+        np.poly(point.eigenvalues).real[1:].tolist() if 0 < len(names) <= MAX_HURWITZ else []
+    )
     return Linearisation(names, jacobian + 0.0, tuple(coefficients), hurwitz_minors(coefficients))
 
 
 def hurwitz_minors(coefficients: Sequence[float]) -> tuple[float, ...]:
     """In exact arithmetic, since with stiff rates the terms of a minor cancel to far below rounding error."""
     size, known = len(coefficients), dict(enumerate(map(Fraction, (1.0, *coefficients))))
-    matrix = [[known.get(2 * column - row + 1, Fraction(0)) for column in range(size)] for row in range(size)]
-    return tuple(float(_determinant([row[:order] for row in matrix[:order]])) for order in range(1, size + 1))
+    matrix = [
+        [known.get(2 * column - row + 1, Fraction(0)) for column in range(size)]
+        for row in range(size)
+    ]
+    return tuple(
+        float(_determinant([row[:order] for row in matrix[:order]])) for order in range(1, size + 1)
+    )
 
 
 def _determinant(rows: list[list[Fraction]]) -> Fraction:
@@ -53,5 +64,8 @@ def _determinant(rows: list[list[Fraction]]) -> Fraction:
             return Fraction(0)
         pivot = rows.pop(lead)
         result *= pivot[0] * (-1) ** lead
-        rows = [[a - row[0] / pivot[0] * b for a, b in zip(row[1:], pivot[1:], strict=True)] for row in rows]
+        rows = [
+            [a - row[0] / pivot[0] * b for a, b in zip(row[1:], pivot[1:], strict=True)]
+            for row in rows
+        ]
     return result

@@ -14,7 +14,11 @@ from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_functi
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.invariant_faces import Structure, pattern_of, structure_of
 from malaria_desktop.numerics.equilibria.newton import newton_solve
-from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free, positive_guess
+from malaria_desktop.numerics.equilibria.next_generation import (
+    AT_THRESHOLD,
+    disease_free,
+    positive_guess,
+)
 from malaria_desktop.numerics.integrate.derived import within_ceilings
 
 DISEASE_FREE, ENDEMIC, NEGATIVE = "disease-free", "endemic", "negative"
@@ -67,20 +71,28 @@ def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Stead
         healthy = _distinct((free := disease_free(scenario, sizes)).states)
         if len(healthy) == len(near) - len(known):
             break
-    endemic = _search(scenario, structure, known[0][:, None]) if len(known) == 1 and free.r0 > 1 else []
+    endemic = (
+        _search(scenario, structure, known[0][:, None]) if len(known) == 1 and free.r0 > 1 else []
+    )
     if len(endemic) != 1:
-        endemic = _endemic_states(scenario, structure, healthy[0] if healthy else np.array(scenario.start), free.r0)
+        endemic = _endemic_states(
+            scenario, structure, healthy[0] if healthy else np.array(scenario.start), free.r0
+        )
     at_threshold = abs(free.r0 - 1) <= AT_THRESHOLD
     if at_threshold:
         # The endemic state has merged with the disease-free one, however rounding parts them.
         endemic = [state for state in endemic if not _touches(model, state, healthy[0])]
     found = [
-        classify_equilibrium(scenario, structure, state, DISEASE_FREE, at_threshold and state is healthy[0])
+        classify_equilibrium(
+            scenario, structure, state, DISEASE_FREE, at_threshold and state is healthy[0]
+        )
         for state in healthy
     ]
     found += [classify_equilibrium(scenario, structure, state, ENDEMIC) for state in endemic]
     values = np.array(scenario.parameters)
-    feasible = (point for point in found if point and within_ceilings(model, np.array(point.state), values))
+    feasible = (
+        point for point in found if point and within_ceilings(model, np.array(point.state), values)
+    )
     return SteadyStates(free.r0, tuple(feasible))
 
 
@@ -88,7 +100,9 @@ def classify_equilibrium(
     scenario: Scenario, structure: Structure, state: Array, kind: str, at_threshold: bool = False
 ) -> Equilibrium | None:
     """None where the model has no Jacobian at `state`."""
-    jacobian = structure.reduce(system_of(scenario.model).jacobian(state, np.array(scenario.parameters)))
+    jacobian = structure.reduce(
+        system_of(scenario.model).jacobian(state, np.array(scenario.parameters))
+    )
     if not np.isfinite(jacobian).all():
         return None
     eigenvalues = np.linalg.eigvals(jacobian).astype(complex)
@@ -113,7 +127,9 @@ def _classify(eigenvalues: tuple[complex, ...]) -> tuple[str, str]:
     return stability, "centre" if stability == MARGINAL else "spiral" if turning else "node"
 
 
-def _endemic_states(scenario: Scenario, structure: Structure, healthy: Array, r0: float) -> list[Array]:
+def _endemic_states(
+    scenario: Scenario, structure: Structure, healthy: Array, r0: float
+) -> list[Array]:
     model = scenario.model
     parameters, start = np.array(scenario.parameters)[:, None], np.array(scenario.start)[:, None]
     reference = population_sizes(model, parameters, start, healthy[:, None])[:, 0]
@@ -125,8 +141,14 @@ def _endemic_states(scenario: Scenario, structure: Structure, healthy: Array, r0
     if len(found) % 2 != (r0 > 1) or len(found) > 1 or depleted:
         steps = 1 / (1 + np.geomspace(1e-2, 1e4, 40))
         between = [healthy[:, None] + (state - healthy)[:, None] * steps for state in found]
-        scattered = reference[:, None] * 10 ** np.random.default_rng(0).uniform(-4, 0.5, (len(healthy), 80))
-        found = _search(scenario, structure, np.hstack([*(state[:, None] for state in found), *between, scattered]))
+        scattered = reference[:, None] * 10 ** np.random.default_rng(0).uniform(
+            -4, 0.5, (len(healthy), 80)
+        )
+        found = _search(
+            scenario,
+            structure,
+            np.hstack([*(state[:, None] for state in found), *between, scattered]),
+        )
     return sorted(found, key=lambda state: (state[model.infected].sum() / state.sum(), state.sum()))
 
 
@@ -138,7 +160,11 @@ def population_sizes(model: Model, parameters: Array, starts: Array, healthy: Ar
 
 @lru_cache(maxsize=64)
 def _size_function(model: Model) -> ArrayFunction:
-    sizes = {state.name: population.size for population in model.populations for state in population.states}
+    sizes = {
+        state.name: population.size
+        for population in model.populations
+        for state in population.states
+    }
     return array_function(model, [sizes[state.name] or Number(0.0) for state in model.states])
 
 
@@ -147,10 +173,17 @@ def _search(scenario: Scenario, structure: Structure, guesses: Array) -> list[Ar
     if not faces:
         return []
     start = np.array(scenario.start)[:, None]
-    seeds = np.hstack([np.where(face.held[:, None], start, guesses * face.present[:, None]) for face in faces])
+    seeds = np.hstack(
+        [np.where(face.held[:, None], start, guesses * face.present[:, None]) for face in faces]
+    )
     which = np.repeat(np.arange(len(faces)), guesses.shape[1])
     states = newton_solve(
-        structure, faces, which, seeds, np.array(scenario.parameters)[:, None], structure.conservation_laws @ start
+        structure,
+        faces,
+        which,
+        seeds,
+        np.array(scenario.parameters)[:, None],
+        structure.conservation_laws @ start,
     )
     return _distinct(states[:, (states[scenario.model.infected] > 0).any(axis=0)])
 
@@ -164,7 +197,13 @@ def guess_factors(model: Model) -> Array:
     for population in model.populations:
         affected = sum(state.infected for state in population.states) or 1
         for state in population.states:
-            part = 1 - share if state.name in susceptible else 1.0 if state.role == "total" else share / affected
+            part = (
+                1 - share
+                if state.name in susceptible
+                else 1.0
+                if state.role == "total"
+                else share / affected
+            )
             factors[model.state_index[state.name]] = part * (size if population.host else 1.0)
     return factors
 

@@ -9,7 +9,11 @@ from scipy.optimize import brentq
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import parameters_at, system_of
-from malaria_desktop.numerics.equilibria.periodic_orbit import common_period, periodic_orbit, propagate
+from malaria_desktop.numerics.equilibria.periodic_orbit import (
+    common_period,
+    periodic_orbit,
+    propagate,
+)
 
 _GAUSS_NODES = 0.5 + np.array([-1, 1]) * math.sqrt(3) / 6
 # The fourth-order commutator-free Magnus method of Blanes and Moan (2006). Having no commutator, it bears stiff rates.
@@ -27,17 +31,25 @@ def seasonal_r0(scenario: Scenario, healthy: Array, r0_at_mean: float) -> float:
     times = (np.arange(steps)[:, None] + _GAUSS_NODES).ravel() * period / steps
     parameters = parameters_at(model, scenario.regime, times)
     states = np.repeat(healthy[:, None], len(times), axis=1)
-    turnover = np.abs(system.rates(times, states, parameters)).max() + np.abs(healthy).max() / period
+    turnover = (
+        np.abs(system.rates(times, states, parameters)).max() + np.abs(healthy).max() / period
+    )
     if np.abs(system.derivatives(times, states, parameters)).max() > 1e-11 * turnover:
         # The season moves the uninfected populations too.
         cycle = periodic_orbit(scenario, healthy, 0.0, threshold=0.0)
         if cycle is None or cycle.periods > 1:
             return math.nan
-        states = propagate(scenario.with_seasons_only(), cycle.states[:, 0], np.append(0.0, times))[:, 1:]
+        states = propagate(scenario.with_seasons_only(), cycle.states[:, 0], np.append(0.0, times))[
+            :, 1:
+        ]
     _, *matrices = system.linearise(states, parameters, times)
     size = len(model.infected)
     infections, transitions = (
-        (period / steps * np.einsum("ij,sjab->siab", _MAGNUS_WEIGHTS, m.reshape(steps, 2, size, size))).reshape(m.shape)
+        (
+            period
+            / steps
+            * np.einsum("ij,sjab->siab", _MAGNUS_WEIGHTS, m.reshape(steps, 2, size, size))
+        ).reshape(m.shape)
         for m in matrices
     )
     if not np.isfinite(infections + transitions).all():
@@ -46,7 +58,9 @@ def seasonal_r0(scenario: Scenario, healthy: Array, r0_at_mean: float) -> float:
     centre = math.log(r0_at_mean) / model.generations
     for reach in (0.25, 2.0, 10.0):
         if growth(centre - reach) > 0 > growth(centre + reach):
-            return math.exp(model.generations * brentq(growth, centre - reach, centre + reach, xtol=1e-10))
+            return math.exp(
+                model.generations * brentq(growth, centre - reach, centre + reach, xtol=1e-10)
+            )
     return 0.0 if growth(centre) < 0 else math.nan
 
 

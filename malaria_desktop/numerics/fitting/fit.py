@@ -17,7 +17,13 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.fitting.prediction import predicted
-from malaria_desktop.numerics.fitting.unknowns import PEAK, REPORTING, extra_names, value_of, with_unknowns
+from malaria_desktop.numerics.fitting.unknowns import (
+    PEAK,
+    REPORTING,
+    extra_names,
+    value_of,
+    with_unknowns,
+)
 from malaria_desktop.numerics.progress import ProgressCallback
 
 LEAST_SQUARES, POISSON = "least-squares", "poisson"
@@ -59,7 +65,11 @@ class DataComparison:
 
 
 def compare_with_data(
-    report: ProgressCallback, scenario: Scenario, data: Observations, bounds: Mapping[str, Span], method: str
+    report: ProgressCallback,
+    scenario: Scenario,
+    data: Observations,
+    bounds: Mapping[str, Span],
+    method: str,
 ) -> DataComparison:
     plain = DataComparison(data, predicted(scenario, data))
     if not bounds:
@@ -73,7 +83,11 @@ def compare_with_data(
 
 
 def fit(
-    report: ProgressCallback, scenario: Scenario, data: Observations, bounds: Mapping[str, Span], method: str
+    report: ProgressCallback,
+    scenario: Scenario,
+    data: Observations,
+    bounds: Mapping[str, Span],
+    method: str,
 ) -> Fit:
     """`bounds` names what is free: see unknowns.py."""
     if not 0 < len(bounds) <= MAX_FREE:
@@ -81,7 +95,9 @@ def fit(
     if len(data.values) <= len(bounds):
         raise InputError(Message("there must be more observations than values to fit; free fewer."))
     if method == POISSON and min(data.values) < 0:
-        raise InputError(Message("Poisson needs counts, but a value is negative; use least squares."))
+        raise InputError(
+            Message("Poisson needs counts, but a value is negative; use least squares.")
+        )
     problem = _Problem(report, replace(scenario, earlier=()), data, bounds, method)
     solutions = [problem.descend(start) for start in problem.starts()]
     best = min(solutions, key=lambda solution: solution.cost)
@@ -92,7 +108,12 @@ class _Problem:
     """Works in coordinates in which a step of 1 is a large change: logarithms, where a value must stay positive."""
 
     def __init__(
-        self, report: ProgressCallback, scenario: Scenario, data: Observations, bounds: Mapping[str, Span], method: str
+        self,
+        report: ProgressCallback,
+        scenario: Scenario,
+        data: Observations,
+        bounds: Mapping[str, Span],
+        method: str,
     ) -> None:
         self._report, self._scenario, self._data, self._method = report, scenario, data, method
         self._names, self._observed = list(bounds), np.array(data.values)
@@ -104,7 +125,9 @@ class _Problem:
                 # The year is a circle, with no end to run into.
                 low[k], high[k], self._log[k], self._unit[k] = -np.inf, np.inf, False, period / 2
         self._low, self._high = self._coordinates(low), self._coordinates(high)
-        self._given = self._coordinates(np.clip([value_of(scenario, data, name) for name in bounds], low, high))
+        self._given = self._coordinates(
+            np.clip([value_of(scenario, data, name) for name in bounds], low, high)
+        )
         self._size = 1.0 if method == POISSON else float(np.abs(self._observed).max()) or 1.0
         self._best, self._calls = math.inf, 0
 
@@ -114,11 +137,14 @@ class _Problem:
         multistarts = self._given + random.uniform(-1, 1, (_MULTISTARTS_PER_UNKNOWN * size, size))
         margin = 1e-3 * np.minimum(self._high - self._low, 10)
         points = [
-            np.clip(self._rescaled(x), self._low + margin, self._high - margin) for x in (self._given, *multistarts)
+            np.clip(self._rescaled(x), self._low + margin, self._high - margin)
+            for x in (self._given, *multistarts)
         ]
         costs = [np.square(self._residuals(point)).sum() for point in points]
         if math.isinf(self._best):
-            raise ComputationError(Message("the model cannot be run near these values; start from ones that work."))
+            raise ComputationError(
+                Message("the model cannot be run near these values; start from ones that work.")
+            )
         return [points[k] for k in dict.fromkeys([int(np.argmin(costs)), 0])]
 
     def descend(self, start: Array) -> Any:
@@ -151,18 +177,27 @@ class _Problem:
         non_identifiable = (np.linalg.norm(directions[~seen], axis=0) > 0.05) & ~insensitive
         covariance = (directions[seen].T / sizes[seen] ** 2) @ directions[seen]
         reach = stdtrit(freedom, 0.975) * np.sqrt(variance * np.diag(covariance)) / lengths
-        lows, highs = (self._values(np.clip(x + sign * reach, self._low, self._high)) for sign in (-1, 1))
+        lows, highs = (
+            self._values(np.clip(x + sign * reach, self._low, self._high)) for sign in (-1, 1)
+        )
         estimates = dict(result.estimates)
         for k, name in enumerate(self._names):
             if not (insensitive[k] or non_identifiable[k]):
                 turn = estimates[name].value - self._values(x)[k]
-                estimates[name] = Estimate(estimates[name].value, float(lows[k] + turn), float(highs[k] + turn))
+                estimates[name] = Estimate(
+                    estimates[name].value, float(lows[k] + turn), float(highs[k] + turn)
+                )
         poorly_determined = ~insensitive & ~non_identifiable & (reach > 2.3)
-        bounded = ~insensitive & ~non_identifiable & (np.minimum(x - self._low, self._high - x) < 1e-4)
+        bounded = (
+            ~insensitive & ~non_identifiable & (np.minimum(x - self._low, self._high - x) < 1e-4)
+        )
         warnings = []
         if names := self._listed(non_identifiable):
             warnings.append(
-                Message("These cannot be told apart, since one can make up for another: {names}. Fix one.", names=names)
+                Message(
+                    "These cannot be told apart, since one can make up for another: {names}. Fix one.",
+                    names=names,
+                )
             )
         if names := self._listed(insensitive):
             warnings.append(Message("These have no effect on the fit: {names}.", names=names))
@@ -188,7 +223,9 @@ class _Problem:
         x, key = np.clip(x, self._low, self._high), extra_names(self._scenario.model)[REPORTING]
         if key in self._names and self._log[k := self._names.index(key)]:
             with suppress(InputError, ComputationError), np.errstate(all="ignore"):
-                x[k] += np.nan_to_num(np.log(self._observed.sum() / self._fit_at(x).predicted.sum()))
+                x[k] += np.nan_to_num(
+                    np.log(self._observed.sum() / self._fit_at(x).predicted.sum())
+                )
         return x
 
     def _fit_at(self, x: Array) -> Fit:
@@ -198,7 +235,9 @@ class _Problem:
         residuals = observed - expected
         if self._method == POISSON:
             mean = np.maximum(expected, 1e-100)
-            residuals = np.sign(residuals) * np.sqrt(2 * np.abs(xlogy(observed, observed / mean) - (observed - mean)))
+            residuals = np.sign(residuals) * np.sqrt(
+                2 * np.abs(xlogy(observed, observed / mean) - (observed - mean))
+            )
         estimates = {name: Estimate(value_of(scenario, data, name)) for name in values}
         return Fit(scenario, data, estimates, expected, residuals)
 
@@ -217,8 +256,11 @@ class _Problem:
 
     def _jacobian(self, x: Array) -> Array:
         """By wide central differences, in which the solver's own error is far below what counts as blind."""
-        ahead, behind = (np.clip(x + step * np.eye(len(x)), self._low, self._high) for step in (1e-3, -1e-3))
+        ahead, behind = (
+            np.clip(x + step * np.eye(len(x)), self._low, self._high) for step in (1e-3, -1e-3)
+        )
         columns = [
-            (self._residuals(a) - self._residuals(b)) / (a - b).sum() for a, b in zip(ahead, behind, strict=True)
+            (self._residuals(a) - self._residuals(b)) / (a - b).sum()
+            for a, b in zip(ahead, behind, strict=True)
         ]
         return np.array(columns).T

@@ -28,7 +28,9 @@ def predicted(scenario: Scenario, data: Observations) -> Array:
     run = Run(scenario, times, solve(scenario, times))
     first = np.searchsorted(times, starts)
     if summed:
-        return data.reporting * (run.values[-1, np.searchsorted(times, ends)] - run.values[-1, first])
+        return data.reporting * (
+            run.values[-1, np.searchsorted(times, ends)] - run.values[-1, first]
+        )
     return data.reporting * run.series[data.series][first]
 
 

@@ -36,16 +36,22 @@ def solve_batch(
     return np.stack(runs, axis=1)
 
 
-def _together(scenario: Scenario, parameters: Array, times: Array, report: ProgressCallback) -> Array | None:
+def _together(
+    scenario: Scenario, parameters: Array, times: Array, report: ProgressCallback
+) -> Array | None:
     """None if the runs must be made one by one."""
     model, count = scenario.model, parameters.shape[1]
     state = np.repeat(np.array(scenario.start)[:, None], count, axis=1)
     values = np.empty((len(times), state.size))
     values[0], done, budget = state.ravel(), 1, 400 + _STEPS_PER_SAMPLE * len(times)
     longest = min((season.period / 8 for season in scenario.regime.active_seasons), default=np.inf)
-    for start, end in pairwise([0.0, *(time for time in scenario.breakpoints if time < times[-1]), times[-1]]):
+    for start, end in pairwise(
+        [0.0, *(time for time in scenario.breakpoints if time < times[-1]), times[-1]]
+    ):
         solver = DOP853(
-            partial(_velocity, model, parameters, Regime(scenario.factors_at(start), scenario.seasons)),
+            partial(
+                _velocity, model, parameters, Regime(scenario.factors_at(start), scenario.seasons)
+            ),
             start,
             after_drug_rounds(scenario, state, start).ravel(),
             end,

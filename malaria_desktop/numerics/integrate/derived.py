@@ -13,7 +13,13 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_function
 
-PREVALENCE, NEW, CUMULATIVE, TOTAL, OUTPUT = "prevalence", "new_infections", "cumulative_infections", "total", "output"
+PREVALENCE, NEW, CUMULATIVE, TOTAL, OUTPUT = (
+    "prevalence",
+    "new_infections",
+    "cumulative_infections",
+    "total",
+    "output",
+)
 _COLLAPSED = 1e-4
 
 
@@ -32,7 +38,9 @@ def derived_series(model: Model) -> tuple[DerivedSeries, ...]:
     taken = {*model.quantities, *(output.name for output in model.outputs)}
     series = []
 
-    def add(kind: str, name: str, formula: Expression | None, population: Population | None = None) -> None:
+    def add(
+        kind: str, name: str, formula: Expression | None, population: Population | None = None
+    ) -> None:
         while name in taken:
             name += "_"
         taken.add(name)
@@ -45,8 +53,16 @@ def derived_series(model: Model) -> tuple[DerivedSeries, ...]:
         add(CUMULATIVE, CUMULATIVE, None)
     for population in model.populations:
         if population.size is not None:
-            add(TOTAL, "_".join([TOTAL, *population.name.lower().split()]), population.size, population)
-    return (*series, *(DerivedSeries(OUTPUT, output.name, output.formula) for output in model.outputs))
+            add(
+                TOTAL,
+                "_".join([TOTAL, *population.name.lower().split()]),
+                population.size,
+                population,
+            )
+    return (
+        *series,
+        *(DerivedSeries(OUTPUT, output.name, output.formula) for output in model.outputs),
+    )
 
 
 def series_names(model: Model) -> list[str]:
@@ -55,27 +71,41 @@ def series_names(model: Model) -> list[str]:
 
 def prevalence_formula(model: Model) -> Expression | None:
     """The share of hosts in any infected state."""
-    infected: list[Expression] = [Name(s.name) for host in model.hosts for s in host.states if s.infected]
+    infected: list[Expression] = [
+        Name(s.name) for host in model.hosts for s in host.states if s.infected
+    ]
     sizes = [host.size for host in model.hosts if host.size is not None]
-    return Apply("/", (total(infected), total(sizes))) if infected and len(sizes) == len(model.hosts) else None
+    return (
+        Apply("/", (total(infected), total(sizes)))
+        if infected and len(sizes) == len(model.hosts)
+        else None
+    )
 
 
 def prevalence_at(scenario: Scenario, state: tuple[float, ...]) -> float:
     formula = prevalence_formula(scenario.model)
-    return evaluate(formula, scenario.model.scope(scenario.parameters, state)) if formula else np.nan
+    return (
+        evaluate(formula, scenario.model.scope(scenario.parameters, state)) if formula else np.nan
+    )
 
 
 def equilibrium_outputs(model: Model, states: Array, parameters: Array) -> dict[str, Array]:
     """What can be asked of states that are at rest: the prevalence first, then each state."""
     values = derived_values(model, 0.0, states, parameters, states[0])
-    shares = {series.name: values[series.name] for series in derived_series(model) if series.kind == PREVALENCE}
+    shares = {
+        series.name: values[series.name]
+        for series in derived_series(model)
+        if series.kind == PREVALENCE
+    }
     return shares | dict(zip(model.state_index, states, strict=True))
 
 
 def equilibrium_output_names(model: Model) -> list[str]:
     """The keys of levels_of, with the one that best tells how much disease there is first."""
     shares = [series.name for series in derived_series(model) if series.kind == PREVALENCE]
-    return shares + sorted(model.state_index, key=lambda name: model.state_index[name] not in model.infected)
+    return shares + sorted(
+        model.state_index, key=lambda name: model.state_index[name] not in model.infected
+    )
 
 
 def within_ceilings(model: Model, states: Array, parameters: Array) -> Array:
@@ -84,12 +114,19 @@ def within_ceilings(model: Model, states: Array, parameters: Array) -> Array:
     return np.asarray(~(states[capped] > (1 + 1e-9) * ceilings).any(axis=0))
 
 
-def derived_values(model: Model, times: Any, states: Array, parameters: Array, cumulative: Array) -> dict[str, Array]:
+def derived_values(
+    model: Model, times: Any, states: Array, parameters: Array, cumulative: Array
+) -> dict[str, Array]:
     computed = iter(_derived_function(model)(times, states, parameters))
-    return {series.name: next(computed) if series.formula else cumulative for series in derived_series(model)}
+    return {
+        series.name: next(computed) if series.formula else cumulative
+        for series in derived_series(model)
+    }
 
 
-def validity_warnings(model: Model, times: Array, states: Array, parameters: Array) -> tuple[Message, ...]:
+def validity_warnings(
+    model: Model, times: Array, states: Array, parameters: Array
+) -> tuple[Message, ...]:
     """Warnings, in order of time, that a state passes its ceiling or a host population collapses.
 
     `states` is (states, samples) and `parameters` is (parameters, samples).
@@ -124,7 +161,9 @@ def validity_warnings(model: Model, times: Array, states: Array, parameters: Arr
 
 @lru_cache(maxsize=64)
 def _derived_function(model: Model) -> ArrayFunction:
-    return array_function(model, [series.formula for series in derived_series(model) if series.formula])
+    return array_function(
+        model, [series.formula for series in derived_series(model) if series.formula]
+    )
 
 
 @lru_cache(maxsize=64)

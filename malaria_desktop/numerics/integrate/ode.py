@@ -29,7 +29,9 @@ _MAX_STEPS = 50_000
 Piece = tuple[Array, Array]
 
 
-def integrate_in_chunks(scenario: Scenario, times: Array, start: Array | None = None) -> Iterator[Piece]:
+def integrate_in_chunks(
+    scenario: Scenario, times: Array, start: Array | None = None
+) -> Iterator[Piece]:
     """Yield (times, values) until all of `times` are covered; values are (states + 1, samples).
 
     The extra last row is cumulative infections. `start` gives those rows at times[0], if that is not the beginning.
@@ -38,9 +40,14 @@ def integrate_in_chunks(scenario: Scenario, times: Array, start: Array | None = 
     yield times[:1], state[:, None]
     done = 1
     # From a flat stretch the solver would step clean over a short campaign, so it restarts at every switch.
-    for end in [*(time for time in scenario.breakpoints if now < time < times[-1]), float(times[-1])]:
+    for end in [
+        *(time for time in scenario.breakpoints if now < time < times[-1]),
+        float(times[-1]),
+    ]:
         regime = scenario.regime_at(now)
-        longest = _PIECE_PERIODS * min((season.period for season in regime.active_seasons), default=math.inf)
+        longest = _PIECE_PERIODS * min(
+            (season.period for season in regime.active_seasons), default=math.inf
+        )
         state, fresh = after_drug_rounds(scenario, state, now), True
         while now < end:
             stop = min(end, now + longest, times[min(done + _PIECE_SAMPLES, len(times) - 1)])
@@ -87,7 +94,11 @@ def solve(scenario: Scenario, times: Array, start: Array | None = None) -> Array
 def _relative_tolerance(scenario: Scenario) -> float:
     """Errors add up over a long climb from almost nothing, as from a tiny start or after a dry season."""
     least = min((value for value in scenario.start if value), default=1.0)
-    climbs = least < 1e-6 * max(1.0, *scenario.start) or scenario.regime.active_seasons or scenario.controlled
+    climbs = (
+        least < 1e-6 * max(1.0, *scenario.start)
+        or scenario.regime.active_seasons
+        or scenario.controlled
+    )
     return RELATIVE_TOLERANCE / 10 if climbs else RELATIVE_TOLERANCE
 
 
@@ -104,13 +115,21 @@ def _advance(model: Model, regime: Regime, state: Array, times: Array, relative:
     if values.shape[1] < len(times):
         retried = _odeint(model, regime, rates, state, times, relative, lenient)
         whole = retried.shape[1] == len(times)
-        if whole and not validity_warnings(model, times, retried[:-1], parameters_at(model, regime, times)):
+        if whole and not validity_warnings(
+            model, times, retried[:-1], parameters_at(model, regime, times)
+        ):
             values, tolerance = retried, lenient
     return _never_negative(model, times, values, np.maximum(1e3 * tolerance, _NEGLIGIBLE))
 
 
 def _odeint(
-    model: Model, regime: Regime, rates: RightHandSide, state: Array, times: Array, relative: float, tolerance: Array
+    model: Model,
+    regime: Regime,
+    rates: RightHandSide,
+    state: Array,
+    times: Array,
+    relative: float,
+    tolerance: Array,
 ) -> Array:
     # LSODA refuses a first output that lies within rounding of the start.
     times = np.where(times - times[0] < 1e-14 * abs(times[0]), times[0], times)
@@ -161,7 +180,12 @@ def _never_negative(model: Model, times: Array, values: Array, noise: Array) -> 
 def _rates(model: Model, regime: Regime) -> RightHandSide:
     seasons = regime.active_seasons
     waves = [
-        (regime.parameters[model.parameter_index[s.parameter]], s.amplitude, 2 * math.pi / s.period, s.peak)
+        (
+            regime.parameters[model.parameter_index[s.parameter]],
+            s.amplitude,
+            2 * math.pi / s.period,
+            s.peak,
+        )
         for s in seasons
     ]
     return _maker(model, tuple(season.parameter for season in seasons))(
@@ -184,16 +208,27 @@ def _undefined_rate(model: Model, regime: Regime, error: Exception) -> Computati
     if trace is None:
         raise error
     time, state = trace.tb_frame.f_locals["t"], trace.tb_frame.f_locals["y"]
-    scope = model.scope(tuple(parameters_at(model, regime, time).tolist()), tuple(state[:-1].tolist()), time)
-    flow = next((flow for flow in model.flows if not math.isfinite(evaluate(flow.rate, scope))), model.flows[0])
+    scope = model.scope(
+        tuple(parameters_at(model, regime, time).tolist()), tuple(state[:-1].tolist()), time
+    )
+    flow = next(
+        (flow for flow in model.flows if not math.isfinite(evaluate(flow.rate, scope))),
+        model.flows[0],
+    )
     name = _flow_name(flow)
     if isinstance(error, ZeroDivisionError):
         return ComputationError(
-            Message("{flow} divides by zero at t = {time}; keep every population above zero.", flow=name, time=time)
+            Message(
+                "{flow} divides by zero at t = {time}; keep every population above zero.",
+                flow=name,
+                time=time,
+            )
         )
     return ComputationError(
         Message(
-            "{flow} has no finite value at t = {time}; check its formula and the values in it.", flow=name, time=time
+            "{flow} has no finite value at t = {time}; check its formula and the values in it.",
+            flow=name,
+            time=time,
         )
     )
 

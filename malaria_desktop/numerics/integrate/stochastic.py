@@ -27,7 +27,10 @@ MAX_COUNT = 1e12
 
 def stochastic_obstacle(scenario: Scenario) -> Message | None:
     """Why the scenario has no random runs, or None if it has."""
-    if any(population.in_shares for population in scenario.model.populations) or 0 < max(scenario.start) < 1:
+    if (
+        any(population.in_shares for population in scenario.model.populations)
+        or 0 < max(scenario.start) < 1
+    ):
         return Message("Chance needs a model that counts individuals, and this one is in shares.")
     if max(scenario.start) > MAX_COUNT:
         return Message("Chance needs populations of at most 1e12. Lower the starting values.")
@@ -35,12 +38,18 @@ def stochastic_obstacle(scenario: Scenario) -> Message | None:
 
 
 def stochastic_runs(
-    scenario: Scenario, times: Array, count: int, random: np.random.Generator, tick: Callable[[float], None]
+    scenario: Scenario,
+    times: Array,
+    count: int,
+    random: np.random.Generator,
+    tick: Callable[[float], None],
 ) -> Array:
     """The states (states, runs, samples). `times` must hold every switch; rates are constant between two of them."""
     model, system = scenario.model, system_of(scenario.model)
     middles = (times[:-1] + times[1:]) / 2
-    parameters = np.array([parameters_at(model, scenario.regime_at(time), time) for time in middles]).T
+    parameters = np.array(
+        [parameters_at(model, scenario.regime_at(time), time) for time in middles]
+    ).T
     ceilings = array_function(model, [state.ceiling or Number(np.inf) for state in model.states])
     values = np.empty((len(model.states), count, len(times)))
     values[:, :, 0] = np.round(scenario.start)[:, None]
@@ -66,7 +75,9 @@ def stochastic_runs(
                     return values
             if step % 100 == 0:
                 tick(cell.min() / len(middles))
-    raise ComputationError(Message("the random runs have too many events; shorten the run or use milder rates."))
+    raise ComputationError(
+        Message("the random runs have too many events; shorten the run or use milder rates.")
+    )
 
 
 def _defined(rates: Array, states: Array) -> Array:
@@ -77,12 +88,19 @@ def _defined(rates: Array, states: Array) -> Array:
 
 
 def _leap(
-    changes: Array, states: Array, room: Array, rates: Array, longest: Array, random: np.random.Generator
+    changes: Array,
+    states: Array,
+    room: Array,
+    rates: Array,
+    longest: Array,
+    random: np.random.Generator,
 ) -> tuple[Array, Array]:
     """How long each run's step takes, and how often each event happens in it. A negative rate runs backwards."""
     empty = states <= 0
     sense = np.sign(rates)
-    rates = np.abs(rates) * np.where(sense > 0, ~((changes < 0).T @ empty), ~((changes > 0).T @ empty))
+    rates = np.abs(rates) * np.where(
+        sense > 0, ~((changes < 0).T @ empty), ~((changes > 0).T @ empty)
+    )
     single = (changes != 0).T @ (room < _SMALL)
     bulk, rare = rates * ~single, (rates * single).cumsum(axis=0)
     drift, turnover = np.abs(changes @ (sense * bulk)), np.abs(changes) @ bulk
@@ -96,7 +114,9 @@ def _leap(
     return taken, events * sense
 
 
-def _treated(scenario: Scenario, states: Array, now: Array, arrived: Array, random: np.random.Generator) -> Array:
+def _treated(
+    scenario: Scenario, states: Array, now: Array, arrived: Array, random: np.random.Generator
+) -> Array:
     def reached(chance: Array, group: Array) -> Array:
         return np.asarray(random.binomial(group.astype(np.int64), chance))
 

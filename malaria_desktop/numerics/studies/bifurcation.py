@@ -44,16 +44,22 @@ def bifurcation(report: ProgressCallback, scenario: Scenario, scale: ParameterAx
     crossings = r0_crossings(scenario, scale)
     branches = [_disease_free(scenario, scale, crossings)]
     branches += [
-        _endemic(scenario, continuation, points) for continuation, points in endemic_paths(scenario, scale, crossings)
+        _endemic(scenario, continuation, points)
+        for continuation, points in endemic_paths(scenario, scale, crossings)
     ]
     return Bifurcation(scale, tuple(branches), crossings)
 
 
-def r0_crossings(scenario: Scenario, scale: ParameterAxis, target: float = 1.0) -> tuple[float, ...]:
+def r0_crossings(
+    scenario: Scenario, scale: ParameterAxis, target: float = 1.0
+) -> tuple[float, ...]:
     """Every value on the scale at which R0 at the means passes through `target`."""
 
     def excess(shares: Array) -> Array:
-        r0 = batch_r0(scenario.model, *parameter_columns(scenario, {scale.name: scale.at(np.atleast_1d(shares))}))
+        r0 = batch_r0(
+            scenario.model,
+            *parameter_columns(scenario, {scale.name: scale.at(np.atleast_1d(shares))}),
+        )
         return np.log(np.clip(r0, 1e-30, 1e30) / target)
 
     grid = np.linspace(0, 1, 61)
@@ -61,7 +67,9 @@ def r0_crossings(scenario: Scenario, scale: ParameterAxis, target: float = 1.0) 
     signs[np.abs(signs) < 1e-12] = 0
     roots = [share for share, sign in zip(grid, signs, strict=True) if sign == 0 and signs.any()]
     for cell in np.flatnonzero(signs[:-1] * signs[1:] < 0):
-        root = brentq(lambda share: np.nan_to_num(excess(share)[0]), grid[cell], grid[cell + 1], xtol=1e-15)
+        root = brentq(
+            lambda share: np.nan_to_num(excess(share)[0]), grid[cell], grid[cell + 1], xtol=1e-15
+        )
         # R0 may also jump past the target, where a population ceases to exist.
         roots += [root] if abs(excess(root)[0]) < 1e-8 else []
     return tuple(float(scale.at(root)) for root in sorted(roots))
@@ -77,11 +85,16 @@ def endemic_paths(
         # An odd value, since a parameter that happens to equal another may give the model a special structure.
         value = float(scale.at(share * (1 - 1e-6)))
         try:
-            found = steady_states(scenario.with_seasons_only().with_values({scale.name: value})).endemic
+            found = steady_states(
+                scenario.with_seasons_only().with_values({scale.name: value})
+            ).endemic
         except InputError:
             continue
         for state in (np.array(point.state) for point in found):
-            if not any(_passes_through(points, continuation.point(state, value)) for continuation, points in paths):
+            if not any(
+                _passes_through(points, continuation.point(state, value))
+                for continuation, points in paths
+            ):
                 continuation = BranchContinuation(scenario, scale, state)
                 paths.append((continuation, continuation.trace(continuation.point(state, value))))
     return paths
@@ -96,9 +109,13 @@ def _disease_free(scenario: Scenario, scale: ParameterAxis, crossings: tuple[flo
     parameters, starts = parameter_columns(scenario, {scale.name: values})
     states, r0 = batch_disease_free(scenario.model, parameters, starts)
     stable = r0 <= 1 + 1e-8 if scenario.model.infected else np.isfinite(states[0])
-    for structure, columns in [] if scenario.model.infected else group_by_structure(scenario.model, parameters):
+    for structure, columns in (
+        [] if scenario.model.infected else group_by_structure(scenario.model, parameters)
+    ):
         stable[columns] = is_stable(structure, states[:, columns], parameters[:, columns])
-    return Branch(DISEASE_FREE, values, equilibrium_outputs(scenario.model, states, parameters), stable)
+    return Branch(
+        DISEASE_FREE, values, equilibrium_outputs(scenario.model, states, parameters), stable
+    )
 
 
 def _endemic(scenario: Scenario, continuation: BranchContinuation, points: Array) -> Branch:

@@ -42,7 +42,9 @@ def comparison_runs_of(scene: Scene) -> list[ComparisonRun]:
 def _pinned(pin: Scenario, main: Scenario) -> ComparisonRun:
     """The pin, at the main run's length unless that would span too many of its seasons."""
     values = main.values
-    differences = tuple((name, value) for name, value in pin.values.items() if value != values[name])
+    differences = tuple(
+        (name, value) for name, value in pin.values.items() if value != values[name]
+    )
     if main.until <= MAX_PERIODS * pin.shortest_period:
         pin = replace(pin, until=main.until)
     return ComparisonRun(PIN, pin, main, differences)

@@ -32,11 +32,15 @@ class BranchContinuation:
         self._scenario, self._scale, self._present = scenario, scale, seed > 0
         generic = self.parameters(np.array([[_WIDTH / math.e]]))[:, 0]
         self.structure = structure_of(scenario.model, pattern_of(generic.tolist()))
-        self._face = next((face for face in self.structure.faces if (face.present == self._present).all()), None)
+        self._face = next(
+            (face for face in self.structure.faces if (face.present == self._present).all()), None
+        )
         self._totals = self.structure.conservation_laws @ np.array(scenario.start)[:, None]
 
     def point(self, state: Array, value: float) -> Array:
-        return np.append(np.log(np.where(self._present, state, 1.0)), _WIDTH * self._scale.share_of(value))
+        return np.append(
+            np.log(np.where(self._present, state, 1.0)), _WIDTH * self._scale.share_of(value)
+        )
 
     def states(self, points: Array) -> Array:
         return np.exp(points[:-1]) * self._present[:, None]
@@ -86,7 +90,9 @@ class BranchContinuation:
                 if (edge - path[-1][-1]) * tangent[-1, 0] <= 1e-9:
                     break
                 guess = path[-1][:, None] + tangent * (edge - path[-1][-1]) / tangent[-1, 0]
-            point, turned = self._correct(guess, along * np.sign(tangent[-1]) if last else tangent, 1e-4)
+            point, turned = self._correct(
+                guess, along * np.sign(tangent[-1]) if last else tangent, 1e-4
+            )
             straightness = (turned.T @ tangent).item()
             if not (np.linalg.norm(point - guess) < 0.3 * step and straightness > 0.9):
                 step /= 2
@@ -102,10 +108,15 @@ class BranchContinuation:
     def _has_vanished(self, point: Array, origin: Array) -> bool:
         now, before = self.states(point)[:, 0], self.states(origin[:, None])[:, 0]
         model = self._scenario.model
-        groups = [model.infected, *([model.state_index[s.name] for s in each.states] for each in model.populations)]
+        groups = [
+            model.infected,
+            *([model.state_index[s.name] for s in each.states] for each in model.populations),
+        ]
         return any(now[group].sum() < _GONE * before[group].sum() for group in groups)
 
-    def _correct(self, guesses: Array, normals: Array, tolerance: float = 1e-7) -> tuple[Array, Array]:
+    def _correct(
+        self, guesses: Array, normals: Array, tolerance: float = 1e-7
+    ) -> tuple[Array, Array]:
         """Newton's method within the planes through `guesses`. Gives the points, or NaN, and their unit tangents."""
         assert self._face is not None
         size, count = guesses.shape
@@ -115,9 +126,14 @@ class BranchContinuation:
         with np.errstate(all="ignore"):
             for _ in range(8):
                 both = np.hstack([points, points + nudge])
-                residuals, slopes = linearise(self.structure, self.states(both), self.parameters(both), self._totals)
+                residuals, slopes = linearise(
+                    self.structure, self.states(both), self.parameters(both), self._totals
+                )
                 here, beside = residuals[:, self._face.rows].reshape(2, count, size - 1)
-                matrices[:, :-1, :-1], matrices[:, :-1, -1] = slopes[:count, self._face.rows], (beside - here) / 1e-8
+                matrices[:, :-1, :-1], matrices[:, :-1, -1] = (
+                    slopes[:count, self._face.rows],
+                    (beside - here) / 1e-8,
+                )
                 sides[:, :-1] = -here
                 step = solve_stacked(matrices.copy(), sides.copy()).T
                 points += step

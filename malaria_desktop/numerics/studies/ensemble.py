@@ -40,7 +40,9 @@ class Ensemble:
     extinct: Array | None
 
 
-def stochastic_ensemble(report: ProgressCallback, scenario: Scenario, series: str, runs: int, seed: int) -> Ensemble:
+def stochastic_ensemble(
+    report: ProgressCallback, scenario: Scenario, series: str, runs: int, seed: int
+) -> Ensemble:
     times, random = _sample_times(scenario), np.random.default_rng(seed)
     parameters = Run(scenario, times, times[None]).parameters[:, None]
     shown, gone = np.empty((0, len(times))), np.zeros(len(times))
@@ -50,13 +52,20 @@ def stochastic_ensemble(report: ProgressCallback, scenario: Scenario, series: st
         )
         shown = np.vstack([shown, equilibrium_outputs(scenario.model, states, parameters)[series]])
         gone += (states[scenario.model.infected].sum(axis=0) == 0).sum(axis=0)
-        answer = _summary(series, times, shown, gone / len(shown) if scenario.model.infected else None)
+        answer = _summary(
+            series, times, shown, gone / len(shown) if scenario.model.infected else None
+        )
         report(len(shown) / runs, answer)
     return answer
 
 
 def uncertainty_ensemble(
-    report: ProgressCallback, scenario: Scenario, series: str, runs: int, seed: int, ranges: Mapping[str, Span]
+    report: ProgressCallback,
+    scenario: Scenario,
+    series: str,
+    runs: int,
+    seed: int,
+    ranges: Mapping[str, Span],
 ) -> Ensemble:
     """Each parameter is spread evenly over its range, in a Latin hypercube."""
     times, random = _sample_times(scenario), np.random.default_rng(seed)
@@ -70,13 +79,19 @@ def uncertainty_ensemble(
     shown = np.empty((0, len(times)))
     for count in _batches(runs, len(times) * len(scenario.start)):
         batch = parameters[:, len(shown) : len(shown) + count]
-        states = solve_batch(scenario, batch, times, partial(_tick, report, len(shown) / runs, count / runs))
-        shown = np.vstack([shown, equilibrium_outputs(scenario.model, states, batch[:, :, None])[series]])
+        states = solve_batch(
+            scenario, batch, times, partial(_tick, report, len(shown) / runs, count / runs)
+        )
+        shown = np.vstack(
+            [shown, equilibrium_outputs(scenario.model, states, batch[:, :, None])[series]]
+        )
         report(len(shown) / runs, answer := _summary(series, times, shown, None))
     return answer
 
 
-def _tick(report: ProgressCallback, before: float, weight: float, done: float, _answer: object = None) -> None:
+def _tick(
+    report: ProgressCallback, before: float, weight: float, done: float, _answer: object = None
+) -> None:
     report(before + weight * done, None)
 
 
@@ -89,7 +104,9 @@ def _sample_times(scenario: Scenario) -> Array:
     periods = [season.period for season in scenario.regime.active_seasons]
     count = int(max(_SAMPLES, 36 * scenario.until / min(periods, default=np.inf)))
     if count > _MAX_SAMPLES:
-        raise InputError(Message("the run spans too many seasons for this view; shorten it to 55 or fewer."))
+        raise InputError(
+            Message("the run spans too many seasons for this view; shorten it to 55 or fewer.")
+        )
     return np.union1d(np.linspace(0, scenario.until, count + 1), scenario.breakpoints)
 
 

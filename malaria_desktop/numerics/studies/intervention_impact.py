@@ -23,16 +23,26 @@ class InterventionImpact:
 
 def with_lasting_control(scenario: Scenario, time: float) -> Scenario:
     """The scenario as it would be if what is in force at `time` stayed so for good."""
-    return replace(scenario.with_seasons_only(), parameters=replace(scenario, earlier=()).regime_at(time).parameters)
+    return replace(
+        scenario.with_seasons_only(),
+        parameters=replace(scenario, earlier=()).regime_at(time).parameters,
+    )
 
 
 def intervention_impact(run: Run, without: Run) -> InterventionImpact:
     scenario = run.scenario
-    times = {time for effect in scenario.all_scalings for time in (effect.start, effect.end) if time < scenario.until}
+    times = {
+        time
+        for effect in scenario.all_scalings
+        for time in (effect.start, effect.end)
+        if time < scenario.until
+    }
     lasting = []
     for time in times:
         if any(effect.start <= time < effect.end for effect in scenario.all_scalings):
-            with suppress(InputError):  # A population may be scaled to less than those who start infected.
+            with suppress(
+                InputError
+            ):  # A population may be scaled to less than those who start infected.
                 lasting.append(with_lasting_control(scenario, time))
     r0 = min((threshold_r0(each) for each in dict.fromkeys(lasting)), default=None)
     expected = float(np.interp(run.times[-1], without.times, without.values[-1]))

@@ -30,7 +30,10 @@ def r0_elasticities(scenario: Scenario) -> dict[str, float]:
 
 def endemic_elasticities(scenario: Scenario) -> dict[str, float]:
     """The same for the prevalence at the highest stable endemic state, or nothing if there is no such state."""
-    model, stable = scenario.model, [point for point in steady_states(scenario).endemic if point.stability == STABLE]
+    model, stable = (
+        scenario.model,
+        [point for point in steady_states(scenario).endemic if point.stability == STABLE],
+    )
 
     def level(parameters: Array, starts: Array) -> Array:
         _, states = stable_equilibria(model, parameters, starts, np.array(stable[-1].state))
@@ -39,7 +42,9 @@ def endemic_elasticities(scenario: Scenario) -> dict[str, float]:
     return _elasticities(scenario, level) if stable else {}
 
 
-def all_elasticities(report: ProgressCallback, scenario: Scenario) -> tuple[dict[str, float], dict[str, float]]:
+def all_elasticities(
+    report: ProgressCallback, scenario: Scenario
+) -> tuple[dict[str, float], dict[str, float]]:
     return r0_elasticities(scenario), endemic_elasticities(scenario)
 
 
@@ -48,13 +53,17 @@ def _elasticities(scenario: Scenario, outcome: Callable[[Array, Array], Array]) 
         return {}
     nudged = np.outer(np.exp([_LOG_STEP, -_LOG_STEP]), scenario.parameters).ravel()
     with np.errstate(all="ignore"):
-        above, below = np.log(outcome(*_varying(scenario, np.tile(np.arange(count), 2), nudged))).reshape(2, count)
+        above, below = np.log(
+            outcome(*_varying(scenario, np.tile(np.arange(count), 2), nudged))
+        ).reshape(2, count)
         slopes = ((above - below) / (2 * _LOG_STEP)).round(9) + 0.0
     return dict(zip(scenario.model.parameter_index, slopes.tolist(), strict=True))
 
 
 def threshold_values(
-    scenario: Scenario, spans: Mapping[str, tuple[float, float]], tick: Callable[[], None] = lambda: None
+    scenario: Scenario,
+    spans: Mapping[str, tuple[float, float]],
+    tick: Callable[[], None] = lambda: None,
 ) -> dict[str, float]:
     """For each parameter that has one within its span, the value nearest its own at which R0 = 1.
 
@@ -67,10 +76,15 @@ def threshold_values(
     def excess(which: Array, values: Array) -> Array:
         tick()
         with np.errstate(all="ignore"):
-            return np.log(np.clip(batch_r0(scenario.model, *_varying(scenario, which, values)), 1e-300, 1e300))
+            return np.log(
+                np.clip(batch_r0(scenario.model, *_varying(scenario, which, values)), 1e-300, 1e300)
+            )
 
     grid = np.array(
-        [np.geomspace(low if low > 0 else abs(high) * 1e-4 or 1, abs(high) or 1, 9) for low, high in spans.values()]
+        [
+            np.geomspace(low if low > 0 else abs(high) * 1e-4 or 1, abs(high) or 1, 9)
+            for low, high in spans.values()
+        ]
     )
     signs = np.array([excess(columns, values) for values in grid.T]).T
     crossing = (signs[:, :-1] * signs[:, 1:] <= 0) & (np.abs(np.diff(signs)) > 1e-9)

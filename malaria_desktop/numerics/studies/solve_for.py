@@ -49,7 +49,9 @@ class Solution:
     needs: tuple[Requirement, ...] = ()
 
 
-def solve_for(report: ProgressCallback, scenario: Scenario, quantity: str, target: float, unknown: str) -> Solution:
+def solve_for(
+    report: ProgressCallback, scenario: Scenario, quantity: str, target: float, unknown: str
+) -> Solution:
     scenario, model = scenario.with_seasons_only(), scenario.model
     if quantity == R0_TARGET:
         value = value_for_r0(scenario, unknown, target)
@@ -57,9 +59,14 @@ def solve_for(report: ProgressCallback, scenario: Scenario, quantity: str, targe
         value = value_for_level(scenario, unknown, quantity, target)
     answer, needs = Solution(quantity, target, unknown, _wide(scenario, unknown), value), []
     for name in model.parameter_index if model.infected else ():
-        needs.append(Requirement(name, False, scenario.values[name], value_for_r0(scenario, name, 1.0)))
+        needs.append(
+            Requirement(name, False, scenario.values[name], value_for_r0(scenario, name, 1.0))
+        )
         report(len(needs) / (len(model.parameters) + 1), None)
-    coverages = [Requirement(name, True, 0.0, coverage_needed(scenario, name)) for name in model.interventions]
+    coverages = [
+        Requirement(name, True, 0.0, coverage_needed(scenario, name))
+        for name in model.interventions
+    ]
     return replace(answer, needs=(*coverages, *needs))
 
 
@@ -76,7 +83,9 @@ def value_for_r0(scenario: Scenario, name: str, target: float) -> float | None:
         value = min(max(scale.at(share), scale.low), scale.high)
         return _excess(lambda: scenario.with_values({name: value}), target)
 
-    centre = scale.share_of(min(max(scenario.values[name] if root is None else root, scale.low), scale.high))
+    centre = scale.share_of(
+        min(max(scenario.values[name] if root is None else root, scale.low), scale.high)
+    )
     for reach in (0.01, 0.1, 1.0):
         if (share := _root(excess, max(centre - reach, 0.0), min(centre + reach, 1.0))) is not None:
             return float(scale.at(share))
@@ -88,7 +97,10 @@ def coverage_needed(scenario: Scenario, name: str) -> float | None:
 
     def excess(coverage: float) -> float:
         return _excess(
-            lambda: with_lasting_control(replace(scenario, measures=(Measure(name, coverage, 0.0),)), 0.0), 1.0
+            lambda: with_lasting_control(
+                replace(scenario, measures=(Measure(name, coverage, 0.0),)), 0.0
+            ),
+            1.0,
         )
 
     return 0.0 if excess(0.0) <= AT_THRESHOLD else _root(excess, 0.0, 1.0)
@@ -98,35 +110,59 @@ def value_for_level(scenario: Scenario, name: str, level: str, target: float) ->
     """The value nearest the present one at which a stable equilibrium has `level` = `target`."""
     scale, model, roots = _wide(scenario, name), scenario.model, []
     crossings = r0_crossings(scenario, scale)
-    if target == 0 and (level not in model.state_index or model.state_index[level] in model.infected):
+    if target == 0 and (
+        level not in model.state_index or model.state_index[level] in model.infected
+    ):
         return _nearest(scenario, name, crossings)
 
     def on_branch(continuation: BranchContinuation, points: Array) -> Array:
-        return equilibrium_outputs(model, continuation.states(points), continuation.parameters(points))[level] - target
+        return (
+            equilibrium_outputs(
+                model, continuation.states(points), continuation.parameters(points)
+            )[level]
+            - target
+        )
 
     for continuation, points in endemic_paths(scenario, scale, crossings):
         misses = on_branch(continuation, points)
         for k in np.flatnonzero(misses[:-1] * misses[1:] <= 0):
             at = partial(continuation.between, points[:, k : k + 1], points[:, k + 1 : k + 2])
-            share = _root(partial(lambda t, f, s: on_branch(t, f(np.array([s])))[0], continuation, at), -0.01, 1.01)
+            share = _root(
+                partial(lambda t, f, s: on_branch(t, f(np.array([s])))[0], continuation, at),
+                -0.01,
+                1.01,
+            )
             point = at(np.array([share or 0.0]))
             if (
                 share is not None
-                and is_stable(continuation.structure, continuation.states(point), continuation.parameters(point))[0]
+                and is_stable(
+                    continuation.structure,
+                    continuation.states(point),
+                    continuation.parameters(point),
+                )[0]
             ):
                 roots.append(float(continuation.values(point)[0]))
     return _nearest(scenario, name, roots + _without_infection(scenario, scale, level, target))
 
 
-def _without_infection(scenario: Scenario, scale: ParameterAxis, level: str, target: float) -> list[float]:
+def _without_infection(
+    scenario: Scenario, scale: ParameterAxis, level: str, target: float
+) -> list[float]:
     def miss(shares: Any) -> Array:
-        parameters, starts = parameter_columns(scenario, {scale.name: scale.at(np.atleast_1d(shares))})
+        parameters, starts = parameter_columns(
+            scenario, {scale.name: scale.at(np.atleast_1d(shares))}
+        )
         states, r0 = batch_disease_free(scenario.model, parameters, starts)
-        return np.where(r0 > 1, np.nan, equilibrium_outputs(scenario.model, states, parameters)[level] - target)
+        return np.where(
+            r0 > 1, np.nan, equilibrium_outputs(scenario.model, states, parameters)[level] - target
+        )
 
     grid = np.linspace(0, 1, 61)
     misses = miss(grid)
-    shares = (_root(lambda s: miss(s)[0], grid[k], grid[k + 1]) for k in np.flatnonzero(misses[:-1] * misses[1:] < 0))
+    shares = (
+        _root(lambda s: miss(s)[0], grid[k], grid[k + 1])
+        for k in np.flatnonzero(misses[:-1] * misses[1:] < 0)
+    )
     return [float(scale.at(share)) for share in shares if share is not None]
 
 
@@ -142,7 +178,9 @@ def _wide(scenario: Scenario, name: str) -> ParameterAxis:
     if slider.low < 0:
         reach = slider.high - slider.low
         return ParameterAxis(
-            name, max(slider.low - reach, quantity.minimum), min(slider.high + reach, quantity.maximum)
+            name,
+            max(slider.low - reach, quantity.minimum),
+            min(slider.high + reach, quantity.maximum),
         )
     low = max((slider.low or slider.high / 100) / _REACH, quantity.minimum)
     return ParameterAxis(name, low, min(slider.high * _REACH, quantity.maximum), log=True)
