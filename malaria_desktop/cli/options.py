@@ -9,12 +9,12 @@ from pathlib import Path
 from malaria_desktop.files.catalogue import built_in, model_ids
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.model.errors import InputError, error_context
+from malaria_desktop.model.forcing import Scaling, Season
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import Step
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.model import Season
 from malaria_desktop.model.number_input import parse_number
-from malaria_desktop.model.scenario import Scaling, Scenario
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
 
 _SET, _SEASON, _SCALE = "NAME=VALUE", "NAME=AMPLITUDE[,PERIOD[,PEAK]]", "NAME=FACTOR@START[:END]"

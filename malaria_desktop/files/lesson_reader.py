@@ -11,18 +11,12 @@ from malaria_desktop.files.text import read_text
 from malaria_desktop.files.toml.source_lines import with_line
 from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model.errors import InputError, error_context
+from malaria_desktop.model.forcing import Scaling, Season
 from malaria_desktop.model.lesson import MAX_STEPS, Glide, Lesson, Step
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.model import Model, Season
+from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
-from malaria_desktop.model.scenario import (
-    MAX_MEASURES,
-    MIN_UNTIL,
-    Measure,
-    Regime,
-    Scaling,
-    Scenario,
-)
+from malaria_desktop.model.scenario import MAX_MEASURES, MIN_UNTIL, Measure, Regime, Scenario
 from malaria_desktop.model.scene import MAX_PINS, MAX_TALK, MAX_TRAJECTORIES, Display, Family, Scene
 from malaria_desktop.numerics.integrate.derived import derived_series, series_names
 

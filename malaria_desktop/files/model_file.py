@@ -11,6 +11,7 @@ from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model import expression
 from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.expression import TIME, Expression, Name, Number
+from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import (
     COVERAGE,
@@ -21,7 +22,6 @@ from malaria_desktop.model.model import (
     Population,
     Preset,
     Quantity,
-    Season,
     State,
 )
 from malaria_desktop.model.scenario import DRUG_ROUND, Scenario

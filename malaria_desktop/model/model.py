@@ -10,6 +10,7 @@ from typing import Any
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import TIME, Apply, Expression, evaluate, names_in, total
+from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.messages import Message, Rounded
 
 COVERAGE = "coverage"
@@ -100,16 +101,6 @@ class Output:
     formula: Expression
     label: str
     unit: str = ""
-
-
-@dataclass(frozen=True)
-class Season:
-    """Multiplies a parameter by 1 + amplitude cos(2 pi (t - peak) / period)."""
-
-    parameter: str
-    amplitude: float
-    period: float = 365.0
-    peak: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -3,32 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.expression import Number, evaluate
+from malaria_desktop.model.forcing import BASE, Forcing, Scaling, Season, Segment
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message, Rounded
-from malaria_desktop.model.model import COVERAGE, Model, Quantity, Season, State
+from malaria_desktop.model.model import COVERAGE, Model, Quantity, State
 
 MAX_UNTIL = 1e6
 MIN_UNTIL = 1e-6
 MAX_PERIODS = 5000
 MAX_MEASURES = 40
 DRUG_ROUND = "drug-round"
-
-
-@dataclass(frozen=True)
-class Scaling:
-    """Multiplies a parameter by `factor` from `start` until `end`."""
-
-    parameter: str
-    factor: float
-    start: float
-    end: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -114,8 +106,8 @@ class Scenario:
 
     @property
     def shortest_period(self) -> float:
-        """The period of the quickest season that the controls show; infinite without seasons."""
-        return min((season.period for season in self.regime.active_seasons), default=math.inf)
+        """The period of the quickest forcing; infinite if none repeats."""
+        return min((forcing.period for forcing in self.forcings), default=math.inf)
 
     @property
     def first_season(self) -> Season:
@@ -139,6 +131,11 @@ class Scenario:
         )
 
     @property
+    def forcings(self) -> tuple[Forcing, ...]:
+        """The scalings, and the seasons that the controls show."""
+        return (*self.all_scalings, *self.regime.active_seasons)
+
+    @property
     def drug_rounds(self) -> list[Measure]:
         return [measure for measure in self.measures if measure.name == DRUG_ROUND]
 
@@ -160,30 +157,39 @@ class Scenario:
             return plain.with_values({name: self.model.quantities[name].high for name in ignoring})
         return plain
 
-    @property
-    def breakpoints(self) -> list[float]:
-        """The times inside the run at which a parameter or a state jumps."""
-        times = {regime.end for regime in self.earlier} | {
-            measure.start for measure in self.measures
-        }
-        times.update(time for scaling in self.all_scalings for time in (scaling.start, scaling.end))
-        return sorted(time for time in times if 0 < time < self.until)
+    @cached_property
+    def breakpoints(self) -> tuple[float, ...]:
+        """The times inside the run at which a parameter or a state jumps, in order."""
+        times = {regime.end for regime in self.earlier}
+        times.update(measure.start for measure in self.measures)
+        times.update(time for forcing in self.forcings for time in forcing.breakpoints)
+        return tuple(sorted(time for time in times if 0 < time < self.until))
 
-    def regime_at(self, time: float) -> Regime:
-        """What is in force from `time` to the next switch, scalings included."""
-        regime = next((regime for regime in self.earlier if time < regime.end), self.regime)
-        parameters = (
-            value * factor
-            for value, factor in zip(regime.parameters, self.factors_at(time), strict=True)
-        )
-        return Regime(tuple(parameters), regime.seasons)
+    def segments(self, start: float = 0.0, end: float = math.inf) -> Iterator[Segment]:
+        """The time from `start` to `end`, split at every breakpoint.
 
-    def factors_at(self, time: float) -> tuple[float, ...]:
-        factors = [1.0] * len(self.parameters)
+        Every solver restarts at each segment. From a flat stretch, an adaptive step would
+        otherwise pass over a short campaign and report success.
+        """
+        for time in self.breakpoints[bisect_right(self.breakpoints, start) :]:
+            if time >= end:
+                break
+            yield self._segment(start, time)
+            start = time
+        yield self._segment(start, end)
+
+    def segment_at(self, time: float) -> Segment:
+        """The segment from `time` to the next breakpoint."""
+        return next(self.segments(time))
+
+    def mean_parameters_at(self, time: float) -> tuple[float, ...]:
+        """The parameters at `time` with the scalings applied, and the seasons at their means."""
+        values = list(self._regime_at(time).parameters)
         for scaling in self.all_scalings:
-            if scaling.start <= time < scaling.end:
-                factors[self.model.parameter_index[scaling.parameter]] *= scaling.factor
-        return tuple(factors)
+            if term := scaling.term_at(time):
+                index = self.model.parameter_index[term.parameter]
+                values[index] = evaluate(term.formula, {BASE: values[index], **term.constants})
+        return tuple(values)
 
     def with_values(self, changes: Mapping[str, float]) -> Scenario:
         """Set parameters and starting values by name."""
@@ -211,6 +217,13 @@ class Scenario:
         ) or time <= 0:
             return replace(self, earlier=kept)
         return replace(self, earlier=(*kept, replace(interrupted, end=time)))
+
+    def _regime_at(self, time: float) -> Regime:
+        return next((regime for regime in self.earlier if time < regime.end), self.regime)
+
+    def _segment(self, start: float, end: float) -> Segment:
+        regime = self._regime_at(start)
+        return Segment(start, end, regime.parameters, (*self.all_scalings, *regime.active_seasons))
 
     def _check_ceilings(self) -> None:
         scope = self.model.scope(self.parameters, self.start)
@@ -257,7 +270,7 @@ class Scenario:
         _check_times(scaling.start, scaling.end)
         for time in (scaling.start, scaling.end):
             parameter.check(
-                self.regime_at(time).parameters[self.model.parameter_index[parameter.name]]
+                self.mean_parameters_at(time)[self.model.parameter_index[parameter.name]]
             )
 
 

@@ -6,15 +6,15 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from malaria_desktop.model.errors import ComputationError
+from malaria_desktop.model.forcing import Term
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.system import parameters_at
+from malaria_desktop.numerics.compile.parameters import parameters_along
 from malaria_desktop.numerics.integrate.derived import derived_values, validity_warnings
 from malaria_desktop.numerics.integrate.ode import integrate_in_chunks
 from malaria_desktop.numerics.sampling import drawing_times
@@ -39,18 +39,7 @@ class Run:
     @cached_property
     def parameters(self) -> Array:
         """(parameters, samples), with seasons, scalings and changes made in play applied."""
-        scenario = self.scenario
-        starts = [0.0, *scenario.breakpoints]
-        if len(starts) == 1 and not scenario.regime.active_seasons:
-            constants = np.array(scenario.regime_at(0.0).parameters)
-            return np.broadcast_to(constants[:, None], (len(constants), len(self.times)))
-        edges = pairwise([*np.searchsorted(self.times, starts), len(self.times)])
-        return np.hstack(
-            [
-                parameters_at(scenario.model, scenario.regime_at(start), self.times[first:last])
-                for start, (first, last) in zip(starts, edges, strict=True)
-            ]
-        )
+        return parameters_along(self.scenario, self.times)
 
     @cached_property
     def series(self) -> dict[str, Array]:
@@ -89,8 +78,8 @@ class RunStopped(ComputationError):
 def varying_parameters(scenario: Scenario) -> list[str]:
     """The parameters that change in the course of the run."""
     regimes = (*scenario.earlier, scenario.regime)
-    names = {season.parameter for regime in regimes for season in regime.active_seasons}
-    names |= {scaling.parameter for scaling in scenario.all_scalings}
+    names = {forcing.parameter for forcing in scenario.forcings}
+    names |= {season.parameter for regime in scenario.earlier for season in regime.active_seasons}
     return [
         name
         for name, index in scenario.model.parameter_index.items()
@@ -159,7 +148,11 @@ def _shared_samples(previous: Run, scenario: Scenario) -> int:
     if not (scenario.earlier and alike):
         return 0
     moments = sorted({0.0, *old.breakpoints, *scenario.breakpoints})
-    parting = next(
-        (time for time in moments if old.regime_at(time) != scenario.regime_at(time)), math.inf
-    )
+    different = (time for time in moments if _in_force(old, time) != _in_force(scenario, time))
+    parting = next(different, math.inf)
     return int(np.searchsorted(previous.times, min(parting, scenario.until), side="right"))
+
+
+def _in_force(scenario: Scenario, time: float) -> tuple[tuple[float, ...], tuple[Term, ...]]:
+    segment = scenario.segment_at(time)
+    return segment.parameters, segment.terms

@@ -36,12 +36,8 @@ def table_times(until: float, step: float | None = None) -> Array:
 def drawing_times(scenario: Scenario) -> Array:
     """Samples close enough for smooth curves: evenly spread, and crowded after each switch, where things move fast."""
     until = scenario.until
-    periods = [
-        season.period
-        for regime in (*scenario.earlier, scenario.regime)
-        for season in regime.active_seasons
-    ]
-    count = int(min(max(1000, until / 2, 60 * until / min(periods, default=math.inf)), 200_000))
+    period = min(segment.shortest_period for segment in scenario.segments())
+    count = int(min(max(1000, until / 2, 60 * until / period), 200_000))
     even, crowded = _grids(until, count)
     if not scenario.breakpoints:
         return np.union1d(even, crowded)

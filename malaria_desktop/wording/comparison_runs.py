@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Season
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.model.scenario import Scenario, measure_names
 from malaria_desktop.numerics.studies.comparison_runs import PIN, WITHOUT, ComparisonRun

@@ -3,8 +3,7 @@ from dataclasses import replace
 import pytest
 
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.model import Season
-from malaria_desktop.model.scenario import Scaling
+from malaria_desktop.model.forcing import Scaling, Season
 from tests.support import scenario
 
 
@@ -37,15 +36,15 @@ def test_impossible_seasons_are_refused(season):
 
 def test_stretching_the_run_leaves_scalings_where_they_are():
     short = replace(scenario(until=730), scalings=(Scaling("p_b", 0.5, 100, 200),))
-    assert replace(short, until=7300).breakpoints == short.breakpoints == [100, 200]
+    assert replace(short, until=7300).breakpoints == short.breakpoints == (100, 200)
 
 
 def test_a_change_in_play_keeps_the_past_and_replaces_the_future():
     first = scenario(p_b=0.5).continuing(scenario(), 100)
     second = scenario(p_b=0.7).continuing(first, 200)
-    assert [second.regime_at(time).parameters[0] for time in (50, 150, 250)] == [0.3, 0.5, 0.7]
+    assert [second.segment_at(time).parameters[0] for time in (50, 150, 250)] == [0.3, 0.5, 0.7]
     rewound = scenario(p_b=0.1).continuing(second, 150)
-    assert [rewound.regime_at(time).parameters[0] for time in (50, 120, 170, 250)] == [
+    assert [rewound.segment_at(time).parameters[0] for time in (50, 120, 170, 250)] == [
         0.3,
         0.5,
         0.1,

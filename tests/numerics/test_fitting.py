@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from malaria_desktop.model.model import Season
+from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.numerics.fitting.fit import LEAST_SQUARES, POISSON, fit
 from malaria_desktop.numerics.fitting.prediction import predicted

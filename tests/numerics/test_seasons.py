@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from malaria_desktop.model.model import Season
+from malaria_desktop.model.forcing import Season
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.equilibria.periodic_orbit import periodic_orbit
 from malaria_desktop.numerics.run import simulate
@@ -32,7 +32,7 @@ def test_the_seasonal_r0_follows_a_mosquito_population_that_moves():
     case = scenario("falciparum", eta_V=0.2).with_season(Season("gamma_V", 0.8))
     divisor, omega, mu = analyse(case).r0_seasonal ** 0.5, 2 * np.pi / 365, 1 / 15
 
-    def linearise_at(t, w):
+    def linearised(t, w):
         mosquitoes = 0.07 / mu + 0.07 * 0.8 * (
             mu * np.cos(omega * t) + omega * np.sin(omega * t)
         ) / (mu**2 + omega**2)
@@ -44,7 +44,7 @@ def test_the_seasonal_r0_follows_a_mosquito_population_that_moves():
         ]
         return (matrix @ w.reshape(4, 4)).ravel()
 
-    year = solve_ivp(linearise_at, (0, 365), np.eye(4).ravel(), "DOP853", rtol=1e-11, atol=1e-13).y[
+    year = solve_ivp(linearised, (0, 365), np.eye(4).ravel(), "DOP853", rtol=1e-11, atol=1e-13).y[
         :, -1
     ]
     assert np.abs(np.linalg.eigvals(year.reshape(4, 4))).max() == pytest.approx(1, abs=1e-5)

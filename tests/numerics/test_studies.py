@@ -7,7 +7,8 @@ import pytest
 from scipy.optimize import brentq
 
 from malaria_desktop.model.expression import evaluate
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scaling
+from malaria_desktop.model.forcing import Scaling
+from malaria_desktop.model.scenario import DRUG_ROUND, Measure
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.compile.symbolic import r0_formula
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis

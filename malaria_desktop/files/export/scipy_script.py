@@ -1,6 +1,7 @@
 """A scenario as a SciPy script."""
 
 import keyword
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -40,7 +41,8 @@ def scipy_script(scenario: Scenario) -> str:
     for name in moving:
         inside[name] = unused_name(f"{names[name]}_now", {*names.values()})
     write = Printer(inside, "**").write
-    periods = [season.period / 8 for season in scenario.regime.active_seasons]
+    max_step = min((forcing.max_step for forcing in scenario.forcings), default=math.inf)
+    step_limit = f", max_step={max_step!r}" if math.isfinite(max_step) else ""
     lines = [
         f"# {as_comment(tr(model.name))}",
         "# "
@@ -79,7 +81,7 @@ def scipy_script(scenario: Scenario) -> str:
         *_python_rounds(scenario),
         "    piece = solve_ivp(",
         '        rates, (start, end), state, "LSODA", args=(start,), dense_output=True,',
-        f"        rtol=1e-10, atol=1e-30{f', max_step={min(periods)!r}' if periods else ''},",
+        f"        rtol=1e-10, atol=1e-30{step_limit},",
         "    )",
         "    rows += [piece.sol(t) for t in times if start < t <= end]",
         "    state = piece.y[:, -1]",

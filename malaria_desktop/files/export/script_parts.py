@@ -6,7 +6,9 @@ import unicodedata
 from collections.abc import Callable, Mapping
 
 from malaria_desktop.model.expression import TIME
+from malaria_desktop.model.forcing import BASE
 from malaria_desktop.model.model import Model
+from malaria_desktop.model.printing import Printer
 from malaria_desktop.model.scenario import Scenario
 
 
@@ -34,16 +36,29 @@ def forcing_formulas(
     scenario: Scenario, names: Mapping[str, str], from_on: str, during: str
 ) -> dict[str, str]:
     """A formula for each parameter that changes with time. The last two give 1 while a scaling is in force."""
-    factors: dict[str, list[str]] = {}
+    formulas: dict[str, str] = {}
     for season in scenario.regime.active_seasons:
-        wave = f"cos(2 * pi * (t - ({season.peak!r})) / {season.period!r})"
-        factors.setdefault(season.parameter, []).append(f"(1 + {season.amplitude!r} * {wave})")
+        term = season.term_at(0.0)
+        constants = {
+            name: f"({value!r})" if value < 0 else repr(value)
+            for name, value in term.constants.items()
+        }
+        base = formulas.get(term.parameter, names[term.parameter])
+        printer = _PiPrinter({BASE: base, TIME: TIME, **constants})
+        formulas[term.parameter] = printer.write(term.formula)
     for scaling in scenario.all_scalings:
-        when = (from_on if math.isinf(scaling.end) else during).format(
-            start=scaling.start, end=scaling.end
-        )
-        factors.setdefault(scaling.parameter, []).append(f"(1 + ({scaling.factor!r} - 1) * {when})")
-    return {name: " * ".join([names[name], *parts]) for name, parts in factors.items()}
+        indicator = from_on if math.isinf(scaling.end) else during
+        when = indicator.format(start=scaling.start, end=scaling.end)
+        base = formulas.get(scaling.parameter, names[scaling.parameter])
+        formulas[scaling.parameter] = f"{base} * (1 + ({scaling.factor!r} - 1) * {when})"
+    return formulas
+
+
+class _PiPrinter(Printer):
+    """A printer that writes pi by name."""
+
+    def number(self, value: float) -> str:
+        return "pi" if value == math.pi else super().number(value)
 
 
 def as_comment(text: str) -> str:

@@ -37,9 +37,7 @@ def gif_frames(page: ExportPage, frames: list[Image]) -> Iterator[float]:
         raise InputError(
             Message("an animation may be at most {limit} pixels each way.", limit=WIDEST)
         )
-    seasons = scenario.until / min(
-        (season.period for season in scenario.regime.active_seasons), default=np.inf
-    )
+    seasons = scenario.until / scenario.shortest_period
     count = int(
         min(
             max(_FRAMES, _FRAMES_PER_SEASON * seasons),

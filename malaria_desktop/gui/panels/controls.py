@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from malaria_desktop.gui.theme.rich_text import RichText, as_plain, format_rich
 from malaria_desktop.gui.theme.symbols import level_title, plain_name, start_title, title_of
 from malaria_desktop.model.expression import evaluate
+from malaria_desktop.model.forcing import Scaling, Season
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.model import Model, Quantity, Season, State
+from malaria_desktop.model.model import Model, Quantity, State
 from malaria_desktop.model.scenario import (
     DRUG_ROUND,
     Measure,
-    Scaling,
     Scenario,
     measure_names,
     run_length,

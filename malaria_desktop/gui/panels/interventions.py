@@ -13,9 +13,10 @@ from malaria_desktop.gui.theme.rich_text import escape_mnemonics
 from malaria_desktop.gui.theme.symbols import plain_name
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
 from malaria_desktop.gui.widgets.menus import menu_button
+from malaria_desktop.model.forcing import Scaling
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scaling, Scenario, measure_names
+from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scenario, measure_names
 
 
 def control_structure(scenario: Scenario) -> object:

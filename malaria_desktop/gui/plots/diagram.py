@@ -25,7 +25,8 @@ from malaria_desktop.model.model import Flow, Model, State
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.system import parameters_at, system_of
+from malaria_desktop.numerics.compile.parameters import parameters_at
+from malaria_desktop.numerics.compile.system import system_of
 
 
 class CompartmentDiagram(Panel):
@@ -63,7 +64,7 @@ class CompartmentDiagram(Panel):
         time = float(run.times[-1]) if frame.time is None else frame.time
         state, parameters = (
             run.state_at(time),
-            parameters_at(frame.model, frame.scenario.regime_at(time), time),
+            parameters_at(frame.scenario, time),
         )
         scope = frame.model.scope(tuple(parameters.tolist()), tuple(state.tolist()), time)
         layout = DiagramLayout(frame.model, self.area, appearance.size)

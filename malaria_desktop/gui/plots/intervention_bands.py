@@ -17,9 +17,10 @@ from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import RichText, text_width
 from malaria_desktop.gui.theme.symbols import symbol_of
 from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.forcing import Scaling
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number, format_percent
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scaling, Scenario, measure_names
+from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scenario, measure_names
 
 
 def band_marks(frame: Frame, view: Viewport, named: bool) -> list[Mark]:

@@ -269,8 +269,8 @@ class Portrait(Plot):
         time, run = self.frame.time, self.frame.result.run
         if time is None:
             return []
-        periods = [season.period / 3 for season in self.frame.scenario.regime.active_seasons]
-        first, last = np.searchsorted(run.times, (time - min(periods, default=math.inf), time))
+        length = self.frame.scenario.shortest_period / 3
+        first, last = np.searchsorted(run.times, (time - length, time))
         stride = 1 + (last - first) // 3000
         states = np.column_stack([run.states[:, first:last:stride], run.state_at(time)])
         return [

@@ -16,7 +16,7 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Display, Scene
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.system import parameters_at
+from malaria_desktop.numerics.compile.parameters import parameters_at
 from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria
 from malaria_desktop.numerics.equilibria.search import Equilibrium, steady_states
 
@@ -79,7 +79,7 @@ class Frame:
         """The values in force at the playhead; for the whole run, those of the controls."""
         if self.time is None:
             return np.array(self.scenario.parameters)
-        return parameters_at(self.model, self.scenario.regime_at(self.time), self.time)
+        return parameters_at(self.scenario, self.time)
 
     @cached_property
     def parameters_vary(self) -> bool:

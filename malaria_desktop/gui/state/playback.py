@@ -42,10 +42,8 @@ class Playback(QObject):
     @property
     def pace(self) -> float:
         """Model time per second. However long the run, a season passes slowly enough to follow."""
-        periods = [
-            season.period / _SECONDS_PER_SEASON for season in self._scenario.regime.active_seasons
-        ]
-        return self.speed * min([self.until / _SECONDS_PER_RUN, *periods])
+        season_pace = self._scenario.shortest_period / _SECONDS_PER_SEASON
+        return self.speed * min(self.until / _SECONDS_PER_RUN, season_pace)
 
     def follow(self, scenario: Scenario, computed: float) -> None:
         """Play `scenario`, whose run has been computed as far as the time `computed`."""

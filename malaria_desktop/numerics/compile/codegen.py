@@ -1,24 +1,28 @@
-"""Turning parsed formulas into fast Python functions.
+"""Compiling parsed formulas into Python functions.
 
-The source that is compiled holds nothing from the model file: every name and number becomes a numbered slot, and
-only the parser's own operators and functions appear.
+The compiled source holds no text from the model file: every name and number becomes a numbered
+variable, and only the parser's own operators and functions appear.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from malaria_desktop.model.expression import FUNCTIONS, TIME, Expression, Name, Number, names_in
+from malaria_desktop.model.forcing import BASE, Segment
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.arrays import Array
 
-ArrayFunction = Callable[[Any, Array, Array], Array]
+ArrayFunction = Callable[[float | Array, Array, Array], Array]
+"""f(t, states, parameters); see array_function."""
 RightHandSide = Callable[[Array, float], list[float]]
+"""f(y, t), as scipy.integrate.odeint calls it."""
 
-# min, max and abs choose by the real part, so that a complex step passes through them as a derivative.
-_ARRAY_FUNCTIONS = {
+# min, max and abs choose by the real part, so that complex-step derivatives pass through them.
+ARRAY_FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("exp", "log", "sqrt", "sin", "cos")},
     "pow": np.power,
     "abs": lambda a: np.where(a.real < 0, -a, a),
@@ -26,15 +30,29 @@ _ARRAY_FUNCTIONS = {
     "max": lambda a, b: np.where(a.real < b.real, b, a),
 }
 
+# What decides a Term's code: its parameter, its formula and the names of its constants.
+_TermSignature = tuple[str, Expression, tuple[str, ...]]
+
+
+class UndefinedRateError(Exception):
+    """A RightHandSide has no value at `time` and `y`. The arithmetic error is its __cause__."""
+
+    def __init__(self, time: float, y: list[float]) -> None:
+        super().__init__(time, y)
+        self.time = time
+        self.y = y
+
 
 def array_function(
     model: Model,
     expressions: Sequence[Expression],
     definitions: Mapping[str, Expression] | None = None,
 ) -> ArrayFunction:
-    """f(t, x, p), with x of shape (states, ...) and p of shape (parameters, ...), giving (expressions, ...).
+    """Compile `expressions` into one NumPy function f(t, x, p).
 
-    x decides the shape and type of the result. What is undefined comes out as NaN or infinity.
+    x has shape (states, ...) and p has shape (parameters, ...), which must broadcast to x's. The
+    result has shape (expressions, ...) and x's dtype. An undefined value is NaN or infinite.
+    `definitions` replaces the model's own.
     """
     writer = _Writer(model, model.definitions if definitions is None else definitions, np.float64)
     lines = [
@@ -45,93 +63,122 @@ def array_function(
         "    with errstate(all='ignore'):",
         "        t = asarray(t)",
         *(f"        {line}" for line in writer.definitions_for(expressions)),
-        *(
-            f"        out[{row}] = {writer.write(formula)}"
-            for row, formula in enumerate(expressions)
-        ),
+        *(f"        out[{row}] = {writer.write(each)}" for row, each in enumerate(expressions)),
         "    return out",
     ]
-    return writer.build(
-        lines,
-        _ARRAY_FUNCTIONS | {"empty": np.empty, "errstate": np.errstate, "asarray": np.asarray},
-    )
+    helpers = {"empty": np.empty, "errstate": np.errstate, "asarray": np.asarray}
+    return writer.build(lines, {**ARRAY_FUNCTIONS, **helpers})
 
 
-def right_hand_side(model: Model, seasonal: Sequence[str]) -> Callable[..., RightHandSide]:
-    """make(parameters, seasons) gives odeint's function for the states, followed by cumulative infections.
+def right_hand_side(model: Model, segment: Segment) -> RightHandSide:
+    """The derivatives in `segment` of y, which is the states followed by cumulative infections.
 
-    `seasons` holds (mean, amplitude, angular frequency, peak) for each name in `seasonal`. The function works on
-    plain floats, which for a system this small is several times faster than NumPy.
+    The function works on Python floats, which for a system this small is several times faster
+    than NumPy. Where a rate has no value it raises UndefinedRateError.
     """
+    terms = segment.terms
+    signatures = tuple((term.parameter, term.formula, tuple(term.constants)) for term in terms)
+    constants = [map(float, term.constants.values()) for term in terms]
+    # NumPy's floats would only warn where Python's raise.
+    return _right_hand_side_factory(model, signatures)(map(float, segment.parameters), constants)
+
+
+@lru_cache(maxsize=128)
+def _right_hand_side_factory(
+    model: Model, terms: tuple[_TermSignature, ...]
+) -> Callable[[Iterable[float], Sequence[Iterable[float]]], RightHandSide]:
     writer = _Writer(model, model.definitions, float)
     expressions = (*model.derivatives, model.incidence)
-    waves = ", ".join(f"(m{k}, a{k}, w{k}, d{k})" for k in range(len(seasonal)))
+    setup = [f"[{writer.parameters}] = parameters"]
+    body = [f"[{writer.states}, _] = y.tolist()"]
+    varying = set[str]()
+    for number, (parameter, formula, constants) in enumerate(terms):
+        variables = {name: f"k{number}_{index}" for index, name in enumerate(constants)}
+        setup.append(f"[{', '.join(variables.values())}] = constants[{number}]")
+        if TIME in names_in(formula):
+            varying.add(parameter)
+        # A term that is constant in the segment is computed once, and not at every call.
+        lines = body if parameter in varying else setup
+        lines.append(writer.force(parameter, formula, variables, f"f{number}"))
+    body += writer.definitions_for(expressions)
+    # A rate leaves one state and enters another, but is computed once.
+    body += [writer.share(flow.rate) for flow in model.flows]
+    body.append(f"return [{', '.join(map(writer.write, expressions))}]")
     lines = [
-        "def function(parameters, seasons):",
-        f"    [{writer.parameters}] = parameters",
-        f"    [{waves}] = seasons",
+        "def function(parameters, constants):",
+        *(f"    {line}" for line in setup),
         "    def rates(y, t):",
-        f"        [{writer.states}, _] = y.tolist()",
-        *(
-            f"        {writer.write(Name(name))} = m{k} * (1 + a{k} * cos(w{k} * (t - d{k})))"
-            for k, name in enumerate(seasonal)
-        ),
-        *(f"        {line}" for line in writer.definitions_for(expressions)),
-        # Each rate leaves one state and enters another, but is worked out once.
-        *(f"        {writer.share(flow.rate)}" for flow in model.flows),
-        f"        return [{', '.join(map(writer.write, expressions))}]",
+        "        try:",
+        *(f"            {line}" for line in body),
+        "        except (ArithmeticError, ValueError) as error:",
+        "            raise UndefinedRateError(t, y.tolist()) from error",
         "    return rates",
     ]
-    return writer.build(lines, FUNCTIONS | {"pow": math.pow})
+    helpers = {"pow": math.pow, "UndefinedRateError": UndefinedRateError}
+    return writer.build(lines, {**FUNCTIONS, **helpers})
 
 
 class _Writer:
+    """A writer of Python source for one function. `number` gives the type of its constants."""
+
     def __init__(
         self, model: Model, definitions: Mapping[str, Expression], number: Callable[[float], Any]
     ) -> None:
         self._definitions = definitions
-        self._slots = {
-            name: f"v{slot}" for slot, name in enumerate((*model.quantities, *definitions))
-        } | {TIME: "t"}
+        names = (*model.quantities, *definitions)
+        self._variables = {name: f"v{index}" for index, name in enumerate(names)} | {TIME: "t"}
         self._number = number
         self._shared: dict[int, str] = {}
         self._constants: dict[str, Any] = {}
-        self.parameters = ", ".join(self._slots[parameter.name] for parameter in model.parameters)
-        self.states = ", ".join(self._slots[state.name] for state in model.states)
+        self.parameters = ", ".join(self._variables[name] for name in model.parameter_index)
+        self.states = ", ".join(self._variables[name] for name in model.state_index)
 
     def definitions_for(self, expressions: Sequence[Expression]) -> list[str]:
+        """The assignments of the definitions that `expressions` need, in order."""
         needed = set[str]().union(*map(names_in, expressions))
         lines = []
         for name, formula in reversed(list(self._definitions.items())):
             if name in needed:
                 needed |= names_in(formula)
-                lines.append(f"{self._slots[name]} = {self.write(formula)}")
+                lines.append(f"{self._variables[name]} = {self.write(formula)}")
         return lines[::-1]
 
+    def force(
+        self, parameter: str, formula: Expression, constants: Mapping[str, str], variable: str
+    ) -> str:
+        """An assignment of a Term's formula to `variable`, which then stands for `parameter`."""
+        scope = {BASE: self._variables[parameter], TIME: "t", **constants}
+        self._variables[parameter] = variable
+        return f"{variable} = {self.write(formula, scope)}"
+
     def share(self, expression: Expression) -> str:
-        """A line that gives `expression` a slot, which `write` then uses in its place."""
-        line = f"s{len(self._shared)} = {self.write(expression)}"
-        self._shared[id(expression)] = f"s{len(self._shared)}"
+        """An assignment of `expression` to a variable, which `write` then uses in its place."""
+        variable = f"s{len(self._shared)}"
+        line = f"{variable} = {self.write(expression)}"
+        self._shared[id(expression)] = variable
         return line
 
-    def write(self, expression: Expression) -> str:
+    def write(self, expression: Expression, scope: Mapping[str, str] | None = None) -> str:
+        """The source of `expression`. `scope` replaces the variables of the model's names."""
         if id(expression) in self._shared:
             return self._shared[id(expression)]
         if isinstance(expression, Name):
-            return self._slots[expression.name]
+            return (scope or self._variables)[expression.name]
         if isinstance(expression, Number):
-            slot = f"c{len(self._constants)}"
-            self._constants[slot] = self._number(expression.value)
-            return slot
-        arguments = [self.write(argument) for argument in expression.arguments]
+            variable = f"c{len(self._constants)}"
+            self._constants[variable] = self._number(expression.value)
+            return variable
+        arguments = [self.write(argument, scope) for argument in expression.arguments]
         if expression.function == "neg":
             return f"(-{arguments[0]})"
         if expression.function in ("+", "-", "*", "/"):
             return f"({arguments[0]} {expression.function} {arguments[1]})"
-        return f"{'pow' if expression.function == '^' else expression.function}({', '.join(arguments)})"
+        function = "pow" if expression.function == "^" else expression.function
+        return f"{function}({', '.join(arguments)})"
 
     def build(self, lines: list[str], functions: Mapping[str, Any]) -> Any:
-        # NumPy's C code looks for __import__ among the built-ins of whichever frame calls it, so they stay.
+        """Execute `lines`, and return the `function` that they define."""
+        # The built-ins stay, because NumPy's C code looks for __import__ in its caller's.
         namespace = {**functions, **self._constants}
         exec("\n".join(lines), namespace)
         return namespace["function"]

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.scenario import Regime
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import array_function
 
@@ -54,12 +53,3 @@ class System:
 @lru_cache(maxsize=64)
 def system_of(model: Model) -> System:
     return System(model)
-
-
-def parameters_at(model: Model, regime: Regime, times: Any) -> Array:
-    """Every parameter with its season applied, of shape (parameters, *times.shape)."""
-    values = np.multiply.outer(regime.parameters, np.ones_like(times, dtype=float))
-    for season in regime.active_seasons:
-        wave = np.cos(2 * np.pi / season.period * (times - season.peak))
-        values[model.parameter_index[season.parameter]] *= 1 + season.amplitude * wave
-    return values

@@ -8,7 +8,8 @@ from scipy.optimize import brentq
 
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.system import parameters_at, system_of
+from malaria_desktop.numerics.compile.parameters import parameters_along
+from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.periodic_orbit import (
     common_period,
     periodic_orbit,
@@ -26,10 +27,9 @@ def seasonal_r0(scenario: Scenario, healthy: Array, r0_at_mean: float) -> float:
     if period is None or not 0 < r0_at_mean < math.inf:
         return math.nan if period is None else r0_at_mean
     model, system = scenario.model, system_of(scenario.model)
-    shortest = min(season.period for season in scenario.regime.active_seasons)
-    steps = int(min(128 * period / shortest, 8192))
+    steps = int(min(128 * period / scenario.shortest_period, 8192))
     times = (np.arange(steps)[:, None] + _GAUSS_NODES).ravel() * period / steps
-    parameters = parameters_at(model, scenario.regime, times)
+    parameters = parameters_along(scenario.with_seasons_only(), times)
     states = np.repeat(healthy[:, None], len(times), axis=1)
     turnover = (
         np.abs(system.rates(times, states, parameters)).max() + np.abs(healthy).max() / period

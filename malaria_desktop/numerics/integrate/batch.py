@@ -2,16 +2,18 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 from scipy.integrate import DOP853
 
+from malaria_desktop.model.forcing import Segment
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.scenario import Regime, Scenario
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.system import parameters_at, system_of
-from malaria_desktop.numerics.integrate.ode import after_drug_rounds, solve
+from malaria_desktop.numerics.compile.parameters import apply_terms
+from malaria_desktop.numerics.compile.system import system_of
+from malaria_desktop.numerics.integrate.drug_rounds import after_drug_rounds
+from malaria_desktop.numerics.integrate.ode import solve
 from malaria_desktop.numerics.progress import ProgressCallback, ignore_progress
 
 # DOP853 holds the root mean square of the errors, behind which one run could hide: so this is divided by sqrt(runs).
@@ -44,21 +46,16 @@ def _together(
     state = np.repeat(np.array(scenario.start)[:, None], count, axis=1)
     values = np.empty((len(times), state.size))
     values[0], done, budget = state.ravel(), 1, 400 + _STEPS_PER_SAMPLE * len(times)
-    longest = min((season.period / 8 for season in scenario.regime.active_seasons), default=np.inf)
-    for start, end in pairwise(
-        [0.0, *(time for time in scenario.breakpoints if time < times[-1]), times[-1]]
-    ):
+    for segment in scenario.segments(0.0, float(times[-1])):
         solver = DOP853(
-            partial(
-                _velocity, model, parameters, Regime(scenario.factors_at(start), scenario.seasons)
-            ),
-            start,
-            after_drug_rounds(scenario, state, start).ravel(),
-            end,
-            max_step=longest,
+            partial(_derivatives, model, parameters, segment),
+            segment.start,
+            after_drug_rounds(scenario, state, segment.start).ravel(),
+            segment.end,
+            max_step=segment.max_step,
             rtol=_TOLERANCE / np.sqrt(count),
             atol=1e-100,
-            first_step=min(1e-3, end - start),
+            first_step=min(1e-3, segment.end - segment.start),
         )
         while solver.status == "running" and (budget := budget - 1) > 0:
             solver.step()
@@ -73,6 +70,9 @@ def _together(
     return np.maximum(values, 0.0, out=values).T.reshape(-1, count, len(times))
 
 
-def _velocity(model: Model, parameters: Array, factors: Regime, time: float, flat: Array) -> Array:
-    scaled = parameters * parameters_at(model, factors, time)[:, None]
-    return system_of(model).derivatives(time, flat.reshape(len(model.states), -1), scaled).ravel()
+def _derivatives(
+    model: Model, parameters: Array, segment: Segment, time: float, flat: Array
+) -> Array:
+    states = flat.reshape(len(model.states), -1)
+    forced = apply_terms(model, segment, parameters, time)
+    return system_of(model).derivatives(time, states, forced).ravel()

@@ -1,241 +1,218 @@
-"""Integration with SciPy's LSODA, piece by piece, so that a run can be drawn and cancelled as it goes."""
+"""Single runs with SciPy's LSODA, in chunks, so that a run can be drawn and cancelled part-way.
+
+The solver's vector y holds the states, followed by cumulative infections.
+"""
 
 import math
 import warnings
-from collections.abc import Callable, Iterator
-from functools import lru_cache, partial
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.integrate import ODEintWarning, odeint
 
 from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.expression import evaluate
+from malaria_desktop.model.forcing import Segment
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Flow, Model
-from malaria_desktop.model.scenario import Regime, Scenario
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.codegen import RightHandSide, right_hand_side
-from malaria_desktop.numerics.compile.system import parameters_at
+from malaria_desktop.numerics.compile.codegen import UndefinedRateError, right_hand_side
+from malaria_desktop.numerics.compile.parameters import segment_parameters
 from malaria_desktop.numerics.integrate.derived import validity_warnings
+from malaria_desktop.numerics.integrate.drug_rounds import after_drug_rounds
 
 RELATIVE_TOLERANCE = 1e-9
-# Infections can fall to 1e-30 in a dry season and return, so the error is held relative to each state all the way down.
-_ABSOLUTE_TOLERANCE = 1e-280
-_NEGLIGIBLE = 1e-250
-_PIECE_SAMPLES = 2500
-_PIECE_PERIODS = 8
-_MAX_STEPS = 50_000
+# Errors add up over a long climb from almost nothing, as from a tiny start or after a dry season.
+_CLIMBING_RELATIVE_TOLERANCE = RELATIVE_TOLERANCE / 10
+# A starting value below this share of the largest has such a climb ahead of it.
+_TINY_START = 1e-6
 
-Piece = tuple[Array, Array]
+# Infections can fall to 1e-30 in a dry season and return, so a positive state has in effect no
+# absolute tolerance.
+_ABSOLUTE_TOLERANCE = 1e-280
+# A state at zero needs one, and so do cumulative infections. These are shares of the smallest
+# positive state, with a floor that keeps LSODA's first step above zero.
+_EMPTY_STATE_TOLERANCE = 1e-16
+_CUMULATIVE_TOLERANCE = 1e-13
+_TOLERANCE_FLOOR = 1e-100
+# A rate that is the difference of two large numbers is too noisy for a relative tolerance alone.
+# After a failure, the absolute tolerance is this share of the largest state.
+_RETRY_TOLERANCE = 1e-15
+# A state must be this many absolute tolerances below zero before the model is blamed.
+_NOISE_FACTOR = 1e3
+# Smaller values become zero, well before they would reach the absolute tolerance.
+_NEGLIGIBLE = 1e-250
+# LSODA refuses an output time that is within this relative distance of the start.
+_TIME_ROUNDING = 1e-14
+
+# A chunk's limits, which keep it to a few frames' time.
+_CHUNK_SAMPLES = 2500
+_CHUNK_PERIODS = 8
+# The longest first chunk, in units of time, while a state is still at zero.
+_FILLING_TIME = 1.0
+_MAX_STEPS_PER_SAMPLE = 50_000
+
+# A failure is read from odeint's report and raised with its reason. The warning only repeats it.
+warnings.filterwarnings("ignore", category=ODEintWarning)
+
+
+def solve(scenario: Scenario, times: Array, start: Array | None = None) -> Array:
+    """Integrate the scenario's equations with LSODA (Petzold, 1983).
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The model, its values, and its seasons and interventions.
+    times : ndarray, shape (samples,)
+        Increasing output times, in the model's unit. The run begins at the first.
+    start : ndarray, shape (states + 1,), optional
+        y at times[0]. By default, the scenario's starting values and no infections so far.
+
+    Returns
+    -------
+    ndarray, shape (states + 1, samples)
+        The states, then cumulative infections. A sample at the time of a drug round shows the
+        state before the round.
+
+    Raises
+    ------
+    ComputationError
+        If a rate is undefined, a state turns negative, or the solver cannot go on.
+    """
+    return np.hstack([values for _, values in integrate_in_chunks(scenario, times, start)])
 
 
 def integrate_in_chunks(
     scenario: Scenario, times: Array, start: Array | None = None
-) -> Iterator[Piece]:
-    """Yield (times, values) until all of `times` are covered; values are (states + 1, samples).
-
-    The extra last row is cumulative infections. `start` gives those rows at times[0], if that is not the beginning.
-    """
-    now, state = float(times[0]), np.array((*scenario.start, 0.0)) if start is None else start
-    yield times[:1], state[:, None]
+) -> Iterator[tuple[Array, Array]]:
+    """Like `solve`, but yield (times, values) for consecutive parts of `times`."""
+    y = np.array((*scenario.start, 0.0)) if start is None else start
+    yield times[:1], y[:, None]
     done = 1
-    # From a flat stretch the solver would step clean over a short campaign, so it restarts at every switch.
-    for end in [
-        *(time for time in scenario.breakpoints if now < time < times[-1]),
-        float(times[-1]),
-    ]:
-        regime = scenario.regime_at(now)
-        longest = _PIECE_PERIODS * min(
-            (season.period for season in regime.active_seasons), default=math.inf
-        )
-        state, fresh = after_drug_rounds(scenario, state, now), True
-        while now < end:
-            stop = min(end, now + longest, times[min(done + _PIECE_SAMPLES, len(times) - 1)])
-            if fresh and not state[:-1].all():
-                # A state at zero needs an absolute tolerance; it gets one only for the moment that it takes to fill.
-                stop = min(stop, times[done], now + 1.0)
+    tolerance = _relative_tolerance(scenario)
+    for segment in scenario.segments(float(times[0]), float(times[-1])):
+        now = segment.start
+        y = after_drug_rounds(scenario, y, now)
+        while now < segment.end:
+            stop = min(
+                segment.end,
+                now + _CHUNK_PERIODS * segment.shortest_period,
+                times[min(done + _CHUNK_SAMPLES, len(times) - 1)],
+            )
+            if now == segment.start and not y[:-1].all():
+                # An empty state keeps its absolute tolerance only for as long as it takes to fill.
+                stop = min(stop, times[done], now + _FILLING_TIME)
             reached = int(np.searchsorted(times, stop, side="right"))
             outputs = np.concatenate(([now], times[done:reached], [stop]))
-            values = _advance(scenario.model, regime, state, outputs, _relative_tolerance(scenario))
-            if (count := min(reached - done, values.shape[1] - 1)) > 0:
+            values = _integrate_chunk(scenario.model, segment, y, outputs, tolerance)
+            solved = values.shape[1]
+            if (count := min(reached - done, solved - 1)) > 0:
                 yield times[done : done + count], values[:, 1 : 1 + count]
-            if values.shape[1] < len(outputs):
+            if solved < len(outputs):
                 message = Message(
-                    "the run cannot be followed past t = {time}: the values change too fast. Use milder rates.",
-                    time=outputs[values.shape[1] - 1],
+                    "the run cannot be followed past t = {time}: the values change too fast. "
+                    "Use milder rates.",
+                    time=outputs[solved - 1],
                 )
                 raise ComputationError(message)
-            now, state, done, fresh = stop, values[:, -1], reached, False
-
-
-def after_drug_rounds(scenario: Scenario, state: Array, time: float) -> Array:
-    """A sample at the very time of a round still shows the state before it."""
-    for drug_round in scenario.drug_rounds:
-        if drug_round.start == time:
-            state = apply_cure(scenario.model, state, partial(np.multiply, drug_round.coverage))
-    return state
-
-
-def apply_cure(model: Model, states: Array, reached: Callable[[Array], Array]) -> Array:
-    """The states once the number that `reached` gives for each infected group is susceptible again."""
-    states, index = states.copy(), model.state_index
-    for infected, susceptible in model.cure_targets.items():
-        number = reached(states[index[infected]])
-        states[index[infected]] -= number
-        if susceptible:
-            states[index[susceptible]] += number
-    return states
-
-
-def solve(scenario: Scenario, times: Array, start: Array | None = None) -> Array:
-    return np.hstack([values for _, values in integrate_in_chunks(scenario, times, start)])
+            now, y, done = stop, values[:, -1], reached
 
 
 def _relative_tolerance(scenario: Scenario) -> float:
-    """Errors add up over a long climb from almost nothing, as from a tiny start or after a dry season."""
     least = min((value for value in scenario.start if value), default=1.0)
-    climbs = (
-        least < 1e-6 * max(1.0, *scenario.start)
-        or scenario.regime.active_seasons
-        or scenario.controlled
-    )
-    return RELATIVE_TOLERANCE / 10 if climbs else RELATIVE_TOLERANCE
+    tiny_start = least < _TINY_START * max(1.0, *scenario.start)
+    if tiny_start or scenario.forcings or scenario.controlled:
+        return _CLIMBING_RELATIVE_TOLERANCE
+    return RELATIVE_TOLERANCE
 
 
-def _advance(model: Model, regime: Regime, state: Array, times: Array, relative: float) -> Array:
-    """The values at as many of `times` as the solver can reach."""
-    rates = _rates(model, regime)
-    present = state[:-1][state[:-1] > 0]
-    smallest, largest = (present.min(), present.max()) if len(present) else (1.0, 1.0)
-    strict = np.where(state > 0, _ABSOLUTE_TOLERANCE, max(1e-16 * smallest, 1e-100))
-    strict[-1] = max(1e-13 * smallest, 1e-100)
-    # A rate that is the difference of two large numbers is too noisy for a purely relative tolerance.
-    lenient = np.full(len(state), 1e-15 * largest)
-    values, tolerance = _odeint(model, regime, rates, state, times, relative, strict), strict
+def _integrate_chunk(model: Model, segment: Segment, y: Array, times: Array, rtol: float) -> Array:
+    """The values, (states + 1, reached), at as many of `times` as the solver can reach."""
+    positive = y[:-1][y[:-1] > 0]
+    smallest, largest = (positive.min(), positive.max()) if len(positive) else (1.0, 1.0)
+    empty_tolerance = max(_EMPTY_STATE_TOLERANCE * smallest, _TOLERANCE_FLOOR)
+    atol = np.where(y > 0, _ABSOLUTE_TOLERANCE, empty_tolerance)
+    atol[-1] = max(_CUMULATIVE_TOLERANCE * smallest, _TOLERANCE_FLOOR)
+    values = _odeint(model, segment, y, times, rtol, atol)
     if values.shape[1] < len(times):
-        retried = _odeint(model, regime, rates, state, times, relative, lenient)
-        whole = retried.shape[1] == len(times)
-        if whole and not validity_warnings(
-            model, times, retried[:-1], parameters_at(model, regime, times)
-        ):
-            values, tolerance = retried, lenient
-    return _never_negative(model, times, values, np.maximum(1e3 * tolerance, _NEGLIGIBLE))
+        retry_atol = np.full(len(y), _RETRY_TOLERANCE * largest)
+        retried = _odeint(model, segment, y, times, rtol, retry_atol)
+        if retried.shape[1] == len(times):
+            parameters = segment_parameters(model, segment, times)
+            if not validity_warnings(model, times, retried[:-1], parameters):
+                values, atol = retried, retry_atol
+    _check_not_negative(model, times, values[:-1], atol[:-1])
+    return np.where(values < _NEGLIGIBLE, 0.0, values)
 
 
 def _odeint(
-    model: Model,
-    regime: Regime,
-    rates: RightHandSide,
-    state: Array,
-    times: Array,
-    relative: float,
-    tolerance: Array,
+    model: Model, segment: Segment, y: Array, times: Array, rtol: float, atol: Array
 ) -> Array:
-    # LSODA refuses a first output that lies within rounding of the start.
-    times = np.where(times - times[0] < 1e-14 * abs(times[0]), times[0], times)
+    """odeint's values, up to the first output that it did not reach."""
+    times = np.where(times - times[0] < _TIME_ROUNDING * abs(times[0]), times[0], times)
     if times[-1] == times[0]:
-        return np.repeat(state[:, None], len(times), axis=1)
-    # Without a longest step, a solver that sees nothing happening in a dry season can skip the wet one.
-    longest_step = min((season.period / 8 for season in regime.active_seasons), default=0.0)
+        return np.repeat(y[:, None], len(times), axis=1)
     try:
         values, report = odeint(
-            rates,
-            state,
+            right_hand_side(model, segment),
+            y,
             times,
-            rtol=relative,
-            atol=tolerance,
-            hmax=longest_step,
-            mxstep=_MAX_STEPS,
+            rtol=rtol,
+            atol=atol,
+            # To odeint, 0 means no limit.
+            hmax=segment.max_step if math.isfinite(segment.max_step) else 0.0,
+            mxstep=_MAX_STEPS_PER_SAMPLE,
             full_output=True,
         )
-    except (ArithmeticError, ValueError) as error:
-        raise _undefined_rate(model, regime, error) from None
+    except UndefinedRateError as error:
+        raise ComputationError(_undefined_rate_message(model, segment, error)) from None
     good = np.isfinite(values).all(axis=1)
     if report["message"] != "Integration successful.":
-        # From the first output that the solver did not reach, both the values and the report are junk.
+        # After a failure, the rest of both arrays is uninitialised memory.
         good[1:] &= (report["tcur"] >= times[1:]) | (times[1:] == times[0])
         good[-1] = False
     return values[: len(good) if good.all() else good.argmin()].T
 
 
-# The failure is read from the report and raised with its reason; the warning would only repeat it.
-warnings.filterwarnings("ignore", category=ODEintWarning)
-
-
-def _never_negative(model: Model, times: Array, values: Array, noise: Array) -> Array:
-    """Zero what lies within the solver's own error of zero. Anything further below is the model's doing."""
-    states = values[:-1]
-    below = states < -np.maximum(noise[:-1], RELATIVE_TOLERANCE * states.max(axis=1))[:, None]
+def _check_not_negative(model: Model, times: Array, states: Array, atol: Array) -> None:
+    """Raise ComputationError if a state is further below zero than the solver's error explains."""
+    noise = np.maximum(_NOISE_FACTOR * atol, _NEGLIGIBLE)
+    noise = np.maximum(noise, RELATIVE_TOLERANCE * states.max(axis=1))
+    below = states < -noise[:, None]
     if below.any():
         sample = below.any(axis=0).argmax()
         message = Message(
-            "{name} falls below zero by t = {time}: more flows out of it than it holds. Check those rates.",
+            "{name} falls below zero by t = {time}: more flows out of it than it holds. "
+            "Check those rates.",
             name=model.states[below[:, sample].argmax()].name,
             time=times[sample],
         )
         raise ComputationError(message)
-    return np.where(values < _NEGLIGIBLE, 0.0, values)
 
 
-def _rates(model: Model, regime: Regime) -> RightHandSide:
-    seasons = regime.active_seasons
-    waves = [
-        (
-            regime.parameters[model.parameter_index[s.parameter]],
-            s.amplitude,
-            2 * math.pi / s.period,
-            s.peak,
+def _undefined_rate_message(model: Model, segment: Segment, error: UndefinedRateError) -> Message:
+    parameters = segment_parameters(model, segment, error.time)
+    scope = model.scope(tuple(parameters.tolist()), tuple(error.y[:-1]), error.time)
+    undefined = (flow for flow in model.flows if not math.isfinite(evaluate(flow.rate, scope)))
+    flow = _flow_name(next(undefined, model.flows[0]))
+    if isinstance(error.__cause__, ZeroDivisionError):
+        return Message(
+            "{flow} divides by zero at t = {time}; keep every population above zero.",
+            flow=flow,
+            time=error.time,
         )
-        for s in seasons
-    ]
-    return _maker(model, tuple(season.parameter for season in seasons))(
-        # Plain floats are faster than NumPy's, and raise where those would only warn.
-        map(float, regime.parameters),
-        [map(float, wave) for wave in waves],
-    )
-
-
-@lru_cache(maxsize=128)
-def _maker(model: Model, seasonal: tuple[str, ...]) -> Callable[..., RightHandSide]:
-    return right_hand_side(model, seasonal)
-
-
-def _undefined_rate(model: Model, regime: Regime, error: Exception) -> ComputationError:
-    # The point is read from the failed call's frame, because recording it at every call would slow every run.
-    trace = error.__traceback__
-    while trace and trace.tb_frame.f_code.co_name != "rates":
-        trace = trace.tb_next
-    if trace is None:
-        raise error
-    time, state = trace.tb_frame.f_locals["t"], trace.tb_frame.f_locals["y"]
-    scope = model.scope(
-        tuple(parameters_at(model, regime, time).tolist()), tuple(state[:-1].tolist()), time
-    )
-    flow = next(
-        (flow for flow in model.flows if not math.isfinite(evaluate(flow.rate, scope))),
-        model.flows[0],
-    )
-    name = _flow_name(flow)
-    if isinstance(error, ZeroDivisionError):
-        return ComputationError(
-            Message(
-                "{flow} divides by zero at t = {time}; keep every population above zero.",
-                flow=name,
-                time=time,
-            )
-        )
-    return ComputationError(
-        Message(
-            "{flow} has no finite value at t = {time}; check its formula and the values in it.",
-            flow=name,
-            time=time,
-        )
+    return Message(
+        "{flow} has no finite value at t = {time}; check its formula and the values in it.",
+        flow=flow,
+        time=error.time,
     )
 
 
 def _flow_name(flow: Flow) -> Message:
-    if flow.source and flow.target:
-        return Message("the flow from {source} to {target}", source=flow.source, target=flow.target)
-    if flow.target:
-        return Message("the flow into {target}", target=flow.target)
-    return Message("the flow out of {source}", source=str(flow.source))
+    source, target = flow.source or "", flow.target or ""
+    if source and target:
+        return Message("the flow from {source} to {target}", source=source, target=target)
+    if target:
+        return Message("the flow into {target}", target=target)
+    return Message("the flow out of {source}", source=source)

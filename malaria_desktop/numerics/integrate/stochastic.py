@@ -15,8 +15,9 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import array_function
-from malaria_desktop.numerics.compile.system import parameters_at, system_of
-from malaria_desktop.numerics.integrate.ode import apply_cure
+from malaria_desktop.numerics.compile.parameters import parameters_along
+from malaria_desktop.numerics.compile.system import system_of
+from malaria_desktop.numerics.integrate.drug_rounds import apply_cure
 
 _SMALL = 20
 # In one leap a large group may drift by _DRIFT of its size, and turn over by _TURNOVER of it.
@@ -47,9 +48,7 @@ def stochastic_runs(
     """The states (states, runs, samples). `times` must hold every switch; rates are constant between two of them."""
     model, system = scenario.model, system_of(scenario.model)
     middles = (times[:-1] + times[1:]) / 2
-    parameters = np.array(
-        [parameters_at(model, scenario.regime_at(time), time) for time in middles]
-    ).T
+    parameters = parameters_along(scenario, middles)
     ceilings = array_function(model, [state.ceiling or Number(np.inf) for state in model.states])
     values = np.empty((len(model.states), count, len(times)))
     values[:, :, 0] = np.round(scenario.start)[:, None]

@@ -101,8 +101,7 @@ def _batches(runs: int, values_per_run: int) -> list[int]:
 
 
 def _sample_times(scenario: Scenario) -> Array:
-    periods = [season.period for season in scenario.regime.active_seasons]
-    count = int(max(_SAMPLES, 36 * scenario.until / min(periods, default=np.inf)))
+    count = int(max(_SAMPLES, 36 * scenario.until / scenario.shortest_period))
     if count > _MAX_SAMPLES:
         raise InputError(
             Message("the run spans too many seasons for this view; shorten it to 55 or fewer.")

@@ -25,7 +25,7 @@ def with_lasting_control(scenario: Scenario, time: float) -> Scenario:
     """The scenario as it would be if what is in force at `time` stayed so for good."""
     return replace(
         scenario.with_seasons_only(),
-        parameters=replace(scenario, earlier=()).regime_at(time).parameters,
+        parameters=replace(scenario, earlier=()).mean_parameters_at(time),
     )
 
 
