@@ -14,6 +14,7 @@ from malaria_desktop.model.scene import Scene, with_start
 from malaria_desktop.numerics.analysis import Analysis, analyse
 from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria
 from malaria_desktop.numerics.equilibria.periodic_orbit import PeriodicOrbit, periodic_orbit
+from malaria_desktop.numerics.equilibria.r0_crossings import threshold_values
 from malaria_desktop.numerics.equilibria.search import Equilibrium
 from malaria_desktop.numerics.run import Run, RunStopped, iter_partial_runs
 from malaria_desktop.numerics.sampling import drawing_times
@@ -26,7 +27,6 @@ from malaria_desktop.numerics.studies.intervention_impact import (
     InterventionImpact,
     intervention_impact,
 )
-from malaria_desktop.numerics.studies.sensitivity import threshold_values
 
 
 @dataclass(frozen=True, eq=False)

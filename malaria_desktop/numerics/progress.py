@@ -1,14 +1,17 @@
-"""How long work tells of its progress, and is cancelled."""
+"""Progress reports and cancellation for long computations."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
-ProgressCallback = Callable[[float, object], None]
-"""Takes the share that is done and the answer so far, or None. It raises Superseded to stop the work."""
+_Answer = TypeVar("_Answer")
+
+ProgressCallback = Callable[[float, _Answer | None], None]
+"""Takes the fraction done and a provisional answer, or None. It raises Cancelled to stop the work."""
 
 
 class Cancelled(Exception):
-    """Raised inside work that nobody wants any more."""
+    """Raised inside work whose result is no longer wanted."""
 
 
 def ignore_progress(_done: float, _answer: object) -> None:
-    """A Report for when only the final answer matters."""
+    """A ProgressCallback for when only the final answer matters."""

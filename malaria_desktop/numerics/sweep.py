@@ -123,7 +123,7 @@ def sweep(scenario: Scenario, varied: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def parameter_map(
-    report: ProgressCallback,
+    report: ProgressCallback[ParameterMap],
     scenario: Scenario,
     across: ParameterAxis,
     up: ParameterAxis,

@@ -49,6 +49,13 @@ class Line:
     """The width of the left side, by which equals signs are lined up."""
 
 
+@dataclass(frozen=True)
+class TypesetModel:
+    """A model's equations, definitions and results, each with its picture."""
+
+    lines: tuple[Line, ...]
+
+
 def equation_lines(model: Model, r0: Expression | None = None) -> list[Line]:
     """The source's own form where the model file gives it, or else the sum of the flows."""
     names = {name: _symbol(quantity.symbol or name) for name, quantity in model.quantities.items()}
@@ -81,19 +88,19 @@ def as_latex(lines: Sequence[Line]) -> str:
     )
 
 
-def typeset_model(report: ProgressCallback, scenario: Scenario) -> list[Line]:
+def typeset_model(report: ProgressCallback[TypesetModel], scenario: Scenario) -> TypesetModel:
     """If the file gives no formula for R0, one is derived once the rest has been shown."""
     model = scenario.model
-    lines = _drawn(report, equation_lines(model))
-    if any(line.kind == THRESHOLD for line in lines) or not model.infected:
-        return lines
-    report(0.6, lines)
+    typeset = _drawn(report, equation_lines(model))
+    if any(line.kind == THRESHOLD for line in typeset.lines) or not model.infected:
+        return typeset
+    report(0.6, typeset)
     from malaria_desktop.numerics.compile.symbolic import r0_formula
 
     return _drawn(report, equation_lines(model, r0_formula(model)))
 
 
-def _drawn(report: ProgressCallback, lines: list[Line]) -> list[Line]:
+def _drawn(report: ProgressCallback[TypesetModel], lines: list[Line]) -> TypesetModel:
     drawn = []
     for number, line in enumerate(lines):
         if number < _MAX_LINES:
@@ -103,7 +110,7 @@ def _drawn(report: ProgressCallback, lines: list[Line]) -> list[Line]:
             line = replace(line, svg=svg, box=box, indent=_picture(line.left.split(" = ")[0])[1][2])
         drawn.append(line)
         report(0.5 * number / len(lines), None)
-    return drawn
+    return TypesetModel(tuple(drawn))
 
 
 @lru_cache(maxsize=512)

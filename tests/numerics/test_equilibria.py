@@ -5,8 +5,9 @@ import pytest
 
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria, nullclines
+from malaria_desktop.numerics.equilibria.r0_crossings import threshold_values
 from malaria_desktop.numerics.equilibria.search import steady_states
-from malaria_desktop.numerics.studies.sensitivity import r0_elasticities, threshold_values
+from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
 from tests.oracles import expected, random_scenario, solved
 from tests.support import (
     MODELS,

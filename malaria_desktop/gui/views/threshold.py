@@ -32,6 +32,7 @@ from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
+from malaria_desktop.numerics.equilibria.r0_crossings import round_root
 from malaria_desktop.numerics.equilibria.search import ENDEMIC, STABLE, UNSTABLE
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names, equilibrium_outputs
 from malaria_desktop.numerics.studies.bifurcation import Branch, bifurcation
@@ -128,7 +129,7 @@ class BifurcationPlot(Plot):
             if scale != self.frame.answer.scale
             else scale.nearest_round(value)
         )
-        store.set_values({scale.name: float(f"{snapped[0]:.13g}") if snapped else rounded})
+        store.set_values({scale.name: round_root(snapped[0]) if snapped else rounded})
 
     def _equilibria(self, placer: LabelPlacer, x: float) -> Iterator[Mark]:
         frame, analysis = self.frame, self.frame.result.analysis

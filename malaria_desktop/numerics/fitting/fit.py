@@ -65,7 +65,7 @@ class DataComparison:
 
 
 def compare_with_data(
-    report: ProgressCallback,
+    report: ProgressCallback[DataComparison],
     scenario: Scenario,
     data: Observations,
     bounds: Mapping[str, Span],
@@ -75,15 +75,15 @@ def compare_with_data(
     if not bounds:
         return plain
 
-    def relay(done: float, so_far: object) -> None:
-        report(done, replace(plain, fit=so_far) if isinstance(so_far, Fit) else None)
+    def relay(done: float, so_far: Fit | None) -> None:
+        report(done, replace(plain, fit=so_far) if so_far else None)
 
     report(0.01, plain)
     return replace(plain, fit=fit(relay, scenario, data, bounds, method))
 
 
 def fit(
-    report: ProgressCallback,
+    report: ProgressCallback[Fit],
     scenario: Scenario,
     data: Observations,
     bounds: Mapping[str, Span],
@@ -109,7 +109,7 @@ class _Problem:
 
     def __init__(
         self,
-        report: ProgressCallback,
+        report: ProgressCallback[Fit],
         scenario: Scenario,
         data: Observations,
         bounds: Mapping[str, Span],

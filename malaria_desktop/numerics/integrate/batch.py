@@ -23,7 +23,10 @@ _STEPS_PER_SAMPLE = 6
 
 
 def solve_batch(
-    scenario: Scenario, parameters: Array, times: Array, report: ProgressCallback = ignore_progress
+    scenario: Scenario,
+    parameters: Array,
+    times: Array,
+    report: ProgressCallback[None] = ignore_progress,
 ) -> Array:
     """The states (states, runs, samples), for each column of `parameters`. `times` starts at 0."""
     scenario = replace(scenario, earlier=())
@@ -39,7 +42,7 @@ def solve_batch(
 
 
 def _together(
-    scenario: Scenario, parameters: Array, times: Array, report: ProgressCallback
+    scenario: Scenario, parameters: Array, times: Array, report: ProgressCallback[None]
 ) -> Array | None:
     """None if the runs must be made one by one."""
     model, count = scenario.model, parameters.shape[1]

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.invariant_faces import group_by_structure
-from malaria_desktop.numerics.equilibria.next_generation import batch_disease_free, batch_r0
+from malaria_desktop.numerics.equilibria.next_generation import batch_disease_free
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
+from malaria_desktop.numerics.equilibria.r0_crossings import r0_crossings
 from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, ENDEMIC, steady_states
 from malaria_desktop.numerics.integrate.derived import equilibrium_outputs, within_ceilings
 from malaria_desktop.numerics.progress import ProgressCallback
@@ -40,39 +40,16 @@ class Bifurcation:
     crossings: tuple[float, ...]
 
 
-def bifurcation(report: ProgressCallback, scenario: Scenario, scale: ParameterAxis) -> Bifurcation:
-    crossings = r0_crossings(scenario, scale)
+def bifurcation(
+    report: ProgressCallback[Bifurcation], scenario: Scenario, scale: ParameterAxis
+) -> Bifurcation:
+    (crossings,) = r0_crossings(scenario, [scale])
     branches = [_disease_free(scenario, scale, crossings)]
     branches += [
         _endemic(scenario, continuation, points)
         for continuation, points in endemic_paths(scenario, scale, crossings)
     ]
     return Bifurcation(scale, tuple(branches), crossings)
-
-
-def r0_crossings(
-    scenario: Scenario, scale: ParameterAxis, target: float = 1.0
-) -> tuple[float, ...]:
-    """Every value on the scale at which R0 at the means passes through `target`."""
-
-    def excess(shares: Array) -> Array:
-        r0 = batch_r0(
-            scenario.model,
-            *parameter_columns(scenario, {scale.name: scale.at(np.atleast_1d(shares))}),
-        )
-        return np.log(np.clip(r0, 1e-30, 1e30) / target)
-
-    grid = np.linspace(0, 1, 61)
-    signs = excess(grid)
-    signs[np.abs(signs) < 1e-12] = 0
-    roots = [share for share, sign in zip(grid, signs, strict=True) if sign == 0 and signs.any()]
-    for cell in np.flatnonzero(signs[:-1] * signs[1:] < 0):
-        root = brentq(
-            lambda share: np.nan_to_num(excess(share)[0]), grid[cell], grid[cell + 1], xtol=1e-15
-        )
-        # R0 may also jump past the target, where a population ceases to exist.
-        roots += [root] if abs(excess(root)[0]) < 1e-8 else []
-    return tuple(float(scale.at(root)) for root in sorted(roots))
 
 
 def endemic_paths(

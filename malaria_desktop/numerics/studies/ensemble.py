@@ -41,7 +41,7 @@ class Ensemble:
 
 
 def stochastic_ensemble(
-    report: ProgressCallback, scenario: Scenario, series: str, runs: int, seed: int
+    report: ProgressCallback[Ensemble], scenario: Scenario, series: str, runs: int, seed: int
 ) -> Ensemble:
     times, random = _sample_times(scenario), np.random.default_rng(seed)
     parameters = Run(scenario, times, times[None]).parameters[:, None]
@@ -60,7 +60,7 @@ def stochastic_ensemble(
 
 
 def uncertainty_ensemble(
-    report: ProgressCallback,
+    report: ProgressCallback[Ensemble],
     scenario: Scenario,
     series: str,
     runs: int,
@@ -90,7 +90,11 @@ def uncertainty_ensemble(
 
 
 def _tick(
-    report: ProgressCallback, before: float, weight: float, done: float, _answer: object = None
+    report: ProgressCallback[Ensemble],
+    before: float,
+    weight: float,
+    done: float,
+    _answer: object = None,
 ) -> None:
     report(before + weight * done, None)
 

@@ -5,10 +5,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.scenario import Measure, Scenario
@@ -16,22 +14,39 @@ from malaria_desktop.numerics.analysis import threshold_r0
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, batch_disease_free
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
+from malaria_desktop.numerics.equilibria.r0_crossings import (
+    GRID_CELLS,
+    find_r0_crossings,
+    r0_crossings,
+    round_root,
+)
 from malaria_desktop.numerics.integrate.derived import equilibrium_outputs
 from malaria_desktop.numerics.progress import ProgressCallback
-from malaria_desktop.numerics.studies.bifurcation import endemic_paths, r0_crossings
+from malaria_desktop.numerics.roots import roots_on_grid
+from malaria_desktop.numerics.studies.bifurcation import endemic_paths
 from malaria_desktop.numerics.studies.continuation import BranchContinuation
 from malaria_desktop.numerics.studies.intervention_impact import with_lasting_control
 from malaria_desktop.numerics.sweep import is_stable
 
 R0_TARGET = "R0 "
-"""No state can have this name."""
-# The search reaches this factor beyond either end of a slider, as far as the parameter's limits allow.
+"""The `quantity` that stands for R0. The space keeps it apart from any state's name."""
+
+# The search reaches this factor beyond either end of a slider, within the parameter's limits.
 _REACH = 1e4
+# A slider that starts at zero counts as starting at this share of its upper end.
+_ZERO_END = 0.01
+# The seasonal R0 is costly, so it is bracketed in these ever wider shares of the axis.
+_SEASONAL_BRACKETS = (0.01, 0.1, 1.0)
+# A step of a branch, and a little more, since its ends move slightly when they are corrected again.
+_BRANCH_STEP = np.array([-0.01, 1.01])
 
 
 @dataclass(frozen=True)
 class Requirement:
-    """The `value` of a parameter, or the coverage of an intervention, at which R0 = 1. None if there is none."""
+    """The value of one parameter, or the coverage of one intervention, at which R0 = 1.
+
+    `now` is the present value. `value` is None if no value is enough.
+    """
 
     name: str
     is_coverage: bool
@@ -41,6 +56,12 @@ class Requirement:
 
 @dataclass(frozen=True)
 class Solution:
+    """The `value` of the parameter `unknown` at which `quantity` equals `target`.
+
+    It is None if there is none on the axis that was `searched`. `needs` lists what else would bring
+    R0 to 1.
+    """
+
     quantity: str
     target: float
     unknown: str
@@ -50,159 +71,173 @@ class Solution:
 
 
 def solve_for(
-    report: ProgressCallback, scenario: Scenario, quantity: str, target: float, unknown: str
+    report: ProgressCallback[Solution],
+    scenario: Scenario,
+    quantity: str,
+    target: float,
+    unknown: str,
 ) -> Solution:
-    scenario, model = scenario.with_seasons_only(), scenario.model
+    """Solve `quantity` = `target` for the parameter `unknown`, without any interventions.
+
+    `quantity` is R0_TARGET, or one of equilibrium_output_names.
+    """
+    scenario = scenario.with_seasons_only()
+    model = scenario.model
     if quantity == R0_TARGET:
         value = value_for_r0(scenario, unknown, target)
     else:
         value = value_for_level(scenario, unknown, quantity, target)
-    answer, needs = Solution(quantity, target, unknown, _wide(scenario, unknown), value), []
+    values = []
     for name in model.parameter_index if model.infected else ():
-        needs.append(
-            Requirement(name, False, scenario.values[name], value_for_r0(scenario, name, 1.0))
-        )
-        report(len(needs) / (len(model.parameters) + 1), None)
+        needed = value_for_r0(scenario, name, 1.0)
+        values.append(Requirement(name, False, scenario.values[name], needed))
+        report(len(values) / (len(model.parameters) + 1), None)
     coverages = [
         Requirement(name, True, 0.0, coverage_needed(scenario, name))
         for name in model.interventions
     ]
-    return replace(answer, needs=(*coverages, *needs))
+    searched = _search_axis(scenario, unknown)
+    return Solution(quantity, target, unknown, searched, value, (*coverages, *values))
 
 
 def value_for_r0(scenario: Scenario, name: str, target: float) -> float | None:
-    """The value nearest the present one. Under seasons it is the seasonal R0 that meets the target."""
+    """The value of a parameter, nearest its present one, at which R0 is `target`; or None.
+
+    Under seasons it is the seasonal R0 that meets the target.
+    """
     if target <= 0:
         return _zero_if_enough(scenario, name) if target == 0 else None
-    scale = _wide(scenario, name)
-    root = _nearest(scenario, name, r0_crossings(scenario, scale, target))
+    axis = _search_axis(scenario, name)
+    (crossings,) = r0_crossings(scenario, [axis], target)
+    at_means = _nearest(scenario, name, crossings)
     if not scenario.regime.active_seasons:
-        return root
+        return at_means
 
-    def excess(share: float) -> float:
-        value = min(max(scale.at(share), scale.low), scale.high)
-        return _excess(lambda: scenario.with_values({name: value}), target)
+    def scenario_at(share: float) -> Scenario:
+        return scenario.with_values({name: float(np.clip(axis.at(share), axis.low, axis.high))})
 
-    centre = scale.share_of(
-        min(max(scenario.values[name] if root is None else root, scale.low), scale.high)
-    )
-    for reach in (0.01, 0.1, 1.0):
-        if (share := _root(excess, max(centre - reach, 0.0), min(centre + reach, 1.0))) is not None:
-            return float(scale.at(share))
+    guess = scenario.values[name] if at_means is None else at_means
+    centre = axis.share_of(np.clip(guess, axis.low, axis.high))
+    for reach in _SEASONAL_BRACKETS:
+        low, high = max(centre - reach, 0.0), min(centre + reach, 1.0)
+        if (share := _crossing_between(scenario_at, low, high, target)) is not None:
+            return float(axis.at(share))
     return None
 
 
 def coverage_needed(scenario: Scenario, name: str) -> float | None:
-    """0 if R0 is no more than 1 without it."""
+    """The coverage, from 0 to 1, at which a lasting intervention brings R0 to 1.
 
-    def excess(coverage: float) -> float:
-        return _excess(
-            lambda: with_lasting_control(
-                replace(scenario, measures=(Measure(name, coverage, 0.0),)), 0.0
-            ),
-            1.0,
-        )
+    It is 0 if R0 is no more than 1 without it, and None if full coverage is not enough.
+    """
 
-    return 0.0 if excess(0.0) <= AT_THRESHOLD else _root(excess, 0.0, 1.0)
+    def scenario_at(coverage: float) -> Scenario:
+        covered = replace(scenario, measures=(Measure(name, coverage, 0.0),))
+        return with_lasting_control(covered, 0.0)
+
+    if _r0_or_nan(scenario_at, 0.0) <= 1 + AT_THRESHOLD:
+        return 0.0
+    return _crossing_between(scenario_at, 0.0, 1.0, 1.0)
 
 
 def value_for_level(scenario: Scenario, name: str, level: str, target: float) -> float | None:
-    """The value nearest the present one at which a stable equilibrium has `level` = `target`."""
-    scale, model, roots = _wide(scenario, name), scenario.model, []
-    crossings = r0_crossings(scenario, scale)
-    if target == 0 and (
-        level not in model.state_index or model.state_index[level] in model.infected
-    ):
+    """The value of a parameter at which a stable equilibrium has `level` = `target`; or None.
+
+    Of several, it is the one nearest the present value. Seasons are at their means.
+    """
+    axis = _search_axis(scenario, name)
+    model = scenario.model
+    (crossings,) = r0_crossings(scenario, [axis])
+    counts_infection = level not in model.state_index or model.state_index[level] in model.infected
+    if target == 0 and counts_infection:
         return _nearest(scenario, name, crossings)
-
-    def on_branch(continuation: BranchContinuation, points: Array) -> Array:
-        return (
-            equilibrium_outputs(
-                model, continuation.states(points), continuation.parameters(points)
-            )[level]
-            - target
-        )
-
-    for continuation, points in endemic_paths(scenario, scale, crossings):
-        misses = on_branch(continuation, points)
-        for k in np.flatnonzero(misses[:-1] * misses[1:] <= 0):
-            at = partial(continuation.between, points[:, k : k + 1], points[:, k + 1 : k + 2])
-            share = _root(
-                partial(lambda t, f, s: on_branch(t, f(np.array([s])))[0], continuation, at),
-                -0.01,
-                1.01,
-            )
-            point = at(np.array([share or 0.0]))
-            if (
-                share is not None
-                and is_stable(
-                    continuation.structure,
-                    continuation.states(point),
-                    continuation.parameters(point),
-                )[0]
-            ):
-                roots.append(float(continuation.values(point)[0]))
-    return _nearest(scenario, name, roots + _without_infection(scenario, scale, level, target))
+    roots = []
+    for continuation, points in endemic_paths(scenario, axis, crossings):
+        roots += _endemic_roots(continuation, points, level, target)
+    return _nearest(scenario, name, roots + _disease_free_roots(scenario, axis, level, target))
 
 
-def _without_infection(
-    scenario: Scenario, scale: ParameterAxis, level: str, target: float
+def _endemic_roots(
+    continuation: BranchContinuation, points: Array, level: str, target: float
 ) -> list[float]:
-    def miss(shares: Any) -> Array:
-        parameters, starts = parameter_columns(
-            scenario, {scale.name: scale.at(np.atleast_1d(shares))}
-        )
+    """The parameter's values at which a branch is stable and has `level` = `target`."""
+    structure = continuation.structure
+
+    def excess(at: Array) -> Array:
+        states, parameters = continuation.states(at), continuation.parameters(at)
+        return equilibrium_outputs(structure.model, states, parameters)[level] - target
+
+    def roots_in_step(first: Array, second: Array) -> list[Array]:
+        along = partial(continuation.between, first[:, None], second[:, None])
+        shares = roots_on_grid(lambda shares: excess(along(shares)), _BRANCH_STEP)
+        return [along(np.array([share])) for share in shares]
+
+    values = excess(points)
+    return [
+        float(continuation.values(root)[0])
+        for k in np.flatnonzero(values[:-1] * values[1:] <= 0)
+        for root in roots_in_step(points[:, k], points[:, k + 1])
+        if is_stable(structure, continuation.states(root), continuation.parameters(root))[0]
+    ]
+
+
+def _disease_free_roots(
+    scenario: Scenario, axis: ParameterAxis, level: str, target: float
+) -> list[float]:
+    """The values at which the disease-free state has `level` = `target`, and R0 is at most 1."""
+
+    def excess(shares: Array) -> Array:
+        parameters, starts = parameter_columns(scenario, {axis.name: axis.at(shares)})
         states, r0 = batch_disease_free(scenario.model, parameters, starts)
-        return np.where(
-            r0 > 1, np.nan, equilibrium_outputs(scenario.model, states, parameters)[level] - target
-        )
+        levels = equilibrium_outputs(scenario.model, states, parameters)[level]
+        return np.where(r0 > 1, np.nan, levels - target)
 
-    grid = np.linspace(0, 1, 61)
-    misses = miss(grid)
-    shares = (
-        _root(lambda s: miss(s)[0], grid[k], grid[k + 1])
-        for k in np.flatnonzero(misses[:-1] * misses[1:] < 0)
-    )
-    return [float(scale.at(share)) for share in shares if share is not None]
+    shares = roots_on_grid(excess, np.linspace(0, 1, GRID_CELLS + 1))
+    return [float(axis.at(share)) for share in shares]
 
 
-def _zero_if_enough(scenario: Scenario, name: str) -> float | None:
+def _crossing_between(
+    scenario_at: Callable[[float], Scenario], low: float, high: float, target: float
+) -> float | None:
+    """An x from `low` to `high` at which scenario_at(x), with its seasons, has R0 = `target`."""
+
+    def r0(points: Array, _which: Array) -> Array:
+        return np.array([_r0_or_nan(scenario_at, x) for x in points.tolist()])
+
+    (roots,) = find_r0_crossings(r0, np.array([[low, high]]), target)
+    return roots[0] if roots else None
+
+
+def _r0_or_nan(scenario_at: Callable[[float], Scenario], x: float) -> float:
     try:
-        return 0.0 if threshold_r0(scenario.with_values({name: 0.0})) == 0 else None
-    except InputError:
-        return None
-
-
-def _wide(scenario: Scenario, name: str) -> ParameterAxis:
-    quantity, slider = scenario.model.quantities[name], ParameterAxis.around(scenario, name)
-    if slider.low < 0:
-        reach = slider.high - slider.low
-        return ParameterAxis(
-            name,
-            max(slider.low - reach, quantity.minimum),
-            min(slider.high + reach, quantity.maximum),
-        )
-    low = max((slider.low or slider.high / 100) / _REACH, quantity.minimum)
-    return ParameterAxis(name, low, min(slider.high * _REACH, quantity.maximum), log=True)
-
-
-def _nearest(scenario: Scenario, name: str, roots: Sequence[float]) -> float | None:
-    for root in sorted(roots, key=lambda root: abs(root - scenario.values[name])):
-        with suppress(InputError):
-            scenario.with_values({name: (rounded := float(f"{root:.13g}"))})
-            return rounded
-    return None
-
-
-def _excess(scenario: Callable[[], Scenario], target: float) -> float:
-    try:
-        return math.log(min(max(threshold_r0(scenario()), 1e-30), 1e30) / target)
+        return threshold_r0(scenario_at(x))
     except InputError:
         return math.nan
 
 
-def _root(function: Callable[[float], float], low: float, high: float) -> float | None:
-    if not (ends := (function(low), function(high)))[0] * ends[1] <= 0:
-        return None
-    root = brentq(lambda at: np.nan_to_num(function(at)), low, high, xtol=1e-13)
-    return root if abs(function(root)) <= 1e-6 * max(map(abs, ends)) else None
+def _zero_if_enough(scenario: Scenario, name: str) -> float | None:
+    r0 = _r0_or_nan(lambda value: scenario.with_values({name: value}), 0.0)
+    return 0.0 if r0 == 0 else None
+
+
+def _search_axis(scenario: Scenario, name: str) -> ParameterAxis:
+    """An axis that reaches well beyond both ends of the parameter's slider."""
+    quantity = scenario.model.quantities[name]
+    slider = ParameterAxis.around(scenario, name)
+    if slider.low < 0:
+        width = slider.high - slider.low
+        low, high = slider.low - width, slider.high + width
+    else:
+        low, high = (slider.low or _ZERO_END * slider.high) / _REACH, slider.high * _REACH
+    low, high = max(low, quantity.minimum), min(high, quantity.maximum)
+    return ParameterAxis(name, low, high, log=slider.low >= 0)
+
+
+def _nearest(scenario: Scenario, name: str, roots: Sequence[float]) -> float | None:
+    """The root nearest the present value that makes a valid scenario."""
+    present = scenario.values[name]
+    for root in sorted(map(round_root, roots), key=lambda root: abs(root - present)):
+        with suppress(InputError):
+            scenario.with_values({name: root})
+            return root
+    return None
