@@ -9,7 +9,6 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.analysis import threshold_r0
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.invariant_faces import (
     InvariantFace,
     Structure,
@@ -23,6 +22,7 @@ from malaria_desktop.numerics.equilibria.next_generation import (
 )
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
 from malaria_desktop.numerics.equilibria.search import guess_factors, population_sizes
+from malaria_desktop.numerics.equilibria.stability import is_stable
 from malaria_desktop.numerics.integrate.derived import equilibrium_outputs, within_ceilings
 from malaria_desktop.numerics.progress import ProgressCallback
 
@@ -70,11 +70,6 @@ def stable_equilibria(
                         structure, face, guess[:, open_], parameters[:, rest], starts[:, rest]
                     )
     return r0, np.where(np.isnan(settled[0]) & (r0 <= 1 + AT_THRESHOLD), healthy, settled)
-
-
-def is_stable(structure: Structure, states: Array, parameters: Array) -> Array:
-    jacobians = structure.reduce(system_of(structure.model).jacobian(states, parameters))
-    return np.linalg.eigvals(np.nan_to_num(jacobians)).real.max(axis=-1, initial=-np.inf) < 0
 
 
 def _stable(

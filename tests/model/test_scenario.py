@@ -50,4 +50,4 @@ def test_a_change_in_play_keeps_the_past_and_replaces_the_future():
         0.1,
         0.1,
     ]
-    assert scenario(p_b=0.6).continuing(first, 100).breakpoints == [100]
+    assert scenario(p_b=0.6).continuing(first, 100).breakpoints == (100,)

@@ -15,6 +15,7 @@ from malaria_desktop.numerics.equilibria.invariant_faces import (
     structure_of,
 )
 from malaria_desktop.numerics.equilibria.newton import newton_solve
+from malaria_desktop.numerics.equilibria.stability import UNSTABLE, eigenvalues_of, stability_of
 
 # R0 counts as exactly 1 within this, which is well above rounding error and well below any slider step.
 AT_THRESHOLD = 1e-10
@@ -130,5 +131,4 @@ def _settles_without_disease(model: Model, jacobian: Array) -> Array:
     healthy = [index for index, state in enumerate(model.states) if not state.infected]
     if len(jacobian) <= 1 or not healthy:
         return np.ones(len(jacobian))
-    eigenvalues = np.linalg.eigvals(np.nan_to_num(jacobian[:, healthy][:, :, healthy]))
-    return eigenvalues.real.max(axis=1) <= 1e-12 * np.abs(eigenvalues).max(axis=1)
+    return np.asarray(stability_of(eigenvalues_of(jacobian[:, healthy][:, :, healthy])) != UNSTABLE)

@@ -1,4 +1,7 @@
-"""The Jacobian at an equilibrium, and the Routh-Hurwitz test on its characteristic polynomial."""
+"""The Jacobian at an equilibrium, and the Routh-Hurwitz test on its characteristic polynomial.
+
+The arithmetic is exact, because with stiff rates the terms cancel to far below rounding error.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,19 +11,22 @@ import numpy as np
 
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.invariant_faces import pattern_of, structure_of
 from malaria_desktop.numerics.equilibria.search import Equilibrium
+from malaria_desktop.numerics.equilibria.stability import ROUNDING_ERROR, reduced_jacobian
 
 MAX_HURWITZ = 12
+"""The most free states for which the test is made. More would not fit on the screen."""
 
 
 @dataclass(frozen=True, eq=False)
 class Linearisation:
-    """`names` are the Jacobian's rows: every state but those that a conserved total decides.
+    """The linearised model at an equilibrium.
 
-    The polynomial is x^n + a1 x^(n-1) + ... + an. All its roots lie to the left exactly when every one of `minors`,
-    the leading minors of its Hurwitz matrix, is positive. Both are empty beyond MAX_HURWITZ states.
+    `names` are the rows and columns of `jacobian`: every state that no conserved total decides.
+    `coefficients` are a1 to an of its characteristic polynomial, x^n + a1 x^(n-1) + ... + an.
+    Every root has a negative real part exactly when all `minors`, the leading minors of the Hurwitz
+    matrix, are positive. Both are empty beyond MAX_HURWITZ states.
     """
 
     names: tuple[str, ...]
@@ -30,33 +36,60 @@ class Linearisation:
 
 
 def linearise_at(scenario: Scenario, point: Equilibrium) -> Linearisation:
+    """The linearisation at an equilibrium of `scenario`, with the seasons at their means."""
     model = scenario.model
     structure = structure_of(model, pattern_of(scenario.parameters))
-    jacobian = structure.reduce(
-        system_of(model).jacobian(np.array(point.state), np.array(scenario.parameters))
-    )
-    names = tuple(
-        name for name, index in model.state_index.items() if index not in structure.pivots
-    )
-    coefficients = (
-        np.poly(point.eigenvalues).real[1:].tolist() if 0 < len(names) <= MAX_HURWITZ else []
-    )
-    return Linearisation(names, jacobian + 0.0, tuple(coefficients), hurwitz_minors(coefficients))
+    jacobian = reduced_jacobian(structure, np.array(point.state), np.array(scenario.parameters))
+    jacobian += 0.0  # Turns -0 into 0.
+    names = tuple(name for name, row in model.state_index.items() if row not in structure.pivots)
+    if not 0 < len(names) <= MAX_HURWITZ:
+        return Linearisation(names, jacobian, (), ())
+    coefficients = characteristic_polynomial(jacobian)
+    if 0 in point.eigenvalues:
+        # R0 counts as 1 over a wider margin than rounding, and there the determinant is zero.
+        coefficients = (*coefficients[:-1], 0.0)
+    return Linearisation(names, jacobian, coefficients, hurwitz_minors(coefficients))
+
+
+def characteristic_polynomial(matrix: Array) -> tuple[float, ...]:
+    """a1 to an in det(x I - matrix) = x^n + a1 x^(n-1) + ... + an, for a matrix of shape (n, n).
+
+    The method is Faddeev and LeVerrier's, which needs no eigenvalues. A coefficient is zero if
+    rounding error in the entries could change its sign, as for the trace at a centre.
+    """
+    size = len(matrix)
+    entries = [Fraction(entry) for entry in matrix.ravel().tolist()]
+    # Every denominator is a power of two, so the largest makes all entries whole.
+    scale = max(entry.denominator for entry in entries)
+    whole = np.array([int(entry * scale) for entry in entries], object).reshape(size, size)
+    identity = np.eye(size, dtype=int).astype(object)
+    adjugate_term = identity
+    coefficients = []
+    for order in range(1, size + 1):
+        product = whole @ adjugate_term
+        coefficient = -product.trace() // order
+        # The coefficient's derivative with respect to entry [i, j] is -adjugate_term[j, i].
+        sensitivity = np.abs(whole * adjugate_term.T).sum()
+        significant = abs(coefficient) > Fraction(ROUNDING_ERROR) * sensitivity
+        coefficients.append(coefficient / scale**order if significant else 0.0)
+        adjugate_term = product + coefficient * identity
+    return tuple(coefficients)
 
 
 def hurwitz_minors(coefficients: Sequence[float]) -> tuple[float, ...]:
-    """In exact arithmetic, since with stiff rates the terms of a minor cancel to far below rounding error."""
-    size, known = len(coefficients), dict(enumerate(map(Fraction, (1.0, *coefficients))))
+    """The n leading minors of the Hurwitz matrix of x^n + a1 x^(n-1) + ... + an, given a1 to an."""
+    size = len(coefficients)
+    by_index = dict(enumerate(map(Fraction, (1.0, *coefficients))))
     matrix = [
-        [known.get(2 * column - row + 1, Fraction(0)) for column in range(size)]
+        [by_index.get(2 * column - row + 1, Fraction(0)) for column in range(size)]
         for row in range(size)
     ]
-    return tuple(
-        float(_determinant([row[:order] for row in matrix[:order]])) for order in range(1, size + 1)
-    )
+    leading = ([row[:order] for row in matrix[:order]] for order in range(1, size + 1))
+    return tuple(float(_determinant(rows)) for rows in leading)
 
 
 def _determinant(rows: list[list[Fraction]]) -> Fraction:
+    """The exact determinant, by Gaussian elimination."""
     result = Fraction(1)
     while rows:
         lead = next((number for number, row in enumerate(rows) if row[0]), None)

@@ -11,7 +11,6 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_function
-from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.invariant_faces import Structure, pattern_of, structure_of
 from malaria_desktop.numerics.equilibria.newton import newton_solve
 from malaria_desktop.numerics.equilibria.next_generation import (
@@ -19,10 +18,15 @@ from malaria_desktop.numerics.equilibria.next_generation import (
     disease_free,
     positive_guess,
 )
+from malaria_desktop.numerics.equilibria.stability import (
+    eigenvalues_of,
+    equilibrium_type,
+    reduced_jacobian,
+    stability_of,
+)
 from malaria_desktop.numerics.integrate.derived import within_ceilings
 
 DISEASE_FREE, ENDEMIC, NEGATIVE = "disease-free", "endemic", "negative"
-STABLE, UNSTABLE, MARGINAL = "stable", "unstable", "marginal"
 
 # Multiples of the starting state from which disease-free states are sought.
 _QUICK_SIZES, _ALL_SIZES = (1.0,), (1.0, 1e-3, 1e3)
@@ -100,31 +104,13 @@ def classify_equilibrium(
     scenario: Scenario, structure: Structure, state: Array, kind: str, at_threshold: bool = False
 ) -> Equilibrium | None:
     """None where the model has no Jacobian at `state`."""
-    jacobian = structure.reduce(
-        system_of(scenario.model).jacobian(state, np.array(scenario.parameters))
-    )
+    jacobian = reduced_jacobian(structure, state, np.array(scenario.parameters))
     if not np.isfinite(jacobian).all():
         return None
-    eigenvalues = np.linalg.eigvals(jacobian).astype(complex)
-    noise = 1e-14 * np.abs(eigenvalues).max(initial=0)
-    eigenvalues.real[np.abs(eigenvalues.real) <= noise] = 0
-    # A repeated real eigenvalue comes out as a pair with a spurious imaginary part of order sqrt(rounding).
-    eigenvalues.imag[np.abs(eigenvalues.imag) <= 1e-7 * np.abs(eigenvalues)] = 0
-    if at_threshold and len(eigenvalues):
-        eigenvalues[np.abs(eigenvalues).argmin()] = 0
+    eigenvalues = eigenvalues_of(jacobian, at_threshold)
     ordered = tuple(sorted(eigenvalues.tolist(), key=lambda value: (-value.real, -value.imag)))
-    return Equilibrium(kind, tuple(state.tolist()), ordered, *_classify(ordered))
-
-
-def _classify(eigenvalues: tuple[complex, ...]) -> tuple[str, str]:
-    leading = eigenvalues[0].real if eigenvalues else 0.0
-    stability = STABLE if leading < 0 else UNSTABLE if leading > 0 else MARGINAL
-    turning = any(value.imag for value in eigenvalues)
-    if leading > 0 > eigenvalues[-1].real:
-        return stability, "saddle"
-    if not eigenvalues or 0 in eigenvalues:
-        return stability, "degenerate"
-    return stability, "centre" if stability == MARGINAL else "spiral" if turning else "node"
+    stability = str(stability_of(eigenvalues))
+    return Equilibrium(kind, tuple(state.tolist()), ordered, stability, equilibrium_type(ordered))
 
 
 def _endemic_states(

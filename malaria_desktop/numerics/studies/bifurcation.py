@@ -1,5 +1,6 @@
 """A bifurcation diagram: the equilibria against one parameter, at the seasons' means."""
 
+from malaria_desktop.numerics.equilibria.stability import MARGINAL, STABLE
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,14 +9,20 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.invariant_faces import group_by_structure
-from malaria_desktop.numerics.equilibria.next_generation import batch_disease_free
+from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, batch_disease_free
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
 from malaria_desktop.numerics.equilibria.r0_crossings import r0_crossings
 from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, ENDEMIC, steady_states
+from malaria_desktop.numerics.equilibria.stability import (
+    UNSTABLE,
+    eigenvalues_of,
+    is_stable,
+    reduced_jacobian,
+    stability_of,
+)
 from malaria_desktop.numerics.integrate.derived import equilibrium_outputs, within_ceilings
 from malaria_desktop.numerics.progress import ProgressCallback
 from malaria_desktop.numerics.studies.continuation import BranchContinuation
-from malaria_desktop.numerics.sweep import is_stable
 
 _SEED_SHARES = (0.98, 0.5, 0.2, 0.02)
 
@@ -85,11 +92,12 @@ def _disease_free(scenario: Scenario, scale: ParameterAxis, crossings: tuple[flo
     values = np.union1d(scale.at(np.linspace(1e-7, 1, 81)), crossings)
     parameters, starts = parameter_columns(scenario, {scale.name: values})
     states, r0 = batch_disease_free(scenario.model, parameters, starts)
-    stable = r0 <= 1 + 1e-8 if scenario.model.infected else np.isfinite(states[0])
-    for structure, columns in (
-        [] if scenario.model.infected else group_by_structure(scenario.model, parameters)
-    ):
-        stable[columns] = is_stable(structure, states[:, columns], parameters[:, columns])
+    stability = np.full(len(values), UNSTABLE, object)
+    for structure, columns in group_by_structure(scenario.model, parameters):
+        jacobians = reduced_jacobian(structure, states[:, columns], parameters[:, columns])
+        at_threshold = np.abs(r0[columns] - 1) <= AT_THRESHOLD
+        stability[columns] = stability_of(eigenvalues_of(jacobians, at_threshold))
+    stable = _stable_stretches(stability) & np.isfinite(states).all(axis=0)
     return Branch(
         DISEASE_FREE, values, equilibrium_outputs(scenario.model, states, parameters), stable
     )
@@ -103,7 +111,23 @@ def _endemic(scenario: Scenario, continuation: BranchContinuation, points: Array
         fold = continuation.fold(points[:, turn - 1], points[:, turn + 1], np.sign(steps[turn - 1]))
         points[:, turn] = fold if np.isfinite(fold).all() else points[:, turn]
     states, parameters = continuation.states(points), continuation.parameters(points)
-    stable = is_stable(continuation.structure, states, parameters)
+    jacobians = reduced_jacobian(continuation.structure, states, parameters)
+    stable = _stable_stretches(stability_of(eigenvalues_of(jacobians)))
     states = np.where(within_ceilings(scenario.model, states, parameters), states, np.nan)
     levels = equilibrium_outputs(scenario.model, states, parameters)
     return Branch(ENDEMIC, continuation.values(points), levels, stable, tuple(turns.tolist()))
+
+
+def _stable_stretches(stability: Array) -> Array:
+    """Which points of a branch belong to a stable stretch, given each one's stability.
+
+    A marginal point, at or very near a bifurcation, belongs to one unless it has only unstable
+    neighbours.
+    """
+    decided = np.flatnonzero(stability != MARGINAL)
+    if not len(decided):
+        return np.ones(len(stability), bool)
+    points = np.arange(len(stability))
+    before = decided[np.maximum(np.searchsorted(decided, points, side="right") - 1, 0)]
+    after = decided[np.minimum(np.searchsorted(decided, points), len(decided) - 1)]
+    return np.asarray((stability[before] == STABLE) | (stability[after] == STABLE))

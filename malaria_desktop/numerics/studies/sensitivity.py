@@ -9,7 +9,8 @@ import numpy as np
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.next_generation import batch_r0
-from malaria_desktop.numerics.equilibria.search import STABLE, steady_states
+from malaria_desktop.numerics.equilibria.search import steady_states
+from malaria_desktop.numerics.equilibria.stability import STABLE
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names, equilibrium_outputs
 from malaria_desktop.numerics.progress import ProgressCallback
 from malaria_desktop.numerics.sweep import stable_equilibria

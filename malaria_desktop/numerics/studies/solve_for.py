@@ -20,13 +20,13 @@ from malaria_desktop.numerics.equilibria.r0_crossings import (
     r0_crossings,
     round_root,
 )
+from malaria_desktop.numerics.equilibria.stability import is_stable
 from malaria_desktop.numerics.integrate.derived import equilibrium_outputs
 from malaria_desktop.numerics.progress import ProgressCallback
 from malaria_desktop.numerics.roots import roots_on_grid
 from malaria_desktop.numerics.studies.bifurcation import endemic_paths
 from malaria_desktop.numerics.studies.continuation import BranchContinuation
 from malaria_desktop.numerics.studies.intervention_impact import with_lasting_control
-from malaria_desktop.numerics.sweep import is_stable
 
 R0_TARGET = "R0 "
 """The `quantity` that stands for R0. The space keeps it apart from any state's name."""
