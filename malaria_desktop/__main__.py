@@ -16,7 +16,7 @@ def main(arguments: list[str] | None = None) -> int:
     # The matrices here are tiny: a pool of BLAS threads would only spin on the cores that drawing needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if os.environ.pop(WORKER_FLAG, ""):
-        from malaria_desktop.jobs.protocol import serve
+        from malaria_desktop.jobs.worker import serve
 
         return serve()
     # A windowed program on Windows has neither stream.

@@ -12,10 +12,11 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene, with_start
 from malaria_desktop.numerics.analysis import Analysis, analyse
+from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria
 from malaria_desktop.numerics.equilibria.periodic_orbit import PeriodicOrbit, periodic_orbit
 from malaria_desktop.numerics.equilibria.r0_crossings import threshold_values
-from malaria_desktop.numerics.equilibria.search import Equilibrium
+from malaria_desktop.numerics.equilibria.search import Equilibrium, steady_states
 from malaria_desktop.numerics.run import Run, RunStopped, iter_partial_runs
 from malaria_desktop.numerics.sampling import drawing_times
 from malaria_desktop.numerics.studies.comparison_runs import (
@@ -27,6 +28,9 @@ from malaria_desktop.numerics.studies.intervention_impact import (
     InterventionImpact,
     intervention_impact,
 )
+
+# A model whose analysis takes longer has no equilibria at the playhead.
+_MAX_FRAME_ANALYSIS_SECONDS = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +80,7 @@ class SceneSolver:
         began = time.monotonic()
         analysis = self._analysis = analyse(scenario, self._analysis if dragging else None)
         seconds = time.monotonic() - began
-        scale = np.array([state.high for state in scenario.model.states])
-        negative = (
-            negative_equilibria(scenario, scale) if display.negative and len(scale) == 2 else ()
-        )
+        negative = _negative_equilibria(scenario) if display.negative else ()
         known, self._runs = self._runs, []
         for run, ending in self._grown(scenario, known):
             result = SceneResult(number, run, analysis, seconds, negative=negative, warnings=ending)
@@ -138,3 +139,29 @@ def complete_analysis(result: SceneResult, check_cancelled: Callable[[], None]) 
         cycle=cycle,
         thresholds=threshold_values(scenario, spans, check_cancelled),
     )
+
+
+def frozen_equilibria(
+    result: SceneResult, parameters: Array, with_negative: bool
+) -> tuple[Equilibrium, ...]:
+    """The equilibria if `parameters`, of shape (parameters,), stayed as they are for good.
+
+    They are followed from those of `result`, quickly enough for every frame of an animation. There
+    are none for a model that is too slow for that.
+    """
+    values = tuple(parameters.tolist())
+    if values == result.scenario.parameters:
+        return result.analysis.equilibria + result.negative
+    if result.analysis_seconds > _MAX_FRAME_ANALYSIS_SECONDS:
+        return ()
+    try:
+        frozen = replace(result.scenario.with_seasons_only(), parameters=values)
+    except InputError:  # A season has taken a parameter past its limit.
+        return ()
+    found = steady_states(frozen, result.analysis.equilibria).equilibria
+    return found + _negative_equilibria(frozen) if with_negative else found
+
+
+def _negative_equilibria(scenario: Scenario) -> tuple[Equilibrium, ...]:
+    scale = np.array([state.high for state in scenario.model.states])
+    return negative_equilibria(scenario, scale) if len(scale) == 2 else ()

@@ -2,15 +2,8 @@
 
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_number
-from malaria_desktop.numerics.equilibria.search import (
-    DISEASE_FREE,
-    ENDEMIC,
-    MARGINAL,
-    NEGATIVE,
-    STABLE,
-    UNSTABLE,
-    Equilibrium,
-)
+from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, ENDEMIC, NEGATIVE, Equilibrium
+from malaria_desktop.numerics.equilibria.stability import MARGINAL, STABLE, UNSTABLE
 
 
 def kind_name(point: Equilibrium) -> str:

@@ -7,7 +7,7 @@ from malaria_desktop.model.number_format import format_percent
 from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
 from malaria_desktop.numerics.equilibria.periodic_orbit import PeriodicOrbit
-from malaria_desktop.numerics.equilibria.search import STABLE
+from malaria_desktop.numerics.equilibria.stability import STABLE
 from malaria_desktop.numerics.integrate.derived import prevalence_at
 
 

@@ -31,7 +31,7 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.fitting.prediction import predicted
-from malaria_desktop.wording.typesetting import THRESHOLD
+from malaria_desktop.wording.typesetting import THRESHOLD, TypesetModel
 
 _PATIENCE_SECONDS = 90
 _SIGNATURES = {"png": b"\x89PNG", "svg": b"<text", "pdf": b"%PDF", "gif": b"NETSCAPE2.0"}
@@ -196,7 +196,7 @@ class _SelfTest:
         self.window.open(path)
         self._store.update_scene(view="equations")
         _require(
-            any(line.kind == THRESHOLD for line in self._drawn().answer),
+            any(line.kind == THRESHOLD for line in self._drawn().answer_as(TypesetModel).lines),
             tr("no formula for R0 was derived"),
         )
         _require(

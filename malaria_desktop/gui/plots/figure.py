@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QHideEvent, QPainter, QPixmap, QTransform
@@ -21,6 +21,7 @@ from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 
+_Answer = TypeVar("_Answer")
 PanelFactory = Callable[[str], Panel]
 LEGEND = "legend"
 """The key of a panel that goes with any other into an export."""
@@ -60,9 +61,13 @@ class Figure(PanelView):
         self.setAcceptDrops(False)
         self.viewport().setAcceptDrops(False)
 
-    def job(self, scene: Scene) -> Job | None:
+    def job(self, scene: Scene) -> Job[object] | None:
         """The work that it needs of the worker process. An InputError says why it has nothing to show."""
         return None
+
+    def answer_if(self, kind: type[_Answer]) -> _Answer | None:
+        """The answer that is on show, or None while there is none."""
+        return self.frame.answer_as(kind) if self.frame and self.frame.answer else None
 
     def columns(self, frame: Frame) -> Mapping[str, Array] | None:
         """Its numbers for a CSV table, unless those are the run's."""

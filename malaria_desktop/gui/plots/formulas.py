@@ -16,7 +16,14 @@ from malaria_desktop.gui.plots.paragraphs import flow_items
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_signed
-from malaria_desktop.wording.typesetting import DEFINITION, EM, ENDEMIC_LEVEL, EQUATION, Line
+from malaria_desktop.wording.typesetting import (
+    DEFINITION,
+    EM,
+    ENDEMIC_LEVEL,
+    EQUATION,
+    Line,
+    TypesetModel,
+)
 
 _GAP, _VALUE_ROOM = 0.45 * EM, 4.2 * EM
 Column = list[Line]
@@ -47,7 +54,7 @@ class Formulas(Panel):
 
     def static_marks(self) -> list[Mark]:
         frame, appearance = self.frame, self.appearance
-        lines = [line for line in frame.answer if line.svg]
+        lines = [line for line in frame.answer_as(TypesetModel).lines if line.svg]
         values = [
             differences_text(frame.model, [(name, frame.scenario.values[name])])
             for name in frame.model.parameter_index

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.geometry import resample_evenly
 from malaria_desktop.gui.plots.labels import LabelPlacer, readout
@@ -19,10 +20,12 @@ from malaria_desktop.gui.plots.vector_field import (
     flow_arrows,
     nullcline_strokes,
 )
+from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import RichText
 from malaria_desktop.gui.theme.symbols import level_axis_title, symbol_of, with_value
+from malaria_desktop.jobs.scene_results import frozen_equilibria
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
@@ -39,7 +42,8 @@ X_ZOOM, Y_ZOOM = "portrait x", "portrait y"
 class Portrait(Plot):
     def __init__(self, key: str) -> None:
         super().__init__(key)
-        self._lines: tuple[object, list[Segments]] = (None, [])
+        self._equilibria: tuple[Equilibrium, ...] = ()
+        self._nullclines: list[Segments] = []
 
     @property
     def order(self) -> tuple[int, int]:
@@ -71,6 +75,14 @@ class Portrait(Plot):
         return across, replace(
             up, span=(0.0, up.span[1]), foot=1.3 * self.appearance.dot + 1.25 * self.appearance.size
         )
+
+    def place(self, rect: QRectF) -> None:
+        super().place(rect)
+        self._update_phase_plane()
+
+    def advance(self, frame: Frame) -> None:
+        super().advance(frame)
+        self._update_phase_plane()
 
     def static_marks(self) -> list[Mark]:
         frame, appearance, view = self.frame, self.appearance, self.viewport
@@ -120,7 +132,7 @@ class Portrait(Plot):
     def playhead_marks(self) -> list[Mark]:
         frame, appearance, view = self.frame, self.appearance, self.viewport
         paths = [mark.points for mark in self.static.marks if isinstance(mark, Curve)]
-        lines = self._nullclines()
+        lines = self._nullclines
         placer = LabelPlacer(
             self.area,
             appearance,
@@ -150,9 +162,9 @@ class Portrait(Plot):
 
     def background_marks(self) -> list[Mark]:
         if not (self.planar and self.frame.display.arrows):
-            return [*self._nullclines()]
+            return [*self._nullclines]
         labels = [mark for mark in self.playhead.marks if isinstance(mark, Label)]
-        return [flow_arrows(self.frame, self.viewport, self.order, labels), *self._nullclines()]
+        return [flow_arrows(self.frame, self.viewport, self.order, labels), *self._nullclines]
 
     def hover_marks(self, pointer: complex) -> list[Mark]:
         appearance, states = self.appearance, self.frame.model.states
@@ -256,7 +268,7 @@ class Portrait(Plot):
     def _visible_equilibria(self) -> list[tuple[complex, Equilibrium]]:
         """In a projection several may fall on one spot; the first of them stands for all."""
         shown: list[tuple[complex, Equilibrium]] = []
-        for point in self.frame.equilibria:
+        for point in self._equilibria:
             centre = self._pixel(point.state)
             hidden = any(
                 abs(centre - other) < 1 and point.kind == earlier.kind for other, earlier in shown
@@ -282,15 +294,17 @@ class Portrait(Plot):
             )
         ]
 
-    def _nullclines(self) -> list[Segments]:
-        """Two layers need them for each frame."""
-        if self._lines[0] != (key := (self.frame, self.viewport)):
-            wanted = self.planar and self.frame.display.nullclines
-            self._lines = (
-                key,
-                nullcline_strokes(self.frame, self.viewport, self.order) if wanted else [],
-            )
-        return self._lines[1]
+    def _update_phase_plane(self) -> None:
+        """Find the equilibria and nullclines of the frame, so that painting only draws them.
+
+        They are found together, and not in the background, because an equilibrium that lagged by a
+        frame would lie off the crossing of the nullclines.
+        """
+        frame = self.frame
+        self._equilibria = frozen_equilibria(frame.result, frame.parameters, frame.display.negative)
+        self._nullclines = []
+        if self.planar and frame.display.nullclines:
+            self._nullclines = nullcline_strokes(frame, self.viewport, self.order)
 
     def _point_marks(self, placer: LabelPlacer) -> list[Mark]:
         """The start and the equilibria, each with its name."""

@@ -14,7 +14,7 @@ from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Population, Quantity
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.search import STABLE
+from malaria_desktop.numerics.equilibria.stability import STABLE
 from malaria_desktop.numerics.integrate import derived
 from malaria_desktop.numerics.integrate.derived import DerivedSeries, derived_series
 from malaria_desktop.numerics.run import Run, varying_parameters

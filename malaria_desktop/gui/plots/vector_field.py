@@ -11,7 +11,8 @@ from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.nullclines import nullclines
-from malaria_desktop.numerics.equilibria.search import MARGINAL, NEGATIVE, STABLE, Equilibrium
+from malaria_desktop.numerics.equilibria.search import NEGATIVE, Equilibrium
+from malaria_desktop.numerics.equilibria.stability import MARGINAL, STABLE
 
 
 def flow_arrows(

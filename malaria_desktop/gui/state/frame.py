@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.jobs.scene_results import SceneResult
-from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Display, Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.parameters import parameters_at
-from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria
-from malaria_desktop.numerics.equilibria.search import Equilibrium, steady_states
 
-# Following the equilibria at every frame is given up for a model whose analysis takes longer than this.
-_MOMENTARY_SECONDS = 0.15
+_Answer = TypeVar("_Answer")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +30,8 @@ class Frame:
     time: float | None = None
     dragging: bool = False
     axes_version: int = 0
-    answer: Any = None
-    """What the worker process has so far for the figure's question."""
+    answer: object = None
+    """The worker process's answer so far to the figure's job. Read it with `answer_as`."""
     placeholder: str = ""
     """Why there is no answer, in a whole sentence."""
     hovered_parameter: str = ""
@@ -81,26 +77,8 @@ class Frame:
             return np.array(self.scenario.parameters)
         return parameters_at(self.scenario, self.time)
 
-    @cached_property
-    def parameters_vary(self) -> bool:
-        return tuple(self.parameters.tolist()) != self.scenario.parameters
-
-    @cached_property
-    def equilibria(self) -> tuple[Equilibrium, ...]:
-        """Where the state would go if `parameters` stayed as they are."""
-        if not self.parameters_vary:
-            return self.result.analysis.equilibria + self.result.negative
-        if self.result.analysis_seconds > _MOMENTARY_SECONDS:
-            return ()
-        try:
-            frozen = replace(
-                self.scenario.with_seasons_only(), parameters=tuple(self.parameters.tolist())
-            )
-        except InputError:  # A season has taken a parameter past its limit.
-            return ()
-        found = steady_states(frozen, self.result.analysis.equilibria).equilibria
-        if self.display.negative and len(self.model.states) == 2:
-            found += negative_equilibria(
-                frozen, np.array([state.high for state in self.model.states])
-            )
-        return found
+    def answer_as(self, kind: type[_Answer]) -> _Answer:
+        """The answer, which must be a `kind`. A figure has its panels only once there is one."""
+        if not isinstance(self.answer, kind):
+            raise TypeError(f"expected {kind.__name__}, not {type(self.answer).__name__}")
+        return self.answer

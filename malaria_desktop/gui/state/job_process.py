@@ -3,7 +3,7 @@
 from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QTimer, Signal
 
 from malaria_desktop.jobs.launch import WORKER_FLAG, own_command
-from malaria_desktop.jobs.protocol import Job, Reply, pack, unpack
+from malaria_desktop.jobs.protocol import Job, Reply, Request, pack, unpack
 from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.messages import Message
 
@@ -23,14 +23,14 @@ class JobProcess(QObject):
         self.busy = False
         self.done = 0.0
         self.process: QProcess | None = None
-        self._jobs: dict[int, Job] = {}
+        self._jobs: dict[int, Job[object]] = {}
         self._number = 0
         self._buffer = bytearray()
         self._awake = False
         self._watchdog = QTimer(self, singleShot=True, interval=_STUCK_MILLISECONDS)
         self._watchdog.timeout.connect(self._replace)
 
-    def submit(self, job: Job | None) -> None:
+    def submit(self, job: Job[object] | None) -> None:
         """None only cancels."""
         if job is None and not self.busy:
             return
@@ -67,7 +67,7 @@ class JobProcess(QObject):
             process.deleteLater()
 
     def _send(self) -> None:
-        self.start().write(pack((self._number, self._jobs.get(self._number))))
+        self.start().write(pack(Request(self._number, self._jobs.get(self._number))))
         # Starting from a slow USB stick may take any time.
         if self._awake and not self._watchdog.isActive():
             self._watchdog.start()
@@ -81,7 +81,7 @@ class JobProcess(QObject):
         if self.process is None:
             return
         self._buffer += self.process.readAllStandardOutput().data()
-        for reply in list(unpack(self._buffer)):
+        for reply in unpack(self._buffer, Reply):
             self._awake = True
             if reply.number == self._number:
                 self._watchdog.stop()

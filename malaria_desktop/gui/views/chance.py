@@ -32,6 +32,7 @@ from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.integrate.stochastic import stochastic_obstacle
 from malaria_desktop.numerics.studies.ensemble import (
     MAX_RUNS,
+    Ensemble,
     stochastic_ensemble,
     uncertainty_ensemble,
 )
@@ -62,8 +63,12 @@ def _ranges(scene: Scene) -> Mapping[str, Span]:
 
 
 class EnsemblePlot(Plot):
+    @property
+    def answer(self) -> Ensemble:
+        return self.frame.answer_as(Ensemble)
+
     def axes(self) -> tuple[Axis, Axis]:
-        frame, ensemble = self.frame, self.frame.answer
+        frame, ensemble = self.frame, self.answer
         self.heading = level_axis_title(frame.model, ensemble.series)
         remarks: list[TextLike] = [tr("{count} runs").format(count=ensemble.runs)]
         if frame.scene.choice(_SOURCE, _sources(frame.scene)) == "ranges":
@@ -98,7 +103,7 @@ class EnsemblePlot(Plot):
             self.frame,
             self.viewport,
             self.appearance,
-            self.frame.answer,
+            self.answer,
         )
         red, times = appearance.hue("red"), ensemble.times
         low, median, high = (view.series(times, values) for values in ensemble.band)
@@ -129,13 +134,22 @@ class EnsemblePlot(Plot):
         ]
 
     def _expected(self) -> Array:
-        return self.frame.result.run.series[self.frame.answer.series]
+        return self.frame.result.run.series[self.answer.series]
 
 
 class ExtinctionPlot(Plot):
+    @property
+    def answer(self) -> Ensemble:
+        return self.frame.answer_as(Ensemble)
+
+    @property
+    def _extinct(self) -> Array:
+        assert self.answer.extinct is not None
+        return self.answer.extinct
+
     def axes(self) -> tuple[Axis, Axis]:
-        ensemble = self.frame.answer
-        share = float(ensemble.extinct[-1])
+        ensemble = self.answer
+        share = float(self._extinct[-1])
         text = tr("The infection dies out in {share} of runs by {time}")
         self.heading = (
             text.format(
@@ -154,12 +168,12 @@ class ExtinctionPlot(Plot):
         return time_axis(self.frame, ensemble.times[-1]), shares
 
     def static_marks(self) -> list[Mark]:
-        points = self.viewport.series(self.frame.answer.times, self.frame.answer.extinct)
+        points = self.viewport.series(self.answer.times, self._extinct)
         return [Curve(points, self.appearance.hue("blue"), self.appearance.stroke, "extinct")]
 
 
 class ChanceFigure(Figure):
-    def job(self, scene: Scene) -> Job:
+    def job(self, scene: Scene) -> Job[Ensemble]:
         series = scene.choice(_SERIES, level_options(scene))
         arguments = (
             series,
@@ -169,15 +183,15 @@ class ChanceFigure(Figure):
         if scene.choice(_SOURCE, _sources(scene)) == "ranges":
             if not _ranges(scene):
                 raise InputError(Message("This model has no parameter to give a range for."))
-            return Job(uncertainty_ensemble, scene.scenario, (*arguments, _ranges(scene)))
+            return Job.of(uncertainty_ensemble, scene.scenario, *arguments, _ranges(scene))
         if reason := stochastic_obstacle(scene.scenario):
             raise InputError(reason)
-        return Job(stochastic_ensemble, scene.scenario, arguments)
+        return Job.of(stochastic_ensemble, scene.scenario, *arguments)
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return (
             {"spread": EnsemblePlot}
-            if frame.answer.extinct is None
+            if frame.answer_as(Ensemble).extinct is None
             else {"spread": EnsemblePlot, "extinction": ExtinctionPlot}
         )
 
@@ -185,7 +199,7 @@ class ChanceFigure(Figure):
         stack_plots(list(self.panels.values()), rect, 0.62)
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
-        ensemble = frame.answer
+        ensemble = frame.answer_as(Ensemble)
         columns = {"t": ensemble.times} | dict(
             zip(("percentile_5", "median", "percentile_95"), ensemble.band, strict=True)
         )

@@ -33,7 +33,7 @@ from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import time_units
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.fitting.fit import POISSON, Fit, compare_with_data
+from malaria_desktop.numerics.fitting.fit import POISSON, DataComparison, Fit, compare_with_data
 from malaria_desktop.wording.estimates import format_estimate
 
 
@@ -52,8 +52,12 @@ def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
 
 
 class ObservationPlot(Plot):
+    @property
+    def answer(self) -> DataComparison:
+        return self.frame.answer_as(DataComparison)
+
     def axes(self) -> tuple[Axis, Axis]:
-        answer, model = self.frame.answer, self.frame.model
+        answer, model = self.answer, self.frame.model
         data = answer.data
         self.heading = (data.label or tr("Data"),)
         remark = (
@@ -76,7 +80,7 @@ class ObservationPlot(Plot):
         return min(5 * self.appearance.size, 0.25 * width)
 
     def static_marks(self) -> list[Mark]:
-        answer, view, appearance = self.frame.answer, self.viewport, self.appearance
+        answer, view, appearance = self.answer, self.viewport, self.appearance
         _, times = _time_axis(answer.data, self.frame.model)
         own = Curve(
             view.curve(times, answer.predicted),
@@ -104,7 +108,7 @@ class ObservationPlot(Plot):
 
     def _off_scale(self, own: Curve) -> list[Mark]:
         """The axis fits the data, so a model that is far above them needs a word."""
-        appearance, predicted = self.appearance, self.frame.answer.predicted
+        appearance, predicted = self.appearance, self.answer.predicted
         if (predicted > self.viewport.y_span[1]).mean() < 0.5:
             return []
         text = tr("The model is off the scale: it reaches {value}").format(
@@ -125,23 +129,27 @@ class ObservationPlot(Plot):
 
 
 class ResidualPlot(Plot):
+    @property
+    def answer(self) -> DataComparison:
+        return self.frame.answer_as(DataComparison)
+
     def _values(self) -> Array:
-        answer = self.frame.answer
+        answer = self.answer
         return np.nan_to_num(
             answer.fit.residuals if answer.fit else np.array(answer.data.values) - answer.predicted
         )
 
     def axes(self) -> tuple[Axis, Axis]:
         self.heading = (tr("Residuals"),)
-        poisson = self.frame.answer.fit and fit_method(self.frame.scene) == POISSON
+        poisson = self.answer.fit and fit_method(self.frame.scene) == POISSON
         self.remark = (tr("Poisson deviance") if poisson else tr("observed less predicted"),)
         reach = headroom(float(np.abs(self._values()).max()))
-        across, _ = _time_axis(self.frame.answer.data, self.frame.model)
+        across, _ = _time_axis(self.answer.data, self.frame.model)
         return across, Axis((-reach, reach))
 
     def static_marks(self) -> list[Mark]:
         view, appearance = self.viewport, self.appearance
-        _, times = _time_axis(self.frame.answer.data, self.frame.model)
+        _, times = _time_axis(self.answer.data, self.frame.model)
         zero = Curve(
             view.points(np.array(view.x_span), np.zeros(2)),
             appearance.theme.line,
@@ -160,15 +168,20 @@ class ResidualPlot(Plot):
 
 class Estimates(Panel):
     @property
+    def answer(self) -> DataComparison:
+        return self.frame.answer_as(DataComparison)
+
+    @property
     def name(self) -> str:
         return tr("Estimates")
 
     def static_marks(self) -> list[Mark]:
         result, appearance, titles = (
-            self.frame.answer.fit,
+            self.answer.fit,
             self.appearance,
             unknown_titles(self.frame.model),
         )
+        assert result is not None
         box = self.area.adjusted(
             0.4 * appearance.size, 1.6 * appearance.size, -0.4 * appearance.size, 0
         )
@@ -193,20 +206,20 @@ class Estimates(Panel):
 
 
 class DataFigure(Figure):
-    def job(self, scene: Scene) -> Job:
+    def job(self, scene: Scene) -> Job[DataComparison]:
         if scene.data is None:
             raise InputError(
                 Message(
                     "Open, drop or paste a table of cases, to draw it over the model and fit to it."
                 )
             )
-        return Job(
-            compare_with_data, scene.scenario, (scene.data, free_bounds(scene), fit_method(scene))
+        return Job.of(
+            compare_with_data, scene.scenario, scene.data, free_bounds(scene), fit_method(scene)
         )
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         panels: dict[str, PanelFactory] = {"observed": ObservationPlot, "residuals": ResidualPlot}
-        return panels | {"estimates": Estimates} if frame.answer.fit else panels
+        return panels | {"estimates": Estimates} if frame.answer_as(DataComparison).fit else panels
 
     def arrange(self, rect: QRectF) -> None:
         if estimates := self.panels.get("estimates"):
@@ -215,11 +228,11 @@ class DataFigure(Figure):
         stack_plots(list(self.panels.values()), rect, 0.62)
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
-        data, result = frame.answer.data, frame.answer.fit
+        data, result = frame.answer_as(DataComparison).data, frame.answer_as(DataComparison).fit
         columns = {
             "t": data.offset + np.array(data.times),
             "observed": np.array(data.values),
-            "predicted": frame.answer.predicted,
+            "predicted": frame.answer_as(DataComparison).predicted,
         }
         return (
             columns | {"fitted": result.predicted, "residual": result.residuals}
@@ -254,9 +267,8 @@ class DataView(View):
         self.apply.setEnabled(self._result() is not None)
 
     def _result(self) -> Fit | None:
-        return (
-            self.figure.frame.answer.fit if self.figure.frame and self.figure.frame.answer else None
-        )
+        comparison = self.figure.answer_if(DataComparison)
+        return comparison.fit if comparison else None
 
     def _apply(self) -> None:
         if (result := self._result()) and result.scenario.model is self.store.scenario.model:

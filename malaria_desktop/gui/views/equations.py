@@ -23,7 +23,12 @@ from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.wording.typesetting import as_latex, equation_lines, typeset_model
+from malaria_desktop.wording.typesetting import (
+    TypesetModel,
+    as_latex,
+    equation_lines,
+    typeset_model,
+)
 
 _PART = "equations.part"
 
@@ -64,9 +69,9 @@ class Notes(Panel):
 class EquationsFigure(Figure):
     timed = True
 
-    def job(self, scene: Scene) -> Job | None:
+    def job(self, scene: Scene) -> Job[TypesetModel] | None:
         typeset = scene.choice(_PART, _parts(scene)) in ("both", "equations")
-        return Job(typeset_model, Scenario.of(scene.scenario.model)) if typeset else None
+        return Job.of(typeset_model, Scenario.of(scene.scenario.model)) if typeset else None
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         panels: dict[str, PanelFactory] = {
@@ -84,7 +89,9 @@ class EquationsFigure(Figure):
         if column_count(self.frame.model) <= 2 and rect.width() > 2 * rect.height():
             places = split(rect, 0.54)
         else:
-            places = split(rect, 0.42 if len(self.frame.answer or ()) > 8 else 0.52, down=True)
+            places = split(
+                rect, 0.42 if len(self.frame.answer_as(TypesetModel).lines) > 8 else 0.52, down=True
+            )
         for panel, place in zip(self.panels.values(), places, strict=True):
             panel.place(place)
 
@@ -99,7 +106,8 @@ class EquationsView(View):
         return [self.part, self.copy, None]
 
     def _copy(self) -> None:
-        lines = self.figure.frame.answer if self.figure.frame else None
+        typeset = self.figure.answer_if(TypesetModel)
+        lines = typeset.lines if typeset else None
         QGuiApplication.clipboard().setText(
             as_latex(lines or equation_lines(self.store.scenario.model))
         )

@@ -29,7 +29,7 @@ from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.nullclines import zero_contour
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names
-from malaria_desktop.numerics.sweep import parameter_map
+from malaria_desktop.numerics.sweep import ParameterMap, parameter_map
 
 _SHOWN, _ACROSS, _UP = "map.shown", "map.across", "map.up"
 # R0 takes its deepest colours at this factor from 1.
@@ -53,8 +53,12 @@ class MapPlot(Plot):
         super().__init__(key)
         self._drawn: tuple[object, list[Mark]] = (None, [])
 
+    @property
+    def answer(self) -> ParameterMap:
+        return self.frame.answer_as(ParameterMap)
+
     def axes(self) -> tuple[Axis, Axis]:
-        frame, answer = self.frame, self.frame.answer
+        frame, answer = self.frame, self.answer
         self.heading = R0 if answer.level is None else endemic_title(frame.model)
         self.remark = (at_means(frame, tr("click to move the sliders there")),)
         return parameter_axis(frame.model, answer.across), parameter_axis(frame.model, answer.up)
@@ -64,9 +68,9 @@ class MapPlot(Plot):
 
     def static_marks(self) -> list[Mark]:
         # A drag of the marker changes nothing else.
-        if self._drawn[0] != (key := (self.frame.answer, self.viewport, self.appearance)):
+        if self._drawn[0] != (key := (self.answer, self.viewport, self.appearance)):
             self._drawn = key, [*self._colour_marks(), *self._contour_marks()]
-        values, answer, appearance = self.frame.scenario.values, self.frame.answer, self.appearance
+        values, answer, appearance = self.frame.scenario.values, self.answer, self.appearance
         here = complex(self.viewport.points(values[answer.across.name], values[answer.up.name]))
         marker = Dot(
             here, appearance.dot, appearance.theme.ink, appearance.theme.paper, name="marker"
@@ -76,7 +80,7 @@ class MapPlot(Plot):
     def hover_marks(self, pointer: complex) -> list[Mark]:
         if not self.viewport.holds(pointer, 0):
             return []
-        answer, scales = self.frame.answer, (self.frame.answer.across, self.frame.answer.up)
+        answer, scales = self.answer, (self.answer.across, self.answer.up)
         cell = tuple(
             round(scale.share_of(value) * (len(answer.r0) - 1))
             for scale, value in zip(scales, self.viewport.data(pointer), strict=True)
@@ -115,7 +119,7 @@ class MapPlot(Plot):
     def _move(self, store: Store, pointer: complex) -> None:
         if store.scenario.model is self.frame.model:
             pairs = zip(
-                (self.frame.answer.across, self.frame.answer.up),
+                (self.answer.across, self.answer.up),
                 self.viewport.data(pointer),
                 strict=True,
             )
@@ -124,12 +128,13 @@ class MapPlot(Plot):
             )
 
     def _top(self) -> float:
-        level = self.frame.answer.level
+        level = self.answer.level
+        assert level is not None
         return headroom(float(level[np.isfinite(level)].max(initial=0)), 1.0)
 
     def _depth(self, values: Array) -> Array:
         """From -1, the deepest blue, to 1, the deepest red."""
-        if self.frame.answer.level is not None:
+        if self.answer.level is not None:
             return values / self._top()
         return np.log(np.clip(values, 1 / _R0_REACH, _R0_REACH)) / np.log(_R0_REACH)
 
@@ -148,7 +153,7 @@ class MapPlot(Plot):
         ).copy()
 
     def _colour_marks(self) -> list[Mark]:
-        answer, area, appearance = self.frame.answer, self.area, self.appearance
+        answer, area, appearance = self.answer, self.area, self.appearance
         bar = QRectF(
             area.right() + 0.9 * appearance.size, area.top(), 0.9 * appearance.size, area.height()
         )
@@ -178,7 +183,7 @@ class MapPlot(Plot):
         return marks
 
     def _contour_marks(self) -> list[Mark]:
-        answer, area, appearance = self.frame.answer, self.area, self.appearance
+        answer, area, appearance = self.answer, self.area, self.appearance
         shares = np.linspace(0, 1, len(answer.r0))
         grid = np.array(
             np.meshgrid(
@@ -228,7 +233,7 @@ class MapPlot(Plot):
 
 
 class MapFigure(Figure):
-    def job(self, scene: Scene) -> Job:
+    def job(self, scene: Scene) -> Job[ParameterMap]:
         scenario = scene.scenario
         check_autonomous(scenario, 2)
         names = (
@@ -240,17 +245,17 @@ class MapFigure(Figure):
             if scene.choice(_SHOWN, _shown_options(scene)) == "level"
             else ""
         )
-        return Job(
-            parameter_map,
-            scenario.at_means(*names),
-            (*(ParameterAxis.around(scenario, name) for name in names), level),
-        )
+        across, up = (ParameterAxis.around(scenario, name) for name in names)
+        return Job.of(parameter_map, scenario.at_means(*names), across, up, level)
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"map": MapPlot}
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
-        answer, shares = frame.answer, np.linspace(0, 1, len(frame.answer.r0))
+        answer, shares = (
+            frame.answer_as(ParameterMap),
+            np.linspace(0, 1, len(frame.answer_as(ParameterMap).r0)),
+        )
         across, up = np.meshgrid(answer.across.at(shares), answer.up.at(shares), indexing="ij")
         columns = {
             answer.across.name: across,

@@ -25,7 +25,7 @@ from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names
-from malaria_desktop.numerics.studies.sensitivity import all_elasticities
+from malaria_desktop.numerics.studies.sensitivity import Elasticities, all_elasticities
 
 _COUNTING = "sensitivity.r0"
 
@@ -45,9 +45,12 @@ def _per_generation(scene: Scene) -> bool:
 
 def _elasticities(frame: Frame) -> list[tuple[str, float, float]]:
     """Each parameter with those of R0 and of the level, from the largest down."""
-    of_r0, of_level = frame.answer
+    elasticities = frame.answer_as(Elasticities)
     divisor = frame.model.generations if _per_generation(frame.scene) else 1
-    rows = [(name, value / divisor, of_level.get(name, math.nan)) for name, value in of_r0.items()]
+    rows = [
+        (name, value / divisor, elasticities.level.get(name, math.nan))
+        for name, value in elasticities.r0.items()
+    ]
     return sorted(
         rows,
         key=lambda row: [-round(abs(value), 6) if math.isfinite(value) else 0 for value in row[1:]],
@@ -55,6 +58,10 @@ def _elasticities(frame: Frame) -> list[tuple[str, float, float]]:
 
 
 class ElasticityChart(Bars):
+    @property
+    def answer(self) -> Elasticities:
+        return self.frame.answer_as(Elasticities)
+
     @property
     def name(self) -> str:
         return tr("Sensitivity")
@@ -64,7 +71,7 @@ class ElasticityChart(Bars):
 
     def headings(self) -> list[RichText]:
         r0 = _countings(self.frame.scene)["generation"] if _per_generation(self.frame.scene) else R0
-        return [r0, endemic_title(self.frame.model)] if self.frame.answer[1] else [r0]
+        return [r0, endemic_title(self.frame.model)] if self.answer.level else [r0]
 
     def rows(self) -> list[BarRow]:
         quantities = self.frame.model.quantities
@@ -80,7 +87,7 @@ class ElasticityChart(Bars):
             heading.at + heading.rect.width() + size / 2,
             (tr("each column has its own scale"),),
         )
-        fits = self.frame.answer[1] and at.real + text_width(remark, size) < self.area.right()
+        fits = self.answer.level and at.real + text_width(remark, size) < self.area.right()
         return [
             heading,
             *([Label(remark, at, self.appearance.theme.muted, size)] if fits else []),
@@ -98,10 +105,10 @@ def _bar(value: float) -> Bar:
 
 
 class SensitivityFigure(Figure):
-    def job(self, scene: Scene) -> Job:
+    def job(self, scene: Scene) -> Job[Elasticities]:
         check_autonomous(scene.scenario, 1)
         check_infection(scene.scenario)
-        return Job(all_elasticities, scene.scenario.at_means())
+        return Job.of(all_elasticities, scene.scenario.at_means())
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"chart": ElasticityChart}

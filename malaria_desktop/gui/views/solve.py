@@ -34,7 +34,7 @@ from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Measure, measure_names
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.studies.solve_for import R0_TARGET, Requirement, solve_for
+from malaria_desktop.numerics.studies.solve_for import R0_TARGET, Requirement, Solution, solve_for
 
 _QUANTITY, _TARGET, _UNKNOWN = "solve.quantity", "solve.target", "solve.unknown"
 # A rise has no limit, and one huge bar would dwarf the rest.
@@ -62,7 +62,7 @@ def _target(scene: Scene) -> tuple[str, float]:
 
 
 def _sentence(frame: Frame) -> RichText:
-    answer = frame.answer
+    answer = frame.answer_as(Solution)
     subject = R0 if answer.quantity == R0_TARGET else level_title(frame.model, answer.quantity)
     if answer.quantity != R0_TARGET and frame.result.analysis.seasonal:
         subject = format_rich(tr("{level} (without the seasons)"), level=subject)
@@ -82,6 +82,10 @@ def _sentence(frame: Frame) -> RichText:
 
 class RequirementChart(Bars):
     @property
+    def answer(self) -> Solution:
+        return self.frame.answer_as(Solution)
+
+    @property
     def name(self) -> str:
         return tr("Solve for")
 
@@ -91,7 +95,7 @@ class RequirementChart(Bars):
     def headings(self) -> list[RichText]:
         return [
             format_rich(tr("What alone would bring {R0} to 1 (click to apply)"), R0=R0)
-            if self.frame.answer.needs
+            if self.answer.needs
             else ()
         ]
 
@@ -106,7 +110,7 @@ class RequirementChart(Bars):
                 (need.value or 0) / (need.now or 1),
             )
 
-        return [self._row(need) for need in sorted(self.frame.answer.needs, key=rank)]
+        return [self._row(need) for need in sorted(self.answer.needs, key=rank)]
 
     def static_marks(self) -> list[Mark]:
         appearance, text = self.appearance, _sentence(self.frame)
@@ -129,9 +133,7 @@ class RequirementChart(Bars):
 
     def click(self, store: Store, pointer: complex) -> None:
         row = self.row_at(pointer)
-        need = next(
-            (need for need in self.frame.answer.needs if row and _key(need) == row.key), None
-        )
+        need = next((need for need in self.answer.needs if row and _key(need) == row.key), None)
         if (
             need is None
             or need.value is None
@@ -188,20 +190,18 @@ def _key(need: Requirement) -> str:
 
 
 class SolveFigure(Figure):
-    def job(self, scene: Scene) -> Job:
+    def job(self, scene: Scene) -> Job[Solution]:
         check_autonomous(scene.scenario, 1)
-        arguments = (
-            scene.choice(_QUANTITY, _quantities(scene)),
-            _target(scene)[1],
-            scene.choice(_UNKNOWN, parameter_options(scene)),
-        )
-        return Job(solve_for, scene.scenario.with_seasons_only(), arguments)
+        quantity = scene.choice(_QUANTITY, _quantities(scene))
+        unknown = scene.choice(_UNKNOWN, parameter_options(scene))
+        _, target = _target(scene)
+        return Job.of(solve_for, scene.scenario.with_seasons_only(), quantity, target, unknown)
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"needs": RequirementChart}
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
-        answer = frame.answer
+        answer = frame.answer_as(Solution)
         asked = (
             answer.unknown,
             answer.quantity.strip(),
@@ -250,7 +250,7 @@ class SolveView(View):
         self._enable()
 
     def _enable(self) -> None:
-        answer = self.figure.frame and self.figure.frame.answer
+        answer = self.figure.answer_if(Solution)
         self.apply.setEnabled(
             bool(answer and answer.value is not None) and not self.store.job_process.busy
         )
@@ -265,5 +265,6 @@ class SolveView(View):
             self.store.set_view_option(_target(self.store.scene)[0], value)
 
     def _apply(self) -> None:
-        if self.figure.frame and (answer := self.figure.frame.answer):
+        answer = self.figure.answer_if(Solution)
+        if answer and answer.value is not None:
             self.store.set_values({answer.unknown: answer.value})

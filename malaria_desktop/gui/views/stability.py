@@ -26,7 +26,11 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_signed
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.routh_hurwitz import MAX_HURWITZ, linearise_at
+from malaria_desktop.numerics.equilibria.routh_hurwitz import (
+    MAX_HURWITZ,
+    Linearisation,
+    linearise_at,
+)
 from malaria_desktop.numerics.equilibria.search import Equilibrium
 from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues, short_title
 
@@ -48,13 +52,23 @@ def _chosen(frame: Frame) -> Equilibrium:
     return points[frame.scene.choice(_WHICH, points)]
 
 
-class JacobianPanel(Panel):
+class _LinearisationPanel(Panel):
+    """A panel that shows the linearisation at the chosen equilibrium."""
+
+    linearisation: Linearisation
+
+    def set_frame(self, frame: Frame) -> None:
+        super().set_frame(frame)
+        self.linearisation = _linearised(frame.scenario, _chosen(frame))
+
+
+class JacobianPanel(_LinearisationPanel):
     @property
     def name(self) -> str:
         return tr("Jacobian")
 
     def static_marks(self) -> list[Mark]:
-        appearance, linear = self.appearance, _linearised(self.frame.scenario, _chosen(self.frame))
+        appearance, linear = self.appearance, self.linearisation
         count, quantities = len(linear.names), self.frame.model.quantities
         title = (
             tr("Jacobian, with the totals held")
@@ -201,13 +215,13 @@ class EigenvaluePlot(Plot):
         return marks
 
 
-class RouthHurwitzPanel(Panel):
+class RouthHurwitzPanel(_LinearisationPanel):
     @property
     def name(self) -> str:
         return tr("Routh–Hurwitz")
 
     def static_marks(self) -> list[Mark]:
-        appearance, linear = self.appearance, _linearised(self.frame.scenario, _chosen(self.frame))
+        appearance, linear = self.appearance, self.linearisation
         marks: list[Mark] = [self.heading_mark((tr("Routh–Hurwitz conditions"),))]
         box = self.area.adjusted(
             0.4 * appearance.size, 1.7 * appearance.size, -0.4 * appearance.size, 0

@@ -33,9 +33,10 @@ from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 from malaria_desktop.numerics.equilibria.r0_crossings import round_root
-from malaria_desktop.numerics.equilibria.search import ENDEMIC, STABLE, UNSTABLE
+from malaria_desktop.numerics.equilibria.search import ENDEMIC
+from malaria_desktop.numerics.equilibria.stability import STABLE, UNSTABLE
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names, equilibrium_outputs
-from malaria_desktop.numerics.studies.bifurcation import Branch, bifurcation
+from malaria_desktop.numerics.studies.bifurcation import Bifurcation, Branch, bifurcation
 
 _PARAMETER, _LEVEL, _SPAN = "threshold.parameter", "threshold.level", "threshold.span"
 
@@ -46,11 +47,15 @@ def _spans(_scene: Scene) -> dict[str, str]:
 
 class BifurcationPlot(Plot):
     @property
+    def answer(self) -> Bifurcation:
+        return self.frame.answer_as(Bifurcation)
+
+    @property
     def _level(self) -> str:
         return self.frame.scene.choice(_LEVEL, equilibrium_output_names(self.frame.model))
 
     def axes(self) -> tuple[Axis, Axis]:
-        frame, diagram = self.frame, self.frame.answer
+        frame, diagram = self.frame, self.answer
         self.heading = (tr("Equilibria"),)
         self.remark = (at_means(frame, tr("solid is stable, dashed is unstable")),)
         across = parameter_axis(frame.model, self._shown_scale())
@@ -67,7 +72,7 @@ class BifurcationPlot(Plot):
         return across, Axis((-0.07 * top, 1.03 * top), level_axis_title(frame.model, self._level))
 
     def static_marks(self) -> list[Mark]:
-        view, appearance, diagram = self.viewport, self.appearance, self.frame.answer
+        view, appearance, diagram = self.viewport, self.appearance, self.answer
         curves = [curve for branch in diagram.branches for curve in self._curves(branch)]
         value = self.frame.scenario.values[diagram.scale.name]
         marker = Curve(
@@ -112,7 +117,7 @@ class BifurcationPlot(Plot):
 
     def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
         near = abs(
-            pointer.real - self.viewport.x(self.frame.scenario.values[self.frame.answer.scale.name])
+            pointer.real - self.viewport.x(self.frame.scenario.values[self.answer.scale.name])
         )
         return self.click if near < self.appearance.size and self.viewport.holds(pointer) else None
 
@@ -121,12 +126,12 @@ class BifurcationPlot(Plot):
             return
         scale, view = self._shown_scale(), self.viewport
         snapped = [
-            value for value in self.frame.answer.crossings if abs(view.x(value) - pointer.real) <= 3
+            value for value in self.answer.crossings if abs(view.x(value) - pointer.real) <= 3
         ]
         value = float(view.data(pointer)[0])
         rounded = (
             min(max(float(f"{value:.5g}"), scale.low), scale.high)
-            if scale != self.frame.answer.scale
+            if scale != self.answer.scale
             else scale.nearest_round(value)
         )
         store.set_values({scale.name: round_root(snapped[0]) if snapped else rounded})
@@ -165,7 +170,7 @@ class BifurcationPlot(Plot):
             )
 
     def _shown_scale(self) -> ParameterAxis:
-        diagram = self.frame.answer
+        diagram = self.answer
         folds = [float(branch.values[fold]) for branch in diagram.branches for fold in branch.folds]
         if self.frame.scene.settings.get(_SPAN) != "near" or not (
             marks := [*diagram.crossings, *folds]
@@ -201,13 +206,13 @@ class BifurcationPlot(Plot):
 
 
 class ThresholdFigure(Figure):
-    def job(self, scene: Scene) -> Job:
+    def job(self, scene: Scene) -> Job[Bifurcation]:
         name = scene.choice(_PARAMETER, parameter_options(scene))
         check_autonomous(scene.scenario, 1)
-        return Job(
+        return Job.of(
             bifurcation,
             scene.scenario.at_means(name),
-            (ParameterAxis.around(scene.scenario, name),),
+            ParameterAxis.around(scene.scenario, name),
         )
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
@@ -216,13 +221,13 @@ class ThresholdFigure(Figure):
     def columns(self, frame: Frame) -> Mapping[str, Array]:
         rows = [
             {
-                frame.answer.scale.name: branch.values,
+                frame.answer_as(Bifurcation).scale.name: branch.values,
                 "branch_number": np.full(len(branch.values), number),
                 "branch_kind": np.full(len(branch.values), branch.kind),
                 "branch_stability": np.where(branch.stable, STABLE, UNSTABLE),
                 **branch.levels,
             }
-            for number, branch in enumerate(frame.answer.branches, 1)
+            for number, branch in enumerate(frame.answer_as(Bifurcation).branches, 1)
         ]
         return {name: np.concatenate([each[name] for each in rows]) for name in rows[0]}
 

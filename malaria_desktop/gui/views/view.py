@@ -30,8 +30,8 @@ class View(QWidget):
         super().__init__()
         self.store, self.commands, self.figure = store, commands, self.figure_type(store)
         self.controls = QWidget()
-        self._asked: Job | None = None
-        self._answered: tuple[Job, Reply] | None = None
+        self._asked: Job[object] | None = None
+        self._answered: tuple[Job[object], Reply[object]] | None = None
         self._refusal, self._axes_version = "", -1
         self._refreshers: list[Callable[[Scene], None]] = []
         layout = QVBoxLayout(self)
@@ -129,7 +129,7 @@ class View(QWidget):
             self._asked = job
             self.store.job_process.submit(job)
 
-    def _take(self, job: Job, reply: Reply) -> None:
+    def _take(self, job: Job[object], reply: Reply[object]) -> None:
         if self._asked and job.resembles(self._asked):
             self._answered = job, reply
             self.redraw()

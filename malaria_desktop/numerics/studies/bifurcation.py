@@ -1,6 +1,5 @@
 """A bifurcation diagram: the equilibria against one parameter, at the seasons' means."""
 
-from malaria_desktop.numerics.equilibria.stability import MARGINAL, STABLE
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,9 +13,10 @@ from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, pa
 from malaria_desktop.numerics.equilibria.r0_crossings import r0_crossings
 from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, ENDEMIC, steady_states
 from malaria_desktop.numerics.equilibria.stability import (
+    MARGINAL,
+    STABLE,
     UNSTABLE,
     eigenvalues_of,
-    is_stable,
     reduced_jacobian,
     stability_of,
 )

@@ -1,0 +1,85 @@
+"""The worker process: it runs the newest job that the window has sent."""
+
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from typing import BinaryIO
+
+from malaria_desktop.jobs.protocol import Reply, Request, pack, unpack
+from malaria_desktop.model.errors import UserError
+from malaria_desktop.numerics.progress import Cancelled
+
+# The least time between two replies that carry only progress.
+_PROGRESS_SECONDS = 0.05
+# A job with nothing to show yet may run this long after a newer one has arrived. Otherwise the view
+# would stay frozen for as long as a drag lasts.
+_GRACE_SECONDS = 0.25
+# Drawing comes first when both processes want the same core.
+_NICENESS = 5
+_READ_BYTES = 1 << 20
+
+
+def serve() -> int:
+    """Answer Requests from standard input with Replies on standard output, until the input closes.
+
+    A newer request cancels the running job at its next progress report.
+    """
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
+        # Ctrl+C in a terminal is for the window to handle.
+        os.setpgrp()
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    received: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_read_input, args=(received,), daemon=True).start()
+    with os.fdopen(os.dup(1), "wb") as output:
+        # Whatever a library prints must not land among the replies.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        buffer = bytearray()
+        while True:
+            buffer += received.get()
+            while not received.empty():
+                buffer += received.get()
+            if requests := unpack(buffer, Request):
+                _run(requests[-1], output, is_newest=received.empty)
+
+
+def _read_input(received: queue.SimpleQueue[bytes]) -> None:
+    with os.fdopen(0, "rb", buffering=0) as pipe:
+        while data := pipe.read(_READ_BYTES):
+            received.put(data)
+    # The window has closed or crashed.
+    os._exit(0)
+
+
+def _run(request: Request, output: BinaryIO, is_newest: Callable[[], bool]) -> None:
+    number, job = request.number, request.job
+    began = last_sent = time.monotonic()
+    has_answered = False
+
+    def send(reply: Reply[object]) -> None:
+        output.write(pack(reply))
+        output.flush()
+
+    def report(done: float, answer: object) -> None:
+        nonlocal last_sent, has_answered
+        has_answered = has_answered or answer is not None
+        if answer is not None or time.monotonic() - last_sent > _PROGRESS_SECONDS:
+            send(Reply(number, done, answer))
+            last_sent = time.monotonic()
+        if not is_newest() and (has_answered or time.monotonic() - began > _GRACE_SECONDS):
+            raise Cancelled
+
+    try:
+        send(Reply(number, 0.0))
+        send(Reply(number, 1.0, job.run(report) if job else None, final=True))
+    except Cancelled:
+        return
+    except UserError as error:
+        send(Reply(number, 1.0, final=True, error=error))
+    except Exception:  # noqa: BLE001 - The window reports it, and this process must outlive it.
+        send(Reply(number, 1.0, final=True, crash=traceback.format_exc()))
