@@ -1,7 +1,6 @@
 """Keeping what is on screen for the next start, whether this one ends well or not."""
 
 import os
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from malaria_desktop.files.lesson_writer import lesson_text
 from malaria_desktop.files.preferences import Preferences, preferences_text
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.app.documents import Documents
+from malaria_desktop.gui.state.file_task import FileTask
 from malaria_desktop.gui.state.lesson_player import DocumentFile, LessonPlayer
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.model.errors import InputError
@@ -20,6 +20,9 @@ from malaria_desktop.model.lesson import Lesson
 
 PREFERENCES = "preferences.json"
 _SCENARIO, _LESSON = "last-scenario.malaria", "last-lesson.malaria"
+
+# What a recovery file should hold. None means that there should be no file.
+_Content = Lesson | str | None
 
 
 class Recovery(QObject):
@@ -34,9 +37,8 @@ class Recovery(QObject):
         super().__init__(store)
         self._store, self._player, self._documents = store, player, documents
         self._preferences, self._folder = preferences, folder
-        self._kept: dict[str, object] = {}
-        # A slow disk must not hold up a frame.
-        self._writer = ThreadPoolExecutor(1)
+        self._kept: dict[str, _Content] = {}
+        self._writing: FileTask[None] | None = None
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
         left_behind = os.path.exists(folder / "running.lock")  # noqa: PTH110 - It never raises.
@@ -75,28 +77,48 @@ class Recovery(QObject):
             )
 
     def keep(self) -> None:
+        """Start to write whichever recovery files are out of date."""
+        if self._writing and not self._writing.wait(0):
+            # Two writers could finish in the wrong order.
+            self._timer.start()
+            return
         player, preferences = self._player, self._preferences
         preferences.step, preferences.path = (
             player.index if player.lesson else -1,
             str(player.source.path or ""),
         )
         preferences.unsaved = self._documents.unsaved
-        wanted = {
+        wanted: dict[str, _Content] = {
             _SCENARIO: self._documents.scenario,
             _LESSON: player.lesson,
             PREFERENCES: preferences_text(preferences),
         }
-        for name, content in wanted.items():
-            if name not in self._kept or self._kept[name] != content:
-                self._kept[name] = content
-                self._writer.submit(_write, self._folder / name, content)
+        changed = {
+            self._folder / name: content
+            for name, content in wanted.items()
+            if name not in self._kept or self._kept[name] != content
+        }
+        self._kept = wanted
+        if changed:
+            if self._writing:
+                self._writing.deleteLater()
+            self._writing = FileTask(self, lambda _: _write_all(changed))
+
+    def flush(self) -> None:
+        """Bring the recovery files up to date, and wait until they are written."""
+        self._wait()
+        self.keep()
+        self._wait()
 
     def close(self) -> None:
         if not self._timer.signalsBlocked():
             self._timer.blockSignals(True)
-            self.keep()
-            self._writer.shutdown()
+            self.flush()
             self._lock.unlock()
+
+    def _wait(self) -> None:
+        if self._writing:
+            self._writing.wait()
 
     def _read(self, name: str) -> Lesson | None:
         path = self._folder / name
@@ -109,7 +131,12 @@ class Recovery(QObject):
             return None
 
 
-def _write(path: Path, content: object) -> None:
+def _write_all(files: dict[Path, _Content]) -> None:
+    for path, content in files.items():
+        _write(path, content)
+
+
+def _write(path: Path, content: _Content) -> None:
     # On a full or read-only disk there is no recovery, and the lecture still goes on.
     with suppress(InputError, OSError):
         if isinstance(content, Lesson):

@@ -1,14 +1,11 @@
 """The preview of a table: how it was read, and what to draw it over."""
 
 import datetime
-import threading
 from collections.abc import Sequence
-from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem, QWidget
 
 from malaria_desktop.files.data.dates import DAY_FIRST, MONTH_FIRST
@@ -16,6 +13,7 @@ from malaria_desktop.files.data.numbers import COMMA, POINT
 from malaria_desktop.files.data.table import DataTable, ReadOptions, read_table, time_choices
 from malaria_desktop.files.text import MAX_BYTES, read_bytes
 from malaria_desktop.gui.plots.series import series_titles
+from malaria_desktop.gui.state.file_task import FileTask, ReportProgress
 from malaria_desktop.gui.state.messages import not_opened
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import plain_label, row
@@ -46,17 +44,15 @@ def paste_data(parent: QWidget, store: Store, text: str) -> None:
 
 @dataclass(frozen=True)
 class _Refusal:
-    reason: str
+    reason: InputError
     time_choices: list[str]
 
 
-def _read(data: bytes, reading: ReadOptions, outcome: Future[DataTable | _Refusal]) -> None:
+def _read(data: bytes, options: ReadOptions, _report: ReportProgress) -> DataTable | _Refusal:
     try:
-        outcome.set_result(read_table(data, reading))
+        return read_table(data, options)
     except InputError as error:
-        outcome.set_result(_Refusal(str(error), time_choices(data)))
-    except Exception as error:  # noqa: BLE001 - It is raised again on the window's thread.
-        outcome.set_exception(error)
+        return _Refusal(error, time_choices(data))
 
 
 class DataDialog(FormDialog):
@@ -65,9 +61,7 @@ class DataDialog(FormDialog):
         self._store, self._data, self._model = store, data, store.scenario.model
         self._reading = ReadOptions()
         self._table: DataTable | None = None
-        self._pending: Future[DataTable | _Refusal] = Future()
-        self._poll = QTimer(self, interval=50)
-        self._poll.timeout.connect(self._collect)
+        self._task: FileTask[DataTable | _Refusal] | None = None
         self.time, self.place, self.decimal, self.dates = (
             RichComboBox(text, partial(self._reread, key), letters=14)
             for key, text in (
@@ -127,23 +121,21 @@ class DataDialog(FormDialog):
         self._reading = replace(
             self._reading, **{key: value, **({"place": ""} if key == "time" else {})}
         )
-        self._table, self._pending = None, Future()
+        self._table = None
         self.confirm.setEnabled(False)
         self.notes.setText(tr("Reading the table…"))
-        # A daemon, so that quitting need not wait for it.
-        reader = threading.Thread(
-            target=_read, args=(self._data, self._reading, self._pending), daemon=True
-        )
-        reader.start()
-        reader.join(_AT_ONCE_SECONDS)
-        self._poll.start()
-        self._collect()
+        self._task = task = FileTask(self, partial(_read, self._data, self._reading))
+        task.finished.connect(partial(self._collect, task))
+        if task.wait(_AT_ONCE_SECONDS):
+            self._collect(task)
 
-    def _collect(self) -> None:
-        if not self._pending.done():
+    def _collect(self, task: FileTask[DataTable | _Refusal]) -> None:
+        task.deleteLater()
+        # It may have been collected at once, or replaced by a reading with other options.
+        if task is not self._task:
             return
-        self._poll.stop()
-        outcome = self._pending.result()
+        self._task = None
+        outcome = task.result()
         if isinstance(outcome, DataTable):
             self._table = outcome
             self.problem.hide()

@@ -15,7 +15,8 @@ from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.export.animation import gif_frames, write_gif
 from malaria_desktop.gui.export.dialogs import PictureDialog, TableDialog
 from malaria_desktop.gui.export.pictures import ExportPage, picture_writer
-from malaria_desktop.gui.state.export_tasks import ExportTasks, Tick
+from malaria_desktop.gui.state.export_tasks import ExportTasks
+from malaria_desktop.gui.state.file_task import ReportProgress
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.messages import saved
 from malaria_desktop.gui.state.store import Store
@@ -104,7 +105,7 @@ class Exporter(QObject):
     ) -> None:
         """Without `columns`, the frame's runs at every `step`."""
 
-        def work(tick: Tick) -> None:
+        def work(tick: ReportProgress) -> None:
             table = columns
             if table is None:
                 times = table_times(frame.scenario.until, step)
@@ -118,7 +119,7 @@ class Exporter(QObject):
         self._write(path, work)
 
     def write_picture(self, path: Path, kind: str, size: QSize, only: str | None = None) -> None:
-        self._tasks.start_in_slices(self._drawing(path, kind, size, only), _failure())
+        self._tasks.render(self._drawing(path, kind, size, only), _failure())
 
     def _drawing(
         self, path: Path, kind: str, size: QSize, only: str | None
@@ -134,8 +135,8 @@ class Exporter(QObject):
                 write = picture_writer(page, kind, path)
                 self._write(path, lambda _: write())
 
-    def _write(self, path: Path, work: Callable[[Tick], None]) -> None:
-        self._tasks.start(work, saved(path), _failure())
+    def _write(self, path: Path, work: Callable[[ReportProgress], None]) -> None:
+        self._tasks.write(work, saved(path), _failure())
 
     def _ask_path(self, kind: str, suffix: str, then: Callable[[Path], None]) -> None:
         name = f"{self._store.scenario.model.id}.{suffix}"

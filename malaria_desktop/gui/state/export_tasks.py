@@ -1,96 +1,84 @@
-"""Work that ends in a file, run beside the window with progress and a way to cancel."""
+"""The exports that are under way, with their progress and a way to cancel them."""
 
 from collections.abc import Callable, Generator
+from functools import partial
 
-from PySide6.QtCore import QObject, QThread, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
+from malaria_desktop.gui.state.file_task import FileTask, ReportProgress
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.model.errors import ComputationError, InputError
+from malaria_desktop.model.errors import InputError, UserError
 from malaria_desktop.numerics.progress import Cancelled
 
-Tick = Callable[[float], None]
-"""Takes the share that is done, and raises if the task has been cancelled."""
-
-
-class _Task(QThread):
-    progressed = Signal(float)
-
-    def __init__(
-        self, parent: QObject, work: Callable[[Tick], None], success: str, failure: str
-    ) -> None:
-        super().__init__(parent)
-        self._work, self.success, self.failure = work, success, failure
-        self.error: Exception | None = None
-
-    def run(self) -> None:
-        try:
-            self._work(self._tick)
-        except Exception as error:  # noqa: BLE001 - It is reported on the window's thread.
-            self.error = error
-
-    def _tick(self, done: float) -> None:
-        if self.isInterruptionRequested():
-            raise Cancelled
-        self.progressed.emit(done)
+# On closing, a file that is nearly written gets this long to finish.
+_CLOSING_SECONDS = 1.5
+# The pause between two steps of rendering, in which the window handles its events.
+_RENDER_PAUSE_MILLISECONDS = 5
 
 
 class ExportTasks(QObject):
+    """The running exports. Each `failure` is a sentence with a field for the {reason}."""
+
     changed = Signal()
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         self._store = store
-        self._running: list[_Task] = []
-        self._sliced: list[tuple[Generator[float, None, None], str]] = []
-        self._slicer = QTimer(self, interval=5)
-        self._slicer.timeout.connect(self._slice)
+        self._writing: list[FileTask[None]] = []
+        self._rendering: list[tuple[Generator[float, None, None], str]] = []
+        self._render_timer = QTimer(self, interval=_RENDER_PAUSE_MILLISECONDS)
+        self._render_timer.timeout.connect(self._render_step)
         self.done = 0.0
+        """The fraction done of whichever export reported last."""
 
     @property
     def busy(self) -> bool:
-        return bool(self._running or self._sliced)
+        return bool(self._writing or self._rendering)
 
-    def start(self, work: Callable[[Tick], None], success: str, failure: str) -> None:
-        """`failure` is a sentence with a place for the {reason}."""
-        task = _Task(self, work, success, failure)
-        task.progressed.connect(self._progress)
-        task.finished.connect(self._reap)
-        self._running.append(task)
-        task.start()
-        self._progress(0.0)
+    def write(self, work: Callable[[ReportProgress], None], success: str, failure: str) -> None:
+        """Run `work` as a FileTask, and report how it ended."""
+        task = FileTask(self, work)
+        task.progressed.connect(self._set_progress)
+        task.finished.connect(partial(self._finish, task, success, failure))
+        self._writing.append(task)
+        self._set_progress(0.0)
 
-    def start_in_slices(self, work: Generator[float, None, None], failure: str) -> None:
-        """For work that must be on the window's thread. It yields the share done, and the window goes on between."""
-        self._sliced.append((work, failure))
-        self._slicer.start()
-        self._progress(0.0)
+    def render(self, steps: Generator[float, None, None], failure: str) -> None:
+        """Run `steps` between events, since widgets can be drawn only on the window's thread.
+
+        Each step yields the fraction done.
+        """
+        self._rendering.append((steps, failure))
+        self._render_timer.start()
+        self._set_progress(0.0)
 
     def cancel(self) -> None:
-        self._drop_slices()
-        for task in self._running:
-            task.requestInterruption()
+        self._stop_rendering()
+        for task in self._writing:
+            task.cancel()
 
     def close(self) -> None:
-        """A file that is nearly written gets a moment to finish; a longer one is dropped whole."""
-        self._drop_slices()
-        for task in self._running:
-            if not task.wait(1500):
-                task.requestInterruption()
+        """Wait briefly for each file, then cancel it. A cancelled export leaves no file."""
+        self._stop_rendering()
+        for task in self._writing:
+            if not task.wait(_CLOSING_SECONDS):
+                task.cancel()
                 task.wait()
 
-    def _drop_slices(self) -> None:
-        while self._sliced:
-            self._sliced.pop()[0].close()
+    def _stop_rendering(self) -> None:
+        while self._rendering:
+            steps, _ = self._rendering.pop()
+            steps.close()
         self.changed.emit()
 
-    def _slice(self) -> None:
-        if not self._sliced:
-            self._slicer.stop()
+    def _render_step(self) -> None:
+        if not self._rendering:
+            self._render_timer.stop()
             return
-        work, failure = self._sliced.pop(0)
+        steps, failure = self._rendering.pop(0)
         try:
-            self.done = next(work)
-            self._sliced.insert(0, (work, failure))
+            self.done = next(steps)
+            self._rendering.insert(0, (steps, failure))
         except StopIteration:
             pass
         except InputError as error:
@@ -98,21 +86,19 @@ class ExportTasks(QObject):
         finally:
             self.changed.emit()
 
-    def _progress(self, done: float) -> None:
+    def _set_progress(self, done: float) -> None:
         self.done = done
         self.changed.emit()
 
-    def _reap(self) -> None:
-        task = self.sender()
-        if not isinstance(task, _Task):
-            return
-        task.wait()
-        self._running.remove(task)
+    def _finish(self, task: FileTask[None], success: str, failure: str) -> None:
+        self._writing.remove(task)
         task.deleteLater()
         self.changed.emit()
-        if task.error is None:
-            self._store.status_posted.emit(task.success)
-        elif isinstance(task.error, InputError | ComputationError):
-            self._store.warning_posted.emit(task.failure.format(reason=task.error))
-        elif not isinstance(task.error, Cancelled):
-            raise task.error
+        try:
+            task.result()
+        except Cancelled:
+            return
+        except UserError as error:
+            self._store.warning_posted.emit(failure.format(reason=error))
+        else:
+            self._store.status_posted.emit(success)
