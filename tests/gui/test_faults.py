@@ -141,29 +141,3 @@ def test_the_window_goes_on_while_a_large_table_is_read(rig, tmp_path, monkeypat
     rig.until(dialog.confirm.isEnabled)
     rig.press(dialog.confirm)
     assert (rig.store.scene.view, rig.store.scene.data.values) == ("data", (1, 3))
-
-
-FAULT_IN_PAINTING = """
-import pathlib, sys
-from malaria_desktop.gui.app.application import prepare_application, start_window
-from malaria_desktop.gui.plots.marks import Curve
-application = prepare_application()
-window = start_window(pathlib.Path(sys.argv[1]))
-while window.status.busy:
-    application.processEvents()
-sys.excepthook = lambda kind, *_: print(kind.__name__)
-Curve.paint = lambda *_: 1 / 0
-window.view.figure.viewport().update()
-try:
-    application.processEvents()
-except ZeroDivisionError:
-    print("ZeroDivisionError")
-window.close()
-"""
-
-
-def test_a_built_in_error_deep_in_a_call_from_qt_does_not_kill_the_process(tmp_path):
-    ended = subprocess.run(
-        [sys.executable, "-c", FAULT_IN_PAINTING, tmp_path], capture_output=True, check=False
-    )
-    assert (ended.returncode, ended.stdout.split()[:1]) == (0, [b"ZeroDivisionError"])

@@ -12,8 +12,9 @@ from PySide6.QtWidgets import QApplication
 
 from malaria_desktop import __version__
 from malaria_desktop.files.catalogue import ICON, built_in, model_listing
-from malaria_desktop.gui.app.crash_log import guard_overrides, install_exception_hook
+from malaria_desktop.gui.app.crash_log import install_exception_hook
 from malaria_desktop.gui.app.main_window import MainWindow
+from malaria_desktop.gui.app.qt_workarounds import collect_garbage_on_gui_thread, guard_overrides
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import translate_with
@@ -44,12 +45,7 @@ def prepare_application(screen: bool = True) -> QApplication:
     application.setFont(Appearance().font())
     translate_with(lambda text: QCoreApplication.translate("", text))
     guard_overrides()
-    if gc.isenabled():
-        # Python collects on whichever thread happens to allocate, but a Qt object must die on its own thread.
-        gc.disable()
-        collector = QTimer(application, interval=250)
-        collector.timeout.connect(_collect_garbage)
-        collector.start()
+    collect_garbage_on_gui_thread(application)
     # The window's thread must not wait 5 ms for the worker each time that it returns from Qt.
     sys.setswitchinterval(0.0005)
     return application
@@ -94,9 +90,3 @@ class _FileOpener(QObject):
         if isinstance(event, QFileOpenEvent) and isinstance(window := self.parent(), MainWindow):
             window.open(Path(event.file()))
         return False
-
-
-def _collect_garbage() -> None:
-    young, middle, _ = gc.get_count()
-    if young > 700:
-        gc.collect(2 if middle > 3 else 0)

@@ -1,0 +1,78 @@
+"""Workarounds for faults in how PySide and Python work together."""
+
+import gc
+from collections.abc import Callable, Iterator
+from functools import wraps
+from types import FunctionType
+
+from PySide6.QtCore import QObject, QTimer
+from shiboken6 import Shiboken
+
+_GUARDED_PACKAGES = ("malaria_desktop.", "pyqtgraph.")
+
+_COLLECTION_MILLISECONDS = 250
+# Python 3.11's own threshold: this many more allocations than deallocations.
+_ALLOCATIONS_PER_COLLECTION = 700
+# A full collection follows this many of the youngest generation.
+_YOUNG_COLLECTIONS_PER_FULL = 4
+
+
+def guard_overrides() -> None:
+    """Make it safe for an exception to leave a Python override of a Qt virtual method.
+
+    Python 3.11 creates the object for a built-in error, such as a division by zero, only when
+    something catches it. PySide 6.12 assumes that the object exists, and the process crashes.
+    Catching the error and raising it again is enough. Only classes defined so far are guarded.
+
+    test_qt_workarounds.py fails once the pinned PySide no longer needs this.
+    """
+    for kind in _qt_subclasses():
+        if not kind.__module__.startswith(_GUARDED_PACKAGES):
+            continue
+        qt_bases = [base for base in kind.__mro__ if base.__module__.startswith("PySide6.")]
+        for name, method in list(vars(kind).items()):
+            overrides = not name.startswith("_") and any(name in vars(base) for base in qt_bases)
+            if overrides and isinstance(method, FunctionType) and not hasattr(method, "guarded"):
+                setattr(kind, name, _guarded(method))
+
+
+def collect_garbage_on_gui_thread(parent: QObject) -> None:
+    """Replace Python's automatic garbage collection with a timer.
+
+    Python collects on whichever thread happens to allocate, but a QObject must be destroyed on its
+    own thread.
+    """
+    if gc.isenabled():
+        gc.disable()
+        timer = QTimer(parent, interval=_COLLECTION_MILLISECONDS)
+        timer.timeout.connect(_collect_garbage)
+        timer.start()
+
+
+def _qt_subclasses() -> Iterator[type]:
+    waiting: list[type] = [Shiboken.Object]
+    seen = set[type]()
+    while waiting:
+        kind = waiting.pop()
+        if kind not in seen:
+            seen.add(kind)
+            waiting += type.__subclasses__(kind)
+            yield kind
+
+
+def _guarded(method: Callable[..., object]) -> Callable[..., object]:
+    @wraps(method)
+    def guarded(*arguments: object, **options: object) -> object:
+        try:
+            return method(*arguments, **options)
+        except BaseException:
+            raise
+
+    vars(guarded)["guarded"] = True
+    return guarded
+
+
+def _collect_garbage() -> None:
+    allocations, young_collections, _ = gc.get_count()
+    if allocations > _ALLOCATIONS_PER_COLLECTION:
+        gc.collect(2 if young_collections >= _YOUNG_COLLECTIONS_PER_FULL else 0)

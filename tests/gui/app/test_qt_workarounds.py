@@ -1,0 +1,44 @@
+"""Each workaround works, and is still needed."""
+
+import subprocess
+import sys
+
+import pytest
+
+FAULT_IN_PAINTING = """
+import pathlib, sys
+from malaria_desktop.gui.app import application
+from malaria_desktop.gui.plots.marks import Curve
+if sys.argv[2] == "unguarded":
+    application.guard_overrides = lambda: None
+qt = application.prepare_application()
+window = application.start_window(pathlib.Path(sys.argv[1]))
+while window.status.busy:
+    qt.processEvents()
+sys.excepthook = lambda kind, *_: print(kind.__name__)
+Curve.paint = lambda *_: 1 / 0
+window.view.figure.viewport().update()
+print("painting", flush=True)
+try:
+    qt.processEvents()
+except ZeroDivisionError:
+    print("ZeroDivisionError")
+window.close()
+"""
+
+
+def paint_with_a_fault(folder, guard):
+    command = [sys.executable, "-c", FAULT_IN_PAINTING, folder, guard]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+
+
+def test_a_built_in_error_deep_in_a_call_from_qt_does_not_kill_the_process(tmp_path):
+    ended = paint_with_a_fault(tmp_path, "guarded")
+    assert (ended.returncode, ended.stdout.split()[:2]) == (0, ["painting", "ZeroDivisionError"])
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="Python 3.12 creates every error at once")
+def test_guard_overrides_is_still_needed(tmp_path):
+    ended = paint_with_a_fault(tmp_path, "unguarded")
+    assert ended.stdout.startswith("painting"), ended.stderr
+    assert ended.returncode != 0, "PySide survives without guard_overrides, which can now go."
