@@ -34,10 +34,7 @@ EXCLUDED_MODULES = [
     ),
     *("matplotlib", "IPython", "yaml", "numpy.distutils"),
     *(
-        "scipy.interpolate",
-        "scipy.stats",
         "scipy.signal",
-        "scipy.ndimage",
         "scipy.io",
         "scipy.cluster",
         "scipy.odr",

@@ -1,13 +1,14 @@
 """Writing a .malaria file. Every value is written out, so that the file outlives any change to a model's defaults."""
 
+import json
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit.items import Array, Item
 
 from malaria_desktop.files.catalogue import is_built_in, model_ids
 from malaria_desktop.files.lesson_reader import FORMAT, SWITCHES, read_lesson
@@ -19,7 +20,10 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 
-_LINE = 100
+_MAX_LINE = 100
+_LONG_SERIES = 100
+# Whole numbers below this are written without a point. Larger ones are shorter with an exponent.
+_MAX_WHOLE = 1e16
 
 
 def save_lesson(path: Path, lesson: Lesson) -> None:
@@ -116,38 +120,54 @@ def _scenario(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def _lines(entries: Mapping[str, Any], prefix: str = "") -> str:
-    """A key a line. A table that is too long for one becomes dotted keys."""
-    lines = []
-    for key, value in _given(entries).items():
-        name = prefix + _key(key)
-        line = f"{name} = {_value(value)}\n"
-        if len(line) > _LINE and isinstance(value, Mapping):
-            line = _lines(value, name + ".")
-        elif (
-            len(line) > _LINE and isinstance(value, list | tuple) and isinstance(value[0], Mapping)
-        ):
-            line = f"{name} = [\n" + "".join(f"  {_value(item)},\n" for item in value) + "]\n"
-        lines.append(line)
-    return "".join(lines)
+def _lines(entries: Mapping[str, Any], prefix: tuple[str, ...] = ()) -> str:
+    """The entries as TOML, with no table headers, so that they stay in the order given."""
+    return "".join(_entry((*prefix, name), value) for name, value in _given(entries).items())
+
+
+def _entry(path: tuple[str, ...], value: Any) -> str:
+    """One line if it fits. Otherwise a table becomes dotted keys, and a list of tables a line each."""
+    key = tomlkit.key(path)
+    if _is_long_series(value):
+        # tomlkit would take seconds, and a JSON array of finite numbers is also TOML.
+        return f"{key.as_string()} = {json.dumps(value)}\n"
+    if isinstance(value, Mapping) and any(map(_is_long_series, value.values())):
+        return _lines(value, path)
+    item = _item(value)
+    if len(f"{key.as_string()} = {item.as_string()}") >= _MAX_LINE:
+        if isinstance(value, Mapping):
+            return _lines(value, path)
+        if isinstance(item, Array) and isinstance(value[0], Mapping):
+            item.multiline(True)
+    return tomlkit.document().add(key, item).as_string()
+
+
+def _is_long_series(value: Any) -> bool:
+    return (
+        isinstance(value, tuple)
+        and len(value) > _LONG_SERIES
+        and all(isinstance(each, int | float) for each in value)
+    )
 
 
 def _given(entries: Mapping[str, Any]) -> dict[str, Any]:
+    """Without None and infinity, which a file expresses by leaving the key out."""
     return {key: value for key, value in entries.items() if value is not None and value != math.inf}
 
 
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
-
-
-def _value(value: Any) -> str:
-    """tomlkit's containers take seconds over a long series, so it is asked only for text."""
+def _item(value: Any) -> Item:
     if isinstance(value, Mapping):
-        pairs = ", ".join(f"{_key(key)} = {_value(item)}" for key, item in _given(value).items())
-        return f"{{ {pairs} }}" if pairs else "{}"
+        table = tomlkit.inline_table()
+        table.update({key: _item(each) for key, each in _given(value).items()})
+        return table
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_value, value))}]"
+        array = tomlkit.array()
+        array.extend(map(_item, value))
+        return array
     if isinstance(value, str):
         # tomlkit writes the escape character in a form that only TOML 1.1 knows.
-        return tomlkit.string(value.replace("\x1b", " ")).as_string()
-    return str(value).lower() if isinstance(value, bool) else repr(float(value)).removesuffix(".0")
+        return tomlkit.string(value.replace("\x1b", " "))
+    if isinstance(value, bool):
+        return tomlkit.item(value)
+    number = float(value)
+    return tomlkit.item(int(number) if number.is_integer() and abs(number) < _MAX_WHOLE else number)

@@ -1,13 +1,20 @@
 """Setting running text in a box, in the largest type that fits."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from PySide6.QtCore import QRectF
+from PySide6.QtGui import QFont, QTextLayout
 
 from malaria_desktop.gui.plots.marks import Label
+from malaria_desktop.gui.theme.appearance import font_of
 from malaria_desktop.gui.theme.rich_text import RichText, elided, text_width
+
+_WORD_JOINER, _NO_BREAK_SPACE = "\N{WORD JOINER}", "\N{NO-BREAK SPACE}"
+_UNBROKEN_EQUALS = f"{_NO_BREAK_SPACE}={_NO_BREAK_SPACE}"
+# Unicode allows a break after these, even with no space there.
+_BREAK_INSIDE_WORD = re.compile(r"(?<=[-–—/|…])(?=\S)")
 
 
 def flow_items(items: Sequence[RichText], box: QRectF, size: int, colour: str) -> list[Label]:
@@ -25,16 +32,30 @@ def flow_items(items: Sequence[RichText], box: QRectF, size: int, colour: str) -
 
 
 def wrap_lines(text: str, size: int, width: float, bold: bool = False) -> list[str]:
-    """No line breaks beside an equals sign."""
-    lines: list[str] = []
+    """`text` in lines of at most `width` pixels, except for a word that is wider by itself.
+
+    Lines break only at spaces, and not beside an equals sign, so "disease-free", "1/day" and
+    "R0 = 1" stay whole.
+    """
+    lines = []
     for paragraph in text.split("\n"):
-        lines.append("")
-        for word in re.findall(r"\S+(?: = \S+)?", paragraph):
-            if lines[-1] and text_width((f"{lines[-1]} {word}",), size, bold) > width:
-                lines.append(word)
-            else:
-                lines[-1] = f"{lines[-1]} {word}".lstrip()
+        protected = " ".join(paragraph.split()).replace(" = ", _UNBROKEN_EQUALS)
+        protected = _BREAK_INSIDE_WORD.sub(_WORD_JOINER, protected)
+        for line in _lay_out(protected, font_of(size, bold), width):
+            lines.append(line.replace(_WORD_JOINER, "").replace(_NO_BREAK_SPACE, " ").rstrip())
     return lines
+
+
+def _lay_out(text: str, font: QFont, width: float) -> Iterator[str]:
+    layout = QTextLayout(text, font)
+    # Qt counts positions in UTF-16 code units, which are two bytes each.
+    units = text.encode("utf-16-le", "surrogatepass")
+    layout.beginLayout()
+    while (line := layout.createLine()).isValid():
+        line.setLineWidth(width)
+        start, end = 2 * line.textStart(), 2 * (line.textStart() + line.textLength())
+        yield units[start:end].decode("utf-16-le", "surrogatepass")
+    layout.endLayout()
 
 
 @lru_cache(maxsize=64)

@@ -68,13 +68,15 @@ def uncertainty_ensemble(
     ranges: Mapping[str, Span],
 ) -> Ensemble:
     """Each parameter is spread evenly over its range, in a Latin hypercube."""
-    times, random = _sample_times(scenario), np.random.default_rng(seed)
+    # scipy.stats is slow to import, and the window's process never needs it.
+    from scipy.stats.qmc import LatinHypercube
+
+    times = _sample_times(scenario)
     for ends in zip(*ranges.values(), strict=True):
         scenario.with_values(dict(zip(ranges, ends, strict=True)))
-    draws = {
-        name: low + (high - low) * (random.permutation(runs) + random.random(runs)) / runs
-        for name, (low, high) in ranges.items()
-    }
+    low, high = np.array(list(ranges.values())).T
+    points = low + (high - low) * LatinHypercube(len(ranges), rng=seed).random(runs)
+    draws = dict(zip(ranges, points.T, strict=True))
     parameters, _ = parameter_columns(scenario, draws)
     shown = np.empty((0, len(times)))
     for count in _batches(runs, len(times) * len(scenario.start)):
