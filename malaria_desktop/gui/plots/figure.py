@@ -44,7 +44,7 @@ class Placeholder(Panel):
 class Figure(PanelView):
     """Subclasses say which panels a frame calls for, and where they go."""
 
-    timed = False
+    animated = False
     """Whether it follows the playhead."""
 
     def __init__(self, store: Store | None = None) -> None:

@@ -25,7 +25,7 @@ _TIME_SHARE = 0.55
 
 
 class DynamicsFigure(Figure):
-    timed = True
+    animated = True
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         panels: dict[str, PanelFactory] = dict.fromkeys(groups_for(frame), TimePlot)

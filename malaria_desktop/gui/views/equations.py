@@ -67,7 +67,7 @@ class Notes(Panel):
 
 
 class EquationsFigure(Figure):
-    timed = True
+    animated = True
 
     def job(self, scene: Scene) -> Job[TypesetModel] | None:
         typeset = scene.choice(_PART, _parts(scene)) in ("both", "equations")
