@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtCore import QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QHideEvent, QPainter, QPixmap, QTransform
 
 from malaria_desktop.gui.plots.marks import Mark
@@ -87,7 +87,7 @@ class Figure(PanelView):
         previous, self.frame = self.frame, frame
         if previous and _same_but_for_time(previous, frame):
             for panel in self.panels.values():
-                panel.advance(frame)
+                panel.set_playhead_frame(frame)
             return
         self._sync_panels(frame)
         if not frame.placeholder:
@@ -108,7 +108,7 @@ class Figure(PanelView):
         twin.present(replace(frame, dragging=True))
         return twin
 
-    def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
+    def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         """On screen the axes belong to the background, which is kept as a picture from one frame to the next."""
         ratio = self.devicePixelRatioF()
         if self._backdrop is None or self._backdrop.devicePixelRatio() != ratio:

@@ -101,7 +101,7 @@ class Panel(pg.GraphicsWidget):
         for layer in self._layers:
             layer.invalidate()
 
-    def advance(self, frame: Frame) -> None:
+    def set_playhead_frame(self, frame: Frame) -> None:
         """Adopt a frame that differs from the last only in its time."""
         self.frame = frame
         if not self.exact and self.static.cacheMode() == QGraphicsItem.CacheMode.NoCache:

@@ -80,8 +80,8 @@ class Portrait(Plot):
         super().place(rect)
         self._update_phase_plane()
 
-    def advance(self, frame: Frame) -> None:
-        super().advance(frame)
+    def set_playhead_frame(self, frame: Frame) -> None:
+        super().set_playhead_frame(frame)
         self._update_phase_plane()
 
     def static_marks(self) -> list[Mark]:

@@ -42,7 +42,7 @@ class _Other:
 
 
 class TimePlot(Plot):
-    group: Group
+    series_group: Group
 
     def __init__(self, key: str) -> None:
         super().__init__(key)
@@ -56,7 +56,7 @@ class TimePlot(Plot):
 
     def axes(self) -> tuple[Axis, Axis]:
         frame, display = self.frame, self.frame.display
-        self.group = group = groups_for(frame)[self.key](frame)
+        self.series_group = group = groups_for(frame)[self.key](frame)
         self.heading, self.remark = group.heading, (group.unit,)
         self._values = [series.values(frame.result.run) for series in group.series]
         self._others, self._observed = self._comparison_curves(), self._observations()
@@ -70,7 +70,7 @@ class TimePlot(Plot):
         )
 
     def wanted_right_margin(self, width: float) -> float:
-        texts = [self._label_text(series, width) for series in self.group.series]
+        texts = [self._label_text(series, width) for series in self.series_group.series]
         widest = max(text_width(text, self.appearance.size, True) for text in texts)
         return min(
             max(widest + self.appearance.size, super().wanted_right_margin(width)), 0.3 * width
@@ -80,7 +80,7 @@ class TimePlot(Plot):
         view, appearance, run = self.viewport, self.appearance, self.frame.result.run
         curves = [
             Curve(view.series(run.times, values), series.colour, appearance.stroke, series.name)
-            for series, values in zip(self.group.series, self._values, strict=True)
+            for series, values in zip(self.series_group.series, self._values, strict=True)
         ]
         others = [
             Curve(
@@ -138,7 +138,7 @@ class TimePlot(Plot):
         lines: list[tuple[RichText, str]] = [
             ((time_label(self.frame.model, time).capitalize(),), self.appearance.theme.ink)
         ]
-        for series, value in zip(self.group.series, self._values_at(time), strict=True):
+        for series, value in zip(self.series_group.series, self._values_at(time), strict=True):
             name = join_rich([series.words, series.symbol], "  ") or self.heading
             lines.append((with_value(name, value), series.colour))
         return [
@@ -147,7 +147,7 @@ class TimePlot(Plot):
         ]
 
     def _comparison_curves(self) -> list[_Other]:
-        frame, group = self.frame, self.group
+        frame, group = self.frame, self.series_group
         others = [
             _Other(
                 f"{comparison.kind} {series.name}",
@@ -177,7 +177,7 @@ class TimePlot(Plot):
     def _observations(self) -> tuple[Array, Array] | None:
         """In the units that the series is shown in, which may be shares of a population that changes."""
         data, run = self.frame.scene.data, self.frame.result.run
-        for series, shown in zip(self.group.series, self._values, strict=True):
+        for series, shown in zip(self.series_group.series, self._values, strict=True):
             if data and series.name == data.series:
                 times, values = in_model_units(data)
                 known = run.series[series.name] > 0
@@ -196,13 +196,18 @@ class TimePlot(Plot):
         finite = [values[np.isfinite(values)] for values in drawn]
         peak = max(float(values.max(initial=0)) for values in finite)
         # A level far above the curves would flatten them.
-        levels = [level for series in self.group.series for level, _ in series.levels]
+        levels = [level for series in self.series_group.series for level, _ in series.levels]
         peak = max(
-            [peak, *(level for level in levels if level <= min(self.group.ceiling, 3 * peak))]
+            [
+                peak,
+                *(level for level in levels if level <= min(self.series_group.ceiling, 3 * peak)),
+            ]
         )
         if not log:
             lowest = min(float(values.min(initial=0)) for values in finite)
-            return -headroom(-lowest) if lowest < 0 else 0.0, headroom(peak, self.group.ceiling)
+            return -headroom(-lowest) if lowest < 0 else 0.0, headroom(
+                peak, self.series_group.ceiling
+            )
         top = math.ceil(math.log10(peak) - 1e-6) if peak > 1e-200 else 0
         # A state that starts at zero rises through every decade at once; those first moments do not set the axis.
         times = self.frame.result.run.times
@@ -222,7 +227,7 @@ class TimePlot(Plot):
         marks: list[Mark] = [
             Curve(self.upright(view.x(time)), colour, appearance.stroke / 3, "playhead")
         ]
-        for series, value in zip(self.group.series, self._values_at(time), strict=True):
+        for series, value in zip(self.series_group.series, self._values_at(time), strict=True):
             if view.holds(point := complex(view.points(time, value))):
                 marks.append(
                     Dot(
@@ -258,7 +263,7 @@ class TimePlot(Plot):
         appearance, area = self.appearance, self.area
         marks: list[Mark] = []
         heights: dict[bool, list[float]] = {True: [], False: []}
-        for series in self.group.series:
+        for series in self.series_group.series:
             for level, stable in series.levels:
                 if area.top() - 1 <= (y := view.y(level)) < area.bottom() - appearance.stroke:
                     line = np.array([area.left(), area.right()]) + 1j * y
@@ -293,7 +298,7 @@ class TimePlot(Plot):
             [(f"{series.words}  ", *series.symbol), (series.words,)] if series.words else []
         )
         room = 0.27 * width - self.appearance.size
-        longest = max(self.group.series, key=lambda other: len(other.words))
+        longest = max(self.series_group.series, key=lambda other: len(other.words))
         for choice, extra in zip(choices, (2.6 * self.appearance.size, 0.0), strict=False):
             if text_width((longest.words,), self.appearance.size, True) + extra <= room:
                 return choice
@@ -310,7 +315,7 @@ class TimePlot(Plot):
         if not (named and family):
             return []
         if (value := self.frame.scenario.values[family.parameter]) not in family.values:
-            own = curves[self.group.series.index(self.group.lead)]
+            own = curves[self.series_group.series.index(self.series_group.lead)]
             named.append((differences_text(self.frame.model, [(family.parameter, value)]), own))
         paths = [resample_evenly(curve.points, 80) for _, curve in named]
         placer = LabelPlacer(
@@ -330,7 +335,7 @@ class TimePlot(Plot):
         width = self.rect().width()
         texts = [
             self._label_text(series, width) if series.words or series.symbol else ()
-            for series in self.group.series
+            for series in self.series_group.series
         ]
         return end_labels(
             list(zip(texts, curves, strict=True)), self.area, self.rect().right(), self.appearance

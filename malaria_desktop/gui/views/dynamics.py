@@ -59,11 +59,11 @@ class DynamicsFigure(Figure):
             max(plot.wanted_right_margin(left.width()) for plot in stack),
         )
         fixed = [2 * plot.appearance.size + plot.bottom_margin for plot in stack]
-        per_weight = (left.height() - sum(fixed)) / sum(plot.group.weight for plot in stack)
+        per_weight = (left.height() - sum(fixed)) / sum(plot.series_group.weight for plot in stack)
         top = left.top()
         for plot, margin in zip(stack, fixed, strict=True):
             plot.left_margin, plot.right_margin = margins
-            height = int(margin + per_weight * plot.group.weight)
+            height = int(margin + per_weight * plot.series_group.weight)
             plot.place(QRectF(left.left(), top, left.width(), height))
             top += height
 

@@ -1,0 +1,9 @@
+# pyqtgraph ships no types. Without these, mypy would accept any attribute of our plots and figures.
+from typing import Any
+
+from PySide6.QtWidgets import QGraphicsView, QGraphicsWidget
+
+class GraphicsView(QGraphicsView): ...
+class GraphicsWidget(QGraphicsWidget): ...
+
+def __getattr__(name: str) -> Any: ...
