@@ -9,7 +9,7 @@ from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.gui.app.application import prepare_application, start_window
 from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.model.scene import Scene
-from tests.gui.rig import WindowDriver
+from tests.gui.window_driver import WindowDriver
 
 
 @pytest.fixture(scope="session")
@@ -31,9 +31,9 @@ def start(qapp, qtbot):
         )
         with qtbot.waitActive(window):
             window.showNormal()
-        rig = WindowDriver(qtbot, window)
-        rig.resize(1024, 768)
-        return rig
+        driver = WindowDriver(qtbot, window)
+        driver.resize(1024, 768)
+        return driver
 
     yield started
     for window in windows:
@@ -49,5 +49,28 @@ def start(qapp, qtbot):
 
 
 @pytest.fixture
-def rig(start):
+def driver(start):
     return start()
+
+
+LESSON = """
+title = "Test"
+[[steps]]
+model = "vector"
+caption = "First"
+[[steps]]
+model = "vector"
+question = "Why?"
+caption = "Because."
+set = { p_b = 0.1 }
+[[steps]]
+model = "vector"
+set = { p_b = 0.9 }
+glide = { parameter = "p_b", from = 0.5, seconds = 0.6 }
+"""
+
+
+@pytest.fixture
+def lesson(driver, tmp_path):
+    (tmp_path / "a.malaria").write_text(LESSON)
+    driver.drop(tmp_path / "a.malaria")

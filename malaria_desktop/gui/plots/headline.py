@@ -38,7 +38,7 @@ def sentence(frame: Frame) -> str:
         return control_sentence(result.analysis.threshold, controlled)
     text = outcome_sentence(result.analysis, result.cycle)
     return (
-        tr("Left alone: {verdict}").format(outcome_sentence=text)
+        tr("Left alone: {verdict}").format(verdict=text)
         if frame.scenario.all_scalings
         else text
     )

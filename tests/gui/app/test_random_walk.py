@@ -15,7 +15,7 @@ from malaria_desktop.gui.widgets.basics import Button, NumberField
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.number_format import format_number
-from tests.gui.rig import LEFT
+from tests.gui.window_driver import LEFT
 from tests.support import MODELS
 
 KEYS = (
@@ -53,10 +53,10 @@ KEYS = (
 class Walker:
     """Each action returns at once, so that the next lands in the middle of whatever it started."""
 
-    def __init__(self, rig, folder, seed):
-        self.rig, self.window, self.folder, self.random = (
-            rig,
-            rig.window,
+    def __init__(self, driver, folder, seed):
+        self.driver, self.window, self.folder, self.random = (
+            driver,
+            driver.window,
             folder,
             random.Random(seed),
         )
@@ -70,7 +70,7 @@ class Walker:
         return self.random.choice(found) if found else None
 
     def key(self):
-        self.rig.keys(self.random.choice(KEYS))
+        self.driver.keys(self.random.choice(KEYS))
 
     def slider(self):
         if slider := self.any(Slider):
@@ -78,12 +78,14 @@ class Walker:
             for share in self.random.choices(
                 [-1, 2, self.random.random(), self.random.random()], k=2
             ):
-                self.rig.move(slider, QPointF(share * slider.width(), 5), LEFT)
+                self.driver.move(slider, QPointF(share * slider.width(), 5), LEFT)
             QTest.mouseRelease(slider, LEFT)
 
     def number(self):
         if field := self.any(NumberField):
-            self.rig.fill(field, self.random.choice(["0", "1", "0,5", "1e-9", "40", "-1", "x", ""]))
+            self.driver.fill(
+                field, self.random.choice(["0", "1", "0,5", "1e-9", "40", "-1", "x", ""])
+            )
             QTest.keyClick(field, Qt.Key.Key_Return)
 
     def choice(self):
@@ -118,18 +120,20 @@ class Walker:
             dialog.close()
 
     def figure(self):
-        view = self.rig.figure.viewport()
+        view = self.driver.figure.viewport()
         start, end = (
             QPointF(self.random.random() * view.width(), self.random.random() * view.height())
             for _ in "12"
         )
-        self.rig.move(view, start)
+        self.driver.move(view, start)
         QTest.mousePress(view, LEFT, pos=start.toPoint())
-        self.rig.move(view, end := self.random.choice([start, end]), LEFT)
+        self.driver.move(view, end := self.random.choice([start, end]), LEFT)
         QTest.mouseRelease(view, LEFT, pos=end.toPoint())
 
     def model(self):
-        self.rig.store.load(self.rig.store.scene.with_model(built_in(self.random.choice(MODELS))))
+        self.driver.store.load(
+            self.driver.store.scene.with_model(built_in(self.random.choice(MODELS)))
+        )
 
     def resize(self):
         self.window.resize(self.random.randint(500, 1700), self.random.randint(400, 1100))
@@ -139,7 +143,7 @@ class Walker:
         self.window.player.go(self.random.randrange(5))
 
     def export(self):
-        kind, frame = self.random.choice(["png", "svg", "pdf", "csv"]), self.rig.figure.frame
+        kind, frame = self.random.choice(["png", "svg", "pdf", "csv"]), self.driver.figure.frame
         if kind != "csv":
             self.window.exporter.write_picture(self.folder / f"a.{kind}", kind, QSize(400, 300))
         elif frame and not frame.placeholder:
@@ -148,7 +152,7 @@ class Walker:
                 frame,
                 frame.scenario.until / 50,
                 True,
-                self.rig.figure.columns(frame),
+                self.driver.figure.columns(frame),
             )
 
     def save_and_open(self):
@@ -178,14 +182,14 @@ class Walker:
 
     def check(self):
         """Once all is still, the picture and the controls show the same scenario."""
-        rig, store = self.rig, self.rig.store
+        driver, store = self.driver, self.driver.store
         self.window.player.animator.stop()
         store.playback.pause()
-        rig.until(lambda: not store.busy and not self.window.tasks.busy)
+        driver.until(lambda: not store.busy and not self.window.tasks.busy)
         assert not store.dragging
         assert self.window.centralWidget().updatesEnabled()
         if not store.error_text:
-            assert (rig.figure.frame.scenario, rig.figure.frame.scene) == (
+            assert (driver.figure.frame.scenario, driver.figure.frame.scene) == (
                 store.scenario,
                 store.scene,
             )
@@ -204,5 +208,5 @@ def test_a_random_walk_raises_nothing_and_keeps_the_picture_true(start, tmp_path
         if number % 250 == 0:
             walker.window.close()
             reopened = Walker(start(tmp_path), tmp_path, seed + number * 1000)
-            assert reopened.rig.store.scene == walker.rig.store.scene
+            assert reopened.driver.store.scene == walker.driver.store.scene
             walker = reopened

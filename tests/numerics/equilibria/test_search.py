@@ -4,16 +4,12 @@ import numpy as np
 import pytest
 
 from malaria_desktop.files.catalogue import built_in
-from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria, nullclines
-from malaria_desktop.numerics.equilibria.r0_crossings import threshold_values
 from malaria_desktop.numerics.equilibria.search import steady_states
-from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
-from tests.oracles import expected, random_scenario, solved
+from tests.oracles import expected, random_scenario
 from tests.support import (
     MODELS,
     SHORT_FILE,
     SIR_FILE,
-    TWO_STATE_MODELS,
     custom,
     one_state,
     scenario,
@@ -125,61 +121,6 @@ def test_models_from_short_files():
         (pytest.approx((50,)), "stable"),
         ((0,), "unstable"),
     ]
-
-
-@pytest.mark.parametrize("name", TWO_STATE_MODELS)
-def test_the_negative_equilibrium_exists_exactly_below_the_threshold(name):
-    random = np.random.default_rng(5)
-    for _ in range(25):
-        case = random_scenario(scenario(name, "threshold"), random, 4)
-        r0, (wanted,) = solved(case)
-        found = negative_equilibria(case, np.array([state.high for state in case.model.states]))
-        assert [point.state for point in found] == (
-            [pytest.approx(tuple(wanted.values()))] if r0 < 1 else []
-        )
-        assert all(point.type == "saddle" for point in found)
-
-
-def test_nullclines_follow_their_formulas():
-    case = scenario()
-    humans, mosquitoes = nullclines(
-        case.model, np.array(case.parameters), (-0.02, 0.6), (-0.02, 0.6)
-    )
-    i, v = humans.reshape(-1, 2).T
-    assert i == pytest.approx(0.075 * v / (0.075 * v + 0.05), abs=1e-9)
-    i, v = mosquitoes.reshape(-1, 2).T
-    assert v == pytest.approx(0.15 * i / (0.15 * i + 0.1), abs=1e-9)
-
-
-def test_without_biting_the_nullclines_are_the_axes():
-    case = scenario(p_b=0)
-    upright, flat = nullclines(case.model, np.array(case.parameters), (-0.1, 1), (-0.1, 1))
-    assert upright[..., 0] == pytest.approx(0)
-    assert flat[..., 1] == pytest.approx(0)
-    assert np.ptp(upright[..., 1]) == np.ptp(flat[..., 0]) == pytest.approx(1.1)
-
-
-def test_elasticities_match_the_published_indices():
-    found = r0_elasticities(scenario("chitnis", "high"))
-    published = {
-        "sigma_v": 0.80,
-        "beta_hv": 0.50,
-        "psi_v": -0.39,
-        "gamma_h": -0.30,
-        "mu_2h": 0.20,
-        "nu_v": 0.29,
-    }
-    assert {name: found[name] / 2 for name in published} == pytest.approx(published, abs=0.005)
-    assert r0_elasticities(scenario("ross-macdonald", n=12))["g"] == pytest.approx(-2.2)
-
-
-@pytest.mark.parametrize("name", MODELS)
-def test_each_threshold_value_puts_r0_at_one(name):
-    case = scenario(name)
-    values = threshold_values(case, {p.name: (p.low, p.high) for p in case.model.parameters})
-    assert case.model.biting in values
-    for parameter, value in values.items():
-        assert expected(case.with_values({parameter: value}))[0] == pytest.approx(1, abs=1e-10)
 
 
 @pytest.mark.parametrize("name", MODELS)

@@ -1,0 +1,95 @@
+import itertools
+import re
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import QPoint, QRect, QRectF
+from PySide6.QtWidgets import (
+    QLineEdit,
+    QPushButton,
+    QSlider,
+)
+
+from malaria_desktop.files.catalogue import built_in, built_in_lessons
+from malaria_desktop.files.lesson_reader import open_lesson
+from malaria_desktop.gui.plots.marks import Label
+from malaria_desktop.gui.theme.rich_text import as_plain
+from malaria_desktop.gui.views.registry import view_titles
+from malaria_desktop.model.lesson import Lesson, Step
+from malaria_desktop.model.scene import Scene
+from tests.support import MODELS
+
+
+def layout_faults(driver):
+    """Text that is cut off or lies on other text, and controls that are squeezed or outside the window."""
+    window, faults = driver.window, []
+    groups = [(key, panel.rect(), panel.marks) for key, panel in driver.figure.panels.items()]
+    groups.append(("headline", QRectF(window.headline.rect()), window.headline.marks))
+    for key, bounds, marks in groups:
+        # A line of text is a little taller than its letters.
+        boxes = [
+            (as_plain(m.text), m.rect.adjusted(1, m.size / 6, -1, -m.size / 6))
+            for m in marks
+            if isinstance(m, Label) and as_plain(m.text)
+        ]
+        faults += [
+            (key, "cut off", text)
+            for text, box in boxes
+            if not bounds.adjusted(-1, -1, 1, 1).contains(box)
+        ]
+        faults += [
+            (key, a, b)
+            for (a, one), (b, other) in itertools.combinations(boxes, 2)
+            if one.intersects(other)
+        ]
+        faults += [(key, "shortened", text) for text, _ in boxes if re.search(r"\w…", text)]
+        levels = [
+            m for m in marks if isinstance(m, Label) and as_plain(m.text).endswith("equilibrium")
+        ]
+        faults += [(key, "hides a curve", as_plain(m.text)) for m in levels if m.backing]
+    for widget in (
+        each for kind in (QPushButton, QLineEdit, QSlider) for each in window.findChildren(kind)
+    ):
+        if widget.isVisible() and not window.dock.isAncestorOf(widget):
+            if not window.rect().contains(QRect(widget.mapTo(window, QPoint()), widget.size())):
+                faults.append(("outside", widget.accessibleName()))
+            if (
+                isinstance(widget, QPushButton)
+                and widget.width() < widget.fontMetrics().horizontalAdvance(widget.text()) + 4
+            ):
+                faults.append(("squeezed", widget.accessibleName()))
+    if (
+        window.caption.isVisible()
+        and " ".join(as_plain(each.text) for each in window.caption.words.labels)
+        != window.caption.words.text
+    ):
+        faults.append("caption")
+    return faults
+
+
+@pytest.mark.parametrize("size", [(1024, 768), (1280, 720), (3840, 2160)])
+def test_nothing_in_a_presented_lesson_is_clipped_or_overlaps(driver, size):
+    driver.keys("F5")
+    driver.resize(*size)
+    faults = []
+    for path in built_in_lessons():
+        for number, step in enumerate(open_lesson(path).steps[:: 1 if size[0] < 2000 else 3]):
+            scene = step.scene.with_settings({"chance.runs": "200"})
+            driver.window.player.begin(Lesson((Step(scene, step.caption),)))
+            driver.wait_until_idle()
+            faults += [(path.stem, number, fault) for fault in layout_faults(driver)]
+    assert faults == []
+
+
+@pytest.mark.parametrize("larger", [0, 9])
+def test_nothing_in_any_view_of_any_model_is_clipped_or_overlaps(driver, larger):
+    driver.keys(*["Ctrl+="] * larger)
+    faults = []
+    for model in MODELS if not larger else ("vector", "chitnis"):
+        for view in view_titles():
+            driver.store.load(
+                replace(Scene.of(built_in(model)), view=view, settings={"chance.runs": "200"})
+            )
+            driver.wait_until_idle()
+            faults += [(model, view, fault) for fault in layout_faults(driver)]
+    assert faults == []

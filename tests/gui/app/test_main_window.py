@@ -1,0 +1,34 @@
+import pytest
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QLineEdit,
+    QPlainTextEdit,
+    QPushButton,
+    QSlider,
+    QTabBar,
+)
+
+from malaria_desktop.gui.plots.figure import Figure
+from malaria_desktop.gui.views.registry import view_titles
+from tests.gui.support import HUMANS
+
+
+def test_the_first_screen_shows_a_result(driver):
+    assert "R0 = 2.25" in driver.window.headline.text
+    assert "33% of people" in driver.window.headline.text
+    assert driver.data(HUMANS, "i")[1][-1] == pytest.approx(1 / 3, abs=0.002)
+
+
+def test_every_control_has_an_accessible_name(driver):
+    for view in view_titles():
+        driver.show_view(view)
+    driver.command("edit-model")
+    driver.command("add-step")
+    kinds = (QPushButton, QComboBox, QSlider, QLineEdit, QPlainTextEdit, QCheckBox, QTabBar, Figure)
+    assert [
+        each
+        for kind in kinds
+        for each in driver.window.findChildren(kind)
+        if not each.accessibleName()
+    ] == []

@@ -1,0 +1,36 @@
+from pathlib import Path
+
+import pytest
+from PySide6.QtGui import QRawFont
+
+import malaria_desktop
+from malaria_desktop.files.catalogue import RESOURCES
+from malaria_desktop.gui.theme.appearance import THEMES, Appearance
+from malaria_desktop.gui.theme.colours import contrast
+from malaria_desktop.model.names import GREEK
+
+
+@pytest.mark.parametrize("theme", THEMES.values(), ids=THEMES)
+def test_text_has_a_contrast_of_seven_and_lines_of_three(theme):
+    appearance = Appearance(theme)
+    for ground in (theme.paper, theme.panel):
+        assert min(contrast(text, ground) for text in (theme.ink, theme.muted, theme.accent)) >= 7
+        assert contrast(theme.line, ground) >= 3
+    assert contrast(theme.ink, theme.warning) >= 7
+    for hue in theme.hues.values():
+        assert contrast(hue, theme.paper) >= 3
+        assert contrast(appearance.readable(hue), theme.paper) >= 7
+
+
+def test_the_bundled_font_has_every_character_that_is_shown(qapp):
+    sources = [
+        *Path(malaria_desktop.__file__).parent.glob("gui/**/*.py"),
+        *RESOURCES.glob("[ml]*/*"),
+    ]
+    text = "".join(
+        path.read_text("utf-8") for path in sources if path.name != "selftest.py"
+    ) + "".join(GREEK.values())
+    font = QRawFont.fromFont(Appearance().font())
+    assert {
+        letter for letter in text if not (letter.isspace() or font.supportsCharacter(ord(letter)))
+    } == set()
