@@ -28,6 +28,8 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 OLDEST_PYTHON = (3, 11)
+# An idle process takes tests from a busy one. A later "-n 0" runs them all in one process.
+PARALLEL_TESTS = ("--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal")
 
 
 def main(arguments: list[str]) -> int:
@@ -40,7 +42,7 @@ def main(arguments: list[str]) -> int:
     if task == "test":
         prepare("test")
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-        return subprocess.call([PYTHON, "-m", "pytest", *rest], cwd=ROOT)
+        return subprocess.call([PYTHON, "-m", "pytest", *PARALLEL_TESTS, *rest], cwd=ROOT)
     if task == "bench":
         prepare()
         return subprocess.call(
