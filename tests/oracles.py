@@ -86,7 +86,7 @@ def roots(excess, grid):
 
 
 def bailey_logistic(p):
-    """The infected share of humans decides every other state, which leaves one equation in one unknown."""
+    """The infected share of humans decides every other state, which leaves one equation."""
     r0 = p.b2**2 * p.f1 * p.f2 * p.P2 / p.P1 / ((p.g1 + p.k1) * (p.g2 + p.k2))
 
     def state(share):
@@ -140,7 +140,7 @@ def expected(scenario):
 
 
 def random_scenario(base, random, spread=None):
-    """Parameters from anywhere on their sliders or, with `spread`, within that factor of those of `base`."""
+    """Parameters from anywhere on their sliders, or within a factor `spread` of `base`'s."""
     values = {}
     for parameter, value in zip(base.model.parameters, base.parameters, strict=True):
         if spread:

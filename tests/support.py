@@ -67,6 +67,15 @@ flows = [
 ]
 """
 
+LOTKA_VOLTERRA = """
+states = { prey = 3, predators = 5 }
+flows = [
+  { to = "prey", rate = "0.7 * prey" },
+  { from = "prey", to = "predators", rate = "0.11 * prey * predators" },
+  { from = "predators", rate = "0.3 * predators" },
+]
+"""
+
 
 def scenario(model="vector", preset=None, until=None, **values):
     made = Scenario.of(built_in(model), preset).with_values(values)

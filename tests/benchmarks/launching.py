@@ -52,12 +52,15 @@ for path in built_in_lessons():
     for index in range(len(window.player.lesson.steps)):
         window.player.go(index, ask=False)
         began = time.monotonic()
-        while time.monotonic() - began < 0.15 or (window.status.busy and not window.player.animator.active):
+        while time.monotonic() - began < 0.15 or (
+            window.status.busy and not window.player.animator.active
+        ):
             application.processEvents()
             application.sendPostedEvents(None, 52)  # Deferred deletions, as the event loop would.
             time.sleep(0.002)
 def megabytes(process, file, key):
-    return int(re.search(key + r":\\s*(\\d+)", pathlib.Path(f"/proc/{process}/{file}").read_text())[1]) * 1024 / 1e6
+    text = pathlib.Path(f"/proc/{process}/{file}").read_text()
+    return int(re.search(key + r":\\s*(\\d+)", text)[1]) * 1024 / 1e6
 worker = window.store.job_process.process.processId()
 # Library code that both have mapped is in memory once.
 print(megabytes("self", "status", "VmHWM"))

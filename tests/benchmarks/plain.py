@@ -1,4 +1,4 @@
-"""seir-sei as anybody would first write it. It is the baseline, and shares no code with the program."""
+"""The baseline: seir-sei as anybody would first write it, sharing no code with the program."""
 
 import numpy as np
 from scipy.integrate import solve_ivp

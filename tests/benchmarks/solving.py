@@ -115,7 +115,7 @@ def _roadrunner(case):
     import roadrunner
 
     model, runner = case.model, roadrunner.RoadRunner()
-    # Through its own editing calls, with every name prefixed, since "lambda" is one of its keywords.
+    # Built with its editing calls. Names are prefixed, since "lambda" is one of its keywords.
     write = Printer({name: f"x_{name}" for name in (*model.quantities, *model.definitions)}).write
     for name, value in (case.values | dict.fromkeys(model.definitions, 0.0)).items():
         runner.addParameter(f"x_{name}", value, False)

@@ -42,7 +42,8 @@ def test_run_writes_states_then_derived_series(command):
 
 def test_run_applies_seasons_and_scalings(command, tmp_path):
     command(
-        "run vector --until 4 --step 1 --season p_b=0.5,4,1 --scale p_b=0.1@3 --decimal-comma --csv",
+        "run vector --until 4 --step 1 --season p_b=0.5,4,1 --scale p_b=0.1@3 "
+        "--decimal-comma --csv",
         tmp_path / "a",
     )
     rows = csv.DictReader(
@@ -99,7 +100,10 @@ def test_a_failed_computation_exits_1_and_a_doubtful_one_warns(command):
 
 
 def test_commands_never_load_qt():
-    script = "import sys, malaria_desktop.__main__ as m; sys.exit(m.main(['run', 'vector']) or 'PySide6' in sys.modules)"
+    script = (
+        "import sys, malaria_desktop.__main__ as m\n"
+        "sys.exit(m.main(['run', 'vector']) or 'PySide6' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
 
 

@@ -25,7 +25,7 @@ SAMPLE = Path(__file__).parent / "samples" / "format-1.malaria"
 
 
 def whole_lesson():
-    """Every field of format 1 away from its default. The sample is this lesson, as first written."""
+    """The lesson in the sample file, with every field of format 1 away from its default."""
     base = scenario("vector-counts", p_b=1 / 3, I=7)
     case = replace(
         base,

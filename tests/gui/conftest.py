@@ -19,16 +19,28 @@ def qapp_args():
     return ["tests", *["-platform", f"offscreen:configfile={screens}"] * offscreen]
 
 
-@pytest.fixture
-def start(qapp, qtbot):
-    """Opens a window; given a folder, as the program does at its start."""
+@pytest.fixture(scope="session")
+def application(qapp):
     prepare_application()
+    # The collection after each test then looks only at what the tests have made.
+    gc.collect()
+    gc.freeze()
+
+
+@pytest.fixture
+def start(application, qtbot):
+    """A function that opens a window; given a folder, as the program does at its start."""
     windows = []
 
     def started(folder=None):
-        windows.append(
-            window := start_window(folder) if folder else MainWindow(Scene.of(built_in("vector")))
-        )
+        if folder:
+            window = start_window(folder)
+        else:
+            window = MainWindow(Scene.of(built_in("vector")))
+            # Sized before it is shown, so that it is laid out and painted only once.
+            window.setGeometry(0, 0, 1024, 768)
+            window.presenter.fit_text()
+        windows.append(window)
         with qtbot.waitActive(window):
             window.showNormal()
         driver = WindowDriver(qtbot, window)

@@ -80,7 +80,8 @@ def test_derived_series_of_an_epidemic_without_births():
 
 
 def test_the_papers_own_figures():
-    # The quoted peaks are the largest of samples 0.05 apart; E_V's is sharp enough for that to show in its last digit.
+    # The quoted peaks are the largest of samples 0.05 apart.
+    # E_V's is sharp enough for that to show in its last digit.
     series = run(scenario("falciparum", "heavy-biting"), 0.05).series
     peaks = [series[name].max() for name in ("E_H", "I_H", "R_H", "E_V", "I_V")]
     assert peaks == pytest.approx([115.4, 51.4, 118.1, 851.8, 218.6], abs=0.05)

@@ -1,4 +1,4 @@
-"""Screenshots to look through: every view of every model, and every lesson given by keyboard, in each theme."""
+"""Screenshots in each theme, of every view of every model and of every step of every lesson."""
 
 import time
 

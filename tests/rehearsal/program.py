@@ -144,7 +144,7 @@ class Program:
 
     @property
     def megabytes(self):
-        """Without pages of libraries, which the system takes back when it likes, and so could hide a leak."""
+        """Without libraries' pages, which the system may evict and so hide a leak."""
         statuses = "".join(Path(f"/proc/{each}/status").read_text() for each in self.family)
         return (
             sum(map(int, re.findall(r"(?:RssAnon|RssShmem|VmSwap):\s*(\d+)", statuses)))

@@ -19,7 +19,7 @@ WARM_UP, AVERAGED = 2, 10
 
 
 def minute(program):
-    """Megabytes, the share of a core that the animation takes, and that as a multiple of a fixed piece of work."""
+    """Megabytes, the animation's share of a core, and that share over a fixed baseline's cost."""
     width, height = program.size
     row = height - 113
     moves = [

@@ -9,8 +9,10 @@ from malaria_desktop.files.catalogue import built_in_lessons, model_ids
 from tests.rehearsal.program import wait_for
 
 KEYS = (
-    "space ctrl+z ctrl+z ctrl+shift+z F5 Escape Next Next Prior ctrl+p ctrl+shift+p ctrl+t ctrl+equal ctrl+minus "
-    "ctrl+f ctrl+r ctrl+Left ctrl+Right F9 Tab Tab Up Down Home End ctrl+c ctrl+1 ctrl+1 ctrl+1 ctrl+2 ctrl+3 ctrl+4 "
+    "space ctrl+z ctrl+z ctrl+shift+z F5 Escape Next Next Prior ctrl+p "
+    "ctrl+shift+p ctrl+t ctrl+equal ctrl+minus "
+    "ctrl+f ctrl+r ctrl+Left ctrl+Right F9 Tab Tab Up Down Home End ctrl+c "
+    "ctrl+1 ctrl+1 ctrl+1 ctrl+2 ctrl+3 ctrl+4 "
     "ctrl+5 ctrl+6 ctrl+7 ctrl+8 ctrl+9"
 )
 CHECK_EVERY, RESTART_EVERY = 100, 1000
@@ -50,7 +52,7 @@ class Walker:
         self.come_back()
 
     def list_item(self):
-        """Along the top are the lists of models and presets, and under the tabs those of the view."""
+        """The model and preset lists are along the top, and the view's own under the tabs."""
         row = self.random.choice([((0.02, 0.35), (0.05, 0.07)), ((0.3, 0.95), (0.23, 0.27))])
         self.program.xdotool(*self.point(*row), "click", 1)
         self.program.keys(
@@ -74,7 +76,7 @@ class Walker:
         self.through_dialog("ctrl+e", self.program.home / f"{self.random.random()}.png", form=True)
 
     def come_back(self):
-        """A window that is leaving full screen shrinks from under the pointer, and the desktop gets the click."""
+        """A window that leaves full screen shrinks, so the desktop may get the click."""
         self.put_away()
         if not self.program.active:
             self.program.xdotool("windowactivate", self.program.window)
@@ -87,7 +89,7 @@ class Walker:
             time.sleep(0.1)
 
     def through_dialog(self, keys, path, form=False):
-        """Whether the dialog opened. An open menu takes the first keys, and a view with no table refuses."""
+        """Whether the dialog opened. An open menu takes keys, and a view may have no table."""
         program = self.program
         for _ in range(3):
             program.keys("Escape")
@@ -115,7 +117,7 @@ class Walker:
         self.random.choices(list(actions), actions.values())[0]()
 
     def check(self):
-        """The table is exported from the picture and the file saved from the controls, so the two must agree."""
+        """The table from the picture must agree with the file saved from the controls."""
         program = self.program
         saved, seen, wanted = (
             program.home / name for name in ("now.malaria", "seen.csv", "wanted.csv")

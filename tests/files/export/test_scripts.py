@@ -19,7 +19,12 @@ from tests.support import MODELS, custom, scenario
 AWKWARD = """
 name = "a\\nraise SystemExit(3)"
 until = 10
-parameters = { lambda = 0.5, Lambda = 0.2, np = 2, a_very_long_name_1 = 1, a_very_long_name_2 = 3, "β" = 0.1 }
+parameters.lambda = 0.5
+parameters.Lambda = 0.2
+parameters.np = 2
+parameters.a_very_long_name_1 = 1
+parameters.a_very_long_name_2 = 3
+parameters."β" = 0.1
 states = { I = 1, i = 0 }
 flows = [
   { from = "I", to = "i", rate = "lambda * I^np / (a_very_long_name_1 / a_very_long_name_2)" },

@@ -21,7 +21,7 @@ from tests.support import MODELS
 
 
 def layout_faults(driver):
-    """Text that is cut off or lies on other text, and controls that are squeezed or outside the window."""
+    """Text that is clipped or overlaps, and controls that are squeezed or outside the window."""
     window, faults = driver.window, []
     groups = [(key, panel.rect(), panel.marks) for key, panel in driver.figure.panels.items()]
     groups.append(("headline", QRectF(window.headline.rect()), window.headline.marks))

@@ -13,7 +13,7 @@ from tests.support import SIR_FILE
 
 
 def point_all_over(driver):
-    """The marks that each panel has shown for the pointer. An exception in making them fails the test."""
+    """Move the pointer across each panel, and return the hover marks that it showed."""
     view, shown = driver.figure.viewport(), []
     for panel in driver.figure.panels.values():
         area = panel.geometry()
@@ -27,9 +27,12 @@ def point_all_over(driver):
 
 ODD_MODELS = {
     "short": SIR_FILE,
-    "one state": 'parameters = { r = 1, K = 9 }\nstates.x = 5\nflows = [{ to = "x", rate = "r * x * (1 - x / K)" }]',
-    "no parameters": 'states = { a = 9, b = 0 }\nflows = [{ from = "a", to = "b", rate = "a / 9" }]',
-    "time": 'parameters = { k = -1 }\nstates = { x = 1 }\nflows = [{ to = "x", rate = "2 + k * sin(t)" }]',
+    "one state": "parameters = { r = 1, K = 9 }\nstates.x = 5\n"
+    'flows = [{ to = "x", rate = "r * x * (1 - x / K)" }]',
+    "no parameters": "states = { a = 9, b = 0 }\n"
+    'flows = [{ from = "a", to = "b", rate = "a / 9" }]',
+    "time": "parameters = { k = -1 }\nstates = { x = 1 }\n"
+    'flows = [{ to = "x", rate = "2 + k * sin(t)" }]',
     "all rates zero": built_in("vector").text.replace("value = 0.", "value = 0 # "),
     "other alphabets": re.sub(r"\bS\b", "易感", SIR_FILE)
     .replace("易感 =", '"易感" =')

@@ -11,7 +11,8 @@ from tests.support import custom, scenario
 @pytest.mark.parametrize("births", [0.5, 50])
 def test_births_and_deaths_settle_on_a_poisson_law(births):
     case = custom(
-        f'states = {{ x = 1 }}\nflows = [{{ to = "x", rate = {births} }}, {{ from = "x", rate = "0.1 * x" }}]'
+        f"states = {{ x = 1 }}\n"
+        f'flows = [{{ to = "x", rate = {births} }}, {{ from = "x", rate = "0.1 * x" }}]'
     )
     final = stochastic_runs(
         case, np.linspace(0, 120, 121), 3000, np.random.default_rng(0), lambda _: None

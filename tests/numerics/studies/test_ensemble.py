@@ -15,7 +15,8 @@ def test_one_case_dies_out_as_often_as_the_branching_process_says():
 
 def test_the_band_for_a_range_follows_its_percentiles():
     case = custom(
-        'until = 2\nparameters = { k = 1 }\nstates = { x = 1 }\nflows = [{ from = "x", rate = "k * x" }]'
+        "until = 2\nparameters = { k = 1 }\nstates = { x = 1 }\n"
+        'flows = [{ from = "x", rate = "k * x" }]'
     )
     ensemble = uncertainty_ensemble(ignore_progress, case, "x", 1000, 0, {"k": (1, 2)})
     assert ensemble.band[:, -1] == pytest.approx(
