@@ -9,6 +9,7 @@ from difflib import get_close_matches
 
 from malaria_desktop.model.messages import Message
 
+# An error lists at most this many valid names, so that it stays readable.
 _MAX_LISTED_NAMES = 30
 
 
@@ -85,9 +86,9 @@ def unknown_name_error(kind: Message, name: str, known: Iterable[str]) -> InputE
     """An error for a name that is not among `known`, suggesting the one that was meant."""
     names = [each for each in known if each]
     by_folded = {candidate.casefold(): candidate for candidate in names}
-    close = get_close_matches(name.casefold(), by_folded, n=1)
-    if close:
-        advice = Message("did you mean '{name}'?", name=by_folded[close[0]])
+    matches = get_close_matches(name.casefold(), by_folded, n=1)
+    if matches:
+        advice = Message("did you mean '{name}'?", name=by_folded[matches[0]])
     elif names:
         listed = names if len(names) <= _MAX_LISTED_NAMES else [*names[:_MAX_LISTED_NAMES], "…"]
         advice = Message("choose from {names}.", names=", ".join(listed))

@@ -1,6 +1,7 @@
 """The expression language of model files and number fields.
 
-Python's own parser will not do: `lambda` is a legal name here, `^` is a power, and nothing may ever be executed.
+Python's own parser will not do: `lambda` is a legal name here, `^` is a power, and nothing may
+ever be executed.
 """
 
 from __future__ import annotations
@@ -15,7 +16,9 @@ from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.messages import Message
 
 MAX_LENGTH = 2000
+"""The most characters in a formula."""
 MAX_DEPTH = 80
+"""The deepest nesting of a formula, which keeps walks of its tree within the recursion limit."""
 
 FUNCTIONS: dict[str, Callable[..., float]] = {
     "exp": math.exp,
@@ -37,26 +40,36 @@ OPERATORS: dict[str, Callable[..., float]] = {
 }
 TIME = "t"
 RESERVED = frozenset({TIME, "pi", *FUNCTIONS})
+"""The names that a model may not declare."""
 NAME = re.compile(r"[^\W\d]\w*")
-_TOKEN = re.compile(
-    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME.pattern})|\*\*|\S"
-)
-_SPELLINGS = {"**": "^", "−": "-", "–": "-", "×": "*", "·": "*"}
+"""A valid name: letters of any alphabet, digits and underscores, not starting with a digit."""
+
+_NUMBER_PATTERN = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_TOKEN = re.compile(rf"(?P<number>{_NUMBER_PATTERN})|(?P<name>{NAME.pattern})|\*\*|\S")
+# Other ways to write an operator, such as those of a formula pasted from a paper.
+_OPERATOR_ALIASES = {"**": "^", "−": "-", "–": "-", "×": "*", "·": "*"}
 
 
 @dataclass(frozen=True)
 class Number:
+    """A numeric constant in an expression tree."""
+
     value: float
 
 
 @dataclass(frozen=True)
 class Name:
+    """A variable in an expression tree, such as a parameter, a state or the time."""
+
     name: str
 
 
 @dataclass(frozen=True)
 class Apply:
-    """An operator or a function, by its key in OPERATORS or FUNCTIONS."""
+    """An operator or a function applied to its arguments in an expression tree.
+
+    `function` is a key of OPERATORS or FUNCTIONS.
+    """
 
     function: str
     arguments: tuple[Expression, ...]
@@ -66,14 +79,16 @@ Expression = Number | Name | Apply
 
 
 def parse(text: str) -> Expression:
+    """Turn a formula into an expression tree, or raise InputError. Variables are not checked."""
     if len(text) > MAX_LENGTH:
         raise InputError(
             Message("the formula is longer than {limit} characters; split it up.", limit=MAX_LENGTH)
         )
-    return _Parser(text).whole()
+    return _Parser(text).parse()
 
 
 def names_in(expression: Expression) -> set[str]:
+    """The variables that appear in `expression`."""
     if isinstance(expression, Apply):
         return set().union(*map(names_in, expression.arguments))
     return {expression.name} if isinstance(expression, Name) else set()
@@ -88,7 +103,7 @@ def total(terms: list[Expression]) -> Expression:
 
 
 def evaluate(expression: Expression, values: Mapping[str, float]) -> float:
-    """The value in floating point, or NaN where it is undefined."""
+    """The value of `expression`, given those of its variables; NaN where it is undefined."""
     if isinstance(expression, Number):
         return expression.value
     if isinstance(expression, Name):
@@ -101,15 +116,25 @@ def evaluate(expression: Expression, values: Mapping[str, float]) -> float:
 
 
 class _Parser:
-    """Recursive descent, with the usual precedence: -a^b is -(a^b), and a^b^c is a^(b^c)."""
+    """A recursive-descent parser for one formula.
+
+    Precedence is as usual: -a^b is -(a^b), and a^b^c is a^(b^c). The grammar is::
+
+        sum     = product {("+" | "-") product}
+        product = factor {("*" | "/") factor}
+        factor  = ("+" | "-") factor | atom ["^" factor]
+        atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
+    """
 
     def __init__(self, text: str) -> None:
         self._tokens = list(_TOKEN.finditer(text))
         self._position = 0
-        self._nesting = 0
-        self._depths: dict[int, int] = {}
+        # Both depths are limited: brackets deepen only the recursion, and a long sum only the tree.
+        self._recursion_depth = 0
+        self._tree_depth_by_id: dict[int, int] = {}
 
-    def whole(self) -> Expression:
+    def parse(self) -> Expression:
+        """Parse the whole text, leaving no token over."""
         expression = self._sum()
         if self._peek():
             raise self._expected(Message("an operator such as *"))
@@ -128,15 +153,18 @@ class _Parser:
         return left
 
     def _factor(self) -> Expression:
-        self._nesting += 1
-        self._limit(self._nesting)
+        self._recursion_depth += 1
+        _check_depth(self._recursion_depth)
         if self._peek() in ("+", "-"):
-            factor = self._factor() if self._take() == "+" else self._apply("neg", self._factor())
+            sign = self._take()
+            factor = self._factor()
+            if sign == "-":
+                factor = self._apply("neg", factor)
         else:
             factor = self._atom()
             if self._peek() == "^":
                 factor = self._apply(self._take(), factor, self._factor())
-        self._nesting -= 1
+        self._recursion_depth -= 1
         return factor
 
     def _atom(self) -> Expression:
@@ -166,6 +194,7 @@ class _Parser:
         self._require("(")
         result = self._sum()
         if name in ("min", "max"):
+            # Further arguments are nested in pairs: min(a, b, c) is min(min(a, b), c).
             self._require(",")
             result = self._apply(name, result, self._sum())
             while self._peek() == ",":
@@ -177,24 +206,19 @@ class _Parser:
         return result
 
     def _apply(self, function: str, *arguments: Expression) -> Apply:
+        """Build a node, unless it would make the tree too deep."""
         node = Apply(function, arguments)
-        self._depths[id(node)] = 1 + max(
-            self._depths.get(id(argument), 0) for argument in arguments
-        )
-        self._limit(self._depths[id(node)])
+        depth = 1 + max(self._tree_depth_by_id.get(id(argument), 0) for argument in arguments)
+        _check_depth(depth)
+        self._tree_depth_by_id[id(node)] = depth
         return node
 
-    def _limit(self, depth: int) -> None:
-        if depth > MAX_DEPTH:
-            raise InputError(
-                Message(
-                    "the formula is more than {limit} steps deep; split it up.", limit=MAX_DEPTH
-                )
-            )
-
     def _peek(self) -> str:
-        text = self._tokens[self._position].group() if self._position < len(self._tokens) else ""
-        return _SPELLINGS.get(text, text)
+        """The next token in its standard spelling, or "" at the end."""
+        if self._position >= len(self._tokens):
+            return ""
+        text = self._tokens[self._position].group()
+        return _OPERATOR_ALIASES.get(text, text)
 
     def _take(self) -> str:
         text = self._peek()
@@ -207,6 +231,7 @@ class _Parser:
         self._take()
 
     def _expected(self, wanted: Message | str) -> InputError:
+        """The error for finding the next token, or the end, in place of `wanted`."""
         if not self._peek():
             return InputError(Message("the formula ends too soon; add {wanted}.", wanted=wanted))
         token = self._tokens[self._position]
@@ -217,3 +242,10 @@ class _Parser:
             wanted=wanted,
         )
         return InputError(message)
+
+
+def _check_depth(depth: int) -> None:
+    if depth > MAX_DEPTH:
+        raise InputError(
+            Message("the formula is more than {limit} steps deep; split it up.", limit=MAX_DEPTH)
+        )

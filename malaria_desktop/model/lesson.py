@@ -1,4 +1,4 @@
-"""A lesson: scenes in order, each with something to say."""
+"""Lessons: sequences of scenes, with captions, questions and animations."""
 
 from __future__ import annotations
 
@@ -10,53 +10,75 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
 
 MAX_STEPS = 200
+"""The most steps in a lesson."""
 MAX_CAPTION = 400
+"""The most characters in a caption or a question."""
+# The error in Step._check_glide quotes this number.
+_MAX_GLIDE_SECONDS = 120
 
 
 @dataclass(frozen=True)
 class Glide:
-    """A parameter or starting value moves from `start` to the value that it has in the step's scene."""
+    """An animation of one parameter or starting value.
+
+    The value moves from `start` to the one that it has in the step's scene.
+    """
 
     parameter: str
     start: float
     seconds: float = 4.0
 
-    def at(self, scenario: Scenario, share: float) -> Scenario:
-        if share >= 1:
+    def at(self, scenario: Scenario, progress: float) -> Scenario:
+        """The scenario at `progress`, from 0 to 1, of an animation that ends at `scenario`.
+
+        A positive value with a logarithmic slider is interpolated geometrically, others linearly.
+        """
+        if progress >= 1:
             return scenario
         end = scenario.values[self.parameter]
-        if scenario.model.quantities[self.parameter].logarithmic and min(self.start, end) > 0:
-            return scenario.with_values({self.parameter: self.start * (end / self.start) ** share})
-        return scenario.with_values({self.parameter: self.start + share * (end - self.start)})
+        quantity = scenario.model.quantities[self.parameter]
+        if quantity.logarithmic and min(self.start, end) > 0:
+            value = self.start * (end / self.start) ** progress
+        else:
+            value = self.start + progress * (end - self.start)
+        return scenario.with_values({self.parameter: value})
 
 
 @dataclass(frozen=True)
 class Step:
-    """A `question` hides the result until the next click. `time` is the playhead, or None for the whole run."""
+    """One step of a lesson: a scene, with its text and animation."""
 
     scene: Scene
     caption: str = ""
     question: str = ""
+    """If there is one, it hides the result until the next click."""
     glide: Glide | None = None
     time: float | None = None
+    """The position of the playhead, or None for the whole run."""
     play: bool = False
+    """Whether the step starts playback."""
 
     def __post_init__(self) -> None:
         if max(len(self.caption), len(self.question)) > MAX_CAPTION:
             message = Message(
-                "a caption or question may have {limit} characters at most; split it over two steps.",
+                "a caption or question may have {limit} characters at most; "
+                "split it over two steps.",
                 limit=MAX_CAPTION,
             )
             raise InputError(message)
         if self.glide:
-            self.scene.scenario.with_values({self.glide.parameter: self.glide.start})
-            if not 0 < self.glide.seconds <= 120:
-                raise InputError(Message("a glide must take more than 0 seconds, and at most 120."))
+            self._check_glide(self.glide)
+
+    def _check_glide(self, glide: Glide) -> None:
+        # Building the first frame's scenario validates the name and the starting value.
+        self.scene.scenario.with_values({glide.parameter: glide.start})
+        if not 0 < glide.seconds <= _MAX_GLIDE_SECONDS:
+            raise InputError(Message("a glide must take more than 0 seconds, and at most 120."))
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """A saved scenario is a lesson of one step that has nothing to say."""
+    """A sequence of steps to present. A saved scenario is also stored as one; see `is_scenario`."""
 
     steps: tuple[Step, ...]
     title: str = ""
@@ -69,11 +91,12 @@ class Lesson:
 
     @property
     def is_scenario(self) -> bool:
+        """Whether this is only a saved scenario: one step, with no title, text or animation."""
         first = self.steps[0]
-        return len(self.steps) == 1 and not (
-            self.title or first.caption or first.question or first.glide or first.play
-        )
+        has_text = self.title or first.caption or first.question
+        has_animation = first.glide or first.play
+        return len(self.steps) == 1 and not has_text and not has_animation
 
     def with_steps_replaced(self, first: int, last: int, *steps: Step) -> Lesson:
-        """With `steps` in place of those from `first` up to `last`."""
+        """A copy with `steps` in place of the slice [first:last]."""
         return replace(self, steps=(*self.steps[:first], *steps, *self.steps[last:]))

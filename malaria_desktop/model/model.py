@@ -14,11 +14,20 @@ from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.messages import Message, Rounded
 
 COVERAGE = "coverage"
+"""The variable in an intervention's formulas: the share that it reaches, from 0 to 1."""
+ERROR_DIGITS = 6
+"""Significant figures of a rejected value in an error message."""
+
+# A slider is logarithmic if its ends are at least this factor apart.
+_MIN_LOGARITHMIC_RATIO = 100
 
 
 @dataclass(frozen=True, kw_only=True)
 class Quantity:
-    """A number that the user may set. `low` and `high` are its slider's ends, and not limits."""
+    """A number that the user may set, with its description and limits.
+
+    `low` and `high` are only its slider's ends. The limits are `minimum`, `maximum` and `positive`.
+    """
 
     name: str
     default: float
@@ -36,13 +45,14 @@ class Quantity:
 
     @property
     def logarithmic(self) -> bool:
-        return self.low > 0 and self.high >= 100 * self.low
+        """Whether its slider has a logarithmic scale."""
+        return self.low > 0 and self.high >= _MIN_LOGARITHMIC_RATIO * self.low
 
     def check(self, value: float) -> None:
         """Raise InputError unless `value` is within this quantity's limits."""
         name = self.error_name or self.name
         limit = self.maximum if value > self.maximum else self.minimum
-        shown = Rounded(value, 6, distinct_from=limit)
+        shown = Rounded(value, ERROR_DIGITS, distinct_from=limit)
         if not math.isfinite(value):
             problem = Message(
                 "{name} must be a finite number, not {value}.", name=name, value=shown
@@ -64,38 +74,51 @@ class Quantity:
 
 @dataclass(frozen=True, kw_only=True)
 class State(Quantity):
-    """A compartment; `default` is its starting value. It is meaningful only up to `ceiling`."""
+    """A compartment of a model. `default` is its starting value."""
 
     population: str = ""
     infected: bool = False
     role: str = ""
+    """Its epidemiological role, such as "susceptible", or "total" for a population's size."""
     ceiling: Expression | None = None
+    """The largest value at which the state is meaningful."""
     ceiling_text: str = ""
+    """The ceiling as the model file writes it."""
 
 
 @dataclass(frozen=True)
 class Population:
-    """States that count the same individuals. `size` is None where the model does not tell it."""
+    """A group of states that count the same individuals, such as people or mosquitoes."""
 
     name: str
     members: str
+    """The plural noun for its individuals, such as "people"."""
     states: tuple[State, ...]
     size: Expression | None
+    """None where the model does not determine it."""
     in_shares: bool
+    """Whether its states are shares of the population, and not counts."""
     host: bool
+    """Whether it is a host, for which prevalence and incidence are reported."""
 
 
 @dataclass(frozen=True)
 class Flow:
+    """A movement from one state to another, at `rate` per unit of time.
+
+    A `source` or `target` of None is outside the model, as for births and deaths.
+    """
+
     source: str | None
     target: str | None
     rate: Expression
     infection: bool
+    """Whether it consists of new infections, from which R0 follows."""
 
 
 @dataclass(frozen=True)
 class Output:
-    """A further quantity worth showing, such as the inoculation rate."""
+    """A derived series that a model file defines, such as the inoculation rate."""
 
     name: str
     formula: Expression
@@ -105,16 +128,20 @@ class Output:
 
 @dataclass(frozen=True)
 class Intervention:
-    """Multiplies parameters by `factors`, which are formulas in COVERAGE. `effect` states what that assumes."""
+    """A kind of control that a model offers, such as bed nets."""
 
     name: str
     label: str
     effect: str
+    """What the factors assume, in words."""
     factors: Mapping[str, Expression]
+    """For each parameter that it multiplies, the factor as a formula in COVERAGE."""
 
 
 @dataclass(frozen=True)
 class Preset:
+    """A named example in a model file: values that replace the defaults, a run length, seasons."""
+
     name: str
     label: str
     values: Mapping[str, float]
@@ -124,38 +151,54 @@ class Preset:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Model:
-    """Compared by identity, so that what is derived from it can be cached cheaply."""
+    """A compartmental model, as read from a model file (docs/model-files.md).
+
+    Models are compared by identity, so that what is derived from one can be cached cheaply.
+    """
 
     id: str
     text: str
-    """The file that the model was read from."""
+    """The contents of the file that the model was read from."""
     reader: Callable[[str, str], Model]
+    """The function that makes the model from `text` and `id`, for unpickling."""
     name: str
     family: str
+    """The group under which the model is listed."""
     order: float
+    """Its position in the list of models."""
     disease: str
     source: str
+    """Where the model was published."""
     notes: str
     time_unit: str
     until: float
+    """The default run length."""
     biting: str | None
+    """The parameter that seasons act on by default."""
     generations: int
+    """The infections in a full cycle of transmission: 2 for host to vector to host."""
     r0_alias: str
+    """Another symbol for R0, shown beside it."""
     portrait: tuple[str, str]
+    """The states on the x and y axes of the default phase portrait."""
     parameters: tuple[Quantity, ...]
     states: tuple[State, ...]
     populations: tuple[Population, ...]
     definitions: Mapping[str, Expression]
-    """Each uses only those before it."""
+    """Named formulas, ordered so that each uses only those before it."""
     flows: tuple[Flow, ...]
     outputs: tuple[Output, ...]
     presets: tuple[Preset, ...]
     interventions: Mapping[str, Intervention]
     formulas: Mapping[str, Expression]
-    """As the source writes them, by left side: x', x° (disease-free), x*, R0 or a definition. Only shown."""
+    """Formulas as the source writes them, which are only shown and never solved.
+
+    The key is the left side: x', x° (disease-free), x* (endemic), R0 or a definition.
+    """
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
+        """The parameters and then the states, by name."""
         return {quantity.name: quantity for quantity in (*self.parameters, *self.states)}
 
     @cached_property
@@ -168,6 +211,7 @@ class Model:
 
     @cached_property
     def infected(self) -> list[int]:
+        """The indices of the infected states."""
         return [index for index, state in enumerate(self.states) if state.infected]
 
     @cached_property
@@ -176,10 +220,12 @@ class Model:
 
     @cached_property
     def uses_time(self) -> bool:
+        """Whether any rate depends explicitly on t, which makes the system non-autonomous."""
         return any(TIME in self.inputs_of(flow.rate) for flow in self.flows)
 
     @cached_property
     def derivatives(self) -> tuple[Expression, ...]:
+        """Each state's rate of change: the flows into it minus the flows out of it."""
         return tuple(self._net_inflow(state.name) for state in self.states)
 
     @cached_property
@@ -190,19 +236,18 @@ class Model:
 
     @cached_property
     def cure_targets(self) -> dict[str, str | None]:
-        """For each infected state of a host, the susceptible one that a cure leads to, if that is a state at all."""
-        cures: dict[str, str | None] = {}
+        """For each infected state of a host, the susceptible state that a cure leads to.
+
+        That is the first uninfected state of the host that an infection leaves, or None if the
+        model keeps no such state.
+        """
+        targets: dict[str, str | None] = {}
+        infection_sources = [flow.source for flow in self.flows if flow.infection]
         for host in self.hosts:
-            healthy = {state.name for state in host.states if not state.infected}
-            sources = [
-                flow.source for flow in self.flows if flow.infection and flow.source in healthy
-            ]
-            cures |= {
-                state.name: sources[0] if sources else None
-                for state in host.states
-                if state.infected
-            }
-        return cures
+            uninfected = {state.name for state in host.states if not state.infected}
+            susceptible = next((name for name in infection_sources if name in uninfected), None)
+            targets |= {state.name: susceptible for state in host.states if state.infected}
+        return targets
 
     def inputs_of(self, expression: Expression) -> set[str]:
         """Every name that `expression` depends on, directly or through definitions."""
@@ -219,14 +264,18 @@ class Model:
     def scope(
         self, parameters: tuple[float, ...], state: tuple[float, ...], time: float = 0.0
     ) -> dict[str, float]:
-        """The value of every name at one point."""
+        """The value of every parameter, state and definition, and of t, at one point."""
         values = dict(zip(self.quantities, (*parameters, *state), strict=True)) | {TIME: time}
         for name, formula in self.definitions.items():
             values[name] = evaluate(formula, values)
         return values
 
     def __reduce__(self) -> str | tuple[Any, ...]:
-        """A model crosses to the worker process and back as its text, and so keeps its identity on either side."""
+        """Pickle the model as its text.
+
+        The reader caches its results, so a model keeps its identity on either side when it goes
+        to the worker process and back.
+        """
         return self.reader, (self.text, self.id)
 
     def _net_inflow(self, name: str) -> Expression:

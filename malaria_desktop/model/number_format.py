@@ -5,33 +5,43 @@ import re
 
 from malaria_desktop.model.language import tr
 
+# From this size on, a number is written with an exponent instead of in full.
+_EXPONENT_THRESHOLD = 1e9
+# The most significant figures that are spent on telling two numbers apart.
+_MAX_DISTINCT_DIGITS = 12
+# A smaller share is not written as a number. The text in format_percent quotes this limit.
+_MIN_WRITTEN_SHARE = 1e-5
+
 
 def format_number(value: float, digits: int = 4) -> str:
     """`value` to `digits` significant figures, with whole numbers in full and short exponents."""
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
-    if 10 ** (digits - 1) <= abs(value) < 1e9:
+    if 10 ** (digits - 1) <= abs(value) < _EXPONENT_THRESHOLD:
         return f"{value:.0f}"
-    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:.{digits}g}")
+    text = f"{value + 0.0:.{digits}g}"  # Adding zero turns -0 into 0.
+    # The exponent loses its plus sign and leading zeros.
+    return re.sub(r"e\+?(-?)0*", r"e\1", text)
 
 
-def format_distinct(value: float, landmark: float, digits: int = 3) -> str:
-    """Like show_number, with as many more digits as keep `value` from reading as `landmark`."""
+def format_distinct(value: float, reference: float, digits: int = 3) -> str:
+    """Like format_number, with as many more digits as keep `value` from reading as `reference`."""
     while (
-        digits < 12
-        and value != landmark
-        and format_number(value, digits) == format_number(landmark, digits)
+        digits < _MAX_DISTINCT_DIGITS
+        and value != reference
+        and format_number(value, digits) == format_number(reference, digits)
     ):
         digits += 1
     return format_number(value, digits)
 
 
 def format_percent(share: float) -> str:
-    if 0 < share < 1e-5:
+    """`share` as a percentage to two figures, or more if it would wrongly read as 100%."""
+    if 0 < share < _MIN_WRITTEN_SHARE:
         return tr("under 0.001%")
-    return tr("{number}%").format(number=format_distinct(100 * share, 100, 2))
+    return tr("{number}%").format(number=format_distinct(100 * share, reference=100, digits=2))
 
 
 def format_signed(value: float, digits: int = 3) -> str:
-    """With a true minus sign, for text that is only read."""
+    """Like format_number, with a typographic minus sign, for text that is only read."""
     return format_number(value, digits).replace("-", "−")

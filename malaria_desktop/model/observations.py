@@ -4,23 +4,28 @@ from dataclasses import dataclass, replace
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.scenario import MAX_UNTIL
+from malaria_desktop.model.time_quantities import MAX_UNTIL
 
 
 @dataclass(frozen=True)
 class Observations:
-    """Blank rows are left out. A row reports on the `periods` days from its time on; times count from the first row."""
+    """A time series of observed values, one for each row of a data file that is not blank."""
 
     label: str
     times: tuple[float, ...]
+    """Each row's time, counted from the first row."""
     periods: tuple[float, ...]
+    """The days that each row reports on, from its time on."""
     values: tuple[float, ...]
     series: str
     """The state or derived series that the values observe."""
     per_period: bool = False
-    """Whether a value is a rate summed over its period, such as cases in a month, or else the level of the moment."""
+    """Whether a value is a rate summed over its period, such as cases in a month.
+
+    Otherwise it is the level at the row's time.
+    """
     reporting: float = 1.0
-    """The observed value over the model's."""
+    """The reporting rate: the observed value divided by the model's."""
     offset: float = 0.0
     """The model's time at the first row."""
     start: str = ""
@@ -28,14 +33,17 @@ class Observations:
 
     @property
     def end(self) -> float:
-        return self.offset + self.times[-1] + self.per_period * self.periods[-1]
+        """The model's time at the last row, or at the end of its period if values are sums."""
+        last_time = self.offset + self.times[-1]
+        return last_time + self.periods[-1] if self.per_period else last_time
 
 
 def shifted(data: Observations, offset: float) -> Observations:
-    if not 0 <= offset <= MAX_UNTIL - (data.end - data.offset):
-        raise InputError(
-            Message(
-                "the first row must fall on day 0 or later, and the last within a million days."
-            )
+    """A copy with its first row at model time `offset`. It must fit within the longest run."""
+    duration = data.end - data.offset
+    if not 0 <= offset <= MAX_UNTIL - duration:
+        message = Message(
+            "the first row must fall on day 0 or later, and the last within a million days."
         )
+        raise InputError(message)
     return replace(data, offset=offset)

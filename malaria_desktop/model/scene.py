@@ -1,4 +1,7 @@
-"""A scene: a scenario together with how it is shown. Undo, saving and lessons are all lists of scenes."""
+"""A scene: a scenario together with how it is shown.
+
+The undo history, saved files and lessons are all lists of scenes.
+"""
 
 from __future__ import annotations
 
@@ -15,28 +18,45 @@ from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
 
 MAX_TRAJECTORIES = 24
+"""The most trajectories that may be added to the phase portrait."""
 MAX_PINS = 4
+"""The most scenarios that may be pinned for comparison."""
 MAX_FAMILY = 8
+"""The most runs in a Family."""
 MAX_TALK = 4
+"""The most sliders that are shown while presenting."""
+_PRESET_CACHE_SIZE = 16
+
 Span = tuple[float, float]
+"""An interval, as (low, high)."""
 
 
 @dataclass(frozen=True)
 class Display:
+    """The options of the time plots and the phase portrait."""
+
     portrait: tuple[str, str]
+    """The states on the x and y axes of the phase portrait."""
     shares: bool
-    """Each state as a share of its population, or else as a count."""
+    """Whether each state is drawn as a share of its population, or else as a count."""
     log: bool = False
+    """Whether the time plots have a logarithmic y axis."""
     years: bool = False
+    """Whether days are shown as years."""
     hidden: frozenset[str] = frozenset()
+    """The states that the time plots leave out."""
     totals: bool = False
+    """Whether each population's size is drawn too."""
     derived: str = ""
     """The derived series that has a plot of its own."""
     levels: bool = True
+    """Whether the time plots mark the equilibrium levels."""
     with_portrait: bool = True
     nullclines: bool = True
     arrows: bool = True
+    """Whether the phase portrait shows the vector field."""
     negative: bool = False
+    """Whether the phase portrait extends to negative values."""
     trajectories: tuple[Mapping[str, float], ...] = ()
     """For each added trajectory, the starting values in which it differs from the scenario."""
     zoom: Mapping[str, Span] = field(default_factory=dict)
@@ -44,19 +64,20 @@ class Display:
 
     @classmethod
     def of(cls, model: Model) -> Display:
-        return cls(
-            model.portrait, shares=all(population.in_shares for population in model.populations)
-        )
+        """The default options for `model`."""
+        all_in_shares = all(population.in_shares for population in model.populations)
+        return cls(model.portrait, shares=all_in_shares)
 
 
 @dataclass(frozen=True)
 class Family:
-    """Further runs, one for each value of a parameter."""
+    """A set of runs for comparison, one for each value of a parameter or a starting value."""
 
     parameter: str
     values: tuple[float, ...]
 
     def check(self, model: Model) -> None:
+        """Raise InputError unless the name, the number of values and each value suit `model`."""
         if self.parameter not in model.quantities:
             raise unknown_name_error(Message("parameter"), self.parameter, model.quantities)
         if not 0 < len(self.values) <= MAX_FAMILY:
@@ -67,17 +88,19 @@ class Family:
 
 @dataclass(frozen=True)
 class Scene:
-    """`preset` is what the reset buttons return to; empty for the model's defaults."""
+    """A scenario, with the view, display options, comparisons and data that are shown with it."""
 
     scenario: Scenario
     display: Display
     preset: str = ""
+    """What the reset buttons return to; empty for the model's defaults."""
     view: str = "dynamics"
     settings: Mapping[str, str | float] = field(default_factory=dict)
-    """What has been chosen in the views. Each view owns its keys, and falls back from a value that it cannot use."""
+    """The views' options. Each view owns its keys, and uses a default for an unusable value."""
     talk: tuple[str, ...] | None = None
     """The sliders to show while presenting, if they have been chosen."""
     pins: tuple[Scenario, ...] = ()
+    """The scenarios that are pinned for comparison."""
     family: Family | None = None
     ranges: Mapping[str, Span] = field(default_factory=dict)
     """The parameters that are known only to lie within a range."""
@@ -85,15 +108,15 @@ class Scene:
 
     @classmethod
     def of(cls, model: Model) -> Scene:
-        plain = Scenario.of(model)
-        preset = next(
-            (preset.name for preset in model.presets if Scenario.of(model, preset.name) == plain),
-            "",
-        )
-        return cls(plain, Display.of(model), preset)
+        """The default scene of `model`. Its preset is the first, if any, to change nothing."""
+        defaults = Scenario.of(model)
+        names = (preset.name for preset in model.presets)
+        preset = next((name for name in names if Scenario.of(model, name) == defaults), "")
+        return cls(defaults, Display.of(model), preset)
 
     @property
     def baseline(self) -> Scenario:
+        """The scenario of `preset`, without the user's edits."""
         return _preset_scenario(self.scenario.model, self.preset)
 
     def choice(self, key: str, allowed: Collection[str]) -> str:
@@ -104,6 +127,7 @@ class Scene:
     def number(
         self, key: str, default: float, low: float = -math.inf, high: float = math.inf
     ) -> float:
+        """The setting if it is a number from `low` to `high`, or else `default`."""
         value = self.settings.get(key)
         return value if isinstance(value, int | float) and low <= value <= high else default
 
@@ -111,63 +135,67 @@ class Scene:
         return replace(self, settings={**self.settings, **changes})
 
     def with_model(self, model: Model, series: Collection[str] = ()) -> Scene:
-        """The same view of another model. Data stay if what they observe is among that model's `series`."""
-        kept = self.data and self.data.series in series
-        return replace(Scene.of(model), view=self.view, data=self.data if kept else None)
+        """The default scene of another model, in the same view.
+
+        The data are kept if what they observe is among `series`, the series of that model.
+        """
+        keep_data = self.data and self.data.series in series
+        return replace(Scene.of(model), view=self.view, data=self.data if keep_data else None)
 
     def with_edited_model(self, model: Model, series: Collection[str]) -> Scene:
-        """Values that were set with the sliders stay, unless the edit has changed their defaults."""
-        scene, old = self.with_model(model, series), self.scenario
-        same = [
-            name
-            for name, each in old.model.quantities.items()
-            if name in model.quantities and model.quantities[name].default == each.default
-        ]
-        scenario = scene.scenario
-        with suppress(InputError):
-            scenario = scenario.with_values({name: old.values[name] for name in same})
-            scenario = replace(
-                scenario, until=old.until if model.until == old.model.until else model.until
-            )
-            scenario = replace(
-                scenario, seasons=old.seasons, scalings=old.scalings, measures=old.measures
-            )
+        """Like with_model, for a new version of the same model: the user's choices carry over."""
+        scene = self.with_model(model, series)
+        scenario = _carry_over(self.scenario, scene.scenario)
         return replace(scene, scenario=scenario, settings=self.settings)
 
     def with_preset(self, name: str) -> Scene:
+        """A copy reset to a preset, or for "" to the defaults, without trajectories or zoom."""
         display = replace(self.display, trajectories=(), zoom={})
-        return replace(
-            self,
-            scenario=Scenario.of(self.scenario.model, name or None),
-            display=display,
-            preset=name,
-        )
+        scenario = Scenario.of(self.scenario.model, name or None)
+        return replace(self, scenario=scenario, display=display, preset=name)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=_PRESET_CACHE_SIZE)
 def _preset_scenario(model: Model, name: str) -> Scenario:
     return Scenario.of(model, name or None)
+
+
+def _carry_over(old: Scenario, new: Scenario) -> Scenario:
+    """`new`, the default scenario of an edited model, with the user's choices from `old`.
+
+    A value or the run length is kept unless the edit changed its default.
+    """
+    quantities = new.model.quantities
+    kept_names = [
+        name
+        for name, quantity in old.model.quantities.items()
+        if name in quantities and quantities[name].default == quantity.default
+    ]
+    until = old.until if new.model.until == old.model.until else new.model.until
+    # In stages, so that those before the first invalid one still apply.
+    with suppress(InputError):
+        new = new.with_values({name: old.values[name] for name in kept_names})
+        new = replace(new, until=until)
+        new = replace(new, seasons=old.seasons, scalings=old.scalings, measures=old.measures)
+    return new
 
 
 def with_start(scenario: Scenario, point: Mapping[str, float]) -> Scenario:
     """The scenario with some starting values moved to `point`.
 
-    The largest other group of the same population makes up the difference, so that the total, and with it R0 and
-    the equilibria, stay as they are.
+    Where a population's size depends on all its states, the largest other state makes up the
+    difference, so that the total, and with it R0 and the equilibria, stay as they are.
     """
-    values, changes = scenario.values, dict(point)
-    for population in scenario.model.populations:
+    model = scenario.model
+    values = scenario.values
+    changes = dict(point)
+    for population in model.populations:
         names = [state.name for state in population.states]
         others = [name for name in names if name not in point]
-        if (
-            others
-            and population.size
-            and scenario.model.inputs_of(population.size).issuperset(names)
-        ):
+        if others and population.size and model.inputs_of(population.size).issuperset(names):
             donor = max(others, key=values.__getitem__)
-            changes[donor] = values[donor] - sum(
-                point[name] - values[name] for name in names if name in point
-            )
+            increase = sum(point[name] - values[name] for name in names if name in point)
+            changes[donor] = values[donor] - increase
             if changes[donor] < 0:
                 message = Message(
                     "a run cannot start there: the model does not have that many {members}.",

@@ -1,0 +1,82 @@
+"""The quantities that every scenario has besides its model's own: run length and season shape."""
+
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
+from malaria_desktop.model.model import Model, Quantity
+
+MAX_UNTIL = 1e6
+"""The longest run, in the model's unit of time."""
+MIN_UNTIL = 1e-6
+"""The shortest run, in the model's unit of time."""
+
+_DAYS_PER_YEAR = 365.0
+# The run length's slider covers at least this range, which in days reaches a century.
+_RUN_SLIDER_LOW = 10.0
+_RUN_SLIDER_HIGH = 100 * _DAYS_PER_YEAR
+# It also reaches down to the model's default length divided by this.
+_RUN_SLIDER_DIVISOR = 10
+# The period's slider runs from a month to two years.
+_PERIOD_SLIDER_LOW = 30.0
+_PERIOD_SLIDER_HIGH = 2 * _DAYS_PER_YEAR
+
+
+def time_units(model: Model) -> str:
+    """The translated label of the model's unit of time."""
+    return tr("days") if model.time_unit == "day" else tr(model.time_unit)
+
+
+def run_length(model: Model) -> Quantity:
+    """The description, slider and limits of a scenario's `until`."""
+    return Quantity(
+        name="run length",
+        error_name=Message("the run length"),
+        label=tr("Run length"),
+        meaning=tr("How long the simulation runs."),
+        unit=time_units(model),
+        default=model.until,
+        low=min(_RUN_SLIDER_LOW, model.until / _RUN_SLIDER_DIVISOR),
+        high=min(MAX_UNTIL, max(_RUN_SLIDER_HIGH, model.until)),
+        minimum=MIN_UNTIL,
+        maximum=MAX_UNTIL,
+        positive=True,
+    )
+
+
+def season_quantities(model: Model) -> tuple[Quantity, Quantity, Quantity]:
+    """The descriptions, sliders and limits of a season's amplitude, period and peak."""
+    unit = time_units(model)
+    amplitude = Quantity(
+        name="amplitude",
+        error_name=Message("the amplitude"),
+        label=tr("Amplitude"),
+        meaning=tr(
+            "How far the value swings about its mean: "
+            "0 is no season, and 1 takes it down to nothing."
+        ),
+        default=0.0,
+        maximum=1.0,
+    )
+    period = Quantity(
+        name="period",
+        error_name=Message("the period"),
+        label=tr("Period"),
+        meaning=tr("The time from one peak to the next."),
+        unit=unit,
+        default=_DAYS_PER_YEAR,
+        low=_PERIOD_SLIDER_LOW,
+        high=_PERIOD_SLIDER_HIGH,
+        maximum=MAX_UNTIL,
+        positive=True,
+    )
+    peak = Quantity(
+        name="peak",
+        error_name=Message("the peak"),
+        label=tr("Peak day"),
+        meaning=tr("When the value is highest."),
+        unit=unit,
+        default=0.0,
+        high=_DAYS_PER_YEAR,
+        minimum=-MAX_UNTIL,
+        maximum=MAX_UNTIL,
+    )
+    return amplitude, period, peak
