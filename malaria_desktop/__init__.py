@@ -1,6 +1,7 @@
 """Malaria Desktop: a program for teaching how malaria spreads.
 
-The stable interface is the command line and the files that it reads and writes. Every submodule is internal.
+The stable interface is the command line and the files that it reads and writes.
+Every submodule is internal.
 """
 
 __version__ = "0.1.0"

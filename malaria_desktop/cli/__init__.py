@@ -1,1 +1,1 @@
-"""The commands, which need no display."""
+"""The command line: its parser, and the commands that need no display."""

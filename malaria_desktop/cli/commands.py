@@ -1,4 +1,4 @@
-"""What each command does."""
+"""The commands that work on a model alone: models, run, sweep and analyse."""
 
 import argparse
 import json
@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from malaria_desktop.cli.options import fields_of, scene_from
-from malaria_desktop.cli.parser import PICTURE_KINDS, VARY
+from malaria_desktop.cli.options import scene_from_options
+from malaria_desktop.cli.parser import PICTURE_KINDS, VARY_SYNTAX
 from malaria_desktop.files.catalogue import built_in_models
 from malaria_desktop.files.export.csv_table import csv_blocks, run_columns, write_csv
 from malaria_desktop.model.errors import InputError, error_context
@@ -18,6 +18,7 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message, join_sentences
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.number_input import parse_number
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.analysis import Analysis, analyse
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.run import simulate
@@ -29,54 +30,73 @@ from malaria_desktop.wording.comparison_runs import comparison_label
 from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues
 from malaria_desktop.wording.headline import outcome_sentence
 
+TEXT_DIGITS = 6
+"""Significant figures of a number in a command's plain-text output."""
+NAME_WIDTH = 12
+"""The width of the column of names in a command's plain-text output."""
+# Rounding a grid to this many figures turns 0.30000000000000004 into 0.3.
+_GRID_DIGITS = 15
+
 
 def list_models(_options: argparse.Namespace) -> None:
+    """The `models` command: print each built-in model's id, name and presets."""
     models = built_in_models()
     width = max(len(model.id) for model in models)
     for model in models:
+        presets = ", ".join(preset.name for preset in model.presets)
         print(f"{model.id:{width}}  {tr(model.name)}")
-        print(
-            " " * width,
-            tr("   presets: {names}").format(names=", ".join(p.name for p in model.presets)),
-        )
+        print(" " * width, tr("   presets: {names}").format(names=presets))
 
 
 def run_model(options: argparse.Namespace) -> None:
-    """Writes the table. Pictures are drawn by the gui, to which the entry point hands them."""
-    scene = scene_from(options)
+    """The `run` command: simulate, and write the table unless only pictures are asked for.
+
+    The entry point has the gui draw any pictures afterwards.
+    """
+    scene = scene_from_options(options)
     with error_context("--step"):
-        times = table_times(
-            scene.scenario.until, None if options.step is None else parse_number(options.step)
-        )
+        step = None if options.step is None else parse_number(options.step)
+        times = table_times(scene.scenario.until, step)
     if options.csv is None and any(getattr(options, kind) for kind in PICTURE_KINDS):
         return
     run = simulate(scene.scenario, times)
-    others = [(comparison_label(each), each.scenario) for each in comparison_runs_of(scene)]
-    _write_table(run_columns(run, others), options)
+    comparisons = [(comparison_label(each), each.scenario) for each in comparison_runs_of(scene)]
+    _write_table(run_columns(run, comparisons), options)
     if run.warnings:
         print(tr("warning: {text}").format(text=join_sentences(run.warnings)), file=sys.stderr)
 
 
 def sweep_model(options: argparse.Namespace) -> None:
-    scenario, varied = scene_from(options).scenario, dict[str, Array]()
+    """The `sweep` command: write a table of results over the grid that --vary describes."""
+    scenario = scene_from_options(options).scenario
+    axes: dict[str, Array] = {}
     for text in options.vary:
         with error_context(f"--vary {text}"):
-            name, *numbers = fields_of(r"([^=]+)=([^:]+):([^:]+):([^:]+)", text, VARY)
-            low, high, count = map(parse_number, numbers)
-            if count < 1 or count % 1 or count * math.prod(map(len, varied.values())) > MAX_POINTS:
-                message = Message(
-                    "the count must be a whole number from 1 up, with at most {limit} points in all.",
-                    limit=MAX_POINTS,
-                )
-                raise InputError(message)
-            if name in varied:
-                raise InputError(Message("{name} is varied twice; leave one out.", name=name))
-            for end in (low, high):
-                scenario.with_values({name: end})
-            varied[name] = np.array(
-                [float(f"{value:.15g}") for value in np.linspace(low, high, int(count))]
-            )
-    _write_table(sweep(scenario, varied), options)
+            name, values = _parse_axis(text, scenario, axes)
+        axes[name] = values
+    _write_table(sweep(scenario, axes), options)
+
+
+def _parse_axis(
+    text: str, scenario: Scenario, other_axes: Mapping[str, Array]
+) -> tuple[str, Array]:
+    """The name and the evenly spaced values of one --vary option."""
+    name, *numbers = VARY_SYNTAX.split(text)
+    low, high, count = map(parse_number, numbers)
+    points = count * math.prod(map(len, other_axes.values()))
+    if count < 1 or not count.is_integer() or points > MAX_POINTS:
+        message = Message(
+            "the count must be a whole number from 1 up, with at most {limit} points in all.",
+            limit=MAX_POINTS,
+        )
+        raise InputError(message)
+    if name in other_axes:
+        raise InputError(Message("{name} is varied twice; leave one out.", name=name))
+    # Building the scenario at each end validates the name and the range.
+    for end in (low, high):
+        scenario.with_values({name: end})
+    values = np.linspace(low, high, int(count))
+    return name, np.array([float(f"{value:.{_GRID_DIGITS}g}") for value in values])
 
 
 def _write_table(columns: Mapping[str, Array], options: argparse.Namespace) -> None:
@@ -87,7 +107,8 @@ def _write_table(columns: Mapping[str, Array], options: argparse.Namespace) -> N
 
 
 def analyse_model(options: argparse.Namespace) -> None:
-    analysis = analyse(scene_from(options).scenario)
+    """The `analyse` command: print R0, the equilibria and R0's elasticities, as text or JSON."""
+    analysis = analyse(scene_from_options(options).scenario)
     elasticities = r0_elasticities(analysis.scenario)
     if options.json:
         print(json.dumps(_as_json(analysis, elasticities), indent=2, allow_nan=False))
@@ -96,14 +117,11 @@ def analyse_model(options: argparse.Namespace) -> None:
 
 
 def _as_json(analysis: Analysis, elasticities: dict[str, float]) -> dict[str, object]:
-    def defined(value: float | None) -> float | None:
-        return value if value is not None and math.isfinite(value) else None
-
     return {
-        "r0": defined(analysis.r0),
-        "r0_per_generation": defined(analysis.r0_per_generation),
-        "r0_seasonal": defined(analysis.r0_seasonal),
-        "sensitivity": {name: defined(value) for name, value in elasticities.items()},
+        "r0": _finite_or_none(analysis.r0),
+        "r0_per_generation": _finite_or_none(analysis.r0_per_generation),
+        "r0_seasonal": _finite_or_none(analysis.r0_seasonal),
+        "sensitivity": {name: _finite_or_none(value) for name, value in elasticities.items()},
         "equilibria": [
             {
                 "kind": point.kind,
@@ -117,24 +135,30 @@ def _as_json(analysis: Analysis, elasticities: dict[str, float]) -> dict[str, ob
     }
 
 
-def _as_text(analysis: Analysis, elasticities: dict[str, float]) -> list[str]:
-    def shown(value: float) -> str:
-        return tr("undefined") if math.isnan(value) else format_number(value, 6)
+def _finite_or_none(value: float | None) -> float | None:
+    """JSON has no NaN or infinity, so those become null."""
+    return value if value is not None and math.isfinite(value) else None
 
-    headline = tr("R0 = {full} for the full cycle, {single} per generation")
-    lines = [headline.format(full=shown(analysis.r0), single=shown(analysis.r0_per_generation))]
+
+def _as_text(analysis: Analysis, elasticities: dict[str, float]) -> list[str]:
+    r0_line = tr("R0 = {full} for the full cycle, {single} per generation").format(
+        full=_format_value(analysis.r0), single=_format_value(analysis.r0_per_generation)
+    )
+    lines = [r0_line]
     if analysis.r0_seasonal is not None:
-        lines.append(tr("Seasonal R0 = {value}").format(value=shown(analysis.r0_seasonal)))
+        lines.append(tr("Seasonal R0 = {value}").format(value=_format_value(analysis.r0_seasonal)))
     lines.append(outcome_sentence(analysis))
     for point in analysis.equilibria:
         values = zip(analysis.scenario.model.state_index, point.state, strict=True)
-        lines += [
-            "",
-            equilibrium_title(point),
-            "  " + ", ".join(f"{name} = {shown(value)}" for name, value in values),
-        ]
-        lines.append(
-            "  " + tr("eigenvalues: {values}").format(values=", ".join(format_eigenvalues(point)))
-        )
+        state = ", ".join(f"{name} = {_format_value(value)}" for name, value in values)
+        eigenvalues = ", ".join(format_eigenvalues(point))
+        lines += ["", equilibrium_title(point), "  " + state]
+        lines.append("  " + tr("eigenvalues: {values}").format(values=eigenvalues))
     lines += ["", tr("Sensitivity of R0 (d ln R0 / d ln p)")]
-    return lines + [f"  {name:12} {shown(value)}" for name, value in elasticities.items()]
+    for name, value in elasticities.items():
+        lines.append(f"  {name:{NAME_WIDTH}} {_format_value(value)}")
+    return lines
+
+
+def _format_value(value: float) -> str:
+    return tr("undefined") if math.isnan(value) else format_number(value, TEXT_DIGITS)

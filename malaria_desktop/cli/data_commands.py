@@ -1,4 +1,4 @@
-"""The commands that work on a data file."""
+"""The commands that work on a data file: data and fit."""
 
 import argparse
 import json
@@ -6,7 +6,8 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-from malaria_desktop.cli.options import fields_of, scene_from
+from malaria_desktop.cli.commands import NAME_WIDTH, TEXT_DIGITS
+from malaria_desktop.cli.options import OptionSyntax, scene_from_options
 from malaria_desktop.files.data.table import DataTable, ReadOptions, read_table
 from malaria_desktop.files.text import read_bytes
 from malaria_desktop.model.errors import error_context
@@ -14,32 +15,38 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.observations import shifted
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.fitting.fit import fit
 from malaria_desktop.numerics.fitting.unknowns import checked_bounds
 from malaria_desktop.numerics.progress import ignore_progress
 from malaria_desktop.wording.estimates import format_estimate
 
+# One item of the comma-separated list after --free.
+_FREE_SYNTAX = OptionSyntax("NAME[=LOW:HIGH]", r"([^=]+)(?:=([^:]+):(.+))?")
+
 
 def show_data(options: argparse.Namespace) -> None:
-    table = _table(options)
+    """The `data` command: print how a data file was read, as a summary or as JSON."""
+    table = _read_data(options)
     if options.json:
-        shown = {
-            "start": table.start,
-            "t": table.t,
-            "series": table.series,
-            "time_column": table.time,
-        }
-        print(
-            json.dumps(
-                shown
-                | {
-                    "place": table.place or None,
-                    "places": table.places,
-                    "notes": [*map(str, table.notes)],
-                }
-            )
-        )
-        return
+        print(json.dumps(_table_as_json(table)))
+    else:
+        _print_summary(table)
+
+
+def _table_as_json(table: DataTable) -> dict[str, object]:
+    return {
+        "start": table.start,
+        "t": table.t,
+        "series": table.series,
+        "time_column": table.time,
+        "place": table.place or None,
+        "places": table.places,
+        "notes": [str(note) for note in table.notes],
+    }
+
+
+def _print_summary(table: DataTable) -> None:
     summary = tr("{count} rows over {days} days, timed by '{column}'.")
     print(summary.format(count=len(table.t), days=format_number(table.t[-1]), column=table.time))
     if table.start:
@@ -47,45 +54,47 @@ def show_data(options: argparse.Namespace) -> None:
     for name, column in table.series.items():
         values = [value for value in column if value is not None]
         line = tr("{name}: {count} values that sum to {total}")
-        print(" ", line.format(name=name, count=len(values), total=format_number(sum(values), 6)))
+        total = format_number(sum(values), TEXT_DIGITS)
+        print(" ", line.format(name=name, count=len(values), total=total))
     for note in table.notes:
         print(note)
 
 
 def fit_model(options: argparse.Namespace) -> None:
-    scenario, table = scene_from(options).scenario, _table(options)
+    """The `fit` command: fit the values named by --free to the data, and print the estimates."""
+    scenario = scene_from_options(options).scenario
+    table = _read_data(options)
     per_period = None if options.values is None else options.values == "per-period"
     data = table.observations(options.column, scenario.model, options.to, per_period)
     if options.offset is not None:
         with error_context("--offset"):
             data = shifted(data, parse_number(options.offset))
-    bounds = {}
-    for text in options.free.split(","):
-        with error_context(f"--free {text}"):
-            name, low, high = fields_of(r"([^=]+)(?:=([^:]+):(.+))?", text, "NAME[=LOW:HIGH]")
-            bounds[name] = checked_bounds(
-                scenario, name, (parse_number(low), parse_number(high)) if low else None
-            )
+    bounds = _parse_bounds(options.free, scenario)
     result = fit(ignore_progress, scenario, data, bounds, options.method)
     warnings = [str(message) for message in (*table.notes, *result.warnings)]
     if options.json:
         parameters = {name: asdict(estimate) for name, estimate in result.estimates.items()}
-        print(
-            json.dumps(
-                {
-                    "parameters": parameters,
-                    "residuals": result.residuals.tolist(),
-                    "warnings": warnings,
-                }
-            )
-        )
-    for name, estimate in {} if options.json else result.estimates.items():
-        print(f"{name:12} {format_estimate(estimate)}")
+        residuals = result.residuals.tolist()
+        print(json.dumps({"parameters": parameters, "residuals": residuals, "warnings": warnings}))
+    else:
+        for name, estimate in result.estimates.items():
+            print(f"{name:{NAME_WIDTH}} {format_estimate(estimate)}")
     for text in warnings:
         print(tr("warning: {text}").format(text=text), file=sys.stderr)
 
 
-def _table(options: argparse.Namespace) -> DataTable:
+def _parse_bounds(free: str, scenario: Scenario) -> dict[str, tuple[float, float]]:
+    """The bounds of each unknown that --free names: those given, or else its default ones."""
+    bounds = {}
+    for text in free.split(","):
+        with error_context(f"--free {text}"):
+            name, low, high = _FREE_SYNTAX.split(text)
+            given = (parse_number(low), parse_number(high)) if low else None
+            bounds[name] = checked_bounds(scenario, name, given)
+    return bounds
+
+
+def _read_data(options: argparse.Namespace) -> DataTable:
     with error_context(options.data):
-        reading = ReadOptions(options.time, options.place, options.decimal, options.dates)
-        return read_table(read_bytes(Path(options.data)), reading)
+        read_options = ReadOptions(options.time, options.place, options.decimal, options.dates)
+        return read_table(read_bytes(Path(options.data)), read_options)

@@ -29,19 +29,36 @@ _MIME_PACKAGE = f"""<?xml version="1.0" encoding="UTF-8"?>
 
 
 def change_desktop(options: argparse.Namespace) -> None:
+    """The `desktop` command: add or remove the menu entry, icon and file association."""
     if sys.platform != "linux":
         raise InputError(
             Message("this command is for Linux; elsewhere, make a shortcut to the program.")
         )
-    home = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share")
+    data_home = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share")
+    adding = options.action == "add"
+    _change_files(data_home, adding)
+    _refresh_database("update-mime-database", data_home / "mime")
+    _refresh_database("update-desktop-database", data_home / "applications")
+    if adding:
+        confirmation = tr(
+            "Malaria Desktop is in the menu, and opens .malaria files. "
+            "If you move it, run this again."
+        )
+    else:
+        confirmation = tr("The menu entry and the file association are gone.")
+    print(confirmation)
+
+
+def _change_files(data_home: Path, adding: bool) -> None:
+    """Write the three files under `data_home`, or else delete them."""
     files = {
-        home / "applications/malaria-desktop.desktop": _entry().encode(),
-        home / "mime/packages/malaria-desktop.xml": _MIME_PACKAGE.encode(),
-        home / "icons/hicolor/scalable/apps/malaria-desktop.svg": ICON.read_bytes(),
+        data_home / "applications/malaria-desktop.desktop": _desktop_entry().encode(),
+        data_home / "mime/packages/malaria-desktop.xml": _MIME_PACKAGE.encode(),
+        data_home / "icons/hicolor/scalable/apps/malaria-desktop.svg": ICON.read_bytes(),
     }
     try:
         for path, content in files.items():
-            if options.action == "add":
+            if adding:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 write_bytes(path, content)
             else:
@@ -53,25 +70,17 @@ def change_desktop(options: argparse.Namespace) -> None:
             reason=str(error.strerror),
         )
         raise InputError(message) from None
-    _refresh("update-mime-database", home / "mime")
-    _refresh("update-desktop-database", home / "applications")
-    if options.action == "add":
-        print(
-            tr(
-                "Malaria Desktop is in the menu, and opens .malaria files. If you move it, run this again."
-            )
-        )
-    else:
-        print(tr("The menu entry and the file association are gone."))
 
 
-def _entry() -> str:
+def _desktop_entry() -> str:
+    """The text of the .desktop file."""
+    command = " ".join(map(_quote_argument, own_command()))
     lines = [
         "[Desktop Entry]",
         "Type=Application",
         "Name=Malaria Desktop",
         "Comment=" + tr("Teach how malaria spreads"),
-        f"Exec={' '.join(map(_quoted, own_command()))} %f",
+        f"Exec={command} %f",
         "Icon=malaria-desktop",
         "Terminal=false",
         "Categories=Education;Biology;",
@@ -81,17 +90,18 @@ def _entry() -> str:
     return "\n".join(lines) + "\n"
 
 
-def _quoted(argument: str) -> str:
-    """The specification escapes twice: once for the command line, and once for the file."""
-    return (
-        '"' + re.sub(r'(["`$\\])', r"\\\1", argument).replace("\\", "\\\\").replace("%", "%%") + '"'
-    )
+def _quote_argument(argument: str) -> str:
+    """Quote an argument of the Exec key, as the Desktop Entry Specification requires."""
+    # It is escaped twice: once for the command line, and once for the file.
+    for_command_line = re.sub(r'(["`$\\])', r"\\\1", argument)
+    for_file = for_command_line.replace("\\", "\\\\").replace("%", "%%")
+    return f'"{for_file}"'
 
 
-def _refresh(tool: str, folder: Path) -> None:
+def _refresh_database(tool: str, folder: Path) -> None:
+    """Run `tool` on `folder` if both exist, ignoring any failure."""
     if folder.is_dir() and shutil.which(tool):
         # The system's tools must not load the libraries of a standalone build.
-        environment = {
-            name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"
-        }
+        environment = dict(os.environ)
+        environment.pop("LD_LIBRARY_PATH", None)
         subprocess.run([tool, folder], env=environment, capture_output=True, check=False)

@@ -3,7 +3,7 @@
 import argparse
 import math
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from malaria_desktop.files.catalogue import built_in, model_ids
@@ -17,81 +17,103 @@ from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
 
-_SET, _SEASON, _SCALE = "NAME=VALUE", "NAME=AMPLITUDE[,PERIOD[,PEAK]]", "NAME=FACTOR@START[:END]"
+
+@dataclass(frozen=True)
+class OptionSyntax:
+    """The form of an option's value that has several fields, such as NAME=VALUE."""
+
+    usage: str
+    """The form as help and errors show it."""
+    pattern: str
+    """A regular expression with a group for each field."""
+
+    def split(self, text: str) -> list[str]:
+        """The fields of `text`, with "" for any left out. Raises InputError on a mismatch."""
+        match = re.fullmatch(self.pattern, text)
+        if match is None:
+            raise InputError(Message("write it as {shape}.", shape=self.usage))
+        return [field.strip() for field in match.groups("")]
+
+
+_SET_SYNTAX = OptionSyntax("NAME=VALUE", r"([^=]+)=(.+)")
+_SEASON_SYNTAX = OptionSyntax(
+    "NAME=AMPLITUDE[,PERIOD[,PEAK]]", r"([^=]+)=([^,]+)(?:,([^,]+)(?:,([^,]+))?)?"
+)
+_SCALE_SYNTAX = OptionSyntax("NAME=FACTOR@START[:END]", r"([^=]+)=([^@]+)@([^:]+)(?::(.+))?")
 
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "model", metavar="MODEL", help=tr("a model's id, a model file or a scenario file")
-    )
-    parser.add_argument(
-        "--lesson-step", metavar="N", type=int, default=1, help=tr("which step of a lesson to use")
-    )
-    parser.add_argument(
-        "--preset", metavar="NAME", help=tr("start from one of the model's presets")
-    )
-    for flag, shape, explanation in (
-        ("--set", _SET, tr("set a parameter or a starting value")),
-        ("--season", _SEASON, tr("let a parameter vary with the seasons")),
-        ("--scale", _SCALE, tr("multiply a parameter during a time")),
+    """Add MODEL, and the options that scene_from_options reads."""
+    add = parser.add_argument
+    add("model", metavar="MODEL", help=tr("a model's id, a model file or a scenario file"))
+    add("--lesson-step", metavar="N", type=int, default=1, help=tr("which step of a lesson to use"))
+    add("--preset", metavar="NAME", help=tr("start from one of the model's presets"))
+    for flag, syntax, explanation in (
+        ("--set", _SET_SYNTAX, tr("set a parameter or a starting value")),
+        ("--season", _SEASON_SYNTAX, tr("let a parameter vary with the seasons")),
+        ("--scale", _SCALE_SYNTAX, tr("multiply a parameter during a time")),
     ):
-        parser.add_argument(flag, metavar=shape, action="append", default=[], help=explanation)
+        add(flag, metavar=syntax.usage, action="append", default=[], help=explanation)
 
 
-def scene_from(options: argparse.Namespace) -> Scene:
-    scene = _scene(options.model, options.lesson_step)
+def scene_from_options(options: argparse.Namespace) -> Scene:
+    """The scene that MODEL names, with the preset and then the other options applied."""
+    scene = _load_scene(options.model, options.lesson_step)
     if options.preset is not None:
         with error_context("--preset"):
             scene = scene.with_preset(options.preset)
-    return replace(scene, scenario=_changed(scene.scenario, options))
+    return replace(scene, scenario=_apply_options(scene.scenario, options))
 
 
-def _changed(scenario: Scenario, options: argparse.Namespace) -> Scenario:
+def _apply_options(scenario: Scenario, options: argparse.Namespace) -> Scenario:
     values = {}
     for text in options.set:
         with error_context(f"--set {text}"):
-            name, value = fields_of(r"([^=]+)=(.+)", text, _SET)
+            name, value = _SET_SYNTAX.split(text)
             values[name] = parse_number(value)
     # All at once, so that a population and its infected may be given in either order.
     with error_context("--set"):
         scenario = scenario.with_values(values)
+    # Only `run` has --until.
     if getattr(options, "until", None) is not None:
         with error_context("--until"):
             scenario = replace(scenario, until=parse_number(options.until))
     for text in options.season:
         with error_context(f"--season {text}"):
-            name, *numbers = fields_of(r"([^=]+)=([^,]+)(?:,([^,]+)(?:,([^,]+))?)?", text, _SEASON)
-            scenario = scenario.with_season(
-                Season(name, *(parse_number(number) for number in numbers if number))
-            )
+            scenario = scenario.with_season(_parse_season(text))
     for text in options.scale:
         with error_context(f"--scale {text}"):
-            name, factor, start, end = fields_of(r"([^=]+)=([^@]+)@([^:]+)(?::(.+))?", text, _SCALE)
-            scaling = Scaling(
-                name,
-                parse_number(factor),
-                parse_number(start),
-                parse_number(end) if end else math.inf,
-            )
-            scenario = replace(scenario, scalings=(*scenario.scalings, scaling))
+            scenario = replace(scenario, scalings=(*scenario.scalings, _parse_scaling(text)))
     return scenario
 
 
-def _scene(name: str, number: int) -> Scene:
-    path = Path(name)
-    if name in model_ids() or not (
-        path.suffix or len(path.parts) > 1 or name in map(str, Path().glob("*"))
-    ):
-        steps: tuple[Step, ...] = (Step(Scene.of(built_in(name))),)
+def _parse_season(text: str) -> Season:
+    name, *numbers = _SEASON_SYNTAX.split(text)
+    return Season(name, *(parse_number(number) for number in numbers if number))
+
+
+def _parse_scaling(text: str) -> Scaling:
+    name, factor, start, end = _SCALE_SYNTAX.split(text)
+    return Scaling(
+        name,
+        factor=parse_number(factor),
+        start=parse_number(start),
+        end=parse_number(end) if end else math.inf,
+    )
+
+
+def _load_scene(name: str, step_number: int) -> Scene:
+    """The scene at a step, counted from 1, of a file. A built-in model has a single step."""
+    if name not in model_ids() and _looks_like_path(name):
+        steps = open_lesson(Path(name)).steps
     else:
-        steps = open_lesson(path).steps
-    if not 1 <= number <= len(steps):
+        steps = (Step(Scene.of(built_in(name))),)
+    if not 1 <= step_number <= len(steps):
         raise InputError(Message("--lesson-step: should be from 1 to {count}.", count=len(steps)))
-    return steps[number - 1].scene
+    return steps[step_number - 1].scene
 
 
-def fields_of(pattern: str, text: str, shape: str) -> list[str]:
-    match = re.fullmatch(pattern, text)
-    if match is None:
-        raise InputError(Message("write it as {shape}.", shape=shape))
-    return [field.strip() for field in match.groups("")]
+def _looks_like_path(name: str) -> bool:
+    """Whether `name` has an extension or a folder, or is an entry of the working directory."""
+    path = Path(name)
+    return bool(path.suffix) or len(path.parts) > 1 or name in map(str, Path().glob("*"))

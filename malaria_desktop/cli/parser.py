@@ -6,17 +6,20 @@ from pathlib import Path
 from typing import NoReturn
 
 from malaria_desktop import __version__
-from malaria_desktop.cli.options import add_scenario_options
+from malaria_desktop.cli.options import OptionSyntax, add_scenario_options
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 
 PROGRAM = "malaria-desktop"
 PICTURE_KINDS = ("png", "svg", "pdf", "gif")
-VARY = "NAME=FROM:TO:COUNT"
+"""The picture formats that `run` can write, each with a flag of the same name."""
+VARY_SYNTAX = OptionSyntax("NAME=FROM:TO:COUNT", r"([^=]+)=([^:]+):([^:]+):([^:]+)")
 
 
 class _Parser(argparse.ArgumentParser):
+    """An argument parser that raises InputError instead of printing its usage and exiting."""
+
     def error(self, message: str) -> NoReturn:
         raise InputError(
             Message("{problem}; see '{command} --help'.", problem=message, command=self.prog)
@@ -24,15 +27,15 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse_arguments(arguments: list[str]) -> argparse.Namespace:
-    """`command` is None for the window, which opens on `file` if there is one."""
-    # No abbreviations: one that works today would break when a later flag shares its first letters.
-    parser = _Parser(
-        prog=PROGRAM,
-        description=tr(
-            "Teach how malaria spreads. With no command the window opens, on a FILE if one is named."
-        ),
-        allow_abbrev=False,
+    """Parse the command line, or raise InputError.
+
+    In the result, `command` is None for the window, which opens on `file` if there is one.
+    """
+    description = tr(
+        "Teach how malaria spreads. With no command the window opens, on a FILE if one is named."
     )
+    # No abbreviations: one would stop working as soon as a new flag shared its first letters.
+    parser = _Parser(prog=PROGRAM, description=description, allow_abbrev=False)
     parser.set_defaults(file=None)
     parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND | FILE")
@@ -41,11 +44,11 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
     command("models", tr("list the built-in models and their presets"))
-    _run(command("run", tr("simulate a model and write the results")))
-    _analyse(command("analyse", tr("give R0, its sensitivity and the equilibria")))
-    _sweep(command("sweep", tr("give R0 and the settled state over a grid of values")))
-    _data(command("data", tr("show how a data file is understood")))
-    _fit(command("fit", tr("fit values of a model to data")))
+    _add_run_options(command("run", tr("simulate a model and write the results")))
+    _add_analyse_options(command("analyse", tr("give R0, its sensitivity and the equilibria")))
+    _add_sweep_options(command("sweep", tr("give R0 and the settled state over a grid of values")))
+    _add_data_options(command("data", tr("show how a data file is understood")))
+    _add_fit_options(command("fit", tr("fit values of a model to data")))
     command("selftest", tr("open the window and exercise every model, view and export"))
     desktop = command("desktop", tr("add or remove the Linux menu entry and file association"))
     desktop.add_argument("action", choices=("add", "remove"))
@@ -55,53 +58,54 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
 
 
 def _names_a_file(text: str) -> bool:
-    return not text.startswith("-") and (bool(Path(text).suffix) or os.path.exists(text))  # noqa: PTH110 - It never raises.
+    if text.startswith("-"):
+        return False
+    # Unlike Path.exists, os.path.exists never raises.
+    return bool(Path(text).suffix) or os.path.exists(text)  # noqa: PTH110
 
 
-def _run(parser: argparse.ArgumentParser) -> None:
+def _add_run_options(parser: argparse.ArgumentParser) -> None:
     add_scenario_options(parser)
     parser.add_argument("--until", metavar="T", help=tr("the run's length"))
     parser.add_argument("--step", metavar="DT", help=tr("the time between rows"))
     _add_table_options(parser)
     for kind in PICTURE_KINDS:
-        parser.add_argument(
-            f"--{kind}",
-            metavar="PATH",
-            help=tr("where to write a {kind}").format(kind=kind.upper()),
-        )
+        explanation = tr("where to write a {kind}").format(kind=kind.upper())
+        parser.add_argument(f"--{kind}", metavar="PATH", help=explanation)
 
 
-def _analyse(parser: argparse.ArgumentParser) -> None:
+def _add_analyse_options(parser: argparse.ArgumentParser) -> None:
     add_scenario_options(parser)
     parser.add_argument("--json", action="store_true", help=tr("write JSON"))
 
 
-def _sweep(parser: argparse.ArgumentParser) -> None:
+def _add_sweep_options(parser: argparse.ArgumentParser) -> None:
     add_scenario_options(parser)
     parser.add_argument(
-        "--vary", metavar=VARY, action="append", required=True, help=tr("what to vary, evenly")
+        "--vary",
+        metavar=VARY_SYNTAX.usage,
+        action="append",
+        required=True,
+        help=tr("what to vary, evenly"),
     )
     _add_table_options(parser)
 
 
-def _data(parser: argparse.ArgumentParser) -> None:
+def _add_data_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("data", metavar="FILE", help=tr("a CSV, TSV or xlsx file"))
     _add_reading_options(parser)
 
 
-def _fit(parser: argparse.ArgumentParser) -> None:
+def _add_fit_options(parser: argparse.ArgumentParser) -> None:
     add_scenario_options(parser)
-    for flag, shape, explanation in (
+    free_help = tr("parameters, starting values, amplitude, peak or reporting, with any bounds")
+    for flag, metavar, explanation in (
         ("--data", "FILE", tr("a CSV, TSV or xlsx file")),
         ("--column", "NAME", tr("the column of observed values")),
         ("--to", "NAME", tr("the state or derived series that they observe")),
-        (
-            "--free",
-            "A,B=LOW:HIGH",
-            tr("parameters, starting values, amplitude, peak or reporting, with any bounds"),
-        ),
+        ("--free", "A,B=LOW:HIGH", free_help),
     ):
-        parser.add_argument(flag, metavar=shape, required=True, help=explanation)
+        parser.add_argument(flag, metavar=metavar, required=True, help=explanation)
     parser.add_argument("--method", choices=("least-squares", "poisson"), default="least-squares")
     parser.add_argument(
         "--values",
@@ -113,6 +117,7 @@ def _fit(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_table_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options of the commands that write a CSV table."""
     parser.add_argument(
         "--csv", metavar="PATH", help=tr("where to write the table; - is standard output")
     )
@@ -122,6 +127,7 @@ def _add_table_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options of the commands that read a data file."""
     parser.add_argument(
         "--time", metavar="NAME", default="", help=tr("the column that holds the time")
     )
