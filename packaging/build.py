@@ -1,4 +1,7 @@
-"""Make the standalone program and its archive in dist/. It runs inside the project's environment."""
+"""Make the standalone program and its archive in dist/.
+
+This script runs inside the project's environment, through `launch.py build`.
+"""
 
 import argparse
 import lzma
@@ -16,12 +19,22 @@ from malaria_desktop import __version__
 from malaria_desktop.files.catalogue import ICON
 
 ROOT = Path(__file__).resolve().parent.parent
-BUILD, DIST = ROOT / "build", ROOT / "dist"
+BUILD = ROOT / "build"
+DIST = ROOT / "dist"
 NAME = "malaria-desktop"
-MOST_UNPACKED_MB, MOST_ARCHIVE_MB = 260, 75
+# A Linux build fails if it is larger than this.
+MAX_UNPACKED_MB = 260
+MAX_ARCHIVE_MB = 75
+
+_ICON_PIXELS = 512
+# xz's default level, with a dictionary large enough to find what the libraries have in common.
+_XZ_PRESET = 6
+_XZ_DICTIONARY_BYTES = 64 * 1024 * 1024
+_BYTES_PER_MB = 1e6
 
 
 def main() -> int:
+    """Build, print the sizes, and return the exit code."""
     parser = argparse.ArgumentParser(prog="launch.py build")
     parser.add_argument(
         "--onefile", action="store_true", help="make a single file, in dist/onefile"
@@ -30,23 +43,7 @@ def main() -> int:
     BUILD.mkdir(exist_ok=True)
     _draw_icon(BUILD / "icon.png")
     target = DIST / "onefile" if one_file else DIST
-    command = [
-        sys.executable,
-        "-m",
-        "PyInstaller",
-        "--noconfirm",
-        "--clean",
-        "--log-level",
-        "ERROR",
-    ]
-    command += [
-        "--distpath",
-        str(target),
-        "--workpath",
-        str(BUILD),
-        str(ROOT / "packaging" / f"{NAME}.spec"),
-    ]
-    if status := subprocess.call([*command, "--", *["--onefile"] * one_file]):
+    if status := _run_pyinstaller(target, one_file):
         return status
     folder = target if one_file else DIST / NAME
     shutil.copy(BUILD / "LICENCES.txt", folder)
@@ -54,20 +51,30 @@ def main() -> int:
         print(f"{folder}: {_megabytes(folder):.0f} MB")
         return 0
     archive = _archive(DIST / "Malaria Desktop.app" if sys.platform == "darwin" else folder)
-    print(f"{folder}: {_megabytes(folder):.0f} MB\n{archive}: {_megabytes(archive):.0f} MB")
-    if sys.platform == "linux" and (
-        _megabytes(folder) > MOST_UNPACKED_MB or _megabytes(archive) > MOST_ARCHIVE_MB
-    ):
-        print(
-            f"That is over the limits of {MOST_UNPACKED_MB} and {MOST_ARCHIVE_MB} MB.",
-            file=sys.stderr,
-        )
+    unpacked_mb = _megabytes(folder)
+    archive_mb = _megabytes(archive)
+    print(f"{folder}: {unpacked_mb:.0f} MB\n{archive}: {archive_mb:.0f} MB")
+    too_large = unpacked_mb > MAX_UNPACKED_MB or archive_mb > MAX_ARCHIVE_MB
+    if sys.platform == "linux" and too_large:
+        message = f"That is over the limits of {MAX_UNPACKED_MB} and {MAX_ARCHIVE_MB} MB."
+        print(message, file=sys.stderr)
         return 1
     return 0
 
 
+def _run_pyinstaller(target: Path, one_file: bool) -> int:
+    command = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--clean"]
+    command += ["--log-level", "ERROR"]
+    command += ["--distpath", str(target), "--workpath", str(BUILD)]
+    # What follows "--" is passed to the spec file.
+    command += [str(ROOT / "packaging" / f"{NAME}.spec"), "--"]
+    if one_file:
+        command.append("--onefile")
+    return subprocess.call(command)
+
+
 def _draw_icon(path: Path) -> None:
-    image = QImage(512, 512, QImage.Format.Format_ARGB32)
+    image = QImage(_ICON_PIXELS, _ICON_PIXELS, QImage.Format.Format_ARGB32)
     image.fill(0)
     with QPainter(image) as painter:
         QSvgRenderer(str(ICON)).render(painter)
@@ -75,30 +82,34 @@ def _draw_icon(path: Path) -> None:
 
 
 def _archive(folder: Path) -> Path:
+    """Pack `folder` as a zip file on Windows and a tar.xz elsewhere, and return that file."""
     stem = DIST / f"{NAME}-{__version__}-{platform.system().lower()}-{platform.machine().lower()}"
     if sys.platform == "win32":
         return Path(shutil.make_archive(str(stem), "zip", DIST, folder.name))
     path = Path(f"{stem}.tar.xz")
-    # Most of it is machine code, which the first filter makes more alike.
+    # Most of it is machine code, which the x86 filter makes more compressible.
     filters = [
         {"id": lzma.FILTER_X86},
-        {"id": lzma.FILTER_LZMA2, "preset": 6, "dict_size": 1 << 26},
+        {"id": lzma.FILTER_LZMA2, "preset": _XZ_PRESET, "dict_size": _XZ_DICTIONARY_BYTES},
     ]
     with (
         lzma.open(path, "wb", filters=filters) as packed,
         tarfile.open(fileobj=packed, mode="w") as archive,
     ):
-        archive.add(folder, folder.name, filter=_ownerless)
+        archive.add(folder, folder.name, filter=_without_owner)
     return path
 
 
-def _ownerless(entry: tarfile.TarInfo) -> tarfile.TarInfo:
-    entry.uid, entry.gid, entry.uname, entry.gname = 0, 0, "", ""
+def _without_owner(entry: tarfile.TarInfo) -> tarfile.TarInfo:
+    entry.uid = entry.gid = 0
+    entry.uname = entry.gname = ""
     return entry
 
 
 def _megabytes(path: Path) -> float:
-    return sum(each.lstat().st_size for each in (path, *path.rglob("*")) if not each.is_dir()) / 1e6
+    """The size of a file, or of all the files in a folder."""
+    files = (each for each in (path, *path.rglob("*")) if not each.is_dir())
+    return sum(file.lstat().st_size for file in files) / _BYTES_PER_MB
 
 
 if __name__ == "__main__":

@@ -30,14 +30,17 @@ CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 OLDEST_PYTHON = (3, 11)
 # An idle process takes tests from a busy one. A later "-n 0" runs them all in one process.
 PARALLEL_TESTS = ("--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal")
+# The shell's convention: 128 plus the number of SIGINT.
+EXIT_INTERRUPTED = 130
 
 
 def main(arguments: list[str]) -> int:
+    """Install what the task needs, run it in the private environment, and return its exit code."""
     if sys.version_info < OLDEST_PYTHON:
-        sys.exit(
-            f"Malaria Desktop needs Python 3.11 or later, and this is {sys.version.split()[0]}."
-        )
-    task, rest = arguments[0] if arguments else "", arguments[1:]
+        version = sys.version.split()[0]
+        sys.exit(f"Malaria Desktop needs Python 3.11 or later, and this is {version}.")
+    task = arguments[0] if arguments else ""
+    rest = arguments[1:]
     install(missing_qt_packages(), "Qt needs system libraries that this computer lacks")
     if task == "test":
         prepare("test")
@@ -57,42 +60,42 @@ def main(arguments: list[str]) -> int:
 
 
 def prepare(extra: str = "", pinned_only: bool = False) -> None:
-    """Install the project, unless the environment already matches these very files in this very folder."""
-    recipe = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes() + os.fsencode(ROOT)
-    digest, stamp = (
-        hashlib.sha256(recipe).hexdigest(),
-        ENVIRONMENT / f"installed-{extra or 'program'}",
-    )
+    """Install the project with the optional dependencies `extra`, unless that is already done.
+
+    A stamp file records the requirements and the project's folder, so that a change to either
+    installs it again. With `pinned_only`, only the versions in constraints.txt will do.
+    """
+    inputs = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes() + os.fsencode(ROOT)
+    digest = hashlib.sha256(inputs).hexdigest()
+    stamp = ENVIRONMENT / f"installed-{extra or 'program'}"
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest:
         return
     say("Setting up in .venv. The first time, this downloads about 200 MB.")
     if not PYTHON.exists() or not _succeeds(PYTHON, "-c", "import pip"):
         _make_environment()
-    pip: list[str | Path] = [
-        PYTHON,
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--disable-pip-version-check",
-        "--editable",
-    ]
-    pip.append(f".[{extra}]" if extra else ".")
-    # A Python newer than the pins may have no wheels for them, and nobody here should need a compiler.
-    if not _succeeds(
-        *pip, "--only-binary", "numpy,scipy", "--constraint", os.path.relpath(CONSTRAINTS, ROOT)
-    ):
-        if pinned_only:
-            sys.exit(
-                "The pinned versions in packaging/constraints.txt could not be installed; see above."
-            )
-        say("The pinned versions could not be installed, so the newest will be tried.")
-        if not _succeeds(*pip):
-            sys.exit(
-                "The installation failed; see above. Check the network connection, then run this again."
-            )
+    _install_project(extra, pinned_only)
     _succeeds(PYTHON, "-m", "compileall", "-q", "malaria_desktop")
     stamp.write_text(digest)
+
+
+def _install_project(extra: str, pinned_only: bool) -> None:
+    """Install the pinned versions, or failing that the newest. Exit if nothing allowed works."""
+    pip: list[str | Path] = [PYTHON, "-m", "pip", "install"]
+    pip += ["--quiet", "--disable-pip-version-check"]
+    pip += ["--editable", f".[{extra}]" if extra else "."]
+    # A Python newer than the pins may have no wheels for them, and no user should need a compiler.
+    pinned = ["--only-binary", "numpy,scipy", "--constraint", os.path.relpath(CONSTRAINTS, ROOT)]
+    if _succeeds(*pip, *pinned):
+        return
+    if pinned_only:
+        sys.exit(
+            "The pinned versions in packaging/constraints.txt could not be installed; see above."
+        )
+    say("The pinned versions could not be installed, so the newest will be tried.")
+    if not _succeeds(*pip):
+        sys.exit(
+            "The installation failed; see above. Check the network connection, then run this again."
+        )
 
 
 def _make_environment() -> None:
@@ -100,7 +103,8 @@ def _make_environment() -> None:
         install([f"python3.{sys.version_info.minor}-venv"], "Python needs its venv module")
     if not _succeeds(sys.executable, "-m", "venv", "--clear", ENVIRONMENT):
         sys.exit(
-            f"{ENVIRONMENT} could not be made; see above. Put the project in a folder that you can write to."
+            f"{ENVIRONMENT} could not be made; see above. "
+            "Put the project in a folder that you can write to."
         )
 
 
@@ -113,4 +117,4 @@ if __name__ == "__main__":
     try:
         sys.exit(main(sys.argv[1:]))
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(EXIT_INTERRUPTED)

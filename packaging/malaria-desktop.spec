@@ -14,6 +14,7 @@ ROOT = Path(SPECPATH).parent
 NAME = "malaria-desktop"
 ONE_FILE = "--onefile" in sys.argv
 ICON = str(ROOT / "build" / "icon.png") if sys.platform != "linux" else None
+FONT_FILES = ["**/*Pro-Regular.ttf", "**/*Pro-Bold.ttf"]
 
 analysis = Analysis(
     [str(ROOT / "packaging" / "entry.py")],
@@ -21,7 +22,7 @@ analysis = Analysis(
     datas=[
         (str(ROOT / "resources"), "malaria_desktop/resources"),
         (str(ROOT / "docs" / "*.md"), "malaria_desktop/docs"),
-        *collect_data_files("font_source_sans_pro", includes=["**/*Pro-Regular.ttf", "**/*Pro-Bold.ttf"]),
+        *collect_data_files("font_source_sans_pro", includes=FONT_FILES),
         *collect_data_files("ziamath"),
         *collect_data_files("ziafont"),
         *collect_data_files("latex2mathml"),
@@ -38,8 +39,17 @@ archive = PYZ(without_sympy_docstrings(analysis.pure))
 
 
 def executable(name, console):
-    inside = [binaries, datas] if ONE_FILE else []
-    return EXE(archive, analysis.scripts, *inside, name=name, console=console, icon=ICON, exclude_binaries=not ONE_FILE)
+    """An executable, which in a one-file build also holds the libraries and the data."""
+    embedded = [binaries, datas] if ONE_FILE else []
+    return EXE(
+        archive,
+        analysis.scripts,
+        *embedded,
+        name=name,
+        console=console,
+        icon=ICON,
+        exclude_binaries=not ONE_FILE,
+    )
 
 
 # On Windows a program either opens a console or cannot print to one, so there are two.
@@ -49,12 +59,16 @@ if sys.platform == "win32":
 if not ONE_FILE:
     folder = COLLECT(*executables, binaries, datas, name=NAME)
     if sys.platform == "darwin":
-        documents = {"CFBundleTypeName": "Scenario or lesson", "CFBundleTypeExtensions": ["malaria"]}
+        document_type = {
+            "CFBundleTypeName": "Scenario or lesson",
+            "CFBundleTypeExtensions": ["malaria"],
+            "CFBundleTypeRole": "Editor",
+        }
         BUNDLE(
             folder,
             name="Malaria Desktop.app",
             icon=ICON,
             version=__version__,
             bundle_identifier="malaria-desktop",
-            info_plist={"CFBundleDocumentTypes": [documents | {"CFBundleTypeRole": "Editor"}]},
+            info_plist={"CFBundleDocumentTypes": [document_type]},
         )

@@ -31,44 +31,49 @@ QT_LIBRARIES = {
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
     "libzstd.so.1": "libzstd1",
 }
+# Each program that a virtual screen needs, with the package that holds it.
+_SCREEN_TOOLS = {"xvfb-run": "xvfb", "xauth": "xauth"}
 
 
 def say(text: str) -> None:
+    """Print a message on standard error, which leaves standard output to the task's results."""
     print(text, file=sys.stderr, flush=True)
 
 
 def missing_qt_packages() -> list[str]:
-    return [
-        package
-        for name, package in QT_LIBRARIES.items()
-        if sys.platform == "linux" and not _loads(name)
-    ]
+    """The packages of the libraries that Qt needs and that cannot be loaded. Only on Linux."""
+    if sys.platform != "linux":
+        return []
+    return [package for library, package in QT_LIBRARIES.items() if not _can_load(library)]
 
 
 def missing_build_packages() -> list[str]:
-    return (
-        ["binutils"]
-        if sys.platform == "linux" and not (shutil.which("objdump") and shutil.which("strip"))
-        else []
-    )
+    """The packages of the tools that the build needs and that are not found. Only on Linux."""
+    if sys.platform != "linux":
+        return []
+    has_binutils = shutil.which("objdump") and shutil.which("strip")
+    return [] if has_binutils else ["binutils"]
 
 
 def virtual_screen() -> list[str]:
-    """What to put before a command so that it runs on a 1920 x 1080 screen of its own, where there is Xvfb."""
+    """The prefix that runs a command on a 1920 x 1080 screen of its own.
+
+    On Linux, Xvfb is installed if it is missing. Without Xvfb the prefix is empty.
+    """
     if sys.platform != "linux":
         return []
-    missing = [
-        package
-        for tool, package in (("xvfb-run", "xvfb"), ("xauth", "xauth"))
-        if not shutil.which(tool)
-    ]
+    missing = [package for tool, package in _SCREEN_TOOLS.items() if not shutil.which(tool)]
     install(missing, "This needs a virtual screen")
     wrapper = ["env", "QT_QPA_PLATFORM=xcb", "xvfb-run", "-a", "-s", "-screen 0 1920x1080x24"]
     return wrapper if shutil.which("xvfb-run") else []
 
 
 def install(packages: list[str], reason: str) -> None:
-    """A failure is only reported: the program may manage without, as it does on Wayland without the X11 ones."""
+    """Install `packages` with apt, after telling the user the `reason`.
+
+    A failure is only reported: the program may manage without them, as it does on Wayland
+    without the X11 libraries.
+    """
     if not packages:
         return
     names = " ".join(packages)
@@ -78,25 +83,23 @@ def install(packages: list[str], reason: str) -> None:
         say(f"{reason}. Install what provides these with your package manager: {wanted}")
         return
     as_root = [] if os.geteuid() == 0 else ["sudo"]
-    say(
-        f"{reason}. They will now be installed with: {' '.join(as_root)} apt-get install {names}".replace(
-            "  ", " "
-        )
-    )
+    command = " ".join([*as_root, "apt-get", "install", names])
+    say(f"{reason}. They will now be installed with: {command}")
+    if not _apt_install(packages, as_root):
+        say(f"That did not work. Ask an administrator to run: apt-get install {names}")
+
+
+def _apt_install(packages: list[str], as_root: list[str]) -> bool:
+    """Run apt-get after the prefix `as_root`, and return whether it succeeded."""
     apt = [*as_root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
-    if shutil.which(apt[0]):
-        subprocess.call([*apt, "update"], stdout=sys.stderr)
-        if (
-            subprocess.call(
-                [*apt, "install", "-y", "--no-install-recommends", *packages], stdout=sys.stderr
-            )
-            == 0
-        ):
-            return
-    say(f"That did not work. Ask an administrator to run: apt-get install {names}")
+    if not shutil.which(apt[0]):
+        return False
+    subprocess.call([*apt, "update"], stdout=sys.stderr)
+    command = [*apt, "install", "-y", "--no-install-recommends", *packages]
+    return subprocess.call(command, stdout=sys.stderr) == 0
 
 
-def _loads(library: str) -> bool:
+def _can_load(library: str) -> bool:
     try:
         ctypes.CDLL(library)
     except OSError:
