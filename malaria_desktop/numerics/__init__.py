@@ -1,1 +1,1 @@
-"""Integration, equilibria and R0: values in, values out."""
+"""All computation on models: runs, equilibria, R0, sweeps and fits. It returns data, not prose."""

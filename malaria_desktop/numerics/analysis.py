@@ -18,7 +18,11 @@ from malaria_desktop.numerics.equilibria.seasonal_r0 import seasonal_r0
 
 @dataclass(frozen=True)
 class Analysis:
-    """`r0` and `equilibria` are at the mean values. What is undefined is NaN; `r0_seasonal` is None without seasons."""
+    """A scenario's R0, with and without its seasons, and its equilibria.
+
+    `r0` and `equilibria` are at the seasons' means. `r0_seasonal` is None without seasons. Either
+    R0 is NaN where it is undefined.
+    """
 
     scenario: Scenario
     r0: float
@@ -27,6 +31,7 @@ class Analysis:
 
     @property
     def r0_per_generation(self) -> float:
+        """The spectral radius of the next-generation matrix. `r0` covers a whole cycle instead."""
         return self.r0 ** (1 / self.scenario.model.generations)
 
     @property
@@ -35,25 +40,35 @@ class Analysis:
 
     @property
     def threshold(self) -> float:
-        """The number that decides whether a few cases grow."""
+        """The R0 that decides whether a few cases grow, which is the seasonal one if there is one.
+
+        Within AT_THRESHOLD of 1, it is exactly 1.
+        """
         value = self.r0 if self.r0_seasonal is None else self.r0_seasonal
         return 1.0 if abs(value - 1) <= AT_THRESHOLD else value
 
     @property
     def endemic(self) -> list[Equilibrium]:
+        """The endemic equilibria, with the smallest infected share first."""
         return [equilibrium for equilibrium in self.equilibria if equilibrium.kind == ENDEMIC]
 
 
 def analyse(scenario: Scenario, near: Analysis | None = None) -> Analysis:
-    """See steady_states for what a `near` analysis saves, and costs."""
-    steady = steady_states(
-        scenario, near.equilibria if near and near.scenario.model is scenario.model else ()
-    )
-    seasonal = None
-    if scenario.regime.active_seasons:
-        healthy = [point.state for point in steady.equilibria if point.kind == DISEASE_FREE]
-        seasonal = seasonal_r0(scenario, np.array(healthy[0]), steady.r0) if healthy else math.nan
-    return Analysis(scenario, steady.r0, seasonal, steady.equilibria)
+    """Find the scenario's R0 and equilibria.
+
+    `near` is the analysis of a similar scenario, such as the previous frame of a drag. It makes the
+    search quicker and less thorough; see steady_states.
+    """
+    known = near.equilibria if near and near.scenario.model is scenario.model else ()
+    steady = steady_states(scenario, known)
+    if not scenario.regime.active_seasons:
+        return Analysis(scenario, steady.r0, None, steady.equilibria)
+    free_states = [point.state for point in steady.equilibria if point.kind == DISEASE_FREE]
+    if free_states:
+        r0_seasonal = seasonal_r0(scenario, np.array(free_states[0]), steady.r0)
+    else:
+        r0_seasonal = math.nan
+    return Analysis(scenario, steady.r0, r0_seasonal, steady.equilibria)
 
 
 def threshold_r0(scenario: Scenario) -> float:

@@ -6,11 +6,14 @@ from typing import TypeVar
 _Answer = TypeVar("_Answer")
 
 ProgressCallback = Callable[[float, _Answer | None], None]
-"""Takes the fraction done and a provisional answer, or None. It raises Cancelled to stop the work."""
+"""A function that takes the fraction done, and a provisional answer or None.
+
+It raises Cancelled to stop the work.
+"""
 
 
 class Cancelled(Exception):
-    """Raised inside work whose result is no longer wanted."""
+    """The exception that stops work whose result is no longer wanted."""
 
 
 def ignore_progress(_done: float, _answer: object) -> None:

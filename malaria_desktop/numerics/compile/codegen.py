@@ -1,4 +1,4 @@
-"""Compiling parsed formulas into Python functions.
+"""A compiler from parsed formulas to Python functions.
 
 The compiled source holds no text from the model file: every name and number becomes a numbered
 variable, and only the parser's own operators and functions appear.
@@ -35,7 +35,10 @@ _TermSignature = tuple[str, Expression, tuple[str, ...]]
 
 
 class UndefinedRateError(Exception):
-    """A RightHandSide has no value at `time` and `y`. The arithmetic error is its __cause__."""
+    """The error that a RightHandSide raises where it has no value, at `time` and `y`.
+
+    The arithmetic error is its __cause__.
+    """
 
     def __init__(self, time: float, y: list[float]) -> None:
         super().__init__(time, y)
@@ -54,7 +57,9 @@ def array_function(
     result has shape (expressions, ...) and x's dtype. An undefined value is NaN or infinite.
     `definitions` replaces the model's own.
     """
-    writer = _Writer(model, model.definitions if definitions is None else definitions, np.float64)
+    if definitions is None:
+        definitions = model.definitions
+    writer = _SourceWriter(model, definitions, np.float64)
     lines = [
         "def function(t, x, p):",
         f"    [{writer.parameters}] = p",
@@ -78,17 +83,23 @@ def right_hand_side(model: Model, segment: Segment) -> RightHandSide:
     """
     terms = segment.terms
     signatures = tuple((term.parameter, term.formula, tuple(term.constants)) for term in terms)
-    constants = [map(float, term.constants.values()) for term in terms]
     # NumPy's floats would only warn where Python's raise.
-    return _right_hand_side_factory(model, signatures)(map(float, segment.parameters), constants)
+    constants = [map(float, term.constants.values()) for term in terms]
+    factory = _right_hand_side_factory(model, signatures)
+    return factory(map(float, segment.parameters), constants)
 
 
 @lru_cache(maxsize=128)
 def _right_hand_side_factory(
     model: Model, terms: tuple[_TermSignature, ...]
 ) -> Callable[[Iterable[float], Sequence[Iterable[float]]], RightHandSide]:
-    writer = _Writer(model, model.definitions, float)
+    """Compile a function that takes the parameters and each term's constants, and gives f(y, t).
+
+    The numbers are arguments, so that a change of value needs no new compilation.
+    """
+    writer = _SourceWriter(model, model.definitions, float)
     expressions = (*model.derivatives, model.incidence)
+    # `setup` runs once for each segment, and `body` at every call from the solver.
     setup = [f"[{writer.parameters}] = parameters"]
     body = [f"[{writer.states}, _] = y.tolist()"]
     varying = set[str]()
@@ -99,10 +110,10 @@ def _right_hand_side_factory(
             varying.add(parameter)
         # A term that is constant in the segment is computed once, and not at every call.
         lines = body if parameter in varying else setup
-        lines.append(writer.force(parameter, formula, variables, f"f{number}"))
+        lines.append(writer.assign_term(parameter, formula, variables, f"f{number}"))
     body += writer.definitions_for(expressions)
     # A rate leaves one state and enters another, but is computed once.
-    body += [writer.share(flow.rate) for flow in model.flows]
+    body += [writer.assign_shared(flow.rate) for flow in model.flows]
     body.append(f"return [{', '.join(map(writer.write, expressions))}]")
     lines = [
         "def function(parameters, constants):",
@@ -118,16 +129,24 @@ def _right_hand_side_factory(
     return writer.build(lines, {**FUNCTIONS, **helpers})
 
 
-class _Writer:
-    """A writer of Python source for one function. `number` gives the type of its constants."""
+class _SourceWriter:
+    """A writer of the Python source for one function.
+
+    `number_type` converts the numbers in the formulas. `parameters` and `states` are the lists of
+    variables to unpack those arrays into, as source text.
+    """
 
     def __init__(
-        self, model: Model, definitions: Mapping[str, Expression], number: Callable[[float], Any]
+        self,
+        model: Model,
+        definitions: Mapping[str, Expression],
+        number_type: Callable[[float], Any],
     ) -> None:
         self._definitions = definitions
         names = (*model.quantities, *definitions)
         self._variables = {name: f"v{index}" for index, name in enumerate(names)} | {TIME: "t"}
-        self._number = number
+        self._number_type = number_type
+        # The variable that holds an expression, by the expression's id().
         self._shared: dict[int, str] = {}
         self._constants: dict[str, Any] = {}
         self.parameters = ", ".join(self._variables[name] for name in model.parameter_index)
@@ -143,7 +162,7 @@ class _Writer:
                 lines.append(f"{self._variables[name]} = {self.write(formula)}")
         return lines[::-1]
 
-    def force(
+    def assign_term(
         self, parameter: str, formula: Expression, constants: Mapping[str, str], variable: str
     ) -> str:
         """An assignment of a Term's formula to `variable`, which then stands for `parameter`."""
@@ -151,7 +170,7 @@ class _Writer:
         self._variables[parameter] = variable
         return f"{variable} = {self.write(formula, scope)}"
 
-    def share(self, expression: Expression) -> str:
+    def assign_shared(self, expression: Expression) -> str:
         """An assignment of `expression` to a variable, which `write` then uses in its place."""
         variable = f"s{len(self._shared)}"
         line = f"{variable} = {self.write(expression)}"
@@ -166,7 +185,7 @@ class _Writer:
             return (scope or self._variables)[expression.name]
         if isinstance(expression, Number):
             variable = f"c{len(self._constants)}"
-            self._constants[variable] = self._number(expression.value)
+            self._constants[variable] = self._number_type(expression.value)
             return variable
         arguments = [self.write(argument, scope) for argument in expression.arguments]
         if expression.function == "neg":

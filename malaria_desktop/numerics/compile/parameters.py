@@ -53,6 +53,7 @@ def apply_terms(model: Model, segment: Segment, base: Array, times: float | Arra
 
 
 def _evaluate(expression: Expression, values: Mapping[str, Any]) -> Any:
+    """The value of `expression`, where any of `values` may be an array."""
     if isinstance(expression, Number):
         return expression.value
     if isinstance(expression, Name):

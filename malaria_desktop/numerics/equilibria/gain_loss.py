@@ -1,7 +1,10 @@
 """Each state's derivative written as gain minus loss, with neither ever negative.
 
-At an equilibrium log(gain / loss) = 0. In the logarithms of the states that equation is close to linear, so Newton's
-method converges from far away, treats 1e-9 and 1e9 alike, and cannot step to a negative state.
+For example, di/dt = b (1 - i) v - r i has the gain b v and the loss b i v + r i.
+
+At an equilibrium log(gain / loss) = 0, which is the state's balance equation. In the logarithms of
+the states it is close to linear, so Newton's method converges from far away, treats 1e-9 and 1e9
+alike, and cannot step to a negative state.
 """
 
 from functools import lru_cache
@@ -10,42 +13,53 @@ from malaria_desktop.model.expression import TIME, Apply, Expression, Name, Numb
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_function
 
-# None stands for zero.
+# An expression that is never negative. None stands for zero.
 _Part = Expression | None
+# The parts (plus, minus) of an expression that equals plus - minus.
 _Split = tuple[_Part, _Part]
 _ZERO = Number(0.0)
 
 
 @lru_cache(maxsize=64)
 def gains_and_losses(model: Model) -> ArrayFunction:
-    """A function giving every state's gain, then every state's loss."""
+    """A function f(t, x, p) of shape (2 * states, ...): every state's gain, then every loss."""
     splitter = _Splitter(model)
     gains, losses = zip(*map(splitter.split, model.derivatives), strict=True)
     return array_function(model, [part or _ZERO for part in gains + losses], splitter.definitions)
 
 
 class _Splitter:
+    """A rewriter of a model's expressions as differences of two parts that are never negative.
+
+    `definitions` holds the model's own, followed by those that the parts refer to.
+    """
+
     def __init__(self, model: Model) -> None:
         self.definitions = dict(model.definitions)
-        self._named: dict[str, _Split] = {TIME: (Name(TIME), None)}
+        self._splits_by_name: dict[str, _Split] = {TIME: (Name(TIME), None)}
         for name, quantity in model.quantities.items():
-            self._named[name] = (
-                self._by_sign(Name(name)) if quantity.minimum < 0 else (Name(name), None)
-            )
+            if quantity.minimum < 0:
+                self._splits_by_name[name] = self._split_by_sign(Name(name))
+            else:
+                self._splits_by_name[name] = Name(name), None
         for name, formula in model.definitions.items():
             plus, minus = self.split(formula)
-            self._named[name] = (
-                (Name(name), None) if minus is None else (self._share(plus), self._share(minus))
-            )
+            if minus is None:
+                self._splits_by_name[name] = Name(name), None
+            else:
+                self._splits_by_name[name] = self._share(plus), self._share(minus)
 
     def split(self, expression: Expression) -> _Split:
+        """The parts (plus, minus) of `expression`, found by multiplying out its differences."""
         if isinstance(expression, Name):
-            return self._named[expression.name]
+            return self._splits_by_name[expression.name]
         if isinstance(expression, Number):
             size = Number(abs(expression.value)) if expression.value else None
             return (size, None) if expression.value > 0 else (None, size)
-        parts = [self.split(argument) for argument in expression.arguments]
-        (a, b), (c, d) = parts[0], parts[-1]
+        arguments = [self.split(argument) for argument in expression.arguments]
+        # The first argument is a - b, and the last is c - d.
+        a, b = arguments[0]
+        c, d = arguments[-1]
         match expression.function:
             case "neg":
                 return b, a
@@ -54,24 +68,36 @@ class _Splitter:
             case "-":
                 return _add(a, d), _add(b, c)
             case "*":
-                a, b = (self._share(a), self._share(b)) if c and d else (a, b)
-                c, d = (self._share(c), self._share(d)) if a and b else (c, d)
-                return _add(_times(a, c), _times(b, d)), _add(_times(a, d), _times(b, c))
+                # (a - b)(c - d) = (ac + bd) - (ad + bc)
+                if c and d:
+                    a, b = self._share(a), self._share(b)
+                if a and b:
+                    c, d = self._share(c), self._share(d)
+                plus = _add(_multiply(a, c), _multiply(b, d))
+                minus = _add(_multiply(a, d), _multiply(b, c))
+                return plus, minus
             case "/" if c and not d:
-                c = self._share(c) if a and b else c
-                return _times(a, c, "/"), _times(b, c, "/")
+                if a and b:
+                    c = self._share(c)
+                return _divide(a, c), _divide(b, c)
             case "exp" | "sqrt" | "abs":
                 return expression, None
             case "^" if not b:
                 return expression, None
-        return self._by_sign(expression)
+        return self._split_by_sign(expression)
 
-    def _by_sign(self, expression: Expression) -> _Split:
+    def _split_by_sign(self, expression: Expression) -> _Split:
+        """max(x, 0) and max(-x, 0), for an x whose sign is known only once it is evaluated."""
         value = self._share(expression) or _ZERO
-        return Apply("max", (value, _ZERO)), Apply("max", (Apply("neg", (value,)), _ZERO))
+        plus = Apply("max", (value, _ZERO))
+        minus = Apply("max", (Apply("neg", (value,)), _ZERO))
+        return plus, minus
 
     def _share(self, part: _Part) -> _Part:
-        """Name a part that is about to be used twice, so that products of differences do not grow exponentially."""
+        """Make a definition of a part that is about to be used twice, and return its name.
+
+        Otherwise a product of differences would grow exponentially.
+        """
         if not isinstance(part, Apply):
             return part
         name = f"#{len(self.definitions)}"
@@ -80,8 +106,14 @@ class _Splitter:
 
 
 def _add(a: _Part, b: _Part) -> _Part:
-    return Apply("+", (a, b)) if a and b else a or b
+    if a and b:
+        return Apply("+", (a, b))
+    return a or b
 
 
-def _times(a: _Part, b: _Part, operator: str = "*") -> _Part:
-    return Apply(operator, (a, b)) if a and b else None
+def _multiply(a: _Part, b: _Part) -> _Part:
+    return Apply("*", (a, b)) if a and b else None
+
+
+def _divide(a: _Part, b: _Part) -> _Part:
+    return Apply("/", (a, b)) if a and b else None

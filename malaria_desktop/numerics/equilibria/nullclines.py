@@ -1,4 +1,4 @@
-"""The phase plane of a two-state model: its nullclines, and the equilibrium that lies at negative values."""
+"""The phase plane of a two-state model: its nullclines, and any equilibrium at negative values."""
 
 import numpy as np
 
@@ -10,67 +10,105 @@ from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.invariant_faces import pattern_of, structure_of
 from malaria_desktop.numerics.equilibria.search import NEGATIVE, Equilibrium, classify_equilibrium
 
+# The cells of the grid along each axis.
 _CELLS = 64
+# A cell's corners in order round it, with the first repeated, so that neighbours share an edge.
+_CORNER_COLUMNS = (0, 1, 1, 0, 0)
+_CORNER_ROWS = (0, 0, 1, 1, 0)
+
+# The search for a negative equilibrium starts from every pair of these multiples of -scale.
+_GUESS_MULTIPLES = 10.0 ** np.arange(-3, 7)
+_MAX_ITERATIONS = 60
+# Newton's method has converged when its step is below this share of each state.
+_STEP_TOLERANCE = 1e-8
+# A state must be below zero by this share of its scale, or the origin could pass for negative.
+_ZERO_TOLERANCE = 1e-9
 
 
 def nullclines(
     model: Model, parameters: Array, x_span: Span, y_span: Span, time: float = 0.0
 ) -> list[Array]:
-    """For each state, where its derivative is zero, as line segments of shape (segments, 2 ends, 2 states).
+    """For each of the two states, the curve on which its derivative is zero; see zero_contour.
 
-    Marching squares treats flat and upright lines like any other, which solving for one state would not.
+    A contour treats horizontal and vertical lines like any other, which solving for one state in
+    terms of the other would not.
     """
-    grid = np.array(
-        np.meshgrid(
-            np.linspace(*x_span, _CELLS + 1), np.linspace(*y_span, _CELLS + 1), indexing="ij"
-        )
-    )
-    return [
-        zero_contour(grid, field) for field in system_of(model).derivatives(time, grid, parameters)
-    ]
+    x = np.linspace(*x_span, _CELLS + 1)
+    y = np.linspace(*y_span, _CELLS + 1)
+    grid = np.array(np.meshgrid(x, y, indexing="ij"))
+    derivatives = system_of(model).derivatives(time, grid, parameters)
+    return [zero_contour(grid, derivative) for derivative in derivatives]
 
 
 def zero_contour(grid: Array, field: Array) -> Array:
-    """`grid` holds the two coordinates of each entry of `field`."""
-    above = field > 0
-    around = (above[:-1, :-1], above[1:, :-1], above[1:, 1:], above[:-1, 1:])
-    across, up = np.nonzero(
-        (around[0] != around[1]) | (around[1] != around[2]) | (around[2] != around[3])
-    )
-    # Each crossed cell's corners in order, with the first repeated, so that neighbours are the ends of an edge.
-    i, j = np.add.outer(across, [0, 1, 1, 0, 0]), np.add.outer(up, [0, 0, 1, 1, 0])
+    """Find the curve on which `field` is zero, by marching squares.
+
+    Parameters
+    ----------
+    grid : ndarray, shape (2, columns, rows)
+        The x and y of each point.
+    field : ndarray, shape (columns, rows)
+        The value at each point. A cell with a corner that is not finite is left out.
+
+    Returns
+    -------
+    ndarray, shape (segments, 2, 2)
+        Straight segments, in no useful order. Each has two ends, and each end an x and a y.
+    """
+    positive = field > 0
+    bottom_crossed = positive[:-1, :-1] != positive[1:, :-1]
+    right_crossed = positive[1:, :-1] != positive[1:, 1:]
+    top_crossed = positive[1:, 1:] != positive[:-1, 1:]
+    # Crossings come in pairs, so the left edge is never the only one.
+    column, row = np.nonzero(bottom_crossed | right_crossed | top_crossed)
+
+    # The indices and values of each crossed cell's corners, of shape (cells, 5).
+    i = np.add.outer(column, _CORNER_COLUMNS)
+    j = np.add.outer(row, _CORNER_ROWS)
     values = field[i, j]
-    cell, edge = np.nonzero(
-        np.diff(values > 0, axis=1) & np.isfinite(values).all(axis=1, keepdims=True)
-    )
-    first, second = values[cell, edge], values[cell, edge + 1]
-    start, end = (
-        grid[:, i[cell, edge], j[cell, edge]],
-        grid[:, i[cell, edge + 1], j[cell, edge + 1]],
-    )
-    return (start + (end - start) * first / (first - second)).T.reshape(-1, 2, 2)
+    changes_sign = np.diff(values > 0, axis=1)
+    cell, edge = np.nonzero(changes_sign & np.isfinite(values).all(axis=1, keepdims=True))
+
+    start = grid[:, i[cell, edge], j[cell, edge]]
+    end = grid[:, i[cell, edge + 1], j[cell, edge + 1]]
+    start_value, end_value = values[cell, edge], values[cell, edge + 1]
+    crossings = start + (end - start) * start_value / (start_value - end_value)
+    # Each consecutive pair of crossings lies in one cell, and makes a segment.
+    return crossings.T.reshape(-1, 2, 2)
 
 
 def negative_equilibria(scenario: Scenario, scale: Array) -> tuple[Equilibrium, ...]:
-    """Equilibria with both states below zero, sought from 1e-3 to 1e6 times `scale`. They describe no population."""
-    model, parameters = scenario.model, np.array(scenario.parameters)
+    """The first equilibrium found with both states below zero, if there is any.
+
+    Such a point describes no population. `scale`, of shape (2,), is each state's typical size.
+    """
+    model = scenario.model
+    state = _negative_root(model, np.array(scenario.parameters), scale)
+    if state is None or model.uses_time:
+        return ()
+    structure = structure_of(model, pattern_of(scenario.parameters))
+    point = classify_equilibrium(scenario, structure, state, NEGATIVE)
+    return (point,) if point else ()
+
+
+def _negative_root(model: Model, parameters: Array, scale: Array) -> Array | None:
+    """Newton's method in the states themselves, since a negative state has no logarithm."""
     system = system_of(model)
-    sizes = 10.0 ** np.arange(-3, 7)
-    points = -scale[:, None] * np.array(np.meshgrid(sizes, sizes)).reshape(2, -1)
+    multiples = np.array(np.meshgrid(_GUESS_MULTIPLES, _GUESS_MULTIPLES)).reshape(2, -1)
+    points = -scale[:, None] * multiples
     with np.errstate(all="ignore"):
-        for _ in range(60):
+        for _ in range(_MAX_ITERATIONS):
+            # Cramer's rule solves [[a, b], [c, d]] @ step = -[f, g].
             (a, b), (c, d) = system.jacobian(points, parameters).transpose(1, 2, 0)
             f, g = system.derivatives(0.0, points, parameters)
             step = np.array([b * g - d * f, c * f - a * g]) / (a * d - b * c)
             points = points + step
-            negative = (points < -1e-9 * scale[:, None]).all(axis=0)
-            found = points[:, negative & (np.abs(step) < -1e-8 * points).all(axis=0)]
+            negative = (points < -_ZERO_TOLERANCE * scale[:, None]).all(axis=0)
+            converged = (np.abs(step) < -_STEP_TOLERANCE * points).all(axis=0)
+            found = points[:, negative & converged]
+            if found.size:
+                return found[:, 0]
             points = points[:, negative]
-            if found.size or not points.size:
+            if not points.size:
                 break
-    if not found.size or model.uses_time:
-        return ()
-    point = classify_equilibrium(
-        scenario, structure_of(model, pattern_of(scenario.parameters)), found[:, 0], NEGATIVE
-    )
-    return (point,) if point else ()
+    return None

@@ -9,10 +9,16 @@ import numpy as np
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 
+# The significant figures that a position of the mouse pointer can mean.
+_POINTER_DIGITS = 3
+
 
 @dataclass(frozen=True)
 class ParameterAxis:
-    """The values that a parameter or a starting value takes along an axis."""
+    """A linear or logarithmic range of values of one parameter or starting value.
+
+    A position on the axis is a share of its length, from 0 at `low` to 1 at `high`.
+    """
 
     name: str
     low: float
@@ -21,36 +27,37 @@ class ParameterAxis:
 
     @classmethod
     def around(cls, scenario: Scenario, name: str) -> "ParameterAxis":
-        """Its slider's range, stretched if need be to hold its value."""
-        quantity, value = scenario.model.quantities[name], scenario.values[name]
-        return cls(
-            name,
-            min(quantity.low, value),
-            max(quantity.high, value),
-            quantity.logarithmic and value > 0,
-        )
+        """The range of the slider for `name`, stretched if need be to hold its value."""
+        quantity = scenario.model.quantities[name]
+        value = scenario.values[name]
+        low, high = min(quantity.low, value), max(quantity.high, value)
+        return cls(name, low, high, log=quantity.logarithmic and value > 0)
 
     def at(self, share: Any) -> Any:
-        return (
-            self.low * (self.high / self.low) ** share
-            if self.log
-            else self.low + share * (self.high - self.low)
-        )
-
-    def nearest_round(self, value: float) -> float:
-        """`value` brought onto the scale, with no more digits than a pointer can mean."""
-        return min(max(float(f"{value:.3g}"), self.low), self.high)
+        """The value at a position, or the values at an array of them."""
+        if self.log:
+            return self.low * (self.high / self.low) ** share
+        return self.low + share * (self.high - self.low)
 
     def share_of(self, value: Any) -> Any:
+        """The position of a value, or of an array of them. This is the inverse of `at`."""
         if self.log:
             return np.log(value / self.low) / np.log(self.high / self.low)
         return (value - self.low) / (self.high - self.low)
 
+    def nearest_round(self, value: float) -> float:
+        """A value picked with the pointer, rounded to a few figures and clamped to the axis."""
+        rounded = float(f"{value:.{_POINTER_DIGITS}g}")
+        return min(max(rounded, self.low), self.high)
+
 
 def parameter_columns(scenario: Scenario, changes: Mapping[str, Array]) -> tuple[Array, Array]:
-    """Parameters and starting values, with a column for each entry of the arrays in `changes`."""
+    """Variants of `scenario`, as parameters (parameters, count) and starts (states, count).
+
+    `changes` gives an array of shape (count,) for each name that varies, and must not be empty.
+    """
     count = len(next(iter(changes.values())))
-    values = np.array(
-        [changes.get(name, np.full(count, value)) for name, value in scenario.values.items()], float
-    )
-    return values[: len(scenario.parameters)], values[len(scenario.parameters) :]
+    rows = [changes.get(name, np.full(count, value)) for name, value in scenario.values.items()]
+    values = np.array(rows, float)
+    first_state = len(scenario.parameters)
+    return values[:first_state], values[first_state:]

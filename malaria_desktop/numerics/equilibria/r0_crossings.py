@@ -21,12 +21,14 @@ ROOT_DIGITS = 13
 
 # R0 may be 0 or infinite, and its logarithm must stay finite.
 _R0_LIMITS = (1e-30, 1e30)
+# The rounding error of log(R0).
 _LOG_R0_NOISE = 1e-12
 # Columns evaluated at once, which bounds the memory and the wait for a cancellation.
-_BLOCK = 256
+_BLOCK_SIZE = 256
 # Every slider's tick is found after every edit, so that search is coarse.
 _TICK_CELLS = 8
-# On a slider that reaches zero, it starts at this share of the upper end.
+# That search is logarithmic, so on a slider that reaches zero it starts at this share of the
+# upper end.
 _TICK_FLOOR = 1e-4
 
 
@@ -62,22 +64,26 @@ def r0_crossings(
     base = np.array(scenario.parameters + scenario.start, float)[:, None]
 
     def block_r0(shares: Array, which: Array) -> Array:
+        """R0 at position shares[k] on axis which[k], for each k."""
         check_cancelled()
         columns = np.repeat(base, len(shares), axis=1)
         values = [axes[k].at(share) for k, share in zip(which, shares, strict=True)]
         columns[rows[which], np.arange(len(shares))] = values
-        return batch_r0(scenario.model, *np.split(columns, [len(scenario.parameters)]))
+        parameters, starts = np.split(columns, [len(scenario.parameters)])
+        return batch_r0(scenario.model, parameters, starts)
 
     def r0(shares: Array, which: Array) -> Array:
-        blocks = (slice(first, first + _BLOCK) for first in range(0, len(shares), _BLOCK))
+        firsts = range(0, len(shares), _BLOCK_SIZE)
+        blocks = (slice(first, first + _BLOCK_SIZE) for first in firsts)
         return np.concatenate([block_r0(shares[block], which[block]) for block in blocks])
 
     if not axes:
         return []
     grids = np.tile(np.linspace(0, 1, cells + 1), (len(axes), 1))
+    crossings = find_r0_crossings(r0, grids, target)
     return [
         tuple(float(axis.at(share)) for share in shares)
-        for axis, shares in zip(axes, find_r0_crossings(r0, grids, target), strict=True)
+        for axis, shares in zip(axes, crossings, strict=True)
     ]
 
 
@@ -106,6 +112,7 @@ def threshold_values(
 
 
 def _positive_axis(name: str, low: float, high: float) -> ParameterAxis:
+    """A logarithmic axis for a slider's span, with both ends made positive."""
     if low <= 0:
         low = _TICK_FLOOR * abs(high) or 1.0
     return ParameterAxis(name, low, abs(high) or 1.0, log=True)

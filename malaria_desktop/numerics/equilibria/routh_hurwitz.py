@@ -63,6 +63,7 @@ def characteristic_polynomial(matrix: Array) -> tuple[float, ...]:
     scale = max(entry.denominator for entry in entries)
     whole = np.array([int(entry * scale) for entry in entries], object).reshape(size, size)
     identity = np.eye(size, dtype=int).astype(object)
+    # The adjugate of x I - matrix is a polynomial in x. This is each of its coefficients in turn.
     adjugate_term = identity
     coefficients = []
     for order in range(1, size + 1):
@@ -80,6 +81,8 @@ def hurwitz_minors(coefficients: Sequence[float]) -> tuple[float, ...]:
     """The n leading minors of the Hurwitz matrix of x^n + a1 x^(n-1) + ... + an, given a1 to an."""
     size = len(coefficients)
     by_index = dict(enumerate(map(Fraction, (1.0, *coefficients))))
+    # The first row is a1, a3, a5, ..., the second is 1, a2, a4, ..., and each further pair of rows
+    # is shifted one place to the right.
     matrix = [
         [by_index.get(2 * column - row + 1, Fraction(0)) for column in range(size)]
         for row in range(size)
@@ -96,6 +99,7 @@ def _determinant(rows: list[list[Fraction]]) -> Fraction:
         if lead is None:
             return Fraction(0)
         pivot = rows.pop(lead)
+        # Moving the pivot's row to the top takes `lead` swaps, each of which changes the sign.
         result *= pivot[0] * (-1) ** lead
         rows = [
             [a - row[0] / pivot[0] * b for a, b in zip(row[1:], pivot[1:], strict=True)]

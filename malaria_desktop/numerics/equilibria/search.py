@@ -1,23 +1,21 @@
-"""Every feasible equilibrium, with its eigenvalues, type and stability."""
+"""The search for every feasible equilibrium, with its eigenvalues, type and stability.
+
+Newton's method runs from many guesses on every invariant face. That is no proof that nothing was
+missed, so the search widens wherever its result looks incomplete.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from malaria_desktop.model.expression import Number
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_function
+from malaria_desktop.numerics.equilibria.initial_guesses import guess_factors, population_sizes
 from malaria_desktop.numerics.equilibria.invariant_faces import Structure, pattern_of, structure_of
 from malaria_desktop.numerics.equilibria.newton import newton_solve
-from malaria_desktop.numerics.equilibria.next_generation import (
-    AT_THRESHOLD,
-    disease_free,
-    positive_guess,
-)
+from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free
 from malaria_desktop.numerics.equilibria.stability import (
     eigenvalues_of,
     equilibrium_type,
@@ -26,20 +24,39 @@ from malaria_desktop.numerics.equilibria.stability import (
 )
 from malaria_desktop.numerics.integrate.derived import within_ceilings
 
-DISEASE_FREE, ENDEMIC, NEGATIVE = "disease-free", "endemic", "negative"
+# The kinds of Equilibrium. Only nullclines.py looks for negative ones.
+DISEASE_FREE = "disease-free"
+ENDEMIC = "endemic"
+NEGATIVE = "negative"
 
 # Multiples of the starting state from which disease-free states are sought.
-_QUICK_SIZES, _ALL_SIZES = (1.0,), (1.0, 1e-3, 1e3)
-# Where the search starts: the infected share of each population, and its size against the disease-free one.
-_STARTS = (
-    *((share, 1.0) for share in (1e-3, 0.01, 0.03, 0.1, 0.3, 0.6, 0.95)),
-    *((share, size) for size in (0.3, 0.03, 1e-3) for share in (0.1, 0.5, 0.95)),
-)
+_QUICK_SCALES = (1.0,)
+_ALL_SCALES = (1.0, 1e-3, 1e3)
+
+# Hosts count as depleted below this share of their disease-free number.
+_DEPLETED_SHARE = 0.6
+# The wide search starts at these shares of the way from the disease-free state to each endemic
+# one. They run from 0.99 to 1e-4, and are closest together at the two ends.
+_LINE_SHARES = 1 / (1 + np.geomspace(1e-2, 1e4, 40))
+# It also starts at random points, with each state between these powers of ten of its population.
+_RANDOM_GUESSES = 80
+_RANDOM_EXPONENTS = (-4, 0.5)
+
+# Two solutions are one equilibrium if every state agrees to within this share.
+_DUPLICATE_TOLERANCE = 1e-4
+# At R0 = 1, infected states below this share of the largest disease-free state, or of 1 if that is
+# larger, are rounding error.
+_MERGED_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """`eigenvalues` run from the largest real part down, and leave out the zero that each conserved total adds."""
+    """A state at which nothing changes, and how the model behaves near it.
+
+    `kind` is DISEASE_FREE, ENDEMIC or NEGATIVE. `eigenvalues` run from the largest real part down,
+    and leave out the zero that each conserved total adds. See stability.py for the values of
+    `stability` and `type`.
+    """
 
     kind: str
     state: tuple[float, ...]
@@ -50,7 +67,7 @@ class Equilibrium:
 
 @dataclass(frozen=True)
 class SteadyStates:
-    """What the mean parameter values imply. `r0` is NaN where it is undefined."""
+    """R0 and the equilibria, with the seasons at their means. `r0` is NaN where it is undefined."""
 
     r0: float
     equilibria: tuple[Equilibrium, ...]
@@ -61,49 +78,58 @@ class SteadyStates:
 
 
 def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> SteadyStates:
-    """Disease-free states come first, led by the one that R0 refers to; then endemic ones, mildest first.
+    """Find R0 and the equilibria at which no state is negative or above its ceiling.
 
-    `near` holds the equilibria of a scenario much like this one. The search then ends once it has found as many
-    disease-free states, and a single endemic one is simply followed. That is quicker, but would not notice a new pair.
+    Parameters
+    ----------
+    scenario : Scenario
+        The model and its values. The starting values set the conserved totals.
+    near : sequence of Equilibrium, optional
+        The equilibria of a scenario much like this one. The search then ends once it has found as
+        many disease-free states, and a single endemic one is simply followed. That is quicker, but
+        would not notice a new pair.
+
+    Returns
+    -------
+    SteadyStates
+        Disease-free states come first, led by the one that R0 refers to. Endemic ones follow,
+        with the smallest infected share first. A model whose rates use t has none, and no R0.
     """
     model = scenario.model
     if model.uses_time:
         return SteadyStates(np.nan, ())
     structure = structure_of(model, pattern_of(scenario.parameters))
-    known = [np.array(point.state) for point in near if point.kind == ENDEMIC]
-    for sizes in [_QUICK_SIZES, _ALL_SIZES] if near else [_ALL_SIZES]:
-        healthy = _distinct((free := disease_free(scenario, sizes)).states)
-        if len(healthy) == len(near) - len(known):
-            break
-    endemic = (
-        _search(scenario, structure, known[0][:, None]) if len(known) == 1 and free.r0 > 1 else []
-    )
+    free_states, r0 = _disease_free_states(scenario, near)
+    reference = free_states[0] if free_states else np.array(scenario.start)
+    endemic = _follow_endemic_state(scenario, structure, near) if r0 > 1 else []
     if len(endemic) != 1:
-        endemic = _endemic_states(
-            scenario, structure, healthy[0] if healthy else np.array(scenario.start), free.r0
-        )
-    at_threshold = abs(free.r0 - 1) <= AT_THRESHOLD
+        endemic = _endemic_states(scenario, structure, reference, r0)
+    at_threshold = abs(r0 - 1) <= AT_THRESHOLD
     if at_threshold:
-        # The endemic state has merged with the disease-free one, however rounding parts them.
-        endemic = [state for state in endemic if not _touches(model, state, healthy[0])]
+        # The endemic state has merged with the disease-free one, though rounding may part them.
+        endemic = [state for state in endemic if not _has_merged(model, state, reference)]
+
     found = [
-        classify_equilibrium(
-            scenario, structure, state, DISEASE_FREE, at_threshold and state is healthy[0]
-        )
-        for state in healthy
+        classify_equilibrium(scenario, structure, state, DISEASE_FREE, at_threshold and index == 0)
+        for index, state in enumerate(free_states)
     ]
     found += [classify_equilibrium(scenario, structure, state, ENDEMIC) for state in endemic]
-    values = np.array(scenario.parameters)
+    parameters = np.array(scenario.parameters)
     feasible = (
-        point for point in found if point and within_ceilings(model, np.array(point.state), values)
+        point
+        for point in found
+        if point and within_ceilings(model, np.array(point.state), parameters)
     )
-    return SteadyStates(free.r0, tuple(feasible))
+    return SteadyStates(r0, tuple(feasible))
 
 
 def classify_equilibrium(
     scenario: Scenario, structure: Structure, state: Array, kind: str, at_threshold: bool = False
 ) -> Equilibrium | None:
-    """None where the model has no Jacobian at `state`."""
+    """Describe the equilibrium at `state` (states,), or give None if it has no Jacobian.
+
+    `at_threshold` says that R0 = 1 at this state, so that one eigenvalue is exactly zero.
+    """
     jacobian = reduced_jacobian(structure, state, np.array(scenario.parameters))
     if not np.isfinite(jacobian).all():
         return None
@@ -113,94 +139,93 @@ def classify_equilibrium(
     return Equilibrium(kind, tuple(state.tolist()), ordered, stability, equilibrium_type(ordered))
 
 
-def _endemic_states(
-    scenario: Scenario, structure: Structure, healthy: Array, r0: float
+def _disease_free_states(
+    scenario: Scenario, near: Sequence[Equilibrium]
+) -> tuple[list[Array], float]:
+    """The distinct disease-free states, led by the one that R0 refers to, and R0."""
+    if near:
+        quick = disease_free(scenario, _QUICK_SCALES)
+        states = _distinct(quick.states)
+        if len(states) == sum(point.kind != ENDEMIC for point in near):
+            return states, quick.r0
+    thorough = disease_free(scenario, _ALL_SCALES)
+    return _distinct(thorough.states), thorough.r0
+
+
+def _follow_endemic_state(
+    scenario: Scenario, structure: Structure, near: Sequence[Equilibrium]
 ) -> list[Array]:
+    """The states that the one endemic state in `near` leads to. Empty unless it has just one."""
+    known = [np.array(point.state) for point in near if point.kind == ENDEMIC]
+    return _solve_from(scenario, structure, known[0][:, None]) if len(known) == 1 else []
+
+
+def _endemic_states(
+    scenario: Scenario, structure: Structure, free_state: Array, r0: float
+) -> list[Array]:
+    """The endemic states, with the smallest infected share first."""
     model = scenario.model
-    parameters, start = np.array(scenario.parameters)[:, None], np.array(scenario.start)[:, None]
-    reference = population_sizes(model, parameters, start, healthy[:, None])[:, 0]
-    found = _search(scenario, structure, reference[:, None] * guess_factors(model))
-    # By index theory there is an odd number of endemic states exactly when R0 > 1, unless a population collapses.
-    # A wrong count or a depleted population calls for a wide search, along the line where a missed state would lie.
-    hosts = [model.state_index[state.name] for host in model.hosts for state in host.states]
-    depleted = any(state[hosts].sum() < 0.6 * healthy[hosts].sum() for state in found)
-    if len(found) % 2 != (r0 > 1) or len(found) > 1 or depleted:
-        steps = 1 / (1 + np.geomspace(1e-2, 1e4, 40))
-        between = [healthy[:, None] + (state - healthy)[:, None] * steps for state in found]
-        scattered = reference[:, None] * 10 ** np.random.default_rng(0).uniform(
-            -4, 0.5, (len(healthy), 80)
-        )
-        found = _search(
-            scenario,
-            structure,
-            np.hstack([*(state[:, None] for state in found), *between, scattered]),
-        )
+    parameters = np.array(scenario.parameters)[:, None]
+    start = np.array(scenario.start)[:, None]
+    sizes = population_sizes(model, parameters, start, free_state[:, None])
+    found = _solve_from(scenario, structure, sizes * guess_factors(model))
+    if _may_be_incomplete(model, found, free_state, r0):
+        found = _solve_from(scenario, structure, _wide_guesses(found, free_state, sizes))
     return sorted(found, key=lambda state: (state[model.infected].sum() / state.sum(), state.sum()))
 
 
-def population_sizes(model: Model, parameters: Array, starts: Array, healthy: Array) -> Array:
-    """For each state and column, the disease-free size of its population, or failing that a size of the right order."""
-    sizes = _size_function(model)(0.0, healthy, parameters)
-    return np.where(sizes > 0, sizes, positive_guess(np.where(healthy > 0, healthy, starts)))
+def _may_be_incomplete(model: Model, found: list[Array], free_state: Array, r0: float) -> bool:
+    """Whether the endemic states in `found` call for a wider search.
+
+    By index theory their number is odd exactly when R0 > 1, unless a population collapses. So the
+    signs are a wrong count, depleted hosts, or more than the usual single state.
+    """
+    wrong_parity = len(found) % 2 != (r0 > 1)
+    hosts = [model.state_index[state.name] for host in model.hosts for state in host.states]
+    depleted = any(
+        state[hosts].sum() < _DEPLETED_SHARE * free_state[hosts].sum() for state in found
+    )
+    return wrong_parity or len(found) > 1 or depleted
 
 
-@lru_cache(maxsize=64)
-def _size_function(model: Model) -> ArrayFunction:
-    sizes = {
-        state.name: population.size
-        for population in model.populations
-        for state in population.states
-    }
-    return array_function(model, [sizes[state.name] or Number(0.0) for state in model.states])
+def _wide_guesses(found: list[Array], free_state: Array, sizes: Array) -> Array:
+    """The states already found, points on the lines to them, and random points, as columns.
+
+    A missed state is most likely to lie between the disease-free state and one that was found.
+    """
+    known = [state[:, None] for state in found]
+    origin = free_state[:, None]
+    on_lines = [origin + (state - origin) * _LINE_SHARES for state in known]
+    random = np.random.default_rng(0)
+    exponents = random.uniform(*_RANDOM_EXPONENTS, (len(free_state), _RANDOM_GUESSES))
+    return np.hstack([*known, *on_lines, sizes * 10**exponents])
 
 
-def _search(scenario: Scenario, structure: Structure, guesses: Array) -> list[Array]:
+def _solve_from(scenario: Scenario, structure: Structure, guesses: Array) -> list[Array]:
+    """The distinct endemic states that `guesses` (states, count) lead to, on any infected face."""
     faces = [face for face in structure.faces if face.infected]
     if not faces:
         return []
+    parameters = np.array(scenario.parameters)[:, None]
     start = np.array(scenario.start)[:, None]
-    seeds = np.hstack(
-        [np.where(face.held[:, None], start, guesses * face.present[:, None]) for face in faces]
-    )
-    which = np.repeat(np.arange(len(faces)), guesses.shape[1])
-    states = newton_solve(
-        structure,
-        faces,
-        which,
-        seeds,
-        np.array(scenario.parameters)[:, None],
-        structure.conservation_laws @ start,
-    )
-    return _distinct(states[:, (states[scenario.model.infected] > 0).any(axis=0)])
-
-
-@lru_cache(maxsize=64)
-def guess_factors(model: Model) -> Array:
-    """For each state and each of _STARTS, its guessed share of the disease-free population."""
-    share, size = np.array(_STARTS).T
-    susceptible = {flow.source for flow in model.flows if flow.infection}
-    factors = np.empty((len(model.states), len(_STARTS)))
-    for population in model.populations:
-        affected = sum(state.infected for state in population.states) or 1
-        for state in population.states:
-            part = (
-                1 - share
-                if state.name in susceptible
-                else 1.0
-                if state.role == "total"
-                else share / affected
-            )
-            factors[model.state_index[state.name]] = part * (size if population.host else 1.0)
-    return factors
+    totals = structure.conservation_laws @ start
+    on_faces = np.hstack([face.project(guesses, start) for face in faces])
+    face_indices = np.repeat(np.arange(len(faces)), guesses.shape[1])
+    states = newton_solve(structure, faces, face_indices, on_faces, parameters, totals)
+    is_endemic = (states[scenario.model.infected] > 0).any(axis=0)
+    return _distinct(states[:, is_endemic])
 
 
 def _distinct(states: Array) -> list[Array]:
+    """The columns of `states`, without those that repeat an earlier one."""
     kept: list[Array] = []
     while states.shape[1]:
         kept.append(states[:, 0])
-        states = states[:, (np.abs(states - states[:, :1]) > 1e-4 * states[:, :1]).any(axis=0)]
+        first = states[:, :1]
+        differs = (np.abs(states - first) > _DUPLICATE_TOLERANCE * first).any(axis=0)
+        states = states[:, differs]
     return kept
 
 
-def _touches(model: Model, state: Array, healthy: Array) -> bool:
-    return bool(state[model.infected].max() < 1e-7 * max(healthy.max(), 1.0))
+def _has_merged(model: Model, state: Array, free_state: Array) -> bool:
+    return bool(state[model.infected].max() < _MERGED_TOLERANCE * max(free_state.max(), 1.0))

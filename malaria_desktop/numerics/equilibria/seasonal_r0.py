@@ -1,4 +1,14 @@
-"""The threshold under seasons, after Wang and Zhao (2008)."""
+"""R0 under seasons, from Floquet theory, after Wang and Zhao (2008).
+
+With seasons, the matrices F and V of next_generation.py vary with time, and R0 at their means no
+longer tells whether infection grows. The seasonal threshold is instead the number by which all
+transmission must be divided for a few cases neither to grow nor to shrink over a whole period.
+
+For a given divisor, dW/dt = (F(t) / divisor - V(t)) W is integrated over one period from W = I.
+The spectral radius of the result, its largest Floquet multiplier, is the growth over that period.
+Brent's method finds the divisor at which it is 1. Without seasons, that divisor is the spectral
+radius of F V^-1, so it too is raised to the power `model.generations` to give R0.
+"""
 
 import math
 from functools import partial
@@ -16,78 +26,142 @@ from malaria_desktop.numerics.equilibria.periodic_orbit import (
     propagate,
 )
 
+# W is integrated with the fourth-order commutator-free Magnus method of Blanes and Moan (2006).
+# Having no commutator, it copes with stiff rates. A step multiplies W by two matrix exponentials.
+# Each exponent is a weighted sum of the matrix at two nodes, given as shares of the step.
 _GAUSS_NODES = 0.5 + np.array([-1, 1]) * math.sqrt(3) / 6
-# The fourth-order commutator-free Magnus method of Blanes and Moan (2006). Having no commutator, it bears stiff rates.
 _MAGNUS_WEIGHTS = 0.25 + np.array([[1, -1], [-1, 1]]) * math.sqrt(3) / 6
+# The steps in the shortest season's period, and the most in the common period.
+_STEPS_PER_SEASON = 128
+_MAX_STEPS = 8192
+
+# The disease-free state stays constant if no derivative exceeds this share of a typical flow.
+_CONSTANT_TOLERANCE = 1e-11
+
+# Ever wider brackets for log(divisor), either side of its value without seasons.
+_BRACKET_HALF_WIDTHS = (0.25, 2.0, 10.0)
+_LOG_DIVISOR_TOLERANCE = 1e-10
+
+# An exponent is halved until its norm is at most 1/8. The first term that a Taylor series of
+# degree 8 leaves out is then about 2e-14.
+_MAX_TAYLOR_NORM = 1 / 8
+_TAYLOR_DEGREE = 8
+# Added to a size that may be zero, before dividing by it or taking its logarithm.
+_TINY = 1e-300
 
 
-def seasonal_r0(scenario: Scenario, healthy: Array, r0_at_mean: float) -> float:
-    """R0 for the full cycle, given the disease-free state at the mean values. NaN where it is undefined."""
+def seasonal_r0(scenario: Scenario, disease_free: Array, r0_at_mean: float) -> float:
+    """Compute R0 under the scenario's seasons.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The model, its values and its seasons. Interventions are left out.
+    disease_free : ndarray, shape (states,)
+        The disease-free state with the seasons at their means.
+    r0_at_mean : float
+        R0 at that state, from which the search starts. If it is zero, infinite or NaN, then so is
+        the result.
+
+    Returns
+    -------
+    float
+        R0 for the full cycle of transmission. It is NaN where it is undefined: if the seasons have
+        no common period, or the uninfected populations do not repeat with that period.
+    """
     period = common_period(scenario)
-    if period is None or not 0 < r0_at_mean < math.inf:
-        return math.nan if period is None else r0_at_mean
-    model, system = scenario.model, system_of(scenario.model)
-    steps = int(min(128 * period / scenario.shortest_period, 8192))
+    if period is None:
+        return math.nan
+    if not 0 < r0_at_mean < math.inf:
+        return r0_at_mean
+    model = scenario.model
+    steps = int(min(_STEPS_PER_SEASON * period / scenario.shortest_period, _MAX_STEPS))
     times = (np.arange(steps)[:, None] + _GAUSS_NODES).ravel() * period / steps
     parameters = parameters_along(scenario.with_seasons_only(), times)
-    states = np.repeat(healthy[:, None], len(times), axis=1)
-    turnover = (
-        np.abs(system.rates(times, states, parameters)).max() + np.abs(healthy).max() / period
-    )
-    if np.abs(system.derivatives(times, states, parameters)).max() > 1e-11 * turnover:
-        # The season moves the uninfected populations too.
-        cycle = periodic_orbit(scenario, healthy, 0.0, threshold=0.0)
-        if cycle is None or cycle.periods > 1:
-            return math.nan
-        states = propagate(scenario.with_seasons_only(), cycle.states[:, 0], np.append(0.0, times))[
-            :, 1:
-        ]
-    _, *matrices = system.linearise(states, parameters, times)
-    size = len(model.infected)
-    infections, transitions = (
-        (
-            period
-            / steps
-            * np.einsum("ij,sjab->siab", _MAGNUS_WEIGHTS, m.reshape(steps, 2, size, size))
-        ).reshape(m.shape)
-        for m in matrices
-    )
+    states = _disease_free_cycle(scenario, disease_free, period, times, parameters)
+    if states is None:
+        return math.nan
+    _, infections, transitions = system_of(model).linearise(states, parameters, times)
+    infections = _magnus_exponents(infections, period / steps)
+    transitions = _magnus_exponents(transitions, period / steps)
     if not np.isfinite(infections + transitions).all():
         return math.nan
-    growth = partial(_log_growth, infections, transitions)
+
+    log_growth = partial(_log_growth, infections, transitions)
     centre = math.log(r0_at_mean) / model.generations
-    for reach in (0.25, 2.0, 10.0):
-        if growth(centre - reach) > 0 > growth(centre + reach):
-            return math.exp(
-                model.generations * brentq(growth, centre - reach, centre + reach, xtol=1e-10)
-            )
-    return 0.0 if growth(centre) < 0 else math.nan
+    for half_width in _BRACKET_HALF_WIDTHS:
+        low, high = centre - half_width, centre + half_width
+        if log_growth(low) > 0 > log_growth(high):
+            log_divisor = brentq(log_growth, low, high, xtol=_LOG_DIVISOR_TOLERANCE)
+            return math.exp(model.generations * log_divisor)
+    # The root is beyond the widest bracket. If it is below, R0 is as good as zero.
+    return 0.0 if log_growth(centre) < 0 else math.nan
+
+
+def _disease_free_cycle(
+    scenario: Scenario, disease_free: Array, period: float, times: Array, parameters: Array
+) -> Array | None:
+    """The disease-free states (states, samples) at `times`. None unless they repeat each period."""
+    system = system_of(scenario.model)
+    states = np.repeat(disease_free[:, None], len(times), axis=1)
+    largest_flow = np.abs(system.rates(times, states, parameters)).max()
+    # Without disease, every flow may be zero.
+    typical_flow = largest_flow + np.abs(disease_free).max() / period
+    largest_derivative = np.abs(system.derivatives(times, states, parameters)).max()
+    if largest_derivative > _CONSTANT_TOLERANCE * typical_flow:
+        # The seasons move the uninfected populations too.
+        cycle = periodic_orbit(scenario, disease_free, 0.0, threshold=0.0)
+        if cycle is None or cycle.periods > 1:
+            return None
+        from_zero = np.append(0.0, times)
+        return propagate(scenario.with_seasons_only(), cycle.states[:, 0], from_zero)[:, 1:]
+    return states
+
+
+def _magnus_exponents(matrices: Array, step: float) -> Array:
+    """The Magnus method's exponents, from `matrices` at its nodes. Both are (2 * steps, n, n).
+
+    They are linear in the matrices, so those of F and of V can be found once for all divisors.
+    """
+    by_step = matrices.reshape(len(matrices) // 2, 2, *matrices.shape[1:])
+    weighted = np.einsum("ij,sjab->siab", _MAGNUS_WEIGHTS, by_step)
+    return (step * weighted).reshape(matrices.shape)
 
 
 def _log_growth(infections: Array, transitions: Array, log_divisor: float) -> float:
-    """The log of the spectral radius after one period of W' = (F / divisor - V) W.
+    """The logarithm of W's spectral radius after one period, given the Magnus exponents of F and V.
 
-    scipy.linalg.expm would overflow here: a year's growth can pass 1e308, so every product is rescaled as it is made.
+    W is the product of the exponentials, each found by scaling and squaring. scipy.linalg.expm
+    would overflow here, since a year's growth can pass 1e308. So every product is normalised as it
+    is made, and `log_scale` keeps the logarithm of all that has been divided out of W.
     """
     exponents = infections * math.exp(-log_divisor) - transitions
-    squarings = max(0, math.ceil(math.log2(8 * np.abs(exponents).sum(axis=-1).max() + 1e-300)))
+    norm = np.abs(exponents).sum(axis=-1).max()
+    squarings = max(0, math.ceil(math.log2(norm / _MAX_TAYLOR_NORM + _TINY)))
     exponents /= 2**squarings
+
+    # The Taylor series of exp, by Horner's rule.
     identity = np.eye(exponents.shape[-1])
-    factors = identity + exponents / 8
-    for order in range(7, 0, -1):
-        factors = identity + exponents @ factors / order
-    log_size = 0.0
+    factors = identity + exponents / _TAYLOR_DEGREE
+    for degree in range(_TAYLOR_DEGREE - 1, 0, -1):
+        factors = identity + exponents @ factors / degree
+
+    log_scale = 0.0
     for _ in range(squarings):
-        factors, shed = _rescaled(factors @ factors)
-        log_size = 2 * log_size + shed
+        factors, log_removed = _normalised(factors @ factors)
+        log_scale = 2 * log_scale + log_removed
+
+    # Neighbours are multiplied in pairs, with the later on the left, until only W remains.
     while len(factors) > 1:
         if len(factors) % 2:
             factors = np.concatenate([factors, identity[None]])
-        factors, shed = _rescaled(factors[1::2] @ factors[::2])
-        log_size += shed
-    return log_size + math.log(np.abs(np.linalg.eigvals(factors[0])).max() + 1e-300)
+        factors, log_removed = _normalised(factors[1::2] @ factors[::2])
+        log_scale += log_removed
+    radius = np.abs(np.linalg.eigvals(factors[0])).max()
+    return log_scale + math.log(radius + _TINY)
 
 
-def _rescaled(matrices: Array) -> tuple[Array, float]:
-    sizes = np.abs(matrices).max(axis=(1, 2), keepdims=True) + 1e-300
+def _normalised(matrices: Array) -> tuple[Array, float]:
+    """Each matrix divided by its largest magnitude, and the sum of those divisors' logarithms."""
+    sizes = np.abs(matrices).max(axis=(1, 2), keepdims=True) + _TINY
     return matrices / sizes, float(np.log(sizes).sum())

@@ -12,7 +12,9 @@ from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.invariant_faces import Structure
 
-STABLE, UNSTABLE, MARGINAL = "stable", "unstable", "marginal"
+STABLE = "stable"
+UNSTABLE = "unstable"
+MARGINAL = "marginal"
 
 ROUNDING_ERROR = 1e-14
 """The relative error of a computed Jacobian, and of its eigenvalues against the largest."""
@@ -63,7 +65,12 @@ def is_stable(structure: Structure, states: Array, parameters: Array) -> Array:
 
 
 def equilibrium_type(eigenvalues: Sequence[complex]) -> str:
-    """One of "saddle", "degenerate", "centre", "spiral" and "node"."""
+    """The shape of the flow near an equilibrium, which is the first of these that applies.
+
+    A "saddle" has real parts of both signs. A "degenerate" point has an eigenvalue of zero, or
+    none at all. At a "centre" the largest real part is zero. A "spiral" has a complex eigenvalue,
+    and any other point is a "node".
+    """
     real_parts = [value.real for value in eigenvalues]
     if eigenvalues and min(real_parts) < 0 < max(real_parts):
         return "saddle"
