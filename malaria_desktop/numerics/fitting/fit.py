@@ -1,4 +1,13 @@
-"""Fitting parameters to observations, by least squares or Poisson likelihood."""
+"""Fitting a model's unknowns to observations, by least squares or Poisson likelihood.
+
+Both methods minimise a sum of squared residuals. In least squares, a residual is the observed value
+less the predicted one. For counts it is the Poisson deviance residual, whose squares add up to
+-2 log(likelihood) plus a constant, so that their minimum is the maximum-likelihood estimate.
+
+The minimiser is SciPy's `least_squares`, a trust-region method that keeps within bounds. It only
+finds a local minimum, so it also starts from the best of some random points. See unknowns.py for
+what can be fitted, search_space.py for the coordinates x, and intervals.py for the uncertainty.
+"""
 
 import math
 from collections.abc import Mapping
@@ -8,7 +17,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
-from scipy.special import stdtrit, xlogy
+from scipy.special import xlogy
 
 from malaria_desktop.model.errors import ComputationError, InputError
 from malaria_desktop.model.messages import Message
@@ -16,9 +25,10 @@ from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.fitting.intervals import confidence_intervals
 from malaria_desktop.numerics.fitting.prediction import predicted
+from malaria_desktop.numerics.fitting.search_space import SearchSpace
 from malaria_desktop.numerics.fitting.unknowns import (
-    PEAK,
     REPORTING,
     extra_names,
     value_of,
@@ -26,16 +36,58 @@ from malaria_desktop.numerics.fitting.unknowns import (
 )
 from malaria_desktop.numerics.progress import ProgressCallback
 
-LEAST_SQUARES, POISSON = "least-squares", "poisson"
-MAX_FREE = 12
-# A direction in which the fit changes this many times less than in the firmest is one that the data cannot see.
-_BLIND = 1e-4
+# The methods, as the command line names them.
+LEAST_SQUARES = "least-squares"
+POISSON = "poisson"
+MAX_UNKNOWNS = 12
+
+# Random starts lie within this distance of the given values in each coordinate. The seed is fixed,
+# so that a fit can be repeated.
 _MULTISTARTS_PER_UNKNOWN = 10
+_MULTISTART_RADIUS = 1
+_MULTISTART_SEED = 0
+# The minimiser is slow to leave a bound, so a start keeps this share of the range away from each.
+# A range that is wider, or infinite, counts as _MAX_MARGIN_RANGE.
+_START_MARGIN = 1e-3
+_MAX_MARGIN_RANGE = 10
+
+# SciPy takes its difference steps and its first trust radius in proportion to the point, and x may
+# be near zero. So x is shifted until every coordinate of the start has this value.
+_SHIFTED_START = 10
+# The trust region is measured in this unit of x.
+_X_SCALE = 0.1
+# The relative step of SciPy's forward differences, which is well above the ODE solver's error.
+_DIFFERENCE_STEP = 1e-6
+# The search has converged once a step lowers the cost by less than this share, or the gradient is
+# smaller than this. SciPy's default tolerance on the length of a step applies too.
+_COST_TOLERANCE = 1e-9
+_GRADIENT_TOLERANCE = 1e-12
+# The limit for each start, which does not count evaluations for the Jacobian.
+_MAX_EVALUATIONS = 120
+
+# Every residual where the model cannot be run. It is finite, and turns the minimiser back.
+_FAILURE_RESIDUAL = 1e8
+# A floor for a predicted count, which keeps the deviance finite.
+_MIN_POISSON_MEAN = 1e-100
+# The variance of a deviance residual is about 1 under Poisson's law. Real counts scatter more, and
+# the intervals widen with them (quasi-Poisson), but they never narrow.
+_MIN_POISSON_VARIANCE = 1.0
+
+# The number of evaluations is not known beforehand. Progress is one half after this many for each
+# unknown, and then approaches 1.
+_HALFWAY_EVALUATIONS = 40
+# The progress that is reported with the prediction, before the fit begins.
+_INITIAL_PROGRESS = 0.01
+# A provisional fit is reported if its cost is below this share of the lowest so far.
+_REPORTED_COST_SHARE = 0.999
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """`low` and `high` span a 95% interval; they are None if the data do not decide the value."""
+    """The fitted value of one unknown, with its 95% confidence interval.
+
+    `low` and `high` are None if the data do not determine the value, or the fit is not finished.
+    """
 
     value: float
     low: float | None = None
@@ -44,7 +96,11 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`scenario` and `data` hold the fitted values. Residuals are Poisson deviance ones, or observed less predicted."""
+    """The result of a fit, or the best so far if it is not `finished`.
+
+    `scenario` and `data` hold the fitted values. `predicted` and `residuals` have the shape
+    (observations,). The residuals are observed less predicted, or Poisson deviance residuals.
+    """
 
     scenario: Scenario
     data: Observations
@@ -57,7 +113,7 @@ class Fit:
 
 @dataclass(frozen=True, eq=False)
 class DataComparison:
-    """What the scenario as it stands predicts for `data`, and the fit from there if one is wanted."""
+    """Observations, with a scenario's prediction for them and any fit that starts from it."""
 
     data: Observations
     predicted: Array
@@ -71,15 +127,16 @@ def compare_with_data(
     bounds: Mapping[str, Span],
     method: str,
 ) -> DataComparison:
-    plain = DataComparison(data, predicted(scenario, data))
+    """Predict `data` from the scenario as it stands, then `fit` any unknowns in `bounds`."""
+    unfitted = DataComparison(data, predicted(scenario, data))
     if not bounds:
-        return plain
+        return unfitted
 
-    def relay(done: float, so_far: Fit | None) -> None:
-        report(done, replace(plain, fit=so_far) if so_far else None)
+    def report_fit(done: float, so_far: Fit | None) -> None:
+        report(done, replace(unfitted, fit=so_far) if so_far else None)
 
-    report(0.01, plain)
-    return replace(plain, fit=fit(relay, scenario, data, bounds, method))
+    report(_INITIAL_PROGRESS, unfitted)
+    return replace(unfitted, fit=fit(report_fit, scenario, data, bounds, method))
 
 
 def fit(
@@ -89,9 +146,31 @@ def fit(
     bounds: Mapping[str, Span],
     method: str,
 ) -> Fit:
-    """`bounds` names what is free: see unknowns.py."""
-    if not 0 < len(bounds) <= MAX_FREE:
-        raise InputError(Message("choose from 1 to {limit} values to fit.", limit=MAX_FREE))
+    """Find the values of the unknowns at which the model is closest to the observations.
+
+    Parameters
+    ----------
+    report : ProgressCallback
+        Receives the progress, and a provisional fit after each improvement.
+    scenario : Scenario
+        The fixed values, and the first guess at the unknowns. Changes made during playback are
+        ignored.
+    data : Observations
+        The observed values, and the first guess at the reporting fraction.
+    bounds : mapping
+        (low, high) for each unknown, by one of the names in `unknown_names`.
+    method : str
+        LEAST_SQUARES or POISSON.
+
+    Raises
+    ------
+    InputError
+        If the number of unknowns is out of range, or a count is negative.
+    ComputationError
+        If the model cannot be run at any of the starting points.
+    """
+    if not 0 < len(bounds) <= MAX_UNKNOWNS:
+        raise InputError(Message("choose from 1 to {limit} values to fit.", limit=MAX_UNKNOWNS))
     if len(data.values) <= len(bounds):
         raise InputError(Message("there must be more observations than values to fit; free fewer."))
     if method == POISSON and min(data.values) < 0:
@@ -99,13 +178,13 @@ def fit(
             Message("Poisson needs counts, but a value is negative; use least squares.")
         )
     problem = _Problem(report, replace(scenario, earlier=()), data, bounds, method)
-    solutions = [problem.descend(start) for start in problem.starts()]
+    solutions = [problem.minimise(start) for start in problem.starting_points()]
     best = min(solutions, key=lambda solution: solution.cost)
-    return problem.confidence_intervals(best.x, converged=best.status > 0)
+    return problem.finished_fit(best.x, converged=best.status > 0)
 
 
 class _Problem:
-    """Works in coordinates in which a step of 1 is a large change: logarithms, where a value must stay positive."""
+    """The least-squares problem of one fit, in the coordinates x of its SearchSpace."""
 
     def __init__(
         self,
@@ -115,152 +194,131 @@ class _Problem:
         bounds: Mapping[str, Span],
         method: str,
     ) -> None:
-        self._report, self._scenario, self._data, self._method = report, scenario, data, method
-        self._names, self._observed = list(bounds), np.array(data.values)
-        low, high = np.array(list(bounds.values())).T
-        self._log, self._unit = low > 0, np.where(low > 0, 1.0, (high - low) / 4)
-        if (peak := extra_names(scenario.model).get(PEAK, "")) in bounds:
-            k, period = self._names.index(peak), scenario.first_season.period
-            if high[k] - low[k] >= period:
-                # The year is a circle, with no end to run into.
-                low[k], high[k], self._log[k], self._unit[k] = -np.inf, np.inf, False, period / 2
-        self._low, self._high = self._coordinates(low), self._coordinates(high)
-        self._given = self._coordinates(
-            np.clip([value_of(scenario, data, name) for name in bounds], low, high)
-        )
-        self._size = 1.0 if method == POISSON else float(np.abs(self._observed).max()) or 1.0
-        self._best, self._calls = math.inf, 0
+        self._report = report
+        self._scenario = scenario
+        self._data = data
+        self._method = method
+        self._observed = np.array(data.values)
+        self._space = SearchSpace(scenario, bounds)
+        # Residuals are divided by this, so that no tolerance depends on the units of the data.
+        self._residual_scale = 1.0
+        if method != POISSON:
+            self._residual_scale = float(np.abs(self._observed).max()) or 1.0
+        self._lowest_cost = math.inf
+        self._evaluations = 0
 
-    def starts(self) -> list[Array]:
-        """The given values, and the best of a scatter about them: from R0 < 1 or the wrong season nothing slopes."""
-        size, random = len(self._names), np.random.default_rng(0)
-        multistarts = self._given + random.uniform(-1, 1, (_MULTISTARTS_PER_UNKNOWN * size, size))
-        margin = 1e-3 * np.minimum(self._high - self._low, 10)
+    def starting_points(self) -> list[Array]:
+        """The best of some random points about the given values, and then those values.
+
+        The given values alone may lead nowhere: the objective is flat where R0 < 1, or where the
+        season is far out of phase. If they are the best point, they are the only one.
+        """
+        space = self._space
+        values = [value_of(self._scenario, self._data, name) for name in space.names]
+        given = space.coordinates(np.array(values))
+        random = np.random.default_rng(_MULTISTART_SEED)
+        shape = (_MULTISTARTS_PER_UNKNOWN * len(given), len(given))
+        multistarts = given + random.uniform(-_MULTISTART_RADIUS, _MULTISTART_RADIUS, shape)
+        margin = _START_MARGIN * np.minimum(space.high - space.low, _MAX_MARGIN_RANGE)
         points = [
-            np.clip(self._rescaled(x), self._low + margin, self._high - margin)
-            for x in (self._given, *multistarts)
+            np.clip(self._with_matching_total(x), space.low + margin, space.high - margin)
+            for x in (given, *multistarts)
         ]
-        costs = [np.square(self._residuals(point)).sum() for point in points]
-        if math.isinf(self._best):
+        costs = [np.square(self._scaled_residuals(point)).sum() for point in points]
+        if math.isinf(self._lowest_cost):
             raise ComputationError(
                 Message("the model cannot be run near these values; start from ones that work.")
             )
-        return [points[k] for k in dict.fromkeys([int(np.argmin(costs)), 0])]
+        best = int(np.argmin(costs))
+        return [points[best], points[0]] if best else [points[0]]
 
-    def descend(self, start: Array) -> Any:
-        # Shifted, because SciPy takes its difference steps and its first radius in proportion to the point.
-        shift = 10 - start
+    def minimise(self, start: Array) -> Any:
+        """Search for a local minimum from `start`, and return SciPy's OptimizeResult."""
+        shift = _SHIFTED_START - start
         solution = least_squares(
-            lambda x: self._residuals(x - shift),
+            lambda shifted: self._scaled_residuals(shifted - shift),
             start + shift,
-            bounds=(self._low + shift, self._high + shift),
-            x_scale=0.1,
-            diff_step=1e-6,
-            ftol=1e-9,
-            gtol=1e-12,
-            max_nfev=120,
+            bounds=(self._space.low + shift, self._space.high + shift),
+            x_scale=_X_SCALE,
+            diff_step=_DIFFERENCE_STEP,
+            ftol=_COST_TOLERANCE,
+            gtol=_GRADIENT_TOLERANCE,
+            max_nfev=_MAX_EVALUATIONS,
         )
         solution.x -= shift
         return solution
 
-    def confidence_intervals(self, x: Array, converged: bool) -> Fit:
-        result, jacobian = self._fit_at(x), self._jacobian(x)
-        freedom = len(self._observed) - len(x)
-        variance = np.square(result.residuals / self._size).sum() / freedom
-        # Real counts scatter more than Poisson's law allows, and the intervals must widen with them.
-        variance = max(variance, 1.0) if self._method == POISSON else variance
-        lengths = np.linalg.norm(jacobian, axis=0)
-        insensitive = lengths <= max(1e-7 * lengths.max(), 1e-9)
-        lengths[insensitive] = np.inf
-        _, sizes, directions = np.linalg.svd(jacobian / lengths, full_matrices=False)
-        seen = sizes > _BLIND
-        non_identifiable = (np.linalg.norm(directions[~seen], axis=0) > 0.05) & ~insensitive
-        covariance = (directions[seen].T / sizes[seen] ** 2) @ directions[seen]
-        reach = stdtrit(freedom, 0.975) * np.sqrt(variance * np.diag(covariance)) / lengths
-        lows, highs = (
-            self._values(np.clip(x + sign * reach, self._low, self._high)) for sign in (-1, 1)
+    def finished_fit(self, x: Array, converged: bool) -> Fit:
+        """The fit at the minimum `x`, with its confidence intervals and warnings."""
+        result = self._fit_at(x)
+        intervals = confidence_intervals(
+            self._space,
+            x,
+            result.residuals / self._residual_scale,
+            self._scaled_residuals,
+            min_variance=_MIN_POISSON_VARIANCE if self._method == POISSON else 0.0,
         )
+        unwrapped = self._values_at(x)
         estimates = dict(result.estimates)
-        for k, name in enumerate(self._names):
-            if not (insensitive[k] or non_identifiable[k]):
-                turn = estimates[name].value - self._values(x)[k]
-                estimates[name] = Estimate(
-                    estimates[name].value, float(lows[k] + turn), float(highs[k] + turn)
-                )
-        poorly_determined = ~insensitive & ~non_identifiable & (reach > 2.3)
-        bounded = (
-            ~insensitive & ~non_identifiable & (np.minimum(x - self._low, self._high - x) < 1e-4)
-        )
-        warnings = []
-        if names := self._listed(non_identifiable):
-            warnings.append(
-                Message(
-                    "These cannot be told apart, since one can make up for another: {names}. Fix one.",
-                    names=names,
-                )
-            )
-        if names := self._listed(insensitive):
-            warnings.append(Message("These have no effect on the fit: {names}.", names=names))
-        if names := self._listed(bounded):
-            warnings.append(Message("These have reached a bound: {names}.", names=names))
-        if names := self._listed(poorly_determined & ~bounded):
-            warnings.append(Message("The data say very little about: {names}.", names=names))
+        for name, (low, high) in intervals.spans.items():
+            value = estimates[name].value
+            # The season's peak is wrapped into its first period, and its interval moves with it.
+            shift = value - unwrapped[name]
+            estimates[name] = Estimate(value, low + shift, high + shift)
+        warnings = intervals.warnings
         if not converged:
-            warnings.append(Message("The search stopped before it settled; fit again from here."))
-        return replace(result, estimates=estimates, finished=True, warnings=tuple(warnings))
+            warnings += (Message("The search stopped before it settled; fit again from here."),)
+        return replace(result, estimates=estimates, finished=True, warnings=warnings)
 
-    def _listed(self, mask: Array) -> str:
-        return ", ".join(np.array(self._names)[mask])
-
-    def _coordinates(self, values: Array) -> Array:
-        return np.where(self._log, np.log(np.where(self._log, values, 1.0)), values / self._unit)
-
-    def _values(self, x: Array) -> Array:
-        return np.where(self._log, np.exp(np.where(self._log, x, 0.0)), x * self._unit)
-
-    def _rescaled(self, x: Array) -> Array:
-        """With the reporting fraction, if it is free, set so that the totals agree."""
-        x, key = np.clip(x, self._low, self._high), extra_names(self._scenario.model)[REPORTING]
-        if key in self._names and self._log[k := self._names.index(key)]:
+    def _with_matching_total(self, x: Array) -> Array:
+        """`x` within bounds, with a free reporting fraction then set to give the observed total."""
+        space = self._space
+        x = space.clip(x)
+        reporting = extra_names(self._scenario.model)[REPORTING]
+        if reporting not in space.names:
+            return x
+        k = space.names.index(reporting)
+        if space.logarithmic[k]:
             with suppress(InputError, ComputationError), np.errstate(all="ignore"):
-                x[k] += np.nan_to_num(
-                    np.log(self._observed.sum() / self._fit_at(x).predicted.sum())
-                )
+                ratio = self._observed.sum() / self._fit_at(x).predicted.sum()
+                x[k] += np.nan_to_num(np.log(ratio))
         return x
 
+    def _values_at(self, x: Array) -> dict[str, float]:
+        return dict(zip(self._space.names, self._space.values(x).tolist(), strict=True))
+
     def _fit_at(self, x: Array) -> Fit:
-        values = dict(zip(self._names, self._values(x).tolist(), strict=True))
+        """Run the model at `x`, and compare it with the observations."""
+        values = self._values_at(x)
         scenario, data = with_unknowns(self._scenario, self._data, values)
-        expected, observed = predicted(scenario, data), self._observed
-        residuals = observed - expected
+        expected = predicted(scenario, data)
         if self._method == POISSON:
-            mean = np.maximum(expected, 1e-100)
-            residuals = np.sign(residuals) * np.sqrt(
-                2 * np.abs(xlogy(observed, observed / mean) - (observed - mean))
-            )
+            residuals = _deviance_residuals(self._observed, expected)
+        else:
+            residuals = self._observed - expected
         estimates = {name: Estimate(value_of(scenario, data, name)) for name in values}
         return Fit(scenario, data, estimates, expected, residuals)
 
-    def _residuals(self, x: Array) -> Array:
-        self._calls += 1
-        done, result = self._calls / (self._calls + 40 * len(x)), None
+    def _scaled_residuals(self, x: Array) -> Array:
+        """The residuals to minimise, of shape (observations,). Each call reports progress."""
+        self._evaluations += 1
+        done = self._evaluations / (self._evaluations + _HALFWAY_EVALUATIONS * len(x))
+        result = None
         with suppress(InputError, ComputationError):
             result = self._fit_at(x)
         if result is None or not np.isfinite(result.residuals).all():
             self._report(done, None)
-            return np.full(len(self._observed), 1e8)
+            return np.full(len(self._observed), _FAILURE_RESIDUAL)
         cost = float(np.square(result.residuals).sum())
-        self._report(done, result if cost < 0.999 * self._best else None)
-        self._best = min(self._best, cost)
-        return result.residuals / self._size
+        improved = cost < _REPORTED_COST_SHARE * self._lowest_cost
+        self._report(done, result if improved else None)
+        self._lowest_cost = min(self._lowest_cost, cost)
+        return result.residuals / self._residual_scale
 
-    def _jacobian(self, x: Array) -> Array:
-        """By wide central differences, in which the solver's own error is far below what counts as blind."""
-        ahead, behind = (
-            np.clip(x + step * np.eye(len(x)), self._low, self._high) for step in (1e-3, -1e-3)
-        )
-        columns = [
-            (self._residuals(a) - self._residuals(b)) / (a - b).sum()
-            for a, b in zip(ahead, behind, strict=True)
-        ]
-        return np.array(columns).T
+
+def _deviance_residuals(observed: Array, expected: Array) -> Array:
+    """sign(y - m) sqrt(2 (y ln(y / m) - (y - m))), for counts y with the Poisson means m."""
+    mean = np.maximum(expected, _MIN_POISSON_MEAN)
+    # Rounding can take this just below zero, hence the absolute value.
+    half_deviance = np.abs(xlogy(observed, observed / mean) - (observed - mean))
+    return np.sign(observed - expected) * np.sqrt(2 * half_deviance)

@@ -19,23 +19,34 @@ def is_rate(model: Model, series: str) -> bool:
 
 
 def predicted(scenario: Scenario, data: Observations) -> Array:
-    """For each observation, in its own units."""
+    """The model's value for each observation, in the data's units, of shape (observations,).
+
+    Cases per period are the rise in cumulative infections over the period. Anything else is the
+    series' value at the row's time. Both are multiplied by the reporting fraction.
+    """
     starts = data.offset + np.array(data.times)
     ends = starts + np.array(data.periods)
     summed = data.per_period and is_rate(scenario.model, data.series)
     times = np.union1d(np.append(starts, 0.0), ends if summed else [])
     scenario = replace(scenario, until=max(float(times[-1]), MIN_UNTIL))
     run = Run(scenario, times, solve(scenario, times))
-    first = np.searchsorted(times, starts)
+    at_starts = np.searchsorted(times, starts)
     if summed:
-        return data.reporting * (
-            run.values[-1, np.searchsorted(times, ends)] - run.values[-1, first]
-        )
-    return data.reporting * run.series[data.series][first]
+        at_ends = np.searchsorted(times, ends)
+        cumulative = run.values[-1]
+        return data.reporting * (cumulative[at_ends] - cumulative[at_starts])
+    return data.reporting * run.series[data.series][at_starts]
 
 
 def in_model_units(data: Observations) -> tuple[Array, Array]:
-    """Times and values to draw over the series: a period's cases become its mean daily rate, at its middle."""
+    """The times and values at which to draw the observations over the model's series.
+
+    Values are divided by the reporting fraction. A period's cases become its mean rate, at its
+    midpoint.
+    """
+    times = data.offset + np.array(data.times)
+    values = np.array(data.values) / data.reporting
+    if not data.per_period:
+        return times, values
     periods = np.array(data.periods)
-    times, values = data.offset + np.array(data.times), np.array(data.values) / data.reporting
-    return (times + periods / 2, values / periods) if data.per_period else (times, values)
+    return times + periods / 2, values / periods

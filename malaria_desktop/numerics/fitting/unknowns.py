@@ -1,4 +1,8 @@
-"""What a fit may free: parameters, starting values, the season's amplitude and peak, and the reporting fraction."""
+"""The unknowns that a fit may estimate, and their bounds.
+
+They are a model's parameters and starting values, and three extras: the amplitude and the peak of
+the first season, and the reporting fraction.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,78 +16,109 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 
-AMPLITUDE, PEAK, REPORTING = "amplitude", "peak", "reporting"
-# Unless told otherwise, a fit may go this factor beyond either end of a slider.
-_REACH = 100
+AMPLITUDE = "amplitude"
+PEAK = "peak"
+REPORTING = "reporting"
+
+# By default, a fit may go this factor beyond either end of a slider that has no negative values.
+_RANGE_FACTOR = 100
+# A slider that starts at zero counts as starting at this share of its upper end, so that the
+# search can be logarithmic.
+_ZERO_END = 1e-5
+# The default bounds of the reporting fraction are _MIN_REPORTING and 1. In a model in shares it
+# also stands for the size of the population, so it may reach _MAX_POPULATION.
+_MIN_REPORTING = 1e-6
+_MAX_POPULATION = 1e9
+# The highest bound that a user may give it.
+_REPORTING_LIMIT = 1e12
 
 
 def extra_names(model: Model) -> dict[str, str]:
-    """The name that each extra goes by, which gains an underscore if the model has taken it."""
+    """The name of each extra in this model. It gains an underscore if the model has taken it."""
     extras = (AMPLITUDE, PEAK, REPORTING) if model.parameters else (REPORTING,)
-    return {extra: extra + "_" * (extra in model.quantities) for extra in extras}
+    return {extra: f"{extra}_" if extra in model.quantities else extra for extra in extras}
 
 
 def unknown_names(model: Model) -> list[str]:
+    """Everything that can be fitted: the parameters, the extras, then the starting values."""
     return [*model.parameter_index, *extra_names(model).values(), *model.state_index]
 
 
 def value_of(scenario: Scenario, data: Observations, name: str) -> float:
+    """The present value of an unknown."""
     if name in scenario.model.quantities:
         return scenario.values[name]
-    return (
-        data.reporting
-        if name.rstrip("_") == REPORTING
-        else getattr(scenario.first_season, name.rstrip("_"))
-    )
+    extra = _extra_of(name)
+    return data.reporting if extra == REPORTING else getattr(scenario.first_season, extra)
 
 
 def usual_bounds(scenario: Scenario, name: str) -> Span:
+    """The default (low, high) of an unknown. Raises InputError if there is none of that name."""
     model = scenario.model
     if name not in unknown_names(model):
         raise unknown_name_error(Message("value to fit"), name, unknown_names(model))
-    if name not in model.quantities:
-        if name.rstrip("_") == REPORTING:
-            # In a model in shares it also stands for the size of the population.
-            return 1e-6, 1e9 if any(
-                host.in_shares or not host.size for host in model.hosts
-            ) else 1.0
-        return 0.0, 1.0 if name.rstrip("_") == AMPLITUDE else scenario.first_season.period
-    quantity, slider = model.quantities[name], ParameterAxis.around(scenario, name)
-    low = slider.low if slider.low < 0 else (slider.low or slider.high * 1e-5) / _REACH
-    high = min(slider.high * (1 if low < 0 else _REACH), quantity.maximum)
+    if name in model.quantities:
+        return _quantity_bounds(scenario, name)
+    extra = _extra_of(name)
+    if extra == REPORTING:
+        in_shares = any(host.in_shares or not host.size for host in model.hosts)
+        return _MIN_REPORTING, (_MAX_POPULATION if in_shares else 1.0)
+    if extra == AMPLITUDE:
+        return 0.0, 1.0
+    return 0.0, scenario.first_season.period
+
+
+def _quantity_bounds(scenario: Scenario, name: str) -> Span:
+    """The slider's range, widened by _RANGE_FACTOR as far as the quantity's limits allow."""
+    model = scenario.model
+    quantity = model.quantities[name]
+    slider = ParameterAxis.around(scenario, name)
+    if slider.low < 0:
+        low, high = slider.low, slider.high
+    else:
+        low = (slider.low or slider.high * _ZERO_END) / _RANGE_FACTOR
+        high = slider.high * _RANGE_FACTOR
+    high = min(high, quantity.maximum)
     if isinstance(quantity, State) and quantity.ceiling:
-        high = min(
-            high, evaluate(quantity.ceiling, model.scope(scenario.parameters, scenario.start))
-        )
+        ceiling = evaluate(quantity.ceiling, model.scope(scenario.parameters, scenario.start))
+        high = min(high, ceiling)
     return max(low, quantity.minimum), high
 
 
 def with_unknowns(
     scenario: Scenario, data: Observations, values: Mapping[str, float]
 ) -> tuple[Scenario, Observations]:
+    """The scenario and the data with the unknowns set. The peak is wrapped into one period."""
     own = {name: value for name, value in values.items() if name in scenario.model.quantities}
-    extras = {name.rstrip("_"): value for name, value in values.items() if name not in own}
+    extras = {_extra_of(name): value for name, value in values.items() if name not in own}
     scenario = scenario.with_values(own)
     if AMPLITUDE in extras or PEAK in extras:
         season = scenario.first_season
+        amplitude = extras.get(AMPLITUDE, season.amplitude)
         peak = extras[PEAK] % season.period if PEAK in extras else season.peak
-        scenario = scenario.with_season(
-            replace(season, amplitude=extras.get(AMPLITUDE, season.amplitude), peak=peak)
-        )
+        scenario = scenario.with_season(replace(season, amplitude=amplitude, peak=peak))
     return scenario, replace(data, reporting=extras.get(REPORTING, data.reporting))
 
 
 def checked_bounds(scenario: Scenario, name: str, wanted: Span | None) -> Span:
-    usual = usual_bounds(scenario, name)
+    """The `wanted` bounds of an unknown, or the default ones. Raises InputError if invalid."""
+    # This also checks the name.
+    default = usual_bounds(scenario, name)
     if wanted is None:
-        return usual
-    if wanted[0] >= wanted[1]:
+        return default
+    low, high = wanted
+    if low >= high:
         raise InputError(Message("give the lower bound first."))
     if name in scenario.model.quantities:
         for end in wanted:
             scenario.model.quantities[name].check(end)
-    elif name.rstrip("_") != PEAK and (
-        wanted[0] < 0 or wanted[1] > (1 if name.rstrip("_") == AMPLITUDE else 1e12)
-    ):
-        raise InputError(Message("keep the bounds of {name} within what it can be.", name=name))
+    elif _extra_of(name) != PEAK:
+        limit = 1 if _extra_of(name) == AMPLITUDE else _REPORTING_LIMIT
+        if low < 0 or high > limit:
+            raise InputError(Message("keep the bounds of {name} within what it can be.", name=name))
     return wanted
+
+
+def _extra_of(name: str) -> str:
+    """AMPLITUDE, PEAK or REPORTING, for a name from `extra_names`."""
+    return name.rstrip("_")

@@ -1,0 +1,152 @@
+"""Confidence intervals of a fit, and which of its unknowns the data can identify.
+
+These are Wald intervals. Near the best fit the residuals are taken to be linear in the search
+coordinates x, with the Jacobian J. The covariance of x is then s^2 (J'J)^-1, where s^2 is the
+variance of a residual, and an interval reaches a quantile of Student's t times the standard error
+to either side. It is symmetric in x, and so not in a value whose coordinate is its logarithm.
+
+J'J has no inverse if some change of the unknowns leaves the residuals as they are, as when two
+parameters appear only as a product. A singular value decomposition of J finds such directions. The
+unknowns that take part in one get no interval, and the others get theirs from the pseudo-inverse.
+
+The method assumes independent errors, and is only approximate where the model is far from linear
+within an interval. See Seber and Wild (1989), Nonlinear Regression.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from malaria_desktop.model.messages import Message
+from malaria_desktop.model.scene import Span
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.fitting.search_space import SearchSpace
+
+# The upper quantile of a two-sided 95% interval.
+_QUANTILE = 0.975
+# The step in x of the central differences. It is wide, so that the ODE solver's error in J is far
+# below _MIN_SINGULAR_VALUE.
+_DIFFERENCE_STEP = 1e-3
+# An unknown is insensitive if its column of J is no longer than this share of the longest column,
+# or than this absolute length.
+_INSENSITIVE_SHARE = 1e-7
+_INSENSITIVE_NORM = 1e-9
+# With J's columns scaled to length 1, its largest singular value is of order 1. The data do not
+# determine a direction whose singular value is no more than this.
+_MIN_SINGULAR_VALUE = 1e-4
+# An unknown is non-identifiable if its unit vector has a longer projection on those directions.
+_MAX_NULL_PROJECTION = 0.05
+# An unknown is poorly determined if its interval reaches further than this in x. For a logarithm,
+# it is a factor of 10 to either side.
+_MAX_HALF_WIDTH = 2.3
+# An unknown that is closer than this to a bound, in x, has reached it.
+_BOUND_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """The 95% confidence intervals of a fit's unknowns, with warnings about doubtful ones.
+
+    `spans` holds (low, high) by name, cut off at the bounds. It leaves out any unknown that the
+    data do not determine.
+    """
+
+    spans: dict[str, Span]
+    warnings: tuple[Message, ...]
+
+
+def confidence_intervals(
+    space: SearchSpace,
+    x: Array,
+    residuals: Array,
+    residuals_at: Callable[[Array], Array],
+    min_variance: float,
+) -> Intervals:
+    """Estimate the uncertainty of a least-squares fit from its linearisation.
+
+    Parameters
+    ----------
+    space : SearchSpace
+        The unknowns, with their coordinates and bounds.
+    x : ndarray, shape (unknowns,)
+        The coordinates of the best fit.
+    residuals : ndarray, shape (observations,)
+        The residuals there. There must be more observations than unknowns.
+    residuals_at : callable
+        Gives the residuals at other coordinates. It is called twice for each unknown.
+    min_variance : float
+        A floor for the variance that is estimated from the residuals.
+    """
+    jacobian = _jacobian(space, x, residuals_at)
+    degrees_of_freedom = len(residuals) - len(x)
+    variance = max(np.square(residuals).sum() / degrees_of_freedom, min_variance)
+
+    norms = np.linalg.norm(jacobian, axis=0)
+    insensitive = norms <= max(_INSENSITIVE_SHARE * norms.max(), _INSENSITIVE_NORM)
+    # Scaling then makes those columns zero, instead of magnifying their noise.
+    norms[insensitive] = np.inf
+    covariance, in_null_space = _scaled_covariance(jacobian / norms)
+    non_identifiable = in_null_space & ~insensitive
+    determined = ~insensitive & ~non_identifiable
+
+    quantile = stdtrit(degrees_of_freedom, _QUANTILE)
+    half_width = quantile * np.sqrt(variance * np.diag(covariance)) / norms
+    lows = space.values(space.clip(x - half_width))
+    highs = space.values(space.clip(x + half_width))
+    spans = {space.names[k]: (float(lows[k]), float(highs[k])) for k in np.flatnonzero(determined)}
+
+    at_bound = determined & (np.minimum(x - space.low, space.high - x) < _BOUND_TOLERANCE)
+    poorly_determined = determined & ~at_bound & (half_width > _MAX_HALF_WIDTH)
+    warnings = _warnings(space.names, non_identifiable, insensitive, at_bound, poorly_determined)
+    return Intervals(spans, warnings)
+
+
+def _jacobian(space: SearchSpace, x: Array, residuals_at: Callable[[Array], Array]) -> Array:
+    """J, of shape (observations, unknowns), by central differences that stop at the bounds."""
+    steps = _DIFFERENCE_STEP * np.eye(len(x))
+    columns = [
+        (residuals_at(above) - residuals_at(below)) / (above - below).sum()
+        for above, below in zip(space.clip(x + steps), space.clip(x - steps), strict=True)
+    ]
+    return np.array(columns).T
+
+
+def _scaled_covariance(jacobian: Array) -> tuple[Array, Array]:
+    """The pseudo-inverse of J'J, and whether each unknown takes part in a direction it leaves out.
+
+    Each column of `jacobian` has length 1 or 0, so the result does not depend on units.
+    """
+    _, singular_values, directions = np.linalg.svd(jacobian, full_matrices=False)
+    kept = singular_values > _MIN_SINGULAR_VALUE
+    covariance = (directions[kept].T / singular_values[kept] ** 2) @ directions[kept]
+    return covariance, np.linalg.norm(directions[~kept], axis=0) > _MAX_NULL_PROJECTION
+
+
+def _warnings(
+    unknowns: list[str],
+    non_identifiable: Array,
+    insensitive: Array,
+    at_bound: Array,
+    poorly_determined: Array,
+) -> tuple[Message, ...]:
+    """A warning for each of the boolean masks that selects any of `unknowns`."""
+
+    def listed(mask: Array) -> str:
+        return ", ".join(np.array(unknowns)[mask])
+
+    warnings = []
+    if names := listed(non_identifiable):
+        message = Message(
+            "These cannot be told apart, since one can make up for another: {names}. Fix one.",
+            names=names,
+        )
+        warnings.append(message)
+    if names := listed(insensitive):
+        warnings.append(Message("These have no effect on the fit: {names}.", names=names))
+    if names := listed(at_bound):
+        warnings.append(Message("These have reached a bound: {names}.", names=names))
+    if names := listed(poorly_determined):
+        warnings.append(Message("The data say very little about: {names}.", names=names))
+    return tuple(warnings)
