@@ -7,9 +7,8 @@ WORKER_FLAG = "MALARIA_DESKTOP_WORKER"
 
 
 def own_command() -> list[str]:
+    """The executable and arguments that start another copy of this program."""
+    if getattr(sys, "frozen", False):
+        return [sys.executable]
     # -P keeps the current folder, where a stray numpy.py could lie, off the module path.
-    return (
-        [sys.executable]
-        if getattr(sys, "frozen", False)
-        else [sys.executable, "-P", "-m", "malaria_desktop"]
-    )
+    return [sys.executable, "-P", "-m", "malaria_desktop"]

@@ -47,6 +47,7 @@ class Job(Generic[Answer]):
         return Job(function, scenario, arguments, keywords)
 
     def run(self, report: ProgressCallback[Answer]) -> Answer:
+        """Make the call in this process, and return its answer."""
         return self.function(report, self.scenario, *self.arguments, **self.keywords)
 
     def resembles(self, other: Job[object]) -> bool:

@@ -35,20 +35,27 @@ _MAX_FRAME_ANALYSIS_SECONDS = 0.15
 
 @dataclass(frozen=True, eq=False)
 class SceneResult:
+    """The runs and the analysis of a scene, as far as they have been computed."""
+
     number: int
+    """The number of the request that this answers."""
     run: Run
     analysis: Analysis
     analysis_seconds: float
+    """How long the first analysis took."""
     finished: bool = False
     """Whether every curve has gone as far as it will."""
     analysis_complete: bool = False
-    """Whether `cycle` and `thresholds` are in too."""
+    """Whether `cycle` and `thresholds` have been computed too."""
     trajectories: tuple[Run, ...] = ()
+    """Runs from the other starting points in the phase plane."""
     comparisons: tuple[tuple[ComparisonRun, Run], ...] = ()
     impact: InterventionImpact | None = None
     negative: tuple[Equilibrium, ...] = ()
+    """Equilibria with negative states, if the scene shows them."""
     cycle: PeriodicOrbit | None = None
     thresholds: dict[str, float] | None = None
+    """By parameter, the value at which R0 = 1."""
     warnings: tuple[Message, ...] = ()
 
     @property
@@ -68,76 +75,94 @@ def inputs_of(scene: Scene) -> object:
 
 
 class SceneSolver:
-    """It keeps the last runs, so that a pin, or the time before a change made in play, is not computed again."""
+    """A solver for one scene after another, which reuses what it can.
+
+    It keeps the last scene's runs, so that a pin, or the time before a change made during playback,
+    is not computed again.
+    """
 
     def __init__(self) -> None:
         self._runs: list[Run] = []
         self._analysis: Analysis | None = None
 
     def curves(self, number: int, scene: Scene, dragging: bool = False) -> Iterator[SceneResult]:
-        """Ever more complete results, ending with a finished one. `dragging` is for the middle of a drag."""
-        scenario, display = scene.scenario, scene.display
+        """Yield ever more complete results, ending with a finished one.
+
+        The main run comes first, then the trajectories, then the comparison runs. While `dragging`,
+        the equilibria are followed from the last scene's, which is quicker than a full search.
+        """
+        scenario = scene.scenario
         began = time.monotonic()
-        analysis = self._analysis = analyse(scenario, self._analysis if dragging else None)
+        analysis = analyse(scenario, self._analysis if dragging else None)
+        self._analysis = analysis
         seconds = time.monotonic() - began
-        negative = _negative_equilibria(scenario) if display.negative else ()
-        known, self._runs = self._runs, []
-        for run, ending in self._grown(scenario, known):
-            result = SceneResult(number, run, analysis, seconds, negative=negative, warnings=ending)
+        negative = _negative_equilibria(scenario) if scene.display.negative else ()
+        cached = self._runs
+        self._runs = []
+        for run, stopped in self._partial_runs(scenario, cached):
+            result = SceneResult(
+                number, run, analysis, seconds, negative=negative, warnings=stopped
+            )
             if not run.complete:
                 yield result
-        result = replace(result, warnings=ending or run.warnings)
-        for point in display.trajectories:
-            others = result.trajectories
-            # A start that later edits have made impossible is simply not drawn.
+        result = replace(result, warnings=stopped or run.warnings)
+        for point in scene.display.trajectories:
+            trajectories = result.trajectories
+            # A start that later edits have made impossible is not drawn.
             with suppress(InputError, ComputationError):
-                for run, _ in self._grown(with_start(scenario, point), known):
-                    yield (result := replace(result, trajectories=(*others, run)))
+                for run, _ in self._partial_runs(with_start(scenario, point), cached):
+                    result = replace(result, trajectories=(*trajectories, run))
+                    yield result
         for comparison in comparison_runs_of(scene):
-            earlier = result.comparisons
+            comparisons = result.comparisons
             with suppress(ComputationError):
-                for run, _ in self._grown(comparison.scenario, known):
-                    yield (result := replace(result, comparisons=(*earlier, (comparison, run))))
+                for run, _ in self._partial_runs(comparison.scenario, cached):
+                    result = replace(result, comparisons=(*comparisons, (comparison, run)))
+                    yield result
                 if comparison.kind == WITHOUT:
                     result = replace(result, impact=intervention_impact(result.run, run))
         yield replace(result, finished=True)
 
-    def _grown(
-        self, scenario: Scenario, known: list[Run]
+    def _partial_runs(
+        self, scenario: Scenario, cached: list[Run]
     ) -> Iterator[tuple[Run, tuple[Message, ...]]]:
-        """Ever longer runs, each with the reason why it can go no further, if it cannot."""
-        if whole := next((run for run in known if run.scenario == scenario), None):
+        """Yield ever longer runs, each with the reason why it stopped early, if it did.
+
+        A complete run is kept for the next scene.
+        """
+        if whole := next((run for run in cached if run.scenario == scenario), None):
             self._runs.append(whole)
             yield whole, ()
             return
-        previous = next((run for run in known if run.scenario.start == scenario.start), None)
+        previous = next((run for run in cached if run.scenario.start == scenario.start), None)
         try:
             for run in iter_partial_runs(scenario, drawing_times(scenario), previous):
                 if run.complete:
                     self._runs.append(run)
                 yield run, ()
-        except RunStopped as ended:
-            yield ended.run, (ended.message,)
+        except RunStopped as stopped:
+            yield stopped.run, (stopped.message,)
 
 
 def complete_analysis(result: SceneResult, check_cancelled: Callable[[], None]) -> SceneResult:
-    scenario, run = result.scenario, result.run
+    """Add the slow parts: a full search for equilibria, the periodic orbit and the thresholds."""
+    scenario = result.scenario
+    run = result.run
     spans = {
         parameter.name: (min(parameter.low, value), max(parameter.high, value))
         for parameter, value in zip(scenario.model.parameters, scenario.parameters, strict=True)
     }
-    # In a drag the equilibria were only followed. Now there is time to search.
-    result, cycle = replace(result, analysis=analyse(scenario)), None
+    # During a drag the equilibria are only followed, which can miss new ones.
+    analysis = analyse(scenario)
+    cycle = None
     # Under an intervention that lasts, the run is not heading for the cycle of the plain model.
-    if run.complete and all(effect.end < scenario.until for effect in scenario.all_scalings):
+    if run.complete and all(scaling.end < scenario.until for scaling in scenario.all_scalings):
         cycle = periodic_orbit(
-            scenario, run.states[:, -1], scenario.until, result.analysis.threshold, check_cancelled
+            scenario, run.states[:, -1], scenario.until, analysis.threshold, check_cancelled
         )
+    thresholds = threshold_values(scenario, spans, check_cancelled)
     return replace(
-        result,
-        analysis_complete=True,
-        cycle=cycle,
-        thresholds=threshold_values(scenario, spans, check_cancelled),
+        result, analysis=analysis, analysis_complete=True, cycle=cycle, thresholds=thresholds
     )
 
 
@@ -163,5 +188,6 @@ def frozen_equilibria(
 
 
 def _negative_equilibria(scenario: Scenario) -> tuple[Equilibrium, ...]:
-    scale = np.array([state.high for state in scenario.model.states])
-    return negative_equilibria(scenario, scale) if len(scale) == 2 else ()
+    """The equilibria with negative states, which are sought only in a model of two states."""
+    typical_sizes = np.array([state.high for state in scenario.model.states])
+    return negative_equilibria(scenario, typical_sizes) if len(typical_sizes) == 2 else ()

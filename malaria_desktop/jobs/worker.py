@@ -21,6 +21,7 @@ _PROGRESS_SECONDS = 0.05
 _GRACE_SECONDS = 0.25
 # Drawing comes first when both processes want the same core.
 _NICENESS = 5
+# The most that one read takes from the pipe.
 _READ_BYTES = 1 << 20
 
 
@@ -49,6 +50,7 @@ def serve() -> int:
 
 
 def _read_input(received: queue.SimpleQueue[bytes]) -> None:
+    """Pass standard input on to `received`, and end the process when it closes."""
     with os.fdopen(0, "rb", buffering=0) as pipe:
         while data := pipe.read(_READ_BYTES):
             received.put(data)
@@ -57,7 +59,9 @@ def _read_input(received: queue.SimpleQueue[bytes]) -> None:
 
 
 def _run(request: Request, output: BinaryIO, is_newest: Callable[[], bool]) -> None:
-    number, job = request.number, request.job
+    """Run the request's job, and write its progress and its outcome to `output`."""
+    number = request.number
+    job = request.job
     began = last_sent = time.monotonic()
     has_answered = False
 

@@ -22,7 +22,11 @@ from malaria_desktop.numerics.sampling import drawing_times
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`values` is (states + 1, samples), with cumulative infections last. It may stop short of the scenario's end."""
+    """The solution of a scenario's equations at a series of times.
+
+    `times` is (samples,), and may stop short of the scenario's end. `values` is
+    (states + 1, samples), with cumulative infections last.
+    """
 
     scenario: Scenario
     times: Array
@@ -30,20 +34,25 @@ class Run:
 
     @property
     def states(self) -> Array:
+        """The states, of shape (states, samples)."""
         return self.values[:-1]
 
     @property
     def complete(self) -> bool:
+        """Whether the run reaches the scenario's end."""
         return bool(self.times[-1] >= self.scenario.until)
 
     @cached_property
     def parameters(self) -> Array:
-        """(parameters, samples), with seasons, scalings and changes made in play applied."""
+        """The parameters, of shape (parameters, samples).
+
+        Seasons, scalings and changes made during playback are applied.
+        """
         return parameters_along(self.scenario, self.times)
 
     @cached_property
     def series(self) -> dict[str, Array]:
-        """Every state, derived series and varying parameter by name, in the order of the CSV's columns."""
+        """Every state, derived series and varying parameter by name, in the CSV's column order."""
         model = self.scenario.model
         series = dict(zip(model.state_index, self.states, strict=True))
         series |= derived_values(model, self.times, self.states, self.parameters, self.values[-1])
@@ -58,6 +67,7 @@ class Run:
         return validity_warnings(self.scenario.model, self.times, self.states, self.parameters)
 
     def state_at(self, time: float) -> Array:
+        """The states at `time`, of shape (states,): linear between samples, constant outside."""
         after = min(max(int(np.searchsorted(self.times, time)), 1), len(self.times) - 1)
         before = max(after - 1, 0)
         span = self.times[after] - self.times[before]
@@ -66,7 +76,10 @@ class Run:
 
 
 class RunStopped(ComputationError):
-    """The model left its valid region and could go no further. `run` is right as far as it goes."""
+    """An error for a run that left its model's valid region and could go no further.
+
+    `run` is right as far as it goes.
+    """
 
     def __init__(self, message: Message, run: Run) -> None:
         super().__init__(message)
@@ -88,44 +101,74 @@ def varying_parameters(scenario: Scenario) -> list[str]:
 
 
 def simulate(scenario: Scenario, times: Array) -> Run:
+    """Run the scenario, with a sample at each of `times`, which increase from 0.
+
+    Raises ComputationError if the run cannot be completed. That is a RunStopped, with the part that
+    was computed, if the model had left its valid region.
+    """
     try:
         *_, whole = iter_partial_runs(scenario, times, every=math.inf)
     except ComputationError:
-        # A table's few rows can hide when and why the run failed. Close samples fail again, and tell.
+        # A table's few rows can hide when and why the run failed. With close samples it fails
+        # again, and raises a more exact error.
         list(iter_partial_runs(scenario, drawing_times(scenario), every=math.inf))
         raise
     return whole
 
 
 def simulate_while_valid(
-    scenario: Scenario, times: Array, tick: Callable[[float], None] = lambda _: None
+    scenario: Scenario, times: Array, report: Callable[[float], None] = lambda _: None
 ) -> Run:
-    """The run, cut short if its model can go no further. `tick` is given the share done, and may raise to cancel."""
+    """Like `simulate`, but return the partial run instead of raising RunStopped.
+
+    `report` receives the fraction done, and may raise to cancel.
+    """
     try:
         for run in iter_partial_runs(scenario, times):
-            tick(run.times[-1] / times[-1])
-    except RunStopped as ended:
-        return ended.run
+            report(run.times[-1] / times[-1])
+    except RunStopped as stopped:
+        return stopped.run
     return run
 
 
 def iter_partial_runs(
     scenario: Scenario, times: Array, previous: Run | None = None, every: float = 1
 ) -> Iterator[Run]:
-    """Ever longer runs, one for `every` so many pieces, ending with the whole.
+    """Yield ever longer runs as the integration proceeds, ending with the whole.
 
-    Whatever `previous` shares with `scenario` is kept, so a change made in play costs only the time after it.
+    Parameters
+    ----------
+    scenario : Scenario
+        What to run.
+    times : ndarray, shape (samples,)
+        Increasing output times, from 0.
+    previous : Run, optional
+        A run from before a change made during playback. Its samples up to the change are kept, in
+        place of those of `times`, so that only the time after the change is integrated.
+    every : float, optional
+        The number of the solver's chunks from one run to the next. Infinity yields only the whole.
+
+    Raises
+    ------
+    RunStopped
+        If the solver fails after the model has left its valid region.
+    ComputationError
+        If it fails otherwise.
     """
-    values = np.empty((len(scenario.start) + 1, len(times)))
-    done, start = 0, None
-    if previous is not None and (kept := _shared_samples(previous, scenario)):
-        done, start = kept - 1, previous.values[:, kept - 1]
+    rows = len(scenario.start) + 1
+    values = np.empty((rows, len(times)))
+    done = 0
+    start = None
+    if previous is not None and (kept := _reusable_samples(previous, scenario)):
+        # The integration restarts at the last kept sample, and yields that one again.
+        done = kept - 1
+        start = previous.values[:, done]
         times = np.concatenate([previous.times[:kept], times[times > previous.times[done]]])
-        values = np.hstack([previous.values[:, :done], np.empty((len(values), len(times) - done))])
+        values = np.hstack([previous.values[:, :done], np.empty((rows, len(times) - done))])
     try:
-        for count, (_, piece) in enumerate(integrate_in_chunks(scenario, times[done:], start), 1):
-            values[:, done : done + piece.shape[1]] = piece
-            done += piece.shape[1]
+        for count, (_, chunk) in enumerate(integrate_in_chunks(scenario, times[done:], start), 1):
+            values[:, done : done + chunk.shape[1]] = chunk
+            done += chunk.shape[1]
             if done == len(times) or count % every == 0:
                 yield Run(scenario, times[:done], values[:, :done])
     except ComputationError as error:
@@ -138,21 +181,23 @@ def iter_partial_runs(
         raise RunStopped(message, partial) from error
 
 
-def _shared_samples(previous: Run, scenario: Scenario) -> int:
+def _reusable_samples(previous: Run, scenario: Scenario) -> int:
+    """How many samples at the beginning of `previous` are also right for `scenario`."""
     old = previous.scenario
-    alike = (old.model, old.start, old.measures) == (
-        scenario.model,
-        scenario.start,
-        scenario.measures,
+    same_setup = (
+        old.model == scenario.model
+        and old.start == scenario.start
+        and old.measures == scenario.measures
     )
-    if not (scenario.earlier and alike):
+    if not (scenario.earlier and same_setup):
         return 0
-    moments = sorted({0.0, *old.breakpoints, *scenario.breakpoints})
-    different = (time for time in moments if _in_force(old, time) != _in_force(scenario, time))
-    parting = next(different, math.inf)
-    return int(np.searchsorted(previous.times, min(parting, scenario.until), side="right"))
+    breakpoints = sorted({0.0, *old.breakpoints, *scenario.breakpoints})
+    different = (time for time in breakpoints if _in_force(old, time) != _in_force(scenario, time))
+    first_difference = next(different, math.inf)
+    return int(np.searchsorted(previous.times, min(first_difference, scenario.until), side="right"))
 
 
 def _in_force(scenario: Scenario, time: float) -> tuple[tuple[float, ...], tuple[Term, ...]]:
+    """The parameters and forcing terms that apply from `time` to the next breakpoint."""
     segment = scenario.segment_at(time)
     return segment.parameters, segment.terms

@@ -13,43 +13,79 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 
 MAX_ROWS = 1_000_001
+# The default step of a table gives from 10^2 to 10^5 intervals.
+_MIN_INTERVALS_EXPONENT = 2
+_MAX_INTERVALS_EXPONENT = 5
+# The step that an error suggests is this much too long, so that it still works once rounded.
+_SUGGESTED_STEP_FACTOR = 1.001
+# A multiple of the step within this relative distance of the end is the end, and no extra row.
+_END_TOLERANCE = 1e-12
+# A table's times keep this many digits after the first digit of the last time.
+_TIME_DIGITS = 14
+
+# The even grid for drawing is as fine as these three ask, up to _MAX_INTERVALS.
+_MIN_INTERVALS = 1000
+_MAX_SPACING = 2
+_INTERVALS_PER_PERIOD = 60
+_MAX_INTERVALS = 200_000
+# States can change fast after the start or a breakpoint, so a cluster of samples follows each.
+# Their delays grow geometrically from the first to the last, in spacings of the even grid.
+_CLUSTER_SAMPLES = 90
+_CLUSTER_FIRST_DELAY = 1e-3
+_CLUSTER_LAST_DELAY = 12
+# A sample at this relative distance before a breakpoint makes a jump look vertical.
+_JUST_BEFORE = 1e-9
+_CACHED_GRIDS = 8
 
 
 def table_times(until: float, step: float | None = None) -> Array:
-    """0, step, ..., until. The default step is 1, or the power of ten that gives from 100 to 100,000 rows."""
+    """The times of a table's rows: 0, step, 2 step, ..., until.
+
+    The default step is 1, or else the nearest power of ten that gives from 100 to 100,000 rows.
+    """
     if step is None:
-        magnitude = math.log10(until)
-        step = 10.0 ** min(math.floor(magnitude - 2), max(0, math.ceil(magnitude - 5)))
+        step = _default_step(until)
     if not 0 < step < math.inf:
         raise InputError(Message("the step must be more than 0."))
     if until / step > MAX_ROWS - 1:
         message = Message(
             "that would be more than a million rows; use a step of at least {step}.",
-            step=1.001 * until / (MAX_ROWS - 1),
+            step=_SUGGESTED_STEP_FACTOR * until / (MAX_ROWS - 1),
         )
         raise InputError(message)
-    times = np.arange(math.ceil(until / step * (1 - 1e-12))) * step
+    times = np.arange(math.ceil(until / step * (1 - _END_TOLERANCE))) * step
     # Rounding makes the fourth row of step 0.1 read 0.3, not 0.30000000000000004.
-    return np.append(times.round(14 - math.floor(math.log10(until))), until)
+    decimals = _TIME_DIGITS - math.floor(math.log10(until))
+    return np.append(times.round(decimals), until)
+
+
+def _default_step(until: float) -> float:
+    magnitude = math.log10(until)
+    largest_exponent = math.floor(magnitude - _MIN_INTERVALS_EXPONENT)
+    smallest_exponent = math.ceil(magnitude - _MAX_INTERVALS_EXPONENT)
+    return 10.0 ** min(largest_exponent, max(0, smallest_exponent))
 
 
 def drawing_times(scenario: Scenario) -> Array:
-    """Samples close enough for smooth curves: evenly spread, and crowded after each switch, where things move fast."""
+    """Increasing times for smooth curves: an even grid, and clusters where states move fast."""
     until = scenario.until
     period = min(segment.shortest_period for segment in scenario.segments())
-    count = int(min(max(1000, until / 2, 60 * until / period), 200_000))
-    even, crowded = _grids(until, count)
+    wanted = max(_MIN_INTERVALS, until / _MAX_SPACING, _INTERVALS_PER_PERIOD * until / period)
+    even, cluster = _grids(until, int(min(wanted, _MAX_INTERVALS)))
     if not scenario.breakpoints:
-        return np.union1d(even, crowded)
-    switches = np.array(scenario.breakpoints)
-    # A drag in play makes a switch at every frame; only one with room after it needs the crowd.
-    roomy = switches[np.diff(switches, append=until) > crowded[-1]]
-    extra = np.concatenate(
-        [crowded, np.add.outer(roomy, crowded).ravel(), switches, switches * (1 - 1e-9)]
-    )
+        return np.union1d(even, cluster)
+    breakpoints = np.array(scenario.breakpoints)
+    # A drag during playback adds a breakpoint at every frame, so only those with room for a whole
+    # cluster after them get one.
+    isolated = breakpoints[np.diff(breakpoints, append=until) > cluster[-1]]
+    later_clusters = np.add.outer(isolated, cluster).ravel()
+    just_before = breakpoints * (1 - _JUST_BEFORE)
+    extra = np.concatenate([cluster, later_clusters, breakpoints, just_before])
     return np.union1d(even, extra[extra < until])
 
 
-@lru_cache(maxsize=8)
-def _grids(until: float, count: int) -> tuple[Array, Array]:
-    return np.linspace(0, until, count + 1), until / count * np.geomspace(1e-3, 12, 90)
+@lru_cache(maxsize=_CACHED_GRIDS)
+def _grids(until: float, intervals: int) -> tuple[Array, Array]:
+    """The even grid, and the delays of a cluster's samples, both in units of time."""
+    delays = np.geomspace(_CLUSTER_FIRST_DELAY, _CLUSTER_LAST_DELAY, _CLUSTER_SAMPLES)
+    return np.linspace(0, until, intervals + 1), until / intervals * delays

@@ -1,4 +1,4 @@
-"""Series that follow from the states: prevalence, new infections, totals, and a model's own outputs."""
+"""Series that follow from the states: prevalence, new infections, totals and a model's outputs."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,19 +13,30 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_function
 
-PREVALENCE, NEW, CUMULATIVE, TOTAL, OUTPUT = (
-    "prevalence",
-    "new_infections",
-    "cumulative_infections",
-    "total",
-    "output",
-)
-_COLLAPSED = 1e-4
+# The kinds of derived series.
+PREVALENCE = "prevalence"
+NEW = "new_infections"
+CUMULATIVE = "cumulative_infections"
+TOTAL = "total"
+OUTPUT = "output"
+
+# A host population has collapsed once it is below both this share of its first size and one member.
+_COLLAPSED_SHARE = 1e-4
+# The share by which a state may pass its ceiling as numerical error: at equilibrium, and in a run.
+_EQUILIBRIUM_CEILING_TOLERANCE = 1e-9
+_RUN_CEILING_TOLERANCE = 1e-7
+# An absolute allowance as well, for a ceiling that has shrunk to zero.
+_NEGLIGIBLE_EXCESS = 1e-200
+_CACHED_MODELS = 64
 
 
 @dataclass(frozen=True)
 class DerivedSeries:
-    """`name` heads the CSV column. `formula` is None for cumulative infections, which the solver integrates."""
+    """A quantity that is computed from the states, such as the prevalence.
+
+    `name` heads its CSV column. `formula` is None for cumulative infections, which the solver
+    integrates. Only a TOTAL has a `population`.
+    """
 
     kind: str
     name: str
@@ -33,8 +44,12 @@ class DerivedSeries:
     population: Population | None = None
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=_CACHED_MODELS)
 def derived_series(model: Model) -> tuple[DerivedSeries, ...]:
+    """The built-in series that apply to the model, followed by its own outputs.
+
+    A built-in name gains underscores until it differs from every name that the model declares.
+    """
     taken = {*model.quantities, *(output.name for output in model.outputs)}
     series = []
 
@@ -46,77 +61,81 @@ def derived_series(model: Model) -> tuple[DerivedSeries, ...]:
         taken.add(name)
         series.append(DerivedSeries(kind, name, formula, population))
 
-    if (share := prevalence_formula(model)) is not None:
-        add(PREVALENCE, PREVALENCE, share)
+    if (prevalence := prevalence_formula(model)) is not None:
+        add(PREVALENCE, PREVALENCE, prevalence)
     if any(flow.infection for flow in model.flows):
         add(NEW, NEW, model.incidence)
         add(CUMULATIVE, CUMULATIVE, None)
     for population in model.populations:
         if population.size is not None:
-            add(
-                TOTAL,
-                "_".join([TOTAL, *population.name.lower().split()]),
-                population.size,
-                population,
-            )
-    return (
-        *series,
-        *(DerivedSeries(OUTPUT, output.name, output.formula) for output in model.outputs),
-    )
+            name = "_".join([TOTAL, *population.name.lower().split()])
+            add(TOTAL, name, population.size, population)
+    outputs = [DerivedSeries(OUTPUT, output.name, output.formula) for output in model.outputs]
+    return (*series, *outputs)
 
 
 def series_names(model: Model) -> list[str]:
+    """The names of the states, then those of the derived series."""
     return [*model.state_index, *(series.name for series in derived_series(model))]
 
 
 def prevalence_formula(model: Model) -> Expression | None:
-    """The share of hosts in any infected state."""
+    """The share of hosts in any infected state; None without such a state or a host's size."""
     infected: list[Expression] = [
-        Name(s.name) for host in model.hosts for s in host.states if s.infected
+        Name(state.name) for host in model.hosts for state in host.states if state.infected
     ]
     sizes = [host.size for host in model.hosts if host.size is not None]
-    return (
-        Apply("/", (total(infected), total(sizes)))
-        if infected and len(sizes) == len(model.hosts)
-        else None
-    )
+    if not infected or len(sizes) != len(model.hosts):
+        return None
+    return Apply("/", (total(infected), total(sizes)))
 
 
 def prevalence_at(scenario: Scenario, state: tuple[float, ...]) -> float:
+    """The prevalence in one state, or NaN if the model has none."""
     formula = prevalence_formula(scenario.model)
-    return (
-        evaluate(formula, scenario.model.scope(scenario.parameters, state)) if formula else np.nan
-    )
+    if formula is None:
+        return np.nan
+    return evaluate(formula, scenario.model.scope(scenario.parameters, state))
 
 
 def equilibrium_outputs(model: Model, states: Array, parameters: Array) -> dict[str, Array]:
-    """What can be asked of states that are at rest: the prevalence first, then each state."""
-    values = derived_values(model, 0.0, states, parameters, states[0])
-    shares = {
-        series.name: values[series.name]
-        for series in derived_series(model)
-        if series.kind == PREVALENCE
-    }
-    return shares | dict(zip(model.state_index, states, strict=True))
+    """The quantities that describe an equilibrium, by name: any prevalence, then each state.
+
+    `states` is (states, ...), and the rows of `parameters` must broadcast to the shape of its rows.
+    """
+    # Cumulative infections are not among the outputs, so any array can stand in for them.
+    values = derived_values(model, 0.0, states, parameters, cumulative=states[0])
+    prevalence = {name: values[name] for name in _prevalence_names(model)}
+    return prevalence | dict(zip(model.state_index, states, strict=True))
 
 
 def equilibrium_output_names(model: Model) -> list[str]:
-    """The keys of levels_of, with the one that best tells how much disease there is first."""
-    shares = [series.name for series in derived_series(model) if series.kind == PREVALENCE]
-    return shares + sorted(
+    """The keys of `equilibrium_outputs`: any prevalence, the infected states, then the others.
+
+    The first is thus the best measure of how much disease there is.
+    """
+    infected_first = sorted(
         model.state_index, key=lambda name: model.state_index[name] not in model.infected
     )
+    return _prevalence_names(model) + infected_first
 
 
 def within_ceilings(model: Model, states: Array, parameters: Array) -> Array:
+    """For each column of `states`, of shape (states, count), whether none is above its ceiling."""
     capped = [index for index, state in enumerate(model.states) if state.ceiling]
     ceilings = _limit_function(model)(0.0, states, parameters)[: len(capped)]
-    return np.asarray(~(states[capped] > (1 + 1e-9) * ceilings).any(axis=0))
+    over = states[capped] > (1 + _EQUILIBRIUM_CEILING_TOLERANCE) * ceilings
+    return np.asarray(~over.any(axis=0))
 
 
 def derived_values(
     model: Model, times: Any, states: Array, parameters: Array, cumulative: Array
 ) -> dict[str, Array]:
+    """Every derived series by name, for `states` of shape (states, ...).
+
+    `times` and the rows of `parameters` must broadcast to the shape of a row of `states`.
+    `cumulative` is passed through as the cumulative infections.
+    """
     computed = iter(_derived_function(model)(times, states, parameters))
     return {
         series.name: next(computed) if series.formula else cumulative
@@ -136,18 +155,20 @@ def validity_warnings(
     limits = _limit_function(model)(times, states, parameters)
     found: list[tuple[float, Message]] = []
     for state, ceiling in zip(capped, limits[: len(capped)], strict=True):
-        over = states[model.state_index[state.name]] > ceiling * (1 + 1e-7) + 1e-200
+        allowed = ceiling * (1 + _RUN_CEILING_TOLERANCE) + _NEGLIGIBLE_EXCESS
+        over = states[model.state_index[state.name]] > allowed
         if over.any():
             time = float(times[over.argmax()])
             message = Message(
-                "From t = {time}, {name} is more than {limit}: the model has left its valid region.",
+                "From t = {time}, {name} is more than {limit}: "
+                "the model has left its valid region.",
                 time=Rounded(time, 3),
                 name=state.name,
                 limit=state.ceiling_text,
             )
             found.append((time, message))
     for host, size in zip(sized_hosts, limits[len(capped) :], strict=True):
-        collapsed = size < min(_COLLAPSED * size[0], 1.0)
+        collapsed = size < min(_COLLAPSED_SHARE * size[0], 1.0)
         if collapsed.any():
             time = float(times[collapsed.argmax()])
             message = Message(
@@ -159,14 +180,20 @@ def validity_warnings(
     return tuple(message for _, message in sorted(found, key=lambda pair: pair[0]))
 
 
-@lru_cache(maxsize=64)
+def _prevalence_names(model: Model) -> list[str]:
+    """The name of the prevalence series in a list, which is empty if the model has none."""
+    return [series.name for series in derived_series(model) if series.kind == PREVALENCE]
+
+
+@lru_cache(maxsize=_CACHED_MODELS)
 def _derived_function(model: Model) -> ArrayFunction:
-    return array_function(
-        model, [series.formula for series in derived_series(model) if series.formula]
-    )
+    """A compiled function with a row for each derived series that has a formula."""
+    formulas = [series.formula for series in derived_series(model) if series.formula]
+    return array_function(model, formulas)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=_CACHED_MODELS)
 def _limit_function(model: Model) -> ArrayFunction:
+    """A compiled function with a row for each ceiling, then for each host population's size."""
     ceilings = [state.ceiling for state in model.states if state.ceiling]
     return array_function(model, ceilings + [host.size for host in model.hosts if host.size])

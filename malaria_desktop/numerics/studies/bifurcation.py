@@ -24,12 +24,32 @@ from malaria_desktop.numerics.integrate.derived import equilibrium_outputs, with
 from malaria_desktop.numerics.progress import ProgressCallback
 from malaria_desktop.numerics.studies.continuation import BranchContinuation
 
+# Endemic branches are sought at these shares of the axis, and this far to each side of R0 = 1.
 _SEED_SHARES = (0.98, 0.5, 0.2, 0.02)
+_CROSSING_OFFSET = 0.003
+# Each share is reduced by this fraction of itself, to avoid round values: a parameter that happens
+# to equal another may give the model a special structure.
+_SEED_PERTURBATION = 1e-6
+# An equilibrium this close to a point of a branch, in the continuation's coordinates, lies on it.
+# That is more than half the longest gap between two points.
+_SAME_BRANCH_DISTANCE = 0.15
+# Where a branch closes in on R0 = 1, the parameter all but stands still, and rounding errors would
+# pass for folds. So the steps along the axis before and after a fold must differ by more than this.
+_MIN_FOLD_TURN = 1e-7
+# The disease-free branch is computed on an even grid. It starts just inside the axis, whose very
+# end may be a rate of zero.
+_DISEASE_FREE_POINTS = 81
+_DISEASE_FREE_FIRST_SHARE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """`levels` holds the prevalence and each state at each of `values`. `folds` are indices into them."""
+    """A curve of equilibria in a bifurcation diagram, of the kind DISEASE_FREE or ENDEMIC.
+
+    Every array has the shape (points,), in order along the curve. `values` holds the parameter,
+    `levels` the prevalence and each state by name, and `stable` a boolean. `folds` are the indices
+    at which the curve turns back.
+    """
 
     kind: str
     values: Array
@@ -40,7 +60,10 @@ class Branch:
 
 @dataclass(frozen=True, eq=False)
 class Bifurcation:
-    """`crossings` are the values at which R0 = 1."""
+    """A bifurcation diagram: the branches of equilibria along a parameter's axis.
+
+    The disease-free branch comes first. `crossings` are the parameter's values at which R0 = 1.
+    """
 
     scale: ParameterAxis
     branches: tuple[Branch, ...]
@@ -48,49 +71,58 @@ class Bifurcation:
 
 
 def bifurcation(
-    report: ProgressCallback[Bifurcation], scenario: Scenario, scale: ParameterAxis
+    report: ProgressCallback[Bifurcation], scenario: Scenario, axis: ParameterAxis
 ) -> Bifurcation:
-    (crossings,) = r0_crossings(scenario, [scale])
-    branches = [_disease_free(scenario, scale, crossings)]
-    branches += [
-        _endemic(scenario, continuation, points)
-        for continuation, points in endemic_paths(scenario, scale, crossings)
-    ]
-    return Bifurcation(scale, tuple(branches), crossings)
+    """Compute the equilibria and their stability along `axis`. It reports no progress."""
+    (crossings,) = r0_crossings(scenario, [axis])
+    branches = [_disease_free_branch(scenario, axis, crossings)]
+    for continuation, points in trace_endemic_branches(scenario, axis, crossings):
+        branches.append(_endemic_branch(scenario, continuation, points))
+    return Bifurcation(axis, tuple(branches), crossings)
 
 
-def endemic_paths(
-    scenario: Scenario, scale: ParameterAxis, crossings: tuple[float, ...]
+def trace_endemic_branches(
+    scenario: Scenario, axis: ParameterAxis, crossings: tuple[float, ...]
 ) -> list[tuple[BranchContinuation, Array]]:
-    """Each branch once. They are sought beside each crossing, and at a few values between."""
-    beside = [scale.share_of(value) + shift for value in crossings for shift in (-0.003, 0.003)]
-    paths: list[tuple[BranchContinuation, Array]] = []
-    for share in (share for share in (*_SEED_SHARES, *beside) if 0 < share < 1):
-        # An odd value, since a parameter that happens to equal another may give the model a special structure.
-        value = float(scale.at(share * (1 - 1e-6)))
+    """Each endemic branch once: its points (states + 1, count), with their continuation.
+
+    Branches are traced from the equilibria at a few values along the axis and beside each of the
+    `crossings` of R0 = 1. A branch that exists at none of those values is missed.
+    """
+    beside_crossings = [
+        axis.share_of(value) + offset
+        for value in crossings
+        for offset in (-_CROSSING_OFFSET, _CROSSING_OFFSET)
+    ]
+    shares = [share for share in (*_SEED_SHARES, *beside_crossings) if 0 < share < 1]
+    branches: list[tuple[BranchContinuation, Array]] = []
+    for share in shares:
+        value = float(axis.at(share * (1 - _SEED_PERTURBATION)))
         try:
-            found = steady_states(
-                scenario.with_seasons_only().with_values({scale.name: value})
-            ).endemic
+            varied = scenario.with_seasons_only().with_values({axis.name: value})
+            equilibria = steady_states(varied).endemic
         except InputError:
             continue
-        for state in (np.array(point.state) for point in found):
-            if not any(
-                _passes_through(points, continuation.point(state, value))
-                for continuation, points in paths
-            ):
-                continuation = BranchContinuation(scenario, scale, state)
-                paths.append((continuation, continuation.trace(continuation.point(state, value))))
-    return paths
+        for equilibrium in equilibria:
+            state = np.array(equilibrium.state)
+            if any(_lies_on(points, known.point(state, value)) for known, points in branches):
+                continue
+            continuation = BranchContinuation(scenario, axis, state)
+            branches.append((continuation, continuation.trace(continuation.point(state, value))))
+    return branches
 
 
-def _passes_through(points: Array, point: Array) -> bool:
-    return bool(np.linalg.norm(points - point[:, None], axis=0).min() < 0.15)
+def _lies_on(branch: Array, point: Array) -> bool:
+    return bool(np.linalg.norm(branch - point[:, None], axis=0).min() < _SAME_BRANCH_DISTANCE)
 
 
-def _disease_free(scenario: Scenario, scale: ParameterAxis, crossings: tuple[float, ...]) -> Branch:
-    values = np.union1d(scale.at(np.linspace(1e-7, 1, 81)), crossings)
-    parameters, starts = parameter_columns(scenario, {scale.name: values})
+def _disease_free_branch(
+    scenario: Scenario, axis: ParameterAxis, crossings: tuple[float, ...]
+) -> Branch:
+    """The disease-free state on a grid that includes the crossings, where its stability changes."""
+    shares = np.linspace(_DISEASE_FREE_FIRST_SHARE, 1, _DISEASE_FREE_POINTS)
+    values = np.union1d(axis.at(shares), crossings)
+    parameters, starts = parameter_columns(scenario, {axis.name: values})
     states, r0 = batch_disease_free(scenario.model, parameters, starts)
     stability = np.full(len(values), UNSTABLE, object)
     for structure, columns in group_by_structure(scenario.model, parameters):
@@ -98,24 +130,33 @@ def _disease_free(scenario: Scenario, scale: ParameterAxis, crossings: tuple[flo
         at_threshold = np.abs(r0[columns] - 1) <= AT_THRESHOLD
         stability[columns] = stability_of(eigenvalues_of(jacobians, at_threshold))
     stable = _stable_stretches(stability) & np.isfinite(states).all(axis=0)
-    return Branch(
-        DISEASE_FREE, values, equilibrium_outputs(scenario.model, states, parameters), stable
-    )
+    levels = equilibrium_outputs(scenario.model, states, parameters)
+    return Branch(DISEASE_FREE, values, levels, stable)
 
 
-def _endemic(scenario: Scenario, continuation: BranchContinuation, points: Array) -> Branch:
-    steps = np.diff(points[-1])
-    # Where a branch closes in on a crossing, the parameter all but stands still, and rounding would pass for folds.
-    turns = np.flatnonzero((steps[:-1] * steps[1:] < 0) & (np.abs(np.diff(steps)) > 1e-7)) + 1
-    for turn in turns:
-        fold = continuation.fold(points[:, turn - 1], points[:, turn + 1], np.sign(steps[turn - 1]))
-        points[:, turn] = fold if np.isfinite(fold).all() else points[:, turn]
-    states, parameters = continuation.states(points), continuation.parameters(points)
+def _endemic_branch(scenario: Scenario, continuation: BranchContinuation, points: Array) -> Branch:
+    """The Branch for traced `points`. Its levels are NaN where a state is above its ceiling."""
+    folds = _refine_folds(continuation, points)
+    states = continuation.states(points)
+    parameters = continuation.parameters(points)
     jacobians = reduced_jacobian(continuation.structure, states, parameters)
     stable = _stable_stretches(stability_of(eigenvalues_of(jacobians)))
     states = np.where(within_ceilings(scenario.model, states, parameters), states, np.nan)
     levels = equilibrium_outputs(scenario.model, states, parameters)
-    return Branch(ENDEMIC, continuation.values(points), levels, stable, tuple(turns.tolist()))
+    return Branch(ENDEMIC, continuation.values(points), levels, stable, folds)
+
+
+def _refine_folds(continuation: BranchContinuation, points: Array) -> tuple[int, ...]:
+    """Move the point nearest each fold onto it, in place, and return those points' indices."""
+    steps = np.diff(points[-1])
+    reverses = steps[:-1] * steps[1:] < 0
+    turns = np.flatnonzero(reverses & (np.abs(np.diff(steps)) > _MIN_FOLD_TURN)) + 1
+    for turn in turns:
+        direction = np.sign(steps[turn - 1])
+        fold = continuation.locate_fold(points[:, turn - 1], points[:, turn + 1], direction)
+        if np.isfinite(fold).all():
+            points[:, turn] = fold
+    return tuple(turns.tolist())
 
 
 def _stable_stretches(stability: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The runs that are shown beside the main one: pins, a family, and the run without interventions."""
+"""The runs that are shown beside the main one: pins, a family, and one without interventions."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -7,7 +7,11 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.scenario import MAX_PERIODS, Scenario
 from malaria_desktop.model.scene import Scene
 
-PIN, FAMILY, WITHOUT = "pin", "family", "without"
+# The kinds of comparison: a scenario that the user has pinned, one of several values of a single
+# parameter, and the main scenario without its interventions.
+PIN = "pin"
+FAMILY = "family"
+WITHOUT = "without"
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ class ComparisonRun:
 
 
 def comparison_runs_of(scene: Scene) -> list[ComparisonRun]:
-    """The scene's pins, then its family, then its scenario without any interventions that it has."""
+    """The scene's pins, then its family, then its scenario without interventions, if any."""
     main = scene.scenario
     comparisons = [_pinned(pin, main) for pin in scene.pins]
     if family := scene.family:

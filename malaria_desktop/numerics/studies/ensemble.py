@@ -1,4 +1,4 @@
-"""The spread of many runs: by chance, or because parameters are known only within ranges."""
+"""Ensembles: the spread of many runs, from chance or from uncertain parameters."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,52 +11,71 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.parameters import parameters_along
 from malaria_desktop.numerics.equilibria.parameter_axis import parameter_columns
 from malaria_desktop.numerics.integrate.batch import solve_batch
 from malaria_desktop.numerics.integrate.derived import equilibrium_outputs
 from malaria_desktop.numerics.integrate.stochastic import stochastic_runs
 from malaria_desktop.numerics.progress import ProgressCallback
-from malaria_desktop.numerics.run import Run
 
 MAX_RUNS = 5000
-PATHS = 12
-_SAMPLES = 240
-_MAX_SAMPLES = 2000
-# The first batch is small, so that there is soon something to see.
-_FIRST_BATCH, _BATCH = 100, 1000
+# The number of single runs that are kept for drawing.
+_EXAMPLE_RUNS = 12
+# The lower edge, the middle and the upper edge of the band.
+_PERCENTILES = (5, 50, 95)
+# The even grid of times is as fine as the first two ask. The limit allows 55 periods.
+_MIN_INTERVALS = 240
+_INTERVALS_PER_PERIOD = 36
+_MAX_INTERVALS = 2000
+# Runs are made in batches. The first is small, so that there is soon something to see.
+_FIRST_BATCH_RUNS = 100
+_MAX_BATCH_RUNS = 1000
 # Runs times samples times states, to bound the memory of a batch.
-_MAX_VALUES = 4_000_000
+_MAX_BATCH_VALUES = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """`band` holds the 5th, 50th and 95th percentiles. `extinct` is the share of runs with no infection left."""
+    """A summary of one series over many runs."""
 
     series: str
     runs: int
     times: Array
+    """The sample times, of shape (samples,)."""
     paths: Array
+    """A few representative runs, of shape (examples, samples)."""
     band: Array
+    """The 5th, 50th and 95th percentiles at each time, of shape (3, samples)."""
     extinct: Array | None
+    """The share of runs with no infection left at each time, of shape (samples,).
+
+    It is None unless the runs are stochastic and the model has infected states.
+    """
 
 
 def stochastic_ensemble(
     report: ProgressCallback[Ensemble], scenario: Scenario, series: str, runs: int, seed: int
 ) -> Ensemble:
-    times, random = _sample_times(scenario), np.random.default_rng(seed)
-    parameters = Run(scenario, times, times[None]).parameters[:, None]
-    shown, gone = np.empty((0, len(times))), np.zeros(len(times))
-    for count in _batches(runs, len(times) * len(scenario.start)):
-        states = stochastic_runs(
-            scenario, times, count, random, partial(_tick, report, len(shown) / runs, count / runs)
-        )
-        shown = np.vstack([shown, equilibrium_outputs(scenario.model, states, parameters)[series]])
-        gone += (states[scenario.model.infected].sum(axis=0) == 0).sum(axis=0)
-        answer = _summary(
-            series, times, shown, gone / len(shown) if scenario.model.infected else None
-        )
-        report(len(shown) / runs, answer)
-    return answer
+    """Summarise stochastic runs of one scenario, reporting the summary so far after each batch.
+
+    `series` is one of `equilibrium_output_names`. The same `seed` gives the same result.
+    """
+    model = scenario.model
+    times = _sample_times(scenario)
+    random = np.random.default_rng(seed)
+    parameters = parameters_along(scenario, times)[:, None]
+    values = np.empty((0, len(times)))
+    extinct_runs = np.zeros(len(times))
+    for count in _batch_sizes(runs, len(times) * len(scenario.start)):
+        report_batch = partial(_report_batch, report, len(values) / runs, count / runs)
+        states = stochastic_runs(scenario, times, count, random, report_batch)
+        values = np.vstack([values, equilibrium_outputs(model, states, parameters)[series]])
+        infected = states[model.infected].sum(axis=0)
+        extinct_runs += (infected == 0).sum(axis=0)
+        extinct = extinct_runs / len(values) if model.infected else None
+        ensemble = _summary(series, times, values, extinct)
+        report(len(values) / runs, ensemble)
+    return ensemble
 
 
 def uncertainty_ensemble(
@@ -67,61 +86,82 @@ def uncertainty_ensemble(
     seed: int,
     ranges: Mapping[str, Span],
 ) -> Ensemble:
-    """Each parameter is spread evenly over its range, in a Latin hypercube."""
+    """Like `stochastic_ensemble`, for deterministic runs with parameters drawn from `ranges`.
+
+    Each parameter is uniform on its (low, high). The draws form a Latin hypercube (McKay, Beckman
+    and Conover, 1979): each range is cut into `runs` equal parts, and every part is used once.
+    """
+    times = _sample_times(scenario)
+    parameters = _draw_parameters(scenario, ranges, runs, seed)
+    values = np.empty((0, len(times)))
+    for count in _batch_sizes(runs, len(times) * len(scenario.start)):
+        batch = parameters[:, len(values) : len(values) + count]
+        report_batch = partial(_report_batch, report, len(values) / runs, count / runs)
+        states = solve_batch(scenario, batch, times, report_batch)
+        outputs = equilibrium_outputs(scenario.model, states, batch[:, :, None])
+        values = np.vstack([values, outputs[series]])
+        ensemble = _summary(series, times, values, None)
+        report(len(values) / runs, ensemble)
+    return ensemble
+
+
+def _draw_parameters(scenario: Scenario, ranges: Mapping[str, Span], runs: int, seed: int) -> Array:
+    """The parameters (parameters, runs), with a Latin hypercube in those that have a range."""
     # scipy.stats is slow to import, and the window's process never needs it.
     from scipy.stats.qmc import LatinHypercube
 
-    times = _sample_times(scenario)
+    # This raises InputError unless the lower ends, and the upper ends, make a valid scenario.
     for ends in zip(*ranges.values(), strict=True):
         scenario.with_values(dict(zip(ranges, ends, strict=True)))
     low, high = np.array(list(ranges.values())).T
     points = low + (high - low) * LatinHypercube(len(ranges), rng=seed).random(runs)
-    draws = dict(zip(ranges, points.T, strict=True))
-    parameters, _ = parameter_columns(scenario, draws)
-    shown = np.empty((0, len(times)))
-    for count in _batches(runs, len(times) * len(scenario.start)):
-        batch = parameters[:, len(shown) : len(shown) + count]
-        states = solve_batch(
-            scenario, batch, times, partial(_tick, report, len(shown) / runs, count / runs)
-        )
-        shown = np.vstack(
-            [shown, equilibrium_outputs(scenario.model, states, batch[:, :, None])[series]]
-        )
-        report(len(shown) / runs, answer := _summary(series, times, shown, None))
-    return answer
+    parameters, _ = parameter_columns(scenario, dict(zip(ranges, points.T, strict=True)))
+    return parameters
 
 
-def _tick(
+def _report_batch(
     report: ProgressCallback[Ensemble],
-    before: float,
-    weight: float,
+    done_before: float,
+    batch_share: float,
     done: float,
     _answer: object = None,
 ) -> None:
-    report(before + weight * done, None)
+    """Report the fraction `done` of one batch as a fraction of the whole ensemble."""
+    report(done_before + batch_share * done, None)
 
 
-def _batches(runs: int, values_per_run: int) -> list[int]:
-    size = max(1, min(_BATCH, _MAX_VALUES // values_per_run))
-    return np.diff([0, *range(min(_FIRST_BATCH, size), runs, size), runs]).tolist()
+def _batch_sizes(runs: int, values_per_run: int) -> list[int]:
+    """The number of runs in each batch. They add up to `runs`."""
+    size = max(1, min(_MAX_BATCH_RUNS, _MAX_BATCH_VALUES // values_per_run))
+    first_size = min(_FIRST_BATCH_RUNS, size)
+    return np.diff([0, *range(first_size, runs, size), runs]).tolist()
 
 
 def _sample_times(scenario: Scenario) -> Array:
-    count = int(max(_SAMPLES, 36 * scenario.until / scenario.shortest_period))
-    if count > _MAX_SAMPLES:
+    """An even grid of times, together with the scenario's breakpoints."""
+    for_seasons = _INTERVALS_PER_PERIOD * scenario.until / scenario.shortest_period
+    intervals = int(max(_MIN_INTERVALS, for_seasons))
+    if intervals > _MAX_INTERVALS:
         raise InputError(
             Message("the run spans too many seasons for this view; shorten it to 55 or fewer.")
         )
-    return np.union1d(np.linspace(0, scenario.until, count + 1), scenario.breakpoints)
+    return np.union1d(np.linspace(0, scenario.until, intervals + 1), scenario.breakpoints)
 
 
-def _summary(series: str, times: Array, shown: Array, extinct: Array | None) -> Ensemble:
-    band = np.percentile(np.nan_to_num(shown), [5, 50, 95], axis=0)
-    return Ensemble(series, len(shown), times, _typical(shown[:_FIRST_BATCH]), band, extinct)
+def _summary(series: str, times: Array, values: Array, extinct: Array | None) -> Ensemble:
+    """The Ensemble of `values`, of shape (runs, samples). In the band, NaN counts as zero."""
+    band = np.percentile(np.nan_to_num(values), _PERCENTILES, axis=0)
+    # Choosing among the first runs keeps the examples the same while later batches arrive.
+    examples = _representative_runs(values[:_FIRST_BATCH_RUNS])
+    return Ensemble(series, len(values), times, examples, band, extinct)
 
 
-def _typical(runs: Array) -> Array:
-    """A few runs, evenly spaced from the lowest to the highest. So few, taken at random, can all lie on one side."""
-    count = min(PATHS, len(runs))
-    ranks = ((np.arange(count) + 0.5) * len(runs) / count).astype(int)
-    return runs[np.argsort(np.nan_to_num(runs).mean(axis=1), kind="stable")[ranks]]
+def _representative_runs(values: Array) -> Array:
+    """A few rows of `values`, evenly spaced in rank from the lowest mean to the highest.
+
+    So few, if taken at random, could all lie on one side of the median.
+    """
+    count = min(_EXAMPLE_RUNS, len(values))
+    ranks = ((np.arange(count) + 0.5) * len(values) / count).astype(int)
+    order = np.argsort(np.nan_to_num(values).mean(axis=1), kind="stable")
+    return values[order[ranks]]

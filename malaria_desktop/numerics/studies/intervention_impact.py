@@ -13,38 +13,47 @@ from malaria_desktop.numerics.run import Run
 
 @dataclass(frozen=True, eq=False)
 class InterventionImpact:
-    """`r0` is the lowest that the interventions would hold it at, if they lasted; None if none changes a rate."""
+    """The effect of a scenario's interventions, against the run `without` them."""
 
     without: Run
     averted: float
+    """The cumulative infections without the interventions, less those with them."""
     averted_share: float
+    """`averted` as a share of the infections without them, or 0 if there are none."""
     r0: float | None
+    """The lowest R0 that they would hold, if they lasted; None if none changes a rate."""
 
 
 def with_lasting_control(scenario: Scenario, time: float) -> Scenario:
-    """The scenario as it would be if what is in force at `time` stayed so for good."""
-    return replace(
-        scenario.with_seasons_only(),
-        parameters=replace(scenario, earlier=()).mean_parameters_at(time),
-    )
+    """The scenario as it would be if the interventions in force at `time` were permanent."""
+    parameters = replace(scenario, earlier=()).mean_parameters_at(time)
+    return replace(scenario.with_seasons_only(), parameters=parameters)
 
 
 def intervention_impact(run: Run, without: Run) -> InterventionImpact:
-    scenario = run.scenario
+    """Compare a run with the same one `without` interventions, up to the last time of `run`."""
+    r0 = _lowest_controlled_r0(run.scenario)
+    baseline = float(np.interp(run.times[-1], without.times, without.values[-1]))
+    averted = baseline - float(run.values[-1, -1])
+    averted_share = averted / baseline if baseline else 0.0
+    return InterventionImpact(without, averted, averted_share, r0)
+
+
+def _lowest_controlled_r0(scenario: Scenario) -> float | None:
+    """The lowest R0 under any set of scalings that are in force together during the run."""
+    scalings = scenario.all_scalings
+    # That set changes only where a scaling starts or ends.
     times = {
         time
-        for effect in scenario.all_scalings
-        for time in (effect.start, effect.end)
+        for scaling in scalings
+        for time in (scaling.start, scaling.end)
         if time < scenario.until
     }
-    lasting = []
+    controlled = []
     for time in times:
-        if any(effect.start <= time < effect.end for effect in scenario.all_scalings):
-            with suppress(
-                InputError
-            ):  # A population may be scaled to less than those who start infected.
-                lasting.append(with_lasting_control(scenario, time))
-    r0 = min((threshold_r0(each) for each in dict.fromkeys(lasting)), default=None)
-    expected = float(np.interp(run.times[-1], without.times, without.values[-1]))
-    averted = expected - float(run.values[-1, -1])
-    return InterventionImpact(without, averted, averted / expected if expected else 0.0, r0)
+        if any(scaling.start <= time < scaling.end for scaling in scalings):
+            # A population may be scaled to less than those who start infected.
+            with suppress(InputError):
+                controlled.append(with_lasting_control(scenario, time))
+    distinct = dict.fromkeys(controlled)
+    return min(map(threshold_r0, distinct), default=None)

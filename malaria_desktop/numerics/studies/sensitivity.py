@@ -1,4 +1,8 @@
-"""How R0 and the endemic level answer to each parameter."""
+"""The sensitivity of R0 and of the endemic level to each parameter.
+
+The measure is the elasticity, d ln y / d ln p: the percentage by which y changes when the parameter
+p rises by one per cent. It has no unit, so parameters can be compared.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,22 +19,18 @@ from malaria_desktop.numerics.integrate.derived import equilibrium_output_names,
 from malaria_desktop.numerics.progress import ProgressCallback
 from malaria_desktop.numerics.sweep import stable_equilibria
 
+# The step in ln p of the central differences. It balances their truncation error against rounding.
 _LOG_STEP = 1e-5
+# Further decimals are noise, which would keep an elasticity of 0 or 1 from being exact.
+_DECIMALS = 9
 
 
 @dataclass(frozen=True)
 class Elasticities:
-    """d ln y / d ln p by parameter name, for y = R0 and for y = the endemic level."""
+    """The elasticities of R0 and of the endemic level, by parameter name."""
 
     r0: dict[str, float]
     level: dict[str, float]
-
-
-def _varying(scenario: Scenario, columns: Array, values: Array) -> tuple[Array, Array]:
-    """Parameters and starting values, with parameter number columns[k] set to values[k] in column k."""
-    parameters = np.repeat(np.array(scenario.parameters)[:, None], len(values), axis=1)
-    parameters[columns, np.arange(len(values))] = values
-    return parameters, np.repeat(np.array(scenario.start)[:, None], len(values), axis=1)
 
 
 def r0_elasticities(scenario: Scenario) -> dict[str, float]:
@@ -39,30 +39,48 @@ def r0_elasticities(scenario: Scenario) -> dict[str, float]:
 
 
 def endemic_elasticities(scenario: Scenario) -> dict[str, float]:
-    """The same for the prevalence at the highest stable endemic state, or nothing if there is no such state."""
-    model, stable = (
-        scenario.model,
-        [point for point in steady_states(scenario).endemic if point.stability == STABLE],
-    )
+    """The elasticities of the level at the highest stable endemic state; empty without one.
+
+    The level is the first of `equilibrium_output_names`, which is usually the prevalence.
+    """
+    model = scenario.model
+    stable = [point for point in steady_states(scenario).endemic if point.stability == STABLE]
+    if not stable:
+        return {}
 
     def level(parameters: Array, starts: Array) -> Array:
         _, states = stable_equilibria(model, parameters, starts, np.array(stable[-1].state))
         return equilibrium_outputs(model, states, parameters)[equilibrium_output_names(model)[0]]
 
-    return _elasticities(scenario, level) if stable else {}
+    return _elasticities(scenario, level)
 
 
 def all_elasticities(report: ProgressCallback[Elasticities], scenario: Scenario) -> Elasticities:
+    """Both kinds of elasticity, as a job for the worker process. It reports no progress."""
     return Elasticities(r0_elasticities(scenario), endemic_elasticities(scenario))
 
 
 def _elasticities(scenario: Scenario, outcome: Callable[[Array, Array], Array]) -> dict[str, float]:
-    if not (count := len(scenario.parameters)):
+    """The elasticities of outcome(parameters, starts), which gives a value for each column."""
+    count = len(scenario.parameters)
+    if not count:
         return {}
-    nudged = np.outer(np.exp([_LOG_STEP, -_LOG_STEP]), scenario.parameters).ravel()
+    parameters, starts = _perturbed_columns(scenario)
     with np.errstate(all="ignore"):
-        above, below = np.log(
-            outcome(*_varying(scenario, np.tile(np.arange(count), 2), nudged))
-        ).reshape(2, count)
-        slopes = ((above - below) / (2 * _LOG_STEP)).round(9) + 0.0
+        above, below = np.log(outcome(parameters, starts)).reshape(2, count)
+        # Adding zero turns -0.0 into 0.0.
+        slopes = ((above - below) / (2 * _LOG_STEP)).round(_DECIMALS) + 0.0
     return dict(zip(scenario.model.parameter_index, slopes.tolist(), strict=True))
+
+
+def _perturbed_columns(scenario: Scenario) -> tuple[Array, Array]:
+    """Parameters and starting values, with two columns for each of the n parameters.
+
+    Parameter k is raised by _LOG_STEP in column k, and lowered in column n + k.
+    """
+    count = len(scenario.parameters)
+    perturbed = np.outer(np.exp([_LOG_STEP, -_LOG_STEP]), scenario.parameters).ravel()
+    parameters = np.repeat(np.array(scenario.parameters)[:, None], 2 * count, axis=1)
+    parameters[np.tile(np.arange(count), 2), np.arange(2 * count)] = perturbed
+    starts = np.repeat(np.array(scenario.start)[:, None], 2 * count, axis=1)
+    return parameters, starts

@@ -24,7 +24,7 @@ from malaria_desktop.numerics.equilibria.stability import is_stable
 from malaria_desktop.numerics.integrate.derived import equilibrium_outputs
 from malaria_desktop.numerics.progress import ProgressCallback
 from malaria_desktop.numerics.roots import roots_on_grid
-from malaria_desktop.numerics.studies.bifurcation import endemic_paths
+from malaria_desktop.numerics.studies.bifurcation import trace_endemic_branches
 from malaria_desktop.numerics.studies.continuation import BranchContinuation
 from malaria_desktop.numerics.studies.intervention_impact import with_lasting_control
 
@@ -32,7 +32,7 @@ R0_TARGET = "R0 "
 """The `quantity` that stands for R0. The space keeps it apart from any state's name."""
 
 # The search reaches this factor beyond either end of a slider, within the parameter's limits.
-_REACH = 1e4
+_RANGE_FACTOR = 1e4
 # A slider that starts at zero counts as starting at this share of its upper end.
 _ZERO_END = 0.01
 # The seasonal R0 is costly, so it is bracketed in these ever wider shares of the axis.
@@ -56,10 +56,10 @@ class Requirement:
 
 @dataclass(frozen=True)
 class Solution:
-    """The `value` of the parameter `unknown` at which `quantity` equals `target`.
+    """The answer of `solve_for`: the `value` of `unknown` at which `quantity` equals `target`.
 
-    It is None if there is none on the axis that was `searched`. `needs` lists what else would bring
-    R0 to 1.
+    `value` is None if there is none on the axis that was `searched`. `needs` lists what else would
+    bring R0 to 1.
     """
 
     quantity: str
@@ -87,17 +87,19 @@ def solve_for(
         value = value_for_r0(scenario, unknown, target)
     else:
         value = value_for_level(scenario, unknown, quantity, target)
-    values = []
-    for name in model.parameter_index if model.infected else ():
-        needed = value_for_r0(scenario, name, 1.0)
-        values.append(Requirement(name, False, scenario.values[name], needed))
-        report(len(values) / (len(model.parameters) + 1), None)
+    parameters = []
+    if model.infected:
+        for name in model.parameter_index:
+            now = scenario.values[name]
+            needed = value_for_r0(scenario, name, 1.0)
+            parameters.append(Requirement(name, is_coverage=False, now=now, value=needed))
+            report(len(parameters) / (len(model.parameters) + 1), None)
     coverages = [
-        Requirement(name, True, 0.0, coverage_needed(scenario, name))
+        Requirement(name, is_coverage=True, now=0.0, value=coverage_needed(scenario, name))
         for name in model.interventions
     ]
     searched = _search_axis(scenario, unknown)
-    return Solution(quantity, target, unknown, searched, value, (*coverages, *values))
+    return Solution(quantity, target, unknown, searched, value, (*coverages, *parameters))
 
 
 def value_for_r0(scenario: Scenario, name: str, target: float) -> float | None:
@@ -118,8 +120,8 @@ def value_for_r0(scenario: Scenario, name: str, target: float) -> float | None:
 
     guess = scenario.values[name] if at_means is None else at_means
     centre = axis.share_of(np.clip(guess, axis.low, axis.high))
-    for reach in _SEASONAL_BRACKETS:
-        low, high = max(centre - reach, 0.0), min(centre + reach, 1.0)
+    for radius in _SEASONAL_BRACKETS:
+        low, high = max(centre - radius, 0.0), min(centre + radius, 1.0)
         if (share := _crossing_between(scenario_at, low, high, target)) is not None:
             return float(axis.at(share))
     return None
@@ -152,7 +154,7 @@ def value_for_level(scenario: Scenario, name: str, level: str, target: float) ->
     if target == 0 and counts_infection:
         return _nearest(scenario, name, crossings)
     roots = []
-    for continuation, points in endemic_paths(scenario, axis, crossings):
+    for continuation, points in trace_endemic_branches(scenario, axis, crossings):
         roots += _endemic_roots(continuation, points, level, target)
     return _nearest(scenario, name, roots + _disease_free_roots(scenario, axis, level, target))
 
@@ -164,11 +166,12 @@ def _endemic_roots(
     structure = continuation.structure
 
     def excess(at: Array) -> Array:
-        states, parameters = continuation.states(at), continuation.parameters(at)
+        states = continuation.states(at)
+        parameters = continuation.parameters(at)
         return equilibrium_outputs(structure.model, states, parameters)[level] - target
 
     def roots_in_step(first: Array, second: Array) -> list[Array]:
-        along = partial(continuation.between, first[:, None], second[:, None])
+        along = partial(continuation.interpolate, first[:, None], second[:, None])
         shares = roots_on_grid(lambda shares: excess(along(shares)), _BRANCH_STEP)
         return [along(np.array([share])) for share in shares]
 
@@ -209,6 +212,7 @@ def _crossing_between(
 
 
 def _r0_or_nan(scenario_at: Callable[[float], Scenario], x: float) -> float:
+    """R0 of scenario_at(x), with its seasons; NaN if that scenario is invalid."""
     try:
         return threshold_r0(scenario_at(x))
     except InputError:
@@ -216,6 +220,7 @@ def _r0_or_nan(scenario_at: Callable[[float], Scenario], x: float) -> float:
 
 
 def _zero_if_enough(scenario: Scenario, name: str) -> float | None:
+    """0 if setting the parameter to zero makes R0 zero; otherwise None."""
     r0 = _r0_or_nan(lambda value: scenario.with_values({name: value}), 0.0)
     return 0.0 if r0 == 0 else None
 
@@ -228,7 +233,8 @@ def _search_axis(scenario: Scenario, name: str) -> ParameterAxis:
         width = slider.high - slider.low
         low, high = slider.low - width, slider.high + width
     else:
-        low, high = (slider.low or _ZERO_END * slider.high) / _REACH, slider.high * _REACH
+        low = (slider.low or _ZERO_END * slider.high) / _RANGE_FACTOR
+        high = slider.high * _RANGE_FACTOR
     low, high = max(low, quantity.minimum), min(high, quantity.maximum)
     return ParameterAxis(name, low, high, log=slider.low >= 0)
 
