@@ -1,1 +1,1 @@
-"""Reading and writing: models, scenarios and tables."""
+"""Reading and writing files: models, lessons, preferences, data tables and exports."""

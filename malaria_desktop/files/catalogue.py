@@ -1,4 +1,4 @@
-"""The built-in models, and the folder that holds the program's resources."""
+"""The built-in models and lessons, and the folder that holds the program's resources."""
 
 import math
 from dataclasses import dataclass
@@ -13,30 +13,33 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-# Inside the package once installed; beside it in a checkout.
-RESOURCES = (
-    _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
-)
+# The resources are inside the package once it is installed, and beside it in a checkout.
+_RESOURCE_ROOT = _PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent
+RESOURCES = _RESOURCE_ROOT / "resources"
 MANUAL = RESOURCES.parent / "docs"
 ICON = RESOURCES / "icons" / "malaria-desktop.svg"
 
 
 @cache
 def model_ids() -> tuple[str, ...]:
+    """The ids of the built-in models, in alphabetical order."""
     return tuple(sorted(path.stem for path in (RESOURCES / "models").glob("*.toml")))
 
 
 @cache
 def built_in(identifier: str) -> Model:
+    """The built-in model with this id. Raises InputError if there is none."""
     if identifier not in model_ids():
         raise unknown_name_error(Message("model"), identifier, model_ids())
-    path = RESOURCES / "models" / f"{identifier}.toml"
+    path = _model_path(identifier)
     with error_context(path.name):
         return parse_model(read_text(path), identifier)
 
 
 @dataclass(frozen=True)
 class ModelEntry:
+    """What a menu needs to know about a built-in model."""
+
     id: str
     name: str
     family: str
@@ -44,28 +47,36 @@ class ModelEntry:
 
 @cache
 def model_listing() -> list[ModelEntry]:
-    """In teaching order. The first one opens with the program."""
-    heads = {name: _head(RESOURCES / "models" / f"{name}.toml") for name in model_ids()}
-    ordered = sorted(heads.items(), key=lambda entry: entry[1].number("order", math.inf))
-    return [
-        ModelEntry(name, head.text("name", name), head.text("family", "")) for name, head in ordered
-    ]
+    """The built-in models in teaching order, without loading them. The first opens at the start."""
+    heads = {identifier: _read_head(_model_path(identifier)) for identifier in model_ids()}
+    ordered = sorted(heads, key=lambda identifier: heads[identifier].number("order", math.inf))
+    return [_model_entry(identifier, heads[identifier]) for identifier in ordered]
 
 
 def built_in_models() -> list[Model]:
-    return [built_in(listed.id) for listed in model_listing()]
+    """Load every built-in model, in teaching order."""
+    return [built_in(entry.id) for entry in model_listing()]
 
 
 def is_built_in(model: Model) -> bool:
+    """Whether it is the built-in model itself, and not another model with the same id."""
     return model.id in model_ids() and built_in(model.id) is model
 
 
 def built_in_lessons() -> dict[Path, str]:
-    """Their titles, in teaching order."""
+    """The title of each built-in lesson by its path, in teaching order."""
     paths = sorted((RESOURCES / "lessons").glob("*.malaria"))
-    return {path: _head(path).text("title") for path in paths}
+    return {path: _read_head(path).text("title") for path in paths}
 
 
-def _head(path: Path) -> Table:
-    """The keys above the first table. Reading every file whole would slow the start."""
+def _model_path(identifier: str) -> Path:
+    return RESOURCES / "models" / f"{identifier}.toml"
+
+
+def _model_entry(identifier: str, head: Table) -> ModelEntry:
+    return ModelEntry(identifier, head.text("name", identifier), head.text("family", ""))
+
+
+def _read_head(path: Path) -> Table:
+    """The keys above the first table. Parsing every file whole would slow the start."""
     return Table.parse(read_text(path).partition("\n[")[0])

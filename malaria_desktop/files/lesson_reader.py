@@ -1,6 +1,7 @@
 """Reading a .malaria file (docs/files.md): a scenario, or a lesson of several."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -22,44 +23,48 @@ from malaria_desktop.numerics.integrate.derived import derived_series, series_na
 
 FORMAT = 1
 SUFFIX = ".malaria"
-SWITCHES = (
-    "shares",
-    "log",
-    "years",
-    "totals",
-    "levels",
-    "with_portrait",
-    "nullclines",
-    "arrows",
+# The fields of Display that are true or false.
+DISPLAY_FLAGS = (
+    "shares", "log", "years", "totals", "levels", "with_portrait", "nullclines", "arrows",
     "negative",
-)
-SCENARIO_KEYS = ("until", "set", "seasons", "scale", "interventions", "earlier")
+)  # fmt: skip
+
+_SCENARIO_KEYS = ("until", "set", "seasons", "scale", "interventions", "earlier")
+_STEP_KEYS = (
+    "caption", "question", "glide", "time", "play", "model", "preset", "view", "talk", "display",
+    "settings", "pins", "family", "ranges", "data", *_SCENARIO_KEYS,
+)  # fmt: skip
+_DATA_KEYS = (
+    "label", "series", "per_period", "reporting", "offset", "start", "times", "periods", "values",
+)  # fmt: skip
+# A starting value that is positive, yet fits in a population of any likely size.
+_TINY_START = 1e-9
 
 
 def open_lesson(path: Path) -> Lesson:
-    return open_file(path)[0]
+    """The lesson in a file. A model file gives one step, with the model's defaults."""
+    lesson, _ = open_file(path)
+    return lesson
 
 
 def open_file(path: Path) -> tuple[Lesson, bool]:
-    """Also whether it is a model file, which is told from a lesson by what it holds, and opens as a scenario."""
+    """Like `open_lesson`, but also return whether it is a model file, as judged by its content."""
     with error_context(path.name):
         text = read_text(path)
-        try:
-            # A model that is past its limit is refused before the time is spent to parse it.
-            file = (
-                Table.parse(text)
-                if "steps" in text or len(text) <= MAX_CHARACTERS
-                else Table({"states": {}})
-            )
-            if "steps" in file or (path.suffix.lower() == SUFFIX and "states" not in file):
-                return read_lesson(file), False
-        except InputError as error:
-            raise with_line(text, error) from None
-        return Lesson((Step(Scene.of(parse_model(text, path.stem))),)), True
+        # A model that is past its limit is refused below, before the time is spent to parse it.
+        if "steps" in text or len(text) <= MAX_CHARACTERS:
+            try:
+                file = Table.parse(text)
+                if "steps" in file or (path.suffix.lower() == SUFFIX and "states" not in file):
+                    return read_lesson(file), False
+            except InputError as error:
+                raise with_line(text, error) from None
+        scene = Scene.of(parse_model(text, path.stem))
+        return Lesson((Step(scene),)), True
 
 
 def is_toml_file(path: Path) -> bool:
-    """Whether it is TOML with something in it. Notepad may have named it .txt."""
+    """Whether it is TOML with something in it, whatever its name: Notepad may have added .txt."""
     try:
         return len(Table.parse(read_text(path))) > 0
     except InputError:
@@ -67,84 +72,69 @@ def is_toml_file(path: Path) -> bool:
 
 
 def read_lesson(file: Table) -> Lesson:
+    """The lesson in the top-level table of a file. Raises InputError for any mistake."""
     file.check_format(FORMAT)
-    file.allow("format", "title", "step_count", "steps", "models")
-    carried, models = file.table("models"), {}
-    for name in carried:
-        with carried.at(name):
-            models[name] = parse_model(carried.text(name), name.partition("/")[0])
+    file.check_keys("format", "title", "step_count", "steps", "models")
+    models = _embedded_models(file.table("models"))
     steps = file.tables("steps", MAX_STEPS)
     if not steps:
-        raise file.error(
-            "steps", Message("is missing, so the file is empty or damaged; open another copy.")
-        )
+        message = Message("is missing, so the file is empty or damaged; open another copy.")
+        raise file.error("steps", message)
     if len(steps) < file.number("step_count", 0):
         message = Message(
-            "promises more steps than there are: the file is cut short. To open what is left, delete it."
+            "promises more steps than there are: the file is cut short. "
+            "To open what is left, delete it."
         )
         raise file.error("step_count", message)
     return Lesson(tuple(_step(table, models) for table in steps), file.text("title", ""))
 
 
+def _embedded_models(section: Table) -> dict[str, Model]:
+    """The models whose text is in the file, by key. A key is the model's id, or "id/number"."""
+    models = {}
+    for key in section:
+        identifier, _, _ = key.partition("/")
+        with section.at(key):
+            models[key] = parse_model(section.text(key), identifier)
+    return models
+
+
 def _step(table: Table, models: dict[str, Model]) -> Step:
-    table.allow(
-        *(
-            "caption",
-            "question",
-            "glide",
-            "time",
-            "play",
-            "model",
-            "preset",
-            "view",
-            "talk",
-            "display",
-            "settings",
-        ),
-        *("pins", "family", "ranges", "data", *SCENARIO_KEYS),
-    )
+    table.check_keys(*_STEP_KEYS)
     name = table.text("model")
     with table.at("model"):
         model = models.get(name) or built_in(name)
-    glide = None
-    if "glide" in table:
-        (entry := table.table("glide")).allow("parameter", "from", "seconds")
-        glide = Glide(
-            entry.text("parameter"), entry.number("from"), entry.number("seconds", Glide.seconds)
-        )
-    scene, time = _scene(table, model), table.number("time") if "time" in table else None
-    caption, question, play = (
-        table.text("caption", ""),
-        table.text("question", ""),
-        table.flag("play"),
-    )
+    glide = _glide(table.table("glide")) if "glide" in table else None
+    scene = _scene(table, model)
+    time = table.number("time") if "time" in table else None
+    caption = table.text("caption", "")
+    question = table.text("question", "")
+    play = table.flag("play")
     with error_context(table.place):
         return Step(scene, caption, question, glide, time, play)
 
 
-def _scene(table: Table, model: Model) -> Scene:
-    preset = table.choice(
-        "preset",
-        Message("preset"),
-        ["", *(each.name for each in model.presets)],
-        Scene.of(model).preset,
+def _glide(table: Table) -> Glide:
+    table.check_keys("parameter", "from", "seconds")
+    return Glide(
+        parameter=table.text("parameter"),
+        start=table.number("from"),
+        seconds=table.number("seconds", Glide.seconds),
     )
+
+
+def _scene(table: Table, model: Model) -> Scene:
+    preset_names = ["", *(preset.name for preset in model.presets)]
+    preset = table.choice("preset", Message("preset"), preset_names, Scene.of(model).preset)
     scenario = _scenario(table, Scenario.of(model, preset or None))
     pins = table.tables("pins", MAX_PINS)
     for pin in pins:
-        pin.allow(*SCENARIO_KEYS)
-    family = None
-    if "family" in table:
-        (entry := table.table("family")).allow("parameter", "values")
-        family = Family(entry.text("parameter"), entry.numbers("values"))
-        with error_context(entry.place):
-            family.check(model)
-    settings, ranges, talk = (
-        table.table("settings"),
-        table.table("ranges"),
-        table.array("talk", limit=MAX_TALK),
-    )
-    ranges.allow(*model.parameter_index)
+        pin.check_keys(*_SCENARIO_KEYS)
+    family = _family(table.table("family"), model) if "family" in table else None
+    settings = table.table("settings")
+    ranges = table.table("ranges")
+    talk = table.array("talk", limit=MAX_TALK)
+    ranges.check_keys(*model.parameter_index)
     return Scene(
         scenario,
         _display(table.table("display"), model),
@@ -159,19 +149,28 @@ def _scene(table: Table, model: Model) -> Scene:
     )
 
 
+def _family(table: Table, model: Model) -> Family:
+    table.check_keys("parameter", "values")
+    family = Family(table.text("parameter"), table.numbers("values"))
+    with error_context(table.place):
+        family.check(model)
+    return family
+
+
 def _scenario(table: Table, base: Scenario) -> Scenario:
-    """What `table` leaves out of the values, run length and seasons comes from `base`."""
-    values, until = table.table("set").named_numbers(), table.number("until", base.until)
+    """The scenario in `table`. Any values, run length or seasons it leaves out come from `base`."""
+    values = table.table("set").named_numbers()
+    until = table.number("until", base.until)
     seasons = _seasons(table, base.model) if "seasons" in table else base.seasons
     scalings = tuple(map(_scaling, table.tables("scale", MAX_MEASURES)))
     measures = tuple(map(_measure, table.tables("interventions", MAX_MEASURES)))
     earlier = tuple(_regime(entry, base.model) for entry in table.tables("earlier"))
-    if any(first.end >= second.end for first, second in pairwise(earlier)):
+    if not _is_increasing(regime.end for regime in earlier):
         raise table.error("earlier", Message("should be in order of time."))
     with error_context(table.place):
-        plain = replace(base.with_seasons_only(), seasons=()).with_values(values)
+        unforced = replace(base.with_seasons_only(), seasons=()).with_values(values)
         return replace(
-            plain,
+            unforced,
             until=until,
             seasons=seasons,
             scalings=scalings,
@@ -181,14 +180,12 @@ def _scenario(table: Table, base: Scenario) -> Scenario:
 
 
 def _seasons(table: Table, model: Model) -> tuple[Season, ...]:
-    return tuple(
-        read_season(season, model.biting)
-        for season in table.tables("seasons", len(model.parameters))
-    )
+    entries = table.tables("seasons", limit=len(model.parameters))
+    return tuple(read_season(entry, model.biting) for entry in entries)
 
 
 def _scaling(table: Table) -> Scaling:
-    table.allow("parameter", "factor", "start", "end")
+    table.check_keys("parameter", "factor", "start", "end")
     return Scaling(
         table.text("parameter"),
         table.number("factor"),
@@ -198,7 +195,7 @@ def _scaling(table: Table) -> Scaling:
 
 
 def _measure(table: Table) -> Measure:
-    table.allow("name", "coverage", "start", "end")
+    table.check_keys("name", "coverage", "start", "end")
     return Measure(
         table.text("name"),
         table.number("coverage"),
@@ -208,71 +205,64 @@ def _measure(table: Table) -> Measure:
 
 
 def _regime(table: Table, model: Model) -> Regime:
-    table.allow("end", "set", "seasons")
-    values, seasons, end = (
-        table.table("set").named_numbers(),
-        _seasons(table, model),
-        table.number("end"),
-    )
+    """The parameters and seasons of an earlier part of the run, checked by making a scenario."""
+    table.check_keys("end", "set", "seasons")
+    values = table.table("set").named_numbers()
+    seasons = _seasons(table, model)
+    end = table.number("end")
     with error_context(table.place):
-        # No start can exceed a population then, whatever size that was given.
-        empty = {state.name: min(state.default, 1e-9) for state in model.states}
-        checked = replace(
-            Scenario.of(model).with_values(empty | values), until=MIN_UNTIL, seasons=seasons
-        )
+        # The default starting values could exceed a population whose size `values` has reduced.
+        tiny_start = {state.name: min(state.default, _TINY_START) for state in model.states}
+        scenario = Scenario.of(model).with_values(tiny_start | values)
+        checked = replace(scenario, until=MIN_UNTIL, seasons=seasons)
     return Regime(checked.parameters, seasons, end)
 
 
 def _display(table: Table, model: Model) -> Display:
-    table.allow(*SWITCHES, "portrait", "hidden", "derived", "trajectories", "zoom")
-    usual, zoom, states = Display.of(model), table.table("zoom"), model.state_index
+    table.check_keys(*DISPLAY_FLAGS, "portrait", "hidden", "derived", "trajectories", "zoom")
+    default = Display.of(model)
+    states = model.state_index
+    zoom = table.table("zoom")
     starts = table.tables("trajectories", MAX_TRAJECTORIES)
     for start in starts:
-        start.allow(*states)
-    across, up = (
-        table.names("portrait", Message("state"), states, 2)
-        if "portrait" in table
-        else usual.portrait
-    )
+        start.check_keys(*states)
+    x_state, y_state = default.portrait
+    if "portrait" in table:
+        x_state, y_state = table.names("portrait", Message("state"), states, length=2)
+    derived_names = ["", *(series.name for series in derived_series(model))]
     return Display(
-        portrait=(across, up),
+        portrait=(x_state, y_state),
         hidden=frozenset(table.names("hidden", Message("state"), states)),
-        derived=table.choice(
-            "derived", Message("series"), ["", *(each.name for each in derived_series(model))], ""
-        ),
+        derived=table.choice("derived", Message("series"), derived_names, ""),
         trajectories=tuple(start.named_numbers() for start in starts),
         zoom={key: zoom.span(key) for key in zoom},
-        **{key: table.flag(key, getattr(usual, key)) for key in SWITCHES},
+        **{key: table.flag(key, getattr(default, key)) for key in DISPLAY_FLAGS},
     )
 
 
 def _observations(table: Table, model: Model) -> Observations:
-    table.allow(
-        "label",
-        "series",
-        "per_period",
-        "reporting",
-        "offset",
-        "start",
-        "times",
-        "periods",
-        "values",
-    )
+    table.check_keys(*_DATA_KEYS)
     times = table.numbers("times")
     periods = table.numbers("periods", len(times))
-    if (
-        not times
-        or times[0] < 0
-        or any(first >= second for first, second in pairwise(times))
-        or min(periods) <= 0
-    ):
-        raise table.error(
-            "times", Message("should rise from 0 or later, each with a period of more than 0.")
-        )
-    reporting, offset = table.number("reporting", 1), table.number("offset", 0)
+    if not times or times[0] < 0 or not _is_increasing(times) or min(periods) <= 0:
+        message = Message("should rise from 0 or later, each with a period of more than 0.")
+        raise table.error("times", message)
+    reporting = table.number("reporting", 1)
+    offset = table.number("offset", 0)
     if reporting <= 0 or offset < 0:
         raise table.error("reporting", Message("should be more than 0, and the offset 0 or more."))
-    series = table.choice("series", Message("series"), series_names(model))
-    values, per_period = table.numbers("values", len(times)), table.flag("per_period")
-    label, start = table.text("label", ""), table.text("start", "")
-    return Observations(label, times, periods, values, series, per_period, reporting, offset, start)
+    return Observations(
+        times=times,
+        periods=periods,
+        reporting=reporting,
+        offset=offset,
+        series=table.choice("series", Message("series"), series_names(model)),
+        values=table.numbers("values", len(times)),
+        per_period=table.flag("per_period"),
+        label=table.text("label", ""),
+        start=table.text("start", ""),
+    )
+
+
+def _is_increasing(numbers: Iterable[float]) -> bool:
+    return all(first < second for first, second in pairwise(numbers))

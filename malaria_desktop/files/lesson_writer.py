@@ -1,4 +1,7 @@
-"""Writing a .malaria file. Every value is written out, so that the file outlives any change to a model's defaults."""
+"""Writing a .malaria file.
+
+Every value is written out, so that the file outlives any change to a model's defaults.
+"""
 
 import json
 import math
@@ -11,132 +14,147 @@ import tomlkit
 from tomlkit.items import Array, Item
 
 from malaria_desktop.files.catalogue import is_built_in, model_ids
-from malaria_desktop.files.lesson_reader import FORMAT, SWITCHES, read_lesson
+from malaria_desktop.files.lesson_reader import DISPLAY_FLAGS, FORMAT, read_lesson
 from malaria_desktop.files.text import MAX_BYTES, write_bytes
 from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.lesson import Lesson, Step
+from malaria_desktop.model.lesson import Glide, Lesson, Step
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.scenario import Regime, Scenario
+from malaria_desktop.model.scene import Display
 
-_MAX_LINE = 100
+# A table, or a list of tables, is spread over several lines if one would be this long.
+_MAX_LINE_LENGTH = 100
+# A series of more numbers than this is written without tomlkit, which would take seconds.
 _LONG_SERIES = 100
 # Whole numbers below this are written without a point. Larger ones are shorter with an exponent.
 _MAX_WHOLE = 1e16
 
 
 def save_lesson(path: Path, lesson: Lesson) -> None:
+    """Write the lesson. Raises InputError, and keeps any old file, if it would not open again."""
     text = lesson_text(lesson)
     data = text.encode("utf-8", "replace")
     if len(data) > MAX_BYTES:
-        raise InputError(
-            Message(
-                "the file would be too large to open again; split the lesson, or leave out its data."
-            )
+        message = Message(
+            "the file would be too large to open again; split the lesson, or leave out its data."
         )
+        raise InputError(message)
     # A good file is never replaced by one that would not open.
     read_lesson(Table.parse(text))
     write_bytes(path, data)
 
 
 def lesson_text(lesson: Lesson) -> str:
-    names: dict[Model, str] = {}
-    for model in dict.fromkeys(step.scene.scenario.model for step in lesson.steps):
-        taken = model.id in names.values() or (model.id in model_ids() and not is_built_in(model))
-        names[model] = f"{model.id}/{len(names) + 1}" if taken else model.id
-    parts = ["# Open this file with Malaria Desktop.\n"]
-    parts.append(
-        _lines({"format": FORMAT, "title": lesson.title or None, "step_count": len(lesson.steps)})
-    )
-    # Carried models come first: a file that is cut short then loses steps, which the count above gives away.
-    if carried := {
-        name: _model_text(model) for model, name in names.items() if not is_built_in(model)
-    }:
-        parts.append("\n" + tomlkit.dumps({"models": carried}))
+    """The lesson as TOML, with the text of every model that is not built in.
+
+    The order lets the reader notice a file that is cut short. The models come first, so such a file
+    has fewer steps than `step_count`, or its last step lacks `model`, which is required and last.
+    """
+    keys = _model_keys(lesson)
+    head = {"format": FORMAT, "title": lesson.title or None, "step_count": len(lesson.steps)}
+    parts = ["# Open this file with Malaria Desktop.\n", _format_entries(head)]
+    embedded = {key: _model_text(model) for model, key in keys.items() if not is_built_in(model)}
+    if embedded:
+        parts.append("\n" + tomlkit.dumps({"models": embedded}))
     for step in lesson.steps:
-        # A step ends with the one key that it cannot do without, for the same reason.
-        parts += [
-            "\n[[steps]]\n",
-            _lines(_step(step)),
-            _lines({"model": names[step.scene.scenario.model]}),
-        ]
+        entries = {**_step_entries(step), "model": keys[step.scene.scenario.model]}
+        parts.append("\n[[steps]]\n" + _format_entries(entries))
     return "".join(parts)
 
 
-def _model_text(model: Model) -> Any:
-    plain = (
-        model.text.replace("\n", "").isprintable()
-        and "'''" not in model.text
-        and not model.text.endswith("'")
-    )
-    return tomlkit.string(model.text, literal=True, multiline=True) if plain else model.text
+def _model_keys(lesson: Lesson) -> dict[Model, str]:
+    """The key by which steps refer to each model: its id, or "id/number" if another has that id."""
+    keys: dict[Model, str] = {}
+    for model in dict.fromkeys(step.scene.scenario.model for step in lesson.steps):
+        hides_built_in = model.id in model_ids() and not is_built_in(model)
+        if hides_built_in or model.id in keys.values():
+            keys[model] = f"{model.id}/{len(keys) + 1}"
+        else:
+            keys[model] = model.id
+    return keys
 
 
-def _step(step: Step) -> dict[str, Any]:
-    scene, glide = step.scene, step.glide
-    display = {
-        key: getattr(scene.display, key)
-        for key in (*SWITCHES, "portrait", "derived", "trajectories", "zoom")
-    }
-    display["hidden"] = sorted(scene.display.hidden)
+def _model_text(model: Model) -> Item | str:
+    """The model's text, as a multi-line literal string if one can hold it, which stays readable."""
+    text = model.text
+    printable = text.replace("\n", "").isprintable()
+    if printable and "'''" not in text and not text.endswith("'"):
+        return tomlkit.string(text, literal=True, multiline=True)
+    return text
+
+
+def _step_entries(step: Step) -> dict[str, Any]:
+    """The step's keys and values, in the order of the file. A key with None is left out later."""
+    scene = step.scene
     return {
         "caption": step.caption or None,
         "question": step.question or None,
-        "glide": glide
-        and {"parameter": glide.parameter, "from": glide.start, "seconds": glide.seconds},
+        "glide": _glide_entries(step.glide) if step.glide else None,
         "time": step.time,
         "play": step.play or None,
         "preset": scene.preset,
         "view": scene.view,
-        **_scenario(scene.scenario),
+        **_scenario_entries(scene.scenario),
         "talk": scene.talk,
-        "display": display,
+        "display": _display_entries(scene.display),
         "settings": scene.settings or None,
-        "pins": [_scenario(pin) for pin in scene.pins] or None,
-        "family": scene.family and asdict(scene.family),
+        "pins": [_scenario_entries(pin) for pin in scene.pins] or None,
+        "family": asdict(scene.family) if scene.family else None,
         "ranges": scene.ranges or None,
-        "data": scene.data and asdict(scene.data),
+        "data": asdict(scene.data) if scene.data else None,
     }
 
 
-def _scenario(scenario: Scenario) -> dict[str, Any]:
-    names = scenario.model.parameter_index
-    earlier = [
-        {
-            "end": old.end,
-            "set": dict(zip(names, old.parameters, strict=True)),
-            "seasons": [*map(asdict, old.seasons)],
-        }
-        for old in scenario.earlier
-    ]
+def _glide_entries(glide: Glide) -> dict[str, Any]:
+    return {"parameter": glide.parameter, "from": glide.start, "seconds": glide.seconds}
+
+
+def _display_entries(display: Display) -> dict[str, Any]:
+    keys = (*DISPLAY_FLAGS, "portrait", "derived", "trajectories", "zoom")
+    entries = {key: getattr(display, key) for key in keys}
+    entries["hidden"] = sorted(display.hidden)
+    return entries
+
+
+def _scenario_entries(scenario: Scenario) -> dict[str, Any]:
     return {
         "until": scenario.until,
         "set": scenario.values,
-        "seasons": [*map(asdict, scenario.seasons)],
-        "scale": [*map(asdict, scenario.scalings)] or None,
-        "interventions": [*map(asdict, scenario.measures)] or None,
-        "earlier": earlier or None,
+        "seasons": [asdict(season) for season in scenario.seasons],
+        "scale": [asdict(scaling) for scaling in scenario.scalings] or None,
+        "interventions": [asdict(measure) for measure in scenario.measures] or None,
+        "earlier": [_regime_entries(regime, scenario.model) for regime in scenario.earlier] or None,
     }
 
 
-def _lines(entries: Mapping[str, Any], prefix: tuple[str, ...] = ()) -> str:
+def _regime_entries(regime: Regime, model: Model) -> dict[str, Any]:
+    return {
+        "end": regime.end,
+        "set": dict(zip(model.parameter_index, regime.parameters, strict=True)),
+        "seasons": [asdict(season) for season in regime.seasons],
+    }
+
+
+def _format_entries(entries: Mapping[str, Any], prefix: tuple[str, ...] = ()) -> str:
     """The entries as TOML, with no table headers, so that they stay in the order given."""
-    return "".join(_entry((*prefix, name), value) for name, value in _given(entries).items())
+    written = _without_unset(entries)
+    return "".join(_format_entry((*prefix, key), value) for key, value in written.items())
 
 
-def _entry(path: tuple[str, ...], value: Any) -> str:
-    """One line if it fits. Otherwise a table becomes dotted keys, and a list of tables a line each."""
+def _format_entry(path: tuple[str, ...], value: Any) -> str:
+    """One line if it fits. Otherwise a table becomes dotted keys, and listed tables a line each."""
     key = tomlkit.key(path)
     if _is_long_series(value):
-        # tomlkit would take seconds, and a JSON array of finite numbers is also TOML.
+        # A JSON array of finite numbers is also TOML.
         return f"{key.as_string()} = {json.dumps(value)}\n"
     if isinstance(value, Mapping) and any(map(_is_long_series, value.values())):
-        return _lines(value, path)
-    item = _item(value)
-    if len(f"{key.as_string()} = {item.as_string()}") >= _MAX_LINE:
+        return _format_entries(value, path)
+    item = _toml_item(value)
+    if len(f"{key.as_string()} = {item.as_string()}") >= _MAX_LINE_LENGTH:
         if isinstance(value, Mapping):
-            return _lines(value, path)
+            return _format_entries(value, path)
         if isinstance(item, Array) and isinstance(value[0], Mapping):
             item.multiline(True)
     return tomlkit.document().add(key, item).as_string()
@@ -150,19 +168,19 @@ def _is_long_series(value: Any) -> bool:
     )
 
 
-def _given(entries: Mapping[str, Any]) -> dict[str, Any]:
-    """Without None and infinity, which a file expresses by leaving the key out."""
+def _without_unset(entries: Mapping[str, Any]) -> dict[str, Any]:
+    """The entries without None and infinity, which a file expresses by leaving the key out."""
     return {key: value for key, value in entries.items() if value is not None and value != math.inf}
 
 
-def _item(value: Any) -> Item:
+def _toml_item(value: Any) -> Item:
     if isinstance(value, Mapping):
         table = tomlkit.inline_table()
-        table.update({key: _item(each) for key, each in _given(value).items()})
+        table.update({key: _toml_item(each) for key, each in _without_unset(value).items()})
         return table
     if isinstance(value, list | tuple):
         array = tomlkit.array()
-        array.extend(map(_item, value))
+        array.extend(map(_toml_item, value))
         return array
     if isinstance(value, str):
         # tomlkit writes the escape character in a form that only TOML 1.1 knows.
@@ -170,4 +188,5 @@ def _item(value: Any) -> Item:
     if isinstance(value, bool):
         return tomlkit.item(value)
     number = float(value)
-    return tomlkit.item(int(number) if number.is_integer() and abs(number) < _MAX_WHOLE else number)
+    is_whole = number.is_integer() and abs(number) < _MAX_WHOLE
+    return tomlkit.item(int(number) if is_whole else number)

@@ -12,14 +12,21 @@ from typing import BinaryIO
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
 
+# The largest file that is read.
 MAX_BYTES = 10_000_000
+
+_BYTE_ORDER_MARK = "\ufeff"
+_DOS_END_OF_FILE = "\x1a"
+# The random bytes in the name of a temporary file.
+_TEMPORARY_NAME_BYTES = 6
 
 
 class _ReadOnlyError(PermissionError):
-    """The file to be replaced is write-protected."""
+    """An error that says that the file to be replaced is write-protected."""
 
 
 def read_bytes(path: Path) -> bytes:
+    """The content of a regular file of at most MAX_BYTES. Raises InputError for anything else."""
     try:
         if path.exists() and not path.is_file():
             # Opening a pipe or a device could wait for ever.
@@ -27,60 +34,68 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(
-            Message("cannot be read ({reason}); check the name.", reason=str(error.strerror))
-        ) from None
+        message = Message("cannot be read ({reason}); check the name.", reason=str(error.strerror))
+        raise InputError(message) from None
     if len(data) > MAX_BYTES:
-        raise InputError(
-            Message("is larger than {limit} MB; choose a smaller file.", limit=MAX_BYTES // 10**6)
-        )
+        megabytes = MAX_BYTES // 10**6
+        message = Message("is larger than {limit} MB; choose a smaller file.", limit=megabytes)
+        raise InputError(message)
     return data
 
 
 def read_text(path: Path) -> str:
+    """The text of a file, as `decode_text` reads it."""
     return decode_text(read_bytes(path))
 
 
 def decode_text(data: bytes, fallback: Callable[[bytes], str] | None = None) -> str:
-    """UTF-8, -16 or -32, with or without a byte-order mark, and any line ends. `fallback` reads any other text."""
+    """Decode UTF-8, UTF-16 or UTF-32, and turn every kind of line end into a line feed.
+
+    Only UTF-32 needs a byte-order mark. `fallback` decodes any other data; without it, such data
+    raise InputError.
+    """
     try:
-        text = data.decode(_encoding(data))
+        text = data.decode(_detect_encoding(data))
     except UnicodeDecodeError as error:
         if fallback is None:
             line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                Message("line {line} is not UTF-8 text; save the file as UTF-8.", line=line)
-            ) from None
+            message = Message("line {line} is not UTF-8 text; save the file as UTF-8.", line=line)
+            raise InputError(message) from None
         text = fallback(data)
-    text = text.lstrip("\ufeff").rstrip("\x1a")
+    text = text.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(data: bytes) -> str:
+def _detect_encoding(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
+    # Without a mark, UTF-16 shows in the zero byte of a first character that is ASCII.
     if b"\0" in data[:2]:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8-sig"
 
 
 def write_bytes(path: Path, data: bytes) -> None:
+    """Write a whole file with `atomic_write`."""
     with atomic_write(path) as file:
         file.write(data)
 
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only once it is whole."""
+    """Open a file that replaces `path` only if the block ends without an error.
+
+    An OSError is raised as an InputError.
+    """
     try:
         if path.exists() and not path.is_file() and not path.is_dir():
             # A device or a pipe must be written to, never replaced.
             with path.open("wb") as file:
                 yield file
         else:
-            with _draft_of(path.resolve()) as file:
+            with _replacement_for(path.resolve()) as file:
                 yield file
     except OSError as error:
         reason: Message | str = error.strerror or str(error)
@@ -95,19 +110,21 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _draft_of(path: Path) -> Iterator[BinaryIO]:
+def _replacement_for(path: Path) -> Iterator[BinaryIO]:
+    """A temporary file beside `path`, which is renamed over it once its data are on the disk."""
     if path.is_file() and not os.access(path, os.W_OK):
         # Renaming over it would succeed, and undo the protection that its owner gave it.
         raise _ReadOnlyError
-    draft = path.parent / f".{secrets.token_hex(6)}.part"
+    temporary = path.parent / f".{secrets.token_hex(_TEMPORARY_NAME_BYTES)}.part"
     try:
-        with draft.open("xb") as file:
+        with temporary.open("xb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        with suppress(OSError):  # There may be no old file, and USB sticks have no modes.
-            shutil.copymode(path, draft)
-        draft.replace(path)
+        # There may be no old file, and USB sticks have no modes.
+        with suppress(OSError):
+            shutil.copymode(path, temporary)
+        temporary.replace(path)
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()

@@ -5,104 +5,170 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from malaria_desktop.files.data.cells import Cell, Grid, Row
-from malaria_desktop.files.data.dates import folded, is_date, month_number
+from malaria_desktop.files.data.dates import MAX_YEAR, MIN_YEAR, fold_text, is_date, month_number
 from malaria_desktop.files.data.numbers import POINT, is_blank, is_number, parse_cell
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 
-_HEADER_WITHIN = 40
+# The header, and any row of units, is looked for down to the row with this index.
+_MAX_HEADER_INDEX = 40
+# A header has this many rows of data right under it, unless the rows end first.
+_ROWS_UNDER_HEADER = 2
+# From this many months or years side by side, time is taken to run across the table.
+_MIN_TIME_COLUMNS = 3
+# Labels of a row or a column that is not part of the data.
 _SUMMARIES = ("total", "grand total", "sum", "source", "fuente", "note", "nota", "mean", "average")
+_UNIT_OR_EMPTY = re.compile(
+    r"""
+    (?: [(\[] \D* [)\]]                 # anything but digits, in brackets: (people)
+      | %
+      | (?i: days? | number | count | n )
+    )?
+    """,
+    re.VERBOSE,
+)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`lines` gives each row's place in the file."""
+    """The body of a table, as named columns of equal length."""
 
     columns: dict[str, list[Cell]]
     lines: list[int]
+    """Each row's line number in the file."""
     notes: tuple[Message, ...]
+    """Remarks for the user on what was skipped or rearranged."""
 
 
 def find_table(grid: Grid) -> Layout:
+    """Pick out the table's columns, leaving out titles, units, repeated headers and footers."""
     rows = [
         row
-        for number, row in enumerate(grid.rows)
-        if number > _HEADER_WITHIN or not _holds_units(row)
+        for index, row in enumerate(grid.rows)
+        if index > _MAX_HEADER_INDEX or not _holds_units(row)
     ]
-    top = [_holds_data(row) for row in rows[: _HEADER_WITHIN + 2]]
-    filled = [sum(not is_blank(cell) for cell in row.cells) for row in rows[: len(top)]]
-    headers = [
-        k for k in range(len(top) - 1) if not top[k] and filled[k] > 1 and all(top[k + 1 : k + 3])
-    ]
-    if not headers and not (top and top[0] and filled[0] > 1):
-        raise InputError(
-            Message(
-                "holds no table; it needs a row of names, then a row for each time, in two columns or more."
-            )
-        )
-    first = headers[0] if headers else -1
-    if _lists_years(row := rows[first + 1]) and not (
-        headers and filled[first] >= filled[first + 1]
-    ):
-        message = Message(
-            "line {line} has a column for each year; turn the table round, so that each year is a row.",
-            line=row.line,
-        )
-        raise InputError(message)
-    header = rows[first].cells if headers else ("",) * len(rows[0].cells)
-    body = [row for row in rows[first + 1 :] if row.cells != header]
-    notes = [Message("The text above the header was skipped.")] if first > 0 else []
+    header_index = _find_header(rows)
+    notes = []
+    if header_index is None:
+        _check_years_run_down(rows[0], None)
+        header: tuple[Cell, ...] = ("",) * len(rows[0].cells)
+        body = rows
+    else:
+        body = rows[header_index + 1 :]
+        _check_years_run_down(body[0], rows[header_index])
+        header = rows[header_index].cells
+        if header_index > 0:
+            notes.append(Message("The text above the header was skipped."))
+    body = [row for row in body if row.cells != header]
     while len(body) > 1 and _is_footer(body[-1]):
-        notes.append(Message("Line {line}, below the table, was skipped.", line=body.pop().line))
-    # R leaves the column of row numbers without a name.
-    if all(
-        len(row.cells) == len(header) + 1 and row.cells[0] == str(k)
-        for k, row in enumerate(body, 1)
-    ):
+        footer = body.pop()
+        notes.append(Message("Line {line}, below the table, was skipped.", line=footer.line))
+    if _has_r_row_names(header, body):
         header = ("", *header)
-    for row in body:
-        if any(cell != "" for cell in row.cells[len(header) :]):
-            message = Message(
-                "line {line} has more cells than the header; put quotes round any that holds a '{mark}'.",
-                line=row.line,
-                mark=grid.separator,
-            )
-            raise InputError(message)
-    columns: dict[str, list[Cell]] = {}
-    for k, heading in enumerate(header):
-        cells = [row.cells[k] if k < len(row.cells) else "" for row in body]
-        numbering = (
-            headers and k == 0 and all(cell in (str(n), str(n + 1)) for n, cell in enumerate(cells))
-        )
-        if heading or (any(cell != "" for cell in cells) and not (numbering and len(header) > 2)):
-            name = str(heading) or tr("column {number}").format(number=k + 1)
-            columns[f"{name} ({k + 1})" if name in columns else name] = cells
+    _check_row_lengths(body, len(header), grid.separator)
+    columns = _named_columns(header, body, has_header=header_index is not None)
     return _months_as_rows(Layout(columns, [row.line for row in body], tuple(notes)))
 
 
+def _find_header(rows: list[Row]) -> int | None:
+    """The index of the first row of names with data under it, or None for data with no header."""
+    is_data = [_holds_data(row) for row in rows[: _MAX_HEADER_INDEX + 2]]
+    for index in range(len(is_data) - 1):
+        data_follows = all(is_data[index + 1 : index + 1 + _ROWS_UNDER_HEADER])
+        if not is_data[index] and _filled_count(rows[index]) > 1 and data_follows:
+            return index
+    if rows and is_data[0] and _filled_count(rows[0]) > 1:
+        return None
+    message = Message(
+        "holds no table; it needs a row of names, then a row for each time, in two columns or more."
+    )
+    raise InputError(message)
+
+
+def _check_years_run_down(first_row: Row, header: Row | None) -> None:
+    """Refuse a table whose true header lists years, and so was taken for its first row of data."""
+    has_full_header = header is not None and _filled_count(header) >= _filled_count(first_row)
+    if _lists_years(first_row) and not has_full_header:
+        message = Message(
+            "line {line} has a column for each year; "
+            "turn the table round, so that each year is a row.",
+            line=first_row.line,
+        )
+        raise InputError(message)
+
+
+def _has_r_row_names(header: tuple[Cell, ...], body: list[Row]) -> bool:
+    """Whether each row starts with its number, for which the header has no cell, as R writes it."""
+    return all(
+        len(row.cells) == len(header) + 1 and row.cells[0] == str(number)
+        for number, row in enumerate(body, 1)
+    )
+
+
+def _check_row_lengths(body: list[Row], width: int, separator: str) -> None:
+    for row in body:
+        if any(cell != "" for cell in row.cells[width:]):
+            message = Message(
+                "line {line} has more cells than the header; "
+                "put quotes round any that holds a '{mark}'.",
+                line=row.line,
+                mark=separator,
+            )
+            raise InputError(message)
+
+
+def _named_columns(
+    header: tuple[Cell, ...], body: list[Row], has_header: bool
+) -> dict[str, list[Cell]]:
+    """The columns under unique names. One with no heading is dropped if empty or a row index."""
+    columns: dict[str, list[Cell]] = {}
+    for index, heading in enumerate(header):
+        cells = [row.cells[index] if index < len(row.cells) else "" for row in body]
+        if not heading:
+            # Of only two columns, one that counts the rows must be the time.
+            is_row_index = has_header and index == 0 and len(header) > 2 and _counts_rows(cells)
+            if is_row_index or all(cell == "" for cell in cells):
+                continue
+        name = str(heading) or tr("column {number}").format(number=index + 1)
+        if name in columns:
+            name = f"{name} ({index + 1})"
+        columns[name] = cells
+    return columns
+
+
+def _counts_rows(cells: list[Cell]) -> bool:
+    """Whether each cell holds the number of its row, counted from 0 or from 1."""
+    return all(cell in (str(index), str(index + 1)) for index, cell in enumerate(cells))
+
+
 def _months_as_rows(layout: Layout) -> Layout:
-    """A table with a column for each month becomes one with a row for each."""
+    """Turn a table with a column for each month into one with a row for each."""
     months = [name for name in layout.columns if month_number(name)]
-    if len(months) < 3:
+    if len(months) < _MIN_TIME_COLUMNS:
         return layout
-    others = {
-        name: cells
+    columns = {
+        name: [cell for cell in cells for _ in months]
         for name, cells in layout.columns.items()
-        if name not in months and folded(name) not in _SUMMARIES
+        if name not in months and fold_text(name) not in _SUMMARIES
     }
-    columns = {name: [cell for cell in cells for _ in months] for name, cells in others.items()}
-    columns[tr("month")] = [*months * len(layout.lines)]
-    columns[tr("value")] = [
-        layout.columns[name][row] for row in range(len(layout.lines)) for name in months
-    ]
+    rows = range(len(layout.lines))
+    columns[tr("month")] = [month for _ in rows for month in months]
+    columns[tr("value")] = [layout.columns[month][row] for row in rows for month in months]
+    lines = [line for line in layout.lines for _ in months]
     notes = (*layout.notes, Message("The columns for the months were read as one series."))
-    return Layout(columns, [line for line in layout.lines for _ in months], notes)
+    return Layout(columns, lines, notes)
+
+
+def _filled_count(row: Row) -> int:
+    return sum(not is_blank(cell) for cell in row.cells)
 
 
 def _lists_years(row: Row) -> bool:
-    years = [year for cell in row.cells if 1800 <= (year := parse_cell(cell, POINT) or 0) <= 2200]
-    return len(years) >= 3 and all(abs(later - earlier) == 1 for earlier, later in pairwise(years))
+    numbers = (parse_cell(cell, POINT) for cell in row.cells)
+    years = [number for number in numbers if number and MIN_YEAR <= number <= MAX_YEAR]
+    consecutive = all(abs(later - earlier) == 1 for earlier, later in pairwise(years))
+    return len(years) >= _MIN_TIME_COLUMNS and consecutive
 
 
 def _holds_data(row: Row) -> bool:
@@ -110,14 +176,12 @@ def _holds_data(row: Row) -> bool:
 
 
 def _holds_units(row: Row) -> bool:
-    """Such a row may stand between the names and the values."""
-    return all(
-        re.fullmatch(r"|[(\[]\D*[)\]]|%|(?i:days?|number|count|n)", str(cell)) for cell in row.cells
-    )
+    """Whether it is a row of units, which may stand between the names and the values."""
+    return all(_UNIT_OR_EMPTY.fullmatch(str(cell)) for cell in row.cells)
 
 
 def _is_footer(row: Row) -> bool:
-    words = [folded(cell) for cell in row.cells if isinstance(cell, str)]
-    return not _holds_data(row) or any(
-        word.rstrip("s:") in _SUMMARIES or word.startswith("source:") for word in words
-    )
+    if not _holds_data(row):
+        return True
+    texts = [fold_text(cell) for cell in row.cells if isinstance(cell, str)]
+    return any(text.rstrip("s:") in _SUMMARIES or text.startswith("source:") for text in texts)

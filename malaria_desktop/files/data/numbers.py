@@ -8,75 +8,114 @@ from malaria_desktop.files.data.cells import Cell
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
 
-POINT, COMMA = "point", "comma"
+# The decimal marks.
+POINT = "point"
+COMMA = "comma"
+
+# What people write for a missing value, in lower case.
 _BLANKS = {"", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "n.d.", "s/d", "#n/a", "missing"}
 _BLANKS |= {"-", "--", "–", "—", ".", "..", "...", "…", "?"}
-_PATTERNS = {
-    mark: re.compile(
-        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{groups} '’]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}|\d+)"
-        rf"(?:[{decimal}]\d*)?|[{decimal}]\d+)"
-        r"(?:[eE][-+]?\d+)?(?: ?%)?"
+
+
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    return re.compile(
+        rf"""
+        [-+]?
+        (?:
+            (?: [1-9]\d{{0,2}} (?:[{thousands} '’]\d{{3}})+  # in thousands: 1,234,567 or 1 234 567
+              | [1-9]\d? (?:,\d\d)+ ,\d{{3}}                 # in lakhs: 12,34,567
+              | \d+                                          # not grouped
+            )
+            (?:[{decimal}]\d*)?                              # the fraction
+          | [{decimal}]\d+                                   # a fraction alone: .5
+        )
+        (?:[eE][-+]?\d+)?                                    # the exponent
+        (?:[ ]?%)?
+        """,
+        re.VERBOSE,
     )
-    for mark, decimal, groups in ((POINT, ".", ","), (COMMA, ",", "."))
-}
+
+
+# By decimal mark: the form of a number, and the characters to drop before float() reads it.
+_NUMBER = {POINT: _number_pattern(".", ","), COMMA: _number_pattern(",", ".")}
+_GROUPING_OR_PERCENT = {POINT: re.compile(r"[,' ’%]"), COMMA: re.compile(r"[.' ’%]")}
+_THREE_DIGITS = re.compile(r"\d{3}")
 
 
 def is_blank(cell: Cell) -> bool:
+    """Whether the cell is empty, or holds a sign for a missing value such as NA."""
     return isinstance(cell, str) and cell.casefold() in _BLANKS
 
 
 def parse_cell(cell: Cell, mark: str) -> float | None:
-    """None if the cell is no number when `mark` is the decimal mark."""
+    """The cell's number with `mark` as the decimal mark, or None if it is none. 5% is 0.05."""
     if not isinstance(cell, str):
         return cell
+    # A leading apostrophe is how a spreadsheet marks a cell as text.
     text = cell.replace("−", "-").removeprefix("'")
-    if not _PATTERNS[mark].fullmatch(text) or (mark == COMMA and text.count(",") > 1):
+    if not _NUMBER[mark].fullmatch(text) or (mark == COMMA and text.count(",") > 1):
         return None
-    value = float(re.sub(r"[,' ’%]" if mark == POINT else r"[.' ’%]", "", text).replace(",", "."))
-    return (value / 100 if text.endswith("%") else value) if math.isfinite(value) else None
+    value = float(_GROUPING_OR_PERCENT[mark].sub("", text).replace(",", "."))
+    if not math.isfinite(value):
+        return None
+    return value / 100 if text.endswith("%") else value
 
 
 def is_number(cell: Cell) -> bool:
+    """Whether the cell is a number with either decimal mark."""
     return parse_cell(cell, POINT) is not None or parse_cell(cell, COMMA) is not None
 
 
 def decimal_mark(columns: Sequence[Sequence[Cell]], separator: str) -> str:
-    """It raises where 9,068 or 9.068 could be either nine or nine thousand."""
-    proof: dict[str, str] = {}
-    doubtful: list[tuple[str, Sequence[Cell]]] = []
+    """The decimal mark, POINT or COMMA, of a file's numeric columns.
+
+    A cell that is a number with only one of the marks decides it. Raises InputError if the file
+    mixes the marks, or if 9,068 or 9.068 could be either nine or nine thousand.
+    """
+    example_by_mark: dict[str, str] = {}
+    ambiguous: list[tuple[str, Sequence[Cell]]] = []
     for column in columns:
-        for cell in {
-            cell: None for cell in column if isinstance(cell, str) and ("," in cell or "." in cell)
-        }:
-            point, comma = parse_cell(cell, POINT), parse_cell(cell, COMMA)
-            if (point is None) != (comma is None):
-                proof.setdefault(COMMA if point is None else POINT, cell)
-            elif point != comma:
-                doubtful.append((cell, column))
-    if len(proof) > 1:
+        marked = (cell for cell in column if isinstance(cell, str) and ("," in cell or "." in cell))
+        for cell in dict.fromkeys(marked):
+            with_point = parse_cell(cell, POINT)
+            with_comma = parse_cell(cell, COMMA)
+            if (with_point is None) != (with_comma is None):
+                example_by_mark.setdefault(COMMA if with_point is None else POINT, cell)
+            elif with_point != with_comma:
+                ambiguous.append((cell, column))
+    if len(example_by_mark) > 1:
         message = Message(
-            "mixes decimal marks, as in {point} and {comma}; use one kind throughout.", **proof
+            "mixes decimal marks, as in {point} and {comma}; use one kind throughout.",
+            **example_by_mark,
         )
         raise InputError(message)
-    if proof or not doubtful:
-        return next(iter(proof), POINT)
-    cell, column = doubtful[0]
-    # Beside whole numbers in the hundreds, exactly three digits after every mark look like thousands.
-    counts = any(isinstance(other, str) and re.fullmatch(r"\d{3}", other) for other in column)
-    if separator != ";" and (counts or separator == ",") == ("," in cell):
+    if example_by_mark:
+        return next(iter(example_by_mark))
+    if ambiguous:
+        cell, column = ambiguous[0]
+        return _mark_from_context(cell, column, separator)
+    return POINT
+
+
+def _mark_from_context(cell: str, column: Sequence[Cell], separator: str) -> str:
+    """The decimal mark for a cell such as 9,068, judged by its column and the file's separator."""
+    # Beside whole numbers in the hundreds, three digits after every mark look like thousands.
+    has_hundreds = any(
+        isinstance(other, str) and _THREE_DIGITS.fullmatch(other) for other in column
+    )
+    if separator == ";":
+        if "," in cell and all("," in str(other) or is_blank(other) for other in column):
+            return COMMA
+    elif "," in cell:
+        if has_hundreds or separator == ",":
+            return POINT
+    elif not has_hundreds:
         return POINT
-    if separator == "," and not counts:
-        return POINT
-    if (
-        separator == ";"
-        and "," in cell
-        and all("," in str(other) or is_blank(other) for other in column)
-    ):
-        return COMMA
     message = Message(
-        "'{text}' could mean {whole} or {decimal}; say whether the decimal mark is a point or a comma.",
+        "'{text}' could mean {whole} or {decimal}; "
+        "say whether the decimal mark is a point or a comma.",
         text=cell,
-        whole=re.sub("[.,]", "", cell),
+        whole=cell.replace(".", "").replace(",", ""),
         decimal=cell.replace(",", "."),
     )
     raise InputError(message)

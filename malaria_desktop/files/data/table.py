@@ -1,17 +1,17 @@
 """A data file as it is understood: times, series and places."""
 
 import datetime
-import re
 from calendar import monthrange
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median_low
 
 from malaria_desktop.files.data.cells import Cell, read_grid
-from malaria_desktop.files.data.dates import is_date
 from malaria_desktop.files.data.layout import Layout, find_table
 from malaria_desktop.files.data.numbers import POINT, decimal_mark, is_blank, is_number, parse_cell
-from malaria_desktop.files.data.times import TimeColumn, mostly, time_columns, time_word
+from malaria_desktop.files.data.places import PlaceSelection, select_place
+from malaria_desktop.files.data.times import TimeColumn, mostly, time_kind, time_readers
 from malaria_desktop.model.errors import InputError, LineNumber, unknown_name_error
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
@@ -21,50 +21,92 @@ from malaria_desktop.numerics.fitting.prediction import is_rate
 from malaria_desktop.numerics.integrate.derived import series_names
 
 MAX_OBSERVATIONS = 20_000
+# A first day number from this one up is not taken as a time in the run.
+_MAX_ORIGIN = 10_000
+# A message quotes at most this many characters of a cell.
+_MAX_QUOTED_LENGTH = 40
+# In days.
+_SHORTEST_MONTH = 28
+_MEAN_MONTH = 30.44
+# A gap of this many times the usual one means that rows are missing.
+_MISSING_ROW_RATIO = 1.5
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the user has said about a file. Whatever is empty is worked out from the file itself."""
+    """The user's choices for reading a data file. An empty one is worked out from the file."""
 
     time: str = ""
+    """One of DataTable.time_choices."""
     place: str = ""
+    """One of DataTable.places."""
     decimal: str = ""
+    """The decimal mark: POINT or COMMA."""
     dates: str = ""
+    """The order in a date: DAY_FIRST or MONTH_FIRST."""
 
 
 @dataclass(frozen=True)
 class DataTable:
-    """`t` counts days from the first row, whose own day number is `origin`. A blank is None."""
+    """The numeric series that a data file holds for one place, in order of time."""
 
     start: str | None
+    """The first row's date in ISO form, if the times are dates."""
     origin: float
+    """The first row's time in a run: its own day number if it has one, or else 0."""
     t: list[float]
+    """Each row's time, in days from the first row."""
     periods: list[float]
+    """The number of days that each row reports on."""
     series: dict[str, list[float | None]]
+    """The values by column. A blank is None."""
     time: str
+    """The one of `time_choices` that was used."""
     time_choices: list[str]
     place: str
     places: list[str]
     notes: list[Message]
+    """Remarks for the user on what was skipped or assumed."""
 
     @property
     def likeliest_series(self) -> str:
-        return min(self.series, key=lambda name: bool(time_word(name)))
+        """The first column whose heading does not name a time, or else the first of all."""
+        return min(self.series, key=lambda name: bool(time_kind(name)))
 
     def observations(
         self, column: str, model: Model, series: str, per_period: bool | None = None
     ) -> Observations:
-        """Unless told, values compared with new infections are counts per period, except in our own exports."""
+        """The values of `column`, without its blanks, as observations of a series of the model.
+
+        By default, values that are compared with new infections are counts per period. The
+        exception is a column named like the series, as in our own exports, which holds a rate.
+        """
         if column not in self.series:
             raise unknown_name_error(Message("column"), column, self.series)
         if series not in series_names(model):
             raise unknown_name_error(Message("series"), series, series_names(model))
-        rows = [
-            row
-            for row in zip(self.t, self.periods, self.series[column], strict=True)
-            if row[2] is not None
-        ]
+        times, periods, values = zip(*self._filled_rows(column), strict=True)
+        if per_period is None:
+            per_period = is_rate(model, series) and column != series
+        elif per_period and not is_rate(model, series):
+            message = Message("only new infections can be counted per period; compare with those.")
+            raise InputError(message)
+        label = f"{column}, {self.place}" if self.place else column
+        start = self.start or ""
+        data = Observations(
+            label, times, periods, values, series, per_period, offset=self.origin, start=start
+        )
+        if data.end > MAX_UNTIL:
+            message = Message(
+                "the times span more than a million days; check which column holds the time."
+            )
+            raise InputError(message)
+        return data
+
+    def _filled_rows(self, column: str) -> list[tuple[float, float, float]]:
+        """(time, period, value) for each value. Raises InputError for none, or for too many."""
+        every_row = zip(self.t, self.periods, self.series[column], strict=True)
+        rows = [(time, period, value) for time, period, value in every_row if value is not None]
         if not 0 < len(rows) <= MAX_OBSERVATIONS:
             message = Message(
                 "'{column}' has {count} values; choose a column with from 1 to {limit}.",
@@ -73,175 +115,133 @@ class DataTable:
                 limit=MAX_OBSERVATIONS,
             )
             raise InputError(message)
-        if per_period and not is_rate(model, series):
-            raise InputError(
-                Message("only new infections can be counted per period; compare with those.")
-            )
-        per_period = is_rate(model, series) and (
-            column != series if per_period is None else per_period
-        )
-        times, periods, values = zip(*rows, strict=True)
-        label = f"{column}, {self.place}" if self.place else column
-        data = Observations(
-            label, times, periods, values, series, per_period, 1.0, self.origin, self.start or ""
-        )
-        if data.end > MAX_UNTIL:
-            raise InputError(
-                Message(
-                    "the times span more than a million days; check which column holds the time."
-                )
-            )
-        return data
+        return rows
 
 
-def read_table(data: bytes, reading: ReadOptions) -> DataTable:
+def read_table(data: bytes, options: ReadOptions) -> DataTable:
+    """Read the bytes of a data file. Raises InputError for whatever is wrong or ambiguous."""
     grid = read_grid(data)
     layout = find_table(grid)
     numeric = {name: cells for name, cells in layout.columns.items() if mostly(cells, is_number)}
-    mark = reading.decimal or decimal_mark(list(numeric.values()), grid.separator)
-    choices = time_columns(layout.columns, mark, reading.dates)
-    if reading.time and reading.time not in choices:
-        raise unknown_name_error(Message("time column"), reading.time, choices)
-    if not choices:
-        raise InputError(Message("has no column of dates, years or day numbers; add one."))
-    clock = choices[time := reading.time or next(iter(choices))]()
-    days = _every_day(clock, layout)
-    place, places, rows = _one_place(layout, clock, days, reading.place)
-    rows.sort(key=days.__getitem__)
+    mark = options.decimal or decimal_mark(list(numeric.values()), grid.separator)
+
+    readers = time_readers(layout.columns, mark, options.dates)
+    time_name = _choose_time(readers, options.time)
+    time_column = readers[time_name]()
+    all_days = _checked_days(time_column, layout)
+
+    selection = select_place(layout, time_column.columns, all_days, options.place)
+    rows = sorted(selection.rows, key=all_days.__getitem__)
+    days = [all_days[row] for row in rows]
+    series = _read_series(layout, numeric, time_column, rows, mark)
+
     notes = [*grid.notes, *layout.notes]
-    if places and not reading.place:
-        notes.append(
-            Message(
-                "The file holds {count} places, and this is '{place}'.",
-                count=len(places),
-                place=place,
-            )
-        )
-    if not (clock.dated or reading.time or time_word(time)):
-        notes.append(Message("'{name}' was taken to count days.", name=time))
-    series = {
-        name: [_value(name, cells[row], mark, layout.lines[row]) for row in rows]
-        for name, cells in layout.columns.items()
-        if name not in clock.columns and (name in numeric or all(map(is_blank, cells)))
-    }
-    if not series:
-        raise InputError(
-            Message("has no column of numbers beside the time; add one, or check the separators.")
-        )
-    own = [days[row] for row in rows]
-    start = datetime.date.fromordinal(int(own[0])).isoformat() if clock.dated else None
-    # Only day numbers tell where in a run the first row belongs.
-    origin = (
-        own[0]
-        if not clock.dated and time_word(time) in ("day", "time") and 0 <= own[0] < 10_000
-        else 0.0
-    )
-    t = [float(day - own[0]) for day in own]
+    if selection.all_places and not options.place:
+        notes.append(_place_note(selection))
+    if not (time_column.dated or options.time or time_kind(time_name)):
+        notes.append(Message("'{name}' was taken to count days.", name=time_name))
+
+    # Only day numbers say where in a run the first row belongs.
+    has_day_numbers = not time_column.dated and time_kind(time_name) in ("day", "time")
     return DataTable(
-        start,
-        origin,
-        t,
-        _periods(own, clock.dated),
-        series,
-        time,
-        list(choices),
-        place,
-        places,
-        notes,
+        start=_date(days[0]).isoformat() if time_column.dated else None,
+        origin=days[0] if has_day_numbers and 0 <= days[0] < _MAX_ORIGIN else 0.0,
+        t=[float(day - days[0]) for day in days],
+        periods=_periods(days, time_column.dated),
+        series=series,
+        time=time_name,
+        time_choices=list(readers),
+        place=selection.place,
+        places=selection.all_places,
+        notes=notes,
     )
 
 
 def time_choices(data: bytes) -> list[str]:
     """What could be chosen as the time, even if the likeliest choice fails."""
     try:
-        return list(time_columns(find_table(read_grid(data)).columns, POINT, ""))
+        layout = find_table(read_grid(data))
+        return list(time_readers(layout.columns, POINT, order=""))
     except InputError:
         return []
 
 
-def _every_day(clock: TimeColumn, layout: Layout) -> list[float]:
-    if None in clock.days:
-        row = clock.days.index(None)
-        text = " ".join(str(layout.columns[name][row]) for name in clock.columns)
+def _choose_time(choices: Collection[str], wanted: str) -> str:
+    if wanted and wanted not in choices:
+        raise unknown_name_error(Message("time column"), wanted, choices)
+    if not choices:
+        raise InputError(Message("has no column of dates, years or day numbers; add one."))
+    return wanted or next(iter(choices))
+
+
+def _checked_days(time_column: TimeColumn, layout: Layout) -> list[float]:
+    """Every row's time. Raises InputError for the first that could not be read."""
+    if None in time_column.days:
+        row = time_column.days.index(None)
+        text = " ".join(str(layout.columns[name][row]) for name in time_column.columns)
         message = Message(
             "'{text}' in '{column}' is not a time; mend it, or choose another time column.",
-            text=text[:40],
-            column=" + ".join(clock.columns),
+            text=text[:_MAX_QUOTED_LENGTH],
+            column=" + ".join(time_column.columns),
         )
         raise InputError(message, LineNumber(layout.lines[row]))
-    return [day or 0.0 for day in clock.days]
+    return [day or 0.0 for day in time_column.days]
 
 
-def _one_place(
-    layout: Layout, clock: TimeColumn, days: list[float], wanted: str
-) -> tuple[str, list[str], list[int]]:
-    """The place, every place, and the rows of that one. A file has places if its times repeat."""
-    labels = [
-        name
+def _read_series(
+    layout: Layout, numeric: Collection[str], time_column: TimeColumn, rows: list[int], mark: str
+) -> dict[str, list[float | None]]:
+    """The values in `rows` of every column, other than the time, that is numeric or all blank."""
+    series = {
+        name: [_read_value(name, cells[row], mark, layout.lines[row]) for row in rows]
         for name, cells in layout.columns.items()
-        if name not in clock.columns and not mostly(cells, is_number)
-    ]
-    labels = [name for name in labels if not mostly(layout.columns[name], is_date)]
-    codes = [
-        name
-        for name in layout.columns
-        if re.search(r"(?i)(\b|_)(id|code|district|place|site|region)\b", name)
-    ]
-    if len(set(days)) == len(days):
-        if wanted and not any(wanted in layout.columns[name] for name in labels):
-            raise unknown_name_error(Message("place"), wanted, [])
-        return "", [], list(range(len(days)))
-    for names in [*([name] for name in labels + codes), labels]:
-        keys = [
-            ", ".join(str(layout.columns[name][row]) for name in names) for row in range(len(days))
-        ]
-        if len(set(zip(keys, days, strict=True))) == len(days):
-            places = list(dict.fromkeys(keys))
-            if (place := wanted or places[0]) not in places:
-                raise unknown_name_error(Message("place"), place, places)
-            return place, places, [row for row, key in enumerate(keys) if key == place]
-    seen: dict[object, int] = {}
-    first, second = next(
-        (seen[key], line)
-        for line, key in zip(layout.lines, zip(keys, days, strict=True), strict=True)
-        if seen.setdefault(key, line) != line
-    )
-    message = Message(
-        "lines {first} and {second} have the same time; remove one, or choose another time column.",
-        first=first,
-        second=second,
-    )
-    raise InputError(message)
+        if name not in time_column.columns and (name in numeric or all(map(is_blank, cells)))
+    }
+    if not series:
+        message = Message(
+            "has no column of numbers beside the time; add one, or check the separators."
+        )
+        raise InputError(message)
+    return series
 
 
-def _value(column: str, cell: Cell, mark: str, line: int) -> float | None:
+def _read_value(column: str, cell: Cell, mark: str, line: int) -> float | None:
     value = parse_cell(cell, mark)
     if value is None and not is_blank(cell):
         message = Message(
             "'{text}' in '{column}' is not a number; mend it or leave it blank.",
-            text=str(cell)[:40],
+            text=str(cell)[:_MAX_QUOTED_LENGTH],
             column=column,
         )
         raise InputError(message, LineNumber(line))
     return value
 
 
+def _place_note(selection: PlaceSelection) -> Message:
+    return Message(
+        "The file holds {count} places, and this is '{place}'.",
+        count=len(selection.all_places),
+        place=selection.place,
+    )
+
+
 def _periods(days: list[float], dated: bool) -> list[float]:
-    """How long each row reports on. A gap in the rows does not lengthen the one before it."""
+    """The days that each row reports on. Missing rows do not lengthen the period before them."""
     gaps = [later - earlier for earlier, later in pairwise(days)] or [1.0]
-    if (
-        dated
-        and min(gaps) >= 28
-        and all(datetime.date.fromordinal(int(day)).day == 1 for day in days)
-    ):
-        months = round(min(gaps) / 30.44)
-        firsts = [
-            (date.year * 12 + date.month - 1)
-            for date in (datetime.date.fromordinal(int(day)) for day in days)
-        ]
-        return [
-            float(sum(monthrange(k // 12, k % 12 + 1)[1] for k in range(m, m + months)))
-            for m in firsts
-        ]
+    if dated and min(gaps) >= _SHORTEST_MONTH and all(_date(day).day == 1 for day in days):
+        months = round(min(gaps) / _MEAN_MONTH)
+        return [_days_in_months(_date(day), months) for day in days]
     usual = median_low(gaps)
-    return [float(gap if gap < 1.5 * usual else usual) for gap in [*gaps, usual][: len(days)]]
+    gaps_after_rows = [*gaps, usual][: len(days)]
+    return [float(gap if gap < _MISSING_ROW_RATIO * usual else usual) for gap in gaps_after_rows]
+
+
+def _days_in_months(start: datetime.date, count: int) -> float:
+    """The length of `count` calendar months, of which that of `start` is the first."""
+    first = start.year * 12 + start.month - 1
+    months = (divmod(index, 12) for index in range(first, first + count))
+    return float(sum(monthrange(year, month + 1)[1] for year, month in months))
+
+
+def _date(ordinal: float) -> datetime.date:
+    return datetime.date.fromordinal(int(ordinal))

@@ -1,4 +1,4 @@
-"""What the scripts share: names that are safe in another language, and formulas for what varies in time."""
+"""What the exported scripts share: safe names, safe comments, and formulas for the forcings."""
 
 import math
 import re
@@ -11,31 +11,52 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.printing import Printer
 from malaria_desktop.model.scenario import Scenario
 
+# A name is cut to this length before it is numbered, which leaves room within XPPAUT's nine.
+_NUMBERED_STEM_LENGTH = 6
+_MAX_COMMENT_LENGTH = 100
+# Python takes "coding:" or "coding=" in a comment as the file's encoding (PEP 263).
+_ENCODING_DECLARATION = re.compile(r"coding(?=[:=])")
+
 
 def safe_names(
-    model: Model, tidy: Callable[[str], str], taken: set[str], fold: Callable[[str], str]
+    model: Model,
+    make_legal: Callable[[str], str],
+    reserved: set[str],
+    fold: Callable[[str], str] = str,
 ) -> dict[str, str]:
+    """For each name in the model's formulas, a distinct name that another language accepts.
+
+    `make_legal` adapts a name to that language, and `reserved` holds the names to avoid. `fold`
+    gives the form in which the language compares names, such as lower case.
+    """
     names = {TIME: TIME}
     for name in (*model.quantities, *model.definitions):
         # Python reads some different letters as the same, and others not as letters at all.
-        plain = unicodedata.normalize("NFKC", name)
-        used = taken | {fold(each) for each in names.values()}
-        names[name] = unused_name(tidy(plain if plain.isidentifier() else "x"), used, fold)
+        normalised = unicodedata.normalize("NFKC", name)
+        legal = make_legal(normalised if normalised.isidentifier() else "x")
+        used = reserved | {fold(each) for each in names.values()}
+        names[name] = unused_name(legal, used, fold)
     return names
 
 
 def unused_name(name: str, used: set[str], fold: Callable[[str], str] = str) -> str:
-    return next(
-        each
-        for each in (name, *(f"{name[:6]}{n}" for n in range(2, len(used) + 3)))
-        if fold(each) not in used
-    )
+    """`name`, or else its stem with the lowest number from 2 up, so that it is not in `used`."""
+    candidate = name
+    number = 1
+    while fold(candidate) in used:
+        number += 1
+        candidate = f"{name[:_NUMBERED_STEM_LENGTH]}{number}"
+    return candidate
 
 
 def forcing_formulas(
-    scenario: Scenario, names: Mapping[str, str], from_on: str, during: str
+    scenario: Scenario, names: Mapping[str, str], after_start: str, between: str
 ) -> dict[str, str]:
-    """A formula for each parameter that changes with time. The last two give 1 while a scaling is in force."""
+    """A formula in the script's `names` for each parameter that changes with time.
+
+    `after_start` and `between` are templates for an expression that is 1 while a scaling is in
+    force, and otherwise 0. The first takes {start}, and the second {start} and {end}.
+    """
     formulas: dict[str, str] = {}
     for season in scenario.regime.active_seasons:
         term = season.term_at(0.0)
@@ -47,10 +68,10 @@ def forcing_formulas(
         printer = _PiPrinter({BASE: base, TIME: TIME, **constants})
         formulas[term.parameter] = printer.write(term.formula)
     for scaling in scenario.all_scalings:
-        indicator = from_on if math.isinf(scaling.end) else during
-        when = indicator.format(start=scaling.start, end=scaling.end)
+        template = after_start if math.isinf(scaling.end) else between
+        indicator = template.format(start=scaling.start, end=scaling.end)
         base = formulas.get(scaling.parameter, names[scaling.parameter])
-        formulas[scaling.parameter] = f"{base} * (1 + ({scaling.factor!r} - 1) * {when})"
+        formulas[scaling.parameter] = f"{base} * (1 + ({scaling.factor!r} - 1) * {indicator})"
     return formulas
 
 
@@ -62,6 +83,6 @@ class _PiPrinter(Printer):
 
 
 def as_comment(text: str) -> str:
-    """On one line, so that nothing in a model file can become code. Python would also obey "coding:" in a comment."""
+    """The text as one short line for a comment, so that nothing in a model file can become code."""
     printable = "".join(c if c.isprintable() and c != "\\" else " " for c in text)
-    return re.sub(r"coding(?=[:=])", "coding ", printable)[:100]
+    return _ENCODING_DECLARATION.sub("coding ", printable)[:_MAX_COMMENT_LENGTH]

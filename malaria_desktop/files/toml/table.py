@@ -21,14 +21,27 @@ from malaria_desktop.model.expression import Expression, Number
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.number_input import parse_number
 
+# Just under the largest float. A TOML integer can be larger, and could not be converted.
+_MAX_MAGNITUDE = 1e308
+# Before Python 3.14, tomllib gives the position only in its text, which is never translated.
+_LINE_IN_TOMLLIB_ERROR = re.compile(r"\(at line (\d+), column")
+
 
 class Table:
+    """A TOML table, with a method to read and check each type of value.
+
+    A wrong value raises an InputError that carries the path of its key. So does a missing text or
+    number that has no `default`. A missing table or list is read as an empty one. Where a method
+    takes a `kind`, that is the noun for the name in an error message, such as "state".
+    """
+
     def __init__(self, entries: dict[str, Any], place: KeyPath | None = None) -> None:
         self._entries = entries
         self.place = place or KeyPath()
 
     @classmethod
     def parse(cls, text: str) -> Table:
+        """The top-level table of a TOML text."""
         try:
             return cls(tomllib.loads(text))
         except (ValueError, RecursionError) as error:
@@ -44,18 +57,21 @@ class Table:
         return len(self._entries)
 
     def at(self, key: str) -> AbstractContextManager[None]:
+        """A context that adds the path of `key` to any InputError raised in it."""
         return error_context(self.place.child(key))
 
     def error(self, key: str, message: Message) -> InputError:
+        """An error about `key`, for the caller to raise."""
         return InputError(message, self.place.child(key))
 
-    def allow(self, *keys: str) -> None:
-        """Refuse any other key: a misspelt one would otherwise be dropped in silence."""
+    def check_keys(self, *keys: str) -> None:
+        """Refuse any other key: a misspelt one would otherwise be silently ignored."""
         for key in self._entries:
             if key not in keys:
                 raise self.error(key, unknown_name_error(Message("key"), key, keys).message)
 
     def check_format(self, newest: int) -> None:
+        """Refuse a file whose `format` is not a whole number from 1 to `newest`."""
         version = self.number("format", 1)
         if version > newest:
             message = Message(
@@ -75,37 +91,42 @@ class Table:
     def choice(
         self, key: str, kind: Message, known: Collection[str], default: str | None = None
     ) -> str:
+        """A text that must be one of `known`. The default need not be."""
         name = self.text(key, default)
         if key in self and name not in known:
             raise self.error(key, unknown_name_error(kind, name, known).message)
         return name
 
     def number(self, key: str, default: float | None = None) -> float:
+        """A finite number, which may also be written in quotes. The default may be infinite."""
         value = self._get(key, default, (int, float, str), Message("a number"))
         if key not in self:
             return float(value)
         with self.at(key):
             if isinstance(value, str):
                 return parse_number(value)
-            if isinstance(value, bool) or not abs(value) < 1e308:
+            if isinstance(value, bool) or not abs(value) < _MAX_MAGNITUDE:
                 raise InputError(Message("should be a finite number."))
         return float(value)
 
     def formula(self, key: str, known: Collection[str]) -> Expression:
+        """A number, or a formula that uses only the `known` names."""
         if not isinstance(self._entries.get(key, ""), str):
             return Number(self.number(key))
         text = self.text(key)
         with self.at(key):
             formula = expression.parse(text)
-            for name in sorted(name for name in expression.names_in(formula) if name not in known):
-                raise unknown_name_error(Message("name"), name, known)
+            unknown = [name for name in expression.names_in(formula) if name not in known]
+            if unknown:
+                raise unknown_name_error(Message("name"), min(unknown), known)
         return formula
 
     def as_written(self, key: str) -> str:
+        """A value of any type as text, unchecked. It is empty if the key is missing."""
         return str(self._entries.get(key, ""))
 
     def table(self, key: str, shorthand_for: str | None = None) -> Table:
-        """The table at `key`. With `shorthand_for`, a bare value stands for a table with that one key."""
+        """The table at `key`. A bare value stands for {shorthand_for: value}, if that is given."""
         if shorthand_for and not isinstance(self._entries.get(key, {}), dict):
             return Table({shorthand_for: self._entries[key]}, self.place.child(key))
         return Table(self._get(key, {}, dict, Message("a table")), self.place.child(key))
@@ -116,52 +137,54 @@ class Table:
         if length is not None and len(items) != length:
             raise self.error(key, Message("should list {length} values.", length=length))
         if len(items) > limit:
-            raise self.error(
-                key, Message("has more than {limit} entries; remove some.", limit=limit)
-            )
-        return Table(
-            {str(number): item for number, item in enumerate(items, 1)}, self.place.child(key)
-        )
+            message = Message("has more than {limit} entries; remove some.", limit=limit)
+            raise self.error(key, message)
+        entries = {str(number): item for number, item in enumerate(items, 1)}
+        return Table(entries, self.place.child(key))
 
     def tables(self, key: str, limit: float = math.inf) -> list[Table]:
+        """A list of at most `limit` tables."""
         array = self.array(key, limit=limit)
         return [array.table(number) for number in array]
 
     def numbers(
         self, key: str, length: int | None = None, limit: float = math.inf
     ) -> tuple[float, ...]:
+        """A list of at most `limit` numbers, or of exactly `length` if that is given."""
         array = self.array(key, length, limit)
         return tuple(map(array.number, array))
 
     def names(
         self, key: str, kind: Message, known: Collection[str], length: int | None = None
     ) -> tuple[str, ...]:
+        """A list of texts, each of which must be one of `known`."""
         array = self.array(key, length)
         return tuple(array.choice(number, kind, known) for number in array)
 
     def span(self, key: str) -> tuple[float, float]:
-        low, high = self.numbers(key, 2)
+        """A list of two numbers, the lower one first."""
+        low, high = self.numbers(key, length=2)
         if low >= high:
             raise self.error(key, Message("should give the lower end first."))
         return low, high
 
     def named_numbers(self) -> dict[str, float]:
+        """Every entry of this table, as a number."""
         return {key: self.number(key) for key in self}
 
     def text_or_number(self, key: str) -> str | float:
         return self.text(key) if isinstance(self._entries[key], str) else self.number(key)
 
-    def _get(self, key: str, default: Any, kinds: type | tuple[type, ...], wanted: Message) -> Any:
+    def _get(self, key: str, default: Any, types: type | tuple[type, ...], wanted: Message) -> Any:
         value = self._entries.get(key, default)
         if value is None:
             raise self.error(key, Message("is missing; add it as {wanted}.", wanted=wanted))
-        if not isinstance(value, kinds):
+        if not isinstance(value, types):
             raise self.error(key, Message("should be {wanted}.", wanted=wanted))
         return value
 
 
 def _syntax_error(error: Exception) -> InputError:
     message = Message("is not valid TOML ({reason}); mend it in a text editor.", reason=str(error))
-    # Before Python 3.14, tomllib gives the position only in its text, which is never translated.
-    found = re.search(r"\(at line (\d+), column", str(error))
+    found = _LINE_IN_TOMLLIB_ERROR.search(str(error))
     return InputError(message, LineNumber(int(found[1]))) if found else InputError(message)
