@@ -21,12 +21,13 @@ def comparison_label(comparison: ComparisonRun) -> str:
 
 
 def other_differences(comparison: ComparisonRun) -> list[str]:
-    """A phrase for each difference in the seasons, the interventions and the changes made in play."""
+    """A phrase for each difference in seasons, interventions and changes made during playback."""
     if comparison.kind == WITHOUT:
         return [tr("without interventions")]
     if comparison.kind != PIN:
         return []
-    pin, main = comparison.scenario, comparison.main
+    pin = comparison.scenario
+    main = comparison.main
     phrases = []
     if pin.regime.active_seasons != main.regime.active_seasons:
         phrases.append(_season_phrase(pin.regime.active_seasons, main.regime.active_seasons))
@@ -39,28 +40,28 @@ def other_differences(comparison: ComparisonRun) -> list[str]:
 
 def _intervention_phrases(scenario: Scenario) -> list[str]:
     names = measure_names(scenario.model)
-    return [
-        *(
-            f"{names[each.name].lower()} {format_percent(each.coverage)}"
-            for each in scenario.measures
-        ),
-        *(f"{each.parameter} × {format_number(each.factor)}" for each in scenario.scalings),
+    measures = [
+        f"{names[measure.name].lower()} {format_percent(measure.coverage)}"
+        for measure in scenario.measures
     ]
+    scalings = [
+        f"{scaling.parameter} × {format_number(scaling.factor)}" for scaling in scenario.scalings
+    ]
+    return measures + scalings
 
 
-def _season_phrase(own: tuple[Season, ...], others: tuple[Season, ...]) -> str:
-    if not own:
+def _season_phrase(seasons: tuple[Season, ...], main_seasons: tuple[Season, ...]) -> str:
+    """How the first season differs from the main run's, or else which parameters have seasons."""
+    if not seasons:
         return tr("no seasons")
-    season = own[0]
-    other = others[0] if others else replace(season, amplitude=0.0)
-    parts = [
-        text.format(format_number(value))
-        for text, value, other_value in (
-            (tr("amplitude {0}"), season.amplitude, other.amplitude),
-            (tr("period {0}"), season.period, other.period),
-            (tr("peak on day {0}"), season.peak, other.peak),
-        )
-        if value != other_value
-    ]
-    parameters = ", ".join(each.parameter for each in own)
+    season = seasons[0]
+    main = main_seasons[0] if main_seasons else replace(season, amplitude=0.0)
+    parts = []
+    if season.amplitude != main.amplitude:
+        parts.append(tr("amplitude {0}").format(format_number(season.amplitude)))
+    if season.period != main.period:
+        parts.append(tr("period {0}").format(format_number(season.period)))
+    if season.peak != main.peak:
+        parts.append(tr("peak on day {0}").format(format_number(season.peak)))
+    parameters = ", ".join(each.parameter for each in seasons)
     return ", ".join(parts) or tr("seasons on {name}").format(name=parameters)

@@ -7,22 +7,24 @@ from malaria_desktop.numerics.equilibria.stability import MARGINAL, STABLE, UNST
 
 
 def kind_name(point: Equilibrium) -> str:
-    return {DISEASE_FREE: tr("disease-free"), ENDEMIC: tr("endemic"), NEGATIVE: tr("negative")}[
-        point.kind
-    ]
+    """The translated word for the kind of equilibrium, such as "endemic"."""
+    names = {DISEASE_FREE: tr("disease-free"), ENDEMIC: tr("endemic"), NEGATIVE: tr("negative")}
+    return names[point.kind]
 
 
 def stability_name(point: Equilibrium) -> str:
-    return {STABLE: tr("stable"), UNSTABLE: tr("unstable"), MARGINAL: tr("marginal")}[
-        point.stability
-    ]
+    """The translated word for its stability, such as "unstable"."""
+    names = {STABLE: tr("stable"), UNSTABLE: tr("unstable"), MARGINAL: tr("marginal")}
+    return names[point.stability]
 
 
 def short_title(point: Equilibrium) -> str:
+    """A label such as "endemic, stable"."""
     return tr("{kind}, {stability}").format(kind=kind_name(point), stability=stability_name(point))
 
 
 def equilibrium_title(point: Equilibrium) -> str:
+    """A heading such as "Endemic equilibrium: stable (spiral)"."""
     types = {
         "node": tr("node"),
         "spiral": tr("spiral"),
@@ -30,18 +32,18 @@ def equilibrium_title(point: Equilibrium) -> str:
         "centre": tr("centre"),
         "degenerate": tr("degenerate"),
     }
-    title = tr("{kind} equilibrium: {stability} ({type})")
-    title = title.format(
+    title = tr("{kind} equilibrium: {stability} ({type})").format(
         kind=kind_name(point), stability=stability_name(point), type=types[point.type]
     )
     return title[0].upper() + title[1:]
 
 
 def format_eigenvalues(point: Equilibrium, digits: int = 4) -> list[str]:
-    """A conjugate pair is written once, as a ± bi."""
-    return [
-        format_number(value.real, digits)
-        + (f" ± {format_number(value.imag, digits)}i" if value.imag else "")
-        for value in point.eigenvalues
-        if value.imag >= 0
-    ] or [tr("none, since nothing moves")]
+    """Each eigenvalue as text, or a phrase if there are none. A conjugate pair is one, a ± bi."""
+    texts = [_format_eigenvalue(value, digits) for value in point.eigenvalues if value.imag >= 0]
+    return texts or [tr("none, since nothing moves")]
+
+
+def _format_eigenvalue(value: complex, digits: int) -> str:
+    real = format_number(value.real, digits)
+    return f"{real} ± {format_number(value.imag, digits)}i" if value.imag else real

@@ -6,10 +6,10 @@ from malaria_desktop.numerics.fitting.fit import Estimate
 
 
 def format_estimate(estimate: Estimate) -> str:
+    """The value, followed by its 95% confidence interval if it has one."""
+    value = format_number(estimate.value)
     if estimate.low is None or estimate.high is None:
-        return format_number(estimate.value)
-    ends = {
-        "low": format_distinct(estimate.low, estimate.high),
-        "high": format_distinct(estimate.high, estimate.low),
-    }
-    return tr("{value}  (95%: {low} to {high})").format(value=format_number(estimate.value), **ends)
+        return value
+    low = format_distinct(estimate.low, estimate.high)
+    high = format_distinct(estimate.high, estimate.low)
+    return tr("{value}  (95%: {low} to {high})").format(value=value, low=low, high=high)

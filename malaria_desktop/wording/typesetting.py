@@ -13,38 +13,46 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.formula_check import verified_formulas
 from malaria_desktop.numerics.progress import ProgressCallback
 
-EQUATION, DEFINITION, THRESHOLD, HEALTHY, ENDEMIC_LEVEL = "'", "=", "R0", "°", "*"
+# The kinds of line. In a model's [formulas], a state's key is its name followed by one of the
+# first three, and THRESHOLD is a key in itself.
+EQUATION = "'"
+DISEASE_FREE_LEVEL = "°"
+ENDEMIC_LEVEL = "*"
+THRESHOLD = "R0"
+DEFINITION = "="
+
 EM = 20
 """The type size of the pictures."""
-# Past these, an equation would be too small to read, and slow to typeset. It is still copied as LaTeX.
-_MAX_LENGTH, _MAX_LINES = 1500, 60
+
+# Past these, equations would be too small to read, and slow to typeset. They are still copied as
+# LaTeX in full.
+_MAX_LATEX_LENGTH = 1500
+_MAX_LINES = 60
+_CACHED_PICTURES = 512
+# The progress that is reported when the lines are drawn, and while R0 is being derived.
+_PROGRESS_DRAWN = 0.5
+_PROGRESS_DERIVING = 0.6
+
 # LaTeX has no command for a Greek letter that looks like a Latin one.
-_GREEK_COMMANDS = {name for name in GREEK if name.islower()} - {"omicron"}
-_GREEK_COMMANDS |= {
-    "Gamma",
-    "Delta",
-    "Theta",
-    "Lambda",
-    "Xi",
-    "Pi",
-    "Sigma",
-    "Upsilon",
-    "Phi",
-    "Psi",
-    "Omega",
-}
+_GREEK_CAPITALS = {
+    "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega",
+}  # fmt: skip
+_GREEK_COMMANDS = ({name for name in GREEK if name.islower()} - {"omicron"}) | _GREEK_CAPITALS
+_SVG_VIEW_BOX = re.compile(r'viewBox="([^"]*)"')
 
 
 @dataclass(frozen=True)
 class Line:
-    """`box` is the picture's left, top, width and height about the start of its baseline."""
+    """One equation, left = right, as LaTeX and, once it is typeset, as an SVG picture."""
 
     kind: str
     left: str
     right: str
     formula: Expression
+    """The right side, for evaluation."""
     svg: bytes = b""
     box: tuple[float, ...] = ()
+    """The picture's left, top, width and height, from the start of its baseline."""
     indent: float = 0.0
     """The width of the left side, by which equals signs are lined up."""
 
@@ -57,84 +65,112 @@ class TypesetModel:
 
 
 def equation_lines(model: Model, r0: Expression | None = None) -> list[Line]:
-    """The source's own form where the model file gives it, or else the sum of the flows."""
-    names = {name: _symbol(quantity.symbol or name) for name, quantity in model.quantities.items()}
-    names |= {name: _symbol(name) for name in (*model.definitions, TIME, "R0") if name not in names}
-    write, given = LatexPrinter(names).write, verified_formulas(model)
-    parts = [
-        (EQUATION, names[n] + "'", given.get(n + EQUATION) or net_inflow(model, n))
-        for n in model.state_index
-    ]
-    parts += [
-        (DEFINITION, names[name], given.get(name, formula))
-        for name, formula in model.definitions.items()
-    ]
+    """The model's equations, definitions, R0 and equilibria as LaTeX, without pictures.
+
+    A verified formula from the model file is preferred, since it has the published form. Otherwise
+    an equation is the sum of its flows, and R0 is `r0`, if that is given.
+    """
+    symbols = _latex_symbols(model)
+    write = LatexPrinter(symbols).write
+    given = verified_formulas(model)
+    lines = []
+
+    def add(kind: str, left: str, formula: Expression) -> None:
+        lines.append(Line(kind, left, write(formula), formula))
+
+    for state in model.state_index:
+        add(EQUATION, symbols[state] + "'", given.get(state + EQUATION) or net_inflow(model, state))
+    for name, formula in model.definitions.items():
+        add(DEFINITION, symbols[name], given.get(name, formula))
     if threshold := given.get(THRESHOLD, r0):
-        parts.append(
-            (THRESHOLD, "R_{0}" + f" = {_symbol(model.r0_alias)}" * bool(model.r0_alias), threshold)
-        )
-    for kind, mark in ((HEALTHY, "^{0}"), (ENDEMIC_LEVEL, "^{*}")):
-        parts += [
-            (kind, names[n] + mark, given[n + kind]) for n in model.state_index if n + kind in given
-        ]
-    return [Line(kind, left, write(formula), formula) for kind, left, formula in parts]
+        alias = f" = {_latex_symbol(model.r0_alias)}" if model.r0_alias else ""
+        add(THRESHOLD, "R_{0}" + alias, threshold)
+    for kind, superscript in ((DISEASE_FREE_LEVEL, "^{0}"), (ENDEMIC_LEVEL, "^{*}")):
+        for state in model.state_index:
+            if state + kind in given:
+                add(kind, symbols[state] + superscript, given[state + kind])
+    return lines
 
 
 def as_latex(lines: Sequence[Line]) -> str:
-    return (
-        "\\begin{aligned}\n"
-        + " \\\\\n".join(f"  {line.left} &= {line.right}" for line in lines)
-        + "\n\\end{aligned}\n"
-    )
+    """The lines as one `aligned` environment."""
+    body = " \\\\\n".join(f"  {line.left} &= {line.right}" for line in lines)
+    return "\\begin{aligned}\n" + body + "\n\\end{aligned}\n"
 
 
 def typeset_model(report: ProgressCallback[TypesetModel], scenario: Scenario) -> TypesetModel:
-    """If the file gives no formula for R0, one is derived once the rest has been shown."""
+    """Typeset the equations of the scenario's model, as a job.
+
+    If the model file gives no formula for R0, the rest is reported as a partial result, and then
+    one is derived.
+    """
     model = scenario.model
-    typeset = _drawn(report, equation_lines(model))
+    typeset = _typeset_lines(report, equation_lines(model))
     if any(line.kind == THRESHOLD for line in typeset.lines) or not model.infected:
         return typeset
-    report(0.6, typeset)
+    report(_PROGRESS_DERIVING, typeset)
+    # SymPy is slow to import.
     from malaria_desktop.numerics.compile.symbolic import r0_formula
 
-    return _drawn(report, equation_lines(model, r0_formula(model)))
+    return _typeset_lines(report, equation_lines(model, r0_formula(model)))
 
 
-def _drawn(report: ProgressCallback[TypesetModel], lines: list[Line]) -> TypesetModel:
-    drawn = []
+def _typeset_lines(report: ProgressCallback[TypesetModel], lines: list[Line]) -> TypesetModel:
+    typeset = []
     for number, line in enumerate(lines):
-        if number < _MAX_LINES:
-            svg, box = _picture(
-                f"{line.left} = " + (line.right if len(line.right) < _MAX_LENGTH else r"\ldots")
-            )
-            line = replace(line, svg=svg, box=box, indent=_picture(line.left.split(" = ")[0])[1][2])
-        drawn.append(line)
-        report(0.5 * number / len(lines), None)
-    return TypesetModel(tuple(drawn))
+        typeset.append(_with_picture(line) if number < _MAX_LINES else line)
+        report(_PROGRESS_DRAWN * number / len(lines), None)
+    return TypesetModel(tuple(typeset))
 
 
-@lru_cache(maxsize=512)
-def _picture(latex: str) -> tuple[bytes, tuple[float, ...]]:
+def _with_picture(line: Line) -> Line:
+    right = line.right if len(line.right) < _MAX_LATEX_LENGTH else r"\ldots"
+    svg, box = _render_svg(f"{line.left} = {right}")
+    # R0 with an alias has two equals signs, and is lined up by the first.
+    _, left_box = _render_svg(line.left.split(" = ")[0])
+    _, _, left_width, _ = left_box
+    return replace(line, svg=svg, box=box, indent=left_width)
+
+
+@lru_cache(maxsize=_CACHED_PICTURES)
+def _render_svg(latex: str) -> tuple[bytes, tuple[float, ...]]:
+    """The formula as SVG, and its view box: left, top, width and height."""
     import ziamath
 
-    # Qt draws SVG Tiny, which has no symbols.
+    # Qt draws SVG Tiny, which has no <symbol> element.
     ziamath.config.svg2 = False
     svg = ziamath.Latex(latex.replace("'", r"^{\prime}"), size=EM).svg()
-    box = re.findall(r'viewBox="([^"]*)"', svg)[0]
-    return svg.encode(), tuple(map(float, box.split()))
+    view_box = _SVG_VIEW_BOX.findall(svg)[0]
+    return svg.encode(), tuple(map(float, view_box.split()))
 
 
-def _symbol(name: str) -> str:
+def _latex_symbols(model: Model) -> dict[str, str]:
+    """The LaTeX for each name that the model's formulas may use."""
+    symbols = {
+        name: _latex_symbol(quantity.symbol or name) for name, quantity in model.quantities.items()
+    }
+    for name in (*model.definitions, TIME, "R0"):
+        if name not in symbols:
+            symbols[name] = _latex_symbol(name)
+    return symbols
+
+
+def _latex_symbol(name: str) -> str:
     base, subscript = split_name(name)
-    return _letters(base) + (f"_{{{_letters(subscript, upright=False)}}}" if subscript else "")
+    if not subscript:
+        return _latex_letters(base)
+    return f"{_latex_letters(base)}_{{{_latex_letters(subscript, upright=False)}}}"
 
 
-def _letters(text: str, upright: bool = True) -> str:
-    """Only letters and digits pass, so that no name can be taken for a command."""
+def _latex_letters(text: str, upright: bool = True) -> str:
+    """Part of a name as LaTeX. With `upright`, several letters are set in roman type.
+
+    Only letters and digits pass, so that no name can be taken for a command.
+    """
     if text.endswith("\N{COMBINING TILDE}"):
-        return rf"\tilde{{{_letters(text[:-1])}}}"
-    text = next((name for name, letter in GREEK.items() if letter == text), text)
-    if text in _GREEK_COMMANDS:
-        return f"\\{text}"
-    kept = "".join(letter if letter.isalnum() else "," for letter in text)
-    return rf"\mathrm{{{kept}}}" if upright and len(kept) > 1 else kept
+        return rf"\tilde{{{_latex_letters(text[:-1])}}}"
+    spelled_out = next((name for name, letter in GREEK.items() if letter == text), text)
+    if spelled_out in _GREEK_COMMANDS:
+        return f"\\{spelled_out}"
+    safe = "".join(letter if letter.isalnum() else "," for letter in spelled_out)
+    return rf"\mathrm{{{safe}}}" if upright and len(safe) > 1 else safe
