@@ -1,4 +1,4 @@
-"""Rows of named horizontal bars, in one column or several."""
+"""The base class of bar charts: named rows of horizontal bars, in one column or several."""
 
 import math
 from collections.abc import Sequence
@@ -6,142 +6,168 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.plots.marks import Box, Label, LeaderLine, Mark
+from malaria_desktop.gui.plots.marks import Box, Label, Mark, StraightLine
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import RichText, elided, text_width
 
+# Rows that would be lower than this many pixels are left out.
+_MIN_ROW_PIXELS = 12
+# In text sizes.
+_MAX_ROW_HEIGHT = 4
+# A bar's thickness, as a share of its row's height.
+_BAR_THICKNESS = 0.66
+# The rows' titles take at most this share of the panel's width.
+_MAX_TITLE_SHARE = 0.4
+# A bar's text takes at most this share of its column's width from the bar.
+_MAX_TEXT_SHARE = 0.7
+# The slash through a bar that is cut short stands at this share of its length.
+_BREAK_POSITION = 0.85
+_HOVER_OPACITY = 0.08
+
 
 @dataclass(frozen=True)
 class Bar:
-    """`length` is signed, and NaN for no bar. `text` stands beside it. Without a `hue`, its sign gives one."""
+    """One bar, and the text beside it."""
 
     length: float
+    """In any unit that its column shares. Negative goes to the left, and NaN draws no bar."""
     text: str
     hue: str = ""
+    """The name of one of the theme's hues. By default red if positive, and blue otherwise."""
     cut_short: bool = False
+    """Whether to slash the bar, to show that the true value is larger than `length`."""
 
 
 @dataclass(frozen=True)
 class BarRow:
+    """One row of a bar chart: a title, and a bar for each column."""
+
     key: str
+    """What the row stands for, such as a parameter's name. It is not shown."""
     title: RichText
     bars: tuple[Bar, ...]
 
 
 class Bars(Panel):
-    """Subclasses give `headings`, one for each column, and `rows`."""
+    """A panel that draws a bar chart, with each column scaled to fit its own bars.
+
+    A subclass must override `headings` and `rows`. To draw something above the chart, it overrides
+    `top` and extends `static_marks`. To act on a click, it finds the row with `row_at`.
+    """
 
     def headings(self) -> list[RichText]:
+        """Override to give the heading of each column. There must be at least one."""
         raise NotImplementedError
 
     def rows(self) -> list[BarRow]:
+        """Override to give the rows for `self.frame`, from the top, with a bar for each heading.
+
+        The last rows are left out if there is no room. It is called at every move of the pointer,
+        so it must be quick.
+        """
         raise NotImplementedError
 
     def top(self) -> float:
-        """Where the headings begin."""
+        """Override to leave this many pixels free above the headings."""
         return 0.0
 
     def row_at(self, pointer: complex) -> BarRow | None:
-        rows, first, pitch = self._layout()
-        number = math.floor((pointer.imag - first) / pitch)
-        return rows[number] if 0 <= number < len(rows) else None
+        """The row at the pointer's height, if there is one."""
+        rows, rows_top, row_height = self._row_layout()
+        index = math.floor((pointer.imag - rows_top) / row_height)
+        return rows[index] if 0 <= index < len(rows) else None
 
     def hover_marks(self, pointer: complex) -> list[Mark]:
         if self.row_at(pointer) is None:
             return []
-        _, first, pitch = self._layout()
-        box = QRectF(
-            2, first + (pointer.imag - first) // pitch * pitch, self.area.width() - 4, pitch
-        )
-        return [Box(box, translucent(self.appearance.theme.accent, 0.08))]
+        _, rows_top, row_height = self._row_layout()
+        top = rows_top + (pointer.imag - rows_top) // row_height * row_height
+        inset = 2
+        box = QRectF(inset, top, self.area.width() - 2 * inset, row_height)
+        return [Box(box, translucent(self.appearance.theme.accent, _HOVER_OPACITY))]
 
     def static_marks(self) -> list[Mark]:
-        appearance, theme, headings = self.appearance, self.appearance.theme, self.headings()
-        rows, first, pitch = self._layout()
-        size = min(appearance.size, int(pitch / 1.2))
-        left = min(
-            max((text_width(row.title, size) for row in rows), default=0) + size,
-            0.4 * self.area.width(),
-        )
-        middles = [first + (number + 0.5) * pitch for number in range(len(rows))]
-        marks: list[Mark] = [
-            Label(
-                elided(row.title, size, left - size),
-                complex(left - size / 2, y),
-                theme.ink,
-                size,
-                anchor=1.0,
-            )
-            for row, y in zip(rows, middles, strict=True)
-        ]
-        width = (self.area.width() - left - size / 2) / len(headings)
+        theme = self.appearance.theme
+        headings = self.headings()
+        rows, rows_top, row_height = self._row_layout()
+        rows_bottom = rows_top + row_height * len(rows)
+        middles = [rows_top + (index + 0.5) * row_height for index in range(len(rows))]
+        size = min(self.appearance.size, int(row_height / 1.2))
+
+        widest_title = max((text_width(row.title, size) for row in rows), default=0)
+        titles_width = min(widest_title + size, _MAX_TITLE_SHARE * self.area.width())
+        marks: list[Mark] = []
+        for row, y in zip(rows, middles, strict=True):
+            title = elided(row.title, size, titles_width - size)
+            at = complex(titles_width - size / 2, y)
+            marks.append(Label(title, at, theme.ink, size, anchor=1.0))
+
+        width = (self.area.width() - titles_width - size / 2) / len(headings)
         for column, heading in enumerate(headings):
-            bars, start = [row.bars[column] for row in rows], left + column * width
-            zero, unit = _fitted(bars, width - size, size)
-            zero += start + size / 2
-            text, y = (
-                elided(heading, appearance.size, width, bold=True),
-                first - 0.8 * appearance.size,
-            )
-            marks.append(
-                Label(
-                    text,
-                    complex(start + width / 2, y),
-                    theme.ink,
-                    appearance.size,
-                    True,
-                    anchor=0.5,
-                )
-            )
+            left = titles_width + column * width
+            bars = [row.bars[column] for row in rows]
+            zero, pixels_per_unit = _fit_column(bars, width - size, size)
+            zero += left + size / 2
+            marks.append(self._column_heading(heading, left, width, rows_top))
             for row, bar, y in zip(rows, bars, middles, strict=True):
-                reach = unit * bar.length if math.isfinite(bar.length) else 0.0
-                box = QRectF(zero, y - 0.33 * pitch, reach, 0.66 * pitch).normalized()
-                marks.append(
-                    Box(
-                        box,
-                        appearance.hue(bar.hue or ("red" if reach > 0 else "blue")),
-                        name=f"{row.key} {column}",
-                    )
-                )
-                if bar.cut_short:
-                    gap, slant = complex(zero + 0.85 * reach, y), (0.2 - 0.5j) * box.height()
-                    marks.append(
-                        LeaderLine(gap - slant, gap + slant, theme.paper, 0.2 * box.height() + 1)
-                    )
-                # A bar to the left has its text on the free side of the axis.
-                at = complex(zero + max(reach, 0) + 0.4 * size, y)
-                words = elided((bar.text,), size, start + width - at.real)
-                marks.append(
-                    Label(words, at, theme.ink if math.isfinite(bar.length) else theme.muted, size)
-                )
+                length = pixels_per_unit * bar.length if math.isfinite(bar.length) else 0.0
+                base = complex(zero, y)
+                marks += self._bar_marks(bar, base, length, row_height, f"{row.key} {column}")
+                marks.append(self._bar_text(bar, base, length, left + width, size))
+            axis_ends = complex(zero, rows_top), complex(zero, rows_bottom)
+            marks.append(StraightLine(*axis_ends, theme.line, size / 10))
+        return marks
+
+    def _row_layout(self) -> tuple[list[BarRow], float, float]:
+        """The rows that fit, the top of the first, and the height of each."""
+        size = self.appearance.size
+        rows_top = self.top() + 1.9 * size
+        bottom_margin = 4
+        room = max(self.area.height() - rows_top - bottom_margin, _MIN_ROW_PIXELS)
+        rows = self.rows()[: int(room / _MIN_ROW_PIXELS)]
+        return rows, rows_top, min(room / max(len(rows), 1), _MAX_ROW_HEIGHT * size)
+
+    def _column_heading(self, text: RichText, left: float, width: float, rows_top: float) -> Label:
+        size = self.appearance.size
+        shown = elided(text, size, width, bold=True)
+        at = complex(left + width / 2, rows_top - 0.8 * size)
+        return Label(shown, at, self.appearance.theme.ink, size, bold=True, anchor=0.5)
+
+    def _bar_marks(
+        self, bar: Bar, base: complex, length: float, row_height: float, name: str
+    ) -> list[Mark]:
+        """A bar that reaches `length` pixels from `base`, with its slash if it is cut short."""
+        thickness = _BAR_THICKNESS * row_height
+        box = QRectF(base.real, base.imag - thickness / 2, length, thickness).normalized()
+        default_hue = "red" if length > 0 else "blue"
+        marks: list[Mark] = [Box(box, self.appearance.hue(bar.hue or default_hue), name=name)]
+        if bar.cut_short:
+            middle = base + _BREAK_POSITION * length
+            slant = (0.2 - 0.5j) * box.height()
+            paper = self.appearance.theme.paper
             marks.append(
-                LeaderLine(
-                    complex(zero, first),
-                    complex(zero, first + pitch * len(rows)),
-                    theme.line,
-                    size / 10,
-                )
+                StraightLine(middle - slant, middle + slant, paper, 0.2 * box.height() + 1)
             )
         return marks
 
-    def _layout(self) -> tuple[list[BarRow], float, float]:
-        """The rows that fit, where the first begins, and their height."""
-        first = self.top() + 1.9 * self.appearance.size
-        room = max(self.area.height() - first - 4, 12)
-        rows = self.rows()[: int(room / 12)]
-        return rows, first, min(room / max(len(rows), 1), 4 * self.appearance.size)
+    def _bar_text(self, bar: Bar, base: complex, length: float, right: float, size: int) -> Label:
+        theme = self.appearance.theme
+        # A bar that goes left has its text on the free side of the axis.
+        at = base + max(length, 0) + 0.4 * size
+        colour = theme.ink if math.isfinite(bar.length) else theme.muted
+        return Label(elided((bar.text,), size, right - at.real), at, colour, size)
 
 
-def _fitted(bars: Sequence[Bar], width: float, size: int) -> tuple[float, float]:
-    """Where zero lies, and the pixels for a unit of length, so that every bar and its text fit in `width`."""
+def _fit_column(bars: Sequence[Bar], width: float, size: int) -> tuple[float, float]:
+    """The position of zero and the pixels per unit at which all bars and texts fit in `width`."""
     lengths = [bar.length if math.isfinite(bar.length) else 0.0 for bar in bars]
-    behind = -min([0.0, *lengths])
-    units = [
-        (width - min(text_width((bar.text,), size) + size / 2, 0.7 * width))
-        / (behind + max(length, 0))
-        for bar, length in zip(bars, lengths, strict=True)
-        if behind + max(length, 0) > 0
-    ]
-    unit = min(units, default=0.0)
-    return behind * unit, unit
+    leftward = -min([0.0, *lengths])
+    scales = []
+    for bar, length in zip(bars, lengths, strict=True):
+        extent = leftward + max(length, 0)
+        if extent > 0:
+            text_room = min(text_width((bar.text,), size) + size / 2, _MAX_TEXT_SHARE * width)
+            scales.append((width - text_room) / extent)
+    pixels_per_unit = min(scales, default=0.0)
+    return leftward * pixels_per_unit, pixels_per_unit

@@ -1,4 +1,4 @@
-"""The compartment diagram, drawn from the flows. Dashed arrows show whose infection causes whose."""
+"""The compartment diagram, drawn from the model's flows."""
 
 import math
 from collections.abc import Mapping
@@ -9,15 +9,14 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.diagram_layout import DiagramLayout, Node
-from malaria_desktop.gui.plots.geometry import distances
+from malaria_desktop.gui.plots.geometry import arc_lengths
 from malaria_desktop.gui.plots.labels import BESIDE, ON_IT, LabelPlacer
-from malaria_desktop.gui.plots.marks import Box, Curve, Label, Mark, arrowhead, qpoint
+from malaria_desktop.gui.plots.marks import Box, Curve, Dash, Label, Mark, arrowhead, qpoint
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.time_axis import time_label
 from malaria_desktop.gui.state.frame import Frame
-from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.colours import blend
-from malaria_desktop.gui.theme.rich_text import elided, join_rich, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, elided, join_rich, text_width
 from malaria_desktop.gui.theme.symbols import symbol_of, typeset
 from malaria_desktop.model.expression import evaluate, names_in
 from malaria_desktop.model.language import tr
@@ -27,9 +26,40 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.parameters import parameters_at
 from malaria_desktop.numerics.compile.system import system_of
+from malaria_desktop.numerics.run import Run
+
+# The largest flows are looked for at no more than this many times of the run.
+_MAX_SAMPLED_TIMES = 300
+# An arrow's width in strokes with no flow, and what the largest flow adds to that.
+_MIN_ARROW_WIDTH = 0.45
+_ARROW_WIDTH_RANGE = 1.5
+_INFLUENCE_WIDTH = 0.55
+_INFLUENCE_DASH = (2, 3)
+# In strokes: between a flow's arrow and its label, or a dashed arrow that points at it.
+_ARROW_GAP = 1.3
+# An arrow's label names at most this many parameters.
+_MAX_LABEL_SYMBOLS = 2
+# How much of a colour is mixed into the paper, for a box's filling and an arrow's highlight.
+_FILL_TINT = 0.3
+_HIGHLIGHT_TINT = 0.25
+# Text is measured at this size, to find its width per pixel of size.
+_MEASURING_SIZE = 100
+# A box has two lines of text only if they can be this share of the usual size.
+_MIN_TWO_LINE_SIZE = 0.88
+# A value below this is written with two digits instead of three.
+_SMALL_VALUE = 0.01
+# A state causes an infection flow if this much of it multiplies the rate by more than the ratio.
+_TRIAL_INFECTED = 1e-3
+_MIN_RATE_RATIO = 1.01
 
 
 class CompartmentDiagram(Panel):
+    """A panel with a box for each state and an arrow for each flow, at the playhead or run's end.
+
+    Boxes fill with their share of the population, and arrows widen with their rate. Dashed arrows
+    show whose infection causes whose.
+    """
+
     def __init__(self, key: str) -> None:
         super().__init__(key)
         # Its arrows are few and wide, and quick drawing would leave them ragged.
@@ -41,243 +71,250 @@ class CompartmentDiagram(Panel):
 
     def set_frame(self, frame: Frame) -> None:
         super().set_frame(frame)
-        model, run, every = (
-            frame.model,
-            frame.result.run,
-            slice(None, None, 1 + len(frame.result.run.times) // 300),
-        )
-        rates = system_of(model).rates(
-            run.times[every], run.states[:, every], run.parameters[:, every]
-        )
-        peaks = np.abs(np.nan_to_num(rates, posinf=0, neginf=0)).max(axis=1)
-        owners = np.array(
-            [
-                model.states[model.state_index[flow.target or flow.source or ""]].population
-                for flow in model.flows
-            ]
-        )
-        # Arrows are as wide as their share of the largest flow that their population ever has.
-        self._peaks = [float(peaks[owners == owner].max()) for owner in owners]
+        self._peak_rates = _peak_rates(frame.model, frame.result.run)
 
     def playhead_marks(self) -> list[Mark]:
-        frame, appearance, run = self.frame, self.appearance, self.frame.result.run
+        frame = self.frame
+        run = frame.result.run
         time = float(run.times[-1]) if frame.time is None else frame.time
-        state, parameters = (
-            run.state_at(time),
-            parameters_at(frame.scenario, time),
-        )
+        state = run.state_at(time)
+        parameters = parameters_at(frame.scenario, time)
         scope = frame.model.scope(tuple(parameters.tolist()), tuple(state.tolist()), time)
-        layout = DiagramLayout(frame.model, self.area, appearance.size)
+        layout = DiagramLayout(frame.model, self.area, self.appearance.size)
         heading = self.heading_mark((time_label(frame.model, time).capitalize(),))
         boxes = [mark for node in layout.nodes for mark in self._box(layout, node, scope)]
         return [heading, *self._arrows(layout, scope), *boxes, *self._box_texts(layout, scope)]
 
-    def _amount(self, node: Node, scope: Mapping[str, float]) -> tuple[float, float]:
-        """What a box holds, and what would fill it."""
+    def _contents(self, node: Node, scope: Mapping[str, float]) -> tuple[float, float]:
+        """What a box holds, and its capacity: the population's size, or else the state's peak."""
         population = node.population
-        whole = evaluate(population.size, scope) if population.size else math.nan
+        total = evaluate(population.size, scope) if population.size else math.nan
         if not node.state:
-            return whole - sum(
-                scope[state.name] for state in population.states if state.infected
-            ), whole
+            infected = sum(scope[state.name] for state in population.states if state.infected)
+            return total - infected, total
         name = node.state.name
-        return scope[name], whole if whole > 0 else float(self.frame.result.run.series[name].max())
+        capacity = total if total > 0 else float(self.frame.result.run.series[name].max())
+        return scope[name], capacity
 
     def _box(self, layout: DiagramLayout, node: Node, scope: Mapping[str, float]) -> list[Mark]:
-        appearance, (value, whole) = self.appearance, self._amount(node, scope)
-        colour = (
-            appearance.colour_of(self.frame.model, node.state)
-            if node.state
-            else appearance.hue("blue")
-        )
+        """A partly filled box, and for the first of a row the population's name."""
+        appearance = self.appearance
+        theme = appearance.theme
+        if node.state:
+            name = node.state.name
+            colour = appearance.colour_of(self.frame.model, node.state)
+        else:
+            name = "healthy"
+            colour = appearance.hue("blue")
+        value, capacity = self._contents(node, scope)
+        share = 0.0
+        if capacity > 0 and math.isfinite(value):
+            share = min(max(value / capacity, 0.0), 1.0)
         rect = QRectF(qpoint(node.centre - layout.half), qpoint(node.centre + layout.half))
-        share = min(max(value / whole, 0.0), 1.0) if whole > 0 and math.isfinite(value) else 0.0
         filling = rect.adjusted(0, (1 - share) * rect.height(), 0, 0)
         marks: list[Mark] = [
-            Box(rect, appearance.theme.paper),
-            Box(
-                filling,
-                blend(appearance.theme.paper, colour, 0.3),
-                name=node.state.name if node.state else "healthy",
-            ),
-            Box(rect, "", colour, 0.8 * appearance.stroke, appearance.stroke),
+            Box(rect, theme.paper),
+            Box(filling, blend(theme.paper, colour, _FILL_TINT), name=name),
+            Box(rect, "", outline=colour, width=0.8 * appearance.stroke, radius=appearance.stroke),
         ]
         if node.column == 0 and node.population.name:
-            text = elided((tr(node.population.name),), appearance.size, layout.names_end, True)
-            at = complex(layout.names_end, node.centre.imag)
-            marks.append(Label(text, at, appearance.theme.muted, appearance.size, True, anchor=1.0))
+            size = appearance.size
+            text = elided((tr(node.population.name),), size, layout.names_right, bold=True)
+            at = complex(layout.names_right, node.centre.imag)
+            marks.append(Label(text, at, theme.muted, size, bold=True, anchor=1.0))
         return marks
 
     def _box_texts(self, layout: DiagramLayout, scope: Mapping[str, float]) -> list[Mark]:
-        """The name in words above the symbol and the number; or, where boxes are low, what fits on one line."""
-        usual, half, ink = self.appearance.size, layout.half, self.appearance.theme.ink
-        words = [node.words for node in layout.nodes]
+        """Each box's title above its symbol and value; or in low boxes, what fits on one line."""
+        usual_size = self.appearance.size
+        half = layout.half
+        room = 1.86 * half.real
+        titles = [node.title for node in layout.nodes]
         symbols = [symbol_of(node.state) if node.state else () for node in layout.nodes]
+        title_width = max(_relative_width((title,), bold=True) for title in titles)
         # Sized for the widest number, so that the text holds still in play.
-        widths = [text_width(join_rich([symbol, "0.0000"], " = "), 100) / 100 for symbol in symbols]
-        room, titled = 1.86 * half.real, max(text_width((each,), 100, True) / 100 for each in words)
-        two_lines = min(1.2 * usual, 0.78 * half.imag, room / max(titled, *widths))
-        stacked = two_lines >= 0.88 * usual
-        size = int(two_lines if stacked else min(usual, 1.3 * half.imag, room / max(widths))) or 1
-        worded = (titled + 0.6 + max(widths)) * size <= room
+        value_width = max(_relative_width(join_rich([each, "0.0000"], " = ")) for each in symbols)
+        two_line_size = min(
+            1.2 * usual_size, 0.78 * half.imag, room / max(title_width, value_width)
+        )
+        one_line_size = min(usual_size, 1.3 * half.imag, room / value_width)
+        two_lines = two_line_size >= _MIN_TWO_LINE_SIZE * usual_size
+        size = int(two_line_size if two_lines else one_line_size) or 1
+        title_fits_beside = (title_width + 0.6 + value_width) * size <= room
+
+        def label(text: RichText, at: complex, bold: bool = False) -> Label:
+            shown = elided(text, size, room, bold)
+            return Label(shown, at, self.appearance.theme.ink, size, bold, anchor=0.5)
+
         marks: list[Mark] = []
-        for node, name, symbol in zip(layout.nodes, words, symbols, strict=True):
-            value = self._amount(node, scope)[0]
-            number = join_rich(
-                [
-                    symbol,
-                    format_number(value, 3 if value >= 0.01 else 2) if math.isfinite(value) else "",
-                ],
-                " = ",
-            )
-            if stacked and name:
-                lines = [((name,), -0.58j * size, True), (number, 0.56j * size, False)]
+        for node, title, symbol in zip(layout.nodes, titles, symbols, strict=True):
+            value, _ = self._contents(node, scope)
+            equation = join_rich([symbol, _format_value(value)], " = ")
+            if two_lines and title:
+                marks.append(label((title,), node.centre - 0.58j * size, bold=True))
+                marks.append(label(equation, node.centre + 0.56j * size))
             else:
-                lines = [
-                    (join_rich([name if worded or not symbol else "", number], "  "), 0j, False)
-                ]
-            marks += [
-                Label(
-                    elided(text, size, room, bold), node.centre + shift, ink, size, bold, anchor=0.5
-                )
-                for text, shift, bold in lines
-            ]
+                prefix = title if title_fits_beside or not symbol else ""
+                marks.append(label(join_rich([prefix, equation], "  "), node.centre))
         return marks
 
     def _arrows(self, layout: DiagramLayout, scope: Mapping[str, float]) -> list[Mark]:
-        model, appearance, marks = self.frame.model, self.appearance, list[Mark]()
-        paths, influences = [layout.route(flow) for flow in model.flows], []
-        for number, (flow, path, peak) in enumerate(
-            zip(model.flows, paths, self._peaks, strict=True)
-        ):
-            rate = evaluate(flow.rate, scope)
-            share = min(abs(rate) / peak, 1.0) if peak > 0 and math.isfinite(rate) else 0.0
-            width, colour = appearance.stroke * (0.45 + 1.5 * math.sqrt(share)), self._colour(flow)
-            if self._is_lit(flow):
-                marks.append(
-                    Curve(
-                        path,
-                        blend(appearance.theme.paper, colour, 0.25),
-                        width + 3 * appearance.stroke,
-                        "lit",
-                    )
-                )
-            marks += _arrow(
-                path[::-1] if rate < 0 else path, width, colour, appearance, f"flow {number}"
-            )
-            for carrier in _carriers(model)[number]:
-                influences.append(
-                    line := layout.influence(
-                        carrier.name, path[len(path) * 2 // 5], 1.3 * appearance.stroke
-                    )
-                )
-                marks[:0] = _arrow(
-                    line,
-                    0.55 * appearance.stroke,
-                    appearance.colour_of(model, carrier),
-                    appearance,
-                    "influence",
-                    (2, 3),
-                )
-        return marks + self._arrow_labels(layout, paths, influences)
+        """The flows' arrows and labels, over the dashed arrows that point at infection flows."""
+        model = self.frame.model
+        appearance = self.appearance
+        stroke = appearance.stroke
+        paths = [layout.flow_path(flow) for flow in model.flows]
+        influence_paths = []
+        marks: list[Mark] = []
+        for index, (flow, path) in enumerate(zip(model.flows, paths, strict=True)):
+            marks += self._flow_arrow(index, path, evaluate(flow.rate, scope))
+            for carrier in _carriers(model)[index]:
+                target = path[len(path) * 2 // 5]
+                influence = layout.influence_path(carrier.name, target, _ARROW_GAP * stroke)
+                influence_paths.append(influence)
+                colour = appearance.colour_of(model, carrier)
+                width = _INFLUENCE_WIDTH * stroke
+                arrow = _arrow(influence, width, colour, stroke, "influence", _INFLUENCE_DASH)
+                marks = arrow + marks
+        return marks + self._arrow_labels(layout, paths, influence_paths)
+
+    def _flow_arrow(self, index: int, path: Array, rate: float) -> list[Mark]:
+        """The arrow of flow `index`, which is reversed if its rate is negative."""
+        flow = self.frame.model.flows[index]
+        stroke = self.appearance.stroke
+        peak = self._peak_rates[index]
+        share = min(abs(rate) / peak, 1.0) if peak > 0 and math.isfinite(rate) else 0.0
+        width = stroke * (_MIN_ARROW_WIDTH + _ARROW_WIDTH_RANGE * math.sqrt(share))
+        colour = self._arrow_colour(flow)
+        arrow = _arrow(path[::-1] if rate < 0 else path, width, colour, stroke, f"flow {index}")
+        if not self._is_highlighted(flow):
+            return arrow
+        tint = blend(self.appearance.theme.paper, colour, _HIGHLIGHT_TINT)
+        return [Curve(path, tint, width + 3 * stroke, "lit"), *arrow]
 
     def _arrow_labels(
-        self, layout: DiagramLayout, paths: list[Array], others: list[Array]
+        self, layout: DiagramLayout, paths: list[Array], influence_paths: list[Array]
     ) -> list[Mark]:
-        model, appearance, marks = self.frame.model, self.appearance, list[Mark]()
+        model = self.frame.model
+        appearance = self.appearance
         size = int(min(appearance.size, 0.95 * layout.half.imag, 0.5 * layout.half.real)) or 1
-        placer = LabelPlacer(self.area, replace(appearance, size=size), [*paths, *others])
+        placer = LabelPlacer(self.area, replace(appearance, size=size), [*paths, *influence_paths])
         for node in layout.nodes:
             placer.reserve(node.centre, layout.half)
-        named = set()
-        for flow, path in sorted(
-            zip(model.flows, paths, strict=True), key=lambda pair: -abs(pair[1][-1] - pair[1][0])
-        ):
-            symbols = [
-                typeset(name) if name in model.definitions else symbol_of(model.quantities[name])
-                for name in _acting(model, flow)
-            ]
-            text = join_rich([*symbols[:2], "…" if len(symbols) > 2 else ""])
-            # Arches that end in one box, for one reason, are named once.
-            if not text or (flow.target and (flow.target, text) in named):
+        arrows = zip(model.flows, paths, strict=True)
+        longest_first = sorted(arrows, key=lambda arrow: -abs(arrow[1][-1] - arrow[1][0]))
+        labelled = set()
+        marks: list[Mark] = []
+        for flow, path in longest_first:
+            text = _flow_label(model, flow)
+            # Arrows that enter the same box with the same label are labelled once.
+            if not text or (flow.target and (flow.target, text) in labelled):
                 continue
-            named.add((flow.target, text))
-            outward = layout.outward(layout.by_name[flow.target or flow.source or ""].population)
-            colour = appearance.theme.accent if self._is_lit(flow) else appearance.theme.ink
-            # Never on the inner side, where the dashed arrows arrive and an arch's name would pass for another's.
-            sides, middle = (
-                BESIDE if np.ptp(path.real) < 1 else np.array([outward]),
-                [path[len(path) // 2]],
-            )
-            marks += placer.place(
-                text, middle, colour, 1.3 * appearance.stroke, sides
-            ) or placer.place(text, middle, colour, 0.0, ON_IT)
+            labelled.add((flow.target, text))
+            colour = appearance.theme.accent if self._is_highlighted(flow) else appearance.theme.ink
+            # Never on the inner side, where the dashed arrows arrive and one arch's label would
+            # pass for another's.
+            outward = layout.outward(layout.owner(flow).population)
+            is_vertical = np.ptp(path.real) < 1
+            sides = BESIDE if is_vertical else np.array([outward])
+            middle = [path[len(path) // 2]]
+            beside = placer.place(text, middle, colour, _ARROW_GAP * appearance.stroke, sides)
+            marks += beside or placer.place(text, middle, colour, 0.0, ON_IT)
         return marks
 
-    def _is_lit(self, flow: Flow) -> bool:
+    def _is_highlighted(self, flow: Flow) -> bool:
+        """Whether the flow depends on the parameter whose control the pointer is over."""
         return self.frame.hovered_parameter in self.frame.model.inputs_of(flow.rate)
 
-    def _colour(self, flow: Flow) -> str:
+    def _arrow_colour(self, flow: Flow) -> str:
         theme = self.appearance.theme
         if self.frame.hovered_parameter in self.frame.model.quantities:
-            return theme.accent if self._is_lit(flow) else theme.line
+            return theme.accent if self._is_highlighted(flow) else theme.line
         return self.appearance.hue("red") if flow.infection else theme.muted
+
+
+def _peak_rates(model: Model, run: Run) -> list[float]:
+    """For each flow, the largest rate that any flow of its population has during the run."""
+    sample = slice(None, None, 1 + len(run.times) // _MAX_SAMPLED_TIMES)
+    system = system_of(model)
+    rates = system.rates(run.times[sample], run.states[:, sample], run.parameters[:, sample])
+    peaks = np.abs(np.nan_to_num(rates, posinf=0, neginf=0)).max(axis=1)
+    owners = [model.state_index[flow.target or flow.source or ""] for flow in model.flows]
+    populations = np.array([model.states[index].population for index in owners])
+    return [float(peaks[populations == population].max()) for population in populations]
 
 
 @lru_cache(maxsize=16)
 def _carriers(model: Model) -> list[list[State]]:
     """For each flow, the infected states of other populations that cause it by themselves."""
-    scenario = Scenario.of(model)
+    parameters = Scenario.of(model).parameters
     healthy = tuple(0.0 if state.infected else state.default or 1.0 for state in model.states)
 
     def causes(state: State, flow: Flow) -> bool:
-        target, index = (
-            model.states[model.state_index[flow.target or ""]],
-            model.state_index[state.name],
-        )
-        few = (*healthy[:index], 1e-3, *healthy[index + 1 :])
-        rates = [
-            evaluate(flow.rate, model.scope(scenario.parameters, point)) for point in (healthy, few)
-        ]
-        return state.population != target.population and rates[1] > rates[0] * 1.01
+        target = model.states[model.state_index[flow.target or ""]]
+        index = model.state_index[state.name]
+        seeded = (*healthy[:index], _TRIAL_INFECTED, *healthy[index + 1 :])
+        healthy_rate = evaluate(flow.rate, model.scope(parameters, healthy))
+        seeded_rate = evaluate(flow.rate, model.scope(parameters, seeded))
+        is_raised = seeded_rate > healthy_rate * _MIN_RATE_RATIO
+        return state.population != target.population and is_raised
 
+    infected = [state for state in model.states if state.infected]
     return [
-        [
-            state
-            for state in model.states
-            if flow.infection and state.infected and causes(state, flow)
-        ]
+        [state for state in infected if flow.infection and causes(state, flow)]
         for flow in model.flows
     ]
 
 
-def _acting(model: Model, flow: Flow) -> list[str]:
-    """The parameters and definitions that a flow's rate names, with the biting rate first."""
-    named = names_in(flow.rate)
-    sums = {
+def _flow_label(model: Model, flow: Flow) -> RichText:
+    """The symbols of the first few parameters and definitions in a flow's rate."""
+    symbols = [
+        typeset(name) if name in model.definitions else symbol_of(model.quantities[name])
+        for name in _rate_inputs(model, flow)
+    ]
+    ellipsis = "…" if len(symbols) > _MAX_LABEL_SYMBOLS else ""
+    return join_rich([*symbols[:_MAX_LABEL_SYMBOLS], ellipsis])
+
+
+def _rate_inputs(model: Model, flow: Flow) -> list[str]:
+    """The parameters and definitions that a flow's rate names, with the biting rate first.
+
+    Definitions that depend on no parameter, such as a sum of states, are left out.
+    """
+    parameter_free = {
         name
         for name, formula in model.definitions.items()
         if model.inputs_of(formula).isdisjoint(model.parameter_index)
     }
-    acting = [name for name in (*model.parameter_index, *model.definitions) if name in named - sums]
-    return sorted(acting, key=lambda name: name != model.biting)
+    named = names_in(flow.rate) - parameter_free
+    inputs = [name for name in (*model.parameter_index, *model.definitions) if name in named]
+    return sorted(inputs, key=lambda name: name != model.biting)
+
+
+def _relative_width(text: RichText, bold: bool = False) -> float:
+    """The width of `text` in text sizes."""
+    return text_width(text, _MEASURING_SIZE, bold) / _MEASURING_SIZE
+
+
+def _format_value(value: float) -> str:
+    if not math.isfinite(value):
+        return ""
+    return format_number(value, 3 if value >= _SMALL_VALUE else 2)
 
 
 def _arrow(
-    path: Array,
-    width: float,
-    colour: str,
-    appearance: Appearance,
-    name: str,
-    dash: tuple[float, float] | None = None,
+    path: Array, width: float, colour: str, stroke: float, name: str, dash: Dash | None = None
 ) -> list[Mark]:
-    along = distances(path)
-    head = min(2.4 * appearance.stroke + 1.7 * width, 0.6 * along[-1])
-    if head <= 0:
+    """A shaft along `path`, and a head at its end. Nothing if the path has no length."""
+    along = arc_lengths(path)
+    head_length = min(2.4 * stroke + 1.7 * width, 0.6 * along[-1])
+    if head_length <= 0:
         return []
-    neck = np.interp(along[-1] - 0.7 * head, along, path)
-    shaft = np.append(path[along < along[-1] - 0.7 * head], neck)
+    # The shaft ends inside the head, so that it cannot blunt the tip.
+    shaft_length = along[-1] - 0.7 * head_length
+    neck = np.interp(shaft_length, along, path)
+    shaft = np.append(path[along < shaft_length], neck)
     return [
         Curve(shaft, colour, width, name, dash),
-        arrowhead(path[-1], path[-1] - neck, head, colour),
+        arrowhead(path[-1], path[-1] - neck, head_length, colour),
     ]

@@ -12,20 +12,33 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Flow, Model, Population, State
 from malaria_desktop.numerics.arrays import Array
 
-_ALONG = np.linspace(0, 1, 33)
+# The parameter, from 0 to 1, of the points of each arrow's path.
+_PATH_PARAMETER = np.linspace(0, 1, 33)
+# The populations' names take at most this share of the width.
+_MAX_NAMES_SHARE = 0.26
+# The largest distance between the centres of neighbouring boxes, in text sizes.
+_MAX_COLUMN_SPACING = 15
+_MAX_ROW_SPACING = 11
+# In column spacings: the room for births to enter the first column, and what the outer columns
+# do not need, having a neighbour on one side only.
+_BIRTHS_WIDTH = 0.25
+_SPARE_WIDTH = 0.36
+# An arrow between rows is this many half widths from the middle of a box.
+_BETWEEN_ROWS_OFFSET = 0.6
 
 
 @dataclass(frozen=True)
 class Node:
-    """`state` is None for the uninfected of a population that has no state for them."""
+    """One box of the diagram."""
 
     state: State | None
+    """None for the uninfected of a population that has no state for them."""
     population: Population
     centre: complex
     column: int
 
     @property
-    def words(self) -> str:
+    def title(self) -> str:
         if self.state:
             return tr(self.state.label)
         # Where only the infectious have a state, the others include those who are incubating.
@@ -34,111 +47,128 @@ class Node:
 
 
 class DiagramLayout:
-    """`half` is half the size of a box. `names_end` is where the populations' names end, left of everything else."""
+    """The positions of a model's boxes in `area`, and the paths of the arrows between them."""
 
     def __init__(self, model: Model, area: QRectF, size: int) -> None:
         self._model = model
         rows = [_row(population) for population in model.populations]
-        names = max(
-            text_width((tr(population.name),), size, True) for population in model.populations
-        )
-        room = area.adjusted(
-            min(names + size, 0.26 * area.width()), 0.5 * size, -0.3 * size, -0.5 * size
-        )
         columns = column_count(model)
-        births = (
-            0.25
-            if any(flow.source is None and self._leads(flow.target, rows) for flow in model.flows)
-            else 0.0
+        widest_name = max(text_width((tr(each.name),), size, True) for each in model.populations)
+        names_width = min(widest_name + size, _MAX_NAMES_SHARE * area.width())
+        room = area.adjusted(names_width, 0.5 * size, -0.3 * size, -0.5 * size)
+        has_births = any(
+            flow.source is None and _starts_a_row(flow.target, rows) for flow in model.flows
         )
-        across = min(room.width() / (columns - 0.36 + births), 15 * size)
-        down = min(room.height() / len(rows), 11 * size)
-        self.half = complex(0.31 * across, min(0.19 * down, 0.22 * across))
+        births = _BIRTHS_WIDTH if has_births else 0.0
+        x_step = min(room.width() / (columns - _SPARE_WIDTH + births), _MAX_COLUMN_SPACING * size)
+        y_step = min(room.height() / len(rows), _MAX_ROW_SPACING * size)
+        self.half = complex(0.31 * x_step, min(0.19 * y_step, 0.22 * x_step))
+        """Half the width of a box + i half its height."""
         first = complex(
-            room.center().x() - across * (columns - 1 - births) / 2,
-            room.center().y() - down * (len(rows) - 1) / 2,
+            room.center().x() - x_step * (columns - 1 - births) / 2,
+            room.center().y() - y_step * (len(rows) - 1) / 2,
         )
-        self.names_end = first.real - self.half.real - births * across - 0.6 * size
+        self.names_right = first.real - self.half.real - births * x_step - 0.6 * size
+        """Where the populations' names end, left of everything else."""
         self.nodes = [
-            Node(state, population, first + complex(column * across, row * down), column)
+            Node(state, population, first + complex(column * x_step, row * y_step), column)
             for row, (population, states) in enumerate(zip(model.populations, rows, strict=True))
             for column, state in enumerate(states)
         ]
-        self.by_name = {node.state.name: node for node in self.nodes if node.state}
+        self._by_name = {node.state.name: node for node in self.nodes if node.state}
+
+    def owner(self, flow: Flow) -> Node:
+        """The box that a flow enters, or if it enters none, the one that it leaves."""
+        return self._by_name[flow.target or flow.source or ""]
 
     def outward(self, population: Population) -> complex:
         """Up, or down for the last of several rows, which keeps the space between rows clear."""
-        return (
-            1j
-            if population is self._model.populations[-1] and len(self._model.populations) > 1
-            else -1j
-        )
+        populations = self._model.populations
+        return 1j if population is populations[-1] and len(populations) > 1 else -1j
 
-    def route(self, flow: Flow) -> Array:
-        half, (source, target) = self.half, self._ends(flow)
+    def flow_path(self, flow: Flow) -> Array:
+        """The points of a flow's arrow, from its tail to its tip."""
+        half = self.half
+        source, target = self._ends(flow)
         if source and target and source.population is not target.population:
-            side = 1j * half.imag * np.sign((target.centre - source.centre).imag)
-            start, end = (
-                source.centre + side - 0.6 * half.real,
-                target.centre - side - 0.6 * half.real,
-            )
+            to_edge = 1j * half.imag * np.sign((target.centre - source.centre).imag)
+            start = source.centre + to_edge - _BETWEEN_ROWS_OFFSET * half.real
+            end = target.centre - to_edge - _BETWEEN_ROWS_OFFSET * half.real
         elif source and target and target.column == source.column + 1:
-            start, end = source.centre + half.real, target.centre - half.real
+            start = source.centre + half.real
+            end = target.centre - half.real
         elif source and target:
             return self._arch(source, target)
         elif source:
+            # An outflow leaves downwards.
             start = source.centre + 1j * half.imag
             end = start + 1.05j * half.imag
         else:
+            # An inflow enters the first column from the left, and any other from above.
             assert target
-            end = target.centre + (-half.real if target.column == 0 else -1j * half.imag)
-            start = end + (-0.75 * half.real if target.column == 0 else -0.95j * half.imag)
-        return start + _ALONG * (end - start)
+            if target.column == 0:
+                end = target.centre - half.real
+                start = end - 0.75 * half.real
+            else:
+                end = target.centre - 1j * half.imag
+                start = end - 0.95j * half.imag
+        return start + _PATH_PARAMETER * (end - start)
 
-    def influence(self, carrier: str, point: complex, gap: float) -> Array:
-        """From the box of those who carry an infection to `gap` short of a `point` on the arrow that they cause."""
-        centre = self.by_name[carrier].centre
-        side = 1j * np.sign((point - centre).imag)
-        start = (
-            centre + side * self.half.imag + 0.6 * self.half.real * np.sign((point - centre).real)
-        )
-        reach = side * abs((point - start).imag)
-        return _bezier(start, start + 0.55 * reach, point - 0.9 * reach, point - side * gap)
-
-    def _leads(self, name: str | None, rows: list[list[State | None]]) -> bool:
-        return any(row[0] and row[0].name == name for row in rows)
+    def influence_path(self, carrier: str, point: complex, gap: float) -> Array:
+        """A path from the box of `carrier` to `gap` short of `point` on a flow's arrow."""
+        centre = self._by_name[carrier].centre
+        vertical = 1j * np.sign((point - centre).imag)
+        sideways = _BETWEEN_ROWS_OFFSET * self.half.real * np.sign((point - centre).real)
+        start = centre + vertical * self.half.imag + sideways
+        rise = vertical * abs((point - start).imag)
+        return _bezier(start, start + 0.55 * rise, point - 0.9 * rise, point - vertical * gap)
 
     def _ends(self, flow: Flow) -> tuple[Node | None, Node | None]:
-        owner = self.by_name[flow.target or flow.source or ""]
-        healthy = [
+        """The boxes that a flow leaves and enters.
+
+        An infected state's flow from or to nowhere joins the box of the uninfected, if any.
+        """
+        owner = self.owner(flow)
+        uninfected = [
             node for node in self.nodes if not node.state and node.population is owner.population
         ]
-        rest = healthy[0] if healthy and owner.state and owner.state.infected else None
-        return self.by_name[flow.source] if flow.source else rest, self.by_name[
-            flow.target
-        ] if flow.target else rest
+        default = uninfected[0] if uninfected and owner.state and owner.state.infected else None
+        source = self._by_name[flow.source] if flow.source else default
+        target = self._by_name[flow.target] if flow.target else default
+        return source, target
 
     def _arch(self, source: Node, target: Node) -> Array:
-        """Each leaves and lands at its own place, and a longer one flies higher."""
-        half, reach = self.half, abs(target.column - source.column)
+        """A curved path within a row: outside it if going left, and inside if going right.
+
+        Its length sets where it lands and how high it rises, which keeps arches apart.
+        """
+        half = self.half
+        columns = abs(target.column - source.column)
         side = self.outward(source.population) * (-1 if target.column > source.column else 1)
-        inward = half.real * np.sign(target.column - source.column)
-        start = source.centre + side * half.imag + 0.45 * inward
-        end = target.centre + side * half.imag - inward * max(1.0 - 0.55 * reach, -0.85)
-        lift = side * half.imag * min(0.75 + 0.35 * reach, 1.8)
-        return _bezier(start, start + lift + 0.3 * inward, end + lift - 0.3 * inward, end)
+        forward = half.real * np.sign(target.column - source.column)
+        start = source.centre + side * half.imag + 0.45 * forward
+        end = target.centre + side * half.imag - forward * max(1.0 - 0.55 * columns, -0.85)
+        lift = side * half.imag * min(0.75 + 0.35 * columns, 1.8)
+        return _bezier(start, start + lift + 0.3 * forward, end + lift - 0.3 * forward, end)
 
 
 def column_count(model: Model) -> int:
+    """The number of boxes in the diagram's longest row."""
     return max(len(_row(population)) for population in model.populations)
 
 
 def _row(population: Population) -> list[State | None]:
+    """The population's states, after a None for the uninfected if no state holds them."""
     parts = [state for state in population.states if state.role != "total"]
-    implicit = bool(parts) and all(state.infected for state in parts)
-    return [None, *population.states] if implicit else [*population.states]
+    all_infected = bool(parts) and all(state.infected for state in parts)
+    return [None, *population.states] if all_infected else [*population.states]
+
+
+def _starts_a_row(name: str | None, rows: list[list[State | None]]) -> bool:
+    return any(row[0] and row[0].name == name for row in rows)
 
 
 def _bezier(a: complex, b: complex, c: complex, d: complex) -> Array:
-    t, s = _ALONG, 1 - _ALONG
+    """Points of the cubic Bézier curve from `a` to `d`, with control points `b` and `c`."""
+    t, s = _PATH_PARAMETER, 1 - _PATH_PARAMETER
     return s**3 * a + 3 * s * t * (s * b + t * c) + t**3 * d

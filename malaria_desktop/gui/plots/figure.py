@@ -1,4 +1,4 @@
-"""A figure: panels laid out in one pyqtgraph view, on screen or for export."""
+"""The base class of figures: panels laid out in one view, on screen or for export."""
 
 from __future__ import annotations
 
@@ -22,39 +22,53 @@ from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 
 _Answer = TypeVar("_Answer")
+
 PanelFactory = Callable[[str], Panel]
+"""Makes a panel, given its key. A subclass of Panel is one."""
+
 LEGEND = "legend"
-"""The key of a panel that goes with any other into an export."""
+"""The key of the legend, which is included when any single panel is exported."""
 
 
 class Placeholder(Panel):
+    """A panel that says why the figure has nothing to show."""
+
     def static_marks(self) -> list[Mark]:
-        box = self.area.adjusted(2 * self.appearance.size, 0, -2 * self.appearance.size, 0)
-        return [
-            *paragraph(
-                self.frame.placeholder,
-                box,
-                round(1.3 * self.appearance.size),
-                self.appearance.theme.muted,
-                anchor=0.5,
-            )
-        ]
+        size = self.appearance.size
+        box = self.area.adjusted(2 * size, 0, -2 * size, 0)
+        colour = self.appearance.theme.muted
+        return [*paragraph(self.frame.placeholder, box, round(1.3 * size), colour, anchor=0.5)]
 
 
 class Figure(PanelView):
-    """Subclasses say which panels a frame calls for, and where they go."""
+    """A widget that draws a Frame as one or more panels. Each view has its own subclass.
+
+    A subclass must override `panel_factories`, and `arrange` if it can have several panels. It may
+    override `job`, `prepare`, `columns` and `animated`. For each frame, `present` calls:
+
+    1. `panel_factories`, and adds or removes panels to match;
+    2. `prepare`;
+    3. each panel's `set_frame`;
+    4. `arrange`, which calls each panel's `place`.
+
+    All four are skipped when only the playhead has moved. While the frame has a placeholder text,
+    that is shown instead, and `panel_factories`, `prepare` and `arrange` are not called.
+
+    A figure that is made for an export has no store, so these hooks must read only the frame.
+    """
 
     animated = False
-    """Whether it follows the playhead."""
+    """Whether the figure follows the playhead."""
 
     def __init__(self, store: Store | None = None) -> None:
+        # These come first because pyqtgraph's constructor calls resizeEvent.
         self.frame: Frame | None = None
-        self._layouts: object = None
         self._backdrop: QPixmap | None = None
+        self._backdrop_key: object = None
         super().__init__(store)
         self.only: str | None = None
-        """The one panel to show, for an export."""
-        self._fixed_rect: QRectF | None = None
+        """The key of the one panel to show, in an export of a single panel."""
+        self._export_rect: QRectF | None = None
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -62,30 +76,48 @@ class Figure(PanelView):
         self.viewport().setAcceptDrops(False)
 
     def job(self, scene: Scene) -> Job[object] | None:
-        """The work that it needs of the worker process. An InputError says why it has nothing to show."""
-        return None
+        """Override to ask the worker process for a computation. None means that the run is enough.
 
-    def answer_if(self, kind: type[_Answer]) -> _Answer | None:
-        """The answer that is on show, or None while there is none."""
-        return self.frame.answer_as(kind) if self.frame and self.frame.answer else None
-
-    def columns(self, frame: Frame) -> Mapping[str, Array] | None:
-        """Its numbers for a CSV table, unless those are the run's."""
+        It is called at every change of the scene, so it must be quick. Panels read the result with
+        `frame.answer_as`. Raise InputError if the figure does not apply to `scene`: the error's
+        message is then shown as the placeholder.
+        """
         return None
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
+        """Override to say which panels `frame` needs, as a factory for each panel's key.
+
+        A panel is made once, and kept for as long as its key is returned.
+        """
         raise NotImplementedError
 
     def prepare(self) -> None:
-        """Tell the panels whatever they need to know of one another before they take a frame."""
+        """Override to configure `self.panels` before they receive `self.frame`.
+
+        This is the place for what depends on the other panels, such as which is lowest in a stack.
+        """
 
     def arrange(self, rect: QRectF) -> None:
-        """Call `place` on each panel. A figure with only one need not: that gets all the room."""
+        """Override to divide `rect` among `self.panels`, by calling `place` on each.
+
+        It is also called after a resize. It is not called for a lone panel, which gets all of
+        `rect`. An export of a single panel has only that panel and any legend.
+        """
         raise NotImplementedError
 
+    def columns(self, frame: Frame) -> Mapping[str, Array] | None:
+        """Override to give the figure's CSV table, by column name. None exports the run instead."""
+        return None
+
+    def answer_if(self, kind: type[_Answer]) -> _Answer | None:
+        """The displayed answer to `job`, which must be a `kind`, or None while there is none."""
+        return self.frame.answer_as(kind) if self.frame and self.frame.answer else None
+
     def present(self, frame: Frame) -> None:
-        previous, self.frame = self.frame, frame
-        if previous and _same_but_for_time(previous, frame):
+        """Show `frame`. The marks are made later, when Qt next paints."""
+        previous = self.frame
+        self.frame = frame
+        if previous and _differs_only_in_time(previous, frame):
             for panel in self.panels.values():
                 panel.set_playhead_frame(frame)
             return
@@ -94,104 +126,113 @@ class Figure(PanelView):
             self.prepare()
         for panel in self.panels.values():
             panel.set_frame(frame)
-        self._arrange()
+        self._lay_out()
 
     def copy(self, rect: QRectF, frame: Frame, only: str | None = None) -> Figure:
-        """An unseen twin with the same axes, laid out in `rect` and drawn with every care."""
-        twin = type(self)()
-        twin.only, twin._fixed_rect = only, rect
-        twin._sync_panels(frame)
-        for key, panel in twin.panels.items():
+        """An off-screen copy for export: with the same axes, laid out in `rect`, in best quality.
+
+        `only` is the key of the one panel to keep, beside the legend.
+        """
+        copy = type(self)()
+        copy.only = only
+        copy._export_rect = rect
+        copy._sync_panels(frame)
+        for key, panel in copy.panels.items():
             panel.exact = True
             if key in self.panels:
                 panel.adopt_axes(self.panels[key])
-        twin.present(replace(frame, dragging=True))
-        return twin
+        # Axes hold still during a drag, so this keeps those just adopted.
+        copy.present(replace(frame, dragging=True))
+        return copy
 
     def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
-        """On screen the axes belong to the background, which is kept as a picture from one frame to the next."""
+        """Draw the backdrop: the paper and the axes, cached as a pixmap between frames."""
         ratio = self.devicePixelRatioF()
         if self._backdrop is None or self._backdrop.devicePixelRatio() != ratio:
             self._backdrop = QPixmap((self.size() + QSize(2, 2)) * ratio)
             self._backdrop.setDevicePixelRatio(ratio)
-            self._backdrop.fill(
-                QColor((self.store.appearance if self.store else Appearance()).theme.paper)
-            )
+            appearance = self.store.appearance if self.store else Appearance()
+            self._backdrop.fill(QColor(appearance.theme.paper))
             with QPainter(self._backdrop) as backdrop:
-                for plot in self._plots():
+                for plot in self._placed_plots():
                     backdrop.setTransform(QTransform.fromTranslate(plot.x(), plot.y()))
-                    plot.scales.paint(backdrop, None)
+                    plot.axes_layer.paint(backdrop, None)
         painter.drawPixmap(0, 0, self._backdrop)
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
-        self._arrange()
+        self._lay_out()
 
     def hideEvent(self, event: QHideEvent) -> None:
         super().hideEvent(event)
-        # Each hidden view would otherwise keep a picture as large as the screen.
+        # Each hidden view would otherwise keep a pixmap as large as the screen.
         self._backdrop = None
 
-    def _plots(self) -> list[Plot]:
+    def _placed_plots(self) -> list[Plot]:
         return [
-            panel for panel in self.panels.values() if isinstance(panel, Plot) and panel.laid_out
+            panel for panel in self.panels.values() if isinstance(panel, Plot) and panel.layout_key
         ]
 
     def _sync_panels(self, frame: Frame) -> None:
-        wanted: Mapping[str, PanelFactory] = {"placeholder": Placeholder}
+        """Add and remove panels until they are those that `frame` needs."""
+        factories: Mapping[str, PanelFactory] = {"placeholder": Placeholder}
         if not frame.placeholder:
-            wanted = {
-                key: make
-                for key, make in self.panel_factories(frame).items()
+            factories = {
+                key: factory
+                for key, factory in self.panel_factories(frame).items()
                 if self.only in (None, key) or key == LEGEND
             }
-        for key in self.panels.keys() - wanted.keys():
+        for key in self.panels.keys() - factories.keys():
             self.scene().removeItem(self.panels[key])
-            # Its cached pictures would otherwise wait for the garbage collector.
+            # Its cached pixmaps would otherwise wait for the garbage collector.
             self.panels[key].deleteLater()
         self.panels = {
-            key: self.panels.get(key) or self._added(make(key)) for key, make in wanted.items()
+            key: self.panels.get(key) or self._add_panel(factory(key))
+            for key, factory in factories.items()
         }
 
-    def _added(self, panel: Panel) -> Panel:
+    def _add_panel(self, panel: Panel) -> Panel:
         self.scene().addItem(panel)
         if isinstance(panel, Plot):
-            panel.box.sigRangeChangedManually.connect(self._zoomed)
-            panel.scales.setVisible(self.store is None)
+            panel.view_box.sigRangeChangedManually.connect(self._store_zoom)
+            # On screen the axes are part of the backdrop. An export draws them as a layer.
+            panel.axes_layer.setVisible(self.store is None)
         return panel
 
-    def _zoomed(self) -> None:
-        for plot in self._plots():
-            if self.store and plot.box is self.sender():
-                self.store.update_display(zoom={**self.store.scene.display.zoom, **plot.zoomed()})
+    def _store_zoom(self) -> None:
+        for plot in self._placed_plots():
+            if self.store and plot.view_box is self.sender():
+                zoom = {**self.store.scene.display.zoom, **plot.zoomed_spans()}
+                self.store.update_display(zoom=zoom)
 
-    def _arrange(self) -> None:
+    def _lay_out(self) -> None:
+        """Place the panels, and discard the backdrop if anything on it has changed."""
         if self.frame and self.panels:
-            rect = self._fixed_rect or QRectF(self.rect())
+            rect = self._export_rect or QRectF(self.rect())
             if len(self.panels) > 1:
                 self.arrange(rect)
             else:
                 next(iter(self.panels.values())).place(rect)
-        layouts = (
+        backdrop_key = (
             self.size(),
             self.frame and self.frame.appearance,
-            [(plot.pos(), plot.laid_out) for plot in self._plots()],
+            [(plot.pos(), plot.layout_key) for plot in self._placed_plots()],
         )
-        if layouts != self._layouts:
-            self._layouts = layouts
+        if backdrop_key != self._backdrop_key:
+            self._backdrop_key = backdrop_key
             self._backdrop = None
             self.viewport().update()
 
 
-def _same_but_for_time(old: Frame, new: Frame) -> bool:
-    same = (
+def _differs_only_in_time(old: Frame, new: Frame) -> bool:
+    """Whether the static marks of `old` still hold for `new`."""
+    return (
         old.result is new.result
         and old.scene is new.scene
         and (old.time is None) == (new.time is None)
-    )
-    same = same and old.answer is new.answer and old.placeholder == new.placeholder
-    return same and (old.appearance, old.dragging, old.axes_version) == (
-        new.appearance,
-        new.dragging,
-        new.axes_version,
+        and old.answer is new.answer
+        and old.placeholder == new.placeholder
+        and old.appearance == new.appearance
+        and old.dragging == new.dragging
+        and old.axes_version == new.axes_version
     )

@@ -1,4 +1,4 @@
-"""Typeset equations, arranged in whichever columns let them be largest."""
+"""The panel of typeset equations, arranged in whichever columns let them be largest."""
 
 import math
 from dataclasses import dataclass, replace
@@ -25,12 +25,29 @@ from malaria_desktop.wording.typesetting import (
     TypesetModel,
 )
 
-_GAP, _VALUE_ROOM = 0.45 * EM, 4.2 * EM
-Column = list[Line]
+_Column = list[Line]
+_Row = list[_Column]
+# Rows from top to bottom, each of columns from left to right.
+_Arrangement = list[_Row]
+
+# Lengths in the units of the pictures, before scaling.
+_LINE_GAP = 0.45 * EM
+_COLUMN_GAP = 1.5 * EM
+_VALUE_WIDTH = 4.2 * EM
+# In text sizes: type that is large enough, so that the simplest arrangement to reach it is chosen,
+# and the largest that is drawn.
+_SUFFICIENT_SIZE = 1.3
+_MAX_SIZE = 1.7
+# The scale stays positive even in a panel with no room.
+_MIN_SCALE = 1e-3
+# The parameters' values take at most this share of the height.
+_MAX_FOOTER_SHARE = 0.2
 
 
 @dataclass(frozen=True)
 class Formula:
+    """A mark that draws a typeset formula, given as SVG, in `rect`."""
+
     clipped: ClassVar[bool] = False
     svg: bytes
     rect: QRectF
@@ -42,93 +59,108 @@ class Formula:
 
 @lru_cache(maxsize=128)
 def _renderer(svg: bytes, colour: str) -> QSvgRenderer:
-    # Without a width of zero, a PDF would outline every letter.
+    recoloured = svg.replace(b'"black"', f'"{colour}"'.encode())
+    # Without a stroke width of zero, a PDF would outline every letter.
     root = f'<svg fill="{colour}" stroke-width="0" '.encode()
-    return QSvgRenderer(svg.replace(b'"black"', f'"{colour}"'.encode()).replace(b"<svg ", root, 1))
+    return QSvgRenderer(recoloured.replace(b"<svg ", root, 1))
 
 
 class Formulas(Panel):
+    """A panel of the model's equations and results, with the parameters' values beneath.
+
+    The figure's answer must be a TypesetModel.
+    """
+
     @property
     def name(self) -> str:
         return tr("Equations")
 
     def static_marks(self) -> list[Mark]:
-        frame, appearance = self.frame, self.appearance
-        lines = [line for line in frame.answer_as(TypesetModel).lines if line.svg]
-        values = [
+        size = self.appearance.size
+        lines = [line for line in self.frame.answer_as(TypesetModel).lines if line.svg]
+        box = self.area.adjusted(0.6 * size, 0.2 * size, -0.4 * size, 0)
+        marks, footer_height = self._footer(box)
+        box.setBottom(box.bottom() - footer_height - 0.2 * size)
+
+        sufficient = _SUFFICIENT_SIZE * size / EM
+        rows = max(_arrangements(lines), key=lambda each: min(_scale_to_fit(each, box), sufficient))
+        scale = min(_scale_to_fit(rows, box), _MAX_SIZE * size / EM)
+        extent = _arrangement_size(rows)
+        top = box.center().y() - scale * extent.imag / 2
+        for row in rows:
+            left = box.center().x() - scale * extent.real / 2
+            for column in row:
+                marks += self._column_marks(column, complex(left, top), scale)
+                left += scale * (_column_size(column).real + _COLUMN_GAP)
+            top += scale * _row_height(row)
+        return marks
+
+    def _footer(self, box: QRectF) -> tuple[list[Mark], float]:
+        """The parameters' values along the bottom of `box`, and the height that they take."""
+        frame = self.frame
+        size = self.appearance.size
+        items = [
             differences_text(frame.model, [(name, frame.scenario.values[name])])
             for name in frame.model.parameter_index
         ]
-        box = self.area.adjusted(
-            0.6 * appearance.size, 0.2 * appearance.size, -0.4 * appearance.size, 0
-        )
-        footer = flow_items(
-            values,
-            QRectF(box.left(), 0, box.width(), 0.2 * box.height()),
-            appearance.size,
-            appearance.theme.muted,
-        )
-        used = max((label.rect.bottom() for label in footer), default=0.0) + 0.2 * appearance.size
-        marks: list[Mark] = [
-            replace(label, at=label.at + 1j * (box.bottom() - used)) for label in footer
-        ]
-        box.setBottom(box.bottom() - used - 0.2 * appearance.size)
-        bands = max(
-            _arrangements(lines),
-            key=lambda bands: min(_scale(bands, box), 1.3 * appearance.size / EM),
-        )
-        scale = min(_scale(bands, box), 1.7 * appearance.size / EM)
-        top = box.center().y() - scale * _extent(bands).imag / 2
-        for band in bands:
-            left = box.center().x() - scale * _extent(bands).real / 2
-            for column in band:
-                marks += self._column(column, complex(left, top), scale)
-                left += scale * (_size(column).real + 1.5 * EM)
-            top += scale * max(_size(column).imag for column in band)
+        # They are laid out at the top to find their height, and then moved down.
+        room = QRectF(box.left(), 0, box.width(), _MAX_FOOTER_SHARE * box.height())
+        labels = flow_items(items, room, size, self.appearance.theme.muted)
+        height = max((label.rect.bottom() for label in labels), default=0.0) + 0.2 * size
+        shift = 1j * (box.bottom() - height)
+        return [replace(label, at=label.at + shift) for label in labels], height
+
+    def _column_marks(self, column: _Column, corner: complex, scale: float) -> list[Mark]:
+        """The lines of a column, with their equals signs lined up, from its top left `corner`."""
+        indent = max(line.indent for line in column)
+        top = corner.imag
+        marks: list[Mark] = []
+        for line in column:
+            _, top_from_baseline, width, height = (scale * length for length in line.box)
+            left = corner.real + scale * (indent - line.indent)
+            rect = QRectF(left, top + scale * _LINE_GAP / 2, width, height)
+            marks.append(Formula(line.svg, rect, self.appearance.theme.ink))
+            if _is_result(line):
+                baseline_end = complex(rect.right(), rect.top() - top_from_baseline)
+                marks += self._value_marks(line, baseline_end, scale)
+            top += height + scale * _LINE_GAP
         return marks
 
-    def _column(self, column: Column, corner: complex, scale: float) -> list[Mark]:
-        marks, theme = list[Mark](), self.appearance.theme
-        indent, top = max(line.indent for line in column), corner.imag
-        for line in column:
-            _, above, width, height = (scale * length for length in line.box)
-            rect = QRectF(
-                corner.real + scale * (indent - line.indent), top + scale * _GAP / 2, width, height
-            )
-            marks.append(Formula(line.svg, rect, theme.ink))
-            if line.kind not in (EQUATION, DEFINITION) and math.isfinite(
-                value := self._value(line)
-            ):
-                size = max(round(EM * scale), 1)
-                at = complex(rect.right() + 0.3 * size, rect.top() - above - 0.3 * size)
-                if value < 0 and line.kind == ENDEMIC_LEVEL:
-                    # No population has a negative number of infected, so there is no such equilibrium.
-                    marks.append(Label((tr("< 0: none"),), at, theme.muted, size))
-                else:
-                    marks.append(
-                        Label((f"= {format_signed(value)}",), at, theme.accent, size, bold=True)
-                    )
-            top += height + scale * _GAP
-        return marks
+    def _value_marks(self, line: Line, baseline_end: complex, scale: float) -> list[Mark]:
+        """A result's value, written after its formula, if it has one."""
+        value = self._value(line)
+        if not math.isfinite(value):
+            return []
+        theme = self.appearance.theme
+        size = max(round(EM * scale), 1)
+        at = baseline_end + complex(0.3 * size, -0.3 * size)
+        if value < 0 and line.kind == ENDEMIC_LEVEL:
+            # No population has a negative number of infected, so there is no such equilibrium.
+            return [Label((tr("< 0: none"),), at, theme.muted, size)]
+        return [Label((f"= {format_signed(value)}",), at, theme.accent, size, bold=True)]
 
     def _value(self, line: Line) -> float:
-        analysis, scenario = self.frame.result.analysis, self.frame.scenario
+        """The line's formula evaluated at the first equilibrium, or NaN if there is none."""
+        analysis = self.frame.result.analysis
+        scenario = self.frame.scenario
         if not analysis.equilibria:
             return math.nan
-        return evaluate(
-            line.formula,
-            {"R0": analysis.r0}
-            | scenario.model.scope(scenario.parameters, analysis.equilibria[0].state),
-        )
+        scope = scenario.model.scope(scenario.parameters, analysis.equilibria[0].state)
+        return evaluate(line.formula, {"R0": analysis.r0} | scope)
 
 
-def _arrangements(lines: list[Line]) -> list[list[list[Column]]]:
-    """Each is a list of bands from top to bottom, and each band a list of columns."""
-    equations, definitions = (
-        [line for line in lines if line.kind == kind] for kind in (EQUATION, DEFINITION)
-    )
-    results, half = lines[len(equations) + len(definitions) :], (len(equations) + 1) // 2
-    ways = [
+def _is_result(line: Line) -> bool:
+    """Whether the line is R0 or an equilibrium, and so is followed by its value."""
+    return line.kind not in (EQUATION, DEFINITION)
+
+
+def _arrangements(lines: list[Line]) -> list[_Arrangement]:
+    """The ways to arrange the lines, simplest first."""
+    equations = [line for line in lines if line.kind == EQUATION]
+    definitions = [line for line in lines if line.kind == DEFINITION]
+    results = lines[len(equations) + len(definitions) :]
+    half = (len(equations) + 1) // 2
+    arrangements = [
         [[lines]],
         [[equations + definitions, results]],
         [[equations, definitions + results]],
@@ -138,26 +170,37 @@ def _arrangements(lines: list[Line]) -> list[list[list[Column]]]:
         [[equations[:half], equations[half:], definitions], [results[:1], results[1:]]],
         [[equations[:half], equations[half:]], [definitions, results]],
     ]
-    return [
-        [kept for band in bands if (kept := [column for column in band if column])]
-        for bands in ways
-    ]
+    return [_without_empty_parts(rows) for rows in arrangements]
 
 
-def _size(column: Column) -> complex:
+def _without_empty_parts(rows: _Arrangement) -> _Arrangement:
+    return [[column for column in row if column] for row in rows if any(row)]
+
+
+def _column_size(column: _Column) -> complex:
+    """The column's width + i its height, before scaling."""
     indent = max(line.indent for line in column)
-    widths = (
-        indent - line.indent + line.box[2] + _VALUE_ROOM * (line.kind not in (EQUATION, DEFINITION))
-        for line in column
-    )
-    return complex(max(widths), sum(line.box[3] + _GAP for line in column))
+    widths = []
+    heights = []
+    for line in column:
+        _, _, width, height = line.box
+        widths.append(indent - line.indent + width + (_VALUE_WIDTH if _is_result(line) else 0.0))
+        heights.append(height + _LINE_GAP)
+    return complex(max(widths), sum(heights))
 
 
-def _extent(bands: list[list[Column]]) -> complex:
-    width = max(sum(_size(column).real + 1.5 * EM for column in band) - 1.5 * EM for band in bands)
-    return complex(width, sum(max(_size(column).imag for column in band) for band in bands))
+def _row_width(row: _Row) -> float:
+    return sum(_column_size(column).real + _COLUMN_GAP for column in row) - _COLUMN_GAP
 
 
-def _scale(bands: list[list[Column]], box: QRectF) -> float:
-    extent = _extent(bands)
-    return max(min(box.width() / extent.real, box.height() / extent.imag), 1e-3)
+def _row_height(row: _Row) -> float:
+    return max(_column_size(column).imag for column in row)
+
+
+def _arrangement_size(rows: _Arrangement) -> complex:
+    return complex(max(map(_row_width, rows)), sum(map(_row_height, rows)))
+
+
+def _scale_to_fit(rows: _Arrangement, box: QRectF) -> float:
+    extent = _arrangement_size(rows)
+    return max(min(box.width() / extent.real, box.height() / extent.imag), _MIN_SCALE)

@@ -1,4 +1,8 @@
-"""Curves in pixels. A point is the complex number x + iy, which keeps the arithmetic short and fast."""
+"""Curves in pixels: mapping data onto the screen, and thinning, clipping and dashing the result.
+
+A point is the complex number x + iy, which keeps the arithmetic short and fast. A path is a complex
+array of shape (points,), and separate segments are one of shape (count, 2).
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,14 +13,35 @@ from PySide6.QtCore import QRectF
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 
-# A chord over an arc of length L that turns by A strays at most L A / 4 from it: here under half a pixel.
-_CHORD_LENGTH, _CHORD_TURN = 24.0, 0.055
-_FAR = 1e7
+# The most pixels and radians of an arc that one chord replaces. A chord over an arc of length L
+# that turns by A strays at most L A / 4 from it: here under half a pixel.
+_CHORD_LENGTH = 24.0
+_CHORD_TURN = 0.055
+# Positions are clamped to this many spans from the axis's start, so that infinity can be drawn.
+_MAX_SPANS = 1e7
+# It stands in for zero in a logarithm or a divisor.
+_TINY = 1e-300
+# A series with more points per pixel than this is reduced to its extremes in narrow bins.
+_MAX_POINTS_PER_PIXEL = 8
+_BINS_PER_PIXEL = 4
+# If any step is shorter than this many pixels, neighbours in the same cell of a grid are merged.
+_MIN_STEP = 0.01
+_MERGE_CELLS_PER_PIXEL = 32
+# A segment is level if its ends round to the same row, with this many rows to a pixel.
+_LEVEL_ROWS_PER_PIXEL = 8
+# Segments are clipped this many pixels outside the area, which keeps their cut ends out of sight.
+_CLIP_MARGIN = 20
+# A segment's extent along an axis is taken as at least this, to avoid dividing by zero.
+_MIN_EXTENT = 1e-12
 
 
 @dataclass(frozen=True)
 class Viewport:
-    """Maps data into `area`. On a log axis the span holds powers of ten."""
+    """The map between data and the pixels of `area`.
+
+    On a log axis the span holds logarithms to base 10, but values are passed as they are.
+    Coordinates may be single numbers or arrays.
+    """
 
     area: QRectF
     x_span: Span
@@ -25,157 +50,186 @@ class Viewport:
     y_log: bool = False
 
     def x(self, values: Any) -> Any:
+        """The horizontal pixel positions of `values`."""
         return self.area.left() + self.area.width() * _fraction(values, self.x_span, self.x_log)
 
     def y(self, values: Any) -> Any:
+        """The vertical pixel positions of `values`."""
         return self.area.bottom() - self.area.height() * _fraction(values, self.y_span, self.y_log)
 
     def points(self, x: Any, y: Any) -> Any:
+        """The pixels, as complex numbers, of the data points (x, y)."""
         return self.x(x) + 1j * self.y(y)
 
     def data(self, point: Any) -> tuple[Any, Any]:
-        x = self.x_span[0] + (point.real - self.area.left()) / self.area.width() * (
-            self.x_span[1] - self.x_span[0]
-        )
-        y = self.y_span[0] + (self.area.bottom() - point.imag) / self.area.height() * (
-            self.y_span[1] - self.y_span[0]
-        )
+        """The data (x, y) at a pixel: the inverse of `points`."""
+        x_fraction = (point.real - self.area.left()) / self.area.width()
+        y_fraction = (self.area.bottom() - point.imag) / self.area.height()
+        x = self.x_span[0] + x_fraction * (self.x_span[1] - self.x_span[0])
+        y = self.y_span[0] + y_fraction * (self.y_span[1] - self.y_span[0])
         return 10**x if self.x_log else x, 10**y if self.y_log else y
 
     def holds(self, point: Any, margin: float = 1.0) -> Any:
+        """Whether a pixel is inside the area, or within `margin` pixels of it."""
         centre = self.area.center()
-        across = abs(point.real - centre.x()) <= self.area.width() / 2 + margin
-        return across & (abs(point.imag - centre.y()) <= self.area.height() / 2 + margin)
+        within_x = abs(point.real - centre.x()) <= self.area.width() / 2 + margin
+        within_y = abs(point.imag - centre.y()) <= self.area.height() / 2 + margin
+        return within_x & within_y
 
     def curve(self, x: Array, y: Array) -> Array:
-        """As few points as draw the curve to within half a pixel."""
+        """The path through the data, thinned to within half a pixel. NaNs are skipped."""
         points = self.points(x, y)
         finite = np.isfinite(points)
         return simplify(points if finite.all() else points[finite])
 
     def series(self, times: Array, values: Array) -> Array:
-        """Like `curve`, for sorted `times`: what is out of view is dropped, and a crowd keeps only its outline."""
+        """Like `curve`, but faster for increasing `times`.
+
+        Times out of view are dropped, and very dense points are reduced to their envelope.
+        """
         first, last = np.searchsorted(times, self.x_span)
-        times, values = (array[max(first - 1, 0) : last + 1] for array in (times, values))
-        if len(times) > 8 * self.area.width():
-            starts = np.flatnonzero(np.diff(np.floor(4 * self.x(times)), prepend=-np.inf))
-            ends = np.append(starts[1:], len(times)) - 1
-            low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
-            rising = values[ends] >= values[starts]
-            times = np.column_stack([times[starts], times[ends]]).ravel()
-            values = np.column_stack(
-                [np.where(rising, low, high), np.where(rising, high, low)]
-            ).ravel()
+        in_view = slice(max(first - 1, 0), last + 1)
+        times, values = times[in_view], values[in_view]
+        if len(times) > _MAX_POINTS_PER_PIXEL * self.area.width():
+            times, values = self._envelope(times, values)
         return self.curve(times, values)
+
+    def _envelope(self, times: Array, values: Array) -> tuple[Array, Array]:
+        """Two points for each bin of time: its lowest and highest value, in the bin's direction."""
+        bins = np.floor(_BINS_PER_PIXEL * self.x(times))
+        starts = np.flatnonzero(np.diff(bins, prepend=-np.inf))
+        ends = np.append(starts[1:], len(times)) - 1
+        low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
+        rising = values[ends] >= values[starts]
+        time_pairs = np.column_stack([times[starts], times[ends]])
+        value_pairs = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)])
+        return time_pairs.ravel(), value_pairs.ravel()
 
 
 def _fraction(values: Any, span: Span, log: bool) -> Any:
+    """How far along `span` the values lie: 0 at its start, and 1 at its end."""
     if log:
         # Zero has no logarithm; its curve simply leaves through the bottom of the plot.
-        values = np.log10(np.maximum(values, 1e-300))
+        values = np.log10(np.maximum(values, _TINY))
     fraction = (values - span[0]) / (span[1] - span[0])
-    # NumPy takes many times longer over a single number.
-    return (
-        min(max(fraction, -_FAR), _FAR)
-        if isinstance(fraction, float)
-        else np.minimum(np.maximum(fraction, -_FAR), _FAR)
-    )
+    if isinstance(fraction, float):
+        # NumPy takes many times longer over a single number.
+        return min(max(fraction, -_MAX_SPANS), _MAX_SPANS)
+    return np.minimum(np.maximum(fraction, -_MAX_SPANS), _MAX_SPANS)
+
+
+def clamp_to(area: QRectF, point: complex) -> complex:
+    """The point of `area` that is nearest to `point`."""
+    x = min(max(point.real, area.left()), area.right())
+    y = min(max(point.imag, area.top()), area.bottom())
+    return complex(x, y)
 
 
 def simplify(points: Array) -> Array:
+    """Thin a path, keeping its ends, so that it moves by less than half a pixel.
+
+    A point is kept after each _CHORD_TURN of turning, and after each _CHORD_LENGTH of distance.
+    """
     if len(points) < 3:
         return points
     steps = points[1:] - points[:-1]
     lengths = np.abs(steps)
-    if lengths.min() < 0.01:
+    if lengths.min() < _MIN_STEP:
         # Where a run has come to rest, rounding noise would count as turning.
-        cells = np.rint((32 * points).view(float)).view(complex)
+        cells = np.rint((_MERGE_CELLS_PER_PIXEL * points).view(float)).view(complex)
         moved = np.concatenate(([True], cells[1:-1] != cells[:-2], [True]))
         points = points[moved]
         steps = points[1:] - points[:-1]
         lengths = np.abs(steps)
+    # The argument of each bend is the turn between two steps. For a small turn the tangent is
+    # nearly the angle, errs on the safe side, and is far quicker to find.
     bends = steps[1:] * steps[:-1].conj()
-    # The tangent of a small turn is all but the turn itself, and far quicker to find. It errs on the safe side.
-    turns = np.abs(bends.imag) / np.maximum(bends.real, np.abs(bends.imag) + 1e-300) + (
-        bends.real < 0
-    )
-    marks = np.zeros(len(points) - 1)
-    marks[1:] = np.floor(turns.cumsum() / _CHORD_TURN) + np.floor(
-        lengths[:-1].cumsum() / _CHORD_LENGTH
-    )
+    sideways = np.abs(bends.imag)
+    reverses = bends.real < 0
+    turns = sideways / np.maximum(bends.real, sideways + _TINY) + reverses
+    # Steps with the same number are replaced by one chord.
+    chord_numbers = np.zeros(len(points) - 1)
+    chord_numbers[1:] = np.floor(turns.cumsum() / _CHORD_TURN)
+    chord_numbers[1:] += np.floor(lengths[:-1].cumsum() / _CHORD_LENGTH)
     keep = np.ones(len(points), bool)
-    keep[1:-1] = (marks[1:] != marks[:-1]) | (lengths[1:] > _CHORD_LENGTH / 4)
-    points = points[keep]
-    # Along a level stretch, the ends of segments would overlap and show as beads.
-    rows = np.rint(8 * points.imag)
-    flat = (rows[1:] == rows[:-1]) & (points.real[1:] > points.real[:-1])
-    return (
-        points[np.concatenate(([True], ~(flat[1:] & flat[:-1]), [True]))]
-        if len(points) > 2
-        else points
-    )
+    keep[1:-1] = (chord_numbers[1:] != chord_numbers[:-1]) | (lengths[1:] > _CHORD_LENGTH / 4)
+    return _merge_level_segments(points[keep])
 
 
-def distances(points: Array) -> Array:
+def _merge_level_segments(points: Array) -> Array:
+    """Make each level stretch one segment. The ends of several would overlap and show as beads."""
+    if len(points) <= 2:
+        return points
+    rows = np.rint(_LEVEL_ROWS_PER_PIXEL * points.imag)
+    level = (rows[1:] == rows[:-1]) & (points.real[1:] > points.real[:-1])
+    return points[np.concatenate(([True], ~(level[1:] & level[:-1]), [True]))]
+
+
+def arc_lengths(points: Array) -> Array:
+    """The distance along a path from its start to each of its points."""
     return np.concatenate(([0.0], np.abs(points[1:] - points[:-1]).cumsum()))
 
 
 def resample_evenly(points: Array, count: int = 90) -> Array:
-    """Points at equal distances along a path, whose own may be far apart where it runs straight."""
-    along = distances(points)
-    return (
-        np.interp(np.arange(count) * (along[-1] / (count - 1)), along, points)
-        if len(points)
-        else points
-    )
+    """`count` points at equal distances along a path, whose own are sparse on straights."""
+    if not len(points):
+        return points
+    along = arc_lengths(points)
+    return np.interp(np.arange(count) * (along[-1] / (count - 1)), along, points)
 
 
 def segments_of(points: Array) -> Array:
+    """Each pair of neighbours in `points`, of shape (count, 2)."""
     return np.array([points[:-1], points[1:]]).T
 
 
-def visible(segments: Array, area: QRectF) -> Array:
-    """The parts of `segments`, of shape (count, 2), that lie in or near `area` (Liang and Barsky's clipping)."""
-    left, top, right, bottom = (
-        area.left() - 20,
-        area.top() - 20,
-        area.right() + 20,
-        area.bottom() + 20,
-    )
-    x, y = segments.real, segments.imag
-    if not segments.size or (
-        x.min() >= left and x.max() <= right and y.min() >= top and y.max() <= bottom
-    ):
+def clip_segments(segments: Array, area: QRectF) -> Array:
+    """The parts of `segments` that lie in or near `area`, by the Liang-Barsky algorithm.
+
+    If nothing needs clipping, the result is the same array object.
+    """
+    left, right = area.left() - _CLIP_MARGIN, area.right() + _CLIP_MARGIN
+    top, bottom = area.top() - _CLIP_MARGIN, area.bottom() + _CLIP_MARGIN
+    if not segments.size:
         return segments
-    start, step = segments[:, 0], segments[:, 1] - segments[:, 0]
+    x, y = segments.real, segments.imag
+    if x.min() >= left and x.max() <= right and y.min() >= top and y.max() <= bottom:
+        return segments
+    start = segments[:, 0]
+    step = segments[:, 1] - start
+    # The fractions of each segment's length at which it enters and leaves the area.
     enter, leave = np.zeros(len(segments)), np.ones(len(segments))
-    for origin, speed, low, high in (
+    for origin, extent, low, high in (
         (start.real, step.real, left, right),
         (start.imag, step.imag, top, bottom),
     ):
-        crossings = np.array([low - origin, high - origin]) / np.where(
-            np.abs(speed) < 1e-12, 1e-12, speed
-        )
-        enter, leave = (
-            np.maximum(enter, crossings.min(axis=0)),
-            np.minimum(leave, crossings.max(axis=0)),
-        )
+        divisor = np.where(np.abs(extent) < _MIN_EXTENT, _MIN_EXTENT, extent)
+        crossings = np.array([low - origin, high - origin]) / divisor
+        enter = np.maximum(enter, crossings.min(axis=0))
+        leave = np.minimum(leave, crossings.max(axis=0))
     return np.column_stack([start + enter * step, start + leave * step])[enter < leave]
 
 
-def dashes(segments: Array, dash: float, gap: float) -> Array:
-    """Cut segments that follow one another into dashes. Qt's dashed pens are many times slower."""
+def cut_into_dashes(segments: Array, dash: float, gap: float) -> Array:
+    """Cut consecutive segments into dashes, since Qt's dashed pens are many times slower.
+
+    `dash` and `gap` are in pixels. The pattern runs on from one segment into the next.
+    """
     if not len(segments):
         return segments
+    period = dash + gap
     steps = segments[:, 1] - segments[:, 0]
     if len(segments) == 1 and (length := abs(steps[0])):
-        along = np.minimum(np.add.outer(np.arange(0, length, dash + gap), (0, dash)), length)
+        along = np.minimum(np.add.outer(np.arange(0, length, period), (0, dash)), length)
         return segments[0, 0] + along * (steps[0] / length)
+    # Cut the whole length wherever a dash or a segment ends, and keep the pieces inside dashes.
     ends = np.abs(steps).cumsum()
-    cuts = np.union1d(np.add.outer(np.arange(0, ends[-1], dash + gap), [0, dash]), ends)
+    cuts = np.union1d(np.add.outer(np.arange(0, ends[-1], period), [0, dash]), ends)
     cuts = cuts[cuts <= ends[-1]]
     middles = (cuts[:-1] + cuts[1:]) / 2
-    inked = middles % (dash + gap) < dash
-    owner = np.searchsorted(ends, middles[inked])
-    back = ends[owner, None] - segments_of(cuts)[inked]
-    return segments[owner, 1:] - back * np.exp(1j * np.angle(steps[owner]))[:, None]
+    in_dash = middles % period < dash
+    # Each piece is measured back from the end of the segment that it lies on.
+    which = np.searchsorted(ends, middles[in_dash])
+    before_end = ends[which, None] - segments_of(cuts)[in_dash]
+    directions = np.exp(1j * np.angle(steps[which]))
+    return segments[which, 1:] - before_end * directions[:, None]

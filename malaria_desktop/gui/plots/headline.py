@@ -1,4 +1,4 @@
-"""R0 in large type, with the sentence that says what will happen."""
+"""The headline: R0 in large type, the sentence that says what will happen, and a line of detail."""
 
 import math
 
@@ -17,82 +17,89 @@ from malaria_desktop.model.number_format import format_distinct, format_number, 
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
 from malaria_desktop.wording.headline import control_sentence, outcome_sentence
 
-_BETWEEN = "   ·   "
+_SEPARATOR = "   ·   "
+# In text sizes.
+_HEIGHT = 4.7
+_R0_SIZE = 2.6
+_SENTENCE_SIZE = 1.4
 
 
 def headline_height(appearance: Appearance) -> int:
-    return round(4.7 * appearance.size)
+    return round(_HEIGHT * appearance.size)
 
 
 def format_r0(value: float) -> str:
-    return (
-        "–"
-        if math.isnan(value)
-        else format_distinct(1.0 if abs(value - 1) <= AT_THRESHOLD else value, 1.0)
-    )
+    """R0 with enough digits to tell it from 1, unless it is at the threshold. NaN gives a dash."""
+    if math.isnan(value):
+        return "–"
+    return format_distinct(1.0 if abs(value - 1) <= AT_THRESHOLD else value, 1.0)
 
 
 def sentence(frame: Frame) -> str:
+    """The headline's sentence: what the interventions achieve, or else what the model does."""
     result = frame.result
-    if (controlled := _controlled_r0(frame)) is not None:
+    controlled = _controlled_r0(frame)
+    if controlled is not None:
         return control_sentence(result.analysis.threshold, controlled)
     text = outcome_sentence(result.analysis, result.cycle)
-    return (
-        tr("Left alone: {verdict}").format(verdict=text)
-        if frame.scenario.all_scalings
-        else text
-    )
+    if frame.scenario.all_scalings:
+        return tr("Left alone: {verdict}").format(verdict=text)
+    return text
 
 
 def headline_marks(frame: Frame, rect: QRectF) -> list[Mark]:
-    appearance, size, theme = frame.appearance, frame.appearance.size, frame.appearance.theme
-    large, left = round(2.6 * size), rect.left() + 0.4 * size
-    top = rect.adjusted(0.4 * size, 0.1 * size, -0.4 * size, -1.45 * size)
-    name = join_rich(
-        [R0, frame.model.r0_alias, format_r0(threshold := frame.result.analysis.threshold)], " = "
-    )
-    marks = [
-        Label(
-            name, complex(left, top.center().y()), _colour(threshold, appearance), large, bold=True
-        )
-    ]
-    last = threshold
-    if (controlled := _controlled_r0(frame)) is not None:
-        at, last = complex(marks[0].rect.right(), top.center().y()), controlled
-        marks.append(
-            Label(
-                (f" → {format_r0(controlled)}",),
-                at,
-                _colour(controlled, appearance),
-                large,
-                bold=True,
-            )
-        )
-    # The sentence keeps its place while the digits change.
-    spare = text_width(("0.000",), large, True) - text_width((format_r0(last),), large, True)
-    top.setLeft(round(marks[-1].rect.right() + max(spare, 0) + size))
-    impact = _impact(frame)
-    details = elided(impact or _details(frame), size, rect.right() - left, bool(impact))
-    below = complex(left, rect.bottom() - 0.8 * size)
-    return [
-        *marks,
-        *paragraph(sentence(frame), top, round(1.4 * size), theme.ink),
-        Label(details, below, theme.ink if impact else theme.muted, size, bool(impact)),
-    ]
+    """The whole headline, laid out in `rect`, which should be `headline_height` high."""
+    size = frame.appearance.size
+    theme = frame.appearance.theme
+    margin = 0.4 * size
+    left = rect.left() + margin
+    upper = rect.adjusted(margin, 0.1 * size, -margin, -1.45 * size)
+
+    r0_labels, r0_right = _r0_labels(frame, complex(left, upper.center().y()))
+    upper.setLeft(round(r0_right + size))
+    sentence_labels = paragraph(sentence(frame), upper, round(_SENTENCE_SIZE * size), theme.ink)
+
+    impact = _impact_text(frame)
+    bold = bool(impact)
+    details = elided(impact or _details_text(frame), size, rect.right() - left, bold)
+    at = complex(left, rect.bottom() - 0.8 * size)
+    colour = theme.ink if impact else theme.muted
+    return [*r0_labels, *sentence_labels, Label(details, at, colour, size, bold)]
 
 
-def _colour(r0: float, appearance: Appearance) -> str:
+def _r0_labels(frame: Frame, at: complex) -> tuple[list[Label], float]:
+    """R0 and any value under control, from `at` rightwards; and where the room for them ends."""
+    appearance = frame.appearance
+    size = round(_R0_SIZE * appearance.size)
+    r0 = frame.result.analysis.threshold
+    text = join_rich([R0, frame.model.r0_alias, format_r0(r0)], " = ")
+    labels = [Label(text, at, _r0_colour(r0, appearance), size, bold=True)]
+    controlled = _controlled_r0(frame)
+    if controlled is not None:
+        text = (f" → {format_r0(controlled)}",)
+        at = complex(labels[0].rect.right(), at.imag)
+        labels.append(Label(text, at, _r0_colour(controlled, appearance), size, bold=True))
+    # Room is kept for four digits, so that the sentence stays in place while they change.
+    last_number = format_r0(r0 if controlled is None else controlled)
+    spare = text_width(("0.000",), size, True) - text_width((last_number,), size, True)
+    return labels, labels[-1].rect.right() + max(spare, 0)
+
+
+def _r0_colour(r0: float, appearance: Appearance) -> str:
+    # Written with `not` so that NaN is neutral too.
     if not abs(r0 - 1) > AT_THRESHOLD:
         return appearance.theme.ink
     return appearance.readable(appearance.hue("red" if r0 > 1 else "blue"))
 
 
 def _controlled_r0(frame: Frame) -> float | None:
+    """R0 under the interventions, or None if there is no such number."""
     r0 = frame.result.impact.r0 if frame.result.impact else None
     return None if r0 is None or math.isnan(r0) else r0
 
 
-def _impact(frame: Frame) -> RichText:
+def _impact_text(frame: Frame) -> RichText:
+    """How many infections the interventions avert or add. Empty if that is not known."""
     impact = frame.result.impact
     if impact is None or not frame.model.infected:
         return ()
@@ -102,43 +109,37 @@ def _impact(frame: Frame) -> RichText:
         more = tr("{count} more infections per {size} people ({share})")
     else:
         count = abs(impact.averted)
-        fewer, more = (
-            tr("{count} infections averted ({share})"),
-            tr("{count} more infections ({share})"),
-        )
-    averted = (fewer if impact.averted >= 0 else more).format(
+        fewer = tr("{count} infections averted ({share})")
+        more = tr("{count} more infections ({share})")
+    template = fewer if impact.averted >= 0 else more
+    averted = template.format(
         count=format_number(float(f"{count:.3g}")),
         size=NOMINAL_SIZE,
         share=format_percent(abs(impact.averted_share)),
     )
-    return join_rich(
-        [tr("Left alone → under control") if _controlled_r0(frame) is not None else "", averted],
-        _BETWEEN,
-    )
+    arrow_meaning = tr("Left alone → under control") if _controlled_r0(frame) is not None else ""
+    return join_rich([arrow_meaning, averted], _SEPARATOR)
 
 
-def _details(frame: Frame) -> RichText:
-    model, analysis = frame.model, frame.result.analysis
+def _details_text(frame: Frame) -> RichText:
+    """How R0 is counted, its value when counted otherwise, and the model's constant outputs."""
+    model = frame.model
+    analysis = frame.result.analysis
     if not model.infected:
         return ()
-    parts = [
-        tr("Full cycle, with the seasons")
-        if analysis.seasonal
-        else tr("Full cycle, from person to person")
-    ]
+    if analysis.seasonal:
+        parts = [tr("Full cycle, with the seasons")]
+    else:
+        parts = [tr("Full cycle, from person to person")]
     if model.generations > 1:
-        parts.append(
-            tr("{value} per generation").format(
-                value=format_r0(analysis.threshold ** (1 / model.generations))
-            )
-        )
+        per_generation = analysis.threshold ** (1 / model.generations)
+        parts.append(tr("{value} per generation").format(value=format_r0(per_generation)))
     if analysis.r0_seasonal is not None:
         parts.append(tr("{value} at the mean values").format(value=format_r0(analysis.r0)))
     for output in model.outputs:
         if model.is_constant(output.formula):
-            value = evaluate(
-                output.formula, model.scope(frame.scenario.parameters, frame.scenario.start)
-            )
+            scope = model.scope(frame.scenario.parameters, frame.scenario.start)
+            value = evaluate(output.formula, scope)
             if math.isfinite(value):
                 parts.append(f"{tr(output.label)} = {format_number(value, 3)}")
-    return join_rich(parts, _BETWEEN)
+    return join_rich(parts, _SEPARATOR)

@@ -1,7 +1,6 @@
-"""Interventions as bands on a time axis, which can be dragged by their middle or by either edge."""
+"""Interventions as bands on a time axis, which can be dragged by their middle or either edge."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -9,8 +8,9 @@ from functools import partial
 import numpy as np
 
 from malaria_desktop.gui.plots.geometry import Viewport
-from malaria_desktop.gui.plots.labels import LabelPlacer
+from malaria_desktop.gui.plots.labels import RIGHT, LabelPlacer
 from malaria_desktop.gui.plots.marks import Band, Curve, Mark
+from malaria_desktop.gui.plots.panel import DragHandler
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.colours import translucent
@@ -22,103 +22,120 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scenario, measure_names
 
+_Intervention = Measure | Scaling
+
+# The part of a band that a drag moves.
+_START, _END, _BOTH = "start", "end", "both"
+
+_BAND_OPACITY = 0.15
+# A band's name takes the first free one of this many rows, from the top of the plot.
+_LABEL_ROWS = 4
+# The pointer grabs an edge from this many text sizes away.
+_GRAB_DISTANCE = 0.45
+# The right edge of a band that never ends counts as this pixel, when bands are compared by width.
+_FAR_RIGHT = 1e6
+# A drag moves by whole time units, or by a smaller power of ten to give a run this many steps.
+_MIN_DRAG_STEPS = 100
+
 
 def band_marks(frame: Frame, view: Viewport, named: bool) -> list[Mark]:
-    appearance, area, marks = frame.appearance, view.area, list[Mark]()
-    colour, placer = appearance.hue("sky"), LabelPlacer(area, appearance)
-    for item in _items(frame.scenario):
-        left, right = _edges(item, view)
-        marks.append(Band(left, right, translucent(colour, 0.15), "band"))
+    """A shaded band for each intervention, or a line for an instant one. `named` adds labels."""
+    appearance = frame.appearance
+    size = appearance.size
+    area = view.area
+    colour = appearance.hue("sky")
+    placer = LabelPlacer(area, appearance)
+    marks: list[Mark] = []
+    for intervention in _interventions(frame.scenario):
+        left, right = _edges(intervention, view)
+        marks.append(Band(left, right, translucent(colour, _BAND_OPACITY), "band"))
+        edge_width = appearance.stroke / (1.2 if left == right else 2.5)
         for x in {left, right}:
-            marks.append(
-                Curve(
-                    x + 1j * np.array([area.top(), area.bottom()]),
-                    colour,
-                    appearance.stroke / (1.2 if left == right else 2.5),
-                )
-            )
+            marks.append(Curve(x + 1j * np.array([area.top(), area.bottom()]), colour, edge_width))
         if named and right >= area.left() and left <= area.right():
-            rows = area.top() + appearance.size * (0.65 + 1.3 * np.arange(4))
-            text = _words(frame.model, item)
-            x = min(
-                max(left, area.left()),
-                area.right() - text_width(text, appearance.size) - appearance.size,
-            )
-            marks += placer.place(
-                text, x + 1j * rows, colour, appearance.size / 5, directions=np.array([1 + 0j])
-            )
+            rows = area.top() + size * (0.65 + 1.3 * np.arange(_LABEL_ROWS))
+            text = _label_text(frame.model, intervention)
+            x = min(max(left, area.left()), area.right() - text_width(text, size) - size)
+            marks += placer.place(text, x + 1j * rows, colour, size / 5, directions=RIGHT)
     return marks
 
 
-def band_handle(
-    frame: Frame, view: Viewport, pointer: complex
-) -> Callable[[Store, complex], None] | None:
+def band_drag_handler(frame: Frame, view: Viewport, pointer: complex) -> DragHandler | None:
+    """The handler that drags the nearest edge within reach, or else the narrowest band there."""
     if not view.holds(pointer):
         return None
-    grips = []
-    for index, item in enumerate(_items(frame.scenario)):
-        left, right = _edges(item, view)
-        for x, part in (
-            (left, "start" if left < right else "both"),
-            (right, "end" if left < right else "both"),
-        ):
-            if abs(pointer.real - x) < 0.45 * frame.appearance.size:
-                grips.append((abs(pointer.real - x), index, part))
+    size = frame.appearance.size
+    # Each is (rank, the intervention's index, part), and the lowest rank wins.
+    candidates = []
+    for index, intervention in enumerate(_interventions(frame.scenario)):
+        left, right = _edges(intervention, view)
+        for x, part in ((left, _START), (right, _END)):
+            distance = abs(pointer.real - x)
+            if distance < _GRAB_DISTANCE * size:
+                candidates.append((distance, index, part if left < right else _BOTH))
         if left < pointer.real < right:
-            grips.append((frame.appearance.size + min(right, 1e6) - left, index, "both"))
-    if not grips:
+            candidates.append((size + min(right, _FAR_RIGHT) - left, index, _BOTH))
+    if not candidates:
         return None
-    _, index, part = min(grips)
+    _, index, part = min(candidates)
     return partial(_drag, frame.scenario, view, pointer, index, part)
 
 
 def _drag(
     before: Scenario,
     view: Viewport,
-    grabbed: complex,
+    grabbed_at: complex,
     index: int,
     part: str,
     store: Store,
     pointer: complex,
 ) -> None:
-    items, now = _items(before), store.scenario
-    if (now.model, len(now.measures), len(now.scalings)) != (
-        before.model,
-        len(before.measures),
-        len(before.scalings),
+    """Move a part of intervention `index` from where it was in `before`, as far as the pointer."""
+    current = store.scenario
+    # After any of these changes, `index` may stand for another intervention.
+    if (
+        current.model != before.model
+        or len(current.measures) != len(before.measures)
+        or len(current.scalings) != len(before.scalings)
     ):
         return
-    item, step = items[index], min(1.0, 10.0 ** math.floor(math.log10(before.until / 100)))
-    shift = step * round(float(view.data(pointer)[0] - view.data(grabbed)[0]) / step)
-    shift = min(shift, before.until - (item.end if part == "end" else item.start + step))
-    shift = max(shift, item.start + step - item.end if part == "end" else -item.start)
-    start = item.start + shift * (part != "end")
-    items[index] = replace(
-        item,
-        start=min(start, item.end - step) if part == "start" else start,
-        end=item.end + shift * (part != "start"),
-    )
+    interventions = _interventions(before)
+    shift = float(view.data(pointer)[0] - view.data(grabbed_at)[0])
+    interventions[index] = _shifted(interventions[index], part, shift, before.until)
+    measures = tuple(each for each in interventions if isinstance(each, Measure))
+    scalings = tuple(each for each in interventions if isinstance(each, Scaling))
     with suppress(InputError):
-        measures = tuple(each for each in items if isinstance(each, Measure))
-        store.set_scenario(
-            replace(
-                now,
-                measures=measures,
-                scalings=tuple(each for each in items if isinstance(each, Scaling)),
-            )
-        )
+        store.set_scenario(replace(current, measures=measures, scalings=scalings))
 
 
-def _items(scenario: Scenario) -> list[Measure | Scaling]:
+def _shifted(intervention: _Intervention, part: str, shift: float, until: float) -> _Intervention:
+    """Move `part` by about `shift`, keeping it inside the run and the band at least a step long."""
+    start, end = intervention.start, intervention.end
+    step = min(1.0, 10.0 ** math.floor(math.log10(until / _MIN_DRAG_STEPS)))
+    shift = step * round(shift / step)
+    if part == _END:
+        shift = max(min(shift, until - end), start + step - end)
+        return replace(intervention, start=float(start), end=end + shift)
+    shift = max(min(shift, until - (start + step)), -start)
+    if part == _START:
+        return replace(intervention, start=min(start + shift, end - step), end=float(end))
+    return replace(intervention, start=start + shift, end=end + shift)
+
+
+def _interventions(scenario: Scenario) -> list[_Intervention]:
     return [*scenario.measures, *scenario.scalings]
 
 
-def _edges(item: Measure | Scaling, view: Viewport) -> tuple[float, float]:
-    instant = isinstance(item, Measure) and item.name == DRUG_ROUND
-    return float(view.x(item.start)), float(view.x(item.start if instant else item.end))
+def _edges(intervention: _Intervention, view: Viewport) -> tuple[float, float]:
+    """The left and right edge of the band in pixels, which are equal for a round of drugs."""
+    instant = isinstance(intervention, Measure) and intervention.name == DRUG_ROUND
+    end = intervention.start if instant else intervention.end
+    return float(view.x(intervention.start)), float(view.x(end))
 
 
-def _words(model: Model, item: Measure | Scaling) -> RichText:
-    if isinstance(item, Measure):
-        return (f"{measure_names(model)[item.name]} {format_percent(item.coverage)}",)
-    return (*symbol_of(model.quantities[item.parameter]), f" × {format_number(item.factor)}")
+def _label_text(model: Model, intervention: _Intervention) -> RichText:
+    if isinstance(intervention, Measure):
+        name = measure_names(model)[intervention.name]
+        return (f"{name} {format_percent(intervention.coverage)}",)
+    symbol = symbol_of(model.quantities[intervention.parameter])
+    return (*symbol, f" × {format_number(intervention.factor)}")

@@ -1,4 +1,4 @@
-"""Placing text so that it covers neither other text nor, where it can be helped, a curve."""
+"""Placing labels so that they cover neither each other nor, where it can be helped, a curve."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -6,35 +6,52 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.plots.marks import Box, Curve, Label, LeaderLine, Mark
+from malaria_desktop.gui.plots.marks import Box, Curve, Label, Mark, StraightLine
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import RichText, elided, text_width
 from malaria_desktop.numerics.arrays import Array
 
+# Sets of directions in which a label may stand from its anchor, in order of preference.
 AROUND = np.array([1 + 1j, -1 - 1j, 1, -1, 1 - 1j, -1 + 1j, 1j, -1j])
-BESIDE, ON_IT = np.array([1 + 0j, -1 + 0j]), np.array([0j])
-OFF_A_LINE = np.array([1 - 1j, 1 + 1j])
-# How much further, in text sizes, a label with a leader may go. Each step counts as much as covering this many points.
-_FURTHER, _STEP_COST = np.array([0.0, 1.2, 2.6]), 0.6
+BESIDE = np.array([1 + 0j, -1 + 0j])
+RIGHT = np.array([1 + 0j])
+ABOVE_OR_BELOW_RIGHT = np.array([1 - 1j, 1 + 1j])
+ON_IT = np.array([0j])
+
+# How much further, in text sizes, a label with a leader line may go.
+_LEADER_STEPS = np.array([0.0, 1.2, 2.6])
+# Each of those steps costs as much as covering this many points of an obstacle.
+_STEP_COST = 0.6
+# A diagonal position has its gap both ways, so each is this share of the gap.
+_DIAGONAL_GAP = 0.6
+# An obstacle is thinned to at most this many points.
+_MAX_OBSTACLE_POINTS = 100
+_BACKING_OPACITY = 0.88
+# In text sizes.
+_STACK_LINE_SPACING = 1.16
+_READOUT_LINE_SPACING = 1.25
 
 
 class LabelPlacer:
-    """Sets labels down one at a time, each in the clearest spot beside one of its anchors."""
+    """A greedy layout of labels: each in turn takes the clearest spot beside one of its anchors.
+
+    A box is given by its centre and its half size, which is half its width + i half its height.
+    """
 
     def __init__(
         self, area: QRectF, appearance: Appearance, obstacles: Iterable[Array] = ()
     ) -> None:
         """`obstacles` are points along whatever should stay in sight: see `resample_evenly`."""
-        self._area, self._look = area, appearance
-        self._obstacles = np.concatenate(
-            [np.empty(0, complex), *(o[:: 1 + len(o) // 100] for o in obstacles)]
-        )
-        self._taken: list[tuple[complex, complex]] = []
+        self._area = area
+        self._appearance = appearance
+        thinned = (points[:: 1 + len(points) // _MAX_OBSTACLE_POINTS] for points in obstacles)
+        self._obstacles = np.concatenate([np.empty(0, complex), *thinned])
+        self._reserved: list[tuple[complex, complex]] = []
 
     def reserve(self, centre: complex, half: complex) -> None:
         """Keep labels off the box that reaches `half` either way from `centre`."""
-        self._taken.append((centre, half))
+        self._reserved.append((centre, half))
 
     def place(
         self,
@@ -45,108 +62,127 @@ class LabelPlacer:
         directions: Array = AROUND,
         leader: bool = False,
     ) -> list[Mark]:
-        """The label, or nothing if there is no room for it. `directions` are where it may go from an anchor.
+        """Place a label where it covers the fewest obstacle points, and reserve its box.
 
-        With `leader` it may go further, to stay clear, and a line then leads back to the anchor.
+        Parameters
+        ----------
+        text : RichText
+        anchors : sequence of complex
+            The points that the label may stand beside, in order of preference.
+        colour : str
+            It is darkened or lightened if the text would be hard to read.
+        gap : float
+            The pixels between an anchor and the label's box.
+        directions : ndarray of complex
+            The sides of an anchor to try. Each part is -1, 0 or 1.
+        leader : bool
+            Whether the label may go further to stay clear, with a line back to its anchor.
+
+        Returns
+        -------
+        list of Mark
+            The label, after its leader line if it has one. Empty if there is no room for it.
         """
-        appearance, size = self._look, self._look.size
+        appearance = self._appearance
+        size = appearance.size
         half = complex(text_width(text, size) / 2 + size / 6, 0.6 * size)
-        gaps = gap + size * _FURTHER[: None if leader else 1, None, None]
-        gaps = np.where(directions.real * directions.imag, 0.6 * gaps, gaps)
-        # By step, anchor and direction.
+        steps = _LEADER_STEPS if leader else _LEADER_STEPS[:1]
+        gaps = gap + size * steps[:, None, None]
+        gaps = np.where(directions.real * directions.imag, _DIAGONAL_GAP * gaps, gaps)
         anchors = np.asarray(anchors)[:, None]
-        centres = (
-            anchors
-            + directions.real * (half.real + gaps)
-            + 1j * directions.imag * (half.imag + gaps)
-        )
+        x_offsets = directions.real * (half.real + gaps)
+        y_offsets = 1j * directions.imag * (half.imag + gaps)
+        # Of shape (steps, anchors, directions).
+        centres = anchors + x_offsets + y_offsets
         free = np.flatnonzero(self._is_free(centres.ravel(), half))
         if not len(free):
             return []
+
         offsets = np.subtract.outer(centres.ravel()[free], self._obstacles)
-        covered = _within(offsets, half + (1 + 1j) * size / 5).sum(axis=1)
+        clearance = (1 + 1j) * size / 5
+        covered = _within(offsets, half + clearance).sum(axis=1)
         best = (covered + _STEP_COST * (free // centres[0].size)).argmin()
-        step, which, _ = np.unravel_index(free[best], centres.shape)
-        centre, anchor = complex(centres.ravel()[free[best]]), complex(anchors[which, 0])
+        step, anchor_index, _ = np.unravel_index(free[best], centres.shape)
+        centre = complex(centres.ravel()[free[best]])
         self.reserve(centre, half)
-        backing = translucent(appearance.theme.paper, 0.88) if covered[best] or not gap else ""
+
+        needs_backing = covered[best] or not gap
+        backing = translucent(appearance.theme.paper, _BACKING_OPACITY) if needs_backing else ""
         label = Label(text, centre, appearance.readable(colour), size, anchor=0.5, backing=backing)
-        return (
-            [_leader(anchor, centre, half, colour, appearance.stroke / 3, gap), label]
-            if step
-            else [label]
-        )
+        if not step:
+            return [label]
+        anchor = complex(anchors[anchor_index, 0])
+        return [_leader_line(anchor, centre, half, colour, appearance.stroke / 3, gap), label]
 
     def _is_free(self, centres: Array, half: complex) -> Array:
-        middle, room = (
-            self._area.center(),
-            complex(self._area.width() / 2, self._area.height() / 2) - half,
-        )
+        """Whether each box lies inside the area, and overlaps none that is reserved."""
+        middle = self._area.center()
+        room = complex(self._area.width() / 2, self._area.height() / 2) - half
         free = _within(centres - complex(middle.x(), middle.y()), room)
-        for centre, other in self._taken:
-            free &= ~_within(centres - centre, half + other)
+        for other_centre, other_half in self._reserved:
+            free &= ~_within(centres - other_centre, half + other_half)
         return free
 
 
-def _leader(
+def _leader_line(
     anchor: complex, centre: complex, half: complex, colour: str, width: float, gap: float
-) -> LeaderLine:
-    """From beside `anchor` to the nearest point of a label."""
-    away = anchor - centre
-    end = centre + complex(
-        min(max(away.real, -half.real), half.real), min(max(away.imag, -half.imag), half.imag)
-    )
-    return LeaderLine(anchor + 0.6 * gap * (end - anchor) / abs(end - anchor), end, colour, width)
+) -> StraightLine:
+    """A line from beside `anchor` to the nearest point of a label's box."""
+    offset = anchor - centre
+    x = min(max(offset.real, -half.real), half.real)
+    y = min(max(offset.imag, -half.imag), half.imag)
+    end = centre + complex(x, y)
+    start = anchor + 0.6 * gap * (end - anchor) / abs(end - anchor)
+    return StraightLine(start, end, colour, width)
 
 
 def _within(offsets: Array, half: complex) -> Array:
+    """Whether each offset from a box's centre lies inside the box."""
     return (np.abs(offsets.real) <= half.real) & (np.abs(offsets.imag) <= half.imag)
 
 
-def stacked(labels: Sequence[Label], top: float, bottom: float) -> list[Label]:
-    """The labels in their own order, moved up or down until none overlaps. They shrink if they must."""
+def _spread_vertically(labels: Sequence[Label], top: float, bottom: float) -> list[Label]:
+    """The labels in the same order, moved up or down until none overlaps, and shrunk if need be."""
     if not labels:
         return []
-    size = max(1, min(labels[0].size, int((bottom - top) / len(labels) / 1.16)))
-    pitch = 1.16 * size
-    order = sorted(range(len(labels)), key=lambda index: labels[index].at.imag)
-    heights, floor = {}, top - pitch / 2
-    for index in order:
-        heights[index] = floor = max(labels[index].at.imag, floor + pitch)
-    ceiling = bottom + pitch / 2
-    for index in reversed(order):
-        heights[index] = ceiling = min(heights[index], ceiling - pitch)
+    size = max(1, min(labels[0].size, int((bottom - top) / len(labels) / _STACK_LINE_SPACING)))
+    line_height = _STACK_LINE_SPACING * size
+    downwards = sorted(range(len(labels)), key=lambda index: labels[index].at.imag)
+    # Push each label below the one above it. Then pull back any that went past the bottom.
+    heights = {}
+    y = top - line_height / 2
+    for index in downwards:
+        y = max(labels[index].at.imag, y + line_height)
+        heights[index] = y
+    y = bottom + line_height / 2
+    for index in reversed(downwards):
+        y = min(heights[index], y - line_height)
+        heights[index] = y
     return [
-        replace(label, at=complex(label.at.real, heights[k]), size=size)
-        for k, label in enumerate(labels)
+        replace(label, at=complex(label.at.real, heights[index]), size=size)
+        for index, label in enumerate(labels)
     ]
 
 
 def end_labels(
     named: Sequence[tuple[RichText, Curve]], area: QRectF, right: float, appearance: Appearance
 ) -> list[Mark]:
-    """Each curve's name beside its end, between `area` and `right`, with a line that leads to it."""
-    left = area.right() + 0.8 * appearance.size
-    labels, ends = [], []
+    """Each curve's name beside its end, between `area` and `right`, with a leader line."""
+    size, stroke = appearance.size, appearance.stroke
+    left = area.right() + 0.8 * size
+    labels = []
+    ends = []
     for text, curve in named:
         if len(curve.points) and text:
             y = float(np.interp(area.right(), curve.points.real, curve.points.imag))
-            ends.append(
-                (complex(area.right(), y := min(max(y, area.top()), area.bottom())), curve.colour)
-            )
-            text = elided(text, appearance.size, right - left, True)
-            labels.append(
-                Label(
-                    text, complex(left, y), appearance.readable(curve.colour), appearance.size, True
-                )
-            )
-    labels = stacked(
-        labels, area.top() - 0.6 * appearance.size, area.bottom() + 0.5 * appearance.size
-    )
+            y = min(max(y, area.top()), area.bottom())
+            ends.append((complex(area.right(), y), curve.colour))
+            shown = elided(text, size, right - left, bold=True)
+            colour = appearance.readable(curve.colour)
+            labels.append(Label(shown, complex(left, y), colour, size, bold=True))
+    labels = _spread_vertically(labels, area.top() - 0.6 * size, area.bottom() + 0.5 * size)
     leaders = [
-        LeaderLine(
-            end + appearance.stroke, label.at - appearance.size / 6, colour, appearance.stroke / 3
-        )
+        StraightLine(end + stroke, label.at - size / 6, colour, stroke / 3)
         for (end, colour), label in zip(ends, labels, strict=True)
     ]
     return [*leaders, *labels]
@@ -155,31 +191,30 @@ def end_labels(
 def readout(
     lines: Sequence[tuple[RichText, str]], pointer: complex, bounds: QRectF, appearance: Appearance
 ) -> list[Mark]:
-    """A box of (text, colour) lines beside the pointer, kept inside `bounds`. Its first line is a heading."""
-    size = max(1, min(appearance.size, int(bounds.height() / (1.25 * len(lines) + 1))))
-    pad, pitch = size / 2, 1.25 * size
-    texts = [
-        elided(text, size, bounds.width() - 2 * pad - 2, row == 0)
-        for row, (text, _) in enumerate(lines)
-    ]
-    width = 2 * pad + max(text_width(text, size, row == 0) for row, text in enumerate(texts))
-    height = pad + pitch * len(lines)
-    left = (
-        pointer.real + size
-        if pointer.real + size + width < bounds.right()
-        else pointer.real - size - width
-    )
-    top = (
-        pointer.imag + size
-        if pointer.imag + size + height < bounds.bottom()
-        else pointer.imag - size - height
-    )
+    """A tooltip of (text, colour) lines beside the pointer, kept inside `bounds`.
+
+    The first line is a heading, in bold.
+    """
+    largest_size = int(bounds.height() / (_READOUT_LINE_SPACING * len(lines) + 1))
+    size = max(1, min(appearance.size, largest_size))
+    padding = size / 2
+    line_height = _READOUT_LINE_SPACING * size
+    room = bounds.width() - 2 * padding - 2
+    texts = [elided(text, size, room, bold=row == 0) for row, (text, _) in enumerate(lines)]
+    width = 2 * padding + max(text_width(text, size, row == 0) for row, text in enumerate(texts))
+    height = padding + line_height * len(lines)
+    left = _beside(pointer.real, size, width, bounds.right())
+    top = _beside(pointer.imag, size, height, bounds.bottom())
     box = QRectF(max(left, bounds.left() + 1), max(top, bounds.top() + 1), width, height)
-    origin = complex(box.left() + pad, box.top() + (pad + pitch) / 2)
-    return [
-        Box(box, appearance.theme.paper, appearance.theme.line, 1.0, size / 4),
-        *(
-            Label(text, origin + 1j * row * pitch, appearance.readable(colour), size, bold=row == 0)
-            for row, (text, (_, colour)) in enumerate(zip(texts, lines, strict=True))
-        ),
-    ]
+    first = complex(box.left() + padding, box.top() + (padding + line_height) / 2)
+    marks: list[Mark] = [Box(box, appearance.theme.paper, appearance.theme.line, radius=size / 4)]
+    for row, (text, (_, colour)) in enumerate(zip(texts, lines, strict=True)):
+        at = first + 1j * row * line_height
+        marks.append(Label(text, at, appearance.readable(colour), size, bold=row == 0))
+    return marks
+
+
+def _beside(position: float, gap: float, length: float, limit: float) -> float:
+    """Where a box of `length` starts: after `position` if it ends by `limit`, or else before."""
+    after = position + gap
+    return after if after + length < limit else position - gap - length

@@ -1,4 +1,4 @@
-"""A part of a figure, as layers of marks."""
+"""The base class of panels: rectangular parts of a figure, drawn as layers of marks."""
 
 from __future__ import annotations
 
@@ -16,16 +16,23 @@ from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.rich_text import RichText, elided
 
+DragHandler = Callable[[Store, complex], None]
+"""Called with the store and the pointer's position at each move of a drag."""
+
 
 class Layer(QGraphicsItem):
-    """Marks that are made when they are next painted, so that changes between two frames cost nothing."""
+    """A graphics item that paints one list of a panel's marks.
 
-    def __init__(self, panel: Panel, make: Callable[[], list[Mark]], depth: int) -> None:
+    The marks are made when they are next needed, so changes between two repaints cost nothing.
+    """
+
+    def __init__(self, panel: Panel, make_marks: Callable[[], list[Mark]], z_value: int) -> None:
         super().__init__(panel)
-        self._panel, self._make = panel, make
+        self._panel = panel
+        self._make_marks = make_marks
         self._marks: list[Mark] | None = None
         self._bounds = QRectF()
-        self.setZValue(depth)
+        self.setZValue(z_value)
         self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
 
     @property
@@ -33,10 +40,11 @@ class Layer(QGraphicsItem):
         if self._marks is None:
             # If making them fails, the error is reported once and not again at every repaint.
             self._marks = []
-            self._marks = self._make()
+            self._marks = self._make_marks()
         return self._marks
 
     def invalidate(self) -> None:
+        """Discard the marks and schedule a repaint."""
         self._marks = None
         self.update()
 
@@ -51,26 +59,46 @@ class Layer(QGraphicsItem):
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         panel = self._panel
         if self.marks:
-            paint_marks(painter, self.marks, panel.area, panel.exact, panel.appearance.stroke / 2)
+            bleed = panel.appearance.stroke / 2
+            paint_marks(painter, self.marks, panel.area, panel.exact, bleed)
 
 
 class Panel(pg.GraphicsWidget):
-    """A part of a figure. Its `static_marks` lie between `background_marks` and `playhead_marks`, which follow the playhead."""
+    """A rectangular part of a figure, which turns `self.frame` into marks.
+
+    A subclass overrides any of these, which are listed from the bottom layer to the top:
+
+    ==================  ====================================================
+    `background_marks`  remade whenever the playhead moves
+    `static_marks`      kept while the playhead moves; most marks go here
+    `playhead_marks`    remade whenever the playhead moves
+    `hover_marks`       remade whenever the playhead or the pointer moves
+    ==================  ====================================================
+
+    All four are also remade after `place`, and so at every frame of a drag. They are called during
+    painting, and must not solve anything. To respond to the mouse, override `click` or
+    `drag_handler_at`. To be listed for export under a proper name, override `name`.
+
+    Positions are in pixels from the panel's top left corner, as complex numbers x + iy.
+    """
 
     frame: Frame
+    """What to draw. It does not exist until the first `set_frame`."""
 
     def __init__(self, key: str) -> None:
         super().__init__()
         self.key = key
+        """The panel's key in Figure.panels."""
         self.exact = False
+        """Whether to draw in the best quality rather than the fastest."""
         self.area = QRectF()
+        """Where to draw: the whole panel, or in a Plot the part inside the axes."""
         self.pointer: complex | None = None
-        self.background = Layer(self, self.background_marks, 0)
-        self.static = Layer(self, self.static_marks, 1)
-        self.playhead = Layer(self, self.playhead_marks, 2)
-        self.hover = Layer(
-            self, lambda: [] if self.pointer is None else self.hover_marks(self.pointer), 3
-        )
+        """Where the pointer hovers, if it is over this panel."""
+        self.background = Layer(self, self.background_marks, z_value=0)
+        self.static = Layer(self, self.static_marks, z_value=1)
+        self.playhead = Layer(self, self.playhead_marks, z_value=2)
+        self.hover = Layer(self, self._marks_at_pointer, z_value=3)
         self._layers = (self.background, self.static, self.playhead, self.hover)
 
     @property
@@ -79,30 +107,70 @@ class Panel(pg.GraphicsWidget):
 
     @property
     def name(self) -> str:
-        """What to call this panel in a list."""
+        """What the user sees this panel called in a list."""
         return self.key
 
     @property
     def marks(self) -> list[Mark]:
+        """The marks of every layer, from the bottom up."""
         return [mark for layer in self._layers for mark in layer.marks]
 
+    def background_marks(self) -> list[Mark]:
+        """Override to draw what depends on `frame.time` and lies beneath the static marks."""
+        return []
+
+    def static_marks(self) -> list[Mark]:
+        """Override to draw what stays the same while the playhead moves."""
+        return []
+
+    def playhead_marks(self) -> list[Mark]:
+        """Override to draw what depends on `frame.time` and lies above the static marks.
+
+        It is also called when there is no playhead, and `frame.time` is then None.
+        """
+        return []
+
+    def hover_marks(self, pointer: complex) -> list[Mark]:
+        """Override to draw a readout or highlight. `pointer` may be outside `area`."""
+        return []
+
+    def click(self, store: Store, pointer: complex) -> None:
+        """Override to act on a left click, unless `drag_handler_at` claims that position."""
+
+    def drag_handler_at(self, pointer: complex) -> DragHandler | None:
+        """Override to return the handler for a drag from `pointer`, if something there can move.
+
+        It is also called at every hover, to choose the cursor, so it must change nothing itself.
+        """
+        return None
+
     def set_frame(self, frame: Frame) -> None:
-        """Adopt a new frame. `place` follows."""
+        """Take a new frame. `place` follows, so the panel's size is not yet known.
+
+        Extend it to compute, once for each frame, whatever the marks share.
+        """
         self.frame = frame
 
     def place(self, rect: QRectF) -> None:
+        """Move to `rect`, in the figure's coordinates, and discard all marks.
+
+        Extend it to compute whatever depends on the panel's size.
+        """
         if rect != self.geometry():
             self.setGeometry(rect)
             for layer in self._layers:
                 layer.resize(self.rect())
         self.area = self.rect()
-        # A cached picture pays for itself only while the playhead moves over it.
+        # A cached pixmap pays for itself only while the playhead moves over it.
         self.static.setCacheMode(QGraphicsItem.CacheMode.NoCache)
         for layer in self._layers:
             layer.invalidate()
 
     def set_playhead_frame(self, frame: Frame) -> None:
-        """Adopt a frame that differs from the last only in its time."""
+        """Take a frame that differs from the last only in its time, and keep the static marks.
+
+        It is called in place of `set_frame` and `place`.
+        """
         self.frame = frame
         if not self.exact and self.static.cacheMode() == QGraphicsItem.CacheMode.NoCache:
             self.static.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
@@ -114,31 +182,17 @@ class Panel(pg.GraphicsWidget):
             self.pointer = pointer
             self.hover.invalidate()
 
-    def background_marks(self) -> list[Mark]:
-        return []
-
-    def static_marks(self) -> list[Mark]:
-        return []
-
-    def playhead_marks(self) -> list[Mark]:
-        return []
-
-    def hover_marks(self, pointer: complex) -> list[Mark]:
-        return []
-
-    def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
-        """What a drag from `pointer` does as it moves, if there is something there to drag."""
-        return None
+    def adopt_axes(self, other: Panel) -> None:
+        """Copy the axis ranges of the same panel in another figure, so that an export matches."""
 
     def heading_mark(self, text: RichText) -> Label:
-        size, large = self.appearance.size, round(1.1 * self.appearance.size)
-        shown = elided(text, large, self.rect().width() - 0.4 * size, bold=True)
-        return Label(
-            shown, complex(0.4 * size, 0.8 * size), self.appearance.theme.ink, large, bold=True
-        )
+        """`text` as a bold heading in the top left corner, elided to the panel's width."""
+        size = self.appearance.size
+        heading_size = round(1.1 * size)
+        indent = 0.4 * size
+        shown = elided(text, heading_size, self.rect().width() - indent, bold=True)
+        at = complex(indent, 0.8 * size)
+        return Label(shown, at, self.appearance.theme.ink, heading_size, bold=True)
 
-    def click(self, store: Store, pointer: complex) -> None:
-        """A press and release in one place."""
-
-    def adopt_axes(self, other: Panel) -> None:
-        """Take over the axes of the same panel in another figure."""
+    def _marks_at_pointer(self) -> list[Mark]:
+        return [] if self.pointer is None else self.hover_marks(self.pointer)

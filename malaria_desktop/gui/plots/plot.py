@@ -1,4 +1,4 @@
-"""The base of every plot: pyqtgraph's view box, under a panel with axes."""
+"""The base class of plots: panels with axes, which pan and zoom through a pyqtgraph ViewBox."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.geometry import Viewport
-from malaria_desktop.gui.plots.marks import Label, LeaderLine, Mark
+from malaria_desktop.gui.plots.marks import Label, Mark, StraightLine
 from malaria_desktop.gui.plots.panel import Layer, Panel
 from malaria_desktop.gui.plots.ticks import Ticks, linear_ticks, log_ticks
 from malaria_desktop.gui.state.frame import Frame
@@ -23,45 +23,73 @@ from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 
+_MAX_X_TICKS = 9
+_MAX_Y_TICKS = 6
+# The width of the x axis's numbers is measured on a trial set of about this many ticks.
+_TRIAL_X_TICKS = 8
+# The data area keeps this many pixels each way, however small the panel.
+_MIN_AREA_PIXELS = 8
+# Axis.foot takes at most this share of the data area's height.
+_MAX_FOOT_SHARE = 0.2
+# How narrow and how wide the user may zoom, as multiples of the axis's own span.
+_MIN_ZOOM_SPAN = 1e-7
+_MAX_ZOOM_SPAN = 20
+
 
 @dataclass(frozen=True)
 class Axis:
-    """`zoom` is the axis's key in Display.zoom, if the user may zoom it. Ticks count in multiples of `unit`."""
+    """The range, title and tick style of one axis of a plot."""
 
     span: Span
+    """The lowest and highest value. On a log axis, their logarithms to base 10."""
     title: RichText = ()
     log: bool = False
     zoom: str = ""
+    """The axis's key in Display.zoom. Without one, the user cannot pan or zoom it."""
     unit: float = 1.0
+    """Ticks count in multiples of this: 365 numbers an axis of days in years."""
     numbered: bool = True
+    """Whether the ticks have labels."""
     whole: bool = False
     """Whether only whole numbers get ticks."""
     percent: bool = False
+    """Whether ticks are labelled as percentages, with 1 as 100%."""
     foot: float = 0.0
-    """Pixels to leave below an upright axis's span, for labels."""
+    """Pixels to leave below a y axis's span, for labels."""
 
 
-def parameter_axis(model: Model, scale: ParameterAxis) -> Axis:
-    quantity = model.quantities[scale.name]
-    span = (math.log10(scale.low), math.log10(scale.high)) if scale.log else (scale.low, scale.high)
-    return Axis(span, with_unit(title_of(quantity), tr(quantity.unit)), log=scale.log)
+def parameter_axis(model: Model, swept: ParameterAxis) -> Axis:
+    """An axis over the range of a swept parameter, titled with its name and unit."""
+    quantity = model.quantities[swept.name]
+    span = (math.log10(swept.low), math.log10(swept.high)) if swept.log else (swept.low, swept.high)
+    return Axis(span, with_unit(title_of(quantity), tr(quantity.unit)), log=swept.log)
 
 
 class Plot(Panel):
-    """A panel with axes. Subclasses give `axes`, and draw through `viewport`."""
+    """A panel with an x axis and a y axis.
+
+    A subclass must override `axes`, and draws by overriding the `..._marks` methods of Panel. There
+    it turns data into pixels with `self.viewport`. The axes, ticks and titles are drawn for it.
+    """
 
     viewport: Viewport
+    """The map between data and pixels. `place` sets it, so `axes` cannot use it."""
 
     def __init__(self, key: str) -> None:
         super().__init__(key)
-        self.box = pg.ViewBox(parent=self, enableMenu=False, defaultPadding=0)
-        self.box.disableAutoRange()
-        self.scales = Layer(self, lambda: [*self._scale_marks(), *self._title_marks()], -1)
-        self.laid_out: object = None
-        self._fitted: dict[str, tuple[object, Span]] = {}
+        self.view_box = pg.ViewBox(parent=self, enableMenu=False, defaultPadding=0)
+        self.view_box.disableAutoRange()
+        self.axes_layer = Layer(self, self._axes_marks, z_value=-1)
+        self.layout_key: object = None
+        """Everything that the picture of the axes depends on, or None before the first `place`."""
+        self._stable_spans: dict[str, tuple[object, Span]] = {}
         self.x_axis = self.y_axis = Axis((0, 1))
         self.heading: RichText = ()
+        """The bold title above the plot."""
         self.remark: RichText = ()
+        """A muted note after the heading."""
+        # Figure.arrange may set these before `place`, to line several plots up. A right margin of
+        # zero stands for `wanted_right_margin`.
         self.left_margin = self.right_margin = 0.0
 
     @property
@@ -70,71 +98,80 @@ class Plot(Panel):
 
     @property
     def marks(self) -> list[Mark]:
-        return self.scales.marks + super().marks
+        return self.axes_layer.marks + super().marks
 
     @property
     def bottom_margin(self) -> float:
-        return self.appearance.size * (
-            0.6 + 1.2 * self.x_axis.numbered + 1.3 * bool(self.x_axis.title)
-        )
+        """The pixels below the data area, for the x axis's numbers and title."""
+        numbers = 1.2 if self.x_axis.numbered else 0.0
+        title = 1.3 if self.x_axis.title else 0.0
+        return self.appearance.size * (0.6 + numbers + title)
 
     def axes(self) -> tuple[Axis, Axis]:
-        """The x and y axes for `self.frame`. It may also set `heading` and `remark`."""
+        """Override to return the x and y axes for `self.frame`, and to set `heading` and `remark`.
+
+        It is called by `set_frame`, before any marks are made. Pass a span that depends on the
+        results through `stable_span`, so that the axis holds still during a drag.
+        """
         raise NotImplementedError
 
     def wanted_right_margin(self, width: float) -> float:
-        """The room wanted to the right of the data, in a plot this wide."""
+        """The pixels to leave right of the data, in a plot this wide. Override it to fit labels."""
         return 1.3 * self.appearance.size
 
     def stable_span(self, slot: str, meaning: object, wanted: Span) -> Span:
-        """A span that holds still during a drag and otherwise only grows, until `meaning` or the epoch changes."""
-        meaning = (meaning, self.frame.axes_version)
-        known, span = self._fitted.get(slot, (None, wanted))
-        if known != meaning:
+        """A span that holds still during a drag, and otherwise only grows to include `wanted`.
+
+        Parameters
+        ----------
+        slot : str
+            Any name that tells this span from the plot's others, such as "y".
+        meaning : object
+            What the axis measures. When this or `frame.axes_version` changes, the span starts
+            afresh from `wanted`.
+        wanted : (float, float)
+            The span that would suit this frame alone.
+        """
+        key = (meaning, self.frame.axes_version)
+        previous_key, span = self._stable_spans.get(slot, (None, wanted))
+        if previous_key != key:
             span = wanted
         elif not self.frame.dragging:
             span = min(span[0], wanted[0]), max(span[1], wanted[1])
-        self._fitted[slot] = meaning, span
+        self._stable_spans[slot] = key, span
         return span
 
     def frozen_span(self, slot: str, meaning: object) -> Span | None:
-        """What `stable_span` would give whatever is wanted, which during a drag spares working that out."""
-        known, span = self._fitted.get(slot, (None, None))
-        return span if self.frame.dragging and known == (meaning, self.frame.axes_version) else None
+        """The span that `stable_span` is holding still for a drag, or None if it is not.
+
+        Asking this first saves computing a wanted span that would be ignored.
+        """
+        key, span = self._stable_spans.get(slot, (None, None))
+        return span if self.frame.dragging and key == (meaning, self.frame.axes_version) else None
 
     def adopt_axes(self, other: Panel) -> None:
         if isinstance(other, Plot):
-            self._fitted = dict(other._fitted)
+            self._stable_spans = dict(other._stable_spans)
 
     def set_frame(self, frame: Frame) -> None:
         super().set_frame(frame)
         self.x_axis, self.y_axis = self.axes()
         size = self.appearance.size
-        widest = max(
-            (text_width((text,), size) for _, text in self._ticks(self.y_axis, 6)), default=0
-        )
+        numbers = max(self._widest_tick_label(self.y_axis, _MAX_Y_TICKS), 1.9 * size)
+        title = 1.4 if self.y_axis.title else 0.0
+        self.left_margin = numbers + size * (0.8 + title)
         self.right_margin = 0.0
-        self.left_margin = max(widest, 1.9 * size) + size * (0.8 + 1.4 * bool(self.y_axis.title))
 
     def place(self, rect: QRectF) -> None:
         super().place(rect)
-        size = self.appearance.size
-        right = self.right_margin or self.wanted_right_margin(rect.width())
-        area = self.rect().adjusted(
-            self.left_margin, size * (2.0 if self.heading else 0.7), -right, -self.bottom_margin
-        )
-        self.area = QRectF(
-            round(area.left()),
-            round(area.top()),
-            max(round(area.width()), 8),
-            max(round(area.height()), 8),
-        )
-        x_span, y_span = (self._span(axis) for axis in (self.x_axis, self.y_axis))
+        self.area = self._data_area(rect.width())
+        x_span = self._shown_span(self.x_axis)
+        low, high = self._shown_span(self.y_axis)
         if self.y_axis.zoom not in self.frame.display.zoom:
-            foot = min(self.y_axis.foot / self.area.height(), 0.2)
-            y_span = y_span[0] - (y_span[1] - y_span[0]) * foot / (1 - foot), y_span[1]
-        self.viewport = Viewport(self.area, x_span, y_span, self.x_axis.log, self.y_axis.log)
-        layout = (
+            foot = min(self.y_axis.foot / self.area.height(), _MAX_FOOT_SHARE)
+            low -= (high - low) * foot / (1 - foot)
+        self.viewport = Viewport(self.area, x_span, (low, high), self.x_axis.log, self.y_axis.log)
+        layout_key = (
             self.viewport,
             self.rect(),
             self.x_axis,
@@ -143,106 +180,117 @@ class Plot(Panel):
             self.heading,
             self.remark,
         )
-        if layout != self.laid_out:
-            self.laid_out = layout
+        if layout_key != self.layout_key:
+            self.layout_key = layout_key
             self._lay_out_axes()
 
     def upright(self, x: float) -> Array:
-        """The ends of a line from the top of the data to the bottom."""
+        """The two ends of a vertical line across the data area, at pixel `x`."""
         return x + 1j * np.array([self.area.top(), self.area.bottom()])
 
-    def zoomed(self) -> dict[str, Span]:
-        """The spans that the user has just set with the mouse."""
-        spans = zip((self.x_axis, self.y_axis), self.box.viewRange(), strict=True)
+    def zoomed_spans(self) -> dict[str, Span]:
+        """The spans that the user has just set with the mouse, by their key in Display.zoom."""
+        spans = zip((self.x_axis, self.y_axis), self.view_box.viewRange(), strict=True)
         return {axis.zoom: (float(low), float(high)) for axis, (low, high) in spans if axis.zoom}
 
-    def _span(self, axis: Axis) -> Span:
+    def _data_area(self, width: float) -> QRectF:
+        """The panel less its margins, in whole pixels."""
+        top = self.appearance.size * (2.0 if self.heading else 0.7)
+        right = self.right_margin or self.wanted_right_margin(width)
+        area = self.rect().adjusted(self.left_margin, top, -right, -self.bottom_margin)
+        return QRectF(
+            round(area.left()),
+            round(area.top()),
+            max(round(area.width()), _MIN_AREA_PIXELS),
+            max(round(area.height()), _MIN_AREA_PIXELS),
+        )
+
+    def _shown_span(self, axis: Axis) -> Span:
+        """The user's zoom if there is one, or else the axis's own span."""
         return self.frame.display.zoom.get(axis.zoom, axis.span)
 
-    def _ticks(self, axis: Axis, most: float) -> Ticks:
-        span = self._span(axis)
-        ticks = log_ticks(span, most) if axis.log else linear_ticks(span, most, axis.unit)
+    def _ticks(self, axis: Axis, max_count: float) -> Ticks:
+        span = self._shown_span(axis)
+        ticks = log_ticks(span, max_count) if axis.log else linear_ticks(span, max_count, axis.unit)
         if axis.percent:
             return [(value, format_percent(value)) for value, _ in ticks]
-        return [tick for tick in ticks if not (axis.whole and tick[0] % 1)]
+        return [(value, text) for value, text in ticks if not (axis.whole and value % 1)]
+
+    def _widest_tick_label(self, axis: Axis, max_count: float) -> float:
+        size = self.appearance.size
+        widths = (text_width((text,), size) for _, text in self._ticks(axis, max_count))
+        return max(widths, default=0)
 
     def _lay_out_axes(self) -> None:
-        self.box.setGeometry(self.area)
-        self.box.setMouseEnabled(bool(self.x_axis.zoom), bool(self.y_axis.zoom))
-        reach = {
-            name: axis.span[1] - axis.span[0]
-            for name, axis in (("x", self.x_axis), ("y", self.y_axis))
-        }
-        self.box.setLimits(**{f"min{n.upper()}Range": 1e-7 * r for n, r in reach.items()})
-        self.box.setLimits(**{f"max{n.upper()}Range": 20 * r for n, r in reach.items()})
-        self.box.setRange(xRange=self.viewport.x_span, yRange=self.viewport.y_span, padding=0)
-        self.scales.resize(self.rect())
-        self.scales.invalidate()
+        box = self.view_box
+        box.setGeometry(self.area)
+        box.setMouseEnabled(bool(self.x_axis.zoom), bool(self.y_axis.zoom))
+        x_length = self.x_axis.span[1] - self.x_axis.span[0]
+        y_length = self.y_axis.span[1] - self.y_axis.span[0]
+        box.setLimits(minXRange=_MIN_ZOOM_SPAN * x_length, minYRange=_MIN_ZOOM_SPAN * y_length)
+        box.setLimits(maxXRange=_MAX_ZOOM_SPAN * x_length, maxYRange=_MAX_ZOOM_SPAN * y_length)
+        box.setRange(xRange=self.viewport.x_span, yRange=self.viewport.y_span, padding=0)
+        self.axes_layer.resize(self.rect())
+        self.axes_layer.invalidate()
 
-    def _scale_marks(self) -> list[Mark]:
-        """Drawn as marks, not with AxisItem, whose cached picture changes size with the resolution of an export."""
-        area, size, theme = self.area, self.appearance.size, self.appearance.theme
-        plain = Viewport(area, self.viewport.x_span, self.viewport.y_span)
-        corner, tick = complex(area.left(), area.bottom()), size / 3
+    def _axes_marks(self) -> list[Mark]:
+        # pyqtgraph's AxisItem is not used: its cached picture changes size with the resolution of
+        # an export.
+        return [*self._tick_marks(), *self._title_marks()]
+
+    def _tick_marks(self) -> list[Mark]:
+        """The two axis lines, with their ticks and numbers."""
+        area = self.area
+        size = self.appearance.size
+        theme = self.appearance.theme
+        # The ticks of a log axis are logarithms already.
+        linear = Viewport(area, self.viewport.x_span, self.viewport.y_span)
+        tick_length = size / 3
+        corner = complex(area.left(), area.bottom())
         lines = [
             (corner, complex(area.left(), area.top())),
             (corner, complex(area.right(), area.bottom())),
         ]
         labels: list[Mark] = []
-        widest = max(
-            (text_width((text,), size) for _, text in self._ticks(self.x_axis, 8)), default=0
-        )
-        for value, text in self._ticks(self.x_axis, min(area.width() / (widest + 1.2 * size), 9)):
-            at = complex(plain.x(value), area.bottom())
-            lines.append((at, at + 1j * tick))
-            if (
-                self.x_axis.numbered
-                and at.real + text_width((text,), size) / 2 <= self.rect().right()
-            ):
+
+        x_spacing = self._widest_tick_label(self.x_axis, _TRIAL_X_TICKS) + 1.2 * size
+        for value, text in self._ticks(self.x_axis, min(area.width() / x_spacing, _MAX_X_TICKS)):
+            at = complex(linear.x(value), area.bottom())
+            lines.append((at, at + 1j * tick_length))
+            if not self.x_axis.numbered:
+                continue
+            if at.real + text_width((text,), size) / 2 <= self.rect().right():
                 labels.append(Label((text,), at + 1.05j * size, theme.muted, size, anchor=0.5))
-        for value, text in self._ticks(self.y_axis, min(area.height() / (1.8 * size), 6)):
-            at = complex(area.left(), plain.y(value))
-            lines.append((at, at - tick))
+
+        y_spacing = 1.8 * size
+        for value, text in self._ticks(self.y_axis, min(area.height() / y_spacing, _MAX_Y_TICKS)):
+            at = complex(area.left(), linear.y(value))
+            lines.append((at, at - tick_length))
             if self.y_axis.numbered:
-                labels.append(Label((text,), at - 1.6 * tick, theme.muted, size, anchor=1.0))
-        return [*(LeaderLine(start, end, theme.line, size / 12) for start, end in lines), *labels]
+                labels.append(Label((text,), at - 1.6 * tick_length, theme.muted, size, anchor=1.0))
+        return [*(StraightLine(start, end, theme.line, size / 12) for start, end in lines), *labels]
 
     def _title_marks(self) -> list[Mark]:
-        area, size, theme, bounds = (
-            self.area,
-            self.appearance.size,
-            self.appearance.theme,
-            self.rect(),
-        )
+        """The heading, the remark and the axes' titles, except any that have no room at all."""
+        size = self.appearance.size
+        theme = self.appearance.theme
+        bounds = self.rect()
+        centre = self.area.center()
         heading = self.heading_mark(self.heading)
-        after = heading.rect.right() + 0.5 * size
-        room = 2 * min(area.center().x(), bounds.right() - area.center().x())
-        x_title, y_title = (
-            elided(self.x_axis.title, size, room),
-            elided(self.y_axis.title, size, area.height() + 2 * size),
-        )
+
+        remark_at = complex(heading.rect.right() + 0.5 * size, 0.82 * size)
+        remark = elided(self.remark, size, bounds.right() - remark_at.real)
+
+        x_title_at = complex(centre.x(), bounds.bottom() - 0.8 * size)
+        x_title = elided(self.x_axis.title, size, 2 * min(centre.x(), bounds.right() - centre.x()))
+
+        y_title_at = complex(0.8 * size, centre.y())
+        y_title = elided(self.y_axis.title, size, self.area.height() + 2 * size)
+
         labels = [
             heading,
-            Label(
-                elided(self.remark, size, bounds.right() - after),
-                complex(after, 0.82 * size),
-                theme.muted,
-                size,
-            ),
-            Label(
-                x_title,
-                complex(area.center().x(), bounds.bottom() - 0.8 * size),
-                theme.ink,
-                size,
-                anchor=0.5,
-            ),
-            Label(
-                y_title,
-                complex(0.8 * size, area.center().y()),
-                theme.ink,
-                size,
-                anchor=0.5,
-                upright=True,
-            ),
+            Label(remark, remark_at, theme.muted, size),
+            Label(x_title, x_title_at, theme.ink, size, anchor=0.5),
+            Label(y_title, y_title_at, theme.ink, size, anchor=0.5, vertical=True),
         ]
         return [label for label in labels if label.text and label.text != ("…",)]

@@ -1,80 +1,110 @@
-"""The phase portrait of two states."""
+"""The phase portrait: one state plotted against another."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.plots.geometry import resample_evenly
+from malaria_desktop.gui.plots.geometry import clamp_to, resample_evenly
 from malaria_desktop.gui.plots.labels import LabelPlacer, readout
 from malaria_desktop.gui.plots.legend import dashed_comparisons
 from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Label, Mark, Polygon, Segments
+from malaria_desktop.gui.plots.panel import DragHandler
 from malaria_desktop.gui.plots.plot import Axis, Plot
+from malaria_desktop.gui.plots.portrait_start import add_trajectory, move_start, state_ceiling
 from malaria_desktop.gui.plots.ticks import headroom
+from malaria_desktop.gui.plots.time_axis import DAYS_PER_YEAR
 from malaria_desktop.gui.plots.vector_field import (
     direction_marks,
     equilibrium_dot,
     flow_arrows,
-    nullcline_strokes,
+    nullcline_marks,
 )
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import RichText
 from malaria_desktop.gui.theme.symbols import level_axis_title, symbol_of, with_value
-from malaria_desktop.jobs.scene_results import frozen_equilibria
-from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.expression import evaluate
+from malaria_desktop.jobs.scene_results import SceneResult, frozen_equilibria
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import State
-from malaria_desktop.model.scene import MAX_TRAJECTORIES, with_start
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.search import Equilibrium
 from malaria_desktop.numerics.studies.comparison_runs import FAMILY
 from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues, short_title
 
+# The axes' keys in Display.zoom.
 X_ZOOM, Y_ZOOM = "portrait x", "portrait y"
+
+# How far an axis runs past its top and below zero, as multiples of the top.
+_TOP_MARGIN = 1.04
+_BOTTOM_MARGIN = 0.06
+# With seasons, the momentary equilibrium swings further than the state that follows it. The axis
+# allows for this multiple of the peak.
+_SEASONAL_HEADROOM = 1.15
+# When negative values are shown, the axis reaches this multiple of a negative equilibrium...
+_NEGATIVE_HEADROOM = 1.35
+# ...within these multiples of its top. Far below the threshold that equilibrium runs off to minus
+# infinity, and cannot be followed.
+_MIN_NEGATIVE_DEPTH = 0.6
+_MAX_NEGATIVE_DEPTH = 5
+_NEGATIVE_SHADE_OPACITY = 0.14
+
+# Line widths, in strokes.
+_FAMILY_WEIGHT = 0.5
+_FADED_RUN_WEIGHT = 0.6
+_SECONDARY_WEIGHT = 0.7
+_CYCLE_WEIGHT = 1.3
+# An arrowhead's length in strokes, and the most on the run or the cycle.
+_ARROWHEAD_LENGTH = 4.6
+_MAX_ARROWHEADS = 3
+
+# The tail behind the playhead covers one of this many parts of the shortest forcing period.
+_TAILS_PER_PERIOD = 3
+_MAX_TAIL_POINTS = 3000
+# The pointer grabs the start from this many text sizes away.
+_GRAB_DISTANCE = 0.9
+# The cycle's label may stand at any of this many points around it.
+_CYCLE_ANCHORS = 9
 
 
 class Portrait(Plot):
+    """A plot of the run's path in the plane of two states, with the equilibria.
+
+    A model with only those two states also gets nullclines and flow arrows. A click adds a
+    trajectory, and the start can be dragged.
+    """
+
     def __init__(self, key: str) -> None:
         super().__init__(key)
         self._equilibria: tuple[Equilibrium, ...] = ()
         self._nullclines: list[Segments] = []
 
     @property
-    def order(self) -> tuple[int, int]:
-        across, up = (self.frame.model.state_index[name] for name in self.frame.display.portrait)
-        return across, up
+    def state_indices(self) -> tuple[int, int]:
+        """The indices of the states on the x axis and on the y axis."""
+        x_name, y_name = self.frame.display.portrait
+        return self.frame.model.state_index[x_name], self.frame.model.state_index[y_name]
 
     @property
     def planar(self) -> bool:
         """Whether the two axes are the whole model, so that the flow at a point is known."""
-        return len(self.frame.model.states) == 2 and self.order[0] != self.order[1]
+        return len(self.frame.model.states) == 2 and self.state_indices[0] != self.state_indices[1]
+
+    @property
+    def _shows_negative(self) -> bool:
+        return self.frame.display.negative and self.planar
 
     def axes(self) -> tuple[Axis, Axis]:
-        count = len(self.frame.model.states)
         self.heading = (tr("Phase portrait"),)
-        if count > 2:
-            self.remark = (tr("a projection: 2 of {count} states").format(count=count),)
-        elif self.frame.scenario.all_scalings and self.frame.time is None:
-            self.remark = (tr("flow if left alone"),)
-        elif self.frame.result.analysis.seasonal or self.frame.scenario.all_scalings:
-            self.remark = (
-                tr("flow at the mean") if self.frame.time is None else tr("flow of the moment"),
-            )
-        else:
-            self.remark = ()
-        across, up = self._axis(self.order[0], X_ZOOM), self._axis(self.order[1], Y_ZOOM)
-        if self.frame.display.negative and self.planar:
-            return across, up
-        # Below zero no run can go, so the name of the disease-free state covers nothing there.
-        return across, replace(
-            up, span=(0.0, up.span[1]), foot=1.3 * self.appearance.dot + 1.25 * self.appearance.size
-        )
+        self.remark = _remark(self.frame)
+        x_index, y_index = self.state_indices
+        x_axis, y_axis = self._state_axis(x_index, X_ZOOM), self._state_axis(y_index, Y_ZOOM)
+        if self._shows_negative:
+            return x_axis, y_axis
+        # No run goes below zero, so the disease-free equilibrium's label covers nothing there.
+        foot = 1.3 * self.appearance.dot + 1.25 * self.appearance.size
+        return x_axis, replace(y_axis, span=(0.0, y_axis.span[1]), foot=foot)
 
     def place(self, rect: QRectF) -> None:
         super().place(rect)
@@ -84,215 +114,85 @@ class Portrait(Plot):
         super().set_playhead_frame(frame)
         self._update_phase_plane()
 
-    def static_marks(self) -> list[Mark]:
-        frame, appearance, view = self.frame, self.appearance, self.viewport
-        result, theme = frame.result, appearance.theme
-        marks = self._negative_shade()
-        paths = [
-            (run.states, appearance.hue("blue"), 0.7, "trajectory") for run in result.trajectories
-        ]
-        dashed = [(run, dash, 0.7) for _, run, dash in dashed_comparisons(frame)]
-        family = [
-            (run, None, 0.5) for comparison, run in result.comparisons if comparison.kind == FAMILY
-        ]
-        for run, dash, weight in [*dashed, *family]:
-            points = view.curve(*run.states[list(self.order)])
-            marks.append(Curve(points, theme.muted, weight * appearance.stroke, "comparison", dash))
-        # In play the whole path recedes, and the stretch just travelled stands out.
-        cycling = result.cycle is not None and result.cycle.infected
-        receded = frame.time is not None or cycling
-        paths.append(
-            (
-                result.run.states,
-                theme.line if receded else theme.ink,
-                0.6 if receded else 1.0,
-                "run",
-            )
-        )
-        if result.cycle and cycling:
-            paths.append((result.cycle.states, appearance.hue("green"), 1.3, "cycle"))
-        for states, colour, weight, name in paths:
-            points = view.curve(*states[list(self.order)])
-            marks.append(Curve(points, colour, weight * appearance.stroke, name))
-            marks += direction_marks(
-                points, view, 4.6 * appearance.stroke, colour, 3 if name != "trajectory" else 1
-            )
-            if name == "trajectory" and view.holds(points[0]):
-                marks.append(
-                    Dot(
-                        complex(points[0]),
-                        1.3 * appearance.stroke,
-                        colour,
-                        theme.paper,
-                        square=True,
-                    )
-                )
-        return marks
-
-    def playhead_marks(self) -> list[Mark]:
-        frame, appearance, view = self.frame, self.appearance, self.viewport
-        paths = [mark.points for mark in self.static.marks if isinstance(mark, Curve)]
-        lines = self._nullclines
-        placer = LabelPlacer(
-            self.area,
-            appearance,
-            [*map(resample_evenly, paths), *(line.segments[:, 0] for line in lines)],
-        )
-        marks = [*self._tail(), *self._point_marks(placer), *self._cycle_label(placer)]
-        for state, line in zip(frame.model.states, lines, strict=False):
-            # Nullclines meet near the origin, so each is named at its far end.
-            points = line.segments[:, 0]
-            far_first = points[np.argsort(points.imag - points.real)][3::6][:4]
-            marks += placer.place(
-                (*symbol_of(state), "′ = 0"), far_first, line.colour, appearance.size / 2
-            )
-        if frame.time is not None and view.holds(
-            now := self._pixel(frame.result.run.state_at(frame.time))
-        ):
-            marks.append(
-                Dot(
-                    now,
-                    2.3 * appearance.stroke,
-                    appearance.hue("orange"),
-                    appearance.theme.paper,
-                    name="now",
-                )
-            )
-        return marks
-
     def background_marks(self) -> list[Mark]:
         if not (self.planar and self.frame.display.arrows):
             return [*self._nullclines]
         labels = [mark for mark in self.playhead.marks if isinstance(mark, Label)]
-        return [flow_arrows(self.frame, self.viewport, self.order, labels), *self._nullclines]
+        arrows = flow_arrows(self.frame, self.viewport, self.state_indices, labels)
+        return [arrows, *self._nullclines]
+
+    def static_marks(self) -> list[Mark]:
+        result = self.frame.result
+        theme = self.appearance.theme
+        marks = [*self._negative_shade(), *self._comparison_curves()]
+        for run in result.trajectories:
+            marks += self._trajectory_marks(run.states)
+        cycle = result.cycle if result.cycle and result.cycle.infected else None
+        # The whole run fades, so that the tail behind the playhead or the cycle stands out.
+        if self.frame.time is not None or cycle:
+            marks += self._directed_path(result.run.states, theme.line, _FADED_RUN_WEIGHT, "run")
+        else:
+            marks += self._directed_path(result.run.states, theme.ink, 1.0, "run")
+        if cycle:
+            green = self.appearance.hue("green")
+            marks += self._directed_path(cycle.states, green, _CYCLE_WEIGHT, "cycle")
+        return marks
+
+    def playhead_marks(self) -> list[Mark]:
+        paths = [mark.points for mark in self.static.marks if isinstance(mark, Curve)]
+        nullcline_points = [line.segments[:, 0] for line in self._nullclines]
+        obstacles = [*map(resample_evenly, paths), *nullcline_points]
+        placer = LabelPlacer(self.area, self.appearance, obstacles)
+        return [
+            *self._tail(),
+            *self._point_marks(placer),
+            *self._cycle_label(placer),
+            *self._nullcline_labels(placer),
+            *self._playhead_dot(),
+        ]
 
     def hover_marks(self, pointer: complex) -> list[Mark]:
-        appearance, states = self.appearance, self.frame.model.states
-        near = [(abs(centre - pointer), point) for centre, point in self._visible_equilibria()]
-        distance, point = min(near, key=lambda pair: pair[0], default=(math.inf, None))
+        """The coordinates and eigenvalues of the equilibrium under the pointer."""
+        appearance = self.appearance
+        model = self.frame.model
+        distances = [(abs(centre - pointer), point) for centre, point in self._visible_equilibria()]
+        distance, point = min(distances, key=lambda pair: pair[0], default=(math.inf, None))
         if point is None or distance > appearance.size:
             return []
         lines: list[RichText] = [(equilibrium_title(point),)]
-        lines += [
-            with_value(symbol_of(states[k]), point.state[k]) for k in dict.fromkeys(self.order)
-        ]
-        lines += [(tr("Eigenvalues (per {unit}):").format(unit=tr(self.frame.model.time_unit)),)]
+        for index in dict.fromkeys(self.state_indices):
+            lines.append(with_value(symbol_of(model.states[index]), point.state[index]))
+        lines.append((tr("Eigenvalues (per {unit}):").format(unit=tr(model.time_unit)),))
         lines += [("    " + text.replace("-", "−"),) for text in format_eigenvalues(point)]
-        return readout(
-            [(line, appearance.theme.ink) for line in lines], pointer, self.rect(), appearance
-        )
+        coloured = [(line, appearance.theme.ink) for line in lines]
+        return readout(coloured, pointer, self.rect(), appearance)
 
-    def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
-        near = abs(pointer - self._pixel(self.frame.scenario.start)) < 0.9 * self.appearance.size
-        return self._drag_start if near else None
+    def drag_handler_at(self, pointer: complex) -> DragHandler | None:
+        distance = abs(pointer - self._pixel(self.frame.scenario.start))
+        return self._drag_start if distance < _GRAB_DISTANCE * self.appearance.size else None
 
     def click(self, store: Store, pointer: complex) -> None:
-        if not self.viewport.holds(pointer) or store.scenario.model is not self.frame.model:
-            return
-        point = self._start_at(pointer)
-        with store.report_errors(tr("No trajectory was added: {reason}")):
-            with_start(store.scenario, point)
-            store.update_display(
-                trajectories=(*store.scene.display.trajectories, point)[-MAX_TRAJECTORIES:]
-            )
+        add_trajectory(store, self.frame, self.viewport, pointer)
 
     def _drag_start(self, store: Store, pointer: complex) -> None:
-        if store.scenario.model is not self.frame.model:
-            return
-        area, states = self.area, self.frame.model.states
-        inside = complex(
-            min(max(pointer.real, area.left()), area.right()),
-            min(max(pointer.imag, area.top()), area.bottom()),
-        )
-        point = self._start_at(inside)
-        point = {
-            name: min(value, self._ceiling(states[self.frame.model.state_index[name]]))
-            for name, value in point.items()
-        }
-        # Past what the population allows, the point simply stops following.
-        with suppress(InputError):
-            store.set_scenario(with_start(store.scenario, point))
+        move_start(store, self.frame, self.viewport, pointer)
 
-    def _start_at(self, pointer: complex) -> dict[str, float]:
-        spans = (self.viewport.x_span, self.viewport.y_span)
-        return {
-            name: max(round(float(value), 3 - math.ceil(math.log10(high - low) - 0.5)), 0.0) + 0.0
-            for name, value, (low, high) in zip(
-                self.frame.display.portrait, self.viewport.data(pointer), spans, strict=True
-            )
-        }
-
-    def _ceiling(self, state: State) -> float:
-        scenario = self.frame.scenario
-        return (
-            evaluate(state.ceiling, scenario.model.scope(scenario.parameters, scenario.start))
-            if state.ceiling
-            else math.inf
-        )
-
-    def _axis(self, index: int, zoom: str) -> Axis:
-        frame, result = self.frame, self.frame.result
+    def _state_axis(self, index: int, zoom: str) -> Axis:
+        frame = self.frame
         state = frame.model.states[index]
-        runs = (
-            result.run,
-            result.cycle,
-            *result.trajectories,
-            *(run for _, run in result.comparisons),
-        )
-        paths = [run.states for run in runs if run]
-        peak = max(
-            [
-                *(float(path[index].max()) for path in paths),
-                *(p.state[index] for p in result.analysis.endemic),
-            ]
-        )
-        negative = frame.display.negative and self.planar
-        # Room is left for the equilibrium of the moment, which swings further than the state that chases it.
-        seasonal = result.analysis.seasonal
-        top = headroom(
-            1.15 * peak if seasonal and not state.ceiling else peak, self._ceiling(state)
-        )
-        _, top = self.stable_span(zoom, state.name, (0.0, top))
-        depth = 0.06 * top
-        if negative:
-            # Far below the threshold that equilibrium runs off to minus infinity, and cannot be followed.
-            wanted = max([0.6 * top, *(-1.35 * point.state[index] for point in result.negative)])
-            depth = -self.stable_span(
-                f"{zoom} below", state.name, (-min(headroom(wanted), 5 * top), 0.0)
-            )[0]
-        return Axis((-depth, 1.04 * top), level_axis_title(frame.model, state.name), zoom=zoom)
-
-    def _pixel(self, state: tuple[float, ...] | Array) -> complex:
-        return complex(self.viewport.points(state[self.order[0]], state[self.order[1]]))
-
-    def _visible_equilibria(self) -> list[tuple[complex, Equilibrium]]:
-        """In a projection several may fall on one spot; the first of them stands for all."""
-        shown: list[tuple[complex, Equilibrium]] = []
-        for point in self._equilibria:
-            centre = self._pixel(point.state)
-            hidden = any(
-                abs(centre - other) < 1 and point.kind == earlier.kind for other, earlier in shown
-            )
-            if self.viewport.holds(centre) and not hidden:
-                shown.append((centre, point))
-        return shown
-
-    def _tail(self) -> list[Curve]:
-        time, run = self.frame.time, self.frame.result.run
-        if time is None:
-            return []
-        length = self.frame.scenario.shortest_period / 3
-        first, last = np.searchsorted(run.times, (time - length, time))
-        stride = 1 + (last - first) // 3000
-        states = np.column_stack([run.states[:, first:last:stride], run.state_at(time)])
-        return [
-            Curve(
-                self.viewport.curve(*states[list(self.order)]),
-                self.appearance.theme.ink,
-                self.appearance.stroke,
-                "tail",
-            )
-        ]
+        peak = _peak(frame.result, index)
+        if frame.result.analysis.seasonal and not state.ceiling:
+            peak *= _SEASONAL_HEADROOM
+        wanted_top = headroom(peak, state_ceiling(frame.scenario, state))
+        _, top = self.stable_span(zoom, state.name, (0.0, wanted_top))
+        bottom = -_BOTTOM_MARGIN * top
+        if self._shows_negative:
+            depths = [-_NEGATIVE_HEADROOM * point.state[index] for point in frame.result.negative]
+            depth = headroom(max([_MIN_NEGATIVE_DEPTH * top, *depths]))
+            wanted_bottom = -min(depth, _MAX_NEGATIVE_DEPTH * top)
+            bottom, _ = self.stable_span(f"{zoom} below", state.name, (wanted_bottom, 0.0))
+        title = level_axis_title(frame.model, state.name)
+        return Axis((bottom, _TOP_MARGIN * top), title, zoom=zoom)
 
     def _update_phase_plane(self) -> None:
         """Find the equilibria and nullclines of the frame, so that painting only draws them.
@@ -304,61 +204,168 @@ class Portrait(Plot):
         self._equilibria = frozen_equilibria(frame.result, frame.parameters, frame.display.negative)
         self._nullclines = []
         if self.planar and frame.display.nullclines:
-            self._nullclines = nullcline_strokes(frame, self.viewport, self.order)
+            self._nullclines = nullcline_marks(frame, self.viewport, self.state_indices)
+
+    def _pixel(self, state: tuple[float, ...] | Array) -> complex:
+        x_index, y_index = self.state_indices
+        return complex(self.viewport.points(state[x_index], state[y_index]))
+
+    def _path(self, states: Array) -> Array:
+        """The pixels of the path through `states`, of shape (states, times)."""
+        return self.viewport.curve(*states[list(self.state_indices)])
+
+    def _visible_equilibria(self) -> list[tuple[complex, Equilibrium]]:
+        """The equilibria in view, each after its pixel.
+
+        In a projection several of one kind may fall on one pixel; the first stands for all.
+        """
+        shown: list[tuple[complex, Equilibrium]] = []
+        for point in self._equilibria:
+            centre = self._pixel(point.state)
+            is_duplicate = any(
+                abs(centre - other) < 1 and point.kind == earlier.kind for other, earlier in shown
+            )
+            if self.viewport.holds(centre) and not is_duplicate:
+                shown.append((centre, point))
+        return shown
+
+    def _negative_shade(self) -> list[Mark]:
+        """Shading over the part of the plane where either state is negative."""
+        if not self._shows_negative:
+            return []
+        area = self.area
+        origin = clamp_to(area, self._pixel((0.0, 0.0)))
+        x = np.array([origin.real, area.right(), area.right(), origin.real])
+        y = np.array([origin.imag, origin.imag, area.bottom(), area.bottom()])
+        shade = translucent(self.appearance.theme.line, _NEGATIVE_SHADE_OPACITY)
+        return [Band(area.left(), origin.real, shade, "negative"), Polygon(x + 1j * y, shade)]
+
+    def _comparison_curves(self) -> list[Curve]:
+        dashed = [(run, dash, _SECONDARY_WEIGHT) for _, run, dash in dashed_comparisons(self.frame)]
+        family = [
+            (run, None, _FAMILY_WEIGHT)
+            for comparison, run in self.frame.result.comparisons
+            if comparison.kind == FAMILY
+        ]
+        colour = self.appearance.theme.muted
+        stroke = self.appearance.stroke
+        return [
+            Curve(self._path(run.states), colour, weight * stroke, "comparison", dash)
+            for run, dash, weight in [*dashed, *family]
+        ]
+
+    def _directed_path(self, states: Array, colour: str, weight: float, name: str) -> list[Mark]:
+        """A path with arrowheads along it."""
+        stroke = self.appearance.stroke
+        points = self._path(states)
+        length = _ARROWHEAD_LENGTH * stroke
+        arrowheads = direction_marks(points, self.viewport, length, colour, _MAX_ARROWHEADS)
+        return [Curve(points, colour, weight * stroke, name), *arrowheads]
+
+    def _trajectory_marks(self, states: Array) -> list[Mark]:
+        """A trajectory that the user added, with one arrowhead, and a square at its start."""
+        stroke = self.appearance.stroke
+        colour = self.appearance.hue("blue")
+        points = self._path(states)
+        length = _ARROWHEAD_LENGTH * stroke
+        marks: list[Mark] = [Curve(points, colour, _SECONDARY_WEIGHT * stroke, "trajectory")]
+        marks += direction_marks(points, self.viewport, length, colour, max_count=1)
+        if self.viewport.holds(points[0]):
+            paper = self.appearance.theme.paper
+            marks.append(Dot(complex(points[0]), 1.3 * stroke, colour, paper, square=True))
+        return marks
+
+    def _tail(self) -> list[Curve]:
+        """The stretch of the run just behind the playhead: all of it, if no forcing repeats."""
+        time = self.frame.time
+        if time is None:
+            return []
+        run = self.frame.result.run
+        duration = self.frame.scenario.shortest_period / _TAILS_PER_PERIOD
+        first, last = np.searchsorted(run.times, (time - duration, time))
+        stride = 1 + (last - first) // _MAX_TAIL_POINTS
+        states = np.column_stack([run.states[:, first:last:stride], run.state_at(time)])
+        appearance = self.appearance
+        return [Curve(self._path(states), appearance.theme.ink, appearance.stroke, "tail")]
+
+    def _playhead_dot(self) -> list[Dot]:
+        if self.frame.time is None:
+            return []
+        centre = self._pixel(self.frame.result.run.state_at(self.frame.time))
+        if not self.viewport.holds(centre):
+            return []
+        appearance = self.appearance
+        radius = 2.3 * appearance.stroke
+        return [Dot(centre, radius, appearance.hue("orange"), appearance.theme.paper, name="now")]
 
     def _point_marks(self, placer: LabelPlacer) -> list[Mark]:
-        """The start and the equilibria, each with its name."""
-        appearance, theme, marks = self.appearance, self.appearance.theme, list[Mark]()
-        start, points = self._pixel(self.frame.scenario.start), self._visible_equilibria()
-        for centre in (start, *(centre for centre, _ in points)):
-            placer.reserve(centre, (1 + 1j) * 0.9 * appearance.dot)
-        for centre, point in points:
-            marks.append(equilibrium_dot(centre, point, appearance))
-            marks += placer.place(
-                (short_title(point),), [centre], theme.ink, 2.1 * appearance.dot, leader=True
-            )
+        """The start and the equilibria, each with its label."""
+        theme = self.appearance.theme
+        radius = self.appearance.dot
+        start = self._pixel(self.frame.scenario.start)
+        equilibria = self._visible_equilibria()
+        for centre in (start, *(centre for centre, _ in equilibria)):
+            placer.reserve(centre, (1 + 1j) * 0.9 * radius)
+        marks: list[Mark] = []
+        for centre, point in equilibria:
+            marks.append(equilibrium_dot(centre, point, self.appearance))
+            title = (short_title(point),)
+            marks += placer.place(title, [centre], theme.ink, gap=2.1 * radius, leader=True)
         if not self.viewport.holds(start):
             return marks
-        # Beside an equilibrium it is a rim underneath, so that it cannot hide whether that one is stable.
-        covering = [centre for centre, _ in points if abs(centre - start) < appearance.dot]
-        at, side = (
-            (covering[0], 1.45 * appearance.dot) if covering else (start, 0.7 * appearance.dot)
-        )
-        dot = Dot(at, side, theme.accent, theme.paper, square=not covering, name="start")
-        return [
-            dot,
-            *marks,
-            *placer.place(
-                (tr("start"),), [at], theme.accent, side + appearance.dot / 2, leader=not covering
-            ),
-        ]
+        # On an equilibrium the start is a rim underneath, so that it cannot hide the stability.
+        overlapped = [centre for centre, _ in equilibria if abs(centre - start) < radius]
+        if overlapped:
+            dot = Dot(overlapped[0], 1.45 * radius, theme.accent, theme.paper, name="start")
+        else:
+            dot = Dot(start, 0.7 * radius, theme.accent, theme.paper, square=True, name="start")
+        gap = dot.radius + radius / 2
+        label = placer.place((tr("start"),), [dot.centre], theme.accent, gap, leader=not overlapped)
+        return [dot, *marks, *label]
 
     def _cycle_label(self, placer: LabelPlacer) -> list[Mark]:
         cycle = self.frame.result.cycle
         if not (cycle and cycle.infected):
             return []
-        if cycle.times[-1] == 365:
-            words = tr("yearly cycle")
+        if cycle.times[-1] == DAYS_PER_YEAR:
+            text = tr("yearly cycle")
+        elif cycle.periods > 1:
+            text = tr("cycle of {count} seasons").format(count=cycle.periods)
         else:
-            words = tr("cycle of {count} seasons") if cycle.periods > 1 else tr("seasonal cycle")
-        anchors = resample_evenly(self.viewport.points(*cycle.states[list(self.order)]), 9)
-        return placer.place(
-            (words.format(count=cycle.periods),),
-            anchors,
-            self.appearance.hue("green"),
-            self.appearance.size / 2,
-        )
+            text = tr("seasonal cycle")
+        points = self.viewport.points(*cycle.states[list(self.state_indices)])
+        anchors = resample_evenly(points, _CYCLE_ANCHORS)
+        colour = self.appearance.hue("green")
+        return placer.place((text,), anchors, colour, gap=self.appearance.size / 2)
 
-    def _negative_shade(self) -> list[Mark]:
-        if not (self.frame.display.negative and self.planar):
-            return []
-        area, origin = self.area, self._pixel((0.0, 0.0))
-        x, y = (
-            min(max(origin.real, area.left()), area.right()),
-            min(max(origin.imag, area.top()), area.bottom()),
-        )
-        shade = translucent(self.appearance.theme.line, 0.14)
-        below = np.array([x, area.right(), area.right(), x]) + 1j * np.array(
-            [y, y, area.bottom(), area.bottom()]
-        )
-        return [Band(area.left(), x, shade, "negative"), Polygon(below, shade)]
+    def _nullcline_labels(self, placer: LabelPlacer) -> list[Mark]:
+        marks: list[Mark] = []
+        for state, line in zip(self.frame.model.states, self._nullclines, strict=False):
+            # Nullclines meet near the origin, so each is labelled near its top right end.
+            points = line.segments[:, 0]
+            farthest_first = points[np.argsort(points.imag - points.real)]
+            # Four spots a little apart, starting just short of the end.
+            anchors = farthest_first[3::6][:4]
+            text = (*symbol_of(state), "′ = 0")
+            marks += placer.place(text, anchors, line.colour, gap=self.appearance.size / 2)
+        return marks
+
+
+def _remark(frame: Frame) -> RichText:
+    """A caveat: that the plot is a projection, or for which parameters the flow is drawn."""
+    count = len(frame.model.states)
+    if count > 2:
+        return (tr("a projection: 2 of {count} states").format(count=count),)
+    if frame.scenario.all_scalings and frame.time is None:
+        return (tr("flow if left alone"),)
+    if frame.result.analysis.seasonal or frame.scenario.all_scalings:
+        return (tr("flow at the mean") if frame.time is None else tr("flow of the moment"),)
+    return ()
+
+
+def _peak(result: SceneResult, index: int) -> float:
+    """The highest value of state `index` on any drawn path, or at an endemic equilibrium."""
+    comparison_runs = [run for _, run in result.comparisons]
+    runs = (result.run, result.cycle, *result.trajectories, *comparison_runs)
+    peaks = [float(run.states[index].max()) for run in runs if run]
+    return max([*peaks, *(point.state[index] for point in result.analysis.endemic)])

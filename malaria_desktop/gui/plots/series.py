@@ -1,7 +1,7 @@
 """Which curves each time plot shows, in which units and colours."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
@@ -14,70 +14,84 @@ from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model, Population, Quantity
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.equilibria.search import Equilibrium
 from malaria_desktop.numerics.equilibria.stability import STABLE
 from malaria_desktop.numerics.integrate import derived
 from malaria_desktop.numerics.integrate.derived import DerivedSeries, derived_series
 from malaria_desktop.numerics.run import Run, varying_parameters
 
-# A model in shares has no head count, so its counts are per this many.
 NOMINAL_SIZE = 1000
+"""A model in shares has no head count, so its counts are shown per this many."""
+
 _MAX_PARAMETER_PLOTS = 2
+# The heights of these plots, relative to that of a population's.
+_DERIVED_WEIGHT = 0.8
+_PARAMETER_WEIGHT = 0.5
 
 
 @dataclass(frozen=True)
 class Series:
-    """`levels` are its values at the equilibria, each with whether that one is stable."""
+    """One curve of a time plot."""
 
     name: str
-    words: str
+    label: str
+    """Its translated name in words, or "" if the plot's heading names it."""
     symbol: RichText
     colour: str
     values: Callable[[Run], Array]
+    """Gives its values at a run's times, in the units shown."""
     levels: tuple[tuple[float, bool], ...] = ()
+    """Its value at each equilibrium to be marked, and whether that equilibrium is stable."""
     infectious: bool = False
 
 
 @dataclass(frozen=True)
-class Group:
-    """The series of one plot. `weight` is its share of the height."""
+class SeriesGroup:
+    """The series that share one time plot, with its heading and unit."""
 
     heading: RichText
     unit: str
     series: tuple[Series, ...]
     ceiling: float = math.inf
+    """The natural upper limit of the values, such as the size of a constant population."""
     weight: float = 1.0
+    """The plot's height, relative to the others in its stack."""
     may_log: bool = True
+    """Whether the plot follows the choice of a log scale, and shows a family of runs."""
 
     @property
-    def lead(self) -> Series:
-        """The one that tells most about the disease."""
+    def main_series(self) -> Series:
+        """The series that says most about the disease: the first infectious one, or the first."""
         return next((series for series in self.series if series.infectious), self.series[0])
 
 
-GroupFactory = Callable[[Frame], Group]
+GroupFactory = Callable[[Frame], SeriesGroup]
 
 
 def groups_for(frame: Frame) -> dict[str, GroupFactory]:
-    """By plot key, from top to bottom."""
+    """A factory for each time plot's series, by the plot's key, from top to bottom."""
     model, display = frame.model, frame.display
-    makers: dict[str, GroupFactory] = {}
+    factories: dict[str, GroupFactory] = {}
     for population in model.populations:
         if any(state.name not in display.hidden for state in population.states):
-            makers[f"population {population.name}"] = partial(
-                _population_group, population=population
-            )
+            key = f"population {population.name}"
+            factories[key] = partial(_population_group, population=population)
     for series in plottable_derived(model):
         if series.name == display.derived:
-            makers[f"derived {series.name}"] = partial(_derived_group, series=series)
-    # What an intervention does to a parameter is told by its band.
+            factories[f"derived {series.name}"] = partial(_derived_group, series=series)
+    # An intervention's effect on a parameter is shown by its band, and needs no plot.
     for name in varying_parameters(frame.scenario.without_interventions())[:_MAX_PARAMETER_PLOTS]:
-        makers[f"parameter {name}"] = partial(_parameter_group, parameter=model.quantities[name])
-    return makers
+        factories[f"parameter {name}"] = partial(_parameter_group, parameter=model.quantities[name])
+    return factories
 
 
 @lru_cache(maxsize=32)
 def plottable_derived(model: Model) -> tuple[DerivedSeries, ...]:
-    """Totals are drawn with their population, and constants beside R0."""
+    """The derived series that can have a plot of their own.
+
+    That leaves out totals, which are drawn with their population, and constants, which are written
+    beside R0.
+    """
     return tuple(
         series
         for series in derived_series(model)
@@ -87,16 +101,14 @@ def plottable_derived(model: Model) -> tuple[DerivedSeries, ...]:
 
 
 def derived_title(model: Model, series: DerivedSeries) -> tuple[str, str]:
-    """Its name in words, and its unit."""
+    """A derived series' name in words and its unit, both translated."""
     host = model.hosts[0]
     members = tr(host.members) if len(model.hosts) == 1 else tr("people")
     counted = tr("per person") if host.in_shares else members
     per_time = tr("{amount} per {time_unit}").format(amount=counted, time_unit=tr(model.time_unit))
+    share_infected = tr("share of {members} infected").format(members=members)
     titles = {
-        derived.PREVALENCE: (
-            tr("Prevalence"),
-            tr("share of {members} infected").format(members=members),
-        ),
+        derived.PREVALENCE: (tr("Prevalence"), share_infected),
         derived.NEW: (tr("New infections"), per_time),
         derived.CUMULATIVE: (tr("Cumulative infections"), counted),
     }
@@ -105,97 +117,117 @@ def derived_title(model: Model, series: DerivedSeries) -> tuple[str, str]:
 
 
 def series_titles(model: Model) -> dict[str, RichText]:
-    """Every series that can be drawn, and so can have data drawn over it."""
+    """The title, by name, of every series that can be drawn, and so can have data drawn over it."""
     titles: dict[str, RichText] = {
         series.name: (derived_title(model, series)[0],) for series in plottable_derived(model)
     }
     return titles | {name: level_title(model, name) for name in model.state_index}
 
 
-def _population_group(frame: Frame, population: Population) -> Group:
-    model, display, scenario = frame.model, frame.display, frame.scenario
-    total = next(
-        (series.name for series in derived_series(model) if series.population is population), None
-    )
-    shares = display.shares and total is not None
-    factor = NOMINAL_SIZE if population.in_shares and not shares else 1
+class _PopulationUnits:
+    """The conversion of one population's values to the units shown: counts, or shares."""
 
-    def values_of(name: str) -> Callable[[Run], Array]:
-        def values(run: Run) -> Array:
-            own = (
-                run.states[model.state_index[name]]
-                if name in model.state_index
-                else run.series[name]
-            )
-            if shares and total and not population.in_shares:
-                return own / np.where(run.series[total] > 0, run.series[total], np.inf)
-            return own * factor if factor > 1 else own
-
-        return values
-
-    def size_at(state: tuple[float, ...]) -> float:
-        return (
-            evaluate(population.size, model.scope(scenario.parameters, state))
-            if population.size
-            else math.inf
+    def __init__(self, frame: Frame, population: Population) -> None:
+        self._model = frame.model
+        self._scenario = frame.scenario
+        self._population = population
+        totals = (
+            each.name for each in derived_series(frame.model) if each.population is population
         )
+        self.total_name = next(totals, None)
+        """The name of the derived series that holds the population's size, if there is one."""
+        self._as_shares = frame.display.shares and self.total_name is not None
+        self._factor = NOMINAL_SIZE if population.in_shares and not self._as_shares else 1
 
-    analysis = frame.result.analysis
-    # Beside the dashes of other runs, those of the levels would only confuse.
-    wanted = display.levels and not analysis.seasonal and not frame.result.comparisons
-    marked = (analysis.endemic or analysis.equilibria[:1]) if wanted else []
-    divisors = [(size_at(point.state) or math.inf) if shares else 1 / factor for point in marked]
+    def values(self, name: str, run: Run) -> Array:
+        """The values in `run` of a state or of the total."""
+        index = self._model.state_index
+        values = run.states[index[name]] if name in index else run.series[name]
+        if self._as_shares and self.total_name and not self._population.in_shares:
+            total = run.series[self.total_name]
+            return values / np.where(total > 0, total, np.inf)
+        return values * self._factor if self._factor > 1 else values
+
+    def divisor_at(self, state: tuple[float, ...]) -> float:
+        """What to divide the population's values by, when the model is in `state`."""
+        if self._as_shares:
+            return self._size_at(state) or math.inf
+        return 1 / self._factor
+
+    def unit(self) -> str:
+        if not self._population.size:
+            return ""
+        if self._as_shares:
+            return tr("share of the population")
+        if self._population.in_shares:
+            return tr("per {count}").format(count=NOMINAL_SIZE)
+        return tr("number")
+
+    def ceiling(self) -> float:
+        """The most that a value can be, which is infinite if the population's size varies."""
+        if self._as_shares:
+            return 1.0
+        size = self._population.size
+        if size is not None and self._model.is_constant(size):
+            return self._factor * self._size_at(self._scenario.start)
+        return math.inf
+
+    def _size_at(self, state: tuple[float, ...]) -> float:
+        if not self._population.size:
+            return math.inf
+        return evaluate(self._population.size, self._model.scope(self._scenario.parameters, state))
+
+
+def _population_group(frame: Frame, population: Population) -> SeriesGroup:
+    model, display = frame.model, frame.display
+    units = _PopulationUnits(frame, population)
+    equilibria = [(point, units.divisor_at(point.state)) for point in _marked_equilibria(frame)]
     series = [
         Series(
             state.name,
             tr(state.label),
             symbol_of(state),
             frame.appearance.colour_of(model, state),
-            values_of(state.name),
-            tuple(
+            partial(units.values, state.name),
+            levels=tuple(
                 (point.state[model.state_index[state.name]] / divisor, point.stability == STABLE)
-                for point, divisor in zip(marked, divisors, strict=True)
+                for point, divisor in equilibria
             ),
-            state.role == "infectious" or (state.infected and not state.role),
+            infectious=state.role == "infectious" or (state.infected and not state.role),
         )
         for state in population.states
         if state.name not in display.hidden
     ]
+    total = units.total_name
     if display.totals and total and not any(state.role == "total" for state in population.states):
-        series.append(Series(total, tr("All"), (), frame.appearance.theme.muted, values_of(total)))
-    if shares:
-        unit, ceiling = tr("share of the population"), 1.0
-    else:
-        unit = (
-            tr("per {count}").format(count=NOMINAL_SIZE) if population.in_shares else tr("number")
-        )
-        fixed = population.size is not None and model.is_constant(population.size)
-        ceiling = factor * size_at(scenario.start) if fixed else math.inf
-    return Group(
-        (tr(population.name) or tr("States"),),
-        unit if population.size else "",
-        tuple(series),
-        ceiling,
-    )
+        colour = frame.appearance.theme.muted
+        series.append(Series(total, tr("All"), (), colour, partial(units.values, total)))
+    heading = (tr(population.name) or tr("States"),)
+    return SeriesGroup(heading, units.unit(), tuple(series), units.ceiling())
 
 
-def _derived_group(frame: Frame, series: DerivedSeries) -> Group:
-    words, unit = derived_title(frame.model, series)
-    only = Series(
-        series.name, "", (), frame.appearance.theme.ink, lambda run: run.series[series.name]
-    )
-    return Group(
-        (words,), unit, (only,), 1.0 if series.kind == derived.PREVALENCE else math.inf, weight=0.8
-    )
+def _marked_equilibria(frame: Frame) -> Sequence[Equilibrium]:
+    """The equilibria whose levels are drawn: the endemic ones, or else the first."""
+    analysis = frame.result.analysis
+    # Beside the dashes of comparison runs, those of the levels would only confuse.
+    if not frame.display.levels or analysis.seasonal or frame.result.comparisons:
+        return ()
+    return analysis.endemic or analysis.equilibria[:1]
 
 
-def _parameter_group(frame: Frame, parameter: Quantity) -> Group:
+def _derived_group(frame: Frame, series: DerivedSeries) -> SeriesGroup:
+    title, unit = derived_title(frame.model, series)
+    colour = frame.appearance.theme.ink
+    curve = Series(series.name, "", (), colour, lambda run: run.series[series.name])
+    ceiling = 1.0 if series.kind == derived.PREVALENCE else math.inf
+    return SeriesGroup((title,), unit, (curve,), ceiling, weight=_DERIVED_WEIGHT)
+
+
+def _parameter_group(frame: Frame, parameter: Quantity) -> SeriesGroup:
     index = frame.model.parameter_index[parameter.name]
-    only = Series(
-        parameter.name,
-        "",
-        symbol_of(parameter),
-        frame.appearance.hue("sky"),
-        lambda run: run.parameters[index],
+    colour = frame.appearance.hue("sky")
+    symbol = symbol_of(parameter)
+    curve = Series(parameter.name, "", symbol, colour, lambda run: run.parameters[index])
+    return SeriesGroup(
+        title_of(parameter), tr(parameter.unit), (curve,), weight=_PARAMETER_WEIGHT, may_log=False
     )
-    return Group(title_of(parameter), tr(parameter.unit), (only,), weight=0.5, may_log=False)

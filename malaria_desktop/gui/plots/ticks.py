@@ -1,4 +1,7 @@
-"""Round numbers for axes, always written in full: no multipliers and no offsets."""
+"""Round numbers for the ends and ticks of axes.
+
+Each tick's label is its whole value: an axis has no common multiplier or offset.
+"""
 
 import math
 from functools import lru_cache
@@ -7,60 +10,87 @@ from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Span
 
 Ticks = list[tuple[float, str]]
+"""The position and label of each tick."""
+
+NEGLIGIBLE = 1e-200
+"""A peak no larger than this counts as zero."""
+
+# Rounding a larger peak up could overflow.
+_MAX_PEAK = 1e300
+# The allowance for floating-point error, so that a number that is meant to be round counts as such.
+_ROUNDING = 1e-9
+# An axis ends at least this factor above its peak, at one of these multiples of a power of ten.
+_HEADROOM = 1.04
+_AXIS_ENDS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+# An axis ends at its natural ceiling if the peak reaches this share of that.
+_MIN_CEILING_SHARE = 0.25
+# Integration error may take a peak past its ceiling by this share.
+_CEILING_TOLERANCE = 1e-6
+# A single tick gives no scale. To get a second, the allowed count is raised as far as the limit.
+_MIN_TICKS = 2
+_RETRY_LIMIT = 8
+# Labels have this many significant digits at their disposal. From _SCIENTIFIC_FROM up, one that
+# needs fewer is written like 2e6.
+_LABEL_DIGITS = 4
+_SCIENTIFIC_FROM = 1e6
 
 
 def round_up(value: float, steps: tuple[float, ...] = (1, 2, 5, 10)) -> float:
+    """Round a positive `value` up to one of `steps` times a power of ten."""
     decade = 10.0 ** math.floor(math.log10(value))
-    return next(step * decade for step in steps if step * decade >= value * (1 - 1e-9))
+    return next(step * decade for step in steps if step * decade >= value * (1 - _ROUNDING))
 
 
 def headroom(peak: float, ceiling: float = math.inf) -> float:
-    """Where an axis that starts at zero should end. A quantity that can use its natural ceiling gets it."""
-    if 0.25 * ceiling <= peak <= ceiling * (1 + 1e-6) or (
-        peak <= 1e-200 and 0 < ceiling < math.inf
-    ):
+    """Where an axis that starts at zero should end: at a round number a little above `peak`.
+
+    `ceiling` is the quantity's natural limit, such as 1 for a share. The axis ends there instead
+    if the peak is a fair part of it, or is zero.
+    """
+    if _MIN_CEILING_SHARE * ceiling <= peak <= ceiling * (1 + _CEILING_TOLERANCE):
         return ceiling
-    return (
-        round_up(1.04 * peak, (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10))
-        if 1e-200 < peak < 1e300
-        else 1.0
-    )
+    if peak <= NEGLIGIBLE and 0 < ceiling < math.inf:
+        return ceiling
+    if NEGLIGIBLE < peak < _MAX_PEAK:
+        return round_up(_HEADROOM * peak, _AXIS_ENDS)
+    return 1.0
 
 
 @lru_cache(maxsize=256)
-def linear_ticks(span: Span, most: float, unit: float = 1.0) -> Ticks:
-    """At most about `most` ticks, labelled in multiples of `unit`."""
+def linear_ticks(span: Span, max_count: float, unit: float = 1.0) -> Ticks:
+    """At most about `max_count` evenly spaced ticks, labelled in multiples of `unit`."""
     low, high = span[0] / unit, span[1] / unit
-    step = round_up((high - low) / max(most, 2))
-    digits = max(
-        1,
-        math.floor(math.log10(max(abs(low), abs(high))) + 1e-9)
-        - math.floor(math.log10(step) + 1e-9)
-        + 1,
-    )
-    numbers = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-    if len(numbers) < 2 and most < 8:
-        # A single number gives no scale.
-        return linear_ticks(span, max(most, 2) + 1, unit)
-    return [(number * step * unit, _label(number * step, digits)) for number in numbers]
+    step = round_up((high - low) / max(max_count, _MIN_TICKS))
+    digits = max(1, _exponent(max(abs(low), abs(high))) - _exponent(step) + 1)
+    multiples = range(math.ceil(low / step - _ROUNDING), math.floor(high / step + _ROUNDING) + 1)
+    if len(multiples) < _MIN_TICKS and max_count < _RETRY_LIMIT:
+        return linear_ticks(span, max(max_count, _MIN_TICKS) + 1, unit)
+    return [(multiple * step * unit, _label(multiple * step, digits)) for multiple in multiples]
 
 
-def log_ticks(span: Span, most: float) -> Ticks:
-    """`span` and the positions are powers of ten."""
-    if span[1] - span[0] < 1:
-        return [
-            (math.log10(value), text)
-            for value, text in linear_ticks((10 ** span[0], 10 ** span[1]), most)
-        ]
-    step = max(1, math.ceil((span[1] - span[0]) / max(most, 2)))
-    powers = range(math.ceil(span[0] / step - 1e-9) * step, math.floor(span[1] + 1e-9) + 1, step)
-    return [(power, _label(10.0**power, 1)) for power in powers]
+def log_ticks(span: Span, max_count: float) -> Ticks:
+    """Ticks at powers of ten, or at evenly spaced values if the span is less than a decade.
+
+    `span` and the ticks' positions are logarithms to base 10.
+    """
+    low, high = span
+    if high - low < 1:
+        ticks = linear_ticks((10**low, 10**high), max_count)
+        return [(math.log10(value), text) for value, text in ticks]
+    step = max(1, math.ceil((high - low) / max(max_count, _MIN_TICKS)))
+    first = math.ceil(low / step - _ROUNDING) * step
+    last = math.floor(high + _ROUNDING)
+    return [(power, _label(10.0**power, 1)) for power in range(first, last + 1, step)]
+
+
+def _exponent(value: float) -> int:
+    """The power of ten of the first digit of `value`."""
+    return math.floor(math.log10(value) + _ROUNDING)
 
 
 def _label(value: float, digits: int) -> str:
-    text = (
-        f"{value:.{digits}g}"
-        if abs(value) >= 1e6 and digits < 4
-        else format_number(value, max(digits, 4))
-    )
+    if abs(value) >= _SCIENTIFIC_FROM and digits < _LABEL_DIGITS:
+        text = f"{value:.{digits}g}"
+    else:
+        text = format_number(value, max(digits, _LABEL_DIGITS))
     return text.replace("e+0", "e").replace("e+", "e").replace("-", "−")

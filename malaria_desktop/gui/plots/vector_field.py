@@ -1,10 +1,10 @@
-"""The marks that show a flow in the phase plane: arrows, nullclines, and the direction along a path."""
+"""The marks of a phase plane: flow arrows, nullclines, direction arrows and equilibria."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from malaria_desktop.gui.plots.geometry import Viewport, distances
+from malaria_desktop.gui.plots.geometry import Viewport, arc_lengths
 from malaria_desktop.gui.plots.marks import Dot, Label, Mark, Segments, arrowhead
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.appearance import Appearance
@@ -14,50 +14,70 @@ from malaria_desktop.numerics.equilibria.nullclines import nullclines
 from malaria_desktop.numerics.equilibria.search import NEGATIVE, Equilibrium
 from malaria_desktop.numerics.equilibria.stability import MARGINAL, STABLE
 
+# The grid of flow arrows: its spacing in text sizes, and the limits on its columns and rows.
+_ARROW_SPACING = 2.7
+_MIN_GRID_LINES = 2
+_MAX_GRID_LINES = 16
+# Where the shaft and the two barbs start, for an arrow of length 1 with its tip at 0.
+_ARROW_TAILS = np.array([-1, -0.3 + 0.18j, -0.3 - 0.18j])
+# Arrowheads are spread over at most this many plot widths of a path.
+_MAX_MARKED_WIDTHS = 2.5
+# In arrowhead lengths: the shortest path that gets an arrowhead, and the path for each further one.
+_MIN_MARKED_LENGTH = 3
+_ARROWHEAD_SPACING = 9
+# The share of an equilibrium's dot that is filled. Any other stability leaves it hollow.
+_FILL_BY_STABILITY = {STABLE: 1.0, MARGINAL: 0.5}
+
 
 def flow_arrows(
     frame: Frame, view: Viewport, order: tuple[int, int], labels: Sequence[Label]
 ) -> Segments:
-    """Arrows of one length on a grid that is fixed on the screen, so that zooming in refines them.
+    """The direction field of a model with two states, whose indices on x and y are `order`.
 
-    Those that would run into `labels` are left out.
+    The arrows are of one length, on a grid that is fixed on the screen, so that zooming in refines
+    them. Those that would run into `labels` are left out.
     """
-    area, size = view.area, frame.appearance.size
-    columns, rows = (
-        min(max(round(length / (2.7 * size)), 2), 16) for length in (area.width(), area.height())
-    )
-    across = area.left() + area.width() * (np.arange(columns) + 0.5) / columns
-    down = area.top() + area.height() * (np.arange(rows) + 0.5) / rows
-    centres = np.add.outer(across, 1j * down).ravel()
+    area = view.area
+    appearance = frame.appearance
+    size = appearance.size
+    x = _grid_lines(area.left(), area.width(), size)
+    y = _grid_lines(area.top(), area.height(), size)
+    centres = np.add.outer(x, 1j * y).ravel()
+    # A permutation of two is its own inverse, so `order` maps axes to states and back.
     states = np.array(view.data(centres))[list(order)]
-    velocity = system_of(frame.model).derivatives(frame.time or 0.0, states, frame.parameters)[
-        list(order)
-    ]
+    derivatives = system_of(frame.model).derivatives(frame.time or 0.0, states, frame.parameters)
     with np.errstate(all="ignore"):
-        pixels = velocity * np.array(
-            [area.width() / np.diff(view.x_span), -area.height() / np.diff(view.y_span)]
-        )
-        heading = pixels[0] + 1j * pixels[1]
-        unit = heading / np.abs(heading)
-    shown = np.isfinite(unit) & ((states >= 0).all(axis=0) | frame.display.negative)
+        scales = [area.width() / np.diff(view.x_span), -area.height() / np.diff(view.y_span)]
+        pixel_rates = derivatives[list(order)] * np.array(scales)
+        velocities = pixel_rates[0] + 1j * pixel_rates[1]
+        directions = velocities / np.abs(velocities)
+    shown = np.isfinite(directions) & ((states >= 0).all(axis=0) | frame.display.negative)
     for label in labels:
-        away = centres - label.at
-        shown &= (np.abs(away.real) > (label.rect.width() + size) / 2) | (np.abs(away.imag) > size)
-    unit = unit[shown, None]
-    tips = centres[shown, None] + 0.5 * size * unit
-    tails = tips + size * unit * np.array([-1, -0.3 + 0.18j, -0.3 - 0.18j])
+        offsets = centres - label.at
+        is_beside = np.abs(offsets.real) > (label.rect.width() + size) / 2
+        shown &= is_beside | (np.abs(offsets.imag) > size)
+    directions = directions[shown, None]
+    tips = centres[shown, None] + 0.5 * size * directions
+    tails = tips + size * directions * _ARROW_TAILS
     segments = np.stack(np.broadcast_arrays(tails, tips), axis=-1).reshape(-1, 2)
-    return Segments(segments, frame.appearance.theme.line, frame.appearance.stroke / 3, "arrows")
+    return Segments(segments, appearance.theme.line, appearance.stroke / 3, "arrows")
 
 
-def nullcline_strokes(frame: Frame, view: Viewport, order: tuple[int, int]) -> list[Segments]:
+def _grid_lines(start: float, length: float, size: int) -> Array:
+    """The pixel positions of the arrows' columns or rows."""
+    count = min(max(round(length / (_ARROW_SPACING * size)), _MIN_GRID_LINES), _MAX_GRID_LINES)
+    return start + length * (np.arange(count) + 0.5) / count
+
+
+def nullcline_marks(frame: Frame, view: Viewport, order: tuple[int, int]) -> list[Segments]:
+    """The nullcline of each of a model's two states, whose indices on x and y are `order`."""
+    x_index, y_index = order
     spans = (view.x_span, view.y_span)
-    lines = nullclines(
-        frame.model, frame.parameters, spans[order[0]], spans[order[1]], frame.time or 0.0
-    )
+    time = frame.time or 0.0
+    lines = nullclines(frame.model, frame.parameters, spans[x_index], spans[y_index], time)
     return [
         Segments(
-            view.points(segments[..., order[0]], segments[..., order[1]]),
+            view.points(segments[..., x_index], segments[..., y_index]),
             frame.appearance.colour_of(frame.model, state),
             0.7 * frame.appearance.stroke,
             f"nullcline {state.name}",
@@ -67,20 +87,24 @@ def nullcline_strokes(frame: Frame, view: Viewport, order: tuple[int, int]) -> l
 
 
 def direction_marks(
-    points: Array, view: Viewport, length: float, colour: str, most: int = 3
+    points: Array, view: Viewport, length: float, colour: str, max_count: int
 ) -> list[Mark]:
-    """Arrowheads along the first stretch of a path that is in view."""
+    """Arrowheads of `length` pixels, along the first stretch of a path that is in view."""
     inside = view.holds(points)
     if inside.sum() < 2:
         return []
-    path = points[inside.argmax() :]
-    along = distances(path)
-    seen = min(
-        along[np.argmin(np.append(inside[inside.argmax() :], False)) - 1], 2.5 * view.area.width()
-    )
-    count = min(most, int(seen / (9 * length)) + (seen > 3 * length))
-    places = seen * (np.arange(count) + 0.5) / max(count, 1)
-    tips, tails = (np.interp(places + shift, along, path) for shift in (length / 2, -length / 2))
+    first_inside = inside.argmax()
+    path = points[first_inside:]
+    along = arc_lengths(path)
+    first_outside = np.argmin(np.append(inside[first_inside:], False))
+    stretch = min(along[first_outside - 1], _MAX_MARKED_WIDTHS * view.area.width())
+    count = int(stretch / (_ARROWHEAD_SPACING * length))
+    if stretch > _MIN_MARKED_LENGTH * length:
+        count += 1
+    count = min(max_count, count)
+    middles = stretch * (np.arange(count) + 0.5) / max(count, 1)
+    tips = np.interp(middles + length / 2, along, path)
+    tails = np.interp(middles - length / 2, along, path)
     return [
         arrowhead(tip, tip - tail, length, colour, "direction")
         for tip, tail in zip(tips, tails, strict=True)
@@ -89,14 +113,8 @@ def direction_marks(
 
 
 def equilibrium_dot(centre: complex, point: Equilibrium, appearance: Appearance) -> Dot:
-    """Filled if it is stable, hollow if it is not, and half filled between."""
-    format_rich = 1.0 if point.stability == STABLE else 0.5 if point.stability == MARGINAL else 0.0
-    colour = appearance.theme.line if point.kind == NEGATIVE else appearance.theme.ink
-    return Dot(
-        centre,
-        appearance.dot,
-        colour,
-        appearance.theme.paper,
-        format_rich,
-        name=f"{point.kind} point",
-    )
+    """An equilibrium's dot: filled if stable, half filled if marginal, or else hollow."""
+    theme = appearance.theme
+    fill = _FILL_BY_STABILITY.get(point.stability, 0.0)
+    colour = theme.line if point.kind == NEGATIVE else theme.ink
+    return Dot(centre, appearance.dot, colour, theme.paper, fill, name=f"{point.kind} point")

@@ -1,0 +1,53 @@
+"""Equilibria as labelled horizontal lines in a time plot."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from malaria_desktop.gui.plots.geometry import Viewport, resample_evenly
+from malaria_desktop.gui.plots.labels import ABOVE_OR_BELOW_RIGHT, LabelPlacer
+from malaria_desktop.gui.plots.marks import Curve, Mark
+from malaria_desktop.gui.plots.series import SeriesGroup
+from malaria_desktop.gui.theme.appearance import Appearance
+from malaria_desktop.model.language import tr
+
+_STABLE_DASH = (4.0, 5.0)
+_UNSTABLE_DASH = (0.5, 4.0)
+# Where a label may start, as shares of the plot's width, in order of preference.
+_LABEL_POSITIONS = np.array([0.02, 0.2, 0.38, 0.55, 0.7])
+# In text sizes: wide enough that a curve which has converged on the line is not in the way.
+_LABEL_GAP = 0.36
+# Labels avoid this many points along each curve.
+_OBSTACLE_POINTS = 60
+
+
+def level_marks(
+    group: SeriesGroup, view: Viewport, appearance: Appearance, curves: Sequence[Curve]
+) -> list[Mark]:
+    """A dashed line at each of the group's equilibrium levels that is in view and off the x axis.
+
+    The highest stable line and the highest unstable one are labelled, clear of `curves`.
+    """
+    area = view.area
+    marks: list[Mark] = []
+    heights_by_stability: dict[bool, list[float]] = {True: [], False: []}
+    for series in group.series:
+        for level, stable in series.levels:
+            y = view.y(level)
+            if area.top() - 1 <= y < area.bottom() - appearance.stroke:
+                ends = np.array([area.left(), area.right()]) + 1j * y
+                dash = _STABLE_DASH if stable else _UNSTABLE_DASH
+                name = f"level {series.name}"
+                marks.append(Curve(ends, series.colour, appearance.stroke / 2, name, dash))
+                heights_by_stability[stable].append(y)
+
+    obstacles = [resample_evenly(curve.points, _OBSTACLE_POINTS) for curve in curves]
+    placer = LabelPlacer(area, appearance, obstacles)
+    x = area.left() + area.width() * _LABEL_POSITIONS
+    gap = _LABEL_GAP * appearance.size
+    colour = appearance.theme.muted
+    for stable, text in ((True, tr("equilibrium")), (False, tr("unstable equilibrium"))):
+        if heights := heights_by_stability[stable]:
+            anchors = x + 1j * min(heights)
+            marks += placer.place((text,), anchors, colour, gap, ABOVE_OR_BELOW_RIGHT, leader=True)
+    return marks
