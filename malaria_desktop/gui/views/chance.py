@@ -1,4 +1,4 @@
-"""The Chance view: the spread of many runs, by chance or over ranges of parameters."""
+"""The Chance view: the spread of an ensemble of runs, stochastic or over ranges of parameters."""
 
 from collections.abc import Mapping
 
@@ -37,107 +37,135 @@ from malaria_desktop.numerics.studies.ensemble import (
     uncertainty_ensemble,
 )
 
-_SOURCE, _SERIES, _RUNS, _SEED = "chance.source", "chance.series", "chance.runs", "chance.seed"
+# The view's keys in Scene.settings.
+_SOURCE = "chance.source"
+_SERIES = "chance.series"
+_RUNS = "chance.runs"
+_SEED = "chance.seed"
+
+# The sizes of ensemble on offer, with the default first.
+_RUN_COUNTS = (1000, 200, MAX_RUNS)
+_DEFAULT_SEED = 1
+_MAX_SEED = 2**32
+# By default a parameter's range is between these multiples of its value.
+_LOW_FACTOR, _HIGH_FACTOR = 0.8, 1.2
+# Half the width of a normal 95% confidence interval, in standard errors.
+_Z_95 = 1.96
+
+# The extinction plot's axis covers at least this share of runs, however few die out.
+_MIN_EXTINCTION_AXIS = 0.09
+# The ensemble plot's share of the height, above the extinction plot.
+_ENSEMBLE_SHARE = 0.62
+# The lengths of a dash and a gap in the deterministic solution, in line widths.
+_DETERMINISTIC_DASH = (2.2, 2.2)
 
 
-def _sources(scene: Scene) -> dict[str, str]:
-    options = {"chance": tr("Random runs"), "ranges": tr("Parameter ranges")}
-    return dict(reversed(options.items())) if stochastic_obstacle(scene.scenario) else options
+def _source_options(scene: Scene) -> dict[str, str]:
+    """The sources of spread. Random runs are the default if the scenario allows them."""
+    stochastic = {"chance": tr("Random runs")}
+    ranges = {"ranges": tr("Parameter ranges")}
+    return ranges | stochastic if stochastic_obstacle(scene.scenario) else stochastic | ranges
 
 
-def _run_counts(_scene: Scene) -> dict[str, str]:
-    return {str(count): tr("{count} runs").format(count=count) for count in (1000, 200, MAX_RUNS)}
+def _run_count_options(_scene: Scene) -> dict[str, str]:
+    return {str(count): tr("{count} runs").format(count=count) for count in _RUN_COUNTS}
 
 
-def _ranges(scene: Scene) -> Mapping[str, Span]:
-    """Until some are given, the biting rate is known to within a fifth."""
+def _uses_ranges(scene: Scene) -> bool:
+    return scene.choice(_SOURCE, _source_options(scene)) == "ranges"
+
+
+def _seed(scene: Scene) -> float:
+    return scene.number(_SEED, _DEFAULT_SEED, 0, _MAX_SEED)
+
+
+def _parameter_ranges(scene: Scene) -> Mapping[str, Span]:
+    """The scene's ranges, or else a default one for the biting rate or the first parameter."""
     if scene.ranges or not scene.scenario.parameters:
         return scene.ranges
     name = next(iter(parameter_options(scene)))
-    value, quantity = scene.scenario.values[name], scene.scenario.model.quantities[name]
-    low, high = sorted(
-        min(max(float(f"{value * factor:.3g}"), quantity.minimum), quantity.maximum)
-        for factor in (0.8, 1.2)
-    )
+    value = scene.scenario.values[name]
+    quantity = scene.scenario.model.quantities[name]
+    ends = [float(f"{value * factor:.3g}") for factor in (_LOW_FACTOR, _HIGH_FACTOR)]
+    low, high = sorted(min(max(end, quantity.minimum), quantity.maximum) for end in ends)
     return {name: (low, high)}
 
 
 class EnsemblePlot(Plot):
+    """A plot of an ensemble's percentiles and sample paths, with the deterministic solution."""
+
     @property
     def answer(self) -> Ensemble:
         return self.frame.answer_as(Ensemble)
 
     def axes(self) -> tuple[Axis, Axis]:
-        frame, ensemble = self.frame, self.answer
+        frame = self.frame
+        ensemble = self.answer
         self.heading = level_axis_title(frame.model, ensemble.series)
-        remarks: list[TextLike] = [tr("{count} runs").format(count=ensemble.runs)]
-        if frame.scene.choice(_SOURCE, _sources(frame.scene)) == "ranges":
-            for name, (low, high) in _ranges(frame.scene).items():
-                ends = {"low": format_number(low), "high": format_number(high)}
-                remarks.append(
-                    format_rich(
-                        tr("{name} from {low} to {high}"),
-                        name=symbol_of(frame.model.quantities[name]),
-                        **ends,
-                    )
-                )
-        self.remark = join_rich(remarks)
-        peak = float(
-            np.nan_to_num(
-                np.concatenate([ensemble.band[2], ensemble.paths.ravel(), self._expected()])
-            ).max()
-        )
-        top = (
-            headroom(peak)
-            if ensemble.series in frame.model.state_index
-            else min(headroom(peak), 1.0)
-        )
-        time = time_axis(frame, ensemble.times[-1], titled=ensemble.extinct is None)
-        return time, Axis(self.stable_span("y", ensemble.series, (0.0, top)))
+        self.remark = self._ensemble_description()
+        _, _, upper = ensemble.band
+        values = np.concatenate([upper, ensemble.paths.ravel(), self._deterministic_values()])
+        top = headroom(float(np.nan_to_num(values).max()))
+        if ensemble.series not in frame.model.state_index:
+            top = min(top, 1.0)  # It is a prevalence.
+        # If there is an extinction plot below, that carries the time axis's title.
+        x_axis = time_axis(frame, ensemble.times[-1], titled=ensemble.extinct is None)
+        return x_axis, Axis(self.stable_span("y", ensemble.series, (0.0, top)))
 
     def wanted_right_margin(self, width: float) -> float:
+        """Room for the curves' names."""
         return min(7.6 * self.appearance.size, 0.3 * width)
 
     def static_marks(self) -> list[Mark]:
-        frame, view, appearance, ensemble = (
-            self.frame,
-            self.viewport,
-            self.appearance,
-            self.answer,
-        )
-        red, times = appearance.hue("red"), ensemble.times
-        low, median, high = (view.series(times, values) for values in ensemble.band)
+        viewport = self.viewport
+        ensemble = self.answer
+        theme = self.appearance.theme
+        stroke = self.appearance.stroke
+        red = self.appearance.hue("red")
+        low, median, high = (viewport.series(ensemble.times, values) for values in ensemble.band)
         marks = [
-            *band_marks(frame, view, True),
+            *band_marks(self.frame, viewport, True),
             Polygon(np.concatenate([low, high[::-1]]), translucent(red, 0.16), "band"),
         ]
         marks += [
-            Curve(view.series(times, path), appearance.theme.line, appearance.stroke / 3, "path")
+            Curve(viewport.series(ensemble.times, path), theme.line, stroke / 3, "path")
             for path in ensemble.paths
         ]
-        expected = view.series(frame.result.run.times, self._expected())
-        named: list[tuple[RichText, Curve]] = [
-            (("5%",), Curve(low, red, appearance.stroke / 2, "low")),
-            (("95%",), Curve(high, red, appearance.stroke / 2, "high")),
-            ((tr("Median"),), Curve(median, red, 1.2 * appearance.stroke, "median")),
-            (
-                (tr("The equations"),),
-                Curve(
-                    expected, appearance.theme.ink, 0.8 * appearance.stroke, "expected", (2.2, 2.2)
-                ),
-            ),
+        solution = viewport.series(self.frame.result.run.times, self._deterministic_values())
+        deterministic = Curve(solution, theme.ink, 0.8 * stroke, "expected", _DETERMINISTIC_DASH)
+        named_curves: list[tuple[RichText, Curve]] = [
+            (("5%",), Curve(low, red, stroke / 2, "low")),
+            (("95%",), Curve(high, red, stroke / 2, "high")),
+            ((tr("Median"),), Curve(median, red, 1.2 * stroke, "median")),
+            ((tr("The equations"),), deterministic),
         ]
         return [
             *marks,
-            *(curve for _, curve in named),
-            *end_labels(named, self.area, self.rect().right(), appearance),
+            *(curve for _, curve in named_curves),
+            *end_labels(named_curves, self.area, self.rect().right(), self.appearance),
         ]
 
-    def _expected(self) -> Array:
+    def _ensemble_description(self) -> RichText:
+        """The number of runs, and the parameters' ranges if those are the source of the spread."""
+        parts: list[TextLike] = [tr("{count} runs").format(count=self.answer.runs)]
+        if _uses_ranges(self.frame.scene):
+            for name, (low, high) in _parameter_ranges(self.frame.scene).items():
+                text = format_rich(
+                    tr("{name} from {low} to {high}"),
+                    name=symbol_of(self.frame.model.quantities[name]),
+                    low=format_number(low),
+                    high=format_number(high),
+                )
+                parts.append(text)
+        return join_rich(parts)
+
+    def _deterministic_values(self) -> Array:
         return self.frame.result.run.series[self.answer.series]
 
 
 class ExtinctionPlot(Plot):
+    """A plot of the share of runs in which the infection has died out, against time."""
+
     @property
     def answer(self) -> Ensemble:
         return self.frame.answer_as(Ensemble)
@@ -148,24 +176,22 @@ class ExtinctionPlot(Plot):
         return self.answer.extinct
 
     def axes(self) -> tuple[Axis, Axis]:
-        ensemble = self.answer
+        end = self.answer.times[-1]
         share = float(self._extinct[-1])
-        text = tr("The infection dies out in {share} of runs by {time}")
-        self.heading = (
-            text.format(
-                share=format_percent(share), time=time_label(self.frame.model, ensemble.times[-1])
-            ),
+        heading = tr("The infection dies out in {share} of runs by {time}").format(
+            share=format_percent(share), time=time_label(self.frame.model, end)
         )
-        margin = 196 * (share * (1 - share) / ensemble.runs) ** 0.5
-        self.remark = (
-            (tr("give or take {margin}%").format(margin=format_number(margin, 1)),)
-            if margin
-            else ()
-        )
-        shares = Axis(
-            self.stable_span("y", None, (0.0, headroom(max(share, 0.09), 1.0))), percent=True
-        )
-        return time_axis(self.frame, ensemble.times[-1]), shares
+        self.heading = (heading,)
+        # The Wald interval for a binomial proportion, in percentage points.
+        standard_error = (share * (1 - share) / self.answer.runs) ** 0.5
+        margin = 100 * _Z_95 * standard_error
+        if margin:
+            self.remark = (tr("give or take {margin}%").format(margin=format_number(margin, 1)),)
+        else:
+            self.remark = ()
+        top = headroom(max(share, _MIN_EXTINCTION_AXIS), 1.0)
+        y_axis = Axis(self.stable_span("y", None, (0.0, top)), percent=True)
+        return time_axis(self.frame, end), y_axis
 
     def static_marks(self) -> list[Mark]:
         points = self.viewport.series(self.answer.times, self._extinct)
@@ -173,70 +199,77 @@ class ExtinctionPlot(Plot):
 
 
 class ChanceFigure(Figure):
+    """The ensemble's spread, above the chance of extinction if the ensemble records it."""
+
     def job(self, scene: Scene) -> Job[Ensemble]:
         series = scene.choice(_SERIES, level_options(scene))
-        arguments = (
-            series,
-            int(scene.choice(_RUNS, _run_counts(scene))),
-            int(scene.number(_SEED, 1, 0, 2**32)),
-        )
-        if scene.choice(_SOURCE, _sources(scene)) == "ranges":
-            if not _ranges(scene):
+        runs = int(scene.choice(_RUNS, _run_count_options(scene)))
+        seed = int(_seed(scene))
+        if _uses_ranges(scene):
+            ranges = _parameter_ranges(scene)
+            if not ranges:
                 raise InputError(Message("This model has no parameter to give a range for."))
-            return Job.of(uncertainty_ensemble, scene.scenario, *arguments, _ranges(scene))
+            return Job.of(uncertainty_ensemble, scene.scenario, series, runs, seed, ranges)
         if reason := stochastic_obstacle(scene.scenario):
             raise InputError(reason)
-        return Job.of(stochastic_ensemble, scene.scenario, *arguments)
+        return Job.of(stochastic_ensemble, scene.scenario, series, runs, seed)
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
-        return (
-            {"spread": EnsemblePlot}
-            if frame.answer_as(Ensemble).extinct is None
-            else {"spread": EnsemblePlot, "extinction": ExtinctionPlot}
-        )
+        if frame.answer_as(Ensemble).extinct is None:
+            return {"spread": EnsemblePlot}
+        return {"spread": EnsemblePlot, "extinction": ExtinctionPlot}
 
     def arrange(self, rect: QRectF) -> None:
-        stack_plots(list(self.panels.values()), rect, 0.62)
+        stack_plots(list(self.panels.values()), rect, _ENSEMBLE_SHARE)
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
         ensemble = frame.answer_as(Ensemble)
-        columns = {"t": ensemble.times} | dict(
-            zip(("percentile_5", "median", "percentile_95"), ensemble.band, strict=True)
-        )
+        low, median, high = ensemble.band
+        columns = {
+            "t": ensemble.times,
+            "percentile_5": low,
+            "median": median,
+            "percentile_95": high,
+        }
         if ensemble.extinct is not None:
             columns["died_out"] = ensemble.extinct
-        return columns | {f"run_{number}": path for number, path in enumerate(ensemble.paths, 1)}
+        for number, path in enumerate(ensemble.paths, 1):
+            columns[f"run_{number}"] = path
+        return columns
 
 
 class ChanceView(View):
+    """The view of an ensemble, with controls for its source, series, size and seed."""
+
     figure_type = ChanceFigure
 
     def make_controls(self) -> list[QWidget | None]:
-        self.source = self.setting(tr("Where the spread comes from"), _SOURCE, _sources)
-        self.series = self.setting(tr("What to show"), _SERIES, level_options)
-        self.runs = self.setting(tr("How many runs"), _RUNS, _run_counts)
-        self.again = Button(tr("Draw again"), self._draw_again, name=tr("Use the next seed"))
+        combo_box = self.setting_combo_box
+        self.source = combo_box(tr("Where the spread comes from"), _SOURCE, _source_options)
+        self.series = combo_box(tr("What to show"), _SERIES, level_options)
+        self.runs = combo_box(tr("How many runs"), _RUNS, _run_count_options)
+        self.again = Button(tr("Draw again"), self._use_next_seed, name=tr("Use the next seed"))
         self.ranges = Button(tr("Ranges…"), self._ask_ranges, name=tr("Give parameters as ranges"))
         return [self.source, self.series, self.runs, self.again, self.ranges, None]
 
-    def _draw_again(self) -> None:
-        self.store.set_view_option(_SEED, self.store.scene.number(_SEED, 1, 0, 2**32) + 1)
+    def _use_next_seed(self) -> None:
+        self.store.set_view_option(_SEED, _seed(self.store.scene) + 1)
 
     def _ask_ranges(self) -> None:
         scene = self.store.scene
+        values = scene.scenario.values
         titles = parameter_options(scene)
-        spans = {
-            name: (0.8 * scene.scenario.values[name], 1.2 * scene.scenario.values[name])
-            for name in titles
+        suggested = {
+            name: (_LOW_FACTOR * values[name], _HIGH_FACTOR * values[name]) for name in titles
         }
-
-        def chosen(ranges: dict[str, Span]) -> None:
-            for ends in zip(*ranges.values(), strict=True):
-                self.store.scenario.with_values(dict(zip(ranges, ends, strict=True)))
-            self.store.update_scene(
-                ranges=ranges, settings={**self.store.scene.settings, _SOURCE: "ranges"}
-            )
-
-        dialog = RangesDialog(self, tr("Parameter ranges"), tr("Show"), chosen)
-        dialog.set_items(titles, spans | dict(_ranges(scene)), _ranges(scene))
+        current = _parameter_ranges(scene)
+        dialog = RangesDialog(self, tr("Parameter ranges"), tr("Show"), self._set_ranges)
+        dialog.set_items(titles, suggested | dict(current), current)
         dialog.ask()
+
+    def _set_ranges(self, ranges: dict[str, Span]) -> None:
+        # Try all the low ends and then all the high ends. The dialog shows any InputError.
+        for ends in zip(*ranges.values(), strict=True):
+            self.store.scenario.with_values(dict(zip(ranges, ends, strict=True)))
+        settings = {**self.store.scene.settings, _SOURCE: "ranges"}
+        self.store.update_scene(ranges=ranges, settings=settings)

@@ -1,8 +1,10 @@
-"""The Data view: observations against the model, the fit as it converges, its estimates and its residuals."""
+"""The Data view: observations against the model, with a fit's estimates and residuals.
+
+The fit is drawn as it converges.
+"""
 
 import datetime
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -36,137 +38,154 @@ from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.fitting.fit import POISSON, DataComparison, Fit, compare_with_data
 from malaria_desktop.wording.estimates import format_estimate
 
+# The mean length of a calendar year, leap years included.
+_DAYS_PER_CALENDAR_YEAR = 365.25
+# Dated observations that span more days than this are plotted against the calendar year.
+_CALENDAR_AXIS_DAYS = 1000
+# Without a fit, the model may stretch the y axis to at most this multiple of the highest value
+# observed, so that the data stay legible.
+_MAX_MODEL_OVER_DATA = 3
+# A note appears when at least this share of the model's predictions is above the y axis.
+_OFF_SCALE_SHARE = 0.5
+
+# Shares of height: the plots' when the estimates are below them, the observations' above the
+# residuals, and the estimates' above their warnings.
+_PLOTS_SHARE = 0.76
+_OBSERVATIONS_SHARE = 0.62
+_ESTIMATES_SHARE = 0.62
+
 
 def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
-    """The axis, and each observation's place on it: the calendar year if the data are dated and span several."""
-    times = np.array(data.times) + data.per_period * np.array(data.periods) / 2
+    """The time axis, with 1% to spare at each end, and each observation's position on it.
+
+    The axis shows the calendar year if the data are dated and span several years. A value that is
+    summed over a period is placed at the middle of that period.
+    """
+    times = np.array(data.times)
+    if data.per_period:
+        times = times + np.array(data.periods) / 2
     length = max(data.end - data.offset, 1.0)
-    with suppress(ValueError):
-        first = datetime.date.fromisoformat(data.start)
-        if length > 1000:
-            year = first.year + (first.timetuple().tm_yday - 1) / 365.25
-            span = year - 0.01 * length / 365.25, year + 1.01 * length / 365.25
-            return Axis(span, (tr("Year"),), whole=True), year + times / 365.25
+    first_year = _fractional_year(data.start)
+    if first_year is not None and length > _CALENDAR_AXIS_DAYS:
+        low = first_year - 0.01 * length / _DAYS_PER_CALENDAR_YEAR
+        high = first_year + 1.01 * length / _DAYS_PER_CALENDAR_YEAR
+        years = first_year + times / _DAYS_PER_CALENDAR_YEAR
+        return Axis((low, high), (tr("Year"),), whole=True), years
     title = tr("Time since the first row ({unit})").format(unit=time_units(model))
     return Axis((-length / 100, 1.01 * length), (title,)), times
 
 
+def _fractional_year(iso_date: str) -> float | None:
+    """A date as a number, such as 2020.5 for early July 2020; or None if the text is no date."""
+    try:
+        date = datetime.date.fromisoformat(iso_date)
+    except ValueError:
+        return None
+    return date.year + (date.timetuple().tm_yday - 1) / _DAYS_PER_CALENDAR_YEAR
+
+
 class ObservationPlot(Plot):
+    """A plot of the observations as points, with curves for the model and for the fit."""
+
     @property
     def answer(self) -> DataComparison:
         return self.frame.answer_as(DataComparison)
 
     def axes(self) -> tuple[Axis, Axis]:
-        answer, model = self.answer, self.frame.model
-        data = answer.data
+        comparison = self.answer
+        data = comparison.data
+        model = self.frame.model
         self.heading = (data.label or tr("Data"),)
-        remark = (
-            tr("against {series}, in each period") if data.per_period else tr("against {series}")
-        )
-        self.remark = format_rich(remark, series=series_titles(model).get(data.series, data.series))
-        drawn = np.concatenate(
-            [
-                data.values,
-                answer.fit.predicted
-                if answer.fit
-                else np.minimum(answer.predicted, 3 * max(data.values)),
-            ]
-        )
-        low, high = float(np.nanmin(drawn)), float(np.nanmax(drawn))
-        across = replace(_time_axis(data, model)[0], title=(), numbered=False)
-        return across, Axis((-headroom(-low) if low < 0 else 0.0, headroom(high)))
+        series = series_titles(model).get(data.series, data.series)
+        if data.per_period:
+            self.remark = format_rich(tr("against {series}, in each period"), series=series)
+        else:
+            self.remark = format_rich(tr("against {series}"), series=series)
+        if comparison.fit:
+            predicted = comparison.fit.predicted
+        else:
+            predicted = np.minimum(comparison.predicted, _MAX_MODEL_OVER_DATA * max(data.values))
+        values = np.concatenate([data.values, predicted])
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        bottom = -headroom(-low) if low < 0 else 0.0
+        # The residual plot below carries the time axis's numbers and title.
+        time_axis, _ = _time_axis(data, model)
+        return replace(time_axis, title=(), numbered=False), Axis((bottom, headroom(high)))
 
     def wanted_right_margin(self, width: float) -> float:
+        """Room for the curves' names."""
         return min(5 * self.appearance.size, 0.25 * width)
 
     def static_marks(self) -> list[Mark]:
-        answer, view, appearance = self.answer, self.viewport, self.appearance
-        _, times = _time_axis(answer.data, self.frame.model)
-        own = Curve(
-            view.curve(times, answer.predicted),
-            appearance.hue("blue"),
-            appearance.stroke * (0.5 if answer.fit else 1),
-            "own",
-        )
-        named: list[tuple[RichText, Curve]] = [((tr("Model"),), own)]
-        if answer.fit:
-            fitted = Curve(
-                view.curve(times, answer.fit.predicted),
-                appearance.hue("red"),
-                appearance.stroke,
-                "fitted",
-            )
-            named.append(((tr("Fitted"),), fitted))
-        points = Points(
-            view.points(times, np.array(answer.data.values)),
-            appearance.theme.ink,
-            1.2 * appearance.stroke,
-            "data",
-        )
-        labels = end_labels(named, self.area, self.rect().right(), appearance)
-        return [points, *(curve for _, curve in named), *labels, *self._off_scale(own)]
-
-    def _off_scale(self, own: Curve) -> list[Mark]:
-        """The axis fits the data, so a model that is far above them needs a word."""
-        appearance, predicted = self.appearance, self.answer.predicted
-        if (predicted > self.viewport.y_span[1]).mean() < 0.5:
-            return []
-        text = tr("The model is off the scale: it reaches {value}").format(
-            value=format_number(np.nanmax(predicted), 3)
-        )
-        at = complex(self.area.right(), self.area.top() + appearance.size / 2)
-        words = elided((text,), appearance.size, self.area.width())
+        comparison = self.answer
+        appearance = self.appearance
+        _, times = _time_axis(comparison.data, self.frame.model)
+        model_points = self.viewport.curve(times, comparison.predicted)
+        model_width = 0.5 * appearance.stroke if comparison.fit else appearance.stroke
+        model_curve = Curve(model_points, appearance.hue("blue"), model_width, "own")
+        named_curves: list[tuple[RichText, Curve]] = [((tr("Model"),), model_curve)]
+        if comparison.fit:
+            fitted_points = self.viewport.curve(times, comparison.fit.predicted)
+            fitted_curve = Curve(fitted_points, appearance.hue("red"), appearance.stroke, "fitted")
+            named_curves.append(((tr("Fitted"),), fitted_curve))
+        observed = self.viewport.points(times, np.array(comparison.data.values))
         return [
-            Label(
-                words,
-                at,
-                appearance.readable(own.colour),
-                appearance.size,
-                anchor=1.0,
-                backing=appearance.theme.paper,
-            )
+            Points(observed, appearance.theme.ink, 1.2 * appearance.stroke, "data"),
+            *(curve for _, curve in named_curves),
+            *end_labels(named_curves, self.area, self.rect().right(), appearance),
+            *self._off_scale_note(model_curve),
         ]
+
+    def _off_scale_note(self, model_curve: Curve) -> list[Mark]:
+        """A note if the model is mostly above the y axis, which is fitted to the data."""
+        predicted = self.answer.predicted
+        if (predicted > self.viewport.y_span[1]).mean() < _OFF_SCALE_SHARE:
+            return []
+        size = self.appearance.size
+        peak = format_number(np.nanmax(predicted), 3)
+        note = tr("The model is off the scale: it reaches {value}").format(value=peak)
+        text = elided((note,), size, self.area.width())
+        at = complex(self.area.right(), self.area.top() + size / 2)
+        colour = self.appearance.readable(model_curve.colour)
+        return [Label(text, at, colour, size, anchor=1.0, backing=self.appearance.theme.paper)]
 
 
 class ResidualPlot(Plot):
+    """A plot of the fit's residuals or, without a fit, of the model's as it stands."""
+
     @property
     def answer(self) -> DataComparison:
         return self.frame.answer_as(DataComparison)
 
-    def _values(self) -> Array:
-        answer = self.answer
-        return np.nan_to_num(
-            answer.fit.residuals if answer.fit else np.array(answer.data.values) - answer.predicted
-        )
-
     def axes(self) -> tuple[Axis, Axis]:
         self.heading = (tr("Residuals"),)
-        poisson = self.answer.fit and fit_method(self.frame.scene) == POISSON
-        self.remark = (tr("Poisson deviance") if poisson else tr("observed less predicted"),)
-        reach = headroom(float(np.abs(self._values()).max()))
-        across, _ = _time_axis(self.answer.data, self.frame.model)
-        return across, Axis((-reach, reach))
+        is_poisson = self.answer.fit and fit_method(self.frame.scene) == POISSON
+        self.remark = (tr("Poisson deviance") if is_poisson else tr("observed less predicted"),)
+        top = headroom(float(np.abs(self._residuals()).max()))
+        time_axis, _ = _time_axis(self.answer.data, self.frame.model)
+        return time_axis, Axis((-top, top))
 
     def static_marks(self) -> list[Mark]:
-        view, appearance = self.viewport, self.appearance
+        viewport = self.viewport
+        appearance = self.appearance
         _, times = _time_axis(self.answer.data, self.frame.model)
-        zero = Curve(
-            view.points(np.array(view.x_span), np.zeros(2)),
-            appearance.theme.line,
-            appearance.stroke / 2,
-        )
+        zero_line = viewport.points(np.array(viewport.x_span), np.zeros(2))
+        residuals = viewport.points(times, self._residuals())
         return [
-            zero,
-            Points(
-                view.points(times, self._values()),
-                appearance.theme.ink,
-                appearance.stroke,
-                "residuals",
-            ),
+            Curve(zero_line, appearance.theme.line, appearance.stroke / 2),
+            Points(residuals, appearance.theme.ink, appearance.stroke, "residuals"),
         ]
 
+    def _residuals(self) -> Array:
+        comparison = self.answer
+        if comparison.fit:
+            return np.nan_to_num(comparison.fit.residuals)
+        return np.nan_to_num(np.array(comparison.data.values) - comparison.predicted)
 
-class Estimates(Panel):
+
+class EstimatesPanel(Panel):
+    """A panel with the fit's estimates, and any warnings about them."""
+
     @property
     def answer(self) -> DataComparison:
         return self.frame.answer_as(DataComparison)
@@ -176,36 +195,29 @@ class Estimates(Panel):
         return tr("Estimates")
 
     def static_marks(self) -> list[Mark]:
-        result, appearance, titles = (
-            self.answer.fit,
-            self.appearance,
-            unknown_titles(self.frame.model),
-        )
-        assert result is not None
-        box = self.area.adjusted(
-            0.4 * appearance.size, 1.6 * appearance.size, -0.4 * appearance.size, 0
-        )
-        top, bottom = split(box, 0.62 if result.warnings else 1.0, down=True)
+        fit = self.answer.fit
+        assert fit is not None
+        appearance = self.appearance
+        size = appearance.size
+        box = self.area.adjusted(0.4 * size, 1.6 * size, -0.4 * size, 0)
+        top, bottom = split(box, _ESTIMATES_SHARE if fit.warnings else 1.0, down=True)
+        titles = unknown_titles(self.frame.model)
         items = [
             (*titles[name], f" = {format_estimate(estimate)}")
-            for name, estimate in result.estimates.items()
+            for name, estimate in fit.estimates.items()
         ]
-        marks: list[Mark] = [
-            self.heading_mark((tr("Fitted values") if result.finished else tr("The best so far"),))
-        ]
-        marks += flow_items(items, top, appearance.size, appearance.theme.ink)
-        if result.warnings:
-            marks += paragraph(
-                join_sentences(result.warnings),
-                bottom,
-                appearance.size,
-                appearance.readable(appearance.hue("red")),
-                bold=True,
-            )
+        heading = tr("Fitted values") if fit.finished else tr("The best so far")
+        marks: list[Mark] = [self.heading_mark((heading,))]
+        marks += flow_items(items, top, size, appearance.theme.ink)
+        if fit.warnings:
+            red = appearance.readable(appearance.hue("red"))
+            marks += paragraph(join_sentences(fit.warnings), bottom, size, red, bold=True)
         return marks
 
 
 class DataFigure(Figure):
+    """The observations above the residuals, with the estimates below when there is a fit."""
+
     def job(self, scene: Scene) -> Job[DataComparison]:
         if scene.data is None:
             raise InputError(
@@ -219,29 +231,33 @@ class DataFigure(Figure):
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         panels: dict[str, PanelFactory] = {"observed": ObservationPlot, "residuals": ResidualPlot}
-        return panels | {"estimates": Estimates} if frame.answer_as(DataComparison).fit else panels
+        if frame.answer_as(DataComparison).fit:
+            panels["estimates"] = EstimatesPanel
+        return panels
 
     def arrange(self, rect: QRectF) -> None:
         if estimates := self.panels.get("estimates"):
-            rect, below = split(rect, 0.76, down=True)
+            rect, below = split(rect, _PLOTS_SHARE, down=True)
             estimates.place(below)
-        stack_plots(list(self.panels.values()), rect, 0.62)
+        stack_plots(list(self.panels.values()), rect, _OBSERVATIONS_SHARE)
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
-        data, result = frame.answer_as(DataComparison).data, frame.answer_as(DataComparison).fit
+        comparison = frame.answer_as(DataComparison)
+        data = comparison.data
         columns = {
             "t": data.offset + np.array(data.times),
             "observed": np.array(data.values),
-            "predicted": frame.answer_as(DataComparison).predicted,
+            "predicted": comparison.predicted,
         }
-        return (
-            columns | {"fitted": result.predicted, "residual": result.residuals}
-            if result
-            else columns
-        )
+        if comparison.fit:
+            columns["fitted"] = comparison.fit.predicted
+            columns["residual"] = comparison.fit.residuals
+        return columns
 
 
 class DataView(View):
+    """The view of observed data, with buttons to load them, fit to them and apply the fit."""
+
     figure_type = DataFigure
 
     def make_controls(self) -> list[QWidget | None]:
@@ -255,7 +271,7 @@ class DataView(View):
             tr("Fit…"), lambda: ask_fit(self, self.store), name=tr("Choose the values to fit")
         )
         self.apply = Button(
-            tr("Apply the fit"), self._apply, name=tr("Move the sliders to the fitted values")
+            tr("Apply the fit"), self._apply_fit, name=tr("Move the sliders to the fitted values")
         )
         self.remove = Button(tr("Remove the data"), lambda: self.store.update_scene(data=None))
         return [self.open, self.paste, self.fit, self.apply, None, self.remove]
@@ -264,12 +280,13 @@ class DataView(View):
         super().redraw()
         for button in (self.fit, self.remove):
             button.setEnabled(self.store.scene.data is not None)
-        self.apply.setEnabled(self._result() is not None)
+        self.apply.setEnabled(self._shown_fit() is not None)
 
-    def _result(self) -> Fit | None:
+    def _shown_fit(self) -> Fit | None:
         comparison = self.figure.answer_if(DataComparison)
         return comparison.fit if comparison else None
 
-    def _apply(self) -> None:
-        if (result := self._result()) and result.scenario.model is self.store.scenario.model:
-            self.store.load(replace(self.store.scene, scenario=result.scenario, data=result.data))
+    def _apply_fit(self) -> None:
+        fit = self._shown_fit()
+        if fit and fit.scenario.model is self.store.scenario.model:
+            self.store.load(replace(self.store.scene, scenario=fit.scenario, data=fit.data))

@@ -21,63 +21,83 @@ from malaria_desktop.gui.widgets.menus import add_option, menu_button
 from malaria_desktop.model.language import tr
 
 PORTRAIT = "portrait"
+"""The key of the phase portrait among the figure's panels."""
+
+# The share of the figure that the time plots take when there is also a portrait.
 _TIME_SHARE = 0.55
+# The combo boxes for the portrait's axes may be squeezed to this many characters.
+_AXIS_LETTERS = 7
 
 
 class DynamicsFigure(Figure):
+    """A stack of time plots and the phase portrait, under a legend for any comparison runs."""
+
     animated = True
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         panels: dict[str, PanelFactory] = dict.fromkeys(groups_for(frame), TimePlot)
-        if (len(frame.model.states) > 1 and frame.display.with_portrait) or not panels:
+        wants_portrait = len(frame.model.states) > 1 and frame.display.with_portrait
+        if wants_portrait or not panels:
             panels[PORTRAIT] = Portrait
-        return panels | {LEGEND: Legend} if dashed_comparisons(frame) else panels
+        if dashed_comparisons(frame):
+            panels[LEGEND] = Legend
+        return panels
 
     def prepare(self) -> None:
-        stack = self._stack()
-        for plot in stack:
-            plot.lowest, plot.highest = plot is stack[-1], plot is stack[0]
+        plots = self._time_plots()
+        for plot in plots:
+            plot.lowest = plot is plots[-1]
+            plot.highest = plot is plots[0]
 
     def arrange(self, rect: QRectF) -> None:
-        stack, portrait = self._stack(), self.panels.get(PORTRAIT)
-        if isinstance(legend := self.panels.get(LEGEND), Legend):
+        legend = self.panels.get(LEGEND)
+        if isinstance(legend, Legend):
             height = legend.height_for(rect.width())
             legend.place(QRectF(rect.left(), rect.top(), rect.width(), height))
             rect = rect.adjusted(0, height, 0, 0)
-        left = rect
-        if stack and portrait:
-            left, rect = split(rect, _TIME_SHARE, down=rect.width() < rect.height())
+        plots = self._time_plots()
+        portrait = self.panels.get(PORTRAIT)
+        plots_rect = portrait_rect = rect
+        if plots and portrait:
+            plots_rect, portrait_rect = split(rect, _TIME_SHARE, down=rect.width() < rect.height())
             # The curves' names must not run into the portrait's axis title.
-            left = left.adjusted(0, 0, -0.5 * portrait.appearance.size, 0)
+            plots_rect = plots_rect.adjusted(0, 0, -0.5 * portrait.appearance.size, 0)
         if portrait:
-            portrait.place(rect)
-        if not stack:
-            return
-        # Shared margins put each day at the same place in every plot.
-        margins = (
-            max(plot.left_margin for plot in stack),
-            max(plot.wanted_right_margin(left.width()) for plot in stack),
-        )
-        fixed = [2 * plot.appearance.size + plot.bottom_margin for plot in stack]
-        per_weight = (left.height() - sum(fixed)) / sum(plot.series_group.weight for plot in stack)
-        top = left.top()
-        for plot, margin in zip(stack, fixed, strict=True):
-            plot.left_margin, plot.right_margin = margins
-            height = int(margin + per_weight * plot.series_group.weight)
-            plot.place(QRectF(left.left(), top, left.width(), height))
-            top += height
+            portrait.place(portrait_rect)
+        if plots:
+            _stack_time_plots(plots, plots_rect)
 
-    def _stack(self) -> list[TimePlot]:
+    def _time_plots(self) -> list[TimePlot]:
         return [panel for panel in self.panels.values() if isinstance(panel, TimePlot)]
 
 
+def _stack_time_plots(plots: list[TimePlot], rect: QRectF) -> None:
+    """Place the plots from top to bottom, with data areas in proportion to their weights."""
+    # Shared margins put each day at the same place in every plot.
+    left_margin = max(plot.left_margin for plot in plots)
+    right_margin = max(plot.wanted_right_margin(rect.width()) for plot in plots)
+    # The heading above a plot and the axis below it do not stretch.
+    fixed_heights = [2 * plot.appearance.size + plot.bottom_margin for plot in plots]
+    total_weight = sum(plot.series_group.weight for plot in plots)
+    height_per_weight = (rect.height() - sum(fixed_heights)) / total_weight
+    top = rect.top()
+    for plot, fixed_height in zip(plots, fixed_heights, strict=True):
+        plot.left_margin, plot.right_margin = left_margin, right_margin
+        height = int(fixed_height + height_per_weight * plot.series_group.weight)
+        plot.place(QRectF(rect.left(), top, rect.width(), height))
+        top += height
+
+
 class DynamicsView(View):
+    """The view of the run over time, with controls for the series, the scales and the portrait."""
+
     figure_type = DynamicsFigure
 
     def make_controls(self) -> list[QWidget | None]:
         store = self.store
-        self._shown: object = None
-        self.series = menu_button(tr("Series"), self._fill_series)
+        self._refreshed_for: object = None
+        """The model and the display options that the controls show."""
+        self.series = menu_button(tr("Series"), self._fill_series_menu)
         self.units = RichComboBox(
             tr("Counts or shares"), lambda kind: store.update_display(shares=kind == "shares")
         )
@@ -85,104 +105,78 @@ class DynamicsView(View):
             tr("Linear or log scale"), lambda kind: store.update_display(log=kind == "log")
         )
         self.fit = Button(tr("Fit axes"), store.fit_axes, name=tr("Fit the axes to the curves"))
-        self.across = RichComboBox(
-            tr("The state across the portrait"), partial(self._choose_axis, 0), letters=7
-        )
-        self.up = RichComboBox(
-            tr("The state up the portrait"), partial(self._choose_axis, 1), letters=7
-        )
-        self.portrait = menu_button(tr("Portrait"), self._fill_portrait)
+        self.x_state = self._axis_combo_box(tr("The state across the portrait"), axis=0)
+        self.y_state = self._axis_combo_box(tr("The state up the portrait"), axis=1)
+        self.portrait = menu_button(tr("Portrait"), self._fill_portrait_menu)
         self._against = plain_label(tr("against"), muted=True)
-        return [
-            self.series,
-            self.units,
-            self.scale,
-            self.fit,
-            None,
-            self.up,
-            self._against,
-            self.across,
-            self.portrait,
-        ]
+        time_controls = [self.series, self.units, self.scale, self.fit]
+        portrait_controls = [self.y_state, self._against, self.x_state, self.portrait]
+        return [*time_controls, None, *portrait_controls]
 
     def refresh_controls(self) -> None:
-        model, display = self.store.scenario.model, self.store.scene.display
-        if (model, display) == self._shown:
+        model = self.store.scenario.model
+        display = self.store.scene.display
+        if (model, display) == self._refreshed_for:
             return
-        self._shown = model, display
-        self.units.set_items(
-            [(tr("Counts"), "counts"), (tr("Shares"), "shares")],
-            "shares" if display.shares else "counts",
-        )
+        self._refreshed_for = model, display
+        units = [(tr("Counts"), "counts"), (tr("Shares"), "shares")]
+        self.units.set_items(units, "shares" if display.shares else "counts")
         self.units.setEnabled(any(population.size for population in model.populations))
-        self.scale.set_items(
-            [(tr("Linear"), "linear"), (tr("Log"), "log")], "log" if display.log else "linear"
-        )
+        scales = [(tr("Linear"), "linear"), (tr("Log"), "log")]
+        self.scale.set_items(scales, "log" if display.log else "linear")
         states = [(symbol_of(state), state.name) for state in model.states]
-        self.across.set_items(states, display.portrait[0])
-        self.up.set_items(states, display.portrait[1])
+        self.x_state.set_items(states, display.portrait[0])
+        self.y_state.set_items(states, display.portrait[1])
         self.portrait.setVisible(len(states) > 1)
-        for widget in (self.across, self.up, self._against):
+        for widget in (self.x_state, self.y_state, self._against):
             widget.setVisible(len(states) > 1 and display.with_portrait)
 
-    def _choose_axis(self, axis: int, name: str) -> None:
+    def _axis_combo_box(self, name: str, axis: int) -> RichComboBox:
+        return RichComboBox(name, partial(self._set_portrait_axis, axis), letters=_AXIS_LETTERS)
+
+    def _set_portrait_axis(self, axis: int, state: str) -> None:
+        """Put `state` on axis 0 (x) or 1 (y). If it is on the other axis, the two swap."""
         display = self.store.scene.display
-        pair = list(display.portrait)
-        if pair[1 - axis] == name:
-            pair.reverse()
-        pair[axis] = name
+        states = list(display.portrait)
+        if states[1 - axis] == state:
+            states.reverse()
+        states[axis] = state
         zoom = {key: span for key, span in display.zoom.items() if key not in (X_ZOOM, Y_ZOOM)}
-        self.store.update_display(portrait=tuple(pair), zoom=zoom)
+        self.store.update_display(portrait=tuple(states), zoom=zoom)
 
-    def _add_switch(self, menu: QMenu, text: str, field: str, enabled: bool = True) -> None:
+    def _add_toggle(self, menu: QMenu, text: str, field: str, enabled: bool = True) -> None:
+        """Add a checkable item for a boolean field of the scene's Display."""
         is_on = getattr(self.store.scene.display, field)
-        add_option(
-            menu,
-            text,
-            is_on and enabled,
-            partial(self.store.update_display, **{field: not is_on}),
-            enabled,
-        )
+        toggle = partial(self.store.update_display, **{field: not is_on})
+        add_option(menu, text, is_on and enabled, toggle, enabled)
 
-    def _fill_series(self, menu: QMenu) -> None:
-        model, display, show = (
-            self.store.scenario.model,
-            self.store.scene.display,
-            self.store.update_display,
-        )
+    def _fill_series_menu(self, menu: QMenu) -> None:
+        model = self.store.scenario.model
+        display = self.store.scene.display
         for state in model.states:
             text = state_label(model, state) or plain_name(state)
-            add_option(
-                menu,
-                text,
-                state.name not in display.hidden,
-                partial(show, hidden=display.hidden ^ {state.name}),
-            )
-        self._add_switch(menu, tr("Population totals"), "totals")
+            toggle = partial(self.store.update_display, hidden=display.hidden ^ {state.name})
+            add_option(menu, text, state.name not in display.hidden, toggle)
+        self._add_toggle(menu, tr("Population totals"), "totals")
         menu.addSeparator()
         for series in plottable_derived(model):
             is_on = series.name == display.derived
-            add_option(
-                menu,
-                derived_title(model, series)[0],
-                is_on,
-                partial(show, derived="" if is_on else series.name),
-            )
+            toggle = partial(self.store.update_display, derived="" if is_on else series.name)
+            add_option(menu, derived_title(model, series)[0], is_on, toggle)
         menu.addSeparator()
-        self._add_switch(menu, tr("Equilibrium levels"), "levels")
-        self._add_switch(menu, tr("Time in years"), "years", model.time_unit == "day")
+        self._add_toggle(menu, tr("Equilibrium levels"), "levels")
+        self._add_toggle(menu, tr("Time in years"), "years", enabled=model.time_unit == "day")
 
-    def _fill_portrait(self, menu: QMenu) -> None:
+    def _fill_portrait_menu(self, menu: QMenu) -> None:
         planar = len(self.store.scenario.model.states) == 2
-        self._add_switch(menu, tr("Show the portrait"), "with_portrait")
-        self._add_switch(menu, tr("Nullclines"), "nullclines", planar)
-        self._add_switch(menu, tr("Flow arrows"), "arrows", planar)
-        self._add_switch(menu, tr("Equilibrium at negative values"), "negative", planar)
+        self._add_toggle(menu, tr("Show the portrait"), "with_portrait")
+        self._add_toggle(menu, tr("Nullclines"), "nullclines", enabled=planar)
+        self._add_toggle(menu, tr("Flow arrows"), "arrows", enabled=planar)
+        self._add_toggle(menu, tr("Equilibrium at negative values"), "negative", enabled=planar)
         menu.addSeparator()
         clear = menu.addAction(
             tr("Clear the added trajectories"), lambda: self.store.update_display(trajectories=())
         )
         clear.setEnabled(bool(self.store.scene.display.trajectories))
-        menu.addAction(tr("Click the portrait to add one; drag the start to move it")).setEnabled(
-            False
-        )
+        hint = menu.addAction(tr("Click the portrait to add one; drag the start to move it"))
+        hint.setEnabled(False)

@@ -30,10 +30,27 @@ from malaria_desktop.wording.typesetting import (
     typeset_model,
 )
 
+# The view's key in Scene.settings.
 _PART = "equations.part"
 
+# With more states and definitions than this the equations need all the room, so by default they are
+# shown alone.
+_MAX_LINES_WITH_DIAGRAM = 12
+# A diagram with at most this many columns goes beside the equations, if the figure is wide.
+_MAX_COLUMNS_BESIDE = 2
+# The diagram's share of the figure: beside the equations, above them, and above many of them.
+_SHARE_BESIDE = 0.54
+_SHARE_ABOVE = 0.52
+_SHARE_ABOVE_MANY = 0.42
+# More typeset lines than this count as many.
+_MANY_LINES = 8
+# The longest line of the notes, in text heights, and the most characters that are laid out.
+_MAX_NOTES_WIDTH = 62
+_MAX_NOTES_LENGTH = 6000
 
-def _parts(scene: Scene) -> dict[str, str]:
+
+def _part_options(scene: Scene) -> dict[str, str]:
+    """What the view can show, with the default first."""
     model = scene.scenario.model
     parts = {
         "both": tr("Diagram and equations"),
@@ -41,24 +58,30 @@ def _parts(scene: Scene) -> dict[str, str]:
         "equations": tr("Equations"),
         "notes": tr("Notes and source"),
     }
-    # So many lines need all the room.
-    return {"equations": "", **parts} if len(model.states) + len(model.definitions) > 12 else parts
+    if len(model.states) + len(model.definitions) > _MAX_LINES_WITH_DIAGRAM:
+        return {"equations": parts["equations"]} | parts
+    return parts
 
 
-class Notes(Panel):
+def _chosen_part(scene: Scene) -> str:
+    return scene.choice(_PART, _part_options(scene))
+
+
+class NotesPanel(Panel):
+    """A panel with the model's name, notes and source."""
+
     @property
     def name(self) -> str:
         return tr("Notes")
 
     def static_marks(self) -> list[Mark]:
-        model, appearance = self.frame.model, self.appearance
-        box = self.area.adjusted(
-            0.4 * appearance.size, 1.8 * appearance.size, -appearance.size, -0.4 * appearance.size
-        )
-        box.setWidth(min(box.width(), 62 * appearance.size))
-        labels = paragraph(
-            notes_of(model)[:6000], box, round(1.2 * appearance.size), appearance.theme.ink
-        )
+        model = self.frame.model
+        size = self.appearance.size
+        box = self.area.adjusted(0.4 * size, 1.8 * size, -size, -0.4 * size)
+        box.setWidth(min(box.width(), _MAX_NOTES_WIDTH * size))
+        notes = notes_of(model)[:_MAX_NOTES_LENGTH]
+        labels = paragraph(notes, box, round(1.2 * size), self.appearance.theme.ink)
+        # A paragraph is centred in its box, but the notes belong just under their heading.
         lift = 1j * (labels[0].rect.top() - box.top())
         return [
             self.heading_mark((tr(model.name),)),
@@ -67,48 +90,54 @@ class Notes(Panel):
 
 
 class EquationsFigure(Figure):
+    """The diagram, the equations, both of them, or the notes."""
+
     animated = True
 
     def job(self, scene: Scene) -> Job[TypesetModel] | None:
-        typeset = scene.choice(_PART, _parts(scene)) in ("both", "equations")
-        return Job.of(typeset_model, Scenario.of(scene.scenario.model)) if typeset else None
+        if _chosen_part(scene) in ("both", "equations"):
+            return Job.of(typeset_model, Scenario.of(scene.scenario.model))
+        return None
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         panels: dict[str, PanelFactory] = {
             "diagram": CompartmentDiagram,
             "equations": Formulas,
-            "notes": Notes,
+            "notes": NotesPanel,
         }
-        part = frame.scene.choice(_PART, _parts(frame.scene))
-        return {
-            key: panels[key] for key in (("diagram", "equations") if part == "both" else (part,))
-        }
+        part = _chosen_part(frame.scene)
+        keys = ("diagram", "equations") if part == "both" else (part,)
+        return {key: panels[key] for key in keys}
 
     def arrange(self, rect: QRectF) -> None:
         assert self.frame
-        if column_count(self.frame.model) <= 2 and rect.width() > 2 * rect.height():
-            places = split(rect, 0.54)
+        is_wide = rect.width() > 2 * rect.height()
+        if column_count(self.frame.model) <= _MAX_COLUMNS_BESIDE and is_wide:
+            places = split(rect, _SHARE_BESIDE)
+        elif len(self.frame.answer_as(TypesetModel).lines) > _MANY_LINES:
+            places = split(rect, _SHARE_ABOVE_MANY, down=True)
         else:
-            places = split(
-                rect, 0.42 if len(self.frame.answer_as(TypesetModel).lines) > 8 else 0.52, down=True
-            )
+            places = split(rect, _SHARE_ABOVE, down=True)
         for panel, place in zip(self.panels.values(), places, strict=True):
             panel.place(place)
 
 
 class EquationsView(View):
+    """The view of the model's definition, with a button that copies its equations as LaTeX."""
+
     figure_type = EquationsFigure
 
     def make_controls(self) -> list[QWidget | None]:
-        self.part = self.setting(tr("What to show"), _PART, _parts)
-        self.copy = Button(tr("Copy as LaTeX"), self._copy)
+        self.part = self.setting_combo_box(tr("What to show"), _PART, _part_options)
+        self.copy = Button(tr("Copy as LaTeX"), self._copy_latex)
         self.store.hovered_parameter_changed.connect(self.redraw)
         return [self.part, self.copy, None]
 
-    def _copy(self) -> None:
+    def _copy_latex(self) -> None:
         typeset = self.figure.answer_if(TypesetModel)
-        lines = typeset.lines if typeset else None
-        QGuiApplication.clipboard().setText(
-            as_latex(lines or equation_lines(self.store.scenario.model))
-        )
+        if typeset and typeset.lines:
+            latex = as_latex(typeset.lines)
+        else:
+            latex = as_latex(equation_lines(self.store.scenario.model))
+        QGuiApplication.clipboard().setText(latex)
         self.store.status_posted.emit(tr("The equations are on the clipboard."))

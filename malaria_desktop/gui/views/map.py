@@ -1,6 +1,6 @@
-"""The Map view: R0 or the endemic level over two parameters."""
+"""The Map view: a heat map of R0 or of the endemic level over two parameters."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -13,12 +13,12 @@ from malaria_desktop.gui.plots.labels import ON_IT, LabelPlacer, readout
 from malaria_desktop.gui.plots.legend import differences_text
 from malaria_desktop.gui.plots.marks import Bitmap, Box, Dot, Label, Mark, Segments
 from malaria_desktop.gui.plots.plot import Axis, Plot, parameter_axis
-from malaria_desktop.gui.plots.ticks import headroom, linear_ticks
+from malaria_desktop.gui.plots.ticks import Ticks, headroom, linear_ticks
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import RichText, as_plain
 from malaria_desktop.gui.theme.symbols import R0, parameter_options
-from malaria_desktop.gui.views.options import at_means, check_autonomous, endemic_title
+from malaria_desktop.gui.views.options import check_autonomous, endemic_title, with_seasons_note
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.jobs.protocol import Job
@@ -31,253 +31,291 @@ from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names
 from malaria_desktop.numerics.sweep import ParameterMap, parameter_map
 
-_SHOWN, _ACROSS, _UP = "map.shown", "map.across", "map.up"
+# The view's keys in Scene.settings.
+_SHOWN = "map.shown"
+_X_PARAMETER = "map.across"
+_Y_PARAMETER = "map.up"
+
 # R0 takes its deepest colours at this factor from 1.
-_R0_REACH = 30.0
+_R0_COLOUR_RANGE = 30.0
+# The deepest colour has this share of the full hue, so that the lines over it keep their contrast.
+_MAX_TINT = 0.72
+# The colour bar is interpolated between this many colours.
+_COLOUR_BAR_SAMPLES = 65
+_R0_TICKS = (0.1, 0.3, 1, 3, 10)
+# About how many ticks, and contours, the endemic level has.
+_LEVEL_TICK_COUNT = 5
+
+# The contours of R0, besides R0 = 1.
+_R0_CONTOURS = (0.1, 3, 10, 100)
+# R0 is clipped to these limits, so that its logarithm is not infinite.
+_MIN_R0, _MAX_R0 = 1e-9, 1e9
+# The widths of the contour R0 = 1 and of the others, relative to an ordinary curve.
+_THRESHOLD_WIDTH = 1.2
+_CONTOUR_WIDTH = 0.35
+# Where a contour's label may go, as shares of its list of segments, in order of preference.
+_CONTOUR_LABEL_SHARES = np.array([0.5, 0.3, 0.7, 0.15, 0.85])
+# A region's label goes on a coarse grid of at most this many points each way, since every pair of
+# points is compared.
+_REGION_GRID_POINTS = 20
+# The least distance from a region's label to the other region, in text heights.
+_REGION_CLEARANCE = 4
 
 
 def _shown_options(scene: Scene) -> dict[str, RichText]:
+    """What the colours can show: R0 if there is an infection, and the endemic level."""
     level = {"level": endemic_title(scene.scenario.model)}
     return {"r0": R0} | level if scene.scenario.model.infected else level
 
 
-def _up_options(scene: Scene) -> dict[str, RichText]:
-    """A parameter that an intervention acts on makes the most telling default."""
-    options, interventions = parameter_options(scene), scene.scenario.model.interventions.values()
-    ordered = [*(name for each in interventions for name in each.factors), *options]
-    return {name: options[name] for name in ordered if name != scene.choice(_ACROSS, options)}
+def _y_parameter_options(scene: Scene) -> dict[str, RichText]:
+    """Every parameter but the one on the x axis.
+
+    Those that an intervention acts on come first, since they make the most informative default.
+    """
+    titles = parameter_options(scene)
+    x_name = scene.choice(_X_PARAMETER, titles)
+    interventions = scene.scenario.model.interventions.values()
+    controlled = [name for intervention in interventions for name in intervention.factors]
+    return {name: titles[name] for name in (*controlled, *titles) if name != x_name}
 
 
 class MapPlot(Plot):
+    """A heat map with contours, a colour bar, and a draggable marker at the present values."""
+
     def __init__(self, key: str) -> None:
         super().__init__(key)
-        self._drawn: tuple[object, list[Mark]] = (None, [])
+        self._cache_key: object = None
+        self._cached_marks: list[Mark] = []
 
     @property
     def answer(self) -> ParameterMap:
         return self.frame.answer_as(ParameterMap)
 
     def axes(self) -> tuple[Axis, Axis]:
-        frame, answer = self.frame, self.answer
-        self.heading = R0 if answer.level is None else endemic_title(frame.model)
-        self.remark = (at_means(frame, tr("click to move the sliders there")),)
-        return parameter_axis(frame.model, answer.across), parameter_axis(frame.model, answer.up)
+        model = self.frame.model
+        answer = self.answer
+        self.heading = R0 if answer.level is None else endemic_title(model)
+        self.remark = (with_seasons_note(self.frame, tr("click to move the sliders there")),)
+        return parameter_axis(model, answer.across), parameter_axis(model, answer.up)
 
     def wanted_right_margin(self, width: float) -> float:
+        """Room for the colour bar and its numbers."""
         return 5.2 * self.appearance.size
 
     def static_marks(self) -> list[Mark]:
-        # A drag of the marker changes nothing else.
-        if self._drawn[0] != (key := (self.answer, self.viewport, self.appearance)):
-            self._drawn = key, [*self._colour_marks(), *self._contour_marks()]
-        values, answer, appearance = self.frame.scenario.values, self.answer, self.appearance
-        here = complex(self.viewport.points(values[answer.across.name], values[answer.up.name]))
-        marker = Dot(
-            here, appearance.dot, appearance.theme.ink, appearance.theme.paper, name="marker"
-        )
-        return [*self._drawn[1], marker] if self.viewport.holds(here) else self._drawn[1]
+        answer = self.answer
+        appearance = self.appearance
+        # All but the marker is cached, since a drag of the marker changes nothing else.
+        key = (answer, self.viewport, appearance)
+        if key != self._cache_key:
+            self._cached_marks = [self._heat_map(), *self._colour_bar(), *self._contour_marks()]
+            self._cache_key = key
+        values = self.frame.scenario.values
+        centre = complex(self.viewport.points(values[answer.across.name], values[answer.up.name]))
+        if not self.viewport.holds(centre):
+            return self._cached_marks
+        theme = appearance.theme
+        marker = Dot(centre, appearance.dot, theme.ink, theme.paper, name="marker")
+        return [*self._cached_marks, marker]
 
     def hover_marks(self, pointer: complex) -> list[Mark]:
+        """A readout of the values at the nearest grid point."""
         if not self.viewport.holds(pointer, 0):
             return []
-        answer, scales = self.answer, (self.answer.across, self.answer.up)
-        cell = tuple(
-            round(scale.share_of(value) * (len(answer.r0) - 1))
-            for scale, value in zip(scales, self.viewport.data(pointer), strict=True)
-        )
-        values = [
-            (scale.name, scale.at(index / (len(answer.r0) - 1)))
-            for scale, index in zip(scales, cell, strict=True)
-        ]
-        lines = [
-            (*R0, f" = {format_r0(answer.r0[cell])}"),
-            *(differences_text(self.frame.model, [each]) for each in values),
-        ]
-        if answer.level is not None and np.isfinite(answer.level[cell]):
-            lines.insert(0, (*self.heading, f" = {format_number(answer.level[cell], 3)}"))
-        return readout(
-            [(line, self.appearance.theme.ink) for line in lines],
-            pointer,
-            self.rect(),
-            self.appearance,
-        )
+        answer = self.answer
+        x, y = self.viewport.data(pointer)
+        last = len(answer.r0) - 1
+        i = round(answer.across.share_of(x) * last)
+        j = round(answer.up.share_of(y) * last)
+        lines: list[RichText] = []
+        if answer.level is not None and np.isfinite(answer.level[i, j]):
+            lines.append((*self.heading, f" = {format_number(answer.level[i, j], 3)}"))
+        lines.append((*R0, f" = {format_r0(answer.r0[i, j])}"))
+        for axis, index in ((answer.across, i), (answer.up, j)):
+            lines.append(differences_text(self.frame.model, [(axis.name, axis.at(index / last))]))
+        ink = self.appearance.theme.ink
+        return readout([(line, ink) for line in lines], pointer, self.rect(), self.appearance)
 
     def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
-        marker = self.static.marks[-1:]
-        return (
-            self._move
-            if marker
-            and isinstance(marker[0], Dot)
-            and abs(marker[0].centre - pointer) < self.appearance.size
-            else None
-        )
+        # The marker is the last mark, if it is in sight.
+        marker = self.static.marks[-1] if self.static.marks else None
+        if isinstance(marker, Dot) and abs(marker.centre - pointer) < self.appearance.size:
+            return self._move_marker
+        return None
 
     def click(self, store: Store, pointer: complex) -> None:
+        """Set both parameters to the values under the pointer."""
         if self.viewport.holds(pointer):
-            self._move(store, pointer)
+            self._move_marker(store, pointer)
 
-    def _move(self, store: Store, pointer: complex) -> None:
-        if store.scenario.model is self.frame.model:
-            pairs = zip(
-                (self.answer.across, self.answer.up),
-                self.viewport.data(pointer),
-                strict=True,
-            )
-            store.set_values(
-                {scale.name: scale.nearest_round(float(value)) for scale, value in pairs}
-            )
+    def _move_marker(self, store: Store, pointer: complex) -> None:
+        if store.scenario.model is not self.frame.model:
+            return
+        x_axis, y_axis = self.answer.across, self.answer.up
+        x, y = self.viewport.data(pointer)
+        values = {
+            x_axis.name: x_axis.nearest_round(float(x)),
+            y_axis.name: y_axis.nearest_round(float(y)),
+        }
+        store.set_values(values)
 
-    def _top(self) -> float:
+    def _level_limit(self) -> float:
+        """The endemic level at the top of the colour bar."""
         level = self.answer.level
         assert level is not None
         return headroom(float(level[np.isfinite(level)].max(initial=0)), 1.0)
 
-    def _depth(self, values: Array) -> Array:
-        """From -1, the deepest blue, to 1, the deepest red."""
-        if self.answer.level is not None:
-            return values / self._top()
-        return np.log(np.clip(values, 1 / _R0_REACH, _R0_REACH)) / np.log(_R0_REACH)
+    def _level_ticks(self) -> Ticks:
+        return linear_ticks((0, self._level_limit()), _LEVEL_TICK_COUNT)
 
-    def _image(self, depth: Array) -> QImage:
+    def _normalise(self, values: Array) -> Array:
+        """Positions on the colour scale, from -1, the deepest blue, to 1, the deepest red.
+
+        A level is linear, from 0 up. R0 is logarithmic, with R0 = 1 at 0.
+        """
+        if self.answer.level is not None:
+            return values / self._level_limit()
+        clipped = np.clip(values, 1 / _R0_COLOUR_RANGE, _R0_COLOUR_RANGE)
+        return np.log(clipped) / np.log(_R0_COLOUR_RANGE)
+
+    def _image(self, normalised: Array) -> QImage:
+        """An image of positions on the colour scale, of shape (x, y). NaN is grey."""
         theme = self.appearance.theme
         paper, blue, red, grey = (
             np.array(QColor(name).getRgb())
             for name in (theme.paper, theme.hues["blue"], theme.hues["red"], theme.faint)
         )
-        depth = depth.T[::-1, :, None]
-        # Never so deep that the lines drawn over it lose their contrast.
-        mixed = paper + 0.72 * np.abs(depth) * (np.where(depth > 0, red, blue) - paper)
-        pixels = np.ascontiguousarray(np.where(np.isfinite(depth), mixed, grey), dtype=np.uint8)
-        return QImage(
-            pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888
-        ).copy()
+        # An image is indexed by row from the top, then by column, then by channel.
+        values = normalised.T[::-1, :, None]
+        hues = np.where(values > 0, red, blue)
+        tinted = paper + _MAX_TINT * np.abs(values) * (hues - paper)
+        pixels = np.ascontiguousarray(np.where(np.isfinite(values), tinted, grey), dtype=np.uint8)
+        height, width, _ = pixels.shape
+        # Without the copy, the image would refer to the array's memory.
+        return QImage(pixels.data, width, height, QImage.Format.Format_RGBA8888).copy()
 
-    def _colour_marks(self) -> list[Mark]:
-        answer, area, appearance = self.answer, self.area, self.appearance
-        bar = QRectF(
-            area.right() + 0.9 * appearance.size, area.top(), 0.9 * appearance.size, area.height()
-        )
-        if answer.level is None:
-            low, ticks = -1.0, [(value, format_number(value)) for value in (0.1, 0.3, 1, 3, 10)]
+    def _heat_map(self) -> Bitmap:
+        values = self.answer.r0 if self.answer.level is None else self.answer.level
+        return Bitmap(self._image(self._normalise(values)), self.area)
+
+    def _colour_bar(self) -> list[Mark]:
+        area = self.area
+        size = self.appearance.size
+        theme = self.appearance.theme
+        bar = QRectF(area.right() + 0.9 * size, area.top(), 0.9 * size, area.height())
+        if self.answer.level is None:
+            low = -1.0
+            ticks = [(value, format_number(value)) for value in _R0_TICKS]
         else:
-            low, ticks = 0.0, linear_ticks((0, self._top()), 5)
-        marks: list[Mark] = [
-            Bitmap(
-                self._image(self._depth(answer.r0 if answer.level is None else answer.level)), area
-            ),
-            Bitmap(self._image(np.tile(np.linspace(low, 1, 65), (2, 1))), bar),
-            Box(bar, "", appearance.theme.line),
-        ]
+            low = 0.0
+            ticks = self._level_ticks()
+        gradient = np.tile(np.linspace(low, 1, _COLOUR_BAR_SAMPLES), (2, 1))
+        marks: list[Mark] = [Bitmap(self._image(gradient), bar), Box(bar, "", theme.line)]
         for value, text in ticks:
-            y = bar.bottom() - bar.height() * (float(self._depth(np.array(value))) - low) / (
-                1 - low
-            )
-            marks.append(
-                Label(
-                    (text,),
-                    complex(bar.right() + 0.3 * appearance.size, y),
-                    appearance.theme.muted,
-                    appearance.size,
-                )
-            )
+            position = float(self._normalise(np.array(value)))
+            y = bar.bottom() - bar.height() * (position - low) / (1 - low)
+            marks.append(Label((text,), complex(bar.right() + 0.3 * size, y), theme.muted, size))
         return marks
 
     def _contour_marks(self) -> list[Mark]:
-        answer, area, appearance = self.answer, self.area, self.appearance
-        shares = np.linspace(0, 1, len(answer.r0))
-        grid = np.array(
-            np.meshgrid(
-                area.left() + shares * area.width(),
-                area.bottom() - shares * area.height(),
-                indexing="ij",
-            )
-        )
-        logs = np.log(np.clip(answer.r0, 1e-9, 1e9))
-        lines: list[tuple[RichText, Array, float]] = [((*R0, " = 1"), logs, 1.2)]
-        if answer.level is None:
-            lines += [
-                ((format_number(value),), logs - np.log(value), 0.35) for value in (0.1, 3, 10, 100)
-            ]
-        else:
-            lines += [
-                ((text,), answer.level - value, 0.35)
-                for value, text in linear_ticks((0, self._top()), 5)[1:]
-            ]
-        marks, placer = list[Mark](), LabelPlacer(area, appearance)
-        for text, values, weight in lines:
-            if len(segments := zero_contour(grid, values) @ np.array([1, 1j])):
-                marks.append(
-                    Segments(
-                        segments, appearance.theme.ink, weight * appearance.stroke, as_plain(text)
-                    )
-                )
-                anchors = segments[
-                    (np.array([0.5, 0.3, 0.7, 0.15, 0.85]) * len(segments)).astype(int), 0
-                ]
-                marks += placer.place(text, anchors, appearance.theme.ink, 0.0, ON_IT)
-        return marks + self._side_labels(placer, grid[0] + 1j * grid[1], logs)
+        """The labelled contours, and the labels of the regions on either side of R0 = 1."""
+        area = self.area
+        ink = self.appearance.theme.ink
+        shares = np.linspace(0, 1, len(self.answer.r0))
+        x = area.left() + shares * area.width()
+        y = area.bottom() - shares * area.height()
+        grid = np.array(np.meshgrid(x, y, indexing="ij"))
+        log_r0 = np.log(np.clip(self.answer.r0, _MIN_R0, _MAX_R0))
+        placer = LabelPlacer(area, self.appearance)
+        marks: list[Mark] = []
+        for text, field, width in self._contours(log_r0):
+            # Marks take each point (x, y) as a complex number.
+            segments = zero_contour(grid, field) @ np.array([1, 1j])
+            if len(segments):
+                stroke = width * self.appearance.stroke
+                marks.append(Segments(segments, ink, stroke, as_plain(text)))
+                anchors = segments[(_CONTOUR_LABEL_SHARES * len(segments)).astype(int), 0]
+                marks += placer.place(text, anchors, ink, 0.0, ON_IT)
+        return marks + self._region_labels(placer, grid[0] + 1j * grid[1], log_r0)
 
-    def _side_labels(self, placer: LabelPlacer, cells: Array, logs: Array) -> list[Mark]:
+    def _contours(self, log_r0: Array) -> Iterator[tuple[RichText, Array, float]]:
+        """Each contour's label, a field that is zero along it, and its relative width."""
+        yield (*R0, " = 1"), log_r0, _THRESHOLD_WIDTH
+        if self.answer.level is None:
+            for value in _R0_CONTOURS:
+                yield (format_number(value),), log_r0 - np.log(value), _CONTOUR_WIDTH
+        else:
+            for value, text in self._level_ticks()[1:]:
+                yield (text,), self.answer.level - value, _CONTOUR_WIDTH
+
+    def _region_labels(self, placer: LabelPlacer, points: Array, log_r0: Array) -> list[Mark]:
         """What each side of R0 = 1 means, as deep inside that side as there is room."""
-        every, marks = 1 + len(cells) // 20, list[Mark]()
-        cells, logs = cells[::every, ::every], logs[::every, ::every]
-        for words, own, other in (
-            (tr("a few cases die out"), cells[logs < 0], cells[logs > 0]),
-            (tr("a few cases spread"), cells[logs > 0], cells[logs < 0]),
-        ):
-            if len(own) and len(other):
-                depth = np.abs(np.subtract.outer(own, other)).min(axis=1)
-                deepest = own[np.argsort(-depth)][: (depth > 4 * self.appearance.size).sum()]
-                marks += placer.place((words,), deepest, self.appearance.theme.ink, 0.0, ON_IT)
+        step = 1 + len(points) // _REGION_GRID_POINTS
+        points = points[::step, ::step]
+        log_r0 = log_r0[::step, ::step]
+        below, above = points[log_r0 < 0], points[log_r0 > 0]
+        if not len(below) or not len(above):
+            return []
+        regions = [
+            (tr("a few cases die out"), below, above),
+            (tr("a few cases spread"), above, below),
+        ]
+        marks: list[Mark] = []
+        for text, inside, outside in regions:
+            distances = np.abs(np.subtract.outer(inside, outside)).min(axis=1)
+            clear_count = (distances > _REGION_CLEARANCE * self.appearance.size).sum()
+            anchors = inside[np.argsort(-distances)][:clear_count]
+            marks += placer.place((text,), anchors, self.appearance.theme.ink, 0.0, ON_IT)
         return marks
 
 
 class MapFigure(Figure):
+    """The map over two parameters, computed with the seasons at their means."""
+
     def job(self, scene: Scene) -> Job[ParameterMap]:
         scenario = scene.scenario
-        check_autonomous(scenario, 2)
-        names = (
-            scene.choice(_ACROSS, parameter_options(scene)),
-            scene.choice(_UP, _up_options(scene)),
-        )
-        level = (
-            equilibrium_output_names(scenario.model)[0]
-            if scene.choice(_SHOWN, _shown_options(scene)) == "level"
-            else ""
-        )
-        across, up = (ParameterAxis.around(scenario, name) for name in names)
-        return Job.of(parameter_map, scenario.at_means(*names), across, up, level)
+        check_autonomous(scenario, min_parameters=2)
+        x_name = scene.choice(_X_PARAMETER, parameter_options(scene))
+        y_name = scene.choice(_Y_PARAMETER, _y_parameter_options(scene))
+        shows_level = scene.choice(_SHOWN, _shown_options(scene)) == "level"
+        level = equilibrium_output_names(scenario.model)[0] if shows_level else ""
+        x_axis = ParameterAxis.around(scenario, x_name)
+        y_axis = ParameterAxis.around(scenario, y_name)
+        return Job.of(parameter_map, scenario.at_means(x_name, y_name), x_axis, y_axis, level)
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"map": MapPlot}
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
-        answer, shares = (
-            frame.answer_as(ParameterMap),
-            np.linspace(0, 1, len(frame.answer_as(ParameterMap).r0)),
-        )
-        across, up = np.meshgrid(answer.across.at(shares), answer.up.at(shares), indexing="ij")
-        columns = {
-            answer.across.name: across,
-            answer.up.name: up,
+        """A row for each grid point."""
+        answer = frame.answer_as(ParameterMap)
+        shares = np.linspace(0, 1, len(answer.r0))
+        x, y = np.meshgrid(answer.across.at(shares), answer.up.at(shares), indexing="ij")
+        grids = {
+            answer.across.name: x,
+            answer.up.name: y,
             "r0": answer.r0,
             equilibrium_output_names(frame.model)[0]: answer.level,
         }
-        return {name: values.ravel() for name, values in columns.items() if values is not None}
+        return {name: grid.ravel() for name, grid in grids.items() if grid is not None}
 
 
 class MapView(View):
+    """The view of the map, with a choice of its two parameters and of what the colours show."""
+
     figure_type = MapFigure
 
     def make_controls(self) -> list[QWidget | None]:
-        self.shown = self.setting(tr("What the colours show"), _SHOWN, _shown_options)
-        self.across = self.setting(tr("The parameter across"), _ACROSS, parameter_options)
-        self.up = self.setting(tr("The parameter up"), _UP, _up_options)
+        combo_box = self.setting_combo_box
+        self.shown = combo_box(tr("What the colours show"), _SHOWN, _shown_options)
+        self.x_parameter = combo_box(tr("The parameter across"), _X_PARAMETER, parameter_options)
+        self.y_parameter = combo_box(tr("The parameter up"), _Y_PARAMETER, _y_parameter_options)
         return [
             self.shown,
             plain_label(tr("over"), muted=True),
-            self.across,
+            self.x_parameter,
             plain_label(tr("and"), muted=True),
-            self.up,
+            self.y_parameter,
             None,
         ]

@@ -1,7 +1,11 @@
-"""The Sensitivity view: by how many percent R0 and the endemic level change for one percent in each parameter."""
+"""The Sensitivity view: the elasticities of R0 and of the endemic level.
+
+An elasticity is the percent change in a result for a rise of one percent in a parameter.
+"""
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
@@ -13,10 +17,10 @@ from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.rich_text import RichText, format_rich, text_width
 from malaria_desktop.gui.theme.symbols import R0, title_of
 from malaria_desktop.gui.views.options import (
-    at_means,
     check_autonomous,
     check_infection,
     endemic_title,
+    with_seasons_note,
 )
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.jobs.protocol import Job
@@ -27,37 +31,58 @@ from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names
 from malaria_desktop.numerics.studies.sensitivity import Elasticities, all_elasticities
 
-_COUNTING = "sensitivity.r0"
+# The view's key in Scene.settings.
+_R0_CONVENTION = "sensitivity.r0"
+
+# Elasticities are sorted on this many decimals, so that numerical error does not break ties.
+_SORT_DECIMALS = 6
+# An elasticity smaller than this is numerical error, and is written as 0.
+_NEGLIGIBLE = 1e-7
+# From this size up an elasticity has two decimals, and below it two significant figures.
+_FIXED_POINT_FROM = 0.1
 
 
-def _countings(scene: Scene) -> dict[str, RichText]:
-    texts = {"cycle": tr("{R0} for the full cycle"), "generation": tr("{R0} per generation")}
-    return (
-        {key: format_rich(text, R0=R0) for key, text in texts.items()}
-        if scene.scenario.model.generations > 1
-        else {"cycle": R0}
-    )
+class _ParameterElasticities(NamedTuple):
+    """The elasticities of R0 and of the endemic level for one parameter; NaN where undefined."""
+
+    name: str
+    r0: float
+    level: float
 
 
-def _per_generation(scene: Scene) -> bool:
-    return scene.choice(_COUNTING, _countings(scene)) == "generation"
+def _convention_options(scene: Scene) -> dict[str, RichText]:
+    """The ways to count R0. They differ only if transmission takes several generations."""
+    if scene.scenario.model.generations <= 1:
+        return {"cycle": R0}
+    return {
+        "cycle": format_rich(tr("{R0} for the full cycle"), R0=R0),
+        "generation": format_rich(tr("{R0} per generation"), R0=R0),
+    }
 
 
-def _elasticities(frame: Frame) -> list[tuple[str, float, float]]:
-    """Each parameter with those of R0 and of the level, from the largest down."""
+def _is_per_generation(scene: Scene) -> bool:
+    return scene.choice(_R0_CONVENTION, _convention_options(scene)) == "generation"
+
+
+def _sorted_elasticities(frame: Frame) -> list[_ParameterElasticities]:
+    """Every parameter's elasticities, from the largest effect on R0 down, then on the level."""
     elasticities = frame.answer_as(Elasticities)
-    divisor = frame.model.generations if _per_generation(frame.scene) else 1
+    # R0 per generation is the nth root of R0 for the cycle, so its elasticity is an nth as large.
+    divisor = frame.model.generations if _is_per_generation(frame.scene) else 1
     rows = [
-        (name, value / divisor, elasticities.level.get(name, math.nan))
+        _ParameterElasticities(name, value / divisor, elasticities.level.get(name, math.nan))
         for name, value in elasticities.r0.items()
     ]
-    return sorted(
-        rows,
-        key=lambda row: [-round(abs(value), 6) if math.isfinite(value) else 0 for value in row[1:]],
-    )
+    return sorted(rows, key=lambda row: (-_magnitude(row.r0), -_magnitude(row.level)))
+
+
+def _magnitude(elasticity: float) -> float:
+    return round(abs(elasticity), _SORT_DECIMALS) if math.isfinite(elasticity) else 0.0
 
 
 class ElasticityChart(Bars):
+    """A bar chart with a row for each parameter, and columns for R0 and the endemic level."""
+
     @property
     def answer(self) -> Elasticities:
         return self.frame.answer_as(Elasticities)
@@ -70,43 +95,45 @@ class ElasticityChart(Bars):
         return 1.6 * self.appearance.size
 
     def headings(self) -> list[RichText]:
-        r0 = _countings(self.frame.scene)["generation"] if _per_generation(self.frame.scene) else R0
+        scene = self.frame.scene
+        r0 = _convention_options(scene)["generation"] if _is_per_generation(scene) else R0
         return [r0, endemic_title(self.frame.model)] if self.answer.level else [r0]
 
     def rows(self) -> list[BarRow]:
         quantities = self.frame.model.quantities
         return [
-            BarRow(name, title_of(quantities[name]), tuple(map(_bar, values)))
-            for name, *values in _elasticities(self.frame)
+            BarRow(name, title_of(quantities[name]), (_bar(r0), _bar(level)))
+            for name, r0, level in _sorted_elasticities(self.frame)
         ]
 
     def static_marks(self) -> list[Mark]:
-        text = at_means(self.frame, tr("Percent change when a parameter rises by 1%"))
-        heading, size = self.heading_mark((text,)), self.appearance.size
-        at, remark = (
-            heading.at + heading.rect.width() + size / 2,
-            (tr("each column has its own scale"),),
-        )
-        fits = self.answer.level and at.real + text_width(remark, size) < self.area.right()
-        return [
-            heading,
-            *([Label(remark, at, self.appearance.theme.muted, size)] if fits else []),
-            *super().static_marks(),
-        ]
+        size = self.appearance.size
+        title = with_seasons_note(self.frame, tr("Percent change when a parameter rises by 1%"))
+        heading = self.heading_mark((title,))
+        marks: list[Mark] = [heading]
+        remark = (tr("each column has its own scale"),)
+        remark_at = heading.at + heading.rect.width() + size / 2
+        if self.answer.level and remark_at.real + text_width(remark, size) < self.area.right():
+            marks.append(Label(remark, remark_at, self.appearance.theme.muted, size))
+        return marks + super().static_marks()
 
 
-def _bar(value: float) -> Bar:
-    if not math.isfinite(value):
-        return Bar(value, tr("undefined"))
-    if abs(value) < 1e-7:
-        return Bar(value, "0")
-    size = f"{abs(value):.2f}" if abs(value) >= 0.1 else format_number(abs(value), 2)
-    return Bar(value, ("+" if value > 0 else "−") + size)
+def _bar(elasticity: float) -> Bar:
+    if not math.isfinite(elasticity):
+        return Bar(elasticity, tr("undefined"))
+    magnitude = abs(elasticity)
+    if magnitude < _NEGLIGIBLE:
+        return Bar(elasticity, "0")
+    sign = "+" if elasticity > 0 else "−"
+    digits = f"{magnitude:.2f}" if magnitude >= _FIXED_POINT_FROM else format_number(magnitude, 2)
+    return Bar(elasticity, sign + digits)
 
 
 class SensitivityFigure(Figure):
+    """The chart of elasticities, computed with the seasons at their means."""
+
     def job(self, scene: Scene) -> Job[Elasticities]:
-        check_autonomous(scene.scenario, 1)
+        check_autonomous(scene.scenario, min_parameters=1)
         check_infection(scene.scenario)
         return Job.of(all_elasticities, scene.scenario.at_means())
 
@@ -114,14 +141,19 @@ class SensitivityFigure(Figure):
         return {"chart": ElasticityChart}
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
-        r0 = "r0_per_generation" if _per_generation(frame.scene) else "r0"
-        names = ("parameter", r0, equilibrium_output_names(frame.model)[0])
-        return dict(zip(names, map(np.array, zip(*_elasticities(frame), strict=True)), strict=True))
+        r0_name = "r0_per_generation" if _is_per_generation(frame.scene) else "r0"
+        level_name = equilibrium_output_names(frame.model)[0]
+        names, r0, level = zip(*_sorted_elasticities(frame), strict=True)
+        return {"parameter": np.array(names), r0_name: np.array(r0), level_name: np.array(level)}
 
 
 class SensitivityView(View):
+    """The view of the elasticities, with a choice of how R0 is counted."""
+
     figure_type = SensitivityFigure
 
     def make_controls(self) -> list[QWidget | None]:
-        self.counting = self.setting(tr("How R0 is counted"), _COUNTING, _countings)
+        self.counting = self.setting_combo_box(
+            tr("How R0 is counted"), _R0_CONVENTION, _convention_options
+        )
         return [self.counting, None]

@@ -36,51 +36,78 @@ from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.studies.solve_for import R0_TARGET, Requirement, Solution, solve_for
 
-_QUANTITY, _TARGET, _UNKNOWN = "solve.quantity", "solve.target", "solve.unknown"
-# A rise has no limit, and one huge bar would dwarf the rest.
+# The view's keys in Scene.settings. Each quantity keeps its own target, under _TARGET and its name.
+_QUANTITY = "solve.quantity"
+_TARGET = "solve.target"
+_UNKNOWN = "solve.unknown"
+
+# The default target for a prevalence. For a state it is this share of the top of its slider.
+_DEFAULT_TARGET_SHARE = 0.1
+# Bars are cut off at this relative change. A rise has no limit, and one huge bar would dwarf the
+# rest.
 _LONGEST_BAR = 2.0
+# Between these ratios a change is written as a percentage, and outside them as a factor.
+_MIN_PERCENT_RATIO = 0.01
+_MAX_PERCENT_RATIO = 10
 
 
-def _quantities(scene: Scene) -> dict[str, RichText]:
+def _quantity_options(scene: Scene) -> dict[str, RichText]:
+    """What may be given a target: R0 if there is an infection, and each level at equilibrium."""
     levels = {
-        name: format_rich(tr("{level}, settled"), level=text)
-        for name, text in level_options(scene).items()
+        name: format_rich(tr("{level}, settled"), level=title)
+        for name, title in level_options(scene).items()
     }
     return {R0_TARGET: R0} | levels if scene.scenario.model.infected else levels
 
 
-def _target(scene: Scene) -> tuple[str, float]:
-    """Its key among the settings, since each quantity keeps its own, and its value."""
-    quantity = scene.choice(_QUANTITY, _quantities(scene))
+def _chosen_quantity(scene: Scene) -> str:
+    return scene.choice(_QUANTITY, _quantity_options(scene))
+
+
+def _target_key(quantity: str) -> str:
+    return f"{_TARGET}.{quantity.strip()}"
+
+
+def _chosen_target(scene: Scene) -> float:
+    quantity = _chosen_quantity(scene)
     state = scene.scenario.model.quantities.get(quantity)
-    key = f"{_TARGET}.{quantity.strip()}"
-    return key, scene.number(
-        key,
-        1.0 if quantity == R0_TARGET else float(f"{0.1 * state.high:.2g}") if state else 0.1,
-        0.0,
-    )
+    if quantity == R0_TARGET:
+        default = 1.0
+    elif state:
+        default = float(f"{_DEFAULT_TARGET_SHARE * state.high:.2g}")
+    else:
+        default = _DEFAULT_TARGET_SHARE
+    return scene.number(_target_key(quantity), default, 0.0)
 
 
-def _sentence(frame: Frame) -> RichText:
-    answer = frame.answer_as(Solution)
-    subject = R0 if answer.quantity == R0_TARGET else level_title(frame.model, answer.quantity)
-    if answer.quantity != R0_TARGET and frame.result.analysis.seasonal:
-        subject = format_rich(tr("{level} (without the seasons)"), level=subject)
-    parts = {
-        "goal": with_value(subject, answer.target),
-        "name": symbol_of(frame.model.quantities[answer.unknown]),
-    }
-    if answer.value is None:
-        low, high = format_number(answer.searched.low, 2), format_number(answer.searched.high, 2)
+def _solution_sentence(frame: Frame) -> RichText:
+    """A sentence that gives the value found, or the range in which there is none."""
+    solution = frame.answer_as(Solution)
+    if solution.quantity == R0_TARGET:
+        subject = R0
+    else:
+        subject = level_title(frame.model, solution.quantity)
+        if frame.result.analysis.seasonal:
+            subject = format_rich(tr("{level} (without the seasons)"), level=subject)
+    goal = with_value(subject, solution.target)
+    name = symbol_of(frame.model.quantities[solution.unknown])
+    if solution.value is None:
+        low = format_number(solution.searched.low, 2)
+        high = format_number(solution.searched.high, 2)
         return format_rich(
-            tr("No {name} from {low} to {high} gives {goal}"), low=low, high=high, **parts
+            tr("No {name} from {low} to {high} gives {goal}"),
+            name=name,
+            low=low,
+            high=high,
+            goal=goal,
         )
-    return format_rich(
-        tr("{goal} when {name} = {value}"), value=format_number(answer.value, 5), **parts
-    )
+    value = format_number(solution.value, 5)
+    return format_rich(tr("{goal} when {name} = {value}"), goal=goal, name=name, value=value)
 
 
 class RequirementChart(Bars):
+    """The solution in a sentence, above a bar chart of each change that alone brings R0 to 1."""
+
     @property
     def answer(self) -> Solution:
         return self.frame.answer_as(Solution)
@@ -93,149 +120,144 @@ class RequirementChart(Bars):
         return 2.7 * self.appearance.size
 
     def headings(self) -> list[RichText]:
-        return [
-            format_rich(tr("What alone would bring {R0} to 1 (click to apply)"), R0=R0)
-            if self.answer.needs
-            else ()
-        ]
+        if not self.answer.needs:
+            return [()]
+        return [format_rich(tr("What alone would bring {R0} to 1 (click to apply)"), R0=R0)]
 
     def rows(self) -> list[BarRow]:
-        """Interventions first, and in each group the smallest change first."""
-
-        def rank(need: Requirement) -> tuple[bool, bool, float, float]:
-            return (
-                not need.is_coverage,
-                need.value is None,
-                abs(_bar(need).length),
-                (need.value or 0) / (need.now or 1),
-            )
-
-        return [self._row(need) for need in sorted(self.answer.needs, key=rank)]
+        return [self._row(need) for need in sorted(self.answer.needs, key=_sort_key)]
 
     def static_marks(self) -> list[Mark]:
-        appearance, text = self.appearance, _sentence(self.frame)
-        room = self.area.width() - appearance.size
-        size = max(
-            appearance.size,
-            min(
-                round(1.5 * appearance.size),
-                int(0.97 * appearance.size * room / text_width(text, appearance.size, True)),
-            ),
-        )
-        answer = Label(
-            elided(text, size, room, True),
-            complex(0.4 * appearance.size, 1.2 * appearance.size),
-            appearance.theme.accent,
-            size,
-            True,
-        )
-        return [answer, *super().static_marks()]
+        size = self.appearance.size
+        sentence = _solution_sentence(self.frame)
+        room = self.area.width() - size
+        # The sentence is enlarged by up to a half, as far as it fits.
+        size_to_fit = int(0.97 * size * room / text_width(sentence, size, bold=True))
+        large = max(size, min(round(1.5 * size), size_to_fit))
+        text = elided(sentence, large, room, bold=True)
+        at = complex(0.4 * size, 1.2 * size)
+        label = Label(text, at, self.appearance.theme.accent, large, bold=True)
+        return [label, *super().static_marks()]
 
     def click(self, store: Store, pointer: complex) -> None:
-        row = self.row_at(pointer)
-        need = next((need for need in self.answer.needs if row and _key(need) == row.key), None)
-        if (
-            need is None
-            or need.value is None
-            or store.scenario.model is not self.frame.model
-            or store.job_process.busy
-        ):
+        """Apply the change in the row under the pointer."""
+        need = self._requirement_at(pointer)
+        if need is None or need.value is None:
+            return
+        # The chart is out of date, and about to be replaced.
+        if store.scenario.model is not self.frame.model or store.job_process.busy:
             return
         if not need.is_coverage:
             store.set_values({need.name: need.value})
         elif need.value:
-            store.set_scenario(
-                replace(
-                    store.scenario.without_interventions(),
-                    measures=(Measure(need.name, need.value, 0.0),),
-                )
-            )
+            measure = Measure(need.name, need.value, 0.0)
+            store.set_scenario(replace(store.scenario.without_interventions(), measures=(measure,)))
+
+    def _requirement_at(self, pointer: complex) -> Requirement | None:
+        row = self.row_at(pointer)
+        if row is None:
+            return None
+        return next((need for need in self.answer.needs if _row_key(need) == row.key), None)
 
     def _row(self, need: Requirement) -> BarRow:
         model = self.frame.model
-        title = (
-            (measure_names(model)[need.name],)
-            if need.is_coverage
-            else title_of(model.quantities[need.name])
-        )
-        return BarRow(_key(need), title, (_bar(need),))
+        title: RichText
+        if need.is_coverage:
+            title = (measure_names(model)[need.name],)
+        else:
+            title = title_of(model.quantities[need.name])
+        return BarRow(_row_key(need), title, (_bar(need),))
 
 
-def _bar(need: Requirement) -> Bar:
-    if need.value is None:
-        return Bar(
-            math.nan,
-            tr("not enough, even at full coverage") if need.is_coverage else tr("no value does it"),
-        )
-    if need.is_coverage:
-        text = tr("{share} coverage") if need.value else tr("not needed")
-        return Bar(need.value, text.format(share=format_percent(need.value)), "green")
-    ratio = need.value / need.now if need.now else math.inf
-    change = (
-        f"{100 * (ratio - 1):+.0f}%".replace("-", "−")
-        if 0.01 < ratio < 10
-        else f"× {format_number(ratio, 2)}"
-    )
-    text = tr("{change}, to {value}").format(change=change, value=format_number(need.value))
-    return Bar(
-        min(max(ratio - 1, -_LONGEST_BAR), _LONGEST_BAR),
-        text,
-        cut_short=abs(ratio - 1) > _LONGEST_BAR,
-    )
+def _sort_key(need: Requirement) -> tuple[bool, bool, float, float]:
+    """Interventions first. In each group, the smallest change first and the impossible last."""
+    # The ratio orders the bars that are cut off at the same length.
+    ratio = (need.value or 0) / (need.now or 1)
+    return not need.is_coverage, need.value is None, abs(_bar(need).length), ratio
 
 
-def _key(need: Requirement) -> str:
-    """An intervention may have the same name as a parameter."""
+def _row_key(need: Requirement) -> str:
+    """A unique key, even where an intervention has the same name as a parameter."""
     return f"coverage {need.name}" if need.is_coverage else need.name
 
 
+def _bar(need: Requirement) -> Bar:
+    if need.is_coverage:
+        return _coverage_bar(need.value)
+    return _parameter_bar(need.now, need.value)
+
+
+def _coverage_bar(coverage: float | None) -> Bar:
+    if coverage is None:
+        return Bar(math.nan, tr("not enough, even at full coverage"))
+    text = tr("{share} coverage") if coverage else tr("not needed")
+    return Bar(coverage, text.format(share=format_percent(coverage)), "green")
+
+
+def _parameter_bar(present: float, needed: float | None) -> Bar:
+    """A bar as long as the relative change from the present value to the needed one."""
+    if needed is None:
+        return Bar(math.nan, tr("no value does it"))
+    ratio = needed / present if present else math.inf
+    relative_change = ratio - 1
+    if _MIN_PERCENT_RATIO < ratio < _MAX_PERCENT_RATIO:
+        change = f"{100 * relative_change:+.0f}%".replace("-", "−")
+    else:
+        change = f"× {format_number(ratio, 2)}"
+    text = tr("{change}, to {value}").format(change=change, value=format_number(needed))
+    length = min(max(relative_change, -_LONGEST_BAR), _LONGEST_BAR)
+    return Bar(length, text, cut_short=abs(relative_change) > _LONGEST_BAR)
+
+
 class SolveFigure(Figure):
+    """The solution and the chart of requirements, computed without the scenario's interventions."""
+
     def job(self, scene: Scene) -> Job[Solution]:
-        check_autonomous(scene.scenario, 1)
-        quantity = scene.choice(_QUANTITY, _quantities(scene))
+        check_autonomous(scene.scenario, min_parameters=1)
+        quantity = _chosen_quantity(scene)
         unknown = scene.choice(_UNKNOWN, parameter_options(scene))
-        _, target = _target(scene)
+        target = _chosen_target(scene)
         return Job.of(solve_for, scene.scenario.with_seasons_only(), quantity, target, unknown)
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"needs": RequirementChart}
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
-        answer = frame.answer_as(Solution)
-        asked = (
-            answer.unknown,
-            answer.quantity.strip(),
-            answer.target,
-            frame.scenario.values[answer.unknown],
-            answer.value,
-        )
-        rows = [asked, *((need.name, "R0", 1.0, need.now, need.value) for need in answer.needs)]
-        names, quantities, *numbers = zip(*rows, strict=True)
-        columns = [
-            np.array(names),
-            np.array(quantities),
-            *(np.array(each, float) for each in numbers),
-        ]
-        return dict(zip(("control", "quantity", "target", "now", "needed"), columns, strict=True))
+        """A row for the solution, and then one for each requirement."""
+        solution = frame.answer_as(Solution)
+        quantity = solution.quantity.strip()
+        present = frame.scenario.values[solution.unknown]
+        rows = [(solution.unknown, quantity, solution.target, present, solution.value)]
+        rows += [(need.name, "R0", 1.0, need.now, need.value) for need in solution.needs]
+        controls, quantities, targets, present_values, needed_values = zip(*rows, strict=True)
+        return {
+            "control": np.array(controls),
+            "quantity": np.array(quantities),
+            "target": np.array(targets, float),
+            "now": np.array(present_values, float),
+            "needed": np.array(needed_values, float),
+        }
 
 
 class SolveView(View):
+    """The view whose controls read "Make <quantity> = <target> by changing <parameter>"."""
+
     figure_type = SolveFigure
 
     def make_controls(self) -> list[QWidget | None]:
-        self.quantity = self.setting(tr("The quantity"), _QUANTITY, _quantities)
+        combo_box = self.setting_combo_box
+        self.quantity = combo_box(tr("The quantity"), _QUANTITY, _quantity_options)
         self.target = NumberField(tr("The target"))
-        self.unknown = self.setting(tr("The parameter to solve for"), _UNKNOWN, parameter_options)
+        self.unknown = combo_box(tr("The parameter to solve for"), _UNKNOWN, parameter_options)
         self.apply = Button(tr("Apply"), self._apply, name=tr("Move the slider to the value found"))
         self.target.editingFinished.connect(self._read_target)
-        self.store.job_process.changed.connect(self._enable)
-        words = [plain_label(text, muted=True) for text in (tr("Make"), "=", tr("by changing"))]
+        self.store.job_process.changed.connect(self._update_apply_button)
         return [
-            words[0],
+            plain_label(tr("Make"), muted=True),
             self.quantity,
-            words[1],
+            plain_label("=", muted=True),
             self.target,
-            words[2],
+            plain_label(tr("by changing"), muted=True),
             self.unknown,
             self.apply,
             None,
@@ -243,28 +265,28 @@ class SolveView(View):
 
     def refresh_controls(self) -> None:
         super().refresh_controls()
-        self.target.show_value(_target(self.store.scene)[1])
+        self.target.show_value(_chosen_target(self.store.scene))
 
     def redraw(self) -> None:
         super().redraw()
-        self._enable()
+        self._update_apply_button()
 
-    def _enable(self) -> None:
-        answer = self.figure.answer_if(Solution)
-        self.apply.setEnabled(
-            bool(answer and answer.value is not None) and not self.store.job_process.busy
-        )
+    def _update_apply_button(self) -> None:
+        solution = self.figure.answer_if(Solution)
+        is_solved = solution is not None and solution.value is not None
+        self.apply.setEnabled(is_solved and not self.store.job_process.busy)
 
     def _read_target(self) -> None:
         if not self.target.isModified():
             return
+        # A target has the same limits as a quantity that declares none of its own.
+        limits = Quantity(name="target", error_name=Message("the target"), default=1.0)
         with self.store.report_errors(invalid_value()):
-            Quantity(name="target", error_name=Message("the target"), default=1.0).check(
-                value := parse_number(self.target.text())
-            )
-            self.store.set_view_option(_target(self.store.scene)[0], value)
+            value = parse_number(self.target.text())
+            limits.check(value)
+            self.store.set_view_option(_target_key(_chosen_quantity(self.store.scene)), value)
 
     def _apply(self) -> None:
-        answer = self.figure.answer_if(Solution)
-        if answer and answer.value is not None:
-            self.store.set_values({answer.unknown: answer.value})
+        solution = self.figure.answer_if(Solution)
+        if solution is not None and solution.value is not None:
+            self.store.set_values({solution.unknown: solution.value})

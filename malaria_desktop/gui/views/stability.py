@@ -1,5 +1,6 @@
-"""The Stability view: the Jacobian at an equilibrium, its eigenvalues, and the Routh-Hurwitz conditions."""
+"""The Stability view: an equilibrium's Jacobian, eigenvalues and Routh-Hurwitz conditions."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -34,22 +35,61 @@ from malaria_desktop.numerics.equilibria.routh_hurwitz import (
 from malaria_desktop.numerics.equilibria.search import Equilibrium
 from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues, short_title
 
-_WHICH = "stability.equilibrium"
-_OFF_THE_AXES = np.array([-1j, 1 - 1j, -1 - 1j, 1j, 1 + 1j, -1 + 1j])
-_linearised = lru_cache(maxsize=4)(linearise_at)
+# The view's key in Scene.settings.
+_EQUILIBRIUM = "stability.equilibrium"
+
+# A Jacobian with this many rows or more is written with two digits, and a smaller one with three.
+_LARGE_MATRIX = 5
+# With more eigenvalues than this, the Jacobian takes the figure's whole width.
+_MAX_STATES_SIDE_BY_SIDE = 5
+# In that layout: the Jacobian's share of the height, and the eigenvalues' of the width below it.
+_WIDE_MATRIX_HEIGHT = 0.47
+_SPECTRUM_WIDTH = 0.45
+# Otherwise the Jacobian and the eigenvalues are side by side, in this share of the height.
+_TOP_ROW_HEIGHT = 0.7
+
+# The height of a row of the Jacobian, and the space between its columns, in text heights.
+_ROW_PITCH = 1.35
+_COLUMN_GAP = 0.7
+# Text is measured at this size in pixels and scaled, since the size that fits is not yet known.
+_MEASURING_SIZE = 100
+
+# Only the leading eigenvalues get a label, since they decide what happens.
+_LABELLED_EIGENVALUES = 2
+# The directions in which a label may lie from its eigenvalue. None runs along the real axis.
+_LABEL_DIRECTIONS = np.array([-1j, 1 - 1j, -1 - 1j, 1j, 1 + 1j, -1 + 1j])
+# The least extent of each side of the real axis, as a share of the largest modulus. Even a slow
+# eigenvalue needs room for its label on its own side of the imaginary axis.
+_MIN_OCCUPIED_SIDE = 0.9
+_MIN_EMPTY_SIDE = 0.45
+
+_COMPARISON_WITH_ZERO = {1: " > 0", -1: " < 0", 0: ""}
+
+# Two panels and the table all need the same linearisation.
+_cached_linearisation = lru_cache(maxsize=4)(linearise_at)
 
 
-def _keyed(points: Sequence[Equilibrium]) -> dict[str, Equilibrium]:
-    """By kind and number, such as "endemic 2", which keeps its meaning as the sliders move."""
-    return {
-        f"{p.kind} {sum(other.kind == p.kind for other in points[: k + 1])}": p
-        for k, p in enumerate(points)
-    }
+def _equilibria_by_key(equilibria: Sequence[Equilibrium]) -> dict[str, Equilibrium]:
+    """The equilibria by kind and number, such as "endemic 2".
+
+    Such a key keeps its meaning as the sliders move.
+    """
+    counts: Counter[str] = Counter()
+    by_key = {}
+    for point in equilibria:
+        counts[point.kind] += 1
+        by_key[f"{point.kind} {counts[point.kind]}"] = point
+    return by_key
 
 
-def _chosen(frame: Frame) -> Equilibrium:
-    points = _keyed(frame.result.analysis.equilibria)
-    return points[frame.scene.choice(_WHICH, points)]
+def _chosen_equilibrium(frame: Frame) -> Equilibrium:
+    by_key = _equilibria_by_key(frame.result.analysis.equilibria)
+    return by_key[frame.scene.choice(_EQUILIBRIUM, by_key)]
+
+
+def _widest(texts: Sequence[RichText]) -> float:
+    """The width of the widest text, in text heights."""
+    return max(text_width(text, _MEASURING_SIZE) for text in texts) / _MEASURING_SIZE
 
 
 class _LinearisationPanel(Panel):
@@ -59,231 +99,204 @@ class _LinearisationPanel(Panel):
 
     def set_frame(self, frame: Frame) -> None:
         super().set_frame(frame)
-        self.linearisation = _linearised(frame.scenario, _chosen(frame))
+        self.linearisation = _cached_linearisation(frame.scenario, _chosen_equilibrium(frame))
 
 
 class JacobianPanel(_LinearisationPanel):
+    """A panel with the Jacobian as a matrix, whose rows and columns are named after the states."""
+
     @property
     def name(self) -> str:
         return tr("Jacobian")
 
     def static_marks(self) -> list[Mark]:
-        appearance, linear = self.appearance, self.linearisation
-        count, quantities = len(linear.names), self.frame.model.quantities
-        title = (
-            tr("Jacobian, with the totals held")
-            if count < len(self.frame.model.states)
-            else tr("Jacobian")
-        )
-        marks: list[Mark] = [self.heading_mark((title,))]
-        box = self.area.adjusted(
-            0.4 * appearance.size,
-            1.8 * appearance.size,
-            -0.6 * appearance.size,
-            -0.3 * appearance.size,
-        )
+        size = self.appearance.size
+        count = len(self.linearisation.names)
+        is_reduced = count < len(self.frame.model.states)
+        title = tr("Jacobian, with the totals held") if is_reduced else tr("Jacobian")
+        heading = self.heading_mark((title,))
+        box = self.area.adjusted(0.4 * size, 1.8 * size, -0.6 * size, -0.3 * size)
         if not 0 < count <= MAX_HURWITZ:
-            return [
-                *marks,
-                *paragraph(
-                    tr("Export the table to see it."), box, appearance.size, appearance.theme.muted
-                ),
-            ]
-        symbols = [symbol_of(quantities[name]) for name in linear.names]
-        cells = [
-            [(format_signed(value, 3 if count < 5 else 2),) for value in row]
-            for row in linear.jacobian.tolist()
+            text = tr("Export the table to see it.")
+            return [heading, *paragraph(text, box, size, self.appearance.theme.muted)]
+        return [heading, *self._matrix_marks(box)]
+
+    def _matrix_marks(self, box: QRectF) -> list[Mark]:
+        """The matrix, in the largest text that fits in `box`."""
+        theme = self.appearance.theme
+        quantities = self.frame.model.quantities
+        symbols = [symbol_of(quantities[name]) for name in self.linearisation.names]
+        count = len(symbols)
+        digits = 3 if count < _LARGE_MATRIX else 2
+        columns = [
+            [(format_signed(value, digits),) for value in column]
+            for column in self.linearisation.jacobian.T.tolist()
         ]
-        widths = [
-            max(text_width(text, 100) for text in (symbols[k], *(row[k] for row in cells))) / 100
-            + 0.7
-            for k in range(count)
-        ]
-        first = max(text_width(symbol, 100) for symbol in symbols) / 100 + 1.0
-        size = max(
-            int(
-                min(
-                    2 * appearance.size,
-                    box.width() / (first + sum(widths) + 0.3),
-                    box.height() / (1.35 * (count + 1)),
-                )
-            ),
-            1,
+
+        # These widths are in text heights.
+        widths = [_widest([symbols[k], *columns[k]]) + _COLUMN_GAP for k in range(count)]
+        row_names_width = _widest(symbols) + 1.0
+        size_to_fit_width = box.width() / (row_names_width + sum(widths) + 0.3)
+        size_to_fit_height = box.height() / (_ROW_PITCH * (count + 1))
+        size = max(int(min(2 * self.appearance.size, size_to_fit_width, size_to_fit_height)), 1)
+        edges = box.left() + size * (row_names_width + np.cumsum([0, *widths]))
+        header_y, *row_ys = box.center().y() + _ROW_PITCH * size * (
+            np.arange(count + 1) - count / 2
         )
-        edges = box.left() + size * (first + np.cumsum([0, *widths]))
-        heights = box.center().y() + 1.35 * size * (np.arange(count + 1) - count / 2)
+
+        marks: list[Mark] = []
         for k, symbol in enumerate(symbols):
-            centre = (edges[k] + edges[k + 1]) / 2
-            marks.append(
-                Label(symbol, complex(centre, heights[0]), appearance.theme.muted, size, anchor=0.5)
-            )
-            marks.append(
-                Label(
-                    (*symbol, "′"),
-                    complex(box.left(), heights[k + 1]),
-                    appearance.theme.muted,
-                    size,
-                )
-            )
-            marks += [
-                Label(row[k], complex(centre, y), appearance.theme.ink, size, anchor=0.5)
-                for row, y in zip(cells, heights[1:], strict=True)
-            ]
-        top, bottom = 1j * (heights[1] - 0.65 * size), 1j * (heights[-1] + 0.65 * size)
+            x = (edges[k] + edges[k + 1]) / 2
+            marks.append(Label(symbol, complex(x, header_y), theme.muted, size, anchor=0.5))
+            marks.append(Label((*symbol, "′"), complex(box.left(), row_ys[k]), theme.muted, size))
+            for entry, y in zip(columns[k], row_ys, strict=True):
+                marks.append(Label(entry, complex(x, y), theme.ink, size, anchor=0.5))
+        top = 1j * (row_ys[0] - 0.65 * size)
+        bottom = 1j * (row_ys[-1] + 0.65 * size)
         for x, inward in ((edges[0], size / 4), (edges[-1], -size / 4)):
-            marks.append(
-                Curve(
-                    x + np.array([top + inward, top, bottom, bottom + inward]),
-                    appearance.theme.ink,
-                    appearance.stroke / 2,
-                )
-            )
+            bracket = x + np.array([top + inward, top, bottom, bottom + inward])
+            marks.append(Curve(bracket, theme.ink, self.appearance.stroke / 2))
         return marks
 
 
 class EigenvaluePlot(Plot):
+    """A plot of the eigenvalues in the complex plane, with the unstable half shaded."""
+
     def axes(self) -> tuple[Axis, Axis]:
-        point = _chosen(self.frame)
-        values = np.array([0j, *point.eigenvalues])
+        point = _chosen_equilibrium(self.frame)
         self.heading = (tr("Eigenvalues"),)
         self.remark = (short_title(point),)
-        reach = float(np.abs(values).max()) or 1.0
-        # Even a slow eigenvalue needs room for its number on its own side of the axis.
-        sides = -values.real.min(), values.real.max()
-        left, right = (headroom(max(side * 1.4, (0.9 if side else 0.45) * reach)) for side in sides)
-        up = headroom(max(1.45 * values.imag.max(), 0.1 * reach))
-        key = self.frame.scene.settings.get(_WHICH), point.kind
-        across = Axis(self.stable_span("x", key, (-left, right)), (tr("Real part"),))
-        return across, Axis(self.stable_span("y", key, (-up, up)), (tr("Imaginary part"),))
+        values = np.array([0j, *point.eigenvalues])
+        max_modulus = float(np.abs(values).max()) or 1.0
+        left = _real_axis_extent(-values.real.min(), max_modulus)
+        right = _real_axis_extent(values.real.max(), max_modulus)
+        top = headroom(max(1.45 * values.imag.max(), 0.1 * max_modulus))
+        key = self.frame.scene.settings.get(_EQUILIBRIUM), point.kind
+        x_axis = Axis(self.stable_span("x", key, (-left, right)), (tr("Real part"),))
+        y_axis = Axis(self.stable_span("y", key, (-top, top)), (tr("Imaginary part"),))
+        return x_axis, y_axis
 
     def static_marks(self) -> list[Mark]:
-        view, appearance, area, point = (
-            self.viewport,
-            self.appearance,
-            self.area,
-            _chosen(self.frame),
-        )
-        origin = complex(view.points(0.0, 0.0))
+        appearance = self.appearance
+        theme = appearance.theme
+        area = self.area
+        point = _chosen_equilibrium(self.frame)
+        origin = complex(self.viewport.points(0.0, 0.0))
         placer = LabelPlacer(area, appearance)
-        # A number that lay across the axis would seem to belong to the other side.
+        # A number that lay across the imaginary axis would seem to belong to the other side.
         placer.reserve(complex(origin.real, area.center().y()), 1j * area.height())
+        real_axis = np.array([area.left(), area.right()]) + 1j * origin.imag
         marks: list[Mark] = [
             Band(origin.real, area.right(), translucent(appearance.hue("red"), 0.1)),
-            Curve(self.upright(origin.real), appearance.theme.ink, appearance.stroke / 2),
-            Curve(
-                np.array([area.left(), area.right()]) + 1j * origin.imag,
-                appearance.theme.line,
-                appearance.stroke / 3,
-            ),
+            Curve(self.upright(origin.real), theme.ink, appearance.stroke / 2),
+            Curve(real_axis, theme.line, appearance.stroke / 3),
         ]
-        centres = [complex(view.points(value.real, value.imag)) for value in point.eigenvalues]
-        for centre, value in zip(centres, point.eigenvalues, strict=True):
-            if view.holds(centre):
-                colour = appearance.hue("red" if value.real > 0 else "blue")
-                marks.append(
-                    Dot(
-                        centre,
-                        2.2 * appearance.stroke,
-                        colour,
-                        appearance.theme.paper,
-                        float(value.real < 0),
-                        name="eigenvalue",
-                    )
-                )
+        for value in point.eigenvalues:
+            centre = self._position(value)
+            if self.viewport.holds(centre):
+                marks.append(self._dot(centre, value))
                 placer.reserve(centre, (1 + 1j) * 2 * appearance.stroke)
-        top = origin.real + 1j * (area.top() + 0.7 * appearance.size)
-        for words, side in ((tr("dies away"), -1), (tr("grows"), 1)):
-            marks += placer.place(
-                (words,), [top], appearance.theme.muted, appearance.size / 3, np.array([side + 0j])
-            )
-        upper = [
-            centre
-            for centre, value in zip(centres, point.eigenvalues, strict=True)
-            if value.imag >= 0
-        ]
-        # The leading ones decide what happens.
-        for centre, text in list(zip(upper, format_eigenvalues(point, 3), strict=False))[:2]:
-            own = _OFF_THE_AXES[(centre.real - origin.real) * _OFF_THE_AXES.real >= 0]
-            marks += placer.place(
-                (text.replace("-", "−"),),
-                [centre],
-                appearance.theme.ink,
-                0.7 * appearance.size,
-                own,
-                leader=True,
-            )
+        axis_top = origin.real + 1j * (area.top() + 0.7 * appearance.size)
+        for text, side in ((tr("dies away"), -1), (tr("grows"), 1)):
+            directions = np.array([side + 0j])
+            marks += placer.place((text,), [axis_top], theme.muted, appearance.size / 3, directions)
+        return marks + self._value_labels(placer, point, origin)
+
+    def _position(self, eigenvalue: complex) -> complex:
+        return complex(self.viewport.points(eigenvalue.real, eigenvalue.imag))
+
+    def _dot(self, centre: complex, eigenvalue: complex) -> Dot:
+        """A dot that is red if the real part is positive, and filled only if it is negative."""
+        appearance = self.appearance
+        radius = 2.2 * appearance.stroke
+        colour = appearance.hue("red" if eigenvalue.real > 0 else "blue")
+        fill = 1.0 if eigenvalue.real < 0 else 0.0
+        return Dot(centre, radius, colour, appearance.theme.paper, fill, name="eigenvalue")
+
+    def _value_labels(self, placer: LabelPlacer, point: Equilibrium, origin: complex) -> list[Mark]:
+        """The values of the leading eigenvalues. A conjugate pair has one, at its upper member."""
+        ink = self.appearance.theme.ink
+        gap = 0.7 * self.appearance.size
+        upper = [value for value in point.eigenvalues if value.imag >= 0]
+        texts = format_eigenvalues(point, 3)
+        marks: list[Mark] = []
+        for value, text in zip(upper[:_LABELLED_EIGENVALUES], texts, strict=False):
+            centre = self._position(value)
+            away_from_axis = (centre.real - origin.real) * _LABEL_DIRECTIONS.real >= 0
+            directions = _LABEL_DIRECTIONS[away_from_axis]
+            label = (text.replace("-", "−"),)
+            marks += placer.place(label, [centre], ink, gap, directions, leader=True)
         return marks
 
 
+def _real_axis_extent(furthest: float, max_modulus: float) -> float:
+    """How far one side of the real axis reaches. `furthest` is 0 if no eigenvalue is there."""
+    min_share = _MIN_OCCUPIED_SIDE if furthest else _MIN_EMPTY_SIDE
+    return headroom(max(furthest * 1.4, min_share * max_modulus))
+
+
 class RouthHurwitzPanel(_LinearisationPanel):
+    """A panel with the characteristic polynomial, the Hurwitz determinants and their conclusion."""
+
     @property
     def name(self) -> str:
         return tr("Routh–Hurwitz")
 
     def static_marks(self) -> list[Mark]:
-        appearance, linear = self.appearance, self.linearisation
+        size = self.appearance.size
+        theme = self.appearance.theme
         marks: list[Mark] = [self.heading_mark((tr("Routh–Hurwitz conditions"),))]
-        box = self.area.adjusted(
-            0.4 * appearance.size, 1.7 * appearance.size, -0.4 * appearance.size, 0
-        )
-        if not linear.minors:
+        box = self.area.adjusted(0.4 * size, 1.7 * size, -0.4 * size, 0)
+        if not self.linearisation.minors:
             text = tr("They are given for 1 to {limit} free states.").format(limit=MAX_HURWITZ)
-            return [*marks, *paragraph(text, box, appearance.size, appearance.theme.muted)]
-        failed = [number for number, minor in enumerate(linear.minors, 1) if minor <= 0]
-        items: list[RichText] = [
-            ("a", Subscript(str(k)), f" = {format_signed(value)}")
-            for k, value in enumerate(linear.coefficients, 1)
-        ]
-        tests: list[RichText] = [
-            (
-                "Δ",
-                Subscript(str(k)),
-                f" = {format_signed(value)}",
-                {1: " > 0", -1: " < 0", 0: ""}[int(np.sign(value))],
-            )
-            for k, value in enumerate(linear.minors, 1)
-        ]
-        if failed:
-            verdict = tr(
-                "Determinant {number} is not positive, so not every eigenvalue dies away."
-            ).format(number=failed[0])
-        else:
-            verdict = tr("Every determinant is positive, so the equilibrium is stable.")
-        groups = [
-            [(tr("Characteristic polynomial:"),), *items],
-            [(tr("Hurwitz determinants:"),), *tests],
-        ]
-        for group, share in zip(groups, (0.4, 0.7), strict=True):
-            marks += (
-                labels := flow_items(
-                    group, split(box, share, down=True)[0], appearance.size, appearance.theme.ink
-                )
-            )
-            box.setTop(
-                max((label.rect.bottom() for label in labels), default=box.top())
-                + 0.3 * appearance.size
-            )
-        box.setHeight(min(box.height(), 2.5 * appearance.size))
-        return [
-            *marks,
-            *paragraph(
-                verdict,
-                box,
-                appearance.size,
-                appearance.readable(appearance.hue("red" if failed else "blue")),
-                True,
-            ),
-        ]
+            return [*marks, *paragraph(text, box, size, theme.muted)]
+        # Each list may take a share of the height that is still free.
+        for items, share in ((self._coefficient_items(), 0.4), (self._determinant_items(), 0.7)):
+            room, _ = split(box, share, down=True)
+            labels = flow_items(items, room, size, theme.ink)
+            marks += labels
+            bottom = max((label.rect.bottom() for label in labels), default=box.top())
+            box.setTop(bottom + 0.3 * size)
+        box.setHeight(min(box.height(), 2.5 * size))
+        text, hue = self._conclusion()
+        colour = self.appearance.readable(self.appearance.hue(hue))
+        return [*marks, *paragraph(text, box, size, colour, bold=True)]
+
+    def _coefficient_items(self) -> list[RichText]:
+        items: list[RichText] = [(tr("Characteristic polynomial:"),)]
+        for number, value in enumerate(self.linearisation.coefficients, 1):
+            items.append(("a", Subscript(str(number)), f" = {format_signed(value)}"))
+        return items
+
+    def _determinant_items(self) -> list[RichText]:
+        items: list[RichText] = [(tr("Hurwitz determinants:"),)]
+        for number, value in enumerate(self.linearisation.minors, 1):
+            comparison = _COMPARISON_WITH_ZERO[int(np.sign(value))]
+            items.append(("Δ", Subscript(str(number)), f" = {format_signed(value)}", comparison))
+        return items
+
+    def _conclusion(self) -> tuple[str, str]:
+        """A sentence on whether the equilibrium is stable, and the name of its hue."""
+        for number, minor in enumerate(self.linearisation.minors, 1):
+            if minor <= 0:
+                text = tr(
+                    "Determinant {number} is not positive, so not every eigenvalue dies away."
+                ).format(number=number)
+                return text, "red"
+        return tr("Every determinant is positive, so the equilibrium is stable."), "blue"
 
 
 class StabilityFigure(Figure):
+    """The three panels about one equilibrium, drawn from the scene's own analysis."""
+
     def present(self, frame: Frame) -> None:
-        if not (frame.placeholder or frame.result.analysis.equilibria):
+        if not frame.placeholder and not frame.result.analysis.equilibria:
             frame = replace(frame, placeholder=tr("With these values there is no equilibrium."))
         super().present(frame)
 
     def job(self, scene: Scene) -> None:
-        check_autonomous(scene.scenario, 0)
+        """Only check the model, since nothing is needed of the worker process."""
+        check_autonomous(scene.scenario, min_parameters=0)
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {
@@ -293,37 +306,50 @@ class StabilityFigure(Figure):
         }
 
     def arrange(self, rect: QRectF) -> None:
-        if self.frame and len(_chosen(self.frame).eigenvalues) > 5:
-            top, bottom = split(rect, 0.47, down=True)
-            places = (top, *split(bottom, 0.45))
+        count = len(_chosen_equilibrium(self.frame).eigenvalues) if self.frame else 0
+        if count > _MAX_STATES_SIDE_BY_SIDE:
+            matrix, bottom = split(rect, _WIDE_MATRIX_HEIGHT, down=True)
+            spectrum, conditions = split(bottom, _SPECTRUM_WIDTH)
         else:
-            top, bottom = split(rect, 0.7, down=True)
-            places = (*split(top, 0.5), bottom)
-        for panel, place in zip(self.panels.values(), places, strict=True):
+            top, conditions = split(rect, _TOP_ROW_HEIGHT, down=True)
+            matrix, spectrum = split(top, 0.5)
+        for panel, place in zip(self.panels.values(), (matrix, spectrum, conditions), strict=True):
             panel.place(place)
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
-        point = _chosen(frame)
-        linear, values = _linearised(frame.scenario, point), np.array(point.eigenvalues, complex)
-        columns = {"row": np.array(linear.names, str)} | {
-            f"d/d{n}": linear.jacobian[:, k] for k, n in enumerate(linear.names)
-        }
-        columns |= {"eigenvalue_real": values.real, "eigenvalue_imaginary": values.imag}
-        tests = {"coefficient": linear.coefficients, "hurwitz_determinant": linear.minors}
-        return columns | {name: np.array(each) for name, each in tests.items() if each}
+        point = _chosen_equilibrium(frame)
+        linearisation = _cached_linearisation(frame.scenario, point)
+        columns = {"row": np.array(linearisation.names, str)}
+        for k, name in enumerate(linearisation.names):
+            columns[f"d/d{name}"] = linearisation.jacobian[:, k]
+        eigenvalues = np.array(point.eigenvalues, complex)
+        columns["eigenvalue_real"] = eigenvalues.real
+        columns["eigenvalue_imaginary"] = eigenvalues.imag
+        if linearisation.coefficients:
+            columns["coefficient"] = np.array(linearisation.coefficients)
+        if linearisation.minors:
+            columns["hurwitz_determinant"] = np.array(linearisation.minors)
+        return columns
 
 
 class StabilityView(View):
+    """The view of an equilibrium's local stability, with a choice of equilibrium."""
+
     figure_type = StabilityFigure
 
     def make_controls(self) -> list[QWidget | None]:
-        self.which = self.setting(tr("The equilibrium"), _WHICH, self._options)
+        self.which = self.setting_combo_box(
+            tr("The equilibrium"), _EQUILIBRIUM, self._equilibrium_options
+        )
+        # The options come from the result, which arrives after the scene has changed.
         self.store.result_changed.connect(self.refresh_controls)
         return [self.which, None]
 
-    def _options(self, _scene: Scene) -> dict[str, str]:
-        points = _keyed(self.store.result.analysis.equilibria if self.store.result else ())
-        return {
-            key: equilibrium_title(point) + ("" if key.endswith(" 1") else f"  ({key[-1]})")
-            for key, point in points.items()
-        }
+    def _equilibrium_options(self, _scene: Scene) -> dict[str, str]:
+        """Each equilibrium's title, with a number after all but the first of its kind."""
+        equilibria = self.store.result.analysis.equilibria if self.store.result else ()
+        options = {}
+        for key, point in _equilibria_by_key(equilibria).items():
+            number = "" if key.endswith(" 1") else f"  ({key[-1]})"
+            options[key] = equilibrium_title(point) + number
+        return options

@@ -1,4 +1,4 @@
-"""The Threshold view: a bifurcation diagram, with the present value as a marker that can be dragged."""
+"""The Threshold view: a bifurcation diagram, with a marker that sets the parameter when dragged."""
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import groupby
@@ -15,7 +15,7 @@ from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.plots.vector_field import equilibrium_dot
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.rich_text import format_rich
+from malaria_desktop.gui.theme.rich_text import RichText, format_rich
 from malaria_desktop.gui.theme.symbols import (
     R0,
     level_axis_title,
@@ -23,7 +23,7 @@ from malaria_desktop.gui.theme.symbols import (
     symbol_of,
     with_value,
 )
-from malaria_desktop.gui.views.options import at_means, check_autonomous, level_options
+from malaria_desktop.gui.views.options import check_autonomous, level_options, with_seasons_note
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.jobs.protocol import Job
@@ -38,205 +38,238 @@ from malaria_desktop.numerics.equilibria.stability import STABLE, UNSTABLE
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names, equilibrium_outputs
 from malaria_desktop.numerics.studies.bifurcation import Bifurcation, Branch, bifurcation
 
-_PARAMETER, _LEVEL, _SPAN = "threshold.parameter", "threshold.level", "threshold.span"
+# The view's keys in Scene.settings.
+_PARAMETER = "threshold.parameter"
+_LEVEL = "threshold.level"
+_SPAN = "threshold.span"
+
+# The pointer snaps to a value at which R0 = 1 from this many pixels away.
+_SNAP_PIXELS = 3
+# The significant figures of a value that is picked on the zoomed axis, which is finer.
+_ZOOMED_DIGITS = 5
+# The zoomed axis reaches past the outermost crossings and folds by this share of their spread, or,
+# if there is only one, by this share of its value.
+_ZOOM_MARGIN = 0.8
+_LONE_ZOOM_MARGIN = 0.5
+
+# The lengths of a dash and a gap, in line widths.
+_CROSSING_DASH = (1.0, 4.0)
+_UNSTABLE_DASH = (2.0, 2.6)
+# The width of a stable branch, relative to an unstable one.
+_STABLE_WIDTH = 1.3
+# Where a vertical line's label may go, in text heights from the top.
+_LINE_LABEL_DEPTHS = np.array([0.7, 2.1, 3.5])
+# A branch's name goes beside one of some evenly spaced points on it, in this order of preference.
+_BRANCH_POINTS = 9
+_BRANCH_LABEL_POINTS = [6, 2, 4, 7]
 
 
-def _spans(_scene: Scene) -> dict[str, str]:
+def _span_options(_scene: Scene) -> dict[str, str]:
     return {"slider": tr("Whole range"), "near": tr("Near the threshold")}
 
 
 class BifurcationPlot(Plot):
+    """A plot of the branches of equilibria against one parameter.
+
+    Vertical lines mark the parameter's present value, and the crossings, at which R0 = 1.
+    """
+
     @property
     def answer(self) -> Bifurcation:
         return self.frame.answer_as(Bifurcation)
 
     @property
     def _level(self) -> str:
+        """The name of the prevalence or state on the y axis."""
         return self.frame.scene.choice(_LEVEL, equilibrium_output_names(self.frame.model))
 
+    @property
+    def _present_value(self) -> float:
+        return self.frame.scenario.values[self.answer.scale.name]
+
     def axes(self) -> tuple[Axis, Axis]:
-        frame, diagram = self.frame, self.answer
+        frame = self.frame
+        level = self._level
         self.heading = (tr("Equilibria"),)
-        self.remark = (at_means(frame, tr("solid is stable, dashed is unstable")),)
-        across = parameter_axis(frame.model, self._shown_scale())
-        low, high = self._shown_scale().low, self._shown_scale().high
-        inside = [
-            branch.levels[self._level][(low <= branch.values) & (branch.values <= high)]
-            for branch in diagram.branches
-        ]
-        peak = max(float(values[np.isfinite(values)].max(initial=0)) for values in inside)
-        top = headroom(peak) if self._level in frame.model.state_index else min(headroom(peak), 1.0)
-        _, top = self.stable_span(
-            "y", (self._level, across.title, frame.scene.settings.get(_SPAN)), (0.0, top)
-        )
-        return across, Axis((-0.07 * top, 1.03 * top), level_axis_title(frame.model, self._level))
+        self.remark = (with_seasons_note(frame, tr("solid is stable, dashed is unstable")),)
+        shown = self._shown_range()
+        x_axis = parameter_axis(frame.model, shown)
+        top = headroom(max(self._peak(branch, shown) for branch in self.answer.branches))
+        if level not in frame.model.state_index:
+            top = min(top, 1.0)  # It is a prevalence.
+        key = (level, x_axis.title, frame.scene.settings.get(_SPAN))
+        _, top = self.stable_span("y", key, (0.0, top))
+        # The room below zero keeps a branch at zero clear of the x axis.
+        return x_axis, Axis((-0.07 * top, 1.03 * top), level_axis_title(frame.model, level))
 
     def static_marks(self) -> list[Mark]:
-        view, appearance, diagram = self.viewport, self.appearance, self.answer
-        curves = [curve for branch in diagram.branches for curve in self._curves(branch)]
-        value = self.frame.scenario.values[diagram.scale.name]
-        marker = Curve(
-            self.upright(view.x(value)), appearance.theme.accent, appearance.stroke / 2, "marker"
-        )
-        crossings = [
-            Curve(
-                self.upright(view.x(crossing)),
-                appearance.theme.line,
-                appearance.stroke / 2,
-                "crossing",
-                (1.0, 4.0),
-            )
-            for crossing in diagram.crossings
-        ]
-        lines = [*curves, *crossings, marker]
-        placer = LabelPlacer(
-            self.area, appearance, [resample_evenly(line.points) for line in lines]
-        )
-        marks = [*lines, *self._equilibria(placer, marker.points[0].real)]
-        heights = 1j * (self.area.top() + appearance.size * np.array([0.7, 2.1, 3.5]))
-        named = [
-            (
-                with_value(symbol_of(self.frame.model.quantities[diagram.scale.name]), value),
-                value,
-                appearance.theme.accent,
-            )
-        ]
+        theme = self.appearance.theme
+        diagram = self.answer
+        width = self.appearance.stroke / 2
+        lines = [curve for branch in diagram.branches for curve in self._branch_curves(branch)]
         for crossing in diagram.crossings:
-            named.append(
-                (
-                    format_rich(tr("{R0} = 1 at {value}"), R0=R0, value=format_number(crossing)),
-                    crossing,
-                    appearance.theme.ink,
-                )
-            )
-        for text, at, colour in named:
-            marks += placer.place(text, view.x(at) + heights, colour, appearance.size / 3, BESIDE)
-        return marks + [
-            mark for branch in diagram.branches for mark in self._branch_labels(placer, branch)
-        ]
+            ends = self.upright(self.viewport.x(crossing))
+            lines.append(Curve(ends, theme.line, width, "crossing", _CROSSING_DASH))
+        marker_ends = self.upright(self.viewport.x(self._present_value))
+        lines.append(Curve(marker_ends, theme.accent, width, "marker"))
+
+        obstacles = [resample_evenly(line.points) for line in lines]
+        placer = LabelPlacer(self.area, self.appearance, obstacles)
+        marks = [*lines, *self._equilibrium_dots(placer, marker_ends[0].real)]
+        marks += self._vertical_line_labels(placer)
+        for branch in diagram.branches:
+            marks += self._branch_annotations(placer, branch)
+        return marks
 
     def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
-        near = abs(
-            pointer.real - self.viewport.x(self.frame.scenario.values[self.answer.scale.name])
-        )
-        return self.click if near < self.appearance.size and self.viewport.holds(pointer) else None
+        distance = abs(pointer.real - self.viewport.x(self._present_value))
+        if distance < self.appearance.size and self.viewport.holds(pointer):
+            return self.click
+        return None
 
     def click(self, store: Store, pointer: complex) -> None:
-        if store.scenario.model is not self.frame.model or self.frame.answer is None:
-            return
-        scale, view = self._shown_scale(), self.viewport
-        snapped = [
-            value for value in self.answer.crossings if abs(view.x(value) - pointer.real) <= 3
-        ]
-        value = float(view.data(pointer)[0])
-        rounded = (
-            min(max(float(f"{value:.5g}"), scale.low), scale.high)
-            if scale != self.answer.scale
-            else scale.nearest_round(value)
-        )
-        store.set_values({scale.name: round_root(snapped[0]) if snapped else rounded})
+        """Set the parameter to the value under the pointer."""
+        if store.scenario.model is self.frame.model and self.frame.answer is not None:
+            store.set_values({self.answer.scale.name: self._value_at(pointer)})
 
-    def _equilibria(self, placer: LabelPlacer, x: float) -> Iterator[Mark]:
-        frame, analysis = self.frame, self.frame.result.analysis
-        # Only the first disease-free state has a branch. Another, such as one with no mosquitoes, would hide it.
+    def _value_at(self, pointer: complex) -> float:
+        """The parameter's value under the pointer, snapped to a crossing or else rounded."""
+        for crossing in self.answer.crossings:
+            if abs(self.viewport.x(crossing) - pointer.real) <= _SNAP_PIXELS:
+                return round_root(crossing)
+        value = float(self.viewport.data(pointer)[0])
+        shown = self._shown_range()
+        if shown == self.answer.scale:
+            return shown.nearest_round(value)
+        rounded = float(f"{value:.{_ZOOMED_DIGITS}g}")
+        return min(max(rounded, shown.low), shown.high)
+
+    def _shown_range(self) -> ParameterAxis:
+        """The parameter's whole range, or the zoomed part around the crossings and folds."""
+        diagram = self.answer
+        whole = diagram.scale
+        folds = [float(branch.values[fold]) for branch in diagram.branches for fold in branch.folds]
+        thresholds = [*diagram.crossings, *folds]
+        if self.frame.scene.settings.get(_SPAN) != "near" or not thresholds:
+            return whole
+        low, high = min(thresholds), max(thresholds)
+        margin = _ZOOM_MARGIN * (high - low) or _LONE_ZOOM_MARGIN * abs(low) or 1.0
+        return ParameterAxis(
+            whole.name, max(low - margin, whole.low), min(high + margin, whole.high)
+        )
+
+    def _peak(self, branch: Branch, shown: ParameterAxis) -> float:
+        """The branch's highest finite level within the range `shown`, and at least 0."""
+        is_shown = (shown.low <= branch.values) & (branch.values <= shown.high)
+        levels = branch.levels[self._level][is_shown]
+        return float(levels[np.isfinite(levels)].max(initial=0))
+
+    def _branch_colour(self, branch: Branch) -> str:
+        return self.appearance.hue("red" if branch.kind == ENDEMIC else "blue")
+
+    def _branch_curves(self, branch: Branch) -> Iterator[Curve]:
+        """A solid curve for each stable stretch, and a dashed one for each unstable stretch."""
+        levels = branch.levels[self._level]
+        colour = self._branch_colour(branch)
+        stroke = self.appearance.stroke
+        stop = 0
+        for (stable, finite), run in groupby(zip(branch.stable, np.isfinite(levels), strict=True)):
+            start = stop
+            stop = start + len(list(run))
+            if not finite:
+                continue
+            # A stable stretch ends at its own last point, so an unstable one extends to meet it.
+            part = slice(start, stop) if stable else slice(max(start - 1, 0), stop + 1)
+            points = self.viewport.curve(branch.values[part], levels[part])
+            if stable:
+                yield Curve(points, colour, _STABLE_WIDTH * stroke, f"{branch.kind} {STABLE}")
+            else:
+                yield Curve(points, colour, stroke, f"{branch.kind} {UNSTABLE}", _UNSTABLE_DASH)
+
+    def _equilibrium_dots(self, placer: LabelPlacer, x: float) -> Iterator[Mark]:
+        """The equilibria at the parameter's present value, which is at the pixel `x`."""
+        frame = self.frame
+        analysis = frame.result.analysis
+        parameters = np.array(frame.scenario.parameters)
+        # Only the first disease-free state has a branch. Another, such as one with no mosquitoes,
+        # would hide it.
         for point in dict.fromkeys((*analysis.equilibria[:1], *analysis.endemic)):
-            level = equilibrium_outputs(
-                frame.model, np.array(point.state), np.array(frame.scenario.parameters)
-            )[self._level]
-            if self.viewport.holds(centre := complex(x, self.viewport.y(level))):
+            levels = equilibrium_outputs(frame.model, np.array(point.state), parameters)
+            centre = complex(x, self.viewport.y(levels[self._level]))
+            if self.viewport.holds(centre):
                 placer.reserve(centre, (1 + 1j) * self.appearance.dot)
                 yield equilibrium_dot(centre, point, self.appearance)
 
-    def _branch_labels(self, placer: LabelPlacer, branch: Branch) -> Iterator[Mark]:
-        view, appearance, theme = self.viewport, self.appearance, self.appearance.theme
-        points = view.points(branch.values, branch.levels[self._level])
-        for fold in (fold for fold in branch.folds if view.holds(points[fold])):
-            yield Dot(
-                complex(points[fold]),
-                1.7 * appearance.stroke,
-                theme.ink,
-                theme.paper,
-                square=True,
-                name="fold",
-            )
-            text = (tr("fold at {value}").format(value=format_number(branch.values[fold])),)
-            yield from placer.place(
-                text, [points[fold]], theme.ink, appearance.size / 2, leader=True
-            )
-        if len(seen := resample_evenly(points[np.isfinite(points) & view.holds(points)], 9)):
-            words = tr("endemic") if branch.kind == ENDEMIC else tr("disease-free")
-            yield from placer.place(
-                (words,), seen[[6, 2, 4, 7]], self._colour(branch), appearance.size / 2
-            )
+    def _vertical_line_labels(self, placer: LabelPlacer) -> Iterator[Mark]:
+        """The labels of the present value and of the crossings."""
+        size = self.appearance.size
+        theme = self.appearance.theme
+        heights = 1j * (self.area.top() + size * _LINE_LABEL_DEPTHS)
 
-    def _shown_scale(self) -> ParameterAxis:
-        diagram = self.answer
-        folds = [float(branch.values[fold]) for branch in diagram.branches for fold in branch.folds]
-        if self.frame.scene.settings.get(_SPAN) != "near" or not (
-            marks := [*diagram.crossings, *folds]
-        ):
-            return diagram.scale
-        reach = 0.8 * (max(marks) - min(marks)) or 0.5 * abs(marks[0]) or 1.0
-        return ParameterAxis(
-            diagram.scale.name,
-            max(min(marks) - reach, diagram.scale.low),
-            min(max(marks) + reach, diagram.scale.high),
-        )
+        def place(text: RichText, value: float, colour: str) -> list[Mark]:
+            return placer.place(text, self.viewport.x(value) + heights, colour, size / 3, BESIDE)
 
-    def _colour(self, branch: Branch) -> str:
-        return self.appearance.hue("red" if branch.kind == ENDEMIC else "blue")
+        symbol = symbol_of(self.frame.model.quantities[self.answer.scale.name])
+        yield from place(with_value(symbol, self._present_value), self._present_value, theme.accent)
+        for crossing in self.answer.crossings:
+            text = format_rich(tr("{R0} = 1 at {value}"), R0=R0, value=format_number(crossing))
+            yield from place(text, crossing, theme.ink)
 
-    def _curves(self, branch: Branch) -> Iterator[Curve]:
-        level, first = branch.levels[self._level], 0
-        for (stable, known), run in groupby(zip(branch.stable, np.isfinite(level), strict=True)):
-            last = first + len(list(run))
-            # A stable stretch ends at its own last point, so the unstable one reaches out to meet it.
-            part = slice(first, last) if stable else slice(max(first - 1, 0), last + 1)
-            if known:
-                points = self.viewport.curve(branch.values[part], level[part])
-                weight, dash, name = (1.3, None, STABLE) if stable else (1.0, (2.0, 2.6), UNSTABLE)
-                yield Curve(
-                    points,
-                    self._colour(branch),
-                    weight * self.appearance.stroke,
-                    f"{branch.kind} {name}",
-                    dash,
-                )
-            first = last
+    def _branch_annotations(self, placer: LabelPlacer, branch: Branch) -> Iterator[Mark]:
+        """A labelled square at each of the branch's folds, and the branch's name."""
+        viewport = self.viewport
+        theme = self.appearance.theme
+        gap = self.appearance.size / 2
+        radius = 1.7 * self.appearance.stroke
+        points = viewport.points(branch.values, branch.levels[self._level])
+        for fold in branch.folds:
+            centre = complex(points[fold])
+            if viewport.holds(centre):
+                yield Dot(centre, radius, theme.ink, theme.paper, square=True, name="fold")
+                text = tr("fold at {value}").format(value=format_number(branch.values[fold]))
+                yield from placer.place((text,), [centre], theme.ink, gap, leader=True)
+        visible = points[np.isfinite(points) & viewport.holds(points)]
+        if len(visible):
+            anchors = resample_evenly(visible, _BRANCH_POINTS)[_BRANCH_LABEL_POINTS]
+            name = tr("endemic") if branch.kind == ENDEMIC else tr("disease-free")
+            yield from placer.place((name,), anchors, self._branch_colour(branch), gap)
 
 
 class ThresholdFigure(Figure):
+    """The bifurcation diagram, computed with the seasons at their means."""
+
     def job(self, scene: Scene) -> Job[Bifurcation]:
+        scenario = scene.scenario
         name = scene.choice(_PARAMETER, parameter_options(scene))
-        check_autonomous(scene.scenario, 1)
-        return Job.of(
-            bifurcation,
-            scene.scenario.at_means(name),
-            ParameterAxis.around(scene.scenario, name),
-        )
+        check_autonomous(scenario, min_parameters=1)
+        return Job.of(bifurcation, scenario.at_means(name), ParameterAxis.around(scenario, name))
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"diagram": BifurcationPlot}
 
     def columns(self, frame: Frame) -> Mapping[str, Array]:
-        rows = [
+        diagram = frame.answer_as(Bifurcation)
+        tables = [
             {
-                frame.answer_as(Bifurcation).scale.name: branch.values,
+                diagram.scale.name: branch.values,
                 "branch_number": np.full(len(branch.values), number),
                 "branch_kind": np.full(len(branch.values), branch.kind),
                 "branch_stability": np.where(branch.stable, STABLE, UNSTABLE),
                 **branch.levels,
             }
-            for number, branch in enumerate(frame.answer_as(Bifurcation).branches, 1)
+            for number, branch in enumerate(diagram.branches, 1)
         ]
-        return {name: np.concatenate([each[name] for each in rows]) for name in rows[0]}
+        return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
 
 
 class ThresholdView(View):
+    """The view of the bifurcation diagram, with a choice of level, parameter and range."""
+
     figure_type = ThresholdFigure
 
     def make_controls(self) -> list[QWidget | None]:
-        self.level = self.setting(tr("What to show"), _LEVEL, level_options)
-        self.parameter = self.setting(tr("The parameter to vary"), _PARAMETER, parameter_options)
-        self.span = self.setting(tr("How much of its range to show"), _SPAN, _spans)
+        combo_box = self.setting_combo_box
+        self.level = combo_box(tr("What to show"), _LEVEL, level_options)
+        self.parameter = combo_box(tr("The parameter to vary"), _PARAMETER, parameter_options)
+        self.span = combo_box(tr("How much of its range to show"), _SPAN, _span_options)
         return [self.level, plain_label(tr("against"), muted=True), self.parameter, self.span, None]

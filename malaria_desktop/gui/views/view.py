@@ -1,7 +1,7 @@
-"""What every view has in common."""
+"""The base class of the views, which submits a figure's job and shows the replies."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
@@ -20,40 +20,56 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
 
+# The space around the row of controls, in pixels.
+_CONTROLS_MARGIN = 6
+# A setting's combo box may be squeezed to this many characters.
+_COMBO_BOX_LETTERS = 9
+
+
+@dataclass(frozen=True)
+class _Received:
+    """A reply from the worker process, with the job that it answers."""
+
+    job: Job[object]
+    reply: Reply[object]
+
 
 class View(QWidget):
-    """A row of `controls` above a `figure` that follows the store for as long as the view is shown."""
+    """A row of `controls` above a `figure`, which follows the store while the view is visible.
+
+    A subclass sets `figure_type`, and may override `make_controls`.
+
+    Whenever the scene changes, the view asks the figure what job it needs and submits that to the
+    worker process. Until the reply arrives it shows the answer to an earlier job that resembles
+    the current one, so that the picture does not go blank during a drag.
+    """
 
     figure_type: ClassVar[type[Figure]]
 
     def __init__(self, store: Store, commands: Mapping[str, QAction]) -> None:
         super().__init__()
-        self.store, self.commands, self.figure = store, commands, self.figure_type(store)
+        self.store = store
+        self.commands = commands
+        self.figure = self.figure_type(store)
         self.controls = QWidget()
-        self._asked: Job[object] | None = None
-        self._answered: tuple[Job[object], Reply[object]] | None = None
-        self._refusal, self._axes_version = "", -1
+        self._job: Job[object] | None = None
+        """The job for the current scene. None if the figure needs none, or rejects the scene."""
+        self._input_error = ""
+        """Why the figure rejects the current scene, or nothing."""
+        self._received: _Received | None = None
+        """The latest reply, which may be partial or belong to an earlier job."""
+        self._axes_version = -1
         self._refreshers: list[Callable[[Scene], None]] = []
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.controls)
-        layout.addWidget(self.figure, 1)
-        self.controls.setLayout(row(*self.make_controls(), margin=6))
-        # A crowded row is squeezed; it must never make the window wider than the screen.
-        self.controls.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        for signal in (
-            store.result_changed,
-            store.appearance_changed,
-            store.drag_ended,
-            store.playback.moved,
-        ):
-            signal.connect(self.redraw)
-        store.scene_changed.connect(self._scene_changed)
-        store.job_process.replied.connect(self._take)
+        self._lay_out()
+        store.result_changed.connect(self.redraw)
+        store.appearance_changed.connect(self.redraw)
+        store.drag_ended.connect(self.redraw)
+        store.playback.moved.connect(self.redraw)
+        store.scene_changed.connect(self._on_scene_changed)
+        store.job_process.replied.connect(self._on_reply)
 
     def make_controls(self) -> list[QWidget | None]:
-        """From left to right; None is a stretch of empty space."""
+        """Create the controls, from left to right. None is a stretch of empty space."""
         return [None]
 
     def refresh_controls(self) -> None:
@@ -61,81 +77,110 @@ class View(QWidget):
         for refresh in self._refreshers:
             refresh(self.store.scene)
 
-    def setting(
+    def setting_combo_box(
         self, name: str, key: str, options: Callable[[Scene], Mapping[str, TextLike]]
     ) -> RichComboBox:
-        """A list that edits the scene's setting `key`. `options` gives each value's text, with the default first."""
-        choice = RichComboBox(name, partial(self.store.set_view_option, key), letters=9)
+        """Create a combo box that shows and edits the scene's setting `key`.
+
+        `name` is its accessible name. `options` gives each value's text, with the default first.
+        """
+        set_option = partial(self.store.set_view_option, key)
+        combo_box = RichComboBox(name, set_option, letters=_COMBO_BOX_LETTERS)
 
         def refresh(scene: Scene) -> None:
-            offered = options(scene)
-            choice.set_items(
-                ((text, value) for value, text in offered.items()), scene.choice(key, offered)
-            )
+            texts = options(scene)
+            items = [(text, value) for value, text in texts.items()]
+            combo_box.set_items(items, scene.choice(key, texts))
 
         self._refreshers.append(refresh)
-        return choice
+        return combo_box
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._follow()
+        self.refresh_controls()
+        self._update_job()
         self.redraw()
 
     def redraw(self) -> None:
-        if self.isVisible() and (frame := Frame.of(self.store)):
-            # Axes must not be fitted afresh to an answer that is about to be replaced.
-            if self._asked is None or (self._answered and self._answered[0] is self._asked):
-                self._axes_version = frame.axes_version
-            answer, placeholder = self._answer()
-            self.figure.present(
-                replace(
-                    frame, answer=answer, placeholder=placeholder, axes_version=self._axes_version
-                )
-            )
-
-    def _answer(self) -> tuple[object, str]:
-        if self._refusal or self._asked is None:
-            return None, self._refusal
-        job, reply = self._answered or (None, None)
-        if job is None or reply is None or not job.resembles(self._asked):
-            return None, tr("Working…") if self.store.job_process.busy else tr(
-                "Change any value to start the work."
-            )
-        return reply.answer, _no_answer(
-            str(reply.error or tr("something went wrong."))
-        ) if reply.answer is None else ""
-
-    def _scene_changed(self) -> None:
-        if self.isVisible():
-            self._follow()
-            # An edit to the scenario is drawn when its result arrives.
-            if not self.figure.frame or inputs_of(self.figure.frame.scene) == inputs_of(
-                self.store.scene
-            ):
-                self.redraw()
-
-    def _follow(self) -> None:
-        self.refresh_controls()
-        try:
-            job, self._refusal = self.figure.job(self.store.scene), ""
-        except InputError as error:
-            job, self._refusal = None, str(error)
-        unfinished = not (
-            self._answered and self._answered[0] is self._asked and self._answered[1].final
+        """Give the figure the store's current frame, with the latest answer to its job."""
+        if not self.isVisible():
+            return
+        frame = Frame.of(self.store)
+        if frame is None:
+            return
+        # Axes must not be fitted afresh to an answer that is about to be replaced.
+        if self._job is None or self._current_reply() is not None:
+            self._axes_version = frame.axes_version
+        answer, placeholder = self._answer_and_placeholder()
+        self.figure.present(
+            replace(frame, answer=answer, placeholder=placeholder, axes_version=self._axes_version)
         )
-        failed = self._answered and self._answered[1].answer is None
-        if job != self._asked or (
-            job and (unfinished or failed) and not self.store.job_process.busy
-        ):
-            self._asked = job
+
+    def _lay_out(self) -> None:
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.controls)
+        layout.addWidget(self.figure, 1)
+        self.controls.setLayout(row(*self.make_controls(), margin=_CONTROLS_MARGIN))
+        # A crowded row is squeezed; it must never make the window wider than the screen.
+        self.controls.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def _on_scene_changed(self) -> None:
+        if not self.isVisible():
+            return
+        self.refresh_controls()
+        self._update_job()
+        # An edit that needs a new simulation is drawn when its result arrives.
+        shown = self.figure.frame
+        if shown is None or inputs_of(shown.scene) == inputs_of(self.store.scene):
+            self.redraw()
+
+    def _on_reply(self, job: Job[object], reply: Reply[object]) -> None:
+        # Every view receives every reply, including those to other views' jobs.
+        if self._job is None or not job.resembles(self._job):
+            return
+        self._received = _Received(job, reply)
+        self.redraw()
+        if reply.crash:
+            raise RuntimeError(reply.crash)
+
+    def _update_job(self) -> None:
+        """Submit the job that the scene needs, unless it is under way or has succeeded."""
+        try:
+            job = self.figure.job(self.store.scene)
+            self._input_error = ""
+        except InputError as error:
+            job = None
+            self._input_error = str(error)
+        if job != self._job or self._needs_retry():
+            self._job = job
             self.store.job_process.submit(job)
 
-    def _take(self, job: Job[object], reply: Reply[object]) -> None:
-        if self._asked and job.resembles(self._asked):
-            self._answered = job, reply
-            self.redraw()
-            if reply.crash:
-                raise RuntimeError(reply.crash)
+    def _needs_retry(self) -> bool:
+        """Whether the current job has failed, or was cancelled before its final reply."""
+        if self._job is None or self.store.job_process.busy:
+            return False
+        reply = self._current_reply()
+        return reply is None or not reply.final or reply.answer is None
 
+    def _current_reply(self) -> Reply[object] | None:
+        """The latest reply, if it is to the current job and not to an earlier one."""
+        if self._received is not None and self._received.job is self._job:
+            return self._received.reply
+        return None
 
-def _no_answer(reason: str) -> str:
-    return tr("There is nothing to show: {reason}").format(reason=reason)
+    def _answer_and_placeholder(self) -> tuple[object, str]:
+        """The answer to draw, or None; and the sentence to show in place of the plots, if any."""
+        if self._input_error:
+            return None, self._input_error
+        if self._job is None:
+            return None, ""
+        if self._received is None or not self._received.job.resembles(self._job):
+            if self.store.job_process.busy:
+                return None, tr("Working…")
+            return None, tr("Change any value to start the work.")
+        reply = self._received.reply
+        if reply.answer is None:
+            reason = str(reply.error or tr("something went wrong."))
+            return None, tr("There is nothing to show: {reason}").format(reason=reason)
+        return reply.answer, ""
