@@ -1,1 +1,1 @@
-"""Getting tables and pictures out of the window."""
+"""The export of tables, pictures, animations and scripts from the window."""

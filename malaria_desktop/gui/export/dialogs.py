@@ -1,4 +1,4 @@
-"""The small dialogs that ask how to export."""
+"""The dialogs that ask for the options of an export."""
 
 from collections.abc import Callable
 
@@ -17,26 +17,38 @@ from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Scenario, time_units
 from malaria_desktop.numerics.sampling import table_times
 
+# The combo boxes may be squeezed to this many characters.
+_DIALECT_LETTERS = 40
+_PICTURE_OPTION_LETTERS = 24
+# The suggested size of an animation in pixels, which is smaller than that of a still picture.
+_GIF_WIDTH, _GIF_HEIGHT = 960, 540
+
 
 class TableDialog(FormDialog):
-    """Calls `chosen(step, decimal_comma)`. Without a scenario the table has no time step to choose."""
+    """A dialog that asks for a CSV table's separators and time step.
+
+    When confirmed, it calls `on_accept(step, decimal_comma)`. Without a scenario the table has no
+    time step to choose, and `step` is 0.
+    """
 
     def __init__(
-        self, parent: QWidget, scenario: Scenario | None, chosen: Callable[[float, bool], None]
+        self, parent: QWidget, scenario: Scenario | None, on_accept: Callable[[float, bool], None]
     ) -> None:
         super().__init__(parent, tr("Export a table"), tr("Export…"), self._read)
-        self._scenario, self._chosen = scenario, chosen
-        self.dialect = RichComboBox(tr("Separators"), letters=40)
-        items = [
+        self._scenario = scenario
+        self._on_accept = on_accept
+        self.dialect = RichComboBox(tr("Separators"), letters=_DIALECT_LETTERS)
+        dialects = [
             (tr("Commas, decimal points:  1.5,2.25"), "point"),
             (tr("Semicolons, decimal commas:  1,5;2,25"), "comma"),
         ]
-        self.dialect.set_items(items, "comma" if QLocale().decimalPoint() == "," else "point")
+        self.dialect.set_items(dialects, "comma" if QLocale().decimalPoint() == "," else "point")
         self.form.addRow(tr("Separators"), self.dialect)
         self.step = NumberField(tr("Time between rows"))
         if scenario:
             unit = time_units(scenario.model)
-            self.step.show_value(table_times(scenario.until)[1])
+            default_step = table_times(scenario.until)[1]
+            self.step.show_value(default_step)
             self.form.addRow(tr("Time between rows"), row(self.step, plain_label(unit), None))
             note = tr(
                 "Times are in {unit} and states in the model's own units, whatever the plots show."
@@ -46,48 +58,54 @@ class TableDialog(FormDialog):
     def _read(self) -> None:
         step = 0.0
         if self._scenario:
-            table_times(self._scenario.until, step := parse_number(self.step.text()))
-        self._chosen(step, self.dialect.currentData() == "comma")
+            step = parse_number(self.step.text())
+            table_times(self._scenario.until, step)  # Raises InputError for an unusable step.
+        self._on_accept(step, self.dialect.currentData() == "comma")
 
 
 class PictureDialog(FormDialog):
-    """Calls `chosen(format, size, panel key or None)`."""
+    """A dialog that asks for a picture's format, plots and size.
+
+    When confirmed, it calls `on_accept(suffix, size, panel_key)`. The key is None for all plots.
+    """
 
     def __init__(
         self,
         parent: QWidget,
         figure: Figure,
         size: QSize,
-        chosen: Callable[[str, QSize, str | None], None],
+        on_accept: Callable[[str, QSize, str | None], None],
     ) -> None:
         super().__init__(parent, tr("Export a picture"), tr("Export…"), self._read)
-        self._chosen = chosen
-        self.kind = RichComboBox(tr("Format"), self._suit_size, letters=24)
+        self._on_accept = on_accept
+
+        self.kind = RichComboBox(tr("Format"), self._suggest_size, letters=_PICTURE_OPTION_LETTERS)
         kinds = [(tr("PNG picture"), "png"), (tr("SVG drawing"), "svg"), (tr("PDF drawing"), "pdf")]
-        self.kind.set_items([*kinds, (tr("GIF animation"), "gif")] if figure.animated else kinds)
+        if figure.animated:
+            kinds.append((tr("GIF animation"), "gif"))
+        self.kind.set_items(kinds)
         self.form.addRow(tr("Format"), self.kind)
-        self.part = RichComboBox(tr("Plots"), letters=24)
+
+        self.part = RichComboBox(tr("Plots"), letters=_PICTURE_OPTION_LETTERS)
         panels = [(panel.name, key) for key, panel in figure.panels.items() if key != LEGEND]
         self.part.set_items([(format_rich(tr("All plots, with {R0}"), R0=R0), ""), *panels])
-        self.across, self.down = (
-            NumberField(tr("Width in pixels")),
-            NumberField(tr("Height in pixels")),
-        )
+        self.form.addRow(tr("Plots"), self.part)
+
+        self.across = NumberField(tr("Width in pixels"))
+        self.down = NumberField(tr("Height in pixels"))
         self.across.show_value(size.width())
         self.down.show_value(size.height())
-        self.form.addRow(tr("Plots"), self.part)
-        self.form.addRow(
-            tr("Size"),
-            row(self.across, plain_label("×"), self.down, plain_label(tr("pixels")), None),
-        )
+        size_row = row(self.across, plain_label("×"), self.down, plain_label(tr("pixels")), None)
+        self.form.addRow(tr("Size"), size_row)
 
     def _read(self) -> None:
-        width, height = (round(parse_number(field.text())) for field in (self.across, self.down))
-        self._chosen(
-            self.kind.currentData(), checked_size(width, height), self.part.currentData() or None
-        )
+        width = round(parse_number(self.across.text()))
+        height = round(parse_number(self.down.text()))
+        panel_key = self.part.currentData() or None
+        self._on_accept(self.kind.currentData(), checked_size(width, height), panel_key)
 
-    def _suit_size(self, kind: str) -> None:
+    def _suggest_size(self, kind: str) -> None:
+        """Switch to the size for an animation, unless the user has typed a size."""
         if kind == "gif" and not (self.across.isModified() or self.down.isModified()):
-            self.across.show_value(960)
-            self.down.show_value(540)
+            self.across.show_value(_GIF_WIDTH)
+            self.down.show_value(_GIF_HEIGHT)

@@ -1,6 +1,7 @@
-"""The export commands: ask how, ask where, and write without holding up the window."""
+"""The export commands, which ask for options and a path, and then write in the background."""
 
 from collections.abc import Callable, Generator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,70 +29,81 @@ from malaria_desktop.numerics.run import simulate_while_valid
 from malaria_desktop.numerics.sampling import table_times
 from malaria_desktop.wording.comparison_runs import comparison_label
 
+# The size in pixels of a copied picture, and the first size that is suggested for an exported one.
+_DEFAULT_WIDTH, _DEFAULT_HEIGHT = 1920, 1080
+# The shares of the progress bar for simulating a table and for drawing an animation. Writing the
+# file takes the rest.
+_SIMULATION_SHARE = 0.5
+_DRAWING_SHARE = 0.8
+
 
 class Exporter(QObject):
+    """The commands that export the current view or scenario to a file or to the clipboard."""
+
     def __init__(
         self,
         window: QWidget,
         store: Store,
-        view: Callable[[], View],
+        current_view: Callable[[], View],
         files: FileDialogs,
         tasks: ExportTasks,
     ) -> None:
         super().__init__(window)
-        self._window, self._store, self._view, self._files, self._tasks = (
-            window,
-            store,
-            view,
-            files,
-            tasks,
-        )
-        self._size = QSize(1920, 1080)
+        self._window = window
+        self._store = store
+        self._current_view = current_view
+        self._files = files
+        self._tasks = tasks
+        self._picture_size = QSize(_DEFAULT_WIDTH, _DEFAULT_HEIGHT)
+        """The size last chosen for a still picture."""
 
     def table(self) -> None:
-        figure = self._view().figure
+        """Ask for options and a path, and export the current view's numbers as CSV."""
+        figure = self._current_view().figure
+        # What is exported is what is seen, which after a failed run is the last that worked.
         frame = figure.frame
         if frame is None or frame.placeholder or self._store.job_process.busy:
-            self._store.warning_posted.emit(
-                _failure().format(reason=tr("this view has no finished table yet."))
-            )
+            reason = tr("this view has no finished table yet.")
+            self._store.warning_posted.emit(_failure_template().format(reason=reason))
             return
-        # What is exported is what is seen, which after a failed run is the last that worked.
         columns = figure.columns(frame)
 
-        def chosen(step: float, decimal_comma: bool) -> None:
-            self._ask_path(
-                tr("CSV table"),
-                "csv",
-                lambda path: self.write_table(path, frame, step, decimal_comma, columns),
-            )
+        def on_accept(step: float, decimal_comma: bool) -> None:
+            def write(path: Path) -> None:
+                self.write_table(path, frame, step, decimal_comma, columns)
 
-        TableDialog(self._window, None if columns else frame.scenario, chosen).ask()
+            self._ask_path(tr("CSV table"), "csv", write)
+
+        TableDialog(self._window, None if columns else frame.scenario, on_accept).ask()
 
     def picture(self) -> None:
-        def chosen(kind: str, size: QSize, only: str | None) -> None:
-            self._size = self._size if kind == "gif" else size
-            self._ask_path(
-                kind.upper(), kind, lambda path: self.write_picture(path, kind, size, only)
-            )
+        """Ask for options and a path, and export the current view as a picture or an animation."""
 
-        PictureDialog(self._window, self._view().figure, self._size, chosen).ask()
+        def on_accept(kind: str, size: QSize, only: str | None) -> None:
+            if kind != "gif":
+                self._picture_size = size
+            write = partial(self.write_picture, kind=kind, size=size, only=only)
+            self._ask_path(kind.upper(), kind, write)
+
+        figure = self._current_view().figure
+        PictureDialog(self._window, figure, self._picture_size, on_accept).ask()
 
     def script(self, suffix: str) -> None:
-        """A SciPy script for "py", and an XPPAUT file for "ode"."""
-        kind, text = (
-            (tr("Python script"), scipy_script) if suffix == "py" else (tr("XPPAUT file"), xpp_file)
-        )
+        """Ask for a path, and export the scenario for SciPy ("py") or for XPPAUT ("ode")."""
+        file_type = tr("Python script") if suffix == "py" else tr("XPPAUT file")
+        generate = scipy_script if suffix == "py" else xpp_file
         scenario = self._store.scenario
-        self._ask_path(
-            kind,
-            suffix,
-            lambda path: self._write(path, lambda _: write_bytes(path, text(scenario).encode())),
-        )
+
+        def write(path: Path) -> None:
+            self._start_writing(path, lambda _: write_bytes(path, generate(scenario).encode()))
+
+        self._ask_path(file_type, suffix, write)
 
     def copy(self) -> None:
-        with self._store.report_errors(_failure()):
-            with ExportPage(self._view().figure, QSize(1920, 1080)) as page:
+        """Put a picture of the current view on the clipboard."""
+        size = QSize(_DEFAULT_WIDTH, _DEFAULT_HEIGHT)
+        with self._store.report_errors(_failure_template()):
+            with ExportPage(self._current_view().figure, size) as page:
                 QGuiApplication.clipboard().setImage(page.image())
             self._store.status_posted.emit(tr("The picture is on the clipboard."))
 
@@ -103,46 +115,65 @@ class Exporter(QObject):
         decimal_comma: bool,
         columns: Mapping[str, Array] | None = None,
     ) -> None:
-        """Without `columns`, the frame's runs at every `step`."""
+        """Start writing `columns` as CSV or, without them, the frame's runs at every `step`."""
 
-        def work(tick: ReportProgress) -> None:
-            table = columns
-            if table is None:
-                times = table_times(frame.scenario.until, step)
-                run = simulate_while_valid(frame.scenario, times, lambda done: tick(0.5 * done))
-                others = [
-                    (comparison_label(each), each.scenario) for each, _ in frame.result.comparisons
-                ]
-                table = run_columns(run, others, lambda _: tick(0.5))
-            write_csv(path, table, decimal_comma, lambda done: tick(0.5 + 0.5 * done))
+        def work(report_progress: ReportProgress) -> None:
+            table = _simulate_table(frame, step, report_progress) if columns is None else columns
+            write_csv(path, table, decimal_comma, _remainder(report_progress, _SIMULATION_SHARE))
 
-        self._write(path, work)
+        self._start_writing(path, work)
 
     def write_picture(self, path: Path, kind: str, size: QSize, only: str | None = None) -> None:
-        self._tasks.render(self._drawing(path, kind, size, only), _failure())
+        """Start exporting the current view, or its panel `only`, as png, svg, pdf or gif."""
+        self._tasks.render(self._rendering_steps(path, kind, size, only), _failure_template())
 
-    def _drawing(
+    def _rendering_steps(
         self, path: Path, kind: str, size: QSize, only: str | None
     ) -> Generator[float, None, None]:
-        with ExportPage(self._view().figure, size, only) as page:
+        """Draw on the window's thread, yielding the fraction done, and then start writing."""
+        with ExportPage(self._current_view().figure, size, only) as page:
             if kind == "gif":
                 frames: list[Any] = []
-                yield from (0.8 * done for done in gif_frames(page, frames))
-                self._write(
-                    path, lambda tick: write_gif(path, frames, lambda done: tick(0.8 + 0.2 * done))
+                for done in gif_frames(page, frames):
+                    yield _DRAWING_SHARE * done
+                self._start_writing(
+                    path, lambda report: write_gif(path, frames, _remainder(report, _DRAWING_SHARE))
                 )
             else:
                 write = picture_writer(page, kind, path)
-                self._write(path, lambda _: write())
+                self._start_writing(path, lambda _: write())
 
-    def _write(self, path: Path, work: Callable[[ReportProgress], None]) -> None:
-        self._tasks.write(work, saved(path), _failure())
+    def _start_writing(self, path: Path, work: Callable[[ReportProgress], None]) -> None:
+        self._tasks.write(work, saved(path), _failure_template())
 
-    def _ask_path(self, kind: str, suffix: str, then: Callable[[Path], None]) -> None:
+    def _ask_path(self, file_type: str, suffix: str, on_accept: Callable[[Path], None]) -> None:
         name = f"{self._store.scenario.model.id}.{suffix}"
         # The dialog that led here is still open, and must close first.
-        QTimer.singleShot(0, self, lambda: self._files.ask_save(tr("Export"), kind, name, then))
+        QTimer.singleShot(
+            0, self, lambda: self._files.ask_save(tr("Export"), file_type, name, on_accept)
+        )
 
 
-def _failure() -> str:
+def _simulate_table(
+    frame: Frame, step: float, report_progress: ReportProgress
+) -> Mapping[str, Array]:
+    """The columns of the frame's run and of its comparison runs, with a row at every `step`."""
+    times = table_times(frame.scenario.until, step)
+    run = simulate_while_valid(
+        frame.scenario, times, lambda done: report_progress(_SIMULATION_SHARE * done)
+    )
+    comparisons = [
+        (comparison_label(comparison), comparison.scenario)
+        for comparison, _ in frame.result.comparisons
+    ]
+    # The progress bar stands still here, but each report is a chance to cancel.
+    return run_columns(run, comparisons, lambda _: report_progress(_SIMULATION_SHARE))
+
+
+def _remainder(report_progress: ReportProgress, start: float) -> ReportProgress:
+    """A callback for a task's last stage, which fills the progress bar from `start` to 1."""
+    return lambda done: report_progress(start + (1 - start) * done)
+
+
+def _failure_template() -> str:
     return tr("The export failed: {reason}")

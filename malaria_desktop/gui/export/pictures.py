@@ -1,4 +1,8 @@
-"""Rendering a figure at any size: laid out on a page of fixed area, then scaled, so all stays in proportion."""
+"""The rendering of a figure as PNG, SVG or PDF.
+
+A figure is laid out on a page of fixed area and then scaled, so that text and lines keep their
+proportions at any size.
+"""
 
 import html
 import math
@@ -25,19 +29,29 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 
-SMALLEST, LARGEST = 16, 10_000
+# The limits on each side of a picture, in pixels, and on the ratio of its sides.
+_MIN_SIDE, _MAX_SIDE = 16, 10_000
+_MAX_ASPECT_RATIO = 4
+# The text height and the margin on the page, before it is scaled.
 _TEXT_SIZE = 20
-_TEXT = re.compile(r"<text([^>]*)>([^<]*)</text>")
-# In square text sizes: room for a whole figure, and for one plot.
-_WHOLE_AREA, _SINGLE_AREA = 2100, 1000
+_MARGIN = 8
+# The page's area in square text heights, for a whole figure and for one plot.
+_FIGURE_AREA = 2100
+_SINGLE_PLOT_AREA = 1000
+# At these resolutions a pixel of the picture is one CSS pixel in an SVG, and one point in a PDF.
+_SVG_DPI = 96
+_PDF_DPI = 72
+
+_SVG_TEXT_ELEMENT = re.compile(r"<text([^>]*)>([^<]*)</text>")
 
 
 def checked_size(width: int, height: int) -> QSize:
-    if not all(SMALLEST <= side <= LARGEST for side in (width, height)):
+    """A picture's size in pixels. Raises InputError if it is too small, large or elongated."""
+    if not all(_MIN_SIDE <= side <= _MAX_SIDE for side in (width, height)):
         raise InputError(
-            Message("each side must be from {low} to {high} pixels.", low=SMALLEST, high=LARGEST)
+            Message("each side must be from {low} to {high} pixels.", low=_MIN_SIDE, high=_MAX_SIDE)
         )
-    if max(width, height) > 4 * min(width, height):
+    if max(width, height) > _MAX_ASPECT_RATIO * min(width, height):
         raise InputError(
             Message("one side may be at most four times the other, or the plots have no room.")
         )
@@ -45,7 +59,11 @@ def checked_size(width: int, height: int) -> QSize:
 
 
 class ExportPage:
-    """An unseen copy of a figure, or of its one panel `only`, in the proportions of `size`."""
+    """An off-screen copy of a figure, laid out for a picture of `size` pixels.
+
+    It holds the headline and all the panels, or just the panel with the key `only` and any legend.
+    Use it in a `with` statement, which deletes the copy at the end.
+    """
 
     def __init__(self, figure: Figure, size: QSize, only: str | None = None) -> None:
         if figure.frame is None:
@@ -53,33 +71,25 @@ class ExportPage:
         if figure.frame.placeholder:
             raise InputError(Message("this view has nothing to show yet."))
         self.size = size
-        self._frame = replace(
-            figure.frame, appearance=replace(figure.frame.appearance, size=_TEXT_SIZE)
-        )
-        self._scale = (
-            math.sqrt(size.width() * size.height() / (_SINGLE_AREA if only else _WHOLE_AREA))
-            / _TEXT_SIZE
-        )
+        appearance = replace(figure.frame.appearance, size=_TEXT_SIZE)
+        self._frame = replace(figure.frame, appearance=appearance)
+        area = _SINGLE_PLOT_AREA if only else _FIGURE_AREA
+        scaled_text_size = math.sqrt(size.width() * size.height() / area)
+        self._scale = scaled_text_size / _TEXT_SIZE
         self._rect = QRectF(0, 0, size.width() / self._scale, size.height() / self._scale)
-        inner = self._rect.adjusted(8, 8, -8, -8)
-        self._headline = QRectF(
-            inner.left(),
-            inner.top(),
-            inner.width(),
-            0 if only else headline_height(self._frame.appearance),
-        )
-        self.figure = figure.copy(
-            inner.adjusted(0, self._headline.height(), 0, 0), self._frame, only
-        )
+        inner = self._rect.adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
+        top_height = 0 if only else headline_height(appearance)
+        self._headline_rect = QRectF(inner.left(), inner.top(), inner.width(), top_height)
+        self.figure = figure.copy(inner.adjusted(0, top_height, 0, 0), self._frame, only)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(
         self,
-        kind: type[BaseException] | None,
+        error_type: type[BaseException] | None,
         error: BaseException | None,
-        trace: TracebackType | None,
+        traceback: TracebackType | None,
     ) -> None:
         self.figure.deleteLater()
 
@@ -88,21 +98,22 @@ class ExportPage:
         return self._frame
 
     def paint(self, painter: QPainter) -> None:
+        """Paint the page, scaled to fill `size`."""
         painter.scale(self._scale, self._scale)
-        painter.fillRect(
-            self._rect.adjusted(-1, -1, 1, 1), QColor(self._frame.appearance.theme.paper)
-        )
+        paper = QColor(self._frame.appearance.theme.paper)
+        painter.fillRect(self._rect.adjusted(-1, -1, 1, 1), paper)
         painter.setRenderHints(
             QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing
         )
         self.figure.scene().render(painter, self._rect, self._rect)
-        if self._headline.height():
-            paint_marks(
-                painter, headline_marks(self._frame, self._headline), self._headline, exact=True
-            )
+        if self._headline_rect.height():
+            marks = headline_marks(self._frame, self._headline_rect)
+            paint_marks(painter, marks, self._headline_rect, exact=True)
 
     def image(self) -> QImage:
-        # With an alpha channel Qt draws text in grey, without the coloured fringes that suit only a screen.
+        """The page as an opaque image. Raises InputError if there is not enough memory."""
+        # With an alpha channel Qt antialiases text in grey, without the coloured fringes that suit
+        # only a screen.
         image = QImage(self.size, QImage.Format.Format_ARGB32_Premultiplied)
         if image.isNull():
             raise InputError(
@@ -117,60 +128,70 @@ class ExportPage:
         return image
 
     def seek(self, time: float) -> None:
+        """Move the playhead to `time`. The axes hold still, as they do during a drag."""
         self._frame = replace(self._frame, time=time)
         self.figure.present(replace(self._frame, dragging=True))
 
     def svg(self) -> bytes:
-        buffer, generator = QBuffer(), QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+        """The page as an SVG file, in which text stays text."""
+        buffer = QBuffer()
+        generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
         generator.setOutputDevice(buffer)
-        generator.setResolution(96)
+        generator.setResolution(_SVG_DPI)
         generator.setSize(self.size)
         generator.setViewBox(QRectF(0, 0, self.size.width(), self.size.height()))
         generator.setTitle(tr(self._frame.model.name))
         generator.setDescription(sentence(self._frame))
         with QPainter(generator) as painter:
             self.paint(painter)
-        return _TEXT.sub(_font_proof, bytes(buffer.data().data()).decode()).encode()
+        source = _contents(buffer).decode()
+        return _SVG_TEXT_ELEMENT.sub(_with_font_fallback, source).encode()
 
     def pdf(self) -> bytes:
+        """The page as a PDF file of one page, with no margins."""
         buffer = QBuffer()
         buffer.open(QIODevice.OpenModeFlag.WriteOnly)
         writer = QPdfWriter(buffer)
-        writer.setResolution(72)
-        writer.setPageSize(
-            QPageSize(
-                QSizeF(self.size), QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch
-            )
-        )
+        writer.setResolution(_PDF_DPI)
+        exact_match = QPageSize.SizeMatchPolicy.ExactMatch
+        writer.setPageSize(QPageSize(QSizeF(self.size), QPageSize.Unit.Point, "", exact_match))
         writer.setPageMargins(QMarginsF())
         writer.setTitle(tr(self._frame.model.name))
         writer.setCreator("Malaria Desktop")
         with QPainter(writer) as painter:
             self.paint(painter)
-        return bytes(buffer.data().data())
-
-
-def _font_proof(element: re.Match[str]) -> str:
-    """On a computer that lacks our font, an SVG's text takes a like one, and keeps to the width that it was given."""
-    attributes, text = element.groups()
-    (size,) = re.findall(r'font-size="([\d.]+)', attributes)
-    width = text_width(
-        (html.unescape(text),), round(float(size)), 'font-weight="700"' in attributes
-    )
-    attributes = attributes.replace(FONT_FAMILY, f"{FONT_FAMILY}, Calibri, Carlito, sans-serif")
-    return (
-        f'<text{attributes} textLength="{width:.1f}" lengthAdjust="spacingAndGlyphs">{text}</text>'
-    )
+        return _contents(buffer)
 
 
 def picture_writer(page: ExportPage, kind: str, path: Path) -> Callable[[], None]:
-    """It draws now. What is left to do is safe on any thread."""
-    if kind != "png":
-        return partial(write_bytes, path, page.svg() if kind == "svg" else page.pdf())
-    return partial(_write_png, path, page.image())
+    """Draw the page as png, svg or pdf, and return a function that writes it to `path`.
+
+    The drawing must be on the window's thread, but the function is safe on any.
+    """
+    if kind == "png":
+        return partial(_write_png, path, page.image())
+    return partial(write_bytes, path, page.svg() if kind == "svg" else page.pdf())
+
+
+def _with_font_fallback(element: re.Match[str]) -> str:
+    """An SVG text element with fallback fonts and a fixed width.
+
+    On a computer that lacks our font, the text takes a similar one and still fits its place.
+    """
+    attributes, text = element.groups()
+    (size,) = re.findall(r'font-size="([\d.]+)', attributes)
+    bold = 'font-weight="700"' in attributes
+    width = text_width((html.unescape(text),), round(float(size)), bold)
+    attributes = attributes.replace(FONT_FAMILY, f"{FONT_FAMILY}, Calibri, Carlito, sans-serif")
+    attributes += f' textLength="{width:.1f}" lengthAdjust="spacingAndGlyphs"'
+    return f"<text{attributes}>{text}</text>"
 
 
 def _write_png(path: Path, image: QImage) -> None:
     buffer = QBuffer()
     image.save(buffer, "PNG")  # type: ignore[call-overload]
-    write_bytes(path, bytes(buffer.data().data()))
+    write_bytes(path, _contents(buffer))
+
+
+def _contents(buffer: QBuffer) -> bytes:
+    return bytes(buffer.data().data())
