@@ -21,21 +21,35 @@ from malaria_desktop.model.language import translate_with
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scene import Scene
 
+# How long one thread may keep the interpreter lock from another. With Python's default, the GUI
+# thread would wait 5 ms for the simulation thread each time that it returns from Qt.
+_SWITCH_INTERVAL_SECONDS = 0.0005
+# The worker process is started this long after the window, so that the first view that needs it
+# does not have to wait for it.
+_JOB_PROCESS_DELAY_MILLISECONDS = 1500
+# On Linux, Qt needs one of these environment variables in order to open a window.
+_DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 
-def prepare_application(screen: bool = True) -> QApplication:
-    """Without `screen`, Qt draws only into pictures."""
+
+def has_display() -> bool:
+    """Whether Qt has somewhere to open a window, judging by the environment."""
+    return sys.platform != "linux" or any(os.environ.get(name) for name in _DISPLAY_VARIABLES)
+
+
+def prepare_application(offscreen: bool = False) -> QApplication:
+    """Create the QApplication, or take the existing one, and configure it.
+
+    With `offscreen`, Qt needs no display and draws only into pictures.
+    """
     existing = QApplication.instance()
-    if not screen:
+    if offscreen:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    elif sys.platform == "linux" and not any(
-        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
-    ):
+    elif not has_display():
         # Qt would abort the process.
-        raise InputError(
-            Message(
-                "there is no screen to open the window on; start it from a desktop, or see --help."
-            )
+        message = Message(
+            "there is no screen to open the window on; start it from a desktop, or see --help."
         )
+        raise InputError(message)
     application = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
     application.setApplicationName("malaria-desktop")
     application.setApplicationVersion(__version__)
@@ -46,34 +60,36 @@ def prepare_application(screen: bool = True) -> QApplication:
     translate_with(lambda text: QCoreApplication.translate("", text))
     guard_overrides()
     collect_garbage_on_gui_thread(application)
-    # The window's thread must not wait 5 ms for the worker each time that it returns from Qt.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(_SWITCH_INTERVAL_SECONDS)
     return application
 
 
 def open_window(file: Path | None = None) -> int:
+    """Run the program until its window closes, and return the exit status."""
     application = prepare_application()
     folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppDataLocation))
     window = start_window(folder, file)
-    # Told later, since the exception may have come in the middle of painting.
-    install_exception_hook(
-        folder / "errors.log",
-        lambda text: QTimer.singleShot(0, window, lambda: window.store.warning_posted.emit(text)),
-    )
+
+    def post_warning(text: str) -> None:
+        # Deferred, since the exception may have been raised in the middle of painting.
+        QTimer.singleShot(0, window, lambda: window.store.warning_posted.emit(text))
+
+    install_exception_hook(folder / "errors.log", post_warning)
     application.aboutToQuit.connect(window.close)
     if sys.platform == "darwin":
-        application.installEventFilter(_FileOpener(window))
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: application.quit())
-    # The first view that needs the worker process should not have to wait for it to start.
-    QTimer.singleShot(1500, window, window.store.job_process.start)
-    # What start-up made lives for good; leaving it out keeps every later collection short.
+        application.installEventFilter(_FileOpenFilter(window))
+    for signal_number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(signal_number, lambda *_: application.quit())
+    QTimer.singleShot(_JOB_PROCESS_DELAY_MILLISECONDS, window, window.store.job_process.start)
+    # Objects made at start-up are never freed. Freezing them keeps every later collection short.
     gc.freeze()
     return application.exec()
 
 
 def start_window(folder: Path, file: Path | None = None) -> MainWindow:
-    window = MainWindow(Scene.of(built_in(model_listing()[0].id)), folder)
+    """Show a main window with the work that was last autosaved in `folder`, then open `file`."""
+    default_model = built_in(model_listing()[0].id)
+    window = MainWindow(Scene.of(default_model), folder)
     if window.recovery:
         window.recovery.restore()
     window.history.clear()
@@ -83,10 +99,15 @@ def start_window(folder: Path, file: Path | None = None) -> MainWindow:
     return window
 
 
-class _FileOpener(QObject):
-    """On macOS a file that is double-clicked arrives as an event, not as an argument."""
+class _FileOpenFilter(QObject):
+    """An event filter that opens files for macOS, in the window that is its parent.
+
+    There a file that is double-clicked arrives as an event, not as an argument.
+    """
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QFileOpenEvent) and isinstance(window := self.parent(), MainWindow):
-            window.open(Path(event.file()))
+        if isinstance(event, QFileOpenEvent):
+            window = self.parent()
+            if isinstance(window, MainWindow):
+                window.open(Path(event.file()))
         return False

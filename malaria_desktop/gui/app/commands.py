@@ -8,12 +8,15 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from malaria_desktop.gui.widgets.menus import refill_on_show
 
-# A key that is held a moment too long must not flick the screen to and fro, or skip a lesson's steps.
-_REPEATING = ("undo", "redo", "larger", "smaller", "step-back", "step-forward")
+# Only these commands repeat while their key is held. Otherwise a key that is held a moment too long
+# would toggle the screen back and forth, or skip a lesson's steps.
+_AUTO_REPEATING = ("undo", "redo", "larger", "smaller", "step-back", "step-forward")
 
 
 @dataclass(frozen=True)
 class Command:
+    """A menu item: the name by which code finds it, its text, its callback and its shortcuts."""
+
     name: str
     text: str
     run: Callable[[], object]
@@ -22,12 +25,14 @@ class Command:
 
 @dataclass(frozen=True)
 class Submenu:
+    """A menu inside a menu, which `fill` populates each time that it opens."""
+
     text: str
     fill: Callable[[QMenu], None]
 
 
 Entry = Command | Submenu | None
-"""None is a separator."""
+"""One row of a menu. None is a separator."""
 
 
 def install_commands(
@@ -44,11 +49,17 @@ def install_commands(
             elif isinstance(entry, Submenu):
                 menu.addMenu(refill_on_show(QMenu(entry.text, menu), entry.fill))
             else:
-                actions[entry.name] = action = QAction(entry.text, window)
-                action.setShortcuts([QKeySequence(keys) for keys in entry.keys])
-                action.setAutoRepeat(entry.name in _REPEATING)
-                action.triggered.connect(lambda _checked=False, run=entry.run: run())
+                action = _make_action(entry, window)
+                actions[entry.name] = action
                 menu.addAction(action)
-                # Its keys must also work while the menu bar is hidden.
+                # Its shortcuts must also work while the menu bar is hidden.
                 window.addAction(action)
     return actions
+
+
+def _make_action(command: Command, window: QMainWindow) -> QAction:
+    action = QAction(command.text, window)
+    action.setShortcuts([QKeySequence(keys) for keys in command.keys])
+    action.setAutoRepeat(command.name in _AUTO_REPEATING)
+    action.triggered.connect(lambda _checked=False: command.run())
+    return action

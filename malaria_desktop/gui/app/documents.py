@@ -18,13 +18,21 @@ from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import Lesson, Step
 
-_MOST_RECENT = 10
+# The length of the "Open recent" menu.
+_MAX_RECENT_FILES = 10
+# A file name that is made from a longer title keeps this many characters from the title's end.
+_MAX_NAME_LENGTH = 80
 
 
 class Documents(QObject):
-    """`folder` is the program's own, where a lesson that was never saved is kept when another takes its place."""
+    """The controller that opens and saves files, and keeps the list of recent ones.
+
+    `folder` is the program's own. A lesson with unsaved changes is backed up there when it is
+    closed or another takes its place.
+    """
 
     changed = Signal()
+    """A file has been put at the top of the recent files."""
 
     def __init__(
         self,
@@ -35,55 +43,68 @@ class Documents(QObject):
         folder: Path | None,
     ) -> None:
         super().__init__(store)
-        self._store, self._player = store, player
-        self._files, self._preferences, self._folder = files, preferences, folder
+        self._store = store
+        self._player = player
+        self._files = files
+        self._preferences = preferences
+        self._folder = folder
 
     @property
     def scenario(self) -> Lesson:
+        """The scene and playhead on screen as a lesson of one step, which is how they are saved."""
         return Lesson((Step(self._store.scene, time=self._store.playback.time),))
 
     @property
-    def unsaved(self) -> bool:
-        lesson, kept = self._player.lesson, self._player.source.saved
+    def modified(self) -> bool:
+        """Whether the lesson, or else the scene, differs from what was last opened or saved."""
+        lesson = self._player.lesson
+        last_saved = self._player.source.saved
         if lesson:
-            return lesson != kept
-        return kept is not None and self._store.scene != kept.steps[0].scene
+            return lesson != last_saved
+        return last_saved is not None and self._store.scene != last_saved.steps[0].scene
 
-    def ask_open(self, then: Callable[[Path], object]) -> None:
-        kinds = tr("Scenarios, lessons, models and data")
-        self._files.ask_open(tr("Open"), kinds, (SUFFIX, ".toml", *DATA_SUFFIXES), then)
+    def ask_open(self, on_chosen: Callable[[Path], object]) -> None:
+        """Show a dialog for choosing a file of any kind that the program opens."""
+        description = tr("Scenarios, lessons, models and data")
+        self._files.ask_open(tr("Open"), description, (SUFFIX, ".toml", *DATA_SUFFIXES), on_chosen)
 
     def open(self, path: Path, shipped: bool = False) -> None:
-        """A shipped lesson is never written to, and neither is a model file."""
+        """Open a scenario, a lesson or a model file.
+
+        Save never writes to a model file, nor to a lesson that is `shipped` with the program.
+        """
         with self._store.report_errors(not_opened()):
             lesson, is_model = open_file(path)
-            self._keep_unsaved_lesson()
-            self._player.begin(lesson, None if shipped or is_model else path.absolute())
+            self._back_up_modified_lesson()
+            save_path = None if shipped or is_model else path.absolute()
+            self._player.begin(lesson, save_path)
             if not shipped:
-                self._remember(path)
+                self._add_to_recent(path)
 
     def close_lesson(self) -> None:
-        self._keep_unsaved_lesson()
+        """Leave the lesson, after backing it up if it has unsaved changes."""
+        self._back_up_modified_lesson()
         self._player.end()
 
     def save(self) -> None:
+        """Write the lesson or scenario to its own file, or ask for one if it has none."""
         if path := self._player.source.path:
             self._save_to(path)
         else:
             self.save_as()
 
     def save_as(self) -> None:
-        lesson = self._player.lesson
-        name = _file_name(lesson.title or tr("lesson") if lesson else self._store.scenario.model.id)
-        self._files.ask_save(
-            tr("Save the lesson") if lesson else tr("Save the scenario"),
-            tr("Malaria Desktop file"),
-            name,
-            self._save_to,
-        )
+        """Ask for a file and write the lesson, or else the scenario. Later saves go there too."""
+        if lesson := self._player.lesson:
+            name = _file_name(lesson.title or tr("lesson"))
+            title = tr("Save the lesson")
+        else:
+            name = _file_name(self._store.scenario.model.id)
+            title = tr("Save the scenario")
+        self._files.ask_save(title, tr("Malaria Desktop file"), name, self._save_to)
 
     def save_scenario_as(self) -> None:
-        """Even in the middle of a lesson."""
+        """Ask for a file and write only the scene on screen, even in the middle of a lesson."""
         name = _file_name(self._store.scenario.model.id)
         self._files.ask_save(
             tr("Save the scenario"),
@@ -95,31 +116,39 @@ class Documents(QObject):
     def _save_to(self, path: Path) -> None:
         lesson = self._player.lesson or self.scenario
         if self._write(path, lesson):
-            self._player.source.saved, self._player.source.path = lesson, path
+            self._player.source.saved = lesson
+            self._player.source.path = path
             self._player.changed.emit()
 
     def _write(self, path: Path, lesson: Lesson) -> bool:
+        """Write a file and report the outcome to the user. Return whether it succeeded."""
         with self._store.report_errors(not_saved()):
             save_lesson(path, lesson)
-            self._remember(path)
+            self._add_to_recent(path)
             self._store.status_posted.emit(saved(path))
             return True
         return False
 
-    def _keep_unsaved_lesson(self) -> None:
-        if self._player.lesson and self.unsaved and self._folder:
-            name = f"{self._player.lesson.title or tr('lesson')} {tr('unsaved')} {time.strftime('%Y-%m-%d %H%M%S')}"
-            if self._write(self._folder / _file_name(name), self._player.lesson):
-                self._store.status_posted.emit(
-                    tr("The lesson that you had not saved is under File, Open recent.")
-                )
+    def _back_up_modified_lesson(self) -> None:
+        lesson = self._player.lesson
+        if not (lesson and self.modified and self._folder):
+            return
+        title = lesson.title or tr("lesson")
+        timestamp = time.strftime("%Y-%m-%d %H%M%S")
+        name = _file_name(f"{title} {tr('unsaved')} {timestamp}")
+        if self._write(self._folder / name, lesson):
+            self._store.status_posted.emit(
+                tr("The lesson that you had not saved is under File, Open recent.")
+            )
 
-    def _remember(self, path: Path) -> None:
+    def _add_to_recent(self, path: Path) -> None:
         name = str(path.absolute())
         others = [other for other in self._preferences.recent if other != name]
-        self._preferences.recent = [name, *others][:_MOST_RECENT]
+        self._preferences.recent = [name, *others][:_MAX_RECENT_FILES]
         self.changed.emit()
 
 
 def _file_name(title: str) -> str:
-    return (re.sub(r"[^\w -]+", "", title).strip()[-80:] or "lesson") + SUFFIX
+    """A file name made of the letters, digits, spaces, underscores and hyphens in `title`."""
+    stem = re.sub(r"[^\w -]+", "", title).strip()[-_MAX_NAME_LENGTH:]
+    return (stem or "lesson") + SUFFIX

@@ -21,39 +21,46 @@ from malaria_desktop.model.messages import Message, join_sentences
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.progress import ignore_progress
 
-_SIZES = {"gif": (960, 540)}
-
-
-def _figure_for(scene: Scene) -> Figure:
-    """The scene's view, with all that it needs computed here and now."""
-    *_, result = SceneSolver().curves(0, scene)
-    figure = view_type(view_name(scene)).figure_type()
-    job = figure.job(scene)
-    frame = Frame(
-        complete_analysis(result, lambda: None),
-        scene,
-        Appearance(),
-        answer=job and job.run(ignore_progress),
-    )
-    figure.present(frame)
-    return figure
+# Width and height, in pixels.
+_PICTURE_SIZE = (1920, 1080)
+_GIF_SIZE = (960, 540)
 
 
 def write_pictures(scene: Scene, paths: Mapping[str, Path]) -> None:
+    """Draw the scene's view into each of `paths`, whose keys are formats such as "png".
+
+    The run's warnings go to standard error.
+    """
     if Path("-") in paths.values():
         raise InputError(Message("a picture cannot go to standard output; name a file."))
-    prepare_application(screen=False)
+    prepare_application(offscreen=True)
     figure = _figure_for(scene)
     if figure.frame and figure.frame.result.warnings:
-        print(
-            tr("warning: {text}").format(text=join_sentences(figure.frame.result.warnings)),
-            file=sys.stderr,
-        )
+        warnings = join_sentences(figure.frame.result.warnings)
+        print(tr("warning: {text}").format(text=warnings), file=sys.stderr)
     for kind, path in paths.items():
-        with ExportPage(figure, QSize(*_SIZES.get(kind, (1920, 1080)))) as page:
-            if kind == "gif":
-                frames: list[Any] = []
-                list(gif_frames(page, frames))
-                write_gif(path, frames)
-            else:
-                picture_writer(page, kind, path)()
+        _write_picture(figure, kind, path)
+
+
+def _figure_for(scene: Scene) -> Figure:
+    """The figure of the scene's view, with all that it needs computed on the calling thread."""
+    *_, result = SceneSolver().curves(0, scene)
+    figure = view_type(view_name(scene)).figure_type()
+    job = figure.job(scene)
+    result = complete_analysis(result, lambda: None)
+    answer = job.run(ignore_progress) if job else None
+    figure.present(Frame(result, scene, Appearance(), answer=answer))
+    return figure
+
+
+def _write_picture(figure: Figure, kind: str, path: Path) -> None:
+    size = _GIF_SIZE if kind == "gif" else _PICTURE_SIZE
+    with ExportPage(figure, QSize(*size)) as page:
+        if kind == "gif":
+            frames: list[Any] = []
+            # The generator fills `frames` as it runs. What it yields is only its progress.
+            list(gif_frames(page, frames))
+            write_gif(path, frames)
+        else:
+            write = picture_writer(page, kind, path)
+            write()

@@ -1,4 +1,4 @@
-"""The main window: it puts the parts together, and does nothing else."""
+"""The main window, which creates the parts of the interface and connects them."""
 
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from malaria_desktop.gui.app.commands import install_commands
 from malaria_desktop.gui.app.documents import Documents
 from malaria_desktop.gui.app.menus import menus_for, update_commands
 from malaria_desktop.gui.app.presenter import Presenter
-from malaria_desktop.gui.app.recovery import PREFERENCES, Recovery
+from malaria_desktop.gui.app.recovery import PREFERENCES_FILE, Recovery
 from malaria_desktop.gui.dialogs.data_import import open_data, paste_data
 from malaria_desktop.gui.dialogs.model_editor import ModelEditor
 from malaria_desktop.gui.export.exporter import Exporter
@@ -36,54 +36,73 @@ from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
 
+# With no saved geometry, the window takes this share of a screen that is at least this many pixels
+# wide, and the whole of a narrower one.
+_WIDE_SCREEN_SHARE = 0.88
+_WIDE_SCREEN_PIXELS = 1400
+# Width and height, in pixels. The text follows the window's size, so this must not follow the text.
+_MINIMUM_SIZE = (480, 360)
+# In pixels. The margins are left, top, right and bottom.
+_COLUMN_MARGINS = (3, 2, 3, 0)
+_COLUMN_SPACING = 2
+
 
 class MainWindow(QMainWindow):
+    """The program's window, which owns the store, the controllers and the panels.
+
+    `folder` is where it keeps its preferences and the last scenario. Without one it remembers
+    nothing.
+    """
+
     def __init__(self, scene: Scene, folder: Path | None = None) -> None:
-        """`folder` is where it keeps its preferences and the last scenario. Without one it remembers nothing."""
         super().__init__()
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setAcceptDrops(True)
         self.setAnimated(False)
-        self.preferences = read_preferences(folder / PREFERENCES) if folder else Preferences()
-        self.store = store = Store(self, scene)
+        self.preferences = read_preferences(folder / PREFERENCES_FILE) if folder else Preferences()
+        store = Store(self, scene)
+        self.store = store
         self.player = LessonPlayer(store)
         self.history = History(store, self.player)
-        self.tasks, self.files = ExportTasks(store), FileDialogs(self, self.preferences)
+        self.tasks = ExportTasks(store)
+        self.files = FileDialogs(self, self.preferences)
         self.documents = Documents(store, self.player, self.files, self.preferences, folder)
-        self.recovery = (
-            Recovery(store, self.player, self.documents, self.preferences, folder)
-            if folder
-            else None
-        )
+        self.recovery: Recovery | None = None
+        if folder:
+            self.recovery = Recovery(store, self.player, self.documents, self.preferences, folder)
         self.presenter = Presenter(self, store, self.preferences)
         self.exporter = Exporter(self, store, lambda: self.view, self.files, self.tasks)
         self.model_editor: ModelEditor | None = None
         self.lesson_editor: LessonEditor | None = None
-        self._hidden_for_talk: list[QWidget] = []
-        self._place()
+        self._hidden_while_presenting: list[QWidget] = []
+        self._set_initial_geometry()
         apply_appearance(self, store.appearance)
         self.dock = ParameterDock(store)
         self.commands = install_commands(self, menus_for(self))
-        self._assemble()
-        self._connect()
+        self._create_panels()
+        self._connect_signals()
         self.view.figure.setFocus()
 
     @property
     def view(self) -> View:
+        """The view whose tab is selected."""
         return self.view_tabs.view
 
     def open(self, path: Path) -> None:
+        """Open a table of data, a scenario, a lesson or a model, whichever the file is."""
         if path.suffix.lower() in DATA_SUFFIXES and not is_toml_file(path):
             open_data(self, self.store, path)
         else:
             self.documents.open(path)
 
     def play(self) -> None:
+        """Play or pause. A view that is not animated is first replaced by the default view."""
         if not self.view.figure.animated:
             self.store.update_scene(view=Scene.view)
         self.store.playback.toggle()
 
     def escape(self) -> None:
+        """Handle the Esc key: dismiss the notice, leave the presentation, or cancel work."""
         if self.presenter.active and not (self.tasks.busy or self.notice.isVisible()):
             self.presenter.leave()
         elif self.status.busy and not self.notice.isVisible():
@@ -92,27 +111,27 @@ class MainWindow(QMainWindow):
             self.notice.dismiss()
 
     def edit_lesson(self, add: bool = False) -> None:
+        """Show the lesson editor, unless presenting. With `add`, first add the scene as a step."""
         if add:
             add_step(self.store, self.player)
-        if not self.presenter.active:
-            self.lesson_editor = self.lesson_editor or LessonEditor(
-                self, self.store, self.player, self.documents.save
-            )
-            self.lesson_editor.show()
-            self.lesson_editor.activateWindow()
-            self.lesson_editor.caption.setFocus()
+        if self.presenter.active:
+            return
+        if self.lesson_editor is None:
+            self.lesson_editor = LessonEditor(self, self.store, self.player, self.documents.save)
+        self.lesson_editor.show()
+        self.lesson_editor.activateWindow()
+        self.lesson_editor.caption.setFocus()
 
     def edit_model(self) -> None:
+        """Show the model editor in place of the parameters: a small screen cannot hold both."""
         if self.model_editor is None:
             self.model_editor = ModelEditor(self.store, self.files)
             self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.model_editor)
-            # It takes the place of the parameters, since a small screen has no room for both.
             self.model_editor.closed.connect(self.dock.show)
         self.dock.hide()
         self.model_editor.show()
-        self.resizeDocks(
-            [self.model_editor], [self.model_editor.sizeHint().width()], Qt.Orientation.Horizontal
-        )
+        width = self.model_editor.sizeHint().width()
+        self.resizeDocks([self.model_editor], [width], Qt.Orientation.Horizontal)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(event.mimeData().hasUrls() or event.mimeData().hasText())
@@ -126,86 +145,98 @@ class MainWindow(QMainWindow):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self.presenter.resized()
+        self.presenter.on_window_resized()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.lesson_editor:
             self.lesson_editor.close()
         self.player.animator.stop()
         if self.recovery:
-            self.preferences.geometry = bytes(self.presenter.working_geometry.data()).hex()
-            if not (self.presenter.active or (self.model_editor and self.model_editor.isVisible())):
-                self.preferences.layout = bytes(self.saveState().data()).hex()
+            self._remember_layout()
             self.recovery.close()
         self.tasks.close()
         self.store.close()
         super().closeEvent(event)
 
-    def _place(self) -> None:
-        if not self.restoreGeometry(
-            QByteArray.fromHex(self.preferences.geometry.encode(errors="ignore"))
-        ):
-            room = self.screen().availableGeometry()
-            self.resize(room.size() * (0.88 if room.width() >= 1400 else 1))
-            if room.width() < 1400 and self.recovery:
+    def _remember_layout(self) -> None:
+        self.preferences.geometry = _to_hex(self.presenter.normal_geometry)
+        editing_model = self.model_editor and self.model_editor.isVisible()
+        # Both of these hide the parameters, which must not stay hidden at the next start.
+        if not (self.presenter.active or editing_model):
+            self.preferences.layout = _to_hex(self.saveState())
+
+    def _set_initial_geometry(self) -> None:
+        restored = self.restoreGeometry(_from_hex(self.preferences.geometry))
+        if not restored:
+            available = self.screen().availableGeometry()
+            is_wide = available.width() >= _WIDE_SCREEN_PIXELS
+            self.resize(available.size() * (_WIDE_SCREEN_SHARE if is_wide else 1))
+            if not is_wide and self.recovery:
                 self.setWindowState(Qt.WindowState.WindowMaximized)
         self.setWindowState(self.windowState() & ~Qt.WindowState.WindowFullScreen)
         self.presenter.fit_text()
 
-    def _assemble(self) -> None:
-        store, commands = self.store, self.commands
-        self.toolbar = Toolbar(store, commands)
+    def _create_panels(self) -> None:
+        store = self.store
+        self.toolbar = Toolbar(store, self.commands)
         self.addToolBar(self.toolbar)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.dock)
-        self.headline, self.notice, self.view_tabs = (
-            Headline(store),
-            NoticeBar(store),
-            ViewTabs(store, commands),
-        )
-        self.transport, self.talk = Transport(store), TalkBar(store)
+        self.headline = Headline(store)
+        self.notice = NoticeBar(store)
+        self.view_tabs = ViewTabs(store, self.commands)
+        self.transport = Transport(store)
+        self.talk = TalkBar(store)
         results = _column(self.headline, self.view_tabs, self.transport, stretch=self.view_tabs)
         self.question_overlay = QuestionOverlay(results, store, self.player)
         self.caption = CaptionBar(store, self.player, self.documents.close_lesson)
         self._centre = _column(self.notice, results, self.talk, self.caption, stretch=results)
         self.setCentralWidget(self._centre)
-        # The text follows the window's size, so the window's size must not follow the text.
-        self.setMinimumSize(480, 360)
+        self.setMinimumSize(*_MINIMUM_SIZE)
         self.talk.hide()
         self.status = StatusBar(store, self.tasks)
         self.setStatusBar(self.status)
-        self.restoreState(QByteArray.fromHex(self.preferences.layout.encode(errors="ignore")))
+        self.restoreState(_from_hex(self.preferences.layout))
         self.toolbar.show()
 
-    def _connect(self) -> None:
+    def _connect_signals(self) -> None:
         self.store.appearance_changed.connect(lambda: apply_appearance(self, self.store.appearance))
-        self.presenter.changed.connect(self._present)
-        self.view_tabs.changed.connect(self._view_changed)
-        self.player.animator.previewing.connect(self._hold_picture)
+        self.presenter.changed.connect(self._on_presenting_changed)
+        self.view_tabs.changed.connect(self._on_view_changed)
+        self.player.animator.previewing.connect(self._set_painting_suspended)
         for signal in (self.history.changed, self.player.changed, self.presenter.changed):
-            signal.connect(self._refresh)
-        self._refresh()
+            signal.connect(self._update_commands_and_title)
+        self._update_commands_and_title()
 
-    def _refresh(self) -> None:
+    def _update_commands_and_title(self) -> None:
         update_commands(self)
-        lesson, path = self.player.lesson, self.player.source.path
-        name = path.name if path else tr(lesson.title) if lesson else ""
-        marked = f"{name}*" if self.documents.unsaved else name
-        self.setWindowTitle(
-            tr("{name} – Malaria Desktop").format(name=marked) if name else tr("Malaria Desktop")
-        )
+        self.setWindowTitle(self._title())
 
-    def _hold_picture(self, held: bool) -> None:
-        # Never the window itself: Qt would drop a repaint that is on its way, and wait for it for ever after.
+    def _title(self) -> str:
+        name = self._document_name()
+        if not name:
+            return tr("Malaria Desktop")
+        marked_name = f"{name}*" if self.documents.modified else name
+        return tr("{name} – Malaria Desktop").format(name=marked_name)
+
+    def _document_name(self) -> str:
+        if path := self.player.source.path:
+            return path.name
+        lesson = self.player.lesson
+        return tr(lesson.title) if lesson else ""
+
+    def _set_painting_suspended(self, suspended: bool) -> None:
+        # Never for the window itself: Qt would drop a pending repaint, and wait for it for ever.
         for part in (self._centre, self.dock):
-            part.setUpdatesEnabled(not held)
+            part.setUpdatesEnabled(not suspended)
 
-    def _view_changed(self) -> None:
+    def _on_view_changed(self) -> None:
         self.transport.setVisible(self.view.figure.animated)
         if not self.view.figure.animated:
             self.store.playback.pause()
 
-    def _present(self) -> None:
-        if active := self.presenter.active:
+    def _on_presenting_changed(self) -> None:
+        presenting = self.presenter.active
+        if presenting:
             parts = (
                 self.menuBar(),
                 self.toolbar,
@@ -215,20 +246,29 @@ class MainWindow(QMainWindow):
                 self.lesson_editor,
                 self.caption.close_button,
             )
-            self._hidden_for_talk = [part for part in parts if part and not part.isHidden()]
-        for part in self._hidden_for_talk:
-            part.setVisible(not active)
-        self.view_tabs.set_controls_hidden(active)
-        self.talk.setVisible(active)
+            self._hidden_while_presenting = [part for part in parts if part and not part.isHidden()]
+        for part in self._hidden_while_presenting:
+            part.setVisible(not presenting)
+        self.view_tabs.set_controls_hidden(presenting)
+        self.talk.setVisible(presenting)
         self.view.figure.setFocus()
 
 
 def _column(*widgets: QWidget, stretch: QWidget) -> QWidget:
+    """A widget that stacks `widgets` vertically, and gives the spare height to `stretch`."""
     column = QWidget()
     column.setObjectName("paper")
     layout = QVBoxLayout(column)
-    layout.setContentsMargins(3, 2, 3, 0)
-    layout.setSpacing(2)
+    layout.setContentsMargins(*_COLUMN_MARGINS)
+    layout.setSpacing(_COLUMN_SPACING)
     for widget in widgets:
-        layout.addWidget(widget, int(widget is stretch))
+        layout.addWidget(widget, 1 if widget is stretch else 0)
     return column
+
+
+def _to_hex(data: QByteArray) -> str:
+    return bytes(data.data()).hex()
+
+
+def _from_hex(text: str) -> QByteArray:
+    return QByteArray.fromHex(text.encode(errors="ignore"))

@@ -1,5 +1,6 @@
-"""The menus: every command of the main window, with its text and its keys."""
+"""The menus: every command of the main window, with its text and its shortcuts."""
 
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Protocol
@@ -27,6 +28,9 @@ from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.gui.widgets.menus import add_option
 from malaria_desktop.model.language import tr
+
+# The first views have the shortcuts Ctrl+1 to Ctrl+9.
+_MAX_VIEW_SHORTCUTS = 9
 
 
 class CommandTarget(Protocol):
@@ -65,28 +69,34 @@ def menus_for(window: CommandTarget) -> dict[str, list[Entry]]:
     }
 
 
-def _file_menu(window: CommandTarget) -> list[Entry]:
-    documents, export = window.documents, window.exporter
+def update_commands(window: CommandTarget) -> None:
+    """Enable the commands that apply in the window's present state, and set the lesson keys."""
+    actions = window.commands
+    in_lesson = window.player.lesson is not None
+    presenting = window.presenter.active
+    actions["undo"].setEnabled(window.history.can_undo)
+    actions["redo"].setEnabled(window.history.can_redo)
+    actions["dock"].setEnabled(not presenting)
+    actions["edit-model"].setEnabled(not presenting)
+    for name in ("next", "previous", "close-lesson", "save-scenario"):
+        actions[name].setEnabled(in_lesson)
+    # Some clickers send Left and Right. The sliders can still be moved with Up and Down.
+    for name, page_key, arrow_key in (("next", "PgDown", "Right"), ("previous", "PgUp", "Left")):
+        keys = [page_key, arrow_key] if presenting else [page_key]
+        actions[name].setShortcuts([QKeySequence(key) for key in keys])
 
-    def recent(menu: QMenu) -> None:
-        for name in window.preferences.recent:
-            menu.addAction(
-                escape_mnemonics(Path(name).name), partial(window.open, Path(name))
-            ).setStatusTip(name)
-        if menu.isEmpty():
-            menu.addAction(tr("Nothing yet")).setEnabled(False)
+
+def _file_menu(window: CommandTarget) -> list[Entry]:
+    documents = window.documents
+    exporter = window.exporter
 
     def open_table() -> None:
-        window.files.ask_open(
-            tr("Open data"),
-            tr("Tables"),
-            DATA_SUFFIXES,
-            partial(open_data, window.window(), window.store),
-        )
+        on_chosen = partial(open_data, window.window(), window.store)
+        window.files.ask_open(tr("Open data"), tr("Tables"), DATA_SUFFIXES, on_chosen)
 
     return [
         Command("open", tr("&Open…"), lambda: documents.ask_open(window.open), ("Ctrl+O",)),
-        Submenu(tr("Open &recent"), recent),
+        Submenu(tr("Open &recent"), partial(_fill_recent_files, window)),
         Command("open-data", tr("Open &data…"), open_table),
         None,
         Command("save", tr("&Save"), documents.save, ("Ctrl+S",)),
@@ -94,112 +104,101 @@ def _file_menu(window: CommandTarget) -> list[Entry]:
         Command("save-scenario", tr("Save this &view alone…"), documents.save_scenario_as),
         None,
         Command(
-            "export-picture", tr("Export a &picture or animation…"), export.picture, ("Ctrl+E",)
+            "export-picture", tr("Export a &picture or animation…"), exporter.picture, ("Ctrl+E",)
         ),
-        Command("export-table", tr("Export a &table…"), export.table, ("Ctrl+Shift+E",)),
-        Command("export-scipy", tr("Export a SciP&y script…"), partial(export.script, "py")),
-        Command("export-xpp", tr("Export an &XPPAUT file…"), partial(export.script, "ode")),
+        Command("export-table", tr("Export a &table…"), exporter.table, ("Ctrl+Shift+E",)),
+        Command("export-scipy", tr("Export a SciP&y script…"), partial(exporter.script, "py")),
+        Command("export-xpp", tr("Export an &XPPAUT file…"), partial(exporter.script, "ode")),
         None,
         Command("quit", tr("&Quit"), window.close, ("Ctrl+Q",)),
     ]
 
 
+def _fill_recent_files(window: CommandTarget, menu: QMenu) -> None:
+    for name in window.preferences.recent:
+        path = Path(name)
+        action = menu.addAction(escape_mnemonics(path.name), partial(window.open, path))
+        action.setStatusTip(name)
+    if menu.isEmpty():
+        menu.addAction(tr("Nothing yet")).setEnabled(False)
+
+
 def _edit_menu(window: CommandTarget) -> list[Entry]:
     store = window.store
+
+    def paste() -> None:
+        paste_data(window.window(), store, QGuiApplication.clipboard().text())
+
+    def ask_family() -> None:
+        FamilyDialog(window.window(), store).ask()
+
+    def clear_pins() -> None:
+        store.update_scene(pins=(), family=None)
+
+    def reset() -> None:
+        store.load(store.scene.with_preset(store.scene.preset))
+
     return [
         Command("undo", tr("&Undo"), window.history.undo, ("Ctrl+Z",)),
         Command("redo", tr("R&edo"), window.history.redo, ("Ctrl+Shift+Z", "Ctrl+Y")),
         None,
         Command("copy", tr("&Copy the picture"), window.exporter.copy, ("Ctrl+C",)),
-        Command(
-            "paste",
-            tr("Paste a &table…"),
-            lambda: paste_data(window.window(), store, QGuiApplication.clipboard().text()),
-            ("Ctrl+V",),
-        ),
+        Command("paste", tr("Paste a &table…"), paste, ("Ctrl+V",)),
         None,
         Command("pin", tr("&Pin this run"), partial(pin, store), ("Ctrl+P",)),
-        Command(
-            "family",
-            tr("Overlay a &family of runs…"),
-            lambda: FamilyDialog(window.window(), store).ask(),
-        ),
-        Command(
-            "unpin",
-            tr("C&lear the pins and the family"),
-            lambda: store.update_scene(pins=(), family=None),
-            ("Ctrl+Shift+P",),
-        ),
+        Command("family", tr("Overlay a &family of runs…"), ask_family),
+        Command("unpin", tr("C&lear the pins and the family"), clear_pins, ("Ctrl+Shift+P",)),
         None,
         Command("edit-model", tr("Edit a copy of this &model"), window.edit_model),
-        Command(
-            "reset",
-            tr("&Reset to the preset"),
-            lambda: store.load(store.scene.with_preset(store.scene.preset)),
-            ("Ctrl+R",),
-        ),
+        Command("reset", tr("&Reset to the preset"), reset, ("Ctrl+R",)),
         Command("escape", tr("Cancel, &dismiss or leave"), window.escape, ("Esc",)),
     ]
 
 
 def _view_menu(window: CommandTarget) -> list[Entry]:
-    store, presenter = window.store, window.presenter
-
-    def screens(menu: QMenu) -> None:
-        for screen in QGuiApplication.screens():
-            text = f"{screen.model() or screen.name()}  {screen.size().width()} × {screen.size().height()}"
-            add_option(
-                menu,
-                text,
-                screen.name() == presenter.screen.name(),
-                partial(presenter.pick_screen, screen),
-            )
-
-    def themes(menu: QMenu) -> None:
-        for name, text in (
-            ("light", tr("Light")),
-            ("dark", tr("Dark")),
-            ("contrast", tr("High contrast")),
-        ):
-            add_option(
-                menu, text, name == store.appearance.theme.name, partial(presenter.set_theme, name)
-            )
-
+    store = window.store
+    presenter = window.presenter
+    ask_sliders = partial(ask_talk_sliders, window.window(), store)
+    enlarge_text = partial(presenter.resize_text, 1)
+    shrink_text = partial(presenter.resize_text, -1)
+    reset_text = partial(presenter.resize_text, 0)
+    toggle_dock = window.dock.toggleViewAction().trigger
     return [
         Command("present", tr("P&resent"), presenter.toggle, ("F5", "Shift+F5")),
-        Submenu(tr("Present &on"), screens),
-        Command(
-            "talk",
-            tr("&Sliders for the talk…"),
-            partial(ask_talk_sliders, window.window(), store),
-            ("Ctrl+K",),
-        ),
-        Submenu(tr("&Theme"), themes),
+        Submenu(tr("Present &on"), partial(_fill_screens, presenter)),
+        Command("talk", tr("&Sliders for the talk…"), ask_sliders, ("Ctrl+K",)),
+        Submenu(tr("&Theme"), partial(_fill_themes, store, presenter)),
         Command("theme", tr("&Next theme"), presenter.next_theme, ("Ctrl+T",)),
-        Command(
-            "larger", tr("&Larger text"), partial(presenter.resize_text, 1), ("Ctrl++", "Ctrl+=")
-        ),
-        Command("smaller", tr("S&maller text"), partial(presenter.resize_text, -1), ("Ctrl+-",)),
-        Command("usual-size", tr("&Usual text"), partial(presenter.resize_text, 0), ("Ctrl+0",)),
+        Command("larger", tr("&Larger text"), enlarge_text, ("Ctrl++", "Ctrl+=")),
+        Command("smaller", tr("S&maller text"), shrink_text, ("Ctrl+-",)),
+        Command("usual-size", tr("&Usual text"), reset_text, ("Ctrl+0",)),
         None,
-        *(
-            Command(
-                f"view-{name}",
-                title,
-                partial(store.update_scene, view=name),
-                (f"Ctrl+{number}",) if number < 10 else (),
-            )
-            for number, (name, title) in enumerate(view_titles().items(), 1)
-        ),
+        *_select_view_commands(store),
         None,
         Command("fit", tr("Fit the &axes"), store.fit_axes, ("Ctrl+F",)),
-        Command(
-            "dock",
-            tr("Show or hide the &parameters"),
-            window.dock.toggleViewAction().trigger,
-            ("F9",),
-        ),
+        Command("dock", tr("Show or hide the &parameters"), toggle_dock, ("F9",)),
     ]
+
+
+def _fill_screens(presenter: Presenter, menu: QMenu) -> None:
+    for screen in QGuiApplication.screens():
+        size = screen.size()
+        text = f"{screen.model() or screen.name()}  {size.width()} × {size.height()}"
+        checked = screen.name() == presenter.screen.name()
+        add_option(menu, text, checked, partial(presenter.pick_screen, screen))
+
+
+def _fill_themes(store: Store, presenter: Presenter, menu: QMenu) -> None:
+    titles = {"light": tr("Light"), "dark": tr("Dark"), "contrast": tr("High contrast")}
+    for name, title in titles.items():
+        checked = name == store.appearance.theme.name
+        add_option(menu, title, checked, partial(presenter.set_theme, name))
+
+
+def _select_view_commands(store: Store) -> Iterator[Command]:
+    for number, (name, title) in enumerate(view_titles().items(), 1):
+        keys = (f"Ctrl+{number}",) if number <= _MAX_VIEW_SHORTCUTS else ()
+        yield Command(f"view-{name}", title, partial(store.update_scene, view=name), keys)
 
 
 def _play_menu(window: CommandTarget) -> list[Entry]:
@@ -214,53 +213,30 @@ def _play_menu(window: CommandTarget) -> list[Entry]:
 
 def _lessons_menu(window: CommandTarget) -> list[Entry]:
     player = window.player
+    add_step = partial(window.edit_lesson, add=True)
     return [
-        *(
-            Command(
-                f"lesson-{path.stem}", tr(title), partial(window.documents.open, path, shipped=True)
-            )
-            for path, title in built_in_lessons().items()
-        ),
+        *_open_lesson_commands(window.documents),
         None,
         Command("next", tr("&Next step"), player.forward, ("PgDown",)),
         Command("previous", tr("&Previous step"), player.back, ("PgUp",)),
         Command("close-lesson", tr("&Close the lesson"), window.documents.close_lesson),
         None,
-        Command(
-            "add-step",
-            tr("&Add this view as a step"),
-            partial(window.edit_lesson, add=True),
-            ("Ctrl+L",),
-        ),
+        Command("add-step", tr("&Add this view as a step"), add_step, ("Ctrl+L",)),
         Command("edit-lesson", tr("&Edit the lesson…"), window.edit_lesson),
     ]
 
 
+def _open_lesson_commands(documents: Documents) -> Iterator[Command]:
+    for path, title in built_in_lessons().items():
+        yield Command(f"lesson-{path.stem}", tr(title), partial(documents.open, path, shipped=True))
+
+
 def _help_menu(window: CommandTarget) -> list[Entry]:
+    def show_model_notes() -> None:
+        show_notes(window.window(), window.store.scenario.model)
+
     return [
         Command("help", tr("&Help"), partial(show_help, window.window()), ("F1",)),
-        Command(
-            "notes",
-            tr("About this &model"),
-            lambda: show_notes(window.window(), window.store.scenario.model),
-        ),
+        Command("notes", tr("About this &model"), show_model_notes),
         Command("about", tr("&About Malaria Desktop"), partial(show_about, window.window())),
     ]
-
-
-def update_commands(window: CommandTarget) -> None:
-    """Enable what can be done now."""
-    actions, in_lesson, presenting = (
-        window.commands,
-        window.player.lesson is not None,
-        window.presenter.active,
-    )
-    actions["undo"].setEnabled(window.history.can_undo)
-    actions["redo"].setEnabled(window.history.can_redo)
-    actions["dock"].setEnabled(not presenting)
-    actions["edit-model"].setEnabled(not presenting)
-    for name in ("next", "previous", "close-lesson", "save-scenario"):
-        actions[name].setEnabled(in_lesson)
-    # Some clickers send arrows. The sliders still have Up and Down.
-    for name, keys in (("next", ["PgDown", "Right"]), ("previous", ["PgUp", "Left"])):
-        actions[name].setShortcuts([QKeySequence(key) for key in keys[: 1 + presenting]])

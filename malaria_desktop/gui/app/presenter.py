@@ -1,6 +1,6 @@
 """Presentation mode, and the size and theme of everything in the window."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QByteArray, QObject, QPoint, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QScreen
@@ -12,79 +12,125 @@ from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.appearance import LIGHT, THEMES, Appearance
 from malaria_desktop.model.language import tr
 
-# A window manager answers in its own time, so until this has passed the window's place cannot be believed.
-_SETTLING_MILLISECONDS = 400
-_STEP = 1.08
-_FEWEST_STEPS = -4
-# For working and for presenting: the text size at 1024 x 768, and the fewest text sizes that the window needs
-# across and down. Text never grows past that, so that nothing can be clipped.
-_SIZES = {False: (15, 55, 40), True: (20, 44, 32)}
+# A window manager acts asynchronously, so the window's geometry is unreliable for this long after
+# it enters or leaves full screen.
+_TRANSITION_MILLISECONDS = 400
+# The text is refitted once the window has kept its size for this long.
+_REFIT_DELAY_MILLISECONDS = 60
+
+# Each step of "Larger text" multiplies the text size by this factor.
+_TEXT_STEP_FACTOR = 1.08
+_MIN_TEXT_STEPS = -4
+_MAX_TEXT_STEPS = 20
+_MIN_TEXT_PIXELS = 9
+# The window, in pixels, for which a _TextSizing gives its `base_pixels`.
+_BASE_WIDTH = 1024
+_BASE_HEIGHT = 768
+
+# A point this many pixels below the top of the window's frame is on its title bar.
+_TITLE_BAR_DEPTH = 10
+# A window that is moved back to the primary screen takes at most this share of its width and
+# height, and lies this many pixels from its top left corner.
+_MOVED_WINDOW_SHARE = 0.9
+_MOVED_WINDOW_OFFSET = 20
+
+
+@dataclass(frozen=True)
+class _TextSizing:
+    """A rule for the size of the text in a window of any size.
+
+    Text grows with the window, since a larger picture is seen from further away.
+    """
+
+    base_pixels: int
+    growth_exponent: float
+    """The text size is proportional to this power of the window's size."""
+    min_across: int
+    min_down: int
+    """The least width and height that the layout needs, in text sizes, for nothing to clip."""
+
+    def pixels(self, width: int, height: int, steps: int) -> int:
+        """The text size in a window of `width` by `height` pixels, enlarged by `steps` steps."""
+        growth = min(width / _BASE_WIDTH, height / _BASE_HEIGHT) ** self.growth_exponent
+        zoom = _TEXT_STEP_FACTOR ** min(steps, _MAX_TEXT_STEPS)
+        wanted = round(self.base_pixels * growth * zoom)
+        largest = min(width // self.min_across, height // self.min_down)
+        return max(min(wanted, largest), _MIN_TEXT_PIXELS)
+
+
+_NORMAL_TEXT = _TextSizing(base_pixels=15, growth_exponent=0.85, min_across=55, min_down=40)
+_PRESENTING_TEXT = _TextSizing(base_pixels=20, growth_exponent=1.0, min_across=44, min_down=32)
 
 
 class Presenter(QObject):
+    """The controller of full-screen presentation mode, and of the theme and the text size."""
+
     changed = Signal()
+    """Presentation mode has been entered or left."""
 
     def __init__(self, window: QWidget, store: Store, preferences: Preferences) -> None:
         super().__init__(window)
-        self._window, self._store, self._preferences = window, store, preferences
-        self.active = self._full_screen = False
-        self._before = window.saveGeometry()
-        self._screen = ""
+        self._window = window
+        self._store = store
+        self._preferences = preferences
+        self.active = False
+        """Whether presentation mode is on. The window itself may follow a moment later."""
+        self._full_screen = False
+        self._saved_geometry = window.saveGeometry()
+        self._screen_name = ""
         self.pointer_highlight = PointerHighlight(window, store)
-        self._resizing = QTimer(self, singleShot=True, interval=60)
-        self._resizing.timeout.connect(self.fit_text)
-        self._settling = QTimer(self, singleShot=True, interval=_SETTLING_MILLISECONDS)
-        self._settling.timeout.connect(self._take_place)
-        if isinstance(application := QGuiApplication.instance(), QGuiApplication):
-            application.screenRemoved.connect(self.screen_lost)
+        self._refit_timer = QTimer(self, singleShot=True, interval=_REFIT_DELAY_MILLISECONDS)
+        self._refit_timer.timeout.connect(self.fit_text)
+        self._transition_timer = QTimer(self, singleShot=True, interval=_TRANSITION_MILLISECONDS)
+        self._transition_timer.timeout.connect(self._update_window_state)
+        application = QGuiApplication.instance()
+        if isinstance(application, QGuiApplication):
+            application.screenRemoved.connect(self._on_screen_removed)
 
     @property
     def screen(self) -> QScreen:
-        """The one that was picked, if it is plugged in; or else the window's own."""
-        return next(
-            (each for each in QGuiApplication.screens() if each.name() == self._preferences.screen),
-            self._window.screen(),
-        )
+        """The screen to present on: the picked one if it is plugged in, or else the window's."""
+        for screen in QGuiApplication.screens():
+            if screen.name() == self._preferences.screen:
+                return screen
+        return self._window.screen()
 
     @property
-    def working_geometry(self) -> QByteArray:
-        return (
-            self._before
-            if self._full_screen or self._settling.isActive()
-            else self._window.saveGeometry()
-        )
+    def normal_geometry(self) -> QByteArray:
+        """The window's geometry outside presentation mode, as saveGeometry gives it."""
+        if self._full_screen or self._transition_timer.isActive():
+            return self._saved_geometry
+        return self._window.saveGeometry()
 
     def toggle(self) -> None:
+        """Enter or leave presentation mode."""
         if self.active:
             self.leave()
             return
-        self._before, self._screen, self.active = self.working_geometry, self.screen.name(), True
+        self._saved_geometry = self.normal_geometry
+        self._screen_name = self.screen.name()
+        self.active = True
         self.changed.emit()
-        self._take_place()
+        self._update_window_state()
         self.pointer_highlight.switch(True)
 
     def leave(self) -> None:
-        if self.active:
-            self.active = False
-            self.pointer_highlight.switch(False)
-            # Small text first, or the bars that come back would stop the window from shrinking.
-            self._store.set_appearance(replace(self._store.appearance, size=_SIZES[False][0]))
-            self.changed.emit()
-            self._take_place()
+        """Leave presentation mode, if it is on."""
+        if not self.active:
+            return
+        self.active = False
+        self.pointer_highlight.switch(False)
+        # Shrink the text first, or the bars that come back would stop the window from shrinking.
+        self._store.set_appearance(replace(self._store.appearance, size=_NORMAL_TEXT.base_pixels))
+        self.changed.emit()
+        self._update_window_state()
 
     def pick_screen(self, screen: QScreen) -> None:
+        """Choose the screen to present on. A presentation that is under way moves there."""
         self._preferences.screen = screen.name()
         if self.active:
-            self._screen = screen.name()
-            self._go_to(screen)
-
-    def screen_lost(self, screen: QScreen) -> None:
-        if self.active and screen.name() == self._screen:
-            self.leave()
-            self._store.warning_posted.emit(
-                tr("The projector was unplugged, so the presentation has come back here.")
-            )
-        QTimer.singleShot(0, self, self._bring_into_reach)
+            self._screen_name = screen.name()
+            self._show_full_screen(screen)
 
     def set_theme(self, name: str) -> None:
         self._preferences.theme = name
@@ -92,76 +138,87 @@ class Presenter(QObject):
 
     def next_theme(self) -> None:
         names = list(THEMES)
-        self.set_theme(names[(names.index(self._store.appearance.theme.name) + 1) % len(names)])
+        current = names.index(self._store.appearance.theme.name)
+        self.set_theme(names[(current + 1) % len(names)])
 
     def resize_text(self, direction: int) -> None:
-        """0 goes back to the usual size."""
-        key = "talk_steps" if self.active else "text_steps"
-        steps = max(getattr(self._preferences, key) + direction, _FEWEST_STEPS) if direction else 0
-        while steps > 0 and self._size(steps) == self._size(steps - 1):
+        """Make the text of the present mode a step larger (1) or smaller (-1), or reset it (0)."""
+        steps = max(self._text_steps() + direction, _MIN_TEXT_STEPS) if direction else 0
+        # Steps that do not enlarge the text are dropped, so that the next step down has an effect.
+        while steps > 0 and self._text_pixels(steps) == self._text_pixels(steps - 1):
             steps -= 1
-        setattr(self._preferences, key, steps)
+        if self.active:
+            self._preferences.talk_steps = steps
+        else:
+            self._preferences.text_steps = steps
         self.fit_text()
 
-    def resized(self) -> None:
+    def on_window_resized(self) -> None:
+        """Refit the text: at once in a hidden window, and otherwise when the resizing pauses."""
         if self._window.isVisible():
-            self._resizing.start()
+            self._refit_timer.start()
         else:
             self.fit_text()
 
     def fit_text(self) -> None:
-        steps = self._preferences.talk_steps if self.active else self._preferences.text_steps
-        self._store.set_appearance(
-            Appearance(
-                THEMES.get(self._preferences.theme, LIGHT), self._size(max(steps, _FEWEST_STEPS))
-            )
-        )
+        """Apply the preferred theme, and the text size that suits the window."""
+        theme = THEMES.get(self._preferences.theme, LIGHT)
+        steps = max(self._text_steps(), _MIN_TEXT_STEPS)
+        self._store.set_appearance(Appearance(theme, self._text_pixels(steps)))
 
-    def _size(self, steps: int) -> int:
-        """Text grows with the window, since a larger picture is seen from further away."""
-        usual, across, down = _SIZES[self.active]
-        width, height = self._window.width(), self._window.height()
-        growth = min(width / 1024, height / 768) ** (1.0 if self.active else 0.85)
-        return max(
-            min(round(usual * growth * _STEP ** min(steps, 20)), width // across, height // down), 9
-        )
+    def _text_steps(self) -> int:
+        return self._preferences.talk_steps if self.active else self._preferences.text_steps
 
-    def _take_place(self) -> None:
-        """A clicker's button may bounce. Only the last press is passed on, once the window has settled."""
-        if (
-            self._settling.isActive()
-            or self._full_screen == self.active
-            or not self._window.isVisible()
-        ):
+    def _text_pixels(self, steps: int) -> int:
+        sizing = _PRESENTING_TEXT if self.active else _NORMAL_TEXT
+        return sizing.pixels(self._window.width(), self._window.height(), steps)
+
+    def _update_window_state(self) -> None:
+        """Enter or leave full screen, to match `active`.
+
+        A clicker's button may bounce. Of the presses during a transition only the last has an
+        effect, once the transition has ended.
+        """
+        in_transition = self._transition_timer.isActive()
+        if in_transition or self._full_screen == self.active or not self._window.isVisible():
             return
         self._full_screen = self.active
-        self._settling.start()
+        self._transition_timer.start()
         if self.active:
-            self._go_to(self.screen)
+            self._show_full_screen(self.screen)
         else:
             self._window.showNormal()
-            self._window.restoreGeometry(self._before)
-            self._resizing.start()
+            self._window.restoreGeometry(self._saved_geometry)
+            self._refit_timer.start()
 
-    def _go_to(self, screen: QScreen) -> None:
+    def _show_full_screen(self, screen: QScreen) -> None:
         if screen.name() != self._window.screen().name():
             self._window.showNormal()
             self._window.setScreen(screen)
             self._window.move(screen.geometry().topLeft())
         self._window.showFullScreen()
-        # With no window manager, nobody else would.
+        # Where there is no window manager, showFullScreen does not resize the window.
         self._window.setGeometry(screen.geometry())
-        self._resizing.start()
+        self._refit_timer.start()
 
-    def _bring_into_reach(self) -> None:
+    def _on_screen_removed(self, screen: QScreen) -> None:
+        if self.active and screen.name() == self._screen_name:
+            self.leave()
+            self._store.warning_posted.emit(
+                tr("The projector was unplugged, so the presentation has come back here.")
+            )
+        QTimer.singleShot(0, self, self._ensure_on_screen)
+
+    def _ensure_on_screen(self) -> None:
+        """Move the window to the primary screen if its title bar is on no screen."""
         frame = self._window.frameGeometry()
-        title = QPoint(frame.center().x(), frame.top() + 10)
-        if (
-            not self.active
-            and QGuiApplication.screenAt(title) is None
-            and (screen := QGuiApplication.primaryScreen())
-        ):
-            room = screen.availableGeometry()
+        title_bar = QPoint(frame.center().x(), frame.top() + _TITLE_BAR_DEPTH)
+        if self.active or QGuiApplication.screenAt(title_bar) is not None:
+            return
+        if screen := QGuiApplication.primaryScreen():
+            available = screen.availableGeometry()
+            largest = available.size() * _MOVED_WINDOW_SHARE
+            offset = QPoint(_MOVED_WINDOW_OFFSET, _MOVED_WINDOW_OFFSET)
             self._window.showNormal()
-            self._window.resize(self._window.size().boundedTo(room.size() * 0.9))
-            self._window.move(room.topLeft() + QPoint(20, 20))
+            self._window.resize(self._window.size().boundedTo(largest))
+            self._window.move(available.topLeft() + offset)

@@ -10,11 +10,15 @@ from shiboken6 import Shiboken
 
 _GUARDED_PACKAGES = ("malaria_desktop.", "pyqtgraph.")
 
+# How often to check whether a garbage collection is due.
 _COLLECTION_MILLISECONDS = 250
 # Python 3.11's own threshold: this many more allocations than deallocations.
 _ALLOCATIONS_PER_COLLECTION = 700
 # A full collection follows this many of the youngest generation.
 _YOUNG_COLLECTIONS_PER_FULL = 4
+# Collecting the oldest generation collects the younger ones too.
+_YOUNGEST_GENERATION = 0
+_OLDEST_GENERATION = 2
 
 
 def guard_overrides() -> None:
@@ -50,6 +54,7 @@ def collect_garbage_on_gui_thread(parent: QObject) -> None:
 
 
 def _qt_subclasses() -> Iterator[type]:
+    """Every Qt class that has been loaded, and every Python class derived from one."""
     waiting: list[type] = [Shiboken.Object]
     seen = set[type]()
     while waiting:
@@ -61,6 +66,8 @@ def _qt_subclasses() -> Iterator[type]:
 
 
 def _guarded(method: Callable[..., object]) -> Callable[..., object]:
+    """Wrap `method` to catch and re-raise any exception, and mark it so that it is wrapped once."""
+
     @wraps(method)
     def guarded(*arguments: object, **options: object) -> object:
         try:
@@ -75,4 +82,5 @@ def _guarded(method: Callable[..., object]) -> Callable[..., object]:
 def _collect_garbage() -> None:
     allocations, young_collections, _ = gc.get_count()
     if allocations > _ALLOCATIONS_PER_COLLECTION:
-        gc.collect(2 if young_collections >= _YOUNG_COLLECTIONS_PER_FULL else 0)
+        full_is_due = young_collections >= _YOUNG_COLLECTIONS_PER_FULL
+        gc.collect(_OLDEST_GENERATION if full_is_due else _YOUNGEST_GENERATION)

@@ -1,6 +1,8 @@
-"""`selftest`: the real window, put through every model, view, lesson and export. It is how a build proves whole."""
+"""The `selftest` command, which checks that a build is complete and works.
 
-import os
+It puts the real window through every model, view, lesson and export.
+"""
+
 import sys
 import tempfile
 import time
@@ -10,6 +12,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from types import TracebackType
 
 from PySide6.QtCore import QCoreApplication, QEvent, QSize
 from PySide6.QtGui import QRawFont
@@ -21,7 +24,7 @@ from malaria_desktop.files.export.xppaut import xpp_file
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.files.lesson_writer import save_lesson
 from malaria_desktop.files.text import write_bytes
-from malaria_desktop.gui.app.application import prepare_application, start_window
+from malaria_desktop.gui.app.application import has_display, prepare_application, start_window
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.appearance import FONT_FAMILY, THEMES, Appearance
 from malaria_desktop.gui.views.registry import view_titles
@@ -29,13 +32,27 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.fitting.prediction import predicted
 from malaria_desktop.wording.typesetting import THRESHOLD, TypesetModel
 
-_PATIENCE_SECONDS = 90
+# A check fails if the window stays busy for longer than this.
+_TIMEOUT_SECONDS = 90
+_POLL_SECONDS = 0.002
+# Small sizes, in pixels, which keep the checks quick.
+_PICTURE_SIZE = (320, 200)
+_ICON_SIZE = 32
+# The model time between the rows of an exported table.
+_TABLE_TIME_STEP = 5.0
+# Bytes that a file of each format must contain.
 _SIGNATURES = {"png": b"\x89PNG", "svg": b"<text", "pdf": b"%PDF", "gif": b"NETSCAPE2.0"}
-_OWN_MODEL = """
+# The first bytes of an .xls file, with nothing after them.
+_TRUNCATED_WORKBOOK = b"\xd0\xcf\x11\xe0"
+# A table that is neither in UTF-8 nor written with a decimal point.
+_CYRILLIC_TABLE = "День;Случаи заболевания малярией\n1;2,5\n2;3\n"
+# An SIS model, as a user might write it.
+_USER_MODEL = """
 parameters = { beta = 0.5, gamma = 0.25 }
 states = { S = 990, I = { initial = 10, infected = true } }
 flows = [
@@ -46,184 +63,180 @@ flows = [
 
 
 class _Failed(Exception):
-    pass
+    """The failure of one check. Its argument is the reason."""
 
 
 def self_test() -> int:
-    has_screen = sys.platform != "linux" or any(
-        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
-    )
-    application = prepare_application(screen=has_screen)
+    """Run every check, print the failures and a summary, and return the exit status."""
+    application = prepare_application(offscreen=not has_display())
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         test = _SelfTest(Path(folder))
-        hook = sys.excepthook
-        sys.excepthook = lambda *error: test.troubles.append(
-            "".join(traceback.format_exception(*error))
-        )
+        original_hook = sys.excepthook
+        sys.excepthook = test.record_exception
         try:
             failures = test.run()
         finally:
             test.window.close()
-            sys.excepthook = hook
+            sys.excepthook = original_hook
     for failure in failures:
         print(failure, file=sys.stderr)
-    summary = tr("{passed} of {count} checks passed, on the {platform} platform.")
-    print(
-        summary.format(
-            passed=test.count - len(failures), count=test.count, platform=application.platformName()
-        )
+    summary = tr("{passed} of {count} checks passed, on the {platform} platform.").format(
+        passed=test.count - len(failures), count=test.count, platform=application.platformName()
     )
-    return int(bool(failures))
+    print(summary)
+    return 1 if failures else 0
 
 
 class _SelfTest:
+    """A main window, and the checks that are run on it. Their files go in `folder`."""
+
     def __init__(self, folder: Path) -> None:
-        self._folder, self.count, self.troubles = folder, 0, list[str]()
+        self._folder = folder
+        self.count = 0
+        """How many checks have been run."""
+        # The warnings and uncaught exceptions of the running check, any of which fails it.
+        self._errors: list[str] = []
         self.window = start_window(folder)
         self._store = self.window.store
-        self._store.warning_posted.connect(self.troubles.append)
+        self._store.warning_posted.connect(self._errors.append)
 
     def run(self) -> list[str]:
+        """Run every check, and return a sentence for each that failed."""
         failures = []
         for name, check in self._checks():
             self.count += 1
-            self.troubles.clear()
+            self._errors.clear()
             try:
                 check()
-                _require(not self.troubles, " ".join(self.troubles))
-            except Exception as error:  # noqa: BLE001 - Whatever it is, it is the result.
-                failures.append(
-                    tr("{name} failed: {reason}").format(name=name, reason=f"{error!r}")
-                )
+                _require(not self._errors, " ".join(self._errors))
+            except Exception as error:  # noqa: BLE001 - Any exception is a failure to report.
+                failure = tr("{name} failed: {reason}").format(name=name, reason=repr(error))
+                failures.append(failure)
         return failures
 
+    def record_exception(
+        self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        """An exception hook that fails the running check."""
+        self._errors.append("".join(traceback.format_exception(kind, error, trace)))
+
     def _checks(self) -> Iterator[tuple[str, Callable[[], None]]]:
-        yield "resources", self._resources
+        yield "resources", self._check_resources
         for model in built_in_models():
             for view in view_titles():
-                yield f"{model.id}, {view}", partial(self._view, model, view)
+                yield f"{model.id}, {view}", partial(self._check_view, model, view)
         for kind in _SIGNATURES:
-            yield kind, partial(self._picture, kind)
+            yield kind, partial(self._check_picture, kind)
         for path in built_in_lessons():
-            yield path.stem, partial(self._lesson, path)
-        yield from (
-            ("own model", self._own_model),
-            ("data files", self._data_files),
-            ("presenting", self._present),
-        )
+            yield path.stem, partial(self._check_lesson, path)
+        yield "own model", self._check_user_model
+        yield "data files", self._check_data_files
+        yield "presenting", self._check_presenting
 
-    def _settle(self) -> None:
-        deadline = time.monotonic() + _PATIENCE_SECONDS
+    def _wait_until_idle(self) -> None:
+        """Process events until all work has ended. Fail on an error or a timeout."""
+        deadline = time.monotonic() + _TIMEOUT_SECONDS
         while self.window.status.busy and time.monotonic() < deadline:
             QCoreApplication.processEvents()
-            time.sleep(0.002)
+            time.sleep(_POLL_SECONDS)
         QCoreApplication.processEvents()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-        _require(
-            not (self.window.status.busy or self._store.error_text),
-            self._store.error_text or tr("it took too long"),
-        )
+        _require(not self._store.error_text, self._store.error_text)
+        _require(not self.window.status.busy, tr("it took too long"))
 
-    def _drawn(self) -> Frame:
-        self._settle()
+    def _wait_for_frame(self) -> Frame:
+        """Paint the view once it is ready, and return its frame. Fail if it is stale or empty."""
+        self._wait_until_idle()
         self.window.repaint()
         figure = self.window.view.figure
-        if figure.frame is None or figure.frame.placeholder:
-            raise _Failed(figure.frame and figure.frame.placeholder)
-        _require(
-            figure.frame.scenario == self._store.scenario,
-            tr("the picture is not of the present values"),
-        )
+        frame = figure.frame
+        if frame is None or frame.placeholder:
+            raise _Failed(frame.placeholder if frame else None)
+        is_current = frame.scenario == self._store.scenario
+        _require(is_current, tr("the picture is not of the present values"))
         _require(all(panel.marks for panel in figure.panels.values()), tr("a plot is empty"))
-        return figure.frame
+        return frame
 
-    def _resources(self) -> None:
-        _require(
-            bool(built_in_lessons()) and (MANUAL / "teaching.md").is_file(),
-            tr("the lessons or the help are missing"),
-        )
-        _require(not self.window.windowIcon().pixmap(32).isNull(), tr("the icon cannot be drawn"))
+    def _check_resources(self) -> None:
+        has_texts = bool(built_in_lessons()) and (MANUAL / "teaching.md").is_file()
+        _require(has_texts, tr("the lessons or the help are missing"))
+        icon = self.window.windowIcon().pixmap(_ICON_SIZE)
+        _require(not icon.isNull(), tr("the icon cannot be drawn"))
         font = QRawFont.fromFont(Appearance().font())
-        _require(
-            font.familyName() == FONT_FAMILY
-            and all(font.supportsCharacter(ord(c)) for c in "Λγμ−×"),
-            tr("the font is missing"),
-        )
+        has_symbols = all(font.supportsCharacter(ord(symbol)) for symbol in "Λγμ−×")
+        _require(font.familyName() == FONT_FAMILY and has_symbols, tr("the font is missing"))
 
-    def _view(self, model: Model, view: str) -> None:
-        scene = replace(
-            Scene.of(model),
-            view=view,
-            settings={"chance.runs": "200", "fit.free": model.biting or ""},
-        )
+    def _check_view(self, model: Model, view: str) -> None:
+        settings = {"chance.runs": "200", "fit.free": model.biting or ""}
+        scene = replace(Scene.of(model), view=view, settings=settings)
         if view == "data":
-            blank = Observations(
-                "", tuple(range(5, 50, 5)), (5,) * 9, (), model.states[model.infected[0]].name
-            )
-            scene = replace(
-                scene, data=replace(blank, values=tuple(1.1 * predicted(scene.scenario, blank)))
-            )
+            scene = replace(scene, data=_synthetic_data(scene.scenario))
         self._store.load(scene)
-        frame, path = self._drawn(), self._folder / "table.csv"
-        self.window.exporter.write_table(
-            path, frame, 5.0, False, self.window.view.figure.columns(frame)
-        )
-        self._settle()
+        frame = self._wait_for_frame()
+        path = self._folder / "table.csv"
+        columns = self.window.view.figure.columns(frame)
+        self.window.exporter.write_table(path, frame, _TABLE_TIME_STEP, False, columns)
+        self._wait_until_idle()
         _require(path.read_bytes().count(b"\n") > 1, tr("the table is empty"))
         path.unlink()
 
-    def _picture(self, kind: str) -> None:
+    def _check_picture(self, kind: str) -> None:
         self._store.load(Scene.of(built_in_models()[0]))
-        self._drawn()
-        self.window.exporter.write_picture(
-            path := self._folder / f"picture.{kind}", kind, QSize(320, 200)
-        )
-        self._settle()
+        self._wait_for_frame()
+        path = self._folder / f"picture.{kind}"
+        self.window.exporter.write_picture(path, kind, QSize(*_PICTURE_SIZE))
+        self._wait_until_idle()
         _require(_SIGNATURES[kind] in path.read_bytes(), tr("the file is not of its kind"))
 
-    def _lesson(self, path: Path) -> None:
+    def _check_lesson(self, path: Path) -> None:
         self.window.documents.open(path, shipped=True)
         lesson = self.window.player.lesson
         if lesson is None:
             raise _Failed(path)
-        self._settle()
-        save_lesson(copy := self._folder / path.name, lesson)
+        self._wait_until_idle()
+        copy = self._folder / path.name
+        save_lesson(copy, lesson)
         _require(open_lesson(copy) == lesson, tr("it does not open as it was saved"))
         self.window.player.end()
 
-    def _own_model(self) -> None:
-        write_bytes(path := self._folder / "own.toml", _OWN_MODEL.encode("utf-16"))
+    def _check_user_model(self) -> None:
+        path = self._folder / "own.toml"
+        write_bytes(path, _USER_MODEL.encode("utf-16"))
         self.window.open(path)
         self._store.update_scene(view="equations")
-        _require(
-            any(line.kind == THRESHOLD for line in self._drawn().answer_as(TypesetModel).lines),
-            tr("no formula for R0 was derived"),
-        )
-        _require(
-            all("beta" in text(self._store.scenario) for text in (scipy_script, xpp_file)),
-            tr("a script is empty"),
-        )
+        lines = self._wait_for_frame().answer_as(TypesetModel).lines
+        _require(any(line.kind == THRESHOLD for line in lines), tr("no formula for R0 was derived"))
+        for make_script in (scipy_script, xpp_file):
+            _require("beta" in make_script(self._store.scenario), tr("a script is empty"))
 
-    def _data_files(self) -> None:
-        table = read_table(
-            "День;Случаи заболевания малярией\n1;2,5\n2;3\n".encode("cp1251"), ReadOptions()
-        )
+    def _check_data_files(self) -> None:
+        table = read_table(_CYRILLIC_TABLE.encode("cp1251"), ReadOptions())
         _require(list(table.series.values()) == [[2.5, 3]], tr("a table was misread"))
         # A broken workbook must get as far as the workbook reader, and be refused by that.
         with suppress(InputError):
-            read_table(b"\xd0\xcf\x11\xe0", ReadOptions())
+            read_table(_TRUNCATED_WORKBOOK, ReadOptions())
             raise _Failed
 
-    def _present(self) -> None:
+    def _check_presenting(self) -> None:
         self._store.load(Scene.of(built_in_models()[0]))
         self.window.presenter.toggle()
         for theme in THEMES:
             self.window.presenter.set_theme(theme)
             self._store.playback.step(-1)
-            self._drawn()
+            self._wait_for_frame()
         self.window.presenter.leave()
 
 
-def _require(condition: bool, otherwise: str) -> None:
+def _synthetic_data(scenario: Scenario) -> Observations:
+    """Observations of the first infected state, 10% above the scenario's own, to be fitted."""
+    model = scenario.model
+    period = 5
+    times = tuple(range(period, 10 * period, period))
+    series = model.states[model.infected[0]].name
+    blank = Observations("", times, periods=(period,) * len(times), values=(), series=series)
+    return replace(blank, values=tuple(1.1 * predicted(scenario, blank)))
+
+
+def _require(condition: bool, reason: str) -> None:
     if not condition:
-        raise _Failed(otherwise)
+        raise _Failed(reason)

@@ -20,6 +20,7 @@ class ExportTasks(QObject):
     """The running exports. Each `failure` is a sentence with a field for the {reason}."""
 
     changed = Signal()
+    """An export has started, made progress or ended."""
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
@@ -44,7 +45,7 @@ class ExportTasks(QObject):
         self._set_progress(0.0)
 
     def render(self, steps: Generator[float, None, None], failure: str) -> None:
-        """Run `steps` between events, since widgets can be drawn only on the window's thread.
+        """Run `steps` between events, since widgets can be drawn only on the GUI thread.
 
         Each step yields the fraction done.
         """
@@ -53,6 +54,7 @@ class ExportTasks(QObject):
         self._set_progress(0.0)
 
     def cancel(self) -> None:
+        """Cancel every export, without waiting for the writing threads to end."""
         self._stop_rendering()
         for task in self._writing:
             task.cancel()

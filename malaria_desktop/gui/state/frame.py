@@ -22,14 +22,17 @@ _Answer = TypeVar("_Answer")
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """`time` is the playhead, or None for the whole run. Axes refit when `axes_version` changes, and never while `dragging`."""
+    """An immutable snapshot of the state that a figure draws."""
 
     result: SceneResult
     scene: Scene
     appearance: Appearance
     time: float | None = None
+    """The playhead, or None for the whole run."""
     dragging: bool = False
+    """Whether a control is being dragged. Axes hold still meanwhile."""
     axes_version: int = 0
+    """Axes are refitted when this changes."""
     answer: object = None
     """The worker process's answer so far to the figure's job. Read it with `answer_as`."""
     placeholder: str = ""
@@ -38,16 +41,19 @@ class Frame:
 
     @classmethod
     def of(cls, store: Store) -> Frame | None:
-        """None until the result and the scene are of the same model, which leaves the last picture in place."""
+        """The store's present frame, or None if the last picture should stay in place.
+
+        It is None while there is no result, or the result is of another model than the scene, or
+        is older than the last request to refit the axes.
+        """
         result = store.result
-        if (
-            result is None
-            or result.scenario.model is not store.scenario.model
-            or result.number < store.axes_version
-        ):
+        if result is None or result.scenario.model is not store.scenario.model:
+            return None
+        if result.number < store.axes_version:
             return None
         time = store.playback.time
-        time = None if time is None else min(time, float(result.run.times[-1]))
+        if time is not None:
+            time = min(time, float(result.run.times[-1]))
         return cls(
             result,
             store.scene,
@@ -60,6 +66,7 @@ class Frame:
 
     @property
     def scenario(self) -> Scenario:
+        """The scenario of the result, which may lag behind the scene's."""
         return self.result.scenario
 
     @property
@@ -72,7 +79,7 @@ class Frame:
 
     @cached_property
     def parameters(self) -> Array:
-        """The values in force at the playhead; for the whole run, those of the controls."""
+        """The parameter values at the playhead; for the whole run, those of the controls."""
         if self.time is None:
             return np.array(self.scenario.parameters)
         return parameters_at(self.scenario, self.time)

@@ -1,4 +1,4 @@
-"""Undo and redo. A drag, a glide, or a spell of zooming is one step."""
+"""Undo and redo."""
 
 from collections import deque
 from dataclasses import dataclass, field, replace
@@ -10,11 +10,13 @@ from malaria_desktop.gui.state.store import Store
 from malaria_desktop.model.lesson import Lesson
 from malaria_desktop.model.scene import Scene
 
-_DEPTH = 500
+_MAX_UNDO_STEPS = 500
 
 
 @dataclass(frozen=True)
 class _Snapshot:
+    """The state that one undo step restores: the scene, and the place in the lesson."""
+
     scene: Scene
     lesson: Lesson | None
     index: int
@@ -22,65 +24,74 @@ class _Snapshot:
 
 
 class History(QObject):
+    """The undo and redo stacks, which record changes by observing the store and the player.
+
+    A whole drag, a whole parameter animation or a series of zooms is one step.
+    """
+
     changed = Signal()
 
     def __init__(self, store: Store, player: LessonPlayer) -> None:
         super().__init__(store)
-        self._store, self._player = store, player
-        self._past: deque[_Snapshot] = deque(maxlen=_DEPTH)
-        self._future: list[_Snapshot] = []
-        self._now = self._snapshot()
-        self._restoring = self._zooming = False
+        self._store = store
+        self._player = player
+        self._undo_stack: deque[_Snapshot] = deque(maxlen=_MAX_UNDO_STEPS)
+        self._redo_stack: list[_Snapshot] = []
+        self._current = self._snapshot()
+        self._restoring = False
+        self._last_was_zoom = False
         for signal in (store.scene_changed, store.drag_ended, player.changed):
             signal.connect(self._record)
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._past)
+        return bool(self._undo_stack)
 
     @property
     def can_redo(self) -> bool:
-        return bool(self._future)
+        return bool(self._redo_stack)
 
     def undo(self) -> None:
+        """Stop any parameter animation, and go back one step unless a drag is under way."""
         self._player.animator.stop()
-        if self._past and not self._store.dragging:
-            self._future.append(self._now)
-            self._restore(self._past.pop())
+        if self._undo_stack and not self._store.dragging:
+            self._redo_stack.append(self._current)
+            self._restore(self._undo_stack.pop())
 
     def redo(self) -> None:
+        """Stop any parameter animation, and go forward one step unless a drag is under way."""
         self._player.animator.stop()
-        if self._future and not self._store.dragging:
-            self._past.append(self._now)
-            self._restore(self._future.pop())
+        if self._redo_stack and not self._store.dragging:
+            self._undo_stack.append(self._current)
+            self._restore(self._redo_stack.pop())
 
     def clear(self) -> None:
-        self._past.clear()
+        """Empty the undo stack."""
+        self._undo_stack.clear()
         self.changed.emit()
 
     def _snapshot(self) -> _Snapshot:
-        return _Snapshot(
-            self._store.scene, self._player.lesson, self._player.index, self._player.source
-        )
+        player = self._player
+        return _Snapshot(self._store.scene, player.lesson, player.index, player.source)
 
     def _record(self) -> None:
         if self._restoring or self._store.dragging or self._player.animator.active:
             return
-        before, self._now = self._now, self._snapshot()
-        if self._now != before:
-            zoomed = replace(
-                before.scene,
-                display=replace(before.scene.display, zoom=self._now.scene.display.zoom),
-            )
-            zooming = self._now == replace(before, scene=zoomed) and bool(zoomed.display.zoom)
-            if not (zooming and self._zooming):
-                self._past.append(before)
-            self._zooming = zooming
-            self._future.clear()
-            self.changed.emit()
+        previous = self._current
+        self._current = self._snapshot()
+        if self._current == previous:
+            return
+        is_zoom = _is_zoom(previous, self._current)
+        if not (is_zoom and self._last_was_zoom):
+            self._undo_stack.append(previous)
+        self._last_was_zoom = is_zoom
+        self._redo_stack.clear()
+        self.changed.emit()
 
     def _restore(self, snapshot: _Snapshot) -> None:
-        self._restoring, self._zooming, self._now = True, False, snapshot
+        self._restoring = True
+        self._last_was_zoom = False
+        self._current = snapshot
         try:
             self._player.resume(snapshot.lesson, snapshot.index, snapshot.source)
             same_model = snapshot.scene.scenario.model is self._store.scenario.model
@@ -88,3 +99,10 @@ class History(QObject):
         finally:
             self._restoring = False
         self.changed.emit()
+
+
+def _is_zoom(before: _Snapshot, after: _Snapshot) -> bool:
+    """Whether nothing but the zoom has changed. Resetting the zoom does not count."""
+    zoom = after.scene.display.zoom
+    zoomed_scene = replace(before.scene, display=replace(before.scene.display, zoom=zoom))
+    return after == replace(before, scene=zoomed_scene) and bool(zoom)

@@ -1,4 +1,7 @@
-"""The window's end of the worker process, where long work cannot take the interpreter lock from a drag."""
+"""The window's end of the worker process.
+
+Long jobs run in another process, where they cannot take the interpreter lock from a drag.
+"""
 
 from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QTimer, Signal
 
@@ -7,104 +10,126 @@ from malaria_desktop.jobs.protocol import Job, Reply, Request, pack, unpack
 from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.messages import Message
 
-# A process that has not turned to the newest job in this time is stuck in an older one, and is replaced.
+# A process that has not begun the newest job in this time is stuck in an older one, and is
+# restarted.
 _STUCK_MILLISECONDS = 2500
+# The longest wait for a killed process to end.
+_KILL_TIMEOUT_MILLISECONDS = 2000
 
 
 class JobProcess(QObject):
-    """It works on one job at a time, and the newest wins."""
+    """A handle on the worker process, which sends it jobs and emits its replies.
+
+    The process runs one job at a time, and a newer job supersedes an older one.
+    """
 
     replied = Signal(object, object)
     """A Job and a Reply to it. The job may be an older one, whose answer is better than none."""
     changed = Signal()
+    """`busy` or `done` may have changed."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.busy = False
         self.done = 0.0
+        """The fraction done of the newest job."""
         self.process: QProcess | None = None
+        # The jobs that may still get a reply, by request number.
         self._jobs: dict[int, Job[object]] = {}
-        self._number = 0
+        self._newest_number = 0
         self._buffer = bytearray()
-        self._awake = False
+        self._has_replied = False
         self._watchdog = QTimer(self, singleShot=True, interval=_STUCK_MILLISECONDS)
-        self._watchdog.timeout.connect(self._replace)
+        self._watchdog.timeout.connect(self._restart)
 
     def submit(self, job: Job[object] | None) -> None:
-        """None only cancels."""
+        """Start `job` in place of the running one. None only cancels the running one."""
         if job is None and not self.busy:
             return
-        self._number += 1
-        self._jobs = self._jobs | {self._number: job} if job else {}
-        self.busy, self.done = job is not None, 0.0
-        self._send()
+        self._newest_number += 1
+        if job is None:
+            self._jobs = {}
+        else:
+            self._jobs[self._newest_number] = job
+        self.busy = job is not None
+        self.done = 0.0
+        self._send_newest()
         self.changed.emit()
 
     def start(self) -> QProcess:
-        if self.process is None:
-            self.process = QProcess(self)
-            environment = QProcessEnvironment.systemEnvironment()
-            environment.insert(WORKER_FLAG, "1")
-            self.process.setProcessEnvironment(environment)
-            self.process.setStandardErrorFile(QProcess.nullDevice())
-            self.process.readyReadStandardOutput.connect(self._receive)
-            self.process.errorOccurred.connect(self._lost)
-            self.process.finished.connect(self._lost)
-            program, *arguments = own_command()
-            process = self.process
-            process.start(program, arguments)
-            return process
-        return self.process
+        """Start the process unless it is already running, and return it."""
+        if self.process is not None:
+            return self.process
+        # A failure to start may clear self.process at once, so the local is what is returned.
+        process = QProcess(self)
+        self.process = process
+        environment = QProcessEnvironment.systemEnvironment()
+        environment.insert(WORKER_FLAG, "1")
+        process.setProcessEnvironment(environment)
+        process.setStandardErrorFile(QProcess.nullDevice())
+        process.readyReadStandardOutput.connect(self._receive)
+        process.errorOccurred.connect(self._on_process_lost)
+        process.finished.connect(self._on_process_lost)
+        program, *arguments = own_command()
+        process.start(program, arguments)
+        return process
 
     def close(self) -> None:
+        """Kill the process. The next job starts a new one."""
         self._watchdog.stop()
-        process, self.process, self._awake = self.process, None, False
+        process = self.process
+        self.process = None
+        self._has_replied = False
         self._buffer.clear()
         if process:
             process.blockSignals(True)
             process.kill()
-            process.waitForFinished(2000)
+            process.waitForFinished(_KILL_TIMEOUT_MILLISECONDS)
             process.deleteLater()
 
-    def _send(self) -> None:
-        self.start().write(pack(Request(self._number, self._jobs.get(self._number))))
-        # Starting from a slow USB stick may take any time.
-        if self._awake and not self._watchdog.isActive():
+    def _send_newest(self) -> None:
+        process = self.start()
+        request = Request(self._newest_number, self._jobs.get(self._newest_number))
+        process.write(pack(request))
+        # There is no time limit until the first reply: starting from a USB stick may be very slow.
+        if self._has_replied and not self._watchdog.isActive():
             self._watchdog.start()
 
-    def _replace(self) -> None:
+    def _restart(self) -> None:
         self.close()
         if self.busy:
-            self._send()
+            self._send_newest()
 
     def _receive(self) -> None:
         if self.process is None:
             return
         self._buffer += self.process.readAllStandardOutput().data()
         for reply in unpack(self._buffer, Reply):
-            self._awake = True
-            if reply.number == self._number:
-                self._watchdog.stop()
-                self.busy, self.done = self.busy and not reply.final, reply.done
-            elif reply.done == 0 or not self._watchdog.isActive():
-                self._watchdog.start()
-            self._jobs = {
-                number: job for number, job in self._jobs.items() if number >= reply.number
-            }
-            if reply.number in self._jobs and (reply.final or reply.answer is not None):
-                self.replied.emit(self._jobs[reply.number], reply)
+            self._handle_reply(reply)
         self.changed.emit()
 
-    def _lost(self) -> None:
+    def _handle_reply(self, reply: Reply[object]) -> None:
+        self._has_replied = True
+        if reply.number == self._newest_number:
+            self._watchdog.stop()
+            self.busy = self.busy and not reply.final
+            self.done = reply.done
+        elif reply.done == 0 or not self._watchdog.isActive():
+            # An older job is running. One that has only just begun gets the full time limit.
+            self._watchdog.start()
+        self._jobs = {number: job for number, job in self._jobs.items() if number >= reply.number}
+        if reply.number in self._jobs and (reply.final or reply.answer is not None):
+            self.replied.emit(self._jobs[reply.number], reply)
+
+    def _on_process_lost(self) -> None:
         self.close()
-        was_busy, self.busy = self.busy, False
+        was_busy = self.busy
+        self.busy = False
         if was_busy:
-            error = ComputationError(
-                Message(
-                    "the process that does the long work has stopped. Change any value to try again."
-                )
+            message = Message(
+                "the process that does the long work has stopped. Change any value to try again."
             )
-            self.replied.emit(
-                self._jobs[self._number], Reply(self._number, 1.0, final=True, error=error)
-            )
+            number = self._newest_number
+            error = ComputationError(message)
+            self.replied.emit(self._jobs[number], Reply(number, 1.0, final=True, error=error))
         self.changed.emit()

@@ -1,4 +1,7 @@
-"""The sentences that more than one part of the window says. Those that tell of trouble have a place for the reason."""
+"""Messages that more than one part of the window shows.
+
+Those for errors are templates with a field for the {reason}, as Store.report_errors takes them.
+"""
 
 from pathlib import Path
 

@@ -6,25 +6,40 @@ from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer, Signal
 
 from malaria_desktop.model.scenario import Scenario
 
+# The speeds on offer, as multiples of the normal one.
 SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0)
+
+# At normal speed a run takes this long to play, or longer if its seasons need it.
 _SECONDS_PER_RUN = 12.0
-_SECONDS_PER_SEASON = 4.0
+_MIN_SECONDS_PER_SEASON = 4.0
+# About 60 frames a second.
+_FRAME_MILLISECONDS = 16
+# The most that one frame counts for, so that after a stall, such as an open dialog, the animation
+# goes on from where it was.
+_MAX_FRAME_SECONDS = 0.25
+# A single step is the largest power of ten that divides the run into at least this many.
+_MIN_STEPS_PER_RUN = 50
 
 
 class Playback(QObject):
-    """`time` is None while the whole run is shown at once."""
+    """The playhead of a run, and the timer that moves it during play."""
 
     moved = Signal()
+    """`time` has been set."""
     changed = Signal()
+    """`playing` or `speed` has changed."""
 
     def __init__(self, parent: QObject, scenario: Scenario) -> None:
         super().__init__(parent)
         self.time: float | None = None
+        """The playhead in model time, or None while the whole run is shown at once."""
         self.speed = 1.0
         self._scenario = scenario
-        self._computed = scenario.until
+        self._computed_until = scenario.until
         self._clock = QElapsedTimer()
-        self._timer = QTimer(self, interval=16, timerType=Qt.TimerType.PreciseTimer)
+        self._timer = QTimer(
+            self, interval=_FRAME_MILLISECONDS, timerType=Qt.TimerType.PreciseTimer
+        )
         self._timer.timeout.connect(self._tick)
 
     @property
@@ -33,26 +48,31 @@ class Playback(QObject):
 
     @property
     def until(self) -> float:
+        """The time at which the run ends."""
         return self._scenario.until
 
     @property
     def now(self) -> float:
+        """The playhead, or the end of the run while the whole run is shown."""
         return self.until if self.time is None else self.time
 
     @property
-    def pace(self) -> float:
+    def time_per_second(self) -> float:
         """Model time per second. However long the run, a season passes slowly enough to follow."""
-        season_pace = self._scenario.shortest_period / _SECONDS_PER_SEASON
-        return self.speed * min(self.until / _SECONDS_PER_RUN, season_pace)
+        run_rate = self.until / _SECONDS_PER_RUN
+        season_rate = self._scenario.shortest_period / _MIN_SECONDS_PER_SEASON
+        return self.speed * min(run_rate, season_rate)
 
-    def follow(self, scenario: Scenario, computed: float) -> None:
-        """Play `scenario`, whose run has been computed as far as the time `computed`."""
-        stretched = scenario.until != self.until
-        self._scenario, self._computed = scenario, computed
-        if stretched:
+    def set_scenario(self, scenario: Scenario, computed_until: float) -> None:
+        """Set the scenario to play, whose run is known as far as the time `computed_until`."""
+        length_changed = scenario.until != self.until
+        self._scenario = scenario
+        self._computed_until = computed_until
+        if length_changed:
             self.seek(self.time)
 
     def toggle(self) -> None:
+        """Pause, or play: from the playhead if there is one, and otherwise from the start."""
         if self.playing:
             self.pause()
             return
@@ -68,15 +88,22 @@ class Playback(QObject):
             self.changed.emit()
 
     def seek(self, time: float | None) -> None:
-        self.time = None if time is None or time >= self.until else max(time, 0.0)
-        if self.time is None:
+        """Move the playhead. None, or a time at or past the end, pauses and shows the whole run."""
+        if time is None or time >= self.until:
+            self.time = None
             self.pause()
+        else:
+            self.time = max(time, 0.0)
         self.moved.emit()
 
     def step(self, direction: int) -> None:
-        """Pause, and move by one day, or by the power of ten that suits a much longer or shorter run."""
+        """Pause, and move one step forward (1) or back (-1).
+
+        A step is one day, or the power of ten that suits a much longer or shorter run.
+        """
         self.pause()
-        stride = 10.0 ** math.floor(math.log10(self.until / 50))
+        stride = 10.0 ** math.floor(math.log10(self.until / _MIN_STEPS_PER_RUN))
+        # From the whole run, a step forward lands on time 0.
         start = -stride if self.time is None and direction > 0 else self.now
         self.seek((round(start / stride) + direction) * stride)
 
@@ -85,8 +112,11 @@ class Playback(QObject):
         self.changed.emit()
 
     def advance(self, seconds: float) -> None:
-        self.seek(min(self.now + seconds * self.pace, max(self._computed, self.now)))
+        """Move the playhead by `seconds` of play, but not beyond what has been computed."""
+        target = self.now + seconds * self.time_per_second
+        limit = max(self._computed_until, self.now)
+        self.seek(min(target, limit))
 
     def _tick(self) -> None:
-        # After a stall, such as an open dialog, the animation goes on from where it was.
-        self.advance(min(self._clock.restart() / 1000, 0.25))
+        elapsed_seconds = self._clock.restart() / 1000
+        self.advance(min(elapsed_seconds, _MAX_FRAME_SECONDS))

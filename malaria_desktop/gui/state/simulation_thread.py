@@ -1,4 +1,4 @@
-"""The thread that turns scenes into results. It holds one waiting request, so the newest always wins."""
+"""The thread that turns scenes into results."""
 
 import threading
 import time
@@ -12,13 +12,15 @@ from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.progress import Cancelled
 
 # A run that takes longer than this is shown in parts, and gives way to a newer request.
-FRAME_SECONDS = 0.04
-# What can wait is computed only once the controls have rested this long.
-REST_SECONDS = 0.12
+_PARTIAL_RESULT_SECONDS = 0.04
+# The slow part of the analysis starts only once no new request has come for this long.
+_IDLE_SECONDS = 0.12
 
 
 @dataclass(frozen=True)
 class Request:
+    """A scene to compute. Requests are numbered in order, and each reply bears the number."""
+
     number: int
     scene: Scene
     dragging: bool
@@ -26,48 +28,64 @@ class Request:
 
 @dataclass(frozen=True)
 class Failure:
+    """The reply to a request whose computation raised an exception."""
+
     number: int
     error: Exception
 
 
 class SimulationThread(QThread):
+    """A thread that computes the newest request, and replies with ever more complete results.
+
+    It holds at most one pending request and one reply. A newer one replaces the older.
+    """
+
     replied = Signal()
+    """There is a reply for `take_reply`."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        # Guards changes to the next three attributes, and wakes the thread.
         self._changed = threading.Condition()
-        self._waiting: Request | None = None
+        self._pending: Request | None = None
         self._reply: SceneResult | Failure | None = None
-        self._abandoned = False
+        self._cancelled = False
         self._closing = False
         self._solver = SceneSolver()
 
     def submit(self, request: Request) -> None:
+        """Ask for a scene to be computed, in place of any earlier request."""
         with self._changed:
-            self._waiting = request
+            self._pending = request
             self._changed.notify()
 
     def cancel(self) -> None:
+        """Drop the pending request, and stop the running one at its next check."""
         with self._changed:
-            self._waiting, self._abandoned = None, True
+            self._pending = None
+            self._cancelled = True
             self._changed.notify()
 
     def close(self) -> None:
+        """Cancel all work, and wait for the thread to end."""
         self._closing = True
         self.cancel()
         self.wait()
 
     def take_reply(self) -> SceneResult | Failure | None:
-        """The newest reply. Any that the window was too busy to take have been dropped."""
+        """Remove and return the newest reply. Older ones that were not taken have been dropped."""
         with self._changed:
-            reply, self._reply = self._reply, None
+            reply = self._reply
+            self._reply = None
         return reply
 
     def run(self) -> None:
         while True:
             with self._changed:
-                self._changed.wait_for(lambda: self._waiting or self._closing)
-                request, self._waiting, self._abandoned = self._waiting, None, False
+                self._changed.wait_for(lambda: self._pending or self._closing)
+                request = self._pending
+                self._pending = None
+                self._cancelled = False
             if request is None or self._closing:
                 return
             try:
@@ -75,28 +93,32 @@ class SimulationThread(QThread):
                     self._post(result)
             except Cancelled:
                 continue
-            except Exception as error:  # noqa: BLE001 - The store reports it, and this thread must outlive it.
+            except Exception as error:  # noqa: BLE001 - This thread must outlive it.
+                # The store reports it.
                 self._post(Failure(request.number, error))
 
     def _post(self, reply: SceneResult | Failure) -> None:
         with self._changed:
-            unseen, self._reply = self._reply, reply
-        if unseen is None:
+            untaken = self._reply
+            self._reply = reply
+        # Otherwise the signal for the untaken reply is still on its way, and serves for this one.
+        if untaken is None:
             self.replied.emit()
 
     def _check_cancelled(self) -> None:
-        if self._waiting or self._abandoned:
+        if self._pending or self._cancelled:
             raise Cancelled
 
     def _results(self, request: Request) -> Iterator[SceneResult]:
-        shown = time.monotonic()
+        """Partial results at intervals, then the finished curves, then the complete analysis."""
+        last_yield = time.monotonic()
         for result in self._solver.curves(request.number, request.scene, request.dragging):
-            # Giving way before anything is shown would leave the curves frozen for as long as a drag lasts.
-            if result.finished or time.monotonic() - shown > FRAME_SECONDS:
+            if result.finished or time.monotonic() - last_yield > _PARTIAL_RESULT_SECONDS:
                 yield result
+                # Only after a result, or the curves would stay frozen for as long as a drag lasts.
                 self._check_cancelled()
-                shown = time.monotonic()
+                last_yield = time.monotonic()
         with self._changed:
-            self._changed.wait_for(lambda: self._waiting or self._abandoned, REST_SECONDS)
+            self._changed.wait_for(lambda: self._pending or self._cancelled, _IDLE_SECONDS)
         self._check_cancelled()
         yield complete_analysis(result, self._check_cancelled)

@@ -1,4 +1,4 @@
-"""The one state object. Widgets edit its scene and observe it; the worker turns the scene into a result."""
+"""The central state of the window."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -21,15 +21,21 @@ from malaria_desktop.model.scene import Scene
 
 
 class Store(QObject):
+    """The scene on screen, its latest result and the appearance, with signals for their changes.
+
+    Widgets edit the scene through its methods and observe its signals. An edit that affects the
+    result becomes a numbered request to the simulation thread.
+    """
+
     scene_changed = Signal()
     result_changed = Signal()
     appearance_changed = Signal()
     drag_ended = Signal()
     hovered_parameter_changed = Signal()
     warning_posted = Signal(str)
-    """Trouble for the notice bar, in a whole sentence."""
+    """An error or warning for the notice bar, in a whole sentence."""
     status_posted = Signal(str)
-    """Good news for the status bar."""
+    """A message of success for the status bar."""
 
     def __init__(self, parent: QObject, scene: Scene) -> None:
         super().__init__(parent)
@@ -37,9 +43,10 @@ class Store(QObject):
         self.appearance = Appearance()
         self.result: SceneResult | None = None
         self.error_text = ""
-        """Why the picture is not a full answer to the scene, or nothing."""
+        """Why the picture is not a full answer to the scene. Empty if it is."""
         self.dragging = False
         self.busy = True
+        """Whether the curves of the newest request are still being computed."""
         self.axes_version = 0
         """Axes are fitted afresh from the result with this number on. Otherwise they only grow."""
         self.playback = Playback(self, scene.scenario)
@@ -48,9 +55,10 @@ class Store(QObject):
         """The parameter whose control is under the pointer or has the focus."""
         self.answer_hidden = False
         """Whether a lesson's question is hiding the result."""
-        self._requested = 1
-        self._cancelled = 0
-        self._last_good: SceneResult | None = None
+        # The numbers of the newest request, and of the last one that was cancelled.
+        self._newest_number = 1
+        self._cancelled_number = 0
+        self._last_finished: SceneResult | None = None
         self._worker = SimulationThread(self)
         self._worker.replied.connect(self._receive)
         self._worker.start()
@@ -61,21 +69,25 @@ class Store(QObject):
         return self.scene.scenario
 
     def load(self, scene: Scene, time: float | None = None) -> None:
-        """Show another scene altogether."""
+        """Replace the whole scene, refit the axes, and pause with the playhead at `time`."""
         self.playback.pause()
-        self.axes_version = self._requested + 1
-        self._set(scene, recompute=True)
+        self.axes_version = self._newest_number + 1
+        self._set_scene(scene, recompute=True)
         self.playback.seek(time)
 
     def set_scenario(self, scenario: Scenario) -> None:
-        """During play a changed parameter acts from the playhead on. Otherwise it applies to the whole run."""
+        """Replace the scene's scenario.
+
+        During play a changed parameter acts from the playhead on. Otherwise it applies to the
+        whole run.
+        """
         old = self.scenario
         if scenario.regime != old.regime:
             if self.playback.playing:
                 scenario = scenario.continuing(old, self.playback.now)
             elif scenario.earlier:
                 scenario = replace(scenario, earlier=())
-        self._set(replace(self.scene, scenario=scenario))
+        self._set_scene(replace(self.scene, scenario=scenario))
 
     def update_display(self, **changes: Any) -> None:
         """Change fields of the scene's Display."""
@@ -83,23 +95,24 @@ class Store(QObject):
 
     def update_scene(self, **changes: Any) -> None:
         """Change fields of the scene."""
-        self._set(replace(self.scene, **changes))
+        self._set_scene(replace(self.scene, **changes))
 
     def set_view_option(self, key: str, value: str | float) -> None:
         """Change a view's setting."""
-        self._set(self.scene.with_settings({key: value}))
+        self._set_scene(self.scene.with_settings({key: value}))
 
     def set_values(self, values: Mapping[str, float]) -> None:
+        """Change parameters or starting values by name. An invalid value posts a warning."""
         with self.report_errors(invalid_value()):
             self.set_scenario(self.scenario.with_values(values))
 
     @contextmanager
-    def report_errors(self, sentence: str) -> Iterator[None]:
-        """Bad input ends the block, and is told in `sentence`, which has a place for the {reason}."""
+    def report_errors(self, template: str) -> Iterator[None]:
+        """Catch an InputError from the block, and post it as the {reason} in `template`."""
         try:
             yield
         except InputError as error:
-            self.warning_posted.emit(sentence.format(reason=error))
+            self.warning_posted.emit(template.format(reason=error))
 
     def set_hovered_parameter(self, name: str) -> None:
         if name != self.hovered_parameter:
@@ -107,10 +120,13 @@ class Store(QObject):
             self.hovered_parameter_changed.emit()
 
     def fit_axes(self) -> None:
-        self.axes_version = self._requested + 1
-        self._set(replace(self.scene, display=replace(self.scene.display, zoom={})), recompute=True)
+        """Reset the zoom, and fit the axes to the result afresh."""
+        self.axes_version = self._newest_number + 1
+        display = replace(self.scene.display, zoom={})
+        self._set_scene(replace(self.scene, display=display), recompute=True)
 
     def begin_drag(self) -> None:
+        """Start a series of edits that is one undo step, and during which the axes hold still."""
         self.dragging = True
 
     def end_drag(self) -> None:
@@ -123,6 +139,7 @@ class Store(QObject):
             self.appearance_changed.emit()
 
     def cancel(self) -> None:
+        """Stop the running job and the running simulation, and tell the user."""
         if self.job_process.busy:
             self.job_process.submit(None)
             self.warning_posted.emit(
@@ -130,7 +147,8 @@ class Store(QObject):
             )
         if self.busy:
             self._worker.cancel()
-            self._cancelled, self.busy = self._requested, False
+            self._cancelled_number = self._newest_number
+            self.busy = False
             self.playback.pause()
             self.error_text = tr(
                 "The run was cancelled before its end. Change any value to run again."
@@ -138,58 +156,61 @@ class Store(QObject):
             self.result_changed.emit()
 
     def close(self) -> None:
+        """Stop playback, the worker process and the simulation thread."""
         self.playback.pause()
         self.job_process.close()
         self._worker.close()
         self._worker.take_reply()
 
-    def _set(self, scene: Scene, recompute: bool = False) -> None:
+    def _set_scene(self, scene: Scene, recompute: bool = False) -> None:
+        """Replace the scene. Request a result if its inputs have changed, or if `recompute`."""
         if scene == self.scene and not recompute:
             return
         recompute = recompute or inputs_of(scene) != inputs_of(self.scene)
         self.scene = scene
         if recompute:
-            self._requested += 1
+            self._newest_number += 1
             self.busy = True
-            self.playback.follow(self.scenario, self.scenario.until)
+            self.playback.set_scenario(self.scenario, self.scenario.until)
         self.scene_changed.emit()
         if recompute:
-            # Last, since two threads that pass the interpreter lock to and fro are slower than one after the other.
+            # After the observers have run, since two threads that contend for the interpreter lock
+            # are slower than one after the other.
             self._submit()
 
     def _submit(self) -> None:
-        self._worker.submit(Request(self._requested, self.scene, self.dragging))
+        self._worker.submit(Request(self._newest_number, self.scene, self.dragging))
 
     def _receive(self) -> None:
         reply = self._worker.take_reply()
-        if reply is None or reply.number <= self._cancelled:
+        if reply is None or reply.number <= self._cancelled_number:
             return
-        newest = reply.number == self._requested
+        is_newest = reply.number == self._newest_number
         if isinstance(reply, Failure):
-            if newest:
+            if is_newest:
                 self._fail(reply.error)
             return
-        self.result, self.error_text = reply, join_sentences(reply.warnings)
+        self.result = reply
+        self.error_text = join_sentences(reply.warnings)
         if reply.finished:
-            self._last_good = reply
-        if newest:
+            self._last_finished = reply
+        if is_newest:
             self.busy = not reply.finished
-            self.playback.follow(
-                self.scenario, self.scenario.until if reply.finished else reply.run.times[-1]
-            )
+            computed_until = self.scenario.until if reply.finished else reply.run.times[-1]
+            self.playback.set_scenario(self.scenario, computed_until)
         self.result_changed.emit()
 
     def _fail(self, error: Exception) -> None:
-        self.result, self.busy = self._last_good, False
+        """Fall back on the last finished result, and say why."""
+        self.result = self._last_finished
+        self.busy = False
         self.playback.pause()
-        reason = (
-            str(error)
-            if isinstance(error, ComputationError)
-            else tr("something unexpected went wrong.")
-        )
+        is_expected = isinstance(error, ComputationError)
+        reason = str(error) if is_expected else tr("something unexpected went wrong.")
         self.error_text = tr(
             "The run failed: {reason} The picture shows the last values that worked."
         ).format(reason=reason)
         self.result_changed.emit()
-        if not isinstance(error, ComputationError):
+        if not is_expected:
+            # A bug, for the exception hook to log.
             raise error

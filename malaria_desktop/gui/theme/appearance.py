@@ -1,4 +1,4 @@
-"""Colours and sizes. A colour has one meaning everywhere."""
+"""Themes, fonts and sizes. A colour has one meaning everywhere."""
 
 from __future__ import annotations
 
@@ -18,10 +18,15 @@ FONT_FAMILY = "Source Sans Pro"
 
 @dataclass(frozen=True, eq=False)
 class Theme:
+    """A named colour scheme. Each colour is a string of the form "#rrggbb"."""
+
     name: str
     paper: str
+    """The background of plots and text fields."""
     panel: str
+    """The background of toolbars, docks and dialogs."""
     ink: str
+    """Ordinary text."""
     muted: str
     """Secondary text."""
     line: str
@@ -29,14 +34,17 @@ class Theme:
     faint: str
     """Decoration that carries no meaning."""
     accent: str
+    """Selections, links and the keyboard focus."""
     warning: str
     """The background of a notice."""
     hues: Mapping[str, str]
-    weight: float = 1.0
-    """Of lines."""
+    """The colours of data, by name."""
+    line_weight: float = 1.0
+    """A factor on the width of lines."""
 
 
-# Okabe and Ito's palette. On white, its paler hues are darkened until a line in them reaches a contrast of 3:1.
+# Okabe and Ito's colour-blind-safe palette. On white, its paler hues are darkened until a line in
+# them reaches a contrast of 3:1.
 LIGHT = Theme(
     "light",
     paper="#ffffff",
@@ -76,6 +84,7 @@ DARK = Theme(
         "sky": "#8fd0f5",
     },
 )
+
 # For a washed-out projector: black on white, darker hues and heavier lines.
 CONTRAST = Theme(
     "contrast",
@@ -95,51 +104,62 @@ CONTRAST = Theme(
         "purple": "#8e2a6b",
         "sky": "#146a9e",
     },
-    weight=1.3,
+    line_weight=1.3,
 )
+
 THEMES = {theme.name: theme for theme in (LIGHT, DARK, CONTRAST)}
 
 _ROLE_HUES = {"susceptible": "blue", "exposed": "orange", "infectious": "red", "recovered": "green"}
 
+# The text size is this many times the width of a curve.
+_STROKES_PER_TEXT_SIZE = 5
+_DOT_RADIUS_IN_STROKES = 2.7
+
 
 @dataclass(frozen=True)
 class Appearance:
-    """`size` is the height of ordinary text in pixels; every other length follows from it."""
+    """A theme and a text size, which together decide how everything is drawn."""
 
     theme: Theme = LIGHT
     size: int = 15
+    """The height of ordinary text in pixels. Every other length follows from it."""
 
     @property
     def stroke(self) -> float:
-        return self.theme.weight * self.size / 5
+        """The width of a curve, in pixels."""
+        return self.theme.line_weight * self.size / _STROKES_PER_TEXT_SIZE
 
     @property
     def dot(self) -> float:
-        """The radius of an equilibrium."""
-        return 2.7 * self.stroke
+        """The radius of an equilibrium's marker, in pixels."""
+        return _DOT_RADIUS_IN_STROKES * self.stroke
 
     def font(self, scale: float = 1.0, bold: bool = False) -> QFont:
+        """The font at `scale` times the size of ordinary text."""
         return font_of(round(self.size * scale), bold)
 
     def hue(self, name: str) -> str:
         return self.theme.hues[name]
 
     def colour_of(self, model: Model, state: State) -> str:
+        """The colour of a state, which follows from its role.
+
+        A state that has no role and is not infected, or whose population has two states of one
+        role, is coloured by its position in the population instead.
+        """
         if state.role == "total":
             return self.theme.muted
-        own = next(population for population in model.populations if state in population.states)
-        if len({other.role for other in own.states}) < len(own.states) or not (
-            state.role or state.infected
-        ):
+        population = next(each for each in model.populations if state in each.states)
+        roles = {other.role for other in population.states}
+        roles_repeat = len(roles) < len(population.states)
+        if roles_repeat or not (state.role or state.infected):
             hues = list(self.theme.hues.values())
-            return hues[own.states.index(state) % len(hues)]
+            return hues[population.states.index(state) % len(hues)]
         role = state.role or "infectious"
-        # Infectious people and infectious mosquitoes meet in the phase portrait, so they must differ.
-        return self.hue(
-            "purple"
-            if role == "infectious" and own is not model.populations[0]
-            else _ROLE_HUES[role]
-        )
+        # Infectious people and mosquitoes appear together in the phase portrait, so must differ.
+        if role == "infectious" and population is not model.populations[0]:
+            return self.hue("purple")
+        return self.hue(_ROLE_HUES[role])
 
     def readable(self, colour: str) -> str:
         """`colour`, made darker or lighter just enough to serve as text."""
@@ -148,7 +168,7 @@ class Appearance:
 
 @cache
 def load_fonts() -> None:
-    """The program brings its own font, so that Greek letters and layouts are the same on every machine."""
+    """Register the bundled font, which makes Greek letters and layouts the same everywhere."""
     for weight in ("Regular", "Bold"):
         file = Path(font_source_sans_pro.__file__).parent / "files" / f"SourceSansPro-{weight}.ttf"
         QFontDatabase.addApplicationFontFromData(file.read_bytes())
@@ -156,6 +176,7 @@ def load_fonts() -> None:
 
 @lru_cache(maxsize=256)
 def font_of(pixels: int, bold: bool = False, for_pdf: bool = False) -> QFont:
+    """The bundled font at a size in pixels. The result is cached, so do not modify it."""
     load_fonts()
     font = QFont(FONT_FAMILY)
     font.setPixelSize(max(pixels, 1))
@@ -163,7 +184,7 @@ def font_of(pixels: int, bold: bool = False, for_pdf: bool = False) -> QFont:
     # Hinted text changes width with its size, so an export would not be a true enlargement.
     font.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)
     font.setFeature(QFont.Tag("liga"), 0)
-    # This gives a capital I serifs, so that the infected cannot be read as a bar or an l. Like a ligature, it would
-    # drop out of a PDF's searchable text.
+    # This stylistic set gives a capital I serifs, so that the symbol for the infected cannot be
+    # read as a bar or an l. Like a ligature, it would drop out of a PDF's searchable text.
     font.setFeature(QFont.Tag("ss04"), int(not for_pdf))
     return font

@@ -1,4 +1,4 @@
-"""Text with subscripts: joined, measured and drawn. It is never read as markup."""
+"""Text with subscripts: joining, measuring and drawing it. It is never parsed as markup."""
 
 import html
 from collections.abc import Iterable
@@ -11,46 +11,67 @@ from PySide6.QtGui import QFontMetricsF, QPaintEngine, QPainter, QStaticText
 
 from malaria_desktop.gui.theme.appearance import font_of
 
+# These three are fractions of the text size.
+_SUBSCRIPT_SCALE = 0.75
+_SUBSCRIPT_DROP = 0.2
+# Text looks vertically centred on a line when its baseline lies this far below the line.
+_CENTRE_TO_BASELINE = 0.32
+
+# Eliding starts from at most this many characters, and keeps this share of them at each try.
+_MAX_ELIDED_LENGTH = 300
+_ELISION_FACTOR = 0.95
+
 
 @dataclass(frozen=True)
 class Subscript:
+    """A part of a RichText that is set smaller and below the baseline."""
+
     text: str
 
 
 RichText = tuple[str | Subscript, ...]
+"""A line of text, as its ordinary parts and subscripts in order."""
 TextLike = RichText | str
 
 
 def rich(text: TextLike) -> RichText:
+    """Convert a plain string to RichText. RichText is returned as it is."""
     return (text,) if isinstance(text, str) else text
 
 
-def format_rich(template: str, **parts: TextLike) -> RichText:
+def format_rich(template: str, **fields: TextLike) -> RichText:
     """Like str.format, so that a sentence with symbols in it can be translated whole."""
-    pieces: list[str | Subscript] = []
+    parts: list[str | Subscript] = []
     for literal, name, _, _ in Formatter().parse(template):
-        pieces += [literal, *rich(parts[name] if name else "")]
-    return _merged(pieces)
+        parts.append(literal)
+        if name:
+            parts += rich(fields[name])
+    return _merged(parts)
 
 
 def join_rich(texts: Iterable[TextLike], separator: str = ", ") -> RichText:
-    """Empty ones are left out."""
-    pieces = [piece for text in texts if text for piece in (separator, *rich(text))]
-    return _merged(pieces[1:])
+    """Like str.join, but empty texts are left out."""
+    parts: list[str | Subscript] = []
+    for text in texts:
+        if text:
+            parts += (separator, *rich(text))
+    return _merged(parts[1:])
 
 
-def _merged(pieces: Iterable[str | Subscript]) -> RichText:
-    """Fewer runs are quicker to measure and to draw."""
+def _merged(parts: Iterable[str | Subscript]) -> RichText:
+    """Drop empty strings and join adjacent ones: fewer parts are quicker to measure and draw."""
     merged: list[str | Subscript] = []
-    for piece in filter(None, pieces):
-        if merged and isinstance(last := merged[-1], str) and isinstance(piece, str):
-            merged[-1] = last + piece
+    for part in filter(None, parts):
+        previous = merged[-1] if merged else None
+        if isinstance(previous, str) and isinstance(part, str):
+            merged[-1] = previous + part
         else:
-            merged.append(piece)
+            merged.append(part)
     return tuple(merged)
 
 
 def as_html(text: RichText) -> str:
+    """Escaped HTML with <sub> tags, in which double spaces are preserved."""
     parts = (
         f"<sub>{html.escape(part.text)}</sub>" if isinstance(part, Subscript) else html.escape(part)
         for part in text
@@ -59,44 +80,57 @@ def as_html(text: RichText) -> str:
 
 
 def as_plain(text: TextLike) -> str:
-    return "".join(
-        part if isinstance(part, str) else part.text if part.text.isdigit() else f"_{part.text}"
-        for part in rich(text)
-    )
+    """A plain string. A subscript follows an underscore (p_b), unless it is all digits (R0)."""
+    return "".join(map(_plain_part, rich(text)))
+
+
+def _plain_part(part: str | Subscript) -> str:
+    if isinstance(part, str):
+        return part
+    return part.text if part.text.isdigit() else f"_{part.text}"
 
 
 def tooltip(text: str) -> str:
-    """Qt would guess from the content whether a tooltip is HTML. This one always is, escaped, and so it wraps."""
+    """A tooltip that shows `text` literally, with word wrap.
+
+    Qt guesses from the content whether a tooltip is HTML, so this one always is, escaped.
+    """
     return f"<p>{html.escape(text)}</p>" if text else ""
 
 
 def escape_mnemonics(text: str) -> str:
+    """Double each ampersand, which in a menu or on a button would mark a keyboard mnemonic."""
     return text.replace("&", "&&")
 
 
 @lru_cache(maxsize=4096)
 def text_width(text: RichText, pixels: int, bold: bool = False) -> float:
+    """The width of `text` in pixels, at a font size of `pixels`."""
     return sum(
-        QFontMetricsF(font_of(size, bold)).horizontalAdvance(run)
-        for run, size in _runs(text, pixels)
+        QFontMetricsF(font_of(size, bold)).horizontalAdvance(string)
+        for string, size in _sized_parts(text, pixels)
     )
 
 
 def elided(text: RichText, pixels: int, width: float, bold: bool = False) -> RichText:
+    """`text` if it fits in `width`, or else its beginning followed by an ellipsis."""
     if text_width(text, pixels, bold) <= width:
         return text
-    length = min(sum(len(run) for run, _ in _runs(text, pixels)), 300)
-    while length and text_width(_cut(text, length), pixels, bold) > width:
-        length = int(0.95 * length)
-    return _cut(text, length)
+    full_length = sum(len(string) for string, _ in _sized_parts(text, pixels))
+    length = min(full_length, _MAX_ELIDED_LENGTH)
+    while length and text_width(_truncated(text, length), pixels, bold) > width:
+        length = int(_ELISION_FACTOR * length)
+    return _truncated(text, length)
 
 
-def _cut(text: RichText, length: int) -> RichText:
+def _truncated(text: RichText, length: int) -> RichText:
     """The first `length` characters, and an ellipsis."""
     kept: list[str | Subscript] = []
     for part in text:
-        letters = (part.text if isinstance(part, Subscript) else part)[:length]
-        kept.append(Subscript(letters) if isinstance(part, Subscript) and letters else letters)
+        string = part.text if isinstance(part, Subscript) else part
+        letters = string[:length]
+        if letters:
+            kept.append(Subscript(letters) if isinstance(part, Subscript) else letters)
         length -= len(letters)
     return _merged([*kept, "…"])
 
@@ -110,44 +144,46 @@ def draw_text(
     bold: bool,
     exact: bool,
 ) -> None:
+    """Draw one line of text with the painter's pen, at a font size of `pixels`.
+
+    `exact` asks for the best drawing, as for an export. Otherwise a cached layout is drawn, which
+    is faster.
+    """
     for_pdf = exact and painter.paintEngine().type() == QPaintEngine.Type.Pdf
-    for run, size in _runs(text, pixels):
+    for string, size in _sized_parts(text, pixels):
         painter.setFont(font_of(size, bold, for_pdf))
-        at = QPointF(left, baseline + (0.2 * pixels if size < pixels else 0))
+        drop = _SUBSCRIPT_DROP * pixels if size < pixels else 0
+        origin = QPointF(left, baseline + drop)
         if exact:
-            painter.drawText(at, run)
+            painter.drawText(origin, string)
         else:
-            shaped, ascent = _shaped(run, size, bold)
-            painter.drawStaticText(at - ascent, shaped)
-        left += text_width((run,), size, bold)
+            static_text, ascent = _static_text(string, size, bold)
+            painter.drawStaticText(origin - ascent, static_text)
+        left += text_width((string,), size, bold)
 
 
 def draw_in_rect(
     painter: QPainter, box: QRectF, text: TextLike, pixels: int, bold: bool = False
 ) -> None:
-    """From the left of `box` and along its middle, cut short if it must be."""
+    """Draw text left-aligned and vertically centred in `box`, elided if it is too wide."""
     shown = elided(rich(text), pixels, box.width(), bold)
-    draw_text(
-        painter,
-        box.left(),
-        round(box.center().y() + 0.32 * pixels),
-        shown,
-        pixels,
-        bold,
-        exact=False,
-    )
+    baseline = round(box.center().y() + _CENTRE_TO_BASELINE * pixels)
+    draw_text(painter, box.left(), baseline, shown, pixels, bold, exact=False)
 
 
 @lru_cache(maxsize=512)
-def _shaped(text: str, pixels: int, bold: bool) -> tuple[QStaticText, QPointF]:
+def _static_text(text: str, pixels: int, bold: bool) -> tuple[QStaticText, QPointF]:
     """Text that is laid out once, and how far its top lies above its baseline."""
-    shaped = QStaticText(text)
-    shaped.setTextFormat(Qt.TextFormat.PlainText)
-    return shaped, QPointF(0, QFontMetricsF(font_of(pixels, bold)).ascent())
+    static_text = QStaticText(text)
+    static_text.setTextFormat(Qt.TextFormat.PlainText)
+    ascent = QFontMetricsF(font_of(pixels, bold)).ascent()
+    return static_text, QPointF(0, ascent)
 
 
-def _runs(text: RichText, pixels: int) -> list[tuple[str, int]]:
+def _sized_parts(text: RichText, pixels: int) -> list[tuple[str, int]]:
+    """The string of each part, with its font size in pixels."""
+    subscript_pixels = round(_SUBSCRIPT_SCALE * pixels)
     return [
-        (part.text, round(0.75 * pixels)) if isinstance(part, Subscript) else (part, pixels)
+        (part.text, subscript_pixels) if isinstance(part, Subscript) else (part, pixels)
         for part in text
     ]

@@ -1,4 +1,4 @@
-"""What things are called on screen: p_b with a subscript, Lambda as Λ, and their names in words."""
+"""The symbols and titles of a model's quantities, as they appear on screen."""
 
 from functools import lru_cache
 
@@ -20,11 +20,14 @@ R0: RichText = ("R", Subscript("0"))
 
 @lru_cache(maxsize=1024)
 def typeset(name: str) -> RichText:
+    """A name as a symbol: p_b gets a subscript, and Lambda becomes Λ."""
     base, subscript = split_name(name)
-    return (GREEK.get(base, base), Subscript(subscript)) if subscript else (GREEK.get(base, base),)
+    base = GREEK.get(base, base)
+    return (base, Subscript(subscript)) if subscript else (base,)
 
 
 def symbol_of(quantity: Quantity) -> RichText:
+    """The quantity's own symbol, or else its name, typeset."""
     return typeset(quantity.symbol or quantity.name)
 
 
@@ -34,24 +37,20 @@ def title_of(quantity: Quantity) -> RichText:
 
 
 def plain_name(quantity: Quantity) -> str:
-    """For a menu, which cannot set a subscript."""
+    """The label, or else the symbol, as a plain string: a menu cannot show a subscript."""
     return tr(quantity.label) or as_plain(symbol_of(quantity))
 
 
 def state_label(model: Model, state: State) -> str:
-    """Such as "Infected people"."""
-    members = next(
-        population.members for population in model.populations if state in population.states
-    )
-    return (
-        tr("{label} {members}").format(label=tr(state.label), members=tr(members)).strip()
-        if state.label
-        else ""
-    )
+    """A state in words, such as "Infected people". Empty if the state has no label."""
+    members = next(each.members for each in model.populations if state in each.states)
+    if not state.label:
+        return ""
+    return tr("{label} {members}").format(label=tr(state.label), members=tr(members)).strip()
 
 
 def level_title(model: Model, name: str) -> RichText:
-    """Of a state, or else of the prevalence."""
+    """The label and symbol of the state `name`, or "Prevalence" if there is no such state."""
     if name not in model.state_index:
         return (tr("Prevalence"),)
     state = model.states[model.state_index[name]]
@@ -59,24 +58,30 @@ def level_title(model: Model, name: str) -> RichText:
 
 
 def start_title(model: Model, name: str) -> RichText:
+    """The title of a state's starting value."""
     return format_rich(tr("{state} at the start"), state=level_title(model, name))
 
 
 def level_axis_title(model: Model, name: str) -> RichText:
+    """Like level_title, with the unit."""
     unit = tr(model.quantities[name].unit) if name in model.state_index else tr("share infected")
     return with_unit(level_title(model, name), unit)
 
 
 def with_value(symbol: RichText, value: float) -> RichText:
+    """The text "symbol = value"."""
     return (*symbol, f" = {format_number(value)}")
 
 
 def with_unit(title: RichText, unit: str) -> RichText:
-    return (*title, f" ({unit})") if unit and unit.lower() not in as_plain(title).lower() else title
+    """The text "title (unit)", or only the title if the unit is empty or is already in it."""
+    if not unit or unit.lower() in as_plain(title).lower():
+        return title
+    return (*title, f" ({unit})")
 
 
 def parameter_options(scene: Scene) -> dict[str, RichText]:
-    """Every parameter, with the biting rate first."""
+    """The title of every parameter by its name, with the biting rate first."""
     model = scene.scenario.model
     ordered = sorted(model.parameters, key=lambda parameter: parameter.name != model.biting)
     return {parameter.name: title_of(parameter) for parameter in ordered}
