@@ -12,50 +12,63 @@ from malaria_desktop.gui.widgets.basics import Button, row
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 
+_ABOUT_HEIGHT = 18  # In text heights.
+_PAGE_MARGIN_PIXELS = 14
+_TITLE_BAR_PIXELS = 40  # Allowed for, so that a dialog is no taller than the window.
+
 
 def notes_of(model: Model) -> str:
+    """The model's notes and its source, translated, with blank lines between paragraphs."""
     source = tr("Source: {source}").format(source=tr(model.source) or tr("not given"))
     return f"{tr(model.notes)}\n\n{source}".strip()
 
 
 def show_notes(window: QWidget, model: Model) -> None:
-    text_page(window, tr("About this model")).setHtml(
-        _html(tr(model.name), notes_of(model).split("\n\n"))
-    )
+    """Open a page with the model's notes and source."""
+    browser = open_text_dialog(window, tr("About this model"))
+    paragraphs = notes_of(model).split("\n\n")
+    browser.setHtml(_page_html(tr(model.name), paragraphs))
 
 
 def show_about(window: QWidget) -> None:
-    paragraphs = [
-        tr(
-            "A program for teaching how malaria spreads. Its models are for teaching, not for planning a programme."
-        ),
-        tr(
-            "It is built on Python {python}, Qt {qt} and PySide (under the LGPL), pyqtgraph, NumPy and SciPy."
-        ).format(python=sys.version.split()[0], qt=qVersion()),
-        tr("The standalone program has the licences of all that it bundles in LICENCES.txt."),
-    ]
-    browser = text_page(window, tr("About Malaria Desktop"), height=18)
-    browser.setHtml(_html(tr("Malaria Desktop {version}").format(version=__version__), paragraphs))
-
-
-def _html(title: str, paragraphs: Sequence[str]) -> str:
-    return f"<h2>{html.escape(title)}</h2>" + "".join(
-        f"<p>{html.escape(text)}</p>" for text in paragraphs
+    """Open a page with the program's version and what it is built on."""
+    purpose = tr(
+        "A program for teaching how malaria spreads. "
+        "Its models are for teaching, not for planning a programme."
     )
+    libraries = tr(
+        "It is built on Python {python}, Qt {qt} and PySide (under the LGPL), "
+        "pyqtgraph, NumPy and SciPy."
+    ).format(python=sys.version.split()[0], qt=qVersion())
+    licences = tr("The standalone program has the licences of all that it bundles in LICENCES.txt.")
+    heading = tr("Malaria Desktop {version}").format(version=__version__)
+    browser = open_text_dialog(window, tr("About Malaria Desktop"), height=_ABOUT_HEIGHT)
+    browser.setHtml(_page_html(heading, [purpose, libraries, licences]))
 
 
-def text_page(window: QWidget, title: str, width: int = 42, height: int = 30) -> QTextBrowser:
-    """Sizes are in text sizes."""
+def open_text_dialog(
+    window: QWidget, title: str, width: int = 42, height: int = 30
+) -> QTextBrowser:
+    """Show a modeless dialog for read-only text, and return its empty browser.
+
+    `width` and `height` are in text heights, and are reduced to fit the window.
+    """
     dialog = QDialog(window)
     dialog.setWindowTitle(title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     browser = QTextBrowser(openLinks=False)
     browser.setAccessibleName(title)
-    browser.document().setDocumentMargin(14)
+    browser.document().setDocumentMargin(_PAGE_MARGIN_PIXELS)
     layout = QVBoxLayout(dialog)
     layout.addWidget(browser)
     layout.addLayout(row(None, Button(tr("Close"), dialog.close)))
     size = window.fontInfo().pixelSize()
-    dialog.resize(min(width * size, window.width()), min(height * size, window.height() - 40))
+    max_height = window.height() - _TITLE_BAR_PIXELS
+    dialog.resize(min(width * size, window.width()), min(height * size, max_height))
     dialog.show()
     return browser
+
+
+def _page_html(heading: str, paragraphs: Sequence[str]) -> str:
+    body = "".join(f"<p>{html.escape(text)}</p>" for text in paragraphs)
+    return f"<h2>{html.escape(heading)}</h2>{body}"

@@ -1,7 +1,6 @@
-"""The preview of a table: how it was read, and what to draw it over."""
+"""Importing a table of observations from a file or from pasted text."""
 
 import datetime
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -25,15 +24,27 @@ from malaria_desktop.model.number_format import format_number
 from malaria_desktop.numerics.fitting.prediction import is_rate
 
 _PREVIEW_ROWS = 60
-_AT_ONCE_SECONDS = 0.3
+_PREVIEW_DIGITS = 8
+# The preview's smallest size, in text heights.
+_PREVIEW_WIDTH = 36
+_PREVIEW_HEIGHT = 12
+_MAX_NOTES_CHARACTERS = 400
+_LIST_LETTERS = 14  # The width to which a drop-down list may shrink.
+# The dialog blocks for up to this long on a table, so that a small one appears at once.
+_BLOCKING_SECONDS = 0.3
+# What each value in a column is: a count over its row's period, or a level at its row's time.
+_PER_PERIOD = "period"
+_AT_MOMENT = "moment"
 
 
 def open_data(parent: QWidget, store: Store, path: Path) -> None:
+    """Open a DataDialog on a file, or post a warning if the file cannot be opened."""
     with store.report_errors(not_opened()), error_context(path.name):
         DataDialog(parent, store, path.name, read_bytes(path)).ask()
 
 
 def paste_data(parent: QWidget, store: Store, text: str) -> None:
+    """Open a DataDialog on pasted text, or post a warning if that is blank or too long."""
     if not text.strip() or len(text) > MAX_BYTES:
         store.warning_posted.emit(
             tr("There is no table to paste. Copy up to 10 MB of cells, with their headings, first.")
@@ -43,95 +54,111 @@ def paste_data(parent: QWidget, store: Store, text: str) -> None:
 
 
 @dataclass(frozen=True)
-class _Refusal:
+class _ReadFailure:
+    """The reason why a table could not be read, and the time columns that the user could try."""
+
     reason: InputError
     time_choices: list[str]
 
 
-def _read(data: bytes, options: ReadOptions, _report: ReportProgress) -> DataTable | _Refusal:
+def _try_read_table(
+    data: bytes, options: ReadOptions, _report: ReportProgress
+) -> DataTable | _ReadFailure:
     try:
         return read_table(data, options)
     except InputError as error:
-        return _Refusal(error, time_choices(data))
+        return _ReadFailure(error, time_choices(data))
 
 
 class DataDialog(FormDialog):
+    """A dialog that previews a table, and asks which column to draw over which series.
+
+    The table is read again whenever the user changes how to read it.
+    """
+
     def __init__(self, parent: QWidget, store: Store, name: str, data: bytes) -> None:
-        super().__init__(parent, name, tr("Draw it"), self._use)
-        self._store, self._data, self._model = store, data, store.scenario.model
-        self._reading = ReadOptions()
+        super().__init__(parent, name, tr("Draw it"), self._apply)
+        self._store = store
+        self._data = data
+        self._model = store.scenario.model
+        self._options = ReadOptions()
         self._table: DataTable | None = None
-        self._task: FileTask[DataTable | _Refusal] | None = None
-        self.time, self.place, self.decimal, self.dates = (
-            RichComboBox(text, partial(self._reread, key), letters=14)
-            for key, text in (
-                ("time", tr("Time column")),
-                ("place", tr("Place")),
-                ("decimal", tr("Decimal mark")),
-                ("dates", tr("Order of dates")),
-            )
-        )
-        self.decimal.set_items(
-            [
-                (tr("Decimal mark: detect"), ""),
-                (tr("Decimal point"), POINT),
-                (tr("Decimal comma"), COMMA),
-            ]
-        )
-        self.dates.set_items(
-            [
-                (tr("Dates: detect"), ""),
-                (tr("Day first"), DAY_FIRST),
-                (tr("Month first"), MONTH_FIRST),
-            ]
-        )
-        self.column = RichComboBox(tr("Column"), self._suggest, letters=14)
-        self.series = RichComboBox(
-            tr("The series to draw it over"), self._suggest_values, letters=14
-        )
-        self.series.set_items((text, key) for key, text in series_titles(self._model).items())
-        self.values = RichComboBox(tr("What each value is"), letters=14)
-        self.values.set_items(
-            [(tr("Cases in each period"), "period"), (tr("The value at that moment"), "moment")]
-        )
-        self.preview, self.notes = QTableWidget(), plain_label(wrap=True, muted=True)
-        self.preview.setAccessibleName(tr("The table as it was read"))
-        self.preview.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.preview.setTabKeyNavigation(False)
-        self.preview.verticalHeader().hide()
-        self.preview.setMinimumSize(36 * store.appearance.size, 12 * store.appearance.size)
+        self._task: FileTask[DataTable | _ReadFailure] | None = None
+        self._create_option_lists()
+        self._create_series_lists()
+        self.preview = _preview_table(store.appearance.size)
+        self.notes = plain_label(wrap=True, muted=True)
         self.form.addRow(self.preview)
         self.form.addRow(self.notes)
-        for text, widget in (
-            (tr("Time"), self.time),
-            (tr("Place"), self.place),
-            (tr("Column"), self.column),
-        ):
-            self.form.addRow(text, widget)
+        self.form.addRow(tr("Time"), self.time)
+        self.form.addRow(tr("Place"), self.place)
+        self.form.addRow(tr("Column"), self.column)
         self.form.addRow(tr("Draw over"), row(self.series, self.values))
         self.form.addRow(tr("Reading"), row(self.decimal, self.dates))
 
     def ask(self) -> None:
+        """Open the dialog, and start to read the table."""
         super().ask()
-        self._reread("time", "")
+        self._start_reading()
         self.confirm.setFocus()
 
-    def _reread(self, key: str, value: str) -> None:
-        """A small table is there at once. A large one takes seconds, during which the window goes on."""
-        self._reading = replace(
-            self._reading, **{key: value, **({"place": ""} if key == "time" else {})}
+    def _create_option_lists(self) -> None:
+        """Create a drop-down list for each field of ReadOptions."""
+
+        def option_list(field: str, name: str) -> RichComboBox:
+            return RichComboBox(name, partial(self._set_option, field), letters=_LIST_LETTERS)
+
+        self.time = option_list("time", tr("Time column"))
+        self.place = option_list("place", tr("Place"))
+        self.decimal = option_list("decimal", tr("Decimal mark"))
+        self.dates = option_list("dates", tr("Order of dates"))
+        decimal_marks = [
+            (tr("Decimal mark: detect"), ""),
+            (tr("Decimal point"), POINT),
+            (tr("Decimal comma"), COMMA),
+        ]
+        self.decimal.set_items(decimal_marks)
+        date_orders = [
+            (tr("Dates: detect"), ""),
+            (tr("Day first"), DAY_FIRST),
+            (tr("Month first"), MONTH_FIRST),
+        ]
+        self.dates.set_items(date_orders)
+
+    def _create_series_lists(self) -> None:
+        """Create the drop-down lists that match a column to one of the model's series."""
+        self.column = RichComboBox(tr("Column"), self._suggest_series, letters=_LIST_LETTERS)
+        self.series = RichComboBox(
+            tr("The series to draw it over"), self._suggest_value_kind, letters=_LIST_LETTERS
         )
+        self.series.set_items((text, key) for key, text in series_titles(self._model).items())
+        self.values = RichComboBox(tr("What each value is"), letters=_LIST_LETTERS)
+        value_kinds = [
+            (tr("Cases in each period"), _PER_PERIOD),
+            (tr("The value at that moment"), _AT_MOMENT),
+        ]
+        self.values.set_items(value_kinds)
+
+    def _set_option(self, field: str, value: str) -> None:
+        self._options = replace(self._options, **{field: value})
+        if field == "time":
+            self._options = replace(self._options, place="")
+        self._start_reading()
+
+    def _start_reading(self) -> None:
+        """Read the table on another thread, since a large one takes seconds."""
         self._table = None
         self.confirm.setEnabled(False)
         self.notes.setText(tr("Reading the table…"))
-        self._task = task = FileTask(self, partial(_read, self._data, self._reading))
-        task.finished.connect(partial(self._collect, task))
-        if task.wait(_AT_ONCE_SECONDS):
-            self._collect(task)
+        task = FileTask(self, partial(_try_read_table, self._data, self._options))
+        self._task = task
+        task.finished.connect(partial(self._finish_reading, task))
+        if task.wait(_BLOCKING_SECONDS):
+            self._finish_reading(task)
 
-    def _collect(self, task: FileTask[DataTable | _Refusal]) -> None:
+    def _finish_reading(self, task: FileTask[DataTable | _ReadFailure]) -> None:
         task.deleteLater()
-        # It may have been collected at once, or replaced by a reading with other options.
+        # The task may have been handled already, or replaced by one with other options.
         if task is not self._task:
             return
         self._task = None
@@ -139,75 +166,97 @@ class DataDialog(FormDialog):
         if isinstance(outcome, DataTable):
             self._table = outcome
             self.problem.hide()
-            self._show(outcome)
+            self._show_table(outcome)
             self.confirm.setEnabled(True)
         else:
-            self.preview.setRowCount(0)
-            self.notes.clear()
-            self.show_error(tr("The table cannot be read: {reason}").format(reason=outcome.reason))
-            self.time.set_items(((name, name) for name in outcome.time_choices), self._reading.time)
+            self._show_failure(outcome)
         self.form.setRowVisible(self.place, self.place.count() > 0)
 
-    def _show(self, table: DataTable) -> None:
+    def _show_failure(self, failure: _ReadFailure) -> None:
+        self.preview.setRowCount(0)
+        self.notes.clear()
+        self.show_error(tr("The table cannot be read: {reason}").format(reason=failure.reason))
+        self.time.set_items(((name, name) for name in failure.time_choices), self._options.time)
+
+    def _show_table(self, table: DataTable) -> None:
         self.time.set_items(((name, name) for name in table.time_choices), table.time)
         self.place.set_items(((name, name) for name in table.places), table.place)
-        if (column := self.column.currentData()) not in table.series:
-            self._suggest(column := table.likeliest_series)
+        column = self.column.currentData()
+        if column not in table.series:
+            column = table.likeliest_series
+            self._suggest_series(column)
         self.column.set_items(((name, name) for name in table.series), column)
-        first = datetime.date.fromisoformat(table.start) if table.start else None
-        times = table.t[:_PREVIEW_ROWS]
-        columns = (
-            [(tr("Date"), [str(first + datetime.timedelta(t)) for t in times])] if first else []
-        )
-        numbers: list[tuple[str, Sequence[float | None]]] = [
-            (tr("Day"), times),
-            *table.series.items(),
-        ]
-        for name, values in numbers:
-            columns.append(
-                (
-                    name,
-                    [
-                        tr("blank") if value is None else format_number(value, 8)
-                        for value in values[:_PREVIEW_ROWS]
-                    ],
-                )
-            )
-        self.preview.setRowCount(len(times))
-        self.preview.setColumnCount(len(columns))
-        self.preview.setHorizontalHeaderLabels([name for name, _ in columns])
-        for across, (_, texts) in enumerate(columns):
-            for down, text in enumerate(texts):
-                self.preview.setItem(down, across, QTableWidgetItem(text))
-        self.preview.resizeColumnsToContents()
-        summary = tr("{count} rows over {days} days.").format(
-            count=len(table.t), days=format_number(table.t[-1])
-        )
-        self.notes.setText(" ".join([summary, *map(str, table.notes)])[:400])
+        self._fill_preview(table)
+        days = format_number(table.t[-1])
+        summary = tr("{count} rows over {days} days.").format(count=len(table.t), days=days)
+        notes = " ".join([summary, *map(str, table.notes)])
+        self.notes.setText(notes[:_MAX_NOTES_CHARACTERS])
 
-    def _suggest(self, column: str) -> None:
+    def _fill_preview(self, table: DataTable) -> None:
+        columns = _preview_columns(table)
+        self.preview.setRowCount(min(len(table.t), _PREVIEW_ROWS))
+        self.preview.setColumnCount(len(columns))
+        self.preview.setHorizontalHeaderLabels([heading for heading, _ in columns])
+        for column_index, (_, cells) in enumerate(columns):
+            for row_index, text in enumerate(cells):
+                self.preview.setItem(row_index, column_index, QTableWidgetItem(text))
+        self.preview.resizeColumnsToContents()
+
+    def _suggest_series(self, column: str) -> None:
+        """Select the series that has the column's name, or else the first rate or first series."""
         titles = series_titles(self._model)
         rates = [name for name in titles if is_rate(self._model, name)]
         series = column if column in titles else next(iter(rates or titles))
         self.series.setCurrentIndex(self.series.findData(series))
-        self._suggest_values(series, column)
+        self._suggest_value_kind(series, column)
 
-    def _suggest_values(self, series: str, column: str = "") -> None:
-        self.values.setEnabled(rate := is_rate(self._model, series))
-        self.values.setCurrentIndex(
-            0 if rate and series != (column or self.column.currentData()) else 1
-        )
+    def _suggest_value_kind(self, series: str, column: str = "") -> None:
+        """Take values as counts per period if the series is a rate, and as levels otherwise."""
+        can_be_summed = is_rate(self._model, series)
+        self.values.setEnabled(can_be_summed)
+        # A column with the series' own name is taken for our export, which holds the rate itself.
+        is_export = series == (column or self.column.currentData())
+        kind = _PER_PERIOD if can_be_summed and not is_export else _AT_MOMENT
+        self.values.setCurrentIndex(self.values.findData(kind))
 
-    def _use(self) -> None:
-        scene, series = self._store.scene, self.series.currentData()
+    def _apply(self) -> None:
+        """Put the chosen column in the scene, with its series shown and a run that covers it."""
+        scene = self._store.scene
         if self._table is None or scene.scenario.model is not self._model:
             return
-        data = self._table.observations(
-            self.column.currentData(), self._model, series, self.values.currentData() == "period"
-        )
+        series = self.series.currentData()
+        per_period = self.values.currentData() == _PER_PERIOD
+        data = self._table.observations(self.column.currentData(), self._model, series, per_period)
         derived = scene.display.derived if series in self._model.state_index else series
         display = replace(scene.display, derived=derived, hidden=scene.display.hidden - {series})
         scenario = replace(scene.scenario, until=max(data.end, scene.scenario.until))
-        # No other view draws data.
+        # Only these two views draw data.
         view = scene.view if scene.view == "dynamics" else "data"
         self._store.load(replace(scene, scenario=scenario, display=display, data=data, view=view))
+
+
+def _preview_table(text_height: int) -> QTableWidget:
+    preview = QTableWidget()
+    preview.setAccessibleName(tr("The table as it was read"))
+    preview.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    preview.setTabKeyNavigation(False)
+    preview.verticalHeader().hide()
+    preview.setMinimumSize(_PREVIEW_WIDTH * text_height, _PREVIEW_HEIGHT * text_height)
+    return preview
+
+
+def _preview_columns(table: DataTable) -> list[tuple[str, list[str]]]:
+    """The heading and first cells of each column: the date if known, the day, and each series."""
+    days = table.t[:_PREVIEW_ROWS]
+    columns = []
+    if table.start:
+        first_date = datetime.date.fromisoformat(table.start)
+        columns.append((tr("Date"), [str(first_date + datetime.timedelta(day)) for day in days]))
+    columns.append((tr("Day"), [_cell_text(day) for day in days]))
+    for name, values in table.series.items():
+        columns.append((name, [_cell_text(value) for value in values[:_PREVIEW_ROWS]]))
+    return columns
+
+
+def _cell_text(value: float | None) -> str:
+    return tr("blank") if value is None else format_number(value, _PREVIEW_DIGITS)

@@ -1,4 +1,4 @@
-"""What a fit frees, within which bounds and by which method: kept among the scene's settings, and asked for here."""
+"""The options of a fit, which are kept in the scene's settings, and the dialog that sets them."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -25,70 +25,81 @@ from malaria_desktop.numerics.fitting.unknowns import (
     usual_bounds,
 )
 
-_FREE, _METHOD = "fit.free", "fit.method"
+# Keys in the scene's settings.
+_FREE_KEY = "fit.free"  # The names of the unknowns to fit, separated by commas.
+_METHOD_KEY = "fit.method"
 
 
-def _methods() -> dict[str, str]:
+def _bound_keys(name: str) -> tuple[str, str]:
+    return f"fit.low.{name}", f"fit.high.{name}"
+
+
+def _method_titles() -> dict[str, str]:
     return {LEAST_SQUARES: tr("Least squares"), POISSON: tr("Poisson, for counts")}
 
 
-def _bounds(scene: Scene, name: str) -> Span:
+def _bounds_of(scene: Scene, name: str) -> Span:
+    """An unknown's bounds in the scene's settings, or else its usual ones."""
     low, high = usual_bounds(scene.scenario, name)
-    return scene.number(f"fit.low.{name}", low), scene.number(f"fit.high.{name}", high)
+    low_key, high_key = _bound_keys(name)
+    return scene.number(low_key, low), scene.number(high_key, high)
 
 
 def fit_method(scene: Scene) -> str:
-    return scene.choice(_METHOD, _methods())
+    """The method in the scene's settings: LEAST_SQUARES, which is the default, or POISSON."""
+    return scene.choice(_METHOD_KEY, _method_titles())
 
 
 def free_bounds(scene: Scene) -> dict[str, Span]:
-    names = str(scene.settings.get(_FREE, "")).split(",")
-    return {
-        name: _bounds(scene, name) for name in names if name in unknown_names(scene.scenario.model)
-    }
+    """The bounds of each unknown that is to be fitted. Names that the model lacks are left out."""
+    names = str(scene.settings.get(_FREE_KEY, "")).split(",")
+    valid_names = unknown_names(scene.scenario.model)
+    return {name: _bounds_of(scene, name) for name in names if name in valid_names}
 
 
 def unknown_titles(model: Model) -> dict[str, RichText]:
-    words = {
+    """The title of everything that can be fitted, by name."""
+    extra_titles = {
         AMPLITUDE: tr("Season's amplitude"),
         PEAK: tr("Season's peak day"),
         REPORTING: tr("Reporting fraction"),
     }
-    titles: dict[str, RichText] = {
-        parameter.name: title_of(parameter) for parameter in model.parameters
-    }
-    titles |= {name: (words[extra],) for extra, name in extra_names(model).items()}
+    titles: dict[str, RichText] = {each.name: title_of(each) for each in model.parameters}
+    titles |= {name: (extra_titles[extra],) for extra, name in extra_names(model).items()}
     return titles | {name: start_title(model, name) for name in model.state_index}
 
 
 def ask_fit(parent: QWidget, store: Store) -> None:
+    """Open a dialog that asks what to fit, within which bounds and how, if the scene has data."""
     scene = store.scene
-    if (data := scene.data) is None:
+    data = scene.data
+    if data is None:
         return
 
-    def chosen(bounds: dict[str, Span]) -> None:
-        settings = {**store.scene.settings, _FREE: ",".join(bounds), _METHOD: method.currentData()}
+    def apply(bounds: dict[str, Span]) -> None:
+        settings = dict(store.scene.settings)
+        settings[_FREE_KEY] = ",".join(bounds)
+        settings[_METHOD_KEY] = method_list.currentData()
         for name, span in bounds.items():
+            low_key, high_key = _bound_keys(name)
             with error_context(name):
-                settings[f"fit.low.{name}"], settings[f"fit.high.{name}"] = checked_bounds(
-                    scene.scenario, name, span
-                )
-        store.update_scene(settings=settings, data=shifted(data, parse_number(offset.text())))
+                settings[low_key], settings[high_key] = checked_bounds(scene.scenario, name, span)
+        offset = parse_number(offset_field.text())
+        store.update_scene(settings=settings, data=shifted(data, offset))
         if not bounds:
-            store.warning_posted.emit(
-                tr("Nothing is fitted. To fit a value, choose Fit again and tick it.")
-            )
+            warning = tr("Nothing is fitted. To fit a value, choose Fit again and tick it.")
+            store.warning_posted.emit(warning)
 
-    dialog = RangesDialog(parent, tr("Fit these values, within these bounds"), tr("Fit"), chosen)
+    dialog = RangesDialog(parent, tr("Fit these values, within these bounds"), tr("Fit"), apply)
     titles = unknown_titles(scene.scenario.model)
-    dialog.set_items(titles, {name: _bounds(scene, name) for name in titles}, free_bounds(scene))
-    method, offset = (
-        RichComboBox(tr("Method"), letters=20),
-        NumberField(tr("The model's time at the first row")),
-    )
-    method.set_items(((text, name) for name, text in _methods().items()), fit_method(scene))
-    offset.show_value(data.offset)
+    spans = {name: _bounds_of(scene, name) for name in titles}
+    dialog.set_items(titles, spans, free_bounds(scene))
+    methods = [(title, name) for name, title in _method_titles().items()]
+    method_list = RichComboBox(tr("Method"), letters=20)
+    method_list.set_items(methods, fit_method(scene))
+    offset_field = NumberField(tr("The model's time at the first row"))
+    offset_field.show_value(data.offset)
     hint = plain_label(tr("A later time lets the model settle first."), muted=True)
-    dialog.form.addRow(tr("Method"), method)
-    dialog.form.addRow(tr("First row at"), row(offset, hint, None))
+    dialog.form.addRow(tr("Method"), method_list)
+    dialog.form.addRow(tr("First row at"), row(offset_field, hint, None))
     dialog.ask()

@@ -20,22 +20,32 @@ from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.state.messages import not_saved, saved
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.widgets.basics import Button, plain_label, row, set_flag
+from malaria_desktop.gui.widgets.basics import Button, plain_label, row, set_style_property
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.integrate.derived import series_names
 
-_PATTERNS = {
-    r"\b(?:\d+\.?\d*(?:[eE][-+]?\d+)?|true|false)\b": "purple",
-    r'"[^"]*"': "green",
-    r"^\s*\[.*\]\s*$": "blue",
-    r'^[^"#]*?\K#.*': "orange",
+# The hue of each kind of TOML token, by its pattern. Later ones override earlier ones.
+_TABLE_HEADER = r"^\s*\[.*\]\s*$"
+_TOKEN_HUES = {
+    r"\b(?:\d+\.?\d*(?:[eE][-+]?\d+)?|true|false)\b": "purple",  # Numbers and Booleans.
+    r'"[^"]*"': "green",  # Strings.
+    _TABLE_HEADER: "blue",
+    r'^[^"#]*?\K#.*': "orange",  # Comments, unless a string comes first on the line.
 }
+_NORMAL_WEIGHT = 400
+_BOLD_WEIGHT = 700
+
+_EDITOR_WIDTH = 23  # In text heights.
+_PREVIEW_DELAY_MILLISECONDS = 350  # The text is parsed once typing has paused for this long.
+_MAX_STATUS_CHARACTERS = 400
 
 
-class _Highlighter(QSyntaxHighlighter):
+class _TomlHighlighter(QSyntaxHighlighter):
+    """A syntax highlighter for TOML, in the theme's colours."""
+
     def __init__(self, document: QTextDocument, store: Store) -> None:
         super().__init__(document)
         self._store = store
@@ -43,31 +53,35 @@ class _Highlighter(QSyntaxHighlighter):
 
     def highlightBlock(self, text: str) -> None:
         appearance = self._store.appearance
-        for pattern, hue in _PATTERNS.items():
+        for pattern, hue in _TOKEN_HUES.items():
             style = QTextCharFormat()
             style.setForeground(QColor(appearance.readable(appearance.hue(hue))))
-            style.setFontWeight(700 if hue == "blue" else 400)
+            style.setFontWeight(_BOLD_WEIGHT if pattern == _TABLE_HEADER else _NORMAL_WEIGHT)
             matches = QRegularExpression(pattern).globalMatch(text)
             while matches.hasNext():
-                found = matches.next()
-                self.setFormat(found.capturedStart(), found.capturedLength(), style)
+                match = matches.next()
+                self.setFormat(match.capturedStart(), match.capturedLength(), style)
 
 
 class ModelEditor(QDockWidget):
+    """A dock in which the user edits a copy of the model's text, while the window follows."""
+
     closed = Signal()
 
     def __init__(self, store: Store, files: FileDialogs) -> None:
         super().__init__(tr("Model editor"))
-        self._store, self._files = store, files
+        self._store = store
+        self._files = files
         self._model: Model | None = None
+        """The last valid model that the editor's text described."""
         self._identifier = ""
         self.setObjectName("editor")
-        self.setTitleBarWidget(QWidget())
+        self.setTitleBarWidget(QWidget())  # An empty widget removes the title bar.
         self.text = QPlainTextEdit(tabChangesFocus=True)
         self.text.setAccessibleName(tr("The model's text"))
-        self._highlighter = _Highlighter(self.text.document(), store)
+        self._highlighter = _TomlHighlighter(self.text.document(), store)
         self.verdict = plain_label(wrap=True)
-        self.verdict.setMinimumWidth(1)
+        self.verdict.setMinimumWidth(1)  # A long word must not widen the dock.
         self.save = Button(tr("Save the model…"), self._ask_save)
         body = QWidget()
         column = QVBoxLayout(body)
@@ -75,16 +89,16 @@ class ModelEditor(QDockWidget):
         column.addWidget(self.verdict)
         column.addLayout(row(self.save, None, Button(tr("Close"), self.close)))
         self.setWidget(body)
-        self._pause = QTimer(self, singleShot=True, interval=350)
-        self._pause.timeout.connect(self.preview)
-        self.text.textChanged.connect(self._pause.start)
-        store.scene_changed.connect(self._follow)
+        self._preview_timer = QTimer(self, singleShot=True, interval=_PREVIEW_DELAY_MILLISECONDS)
+        self._preview_timer.timeout.connect(self.preview)
+        self.text.textChanged.connect(self._preview_timer.start)
+        store.scene_changed.connect(self._load_model_text)
 
     def sizeHint(self) -> QSize:
-        return QSize(23 * self._store.appearance.size, super().sizeHint().height())
+        return QSize(_EDITOR_WIDTH * self._store.appearance.size, super().sizeHint().height())
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._follow()
+        self._load_model_text()
         self.text.setFocus()
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -92,47 +106,48 @@ class ModelEditor(QDockWidget):
         self.closed.emit()
 
     def preview(self) -> None:
-        text, current = self.text.toPlainText(), self._store.scenario.model
+        """Parse the text and show that model in the window, or else say what is wrong with it."""
+        text = self.text.toPlainText()
+        current = self._store.scenario.model
         try:
-            self._model = current if text == current.text else parse_model(text, self._identifier)
+            model = current if text == current.text else parse_model(text, self._identifier)
         except InputError as error:
-            self._tell(
-                tr("{reason} The last model that worked is still shown.").format(reason=error),
-                error.line or 0,
-            )
+            message = tr("{reason} The last model that worked is still shown.").format(reason=error)
+            self._show_status(message, is_error=True, line=error.line)
             return
-        self._tell(tr("The model works, and the window shows it."), None)
-        if self._model is not current:
-            self._store.load(
-                self._store.scene.with_edited_model(self._model, series_names(self._model))
-            )
+        self._model = model
+        self._show_status(tr("The model works, and the window shows it."))
+        if model is not current:
+            self._store.load(self._store.scene.with_edited_model(model, series_names(model)))
 
-    def _follow(self) -> None:
-        """Another model has been chosen, or an edit undone."""
-        if self.isVisible() and (model := self._store.scenario.model) is not self._model:
-            self._model, self._identifier = (
-                model,
-                f"my-{model.id}" if is_built_in(model) else model.id,
-            )
-            # Through a cursor, so that Ctrl+Z in the editor can bring back text that never worked.
-            cursor = self.text.textCursor()
-            cursor.select(QTextCursor.SelectionType.Document)
-            cursor.insertText(model.text)
-            self.text.moveCursor(QTextCursor.MoveOperation.Start)
-            self._tell(tr("The window follows as you type. The original is not changed."), None)
-            self._pause.stop()
+    def _load_model_text(self) -> None:
+        """Show the text of the scene's model, if another has been chosen or an edit undone."""
+        model = self._store.scenario.model
+        if not self.isVisible() or model is self._model:
+            return
+        self._model = model
+        self._identifier = f"my-{model.id}" if is_built_in(model) else model.id
+        # A cursor keeps the undo history, so that Ctrl+Z can bring back text that never worked.
+        cursor = self.text.textCursor()
+        cursor.select(QTextCursor.SelectionType.Document)
+        cursor.insertText(model.text)
+        self.text.moveCursor(QTextCursor.MoveOperation.Start)
+        self._show_status(tr("The window follows as you type. The original is not changed."))
+        self._preview_timer.stop()
 
-    def _tell(self, text: str, line: int | None) -> None:
-        """`line` is that of a fault, 0 if it has none, and None if all is well."""
-        self.verdict.setText(text[:1].upper() + text[1:400])
-        set_flag(self.verdict, "problem", line is not None)
+    def _show_status(self, text: str, is_error: bool = False, line: int | None = None) -> None:
+        """Show a message below the editor, and highlight `line` (counted from 1) or nothing."""
+        self.verdict.setText(text[:1].upper() + text[1:_MAX_STATUS_CHARACTERS])
+        set_style_property(self.verdict, "problem", is_error)
+        self.text.setExtraSelections([self._line_highlight(line)] if line else [])
+
+    def _line_highlight(self, line: int) -> QTextEdit.ExtraSelection:
+        cursor = QTextCursor(self.text.document().findBlockByNumber(line - 1))
+        cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
         selection: Any = QTextEdit.ExtraSelection()
-        selection.cursor = QTextCursor(self.text.document().findBlockByNumber((line or 1) - 1))
-        selection.cursor.movePosition(
-            QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor
-        )
+        selection.cursor = cursor
         selection.format.setBackground(QColor(self._store.appearance.theme.warning))
-        self.text.setExtraSelections([selection] if line else [])
+        return selection
 
     def _ask_save(self) -> None:
         def write(path: Path) -> None:
@@ -140,6 +155,5 @@ class ModelEditor(QDockWidget):
                 write_bytes(path, self.text.toPlainText().encode("utf-8", "replace"))
                 self._store.status_posted.emit(saved(path))
 
-        self._files.ask_save(
-            tr("Save the model"), tr("Model file"), f"{self._identifier}.toml", write
-        )
+        name = f"{self._identifier}.toml"
+        self._files.ask_save(tr("Save the model"), tr("Model file"), name, write)

@@ -13,27 +13,36 @@ from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
 from malaria_desktop.model.language import tr
 
+# The largest type of a caption and of a question, relative to ordinary text.
+_CAPTION_SCALE = 1.15
+_QUESTION_SCALE = 2.0
+_CAPTION_BAR_HEIGHT = 4.4  # In text heights.
+_QUESTION_MARGIN_PIXELS = 60
+
 
 class FittedLabel(QWidget):
-    """Text in the largest type, up to `scale` times the usual, that lets all of it fit."""
+    """A label that wraps its text, and shrinks the type until the text fits.
+
+    The type is at most `scale` times the usual size. An `anchor` of 0 aligns the lines to the
+    left, and 0.5 centres them.
+    """
 
     def __init__(self, store: Store, scale: float, anchor: float = 0.0) -> None:
         super().__init__()
-        self._store, self._scale, self._anchor = store, scale, anchor
+        self._store = store
+        self._scale = scale
+        self._anchor = anchor
         self.text = ""
 
     @property
     def labels(self) -> list[Label]:
+        """The lines that the widget paints at its present size."""
         appearance = self._store.appearance
-        return paragraph(
-            self.text,
-            QRectF(self.rect()),
-            round(self._scale * appearance.size),
-            appearance.theme.ink,
-            anchor=self._anchor,
-        )
+        box = QRectF(self.rect())
+        max_size = round(self._scale * appearance.size)
+        return paragraph(self.text, box, max_size, appearance.theme.ink, anchor=self._anchor)
 
-    def say(self, text: str) -> None:
+    def set_text(self, text: str) -> None:
         self.text = text
         self.setAccessibleName(text)
         self.update()
@@ -44,19 +53,22 @@ class FittedLabel(QWidget):
 
 
 class CaptionBar(QFrame):
+    """A bar with the caption of a lesson's step, and buttons that go back, go on or close it."""
+
     def __init__(self, store: Store, player: LessonPlayer, close: Callable[[], None]) -> None:
         super().__init__()
-        self._store, self._player = store, player
+        self._store = store
+        self._player = player
         self.setObjectName("caption")
-        self.words, self.place = FittedLabel(store, 1.15), plain_label(muted=True)
+        self.words = FittedLabel(store, _CAPTION_SCALE)
+        self.step_counter = plain_label(muted=True)
         self.back = Button("", player.back, "left", tr("The step before (Page Up)"))
         self.forward = Button("", player.forward, "right", tr("The next step (Page Down)"))
         self.close_button = Button("", close, "close", tr("Close the lesson"))
         for button in (self.back, self.forward, self.close_button):
             button.setFlat(True)
-        layout = row(
-            self.words, self.back, self.place, self.forward, self.close_button, stretch=self.words
-        )
+        navigation = (self.back, self.step_counter, self.forward, self.close_button)
+        layout = row(self.words, *navigation, stretch=self.words)
         layout.setContentsMargins(12, 2, 4, 2)
         self.setLayout(layout)
         player.changed.connect(self._refresh)
@@ -64,35 +76,37 @@ class CaptionBar(QFrame):
         self._refresh()
 
     def _refresh(self) -> None:
-        lesson, step, index = self._player.lesson, self._player.step, self._player.index
+        lesson = self._player.lesson
+        step = self._player.step
+        index = self._player.index
         self.setVisible(step is not None)
-        self.setFixedHeight(round(4.4 * self._store.appearance.size))
+        self.setFixedHeight(round(_CAPTION_BAR_HEIGHT * self._store.appearance.size))
         if lesson and step:
-            self.words.say(
-                tr("The next click shows the answer.")
-                if self._store.answer_hidden
-                else tr(step.caption)
-            )
-            self.place.setText(f"{index + 1}/{len(lesson.steps)}")
+            answer_hidden = self._store.answer_hidden
+            text = tr("The next click shows the answer.") if answer_hidden else tr(step.caption)
+            self.words.set_text(text)
+            self.step_counter.setText(f"{index + 1}/{len(lesson.steps)}")
             self.back.setEnabled(index > 0)
-            self.forward.setEnabled(self._store.answer_hidden or index + 1 < len(lesson.steps))
+            self.forward.setEnabled(answer_hidden or index + 1 < len(lesson.steps))
 
 
 class QuestionOverlay(QWidget):
-    """It lies over the whole of its parent."""
+    """An opaque cover over the whole of its parent, which shows a step's question until a click."""
 
     def __init__(self, parent: QWidget, store: Store, player: LessonPlayer) -> None:
         super().__init__(parent)
-        self._store, self._player = store, player
+        self._store = store
+        self._player = player
         self.setObjectName("paper")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.words = FittedLabel(store, 2.0, anchor=0.5)
-        self.setLayout(row(self.words, margin=60))
+        self.words = FittedLabel(store, _QUESTION_SCALE, anchor=0.5)
+        self.setLayout(row(self.words, margin=_QUESTION_MARGIN_PIXELS))
         parent.installEventFilter(self)
         player.changed.connect(self._refresh)
         self._refresh()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Follow the parent's size."""
         if isinstance(event, QResizeEvent):
             self.resize(event.size())
         return False
@@ -101,6 +115,7 @@ class QuestionOverlay(QWidget):
         self._player.forward()
 
     def _refresh(self) -> None:
-        self.words.say(tr(self._player.step.question) if self._player.step else "")
+        step = self._player.step
+        self.words.set_text(tr(step.question) if step else "")
         self.setVisible(self._store.answer_hidden)
         self.raise_()

@@ -1,4 +1,4 @@
-"""A control's row: its name and unit above a slider, a number field and a reset button."""
+"""The row of widgets that edits one number of the scenario."""
 
 import math
 
@@ -9,71 +9,65 @@ from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 from malaria_desktop.gui.panels.controls import Control
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import as_html, as_plain, tooltip
-from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label, row, set_flag
+from malaria_desktop.gui.widgets.basics import (
+    Button,
+    NumberField,
+    plain_label,
+    row,
+    set_style_property,
+)
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_input import parse_number
+from malaria_desktop.model.scenario import Scenario
+
+# Pixels between the widgets on the slider's line.
+_SPACING = 3
+_ONE_LINE_SPACING = 12
 
 
 class ControlRow(QWidget):
+    """The widgets that edit one Control: a title and unit, a slider, a field and a reset button.
+
+    The title and unit are above the rest, unless `one_line`. An invalid value is explained below.
+    A row belongs to the model that was shown when it was made, and does not follow another.
+    """
+
     def __init__(self, store: Store, control: Control, one_line: bool = False) -> None:
         super().__init__()
-        self._store, self.control, self._model = store, control, store.scenario.model
-        self._shown: object = None
-        quantity, name = control.quantity, as_plain(control.title)
-        title = QLabel(
-            as_html(control.title), textFormat=Qt.TextFormat.RichText, wordWrap=not one_line
-        )
-        self.slider = Slider(store, name)
+        self._store = store
+        self._model = store.scenario.model
+        self._shown_state: object = None
+        self.control = control
+        name = as_plain(control.title)
+        self.slider = Slider(name, store.appearance)
         self.field = NumberField(tr("{name}, as a number").format(name=name))
         self.reset = Button("", self._reset, "reset", tr("Reset {name}").format(name=name))
         self.reset.setFlat(True)
         self.problem = plain_label(wrap=True, problem=True)
         self.problem.hide()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 2, 0, 2)
-        layout.setSpacing(0)
-        unit = plain_label(tr(quantity.unit), muted=True)
-        if one_line:
-            layout.addLayout(
-                controls := row(
-                    title, self.slider, self.field, unit, self.reset, stretch=self.slider
-                )
-            )
-        else:
-            layout.addLayout(row(title, unit, stretch=title))
-            layout.addLayout(controls := row(self.slider, self.field, self.reset))
-        controls.setSpacing(12 if one_line else 3)
-        layout.addWidget(self.problem)
-        self.setToolTip(tooltip(tr(quantity.meaning)))
-        self.setStatusTip(tr(quantity.meaning))
-        self.slider.setAccessibleDescription(tr(quantity.meaning))
-        self.slider.picked.connect(self._apply)
-        self.field.editingFinished.connect(self._typed)
-        self.field.returnPressed.connect(self._leave_field)
-        self.field.installEventFilter(self)
-        self.slider.focused.connect(lambda: store.set_hovered_parameter(control.key))
-        store.scene_changed.connect(self._scene_changed)
-        store.result_changed.connect(self._refresh_tick)
-        store.drag_ended.connect(self._scene_changed)
+        self._lay_out(one_line)
+        meaning = tr(control.quantity.meaning)
+        self.setToolTip(tooltip(meaning))
+        self.setStatusTip(meaning)
+        self.slider.setAccessibleDescription(meaning)
+        self._connect_signals()
         self._refresh()
         self._refresh_tick()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """In the field, Esc takes back what was typed."""
-        if (
-            isinstance(event, QKeyEvent)
-            and event.key() == Qt.Key.Key_Escape
-            and event.type() != QEvent.Type.KeyRelease
-        ):
-            if event.type() == QEvent.Type.KeyPress:
-                self._show_problem("")
-                self._refresh(force=True)
-                self.slider.setFocus()
-            event.accept()
-            return True
-        return False
+        """In the field, Esc discards what was typed."""
+        is_escape = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape
+        if not is_escape or event.type() == QEvent.Type.KeyRelease:
+            return False
+        if event.type() == QEvent.Type.KeyPress:
+            self._show_error("")
+            self._refresh(force=True)
+            self.slider.setFocus()
+        # Accepting the ShortcutOverride event too keeps Esc from the window's own shortcut.
+        event.accept()
+        return True
 
     def enterEvent(self, event: QEnterEvent) -> None:
         self._store.set_hovered_parameter(self.control.key)
@@ -86,69 +80,112 @@ class ControlRow(QWidget):
         self._refresh()
         self._refresh_tick()
 
-    def _scene_changed(self) -> None:
+    def _lay_out(self, one_line: bool) -> None:
+        title_html = as_html(self.control.title)
+        title = QLabel(title_html, textFormat=Qt.TextFormat.RichText, wordWrap=not one_line)
+        unit = plain_label(tr(self.control.quantity.unit), muted=True)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 2, 0, 2)
+        layout.setSpacing(0)
+        if one_line:
+            slider_line = row(title, self.slider, self.field, unit, self.reset, stretch=self.slider)
+        else:
+            layout.addLayout(row(title, unit, stretch=title))
+            slider_line = row(self.slider, self.field, self.reset)
+        layout.addLayout(slider_line)
+        slider_line.setSpacing(_ONE_LINE_SPACING if one_line else _SPACING)
+        layout.addWidget(self.problem)
+
+    def _connect_signals(self) -> None:
+        store = self._store
+        key = self.control.key
+        self.slider.value_picked.connect(self._apply)
+        self.slider.drag_started.connect(store.begin_drag)
+        self.slider.drag_ended.connect(store.end_drag)
+        self.slider.focused_by_tab.connect(lambda: store.set_hovered_parameter(key))
+        self.field.editingFinished.connect(self._apply_typed_value)
+        self.field.returnPressed.connect(self._leave_field)
+        self.field.installEventFilter(self)
+        store.scene_changed.connect(self._refresh_if_visible)
+        store.result_changed.connect(self._refresh_tick)
+        store.drag_ended.connect(self._refresh_if_visible)
+        store.appearance_changed.connect(self._refresh_appearance)
+
+    def _refresh_appearance(self) -> None:
+        self.slider.set_appearance(self._store.appearance)
+
+    def _refresh_if_visible(self) -> None:
         if self.isVisible():
             self._refresh()
 
     def _refresh(self, force: bool = False) -> None:
-        scene, quantity = self._store.scene, self.control.quantity
+        """Show the scene's value, unless it is already shown: the user may be typing."""
+        scene = self._store.scene
         if scene.scenario.model is not self._model:
             return
+        quantity = self.control.quantity
         value = self.control.read(scene.scenario)
-        high = self.control.top(scene.scenario) if self.control.top else quantity.high
-        high = high if quantity.low < high < math.inf else quantity.high
-        shown = (value, high, scene.preset, self._store.axes_version)
-        if shown != self._shown or force:
-            self._shown = shown
+        high = self._upper_end(scene.scenario)
+        state = (value, high, scene.preset, self._store.axes_version)
+        if state != self._shown_state or force:
+            self._shown_state = state
             self.slider.show_value(value, quantity.low, high, quantity.logarithmic)
             self.field.show_value(value)
             self.reset.setEnabled(value != self.control.read(scene.baseline))
             if not force:
-                self._show_problem("")
+                self._show_error("")
+
+    def _upper_end(self, scenario: Scenario) -> float:
+        """The slider's upper end: the control's own if that is usable, or else the quantity's."""
+        quantity = self.control.quantity
+        high = self.control.upper_end(scenario) if self.control.upper_end else quantity.high
+        return high if quantity.low < high < math.inf else quantity.high
 
     def _refresh_tick(self) -> None:
+        """Mark the value at which R0 is 1."""
         result = self._store.result
         if self._store.answer_hidden:
             self.slider.set_tick(None)
         elif result and result.thresholds is not None and result.scenario.model is self._model:
-            # Under seasons R0 at the mean is no threshold, so a tick there would mislead.
-            self.slider.set_tick(
-                result.thresholds.get(self.control.key) if not result.analysis.seasonal else None
-            )
+            threshold = result.thresholds.get(self.control.key)
+            # With seasons, R0 at the mean values is not a threshold, so a tick would mislead.
+            self.slider.set_tick(None if result.analysis.seasonal else threshold)
 
     def _apply(self, value: float) -> None:
         try:
             scenario = self.control.write(self._store.scenario, value)
         except InputError as error:
-            self._show_problem(str(error))
+            self._show_error(str(error))
         else:
-            self._show_problem("")
-            # The field must show the value even if that has not changed, since other text may have been typed.
-            self._shown = None
+            self._show_error("")
+            # The field must show even an unchanged value, since other text may have been typed.
+            self._shown_state = None
             self._store.set_scenario(scenario)
             self._refresh()
 
-    def _typed(self) -> None:
-        # The field shows four digits; merely passing through it must not round the value to them.
+    def _apply_typed_value(self) -> None:
+        # The field shows four digits. Tabbing through it must not round the value to them.
         if self.field.isModified():
             try:
                 self._apply(parse_number(self.field.text()))
             except InputError as error:
-                self._show_problem(str(error))
+                self._show_error(str(error))
 
     def _leave_field(self) -> None:
-        self._typed()
+        self._apply_typed_value()
         if self.problem.isHidden():
             self.slider.setFocus()
 
     def _reset(self) -> None:
         self._apply(self.control.read(self._store.scene.baseline))
 
-    def _show_problem(self, text: str) -> None:
-        if text != self.problem.text():
-            # A message may start with a name, whose case matters.
-            self.problem.setText(
-                text[:1].upper() + text[1:] if text.startswith(tr("the ")) else text
-            )
-            self.problem.setVisible(bool(text))
-            set_flag(self.field, "problem", bool(text))
+    def _show_error(self, text: str) -> None:
+        """Show `text` below the slider, or hide the error if it is empty."""
+        if text == self.problem.text():
+            return
+        # Only an article is capitalised: a message may start with a name, whose case matters.
+        if text.startswith(tr("the ")):
+            text = text[:1].upper() + text[1:]
+        self.problem.setText(text)
+        self.problem.setVisible(bool(text))
+        set_style_property(self.field, "problem", bool(text))

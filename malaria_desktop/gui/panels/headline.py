@@ -1,4 +1,4 @@
-"""The widget that shows R0 and its sentence."""
+"""The headline above the views."""
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -13,14 +13,18 @@ from malaria_desktop.model.language import tr
 
 
 class Headline(QWidget):
+    """A strip that shows R0, and a sentence about what will happen."""
+
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
         self._frame: Frame | None = None
         self.setAccessibleName(tr("R0 and what will happen"))
         explanation = tr(
-            "R0 counts the new human cases that one case causes, through the mosquitoes, when nobody else is infected. "
-            "Some sources count each step by itself: that is the value per generation, the square root of R0. "
+            "R0 counts the new human cases that one case causes, through the mosquitoes, "
+            "when nobody else is infected. "
+            "Some sources count each step by itself: that is the value per generation, "
+            "the square root of R0. "
             "The red tick on a slider is where R0 is 1."
         )
         self.setToolTip(tooltip(explanation))
@@ -30,10 +34,12 @@ class Headline(QWidget):
 
     @property
     def marks(self) -> list[Mark]:
+        """What the widget paints at its present size."""
         return headline_marks(self._frame, QRectF(self.rect())) if self._frame else []
 
     @property
     def text(self) -> str:
+        """All that the widget says, as plain text."""
         return " ".join(as_plain(mark.text) for mark in self.marks if isinstance(mark, Label))
 
     def paintEvent(self, event: QPaintEvent) -> None:

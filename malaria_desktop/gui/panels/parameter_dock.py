@@ -1,5 +1,6 @@
-"""The dock of parameters, starting values, seasons and run length, built from whichever model is shown."""
+"""The dock beside the views, in which the user sets the scenario's values."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -15,7 +16,7 @@ from malaria_desktop.gui.panels.controls import (
     with_first_season,
 )
 from malaria_desktop.gui.panels.interventions import (
-    add_button,
+    add_intervention_button,
     control_structure,
     intervention_widgets,
 )
@@ -28,16 +29,15 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 
-DOCK_WIDTH = 18.5
-"""In text sizes."""
+_DOCK_WIDTH = 18.5  # In text heights.
 
 
 class Section(QWidget):
-    """A heading that folds away what is under it."""
+    """A collapsible column of widgets, under a heading that opens and closes it."""
 
     def __init__(self, title: str, is_open: bool = False) -> None:
         super().__init__()
-        self.heading = Button(title, picture="right")
+        self.heading = Button(title, icon_name="right")
         self.heading.setProperty("heading", True)
         self.heading.setFlat(True)
         self.heading.setCheckable(True)
@@ -47,11 +47,12 @@ class Section(QWidget):
         self._layout.setSpacing(0)
         self._layout.addWidget(self.heading)
         self._layout.addWidget(self._body)
-        self.heading.toggled.connect(self._fold)
+        self.heading.toggled.connect(self._show_or_hide_body)
         self.heading.setChecked(is_open)
-        self._fold()
+        self._show_or_hide_body()
 
-    def fill(self, widgets: list[QWidget]) -> None:
+    def set_widgets(self, widgets: list[QWidget]) -> None:
+        """Replace the contents, deleting the old ones. An empty section is hidden."""
         body = QWidget()
         column = QVBoxLayout(body)
         column.setContentsMargins(4, 0, 0, 4)
@@ -63,21 +64,28 @@ class Section(QWidget):
         self._body.deleteLater()
         self._body = body
         self.setVisible(bool(widgets))
-        self._fold()
+        self._show_or_hide_body()
 
-    def _fold(self) -> None:
-        self._body.setVisible(self.heading.isChecked())
-        self.heading.set_picture("down" if self.heading.isChecked() else "right")
+    def _show_or_hide_body(self) -> None:
+        is_open = self.heading.isChecked()
+        self._body.setVisible(is_open)
+        self.heading.set_icon_name("down" if is_open else "right")
 
 
 class ParameterDock(QDockWidget):
+    """A dock of controls for parameters, starting values, seasons, interventions and run length.
+
+    Its rows are rebuilt whenever the model or the list of interventions changes.
+    """
+
     def __init__(self, store: Store) -> None:
         super().__init__(tr("Parameters"))
         self._store = store
         self._model: Model | None = None
-        self._seasonal = False
-        self._shape: object = None
+        self._was_seasonal = False
+        self._structure: object = None
         self.rows: dict[str, ControlRow] = {}
+        """By control key."""
         self.sections = {
             "parameters": Section(tr("Parameters"), is_open=True),
             "start": Section(tr("Starting values")),
@@ -87,107 +95,105 @@ class ParameterDock(QDockWidget):
         }
         self.setObjectName("parameters")
         self.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetClosable)
-        self.setTitleBarWidget(QWidget())
-        content = QWidget()
-        column = QVBoxLayout(content)
-        column.setContentsMargins(6, 4, 6, 4)
-        column.setSpacing(0)
-        for section in self.sections.values():
-            column.addWidget(section)
-        column.addStretch(1)
-        self.scroller = QScrollArea(widgetResizable=True)
-        self.scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.scroller.setWidget(content)
-        self.setWidget(self.scroller)
+        self.setTitleBarWidget(QWidget())  # An empty widget removes the title bar.
+        self._scroll_area = _scrolling_column(self.sections.values())
+        self.setWidget(self._scroll_area)
         store.scene_changed.connect(self._refresh)
-        store.appearance_changed.connect(self._resize)
-        self._resize()
+        store.appearance_changed.connect(self._update_width)
+        self._update_width()
         self._refresh()
 
     def sizeHint(self) -> QSize:
-        return QSize(self.scroller.minimumWidth(), super().sizeHint().height())
+        return QSize(self._scroll_area.minimumWidth(), super().sizeHint().height())
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._refresh()
 
-    def _resize(self) -> None:
-        self.scroller.setMinimumWidth(round(DOCK_WIDTH * self._store.appearance.size))
+    def _update_width(self) -> None:
+        self._scroll_area.setMinimumWidth(round(_DOCK_WIDTH * self._store.appearance.size))
 
     def _refresh(self) -> None:
         scenario = self._store.scenario
+        # Once it has been built, a hidden dock waits for showEvent.
         if self.isHidden() and self._model:
             return
         if scenario.model is not self._model:
-            self._build(scenario.model)
-        if control_structure(scenario) != self._shape:
+            self._build_model_sections(scenario.model)
+        if control_structure(scenario) != self._structure:
             self._build_interventions(scenario)
         if scenario.model.parameters:
-            self.season_target.setCurrentIndex(
-                scenario.model.parameter_index[scenario.first_season.parameter]
-            )
+            index = scenario.model.parameter_index[scenario.first_season.parameter]
+            self.season_parameter.setCurrentIndex(index)
         seasonal = bool(scenario.regime.active_seasons)
-        if seasonal and not self._seasonal:
+        if seasonal and not self._was_seasonal:
             self.sections["seasons"].heading.setChecked(True)
-        self._seasonal = seasonal
+        self._was_seasonal = seasonal
 
-    def _build(self, model: Model) -> None:
+    def _build_model_sections(self, model: Model) -> None:
         self._model = model
-        self.rows = {
-            key: ControlRow(self._store, control) for key, control in controls_of(model).items()
-        }
-        self.season_target = RichComboBox(
-            tr("The parameter that varies with the seasons"), self._move_season
+        controls = controls_of(model)
+        self.rows = {key: ControlRow(self._store, control) for key, control in controls.items()}
+        self.season_parameter = RichComboBox(
+            tr("The parameter that varies with the seasons"), self._set_season_parameter
         )
-        self.season_target.set_items(
-            (title_of(parameter), parameter.name) for parameter in model.parameters
-        )
-        seasons = (
-            [self.season_target, *(self.rows[key] for key in SEASON_KEYS)]
-            if model.parameters
-            else []
-        )
-        self.sections["parameters"].fill(
-            [self.rows[parameter.name] for parameter in model.parameters]
-        )
-        self.sections["start"].fill([self.rows[state.name] for state in model.states])
-        self.sections["seasons"].fill(seasons)
-        self.sections["run"].fill([self.rows[RUN_LENGTH]])
+        self.season_parameter.set_items((title_of(each), each.name) for each in model.parameters)
+        season_widgets: list[QWidget] = []
+        if model.parameters:
+            season_widgets = [self.season_parameter, *(self.rows[key] for key in SEASON_KEYS)]
+        self.sections["parameters"].set_widgets([self.rows[each.name] for each in model.parameters])
+        self.sections["start"].set_widgets([self.rows[state.name] for state in model.states])
+        self.sections["seasons"].set_widgets(season_widgets)
+        self.sections["run"].set_widgets([self.rows[RUN_LENGTH]])
 
     def _build_interventions(self, scenario: Scenario) -> None:
-        self._shape, section = control_structure(scenario), self.sections["interventions"]
-        self.add_intervention, widgets = add_button(self._store), intervention_widgets(self._store)
-        self.rows = {key: each for key, each in self.rows.items() if not section.isAncestorOf(each)}
+        self._structure = control_structure(scenario)
+        section = self.sections["interventions"]
+        self.add_intervention = add_intervention_button(self._store)
+        widgets = intervention_widgets(self._store)
+        self.rows = {key: row for key, row in self.rows.items() if not section.isAncestorOf(row)}
         self.rows |= {each.control.key: each for each in widgets if isinstance(each, ControlRow)}
-        section.fill(
-            [*widgets, self.add_intervention]
-            if scenario.parameters or scenario.model.cure_targets
-            else []
-        )
+        can_intervene = bool(scenario.parameters or scenario.model.cure_targets)
+        section.set_widgets([*widgets, self.add_intervention] if can_intervene else [])
         if scenario.controlled:
             section.heading.setChecked(True)
-        self._order_tabs()
+        self._set_tab_order()
 
-    def _order_tabs(self) -> None:
-        """New widgets join the end of the Tab order, which would put every heading before any row."""
-        stops = [
+    def _set_tab_order(self) -> None:
+        """Make Tab go down the dock.
+
+        Qt puts new widgets at the end of the order, which would put every heading before any row.
+        """
+        tab_stops = [
             widget
             for section in self.sections.values()
             for widget in section.findChildren(QWidget)
             if widget.focusPolicy() & Qt.FocusPolicy.TabFocus and widget.window() is self.window()
         ]
-        for earlier, later in pairwise(stops):
+        for earlier, later in pairwise(tab_stops):
             QWidget.setTabOrder(earlier, later)
 
-    def _move_season(self, parameter: str) -> None:
+    def _set_season_parameter(self, parameter: str) -> None:
         scenario = self._store.scenario
         try:
-            self._store.set_scenario(
-                with_first_season(scenario, replace(scenario.first_season, parameter=parameter))
-            )
+            season = replace(scenario.first_season, parameter=parameter)
+            self._store.set_scenario(with_first_season(scenario, season))
         except InputError as error:
-            self._store.warning_posted.emit(
-                tr("The season was not moved: {reason}").format(reason=error)
-            )
+            warning = tr("The season was not moved: {reason}").format(reason=error)
+            self._store.warning_posted.emit(warning)
             self._refresh()
+
+
+def _scrolling_column(sections: Iterable[Section]) -> QScrollArea:
+    content = QWidget()
+    column = QVBoxLayout(content)
+    column.setContentsMargins(6, 4, 6, 4)
+    column.setSpacing(0)
+    for section in sections:
+        column.addWidget(section)
+    column.addStretch(1)
+    area = QScrollArea(widgetResizable=True)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    return area

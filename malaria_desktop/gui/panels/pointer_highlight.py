@@ -8,46 +8,52 @@ from malaria_desktop.gui.plots.marks import pen
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.colours import translucent
 
-_RESTING_MILLISECONDS = 4000
+_IDLE_MILLISECONDS = 4000  # The ring disappears once the pointer has been still for this long.
+_DIAMETER = 3  # In text heights.
+_FILL_COLOUR = "#ffd400"
+_FILL_OPACITY = 0.22
 
 
 class PointerHighlight(QWidget):
+    """A translucent ring that follows the pointer over a window, and lets clicks through."""
+
     def __init__(self, window: QWidget, store: Store) -> None:
         super().__init__(window)
-        self._window, self._store = window, store
+        self._window = window
+        self._store = store
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self._rest = QTimer(self, singleShot=True, interval=_RESTING_MILLISECONDS)
-        self._rest.timeout.connect(self.hide)
+        self._idle_timer = QTimer(self, singleShot=True, interval=_IDLE_MILLISECONDS)
+        self._idle_timer.timeout.connect(self.hide)
         self.hide()
 
     def switch(self, on: bool) -> None:
+        """Start or stop following the pointer. The ring is hidden until the next mouse event."""
         # The native window sees every movement, whichever widget lies under the pointer.
-        if handle := self._window.windowHandle():
-            (handle.installEventFilter if on else handle.removeEventFilter)(self)
+        if native_window := self._window.windowHandle():
+            if on:
+                native_window.installEventFilter(self)
+            else:
+                native_window.removeEventFilter(self)
         self.hide()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent):
-            side = 3 * self._store.appearance.size
-            self.setGeometry(
-                QRect(event.position().toPoint() - QPoint(side // 2, side // 2), QSize(side, side))
-            )
+            side = _DIAMETER * self._store.appearance.size
+            top_left = event.position().toPoint() - QPoint(side // 2, side // 2)
+            self.setGeometry(QRect(top_left, QSize(side, side)))
             if self.isHidden():
                 self.show()
                 self.raise_()
-            self._rest.start()
+            self._idle_timer.start()
         elif event.type() == QEvent.Type.Leave:
             self.hide()
         return False
 
     def paintEvent(self, event: QPaintEvent) -> None:
         appearance = self._store.appearance
+        stroke = appearance.stroke
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(pen(appearance.hue("orange"), appearance.stroke))
-            painter.setBrush(QColor(translucent("#ffd400", 0.22)))
-            painter.drawEllipse(
-                QRectF(self.rect()).adjusted(
-                    appearance.stroke, appearance.stroke, -appearance.stroke, -appearance.stroke
-                )
-            )
+            painter.setPen(pen(appearance.hue("orange"), stroke))
+            painter.setBrush(QColor(translucent(_FILL_COLOUR, _FILL_OPACITY)))
+            painter.drawEllipse(QRectF(self.rect()).adjusted(stroke, stroke, -stroke, -stroke))

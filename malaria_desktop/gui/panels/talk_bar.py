@@ -9,19 +9,25 @@ from malaria_desktop.gui.panels.controls import presentation_controls, presentat
 from malaria_desktop.gui.panels.interventions import control_structure
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import RichCheckBox
-from malaria_desktop.gui.widgets.forms import FormDialog, scrolled
+from malaria_desktop.gui.widgets.forms import FormDialog, scroll_area
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scene import MAX_TALK
 
+# Fewer than MAX_TALK sliders share one line. A full bar wraps into this many columns.
+_COLUMNS_WHEN_FULL = 2
+
 
 class TalkBar(QWidget):
+    """A bar of a few sliders, which takes the place of the parameter dock while presenting."""
+
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
-        self._shape: object = None
+        self._structure: object = None
         self.rows: dict[str, ControlRow] = {}
+        """By control key."""
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(10, 0, 6, 2)
         self._grid.setVerticalSpacing(0)
@@ -32,57 +38,58 @@ class TalkBar(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        scene = self._store.scene
-        if (
-            not self.isVisible()
-            or (shape := (control_structure(scene.scenario), presentation_keys(scene)))
-            == self._shape
-        ):
+        if not self.isVisible():
             return
-        self._shape = shape
-        for old in self.rows.values():
-            self._grid.removeWidget(old)
-            old.hide()
-            old.deleteLater()
-        controls = presentation_controls(scene.scenario)
-        keys = [key for key in presentation_keys(scene) if key in controls]
-        self.rows = {
-            key: ControlRow(self._store, controls[key], one_line=len(keys) == 1) for key in keys
-        }
-        across = len(self.rows) if len(self.rows) < MAX_TALK else 2
+        scene = self._store.scene
+        structure = (control_structure(scene.scenario), presentation_keys(scene))
+        if structure != self._structure:
+            self._structure = structure
+            self._replace_rows()
+            self._lay_out_rows()
+
+    def _replace_rows(self) -> None:
+        for row in self.rows.values():
+            self._grid.removeWidget(row)
+            row.hide()
+            row.deleteLater()
+        controls = presentation_controls(self._store.scenario)
+        keys = [key for key in presentation_keys(self._store.scene) if key in controls]
+        one_line = len(keys) == 1
+        self.rows = {key: ControlRow(self._store, controls[key], one_line) for key in keys}
+
+    def _lay_out_rows(self) -> None:
+        column_count = len(self.rows) if len(self.rows) < MAX_TALK else _COLUMNS_WHEN_FULL
         self._grid.setHorizontalSpacing(self._store.appearance.size)
         for column in range(MAX_TALK):
-            self._grid.setColumnStretch(column, int(column < across))
-        for number, control in enumerate(self.rows.values()):
-            control.reset.hide()
-            self._grid.addWidget(
-                control, number // across, number % across, Qt.AlignmentFlag.AlignBottom
-            )
-            control.show()
+            self._grid.setColumnStretch(column, 1 if column < column_count else 0)
+        for index, row in enumerate(self.rows.values()):
+            line, column = divmod(index, column_count)
+            row.reset.hide()
+            self._grid.addWidget(row, line, column, Qt.AlignmentFlag.AlignBottom)
+            row.show()
 
 
 def ask_talk_sliders(parent: QWidget, store: Store) -> None:
-    def chosen() -> None:
-        keys = tuple(key for key, box in boxes.items() if box.isChecked())
+    """Open a dialog in which the user ticks the sliders that the talk bar shows."""
+
+    def apply() -> None:
+        keys = tuple(key for key, check_box in check_boxes.items() if check_box.isChecked())
         if len(keys) > MAX_TALK:
-            raise InputError(
-                Message(
-                    "choose at most {limit}, so that the plots keep their room.", limit=MAX_TALK
-                )
+            reason = Message(
+                "choose at most {limit}, so that the plots keep their room.", limit=MAX_TALK
             )
+            raise InputError(reason)
         store.update_scene(talk=keys)
 
-    dialog, body = (
-        FormDialog(parent, tr("Sliders for the talk"), tr("Use these"), chosen),
-        QWidget(),
-    )
-    shown = presentation_keys(store.scene)
-    boxes = {
-        key: RichCheckBox(control.title, key in shown)
+    dialog = FormDialog(parent, tr("Sliders for the talk"), tr("Use these"), apply)
+    shown_keys = presentation_keys(store.scene)
+    check_boxes = {
+        key: RichCheckBox(control.title, key in shown_keys)
         for key, control in presentation_controls(store.scenario).items()
     }
+    body = QWidget()
     column = QVBoxLayout(body)
-    for box in boxes.values():
-        column.addWidget(box)
-    dialog.form.addRow(scrolled(body, dialog))
+    for check_box in check_boxes.values():
+        column.addWidget(check_box)
+    dialog.form.addRow(scroll_area(body, dialog))
     dialog.ask()

@@ -1,4 +1,4 @@
-"""Play, pause, step, scrub and speed."""
+"""The playback controls below the views."""
 
 from dataclasses import replace
 
@@ -14,79 +14,89 @@ from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_number
 
+_YEAR_DIGITS = 3  # Significant digits of the run's length, when the clock counts in years.
+
 
 class Transport(QWidget):
+    """A bar of playback controls: play and step buttons, a time slider, a clock and the speed."""
+
     def __init__(self, store: Store) -> None:
         super().__init__()
-        self._store, playback = store, store.playback
+        self._store = store
+        self._shown_state: object = None
+        playback = store.playback
         self.play = Button(tr("Play"), playback.toggle, "play", tr("Play or pause (Space)"))
         self.play.setProperty("primary", True)
         self.back = Button("", lambda: playback.step(-1), "back", tr("Step back"))
         self.forward = Button("", lambda: playback.step(1), "forward", tr("Step forward"))
-        self.scrubber = Slider(store, tr("Time"))
-        self.scrubber.rounded = False
-        self.clock = plain_label()
-        self.speed = RichComboBox(tr("Speed"), lambda text: playback.set_speed(float(text)))
-        self.flatten = Button(
-            tr("Apply from the start"),
-            lambda: store.set_scenario(replace(store.scenario, earlier=())),
-        )
-        self.flatten.setToolTip(
-            tooltip(
-                tr("Values changed during play act from that moment. Use them for the whole run.")
-            )
-        )
         for button in (self.back, self.forward):
             button.setAutoRepeat(True)
             button.setFlat(True)
-        widgets = (
-            self.play,
-            self.back,
-            self.forward,
-            self.scrubber,
-            self.clock,
-            self.speed,
-            self.flatten,
-        )
-        self.setLayout(row(*widgets, stretch=self.scrubber, margin=8))
-        self.scrubber.picked.connect(playback.seek)
-        self.scrubber.sliderPressed.connect(playback.pause)
+        self.scrubber = Slider(tr("Time"), store.appearance)
+        self.scrubber.rounded = False
+        self.clock = plain_label()
+        self.speed = RichComboBox(tr("Speed"), lambda text: playback.set_speed(float(text)))
+        self.apply_from_start = Button(tr("Apply from the start"), self._apply_from_start)
+        tip = tr("Values changed during play act from that moment. Use them for the whole run.")
+        self.apply_from_start.setToolTip(tooltip(tip))
+        left = (self.play, self.back, self.forward)
+        right = (self.clock, self.speed, self.apply_from_start)
+        self.setLayout(row(*left, self.scrubber, *right, stretch=self.scrubber, margin=8))
+        self._connect_signals()
+        self._refresh()
+
+    def _connect_signals(self) -> None:
+        store = self._store
+        playback = store.playback
+        self.scrubber.value_picked.connect(playback.seek)
+        self.scrubber.drag_started.connect(store.begin_drag)
+        self.scrubber.drag_started.connect(playback.pause)
+        self.scrubber.drag_ended.connect(store.end_drag)
+        store.appearance_changed.connect(self._refresh_appearance)
         playback.moved.connect(self._show_time)
         for signal in (playback.changed, store.scene_changed, store.appearance_changed):
             signal.connect(self._refresh)
-        self._state: object = None
-        self._refresh()
+
+    def _apply_from_start(self) -> None:
+        self._store.set_scenario(replace(self._store.scenario, earlier=()))
+
+    def _refresh_appearance(self) -> None:
+        self.scrubber.set_appearance(self._store.appearance)
 
     def _refresh(self) -> None:
-        playback, scenario, size = (
-            self._store.playback,
-            self._store.scenario,
-            self._store.appearance.size,
-        )
+        playback = self._store.playback
+        scenario = self._store.scenario
         state = (
             playback.playing,
             playback.speed,
             scenario.model,
             scenario.until,
             bool(scenario.earlier),
-            size,
+            self._store.appearance.size,
             in_years(self._store.scene),
         )
-        if state == self._state:
+        if state == self._shown_state:
             return
-        self._state = state
+        self._shown_state = state
         self.play.setText(tr("Pause") if playback.playing else tr("Play"))
-        self.play.set_picture("pause" if playback.playing else "play")
-        self.speed.set_items(((f"{speed:g}×", str(speed)) for speed in SPEEDS), str(playback.speed))
-        self.flatten.setVisible(bool(scenario.earlier))
-        # Fixed widths keep the scrubber still, and spare the window a new layout at every frame.
-        self.play.setFixedWidth(
-            round(max(text_width((w,), size, True) for w in (tr("Play"), tr("Pause"))) + 2.8 * size)
-        )
-        self.clock.setFixedSize(
-            round(text_width((self._clock_text(scenario.until),), size) + size), 2 * size
-        )
+        self.play.set_icon_name("pause" if playback.playing else "play")
+        speeds = [(f"{speed:g}×", str(speed)) for speed in SPEEDS]
+        self.speed.set_items(speeds, str(playback.speed))
+        self.apply_from_start.setVisible(bool(scenario.earlier))
+        self._set_fixed_widths()
         self._show_time()
+
+    def _set_fixed_widths(self) -> None:
+        """Size the play button and the clock for their longest texts.
+
+        This keeps the scrubber still, and spares the window a new layout at every frame.
+        """
+        size = self._store.appearance.size
+        play_width = max(text_width((text,), size, True) for text in (tr("Play"), tr("Pause")))
+        icon_and_padding = 2.8 * size
+        self.play.setFixedWidth(round(play_width + icon_and_padding))
+        clock_width = text_width((self._clock_text(self._store.scenario.until),), size)
+        self.clock.setFixedSize(round(clock_width + size), 2 * size)
 
     def _show_time(self) -> None:
         playback = self._store.playback
@@ -96,11 +106,9 @@ class Transport(QWidget):
     def _clock_text(self, time: float) -> str:
         scenario = self._store.scenario
         if in_years(self._store.scene):
-            now, end = (
-                f"{time / DAYS_PER_YEAR:.1f}",
-                format_number(scenario.until / DAYS_PER_YEAR, 3),
-            )
+            now = f"{time / DAYS_PER_YEAR:.1f}"
+            end = format_number(scenario.until / DAYS_PER_YEAR, _YEAR_DIGITS)
             return tr("year {now} of {end}").format(now=now, end=end)
-        return tr("{now} of {end}").format(
-            now=time_label(scenario.model, time), end=format_number(scenario.until)
-        )
+        now = time_label(scenario.model, time)
+        end = format_number(scenario.until)
+        return tr("{now} of {end}").format(now=now, end=end)

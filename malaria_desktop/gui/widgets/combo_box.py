@@ -25,11 +25,19 @@ from malaria_desktop.gui.theme.rich_text import (
 from malaria_desktop.gui.widgets.basics import ENTER_KEYS, draw_chevron
 
 Item = tuple[TextLike, str | None]
-"""What is shown, and the data that it stands for. One whose data is None is a heading."""
+"""The text that is shown, and the data that it stands for. If the data is None, it is a heading."""
+
+_MAX_VISIBLE_ITEMS = 24
+# The width in characters to which the closed box may shrink, unless another is given.
+_DEFAULT_LETTERS = 12
+# Lengths in the open list, in text heights.
+_ROW_HEIGHT = 1.45
+_INDENT = 0.4
+_INDENT_UNDER_HEADING = 1.3
 
 
 class _Delegate(QStyledItemDelegate):
-    """Draws a list's headings in bold, with their items indented beneath."""
+    """The painter of a RichComboBox's list: headings in bold, with their items indented."""
 
     def __init__(self, parent: QWidget, items: Callable[[], Sequence[Item]]) -> None:
         super().__init__(parent)
@@ -37,70 +45,76 @@ class _Delegate(QStyledItemDelegate):
 
     def initStyleOption(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> None:
         super().initStyleOption(option, index)
+        # Qt draws only the background, and `paint` adds the typeset text.
         option.text = ""
 
     def sizeHint(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> QSize:
         size = option.widget.fontInfo().pixelSize()
-        return QSize(
-            round(text_width(rich(self._items()[index.row()][0]), size, True)) + 2 * size,
-            round(1.45 * size),
-        )
+        text, _ = self._items()[index.row()]
+        bold_width = round(text_width(rich(text), size, True))
+        return QSize(bold_width + 2 * size, round(_ROW_HEIGHT * size))
 
     def paint(
         self, painter: QPainter, option: Any, index: QModelIndex | QPersistentModelIndex
     ) -> None:
         super().paint(painter, option, index)
-        items, size = self._items(), option.widget.fontInfo().pixelSize()
+        items = self._items()
+        size = option.widget.fontInfo().pixelSize()
         text, data = items[index.row()]
-        indent = 1.3 if data is not None and items[0][1] is None else 0.4
+        is_heading = data is None
+        has_headings = items[0][1] is None
+        indent = _INDENT_UNDER_HEADING if has_headings and not is_heading else _INDENT
         selected = option.state & QStyle.StateFlag.State_Selected
         role = QPalette.ColorRole.HighlightedText if selected else QPalette.ColorRole.Text
         painter.setPen(option.palette.color(QPalette.ColorGroup.Active, role))
-        draw_in_rect(
-            painter,
-            QRectF(option.rect).adjusted(indent * size, 0, 0, 0),
-            text,
-            size,
-            bold=data is None,
-        )
+        box = QRectF(option.rect).adjusted(indent * size, 0, 0, 0)
+        draw_in_rect(painter, box, text, size, bold=is_heading)
 
 
 class RichComboBox(QComboBox):
-    """`chosen` is called with an item's data when the user picks it, and never when the program does."""
+    """A drop-down list whose items may be headings, and may hold typeset symbols.
+
+    `chosen` is called with an item's data when the user picks it, and never when the program does.
+    `letters` is the width, in characters, to which a layout may shrink the closed box.
+    """
 
     def __init__(
         self, name: str, chosen: Callable[[str], object] | None = None, letters: int = 0
     ) -> None:
         super().__init__()
-        self._letters = letters
-        self._offered: list[Item] = []
+        self._letters = letters or _DEFAULT_LETTERS
+        self._items: list[Item] = []
         self.setAccessibleName(name)
         self.setToolTip(tooltip(name))
-        self.setMaxVisibleItems(24)
-        self.setItemDelegate(_Delegate(self, lambda: self._offered))
+        self.setMaxVisibleItems(_MAX_VISIBLE_ITEMS)
+        self.setItemDelegate(_Delegate(self, lambda: self._items))
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         if chosen:
             self.activated.connect(lambda index: chosen(self.itemData(index)))
 
     def set_items(self, items: Iterable[Item], current: str | None = None) -> None:
-        if (offered := list(items)) != self._offered:
-            self._offered = offered
+        """Replace the items if they differ, and select the one whose data is `current`, if given.
+
+        If no item has that data, the box shows its placeholder text.
+        """
+        new_items = list(items)
+        if new_items != self._items:
+            self._items = new_items
             self.clear()
-            for row, (text, data) in enumerate(offered):
+            model = self.model()
+            for row, (text, data) in enumerate(new_items):
                 self.addItem(as_plain(text), data)
-                if data is None and isinstance(model := self.model(), QStandardItemModel):
+                if data is None and isinstance(model, QStandardItemModel):
                     model.item(row).setFlags(Qt.ItemFlag.NoItemFlags)
         if current is not None:
             self.setCurrentIndex(self.findData(current))
 
     def minimumSizeHint(self) -> QSize:
-        """A long item may shorten the list's box, but never widens the window."""
+        """A long item may be cut short in the closed box, but never widens the window."""
         hint = super().minimumSizeHint()
-        return QSize(
-            min(hint.width(), (self._letters or 12) * self.fontMetrics().averageCharWidth()),
-            hint.height(),
-        )
+        limit = self._letters * self.fontMetrics().averageCharWidth()
+        return QSize(min(hint.width(), limit), hint.height())
 
     def showPopup(self) -> None:
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + self.fontInfo().pixelSize())
@@ -117,19 +131,17 @@ class RichComboBox(QComboBox):
         event.ignore()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        option, size = QStyleOptionComboBox(), self.fontInfo().pixelSize()
+        option = QStyleOptionComboBox()
         self.initStyleOption(option)
-        text = (
-            self._offered[self.currentIndex()][0]
-            if self.currentIndex() >= 0
-            else self.placeholderText()
-        )
+        index = self.currentIndex()
+        text = self._items[index][0] if index >= 0 else self.placeholderText()
+        size = self.fontInfo().pixelSize()
+        padding = 0.55 * size
+        chevron_width = 1.15 * size
+        text_box = QRectF(self.rect()).adjusted(padding, 0, -chevron_width, 0)
+        style = self.style()
         with QPainter(self) as painter:
-            self.style().drawComplexControl(
-                QStyle.ComplexControl.CC_ComboBox, option, painter, self
-            )
+            style.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option, painter, self)
             painter.setPen(self.palette().color(QPalette.ColorRole.ButtonText))
-            draw_in_rect(
-                painter, QRectF(self.rect()).adjusted(0.55 * size, 0, -1.15 * size, 0), text, size
-            )
+            draw_in_rect(painter, text_box, text, size)
         draw_chevron(self)

@@ -1,4 +1,4 @@
-"""Small forms that the user asks for."""
+"""Base classes for dialogs that hold a small form."""
 
 from collections.abc import Callable, Collection, Mapping
 
@@ -13,15 +13,25 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scene import Span
 
+_MAX_ERROR_CHARACTERS = 500
+_SCROLL_BAR_PIXELS = 24
+# The most that a scroll area asks for, as shares of the screen.
+_MAX_SHARE_OF_WIDTH = 0.8
+_MAX_SHARE_OF_HEIGHT = 0.55
+
 
 class FormDialog(QDialog):
-    """A form that stays open, and says why, for as long as `answer` raises InputError."""
+    """A dialog with a form, a Cancel button, and a confirm button whose text is `verb`.
+
+    Add rows to `form`, and then call `ask`. Confirming calls `answer`. If that raises InputError,
+    the dialog stays open and shows the reason.
+    """
 
     def __init__(
         self, parent: QWidget, title: str, verb: str, answer: Callable[[], object]
     ) -> None:
         super().__init__(parent)
-        self._answer = answer
+        self._on_confirm = answer
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.form = QFormLayout(self)
@@ -30,6 +40,7 @@ class FormDialog(QDialog):
         self.confirm.setProperty("primary", True)
 
     def ask(self) -> None:
+        """Add the error label and the buttons below the form, and open it without blocking."""
         self.form.addRow(self.problem)
         self.problem.hide()
         self.form.addRow(row(None, Button(tr("Cancel"), self.reject), self.confirm))
@@ -38,13 +49,13 @@ class FormDialog(QDialog):
         self.confirm.setFocus()
 
     def show_error(self, text: str) -> None:
-        self.problem.setText(text[:500])
+        self.problem.setText(text[:_MAX_ERROR_CHARACTERS])
         self.problem.show()
         self.adjustSize()
 
     def _confirm(self) -> None:
         try:
-            self._answer()
+            self._on_confirm()
         except InputError as error:
             self.show_error(tr("That will not work: {reason}").format(reason=error))
         else:
@@ -52,54 +63,59 @@ class FormDialog(QDialog):
 
 
 class RangesDialog(FormDialog):
-    """Tick some names and give each a range. Calls `chosen` with those that are ticked."""
+    """A form in which the user ticks some names and gives each a range.
+
+    Confirming calls `chosen` with the ranges of those that are ticked.
+    """
 
     def __init__(
         self, parent: QWidget, title: str, verb: str, chosen: Callable[[dict[str, Span]], None]
     ) -> None:
-        super().__init__(parent, title, verb, lambda: chosen(self._ranges()))
+        super().__init__(parent, title, verb, lambda: chosen(self._read_ranges()))
         self.rows: dict[str, tuple[QCheckBox, NumberField, NumberField]] = {}
 
     def set_items(
         self, titles: Mapping[str, TextLike], spans: Mapping[str, Span], ticked: Collection[str]
     ) -> None:
+        """Add a row for each name in `titles`, starting with its range in `spans`."""
         body = QWidget()
         grid = QGridLayout(body)
-        for number, (name, title) in enumerate(titles.items()):
-            box = RichCheckBox(title, name in ticked)
-            low, high = (
-                NumberField(text.format(name=as_plain(title)))
-                for text in (tr("{name}, lowest"), tr("{name}, highest"))
-            )
-            for end, value in zip((low, high), spans[name], strict=True):
-                end.show_value(value)
-                end.setEnabled(box.isChecked())
-                box.toggled.connect(end.setEnabled)
-            self.rows[name] = box, low, high
-            for column, widget in enumerate((box, low, plain_label(tr("to"), muted=True), high)):
-                grid.addWidget(widget, number, column)
-        self.form.addRow(scrolled(body, self))
+        for row_index, (name, title) in enumerate(titles.items()):
+            check_box = RichCheckBox(title, name in ticked)
+            low = NumberField(tr("{name}, lowest").format(name=as_plain(title)))
+            high = NumberField(tr("{name}, highest").format(name=as_plain(title)))
+            for field, value in zip((low, high), spans[name], strict=True):
+                field.show_value(value)
+                field.setEnabled(check_box.isChecked())
+                check_box.toggled.connect(field.setEnabled)
+            self.rows[name] = check_box, low, high
+            widgets = (check_box, low, plain_label(tr("to"), muted=True), high)
+            for column, widget in enumerate(widgets):
+                grid.addWidget(widget, row_index, column)
+        self.form.addRow(scroll_area(body, self))
 
-    def _ranges(self) -> dict[str, Span]:
+    def _read_ranges(self) -> dict[str, Span]:
         ranges = {}
-        for name, (box, *ends) in self.rows.items():
-            if box.isChecked():
+        for name, (check_box, low_field, high_field) in self.rows.items():
+            if check_box.isChecked():
                 with error_context(name):
-                    low, high = (parse_number(end.text()) for end in ends)
+                    low = parse_number(low_field.text())
+                    high = parse_number(high_field.text())
                     if low >= high:
                         raise InputError(Message("give the lower end first."))
                 ranges[name] = low, high
         return ranges
 
 
-def scrolled(body: QWidget, dialog: QDialog) -> QScrollArea:
-    """`body` at its full size, as far as the screen allows."""
+def scroll_area(body: QWidget, dialog: QDialog) -> QScrollArea:
+    """A scroll area that shows `body` at its full size, as far as the screen allows."""
     area = QScrollArea(dialog, widgetResizable=True)
     area.setWidget(body)
     area.ensurePolished()
-    wanted, room = body.sizeHint(), dialog.screen().availableSize()
+    wanted = body.sizeHint()
+    available = dialog.screen().availableSize()
     area.setMinimumSize(
-        min(wanted.width() + 24, int(0.8 * room.width())),
-        min(wanted.height(), int(0.55 * room.height())),
+        min(wanted.width() + _SCROLL_BAR_PIXELS, int(_MAX_SHARE_OF_WIDTH * available.width())),
+        min(wanted.height(), int(_MAX_SHARE_OF_HEIGHT * available.height())),
     )
     return area

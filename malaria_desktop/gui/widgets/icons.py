@@ -7,7 +7,13 @@ from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 
 from malaria_desktop.gui.plots.marks import pen
 
-# Polygons on a grid of 16 by 16.
+_GRID = 16  # Icons are designed on a square of this side.
+_STROKE_WIDTH = 1.7  # In grid units.
+_PIXMAP_PIXELS = 96  # Qt scales the pixmap down to the size of the icon.
+_DISABLED_OPACITY = 0.18
+_QT_UNITS_PER_DEGREE = 16
+
+# The filled polygons of each icon. "reset" and "close" also have strokes, which draw_icon adds.
 _SHAPES: dict[str, list[list[tuple[float, float]]]] = {
     "play": [[(4, 2), (14, 8), (4, 14)]],
     "pause": [[(3, 2), (6.5, 2), (6.5, 14), (3, 14)], [(9.5, 2), (13, 2), (13, 14), (9.5, 14)]],
@@ -24,13 +30,16 @@ _SHAPES: dict[str, list[list[tuple[float, float]]]] = {
 
 
 def draw_icon(painter: QPainter, name: str, box: QRectF, colour: str) -> None:
+    """Paint the icon called `name`, scaled to fill `box`."""
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.translate(box.topLeft())
-    painter.scale(box.width() / 16, box.height() / 16)
-    painter.setPen(pen(colour, 1.7))
+    painter.scale(box.width() / _GRID, box.height() / _GRID)
+    painter.setPen(pen(colour, _STROKE_WIDTH))
     if name == "reset":
-        painter.drawArc(QRectF(3, 3, 10.5, 10.5), -150 * 16, 300 * 16)
+        start_angle = -150 * _QT_UNITS_PER_DEGREE
+        span_angle = 300 * _QT_UNITS_PER_DEGREE
+        painter.drawArc(QRectF(3, 3, 10.5, 10.5), start_angle, span_angle)
     elif name == "close":
         painter.drawLine(4, 4, 12, 12)
         painter.drawLine(4, 12, 12, 4)
@@ -43,12 +52,13 @@ def draw_icon(painter: QPainter, name: str, box: QRectF, colour: str) -> None:
 
 @lru_cache(maxsize=64)
 def icon(name: str, colour: str) -> QIcon:
-    made = QIcon()
-    for mode, opacity in ((QIcon.Mode.Normal, 1.0), (QIcon.Mode.Disabled, 0.18)):
-        pixmap = QPixmap(96, 96)
+    """The icon called `name`, with a faded version for disabled buttons."""
+    result = QIcon()
+    for mode, opacity in ((QIcon.Mode.Normal, 1.0), (QIcon.Mode.Disabled, _DISABLED_OPACITY)):
+        pixmap = QPixmap(_PIXMAP_PIXELS, _PIXMAP_PIXELS)
         pixmap.fill(Qt.GlobalColor.transparent)
         with QPainter(pixmap) as painter:
             painter.setOpacity(opacity)
             draw_icon(painter, name, QRectF(pixmap.rect()), colour)
-        made.addPixmap(pixmap, mode)
-    return made
+        result.addPixmap(pixmap, mode)
+    return result

@@ -10,7 +10,10 @@ from malaria_desktop.gui.widgets.basics import Button
 
 
 def refill_on_show(menu: QMenu, fill: Callable[[QMenu], None]) -> QMenu:
+    """Make `menu` clear itself and call fill(menu) whenever it is about to open. Return it."""
+
     def refill() -> None:
+        # QMenu.clear does not delete submenus.
         for child in menu.findChildren(QMenu):
             child.deleteLater()
         menu.clear()
@@ -21,14 +24,16 @@ def refill_on_show(menu: QMenu, fill: Callable[[QMenu], None]) -> QMenu:
 
 
 def menu_button(text: str, fill: Callable[[QMenu], None]) -> Button:
+    """A button with a drop-down menu, which fill(menu) fills each time that it opens."""
     button = Button(text)
-    button.attach(refill_on_show(QMenu(button), fill))
+    button.attach_menu(refill_on_show(QMenu(button), fill))
     return button
 
 
 def add_option(
     menu: QMenu, text: str, checked: bool, chosen: Callable[[], object], enabled: bool = True
 ) -> QAction:
+    """Add a checkable item to `menu`, which calls `chosen` when the user picks it."""
     action = menu.addAction(escape_mnemonics(text))
     action.setCheckable(True)
     action.setChecked(checked)
