@@ -15,7 +15,7 @@ from malaria_desktop.files.catalogue import built_in_lessons
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.run import simulate
-from malaria_desktop.numerics.studies.intervention_impact import with_lasting_control
+from malaria_desktop.numerics.studies.intervention_impact import with_permanent_interventions
 from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
 from tests import oracles
 
@@ -57,8 +57,8 @@ class Facts:
     def r1(self, **changes):
         return self.run(**changes).series["paper_R1"][0]
 
-    def controlled(self):
-        return oracles.solved(with_lasting_control(self.case, 300))[0]
+    def has_interventions(self):
+        return oracles.solved(with_permanent_interventions(self.case, 300))[0]
 
     def coverage(self, index=0):
         return 100 * self.case.measures[index].coverage
@@ -146,11 +146,11 @@ FACTS = {
     "7-interventions": {
         1: lambda f: [f.r0, 100 * f.endemic("I") / f.N_I],
         2: lambda f: [f.coverage()],
-        3: lambda f: [f.coverage(), f.controlled()],
+        3: lambda f: [f.coverage(), f.has_interventions()],
         4: lambda f: [200 * (1 - f.critical("p_b", 0.1, 1) / f.p_b)],
-        5: lambda f: [f.coverage(), f.controlled(), f.averted()],
+        5: lambda f: [f.coverage(), f.has_interventions(), f.averted()],
         6: lambda f: [f.case.measures[0].end],
-        7: lambda f: [f.coverage(0), f.coverage(1), f.controlled()],
+        7: lambda f: [f.coverage(0), f.coverage(1), f.has_interventions()],
     },
     "8-chance": {
         1: lambda f: [f.r0],

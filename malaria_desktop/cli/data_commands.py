@@ -14,7 +14,7 @@ from malaria_desktop.model.errors import error_context
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.number_input import parse_number
-from malaria_desktop.model.observations import shifted
+from malaria_desktop.model.observations import with_offset
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.fitting.fit import fit
 from malaria_desktop.numerics.fitting.unknowns import checked_bounds
@@ -68,7 +68,7 @@ def fit_model(options: argparse.Namespace) -> None:
     data = table.observations(options.column, scenario.model, options.to, per_period)
     if options.offset is not None:
         with error_context("--offset"):
-            data = shifted(data, parse_number(options.offset))
+            data = with_offset(data, parse_number(options.offset))
     bounds = _parse_bounds(options.free, scenario)
     result = fit(ignore_progress, scenario, data, bounds, options.method)
     warnings = [str(message) for message in (*table.notes, *result.warnings)]

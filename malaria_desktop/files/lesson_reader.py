@@ -17,8 +17,16 @@ from malaria_desktop.model.lesson import MAX_STEPS, Glide, Lesson, Step
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
-from malaria_desktop.model.scenario import MAX_MEASURES, MIN_UNTIL, Measure, Regime, Scenario
-from malaria_desktop.model.scene import MAX_PINS, MAX_TALK, MAX_TRAJECTORIES, Display, Family, Scene
+from malaria_desktop.model.scenario import MAX_MEASURES, Measure, Regime, Scenario
+from malaria_desktop.model.scene import (
+    MAX_PINS,
+    MAX_TALK_SLIDERS,
+    MAX_TRAJECTORIES,
+    Display,
+    Family,
+    Scene,
+)
+from malaria_desktop.model.time_quantities import MIN_UNTIL
 from malaria_desktop.numerics.integrate.derived import derived_series, series_names
 
 FORMAT = 1
@@ -133,7 +141,7 @@ def _scene(table: Table, model: Model) -> Scene:
     family = _family(table.table("family"), model) if "family" in table else None
     settings = table.table("settings")
     ranges = table.table("ranges")
-    talk = table.array("talk", limit=MAX_TALK)
+    talk = table.array("talk", limit=MAX_TALK_SLIDERS)
     ranges.check_keys(*model.parameter_index)
     return Scene(
         scenario,

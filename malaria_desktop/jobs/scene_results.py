@@ -51,7 +51,7 @@ class SceneResult:
     """Runs from the other starting points in the phase plane."""
     comparisons: tuple[tuple[ComparisonRun, Run], ...] = ()
     impact: InterventionImpact | None = None
-    negative: tuple[Equilibrium, ...] = ()
+    negative_equilibria: tuple[Equilibrium, ...] = ()
     """Equilibria with negative states, if the scene shows them."""
     cycle: PeriodicOrbit | None = None
     thresholds: dict[str, float] | None = None
@@ -85,7 +85,9 @@ class SceneSolver:
         self._runs: list[Run] = []
         self._analysis: Analysis | None = None
 
-    def curves(self, number: int, scene: Scene, dragging: bool = False) -> Iterator[SceneResult]:
+    def iter_results(
+        self, number: int, scene: Scene, dragging: bool = False
+    ) -> Iterator[SceneResult]:
         """Yield ever more complete results, ending with a finished one.
 
         The main run comes first, then the trajectories, then the comparison runs. While `dragging`,
@@ -101,7 +103,7 @@ class SceneSolver:
         self._runs = []
         for run, stopped in self._partial_runs(scenario, cached):
             result = SceneResult(
-                number, run, analysis, seconds, negative=negative, warnings=stopped
+                number, run, analysis, seconds, negative_equilibria=negative, warnings=stopped
             )
             if not run.complete:
                 yield result
@@ -176,7 +178,7 @@ def frozen_equilibria(
     """
     values = tuple(parameters.tolist())
     if values == result.scenario.parameters:
-        return result.analysis.equilibria + result.negative
+        return result.analysis.equilibria + result.negative_equilibria
     if result.analysis_seconds > _MAX_FRAME_ANALYSIS_SECONDS:
         return ()
     try:

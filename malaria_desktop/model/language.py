@@ -14,7 +14,7 @@ def tr(text: str) -> str:
     return _translate(text) if text else text
 
 
-def translate_with(translate: Callable[[str], str]) -> None:
+def install_translator(translate: Callable[[str], str]) -> None:
     """Install the function that `tr` calls in this process."""
     global _translate
     _translate = translate

@@ -38,7 +38,7 @@ class Observations:
         return last_time + self.periods[-1] if self.per_period else last_time
 
 
-def shifted(data: Observations, offset: float) -> Observations:
+def with_offset(data: Observations, offset: float) -> Observations:
     """A copy with its first row at model time `offset`. It must fit within the longest run."""
     duration = data.end - data.offset
     if not 0 <= offset <= MAX_UNTIL - duration:

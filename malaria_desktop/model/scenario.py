@@ -16,34 +16,14 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import COVERAGE, Model
 from malaria_desktop.model.time_quantities import (
-    MAX_UNTIL,
-    MIN_UNTIL,
     run_length,
-    season_quantities,
-    time_units,
 )
 from malaria_desktop.model.validation import (
-    MAX_PERIODS,
     check_interval,
     check_scaling,
     check_season,
     check_values,
 )
-
-__all__ = [
-    "DRUG_ROUND",
-    "MAX_MEASURES",
-    "MAX_PERIODS",
-    "MAX_UNTIL",
-    "MIN_UNTIL",
-    "Measure",
-    "Regime",
-    "Scenario",
-    "measure_names",
-    "run_length",
-    "season_quantities",
-    "time_units",
-]
 
 MAX_MEASURES = 40
 """The most measures and scalings, together, in a scenario."""
@@ -177,12 +157,12 @@ class Scenario:
         return [measure for measure in self.measures if measure.name == DRUG_ROUND]
 
     @property
-    def controlled(self) -> bool:
+    def has_interventions(self) -> bool:
         """Whether there is any intervention: a scaling or a measure."""
         return bool(self.scalings or self.measures)
 
     def without_interventions(self) -> Scenario:
-        return replace(self, scalings=(), measures=()) if self.controlled else self
+        return replace(self, scalings=(), measures=()) if self.has_interventions else self
 
     def with_seasons_only(self) -> Scenario:
         """A copy in which nothing but the seasons changes a parameter."""
@@ -248,7 +228,7 @@ class Scenario:
         seasons = {other.parameter: other for other in (*self.seasons, season)}
         return replace(self, seasons=tuple(seasons.values()))
 
-    def continuing(self, previous: Scenario, time: float) -> Scenario:
+    def continued_from(self, previous: Scenario, time: float) -> Scenario:
         """This scenario's parameters from `time` on, after what `previous` had until then."""
         kept = tuple(regime for regime in previous.earlier if regime.end < time)
         later = (regime for regime in previous.earlier if regime.end >= time)
@@ -274,7 +254,7 @@ class Scenario:
             parameter.check(self.mean_parameters_at(time)[index])
 
 
-def measure_names(model: Model) -> dict[str, str]:
+def measure_labels(model: Model) -> dict[str, str]:
     """The translated label of each measure that `model` allows, by the measure's name."""
     labels = {name: tr(intervention.label) for name, intervention in model.interventions.items()}
     if model.cure_targets:
@@ -283,7 +263,7 @@ def measure_names(model: Model) -> dict[str, str]:
 
 
 def _check_measure(model: Model, measure: Measure) -> None:
-    known = measure_names(model)
+    known = measure_labels(model)
     if measure.name not in known:
         raise unknown_name_error(Message("intervention"), measure.name, known)
     if not 0 <= measure.coverage <= 1:

@@ -23,7 +23,7 @@ MAX_PINS = 4
 """The most scenarios that may be pinned for comparison."""
 MAX_FAMILY = 8
 """The most runs in a Family."""
-MAX_TALK = 4
+MAX_TALK_SLIDERS = 4
 """The most sliders that are shown while presenting."""
 _PRESET_CACHE_SIZE = 16
 
@@ -119,12 +119,12 @@ class Scene:
         """The scenario of `preset`, without the user's edits."""
         return _preset_scenario(self.scenario.model, self.preset)
 
-    def choice(self, key: str, allowed: Collection[str]) -> str:
+    def choice_setting(self, key: str, allowed: Collection[str]) -> str:
         """The setting if it is allowed, or else the first that is."""
         value = self.settings.get(key)
         return value if isinstance(value, str) and value in allowed else next(iter(allowed), "")
 
-    def number(
+    def number_setting(
         self, key: str, default: float, low: float = -math.inf, high: float = math.inf
     ) -> float:
         """The setting if it is a number from `low` to `high`, or else `default`."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_number, format_percent
-from malaria_desktop.model.scenario import Scenario, measure_names
+from malaria_desktop.model.scenario import Scenario, measure_labels
 from malaria_desktop.numerics.studies.comparison_runs import PIN, WITHOUT, ComparisonRun
 
 # Enough to tell apart two values that a user has typed.
@@ -39,7 +39,7 @@ def other_differences(comparison: ComparisonRun) -> list[str]:
 
 
 def _intervention_phrases(scenario: Scenario) -> list[str]:
-    names = measure_names(scenario.model)
+    names = measure_labels(scenario.model)
     measures = [
         f"{names[measure.name].lower()} {format_percent(measure.coverage)}"
         for measure in scenario.measures

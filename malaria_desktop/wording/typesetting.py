@@ -42,7 +42,7 @@ _SVG_VIEW_BOX = re.compile(r'viewBox="([^"]*)"')
 
 
 @dataclass(frozen=True)
-class Line:
+class EquationLine:
     """One equation, left = right, as LaTeX and, once it is typeset, as an SVG picture."""
 
     kind: str
@@ -53,7 +53,7 @@ class Line:
     svg: bytes = b""
     box: tuple[float, ...] = ()
     """The picture's left, top, width and height, from the start of its baseline."""
-    indent: float = 0.0
+    left_width: float = 0.0
     """The width of the left side, by which equals signs are lined up."""
 
 
@@ -61,10 +61,10 @@ class Line:
 class TypesetModel:
     """A model's equations, definitions and results, each with its picture."""
 
-    lines: tuple[Line, ...]
+    lines: tuple[EquationLine, ...]
 
 
-def equation_lines(model: Model, r0: Expression | None = None) -> list[Line]:
+def equation_lines(model: Model, r0: Expression | None = None) -> list[EquationLine]:
     """The model's equations, definitions, R0 and equilibria as LaTeX, without pictures.
 
     A verified formula from the model file is preferred, since it has the published form. Otherwise
@@ -76,7 +76,7 @@ def equation_lines(model: Model, r0: Expression | None = None) -> list[Line]:
     lines = []
 
     def add(kind: str, left: str, formula: Expression) -> None:
-        lines.append(Line(kind, left, write(formula), formula))
+        lines.append(EquationLine(kind, left, write(formula), formula))
 
     for state in model.state_index:
         add(EQUATION, symbols[state] + "'", given.get(state + EQUATION) or net_inflow(model, state))
@@ -92,7 +92,7 @@ def equation_lines(model: Model, r0: Expression | None = None) -> list[Line]:
     return lines
 
 
-def as_latex(lines: Sequence[Line]) -> str:
+def as_latex(lines: Sequence[EquationLine]) -> str:
     """The lines as one `aligned` environment."""
     body = " \\\\\n".join(f"  {line.left} &= {line.right}" for line in lines)
     return "\\begin{aligned}\n" + body + "\n\\end{aligned}\n"
@@ -115,7 +115,9 @@ def typeset_model(report: ProgressCallback[TypesetModel], scenario: Scenario) ->
     return _typeset_lines(report, equation_lines(model, r0_formula(model)))
 
 
-def _typeset_lines(report: ProgressCallback[TypesetModel], lines: list[Line]) -> TypesetModel:
+def _typeset_lines(
+    report: ProgressCallback[TypesetModel], lines: list[EquationLine]
+) -> TypesetModel:
     typeset = []
     for number, line in enumerate(lines):
         typeset.append(_with_picture(line) if number < _MAX_LINES else line)
@@ -123,13 +125,13 @@ def _typeset_lines(report: ProgressCallback[TypesetModel], lines: list[Line]) ->
     return TypesetModel(tuple(typeset))
 
 
-def _with_picture(line: Line) -> Line:
+def _with_picture(line: EquationLine) -> EquationLine:
     right = line.right if len(line.right) < _MAX_LATEX_LENGTH else r"\ldots"
     svg, box = _render_svg(f"{line.left} = {right}")
     # R0 with an alias has two equals signs, and is lined up by the first.
     _, left_box = _render_svg(line.left.split(" = ")[0])
     _, _, left_width, _ = left_box
-    return replace(line, svg=svg, box=box, indent=left_width)
+    return replace(line, svg=svg, box=box, left_width=left_width)
 
 
 @lru_cache(maxsize=_CACHED_PICTURES)

@@ -47,7 +47,7 @@ def rest(seconds=0.6):
 
 
 def drag(window, watcher, count=100):
-    store, slider = window.store, window.talk.rows["beta"].slider
+    store, slider = window.store, window.talk_bar.rows["beta"].slider
 
     def is_current():
         frame = window.view.figure.frame
@@ -127,7 +127,7 @@ def measure():
         busy += drag(window, watcher)
         assert job_process.busy
         job_process.submit(None)
-        baseline += plain_drag(window.store.appearance.stroke, window.size())
+        baseline += plain_drag(window.store.appearance.line_width, window.size())
         rest()
     seasonal = scene.with_preset("seasonal")
     tenfold = replace(

@@ -50,7 +50,7 @@ window.presenter.toggle()
 for path in built_in_lessons():
     window.documents.open(path, shipped=True)
     for index in range(len(window.player.lesson.steps)):
-        window.player.go(index, ask=False)
+        window.player.go_to_step(index, ask=False)
         began = time.monotonic()
         while time.monotonic() - began < 0.15 or (
             window.status.busy and not window.player.animator.active

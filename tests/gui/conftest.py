@@ -39,7 +39,7 @@ def start(application, qtbot):
             window = MainWindow(Scene.of(built_in("vector")))
             # Sized before it is shown, so that it is laid out and painted only once.
             window.setGeometry(0, 0, 1024, 768)
-            window.presenter.fit_text()
+            window.presenter.update_appearance()
         windows.append(window)
         with qtbot.waitActive(window):
             window.showNormal()

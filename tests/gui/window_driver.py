@@ -149,7 +149,7 @@ class WindowDriver:
 
     def resize(self, width, height):
         self.window.setGeometry(0, 0, width, height)
-        self.window.presenter.fit_text()
+        self.window.presenter.update_appearance()
         self.wait_until_idle()
         QApplication.processEvents()
 

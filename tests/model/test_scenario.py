@@ -40,14 +40,14 @@ def test_stretching_the_run_leaves_scalings_where_they_are():
 
 
 def test_a_change_in_play_keeps_the_past_and_replaces_the_future():
-    first = scenario(p_b=0.5).continuing(scenario(), 100)
-    second = scenario(p_b=0.7).continuing(first, 200)
+    first = scenario(p_b=0.5).continued_from(scenario(), 100)
+    second = scenario(p_b=0.7).continued_from(first, 200)
     assert [second.segment_at(time).parameters[0] for time in (50, 150, 250)] == [0.3, 0.5, 0.7]
-    rewound = scenario(p_b=0.1).continuing(second, 150)
+    rewound = scenario(p_b=0.1).continued_from(second, 150)
     assert [rewound.segment_at(time).parameters[0] for time in (50, 120, 170, 250)] == [
         0.3,
         0.5,
         0.1,
         0.1,
     ]
-    assert scenario(p_b=0.6).continuing(first, 100).breakpoints == (100,)
+    assert scenario(p_b=0.6).continued_from(first, 100).breakpoints == (100,)

@@ -101,7 +101,7 @@ def test_a_short_campaign_in_a_flat_run_is_not_stepped_over():
 
 def test_a_run_resumed_after_a_change_in_play_equals_one_made_whole():
     before = simulate(scenario(), drawing_times(scenario()))
-    changed = scenario(p_b=0).continuing(scenario(), 123.4)
+    changed = scenario(p_b=0).continued_from(scenario(), 123.4)
     *_, resumed = iter_partial_runs(changed, drawing_times(changed), before)
     assert resumed.values == pytest.approx(simulate(changed, resumed.times).values, abs=1e-8)
     assert resumed.states[0, -1] == pytest.approx(

@@ -16,7 +16,7 @@ from malaria_desktop.model.errors import InputError, LineNumber, unknown_name_er
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
-from malaria_desktop.model.scenario import MAX_UNTIL
+from malaria_desktop.model.time_quantities import MAX_UNTIL
 from malaria_desktop.numerics.fitting.prediction import is_rate
 from malaria_desktop.numerics.integrate.derived import series_names
 

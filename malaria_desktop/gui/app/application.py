@@ -17,7 +17,7 @@ from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.gui.app.qt_workarounds import collect_garbage_on_gui_thread, guard_overrides
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import translate_with
+from malaria_desktop.model.language import install_translator
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scene import Scene
 
@@ -57,7 +57,7 @@ def prepare_application(offscreen: bool = False) -> QApplication:
     application.setWindowIcon(QIcon(str(ICON)))
     application.setStyle("Fusion")
     application.setFont(Appearance().font())
-    translate_with(lambda text: QCoreApplication.translate("", text))
+    install_translator(lambda text: QCoreApplication.translate("", text))
     guard_overrides()
     collect_garbage_on_gui_thread(application)
     sys.setswitchinterval(_SWITCH_INTERVAL_SECONDS)

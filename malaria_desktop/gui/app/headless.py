@@ -44,7 +44,7 @@ def write_pictures(scene: Scene, paths: Mapping[str, Path]) -> None:
 
 def _figure_for(scene: Scene) -> Figure:
     """The figure of the scene's view, with all that it needs computed on the calling thread."""
-    *_, result = SceneSolver().curves(0, scene)
+    *_, result = SceneSolver().iter_results(0, scene)
     figure = view_type(view_name(scene)).figure_type()
     job = figure.job(scene)
     result = complete_analysis(result, lambda: None)

@@ -95,7 +95,7 @@ class MainWindow(QMainWindow):
         else:
             self.documents.open(path)
 
-    def play(self) -> None:
+    def toggle_playback(self) -> None:
         """Play or pause. A view that is not animated is first replaced by the default view."""
         if not self.view.figure.animated:
             self.store.update_scene(view=Scene.view)
@@ -174,7 +174,7 @@ class MainWindow(QMainWindow):
             if not is_wide and self.recovery:
                 self.setWindowState(Qt.WindowState.WindowMaximized)
         self.setWindowState(self.windowState() & ~Qt.WindowState.WindowFullScreen)
-        self.presenter.fit_text()
+        self.presenter.update_appearance()
 
     def _create_panels(self) -> None:
         store = self.store
@@ -185,14 +185,14 @@ class MainWindow(QMainWindow):
         self.notice = NoticeBar(store)
         self.view_tabs = ViewTabs(store, self.commands)
         self.transport = Transport(store)
-        self.talk = TalkBar(store)
+        self.talk_bar = TalkBar(store)
         results = _column(self.headline, self.view_tabs, self.transport, stretch=self.view_tabs)
         self.question_overlay = QuestionOverlay(results, store, self.player)
         self.caption = CaptionBar(store, self.player, self.documents.close_lesson)
-        self._centre = _column(self.notice, results, self.talk, self.caption, stretch=results)
+        self._centre = _column(self.notice, results, self.talk_bar, self.caption, stretch=results)
         self.setCentralWidget(self._centre)
         self.setMinimumSize(*_MINIMUM_SIZE)
-        self.talk.hide()
+        self.talk_bar.hide()
         self.status = StatusBar(store, self.tasks)
         self.setStatusBar(self.status)
         self.restoreState(_from_hex(self.preferences.layout))
@@ -250,7 +250,7 @@ class MainWindow(QMainWindow):
         for part in self._hidden_while_presenting:
             part.setVisible(not presenting)
         self.view_tabs.set_controls_hidden(presenting)
-        self.talk.setVisible(presenting)
+        self.talk_bar.setVisible(presenting)
         self.view.figure.setFocus()
 
 

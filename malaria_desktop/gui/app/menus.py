@@ -51,7 +51,7 @@ class CommandTarget(Protocol):
     def window(self) -> QWidget: ...
     def open(self, path: Path) -> None: ...
     def close(self) -> bool: ...
-    def play(self) -> None: ...
+    def toggle_playback(self) -> None: ...
     def escape(self) -> None: ...
     def edit_model(self) -> None: ...
     def edit_lesson(self, add: bool = False) -> None: ...
@@ -104,11 +104,18 @@ def _file_menu(window: CommandTarget) -> list[Entry]:
         Command("save-scenario", tr("Save this &view alone…"), documents.save_scenario_as),
         None,
         Command(
-            "export-picture", tr("Export a &picture or animation…"), exporter.picture, ("Ctrl+E",)
+            "export-picture",
+            tr("Export a &picture or animation…"),
+            exporter.export_picture,
+            ("Ctrl+E",),
         ),
-        Command("export-table", tr("Export a &table…"), exporter.table, ("Ctrl+Shift+E",)),
-        Command("export-scipy", tr("Export a SciP&y script…"), partial(exporter.script, "py")),
-        Command("export-xpp", tr("Export an &XPPAUT file…"), partial(exporter.script, "ode")),
+        Command("export-table", tr("Export a &table…"), exporter.export_table, ("Ctrl+Shift+E",)),
+        Command(
+            "export-scipy", tr("Export a SciP&y script…"), partial(exporter.export_script, "py")
+        ),
+        Command(
+            "export-xpp", tr("Export an &XPPAUT file…"), partial(exporter.export_script, "ode")
+        ),
         None,
         Command("quit", tr("&Quit"), window.close, ("Ctrl+Q",)),
     ]
@@ -142,7 +149,7 @@ def _edit_menu(window: CommandTarget) -> list[Entry]:
         Command("undo", tr("&Undo"), window.history.undo, ("Ctrl+Z",)),
         Command("redo", tr("R&edo"), window.history.redo, ("Ctrl+Shift+Z", "Ctrl+Y")),
         None,
-        Command("copy", tr("&Copy the picture"), window.exporter.copy, ("Ctrl+C",)),
+        Command("copy", tr("&Copy the picture"), window.exporter.copy_picture, ("Ctrl+C",)),
         Command("paste", tr("Paste a &table…"), paste, ("Ctrl+V",)),
         None,
         Command("pin", tr("&Pin this run"), partial(pin, store), ("Ctrl+P",)),
@@ -204,7 +211,7 @@ def _select_view_commands(store: Store) -> Iterator[Command]:
 def _play_menu(window: CommandTarget) -> list[Entry]:
     playback = window.store.playback
     return [
-        Command("play", tr("&Play or pause"), window.play, ("Space",)),
+        Command("play", tr("&Play or pause"), window.toggle_playback, ("Space",)),
         Command("step-back", tr("Step &back"), lambda: playback.step(-1), ("Ctrl+Left",)),
         Command("step-forward", tr("Step &forward"), lambda: playback.step(1), ("Ctrl+Right",)),
         Command("whole-run", tr("Show the &whole run"), lambda: playback.seek(None), ("Ctrl+End",)),

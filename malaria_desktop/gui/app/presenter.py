@@ -80,7 +80,7 @@ class Presenter(QObject):
         self._screen_name = ""
         self.pointer_highlight = PointerHighlight(window, store)
         self._refit_timer = QTimer(self, singleShot=True, interval=_REFIT_DELAY_MILLISECONDS)
-        self._refit_timer.timeout.connect(self.fit_text)
+        self._refit_timer.timeout.connect(self.update_appearance)
         self._transition_timer = QTimer(self, singleShot=True, interval=_TRANSITION_MILLISECONDS)
         self._transition_timer.timeout.connect(self._update_window_state)
         application = QGuiApplication.instance()
@@ -112,14 +112,14 @@ class Presenter(QObject):
         self.active = True
         self.changed.emit()
         self._update_window_state()
-        self.pointer_highlight.switch(True)
+        self.pointer_highlight.set_active(True)
 
     def leave(self) -> None:
         """Leave presentation mode, if it is on."""
         if not self.active:
             return
         self.active = False
-        self.pointer_highlight.switch(False)
+        self.pointer_highlight.set_active(False)
         # Shrink the text first, or the bars that come back would stop the window from shrinking.
         self._store.set_appearance(replace(self._store.appearance, size=_NORMAL_TEXT.base_pixels))
         self.changed.emit()
@@ -134,7 +134,7 @@ class Presenter(QObject):
 
     def set_theme(self, name: str) -> None:
         self._preferences.theme = name
-        self.fit_text()
+        self.update_appearance()
 
     def next_theme(self) -> None:
         names = list(THEMES)
@@ -151,16 +151,16 @@ class Presenter(QObject):
             self._preferences.talk_steps = steps
         else:
             self._preferences.text_steps = steps
-        self.fit_text()
+        self.update_appearance()
 
     def on_window_resized(self) -> None:
         """Refit the text: at once in a hidden window, and otherwise when the resizing pauses."""
         if self._window.isVisible():
             self._refit_timer.start()
         else:
-            self.fit_text()
+            self.update_appearance()
 
-    def fit_text(self) -> None:
+    def update_appearance(self) -> None:
         """Apply the preferred theme, and the text size that suits the window."""
         theme = THEMES.get(self._preferences.theme, LIGHT)
         steps = max(self._text_steps(), _MIN_TEXT_STEPS)

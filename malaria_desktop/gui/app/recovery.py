@@ -82,7 +82,7 @@ class Recovery(QObject):
         path = Path(preferences.path) if preferences.path and is_complete else None
         last_saved = None if preferences.unsaved else (lesson or scenario)
         index = min(max(preferences.step, 0), len(lesson.steps) - 1) if lesson else 0
-        self._player.resume(lesson, index, DocumentFile(path, last_saved))
+        self._player.set_position(lesson, index, DocumentFile(path, last_saved))
         self._store.load(scenario.steps[0].scene, scenario.steps[0].time)
         if self._crashed:
             self._store.warning_posted.emit(

@@ -174,7 +174,7 @@ class _SelfTest:
         self._store.load(scene)
         frame = self._wait_for_frame()
         path = self._folder / "table.csv"
-        columns = self.window.view.figure.columns(frame)
+        columns = self.window.view.figure.csv_columns(frame)
         self.window.exporter.write_table(path, frame, _TABLE_TIME_STEP, False, columns)
         self._wait_until_idle()
         _require(path.read_bytes().count(b"\n") > 1, tr("the table is empty"))

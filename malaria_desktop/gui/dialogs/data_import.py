@@ -165,7 +165,7 @@ class DataDialog(FormDialog):
         outcome = task.result()
         if isinstance(outcome, DataTable):
             self._table = outcome
-            self.problem.hide()
+            self.error_label.hide()
             self._show_table(outcome)
             self.confirm.setEnabled(True)
         else:

@@ -12,7 +12,7 @@ from malaria_desktop.model.errors import error_context
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_input import parse_number
-from malaria_desktop.model.observations import shifted
+from malaria_desktop.model.observations import with_offset
 from malaria_desktop.model.scene import Scene, Span
 from malaria_desktop.numerics.fitting.fit import LEAST_SQUARES, POISSON
 from malaria_desktop.numerics.fitting.unknowns import (
@@ -20,9 +20,9 @@ from malaria_desktop.numerics.fitting.unknowns import (
     PEAK,
     REPORTING,
     checked_bounds,
+    default_bounds,
     extra_names,
     unknown_names,
-    usual_bounds,
 )
 
 # Keys in the scene's settings.
@@ -40,14 +40,14 @@ def _method_titles() -> dict[str, str]:
 
 def _bounds_of(scene: Scene, name: str) -> Span:
     """An unknown's bounds in the scene's settings, or else its usual ones."""
-    low, high = usual_bounds(scene.scenario, name)
+    low, high = default_bounds(scene.scenario, name)
     low_key, high_key = _bound_keys(name)
-    return scene.number(low_key, low), scene.number(high_key, high)
+    return scene.number_setting(low_key, low), scene.number_setting(high_key, high)
 
 
 def fit_method(scene: Scene) -> str:
     """The method in the scene's settings: LEAST_SQUARES, which is the default, or POISSON."""
-    return scene.choice(_METHOD_KEY, _method_titles())
+    return scene.choice_setting(_METHOD_KEY, _method_titles())
 
 
 def free_bounds(scene: Scene) -> dict[str, Span]:
@@ -85,7 +85,7 @@ def ask_fit(parent: QWidget, store: Store) -> None:
             with error_context(name):
                 settings[low_key], settings[high_key] = checked_bounds(scene.scenario, name, span)
         offset = parse_number(offset_field.text())
-        store.update_scene(settings=settings, data=shifted(data, offset))
+        store.update_scene(settings=settings, data=with_offset(data, offset))
         if not bounds:
             warning = tr("Nothing is fitted. To fit a value, choose Fit again and tick it.")
             store.warning_posted.emit(warning)

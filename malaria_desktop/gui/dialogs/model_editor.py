@@ -80,13 +80,13 @@ class ModelEditor(QDockWidget):
         self.text = QPlainTextEdit(tabChangesFocus=True)
         self.text.setAccessibleName(tr("The model's text"))
         self._highlighter = _TomlHighlighter(self.text.document(), store)
-        self.verdict = plain_label(wrap=True)
-        self.verdict.setMinimumWidth(1)  # A long word must not widen the dock.
+        self.status_label = plain_label(wrap=True)
+        self.status_label.setMinimumWidth(1)  # A long word must not widen the dock.
         self.save = Button(tr("Save the model…"), self._ask_save)
         body = QWidget()
         column = QVBoxLayout(body)
         column.addWidget(self.text, 1)
-        column.addWidget(self.verdict)
+        column.addWidget(self.status_label)
         column.addLayout(row(self.save, None, Button(tr("Close"), self.close)))
         self.setWidget(body)
         self._preview_timer = QTimer(self, singleShot=True, interval=_PREVIEW_DELAY_MILLISECONDS)
@@ -137,8 +137,8 @@ class ModelEditor(QDockWidget):
 
     def _show_status(self, text: str, is_error: bool = False, line: int | None = None) -> None:
         """Show a message below the editor, and highlight `line` (counted from 1) or nothing."""
-        self.verdict.setText(text[:1].upper() + text[1:_MAX_STATUS_CHARACTERS])
-        set_style_property(self.verdict, "problem", is_error)
+        self.status_label.setText(text[:1].upper() + text[1:_MAX_STATUS_CHARACTERS])
+        set_style_property(self.status_label, "problem", is_error)
         self.text.setExtraSelections([self._line_highlight(line)] if line else [])
 
     def _line_highlight(self, line: int) -> QTextEdit.ExtraSelection:

@@ -14,7 +14,8 @@ from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_input import parse_number
-from malaria_desktop.model.scenario import Scenario, time_units
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.time_quantities import time_units
 from malaria_desktop.numerics.sampling import table_times
 
 # The combo boxes may be squeezed to this many characters.
@@ -91,21 +92,23 @@ class PictureDialog(FormDialog):
         self.part.set_items([(format_rich(tr("All plots, with {R0}"), R0=R0), ""), *panels])
         self.form.addRow(tr("Plots"), self.part)
 
-        self.across = NumberField(tr("Width in pixels"))
-        self.down = NumberField(tr("Height in pixels"))
-        self.across.show_value(size.width())
-        self.down.show_value(size.height())
-        size_row = row(self.across, plain_label("×"), self.down, plain_label(tr("pixels")), None)
+        self.width_field = NumberField(tr("Width in pixels"))
+        self.height_field = NumberField(tr("Height in pixels"))
+        self.width_field.show_value(size.width())
+        self.height_field.show_value(size.height())
+        size_row = row(
+            self.width_field, plain_label("×"), self.height_field, plain_label(tr("pixels")), None
+        )
         self.form.addRow(tr("Size"), size_row)
 
     def _read(self) -> None:
-        width = round(parse_number(self.across.text()))
-        height = round(parse_number(self.down.text()))
+        width = round(parse_number(self.width_field.text()))
+        height = round(parse_number(self.height_field.text()))
         panel_key = self.part.currentData() or None
         self._on_accept(self.kind.currentData(), checked_size(width, height), panel_key)
 
     def _suggest_size(self, kind: str) -> None:
         """Switch to the size for an animation, unless the user has typed a size."""
-        if kind == "gif" and not (self.across.isModified() or self.down.isModified()):
-            self.across.show_value(_GIF_WIDTH)
-            self.down.show_value(_GIF_HEIGHT)
+        if kind == "gif" and not (self.width_field.isModified() or self.height_field.isModified()):
+            self.width_field.show_value(_GIF_WIDTH)
+            self.height_field.show_value(_GIF_HEIGHT)

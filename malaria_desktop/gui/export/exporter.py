@@ -57,7 +57,7 @@ class Exporter(QObject):
         self._picture_size = QSize(_DEFAULT_WIDTH, _DEFAULT_HEIGHT)
         """The size last chosen for a still picture."""
 
-    def table(self) -> None:
+    def export_table(self) -> None:
         """Ask for options and a path, and export the current view's numbers as CSV."""
         figure = self._current_view().figure
         # What is exported is what is seen, which after a failed run is the last that worked.
@@ -66,7 +66,7 @@ class Exporter(QObject):
             reason = tr("this view has no finished table yet.")
             self._store.warning_posted.emit(_failure_template().format(reason=reason))
             return
-        columns = figure.columns(frame)
+        columns = figure.csv_columns(frame)
 
         def on_accept(step: float, decimal_comma: bool) -> None:
             def write(path: Path) -> None:
@@ -76,7 +76,7 @@ class Exporter(QObject):
 
         TableDialog(self._window, None if columns else frame.scenario, on_accept).ask()
 
-    def picture(self) -> None:
+    def export_picture(self) -> None:
         """Ask for options and a path, and export the current view as a picture or an animation."""
 
         def on_accept(kind: str, size: QSize, only: str | None) -> None:
@@ -88,7 +88,7 @@ class Exporter(QObject):
         figure = self._current_view().figure
         PictureDialog(self._window, figure, self._picture_size, on_accept).ask()
 
-    def script(self, suffix: str) -> None:
+    def export_script(self, suffix: str) -> None:
         """Ask for a path, and export the scenario for SciPy ("py") or for XPPAUT ("ode")."""
         file_type = tr("Python script") if suffix == "py" else tr("XPPAUT file")
         generate = scipy_script if suffix == "py" else xpp_file
@@ -99,7 +99,7 @@ class Exporter(QObject):
 
         self._ask_path(file_type, suffix, write)
 
-    def copy(self) -> None:
+    def copy_picture(self) -> None:
         """Put a picture of the current view on the clipboard."""
         size = QSize(_DEFAULT_WIDTH, _DEFAULT_HEIGHT)
         with self._store.report_errors(_failure_template()):

@@ -20,7 +20,7 @@ from PySide6.QtSvg import QSvgGenerator
 
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.plots.figure import Figure
-from malaria_desktop.gui.plots.headline import headline_height, headline_marks, sentence
+from malaria_desktop.gui.plots.headline import headline_height, headline_marks, headline_sentence
 from malaria_desktop.gui.plots.marks import paint_marks
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.appearance import FONT_FAMILY
@@ -141,7 +141,7 @@ class ExportPage:
         generator.setSize(self.size)
         generator.setViewBox(QRectF(0, 0, self.size.width(), self.size.height()))
         generator.setTitle(tr(self._frame.model.name))
-        generator.setDescription(sentence(self._frame))
+        generator.setDescription(headline_sentence(self._frame))
         with QPainter(generator) as painter:
             self.paint(painter)
         source = _contents(buffer).decode()

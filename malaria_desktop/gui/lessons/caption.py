@@ -60,7 +60,7 @@ class CaptionBar(QFrame):
         self._store = store
         self._player = player
         self.setObjectName("caption")
-        self.words = FittedLabel(store, _CAPTION_SCALE)
+        self.label = FittedLabel(store, _CAPTION_SCALE)
         self.step_counter = plain_label(muted=True)
         self.back = Button("", player.back, "left", tr("The step before (Page Up)"))
         self.forward = Button("", player.forward, "right", tr("The next step (Page Down)"))
@@ -68,7 +68,7 @@ class CaptionBar(QFrame):
         for button in (self.back, self.forward, self.close_button):
             button.setFlat(True)
         navigation = (self.back, self.step_counter, self.forward, self.close_button)
-        layout = row(self.words, *navigation, stretch=self.words)
+        layout = row(self.label, *navigation, stretch=self.label)
         layout.setContentsMargins(12, 2, 4, 2)
         self.setLayout(layout)
         player.changed.connect(self._refresh)
@@ -84,7 +84,7 @@ class CaptionBar(QFrame):
         if lesson and step:
             answer_hidden = self._store.answer_hidden
             text = tr("The next click shows the answer.") if answer_hidden else tr(step.caption)
-            self.words.set_text(text)
+            self.label.set_text(text)
             self.step_counter.setText(f"{index + 1}/{len(lesson.steps)}")
             self.back.setEnabled(index > 0)
             self.forward.setEnabled(answer_hidden or index + 1 < len(lesson.steps))
@@ -99,8 +99,8 @@ class QuestionOverlay(QWidget):
         self._player = player
         self.setObjectName("paper")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.words = FittedLabel(store, _QUESTION_SCALE, anchor=0.5)
-        self.setLayout(row(self.words, margin=_QUESTION_MARGIN_PIXELS))
+        self.label = FittedLabel(store, _QUESTION_SCALE, anchor=0.5)
+        self.setLayout(row(self.label, margin=_QUESTION_MARGIN_PIXELS))
         parent.installEventFilter(self)
         player.changed.connect(self._refresh)
         self._refresh()
@@ -116,6 +116,6 @@ class QuestionOverlay(QWidget):
 
     def _refresh(self) -> None:
         step = self._player.step
-        self.words.set_text(tr(step.question) if step else "")
+        self.label.set_text(tr(step.question) if step else "")
         self.setVisible(self._store.answer_hidden)
         self.raise_()

@@ -34,9 +34,9 @@ def add_step(store: Store, player: LessonPlayer) -> None:
     with store.report_errors(tr("The step was not added: {reason}")):
         if player.lesson:
             index = player.index + 1
-            player.resume(player.lesson.with_steps_replaced(index, index, step), index)
+            player.set_position(player.lesson.with_steps_replaced(index, index, step), index)
         else:
-            player.resume(Lesson((step,), tr("My lesson")), 0, DocumentFile())
+            player.set_position(Lesson((step,), tr("My lesson")), 0, DocumentFile())
 
 
 class _TextBox(QPlainTextEdit):
@@ -90,10 +90,10 @@ class LessonEditor(QDialog):
         self.start = NumberField(tr("The value that it glides from"))
         self.seconds = NumberField(tr("Seconds"))
         self.play = RichCheckBox(tr("Play the run"))
-        self.problem = plain_label(wrap=True, problem=True)
+        self.error_label = plain_label(wrap=True, problem=True)
         self.save = Button(tr("Save…"), save)
         self._lay_out()
-        self.steps.currentRowChanged.connect(lambda index: player.go(index, ask=False))
+        self.steps.currentRowChanged.connect(lambda index: player.go_to_step(index, ask=False))
         for field in (self.title, self.start, self.seconds):
             field.editingFinished.connect(self._commit)
         self.play.clicked.connect(self._commit)
@@ -111,10 +111,12 @@ class LessonEditor(QDialog):
         self.add = Button(tr("Add the view"), add, name=tr("Add what the window shows as a step"))
         update_tip = tr("Replace this step's view with what the window shows")
         self.update_step = Button(tr("Update"), self._update_step_scene, name=update_tip)
-        self.earlier = Button(tr("Up"), partial(self._move_step, -1), name=tr("Move this step up"))
-        self.later = Button(tr("Down"), partial(self._move_step, 1), name=tr("Move this step down"))
+        self.move_up = Button(tr("Up"), partial(self._move_step, -1), name=tr("Move this step up"))
+        self.move_down = Button(
+            tr("Down"), partial(self._move_step, 1), name=tr("Move this step down")
+        )
         self.delete = Button(tr("Delete"), self._delete_step, name=tr("Delete this step"))
-        self._step_buttons = (self.add, self.update_step, self.earlier, self.later, self.delete)
+        self._step_buttons = (self.add, self.update_step, self.move_up, self.move_down, self.delete)
 
     def _lay_out(self) -> None:
         glide_widgets = (
@@ -132,7 +134,7 @@ class LessonEditor(QDialog):
         layout.addWidget(self.caption)
         layout.addWidget(self.question)
         layout.addLayout(row(*glide_widgets, stretch=self.glide))
-        layout.addWidget(self.problem)
+        layout.addWidget(self.error_label)
         layout.addLayout(row(self.play, None, self.save, Button(tr("Close"), self.close)))
 
     def _refresh(self) -> None:
@@ -144,10 +146,10 @@ class LessonEditor(QDialog):
         step_fields = (self.caption, self.question, self.glide, self.play)
         for widget in (self.title, self.update_step, self.delete, *step_fields, self.save):
             widget.setEnabled(step is not None)
-        self.earlier.setEnabled(index > 0)
-        self.later.setEnabled(lesson is not None and index + 1 < len(lesson.steps))
+        self.move_up.setEnabled(index > 0)
+        self.move_down.setEnabled(lesson is not None and index + 1 < len(lesson.steps))
         self._list_steps(lesson.steps if lesson else (), index)
-        self.problem.hide()
+        self.error_label.hide()
         self.title.setText(lesson.title if lesson else "")
         self.caption.show_text(step.caption if step else "")
         self.question.show_text(step.question if step else "")
@@ -206,14 +208,14 @@ class LessonEditor(QDialog):
                 play=self.play.isChecked(),
             )
         except InputError as error:
-            self.problem.setText(tr("That will not work: {reason}").format(reason=error))
-            self.problem.show()
+            self.error_label.setText(tr("That will not work: {reason}").format(reason=error))
+            self.error_label.show()
             return
-        self.problem.hide()
+        self.error_label.hide()
         edited = lesson.with_steps_replaced(index, index + 1, step)
         edited = replace(edited, title=self.title.text())
         if edited != lesson:
-            self._player.resume(edited, index)
+            self._player.set_position(edited, index)
 
     def _read_glide(self) -> Glide | None:
         name = self.glide.currentData()
@@ -230,7 +232,7 @@ class LessonEditor(QDialog):
             updated = replace(step, scene=self._store.scene, time=time, glide=None)
             with suppress(InputError):  # The glide may not suit the new model.
                 updated = replace(updated, glide=step.glide)
-            self._player.resume(lesson.with_steps_replaced(index, index + 1, updated), index)
+            self._player.set_position(lesson.with_steps_replaced(index, index + 1, updated), index)
 
     def _move_step(self, direction: int) -> None:
         """Swap the step with the one before it (-1) or after it (1)."""
@@ -239,13 +241,15 @@ class LessonEditor(QDialog):
         if lesson and 0 <= target < len(lesson.steps):
             first = min(index, target)
             swapped = reversed(lesson.steps[first : first + 2])
-            self._player.resume(lesson.with_steps_replaced(first, first + 2, *swapped), target)
+            self._player.set_position(
+                lesson.with_steps_replaced(first, first + 2, *swapped), target
+            )
 
     def _delete_step(self) -> None:
         """Delete the step. Deleting the only step closes the lesson."""
         lesson, index = self._player.lesson, self._player.index
         if lesson and len(lesson.steps) > 1:
             self._player.lesson = lesson.with_steps_replaced(index, index + 1)
-            self._player.go(max(index - 1, 0), ask=False)
+            self._player.go_to_step(max(index - 1, 0), ask=False)
         else:
             self._player.end()

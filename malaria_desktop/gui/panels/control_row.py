@@ -45,8 +45,8 @@ class ControlRow(QWidget):
         self.field = NumberField(tr("{name}, as a number").format(name=name))
         self.reset = Button("", self._reset, "reset", tr("Reset {name}").format(name=name))
         self.reset.setFlat(True)
-        self.problem = plain_label(wrap=True, problem=True)
-        self.problem.hide()
+        self.error_label = plain_label(wrap=True, problem=True)
+        self.error_label.hide()
         self._lay_out(one_line)
         meaning = tr(control.quantity.meaning)
         self.setToolTip(tooltip(meaning))
@@ -94,7 +94,7 @@ class ControlRow(QWidget):
             slider_line = row(self.slider, self.field, self.reset)
         layout.addLayout(slider_line)
         slider_line.setSpacing(_ONE_LINE_SPACING if one_line else _SPACING)
-        layout.addWidget(self.problem)
+        layout.addWidget(self.error_label)
 
     def _connect_signals(self) -> None:
         store = self._store
@@ -173,7 +173,7 @@ class ControlRow(QWidget):
 
     def _leave_field(self) -> None:
         self._apply_typed_value()
-        if self.problem.isHidden():
+        if self.error_label.isHidden():
             self.slider.setFocus()
 
     def _reset(self) -> None:
@@ -181,11 +181,11 @@ class ControlRow(QWidget):
 
     def _show_error(self, text: str) -> None:
         """Show `text` below the slider, or hide the error if it is empty."""
-        if text == self.problem.text():
+        if text == self.error_label.text():
             return
         # Only an article is capitalised: a message may start with a name, whose case matters.
         if text.startswith(tr("the ")):
             text = text[:1].upper() + text[1:]
-        self.problem.setText(text)
-        self.problem.setVisible(bool(text))
+        self.error_label.setText(text)
+        self.error_label.setVisible(bool(text))
         set_style_property(self.field, "problem", bool(text))

@@ -12,16 +12,9 @@ from malaria_desktop.model.forcing import Scaling, Season
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model, Quantity, State
-from malaria_desktop.model.scenario import (
-    DRUG_ROUND,
-    Measure,
-    Scenario,
-    measure_names,
-    run_length,
-    season_quantities,
-    time_units,
-)
+from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scenario, measure_labels
 from malaria_desktop.model.scene import Scene
+from malaria_desktop.model.time_quantities import run_length, season_quantities, time_units
 
 # Control keys that no parameter can have, since they hold a space.
 RUN_LENGTH = "run length"
@@ -91,7 +84,7 @@ def intervention_controls(scenario: Scenario, group: str, index: int) -> list[Co
 
 def intervention_title(model: Model, intervention: Measure | Scaling) -> str:
     if isinstance(intervention, Measure):
-        return measure_names(model)[intervention.name]
+        return measure_labels(model)[intervention.name]
     return tr("{name}, scaled").format(name=plain_name(model.quantities[intervention.parameter]))
 
 

@@ -23,7 +23,7 @@ from malaria_desktop.gui.widgets.menus import menu_button
 from malaria_desktop.model.forcing import Scaling
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scenario, measure_names
+from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scenario, measure_labels
 
 # A new intervention starts and ends at these shares of the run, rounded to a few digits.
 _START_SHARE = 0.4
@@ -45,7 +45,7 @@ def add_intervention_button(store: Store) -> Button:
 
     def fill(menu: QMenu) -> None:
         model = store.scenario.model
-        for name, text in measure_names(model).items():
+        for name, text in measure_labels(model).items():
             menu.addAction(escape_mnemonics(text), partial(_add_intervention, store, name))
         if model.parameters:
             submenu = QMenu(tr("Scale a parameter"), menu)

@@ -155,7 +155,7 @@ class ParameterDock(QDockWidget):
         self.rows |= {each.control.key: each for each in widgets if isinstance(each, ControlRow)}
         can_intervene = bool(scenario.parameters or scenario.model.cure_targets)
         section.set_widgets([*widgets, self.add_intervention] if can_intervene else [])
-        if scenario.controlled:
+        if scenario.has_interventions:
             section.heading.setChecked(True)
         self._set_tab_order()
 

@@ -26,7 +26,7 @@ class PointerHighlight(QWidget):
         self._idle_timer.timeout.connect(self.hide)
         self.hide()
 
-    def switch(self, on: bool) -> None:
+    def set_active(self, on: bool) -> None:
         """Start or stop following the pointer. The ring is hidden until the next mouse event."""
         # The native window sees every movement, whichever widget lies under the pointer.
         if native_window := self._window.windowHandle():
@@ -51,7 +51,7 @@ class PointerHighlight(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         appearance = self._store.appearance
-        stroke = appearance.stroke
+        stroke = appearance.line_width
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(pen(appearance.hue("orange"), stroke))

@@ -13,7 +13,7 @@ from malaria_desktop.gui.widgets.forms import FormDialog, scroll_area
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.scene import MAX_TALK
+from malaria_desktop.model.scene import MAX_TALK_SLIDERS
 
 # Fewer than MAX_TALK sliders share one line. A full bar wraps into this many columns.
 _COLUMNS_WHEN_FULL = 2
@@ -58,9 +58,9 @@ class TalkBar(QWidget):
         self.rows = {key: ControlRow(self._store, controls[key], one_line) for key in keys}
 
     def _lay_out_rows(self) -> None:
-        column_count = len(self.rows) if len(self.rows) < MAX_TALK else _COLUMNS_WHEN_FULL
+        column_count = len(self.rows) if len(self.rows) < MAX_TALK_SLIDERS else _COLUMNS_WHEN_FULL
         self._grid.setHorizontalSpacing(self._store.appearance.size)
-        for column in range(MAX_TALK):
+        for column in range(MAX_TALK_SLIDERS):
             self._grid.setColumnStretch(column, 1 if column < column_count else 0)
         for index, row in enumerate(self.rows.values()):
             line, column = divmod(index, column_count)
@@ -74,9 +74,9 @@ def ask_talk_sliders(parent: QWidget, store: Store) -> None:
 
     def apply() -> None:
         keys = tuple(key for key, check_box in check_boxes.items() if check_box.isChecked())
-        if len(keys) > MAX_TALK:
+        if len(keys) > MAX_TALK_SLIDERS:
             reason = Message(
-                "choose at most {limit}, so that the plots keep their room.", limit=MAX_TALK
+                "choose at most {limit}, so that the plots keep their room.", limit=MAX_TALK_SLIDERS
             )
             raise InputError(reason)
         store.update_scene(talk=keys)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QSizePolicy, QTabBar, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.views.registry import TABS, view_name, view_titles, view_type
+from malaria_desktop.gui.views.registry import TAB_COUNT, view_name, view_titles, view_type
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import row
 from malaria_desktop.gui.widgets.menus import menu_button
@@ -91,7 +91,7 @@ class ViewTabs(QWidget):
 
     def _select_tab(self, current: int) -> None:
         with QSignalBlocker(self.tabs):
-            for index in range(TABS, self.tabs.count()):
+            for index in range(TAB_COUNT, self.tabs.count()):
                 self.tabs.setTabVisible(index, index == current)
             # At its old width, the bar would scroll to bring the new tab into sight.
             self.tabs.adjustSize()
@@ -99,5 +99,5 @@ class ViewTabs(QWidget):
         self.tabs.updateGeometry()
 
     def _fill_more_menu(self, menu: QMenu) -> None:
-        names = list(view_titles())[TABS:]
+        names = list(view_titles())[TAB_COUNT:]
         menu.addActions([self._commands[f"view-{name}"] for name in names])

@@ -10,7 +10,7 @@ from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.diagram_layout import DiagramLayout, Node
 from malaria_desktop.gui.plots.geometry import arc_lengths
-from malaria_desktop.gui.plots.labels import BESIDE, ON_IT, LabelPlacer
+from malaria_desktop.gui.plots.labels import BESIDE, CENTRED, LabelPlacer
 from malaria_desktop.gui.plots.marks import Box, Curve, Dash, Label, Mark, arrowhead, qpoint
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.time_axis import time_label
@@ -115,7 +115,13 @@ class CompartmentDiagram(Panel):
         marks: list[Mark] = [
             Box(rect, theme.paper),
             Box(filling, blend(theme.paper, colour, _FILL_TINT), name=name),
-            Box(rect, "", outline=colour, width=0.8 * appearance.stroke, radius=appearance.stroke),
+            Box(
+                rect,
+                "",
+                outline=colour,
+                width=0.8 * appearance.line_width,
+                radius=appearance.line_width,
+            ),
         ]
         if node.column == 0 and node.population.name:
             size = appearance.size
@@ -162,7 +168,7 @@ class CompartmentDiagram(Panel):
         """The flows' arrows and labels, over the dashed arrows that point at infection flows."""
         model = self.frame.model
         appearance = self.appearance
-        stroke = appearance.stroke
+        stroke = appearance.line_width
         paths = [layout.flow_path(flow) for flow in model.flows]
         influence_paths = []
         marks: list[Mark] = []
@@ -181,7 +187,7 @@ class CompartmentDiagram(Panel):
     def _flow_arrow(self, index: int, path: Array, rate: float) -> list[Mark]:
         """The arrow of flow `index`, which is reversed if its rate is negative."""
         flow = self.frame.model.flows[index]
-        stroke = self.appearance.stroke
+        stroke = self.appearance.line_width
         peak = self._peak_rates[index]
         share = min(abs(rate) / peak, 1.0) if peak > 0 and math.isfinite(rate) else 0.0
         width = stroke * (_MIN_ARROW_WIDTH + _ARROW_WIDTH_RANGE * math.sqrt(share))
@@ -218,8 +224,8 @@ class CompartmentDiagram(Panel):
             is_vertical = np.ptp(path.real) < 1
             sides = BESIDE if is_vertical else np.array([outward])
             middle = [path[len(path) // 2]]
-            beside = placer.place(text, middle, colour, _ARROW_GAP * appearance.stroke, sides)
-            marks += beside or placer.place(text, middle, colour, 0.0, ON_IT)
+            beside = placer.place(text, middle, colour, _ARROW_GAP * appearance.line_width, sides)
+            marks += beside or placer.place(text, middle, colour, 0.0, CENTRED)
         return marks
 
     def _is_highlighted(self, flow: Flow) -> bool:

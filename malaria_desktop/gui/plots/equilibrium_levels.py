@@ -34,11 +34,11 @@ def level_marks(
     for series in group.series:
         for level, stable in series.levels:
             y = view.y(level)
-            if area.top() - 1 <= y < area.bottom() - appearance.stroke:
+            if area.top() - 1 <= y < area.bottom() - appearance.line_width:
                 ends = np.array([area.left(), area.right()]) + 1j * y
                 dash = _STABLE_DASH if stable else _UNSTABLE_DASH
                 name = f"level {series.name}"
-                marks.append(Curve(ends, series.colour, appearance.stroke / 2, name, dash))
+                marks.append(Curve(ends, series.colour, appearance.line_width / 2, name, dash))
                 heights_by_stability[stable].append(y)
 
     obstacles = [resample_evenly(curve.points, _OBSTACLE_POINTS) for curve in curves]

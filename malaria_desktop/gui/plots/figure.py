@@ -44,7 +44,7 @@ class Figure(PanelView):
     """A widget that draws a Frame as one or more panels. Each view has its own subclass.
 
     A subclass must override `panel_factories`, and `arrange` if it can have several panels. It may
-    override `job`, `prepare`, `columns` and `animated`. For each frame, `present` calls:
+    override `job`, `prepare`, `csv_columns` and `animated`. For each frame, `present` calls:
 
     1. `panel_factories`, and adds or removes panels to match;
     2. `prepare`;
@@ -105,11 +105,11 @@ class Figure(PanelView):
         """
         raise NotImplementedError
 
-    def columns(self, frame: Frame) -> Mapping[str, Array] | None:
+    def csv_columns(self, frame: Frame) -> Mapping[str, Array] | None:
         """Override to give the figure's CSV table, by column name. None exports the run instead."""
         return None
 
-    def answer_if(self, kind: type[_Answer]) -> _Answer | None:
+    def current_answer(self, kind: type[_Answer]) -> _Answer | None:
         """The displayed answer to `job`, which must be a `kind`, or None while there is none."""
         return self.frame.answer_as(kind) if self.frame and self.frame.answer else None
 

@@ -21,11 +21,11 @@ from malaria_desktop.wording.typesetting import (
     EM,
     ENDEMIC_LEVEL,
     EQUATION,
-    Line,
+    EquationLine,
     TypesetModel,
 )
 
-_Column = list[Line]
+_Column = list[EquationLine]
 _Row = list[_Column]
 # Rows from top to bottom, each of columns from left to right.
 _Arrangement = list[_Row]
@@ -112,12 +112,12 @@ class Formulas(Panel):
 
     def _column_marks(self, column: _Column, corner: complex, scale: float) -> list[Mark]:
         """The lines of a column, with their equals signs lined up, from its top left `corner`."""
-        indent = max(line.indent for line in column)
+        indent = max(line.left_width for line in column)
         top = corner.imag
         marks: list[Mark] = []
         for line in column:
             _, top_from_baseline, width, height = (scale * length for length in line.box)
-            left = corner.real + scale * (indent - line.indent)
+            left = corner.real + scale * (indent - line.left_width)
             rect = QRectF(left, top + scale * _LINE_GAP / 2, width, height)
             marks.append(Formula(line.svg, rect, self.appearance.theme.ink))
             if _is_result(line):
@@ -126,7 +126,7 @@ class Formulas(Panel):
             top += height + scale * _LINE_GAP
         return marks
 
-    def _value_marks(self, line: Line, baseline_end: complex, scale: float) -> list[Mark]:
+    def _value_marks(self, line: EquationLine, baseline_end: complex, scale: float) -> list[Mark]:
         """A result's value, written after its formula, if it has one."""
         value = self._value(line)
         if not math.isfinite(value):
@@ -139,7 +139,7 @@ class Formulas(Panel):
             return [Label((tr("< 0: none"),), at, theme.muted, size)]
         return [Label((f"= {format_signed(value)}",), at, theme.accent, size, bold=True)]
 
-    def _value(self, line: Line) -> float:
+    def _value(self, line: EquationLine) -> float:
         """The line's formula evaluated at the first equilibrium, or NaN if there is none."""
         analysis = self.frame.result.analysis
         scenario = self.frame.scenario
@@ -149,12 +149,12 @@ class Formulas(Panel):
         return evaluate(line.formula, {"R0": analysis.r0} | scope)
 
 
-def _is_result(line: Line) -> bool:
+def _is_result(line: EquationLine) -> bool:
     """Whether the line is R0 or an equilibrium, and so is followed by its value."""
     return line.kind not in (EQUATION, DEFINITION)
 
 
-def _arrangements(lines: list[Line]) -> list[_Arrangement]:
+def _arrangements(lines: list[EquationLine]) -> list[_Arrangement]:
     """The ways to arrange the lines, simplest first."""
     equations = [line for line in lines if line.kind == EQUATION]
     definitions = [line for line in lines if line.kind == DEFINITION]
@@ -179,12 +179,14 @@ def _without_empty_parts(rows: _Arrangement) -> _Arrangement:
 
 def _column_size(column: _Column) -> complex:
     """The column's width + i its height, before scaling."""
-    indent = max(line.indent for line in column)
+    indent = max(line.left_width for line in column)
     widths = []
     heights = []
     for line in column:
         _, _, width, height = line.box
-        widths.append(indent - line.indent + width + (_VALUE_WIDTH if _is_result(line) else 0.0))
+        widths.append(
+            indent - line.left_width + width + (_VALUE_WIDTH if _is_result(line) else 0.0)
+        )
         heights.append(height + _LINE_GAP)
     return complex(max(widths), sum(heights))
 

@@ -69,7 +69,7 @@ class Viewport:
         y = self.y_span[0] + y_fraction * (self.y_span[1] - self.y_span[0])
         return 10**x if self.x_log else x, 10**y if self.y_log else y
 
-    def holds(self, point: Any, margin: float = 1.0) -> Any:
+    def contains(self, point: Any, margin: float = 1.0) -> Any:
         """Whether a pixel is inside the area, or within `margin` pixels of it."""
         centre = self.area.center()
         within_x = abs(point.real - centre.x()) <= self.area.width() / 2 + margin

@@ -35,7 +35,7 @@ def format_r0(value: float) -> str:
     return format_distinct(1.0 if abs(value - 1) <= AT_THRESHOLD else value, 1.0)
 
 
-def sentence(frame: Frame) -> str:
+def headline_sentence(frame: Frame) -> str:
     """The headline's sentence: what the interventions achieve, or else what the model does."""
     result = frame.result
     controlled = _controlled_r0(frame)
@@ -57,7 +57,9 @@ def headline_marks(frame: Frame, rect: QRectF) -> list[Mark]:
 
     r0_labels, r0_right = _r0_labels(frame, complex(left, upper.center().y()))
     upper.setLeft(round(r0_right + size))
-    sentence_labels = paragraph(sentence(frame), upper, round(_SENTENCE_SIZE * size), theme.ink)
+    sentence_labels = paragraph(
+        headline_sentence(frame), upper, round(_SENTENCE_SIZE * size), theme.ink
+    )
 
     impact = _impact_text(frame)
     bold = bool(impact)

@@ -20,7 +20,7 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.forcing import Scaling
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number, format_percent
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scenario, measure_names
+from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scenario, measure_labels
 
 _Intervention = Measure | Scaling
 
@@ -49,7 +49,7 @@ def band_marks(frame: Frame, view: Viewport, named: bool) -> list[Mark]:
     for intervention in _interventions(frame.scenario):
         left, right = _edges(intervention, view)
         marks.append(Band(left, right, translucent(colour, _BAND_OPACITY), "band"))
-        edge_width = appearance.stroke / (1.2 if left == right else 2.5)
+        edge_width = appearance.line_width / (1.2 if left == right else 2.5)
         for x in {left, right}:
             marks.append(Curve(x + 1j * np.array([area.top(), area.bottom()]), colour, edge_width))
         if named and right >= area.left() and left <= area.right():
@@ -62,7 +62,7 @@ def band_marks(frame: Frame, view: Viewport, named: bool) -> list[Mark]:
 
 def band_drag_handler(frame: Frame, view: Viewport, pointer: complex) -> DragHandler | None:
     """The handler that drags the nearest edge within reach, or else the narrowest band there."""
-    if not view.holds(pointer):
+    if not view.contains(pointer):
         return None
     size = frame.appearance.size
     # Each is (rank, the intervention's index, part), and the lowest rank wins.
@@ -135,7 +135,7 @@ def _edges(intervention: _Intervention, view: Viewport) -> tuple[float, float]:
 
 def _label_text(model: Model, intervention: _Intervention) -> RichText:
     if isinstance(intervention, Measure):
-        name = measure_names(model)[intervention.name]
+        name = measure_labels(model)[intervention.name]
         return (f"{name} {format_percent(intervention.coverage)}",)
     symbol = symbol_of(model.quantities[intervention.parameter])
     return (*symbol, f" × {format_number(intervention.factor)}")

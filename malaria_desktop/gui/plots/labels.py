@@ -17,7 +17,7 @@ AROUND = np.array([1 + 1j, -1 - 1j, 1, -1, 1 - 1j, -1 + 1j, 1j, -1j])
 BESIDE = np.array([1 + 0j, -1 + 0j])
 RIGHT = np.array([1 + 0j])
 ABOVE_OR_BELOW_RIGHT = np.array([1 - 1j, 1 + 1j])
-ON_IT = np.array([0j])
+CENTRED = np.array([0j])
 
 # How much further, in text sizes, a label with a leader line may go.
 _LEADER_STEPS = np.array([0.0, 1.2, 2.6])
@@ -112,7 +112,7 @@ class LabelPlacer:
         if not step:
             return [label]
         anchor = complex(anchors[anchor_index, 0])
-        return [_leader_line(anchor, centre, half, colour, appearance.stroke / 3, gap), label]
+        return [_leader_line(anchor, centre, half, colour, appearance.line_width / 3, gap), label]
 
     def _is_free(self, centres: Array, half: complex) -> Array:
         """Whether each box lies inside the area, and overlaps none that is reserved."""
@@ -168,7 +168,7 @@ def end_labels(
     named: Sequence[tuple[RichText, Curve]], area: QRectF, right: float, appearance: Appearance
 ) -> list[Mark]:
     """Each curve's name beside its end, between `area` and `right`, with a leader line."""
-    size, stroke = appearance.size, appearance.stroke
+    size, stroke = appearance.size, appearance.line_width
     left = area.right() + 0.8 * size
     labels = []
     ends = []

@@ -75,7 +75,7 @@ class Legend(Panel):
         marks: list[Mark] = []
         for text, dash, at in self._placed_entries(self.area.width()):
             sample = at + np.array([0, _SAMPLE_LENGTH * size])
-            line_width = self.appearance.stroke * (0.8 if dash else 1)
+            line_width = self.appearance.line_width * (0.8 if dash else 1)
             marks.append(Curve(sample, ink, line_width, "sample", dash))
             marks.append(Label(text, at + _TEXT_OFFSET * size, ink, size))
         return marks

@@ -188,7 +188,7 @@ class Dot:
     radius: float
     colour: str
     paper: str
-    format_rich: float = 1.0
+    filled: float = 1.0
     """The share of the inside that takes `colour`: 1, 0.5 or 0. The rest takes `paper`."""
     square: bool = False
     name: str = ""
@@ -199,14 +199,14 @@ class Dot:
         rim = radius / 3
         # Each shape's colour, and how far it reaches past the radius: the halo, the body, the hole.
         shapes = [(self.paper, rim / 2), (self.colour, 0.0)]
-        if self.format_rich < 1:
+        if self.filled < 1:
             shapes.append((self.paper, -rim))
         draw = painter.drawRect if self.square else painter.drawEllipse
         painter.setPen(Qt.PenStyle.NoPen)
         for colour, outset in shapes:
             painter.setBrush(QColor(colour))
             draw(box.adjusted(-outset, -outset, outset, outset))
-        if 0 < self.format_rich < 1:
+        if 0 < self.filled < 1:
             painter.setBrush(QColor(self.colour))
             painter.drawPie(box, 90 * _DEGREE, 180 * _DEGREE)
 

@@ -59,7 +59,7 @@ class Layer(QGraphicsItem):
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         panel = self._panel
         if self.marks:
-            bleed = panel.appearance.stroke / 2
+            bleed = panel.appearance.line_width / 2
             paint_marks(painter, self.marks, panel.area, panel.exact, bleed)
 
 

@@ -184,7 +184,7 @@ class Plot(Panel):
             self.layout_key = layout_key
             self._lay_out_axes()
 
-    def upright(self, x: float) -> Array:
+    def vertical_line(self, x: float) -> Array:
         """The two ends of a vertical line across the data area, at pixel `x`."""
         return x + 1j * np.array([self.area.top(), self.area.bottom()])
 

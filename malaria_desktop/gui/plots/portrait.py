@@ -103,7 +103,7 @@ class Portrait(Plot):
         if self._shows_negative:
             return x_axis, y_axis
         # No run goes below zero, so the disease-free equilibrium's label covers nothing there.
-        foot = 1.3 * self.appearance.dot + 1.25 * self.appearance.size
+        foot = 1.3 * self.appearance.dot_radius + 1.25 * self.appearance.size
         return x_axis, replace(y_axis, span=(0.0, y_axis.span[1]), foot=foot)
 
     def place(self, rect: QRectF) -> None:
@@ -187,7 +187,10 @@ class Portrait(Plot):
         _, top = self.stable_span(zoom, state.name, (0.0, wanted_top))
         bottom = -_BOTTOM_MARGIN * top
         if self._shows_negative:
-            depths = [-_NEGATIVE_HEADROOM * point.state[index] for point in frame.result.negative]
+            depths = [
+                -_NEGATIVE_HEADROOM * point.state[index]
+                for point in frame.result.negative_equilibria
+            ]
             depth = headroom(max([_MIN_NEGATIVE_DEPTH * top, *depths]))
             wanted_bottom = -min(depth, _MAX_NEGATIVE_DEPTH * top)
             bottom, _ = self.stable_span(f"{zoom} below", state.name, (wanted_bottom, 0.0))
@@ -225,7 +228,7 @@ class Portrait(Plot):
             is_duplicate = any(
                 abs(centre - other) < 1 and point.kind == earlier.kind for other, earlier in shown
             )
-            if self.viewport.holds(centre) and not is_duplicate:
+            if self.viewport.contains(centre) and not is_duplicate:
                 shown.append((centre, point))
         return shown
 
@@ -248,7 +251,7 @@ class Portrait(Plot):
             if comparison.kind == FAMILY
         ]
         colour = self.appearance.theme.muted
-        stroke = self.appearance.stroke
+        stroke = self.appearance.line_width
         return [
             Curve(self._path(run.states), colour, weight * stroke, "comparison", dash)
             for run, dash, weight in [*dashed, *family]
@@ -256,7 +259,7 @@ class Portrait(Plot):
 
     def _directed_path(self, states: Array, colour: str, weight: float, name: str) -> list[Mark]:
         """A path with arrowheads along it."""
-        stroke = self.appearance.stroke
+        stroke = self.appearance.line_width
         points = self._path(states)
         length = _ARROWHEAD_LENGTH * stroke
         arrowheads = direction_marks(points, self.viewport, length, colour, _MAX_ARROWHEADS)
@@ -264,13 +267,13 @@ class Portrait(Plot):
 
     def _trajectory_marks(self, states: Array) -> list[Mark]:
         """A trajectory that the user added, with one arrowhead, and a square at its start."""
-        stroke = self.appearance.stroke
+        stroke = self.appearance.line_width
         colour = self.appearance.hue("blue")
         points = self._path(states)
         length = _ARROWHEAD_LENGTH * stroke
         marks: list[Mark] = [Curve(points, colour, _SECONDARY_WEIGHT * stroke, "trajectory")]
         marks += direction_marks(points, self.viewport, length, colour, max_count=1)
-        if self.viewport.holds(points[0]):
+        if self.viewport.contains(points[0]):
             paper = self.appearance.theme.paper
             marks.append(Dot(complex(points[0]), 1.3 * stroke, colour, paper, square=True))
         return marks
@@ -286,22 +289,22 @@ class Portrait(Plot):
         stride = 1 + (last - first) // _MAX_TAIL_POINTS
         states = np.column_stack([run.states[:, first:last:stride], run.state_at(time)])
         appearance = self.appearance
-        return [Curve(self._path(states), appearance.theme.ink, appearance.stroke, "tail")]
+        return [Curve(self._path(states), appearance.theme.ink, appearance.line_width, "tail")]
 
     def _playhead_dot(self) -> list[Dot]:
         if self.frame.time is None:
             return []
         centre = self._pixel(self.frame.result.run.state_at(self.frame.time))
-        if not self.viewport.holds(centre):
+        if not self.viewport.contains(centre):
             return []
         appearance = self.appearance
-        radius = 2.3 * appearance.stroke
+        radius = 2.3 * appearance.line_width
         return [Dot(centre, radius, appearance.hue("orange"), appearance.theme.paper, name="now")]
 
     def _point_marks(self, placer: LabelPlacer) -> list[Mark]:
         """The start and the equilibria, each with its label."""
         theme = self.appearance.theme
-        radius = self.appearance.dot
+        radius = self.appearance.dot_radius
         start = self._pixel(self.frame.scenario.start)
         equilibria = self._visible_equilibria()
         for centre in (start, *(centre for centre, _ in equilibria)):
@@ -311,7 +314,7 @@ class Portrait(Plot):
             marks.append(equilibrium_dot(centre, point, self.appearance))
             title = (short_title(point),)
             marks += placer.place(title, [centre], theme.ink, gap=2.1 * radius, leader=True)
-        if not self.viewport.holds(start):
+        if not self.viewport.contains(start):
             return marks
         # On an equilibrium the start is a rim underneath, so that it cannot hide the stability.
         overlapped = [centre for centre, _ in equilibria if abs(centre - start) < radius]

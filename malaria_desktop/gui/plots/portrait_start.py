@@ -19,7 +19,7 @@ _DIGITS = 3
 
 def add_trajectory(store: Store, frame: Frame, view: Viewport, pointer: complex) -> None:
     """Add a trajectory that starts at the pointer, dropping the oldest if there are too many."""
-    if not view.holds(pointer) or store.scenario.model is not frame.model:
+    if not view.contains(pointer) or store.scenario.model is not frame.model:
         return
     start = _start_at(frame, view, pointer)
     with store.report_errors(tr("No trajectory was added: {reason}")):

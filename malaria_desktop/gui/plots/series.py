@@ -109,7 +109,7 @@ def derived_title(model: Model, series: DerivedSeries) -> tuple[str, str]:
     share_infected = tr("share of {members} infected").format(members=members)
     titles = {
         derived.PREVALENCE: (tr("Prevalence"), share_infected),
-        derived.NEW: (tr("New infections"), per_time),
+        derived.NEW_INFECTIONS: (tr("New infections"), per_time),
         derived.CUMULATIVE: (tr("Cumulative infections"), counted),
     }
     outputs = {output.name: (tr(output.label), tr(output.unit)) for output in model.outputs}

@@ -5,8 +5,8 @@ from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number
-from malaria_desktop.model.scenario import time_units
 from malaria_desktop.model.scene import Scene
+from malaria_desktop.model.time_quantities import time_units
 
 DAYS_PER_YEAR = 365.0
 # From this time on, a label gives whole units. Before it, two significant digits.

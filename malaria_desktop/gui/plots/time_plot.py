@@ -107,7 +107,7 @@ class TimePlot(Plot):
 
     def static_marks(self) -> list[Mark]:
         view = self.viewport
-        stroke = self.appearance.stroke
+        stroke = self.appearance.line_width
         times = self.frame.result.run.times
         curves = [
             Curve(view.series(times, values), series.colour, stroke, series.name)
@@ -136,14 +136,14 @@ class TimePlot(Plot):
         appearance = self.appearance
         # The future stays in sight, but veiled.
         colour = translucent(appearance.theme.paper, _VEIL_OPACITY)
-        veil = Band(self.viewport.x(time), math.inf, colour, bleed=appearance.stroke)
+        veil = Band(self.viewport.x(time), math.inf, colour, bleed=appearance.line_width)
         return [veil, *self._cursor_marks(time, appearance.theme.ink)]
 
     def hover_marks(self, pointer: complex) -> list[Mark]:
         """A cursor at the pointer's time, and a readout of each series there."""
         time = float(self.viewport.data(pointer)[0])
         end = self.frame.result.run.times[-1]
-        if not self.viewport.holds(pointer) or not 0 <= time <= end:
+        if not self.viewport.contains(pointer) or not 0 <= time <= end:
             return []
         # The readout names a rounded time, so it gives that time's values.
         time = round_as_labelled(time, end)
@@ -233,12 +233,14 @@ class TimePlot(Plot):
     def _cursor_marks(self, time: float, colour: str) -> list[Mark]:
         """A vertical line at `time`, with a dot where each series crosses it."""
         view = self.viewport
-        stroke = self.appearance.stroke
+        stroke = self.appearance.line_width
         paper = self.appearance.theme.paper
-        marks: list[Mark] = [Curve(self.upright(view.x(time)), colour, stroke / 3, "playhead")]
+        marks: list[Mark] = [
+            Curve(self.vertical_line(view.x(time)), colour, stroke / 3, "playhead")
+        ]
         for series, value in zip(self.series_group.series, self._values_at(time), strict=True):
             centre = complex(view.points(time, value))
-            if view.holds(centre):
+            if view.contains(centre):
                 marks.append(Dot(centre, 1.8 * stroke, series.colour, paper, name=series.name))
         return marks
 
@@ -246,19 +248,21 @@ class TimePlot(Plot):
         if not self._observed:
             return []
         centres = self.viewport.points(*self._observed)
-        return [Points(centres, self.appearance.theme.accent, 1.1 * self.appearance.stroke, "data")]
+        return [
+            Points(centres, self.appearance.theme.accent, 1.1 * self.appearance.line_width, "data")
+        ]
 
     def _change_marks(self) -> list[Mark]:
         """A dashed line where a parameter was changed in play. Changes close together share one."""
         appearance = self.appearance
         colour = appearance.theme.line
-        width = appearance.stroke / 2
+        width = appearance.line_width / 2
         marks: list[Mark] = []
         previous_x = -math.inf
         for regime in self.frame.scenario.earlier:
             x = self.viewport.x(regime.end)
             if x - previous_x > appearance.size:
-                marks.append(Curve(self.upright(x), colour, width, "change", _CHANGE_DASH))
+                marks.append(Curve(self.vertical_line(x), colour, width, "change", _CHANGE_DASH))
             previous_x = x
         return marks
 

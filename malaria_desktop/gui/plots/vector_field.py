@@ -60,7 +60,7 @@ def flow_arrows(
     tips = centres[shown, None] + 0.5 * size * directions
     tails = tips + size * directions * _ARROW_TAILS
     segments = np.stack(np.broadcast_arrays(tails, tips), axis=-1).reshape(-1, 2)
-    return Segments(segments, appearance.theme.line, appearance.stroke / 3, "arrows")
+    return Segments(segments, appearance.theme.line, appearance.line_width / 3, "arrows")
 
 
 def _grid_lines(start: float, length: float, size: int) -> Array:
@@ -79,7 +79,7 @@ def nullcline_marks(frame: Frame, view: Viewport, order: tuple[int, int]) -> lis
         Segments(
             view.points(segments[..., x_index], segments[..., y_index]),
             frame.appearance.colour_of(frame.model, state),
-            0.7 * frame.appearance.stroke,
+            0.7 * frame.appearance.line_width,
             f"nullcline {state.name}",
         )
         for state, segments in zip(frame.model.states, lines, strict=True)
@@ -90,7 +90,7 @@ def direction_marks(
     points: Array, view: Viewport, length: float, colour: str, max_count: int
 ) -> list[Mark]:
     """Arrowheads of `length` pixels, along the first stretch of a path that is in view."""
-    inside = view.holds(points)
+    inside = view.contains(points)
     if inside.sum() < 2:
         return []
     first_inside = inside.argmax()
@@ -117,4 +117,4 @@ def equilibrium_dot(centre: complex, point: Equilibrium, appearance: Appearance)
     theme = appearance.theme
     fill = _FILL_BY_STABILITY.get(point.stability, 0.0)
     colour = theme.line if point.kind == NEGATIVE else theme.ink
-    return Dot(centre, appearance.dot, colour, theme.paper, fill, name=f"{point.kind} point")
+    return Dot(centre, appearance.dot_radius, colour, theme.paper, fill, name=f"{point.kind} point")

@@ -93,7 +93,7 @@ class History(QObject):
         self._last_was_zoom = False
         self._current = snapshot
         try:
-            self._player.resume(snapshot.lesson, snapshot.index, snapshot.source)
+            self._player.set_position(snapshot.lesson, snapshot.index, snapshot.source)
             same_model = snapshot.scene.scenario.model is self._store.scenario.model
             self._store.load(snapshot.scene, self._store.playback.time if same_model else None)
         finally:

@@ -54,9 +54,11 @@ class LessonPlayer(QObject):
 
     def end(self) -> None:
         """Close the lesson, leaving the scene as it is."""
-        self.resume(None, 0, DocumentFile())
+        self.set_position(None, 0, DocumentFile())
 
-    def resume(self, lesson: Lesson | None, index: int, source: DocumentFile | None = None) -> None:
+    def set_position(
+        self, lesson: Lesson | None, index: int, source: DocumentFile | None = None
+    ) -> None:
         """Set the lesson and the position in it, leaving the scene as it is.
 
         Without a `source`, `lesson` is an edit of the open one and keeps its file.
@@ -68,7 +70,7 @@ class LessonPlayer(QObject):
         self._store.answer_hidden = False
         self.changed.emit()
 
-    def go(self, index: int, ask: bool = True) -> None:
+    def go_to_step(self, index: int, ask: bool = True) -> None:
         """Show step `index`, if there is one. With `ask`, its question first hides the result."""
         if self.lesson and 0 <= index < len(self.lesson.steps):
             self.animator.stop()
@@ -80,11 +82,11 @@ class LessonPlayer(QObject):
         if self._store.answer_hidden and self.step:
             self._show_step(self.step, ask=False)
         else:
-            self.go(self.index + 1)
+            self.go_to_step(self.index + 1)
 
     def back(self) -> None:
         """Go to the previous step, without asking its question."""
-        self.go(self.index - 1, ask=False)
+        self.go_to_step(self.index - 1, ask=False)
 
     def _show_step(self, step: Step, ask: bool = True) -> None:
         store = self._store

@@ -46,7 +46,7 @@ class SimulationThread(QThread):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         # Guards changes to the next three attributes, and wakes the thread.
-        self._changed = threading.Condition()
+        self._condition = threading.Condition()
         self._pending: Request | None = None
         self._reply: SceneResult | Failure | None = None
         self._cancelled = False
@@ -55,16 +55,16 @@ class SimulationThread(QThread):
 
     def submit(self, request: Request) -> None:
         """Ask for a scene to be computed, in place of any earlier request."""
-        with self._changed:
+        with self._condition:
             self._pending = request
-            self._changed.notify()
+            self._condition.notify()
 
     def cancel(self) -> None:
         """Drop the pending request, and stop the running one at its next check."""
-        with self._changed:
+        with self._condition:
             self._pending = None
             self._cancelled = True
-            self._changed.notify()
+            self._condition.notify()
 
     def close(self) -> None:
         """Cancel all work, and wait for the thread to end."""
@@ -74,15 +74,15 @@ class SimulationThread(QThread):
 
     def take_reply(self) -> SceneResult | Failure | None:
         """Remove and return the newest reply. Older ones that were not taken have been dropped."""
-        with self._changed:
+        with self._condition:
             reply = self._reply
             self._reply = None
         return reply
 
     def run(self) -> None:
         while True:
-            with self._changed:
-                self._changed.wait_for(lambda: self._pending or self._closing)
+            with self._condition:
+                self._condition.wait_for(lambda: self._pending or self._closing)
                 request = self._pending
                 self._pending = None
                 self._cancelled = False
@@ -98,7 +98,7 @@ class SimulationThread(QThread):
                 self._post(Failure(request.number, error))
 
     def _post(self, reply: SceneResult | Failure) -> None:
-        with self._changed:
+        with self._condition:
             untaken = self._reply
             self._reply = reply
         # Otherwise the signal for the untaken reply is still on its way, and serves for this one.
@@ -112,13 +112,13 @@ class SimulationThread(QThread):
     def _results(self, request: Request) -> Iterator[SceneResult]:
         """Partial results at intervals, then the finished curves, then the complete analysis."""
         last_yield = time.monotonic()
-        for result in self._solver.curves(request.number, request.scene, request.dragging):
+        for result in self._solver.iter_results(request.number, request.scene, request.dragging):
             if result.finished or time.monotonic() - last_yield > _PARTIAL_RESULT_SECONDS:
                 yield result
                 # Only after a result, or the curves would stay frozen for as long as a drag lasts.
                 self._check_cancelled()
                 last_yield = time.monotonic()
-        with self._changed:
-            self._changed.wait_for(lambda: self._pending or self._cancelled, _IDLE_SECONDS)
+        with self._condition:
+            self._condition.wait_for(lambda: self._pending or self._cancelled, _IDLE_SECONDS)
         self._check_cancelled()
         yield complete_analysis(result, self._check_cancelled)

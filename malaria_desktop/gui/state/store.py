@@ -59,9 +59,9 @@ class Store(QObject):
         self._newest_number = 1
         self._cancelled_number = 0
         self._last_finished: SceneResult | None = None
-        self._worker = SimulationThread(self)
-        self._worker.replied.connect(self._receive)
-        self._worker.start()
+        self._simulation_thread = SimulationThread(self)
+        self._simulation_thread.replied.connect(self._receive)
+        self._simulation_thread.start()
         self._submit()
 
     @property
@@ -84,7 +84,7 @@ class Store(QObject):
         old = self.scenario
         if scenario.regime != old.regime:
             if self.playback.playing:
-                scenario = scenario.continuing(old, self.playback.now)
+                scenario = scenario.continued_from(old, self.playback.now)
             elif scenario.earlier:
                 scenario = replace(scenario, earlier=())
         self._set_scene(replace(self.scene, scenario=scenario))
@@ -146,7 +146,7 @@ class Store(QObject):
                 tr("The work was cancelled before its end. Change any value to start it again.")
             )
         if self.busy:
-            self._worker.cancel()
+            self._simulation_thread.cancel()
             self._cancelled_number = self._newest_number
             self.busy = False
             self.playback.pause()
@@ -159,8 +159,8 @@ class Store(QObject):
         """Stop playback, the worker process and the simulation thread."""
         self.playback.pause()
         self.job_process.close()
-        self._worker.close()
-        self._worker.take_reply()
+        self._simulation_thread.close()
+        self._simulation_thread.take_reply()
 
     def _set_scene(self, scene: Scene, recompute: bool = False) -> None:
         """Replace the scene. Request a result if its inputs have changed, or if `recompute`."""
@@ -179,10 +179,10 @@ class Store(QObject):
             self._submit()
 
     def _submit(self) -> None:
-        self._worker.submit(Request(self._newest_number, self.scene, self.dragging))
+        self._simulation_thread.submit(Request(self._newest_number, self.scene, self.dragging))
 
     def _receive(self) -> None:
-        reply = self._worker.take_reply()
+        reply = self._simulation_thread.take_reply()
         if reply is None or reply.number <= self._cancelled_number:
             return
         is_newest = reply.number == self._newest_number

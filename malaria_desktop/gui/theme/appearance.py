@@ -125,14 +125,14 @@ class Appearance:
     """The height of ordinary text in pixels. Every other length follows from it."""
 
     @property
-    def stroke(self) -> float:
+    def line_width(self) -> float:
         """The width of a curve, in pixels."""
         return self.theme.line_weight * self.size / _STROKES_PER_TEXT_SIZE
 
     @property
-    def dot(self) -> float:
+    def dot_radius(self) -> float:
         """The radius of an equilibrium's marker, in pixels."""
-        return _DOT_RADIUS_IN_STROKES * self.stroke
+        return _DOT_RADIUS_IN_STROKES * self.line_width
 
     def font(self, scale: float = 1.0, bold: bool = False) -> QFont:
         """The font at `scale` times the size of ordinary text."""

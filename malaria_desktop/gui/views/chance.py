@@ -72,11 +72,11 @@ def _run_count_options(_scene: Scene) -> dict[str, str]:
 
 
 def _uses_ranges(scene: Scene) -> bool:
-    return scene.choice(_SOURCE, _source_options(scene)) == "ranges"
+    return scene.choice_setting(_SOURCE, _source_options(scene)) == "ranges"
 
 
 def _seed(scene: Scene) -> float:
-    return scene.number(_SEED, _DEFAULT_SEED, 0, _MAX_SEED)
+    return scene.number_setting(_SEED, _DEFAULT_SEED, 0, _MAX_SEED)
 
 
 def _parameter_ranges(scene: Scene) -> Mapping[str, Span]:
@@ -120,7 +120,7 @@ class EnsemblePlot(Plot):
         viewport = self.viewport
         ensemble = self.answer
         theme = self.appearance.theme
-        stroke = self.appearance.stroke
+        stroke = self.appearance.line_width
         red = self.appearance.hue("red")
         low, median, high = (viewport.series(ensemble.times, values) for values in ensemble.band)
         marks = [
@@ -195,15 +195,15 @@ class ExtinctionPlot(Plot):
 
     def static_marks(self) -> list[Mark]:
         points = self.viewport.series(self.answer.times, self._extinct)
-        return [Curve(points, self.appearance.hue("blue"), self.appearance.stroke, "extinct")]
+        return [Curve(points, self.appearance.hue("blue"), self.appearance.line_width, "extinct")]
 
 
 class ChanceFigure(Figure):
     """The ensemble's spread, above the chance of extinction if the ensemble records it."""
 
     def job(self, scene: Scene) -> Job[Ensemble]:
-        series = scene.choice(_SERIES, level_options(scene))
-        runs = int(scene.choice(_RUNS, _run_count_options(scene)))
+        series = scene.choice_setting(_SERIES, level_options(scene))
+        runs = int(scene.choice_setting(_RUNS, _run_count_options(scene)))
         seed = int(_seed(scene))
         if _uses_ranges(scene):
             ranges = _parameter_ranges(scene)
@@ -222,7 +222,7 @@ class ChanceFigure(Figure):
     def arrange(self, rect: QRectF) -> None:
         stack_plots(list(self.panels.values()), rect, _ENSEMBLE_SHARE)
 
-    def columns(self, frame: Frame) -> Mapping[str, Array]:
+    def csv_columns(self, frame: Frame) -> Mapping[str, Array]:
         ensemble = frame.answer_as(Ensemble)
         low, median, high = ensemble.band
         columns = {

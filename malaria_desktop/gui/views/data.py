@@ -32,8 +32,8 @@ from malaria_desktop.model.messages import Message, join_sentences
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.observations import Observations
-from malaria_desktop.model.scenario import time_units
 from malaria_desktop.model.scene import Scene
+from malaria_desktop.model.time_quantities import time_units
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.fitting.fit import POISSON, DataComparison, Fit, compare_with_data
 from malaria_desktop.wording.estimates import format_estimate
@@ -121,16 +121,18 @@ class ObservationPlot(Plot):
         appearance = self.appearance
         _, times = _time_axis(comparison.data, self.frame.model)
         model_points = self.viewport.curve(times, comparison.predicted)
-        model_width = 0.5 * appearance.stroke if comparison.fit else appearance.stroke
+        model_width = 0.5 * appearance.line_width if comparison.fit else appearance.line_width
         model_curve = Curve(model_points, appearance.hue("blue"), model_width, "own")
         named_curves: list[tuple[RichText, Curve]] = [((tr("Model"),), model_curve)]
         if comparison.fit:
             fitted_points = self.viewport.curve(times, comparison.fit.predicted)
-            fitted_curve = Curve(fitted_points, appearance.hue("red"), appearance.stroke, "fitted")
+            fitted_curve = Curve(
+                fitted_points, appearance.hue("red"), appearance.line_width, "fitted"
+            )
             named_curves.append(((tr("Fitted"),), fitted_curve))
         observed = self.viewport.points(times, np.array(comparison.data.values))
         return [
-            Points(observed, appearance.theme.ink, 1.2 * appearance.stroke, "data"),
+            Points(observed, appearance.theme.ink, 1.2 * appearance.line_width, "data"),
             *(curve for _, curve in named_curves),
             *end_labels(named_curves, self.area, self.rect().right(), appearance),
             *self._off_scale_note(model_curve),
@@ -172,8 +174,8 @@ class ResidualPlot(Plot):
         zero_line = viewport.points(np.array(viewport.x_span), np.zeros(2))
         residuals = viewport.points(times, self._residuals())
         return [
-            Curve(zero_line, appearance.theme.line, appearance.stroke / 2),
-            Points(residuals, appearance.theme.ink, appearance.stroke, "residuals"),
+            Curve(zero_line, appearance.theme.line, appearance.line_width / 2),
+            Points(residuals, appearance.theme.ink, appearance.line_width, "residuals"),
         ]
 
     def _residuals(self) -> Array:
@@ -241,7 +243,7 @@ class DataFigure(Figure):
             estimates.place(below)
         stack_plots(list(self.panels.values()), rect, _OBSERVATIONS_SHARE)
 
-    def columns(self, frame: Frame) -> Mapping[str, Array]:
+    def csv_columns(self, frame: Frame) -> Mapping[str, Array]:
         comparison = frame.answer_as(DataComparison)
         data = comparison.data
         columns = {
@@ -283,7 +285,7 @@ class DataView(View):
         self.apply.setEnabled(self._shown_fit() is not None)
 
     def _shown_fit(self) -> Fit | None:
-        comparison = self.figure.answer_if(DataComparison)
+        comparison = self.figure.current_answer(DataComparison)
         return comparison.fit if comparison else None
 
     def _apply_fit(self) -> None:

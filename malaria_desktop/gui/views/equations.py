@@ -64,7 +64,7 @@ def _part_options(scene: Scene) -> dict[str, str]:
 
 
 def _chosen_part(scene: Scene) -> str:
-    return scene.choice(_PART, _part_options(scene))
+    return scene.choice_setting(_PART, _part_options(scene))
 
 
 class NotesPanel(Panel):
@@ -134,7 +134,7 @@ class EquationsView(View):
         return [self.part, self.copy, None]
 
     def _copy_latex(self) -> None:
-        typeset = self.figure.answer_if(TypesetModel)
+        typeset = self.figure.current_answer(TypesetModel)
         if typeset and typeset.lines:
             latex = as_latex(typeset.lines)
         else:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.plots.figure import Figure, PanelFactory
 from malaria_desktop.gui.plots.headline import format_r0
-from malaria_desktop.gui.plots.labels import ON_IT, LabelPlacer, readout
+from malaria_desktop.gui.plots.labels import CENTRED, LabelPlacer, readout
 from malaria_desktop.gui.plots.legend import differences_text
 from malaria_desktop.gui.plots.marks import Bitmap, Box, Dot, Label, Mark, Segments
 from malaria_desktop.gui.plots.plot import Axis, Plot, parameter_axis
@@ -74,7 +74,7 @@ def _y_parameter_options(scene: Scene) -> dict[str, RichText]:
     Those that an intervention acts on come first, since they make the most informative default.
     """
     titles = parameter_options(scene)
-    x_name = scene.choice(_X_PARAMETER, titles)
+    x_name = scene.choice_setting(_X_PARAMETER, titles)
     interventions = scene.scenario.model.interventions.values()
     controlled = [name for intervention in interventions for name in intervention.factors]
     return {name: titles[name] for name in (*controlled, *titles) if name != x_name}
@@ -113,15 +113,15 @@ class MapPlot(Plot):
             self._cache_key = key
         values = self.frame.scenario.values
         centre = complex(self.viewport.points(values[answer.across.name], values[answer.up.name]))
-        if not self.viewport.holds(centre):
+        if not self.viewport.contains(centre):
             return self._cached_marks
         theme = appearance.theme
-        marker = Dot(centre, appearance.dot, theme.ink, theme.paper, name="marker")
+        marker = Dot(centre, appearance.dot_radius, theme.ink, theme.paper, name="marker")
         return [*self._cached_marks, marker]
 
     def hover_marks(self, pointer: complex) -> list[Mark]:
         """A readout of the values at the nearest grid point."""
-        if not self.viewport.holds(pointer, 0):
+        if not self.viewport.contains(pointer, 0):
             return []
         answer = self.answer
         x, y = self.viewport.data(pointer)
@@ -146,7 +146,7 @@ class MapPlot(Plot):
 
     def click(self, store: Store, pointer: complex) -> None:
         """Set both parameters to the values under the pointer."""
-        if self.viewport.holds(pointer):
+        if self.viewport.contains(pointer):
             self._move_marker(store, pointer)
 
     def _move_marker(self, store: Store, pointer: complex) -> None:
@@ -155,8 +155,8 @@ class MapPlot(Plot):
         x_axis, y_axis = self.answer.across, self.answer.up
         x, y = self.viewport.data(pointer)
         values = {
-            x_axis.name: x_axis.nearest_round(float(x)),
-            y_axis.name: y_axis.nearest_round(float(y)),
+            x_axis.name: x_axis.round_and_clamp(float(x)),
+            y_axis.name: y_axis.round_and_clamp(float(y)),
         }
         store.set_values(values)
 
@@ -233,10 +233,10 @@ class MapPlot(Plot):
             # Marks take each point (x, y) as a complex number.
             segments = zero_contour(grid, field) @ np.array([1, 1j])
             if len(segments):
-                stroke = width * self.appearance.stroke
+                stroke = width * self.appearance.line_width
                 marks.append(Segments(segments, ink, stroke, as_plain(text)))
                 anchors = segments[(_CONTOUR_LABEL_SHARES * len(segments)).astype(int), 0]
-                marks += placer.place(text, anchors, ink, 0.0, ON_IT)
+                marks += placer.place(text, anchors, ink, 0.0, CENTRED)
         return marks + self._region_labels(placer, grid[0] + 1j * grid[1], log_r0)
 
     def _contours(self, log_r0: Array) -> Iterator[tuple[RichText, Array, float]]:
@@ -266,7 +266,7 @@ class MapPlot(Plot):
             distances = np.abs(np.subtract.outer(inside, outside)).min(axis=1)
             clear_count = (distances > _REGION_CLEARANCE * self.appearance.size).sum()
             anchors = inside[np.argsort(-distances)][:clear_count]
-            marks += placer.place((text,), anchors, self.appearance.theme.ink, 0.0, ON_IT)
+            marks += placer.place((text,), anchors, self.appearance.theme.ink, 0.0, CENTRED)
         return marks
 
 
@@ -276,9 +276,9 @@ class MapFigure(Figure):
     def job(self, scene: Scene) -> Job[ParameterMap]:
         scenario = scene.scenario
         check_autonomous(scenario, min_parameters=2)
-        x_name = scene.choice(_X_PARAMETER, parameter_options(scene))
-        y_name = scene.choice(_Y_PARAMETER, _y_parameter_options(scene))
-        shows_level = scene.choice(_SHOWN, _shown_options(scene)) == "level"
+        x_name = scene.choice_setting(_X_PARAMETER, parameter_options(scene))
+        y_name = scene.choice_setting(_Y_PARAMETER, _y_parameter_options(scene))
+        shows_level = scene.choice_setting(_SHOWN, _shown_options(scene)) == "level"
         level = equilibrium_output_names(scenario.model)[0] if shows_level else ""
         x_axis = ParameterAxis.around(scenario, x_name)
         y_axis = ParameterAxis.around(scenario, y_name)
@@ -287,7 +287,7 @@ class MapFigure(Figure):
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"map": MapPlot}
 
-    def columns(self, frame: Frame) -> Mapping[str, Array]:
+    def csv_columns(self, frame: Frame) -> Mapping[str, Array]:
         """A row for each grid point."""
         answer = frame.answer_as(ParameterMap)
         shares = np.linspace(0, 1, len(answer.r0))

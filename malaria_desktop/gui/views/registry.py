@@ -10,7 +10,7 @@ from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
 
-TABS = 5
+TAB_COUNT = 5
 """How many views, from the first, have a tab of their own. The others are in the More menu."""
 
 

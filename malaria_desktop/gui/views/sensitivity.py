@@ -61,7 +61,7 @@ def _convention_options(scene: Scene) -> dict[str, RichText]:
 
 
 def _is_per_generation(scene: Scene) -> bool:
-    return scene.choice(_R0_CONVENTION, _convention_options(scene)) == "generation"
+    return scene.choice_setting(_R0_CONVENTION, _convention_options(scene)) == "generation"
 
 
 def _sorted_elasticities(frame: Frame) -> list[_ParameterElasticities]:
@@ -140,7 +140,7 @@ class SensitivityFigure(Figure):
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"chart": ElasticityChart}
 
-    def columns(self, frame: Frame) -> Mapping[str, Array]:
+    def csv_columns(self, frame: Frame) -> Mapping[str, Array]:
         r0_name = "r0_per_generation" if _is_per_generation(frame.scene) else "r0"
         level_name = equilibrium_output_names(frame.model)[0]
         names, r0, level = zip(*_sorted_elasticities(frame), strict=True)
@@ -153,7 +153,7 @@ class SensitivityView(View):
     figure_type = SensitivityFigure
 
     def make_controls(self) -> list[QWidget | None]:
-        self.counting = self.setting_combo_box(
+        self.r0_convention = self.setting_combo_box(
             tr("How R0 is counted"), _R0_CONVENTION, _convention_options
         )
-        return [self.counting, None]
+        return [self.r0_convention, None]

@@ -31,7 +31,7 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Quantity
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.model.number_input import parse_number
-from malaria_desktop.model.scenario import Measure, measure_names
+from malaria_desktop.model.scenario import Measure, measure_labels
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.studies.solve_for import R0_TARGET, Requirement, Solution, solve_for
@@ -61,7 +61,7 @@ def _quantity_options(scene: Scene) -> dict[str, RichText]:
 
 
 def _chosen_quantity(scene: Scene) -> str:
-    return scene.choice(_QUANTITY, _quantity_options(scene))
+    return scene.choice_setting(_QUANTITY, _quantity_options(scene))
 
 
 def _target_key(quantity: str) -> str:
@@ -77,7 +77,7 @@ def _chosen_target(scene: Scene) -> float:
         default = float(f"{_DEFAULT_TARGET_SHARE * state.high:.2g}")
     else:
         default = _DEFAULT_TARGET_SHARE
-    return scene.number(_target_key(quantity), default, 0.0)
+    return scene.number_setting(_target_key(quantity), default, 0.0)
 
 
 def _solution_sentence(frame: Frame) -> RichText:
@@ -120,12 +120,12 @@ class RequirementChart(Bars):
         return 2.7 * self.appearance.size
 
     def headings(self) -> list[RichText]:
-        if not self.answer.needs:
+        if not self.answer.requirements:
             return [()]
         return [format_rich(tr("What alone would bring {R0} to 1 (click to apply)"), R0=R0)]
 
     def rows(self) -> list[BarRow]:
-        return [self._row(need) for need in sorted(self.answer.needs, key=_sort_key)]
+        return [self._row(need) for need in sorted(self.answer.requirements, key=_sort_key)]
 
     def static_marks(self) -> list[Mark]:
         size = self.appearance.size
@@ -157,13 +157,13 @@ class RequirementChart(Bars):
         row = self.row_at(pointer)
         if row is None:
             return None
-        return next((need for need in self.answer.needs if _row_key(need) == row.key), None)
+        return next((need for need in self.answer.requirements if _row_key(need) == row.key), None)
 
     def _row(self, need: Requirement) -> BarRow:
         model = self.frame.model
         title: RichText
         if need.is_coverage:
-            title = (measure_names(model)[need.name],)
+            title = (measure_labels(model)[need.name],)
         else:
             title = title_of(model.quantities[need.name])
         return BarRow(_row_key(need), title, (_bar(need),))
@@ -215,20 +215,20 @@ class SolveFigure(Figure):
     def job(self, scene: Scene) -> Job[Solution]:
         check_autonomous(scene.scenario, min_parameters=1)
         quantity = _chosen_quantity(scene)
-        unknown = scene.choice(_UNKNOWN, parameter_options(scene))
+        unknown = scene.choice_setting(_UNKNOWN, parameter_options(scene))
         target = _chosen_target(scene)
         return Job.of(solve_for, scene.scenario.with_seasons_only(), quantity, target, unknown)
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"needs": RequirementChart}
 
-    def columns(self, frame: Frame) -> Mapping[str, Array]:
+    def csv_columns(self, frame: Frame) -> Mapping[str, Array]:
         """A row for the solution, and then one for each requirement."""
         solution = frame.answer_as(Solution)
         quantity = solution.quantity.strip()
         present = frame.scenario.values[solution.unknown]
         rows = [(solution.unknown, quantity, solution.target, present, solution.value)]
-        rows += [(need.name, "R0", 1.0, need.now, need.value) for need in solution.needs]
+        rows += [(need.name, "R0", 1.0, need.now, need.value) for need in solution.requirements]
         controls, quantities, targets, present_values, needed_values = zip(*rows, strict=True)
         return {
             "control": np.array(controls),
@@ -272,7 +272,7 @@ class SolveView(View):
         self._update_apply_button()
 
     def _update_apply_button(self) -> None:
-        solution = self.figure.answer_if(Solution)
+        solution = self.figure.current_answer(Solution)
         is_solved = solution is not None and solution.value is not None
         self.apply.setEnabled(is_solved and not self.store.job_process.busy)
 
@@ -287,6 +287,6 @@ class SolveView(View):
             self.store.set_view_option(_target_key(_chosen_quantity(self.store.scene)), value)
 
     def _apply(self) -> None:
-        solution = self.figure.answer_if(Solution)
+        solution = self.figure.current_answer(Solution)
         if solution is not None and solution.value is not None:
             self.store.set_values({solution.unknown: solution.value})

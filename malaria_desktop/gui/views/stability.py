@@ -84,7 +84,7 @@ def _equilibria_by_key(equilibria: Sequence[Equilibrium]) -> dict[str, Equilibri
 
 def _chosen_equilibrium(frame: Frame) -> Equilibrium:
     by_key = _equilibria_by_key(frame.result.analysis.equilibria)
-    return by_key[frame.scene.choice(_EQUILIBRIUM, by_key)]
+    return by_key[frame.scene.choice_setting(_EQUILIBRIUM, by_key)]
 
 
 def _widest(texts: Sequence[RichText]) -> float:
@@ -155,7 +155,7 @@ class JacobianPanel(_LinearisationPanel):
         bottom = 1j * (row_ys[-1] + 0.65 * size)
         for x, inward in ((edges[0], size / 4), (edges[-1], -size / 4)):
             bracket = x + np.array([top + inward, top, bottom, bottom + inward])
-            marks.append(Curve(bracket, theme.ink, self.appearance.stroke / 2))
+            marks.append(Curve(bracket, theme.ink, self.appearance.line_width / 2))
         return marks
 
 
@@ -188,14 +188,14 @@ class EigenvaluePlot(Plot):
         real_axis = np.array([area.left(), area.right()]) + 1j * origin.imag
         marks: list[Mark] = [
             Band(origin.real, area.right(), translucent(appearance.hue("red"), 0.1)),
-            Curve(self.upright(origin.real), theme.ink, appearance.stroke / 2),
-            Curve(real_axis, theme.line, appearance.stroke / 3),
+            Curve(self.vertical_line(origin.real), theme.ink, appearance.line_width / 2),
+            Curve(real_axis, theme.line, appearance.line_width / 3),
         ]
         for value in point.eigenvalues:
             centre = self._position(value)
-            if self.viewport.holds(centre):
+            if self.viewport.contains(centre):
                 marks.append(self._dot(centre, value))
-                placer.reserve(centre, (1 + 1j) * 2 * appearance.stroke)
+                placer.reserve(centre, (1 + 1j) * 2 * appearance.line_width)
         axis_top = origin.real + 1j * (area.top() + 0.7 * appearance.size)
         for text, side in ((tr("dies away"), -1), (tr("grows"), 1)):
             directions = np.array([side + 0j])
@@ -208,7 +208,7 @@ class EigenvaluePlot(Plot):
     def _dot(self, centre: complex, eigenvalue: complex) -> Dot:
         """A dot that is red if the real part is positive, and filled only if it is negative."""
         appearance = self.appearance
-        radius = 2.2 * appearance.stroke
+        radius = 2.2 * appearance.line_width
         colour = appearance.hue("red" if eigenvalue.real > 0 else "blue")
         fill = 1.0 if eigenvalue.real < 0 else 0.0
         return Dot(centre, radius, colour, appearance.theme.paper, fill, name="eigenvalue")
@@ -316,7 +316,7 @@ class StabilityFigure(Figure):
         for panel, place in zip(self.panels.values(), (matrix, spectrum, conditions), strict=True):
             panel.place(place)
 
-    def columns(self, frame: Frame) -> Mapping[str, Array]:
+    def csv_columns(self, frame: Frame) -> Mapping[str, Array]:
         point = _chosen_equilibrium(frame)
         linearisation = _cached_linearisation(frame.scenario, point)
         columns = {"row": np.array(linearisation.names, str)}
@@ -338,12 +338,12 @@ class StabilityView(View):
     figure_type = StabilityFigure
 
     def make_controls(self) -> list[QWidget | None]:
-        self.which = self.setting_combo_box(
+        self.equilibrium = self.setting_combo_box(
             tr("The equilibrium"), _EQUILIBRIUM, self._equilibrium_options
         )
         # The options come from the result, which arrives after the scene has changed.
         self.store.result_changed.connect(self.refresh_controls)
-        return [self.which, None]
+        return [self.equilibrium, None]
 
     def _equilibrium_options(self, _scene: Scene) -> dict[str, str]:
         """Each equilibrium's title, with a number after all but the first of its kind."""

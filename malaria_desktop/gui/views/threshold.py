@@ -81,11 +81,11 @@ class BifurcationPlot(Plot):
     @property
     def _level(self) -> str:
         """The name of the prevalence or state on the y axis."""
-        return self.frame.scene.choice(_LEVEL, equilibrium_output_names(self.frame.model))
+        return self.frame.scene.choice_setting(_LEVEL, equilibrium_output_names(self.frame.model))
 
     @property
     def _present_value(self) -> float:
-        return self.frame.scenario.values[self.answer.scale.name]
+        return self.frame.scenario.values[self.answer.axis.name]
 
     def axes(self) -> tuple[Axis, Axis]:
         frame = self.frame
@@ -105,12 +105,12 @@ class BifurcationPlot(Plot):
     def static_marks(self) -> list[Mark]:
         theme = self.appearance.theme
         diagram = self.answer
-        width = self.appearance.stroke / 2
+        width = self.appearance.line_width / 2
         lines = [curve for branch in diagram.branches for curve in self._branch_curves(branch)]
         for crossing in diagram.crossings:
-            ends = self.upright(self.viewport.x(crossing))
+            ends = self.vertical_line(self.viewport.x(crossing))
             lines.append(Curve(ends, theme.line, width, "crossing", _CROSSING_DASH))
-        marker_ends = self.upright(self.viewport.x(self._present_value))
+        marker_ends = self.vertical_line(self.viewport.x(self._present_value))
         lines.append(Curve(marker_ends, theme.accent, width, "marker"))
 
         obstacles = [resample_evenly(line.points) for line in lines]
@@ -123,14 +123,14 @@ class BifurcationPlot(Plot):
 
     def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
         distance = abs(pointer.real - self.viewport.x(self._present_value))
-        if distance < self.appearance.size and self.viewport.holds(pointer):
+        if distance < self.appearance.size and self.viewport.contains(pointer):
             return self.click
         return None
 
     def click(self, store: Store, pointer: complex) -> None:
         """Set the parameter to the value under the pointer."""
         if store.scenario.model is self.frame.model and self.frame.answer is not None:
-            store.set_values({self.answer.scale.name: self._value_at(pointer)})
+            store.set_values({self.answer.axis.name: self._value_at(pointer)})
 
     def _value_at(self, pointer: complex) -> float:
         """The parameter's value under the pointer, snapped to a crossing or else rounded."""
@@ -139,15 +139,15 @@ class BifurcationPlot(Plot):
                 return round_root(crossing)
         value = float(self.viewport.data(pointer)[0])
         shown = self._shown_range()
-        if shown == self.answer.scale:
-            return shown.nearest_round(value)
+        if shown == self.answer.axis:
+            return shown.round_and_clamp(value)
         rounded = float(f"{value:.{_ZOOMED_DIGITS}g}")
         return min(max(rounded, shown.low), shown.high)
 
     def _shown_range(self) -> ParameterAxis:
         """The parameter's whole range, or the zoomed part around the crossings and folds."""
         diagram = self.answer
-        whole = diagram.scale
+        whole = diagram.axis
         folds = [float(branch.values[fold]) for branch in diagram.branches for fold in branch.folds]
         thresholds = [*diagram.crossings, *folds]
         if self.frame.scene.settings.get(_SPAN) != "near" or not thresholds:
@@ -171,7 +171,7 @@ class BifurcationPlot(Plot):
         """A solid curve for each stable stretch, and a dashed one for each unstable stretch."""
         levels = branch.levels[self._level]
         colour = self._branch_colour(branch)
-        stroke = self.appearance.stroke
+        stroke = self.appearance.line_width
         stop = 0
         for (stable, finite), run in groupby(zip(branch.stable, np.isfinite(levels), strict=True)):
             start = stop
@@ -196,8 +196,8 @@ class BifurcationPlot(Plot):
         for point in dict.fromkeys((*analysis.equilibria[:1], *analysis.endemic)):
             levels = equilibrium_outputs(frame.model, np.array(point.state), parameters)
             centre = complex(x, self.viewport.y(levels[self._level]))
-            if self.viewport.holds(centre):
-                placer.reserve(centre, (1 + 1j) * self.appearance.dot)
+            if self.viewport.contains(centre):
+                placer.reserve(centre, (1 + 1j) * self.appearance.dot_radius)
                 yield equilibrium_dot(centre, point, self.appearance)
 
     def _vertical_line_labels(self, placer: LabelPlacer) -> Iterator[Mark]:
@@ -209,7 +209,7 @@ class BifurcationPlot(Plot):
         def place(text: RichText, value: float, colour: str) -> list[Mark]:
             return placer.place(text, self.viewport.x(value) + heights, colour, size / 3, BESIDE)
 
-        symbol = symbol_of(self.frame.model.quantities[self.answer.scale.name])
+        symbol = symbol_of(self.frame.model.quantities[self.answer.axis.name])
         yield from place(with_value(symbol, self._present_value), self._present_value, theme.accent)
         for crossing in self.answer.crossings:
             text = format_rich(tr("{R0} = 1 at {value}"), R0=R0, value=format_number(crossing))
@@ -220,15 +220,15 @@ class BifurcationPlot(Plot):
         viewport = self.viewport
         theme = self.appearance.theme
         gap = self.appearance.size / 2
-        radius = 1.7 * self.appearance.stroke
+        radius = 1.7 * self.appearance.line_width
         points = viewport.points(branch.values, branch.levels[self._level])
         for fold in branch.folds:
             centre = complex(points[fold])
-            if viewport.holds(centre):
+            if viewport.contains(centre):
                 yield Dot(centre, radius, theme.ink, theme.paper, square=True, name="fold")
                 text = tr("fold at {value}").format(value=format_number(branch.values[fold]))
                 yield from placer.place((text,), [centre], theme.ink, gap, leader=True)
-        visible = points[np.isfinite(points) & viewport.holds(points)]
+        visible = points[np.isfinite(points) & viewport.contains(points)]
         if len(visible):
             anchors = resample_evenly(visible, _BRANCH_POINTS)[_BRANCH_LABEL_POINTS]
             name = tr("endemic") if branch.kind == ENDEMIC else tr("disease-free")
@@ -240,18 +240,18 @@ class ThresholdFigure(Figure):
 
     def job(self, scene: Scene) -> Job[Bifurcation]:
         scenario = scene.scenario
-        name = scene.choice(_PARAMETER, parameter_options(scene))
+        name = scene.choice_setting(_PARAMETER, parameter_options(scene))
         check_autonomous(scenario, min_parameters=1)
         return Job.of(bifurcation, scenario.at_means(name), ParameterAxis.around(scenario, name))
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"diagram": BifurcationPlot}
 
-    def columns(self, frame: Frame) -> Mapping[str, Array]:
+    def csv_columns(self, frame: Frame) -> Mapping[str, Array]:
         diagram = frame.answer_as(Bifurcation)
         tables = [
             {
-                diagram.scale.name: branch.values,
+                diagram.axis.name: branch.values,
                 "branch_number": np.full(len(branch.values), number),
                 "branch_kind": np.full(len(branch.values), branch.kind),
                 "branch_stability": np.where(branch.stable, STABLE, UNSTABLE),

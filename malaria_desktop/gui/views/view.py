@@ -90,7 +90,7 @@ class View(QWidget):
         def refresh(scene: Scene) -> None:
             texts = options(scene)
             items = [(text, value) for value, text in texts.items()]
-            combo_box.set_items(items, scene.choice(key, texts))
+            combo_box.set_items(items, scene.choice_setting(key, texts))
 
         self._refreshers.append(refresh)
         return combo_box

@@ -35,22 +35,22 @@ class FormDialog(QDialog):
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.form = QFormLayout(self)
-        self.problem = plain_label(wrap=True, problem=True)
+        self.error_label = plain_label(wrap=True, problem=True)
         self.confirm = Button(verb, self._confirm)
         self.confirm.setProperty("primary", True)
 
     def ask(self) -> None:
         """Add the error label and the buttons below the form, and open it without blocking."""
-        self.form.addRow(self.problem)
-        self.problem.hide()
+        self.form.addRow(self.error_label)
+        self.error_label.hide()
         self.form.addRow(row(None, Button(tr("Cancel"), self.reject), self.confirm))
         self.confirm.setDefault(True)
         self.open()
         self.confirm.setFocus()
 
     def show_error(self, text: str) -> None:
-        self.problem.setText(text[:_MAX_ERROR_CHARACTERS])
-        self.problem.show()
+        self.error_label.setText(text[:_MAX_ERROR_CHARACTERS])
+        self.error_label.show()
         self.adjustSize()
 
     def _confirm(self) -> None:

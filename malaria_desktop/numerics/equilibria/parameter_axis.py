@@ -45,7 +45,7 @@ class ParameterAxis:
             return np.log(value / self.low) / np.log(self.high / self.low)
         return (value - self.low) / (self.high - self.low)
 
-    def nearest_round(self, value: float) -> float:
+    def round_and_clamp(self, value: float) -> float:
         """A value picked with the pointer, rounded to a few figures and clamped to the axis."""
         rounded = float(f"{value:.{_POINTER_DIGITS}g}")
         return min(max(rounded, self.low), self.high)

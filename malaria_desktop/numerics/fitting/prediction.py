@@ -6,16 +6,19 @@ import numpy as np
 
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
-from malaria_desktop.model.scenario import MIN_UNTIL, Scenario
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.time_quantities import MIN_UNTIL
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.integrate.derived import NEW, derived_series
+from malaria_desktop.numerics.integrate.derived import NEW_INFECTIONS, derived_series
 from malaria_desktop.numerics.integrate.ode import solve
 from malaria_desktop.numerics.run import Run
 
 
 def is_rate(model: Model, series: str) -> bool:
     """Whether the series can be summed over a reporting period."""
-    return any(each.name == series and each.kind == NEW for each in derived_series(model))
+    return any(
+        each.name == series and each.kind == NEW_INFECTIONS for each in derived_series(model)
+    )
 
 
 def predicted(scenario: Scenario, data: Observations) -> Array:

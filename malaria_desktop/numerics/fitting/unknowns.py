@@ -52,7 +52,7 @@ def value_of(scenario: Scenario, data: Observations, name: str) -> float:
     return data.reporting if extra == REPORTING else getattr(scenario.first_season, extra)
 
 
-def usual_bounds(scenario: Scenario, name: str) -> Span:
+def default_bounds(scenario: Scenario, name: str) -> Span:
     """The default (low, high) of an unknown. Raises InputError if there is none of that name."""
     model = scenario.model
     if name not in unknown_names(model):
@@ -103,7 +103,7 @@ def with_unknowns(
 def checked_bounds(scenario: Scenario, name: str, wanted: Span | None) -> Span:
     """The `wanted` bounds of an unknown, or the default ones. Raises InputError if invalid."""
     # This also checks the name.
-    default = usual_bounds(scenario, name)
+    default = default_bounds(scenario, name)
     if wanted is None:
         return default
     low, high = wanted

@@ -15,7 +15,7 @@ from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_functi
 
 # The kinds of derived series.
 PREVALENCE = "prevalence"
-NEW = "new_infections"
+NEW_INFECTIONS = "new_infections"
 CUMULATIVE = "cumulative_infections"
 TOTAL = "total"
 OUTPUT = "output"
@@ -64,7 +64,7 @@ def derived_series(model: Model) -> tuple[DerivedSeries, ...]:
     if (prevalence := prevalence_formula(model)) is not None:
         add(PREVALENCE, PREVALENCE, prevalence)
     if any(flow.infection for flow in model.flows):
-        add(NEW, NEW, model.incidence)
+        add(NEW_INFECTIONS, NEW_INFECTIONS, model.incidence)
         add(CUMULATIVE, CUMULATIVE, None)
     for population in model.populations:
         if population.size is not None:

@@ -122,7 +122,7 @@ def integrate_in_chunks(
 def _relative_tolerance(scenario: Scenario) -> float:
     least = min((value for value in scenario.start if value), default=1.0)
     tiny_start = least < _TINY_START * max(1.0, *scenario.start)
-    if tiny_start or scenario.forcings or scenario.controlled:
+    if tiny_start or scenario.forcings or scenario.has_interventions:
         return _CLIMBING_RELATIVE_TOLERANCE
     return RELATIVE_TOLERANCE
 

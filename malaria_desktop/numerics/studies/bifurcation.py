@@ -65,7 +65,7 @@ class Bifurcation:
     The disease-free branch comes first. `crossings` are the parameter's values at which R0 = 1.
     """
 
-    scale: ParameterAxis
+    axis: ParameterAxis
     branches: tuple[Branch, ...]
     crossings: tuple[float, ...]
 

@@ -4,8 +4,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.scenario import MAX_PERIODS, Scenario
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
+from malaria_desktop.model.validation import MAX_PERIODS
 
 # The kinds of comparison: a scenario that the user has pinned, one of several values of a single
 # parameter, and the main scenario without its interventions.
@@ -38,7 +39,7 @@ def comparison_runs_of(scene: Scene) -> list[ComparisonRun]:
                 member = replace(main, earlier=()).with_values({family.parameter: value})
                 differences = ((family.parameter, value),)
                 comparisons.append(ComparisonRun(FAMILY, member, main, differences))
-    if main.controlled:
+    if main.has_interventions:
         comparisons.append(ComparisonRun(WITHOUT, main.without_interventions(), main))
     return comparisons
 

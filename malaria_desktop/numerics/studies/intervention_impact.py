@@ -24,7 +24,7 @@ class InterventionImpact:
     """The lowest R0 that they would hold, if they lasted; None if none changes a rate."""
 
 
-def with_lasting_control(scenario: Scenario, time: float) -> Scenario:
+def with_permanent_interventions(scenario: Scenario, time: float) -> Scenario:
     """The scenario as it would be if the interventions in force at `time` were permanent."""
     parameters = replace(scenario, earlier=()).mean_parameters_at(time)
     return replace(scenario.with_seasons_only(), parameters=parameters)
@@ -54,6 +54,6 @@ def _lowest_controlled_r0(scenario: Scenario) -> float | None:
         if any(scaling.start <= time < scaling.end for scaling in scalings):
             # A population may be scaled to less than those who start infected.
             with suppress(InputError):
-                controlled.append(with_lasting_control(scenario, time))
+                controlled.append(with_permanent_interventions(scenario, time))
     distinct = dict.fromkeys(controlled)
     return min(map(threshold_r0, distinct), default=None)

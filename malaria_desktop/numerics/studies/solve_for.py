@@ -26,7 +26,7 @@ from malaria_desktop.numerics.progress import ProgressCallback
 from malaria_desktop.numerics.roots import roots_on_grid
 from malaria_desktop.numerics.studies.bifurcation import trace_endemic_branches
 from malaria_desktop.numerics.studies.continuation import BranchContinuation
-from malaria_desktop.numerics.studies.intervention_impact import with_lasting_control
+from malaria_desktop.numerics.studies.intervention_impact import with_permanent_interventions
 
 R0_TARGET = "R0 "
 """The `quantity` that stands for R0. The space keeps it apart from any state's name."""
@@ -58,7 +58,7 @@ class Requirement:
 class Solution:
     """The answer of `solve_for`: the `value` of `unknown` at which `quantity` equals `target`.
 
-    `value` is None if there is none on the axis that was `searched`. `needs` lists what else would
+    `value` is None if there is none on the axis that was `searched`. `requirements` lists what else would
     bring R0 to 1.
     """
 
@@ -67,7 +67,7 @@ class Solution:
     unknown: str
     searched: ParameterAxis
     value: float | None
-    needs: tuple[Requirement, ...] = ()
+    requirements: tuple[Requirement, ...] = ()
 
 
 def solve_for(
@@ -135,7 +135,7 @@ def coverage_needed(scenario: Scenario, name: str) -> float | None:
 
     def scenario_at(coverage: float) -> Scenario:
         covered = replace(scenario, measures=(Measure(name, coverage, 0.0),))
-        return with_lasting_control(covered, 0.0)
+        return with_permanent_interventions(covered, 0.0)
 
     if _r0_or_nan(scenario_at, 0.0) <= 1 + AT_THRESHOLD:
         return 0.0

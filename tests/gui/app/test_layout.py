@@ -60,8 +60,8 @@ def layout_faults(driver):
                 faults.append(("squeezed", widget.accessibleName()))
     if (
         window.caption.isVisible()
-        and " ".join(as_plain(each.text) for each in window.caption.words.labels)
-        != window.caption.words.text
+        and " ".join(as_plain(each.text) for each in window.caption.label.labels)
+        != window.caption.label.text
     ):
         faults.append("caption")
     return faults

@@ -23,8 +23,8 @@ def test_presenting_shows_only_the_chosen_sliders_in_larger_type(driver):
         part.isVisible()
         for part in (window.menuBar(), window.dock, window.toolbar, window.view.controls)
     )
-    assert list(window.talk.rows) == ["p_b", "gamma"]
-    window.talk.rows["p_b"].slider.setFocus()
+    assert list(window.talk_bar.rows) == ["p_b", "gamma"]
+    window.talk_bar.rows["p_b"].slider.setFocus()
     driver.keys("Right")
     assert driver.values["p_b"] == 0.31
     driver.keys("Esc")

@@ -140,7 +140,7 @@ class Walker:
 
     def lesson(self):
         self.window.documents.open(self.random.choice(list(built_in_lessons())), shipped=True)
-        self.window.player.go(self.random.randrange(5))
+        self.window.player.go_to_step(self.random.randrange(5))
 
     def export(self):
         kind, frame = self.random.choice(["png", "svg", "pdf", "csv"]), self.driver.figure.frame
@@ -152,7 +152,7 @@ class Walker:
                 frame,
                 frame.scenario.until / 50,
                 True,
-                self.driver.figure.columns(frame),
+                self.driver.figure.csv_columns(frame),
             )
 
     def save_and_open(self):
@@ -194,7 +194,7 @@ class Walker:
                 store.scene,
             )
         for row in self.window.findChildren(ControlRow):
-            if row.isVisible() and row.problem.isHidden() and not row.field.isModified():
+            if row.isVisible() and row.error_label.isHidden() and not row.field.isModified():
                 assert row.field.text() == format_number(row.control.read(store.scenario))
 
 

@@ -14,7 +14,7 @@ def test_the_model_editor_previews_and_points_at_a_mistake(driver):
         QTest.keyClicks(editor.text, new)
 
     retype("gamma * i", "3 * gama * i")
-    driver.until(lambda: "did you mean 'gamma'" in editor.verdict.text())
+    driver.until(lambda: "did you mean 'gamma'" in editor.status_label.text())
     assert "gama" in editor.text.extraSelections()[0].cursor.selectedText()
     assert "2.25" in driver.window.headline.text
     retype("gama", "gamma")

@@ -13,8 +13,8 @@ def export_picture(driver, path, width, height, part=""):
     driver.pick(driver.window.toolbar.export, "Export a &picture")
     dialog = driver.dialog()
     driver.choose(dialog.part, part)
-    driver.fill(dialog.across, width)
-    driver.fill(dialog.down, height)
+    driver.fill(dialog.width_field, width)
+    driver.fill(dialog.height_field, height)
     driver.press(dialog.confirm)
     driver.answer_file(path)
     return QImage(str(path))
@@ -29,8 +29,8 @@ def export_as(driver, path):
     driver.keys("Ctrl+E")
     dialog = driver.dialog()
     driver.choose(dialog.kind, path.suffix[1:])
-    driver.fill(dialog.across, 320)
-    driver.fill(dialog.down, 200)
+    driver.fill(dialog.width_field, 320)
+    driver.fill(dialog.height_field, 200)
     driver.press(dialog.confirm)
     driver.answer_file(path)
     return path.read_bytes()
@@ -72,9 +72,9 @@ def test_a_failed_export_says_why(driver, tmp_path):
     assert "cannot be written" in driver.notice
     driver.keys("Ctrl+E")
     dialog = driver.dialog()
-    driver.fill(dialog.across, 1e6)
+    driver.fill(dialog.width_field, 1e6)
     driver.press(dialog.confirm)
-    assert "from 16 to 10000" in dialog.problem.text()
+    assert "from 16 to 10000" in dialog.error_label.text()
 
 
 def test_svg_and_pdf_hold_real_text(driver, tmp_path):

@@ -15,7 +15,7 @@ def test_a_lecturer_builds_reorders_and_saves_a_lesson(driver, tmp_path):
         QTest.keyClick(editor.caption, Qt.Key.Key_Tab)
     driver.press(editor.delete)
     driver.choose(editor.glide, "p_b")
-    driver.press(editor.earlier)
+    driver.press(editor.move_up)
     driver.press(editor.save)
     driver.answer_file(tmp_path / "built")
     steps = open_lesson(tmp_path / "built.malaria").steps

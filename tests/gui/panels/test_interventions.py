@@ -19,4 +19,4 @@ def test_an_intervention_is_a_band_that_drags_and_stays_put_when_the_run_is_stre
     driver.type("run length", 7300)
     assert driver.store.scenario.measures == (nets,)
     driver.type("measures 1 coverage", 1.5)
-    assert "from 0 to 1" in driver.row("measures 1 coverage").problem.text()
+    assert "from 0 to 1" in driver.row("measures 1 coverage").error_label.text()

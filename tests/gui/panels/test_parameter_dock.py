@@ -50,10 +50,10 @@ def test_a_field_reads_numbers_alike_in_every_locale(driver, locale):
 def test_a_bad_value_is_refused_at_its_field(driver, key, text, reason):
     before = driver.store.scenario
     driver.type(key, text)
-    assert reason in driver.row(key).problem.text()
+    assert reason in driver.row(key).error_label.text()
     assert driver.store.scenario == before
     driver.keys("Esc")
-    assert driver.row(key).problem.isHidden()
+    assert driver.row(key).error_label.isHidden()
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -23,7 +23,7 @@ def test_a_family_draws_a_labelled_run_for_each_value(driver):
     dialog = driver.dialog()
     driver.fill(dialog.values, "0,4 -1")
     driver.press(dialog.confirm)
-    assert "at least 0" in dialog.problem.text()
+    assert "at least 0" in dialog.error_label.text()
     driver.fill(dialog.values, "0,4; 1")
     driver.press(dialog.confirm)
     driver.wait_until_idle()

@@ -46,7 +46,7 @@ def test_the_negative_equilibrium_passes_through_the_origin_and_is_no_population
     (dot,) = driver.marks("portrait", "negative point")
     exact = (0.5 * 0.18**2 * 0.25 - 0.005) / (0.18 * 0.5 * (0.05 + 0.25 * 0.18))
     assert driver.figure.panels["portrait"].viewport.data(dot.centre)[0] == pytest.approx(exact)
-    assert (dot.format_rich, driver.marks("portrait", "disease-free point")[0].format_rich) == (
+    assert (dot.filled, driver.marks("portrait", "disease-free point")[0].filled) == (
         0,
         1,
     )
@@ -54,8 +54,7 @@ def test_the_negative_equilibrium_passes_through_the_origin_and_is_no_population
     driver.type("p_b", 0.22)
     assert not driver.marks("portrait", "negative point")
     assert [
-        driver.marks("portrait", f"{kind} point")[0].format_rich
-        for kind in ("endemic", "disease-free")
+        driver.marks("portrait", f"{kind} point")[0].filled for kind in ("endemic", "disease-free")
     ] == [1, 0]
 
 
@@ -73,7 +72,7 @@ def test_zooming_refines_the_arrows_and_another_model_gets_its_own_axes(driver):
         wheel(driver, driver.point("portrait", 0, 0), 3)
     view = driver.figure.panels["portrait"].viewport
     assert view.x_span[1] < 0.1
-    assert view.holds(driver.marks("portrait", "arrows")[0].segments).all(axis=1).sum() > 60
+    assert view.contains(driver.marks("portrait", "arrows")[0].segments).all(axis=1).sum() > 60
     driver.open_model("vector-counts")
     driver.press(driver.window.view.fit)
     driver.wait_until_idle()

@@ -9,22 +9,22 @@ def test_a_question_hides_the_result_until_the_next_click(driver):
     window = driver.window
     driver.keys("F5", "Right")
     driver.wait_until_idle(fully=True)
-    assert (window.question_overlay.isVisible(), window.question_overlay.words.text) == (
+    assert (window.question_overlay.isVisible(), window.question_overlay.label.text) == (
         True,
         "Why?",
     )
     assert window.childAt(window.headline.mapTo(window, QPoint(30, 30))) in (
         window.question_overlay,
-        window.question_overlay.words,
+        window.question_overlay.label,
     )
-    assert "Because" not in window.caption.words.text
-    assert window.talk.rows["p_b"].slider.tick is None
+    assert "Because" not in window.caption.label.text
+    assert window.talk_bar.rows["p_b"].slider.tick is None
     driver.keys("PgDown")
     driver.wait_until_idle()
-    assert (window.question_overlay.isVisible(), window.caption.words.text) == (False, "Because.")
+    assert (window.question_overlay.isVisible(), window.caption.label.text) == (False, "Because.")
     assert "0.25" in window.headline.text
     driver.keys("Left")
-    assert (window.caption.words.text, driver.values["p_b"]) == ("First", 0.3)
+    assert (window.caption.label.text, driver.values["p_b"]) == ("First", 0.3)
 
 
 @pytest.mark.usefixtures("lesson")
@@ -43,7 +43,7 @@ def test_a_glide_passes_through_its_values_and_is_one_step_to_undo(driver):
 @pytest.mark.usefixtures("lesson")
 def test_a_glide_that_starts_while_a_repaint_is_due_does_not_freeze_the_window(driver, monkeypatch):
     driver.window.update()
-    driver.window.player.go(2)
+    driver.window.player.go_to_step(2)
     driver.until(lambda: not driver.window.player.animator.active)
     driver.wait_until_idle()
     painted, paint = [], Curve.paint

@@ -20,7 +20,7 @@ def test_a_held_arrow_key_does_not_queue_a_run_for_every_step(driver, monkeypatc
     )
     slider = driver.row("p_b").slider
     # Holding the worker's lock stands for a run that takes longer than the key's repeat.
-    with driver.store._worker._changed:
+    with driver.store._simulation_thread._condition:
         for _ in range(50):
             event = QKeyEvent(
                 QEvent.Type.KeyPress, Qt.Key.Key_Right, Qt.KeyboardModifier.NoModifier, "", True

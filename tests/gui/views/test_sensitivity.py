@@ -4,7 +4,7 @@ from tests.gui.support import table_of
 def test_sensitivity_reproduces_the_published_table(driver, tmp_path):
     driver.open_model("chitnis")
     driver.show_view("sensitivity")
-    driver.choose(driver.window.view.counting, "generation")
+    driver.choose(driver.window.view.r0_convention, "generation")
     rows = [
         (row["parameter"], round(float(row["r0_per_generation"]), 2))
         for row in table_of(driver, tmp_path)

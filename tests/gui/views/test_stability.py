@@ -15,7 +15,7 @@ def test_stability_shows_the_jacobian_at_each_equilibrium(driver):
     driver.show_view("stability")
     assert {"−0.05", "0.075", "0.15", "−0.1"} <= set(driver.texts("matrix"))
     assert "not positive" in " ".join(driver.texts("conditions"))
-    driver.choose(driver.window.view.which, "endemic 1")
+    driver.choose(driver.window.view.equilibrium, "endemic 1")
     assert "is stable" in " ".join(driver.texts("conditions"))
 
 

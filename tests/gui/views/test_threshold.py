@@ -27,8 +27,8 @@ def test_the_backward_set_shows_its_loop(driver, tmp_path):
     driver.show_view("threshold")
     driver.choose(driver.window.view.span, "near")
     assert "fold at 0.5999" in driver.texts("diagram")
-    assert [dot.format_rich for dot in driver.marks("diagram", "endemic point")] == [0, 1]
-    assert [dot.format_rich for dot in driver.marks("diagram", "disease-free point")] == [1]
+    assert [dot.filled for dot in driver.marks("diagram", "endemic point")] == [0, 1]
+    assert [dot.filled for dot in driver.marks("diagram", "disease-free point")] == [1]
     assert {
         row["branch_stability"]
         for row in table_of(driver, tmp_path)

@@ -66,5 +66,5 @@ def test_an_odd_model_gets_every_view_or_a_reason(driver, tmp_path, text):
         if not driver.figure.frame.placeholder:
             with ExportPage(driver.figure, QSize(800, 500)) as page:
                 assert ElementTree.fromstring(page.svg()).tag.endswith("svg")
-            columns = driver.figure.columns(driver.figure.frame)
+            columns = driver.figure.csv_columns(driver.figure.frame)
             assert columns is None or "".join(csv_blocks(columns))

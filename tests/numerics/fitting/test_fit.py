@@ -7,7 +7,7 @@ from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.numerics.fitting.fit import LEAST_SQUARES, POISSON, fit
 from malaria_desktop.numerics.fitting.prediction import predicted
-from malaria_desktop.numerics.fitting.unknowns import usual_bounds
+from malaria_desktop.numerics.fitting.unknowns import default_bounds
 from malaria_desktop.numerics.progress import ignore_progress
 from tests.support import scenario
 
@@ -19,7 +19,7 @@ def observed(case, series, times, noise, **more):
 
 def fitted(case, data, names, method=LEAST_SQUARES):
     return fit(
-        ignore_progress, case, data, {name: usual_bounds(case, name) for name in names}, method
+        ignore_progress, case, data, {name: default_bounds(case, name) for name in names}, method
     )
 
 

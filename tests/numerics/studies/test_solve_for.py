@@ -7,7 +7,7 @@ from malaria_desktop.model.scenario import Measure
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.progress import ignore_progress
 from malaria_desktop.numerics.studies.intervention_impact import (
-    with_lasting_control,
+    with_permanent_interventions,
 )
 from malaria_desktop.numerics.studies.solve_for import (
     R0_TARGET,
@@ -26,13 +26,13 @@ def test_the_change_shown_as_needed_leaves_r0_at_one(name, preset):
     case = scenario(name, preset)
     needs = [
         need
-        for need in solve_for(ignore_progress, case, R0_TARGET, 1.0, case.model.biting).needs
+        for need in solve_for(ignore_progress, case, R0_TARGET, 1.0, case.model.biting).requirements
         if need.value
     ]
     assert case.model.biting in [need.name for need in needs]
     for need in needs:
         if need.is_coverage:
-            changed = with_lasting_control(
+            changed = with_permanent_interventions(
                 replace(case, measures=(Measure(need.name, need.value, 0),)), 0
             )
         else:
