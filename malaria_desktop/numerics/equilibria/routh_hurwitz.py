@@ -3,6 +3,7 @@
 The arithmetic is exact, because with stiff rates the terms cancel to far below rounding error.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -63,6 +64,10 @@ def characteristic_polynomial(matrix: Array) -> tuple[float, ...]:
     scale = max(entry.denominator for entry in entries)
     whole = np.array([int(entry * scale) for entry in entries], object).reshape(size, size)
     identity = np.eye(size, dtype=int).astype(object)
+    # A diagonal entry is a gain less a loss, so its rounding error is that of the fastest rate. This
+    # estimate of that rate does not depend on the units of the states.
+    fastest_rate = math.isqrt(np.abs(whole * whole.T).max())
+    entry_sizes = np.abs(whole) + fastest_rate * identity
     # The adjugate of x I - matrix is a polynomial in x. This is each of its coefficients in turn.
     adjugate_term = identity
     coefficients = []
@@ -70,7 +75,7 @@ def characteristic_polynomial(matrix: Array) -> tuple[float, ...]:
         product = whole @ adjugate_term
         coefficient = -product.trace() // order
         # The coefficient's derivative with respect to entry [i, j] is -adjugate_term[j, i].
-        sensitivity = np.abs(whole * adjugate_term.T).sum()
+        sensitivity = (entry_sizes * np.abs(adjugate_term.T)).sum()
         significant = abs(coefficient) > Fraction(ROUNDING_ERROR) * sensitivity
         coefficients.append(coefficient / scale**order if significant else 0.0)
         adjugate_term = product + coefficient * identity

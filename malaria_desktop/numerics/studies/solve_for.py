@@ -58,8 +58,8 @@ class Requirement:
 class Solution:
     """The answer of `solve_for`: the `value` of `unknown` at which `quantity` equals `target`.
 
-    `value` is None if there is none on the axis that was `searched`. `requirements` lists what else would
-    bring R0 to 1.
+    `value` is None if there is none on the axis that was `searched`. `requirements` lists what
+    else would bring R0 to 1.
     """
 
     quantity: str
