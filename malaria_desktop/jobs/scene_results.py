@@ -94,10 +94,11 @@ class SceneSolver:
         the equilibria are followed from the last scene's, which is quicker than a full search.
         """
         scenario = scene.scenario
-        began = time.monotonic()
+        # Processor time, so that a busy machine does not make the model seem slow.
+        began = time.thread_time()
         analysis = analyse(scenario, self._analysis if dragging else None)
         self._analysis = analysis
-        seconds = time.monotonic() - began
+        seconds = time.thread_time() - began
         negative = _negative_equilibria(scenario) if scene.display.negative else ()
         cached = self._runs
         self._runs = []

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import QByteArray, QObject, QPoint, QTimer, Signal
+from PySide6.QtCore import QByteArray, QObject, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QWidget
 
@@ -82,7 +82,11 @@ class Presenter(QObject):
         self._refit_timer = QTimer(self, singleShot=True, interval=_REFIT_DELAY_MILLISECONDS)
         self._refit_timer.timeout.connect(self.update_appearance)
         self._transition_timer = QTimer(self, singleShot=True, interval=_TRANSITION_MILLISECONDS)
-        self._transition_timer.timeout.connect(self._update_window_state)
+        # Queued, because after a stall the timer fires before the window system's reply is handled,
+        # and that old reply would then undo the next change.
+        self._transition_timer.timeout.connect(
+            self._update_window_state, Qt.ConnectionType.QueuedConnection
+        )
         application = QGuiApplication.instance()
         if isinstance(application, QGuiApplication):
             application.screenRemoved.connect(self._on_screen_removed)

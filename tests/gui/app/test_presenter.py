@@ -1,3 +1,6 @@
+import time
+
+import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
@@ -33,13 +36,16 @@ def test_presenting_shows_only_the_chosen_sliders_in_larger_type(driver):
     assert driver.row("p_b").field.text() == "0.31"
 
 
-def test_a_bouncing_or_held_f5_leaves_the_window_its_own_size(driver):
+@pytest.mark.parametrize("stall", [0, 0.5])
+def test_a_bouncing_or_held_f5_leaves_the_window_its_own_size(driver, stall):
     window, before = driver.window, driver.window.size()
     driver.keys(*["F5"] * 5)
     assert window.presenter.active
     QTest.simulateEvent(window, True, Qt.Key.Key_F5, Qt.KeyboardModifier.NoModifier, "", True)
     assert window.presenter.active
     driver.keys("F5")
+    time.sleep(stall)
+    driver.qtbot.wait(50)
     driver.until(lambda: not window.isFullScreen() and window.size() == before)
 
 
