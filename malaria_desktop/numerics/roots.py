@@ -42,13 +42,22 @@ def roots_on_grids(
         grid[row == 0].tolist() if row.any() else []
         for grid, row in zip(grids, values, strict=True)
     ]
+
+    def evaluate(x: Array, which: Array, cell: Array) -> Array:
+        # SciPy starts at the ends of the cells, whose values are already known.
+        which, cell = which.astype(int), cell.astype(int)
+        for end in (cell, cell + 1):
+            if np.array_equal(x, grids[which, end]):
+                return values[which, end]
+        return function(x, which)
+
     signs = np.sign(values)
     which, cell = np.nonzero(signs[:, :-1] * signs[:, 1:] < 0)
     if len(which):
         result = find_root(
-            lambda x, which: function(x, which.astype(int)),
+            evaluate,
             (grids[which, cell], grids[which, cell + 1]),
-            args=(which,),
+            args=(which, cell),
             # Iterating to well below the noise makes a root good to 13 digits.
             tolerances={"xatol": _X_TOLERANCE, "fatol": noise / 100},
         )
