@@ -4,10 +4,15 @@ from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QProcess, QThread
+from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.files.catalogue import built_in
+from malaria_desktop.files.preferences import Preferences
+from malaria_desktop.gui.app import main_window
 from malaria_desktop.gui.app.application import prepare_application, start_window
 from malaria_desktop.gui.app.main_window import MainWindow
+from malaria_desktop.gui.state import store
+from malaria_desktop.gui.state.job_process import JobProcess
 from malaria_desktop.model.scene import Scene
 from tests.gui.window_driver import WindowDriver
 
@@ -33,14 +38,10 @@ def start(application, qtbot):
     windows = []
 
     def started(folder=None):
-        if folder:
-            window = start_window(folder)
-        else:
-            window = MainWindow(Scene.of(built_in("vector")))
-            # Sized before it is shown, so that it is laid out and painted only once.
-            window.setGeometry(0, 0, 1024, 768)
-            window.presenter.update_appearance()
+        window = start_window(folder) if folder else MainWindow(Scene.of(built_in("vector")))
         windows.append(window)
+        # Qt sends hover events only to a window that has been under the pointer, in the corner.
+        window.move(0, 0)
         with qtbot.waitActive(window):
             window.showNormal()
         driver = WindowDriver(qtbot, window)
@@ -60,9 +61,31 @@ def start(application, qtbot):
     gc.collect()
 
 
+@pytest.fixture(scope="session")
+def shared_job_process(application, qapp):
+    """One worker process for many tests, since starting one takes longer than most tests do."""
+    job_process = JobProcess(qapp)
+    yield job_process
+    job_process.close()
+
+
 @pytest.fixture
-def driver(start):
-    return start()
+def driver(start, shared_job_process):
+    """A new window of 1024 x 768, on the first model, that uses the shared worker process."""
+    # A window that opens at its final size is styled only once.
+    template = QWidget()
+    template.setGeometry(50, 50, 1024, 768)
+    geometry = bytes(template.saveGeometry().data()).hex()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(main_window, "Preferences", lambda: Preferences(geometry=geometry))
+        patch.setattr(store, "JobProcess", lambda _parent: shared_job_process)
+        driver = start()
+    yield driver
+    shared_job_process.submit(None)
+    shared_job_process.replied.disconnect()
+    shared_job_process.changed.disconnect()
+    # Closing the window must not end the shared process.
+    driver.store.job_process = JobProcess(driver.store)
 
 
 LESSON = """

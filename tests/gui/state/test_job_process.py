@@ -2,10 +2,18 @@ import os
 import signal
 from dataclasses import replace
 
+import pytest
+
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
 from tests.gui.support import is_running, posix_only
+
+
+@pytest.fixture
+def driver(start):
+    """A window with a worker process of its own."""
+    return start()
 
 
 def long_work(driver):
