@@ -1,7 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from malaria_desktop.numerics.sweep import sweep
+from malaria_desktop.model.forcing import Season
+from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
+from malaria_desktop.numerics.progress import ignore_progress
+from malaria_desktop.numerics.sweep import parameter_map, sweep
 from tests import oracles
 from tests.support import MODELS, scenario
 
@@ -23,3 +28,22 @@ def test_a_sweep_agrees_with_the_closed_forms(name):
         assert (table["prevalence"][row] > 0) == bool(states)
         for key, value in (states[-1] if states else {}).items():
             assert table[key][row] == pytest.approx(value, rel=1e-6)
+
+
+def test_a_map_has_the_first_parameter_across_and_the_second_up():
+    across, up = ParameterAxis("p_b", 0.1, 1), ParameterAxis("gamma", 0.01, 0.4, log=True)
+    result = parameter_map(ignore_progress, scenario(), across, up, "i", side=16)
+    for row, p_b in enumerate(np.linspace(0.1, 1, 16)):
+        for column, gamma in enumerate(np.geomspace(0.01, 0.4, 16)):
+            r0, endemic = oracles.expected(scenario(p_b=p_b, gamma=gamma))
+            assert result.r0[row, column] == pytest.approx(r0)
+            assert result.level[row, column] == pytest.approx(endemic[0]["i"] if endemic else 0)
+
+
+def test_a_sweep_under_fast_seasons_gives_the_r0_of_the_mean_rates():
+    # Two factors of one rate swing together, far faster than an infection lasts. Each step of
+    # the cycle then sees the mean of (1 + 0.8 cos)^2 = 1 + 0.8^2 / 2 in p_b p_V, and 1 in p_b p_I.
+    seasons = (Season("p_b", 0.8, 0.1), Season("p_V", 0.8, 0.1))
+    table = sweep(replace(scenario(until=10), seasons=seasons), {"p_b": np.array([0.2, 0.4])})
+    assert table["r0"] == pytest.approx([1, 4])
+    assert table["r0_seasonal"] == pytest.approx([1.32, 4 * 1.32], rel=1e-4)

@@ -5,7 +5,7 @@ import pytest
 
 from malaria_desktop.model.scenario import DRUG_ROUND, Measure
 from malaria_desktop.numerics.integrate.stochastic import stochastic_obstacle, stochastic_runs
-from tests.support import custom, scenario
+from tests.support import SIR_FILE, custom, one_state, scenario
 
 
 @pytest.mark.parametrize("births", [0.5, 50])
@@ -37,3 +37,22 @@ def test_random_runs_are_whole_conserved_and_repeatable():
 def test_a_model_in_shares_has_no_random_runs():
     assert "shares" in str(stochastic_obstacle(scenario("vector")))
     assert not stochastic_obstacle(scenario("chitnis"))
+
+
+def final_states(case, runs=2000):
+    times = np.union1d([0, case.until], case.breakpoints)
+    return stochastic_runs(case, times, runs, np.random.default_rng(5), lambda _: None)[:, :, -1]
+
+
+def test_a_drug_round_cures_a_binomial_number():
+    frozen = custom(SIR_FILE).with_values({"beta": 0, "gamma": 0, "I": 100})
+    infected = final_states(replace(frozen, measures=(Measure(DRUG_ROUND, 0.3, 1),)))[1]
+    assert infected.mean() == pytest.approx(70, abs=4 * (21 / 2000) ** 0.5)
+    assert infected.var() == pytest.approx(21, rel=0.12)
+
+
+@pytest.mark.parametrize(("rate", "direction"), [("x", "from"), ("-x", "to")])
+def test_leaps_follow_an_exponential_decay_however_its_sign_is_written(rate, direction):
+    case = replace(one_state(rate, 100_000, direction), until=1)
+    # Leaps of 3% lose 1.5% more over one mean lifetime than the exact process does.
+    assert final_states(case, 50).mean() == pytest.approx(100_000 / np.e, rel=0.02)

@@ -31,3 +31,13 @@ def test_the_runs_that_are_drawn_lie_on_both_sides_of_the_median(seed):
     )
     assert len(ensemble.paths) == 12
     assert 5 <= (ensemble.paths[:, -1] > ensemble.band[1, -1]).sum() <= 7
+
+
+def test_two_ranges_vary_independently():
+    case = custom(
+        "until = 1\nparameters = { a = 1, b = 1 }\nstates = { x = 0 }\n"
+        'flows = [{ to = "x", rate = "a + b" }]'
+    )
+    ensemble = uncertainty_ensemble(ignore_progress, case, "x", 5000, 0, {"a": (0, 1), "b": (0, 1)})
+    # The sum of two independent uniform values is below s with probability s^2 / 2.
+    assert ensemble.band[:, -1] == pytest.approx([0.1**0.5, 1, 2 - 0.1**0.5], abs=0.03)
