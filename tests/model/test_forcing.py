@@ -91,6 +91,8 @@ class Pulse:
 
 
 def test_the_solver_needs_only_the_interface_and_honours_its_longest_step():
-    case = replace(DECAY)
+    case = DECAY.with_values({"k": 1e-9})
     vars(case)["all_scalings"] = (Pulse(),)
-    assert solve(case, np.array([0, 100.0]))[0, -1] == pytest.approx(200 * np.exp(-2), rel=1e-7)
+    assert solve(case, np.array([0, 100.0]))[0, -1] == pytest.approx(
+        200 * np.exp(-1 - 1e-7), rel=1e-7
+    )

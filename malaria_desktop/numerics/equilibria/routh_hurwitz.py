@@ -64,8 +64,8 @@ def characteristic_polynomial(matrix: Array) -> tuple[float, ...]:
     scale = max(entry.denominator for entry in entries)
     whole = np.array([int(entry * scale) for entry in entries], object).reshape(size, size)
     identity = np.eye(size, dtype=int).astype(object)
-    # A diagonal entry is a gain less a loss, so its rounding error is that of the fastest rate. This
-    # estimate of that rate does not depend on the units of the states.
+    # A diagonal entry is a gain less a loss, so its rounding error is that of the fastest rate.
+    # This estimate of that rate does not depend on the units of the states.
     fastest_rate = math.isqrt(np.abs(whole * whole.T).max())
     entry_sizes = np.abs(whole) + fastest_rate * identity
     # The adjugate of x I - matrix is a polynomial in x. This is each of its coefficients in turn.

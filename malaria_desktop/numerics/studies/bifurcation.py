@@ -129,7 +129,8 @@ def _disease_free_branch(
         jacobians = reduced_jacobian(structure, states[:, columns], parameters[:, columns])
         at_threshold = np.abs(r0[columns] - 1) <= AT_THRESHOLD
         stability[columns] = stability_of(eigenvalues_of(jacobians, at_threshold))
-    stable = _stable_stretches(stability) & np.isfinite(states).all(axis=0)
+    # Where immunity lasts, the disease-free states form a line, and are at best marginal.
+    stable = (stability != UNSTABLE) & np.isfinite(states).all(axis=0)
     levels = equilibrium_outputs(scenario.model, states, parameters)
     return Branch(DISEASE_FREE, values, levels, stable)
 

@@ -5,7 +5,7 @@ from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 from malaria_desktop.numerics.progress import ignore_progress
 from malaria_desktop.numerics.studies.bifurcation import bifurcation
 from tests import oracles
-from tests.support import MODELS, scenario
+from tests.support import MODELS, SIR_FILE, custom, scenario
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -44,3 +44,10 @@ def test_the_backward_set_folds_where_its_two_endemic_states_meet():
     assert turn < 0.603 < diagram.crossings[0]
     upper = branch.levels["prevalence"] > branch.levels["prevalence"][fold]
     assert np.delete(branch.stable == upper, fold).all()
+
+
+@pytest.mark.parametrize("flag", ["true", "false"])
+def test_an_epidemic_without_births_is_solid_below_its_threshold_however_its_flows_are_marked(flag):
+    case = custom(SIR_FILE.replace("infection = true", f"infection = {flag}"))
+    (branch,) = bifurcation(ignore_progress, case, ParameterAxis("beta", 0.1, 0.9)).branches
+    assert (branch.stable == (branch.values < 0.25 + 1e-12)).all()

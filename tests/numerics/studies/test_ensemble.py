@@ -41,3 +41,11 @@ def test_two_ranges_vary_independently():
     ensemble = uncertainty_ensemble(ignore_progress, case, "x", 5000, 0, {"a": (0, 1), "b": (0, 1)})
     # The sum of two independent uniform values is below s with probability s^2 / 2.
     assert ensemble.band[:, -1] == pytest.approx([0.1**0.5, 1, 2 - 0.1**0.5], abs=0.03)
+
+
+def test_an_infection_is_extinct_only_once_every_infected_state_is_empty():
+    # With no bites, one person and one mosquito stay infected for exponential times.
+    case = scenario("vector-counts", until=20, p_b=0, I=1, V=1)
+    ensemble = stochastic_ensemble(ignore_progress, case, "I", 2000, seed=2)
+    both_gone = (1 - np.exp(-0.05 * ensemble.times)) * (1 - np.exp(-0.1 * ensemble.times))
+    assert ensemble.extinct == pytest.approx(both_gone, abs=4 * (0.25 / 2000) ** 0.5)
