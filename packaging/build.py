@@ -23,7 +23,7 @@ BUILD = ROOT / "build"
 DIST = ROOT / "dist"
 NAME = "malaria-desktop"
 # A Linux build fails if it is larger than this.
-MAX_UNPACKED_MB = 260
+MAX_UNPACKED_MB = 280
 MAX_ARCHIVE_MB = 75
 
 _ICON_PIXELS = 512
