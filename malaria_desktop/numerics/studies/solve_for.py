@@ -37,6 +37,8 @@ _RANGE_FACTOR = 1e4
 _ZERO_END = 0.01
 # The seasonal R0 is costly, so it is bracketed in these ever wider shares of the axis.
 _SEASONAL_BRACKETS = (0.01, 0.1, 1.0)
+# Added to a coverage, so that exactly 62.5% is shown as 63%, which is enough, and not as 62%.
+_COVERAGE_MARGIN = 1e-13
 # A step of a branch, and a little more, since its ends move slightly when they are corrected again.
 _BRANCH_STEP = np.array([-0.01, 1.01])
 
@@ -139,7 +141,8 @@ def coverage_needed(scenario: Scenario, name: str) -> float | None:
 
     if _r0_or_nan(scenario_at, 0.0) <= 1 + AT_THRESHOLD:
         return 0.0
-    return _crossing_between(scenario_at, 0.0, 1.0, 1.0)
+    coverage = _crossing_between(scenario_at, 0.0, 1.0, 1.0)
+    return None if coverage is None else min(coverage + _COVERAGE_MARGIN, 1.0)
 
 
 def value_for_level(scenario: Scenario, name: str, level: str, target: float) -> float | None:

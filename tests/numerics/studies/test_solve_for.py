@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 from scipy.optimize import brentq
 
+from malaria_desktop.model.number_format import format_percent
 from malaria_desktop.model.scenario import Measure
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.progress import ignore_progress
@@ -50,3 +51,9 @@ def test_solving_for_a_level_or_learning_that_none_exists():
     assert value_for_r0(scenario(), "p_I", 5) is None
     assert coverage_needed(scenario(), "nets") == pytest.approx(2 / 3)
     assert coverage_needed(scenario(), "spraying") is None
+
+
+def test_a_coverage_half_way_between_two_percents_is_shown_as_the_one_that_is_enough():
+    coverage = coverage_needed(scenario(), "treatment")
+    assert coverage == pytest.approx((2.25 - 1) / 2, abs=1e-12)
+    assert format_percent(coverage) == "63%"
