@@ -112,15 +112,13 @@ def measure():
     for _ in range(8):
         idle += drag(window, watcher)
         job_process.submit(
-            Job(
+            Job.of(
                 parameter_map,
                 case,
-                (
-                    ParameterAxis.around(case, "sigma_v"),
-                    ParameterAxis.around(case, "gamma_h"),
-                    "prevalence",
-                    500,
-                ),
+                ParameterAxis.around(case, "sigma_v"),
+                ParameterAxis.around(case, "gamma_h"),
+                "prevalence",
+                500,
             )
         )
         rest(0.5 if busy else 2)
