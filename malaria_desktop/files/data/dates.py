@@ -8,6 +8,7 @@ import datetime
 import re
 import unicodedata
 from calendar import isleap
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -49,12 +50,14 @@ _MONTH_NAMES = (
     "december diciembre decembre dezembro dezember",
 )
 _MIN_ABBREVIATION = 3
-_MONTH_NUMBERS = {
-    name[:length]: number
+_MONTH_ABBREVIATIONS = {
+    (name[:length], number)
     for number, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
     for length in range(_MIN_ABBREVIATION, len(name) + 1)
 }
+_MEANINGS = Counter(text for text, _ in _MONTH_ABBREVIATIONS)
+_MONTH_NUMBERS = {text: number for text, number in _MONTH_ABBREVIATIONS if _MEANINGS[text] == 1}
 
 # These patterns are matched against lower-case text.
 _TIME_OF_DAY = re.compile(
@@ -93,6 +96,11 @@ def fold_text(text: str) -> str:
 def month_number(cell: Cell) -> int | None:
     """The month, from 1 to 12, that the cell names or abbreviates."""
     return _MONTH_NUMBERS.get(fold_text(cell).rstrip(".")) if isinstance(cell, str) else None
+
+
+def is_ambiguous_month(text: str) -> bool:
+    """Whether the text abbreviates two months, as "Jui" does juin and juillet."""
+    return _MEANINGS[fold_text(text).rstrip(".")] > 1
 
 
 def date_ordinal(year: float, month: float = 1, day: float = 1) -> float | None:

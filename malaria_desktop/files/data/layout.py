@@ -1,11 +1,19 @@
 """Finding the table among the rows: its header, under any title, and its body, above any footer."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
 from malaria_desktop.files.data.cells import Cell, Grid, Row
-from malaria_desktop.files.data.dates import MAX_YEAR, MIN_YEAR, fold_text, is_date, month_number
+from malaria_desktop.files.data.dates import (
+    MAX_YEAR,
+    MIN_YEAR,
+    fold_text,
+    is_ambiguous_month,
+    is_date,
+    month_number,
+)
 from malaria_desktop.files.data.numbers import POINT, is_blank, is_number, parse_cell
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
@@ -19,6 +27,8 @@ _ROWS_UNDER_HEADER = 2
 _MIN_TIME_COLUMNS = 3
 # Labels of a row or a column that is not part of the data.
 _SUMMARIES = ("total", "grand total", "sum", "source", "fuente", "note", "nota", "mean", "average")
+# What `_named_columns` adds to a heading that is repeated.
+_COLUMN_NUMBER = re.compile(r" \(\d+\)$")
 _UNIT_OR_EMPTY = re.compile(
     r"""
     (?: [(\[] \D* [)\]]                 # anything but digits, in brackets: (people)
@@ -147,6 +157,7 @@ def _months_as_rows(layout: Layout) -> Layout:
     months = [name for name in layout.columns if month_number(name)]
     if len(months) < _MIN_TIME_COLUMNS:
         return layout
+    _check_month_headings(layout.columns)
     columns = {
         name: [cell for cell in cells for _ in months]
         for name, cells in layout.columns.items()
@@ -158,6 +169,28 @@ def _months_as_rows(layout: Layout) -> Layout:
     lines = [line for line in layout.lines for _ in months]
     notes = (*layout.notes, Message("The columns for the months were read as one series."))
     return Layout(columns, lines, notes)
+
+
+def _check_month_headings(headings: Iterable[str]) -> None:
+    """Refuse a heading that could be either of two months, or a month that has two columns."""
+    seen: dict[int, str] = {}
+    for heading in headings:
+        if is_ambiguous_month(heading):
+            message = Message(
+                "the heading '{name}' could be either of two months; write it out.", name=heading
+            )
+            raise InputError(message)
+        name = _COLUMN_NUMBER.sub("", heading)
+        month = month_number(name)
+        if month in seen:
+            message = Message(
+                "the headings '{first}' and '{second}' name the same month; remove or rename one.",
+                first=seen[month],
+                second=name,
+            )
+            raise InputError(message)
+        if month:
+            seen[month] = name
 
 
 def _filled_count(row: Row) -> int:

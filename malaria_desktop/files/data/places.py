@@ -65,11 +65,15 @@ def _select(labels: list[str], wanted: str) -> PlaceSelection:
 
 def _repeated_time_error(lines: list[int], labels: list[str], days: list[float]) -> InputError:
     keys = list(zip(labels, days, strict=True))
-    first_line: dict[tuple[str, float], int] = {}
-    for key, line in zip(keys, lines, strict=True):
-        first_line.setdefault(key, line)
-    line_pairs = ((first_line[key], line) for key, line in zip(keys, lines, strict=True))
-    first, second = next((first, line) for first, line in line_pairs if first != line)
+    first_row: dict[tuple[str, float], int] = {}
+    row_pairs = ((first_row.setdefault(key, row), row) for row, key in enumerate(keys))
+    first, second = next((lines[one], lines[other]) for one, other in row_pairs if one != other)
+    if first == second:
+        # Only a table with a column for each month has several rows on one line.
+        message = Message(
+            "the months on line {line} have the same time; choose another time column.", line=first
+        )
+        return InputError(message)
     message = Message(
         "lines {first} and {second} have the same time; remove one, or choose another time column.",
         first=first,

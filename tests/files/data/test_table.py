@@ -212,3 +212,30 @@ def test_any_text_gives_a_table_or_a_message(pieces):
         return
     assert table.t[0] == 0
     assert all(len(values) == len(table.t) for values in table.series.values())
+
+
+@pytest.mark.parametrize(
+    ("header", "reason"),
+    [
+        ("Jan,January,Feb", "'Jan' and 'January' name the same month"),
+        ("Jan,Feb,Mar,Jan", "'Jan' and 'Jan' name the same month"),
+        ("Mar,Avr,Mai,Jui", "'Jui' could be either of two months"),
+    ],
+)
+def test_month_headings_must_each_name_one_month(header, reason):
+    cells = ",7" * len(header.split(","))
+    with pytest.raises(InputError, match=reason):
+        read(f"Year,{header}\n1994{cells}\n1995{cells}\n")
+
+
+def test_months_side_by_side_that_get_the_same_time_are_refused():
+    with pytest.raises(InputError, match="the months on line 2 have the same time"):
+        read("Year,Name,Jan,Feb,Mar\n1994,May,1,2,3\n1995,May,4,5,6\n")
+
+
+def test_jui_is_neither_june_nor_july():
+    text = "Année,Mois,Cas\n1994,Avr,1\n1994,Mai,2\n1994,{},3\n"
+    assert read(text.format("Juin")).t[-1] == 61
+    assert read(text.format("Juil")).t[-1] == 91
+    with pytest.raises(InputError, match="'1994 Jui' in .* is not a time"):
+        read(text.format("Jui"))
