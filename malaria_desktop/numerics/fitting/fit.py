@@ -6,7 +6,8 @@ less the predicted one. For counts it is the Poisson deviance residual, whose sq
 
 The minimiser is SciPy's `least_squares`, a trust-region method that keeps within bounds. It only
 finds a local minimum, so it also starts from the best of some random points. See unknowns.py for
-what can be fitted, search_space.py for the coordinates x, and intervals.py for the uncertainty.
+what can be fitted, search_space.py for the coordinates x, intervals.py for the uncertainty, and
+goodness.py for the checks of the residuals.
 """
 
 import math
@@ -17,7 +18,6 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
-from scipy.special import xlogy
 
 from malaria_desktop.model.errors import ComputationError, InputError
 from malaria_desktop.model.messages import Message
@@ -25,6 +25,7 @@ from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.fitting.goodness import deviance_residuals, poor_fit_warnings
 from malaria_desktop.numerics.fitting.intervals import confidence_intervals
 from malaria_desktop.numerics.fitting.prediction import predicted
 from malaria_desktop.numerics.fitting.search_space import SearchSpace
@@ -67,8 +68,6 @@ _MAX_EVALUATIONS = 120
 
 # Every residual where the model cannot be run. It is finite, and turns the minimiser back.
 _FAILURE_RESIDUAL = 1e8
-# A floor for a predicted count, which keeps the deviance finite.
-_MIN_POISSON_MEAN = 1e-100
 # The variance of a deviance residual is about 1 under Poisson's law. Real counts scatter more, and
 # the intervals widen with them (quasi-Poisson), but they never narrow.
 _MIN_POISSON_VARIANCE = 1.0
@@ -251,12 +250,13 @@ class _Problem:
     def finished_fit(self, x: Array, converged: bool) -> Fit:
         """The fit at the minimum `x`, with its confidence intervals and warnings."""
         result = self._fit_at(x)
+        poisson = self._method == POISSON
         intervals = confidence_intervals(
             self._space,
             x,
             result.residuals / self._residual_scale,
-            self._scaled_residuals,
-            min_variance=_MIN_POISSON_VARIANCE if self._method == POISSON else 0.0,
+            self._residuals_if_solved,
+            min_variance=_MIN_POISSON_VARIANCE if poisson else 0.0,
         )
         unwrapped = self._values_at(x)
         estimates = dict(result.estimates)
@@ -265,7 +265,8 @@ class _Problem:
             # The season's peak is wrapped into its first period, and its interval moves with it.
             shift = value - unwrapped[name]
             estimates[name] = Estimate(value, low + shift, high + shift)
-        warnings = intervals.warnings
+        warnings = poor_fit_warnings(self._observed, result.predicted, len(x), poisson)
+        warnings += intervals.warnings
         if not converged:
             warnings += (Message("The search stopped before it settled; fit again from here."),)
         return replace(result, estimates=estimates, finished=True, warnings=warnings)
@@ -293,14 +294,19 @@ class _Problem:
         scenario, data = with_unknowns(self._scenario, self._data, values)
         expected = predicted(scenario, data)
         if self._method == POISSON:
-            residuals = _deviance_residuals(self._observed, expected)
+            residuals = deviance_residuals(self._observed, expected)
         else:
             residuals = self._observed - expected
         estimates = {name: Estimate(value_of(scenario, data, name)) for name in values}
         return Fit(scenario, data, estimates, expected, residuals)
 
     def _scaled_residuals(self, x: Array) -> Array:
-        """The residuals to minimise, of shape (observations,). Each call reports progress."""
+        """The residuals to minimise, of shape (observations,)."""
+        residuals = self._residuals_if_solved(x)
+        return np.full(len(self._observed), _FAILURE_RESIDUAL) if residuals is None else residuals
+
+    def _residuals_if_solved(self, x: Array) -> Array | None:
+        """The scaled residuals, or None if the model cannot be run. Each call reports progress."""
         self._evaluations += 1
         done = self._evaluations / (self._evaluations + _HALFWAY_EVALUATIONS * len(x))
         result = None
@@ -308,17 +314,9 @@ class _Problem:
             result = self._fit_at(x)
         if result is None or not np.isfinite(result.residuals).all():
             self._report(done, None)
-            return np.full(len(self._observed), _FAILURE_RESIDUAL)
+            return None
         cost = float(np.square(result.residuals).sum())
         improved = cost < _REPORTED_COST_SHARE * self._lowest_cost
         self._report(done, result if improved else None)
         self._lowest_cost = min(self._lowest_cost, cost)
         return result.residuals / self._residual_scale
-
-
-def _deviance_residuals(observed: Array, expected: Array) -> Array:
-    """sign(y - m) sqrt(2 (y ln(y / m) - (y - m))), for counts y with the Poisson means m."""
-    mean = np.maximum(expected, _MIN_POISSON_MEAN)
-    # Rounding can take this just below zero, hence the absolute value.
-    half_deviance = np.abs(xlogy(observed, observed / mean) - (observed - mean))
-    return np.sign(observed - expected) * np.sqrt(2 * half_deviance)

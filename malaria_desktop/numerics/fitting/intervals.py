@@ -61,7 +61,7 @@ def confidence_intervals(
     space: SearchSpace,
     x: Array,
     residuals: Array,
-    residuals_at: Callable[[Array], Array],
+    residuals_at: Callable[[Array], Array | None],
     min_variance: float,
 ) -> Intervals:
     """Estimate the uncertainty of a least-squares fit from its linearisation.
@@ -75,11 +75,12 @@ def confidence_intervals(
     residuals : ndarray, shape (observations,)
         The residuals there. There must be more observations than unknowns.
     residuals_at : callable
-        Gives the residuals at other coordinates. It is called twice for each unknown.
+        Gives the residuals at other coordinates, or None where the model cannot be run. It is
+        called twice for each unknown.
     min_variance : float
         A floor for the variance that is estimated from the residuals.
     """
-    jacobian = _jacobian(space, x, residuals_at)
+    jacobian, beside_failure = _jacobian(space, x, residuals, residuals_at)
     degrees_of_freedom = len(residuals) - len(x)
     variance = max(np.square(residuals).sum() / degrees_of_freedom, min_variance)
 
@@ -89,7 +90,7 @@ def confidence_intervals(
     norms[insensitive] = np.inf
     covariance, in_null_space = _scaled_covariance(jacobian / norms)
     non_identifiable = in_null_space & ~insensitive
-    determined = ~insensitive & ~non_identifiable
+    determined = ~insensitive & ~non_identifiable & ~beside_failure
 
     quantile = stdtrit(degrees_of_freedom, _QUANTILE)
     half_width = quantile * np.sqrt(variance * np.diag(covariance)) / norms
@@ -99,18 +100,33 @@ def confidence_intervals(
 
     at_bound = determined & (np.minimum(x - space.low, space.high - x) < _BOUND_TOLERANCE)
     poorly_determined = determined & ~at_bound & (half_width > _MAX_HALF_WIDTH)
-    warnings = _warnings(space.names, non_identifiable, insensitive, at_bound, poorly_determined)
+    insensitive &= ~beside_failure
+    warnings = _warnings(
+        space.names, non_identifiable, insensitive, beside_failure, at_bound, poorly_determined
+    )
     return Intervals(spans, warnings)
 
 
-def _jacobian(space: SearchSpace, x: Array, residuals_at: Callable[[Array], Array]) -> Array:
-    """J, of shape (observations, unknowns), by central differences that stop at the bounds."""
-    steps = _DIFFERENCE_STEP * np.eye(len(x))
-    columns = [
-        (residuals_at(above) - residuals_at(below)) / (above - below).sum()
-        for above, below in zip(space.clip(x + steps), space.clip(x - steps), strict=True)
-    ]
-    return np.array(columns).T
+def _jacobian(
+    space: SearchSpace, x: Array, residuals: Array, residuals_at: Callable[[Array], Array | None]
+) -> tuple[Array, Array]:
+    """J, of shape (observations, unknowns), and whether a run failed for each unknown.
+
+    The differences are central, but stop at the bounds. Where the model cannot be run on one side
+    they are one-sided, and where it can be run on neither the column is zero.
+    """
+    jacobian = np.zeros((len(residuals), len(x)))
+    failed = np.zeros(len(x), dtype=bool)
+    for k, step in enumerate(_DIFFERENCE_STEP * np.eye(len(x))):
+        ends = []
+        for point in (space.clip(x - step), space.clip(x + step)):
+            there = residuals_at(point)
+            failed[k] |= there is None
+            ends.append((x[k], residuals) if there is None else (point[k], there))
+        (low, below), (high, above) = ends
+        if high > low:
+            jacobian[:, k] = (above - below) / (high - low)
+    return jacobian, failed
 
 
 def _scaled_covariance(jacobian: Array) -> tuple[Array, Array]:
@@ -128,6 +144,7 @@ def _warnings(
     unknowns: list[str],
     non_identifiable: Array,
     insensitive: Array,
+    beside_failure: Array,
     at_bound: Array,
     poorly_determined: Array,
 ) -> tuple[Message, ...]:
@@ -145,6 +162,12 @@ def _warnings(
         warnings.append(message)
     if names := listed(insensitive):
         warnings.append(Message("These have no effect on the fit: {names}.", names=names))
+    if names := listed(beside_failure):
+        message = Message(
+            "These have no interval, since the model cannot be run just beside them: {names}.",
+            names=names,
+        )
+        warnings.append(message)
     if names := listed(at_bound):
         warnings.append(Message("These have reached a bound: {names}.", names=names))
     if names := listed(poorly_determined):

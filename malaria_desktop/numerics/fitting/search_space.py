@@ -12,6 +12,8 @@ from malaria_desktop.numerics.fitting.unknowns import PEAK, extra_names
 # A linear coordinate spans this many units between its bounds, or in one period of the season.
 _UNITS_PER_RANGE = 4
 _UNITS_PER_PERIOD = 2
+# Bounds that span this share of a period span all of it: a dialog rounds them to four figures.
+_WHOLE_PERIOD = 0.999
 
 
 class SearchSpace:
@@ -31,7 +33,7 @@ class SearchSpace:
         if peak in bounds:
             k = self.names.index(peak)
             period = scenario.first_season.period
-            if high[k] - low[k] >= period:
+            if high[k] - low[k] >= _WHOLE_PERIOD * period:
                 # The peak's time is periodic, so bounds of a whole period would only be obstacles.
                 low[k], high[k] = -np.inf, np.inf
                 self.logarithmic[k] = False

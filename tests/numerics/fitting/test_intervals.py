@@ -6,6 +6,8 @@ from scipy import stats
 
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.numerics.fitting.fit import LEAST_SQUARES, POISSON, fit
+from malaria_desktop.numerics.fitting.intervals import confidence_intervals
+from malaria_desktop.numerics.fitting.search_space import SearchSpace
 from malaria_desktop.numerics.progress import ignore_progress
 from tests.support import custom
 
@@ -85,3 +87,21 @@ def test_a_value_at_its_bound_gets_a_warning_and_an_interval_within_the_bounds()
 def test_a_value_that_is_not_known_to_a_factor_of_ten_gets_a_warning():
     result = fit_line([400, 430, 372, 440, 381], {"slope": (1e-6, 1e6)})
     assert list(map(str, result.warnings)) == ["The data say very little about: slope."]
+
+
+def test_a_run_that_fails_beside_the_fit_does_not_narrow_the_intervals():
+    values, times = noisy_line(9), np.arange(9)
+    line = stats.linregress(times, values)
+    space = SearchSpace(custom(STRAIGHT_LINE), {"slope": (0, 10), "x": (0, 1000)})
+    best = space.coordinates(np.array([line.slope, line.intercept]))
+
+    def residuals_at(x):
+        slope, intercept = space.values(x)
+        return None if x[0] > best[0] else values - intercept - slope * times
+
+    intervals = confidence_intervals(space, best, residuals_at(best), residuals_at, 0.0)
+    margins = stats.t.ppf(0.975, 7) * np.array([-1, 1]) * line.intercept_stderr
+    assert intervals.spans == {"x": pytest.approx(line.intercept + margins)}
+    assert list(map(str, intervals.warnings)) == [
+        "These have no interval, since the model cannot be run just beside them: slope."
+    ]
