@@ -68,12 +68,6 @@ def _repeated_time_error(lines: list[int], labels: list[str], days: list[float])
     first_row: dict[tuple[str, float], int] = {}
     row_pairs = ((first_row.setdefault(key, row), row) for row, key in enumerate(keys))
     first, second = next((lines[one], lines[other]) for one, other in row_pairs if one != other)
-    if first == second:
-        # Only a table with a column for each month has several rows on one line.
-        message = Message(
-            "the months on line {line} have the same time; choose another time column.", line=first
-        )
-        return InputError(message)
     message = Message(
         "lines {first} and {second} have the same time; remove one, or choose another time column.",
         first=first,

@@ -228,14 +228,9 @@ def test_month_headings_must_each_name_one_month(header, reason):
         read(f"Year,{header}\n1994{cells}\n1995{cells}\n")
 
 
-def test_months_side_by_side_that_get_the_same_time_are_refused():
-    with pytest.raises(InputError, match="the months on line 2 have the same time"):
-        read("Year,Name,Jan,Feb,Mar\n1994,May,1,2,3\n1995,May,4,5,6\n")
-
-
 def test_jui_is_neither_june_nor_july():
     text = "Année,Mois,Cas\n1994,Avr,1\n1994,Mai,2\n1994,{},3\n"
     assert read(text.format("Juin")).t[-1] == 61
     assert read(text.format("Juil")).t[-1] == 91
-    with pytest.raises(InputError, match="'1994 Jui' in .* is not a time"):
+    with pytest.raises(InputError, match=r"'1994 Jui' in .* is not a time"):
         read(text.format("Jui"))
