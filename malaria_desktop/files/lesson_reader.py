@@ -189,7 +189,7 @@ def _scenario(table: Table, base: Scenario) -> Scenario:
 
 def _seasons(table: Table, model: Model) -> tuple[Season, ...]:
     entries = table.tables("seasons", limit=len(model.parameters))
-    return tuple(read_season(entry, model.biting) for entry in entries)
+    return tuple(read_season(entry, model.biting, model.year) for entry in entries)
 
 
 def _scaling(table: Table) -> Scaling:

@@ -25,6 +25,7 @@ from malaria_desktop.model.model import (
     State,
 )
 from malaria_desktop.model.scenario import DRUG_ROUND, Scenario
+from malaria_desktop.model.time_unit import DAY, standard_unit, year_in
 
 FORMAT = 1
 MAX_CHARACTERS = 1_000_000
@@ -34,8 +35,7 @@ MAX_ENTRIES = 500
 ROLES = ("susceptible", "exposed", "infectious", "recovered", "total")
 
 _MAX_GENERATIONS = 10
-# A year in days: the default length of a run, and the default period of a season.
-_YEAR = 365.0
+_DEFAULT_UNTIL = 365.0
 # Without a `range`, a parameter's slider reaches this many times its value, and a state's slider
 # this many times the largest starting value.
 _PARAMETER_RANGE_FACTOR = 4
@@ -78,13 +78,13 @@ def parse_model(text: str, identifier: str) -> Model:
     return model
 
 
-def read_season(table: Table, default_parameter: str | None = None) -> Season:
+def read_season(table: Table, default_parameter: str | None, year: float) -> Season:
     """A season of a model file or a lesson. Without a default, it must name its parameter."""
     table.check_keys("parameter", "amplitude", "period", "peak")
     return Season(
         parameter=table.text("parameter", default_parameter),
         amplitude=table.number("amplitude"),
-        period=table.number("period", _YEAR),
+        period=table.number("period", year),
         peak=table.number("peak", 0.0),
     )
 
@@ -97,7 +97,10 @@ def _read_model(file: Table, text: str, identifier: str) -> Model:
     preset_section = file.table("presets")
     parameters = tuple(_parameter(name, parameter_section) for name in parameter_section)
     states = tuple(_state(name, state_section, names) for name in state_section)
-    until = file.number("until", _YEAR)
+    until = file.number("until", _DEFAULT_UNTIL)
+    unit_word = file.text("time_unit", DAY)
+    time_unit = standard_unit(unit_word) or unit_word
+    year = year_in(time_unit)
     biting = file.choice("biting", Message("parameter"), parameter_section, "") or None
     generations = _generations(file)
     return Model(
@@ -110,7 +113,7 @@ def _read_model(file: Table, text: str, identifier: str) -> Model:
         disease=file.text("disease", ""),
         source=file.text("source", ""),
         notes=file.text("notes", "").strip(),
-        time_unit=file.text("time_unit", "day"),
+        time_unit=time_unit,
         until=until,
         biting=biting,
         generations=generations,
@@ -122,7 +125,9 @@ def _read_model(file: Table, text: str, identifier: str) -> Model:
         definitions=_definitions(file.table("definitions"), names),
         flows=tuple(_flow(table, states, names) for table in file.tables("flows", MAX_ENTRIES)),
         outputs=tuple(_output(name, output_section, names) for name in output_section),
-        presets=tuple(_preset(name, preset_section, until, biting) for name in preset_section),
+        presets=tuple(
+            _preset(name, preset_section, until, biting, year) for name in preset_section
+        ),
         interventions={name: _intervention(name, file) for name in file.table("interventions")},
         formulas=_formulas(file, names),
     )
@@ -323,7 +328,7 @@ def _portrait(file: Table, states: tuple[State, ...]) -> tuple[str, str]:
     return x_state, y_state
 
 
-def _preset(name: str, section: Table, until: float, biting: str | None) -> Preset:
+def _preset(name: str, section: Table, until: float, biting: str | None, year: float) -> Preset:
     table = section.table(name)
     table.check_keys("label", "set", "until", "seasons")
     return Preset(
@@ -331,5 +336,5 @@ def _preset(name: str, section: Table, until: float, biting: str | None) -> Pres
         table.text("label", name),
         table.table("set").named_numbers(),
         table.number("until", until),
-        tuple(read_season(season, biting) for season in table.tables("seasons", MAX_ENTRIES)),
+        tuple(read_season(season, biting, year) for season in table.tables("seasons", MAX_ENTRIES)),
     )

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
-from malaria_desktop.model.expression import Expression, parse
+from malaria_desktop.model.expression import Expression
+from malaria_desktop.model.parser import parse
 
 BASE = "base"
 """In a Term's formula, the value that the parameter would have without that term."""

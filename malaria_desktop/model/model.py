@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -12,9 +12,14 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import TIME, Apply, Expression, evaluate, names_in, total
 from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.messages import Message, Rounded
+from malaria_desktop.model.time_unit import DAYS_IN, year_in
 
 COVERAGE = "coverage"
 """The variable in an intervention's formulas: the share that it reaches, from 0 to 1."""
+TOTAL = "total"
+"""The role of a state that is its population's size."""
+COUNTER = "counter"
+"""The role of a state that only keeps a tally, such as of cases or deaths. No rate uses it."""
 ERROR_DIGITS = 6
 """Significant figures of a rejected value in an error message."""
 
@@ -79,11 +84,15 @@ class State(Quantity):
     population: str = ""
     infected: bool = False
     role: str = ""
-    """Its epidemiological role, such as "susceptible", or "total" for a population's size."""
+    """Its epidemiological role, such as "susceptible", or else TOTAL or COUNTER."""
     ceiling: Expression | None = None
     """The largest value at which the state is meaningful."""
     ceiling_text: str = ""
     """The ceiling as the model file writes it."""
+    initial_formula: Expression | None = None
+    """The starting value, if it follows from parameters or from other starting values."""
+    initial_text: str = ""
+    """That formula as the model file writes it."""
 
 
 @dataclass(frozen=True)
@@ -171,6 +180,7 @@ class Model:
     """Where the model was published."""
     notes: str
     time_unit: str
+    """One of the units in time_unit.py, or else any word, which is only a label."""
     until: float
     """The default run length."""
     biting: str | None
@@ -195,6 +205,22 @@ class Model:
 
     The key is the left side: x', x° (disease-free), x* (endemic), R0 or a definition.
     """
+    equations: Mapping[str, Expression] = field(default_factory=dict)
+    """Each state's derivative as the file writes it, if the flows were derived from those."""
+    inferred: tuple[Message, ...] = ()
+    """Sentences that say what was inferred because the file leaves it out."""
+    populations_inferred: bool = False
+    """Whether the states were grouped into populations without the file naming any."""
+
+    @property
+    def days_per_unit(self) -> float | None:
+        """The days in the unit of time, or None if that is only a label."""
+        return DAYS_IN.get(self.time_unit)
+
+    @property
+    def year(self) -> float:
+        """The length of a year in the unit of time. A label counts as days."""
+        return year_in(self.time_unit)
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -213,6 +239,11 @@ class Model:
     def infected(self) -> list[int]:
         """The indices of the infected states."""
         return [index for index, state in enumerate(self.states) if state.infected]
+
+    @cached_property
+    def counters(self) -> list[int]:
+        """The indices of the states that only keep a tally."""
+        return [index for index, state in enumerate(self.states) if state.role == COUNTER]
 
     @cached_property
     def hosts(self) -> tuple[Population, ...]:

@@ -6,6 +6,7 @@ import re
 from malaria_desktop.model import expression
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
+from malaria_desktop.model.parser import parse
 
 # As in 1,000, where the comma could separate thousands or be the decimal mark.
 _AMBIGUOUS_COMMA = re.compile(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?![\deE])")
@@ -22,7 +23,7 @@ def parse_number(text: str) -> float:
     """
     _reject_ambiguous_comma(text)
     try:
-        formula = expression.parse(_THOUSANDS_SPACE.sub("", text).replace(",", "."))
+        formula = parse(_THOUSANDS_SPACE.sub("", text).replace(",", "."))
     except InputError:
         formula = None
     quoted = text.strip()[:_MAX_QUOTED_LENGTH]

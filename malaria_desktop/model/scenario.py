@@ -133,7 +133,8 @@ class Scenario:
         """
         if self.seasons:
             return self.seasons[0]
-        return Season(self.model.biting or self.model.parameters[0].name, amplitude=0.0)
+        parameter = self.model.biting or self.model.parameters[0].name
+        return Season(parameter, amplitude=0.0, period=self.model.year)
 
     @cached_property
     def all_scalings(self) -> tuple[Scaling, ...]:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from malaria_desktop.model.expression import parse
 from malaria_desktop.model.forcing import Scaling, Season, Term
+from malaria_desktop.model.parser import parse
 from malaria_desktop.numerics.compile.parameters import parameters_along, parameters_at
 from malaria_desktop.numerics.integrate import solve
 from malaria_desktop.numerics.integrate.batch import solve_batch

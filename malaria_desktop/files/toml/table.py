@@ -20,6 +20,7 @@ from malaria_desktop.model.errors import (
 from malaria_desktop.model.expression import Expression, Number
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.number_input import parse_number
+from malaria_desktop.model.parser import parse
 
 # Just under the largest float. A TOML integer can be larger, and could not be converted.
 _MAX_MAGNITUDE = 1e308
@@ -115,7 +116,7 @@ class Table:
             return Number(self.number(key))
         text = self.text(key)
         with self.at(key):
-            formula = expression.parse(text)
+            formula = parse(text, known)
             unknown = [name for name in expression.names_in(formula) if name not in known]
             if unknown:
                 raise unknown_name_error(Message("name"), min(unknown), known)

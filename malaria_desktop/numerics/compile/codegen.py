@@ -11,23 +11,38 @@ from typing import Any
 
 import numpy as np
 
-from malaria_desktop.model.expression import FUNCTIONS, TIME, Expression, Name, Number, names_in
+from malaria_desktop.model.expression import (
+    COMPARISONS,
+    FUNCTIONS,
+    TIME,
+    Expression,
+    Name,
+    Number,
+    names_in,
+)
 from malaria_desktop.model.forcing import BASE, Segment
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.array_functions import ARRAY_FUNCTIONS
 
 ArrayFunction = Callable[[float | Array, Array, Array], Array]
 """f(t, states, parameters); see array_function."""
 RightHandSide = Callable[[Array, float], list[float]]
 """f(y, t), as scipy.integrate.odeint calls it."""
 
-# min, max and abs choose by the real part, so that complex-step derivatives pass through them.
-ARRAY_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in ("exp", "log", "sqrt", "sin", "cos")},
-    "pow": np.power,
-    "abs": lambda a: np.where(a.real < 0, -a, a),
-    "min": lambda a, b: np.where(a.real > b.real, b, a),
-    "max": lambda a, b: np.where(a.real < b.real, b, a),
+# The names in compiled source of the operations that a formula writes otherwise.
+_SOURCE_NAMES = {
+    "^": "pow", "<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne",
+    "and": "and_", "or": "or_", "not": "not_", "if": "if_",
+}  # fmt: skip
+# On floats these are Python's own forms, which skip the argument that does not count. So a
+# condition can guard against a division by zero.
+_SCALAR_FORMS = {
+    "if": "({1} if {0} else {2})",
+    "and": "(1.0 if {0} and {1} else 0.0)",
+    "or": "(1.0 if {0} or {1} else 0.0)",
+    "not": "(0.0 if {0} else 1.0)",
+    **{relation: f"(1.0 if {{0}} {relation} {{1}} else 0.0)" for relation in COMPARISONS},
 }
 
 # What decides a Term's code: its parameter, its formula and the names of its constants.
@@ -72,7 +87,8 @@ def array_function(
         "    return out",
     ]
     helpers = {"empty": np.empty, "errstate": np.errstate, "asarray": np.asarray}
-    return writer.build(lines, {**ARRAY_FUNCTIONS, **helpers})
+    functions = {_SOURCE_NAMES.get(name, name): each for name, each in ARRAY_FUNCTIONS.items()}
+    return writer.build(lines, {**functions, **helpers})
 
 
 def right_hand_side(model: Model, segment: Segment) -> RightHandSide:
@@ -192,7 +208,9 @@ class _SourceWriter:
             return f"(-{arguments[0]})"
         if expression.function in ("+", "-", "*", "/"):
             return f"({arguments[0]} {expression.function} {arguments[1]})"
-        function = "pow" if expression.function == "^" else expression.function
+        if self._number_type is float and expression.function in _SCALAR_FORMS:
+            return _SCALAR_FORMS[expression.function].format(*arguments)
+        function = _SOURCE_NAMES.get(expression.function, expression.function)
         return f"{function}({', '.join(arguments)})"
 
     def build(self, lines: list[str], functions: Mapping[str, Any]) -> Any:

@@ -10,9 +10,9 @@ from malaria_desktop.model.forcing import BASE, Segment
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.codegen import ARRAY_FUNCTIONS
+from malaria_desktop.numerics.compile.array_functions import ARRAY_FUNCTIONS
 
-_OPERATIONS: dict[str, Callable[..., Any]] = {**OPERATORS, **ARRAY_FUNCTIONS, "^": np.power}
+_OPERATIONS: dict[str, Callable[..., Any]] = {**OPERATORS, **ARRAY_FUNCTIONS}
 
 
 def parameters_at(scenario: Scenario, time: float) -> Array:

@@ -1,0 +1,33 @@
+"""The units of time that a model file may name."""
+
+import unicodedata
+
+DAY = "day"
+WEEK = "week"
+MONTH = "month"
+YEAR = "year"
+
+DAYS_IN = {DAY: 1.0, WEEK: 7.0, MONTH: 365.25 / 12, YEAR: 365.25}
+"""The length of each unit, in days."""
+YEAR_IN = {DAY: 365.0, WEEK: 365.25 / 7, MONTH: 12.0, YEAR: 1.0}
+"""The length of a year in each unit. In days it is a whole number, as seasons are written."""
+
+# In English, Portuguese, Spanish and French, without accents.
+_SPELLINGS = {
+    DAY: "day days dia dias jour jours",
+    WEEK: "week weeks semana semanas semaine semaines",
+    MONTH: "month months mes meses mois",
+    YEAR: "year years ano anos an ans annee annees",
+}
+_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+
+
+def standard_unit(word: str) -> str | None:
+    """DAY, WEEK, MONTH or YEAR for a word that means one of them, and otherwise None."""
+    letters = unicodedata.normalize("NFD", word.strip().casefold())
+    return _UNITS.get("".join(letter for letter in letters if not unicodedata.combining(letter)))
+
+
+def year_in(unit: str) -> float:
+    """The length of a year in `unit`. A word that is only a label counts as days."""
+    return YEAR_IN.get(unit, YEAR_IN[DAY])
