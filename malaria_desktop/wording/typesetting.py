@@ -1,7 +1,7 @@
 """A model's equations as LaTeX, and as pictures made from it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -10,6 +10,7 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.names import GREEK, split_name
 from malaria_desktop.model.printing import LatexPrinter, net_inflow
 from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.subscripts import with_implied_subscript
 from malaria_desktop.numerics.formula_check import verified_formulas
 from malaria_desktop.numerics.progress import ProgressCallback
 
@@ -148,13 +149,16 @@ def _render_svg(latex: str) -> tuple[bytes, tuple[float, ...]]:
 
 def _latex_symbols(model: Model) -> dict[str, str]:
     """The LaTeX for each name that the model's formulas may use."""
-    symbols = {
-        name: _latex_symbol(quantity.symbol or name) for name, quantity in model.quantities.items()
-    }
-    for name in (*model.definitions, TIME, "R0"):
-        if name not in symbols:
-            symbols[name] = _latex_symbol(name)
+    symbols = latex_symbols({*model.quantities, *model.definitions, TIME, "R0"})
+    for name, quantity in model.quantities.items():
+        if quantity.symbol:
+            symbols[name] = _latex_symbol(quantity.symbol)
     return symbols
+
+
+def latex_symbols(names: Collection[str]) -> dict[str, str]:
+    """The LaTeX for each of `names`, with Greek letters and subscripts."""
+    return {name: _latex_symbol(with_implied_subscript(name, names)) for name in names}
 
 
 def _latex_symbol(name: str) -> str:

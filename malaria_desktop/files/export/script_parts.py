@@ -65,7 +65,7 @@ def forcing_formulas(
             for name, value in term.constants.items()
         }
         base = formulas.get(term.parameter, names[term.parameter])
-        printer = _PiPrinter({BASE: base, TIME: TIME, **constants})
+        printer = Printer({BASE: base, TIME: TIME, **constants})
         formulas[term.parameter] = printer.write(term.formula)
     for scaling in scenario.all_scalings:
         template = after_start if math.isinf(scaling.end) else between
@@ -73,13 +73,6 @@ def forcing_formulas(
         base = formulas.get(scaling.parameter, names[scaling.parameter])
         formulas[scaling.parameter] = f"{base} * (1 + ({scaling.factor!r} - 1) * {indicator})"
     return formulas
-
-
-class _PiPrinter(Printer):
-    """A printer that writes pi by name."""
-
-    def number(self, value: float) -> str:
-        return "pi" if value == math.pi else super().number(value)
 
 
 def as_comment(text: str) -> str:
