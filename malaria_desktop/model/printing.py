@@ -164,7 +164,9 @@ class LatexPrinter(Printer):
         rows = []
         while isinstance(formula, Apply) and formula.function == "if":
             condition, then, formula = formula.arguments
-            rows.append(rf"{self.write(then, SUM)} & {_word(tr('if'))} {self._condition(condition)}")
+            rows.append(
+                rf"{self.write(then, SUM)} & {_word(tr('if'))} {self._condition(condition)}"
+            )
         rows.append(rf"{self.write(formula, SUM)} & \text{{{tr('otherwise')}}}")
         return r" \\ ".join(rows)
 

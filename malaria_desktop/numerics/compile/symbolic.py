@@ -5,25 +5,24 @@ equilibria/next_generation.py explains the method, and applies it to numbers.
 
 import _thread
 import threading
-from collections.abc import Mapping
-from functools import reduce
 from typing import Any
 
 import sympy
 
-from malaria_desktop.model.expression import OPERATORS, TIME, Apply, Expression, Name, Number
+from malaria_desktop.model.expression import Expression
 from malaria_desktop.model.model import Model
+from malaria_desktop.numerics.compile.sympy_formulas import SympyFormulas
 
 # Limits on SymPy's work: the infected states in the model, and the time that it may take.
 _MAX_INFECTED = 10
 _TIMEOUT_SECONDS = 4.0
-# In exact arithmetic a higher power could take for ever, and could not be interrupted.
-_MAX_EXPONENT = 50
 # A formula with this many operations is too long to be worth showing.
 _MAX_OPERATIONS = 150
 
-_FUNCTIONS = {name: getattr(sympy, name) for name in ("exp", "log", "sqrt", "sin", "cos")}
-_FUNCTIONS |= {"abs": sympy.Abs, "min": sympy.Min, "max": sympy.Max}
+_SYMPY_FAILURES = (
+    ArithmeticError, ValueError, TypeError, RecursionError, NotImplementedError,
+    sympy.PolynomialError, sympy.PoleError,
+)  # fmt: skip
 
 
 def r0_formula(model: Model) -> Expression | None:
@@ -31,9 +30,13 @@ def r0_formula(model: Model) -> Expression | None:
 
     The result is None if there is no short formula, or none is found quickly. This must run on the
     main thread, where an interrupt can end SymPy's work.
+
+    SymPy is told that every quantity is positive, so the formula may fail where one is not. Check
+    it against the computed R0 before showing it.
     """
     if not 0 < len(model.infected) <= _MAX_INFECTED or model.uses_time:
         return None
+    formulas = SympyFormulas(model)
     timed_out = threading.Event()
 
     def interrupt() -> None:
@@ -44,129 +47,87 @@ def r0_formula(model: Model) -> Expression | None:
     try:
         timer.start()
         try:
-            radius = _spectral_radius(_next_generation_matrix(model))
+            radius = _spectral_radius(_next_generation_matrix(model, formulas))
             formula = None if radius is None else sympy.factor(radius**model.generations)
         finally:
             timer.cancel()
         if formula is None or formula.count_ops() >= _MAX_OPERATIONS:
             return None
-        return _from_sympy(formula)
+        return formulas.from_sympy(formula)
     except KeyboardInterrupt:
         if not timed_out.is_set():
             raise
         return None
-    except (ArithmeticError, ValueError, TypeError, RecursionError, sympy.PolynomialError):
+    except _SYMPY_FAILURES:
         return None
 
 
-def _next_generation_matrix(model: Model) -> Any:
+def _next_generation_matrix(model: Model, formulas: SympyFormulas) -> Any:
     """F V^-1, for only the states that new infections enter.
 
     Its other rows are zero, and add only eigenvalues of zero.
     """
-    symbols = _symbols(model)
     infected = [model.states[index].name for index in model.infected]
+    variables = [formulas.symbol(name) for name in infected]
     size = len(infected)
     new_infections = sympy.zeros(size, 1)
     net_outflows = sympy.zeros(size, 1)
     for flow in model.flows:
-        rate = _to_sympy(flow.rate, symbols)
         if flow.source in infected:
+            rate = formulas.to_sympy(flow.rate)
             net_outflows[infected.index(flow.source)] += rate
+        elif flow.target in infected:
+            rate = _without_imports(formulas.to_sympy(flow.rate), variables)
         if flow.target in infected and flow.infection:
             new_infections[infected.index(flow.target)] += rate
         elif flow.target in infected:
             net_outflows[infected.index(flow.target)] -= rate
-    variables = [symbols[name] for name in infected]
-    disease_free = dict.fromkeys(variables, 0)
-    infections = new_infections.jacobian(variables).subs(disease_free)
-    transitions = net_outflows.jacobian(variables).subs(disease_free)
+    infections, transitions = (
+        column.jacobian(variables).applyfunc(lambda entry: _without_infection(entry, variables))
+        for column in (new_infections, net_outflows)
+    )
     entered = [row for row in range(size) if any(infections[row, :])]
     generation = infections * transitions.LUsolve(sympy.eye(size))
     return generation.extract(entered, entered).applyfunc(sympy.factor)
 
 
-def _spectral_radius(matrix: Any) -> Any:
-    """The largest eigenvalue of a non-negative matrix with one or two rows, or else None."""
-    if matrix.rows == 1:
-        return matrix[0, 0]
-    if matrix.rows == 2:
-        (a, b), (c, d) = matrix.tolist()
-        return (a + d + sympy.sqrt((a - d) ** 2 + 4 * b * c)) / 2
-    return None
+def _without_infection(formula: Any, infected: list[Any]) -> Any:
+    """The value of `formula` where the `infected` are zero, or its limit if that is 0/0."""
+    value = formula.subs(dict.fromkeys(infected, 0), simultaneous=True)
+    if not value.has(sympy.nan, sympy.zoo):
+        return value
+    trace = sympy.Dummy(positive=True)
+    return sympy.limit(formula.subs(dict.fromkeys(infected, trace)), trace, 0)
 
 
-def _symbols(model: Model) -> dict[str, Any]:
-    """A symbol for each parameter and state, and a formula for each definition without t."""
-    symbols = {}
-    for name, quantity in model.quantities.items():
-        # To SymPy, None means that the sign is unknown.
-        symbols[name] = sympy.Symbol(name, positive=True if quantity.minimum >= 0 else None)
-    for name, formula in model.definitions.items():
-        if TIME not in model.inputs_of(formula):
-            symbols[name] = _to_sympy(formula, symbols)
-    return symbols
+def _without_imports(rate: Any, infected: list[Any]) -> Any:
+    """A rate of infection, less the part that goes on when nobody is infected.
 
-
-def _to_sympy(formula: Expression, symbols: Mapping[str, Any]) -> Any:
-    if isinstance(formula, Name):
-        return symbols[formula.name]
-    if isinstance(formula, Number):
-        return sympy.Rational(repr(formula.value))
-    arguments = [_to_sympy(argument, symbols) for argument in formula.arguments]
-    if formula.function != "^":
-        function = _FUNCTIONS.get(formula.function) or OPERATORS[formula.function]
-        return function(*arguments)
-    base, exponent = arguments
-    if exponent.is_number and abs(exponent) > _MAX_EXPONENT:
-        raise OverflowError
-    return base**exponent
-
-
-def _from_sympy(formula: Any) -> Expression:
-    """`formula` as a person would write it: with subtraction, division and square roots.
-
-    SymPy keeps those as sums, products and powers. A function that the model language lacks raises
-    ValueError.
+    That part is removed by setting to zero a symbol that only it needs.
     """
-    if formula.is_Symbol:
-        return Name(formula.name)
-    if formula.is_number:
-        return Number(float(formula))
-    if formula.is_Add:
-        return _from_sympy_sum(formula)
-    if formula.could_extract_minus_sign():
-        return Apply("neg", (_from_sympy(-formula),))
-    numerator, denominator = sympy.fraction(formula, exact=True)
-    if denominator != 1 and not isinstance(formula, sympy.exp):
-        return Apply("/", (_from_sympy(numerator), _from_sympy(denominator)))
-    if formula.is_Pow and formula.exp == sympy.S.Half:
-        return Apply("sqrt", (_from_sympy(formula.base),))
-    if formula.is_Mul:
-        return _apply("*", formula.as_ordered_factors())
-    if formula.is_Pow:
-        return _apply("^", formula.args)
-    name = type(formula).__name__.lower()
-    if name not in _FUNCTIONS:
-        raise ValueError(name)
-    return _apply(name, formula.args)
+    imported = _without_infection(rate, infected)
+    if imported == 0:
+        return rate
+    for symbol in sorted(imported.free_symbols, key=str):
+        local = rate.subs(symbol, 0)
+        if imported.subs(symbol, 0) == 0 and local != 0:
+            return local
+    return rate - imported if rate.is_Add else sympy.S.Zero
 
 
-def _from_sympy_sum(formula: Any) -> Expression:
-    """A sum with its positive terms first, and the negative ones subtracted."""
-    terms = sorted(formula.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
-    result = _from_sympy(terms[0])
-    for term in terms[1:]:
-        if term.could_extract_minus_sign():
-            result = Apply("-", (result, _from_sympy(-term)))
-        else:
-            result = Apply("+", (result, _from_sympy(term)))
-    return result
-
-
-def _apply(function: str, operands: Any) -> Expression:
-    """`function` of SymPy's `operands`, taken two at a time from the left if there are several."""
-    arguments = [_from_sympy(operand) for operand in operands]
-    if len(arguments) > 1:
-        return reduce(lambda left, right: Apply(function, (left, right)), arguments)
-    return Apply(function, (arguments[0],))
+def _spectral_radius(matrix: Any) -> Any:
+    """The largest eigenvalue of a non-negative matrix, or None if it has no simple formula."""
+    if not matrix.rows:
+        return None
+    if matrix.is_upper or matrix.is_lower:
+        return sympy.Max(*matrix.diagonal())
+    coefficients = [sympy.factor(each) for each in matrix.charpoly(sympy.Dummy()).all_coeffs()]
+    # Groups that share one force of infection add only eigenvalues of zero.
+    while coefficients[-1] == 0:
+        coefficients.pop()
+    if len(coefficients) == 2:
+        return -coefficients[1]
+    if len(coefficients) == 3:
+        _, linear, constant = coefficients
+        return (sympy.sqrt(linear**2 - 4 * constant) - linear) / 2
+    return None
