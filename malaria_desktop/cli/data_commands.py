@@ -71,7 +71,7 @@ def fit_model(options: argparse.Namespace) -> None:
             data = with_offset(data, parse_number(options.offset))
     bounds = _parse_bounds(options.free, scenario)
     result = fit(ignore_progress, scenario, data, bounds, options.method)
-    warnings = [str(message) for message in (*table.notes, *result.warnings)]
+    warnings = [str(message) for message in (*table.notes_for(scenario.model), *result.warnings)]
     if options.json:
         parameters = {name: asdict(estimate) for name, estimate in result.estimates.items()}
         residuals = result.residuals.tolist()

@@ -50,7 +50,11 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     add("--preset", metavar="NAME", help=tr("start from one of the model's presets"))
     for flag, syntax, explanation in (
         ("--set", _SET_SYNTAX, tr("set a parameter or a starting value")),
-        ("--season", _SEASON_SYNTAX, tr("let a parameter vary with the seasons")),
+        (
+            "--season",
+            _SEASON_SYNTAX,
+            tr("let a parameter vary with the seasons, yearly by default"),
+        ),
         ("--scale", _SCALE_SYNTAX, tr("multiply a parameter during a time")),
     ):
         add(flag, metavar=syntax.usage, action="append", default=[], help=explanation)
@@ -80,16 +84,21 @@ def _apply_options(scenario: Scenario, options: argparse.Namespace) -> Scenario:
             scenario = replace(scenario, until=parse_number(options.until))
     for text in options.season:
         with error_context(f"--season {text}"):
-            scenario = scenario.with_season(_parse_season(text))
+            scenario = scenario.with_season(_parse_season(text, scenario.model.year))
     for text in options.scale:
         with error_context(f"--scale {text}"):
             scenario = replace(scenario, scalings=(*scenario.scalings, _parse_scaling(text)))
     return scenario
 
 
-def _parse_season(text: str) -> Season:
-    name, *numbers = _SEASON_SYNTAX.split(text)
-    return Season(name, *(parse_number(number) for number in numbers if number))
+def _parse_season(text: str, year: float) -> Season:
+    name, amplitude, period, peak = _SEASON_SYNTAX.split(text)
+    return Season(
+        name,
+        amplitude=parse_number(amplitude),
+        period=parse_number(period) if period else year,
+        peak=parse_number(peak) if peak else 0.0,
+    )
 
 
 def _parse_scaling(text: str) -> Scaling:

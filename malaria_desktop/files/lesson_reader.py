@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from malaria_desktop.files.catalogue import built_in
+from malaria_desktop.files.data.stored import with_inferred_unit
 from malaria_desktop.files.model_file import MAX_CHARACTERS, parse_model, read_season
 from malaria_desktop.files.text import read_text
 from malaria_desktop.files.toml.source_lines import with_line
@@ -27,6 +28,7 @@ from malaria_desktop.model.scene import (
     Scene,
 )
 from malaria_desktop.model.time_quantities import MIN_UNTIL
+from malaria_desktop.model.time_unit import DAYS_IN
 from malaria_desktop.numerics.integrate.derived import derived_series, series_names
 
 FORMAT = 1
@@ -44,6 +46,7 @@ _STEP_KEYS = (
 )  # fmt: skip
 _DATA_KEYS = (
     "label", "series", "per_period", "reporting", "offset", "start", "times", "periods", "values",
+    "time_unit",
 )  # fmt: skip
 # A starting value that is positive, yet fits in a population of any likely size.
 _TINY_START = 1e-9
@@ -259,7 +262,7 @@ def _observations(table: Table, model: Model) -> Observations:
     offset = table.number("offset", 0)
     if reporting <= 0 or offset < 0:
         raise table.error("reporting", Message("should be more than 0, and the offset 0 or more."))
-    return Observations(
+    data = Observations(
         times=times,
         periods=periods,
         reporting=reporting,
@@ -269,7 +272,9 @@ def _observations(table: Table, model: Model) -> Observations:
         per_period=table.flag("per_period"),
         label=table.text("label", ""),
         start=table.text("start", ""),
+        time_unit=table.choice("time_unit", Message("unit of time"), ["", *DAYS_IN], ""),
     )
+    return data if "time_unit" in table else with_inferred_unit(data, model)
 
 
 def _is_increasing(numbers: Iterable[float]) -> bool:

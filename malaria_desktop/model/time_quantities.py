@@ -3,26 +3,27 @@
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model, Quantity
+from malaria_desktop.model.time_unit import DAY, MONTH, WEEK, YEAR, counted_unit
+from malaria_desktop.model.time_wording import peak_label, unit_plural
 
 MAX_UNTIL = 1e6
 """The longest run, in the model's unit of time."""
 MIN_UNTIL = 1e-6
 """The shortest run, in the model's unit of time."""
 
-_DAYS_PER_YEAR = 365.0
-# The run length's slider covers at least this range, which in days reaches a century.
-_RUN_SLIDER_LOW = 10.0
-_RUN_SLIDER_HIGH = 100 * _DAYS_PER_YEAR
+# The run length's slider covers at least the range from a round short time to a century.
+_RUN_SLIDER_LOW = {DAY: 10.0, WEEK: 2.0, MONTH: 1.0, YEAR: 0.1}
+_RUN_SLIDER_YEARS = 100
 # It also reaches down to the model's default length divided by this.
 _RUN_SLIDER_DIVISOR = 10
-# The period's slider runs from a month to two years.
-_PERIOD_SLIDER_LOW = 30.0
-_PERIOD_SLIDER_HIGH = 2 * _DAYS_PER_YEAR
+# The period's slider runs from about a month to two years.
+_PERIOD_SLIDER_LOW = {DAY: 30.0, WEEK: 4.0, MONTH: 1.0, YEAR: 0.1}
+_PERIOD_SLIDER_YEARS = 2
 
 
 def time_units(model: Model) -> str:
     """The translated label of the model's unit of time."""
-    return tr("days") if model.time_unit == "day" else tr(model.time_unit)
+    return unit_plural(model.time_unit)
 
 
 def run_length(model: Model) -> Quantity:
@@ -34,8 +35,8 @@ def run_length(model: Model) -> Quantity:
         meaning=tr("How long the simulation runs."),
         unit=time_units(model),
         default=model.until,
-        low=min(_RUN_SLIDER_LOW, model.until / _RUN_SLIDER_DIVISOR),
-        high=min(MAX_UNTIL, max(_RUN_SLIDER_HIGH, model.until)),
+        low=min(_RUN_SLIDER_LOW[counted_unit(model.time_unit)], model.until / _RUN_SLIDER_DIVISOR),
+        high=min(MAX_UNTIL, max(_RUN_SLIDER_YEARS * model.year, model.until)),
         minimum=MIN_UNTIL,
         maximum=MAX_UNTIL,
         positive=True,
@@ -62,20 +63,20 @@ def season_quantities(model: Model) -> tuple[Quantity, Quantity, Quantity]:
         label=tr("Period"),
         meaning=tr("The time from one peak to the next."),
         unit=unit,
-        default=_DAYS_PER_YEAR,
-        low=_PERIOD_SLIDER_LOW,
-        high=_PERIOD_SLIDER_HIGH,
+        default=model.year,
+        low=_PERIOD_SLIDER_LOW[counted_unit(model.time_unit)],
+        high=_PERIOD_SLIDER_YEARS * model.year,
         maximum=MAX_UNTIL,
         positive=True,
     )
     peak = Quantity(
         name="peak",
         error_name=Message("the peak"),
-        label=tr("Peak day"),
+        label=peak_label(model.time_unit),
         meaning=tr("When the value is highest."),
         unit=unit,
         default=0.0,
-        high=_DAYS_PER_YEAR,
+        high=model.year,
         minimum=-MAX_UNTIL,
         maximum=MAX_UNTIL,
     )

@@ -31,3 +31,19 @@ def standard_unit(word: str) -> str | None:
 def year_in(unit: str) -> float:
     """The length of a year in `unit`. A word that is only a label counts as days."""
     return YEAR_IN.get(unit, YEAR_IN[DAY])
+
+
+def counted_unit(unit: str) -> str:
+    """The unit in which a model counts calendar time: its own, or DAY if that is only a label."""
+    return unit if unit in DAYS_IN else DAY
+
+
+def conversion_factor(source: str, target: str) -> float:
+    """What a time in the unit `source` is multiplied by to give it in the unit `target`.
+
+    Months and years are taken as parts of the target's year, so that they keep in step with its
+    seasons: twelve months are 365 days.
+    """
+    if source in (MONTH, YEAR):
+        return YEAR_IN[target] / YEAR_IN[source]
+    return DAYS_IN[source] / DAYS_IN[target]

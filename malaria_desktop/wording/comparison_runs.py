@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.model.scenario import Scenario, measure_labels
+from malaria_desktop.model.time_wording import peak_phrase
 from malaria_desktop.numerics.studies.comparison_runs import PIN, WITHOUT, ComparisonRun
 
 # Enough to tell apart two values that a user has typed.
@@ -30,7 +30,7 @@ def other_differences(comparison: ComparisonRun) -> list[str]:
     main = comparison.main
     phrases = []
     if pin.regime.active_seasons != main.regime.active_seasons:
-        phrases.append(_season_phrase(pin.regime.active_seasons, main.regime.active_seasons))
+        phrases.append(_season_phrase(pin, main))
     if (pin.measures, pin.scalings) != (main.measures, main.scalings):
         phrases += _intervention_phrases(pin) or [tr("no interventions")]
     if pin.earlier != main.earlier:
@@ -50,8 +50,10 @@ def _intervention_phrases(scenario: Scenario) -> list[str]:
     return measures + scalings
 
 
-def _season_phrase(seasons: tuple[Season, ...], main_seasons: tuple[Season, ...]) -> str:
+def _season_phrase(pin: Scenario, main_run: Scenario) -> str:
     """How the first season differs from the main run's, or else which parameters have seasons."""
+    seasons = pin.regime.active_seasons
+    main_seasons = main_run.regime.active_seasons
     if not seasons:
         return tr("no seasons")
     season = seasons[0]
@@ -62,6 +64,6 @@ def _season_phrase(seasons: tuple[Season, ...], main_seasons: tuple[Season, ...]
     if season.period != main.period:
         parts.append(tr("period {0}").format(format_number(season.period)))
     if season.peak != main.peak:
-        parts.append(tr("peak on day {0}").format(format_number(season.peak)))
+        parts.append(peak_phrase(pin.model.time_unit, format_number(season.peak)))
     parameters = ", ".join(each.parameter for each in seasons)
     return ", ".join(parts) or tr("seasons on {name}").format(name=parameters)

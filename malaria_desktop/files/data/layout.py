@@ -1,7 +1,7 @@
 """Finding the table among the rows: its header, under any title, and its body, above any footer."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -53,11 +53,7 @@ class Layout:
 
 def find_table(grid: Grid) -> Layout:
     """Pick out the table's columns, leaving out titles, units, repeated headers and footers."""
-    rows = [
-        row
-        for index, row in enumerate(grid.rows)
-        if index > _MAX_HEADER_INDEX or not _holds_units(row)
-    ]
+    rows = _without_units(grid.rows)
     header_index = _find_header(rows)
     notes = []
     if header_index is None:
@@ -79,6 +75,18 @@ def find_table(grid: Grid) -> Layout:
     _check_row_lengths(body, len(header), grid.separator)
     columns = _named_columns(header, body, has_header=header_index is not None)
     return _months_as_rows(Layout(columns, [row.line for row in body], tuple(notes)))
+
+
+def _without_units(rows: Sequence[Row]) -> list[Row]:
+    """Leave out rows of units. One with no names above it, such as "Day, Count", is the header."""
+    kept = []
+    below_names = False
+    for row in rows[: _MAX_HEADER_INDEX + 1]:
+        has_names = _filled_count(row) > 1
+        if not _holds_units(row) or (has_names and not below_names):
+            kept.append(row)
+        below_names = below_names or has_names
+    return [*kept, *rows[_MAX_HEADER_INDEX + 1 :]]
 
 
 def _find_header(rows: list[Row]) -> int | None:

@@ -11,12 +11,19 @@ from malaria_desktop.files.data.cells import Cell, read_grid
 from malaria_desktop.files.data.layout import Layout, find_table
 from malaria_desktop.files.data.numbers import POINT, decimal_mark, is_blank, is_number, parse_cell
 from malaria_desktop.files.data.places import PlaceSelection, select_place
-from malaria_desktop.files.data.times import TimeColumn, mostly, time_kind, time_readers
+from malaria_desktop.files.data.times import (
+    DAYS_PER_NUMBER,
+    TimeColumn,
+    mostly,
+    time_kind,
+    time_readers,
+)
 from malaria_desktop.model.errors import InputError, LineNumber, unknown_name_error
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.observations import Observations
+from malaria_desktop.model.observations import Observations, with_time_unit
 from malaria_desktop.model.time_quantities import MAX_UNTIL
+from malaria_desktop.model.time_unit import DAY, conversion_factor, counted_unit
 from malaria_desktop.numerics.fitting.prediction import is_rate
 from malaria_desktop.numerics.integrate.derived import series_names
 
@@ -52,6 +59,13 @@ class DataTable:
 
     start: str | None
     """The first row's date in ISO form, if the times are dates."""
+    unit: str
+    """What the time column counts: DAY for dates too, or empty for numbers that have no unit.
+
+    Such numbers stand for days in the fields below, but count in a model's own unit of time.
+    """
+    first_number: float
+    """The first row's own number in `unit`, or 0 if the times are dates."""
     origin: float
     """The first row's time in a run: its own day number if it has one, or else 0."""
     t: list[float]
@@ -73,10 +87,40 @@ class DataTable:
         """The first column whose heading does not name a time, or else the first of all."""
         return min(self.series, key=lambda name: bool(time_kind(name)))
 
+    def times_for(self, model: Model) -> list[float]:
+        """Each row's time from the first, in the model's unit."""
+        if not self.unit:
+            return self.t
+        factor = conversion_factor(self.unit, counted_unit(model.time_unit))
+        return [factor * self._in_own_unit(days) for days in self.t]
+
+    def notes_for(self, model: Model) -> list[Message]:
+        """`notes`, with what is assumed about time when the table is compared with `model`."""
+        if model.time_unit == DAY:
+            return self.notes
+        notes = [note for note in self.notes if note != _days_note(self.time)]
+        if not self.unit:
+            message = Message(
+                "'{name}' was taken to count in the model's own unit of time. "
+                "If it does not, head it day, week, month or year.",
+                name=self.time,
+            )
+            notes.append(message)
+        elif self.unit == model.time_unit and self.first_number:
+            message = Message(
+                "'{name}' starts at {number}, but time is counted from the first row.",
+                name=self.time,
+                number=self.first_number,
+            )
+            notes.append(message)
+        return notes
+
     def observations(
         self, column: str, model: Model, series: str, per_period: bool | None = None
     ) -> Observations:
         """The values of `column`, without its blanks, as observations of a series of the model.
+
+        Their times are in the model's unit.
 
         By default, values that are compared with new infections are counts per period. The
         exception is a column named like the series, as in our own exports, which holds a rate.
@@ -92,16 +136,28 @@ class DataTable:
             message = Message("only new infections can be counted per period; compare with those.")
             raise InputError(message)
         label = f"{column}, {self.place}" if self.place else column
-        start = self.start or ""
+        own_unit = model.time_unit if model.days_per_unit else ""
         data = Observations(
-            label, times, periods, values, series, per_period, offset=self.origin, start=start
+            label,
+            tuple(map(self._in_own_unit, times)),
+            tuple(map(self._in_own_unit, periods)),
+            values,
+            series,
+            per_period,
+            offset=self.origin,
+            start=self.start or "",
+            time_unit=self.unit or own_unit,
         )
+        data = with_time_unit(data, model.time_unit)
         if data.end > MAX_UNTIL:
             message = Message(
-                "the times span more than a million days; check which column holds the time."
+                "the times span more than the longest run; check which column holds the time."
             )
             raise InputError(message)
         return data
+
+    def _in_own_unit(self, days: float) -> float:
+        return days / DAYS_PER_NUMBER.get(self.unit, 1.0)
 
     def _filled_rows(self, column: str) -> list[tuple[float, float, float]]:
         """(time, period, value) for each value. Raises InputError for none, or for too many."""
@@ -139,12 +195,15 @@ def read_table(data: bytes, options: ReadOptions) -> DataTable:
     if selection.all_places and not options.place:
         notes.append(_place_note(selection))
     if not (time_column.dated or options.time or time_kind(time_name)):
-        notes.append(Message("'{name}' was taken to count days.", name=time_name))
+        notes.append(_days_note(time_name))
 
     # Only day numbers say where in a run the first row belongs.
-    has_day_numbers = not time_column.dated and time_kind(time_name) in ("day", "time")
+    has_day_numbers = not time_column.dated and time_kind(time_name) in (DAY, "t", "time")
+    days_per_number = DAYS_PER_NUMBER.get(time_column.unit, 1.0)
     return DataTable(
         start=_date(days[0]).isoformat() if time_column.dated else None,
+        unit=time_column.unit,
+        first_number=0.0 if time_column.dated else days[0] / days_per_number,
         origin=days[0] if has_day_numbers and 0 <= days[0] < _MAX_ORIGIN else 0.0,
         t=[float(day - days[0]) for day in days],
         periods=_periods(days, time_column.dated),
@@ -215,6 +274,10 @@ def _read_value(column: str, cell: Cell, mark: str, line: int) -> float | None:
         )
         raise InputError(message, LineNumber(line))
     return value
+
+
+def _days_note(column: str) -> Message:
+    return Message("'{name}' was taken to count days.", name=column)
 
 
 def _place_note(selection: PlaceSelection) -> Message:

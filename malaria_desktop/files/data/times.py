@@ -20,21 +20,26 @@ from malaria_desktop.files.data.dates import (
     week_ordinal,
 )
 from malaria_desktop.files.data.numbers import POINT, is_blank, is_number, parse_cell
+from malaria_desktop.model.time_unit import DAY, MONTH, WEEK, YEAR
 
 # For each kind of time, the words that name it in a heading. The first kind that matches is taken.
 _HEADING_WORDS = {
-    "year": "year years yr ano anno anio annee jahr",
-    "month": "month months mes mois monat",
-    "week": "week weeks wk epiweek semana semaine woche",
-    "day": "t day days dia dias jour jours tag tage",
+    YEAR: "year years yr yrs ano anos anio anios anno annee annees jahr jahre",
+    MONTH: "month months mes meses mois monat monate",
+    WEEK: "week weeks wk epiweek semana semanas semaine semaines woche wochen",
+    DAY: "day days dia dias jour jours tag tage",
+    "t": "t",
     "date": "date fecha data datum",
-    "time": "time tiempo temps zeit period",
+    "time": "time tiempo tempo temps zeit period",
 }
 # With one of these, as in "Cases per week", a heading names a count and not a time.
 _COUNT_WORDS = {"per", "por", "par", "cases", "casos"}
+# A length of time, as in the age group "Under 5 years", does not make a heading name the time.
+_DURATION = re.compile(r"\d ?(years|yrs|anos|anios|annees|jahre|months|meses|monate)\b")
 _WORD = re.compile(r"[a-z]+")
 
-_DAYS_PER_UNIT = {"year": 365.0, "month": 365 / 12, "week": 7.0}
+DAYS_PER_NUMBER = {YEAR: 365.0, MONTH: 365 / 12, WEEK: 7.0}
+"""The days that a numbered year, month or week stands for. Any other number stands for one."""
 _DAYS_OF_MONTH = range(1, 32)
 # The ranges of dates that are written as one number: 19940131, or 199401 for a month or a week.
 _MIN_YYYYMMDD = MIN_YEAR * 10_000 + 1_01
@@ -60,11 +65,13 @@ class TimeColumn:
     """None where a row's time cannot be read."""
     dated: bool
     """Whether `days` are the ordinals of calendar dates, or else count from an arbitrary zero."""
+    unit: str = DAY
+    """What the column counts: DAY for dates too, or empty for numbers that have no unit."""
 
 
 def time_kind(heading: str) -> str:
     """The kind of time that a heading names: "week" for "Time (weeks)", "" for "Cases per week"."""
-    words = _WORD.findall(fold_text(heading))
+    words = _WORD.findall(_DURATION.sub("", fold_text(heading)))
     if _COUNT_WORDS.intersection(words):
         return ""
     # A lone t is time, but not the t in I_t.
@@ -111,12 +118,12 @@ def _calendar_readers(
     # Reversed, so that the first column of each kind is the one that stays.
     by_kind = {time_kind(name): name for name in reversed(numeric)}
     with_month_names = (name for name, cells in columns.items() if mostly(cells, month_number))
-    month = next(with_month_names, by_kind.get("month"))
-    year = by_kind.get("year")
+    month = next(with_month_names, by_kind.get(MONTH))
+    year = by_kind.get(YEAR)
     if month and not year:
         year = next((name for name in numeric if mostly(columns[name], _is_year)), None)
-    week = by_kind.get("week")
-    day = by_kind.get("day")
+    week = by_kind.get(WEEK)
+    day = by_kind.get(DAY)
 
     parts: tuple[str, ...]
     if year and month:
@@ -188,18 +195,20 @@ def _from_numbers(name: str, numbers: list[float | None]) -> TimeColumn:
     known = [number for number in numbers if number is not None] or [0.0]
     low, high = min(known), max(known)
     dated = True
-    if kind != "day" and MIN_YEAR <= low <= high <= MAX_YEAR:
+    unit = DAY
+    if kind not in (DAY, "t") and MIN_YEAR <= low <= high <= MAX_YEAR:
         days = from_decimal_years(known)
-    elif kind != "day" and _MIN_YYYYMMDD <= low <= high <= _MAX_YYYYMMDD:
+    elif kind not in (DAY, "t") and _MIN_YYYYMMDD <= low <= high <= _MAX_YYYYMMDD:
         days = [date_ordinal(n // 10_000, n // 100 % 100, n % 100) for n in known]
-    elif kind not in ("day", "time") and _MIN_YYYYMM <= low <= high <= _MAX_YYYYWW:
-        to_ordinal = week_ordinal if kind == "week" else date_ordinal
+    elif kind not in (DAY, "t", "time") and _MIN_YYYYMM <= low <= high <= _MAX_YYYYWW:
+        to_ordinal = week_ordinal if kind == WEEK else date_ordinal
         days = [to_ordinal(n // 100, n % 100) for n in known]
     elif kind == "date" and _MIN_SERIAL_DATE < low <= high < _MAX_SERIAL_DATE:
         days = [number + _SPREADSHEET_EPOCH for number in known]
     else:
-        days = [number * _DAYS_PER_UNIT.get(kind, 1.0) for number in known]
+        days = [number * DAYS_PER_NUMBER.get(kind, 1.0) for number in known]
         dated = False
+        unit = kind if kind in (DAY, WEEK, MONTH, YEAR) else ""
     remaining = iter(days)
     with_gaps = [None if number is None else next(remaining) for number in numbers]
-    return TimeColumn((name,), with_gaps, dated)
+    return TimeColumn((name,), with_gaps, dated, unit)

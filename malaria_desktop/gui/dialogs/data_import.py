@@ -20,11 +20,17 @@ from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.observations import unit_warnings
+from malaria_desktop.model.time_unit import counted_unit
+from malaria_desktop.model.time_wording import column_heading, rows_summary
 from malaria_desktop.numerics.fitting.prediction import is_rate
 
 _PREVIEW_ROWS = 60
 _PREVIEW_DIGITS = 8
+# A time that has been converted to another unit seldom has an end to its decimals.
+_CONVERTED_TIME_DIGITS = 4
 # The preview's smallest size, in text heights.
 _PREVIEW_WIDTH = 36
 _PREVIEW_HEIGHT = 12
@@ -187,13 +193,15 @@ class DataDialog(FormDialog):
             self._suggest_series(column)
         self.column.set_items(((name, name) for name in table.series), column)
         self._fill_preview(table)
-        days = format_number(table.t[-1])
-        summary = tr("{count} rows over {days} days.").format(count=len(table.t), days=days)
-        notes = " ".join([summary, *map(str, table.notes)])
+        model = self._model
+        length = format_number(table.times_for(model)[-1])
+        summary = rows_summary(_shown_unit(table, model), len(table.t), length)
+        messages = [*unit_warnings(table.unit, model), *table.notes_for(model)]
+        notes = " ".join([summary, *map(str, messages)])
         self.notes.setText(notes[:_MAX_NOTES_CHARACTERS])
 
     def _fill_preview(self, table: DataTable) -> None:
-        columns = _preview_columns(table)
+        columns = _preview_columns(table, self._model)
         self.preview.setRowCount(min(len(table.t), _PREVIEW_ROWS))
         self.preview.setColumnCount(len(columns))
         self.preview.setHorizontalHeaderLabels([heading for heading, _ in columns])
@@ -245,14 +253,22 @@ def _preview_table(text_height: int) -> QTableWidget:
     return preview
 
 
-def _preview_columns(table: DataTable) -> list[tuple[str, list[str]]]:
-    """The heading and first cells of each column: the date if known, the day, and each series."""
+def _shown_unit(table: DataTable, model: Model) -> str:
+    """The unit in which the table's times count for the model."""
+    return counted_unit(model.time_unit) if table.unit else model.time_unit
+
+
+def _preview_columns(table: DataTable, model: Model) -> list[tuple[str, list[str]]]:
+    """The heading and first cells of each column: the date if known, the time, and the series."""
     days = table.t[:_PREVIEW_ROWS]
     columns = []
     if table.start:
         first_date = datetime.date.fromisoformat(table.start)
         columns.append((tr("Date"), [str(first_date + datetime.timedelta(day)) for day in days]))
-    columns.append((tr("Day"), [_cell_text(day) for day in days]))
+    times = table.times_for(model)[:_PREVIEW_ROWS]
+    digits = _PREVIEW_DIGITS if times == days else _CONVERTED_TIME_DIGITS
+    heading = column_heading(_shown_unit(table, model))
+    columns.append((heading, [format_number(time, digits) for time in times]))
     for name, values in table.series.items():
         columns.append((name, [_cell_text(value) for value in values[:_PREVIEW_ROWS]]))
     return columns

@@ -14,7 +14,10 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.observations import with_offset
 from malaria_desktop.model.scene import Scene, Span
+from malaria_desktop.model.time_quantities import time_units
+from malaria_desktop.model.time_wording import season_peak_label
 from malaria_desktop.numerics.fitting.fit import LEAST_SQUARES, POISSON
+from malaria_desktop.numerics.fitting.prediction import for_model
 from malaria_desktop.numerics.fitting.unknowns import (
     AMPLITUDE,
     PEAK,
@@ -61,7 +64,7 @@ def unknown_titles(model: Model) -> dict[str, RichText]:
     """The title of everything that can be fitted, by name."""
     extra_titles = {
         AMPLITUDE: tr("Season's amplitude"),
-        PEAK: tr("Season's peak day"),
+        PEAK: season_peak_label(model.time_unit),
         REPORTING: tr("Reporting fraction"),
     }
     titles: dict[str, RichText] = {each.name: title_of(each) for each in model.parameters}
@@ -72,9 +75,10 @@ def unknown_titles(model: Model) -> dict[str, RichText]:
 def ask_fit(parent: QWidget, store: Store) -> None:
     """Open a dialog that asks what to fit, within which bounds and how, if the scene has data."""
     scene = store.scene
-    data = scene.data
-    if data is None:
+    if scene.data is None:
         return
+    model = scene.scenario.model
+    data = for_model(scene.data, model)
 
     def apply(bounds: dict[str, Span]) -> None:
         settings = dict(store.scene.settings)
@@ -91,7 +95,7 @@ def ask_fit(parent: QWidget, store: Store) -> None:
             store.warning_posted.emit(warning)
 
     dialog = RangesDialog(parent, tr("Fit these values, within these bounds"), tr("Fit"), apply)
-    titles = unknown_titles(scene.scenario.model)
+    titles = unknown_titles(model)
     spans = {name: _bounds_of(scene, name) for name in titles}
     dialog.set_items(titles, spans, free_bounds(scene))
     methods = [(title, name) for name, title in _method_titles().items()]
@@ -99,7 +103,8 @@ def ask_fit(parent: QWidget, store: Store) -> None:
     method_list.set_items(methods, fit_method(scene))
     offset_field = NumberField(tr("The model's time at the first row"))
     offset_field.show_value(data.offset)
+    unit = plain_label(time_units(model))
     hint = plain_label(tr("A later time lets the model settle first."), muted=True)
     dialog.form.addRow(tr("Method"), method_list)
-    dialog.form.addRow(tr("First row at"), row(offset_field, hint, None))
+    dialog.form.addRow(tr("First row at"), row(offset_field, unit, hint, None))
     dialog.ask()

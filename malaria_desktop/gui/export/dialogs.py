@@ -16,6 +16,7 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.time_quantities import time_units
+from malaria_desktop.model.time_wording import table_note
 from malaria_desktop.numerics.sampling import table_times
 
 # The combo boxes may be squeezed to this many characters.
@@ -51,10 +52,8 @@ class TableDialog(FormDialog):
             default_step = table_times(scenario.until)[1]
             self.step.show_value(default_step)
             self.form.addRow(tr("Time between rows"), row(self.step, plain_label(unit), None))
-            note = tr(
-                "Times are in {unit} and states in the model's own units, whatever the plots show."
-            )
-            self.form.addRow(plain_label(note.format(unit=unit), wrap=True, muted=True))
+            note = table_note(scenario.model.time_unit)
+            self.form.addRow(plain_label(note, wrap=True, muted=True))
 
     def _read(self) -> None:
         step = 0.0

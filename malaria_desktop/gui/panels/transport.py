@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.plots.time_axis import DAYS_PER_YEAR, in_years, time_label
+from malaria_desktop.gui.plots.time_axis import clock_label, in_years
 from malaria_desktop.gui.state.playback import SPEEDS
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import text_width, tooltip
@@ -12,9 +12,6 @@ from malaria_desktop.gui.widgets.basics import Button, plain_label, row
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.number_format import format_number
-
-_YEAR_DIGITS = 3  # Significant digits of the run's length, when the clock counts in years.
 
 
 class Transport(QWidget):
@@ -95,20 +92,12 @@ class Transport(QWidget):
         play_width = max(text_width((text,), size, True) for text in (tr("Play"), tr("Pause")))
         icon_and_padding = 2.8 * size
         self.play.setFixedWidth(round(play_width + icon_and_padding))
-        clock_width = text_width((self._clock_text(self._store.scenario.until),), size)
+        clock_width = text_width(
+            (clock_label(self._store.scene, self._store.scenario.until),), size
+        )
         self.clock.setFixedSize(round(clock_width + size), 2 * size)
 
     def _show_time(self) -> None:
         playback = self._store.playback
         self.scrubber.show_value(playback.now, 0.0, playback.until)
-        self.clock.setText(self._clock_text(playback.now))
-
-    def _clock_text(self, time: float) -> str:
-        scenario = self._store.scenario
-        if in_years(self._store.scene):
-            now = f"{time / DAYS_PER_YEAR:.1f}"
-            end = format_number(scenario.until / DAYS_PER_YEAR, _YEAR_DIGITS)
-            return tr("year {now} of {end}").format(now=now, end=end)
-        now = time_label(scenario.model, time)
-        end = format_number(scenario.until)
-        return tr("{now} of {end}").format(now=now, end=end)
+        self.clock.setText(clock_label(self._store.scene, playback.now))

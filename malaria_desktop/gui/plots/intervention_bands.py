@@ -11,6 +11,7 @@ from malaria_desktop.gui.plots.geometry import Viewport
 from malaria_desktop.gui.plots.labels import RIGHT, LabelPlacer
 from malaria_desktop.gui.plots.marks import Band, Curve, Mark
 from malaria_desktop.gui.plots.panel import DragHandler
+from malaria_desktop.gui.plots.time_axis import time_resolution
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.colours import translucent
@@ -34,7 +35,7 @@ _LABEL_ROWS = 4
 _GRAB_DISTANCE = 0.45
 # The right edge of a band that never ends counts as this pixel, when bands are compared by width.
 _FAR_RIGHT = 1e6
-# A drag moves by whole time units, or by a smaller power of ten to give a run this many steps.
+# A drag moves by the time resolution, or by a smaller power of ten to give a run this many steps.
 _MIN_DRAG_STEPS = 100
 
 
@@ -101,17 +102,18 @@ def _drag(
         return
     interventions = _interventions(before)
     shift = float(view.data(pointer)[0] - view.data(grabbed_at)[0])
-    interventions[index] = _shifted(interventions[index], part, shift, before.until)
+    interventions[index] = _shifted(interventions[index], part, shift, before)
     measures = tuple(each for each in interventions if isinstance(each, Measure))
     scalings = tuple(each for each in interventions if isinstance(each, Scaling))
     with suppress(InputError):
         store.set_scenario(replace(current, measures=measures, scalings=scalings))
 
 
-def _shifted(intervention: _Intervention, part: str, shift: float, until: float) -> _Intervention:
+def _shifted(intervention: _Intervention, part: str, shift: float, run: Scenario) -> _Intervention:
     """Move `part` by about `shift`, keeping it inside the run and the band at least a step long."""
     start, end = intervention.start, intervention.end
-    step = min(1.0, 10.0 ** math.floor(math.log10(until / _MIN_DRAG_STEPS)))
+    until = run.until
+    step = min(time_resolution(run.model), 10.0 ** math.floor(math.log10(until / _MIN_DRAG_STEPS)))
     shift = step * round(shift / step)
     if part == _END:
         shift = max(min(shift, until - end), start + step - end)

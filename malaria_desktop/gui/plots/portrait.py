@@ -14,7 +14,6 @@ from malaria_desktop.gui.plots.panel import DragHandler
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.portrait_start import add_trajectory, move_start, state_ceiling
 from malaria_desktop.gui.plots.ticks import headroom
-from malaria_desktop.gui.plots.time_axis import DAYS_PER_YEAR
 from malaria_desktop.gui.plots.vector_field import (
     direction_marks,
     equilibrium_dot,
@@ -330,7 +329,7 @@ class Portrait(Plot):
         cycle = self.frame.result.cycle
         if not (cycle and cycle.infected):
             return []
-        if cycle.times[-1] == DAYS_PER_YEAR:
+        if cycle.times[-1] == self.frame.model.year:
             text = tr("yearly cycle")
         elif cycle.periods > 1:
             text = tr("cycle of {count} seasons").format(count=cycle.periods)

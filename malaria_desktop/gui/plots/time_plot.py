@@ -146,7 +146,7 @@ class TimePlot(Plot):
         if not self.viewport.contains(pointer) or not 0 <= time <= end:
             return []
         # The readout names a rounded time, so it gives that time's values.
-        time = round_as_labelled(time, end)
+        time = round_as_labelled(self.frame.model, time, end)
         theme = self.appearance.theme
         heading = (time_label(self.frame.model, time).capitalize(),)
         lines: list[tuple[RichText, str]] = [(heading, theme.ink)]
@@ -190,7 +190,7 @@ class TimePlot(Plot):
         run = self.frame.result.run
         for series, shown in zip(self.series_group.series, self._values, strict=True):
             if data and series.name == data.series:
-                times, values = in_model_units(data)
+                times, values = in_model_units(data, self.frame.model)
                 positive = run.series[series.name] > 0
                 ratios = shown[positive] / run.series[series.name][positive]
                 factors = np.interp(times, run.times[positive], ratios) if positive.any() else 1.0

@@ -17,8 +17,10 @@ _FRAME_MILLISECONDS = 16
 # The most that one frame counts for, so that after a stall, such as an open dialog, the animation
 # goes on from where it was.
 _MAX_FRAME_SECONDS = 0.25
-# A single step is the largest power of ten that divides the run into at least this many.
+# A single step is the largest power of ten that divides the run into at least this many, and a
+# season into at least the second number: steps of a whole year would always show the same season.
 _MIN_STEPS_PER_RUN = 50
+_MIN_STEPS_PER_SEASON = 3
 
 
 class Playback(QObject):
@@ -99,10 +101,12 @@ class Playback(QObject):
     def step(self, direction: int) -> None:
         """Pause, and move one step forward (1) or back (-1).
 
-        A step is one day, or the power of ten that suits a much longer or shorter run.
+        A step is a power of ten, in the model's unit: one day in a run of a year.
         """
         self.pause()
-        stride = 10.0 ** math.floor(math.log10(self.until / _MIN_STEPS_PER_RUN))
+        period = self._scenario.shortest_period
+        longest = min(self.until / _MIN_STEPS_PER_RUN, period / _MIN_STEPS_PER_SEASON)
+        stride = 10.0 ** math.floor(math.log10(longest))
         # From the whole run, a step forward lands on time 0.
         start = -stride if self.time is None and direction > 0 else self.now
         self.seek((round(start / stride) + direction) * stride)

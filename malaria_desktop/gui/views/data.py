@@ -33,13 +33,12 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.model.time_quantities import time_units
+from malaria_desktop.model.time_unit import DAYS_IN, YEAR, counted_unit
+from malaria_desktop.model.time_wording import data_axis_title
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.fitting.fit import POISSON, DataComparison, Fit, compare_with_data
 from malaria_desktop.wording.estimates import format_estimate
 
-# The mean length of a calendar year, leap years included.
-_DAYS_PER_CALENDAR_YEAR = 365.25
 # Dated observations that span more days than this are plotted against the calendar year.
 _CALENDAR_AXIS_DAYS = 1000
 # Without a fit, the model may stretch the y axis to at most this multiple of the highest value
@@ -64,14 +63,16 @@ def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
     times = np.array(data.times)
     if data.per_period:
         times = times + np.array(data.periods) / 2
-    length = max(data.end - data.offset, 1.0)
+    length = (data.end - data.offset) or data.periods[0]
+    unit = data.time_unit or model.time_unit
+    days_per_unit = DAYS_IN[counted_unit(unit)]
     first_year = _fractional_year(data.start)
-    if first_year is not None and length > _CALENDAR_AXIS_DAYS:
-        low = first_year - 0.01 * length / _DAYS_PER_CALENDAR_YEAR
-        high = first_year + 1.01 * length / _DAYS_PER_CALENDAR_YEAR
-        years = first_year + times / _DAYS_PER_CALENDAR_YEAR
-        return Axis((low, high), (tr("Year"),), whole=True), years
-    title = tr("Time since the first row ({unit})").format(unit=time_units(model))
+    if first_year is not None and length * days_per_unit > _CALENDAR_AXIS_DAYS:
+        years_per_unit = days_per_unit / DAYS_IN[YEAR]
+        low = first_year - 0.01 * length * years_per_unit
+        high = first_year + 1.01 * length * years_per_unit
+        return Axis((low, high), (tr("Year"),), whole=True), first_year + times * years_per_unit
+    title = data_axis_title(unit)
     return Axis((-length / 100, 1.01 * length), (title,)), times
 
 
@@ -81,7 +82,7 @@ def _fractional_year(iso_date: str) -> float | None:
         date = datetime.date.fromisoformat(iso_date)
     except ValueError:
         return None
-    return date.year + (date.timetuple().tm_yday - 1) / _DAYS_PER_CALENDAR_YEAR
+    return date.year + (date.timetuple().tm_yday - 1) / DAYS_IN[YEAR]
 
 
 class ObservationPlot(Plot):

@@ -11,6 +11,7 @@ from malaria_desktop.gui.plots.layout import split
 from malaria_desktop.gui.plots.legend import Legend, dashed_comparisons
 from malaria_desktop.gui.plots.portrait import X_ZOOM, Y_ZOOM, Portrait
 from malaria_desktop.gui.plots.series import derived_title, groups_for, plottable_derived
+from malaria_desktop.gui.plots.time_axis import can_show_years
 from malaria_desktop.gui.plots.time_plot import TimePlot
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.symbols import plain_name, state_label, symbol_of
@@ -73,7 +74,7 @@ class DynamicsFigure(Figure):
 
 def _stack_time_plots(plots: list[TimePlot], rect: QRectF) -> None:
     """Place the plots from top to bottom, with data areas in proportion to their weights."""
-    # Shared margins put each day at the same place in every plot.
+    # Shared margins put each time at the same place in every plot.
     left_margin = max(plot.left_margin for plot in plots)
     right_margin = max(plot.wanted_right_margin(rect.width()) for plot in plots)
     # The heading above a plot and the axis below it do not stretch.
@@ -165,7 +166,7 @@ class DynamicsView(View):
             add_option(menu, derived_title(model, series)[0], is_on, toggle)
         menu.addSeparator()
         self._add_toggle(menu, tr("Equilibrium levels"), "levels")
-        self._add_toggle(menu, tr("Time in years"), "years", enabled=model.time_unit == "day")
+        self._add_toggle(menu, tr("Time in years"), "years", enabled=can_show_years(model))
 
     def _fill_portrait_menu(self, menu: QMenu) -> None:
         planar = len(self.store.scenario.model.states) == 2

@@ -21,13 +21,13 @@ from scipy.optimize import least_squares
 
 from malaria_desktop.model.errors import ComputationError, InputError
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.observations import Observations
+from malaria_desktop.model.observations import Observations, unit_warnings
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.fitting.goodness import deviance_residuals, poor_fit_warnings
 from malaria_desktop.numerics.fitting.intervals import confidence_intervals
-from malaria_desktop.numerics.fitting.prediction import predicted
+from malaria_desktop.numerics.fitting.prediction import for_model, predicted
 from malaria_desktop.numerics.fitting.search_space import SearchSpace
 from malaria_desktop.numerics.fitting.unknowns import (
     REPORTING,
@@ -127,6 +127,7 @@ def compare_with_data(
     method: str,
 ) -> DataComparison:
     """Predict `data` from the scenario as it stands, then `fit` any unknowns in `bounds`."""
+    data = for_model(data, scenario.model)
     unfitted = DataComparison(data, predicted(scenario, data))
     if not bounds:
         return unfitted
@@ -155,7 +156,8 @@ def fit(
         The fixed values, and the first guess at the unknowns. Changes made during playback are
         ignored.
     data : Observations
-        The observed values, and the first guess at the reporting fraction.
+        The observed values, and the first guess at the reporting fraction. The result has them in
+        the model's unit of time.
     bounds : mapping
         (low, high) for each unknown, by one of the names in `unknown_names`.
     method : str
@@ -176,6 +178,7 @@ def fit(
         raise InputError(
             Message("Poisson needs counts, but a value is negative; use least squares.")
         )
+    data = for_model(data, scenario.model)
     problem = _Problem(report, replace(scenario, earlier=()), data, bounds, method)
     solutions = [problem.minimise(start) for start in problem.starting_points()]
     best = min(solutions, key=lambda solution: solution.cost)
@@ -265,7 +268,8 @@ class _Problem:
             # The season's peak is wrapped into its first period, and its interval moves with it.
             shift = value - unwrapped[name]
             estimates[name] = Estimate(value, low + shift, high + shift)
-        warnings = poor_fit_warnings(self._observed, result.predicted, len(x), poisson)
+        warnings = unit_warnings(self._data.time_unit, self._scenario.model)
+        warnings += poor_fit_warnings(self._observed, result.predicted, len(x), poisson)
         warnings += intervals.warnings
         if not converged:
             warnings += (Message("The search stopped before it settled; fit again from here."),)

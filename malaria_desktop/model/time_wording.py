@@ -1,0 +1,154 @@
+"""Labels and sentences that name the unit of time.
+
+Each is written out for every unit, since other words change with the unit's gender and number in
+other languages. Every function takes a model's `time_unit`, and returns translated text.
+"""
+
+from collections.abc import Mapping
+
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
+from malaria_desktop.model.time_unit import DAY, MONTH, WEEK, YEAR
+
+# The key of the wording for a unit that is only a label, in which {unit} is that label.
+_OTHER = ""
+
+_PLURAL = {
+    DAY: Message("days"),
+    WEEK: Message("weeks"),
+    MONTH: Message("months"),
+    YEAR: Message("years"),
+}
+
+
+def unit_plural(unit: str) -> str:
+    """The unit as it stands beside a field: "weeks"."""
+    return str(_PLURAL.get(unit, Message(unit)))
+
+
+def column_heading(unit: str) -> str:
+    """The heading of a column of times: "Week"."""
+    wordings = {
+        DAY: tr("Day"),
+        WEEK: tr("Week"),
+        MONTH: tr("Month"),
+        YEAR: tr("Year"),
+        _OTHER: tr("Time"),
+    }
+    return _text(wordings, unit)
+
+
+def axis_title(unit: str) -> str:
+    """The title of a run's time axis: "Time (weeks)"."""
+    wordings = {
+        DAY: tr("Time (days)"),
+        WEEK: tr("Time (weeks)"),
+        MONTH: tr("Time (months)"),
+        YEAR: tr("Time (years)"),
+        _OTHER: tr("Time ({unit})"),
+    }
+    return _text(wordings, unit)
+
+
+def data_axis_title(unit: str) -> str:
+    """The title of an axis that starts at the first row of the data."""
+    wordings = {
+        DAY: tr("Time since the first row (days)"),
+        WEEK: tr("Time since the first row (weeks)"),
+        MONTH: tr("Time since the first row (months)"),
+        YEAR: tr("Time since the first row (years)"),
+        _OTHER: tr("Time since the first row ({unit})"),
+    }
+    return _text(wordings, unit)
+
+
+def moment_text(unit: str, time: str) -> str:
+    """A moment: "week 12"."""
+    wordings = {
+        DAY: tr("day {time}"),
+        WEEK: tr("week {time}"),
+        MONTH: tr("month {time}"),
+        YEAR: tr("year {time}"),
+        _OTHER: tr("{unit} {time}"),
+    }
+    return _text(wordings, unit, time=time)
+
+
+def clock_text(unit: str, now: str, end: str) -> str:
+    """A moment of a run: "week 12 of 30"."""
+    wordings = {
+        DAY: tr("day {now} of {end}"),
+        WEEK: tr("week {now} of {end}"),
+        MONTH: tr("month {now} of {end}"),
+        YEAR: tr("year {now} of {end}"),
+        _OTHER: tr("{unit} {now} of {end}"),
+    }
+    return _text(wordings, unit, now=now, end=end)
+
+
+def peak_label(unit: str) -> str:
+    """The label of the peak, among a season's controls: "Peak week", but never "Peak year"."""
+    wordings = {
+        DAY: tr("Peak day"),
+        WEEK: tr("Peak week"),
+        MONTH: tr("Peak month"),
+        _OTHER: tr("Peak time"),
+    }
+    return _text(wordings, unit)
+
+
+def season_peak_label(unit: str) -> str:
+    """The label of the peak where it stands alone: "Season's peak week"."""
+    wordings = {
+        DAY: tr("Season's peak day"),
+        WEEK: tr("Season's peak week"),
+        MONTH: tr("Season's peak month"),
+        _OTHER: tr("Season's peak time"),
+    }
+    return _text(wordings, unit)
+
+
+def peak_phrase(unit: str, time: str) -> str:
+    """When a season peaks, for a legend: "peak at week 12"."""
+    wordings = {
+        DAY: tr("peak on day {time}"),
+        WEEK: tr("peak at week {time}"),
+        MONTH: tr("peak at month {time}"),
+        YEAR: tr("peak at year {time}"),
+        _OTHER: tr("peak at time {time}"),
+    }
+    return _text(wordings, unit, time=time)
+
+
+def rows_summary(unit: str, count: int, length: str) -> str:
+    """The size of a table: "53 rows over 52 weeks."."""
+    wordings = {
+        DAY: tr("{count} rows over {length} days."),
+        WEEK: tr("{count} rows over {length} weeks."),
+        MONTH: tr("{count} rows over {length} months."),
+        YEAR: tr("{count} rows over {length} years."),
+        _OTHER: tr("{count} rows over {length} units of time."),
+    }
+    return _text(wordings, unit, count=count, length=length)
+
+
+def table_note(unit: str) -> str:
+    """A sentence that gives the units of an exported table."""
+    wordings = {
+        DAY: tr("Times are in days and states in the model's own units, whatever the plots show."),
+        WEEK: tr(
+            "Times are in weeks and states in the model's own units, whatever the plots show."
+        ),
+        MONTH: tr(
+            "Times are in months and states in the model's own units, whatever the plots show."
+        ),
+        YEAR: tr(
+            "Times are in years and states in the model's own units, whatever the plots show."
+        ),
+        _OTHER: tr("Times and states are in the model's own units, whatever the plots show."),
+    }
+    return _text(wordings, unit)
+
+
+def _text(wordings: Mapping[str, str], unit: str, **fields: str | int) -> str:
+    return wordings.get(unit, wordings[_OTHER]).format(unit=tr(unit), **fields)
