@@ -113,3 +113,5 @@ def test_a_poor_fit_says_so_beside_the_estimates(driver):
     text = " ".join(driver.texts("estimates"))
     assert "The fit is poor" in text
     assert "the intervals are too narrow." in text
+    sizes = {mark.size for mark in driver.figure.panels["estimates"].marks}
+    assert min(sizes) == driver.figure.panels["estimates"].appearance.size

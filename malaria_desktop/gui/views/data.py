@@ -11,24 +11,23 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.dialogs.fit import ask_fit, fit_method, free_bounds, unknown_titles
+from malaria_desktop.gui.dialogs.fit import ask_fit, fit_method, free_bounds
 from malaria_desktop.gui.plots.figure import Figure, PanelFactory
 from malaria_desktop.gui.plots.labels import end_labels
 from malaria_desktop.gui.plots.layout import split, stack_plots
 from malaria_desktop.gui.plots.marks import Curve, Label, Mark, Points
-from malaria_desktop.gui.plots.panel import Panel
-from malaria_desktop.gui.plots.paragraphs import flow_items, paragraph
 from malaria_desktop.gui.plots.plot import Axis, Plot
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.rich_text import RichText, elided, format_rich
+from malaria_desktop.gui.views.estimates_panel import EstimatesPanel
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.messages import Message, join_sentences
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.observations import Observations
@@ -37,7 +36,6 @@ from malaria_desktop.model.time_unit import DAYS_IN, YEAR, counted_unit
 from malaria_desktop.model.time_wording import data_axis_title
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.fitting.fit import POISSON, DataComparison, Fit, compare_with_data
-from malaria_desktop.wording.estimates import format_estimate
 
 # Dated observations that span more days than this are plotted against the calendar year.
 _CALENDAR_AXIS_DAYS = 1000
@@ -47,11 +45,11 @@ _MAX_MODEL_OVER_DATA = 3
 # A note appears when at least this share of the model's predictions is above the y axis.
 _OFF_SCALE_SHARE = 0.5
 
-# Shares of height: the plots' when the estimates are below them, the observations' above the
-# residuals, and the estimates' above their warnings.
-_PLOTS_SHARE = 0.76
+# Shares of height: the observations' above the residuals, and the least and the most that the
+# estimates take below the plots.
 _OBSERVATIONS_SHARE = 0.62
-_ESTIMATES_SHARE = 0.62
+_MIN_ESTIMATES_SHARE = 0.24
+_MAX_ESTIMATES_SHARE = 0.4
 
 
 def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
@@ -186,38 +184,6 @@ class ResidualPlot(Plot):
         return np.nan_to_num(np.array(comparison.data.values) - comparison.predicted)
 
 
-class EstimatesPanel(Panel):
-    """A panel with the fit's estimates, and any warnings about them."""
-
-    @property
-    def answer(self) -> DataComparison:
-        return self.frame.answer_as(DataComparison)
-
-    @property
-    def name(self) -> str:
-        return tr("Estimates")
-
-    def static_marks(self) -> list[Mark]:
-        fit = self.answer.fit
-        assert fit is not None
-        appearance = self.appearance
-        size = appearance.size
-        box = self.area.adjusted(0.4 * size, 1.6 * size, -0.4 * size, 0)
-        top, bottom = split(box, _ESTIMATES_SHARE if fit.warnings else 1.0, down=True)
-        titles = unknown_titles(self.frame.model)
-        items = [
-            (*titles[name], f" = {format_estimate(estimate)}")
-            for name, estimate in fit.estimates.items()
-        ]
-        heading = tr("Fitted values") if fit.finished else tr("The best so far")
-        marks: list[Mark] = [self.heading_mark((heading,))]
-        marks += flow_items(items, top, size, appearance.theme.ink)
-        if fit.warnings:
-            red = appearance.readable(appearance.hue("red"))
-            marks += paragraph(join_sentences(fit.warnings), bottom, size, red, bold=True)
-        return marks
-
-
 class DataFigure(Figure):
     """The observations above the residuals, with the estimates below when there is a fit."""
 
@@ -239,8 +205,11 @@ class DataFigure(Figure):
         return panels
 
     def arrange(self, rect: QRectF) -> None:
-        if estimates := self.panels.get("estimates"):
-            rect, below = split(rect, _PLOTS_SHARE, down=True)
+        estimates = self.panels.get("estimates")
+        if isinstance(estimates, EstimatesPanel):
+            wanted = estimates.height_for(rect.width()) / max(rect.height(), 1.0)
+            share = min(max(wanted, _MIN_ESTIMATES_SHARE), _MAX_ESTIMATES_SHARE)
+            rect, below = split(rect, 1 - share, down=True)
             estimates.place(below)
         stack_plots(list(self.panels.values()), rect, _OBSERVATIONS_SHARE)
 
