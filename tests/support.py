@@ -90,3 +90,25 @@ def one_state(rate, initial=1, direction="to"):
     return custom(
         f'states = {{ x = {initial} }}\nflows = [{{ {direction} = "x", rate = "{rate}" }}]'
     )
+
+
+def blackboard(equations, infected="I", head="", **values):
+    """The text of a model from "S = formula; I = formula".
+
+    `values` gives parameters, starting values and, as text, definitions. Other states start at 0.
+    """
+    lines = dict(map(str.strip, each.split("=", 1)) for each in equations.split(";"))
+    states = [
+        f"{name} = {{ initial = {values.pop(name, 0)!r}"
+        + (", infected = true }" if name in infected.split() else " }")
+        for name in lines
+    ]
+    definitions = [
+        f"{name} = {value!r}" for name, value in values.items() if isinstance(value, str)
+    ]
+    parameters = [
+        f"{name} = {value}" for name, value in values.items() if not isinstance(value, str)
+    ]
+    derivatives = [f'{name} = "{formula}"' for name, formula in lines.items()]
+    sections = ["[parameters]", *parameters, "[states]", *states, "[definitions]", *definitions]
+    return "\n".join([head, *sections, "[equations]", *derivatives])

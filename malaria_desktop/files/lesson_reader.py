@@ -31,7 +31,7 @@ from malaria_desktop.model.time_quantities import MIN_UNTIL
 from malaria_desktop.model.time_unit import DAYS_IN
 from malaria_desktop.numerics.integrate.derived import derived_series, series_names
 
-FORMAT = 1
+FORMAT = 2
 SUFFIX = ".malaria"
 # The fields of Display that are true or false.
 DISPLAY_FLAGS = (
@@ -179,15 +179,8 @@ def _scenario(table: Table, base: Scenario) -> Scenario:
     if not _is_increasing(regime.end for regime in earlier):
         raise table.error("earlier", Message("should be in order of time."))
     with error_context(table.place):
-        unforced = replace(base.with_seasons_only(), seasons=()).with_values(values)
-        return replace(
-            unforced,
-            until=until,
-            seasons=seasons,
-            scalings=scalings,
-            measures=measures,
-            earlier=earlier,
-        )
+        unforced = replace(base.with_seasons_only(), seasons=()).with_values(values, earlier)
+        return replace(unforced, until=until, seasons=seasons, scalings=scalings, measures=measures)
 
 
 def _seasons(table: Table, model: Model) -> tuple[Season, ...]:

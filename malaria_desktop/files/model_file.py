@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cache
-from graphlib import CycleError, TopologicalSorter
-from typing import Any
 
+from malaria_desktop.files.model_quantities import read_definitions, read_parameters, read_states
 from malaria_desktop.files.toml.source_lines import with_line
 from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model import expression
-from malaria_desktop.model.errors import InputError, error_context
-from malaria_desktop.model.expression import TIME, Expression, Name, Number
+from malaria_desktop.model.errors import InputError, error_context, unknown_name_error
+from malaria_desktop.model.expression import TIME, Expression
 from malaria_desktop.model.forcing import Season
+from malaria_desktop.model.inference.complete import PopulationKeys, Stated, complete_model
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import (
     COVERAGE,
@@ -19,39 +20,29 @@ from malaria_desktop.model.model import (
     Intervention,
     Model,
     Output,
-    Population,
     Preset,
-    Quantity,
     State,
 )
 from malaria_desktop.model.scenario import DRUG_ROUND, Scenario
 from malaria_desktop.model.time_unit import DAY, standard_unit, year_in
 
-FORMAT = 1
+FORMAT = 2
 MAX_CHARACTERS = 1_000_000
 MAX_STATES = 50
 # The most entries in any other section, such as parameters or flows.
 MAX_ENTRIES = 500
-ROLES = ("susceptible", "exposed", "infectious", "recovered", "total")
 
 _MAX_GENERATIONS = 10
 _DEFAULT_UNTIL = 365.0
-# Without a `range`, a parameter's slider reaches this many times its value, and a state's slider
-# this many times the largest starting value.
-_PARAMETER_RANGE_FACTOR = 4
-_STATE_RANGE_FACTOR = 2
 
 _TOP_LEVEL_KEYS = (
     "format", "name", "family", "order", "disease", "source", "notes", "until", "time_unit",
     "biting", "generations", "r0_alias", "portrait", "parameters", "states", "populations",
-    "definitions", "flows", "outputs", "presets", "interventions", "formulas",
+    "definitions", "flows", "equations", "outputs", "presets", "interventions", "formulas",
 )  # fmt: skip
 # The sections whose keys share one namespace, and those that may hold at most MAX_ENTRIES.
 _NAMING_SECTIONS = ("parameters", "states", "definitions", "outputs")
 _LIMITED_SECTIONS = (*_NAMING_SECTIONS, "presets", "interventions", "formulas")
-# The keys that parameters and states have in common.
-_TEXT_KEYS = ("label", "symbol", "unit", "meaning")
-_DESCRIPTION_KEYS = (*_TEXT_KEYS, "range")
 # After a state's name in [formulas]: its derivative, its endemic level, its disease-free level.
 _FORMULA_SUFFIXES = ("'", "*", "°")
 
@@ -68,10 +59,10 @@ def parse_model(text: str, identifier: str) -> Model:
         raise InputError(Message("is larger than 1 MB, the limit for a model; shorten it."))
     try:
         file = Table.parse(text)
-        file.check_format(FORMAT)
+        version = file.check_format(FORMAT)
         file.check_keys(*_TOP_LEVEL_KEYS)
         _check_section_sizes(file)
-        model = _read_model(file, text, identifier)
+        model = _read_model(file, text, identifier, version)
         _check_model(model, file)
     except InputError as error:
         raise with_line(text, error) from None
@@ -89,21 +80,21 @@ def read_season(table: Table, default_parameter: str | None, year: float) -> Sea
     )
 
 
-def _read_model(file: Table, text: str, identifier: str) -> Model:
+def _read_model(file: Table, text: str, identifier: str, version: int) -> Model:
     names = _declared_names(file)
-    parameter_section = file.table("parameters")
-    state_section = file.table("states")
     output_section = file.table("outputs")
     preset_section = file.table("presets")
-    parameters = tuple(_parameter(name, parameter_section) for name in parameter_section)
-    states = tuple(_state(name, state_section, names) for name in state_section)
+    parameters, derived = read_parameters(file.table("parameters"), names)
+    definitions = read_definitions(file, derived, names)
+    states, start_formulas = read_states(file, parameters, definitions, names)
     until = file.number("until", _DEFAULT_UNTIL)
     unit_word = file.text("time_unit", DAY)
     time_unit = standard_unit(unit_word) or unit_word
     year = year_in(time_unit)
-    biting = file.choice("biting", Message("parameter"), parameter_section, "") or None
+    adjustable = [parameter.name for parameter in parameters]
+    biting = file.choice("biting", Message("parameter"), adjustable, "") or None
     generations = _generations(file)
-    return Model(
+    draft = Model(
         id=identifier,
         text=text,
         reader=parse_model,
@@ -121,16 +112,21 @@ def _read_model(file: Table, text: str, identifier: str) -> Model:
         portrait=_portrait(file, states),
         parameters=parameters,
         states=states,
-        populations=_populations(file.table("populations"), states, names),
-        definitions=_definitions(file.table("definitions"), names),
+        populations=(),
+        definitions=definitions,
+        start_formulas=start_formulas,
+        equations=_equations(file, names),
         flows=tuple(_flow(table, states, names) for table in file.tables("flows", MAX_ENTRIES)),
         outputs=tuple(_output(name, output_section, names) for name in output_section),
         presets=tuple(
             _preset(name, preset_section, until, biting, year) for name in preset_section
         ),
-        interventions={name: _intervention(name, file) for name in file.table("interventions")},
+        interventions={
+            name: _intervention(name, file, adjustable) for name in file.table("interventions")
+        },
         formulas=_formulas(file, names),
     )
+    return complete_model(draft, _stated(file, draft, names, version))
 
 
 def _check_section_sizes(file: Table) -> None:
@@ -144,9 +140,16 @@ def _check_section_sizes(file: Table) -> None:
 
 
 def _check_model(model: Model, file: Table) -> None:
-    """Check that there are flows, and that the defaults and every preset give a valid scenario."""
+    """Check the flows and counters, and that the defaults and presets give valid scenarios."""
     if not model.flows:
-        raise file.error("flows", Message("is missing; add at least one [[flows]] table."))
+        raise file.error("equations", Message("are all 0; give at least one a rate of change."))
+    for index in model.counters:
+        counter = model.states[index]
+        if counter.infected or counter.name in model.rate_inputs:
+            message = Message(
+                "is a counter, so it may be neither infected nor used in a rate; remove its role."
+            )
+            raise file.table("states").error(counter.name, message)
     for section, quantities in (("parameters", model.parameters), ("states", model.states)):
         for quantity in quantities:
             with file.table(section).at(quantity.name):
@@ -182,95 +185,69 @@ def _generations(file: Table) -> int:
     return int(generations)
 
 
-def _quantity_fields(
-    name: str, table: Table, default: float, default_range: tuple[float, float]
-) -> dict[str, Any]:
-    """The arguments of Quantity that a parameter and a state read in the same way."""
-    low, high = table.span("range") if "range" in table else default_range
-    texts = {key: table.text(key, "") for key in _TEXT_KEYS}
-    return {"name": name, "default": default, "low": low, "high": high, **texts}
-
-
-def _parameter(name: str, section: Table) -> Quantity:
-    table = section.table(name, shorthand_for="value")
-    table.check_keys("value", "min", "max", "positive", *_DESCRIPTION_KEYS)
-    value = table.number("value")
-    maximum = table.number("max", math.inf)
-    extent = _PARAMETER_RANGE_FACTOR * abs(value) or 1.0
-    default_range = (-extent if value < 0 else 0.0, min(extent, maximum))
-    fields = _quantity_fields(name, table, value, default_range)
-    may_be_negative = min(value, fields["low"]) < 0
-    minimum = table.number("min", -math.inf if may_be_negative else 0.0)
-    return Quantity(**fields, minimum=minimum, maximum=maximum, positive=table.flag("positive"))
-
-
-def _state(name: str, section: Table, names: Collection[str]) -> State:
-    table = section.table(name, shorthand_for="initial")
-    table.check_keys(
-        "initial", "population", "infected", "role", "max", "positive", *_DESCRIPTION_KEYS
-    )
-    initial = table.number("initial")
-    all_states = (section.table(other, shorthand_for="initial") for other in section)
-    largest = max(other.number("initial") for other in all_states)
-    default_range = (0.0, _STATE_RANGE_FACTOR * largest if largest > 1 else 1.0)
-    return State(
-        **_quantity_fields(name, table, initial, default_range),
-        positive=table.flag("positive"),
-        population=table.text("population", ""),
-        infected=table.flag("infected"),
-        role=table.choice("role", Message("role"), ROLES, ""),
-        ceiling=table.formula("max", names) if "max" in table else None,
-        ceiling_text=table.as_written("max"),
-    )
+def _stated(file: Table, draft: Model, names: Collection[str], version: int) -> Stated:
+    """The keys that hold against anything that would be inferred."""
+    states = file.table("states")
+    uninfected = [
+        name
+        for name in states
+        if states.table(name, shorthand_for="initial").optional_flag("infected") is False
+    ]
+    flows = zip(draft.flows, file.tables("flows"), strict=True)
+    not_infections = [flow for flow, table in flows if table.optional_flag("infection") is False]
+    populations = _populations(file.table("populations"), draft.states, names)
+    if version == 1 and populations and not any(keys.host for keys in populations.values()):
+        # Format 1 defines the first population as the host.
+        first = next(iter(populations))
+        populations[first] = replace(populations[first], host=True)
+    return Stated(uninfected, not_infections, populations, "generations" in file)
 
 
 def _populations(
     section: Table, states: tuple[State, ...], names: Collection[str]
-) -> tuple[Population, ...]:
-    """The populations that the states name. If none is marked as a host, the first is one."""
+) -> dict[str, PopulationKeys]:
+    """The keys of each population that the states name. Empty if the file names none."""
     used = list(dict.fromkeys(state.population for state in states))
     section.check_keys(*used)
-    hosts = [name for name in used if section.table(name).flag("host")] or used[:1]
-    populations = []
+    if used == [""] and not section:
+        return {}
+    populations = {}
     for name in used:
         table = section.table(name)
         table.check_keys("size", "shares", "host", "members")
-        own_states = tuple(state for state in states if state.population == name)
-        size = _population_size(table, own_states, names)
-        members = table.text("members", name.lower())
-        in_shares = table.flag("shares")
-        populations.append(Population(name, members, own_states, size, in_shares, name in hosts))
-    return tuple(populations)
-
-
-def _population_size(
-    table: Table, states: tuple[State, ...], names: Collection[str]
-) -> Expression | None:
-    """A formula for the size, or None if the model counts only the infected and gives no size."""
-    if "size" in table:
-        return table.formula("size", names)
-    if table.flag("shares"):
-        return Number(1.0)
-    if all(state.infected for state in states):
-        return None
-    return expression.total([Name(state.name) for state in states])
-
-
-def _definitions(section: Table, names: Collection[str]) -> dict[str, Expression]:
-    """The definitions, ordered so that each comes after those that it uses."""
-    formulas = {name: section.formula(name, names) for name in section}
-    dependencies = {
-        name: sorted(expression.names_in(formula) & formulas.keys())
-        for name, formula in formulas.items()
-    }
-    try:
-        return {name: formulas[name] for name in TopologicalSorter(dependencies).static_order()}
-    except CycleError as error:
-        cycle = error.args[1]
-        message = Message(
-            "depends on itself ({circle}); break the circle.", circle=" → ".join(cycle)
+        populations[name] = PopulationKeys(
+            members=table.text("members") if "members" in table else None,
+            size=table.formula("size", names) if "size" in table else None,
+            shares=table.optional_flag("shares"),
+            host=table.optional_flag("host"),
         )
-        raise section.error(cycle[0], message) from None
+    return populations
+
+
+def _equations(file: Table, names: Collection[str]) -> dict[str, Expression]:
+    """Each state's derivative, if the file gives equations in place of flows."""
+    section = file.table("equations")
+    has_flows = bool(file.array("flows"))
+    if not section:
+        if has_flows:
+            return {}
+        message = Message("is missing; add at least one [[flows]] table, or else [equations].")
+        raise file.error("flows", message)
+    if has_flows:
+        raise file.error(
+            "equations", Message("cannot stand beside [[flows]]; keep one of the two.")
+        )
+    states = file.table("states")
+    for name in section:
+        if name not in states:
+            raise section.error(name, unknown_name_error(Message("state"), name, states).message)
+    for name in states:
+        if name not in section:
+            message = Message(
+                'has none for {name}; add one, or {name} = "0" if it never changes.', name=name
+            )
+            raise file.error("equations", message)
+    return {name: section.formula(name, names) for name in states}
 
 
 def _flow(table: Table, states: tuple[State, ...], names: Collection[str]) -> Flow:
@@ -295,14 +272,14 @@ def _output(name: str, section: Table, names: Collection[str]) -> Output:
     return Output(name, formula, table.text("label", name), table.text("unit", ""))
 
 
-def _intervention(name: str, file: Table) -> Intervention:
+def _intervention(name: str, file: Table, parameters: list[str]) -> Intervention:
     section = file.table("interventions")
     if name == DRUG_ROUND:
         raise section.error(name, Message("is already taken; choose another name."))
     table = section.table(name)
     table.check_keys("label", "effect", "scale")
     factors = table.table("scale")
-    factors.check_keys(*file.table("parameters"))
+    factors.check_keys(*parameters)
     if not factors:
         message = Message('is missing; add it as a table such as { a = "1 - coverage" }.')
         raise table.error("scale", message)

@@ -11,6 +11,7 @@ from typing import Any
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import TIME, Apply, Expression, evaluate, names_in, total
 from malaria_desktop.model.forcing import Season
+from malaria_desktop.model.graphs import distances_from
 from malaria_desktop.model.messages import Message, Rounded
 from malaria_desktop.model.time_unit import DAYS_IN, year_in
 
@@ -207,6 +208,8 @@ class Model:
     """
     equations: Mapping[str, Expression] = field(default_factory=dict)
     """Each state's derivative as the file writes it, if the flows were derived from those."""
+    start_formulas: Mapping[str, Expression] = field(default_factory=dict)
+    """The starting values that are formulas, and the definitions that they use, in order of use."""
     inferred: tuple[Message, ...] = ()
     """Sentences that say what was inferred because the file leaves it out."""
     populations_inferred: bool = False
@@ -241,6 +244,10 @@ class Model:
         return [index for index, state in enumerate(self.states) if state.infected]
 
     @cached_property
+    def infected_names(self) -> frozenset[str]:
+        return frozenset(state.name for state in self.states if state.infected)
+
+    @cached_property
     def counters(self) -> list[int]:
         """The indices of the states that only keep a tally."""
         return [index for index, state in enumerate(self.states) if state.role == COUNTER]
@@ -252,7 +259,18 @@ class Model:
     @cached_property
     def uses_time(self) -> bool:
         """Whether any rate depends explicitly on t, which makes the system non-autonomous."""
-        return any(TIME in self.inputs_of(flow.rate) for flow in self.flows)
+        return TIME in self.rate_inputs
+
+    @cached_property
+    def rate_inputs(self) -> frozenset[str]:
+        """Every name that any flow's rate depends on."""
+        return frozenset(self.inputs_of(total([flow.rate for flow in self.flows])))
+
+    @cached_property
+    def default_scope(self) -> Mapping[str, float]:
+        """The result of `scope` for the default parameters and starting values."""
+        parameters = tuple(parameter.default for parameter in self.parameters)
+        return self.scope(parameters, tuple(state.default for state in self.states))
 
     @cached_property
     def derivatives(self) -> tuple[Expression, ...]:
@@ -269,16 +287,39 @@ class Model:
     def cure_targets(self) -> dict[str, str | None]:
         """For each infected state of a host, the susceptible state that a cure leads to.
 
-        That is the first uninfected state of the host that an infection leaves, or None if the
-        model keeps no such state.
+        It is None if the model keeps no such state. Of the states from which one can be infected
+        and then reach it, the one that reaches the fewest others belongs to its own group: an
+        infected adult may have been infected as a child, but not the reverse. Among equals the
+        nearest is taken, and then the first.
         """
+        infected = self.infected_names
+        progress = [
+            (flow.source, flow.target)
+            for flow in self.flows
+            if flow.source and flow.target and {flow.source, flow.target} <= infected
+        ]
         targets: dict[str, str | None] = {}
-        infection_sources = [flow.source for flow in self.flows if flow.infection]
         for host in self.hosts:
-            uninfected = {state.name for state in host.states if not state.infected}
-            susceptible = next((name for name in infection_sources if name in uninfected), None)
-            targets |= {state.name: susceptible for state in host.states if state.infected}
+            own = [state.name for state in host.states]
+            entries: dict[str | None, list[str]] = {}
+            for flow in self.flows:
+                if flow.infection and flow.target in own and flow.source not in infected:
+                    entries.setdefault(flow.source, []).append(flow.target)
+            # Infections from outside, such as infected births, matter only if there are no others.
+            sources = [name for name in entries if name in own]
+            reach = {source: distances_from(entries[source], progress) for source in sources}
+            for name in filter(infected.__contains__, own):
+                ranks = {
+                    source: (len(reached), reached[name])
+                    for source, reached in reach.items()
+                    if name in reached
+                }
+                fallback = None if name in entries.get(None, ()) else next(iter(sources), None)
+                targets[name] = min(ranks, key=ranks.__getitem__, default=fallback)
         return targets
+
+    def state(self, name: str) -> State:
+        return self.states[self.state_index[name]]
 
     def inputs_of(self, expression: Expression) -> set[str]:
         """Every name that `expression` depends on, directly or through definitions."""

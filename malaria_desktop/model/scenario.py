@@ -15,9 +15,8 @@ from malaria_desktop.model.forcing import BASE, Forcing, Scaling, Season, Segmen
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import COVERAGE, Model
-from malaria_desktop.model.time_quantities import (
-    run_length,
-)
+from malaria_desktop.model.starting_values import apply_start_formulas
+from malaria_desktop.model.time_quantities import run_length
 from malaria_desktop.model.validation import (
     check_interval,
     check_scaling,
@@ -29,6 +28,8 @@ MAX_MEASURES = 40
 """The most measures and scalings, together, in a scenario."""
 DRUG_ROUND = "drug-round"
 """The name of the built-in measure: a round of mass drug administration."""
+# A starting value within this share of its formula's value is that value.
+_START_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,17 @@ class Scenario:
     earlier: tuple[Regime, ...] = ()
     """What applied before each change made during playback, in order of time."""
     measures: tuple[Measure, ...] = ()
+    fixed_starts: frozenset[str] = frozenset()
+    """The states whose starting value has been set in place of its formula.
+
+    For any other state with a formula, the constructor puts that formula's value in `start`.
+    """
 
     def __post_init__(self) -> None:
+        if self.model.start_formulas:
+            parameters = self._regime_at(0.0).parameters
+            start = _following_start(self.model, parameters, self.start, self.fixed_starts)
+            object.__setattr__(self, "start", start)
         run_length(self.model).check(self.until)
         check_values(self.model, self.parameters, self.start)
         for season in self.seasons:
@@ -216,13 +226,36 @@ class Scenario:
                 values[index] = evaluate(term.formula, {BASE: values[index], **term.constants})
         return tuple(values)
 
-    def with_values(self, changes: Mapping[str, float]) -> Scenario:
-        """A copy with parameters and starting values changed by name."""
+    def with_values(
+        self, changes: Mapping[str, float], earlier: tuple[Regime, ...] | None = None
+    ) -> Scenario:
+        """A copy with parameters and starting values changed by name.
+
+        `earlier` is replaced in the same step if it is given, since it can decide the start.
+        """
+        earlier = self.earlier if earlier is None else earlier
         for name in changes.keys() - self.model.quantities.keys():
+            if name in self.model.definitions:
+                message = Message(
+                    "{name} follows from a formula; set the values in that formula instead.",
+                    name=name,
+                )
+                raise InputError(message)
             raise unknown_name_error(Message("parameter or state"), name, self.model.quantities)
         values = tuple((self.values | dict(changes)).values())
         count = len(self.parameters)
-        return replace(self, parameters=values[:count], start=values[count:])
+        parameters, start = values[:count], values[count:]
+        at_start = earlier[0].parameters if earlier else parameters
+        fixed = self.fixed_starts
+        # A state that is set to what its formula gives goes on following that formula.
+        for name in filter(changes.__contains__, self.model.start_formulas):
+            following = _following_start(self.model, at_start, start, fixed - {name})
+            index = self.model.state_index[name]
+            follows = math.isclose(following[index], start[index], rel_tol=_START_ROUNDING)
+            fixed = fixed - {name} if follows else fixed | {name}
+        return replace(
+            self, parameters=parameters, start=start, earlier=earlier, fixed_starts=fixed
+        )
 
     def with_season(self, season: Season) -> Scenario:
         """A copy with `season` added, in place of any on the same parameter."""
@@ -261,6 +294,15 @@ def measure_labels(model: Model) -> dict[str, str]:
     if model.cure_targets:
         labels[DRUG_ROUND] = tr("Mass drug round")
     return labels
+
+
+def _following_start(
+    model: Model, parameters: tuple[float, ...], start: tuple[float, ...], fixed: frozenset[str]
+) -> tuple[float, ...]:
+    """`start`, with the value of its formula for each state that has one and is not `fixed`."""
+    values = dict(zip(model.quantities, parameters + start, strict=True))
+    apply_start_formulas(model, values, fixed)
+    return tuple(values[name] for name in model.state_index)
 
 
 def _check_measure(model: Model, measure: Measure) -> None:

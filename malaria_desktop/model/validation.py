@@ -1,8 +1,9 @@
 """Checks of a scenario's parts against its model. Each raises InputError for an invalid part."""
 
 import math
+from contextlib import nullcontext
 
-from malaria_desktop.model.errors import InputError, unknown_name_error
+from malaria_desktop.model.errors import InputError, error_context, unknown_name_error
 from malaria_desktop.model.expression import Number, evaluate
 from malaria_desktop.model.forcing import Scaling, Season
 from malaria_desktop.model.messages import Message, Rounded
@@ -15,8 +16,15 @@ MAX_PERIODS = 5000
 
 def check_values(model: Model, parameters: tuple[float, ...], start: tuple[float, ...]) -> None:
     """Every value must be within its limits, and no state may start above its ceiling."""
-    for quantity, value in zip(model.quantities.values(), parameters + start, strict=True):
-        quantity.check(value)
+    for parameter, value in zip(model.parameters, parameters, strict=True):
+        parameter.check(value)
+    for state, value in zip(model.states, start, strict=True):
+        with (
+            error_context(f"{state.name} = {state.initial_text}")
+            if state.initial_text
+            else nullcontext()
+        ):
+            state.check(value)
     scope = model.scope(parameters, start)
     for state, value in zip(model.states, start, strict=True):
         if state.ceiling is None:

@@ -33,7 +33,7 @@ def test_a_built_in_model_is_fully_described(name):
         ("mu = 0.1", "mu = true", r"parameters\.mu\.value: should be a finite number"),
         ("mu = 0.1", "mu = 0.1\nexp = 2", "already taken"),
         ("mu = 0.1", "mu = ", "line 10"),
-        ("format = 1", "format = 2", "newer"),
+        ("format = 1", "format = 3", "newer"),
         ("p_b * 0.25 * v", "force * v", "depends on itself"),
         ("initial = 0.01", "initial = -1", "at least 0"),
         ("[0, 1]", "[1, 0]", "lower end first"),

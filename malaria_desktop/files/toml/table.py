@@ -71,9 +71,9 @@ class Table:
             if key not in keys:
                 raise self.error(key, unknown_name_error(Message("key"), key, keys).message)
 
-    def check_format(self, newest: int) -> None:
-        """Refuse a file whose `format` is not a whole number from 1 to `newest`."""
-        version = self.number("format", 1)
+    def check_format(self, newest: int) -> int:
+        """The file's `format`, which must be a whole number up to `newest`, its default."""
+        version = self.number("format", newest)
         if version > newest:
             message = Message(
                 "{version} is from a newer Malaria Desktop; update the program to open this file.",
@@ -82,6 +82,7 @@ class Table:
             raise self.error("format", message)
         if version not in range(1, newest + 1):
             raise self.error("format", Message("should be {newest}.", newest=newest))
+        return int(version)
 
     def text(self, key: str, default: str | None = None) -> str:
         return self._get(key, default, str, Message("text in quotes"))
@@ -121,6 +122,21 @@ class Table:
             if unknown:
                 raise unknown_name_error(Message("name"), min(unknown), known)
         return formula
+
+    def has_variables(self, key: str, known: Collection[str]) -> bool:
+        """Whether the value is a formula with a name in it, and not a number such as "1/20"."""
+        value = self._entries.get(key)
+        if not isinstance(value, str):
+            return False
+        try:
+            return bool(expression.names_in(parse(value, known)))
+        except InputError:
+            # It may still be a number, such as "0,5". With a known name it is a faulty formula.
+            return any(name in known for name in expression.NAME.findall(value))
+
+    def optional_flag(self, key: str) -> bool | None:
+        """A flag, or None if it is left out."""
+        return self.flag(key) if key in self else None
 
     def as_written(self, key: str) -> str:
         """A value of any type as text, unchecked. It is empty if the key is missing."""
