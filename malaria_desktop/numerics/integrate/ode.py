@@ -17,10 +17,17 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Flow, Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.codegen import UndefinedRateError, right_hand_side
+from malaria_desktop.numerics.compile.codegen import (
+    RightHandSide,
+    UndefinedRateError,
+    right_hand_side,
+)
 from malaria_desktop.numerics.compile.parameters import segment_parameters
+from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.integrate.derived import validity_warnings
 from malaria_desktop.numerics.integrate.drug_rounds import after_drug_rounds
+from malaria_desktop.numerics.switching.schedule import Piece, inside, pieces_of, segments_between
+from malaria_desktop.numerics.switching.subdivision import MARGIN
 
 RELATIVE_TOLERANCE = 1e-9
 # Errors add up over a long climb from almost nothing, as from a tiny start or after a dry season.
@@ -49,6 +56,7 @@ _TIME_ROUNDING = 1e-14
 # A chunk's limits, which keep it to a few frames' time.
 _CHUNK_SAMPLES = 2500
 _CHUNK_PERIODS = 8
+_CHUNK_STOPS = 100
 # The longest first chunk, in units of time, while a state is still at zero.
 _FILLING_TIME = 1.0
 _MAX_STEPS_PER_SAMPLE = 50_000
@@ -91,53 +99,68 @@ def integrate_in_chunks(
     yield times[:1], y[:, None]
     done = 1
     tolerance = _relative_tolerance(scenario)
-    for segment in scenario.segments(float(times[0]), float(times[-1])):
-        now = segment.start
-        y = after_drug_rounds(scenario, y, now)
-        while now < segment.end:
-            stop = min(
-                segment.end,
-                now + _CHUNK_PERIODS * segment.shortest_period,
-                times[min(done + _CHUNK_SAMPLES, len(times) - 1)],
-            )
-            if now == segment.start and not y[:-1].all():
-                # An empty state keeps its absolute tolerance only for as long as it takes to fill.
-                stop = min(stop, times[done], now + _FILLING_TIME)
-            reached = int(np.searchsorted(times, stop, side="right"))
-            outputs = np.concatenate(([now], times[done:reached], [stop]))
-            values = _integrate_chunk(scenario.model, segment, y, outputs, tolerance)
-            solved = values.shape[1]
-            if (count := min(reached - done, solved - 1)) > 0:
-                yield times[done : done + count], values[:, 1 : 1 + count]
-            if solved < len(outputs):
-                message = Message(
-                    "the run cannot be followed past t = {time}: the values change too fast. "
-                    "Use milder rates.",
-                    time=outputs[solved - 1],
-                )
-                raise ComputationError(message)
-            now, y, done = stop, values[:, -1], reached
+    model = scenario.model
+    for segment in segments_between(scenario, float(times[0]), float(times[-1])):
+        y = after_drug_rounds(scenario, y, segment.start)
+        for piece in pieces_of(model, segment):
+            now = piece.start
+            while now < piece.end:
+                stop = _chunk_end(segment, piece, now, y, times[done:])
+                reached = int(np.searchsorted(times, stop, side="right"))
+                outputs = np.concatenate(([now], times[done:reached], [stop]))
+                values = _integrate_chunk(model, segment, piece, y, outputs, tolerance)
+                solved = values.shape[1]
+                if (count := min(reached - done, solved - 1)) > 0:
+                    yield times[done : done + count], values[:, 1 : 1 + count]
+                if solved < len(outputs):
+                    message = Message(
+                        "the run cannot be followed past t = {time}: the values change too fast. "
+                        "Use milder rates.",
+                        time=outputs[solved - 1],
+                    )
+                    raise ComputationError(message)
+                now, y, done = stop, values[:, -1], reached
+
+
+def _chunk_end(segment: Segment, piece: Piece, now: float, y: Array, samples: Array) -> float:
+    """The end of the chunk that starts at `now`. `samples` are the output times still to come."""
+    end = min(
+        piece.end,
+        now + _CHUNK_PERIODS * segment.shortest_period,
+        samples[: _CHUNK_SAMPLES + 1][-1],
+        *piece.stops[np.searchsorted(piece.stops, now) + _CHUNK_STOPS :][:1],
+    )
+    nearly_empty = piece.may_switch and y[:-1].min() < _TINY_START * max(1.0, y[:-1].max())
+    if now == piece.start and (nearly_empty or not y[:-1].all()):
+        # An empty state keeps its absolute tolerance only for as long as it takes to fill.
+        end = min(end, samples[0], now + _FILLING_TIME)
+    return float(end)
 
 
 def _relative_tolerance(scenario: Scenario) -> float:
     least = min((value for value in scenario.start if value), default=1.0)
     tiny_start = least < _TINY_START * max(1.0, *scenario.start)
-    if tiny_start or scenario.forcings or scenario.has_interventions:
+    if tiny_start or scenario.forcings or scenario.has_interventions or scenario.model.uses_time:
         return _CLIMBING_RELATIVE_TOLERANCE
     return RELATIVE_TOLERANCE
 
 
-def _integrate_chunk(model: Model, segment: Segment, y: Array, times: Array, rtol: float) -> Array:
+def _integrate_chunk(
+    model: Model, segment: Segment, piece: Piece, y: Array, times: Array, rtol: float
+) -> Array:
     """The values, (states + 1, reached), at as many of `times` as the solver can reach."""
     positive = y[:-1][y[:-1] > 0]
     smallest, largest = (positive.min(), positive.max()) if len(positive) else (1.0, 1.0)
     empty_tolerance = max(_EMPTY_STATE_TOLERANCE * smallest, _TOLERANCE_FLOOR)
     atol = np.where(y > 0, _ABSOLUTE_TOLERANCE, empty_tolerance)
     atol[-1] = max(_CUMULATIVE_TOLERANCE * smallest, _TOLERANCE_FLOOR)
-    values = _odeint(model, segment, y, times, rtol, atol)
+    if piece.may_switch and times[0] == piece.start:
+        atol = np.maximum(atol, _RETRY_TOLERANCE * _gains(model, segment, piece, y, times))
+    values = _odeint(model, segment, piece, y, times, rtol, atol)
     if values.shape[1] < len(times):
-        retry_atol = np.full(len(y), _RETRY_TOLERANCE * largest)
-        retried = _odeint(model, segment, y, times, rtol, retry_atol)
+        gains = _gains(model, segment, piece, y, times)
+        retry_atol = _RETRY_TOLERANCE * np.maximum(largest, gains)
+        retried = _odeint(model, segment, piece, y, times, rtol, retry_atol)
         if retried.shape[1] == len(times):
             parameters = segment_parameters(model, segment, times)
             if not validity_warnings(model, times, retried[:-1], parameters):
@@ -146,18 +169,39 @@ def _integrate_chunk(model: Model, segment: Segment, y: Array, times: Array, rto
     return np.where(values < _NEGLIGIBLE, 0.0, values)
 
 
+def _gains(model: Model, segment: Segment, piece: Piece, y: Array, times: Array) -> Array:
+    """Roughly the most that each state can gain at once between the first and last of `times`.
+
+    A state that is tiny beside this is as good as empty, and needs an absolute tolerance.
+    """
+    stops = piece.stops[(piece.stops > times[0]) & (piece.stops < times[-1])]
+    probes = np.clip([times[0], *stops, times[-1]], *inside(piece.start, piece.end))
+    states = np.repeat(y[:-1, None], len(probes), axis=1)
+    parameters = segment_parameters(model, segment, probes)
+    rates = system_of(model).derivatives(probes, states, parameters)
+    highest = np.nan_to_num(rates, posinf=0.0).max(axis=1, initial=0.0)
+    return np.append(highest, highest.max()) * min(times[-1] - times[0], _FILLING_TIME)
+
+
 def _odeint(
-    model: Model, segment: Segment, y: Array, times: Array, rtol: float, atol: Array
+    model: Model, segment: Segment, piece: Piece, y: Array, times: Array, rtol: float, atol: Array
 ) -> Array:
     """odeint's values, up to the first output that it did not reach."""
     times = np.where(times - times[0] < _TIME_ROUNDING * abs(times[0]), times[0], times)
     if times[-1] == times[0]:
         return np.repeat(y[:, None], len(times), axis=1)
+    outputs, stops = times, None
+    if len(piece.stops) or piece.may_switch:
+        first, last = np.searchsorted(piece.stops, times[[0, -1]] * (1 + MARGIN, 1 - MARGIN))
+        stops = np.append(piece.stops[first:last], times[-1])
+        # odeint honours only the stops that are also outputs.
+        outputs = np.union1d(times, stops)
     try:
         values, report = odeint(
-            right_hand_side(model, segment),
+            _rates_within(model, segment, piece),
             y,
-            times,
+            outputs,
+            tcrit=stops,
             rtol=rtol,
             atol=atol,
             # To odeint, 0 means no limit.
@@ -168,11 +212,24 @@ def _odeint(
     except UndefinedRateError as error:
         raise ComputationError(_undefined_rate_message(model, segment, error)) from None
     good = np.isfinite(values).all(axis=1)
-    if report["message"] != "Integration successful.":
-        # After a failure, the rest of both arrays is uninitialised memory.
-        good[1:] &= (report["tcur"] >= times[1:]) | (times[1:] == times[0])
-        good[-1] = False
-    return values[: len(good) if good.all() else good.argmin()].T
+    # After a failure, the rest of both arrays is uninitialised memory. LSODA also reports success
+    # when its first step underflows to zero.
+    good[1:] &= (report["tcur"] >= outputs[1:] * (1 - MARGIN)) | (outputs[1:] == outputs[0])
+    good[-1] &= report["message"] == "Integration successful."
+    solved = len(good) if good.all() else good.argmin()
+    if stops is None:
+        return values[:solved].T
+    rows = np.searchsorted(outputs, times)
+    return values[rows[rows < solved]].T
+
+
+def _rates_within(model: Model, segment: Segment, piece: Piece) -> RightHandSide:
+    """The right-hand side, which at the ends of `piece` still has the piece's own rates."""
+    rates = right_hand_side(model, segment)
+    if not piece.may_switch:
+        return rates
+    first, last = map(float, inside(piece.start, piece.end))
+    return lambda y, time: rates(y, first if time < first else last if time > last else time)
 
 
 def _check_not_negative(model: Model, times: Array, states: Array, atol: Array) -> None:

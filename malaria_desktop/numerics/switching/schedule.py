@@ -1,0 +1,202 @@
+"""The times at which a solver must restart or stop, so that it misses nothing written with t."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from itertools import pairwise
+
+import numpy as np
+
+from malaria_desktop.model.expression import TIME
+from malaria_desktop.model.forcing import BASE, Segment
+from malaria_desktop.model.model import Model
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.switching.features import features_in, selector
+from malaria_desktop.numerics.switching.intervals import Enclosure, Interval, exactly
+from malaria_desktop.numerics.switching.subdivision import (
+    MARGIN,
+    Cells,
+    find_switches,
+    resolve_curves,
+    time_scale,
+)
+
+# Switches closer together than this, relative to their time, count as one.
+_SAME_TIME = 4 * MARGIN
+# A switching time is rounded to this many digits, so that a switch at 100 is reported as 100.
+_TIME_DIGITS = 15
+# The search for pulses starts with this many cells to each step that a season allows. In so short
+# a cell, an ordinary function of a seasonal parameter is resolved already.
+_CELLS_PER_SEASONAL_STEP = 4
+# A change made during playback adds a segment at every frame.
+_CACHED_SEGMENTS = 512
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Where one run must restart and stop within a segment. Both arrays are increasing."""
+
+    switches: Array
+    """The times at which a rate jumps or has a corner."""
+    stops: Array
+    """Times that no step may cross. They are close together wherever a rate changes quickly."""
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A part of a segment with no switching time inside, and with the `stops` that are."""
+
+    start: float
+    end: float
+    stops: Array
+    may_switch: bool
+    """Whether the formulas may switch at its ends, as well as the parameters."""
+
+
+_EMPTY = Schedule(np.empty(0), np.empty(0))
+
+
+def switching_times(
+    scenario: Scenario, start: float = 0.0, end: float | None = None
+) -> tuple[float, ...]:
+    """The times between `start` and `end` at which a rate or a state jumps or has a corner.
+
+    They are the scenario's breakpoints, and the switches of conditions, min, max, abs, floor and
+    mod that depend on t or on a season, but on no state. `end` is by default the run's end, and may
+    be later. Raises ComputationError if there are too many.
+    """
+    times = []
+    for segment in segments_between(scenario, start, scenario.until if end is None else end):
+        times += [segment.start, *schedule_of(scenario.model, segment).switches.tolist()]
+    return tuple(times[1:])
+
+
+def stopping_times(
+    scenario: Scenario, start: float = 0.0, end: float | None = None
+) -> tuple[float, ...]:
+    """Like `switching_times`, for the times that resolve smooth pulses, such as a narrow bell.
+
+    A solver whose steps cross none of these, and none of the switching times, sees every pulse.
+    """
+    segments = segments_between(scenario, start, scenario.until if end is None else end)
+    stops = [schedule_of(scenario.model, segment).stops for segment in segments]
+    return tuple(np.concatenate(stops).tolist())
+
+
+def segments_between(scenario: Scenario, start: float, end: float) -> Iterator[Segment]:
+    """Like Scenario.segments, but also split where an intervention begins or ends after the run."""
+    later = {measure.start for measure in scenario.measures}
+    later.update(time for forcing in scenario.forcings for time in forcing.breakpoints)
+    for time in sorted(time for time in later if scenario.until <= time and start < time < end):
+        yield from scenario.segments(start, time)
+        start = time
+    yield from scenario.segments(start, end)
+
+
+def pieces_of(model: Model, segment: Segment) -> Iterator[Piece]:
+    """The segment, split at its switching times."""
+    schedule = schedule_of(model, segment)
+    may_switch = bool(features_in(model, segment).time_switches)
+    for start, end in pairwise([segment.start, *schedule.switches.tolist(), segment.end]):
+        first, last = np.searchsorted(schedule.stops, (start, end))
+        yield Piece(start, end, schedule.stops[first:last], may_switch)
+
+
+def schedule_of(model: Model, segment: Segment) -> Schedule:
+    """The schedule of a segment of finite length."""
+    return _cached_schedule(model, segment) if features_in(model, segment).in_time else _EMPTY
+
+
+def batch_schedules(model: Model, segment: Segment, parameters: Array) -> list[Schedule]:
+    """The schedule for each column of `parameters`, which has the shape (parameters, runs)."""
+    features = features_in(model, segment)
+    runs = parameters.shape[1]
+    if not features.in_time or segment.start >= segment.end:
+        return [_EMPTY] * runs
+    inputs = set[str]().union(*map(model.inputs_of, features.time_switches + features.time_curves))
+    relevant = parameters[[name in inputs for name in model.parameter_index]]
+    if runs > 1 and (relevant == relevant[:, :1]).all():
+        return batch_schedules(model, segment, parameters[:, :1]) * runs
+    switches = _switches(model, segment, parameters)
+    stops = _stops(model, segment, parameters, switches)
+    return [Schedule(*pair) for pair in zip(switches, stops, strict=True)]
+
+
+def inside(start: float | Array, end: float | Array) -> tuple[Array, Array]:
+    """The first and last times of a piece at which rounding cannot give a neighbour's rates."""
+    middle = (start + end) / 2
+    first = np.minimum(start + MARGIN * time_scale(start), middle)
+    return first, np.maximum(end - MARGIN * time_scale(end), middle)
+
+
+def enclosure_of(
+    model: Model,
+    segment: Segment,
+    parameters: Array,
+    cells: Cells,
+    states: Sequence[Interval] = (),
+) -> Enclosure:
+    """Bounds on the model's formulas over `cells`, given `parameters` (parameters, runs).
+
+    Formulas that depend on the states need bounds on them in `states`.
+    """
+    columns = parameters[:, 0] if parameters.shape[1] == 1 else parameters[:, cells.run]
+    variables = dict(zip(model.parameter_index, map(exactly, columns), strict=True))
+    variables |= dict(zip(model.state_index, states, strict=False))
+    variables[TIME] = cells.start, cells.end
+    for term in segment.terms:
+        scope = {name: exactly(value) for name, value in term.constants.items()}
+        scope |= {BASE: variables[term.parameter], TIME: variables[TIME]}
+        variables[term.parameter] = Enclosure(scope, {}).of(term.formula)
+    return Enclosure(variables, model.definitions)
+
+
+@lru_cache(maxsize=_CACHED_SEGMENTS)
+def _cached_schedule(model: Model, segment: Segment) -> Schedule:
+    return batch_schedules(model, segment, np.array(segment.parameters, float)[:, None])[0]
+
+
+def _switches(model: Model, segment: Segment, parameters: Array) -> list[Array]:
+    """Each run's switching times."""
+    runs = parameters.shape[1]
+    selectors = [selector(switch) for switch in features_in(model, segment).time_switches]
+    if not selectors:
+        return [_EMPTY.switches] * runs
+    whole = np.array([segment.start, segment.end], float)
+    cells = Cells.joined([Cells.between(whole, run) for run in range(runs)])
+    found = find_switches(selectors, partial(enclosure_of, model, segment, parameters), cells)
+    switches = []
+    for times in _by_run(found.end, found.run, runs):
+        times = np.array([float(f"{time:.{_TIME_DIGITS}g}") for time in times.tolist()])
+        gap = np.minimum(np.diff(times, prepend=segment.start), segment.end - times)
+        switches.append(times[gap > _SAME_TIME * time_scale(times)])
+    return switches
+
+
+def _stops(model: Model, segment: Segment, parameters: Array, switches: list[Array]) -> list[Array]:
+    """Each run's stopping times, given its switching times."""
+    runs = parameters.shape[1]
+    curves = features_in(model, segment).time_curves
+    if not curves:
+        return [_EMPTY.stops] * runs
+    edges = [np.concatenate(([segment.start], times, [segment.end])) for times in switches]
+    pieces = Cells.joined([Cells.between(times, run) for run, times in enumerate(edges)])
+    pieces = Cells(*inside(pieces.start, pieces.end), pieces.run)
+    cells = pieces
+    if not model.uses_time:
+        steps = (pieces.end - pieces.start).max() / segment.max_step
+        cells = pieces.split(max(1, math.ceil(_CELLS_PER_SEASONAL_STEP * steps)))
+    resolved = resolve_curves(curves, partial(enclosure_of, model, segment, parameters), cells)
+    if len(resolved) == len(cells):
+        return [_EMPTY.stops] * runs
+    inner = (resolved.end[:-1] == resolved.start[1:]) & (resolved.run[:-1] == resolved.run[1:])
+    return _by_run(resolved.end[:-1][inner], resolved.run[:-1][inner], runs)
+
+
+def _by_run(times: Array, run: Array, runs: int) -> list[Array]:
+    """`times`, which are in order of `run`, as one array for each run."""
+    return np.split(times, np.searchsorted(run, np.arange(1, runs)))
