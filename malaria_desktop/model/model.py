@@ -11,7 +11,6 @@ from typing import Any
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import TIME, Apply, Expression, evaluate, names_in, total
 from malaria_desktop.model.forcing import Season
-from malaria_desktop.model.graphs import distances_from
 from malaria_desktop.model.messages import Message, Rounded
 from malaria_desktop.model.time_unit import DAYS_IN, year_in
 
@@ -210,6 +209,8 @@ class Model:
     """Each state's derivative as the file writes it, if the flows were derived from those."""
     start_formulas: Mapping[str, Expression] = field(default_factory=dict)
     """The starting values that are formulas, and the definitions that they use, in order of use."""
+    cure_targets: Mapping[str, str | None] = field(default_factory=dict)
+    """For each infected state of a host, the susceptible state that a cure leads to, if any."""
     inferred: tuple[Message, ...] = ()
     """Sentences that say what was inferred because the file leaves it out."""
     populations_inferred: bool = False
@@ -282,41 +283,6 @@ class Model:
         """New infections of hosts per unit of time."""
         hosts = {state.name for population in self.hosts for state in population.states}
         return total([flow.rate for flow in self.flows if flow.infection and flow.target in hosts])
-
-    @cached_property
-    def cure_targets(self) -> dict[str, str | None]:
-        """For each infected state of a host, the susceptible state that a cure leads to.
-
-        It is None if the model keeps no such state. Of the states from which one can be infected
-        and then reach it, the one that reaches the fewest others belongs to its own group: an
-        infected adult may have been infected as a child, but not the reverse. Among equals the
-        nearest is taken, and then the first.
-        """
-        infected = self.infected_names
-        progress = [
-            (flow.source, flow.target)
-            for flow in self.flows
-            if flow.source and flow.target and {flow.source, flow.target} <= infected
-        ]
-        targets: dict[str, str | None] = {}
-        for host in self.hosts:
-            own = [state.name for state in host.states]
-            entries: dict[str | None, list[str]] = {}
-            for flow in self.flows:
-                if flow.infection and flow.target in own and flow.source not in infected:
-                    entries.setdefault(flow.source, []).append(flow.target)
-            # Infections from outside, such as infected births, matter only if there are no others.
-            sources = [name for name in entries if name in own]
-            reach = {source: distances_from(entries[source], progress) for source in sources}
-            for name in filter(infected.__contains__, own):
-                ranks = {
-                    source: (len(reached), reached[name])
-                    for source, reached in reach.items()
-                    if name in reached
-                }
-                fallback = None if name in entries.get(None, ()) else next(iter(sources), None)
-                targets[name] = min(ranks, key=ranks.__getitem__, default=fallback)
-        return targets
 
     def state(self, name: str) -> State:
         return self.states[self.state_index[name]]

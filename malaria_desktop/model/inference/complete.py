@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from malaria_desktop.model.expression import Expression, Name, Number, total
+from malaria_desktop.model.inference.cures import cure_targets
 from malaria_desktop.model.inference.flows import flows_from_equations
 from malaria_desktop.model.inference.polynomials import Expander
 from malaria_desktop.model.inference.populations import (
@@ -59,7 +60,7 @@ def complete_model(draft: Model, stated: Stated) -> Model:
     completion.assign_roles()
     completion.form_populations()
     completion.count_generations()
-    return completion.model
+    return replace(completion.model, cure_targets=cure_targets(completion.model))
 
 
 class _Completion:

@@ -7,7 +7,7 @@ it. So the flows always add up to the equations, however they are paired.
 
 from collections.abc import Callable, Iterator, Mapping
 
-from malaria_desktop.model.expression import Apply, Expression, Name, Number, evaluate
+from malaria_desktop.model.expression import Apply, Expression, Name, Number, evaluate, total
 from malaria_desktop.model.inference.dependence import Dependence
 from malaria_desktop.model.inference.polynomials import (
     ROUNDING,
@@ -43,6 +43,7 @@ class _Matcher:
         self._unclaimed: dict[str, Polynomial] = {}
         for name in _in_order_of_claim(model, equations):
             terms = [each for term in terms_of(equations[name]) for each in self._cut(name, term)]
+            terms = self._with_reduced_gains(name, terms)
             self._gains[name] = [term for term in terms if term.positive]
             self._losses[name] = [term for term in terms if not term.positive]
             self._unclaimed[name] = {}
@@ -106,6 +107,9 @@ class _Matcher:
         rest = bracket.rest
         if not subtracted:
             return False
+        vanishing = [self._dependence.vanishes(term.rate) for term in bracket.summands]
+        if self._dependence.vanishes(bracket.formula) and not all(vanishing):
+            return False  # As in 1 - exp(-b I), whose parts mean nothing by themselves.
         if not added or rest.factors in ((), (Number(1.0),)):
             return True
         if not any(map(self._states_in, bracket.summands)):
@@ -113,13 +117,33 @@ class _Matcher:
             return rest.positive and rest.factors == (Name(name),) and not is_share
         if Name(name) in rest.factors and not all(map(self._states_in, subtracted)):
             return True
-        if self._dependence.vanishes(bracket.formula):
+        if all(vanishing):
             return True
         if isinstance(bracket.formula, Apply) and bracket.formula.function == "if":
-            return not any(map(self._dependence.drivers, [rest.rate]))
+            return not self._dependence.drivers(rest.rate)
         # An exchange between two places, m (S2 - S1).
         is_exchange = all(map(self._states_in, bracket.summands)) and not self._states_in(rest)
         return is_exchange and name not in self._infected
+
+    def _with_reduced_gains(self, name: str, terms: list[Term]) -> list[Term]:
+        """`terms`, with each loss that only takes back part of a gain joined to that gain.
+
+        In A' = h S - p h S, the second term is no loss of A: those p h S never arrive.
+        """
+        expander = self._expander
+        for loss in [term for term in terms if not term.positive]:
+            kinds = set(map(expander.state_part, self._expand(loss)))
+            if not all(kinds) or all(name in expander.states_in([k], True) for k in kinds):
+                continue
+            offered = {
+                g: set(map(expander.state_part, self._expand(g))) for g in terms if g.positive
+            }
+            gains = [term for term in terms if kinds & offered.get(term, set())]
+            if gains and kinds <= set().union(*offered.values()):
+                reduced = Apply("-", (total([gain.rate for gain in gains]), loss.rate))
+                terms = [term for term in terms if term not in gains] + [Term(True, (reduced,))]
+                terms.remove(loss)
+        return terms
 
     def _claim(
         self, name: str, gain: Term, accepts: Callable[[Polynomial, Polynomial], bool]
@@ -138,6 +162,17 @@ class _Matcher:
         for bracket in self._sums(gain):
             left = [each for piece in bracket.pieces for each in self._claim(name, piece, accepts)]
             if left != bracket.pieces:
+                return left
+        # A difference cannot be cut as it is written, so it is multiplied out and sorted by source.
+        by_source: dict[str | None, Polynomial] = {}
+        for monomial, size in rate.items():
+            source_of = min(self._expander.state_factors(monomial) - {name}, default=None)
+            by_source.setdefault(source_of, {})[monomial] = size
+        parts = by_source.values()
+        if len(parts) > 1 and all(max(part.values()) > 0 for part in parts):
+            pieces = [Term(True, (self._expander.formula_of(part),)) for part in parts]
+            left = [each for piece in pieces for each in self._claim(name, piece, accepts)]
+            if left != pieces:
                 return left
         return [gain]
 

@@ -4,7 +4,6 @@ SymPy could do this, but it takes a second to import and has no limit on its wor
 read again at every pause in typing.
 """
 
-from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import reduce
@@ -46,8 +45,9 @@ def add(first: Polynomial, second: Polynomial, factor: float = 1.0) -> Polynomia
 
 def multiply_monomials(first: Monomial, second: Monomial, power: int = 1) -> Monomial:
     """first * second^power."""
-    powers = Counter(dict(first))
-    powers.update({variable: power * own for variable, own in second})
+    powers = dict(first)
+    for variable, own in second:
+        powers[variable] = powers.get(variable, 0) + power * own
     return frozenset(pair for pair in powers.items() if pair[1])
 
 
@@ -65,6 +65,7 @@ class Expander:
         self.model = model
         self.variables: list[Variable] = []
         self._numbers: dict[Hashable, int] = {}
+        self._expanded: dict[Expression, Polynomial] = {}
         self._definitions: dict[str, Polynomial] = {}
         for name, formula in model.definitions.items():
             self._definitions[name] = self.expand(formula)
@@ -77,11 +78,13 @@ class Expander:
             if formula.name in self._definitions:
                 return self._definitions[formula.name]
             return self._variable(formula, formula, {formula.name} & self.model.state_index.keys())
-        arguments = [self.expand(argument) for argument in formula.arguments]
-        result = self._apply(formula, arguments)
-        if result is not None and len(result) <= _MAX_MONOMIALS:
-            return result
-        return self._unexpanded(formula.function, formula, arguments)
+        if formula not in self._expanded:
+            arguments = [self.expand(argument) for argument in formula.arguments]
+            result = self._apply(formula, arguments)
+            if result is None or len(result) > _MAX_MONOMIALS:
+                result = self._unexpanded(formula.function, formula, arguments)
+            self._expanded[formula] = result
+        return self._expanded[formula]
 
     def states_in(self, polynomial: Iterable[Monomial], numerator_only: bool = False) -> set[str]:
         """The states that any of the monomials depends on."""
@@ -92,6 +95,10 @@ class Expander:
             if power > 0 or not numerator_only
             for state in self.variables[variable].states
         }
+
+    def state_part(self, monomial: Monomial) -> Monomial:
+        """`monomial` without the variables that no state changes."""
+        return frozenset(pair for pair in monomial if self.variables[pair[0]].states)
 
     def state_factors(self, monomial: Monomial) -> set[str]:
         """The states that are themselves factors of `monomial`."""

@@ -4,8 +4,12 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 from malaria_desktop.model.expression import Expression, Name, Number, evaluate, total
-from malaria_desktop.model.graphs import connected_components, distances_from, reversed_edges
 from malaria_desktop.model.inference.dependence import Dependence
+from malaria_desktop.model.inference.graphs import (
+    connected_components,
+    distances_from,
+    reversed_edges,
+)
 from malaria_desktop.model.inference.polynomials import Expander
 from malaria_desktop.model.inference.transmission import infects_susceptibles, remainder_in
 from malaria_desktop.model.model import COUNTER, TOTAL, Flow, Model

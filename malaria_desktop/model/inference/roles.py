@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from malaria_desktop.model.expression import Apply, Expression, Name
-from malaria_desktop.model.graphs import connected_components
+from malaria_desktop.model.inference.graphs import connected_components
 from malaria_desktop.model.inference.polynomials import Expander
 from malaria_desktop.model.inference.transmission import remainder_in
 from malaria_desktop.model.model import Flow

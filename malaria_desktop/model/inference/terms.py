@@ -12,6 +12,8 @@ from malaria_desktop.model.model import Model
 _ZERO: Expression = Number(0.0)
 # The most definitions that are written out in one term, to reach a sum inside them.
 _MAX_SUBSTITUTIONS = 8
+# None is written out in a term that already has this many factors.
+_MAX_FACTORS = 16
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,8 @@ def brackets_in(model: Model, term: Term) -> Iterator[Bracket]:
             if isinstance(factor, Name) and factor.name in model.definitions
             if not model.is_constant(factor)
         )
-        if (found := next(defined, None)) is None:
+        found = next(defined, None)
+        if found is None or len(term.factors) >= _MAX_FACTORS:
             return
         term = term.with_factor(found[0], _as_product(found[1]))
 

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from malaria_desktop.model.expression import Expression, Name
-from malaria_desktop.model.graphs import distances_from, reversed_edges
 from malaria_desktop.model.inference.dependence import Dependence
+from malaria_desktop.model.inference.graphs import distances_from, reversed_edges
 from malaria_desktop.model.inference.polynomials import Expander, add, multiply_monomials
 from malaria_desktop.model.inference.terms import brackets_in, terms_of
 from malaria_desktop.model.model import Flow, Model

@@ -43,7 +43,7 @@ def test_a_file_that_names_no_preset_shows_the_one_that_its_values_are(driver, t
 
 
 @pytest.mark.parametrize(
-    ("text", "words"), [("format = 2\n[[steps]]", "newer"), ("[[steps]\n", "line 1"), ("", "empty")]
+    ("text", "words"), [("format = 3\n[[steps]]", "newer"), ("[[steps]\n", "line 1"), ("", "empty")]
 )
 def test_a_newer_or_damaged_file_is_refused_and_left_untouched(driver, tmp_path, text, words):
     (path := tmp_path / "a.malaria").write_text(text)

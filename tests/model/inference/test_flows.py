@@ -73,6 +73,24 @@ def flows_of(equations, infected="I", **values):
             id="a condition round a whole equation",
         ),
         pytest.param(
+            "S = q*I - h*S; I = h*S - q*I",
+            {"h": "s*(1 - exp(-b*I))", "q": "h/(exp(h/g) - 1)"},
+            "S=>I h*S; I->S q*I",
+            id="rates that saturate",
+        ),
+        pytest.param(
+            "S = -h*S; E = h*S - p*h*S - s*E; I = p*h*S - g*I",
+            {"h": "b*(I + E)"},
+            "S=>E (1-p)*h*S; S=>I p*h*S; E-> s*E; I-> g*I",
+            id="a gain less a part of it",
+        ),
+        pytest.param(
+            "E = 1 - s*E; F = 1 - s*F; I = ill - g*I; A = s*(E + F) - ill",
+            {"ill": "s*(p*E + m*F)"},
+            "->E 1; ->F 1; E=>I s*p*E; F=>I s*m*F; E->A s*(1-p)*E; F->A s*(1-m)*F; I-> g*I",
+            id="those who do not fall ill",
+        ),
+        pytest.param(
             "S = -0.5*S*I + I/5; I = 0.35*S*I - 0.2*I; R = 0.3*0.5*I*S",
             {},
             "S=>I 0.35*S*I; S->R 0.15*S*I; I->S I/5",
