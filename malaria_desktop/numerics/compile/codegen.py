@@ -6,7 +6,7 @@ variable, and only the parser's own operators and functions appear.
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,11 @@ from malaria_desktop.model.forcing import BASE, Segment
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.array_functions import ARRAY_FUNCTIONS
+from malaria_desktop.numerics.compile.limits import (
+    may_be_singular,
+    with_limits,
+    without_cancellation,
+)
 
 ArrayFunction = Callable[[float | Array, Array, Array], Array]
 """f(t, states, parameters); see array_function."""
@@ -69,8 +74,9 @@ def array_function(
     """Compile `expressions` into one NumPy function f(t, x, p).
 
     x has shape (states, ...) and p has shape (parameters, ...), which must broadcast to x's. The
-    result has shape (expressions, ...) and x's dtype. An undefined value is NaN or infinite.
-    `definitions` replaces the model's own.
+    result has shape (expressions, ...) and x's dtype. A value that is 0/0 with no infection is
+    replaced by its limit, and any other undefined value is NaN or infinite. `definitions` replaces
+    the model's own.
     """
     if definitions is None:
         definitions = model.definitions
@@ -88,14 +94,18 @@ def array_function(
     ]
     helpers = {"empty": np.empty, "errstate": np.errstate, "asarray": np.asarray}
     functions = {_SOURCE_NAMES.get(name, name): each for name, each in ARRAY_FUNCTIONS.items()}
-    return writer.build(lines, {**functions, **helpers})
+    function: ArrayFunction = writer.build(lines, {**functions, **helpers})
+    if may_be_singular(model, expressions, definitions):
+        return with_limits(model, function)
+    return function
 
 
 def right_hand_side(model: Model, segment: Segment) -> RightHandSide:
     """The derivatives in `segment` of y, which is the states followed by cumulative infections.
 
     The function works on Python floats, which for a system this small is several times faster
-    than NumPy. Where a rate has no value it raises UndefinedRateError.
+    than NumPy. Where a rate has neither a value nor a limit (see limits.py), it raises
+    UndefinedRateError.
     """
     terms = segment.terms
     signatures = tuple((term.parameter, term.formula, tuple(term.constants)) for term in terms)
@@ -138,11 +148,32 @@ def _right_hand_side_factory(
         "        try:",
         *(f"            {line}" for line in body),
         "        except (ArithmeticError, ValueError) as error:",
-        "            raise UndefinedRateError(t, y.tolist()) from error",
+        f"            return limit(t, y, [{writer.current_parameters()}], error)",
         "    return rates",
     ]
-    helpers = {"pow": math.pow, "UndefinedRateError": UndefinedRateError}
-    return writer.build(lines, {**FUNCTIONS, **helpers})
+    helpers = {"pow": math.pow, "expm1": math.expm1, "log1p": math.log1p}
+    return writer.build(lines, {**FUNCTIONS, **helpers, "limit": partial(_limit_of_rates, model)})
+
+
+def _limit_of_rates(
+    model: Model, time: float, y: Array, parameters: list[float], error: Exception
+) -> list[float]:
+    """The result of a RightHandSide that has met `error`, if the rates have a limit there."""
+    if function := _singular_derivatives(model):
+        # The solver may try a state that is a rounding error below zero.
+        values = function(time, np.maximum(y[:-1], 0.0), np.array(parameters))
+        if np.isfinite(values).all():
+            return list(values)
+    raise UndefinedRateError(time, y.tolist()) from error
+
+
+@lru_cache(maxsize=64)
+def _singular_derivatives(model: Model) -> ArrayFunction | None:
+    """The derivatives of y on arrays, or None if no rate can need a limit."""
+    expressions = (*model.derivatives, model.incidence)
+    if may_be_singular(model, expressions, model.definitions):
+        return array_function(model, expressions)
+    return None
 
 
 class _SourceWriter:
@@ -165,8 +196,13 @@ class _SourceWriter:
         # The variable that holds an expression, by the expression's id().
         self._shared: dict[int, str] = {}
         self._constants: dict[str, Any] = {}
-        self.parameters = ", ".join(self._variables[name] for name in model.parameter_index)
+        self._parameter_names = list(model.parameter_index)
+        self.parameters = self.current_parameters()
         self.states = ", ".join(self._variables[name] for name in model.state_index)
+
+    def current_parameters(self) -> str:
+        """Like `parameters`, but with the variables of any terms that have been assigned."""
+        return ", ".join(self._variables[name] for name in self._parameter_names)
 
     def definitions_for(self, expressions: Sequence[Expression]) -> list[str]:
         """The assignments of the definitions that `expressions` need, in order."""
@@ -203,6 +239,8 @@ class _SourceWriter:
             variable = f"c{len(self._constants)}"
             self._constants[variable] = self._number_type(expression.value)
             return variable
+        if scope is None:
+            expression = without_cancellation(expression, self._definitions) or expression
         arguments = [self.write(argument, scope) for argument in expression.arguments]
         if expression.function == "neg":
             return f"(-{arguments[0]})"

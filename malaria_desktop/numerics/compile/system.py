@@ -8,6 +8,8 @@ import numpy as np
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import array_function
+from malaria_desktop.numerics.compile.imported_infection import carrier_states
+from malaria_desktop.numerics.compile.limits import may_be_singular
 
 COMPLEX_STEP = 1e-40
 """The step h of complex-step differentiation (Squire and Trapp, 1998).
@@ -15,6 +17,16 @@ COMPLEX_STEP = 1e-40
 Since f(x + ih) = f(x) + ih f'(x) + O(h^2), the derivative is Im f(x + ih) / h. Nothing is
 subtracted, so a tiny h gives it to rounding error.
 """
+
+# At x = 0, a power x^p has the slope 0 or infinity, but a step h gives about h^(p - 1). Smaller
+# steps, in a geometric sequence with the first, show which it is.
+_SMALLER_STEPS = (1e-60, 1e-80)
+# Slopes that agree to within this share are the same but for rounding.
+_SLOPE_TOLERANCE = 1e-12
+# An extrapolated slope below this share of the first estimate is zero.
+_VANISHING_SLOPE = 1e-6
+# It stands for an infinite slope in matrix products, where 0 times infinity must be 0.
+_HUGE = 1e200
 
 
 class System:
@@ -34,7 +46,9 @@ class System:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.rates = array_function(model, [flow.rate for flow in model.flows])
+        rates = [flow.rate for flow in model.flows]
+        self.rates = array_function(model, rates)
+        self._may_be_singular = may_be_singular(model, rates, model.definitions)
         self.derivatives = array_function(model, model.derivatives)
         self.stoichiometry = np.zeros((len(model.states), len(model.flows)))
         # The entries of the stoichiometry at which a new infection enters a state.
@@ -62,20 +76,50 @@ class System:
         transitions : ndarray, shape (..., infected, infected)
             V, the same for the net rates at which all other flows empty them. Among the infected
             states, the Jacobian is F - V.
+
+        The infected states here are those of carrier_states. An entry may be infinite, as for a
+        power below 1 of a state that is zero.
         """
+        slopes = self._slopes(x, p, t, COMPLEX_STEP)
+        with np.errstate(all="ignore"):
+            if self._may_be_singular and not x.all():
+                smaller = (self._slopes(x, p, t, step) for step in _SMALLER_STEPS)
+                slopes = _extrapolated(slopes, *smaller)
+            jacobian = self.stoichiometry @ slopes
+            infections, transitions = self.generation_matrices(
+                slopes[..., carrier_states(self.model)]
+            )
+        if self._may_be_singular:
+            for matrix in (jacobian, infections, transitions):
+                matrix[np.abs(matrix) >= _HUGE / 2] *= np.inf
+        return jacobian, infections, transitions
+
+    def generation_matrices(self, per_case: Array) -> tuple[Array, Array]:
+        """F and V, from each flow's rate per case, of shape (..., flows, infected)."""
+        carriers = carrier_states(self.model)
+        infections = self._infections[carriers]
+        return infections @ per_case, (infections - self.stoichiometry[carriers]) @ per_case
+
+    def _slopes(self, x: Array, p: Array, t: Any, step: float) -> Array:
+        """The derivative of each flow by each state, of shape (..., flows, states)."""
         size = len(x)
         batch_axes = [1] * (x.ndim - 1)
-        steps = 1j * COMPLEX_STEP * np.eye(size).reshape(size, size, *batch_axes)
-        slopes = self.rates(t, x[:, None] + steps, p).imag / COMPLEX_STEP
-        # From (flows, states, ...) to (..., flows, states), as matrix products need.
-        slopes = np.moveaxis(slopes, (0, 1), (-2, -1))
-        infected = self.model.infected
-        by_infected = slopes[..., infected]
-        with np.errstate(all="ignore"):
-            jacobian = self.stoichiometry @ slopes
-            infections = self._infections[infected] @ by_infected
-            transitions = (self._infections - self.stoichiometry)[infected] @ by_infected
-        return jacobian, infections, transitions
+        steps = 1j * step * np.eye(size).reshape(size, size, *batch_axes)
+        values = self.rates(t, x[:, None] + steps, p)
+        # A real NaN has an imaginary part of zero, which is no slope.
+        slopes = np.where(np.isfinite(values), values.imag / step, np.nan)
+        return np.moveaxis(slopes, (0, 1), (-2, -1))
+
+
+def _extrapolated(first: Array, second: Array, third: Array) -> Array:
+    """The limit of slopes from three ever smaller steps, by Aitken's method. It may be _HUGE."""
+    change = third - second
+    ratio = change / (second - first)
+    limit = third + change * ratio / (1 - ratio)
+    limit[np.abs(limit) < _VANISHING_SLOPE * np.abs(first)] = 0
+    # A logarithm grows by equal amounts, and so has a ratio of 1.
+    limit = np.where(np.abs(ratio) > 1 - _VANISHING_SLOPE, np.sign(change) * _HUGE, limit)
+    return np.where(np.abs(change) <= _SLOPE_TOLERANCE * np.abs(third), third, limit)
 
 
 @lru_cache(maxsize=64)

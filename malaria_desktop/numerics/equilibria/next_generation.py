@@ -12,12 +12,15 @@ the one that an outbreak would meet; see _priority.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.imported_infection import carrier_states, without_imports
+from malaria_desktop.numerics.compile.per_case_rates import per_case_rates
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.initial_guesses import positive_guess
 from malaria_desktop.numerics.equilibria.invariant_faces import (
@@ -108,6 +111,37 @@ def batch_disease_free(model: Model, parameters: Array, starts: Array) -> tuple[
             best_states[:, columns] = states[:, *best]
             best_r0[columns] = r0[best]
     return best_states, best_r0
+
+
+def effective_r(model: Model, states: Array, parameters: Array, times: Any = 0.0) -> Array:
+    """Compute the effective reproduction number at each of `states`.
+
+    It is the number of cases that one case would cause if everything stayed as it is then: above
+    all, the share who are susceptible. It equals R0 at the disease-free state, and 1 at an endemic
+    equilibrium without imports. Like R0, it covers a full cycle and leaves imported infection out.
+
+    Parameters
+    ----------
+    model : Model
+        The model.
+    states : ndarray, shape (states, samples)
+        The states, such as those of a run.
+    parameters : ndarray, shape (parameters, samples), (parameters, 1) or (parameters,)
+        The parameter values at each sample.
+    times : float or ndarray of shape (samples,), optional
+        The time of each sample, for a model whose rates use t.
+
+    Returns
+    -------
+    ndarray, shape (samples,)
+        NaN where it is undefined.
+    """
+    local = without_imports(model)
+    size = len(carrier_states(local))
+    per_case = per_case_rates(local)(times, states, parameters)
+    per_case = np.moveaxis(per_case.reshape(len(local.flows), size, states.shape[1]), -1, 0)
+    with np.errstate(all="ignore"):
+        return spectral_radius(*system_of(local).generation_matrices(per_case)) ** model.generations
 
 
 def spectral_radius(infections: Array, transitions: Array) -> Array:

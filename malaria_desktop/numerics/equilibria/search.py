@@ -12,7 +12,11 @@ import numpy as np
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.initial_guesses import guess_factors, population_sizes
+from malaria_desktop.numerics.equilibria.initial_guesses import (
+    guess_factors,
+    population_sizes,
+    positive_guess,
+)
 from malaria_desktop.numerics.equilibria.invariant_faces import Structure, pattern_of, structure_of
 from malaria_desktop.numerics.equilibria.newton import newton_solve
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free
@@ -121,6 +125,32 @@ def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Stead
         if point and within_ceilings(model, np.array(point.state), parameters)
     )
     return SteadyStates(r0, tuple(feasible))
+
+
+def equilibrium_near(scenario: Scenario, state: Array) -> Equilibrium | None:
+    """The equilibrium that Newton's method reaches from `state` (states,), or None.
+
+    Every invariant face is tried, and the result is the one nearest `state`, each state being
+    measured against its population. The conserved totals are those of `state` itself. The
+    equilibrium may be unstable, or far away: it is for the caller to judge.
+    """
+    model = scenario.model
+    structure = structure_of(model, pattern_of(scenario.parameters))
+    if model.uses_time or not structure.faces:
+        return None
+    parameters = np.array(scenario.parameters)[:, None]
+    origin = np.asarray(state, float)[:, None]
+    guesses = np.hstack([face.project(positive_guess(origin), origin) for face in structure.faces])
+    totals = structure.conservation_laws @ origin
+    indices = np.arange(len(structure.faces))
+    found = newton_solve(structure, structure.faces, indices, guesses, parameters, totals)
+    found = found[:, np.isfinite(found).all(axis=0) & within_ceilings(model, found, parameters)]
+    if not found.size:
+        return None
+    distances = np.abs(found - origin) / population_sizes(model, parameters, origin, origin)
+    nearest = found[:, distances.sum(axis=0).argmin()]
+    kind = ENDEMIC if nearest[model.infected].any() else DISEASE_FREE
+    return classify_equilibrium(scenario, structure, nearest, kind)
 
 
 def classify_equilibrium(
