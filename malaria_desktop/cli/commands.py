@@ -13,7 +13,7 @@ from malaria_desktop.cli.options import scene_from_options
 from malaria_desktop.cli.parser import PICTURE_KINDS, VARY_SYNTAX
 from malaria_desktop.files.catalogue import built_in_models
 from malaria_desktop.files.export.csv_table import csv_blocks, run_columns, write_csv
-from malaria_desktop.model.errors import InputError, error_context
+from malaria_desktop.model.errors import ComputationError, InputError, error_context
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message, join_sentences
 from malaria_desktop.model.number_format import format_number
@@ -21,14 +21,17 @@ from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.analysis import Analysis, analyse
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.run import simulate
-from malaria_desktop.numerics.sampling import table_times
+from malaria_desktop.numerics.outcome.cross_check import cross_check
+from malaria_desktop.numerics.outcome.long_run import long_run_outcome
+from malaria_desktop.numerics.outcome.result import Outcome
+from malaria_desktop.numerics.run import RunStopped, simulate
+from malaria_desktop.numerics.sampling import drawing_times, table_times
 from malaria_desktop.numerics.studies.comparison_runs import comparison_runs_of
 from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
 from malaria_desktop.numerics.sweep import MAX_POINTS, sweep
 from malaria_desktop.wording.comparison_runs import comparison_label
 from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues
-from malaria_desktop.wording.headline import outcome_sentence
+from malaria_desktop.wording.headline import counted_states, outcome_sentence
 
 TEXT_DIGITS = 6
 """Significant figures of a number in a command's plain-text output."""
@@ -62,8 +65,7 @@ def run_model(options: argparse.Namespace) -> None:
     run = simulate(scene.scenario, times)
     comparisons = [(comparison_label(each), each.scenario) for each in comparison_runs_of(scene)]
     _write_table(run_columns(run, comparisons), options)
-    if run.warnings:
-        print(tr("warning: {text}").format(text=join_sentences(run.warnings)), file=sys.stderr)
+    _print_warnings(run.warnings)
 
 
 def sweep_model(options: argparse.Namespace) -> None:
@@ -107,13 +109,42 @@ def _write_table(columns: Mapping[str, Array], options: argparse.Namespace) -> N
 
 
 def analyse_model(options: argparse.Namespace) -> None:
-    """The `analyse` command: print R0, the equilibria and R0's elasticities, as text or JSON."""
-    analysis = analyse(scene_from_options(options).scenario)
-    elasticities = r0_elasticities(analysis.scenario)
+    """The `analyse` command: print R0, the outcome, the equilibria and R0's elasticities."""
+    scenario = scene_from_options(options).scenario
+    unchecked = analyse(scenario)
+    outcome = long_run_outcome(unchecked)
+    checked = cross_check(unchecked, outcome)
+    warnings = _run_warnings(scenario) + checked.warnings
+    elasticities = r0_elasticities(scenario)
     if options.json:
-        print(json.dumps(_as_json(analysis, elasticities), indent=2, allow_nan=False))
+        report = _as_json(checked.analysis, elasticities) | {
+            "outcome": {
+                "kind": outcome.kind,
+                "prevalence": outcome.prevalence,
+                "peak": outcome.peak,
+            },
+            "warnings": list(map(str, warnings)),
+            "inferred": list(map(str, scenario.model.inferred)),
+        }
+        print(json.dumps(report, indent=2, allow_nan=False))
     else:
-        print(*_as_text(analysis, elasticities), sep="\n")
+        print(*_as_text(checked.analysis, outcome, elasticities), sep="\n")
+        _print_warnings(warnings)
+
+
+def _run_warnings(scenario: Scenario) -> tuple[Message, ...]:
+    """What the window's notice bar would say about the scenario's run."""
+    try:
+        return simulate(scenario, drawing_times(scenario)).warnings
+    except RunStopped as stopped:
+        return (stopped.message,)
+    except ComputationError as error:
+        return (Message("The run failed: {reason}", reason=error.message),)
+
+
+def _print_warnings(warnings: tuple[Message, ...]) -> None:
+    if warnings:
+        print(tr("warning: {text}").format(text=join_sentences(warnings)), file=sys.stderr)
 
 
 def _as_json(analysis: Analysis, elasticities: dict[str, float]) -> dict[str, object]:
@@ -140,14 +171,18 @@ def _finite_or_none(value: float | None) -> float | None:
     return value if value is not None and math.isfinite(value) else None
 
 
-def _as_text(analysis: Analysis, elasticities: dict[str, float]) -> list[str]:
+def _as_text(analysis: Analysis, outcome: Outcome, elasticities: dict[str, float]) -> list[str]:
     r0_line = tr("R0 = {full} for the full cycle, {single} per generation").format(
         full=_format_value(analysis.r0), single=_format_value(analysis.r0_per_generation)
     )
+    model = analysis.scenario.model
     lines = [r0_line]
     if analysis.r0_seasonal is not None:
         lines.append(tr("Seasonal R0 = {value}").format(value=_format_value(analysis.r0_seasonal)))
-    lines.append(outcome_sentence(analysis))
+    lines.append(outcome_sentence(analysis, outcome))
+    lines += filter(None, [counted_states(model)])
+    if model.inferred:
+        lines += ["", *map(str, model.inferred)]
     for point in analysis.equilibria:
         values = zip(analysis.scenario.model.state_index, point.state, strict=True)
         state = ", ".join(f"{name} = {_format_value(value)}" for name, value in values)

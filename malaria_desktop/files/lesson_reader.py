@@ -29,7 +29,11 @@ from malaria_desktop.model.scene import (
 )
 from malaria_desktop.model.time_quantities import MIN_UNTIL
 from malaria_desktop.model.time_unit import DAYS_IN
-from malaria_desktop.numerics.integrate.derived import derived_series, series_names
+from malaria_desktop.numerics.integrate.derived import (
+    derived_series,
+    effective_r_series,
+    series_names,
+)
 
 FORMAT = 2
 SUFFIX = ".malaria"
@@ -233,7 +237,8 @@ def _display(table: Table, model: Model) -> Display:
     x_state, y_state = default.portrait
     if "portrait" in table:
         x_state, y_state = table.names("portrait", Message("state"), states, length=2)
-    derived_names = ["", *(series.name for series in derived_series(model))]
+    plotted = (*derived_series(model), *effective_r_series(model))
+    derived_names = ["", *(series.name for series in plotted)]
     return Display(
         portrait=(x_state, y_state),
         hidden=frozenset(table.names("hidden", Message("state"), states)),

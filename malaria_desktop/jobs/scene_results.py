@@ -17,6 +17,10 @@ from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria
 from malaria_desktop.numerics.equilibria.periodic_orbit import PeriodicOrbit, periodic_orbit
 from malaria_desktop.numerics.equilibria.r0_crossings import threshold_values
 from malaria_desktop.numerics.equilibria.search import Equilibrium, steady_states
+from malaria_desktop.numerics.outcome.cross_check import cross_check
+from malaria_desktop.numerics.outcome.long_run import long_run_outcome
+from malaria_desktop.numerics.outcome.quick import quick_outcome
+from malaria_desktop.numerics.outcome.result import Outcome
 from malaria_desktop.numerics.run import Run, RunStopped, iter_partial_runs
 from malaria_desktop.numerics.sampling import drawing_times
 from malaria_desktop.numerics.studies.comparison_runs import (
@@ -46,13 +50,15 @@ class SceneResult:
     finished: bool = False
     """Whether every curve has gone as far as it will."""
     analysis_complete: bool = False
-    """Whether `cycle` and `thresholds` have been computed too."""
+    """Whether `outcome`, `cycle` and `thresholds` have been computed too."""
     trajectories: tuple[Run, ...] = ()
     """Runs from the other starting points in the phase plane."""
     comparisons: tuple[tuple[ComparisonRun, Run], ...] = ()
     impact: InterventionImpact | None = None
     negative_equilibria: tuple[Equilibrium, ...] = ()
     """Equilibria with negative states, if the scene shows them."""
+    outcome: Outcome | None = None
+    """What the scenario does in the long run. Unless that is plain, it comes last."""
     cycle: PeriodicOrbit | None = None
     thresholds: dict[str, float] | None = None
     """By parameter, the value at which R0 = 1."""
@@ -108,7 +114,8 @@ class SceneSolver:
             )
             if not run.complete:
                 yield result
-        result = replace(result, warnings=stopped or run.warnings)
+        outcome = quick_outcome(run, analysis)
+        result = replace(result, warnings=stopped or run.warnings, outcome=outcome)
         for point in scene.display.trajectories:
             trajectories = result.trajectories
             # A start that later edits have made impossible is not drawn.
@@ -148,25 +155,48 @@ class SceneSolver:
 
 
 def complete_analysis(result: SceneResult, check_cancelled: Callable[[], None]) -> SceneResult:
-    """Add the slow parts: a full search for equilibria, the periodic orbit and the thresholds."""
+    """Add the slow parts: the outcome, the checked equilibria, the cycle and the thresholds."""
+    *_, complete = iter_analyses(result, check_cancelled)
+    return complete
+
+
+def iter_analyses(
+    result: SceneResult, check_cancelled: Callable[[], None]
+) -> Iterator[SceneResult]:
+    """Like `complete_analysis`, but yield the thresholds first if the outcome may take long."""
     scenario = result.scenario
-    run = result.run
     spans = {
         parameter.name: (min(parameter.low, value), max(parameter.high, value))
         for parameter, value in zip(scenario.model.parameters, scenario.parameters, strict=True)
     }
     # During a drag the equilibria are only followed, which can miss new ones.
     analysis = analyse(scenario)
-    cycle = None
-    # Under an intervention that lasts, the run is not heading for the cycle of the plain model.
-    if run.complete and all(scaling.end < scenario.until for scaling in scenario.all_scalings):
-        cycle = periodic_orbit(
-            scenario, run.states[:, -1], scenario.until, analysis.threshold, check_cancelled
-        )
     thresholds = threshold_values(scenario, spans, check_cancelled)
-    return replace(
-        result, analysis=analysis, analysis_complete=True, cycle=cycle, thresholds=thresholds
+    result = replace(result, analysis=analysis, thresholds=thresholds)
+    if result.outcome is None or analysis.seasonal:
+        yield result
+    outcome = long_run_outcome(analysis, check_cancelled)
+    checked = cross_check(analysis, outcome)
+    yield replace(
+        result,
+        analysis=checked.analysis,
+        analysis_complete=True,
+        outcome=outcome,
+        cycle=_seasonal_cycle(analysis, outcome, check_cancelled),
+        warnings=result.warnings + checked.warnings,
     )
+
+
+def _seasonal_cycle(
+    analysis: Analysis, outcome: Outcome, check_cancelled: Callable[[], None]
+) -> PeriodicOrbit | None:
+    """The cycle to draw, if the run approaches one that repeats with the seasons."""
+    scenario = analysis.scenario
+    # Under an intervention that lasts, the run is not heading for the cycle of the plain model.
+    is_controlled = any(scaling.end >= scenario.until for scaling in scenario.all_scalings)
+    if is_controlled or outcome.cycle is None or outcome.state is None:
+        return None
+    return periodic_orbit(scenario, outcome.state, 0.0, analysis.threshold, check_cancelled)
 
 
 def frozen_equilibria(

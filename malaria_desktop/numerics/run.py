@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.parameters import parameters_along
+from malaria_desktop.numerics.effective_r import effective_r
 from malaria_desktop.numerics.integrate.derived import derived_values, validity_warnings
 from malaria_desktop.numerics.integrate.ode import integrate_in_chunks
 from malaria_desktop.numerics.sampling import drawing_times
@@ -31,6 +32,8 @@ class Run:
     scenario: Scenario
     times: Array
     values: Array
+    effective_r_parts: list[Array] = field(default_factory=list, repr=False)
+    """What is known of `effective_r`. The ever longer parts of one run share this list."""
 
     @property
     def states(self) -> Array:
@@ -60,6 +63,16 @@ class Run:
             name: self.parameters[model.parameter_index[name]]
             for name in varying_parameters(self.scenario)
         }
+
+    @cached_property
+    def effective_r(self) -> Array:
+        """The effective reproduction number. It is not in `series`, as it takes longer to find."""
+        parts = self.effective_r_parts
+        known = sum(map(len, parts))
+        if known < len(self.times):
+            arrays = (self.times, self.states, self.parameters)
+            parts.append(effective_r(self.scenario.model, *(each[..., known:] for each in arrays)))
+        return np.concatenate(parts)[: len(self.times)]
 
     @cached_property
     def warnings(self) -> tuple[Message, ...]:
@@ -159,6 +172,7 @@ def iter_partial_runs(
     values = np.empty((rows, len(times)))
     done = 0
     start = None
+    effective_r_parts: list[Array] = []
     if previous is not None and (kept := _reusable_samples(previous, scenario)):
         # The integration restarts at the last kept sample, and yields that one again.
         done = kept - 1
@@ -170,7 +184,7 @@ def iter_partial_runs(
             values[:, done : done + chunk.shape[1]] = chunk
             done += chunk.shape[1]
             if done == len(times) or count % every == 0:
-                yield Run(scenario, times[:done], values[:, :done])
+                yield Run(scenario, times[:done], values[:, :done], effective_r_parts)
     except ComputationError as error:
         partial = Run(scenario, times[:done], values[:, :done])
         if not partial.warnings:

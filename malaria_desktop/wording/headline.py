@@ -1,107 +1,212 @@
-"""The sentence that says what R0 and the equilibria mean."""
+"""The sentence that says what happens to the infection in a scenario."""
 
 import math
 
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.number_format import format_percent
+from malaria_desktop.model.model import Model
+from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.numerics.analysis import Analysis
-from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
-from malaria_desktop.numerics.equilibria.periodic_orbit import PeriodicOrbit
 from malaria_desktop.numerics.equilibria.stability import STABLE
-from malaria_desktop.numerics.integrate.derived import prevalence_at
+from malaria_desktop.numerics.outcome.gauges import gauges_of
+from malaria_desktop.numerics.outcome.result import (
+    CYCLE,
+    ENDEMIC,
+    FADES,
+    NONE,
+    OUTBREAK,
+    Cause,
+    Outcome,
+)
+from malaria_desktop.numerics.run import Run
+
+# A peak is mentioned beside the final level if it is at least this many times as high.
+_NOTABLE_PEAK = 3
+# The run shows the final level if it ends within this share of it.
+_SHOWN_LEVEL = 0.1
 
 
-def outcome_sentence(analysis: Analysis, cycle: PeriodicOrbit | None = None) -> str:
-    """A sentence that says what will happen to the infection.
-
-    It claims no more than follows from R0, the equilibria and `cycle`, the periodic orbit that a
-    seasonal run converges to, if that is known.
-    """
+def outcome_sentence(analysis: Analysis, outcome: Outcome) -> str:
+    """What happens to the infection, and why if that is not what R0 suggests."""
     model = analysis.scenario.model
-    if not model.infected:
-        return tr("This model has no infection.")
-    members = tr(model.hosts[0].members) if len(model.hosts) == 1 else ""
-    return _outcome_template(analysis, cycle).format(
+    templates = {
+        NONE: _none_template,
+        FADES: _fades_template,
+        OUTBREAK: _outbreak_template,
+        ENDEMIC: _endemic_template,
+        CYCLE: _cycle_template,
+    }
+    template = templates.get(outcome.kind, _unknown_template)(analysis, outcome)
+    if outcome.collapses:
+        template = _collapse_template(outcome)
+    cycle = outcome.cycle
+    sentences = [template, _cause_template(analysis, outcome)]
+    return " ".join(filter(None, sentences)).format(
         disease=tr(model.disease) or tr("The infection"),
-        share=_stable_prevalences(analysis) or tr("some"),
-        members=members or tr("people"),
+        members=host_members(model),
+        others=tr(outcome.cause_members) or tr("individuals"),
+        share=format_percent(outcome.prevalence or 0.0),
+        peak=format_percent(outcome.peak or 0.0),
+        last=format_percent(outcome.last_shown or 0.0),
+        low=format_percent(cycle.low if cycle else 0.0),
+        high=format_percent(cycle.high if cycle else 0.0),
+        periods=cycle.periods if cycle else 0,
     )
 
 
-def control_sentence(uncontrolled: float, controlled: float) -> str:
-    """A sentence on what the interventions achieve, from R0 without them and with them.
-
-    It speaks only of a few cases, since in some models a large outbreak can persist below 1.
-    """
-    if abs(controlled - 1) <= AT_THRESHOLD:
-        return tr("Control brings it exactly to the threshold.")
-    if controlled < 1:
-        return tr("While control lasts, a few cases cannot spread.")
-    if controlled < uncontrolled * (1 - AT_THRESHOLD):
-        return tr("Control helps, but a few cases still spread.")
-    return tr("This is no help: a few cases still spread.")
-
-
-def _stable_prevalences(analysis: Analysis) -> str:
-    """The prevalence at each stable endemic equilibrium, as in "5% or 40%". It may be empty."""
-    stable = [point for point in analysis.endemic if point.stability == STABLE]
-    levels = [prevalence_at(analysis.scenario, point.state) for point in stable]
-    return tr(" or ").join(format_percent(level) for level in levels if math.isfinite(level))
+def run_sentence(run: Run) -> str:
+    """What the run itself shows, for as long as its outcome is not known."""
+    model = run.scenario.model
+    gauges = gauges_of(model)
+    level = float(gauges.level(run.times[-1], run.states[:, -1], run.parameters[:, -1]))
+    if not (gauges.is_share and math.isfinite(level)):
+        return tr("Working out what happens in the long run…")
+    if run.complete:
+        template = tr("At the end of this run, {share} of {members} are infected.")
+    else:
+        template = tr("At t = {time}, {share} of {members} are infected.")
+    return template.format(
+        share=format_percent(level),
+        members=host_members(model),
+        time=format_number(float(run.times[-1]), 3),
+    )
 
 
-def _outcome_template(analysis: Analysis, cycle: PeriodicOrbit | None) -> str:
-    """The translated sentence, which may have the fields {disease}, {share} and {members}."""
-    scenario = analysis.scenario
-    if math.isnan(analysis.threshold):
-        return tr("These values give no threshold: watch the curves to see what happens.")
-    if not any(scenario.start[index] for index in scenario.model.infected):
-        if analysis.threshold > 1:
-            return tr("Nobody is infected at the start, but a few cases would spread.")
-        return tr("Nobody is infected at the start, and a few cases would not take off.")
-    if analysis.r0_seasonal is not None:
-        return _template_with_seasons(analysis, cycle)
-    return _template_without_seasons(analysis)
+def counted_states(model: Model) -> str:
+    """A phrase that lists what prevalence counts. It is empty if that is obvious."""
+    states = [state for host in model.hosts for state in host.states if state.infected]
+    names = list(dict.fromkeys(tr(state.label) or state.name for state in states))
+    all_infectious = all(state.role == "infectious" for state in states)
+    if len(names) < 2 or all_infectious or not gauges_of(model).is_share:
+        return ""
+    return tr("Infected = {states}").format(states=" + ".join(names))
 
 
-def _template_without_seasons(analysis: Analysis) -> str:
-    stable_count = sum(point.stability == STABLE for point in analysis.endemic)
+def host_members(model: Model) -> str:
+    """The translated plural noun for the hosts."""
+    return (tr(model.hosts[0].members) if len(model.hosts) == 1 else "") or tr("people")
+
+
+def _none_template(analysis: Analysis, _outcome: Outcome) -> str:
+    if not analysis.scenario.model.infected:
+        return tr("This model has no infection.")
+    if math.isnan(analysis.threshold) or analysis.scenario.has_interventions:
+        return tr("Nobody is infected at the start, or later.")
     if analysis.threshold > 1:
-        if stable_count == len(analysis.endemic) == 1:
-            return tr("{disease} persists: {share} of {members} stay infected.")
-        if stable_count:
-            return tr(
-                "{disease} spreads, and the start decides how far: "
-                "it can hold at {share} of {members}."
-            )
-        if math.isinf(analysis.threshold):
-            return tr("{disease} spreads, because an infection never ends.")
-        return tr("{disease} spreads at first, but has no stable level to settle at.")
-    if stable_count and analysis.threshold == 1:
-        return tr("Exactly at the threshold, yet an outbreak can persist in {share} of {members}.")
-    if stable_count:
-        return tr("A few cases die out, but a large outbreak can persist in {share} of {members}.")
-    if analysis.endemic:
-        return tr("A few cases do not spread, but an infection that has taken hold may stay.")
+        return tr("Nobody is infected at the start, but a few cases would spread.")
+    return tr("Nobody is infected at the start, and a few cases would not take off.")
+
+
+def _unknown_template(_analysis: Analysis, outcome: Outcome) -> str:
+    if outcome.last_shown is None:
+        return tr("The program cannot tell what happens in the long run.")
+    return tr(
+        "At the end of this run, {last} of {members} are infected. "
+        "The program cannot tell what happens in the long run."
+    )
+
+
+def _collapse_template(outcome: Outcome) -> str:
+    if outcome.ends:
+        return tr("{disease} dies out, and in the long run so do the {members}.")
+    return tr("In the long run the {members} die out, with {share} of the last ones infected.")
+
+
+def _fades_template(analysis: Analysis, outcome: Outcome) -> str:
+    scenario = analysis.scenario
+    if outcome.cause is Cause.DILUTED:
+        return tr("An ever smaller share of {members} is infected.")
+    if outcome.cause:
+        return tr("{disease} dies out.")
+    if analysis.threshold > 1 and _has_lasting_control(analysis):
+        return tr("{disease} dies out under control that lasts.")
+    if scenario.has_interventions or scenario.earlier or not analysis.threshold <= 1:
+        return tr("{disease} dies out.")
     if analysis.threshold == 1:
         return tr("{disease} is exactly at the threshold: it fades, but ever more slowly.")
+    if any(point.stability == STABLE for point in analysis.endemic) and not analysis.seasonal:
+        return tr("{disease} dies out from this start, but a large outbreak could persist.")
+    if analysis.seasonal:
+        return tr("{disease} dies out: the high season does not make up for the low one.")
     return tr("{disease} dies out: each case leads to less than one more.")
 
 
-def _template_with_seasons(analysis: Analysis, cycle: PeriodicOrbit | None) -> str:
-    if analysis.threshold > 1:
-        if cycle:
-            persists = cycle.infected
-        else:
-            has_stable_level = any(point.stability == STABLE for point in analysis.endemic)
-            persists = has_stable_level or analysis.r0 <= 1
-        if persists:
-            return tr("{disease} persists, rising and falling with the seasons.")
-        return tr("{disease} spreads at first, but may not last.")
-    if cycle and cycle.infected:
+def _outbreak_template(analysis: Analysis, outcome: Outcome) -> str:
+    if outcome.peak is None:
+        return tr("{disease} spreads at first, and then dies out.")
+    if outcome.cause is Cause.DILUTED:
+        return tr("An outbreak peaks at {peak} of {members}, and then their share falls away.")
+    if outcome.peak_time > analysis.scenario.until:
+        return tr("After this run ends, an outbreak peaks at {peak} of {members} and dies out.")
+    if analysis.threshold > 1 and _has_lasting_control(analysis):
+        return tr("An outbreak peaks at {peak} of {members}, and ends under control that lasts.")
+    if analysis.threshold == 1 and not analysis.scenario.has_interventions:
         return tr(
-            "A few cases would die out, "
-            "but this outbreak is large enough to persist through the seasons."
+            "An outbreak peaks at {peak} of {members}, "
+            "and then fades ever more slowly, exactly at the threshold."
         )
-    if cycle:
-        return tr("{disease} dies out: the high season does not make up for the low one.")
-    return tr("A few cases die out: the high season does not make up for the low one.")
+    return tr("An outbreak peaks at {peak} of {members}, and then ends.")
+
+
+def _endemic_template(analysis: Analysis, outcome: Outcome) -> str:
+    scenario = analysis.scenario
+    level = outcome.prevalence
+    if level is None:
+        return tr("{disease} persists, and settles at a steady level.")
+    if _has_lasting_control(analysis):
+        return tr(
+            "{disease} persists under control: in the long run {share} of {members} stay infected."
+        )
+    if scenario.has_interventions:
+        return tr(
+            "{disease} persists once control ends: "
+            "in the long run {share} of {members} stay infected."
+        )
+    if outcome.deep_trough:
+        return tr(
+            "{disease} all but vanishes, yet returns: "
+            "in the long run {share} of {members} stay infected."
+        )
+    if (outcome.peak or 0.0) >= _NOTABLE_PEAK * level:
+        return tr("{disease} peaks at {peak} of {members}; in the long run {share} stay infected.")
+    if abs((outcome.last_shown or 0.0) - level) > _SHOWN_LEVEL * level:
+        return tr("{disease} persists: {share} of {members} stay infected in the long run.")
+    return tr("{disease} persists: {share} of {members} stay infected.")
+
+
+def _cycle_template(analysis: Analysis, outcome: Outcome) -> str:
+    cycle = outcome.cycle
+    if cycle is None or not cycle.forced:
+        if outcome.prevalence is None:
+            return tr("{disease} never settles: it returns in waves.")
+        return tr("{disease} never settles: it returns in waves that reach {high} of {members}.")
+    if cycle.irregular:
+        return tr("{disease} persists in irregular waves, which differ from season to season.")
+    if (cycle.periods or 1) > 1:
+        return tr("{disease} persists in waves that repeat every {periods} seasons.")
+    if not analysis.scenario.regime.active_seasons:
+        return tr("{disease} persists, rising and falling as its rates repeat.")
+    if _has_lasting_control(analysis):
+        return tr("{disease} persists under control, rising and falling with the seasons.")
+    return tr("{disease} persists, rising and falling with the seasons.")
+
+
+def _cause_template(analysis: Analysis, outcome: Outcome) -> str:
+    if outcome.cause is None or outcome.collapses:
+        return ""
+    if outcome.cause is Cause.BISTABLE and analysis.scenario.earlier:
+        return tr("A few cases would now die out, but it has already taken hold.")
+    return {
+        Cause.ABSENT_STRAIN: tr("The strain that could spread is absent."),
+        Cause.NO_VECTORS: tr("There are no {others} to carry it."),
+        Cause.FEW_SUSCEPTIBLE: tr("Too few are susceptible at the start."),
+        Cause.LARGE_POPULATION: tr("The {others} start far above their equilibrium."),
+        Cause.FAVOURABLE_START: tr("At the start, each case leads to more than one."),
+        Cause.INFECTED_VECTORS: tr("It comes from {others} that start infected."),
+        Cause.IMPORTED: tr("Imported cases keep it going."),
+        Cause.BISTABLE: tr("A few cases would die out, but this outbreak is large enough."),
+        Cause.DILUTED: tr("The population grows faster than the cases."),
+    }[outcome.cause]
+
+
+def _has_lasting_control(analysis: Analysis) -> bool:
+    return any(math.isinf(scaling.end) for scaling in analysis.scenario.all_scalings)

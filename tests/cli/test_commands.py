@@ -34,10 +34,11 @@ def test_run_writes_states_then_derived_series(command):
     header, *rows = csv.reader(out.splitlines())
     assert (
         ",".join(header)
-        == "t,I,V,prevalence,new_infections,cumulative_infections,total_humans,total_mosquitoes"
+        == "t,I,V,prevalence,new_infections,cumulative_infections,total_humans,total_mosquitoes,"
+        "effective_r"
     )
     assert [float(row[0]) for row in rows] == [0, 2.5, 5, 7.5, 10]
-    assert list(map(float, rows[0])) == [0, 2000, 0, 0.5, 0, 0, 4000, 5000]
+    assert list(map(float, rows[0][:-1])) == [0, 2000, 0, 0.5, 0, 0, 4000, 5000]
 
 
 def test_run_applies_seasons_and_scalings(command, tmp_path):

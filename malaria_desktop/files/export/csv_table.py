@@ -11,6 +11,7 @@ import numpy as np
 from malaria_desktop.files.text import atomic_write
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.integrate.derived import effective_r_series
 from malaria_desktop.numerics.run import Run, simulate_while_valid
 
 # Rows are formatted this many at a time, so that a long export can report progress and be stopped.
@@ -27,7 +28,8 @@ def run_columns(
     """The columns of a run's table: its times and series, then those of other runs.
 
     Each (label, scenario) of `others` is simulated at the same times, and its columns are headed
-    "name [label]". They hold NaN after the point at which such a run stops.
+    "name [label]". They hold NaN after the point at which such a run stops. The main run's
+    effective reproduction number comes last.
     """
     columns = {"t": run.times, **run.series}
     for number, (label, scenario) in enumerate(others, 1):
@@ -37,6 +39,8 @@ def run_columns(
         for name, values in other.series.items():
             missing = len(run.times) - len(values)
             columns[f"{name} [{label}]"] = np.pad(values, (0, missing), constant_values=np.nan)
+    for series in effective_r_series(run.scenario.model):
+        columns[series.name] = run.effective_r
     return columns
 
 

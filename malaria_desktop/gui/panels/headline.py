@@ -10,6 +10,7 @@ from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import as_plain, tooltip
 from malaria_desktop.model.language import tr
+from malaria_desktop.wording.headline_details import explanation
 
 
 class Headline(QWidget):
@@ -20,14 +21,6 @@ class Headline(QWidget):
         self._store = store
         self._frame: Frame | None = None
         self.setAccessibleName(tr("R0 and what will happen"))
-        explanation = tr(
-            "R0 counts the new human cases that one case causes, through the mosquitoes, "
-            "when nobody else is infected. "
-            "Some sources count each step by itself: that is the value per generation, "
-            "the square root of R0. "
-            "The red tick on a slider is where R0 is 1."
-        )
-        self.setToolTip(tooltip(explanation))
         store.result_changed.connect(self._refresh)
         store.appearance_changed.connect(self._refresh)
         self._refresh()
@@ -51,4 +44,5 @@ class Headline(QWidget):
         self._frame = Frame.of(self._store) or self._frame
         if self._frame and self._frame.result.analysis_complete:
             self.setAccessibleDescription(self.text)
+            self.setToolTip(tooltip(explanation(self._frame.model, self._frame.result.impact)))
         self.update()

@@ -11,11 +11,9 @@ from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.rich_text import RichText, elided, join_rich, text_width
 from malaria_desktop.gui.theme.symbols import R0
-from malaria_desktop.model.expression import evaluate
-from malaria_desktop.model.language import tr
-from malaria_desktop.model.number_format import format_distinct, format_number, format_percent
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
-from malaria_desktop.wording.headline import control_sentence, outcome_sentence
+from malaria_desktop.wording.headline import outcome_sentence, run_sentence
+from malaria_desktop.wording.headline_details import Detail, format_r0, impact_details, r0_details
 
 _SEPARATOR = "   ·   "
 # In text sizes.
@@ -28,23 +26,12 @@ def headline_height(appearance: Appearance) -> int:
     return round(_HEIGHT * appearance.size)
 
 
-def format_r0(value: float) -> str:
-    """R0 with enough digits to tell it from 1, unless it is at the threshold. NaN gives a dash."""
-    if math.isnan(value):
-        return "–"
-    return format_distinct(1.0 if abs(value - 1) <= AT_THRESHOLD else value, 1.0)
-
-
 def headline_sentence(frame: Frame) -> str:
-    """The headline's sentence: what the interventions achieve, or else what the model does."""
+    """The headline's sentence: the outcome or, until that is known, how the run ends."""
     result = frame.result
-    controlled = _controlled_r0(frame)
-    if controlled is not None:
-        return control_sentence(result.analysis.threshold, controlled)
-    text = outcome_sentence(result.analysis, result.cycle)
-    if frame.scenario.all_scalings:
-        return tr("Left alone: {verdict}").format(verdict=text)
-    return text
+    if result.outcome is None:
+        return run_sentence(result.run)
+    return outcome_sentence(result.analysis, result.outcome)
 
 
 def headline_marks(frame: Frame, rect: QRectF) -> list[Mark]:
@@ -61,9 +48,13 @@ def headline_marks(frame: Frame, rect: QRectF) -> list[Mark]:
         headline_sentence(frame), upper, round(_SENTENCE_SIZE * size), theme.ink
     )
 
-    impact = _impact_text(frame)
-    bold = bool(impact)
-    details = elided(impact or _details_text(frame), size, rect.right() - left, bold)
+    impact = frame.result.impact if frame.model.infected and frame.model.hosts else None
+    bold = impact is not None
+    if impact:
+        items = impact_details(frame.model, impact, NOMINAL_SIZE)
+    else:
+        items = r0_details(frame.result.analysis)
+    details = _fitting_line(items, size, rect.right() - left, bold)
     at = complex(left, rect.bottom() - 0.8 * size)
     colour = theme.ink if impact else theme.muted
     return [*r0_labels, *sentence_labels, Label(details, at, colour, size, bold)]
@@ -100,48 +91,12 @@ def _controlled_r0(frame: Frame) -> float | None:
     return None if r0 is None or math.isnan(r0) else r0
 
 
-def _impact_text(frame: Frame) -> RichText:
-    """How many infections the interventions avert or add. Empty if that is not known."""
-    impact = frame.result.impact
-    if impact is None or not frame.model.infected:
-        return ()
-    if frame.model.hosts[0].in_shares:
-        count = NOMINAL_SIZE * abs(impact.averted)
-        fewer = tr("{count} infections averted per {size} people ({share})")
-        more = tr("{count} more infections per {size} people ({share})")
-    else:
-        count = abs(impact.averted)
-        fewer = tr("{count} infections averted ({share})")
-        more = tr("{count} more infections ({share})")
-    template = fewer if impact.averted >= 0 else more
-    averted = template.format(
-        count=format_number(float(f"{count:.3g}")),
-        size=NOMINAL_SIZE,
-        share=format_percent(abs(impact.averted_share)),
-    )
-    arrow_meaning = tr("Left alone → under control") if _controlled_r0(frame) is not None else ""
-    return join_rich([arrow_meaning, averted], _SEPARATOR)
-
-
-def _details_text(frame: Frame) -> RichText:
-    """How R0 is counted, its value when counted otherwise, and the model's constant outputs."""
-    model = frame.model
-    analysis = frame.result.analysis
-    if not model.infected:
-        return ()
-    if analysis.seasonal:
-        parts = [tr("Full cycle, with the seasons")]
-    else:
-        parts = [tr("Full cycle, from person to person")]
-    if model.generations > 1:
-        per_generation = analysis.threshold ** (1 / model.generations)
-        parts.append(tr("{value} per generation").format(value=format_r0(per_generation)))
-    if analysis.r0_seasonal is not None:
-        parts.append(tr("{value} at the mean values").format(value=format_r0(analysis.r0)))
-    for output in model.outputs:
-        if model.is_constant(output.formula):
-            scope = model.scope(frame.scenario.parameters, frame.scenario.start)
-            value = evaluate(output.formula, scope)
-            if math.isfinite(value):
-                parts.append(f"{tr(output.label)} = {format_number(value, 3)}")
-    return join_rich(parts, _SEPARATOR)
+def _fitting_line(details: list[Detail], size: int, width: float, bold: bool) -> RichText:
+    """The details in one line, without the least important ones if there is no room for them."""
+    details = list(details)
+    while True:
+        line = join_rich([detail.text for detail in details], _SEPARATOR)
+        least = max(reversed(details), key=lambda detail: detail.rank, default=None)
+        if least is None or not least.rank or text_width(line, size, bold) <= width:
+            return elided(line, size, width, bold)
+        details.remove(least)

@@ -23,6 +23,8 @@ from malaria_desktop.numerics.run import Run, varying_parameters
 NOMINAL_SIZE = 1000
 """A model in shares has no head count, so its counts are shown per this many."""
 
+# The name of the line at 1 beside a reproduction number. No name in a model file has a space.
+_THRESHOLD = "at threshold"
 _MAX_PARAMETER_PLOTS = 2
 # The heights of these plots, relative to that of a population's.
 _DERIVED_WEIGHT = 0.8
@@ -92,12 +94,13 @@ def plottable_derived(model: Model) -> tuple[DerivedSeries, ...]:
     That leaves out totals, which are drawn with their population, and constants, which are written
     beside R0.
     """
-    return tuple(
+    varying = (
         series
         for series in derived_series(model)
         if series.kind != derived.TOTAL
         and not (series.formula and model.is_constant(series.formula))
     )
+    return (*varying, *derived.effective_r_series(model))
 
 
 def derived_title(model: Model, series: DerivedSeries) -> tuple[str, str]:
@@ -111,15 +114,18 @@ def derived_title(model: Model, series: DerivedSeries) -> tuple[str, str]:
         derived.PREVALENCE: (tr("Prevalence"), share_infected),
         derived.NEW_INFECTIONS: (tr("New infections"), per_time),
         derived.CUMULATIVE: (tr("Cumulative infections"), counted),
+        derived.EFFECTIVE_R: (tr("Effective reproduction number"), tr("cases per case")),
     }
     outputs = {output.name: (tr(output.label), tr(output.unit)) for output in model.outputs}
     return titles.get(series.kind) or outputs[series.name]
 
 
 def series_titles(model: Model) -> dict[str, RichText]:
-    """The title, by name, of every series that can be drawn, and so can have data drawn over it."""
+    """The title, by name, of every series that can have data drawn over it."""
     titles: dict[str, RichText] = {
-        series.name: (derived_title(model, series)[0],) for series in plottable_derived(model)
+        series.name: (derived_title(model, series)[0],)
+        for series in plottable_derived(model)
+        if series.kind != derived.EFFECTIVE_R
     }
     return titles | {name: level_title(model, name) for name in model.state_index}
 
@@ -218,9 +224,18 @@ def _marked_equilibria(frame: Frame) -> Sequence[Equilibrium]:
 def _derived_group(frame: Frame, series: DerivedSeries) -> SeriesGroup:
     title, unit = derived_title(frame.model, series)
     colour = frame.appearance.theme.ink
+    if series.kind == derived.EFFECTIVE_R:
+        curve = Series(series.name, "", (), colour, _finite_effective_r)
+        muted = frame.appearance.theme.muted
+        one = Series(_THRESHOLD, tr("Threshold"), (), muted, lambda run: np.ones(len(run.times)))
+        return SeriesGroup((title,), unit, (curve, one), weight=_DERIVED_WEIGHT)
     curve = Series(series.name, "", (), colour, lambda run: run.series[series.name])
     ceiling = 1.0 if series.kind == derived.PREVALENCE else math.inf
     return SeriesGroup((title,), unit, (curve,), ceiling, weight=_DERIVED_WEIGHT)
+
+
+def _finite_effective_r(run: Run) -> Array:
+    return np.where(np.isfinite(run.effective_r), run.effective_r, np.nan)
 
 
 def _parameter_group(frame: Frame, parameter: Quantity) -> SeriesGroup:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QThread, Signal
 
-from malaria_desktop.jobs.scene_results import SceneResult, SceneSolver, complete_analysis
+from malaria_desktop.jobs.scene_results import SceneResult, SceneSolver, iter_analyses
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.progress import Cancelled
 
@@ -121,4 +121,4 @@ class SimulationThread(QThread):
         with self._condition:
             self._condition.wait_for(lambda: self._pending or self._cancelled, _IDLE_SECONDS)
         self._check_cancelled()
-        yield complete_analysis(result, self._check_cancelled)
+        yield from iter_analyses(result, self._check_cancelled)

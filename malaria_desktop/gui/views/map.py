@@ -8,7 +8,6 @@ from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.plots.figure import Figure, PanelFactory
-from malaria_desktop.gui.plots.headline import format_r0
 from malaria_desktop.gui.plots.labels import CENTRED, LabelPlacer, readout
 from malaria_desktop.gui.plots.legend import differences_text
 from malaria_desktop.gui.plots.marks import Bitmap, Box, Dot, Label, Mark, Segments
@@ -30,6 +29,7 @@ from malaria_desktop.numerics.equilibria.nullclines import zero_contour
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names
 from malaria_desktop.numerics.sweep import ParameterMap, parameter_map
+from malaria_desktop.wording.headline_details import format_r0
 
 # The view's keys in Scene.settings.
 _SHOWN = "map.shown"

@@ -41,8 +41,8 @@ _EXTINCT_SHARE = 1e-6
 _EXTRAPOLATION_STATES = 4
 # It is for a slow approach, in which each change is more than this share of the one before.
 _SLOW_RATIO = 0.5
-# The changes must keep their direction and their ratio, to within this share of 1 - ratio.
-_STEADINESS_TOLERANCE = 0.1
+# A jump spans only as many periods as the changes take to alter their direction or ratio by this.
+_STEADINESS_TOLERANCE = 0.2
 # A jump moves no state by more than this share of its scale.
 _MAX_JUMP = 0.5
 # It is worth making only if it is more than this many times the last change.
@@ -72,6 +72,11 @@ def common_period(scenario: Scenario) -> float | None:
     periods = [season.period for season in scenario.regime.active_seasons]
     if not periods or scenario.model.uses_time:
         return None
+    return common_multiple(periods)
+
+
+def common_multiple(periods: list[float]) -> float | None:
+    """The shortest time that holds a whole number of each period, unless it is too long."""
     longest = max(periods)
     denominators = []
     for period in periods:
@@ -144,6 +149,8 @@ def _iterate_period_map(
         fading = latest <= np.minimum(_EXTINCT_SHARE * peak, history[-1])
         if threshold <= 1 and fading[infected].all():
             latest[infected] = 0
+        # Counters never repeat, and nothing depends on them.
+        latest[scenario.model.counters] = history[-1][scenario.model.counters]
         history.append(latest)
 
         uninfected_scale = np.maximum(latest, _UNINFECTED_SCALE_FLOOR * peak)
@@ -153,7 +160,7 @@ def _iterate_period_map(
             times = np.linspace(0, periods * period, _SAMPLES_PER_PERIOD * periods + 1)
             states = propagate(scenario, latest, times)
             return PeriodicOrbit(times, states, periods, bool(latest[infected].any()))
-        extrapolated = _extrapolate(history, scale)
+        extrapolated = extrapolate(history, scale)
         if extrapolated is not None:
             history = [extrapolated]
     return None
@@ -170,7 +177,7 @@ def _cycle_length(history: list[Array], scale: Array) -> int | None:
     return None
 
 
-def _extrapolate(history: list[Array], scale: Array) -> Array | None:
+def extrapolate(history: list[Array], scale: Array) -> Array | None:
     """A state further along a slow, steady approach, by Aitken's method. None for any other.
 
     If each change is `ratio` times the one before, those still to come add up to the last one
@@ -184,13 +191,11 @@ def _extrapolate(history: list[Array], scale: Array) -> Array | None:
         # Least-squares ratios of each change to the one before.
         earlier_ratio = second @ first / (first @ first)
         ratio = third @ second / (second @ second)
-        tolerance = _STEADINESS_TOLERANCE * (1 - ratio)
-        is_slow = _SLOW_RATIO < ratio < 1
-        is_straight = np.linalg.norm(third - ratio * second) < tolerance * np.linalg.norm(third)
-        is_steady = abs(ratio - earlier_ratio) < tolerance
-    if not (is_slow and is_straight and is_steady):
+        bend = np.linalg.norm(third - ratio * second) / np.linalg.norm(third)
+        trusted = _STEADINESS_TOLERANCE / max(bend, abs(ratio - earlier_ratio))
+    if not _SLOW_RATIO < ratio < 1:
         return None
-    multiple = min(ratio / (1 - ratio), _MAX_JUMP / np.abs(third).max())
+    multiple = min(trusted, ratio / (1 - ratio), _MAX_JUMP / np.abs(third).max())
     if multiple > _MIN_JUMP_MULTIPLE:
         return np.maximum(history[-1] + multiple * third * scale, 0.0)
     return None

@@ -19,6 +19,7 @@ NEW_INFECTIONS = "new_infections"
 CUMULATIVE = "cumulative_infections"
 TOTAL = "total"
 OUTPUT = "output"
+EFFECTIVE_R = "effective_r"
 
 # A host population has collapsed once it is below both this share of its first size and one member.
 _COLLAPSED_SHARE = 1e-4
@@ -35,7 +36,7 @@ class DerivedSeries:
     """A quantity that is computed from the states, such as the prevalence.
 
     `name` heads its CSV column. `formula` is None for cumulative infections, which the solver
-    integrates. Only a TOTAL has a `population`.
+    integrates. Only a TOTAL has a `population`, unless it is the total of several.
     """
 
     kind: str
@@ -70,8 +71,25 @@ def derived_series(model: Model) -> tuple[DerivedSeries, ...]:
         if population.size is not None:
             name = "_".join([TOTAL, *population.name.lower().split()])
             add(TOTAL, name, population.size, population)
+    sizes = [population.size for population in model.populations if population.size]
+    if model.populations_inferred and len(model.populations) > 1 and sizes:
+        # Tables and saved scenes name the total of a model whose file gives no populations.
+        add(TOTAL, TOTAL, total(sizes))
     outputs = [DerivedSeries(OUTPUT, output.name, output.formula) for output in model.outputs]
     return (*series, *outputs)
+
+
+def effective_r_series(model: Model) -> tuple[DerivedSeries, ...]:
+    """The effective reproduction number as a series, or nothing if the model has no infections.
+
+    It is not among `derived_series`, since it has no formula: see Run.effective_r.
+    """
+    if not (model.infected and any(flow.infection for flow in model.flows)):
+        return ()
+    name = EFFECTIVE_R
+    while name in model.quantities or name in series_names(model):
+        name += "_"
+    return (DerivedSeries(EFFECTIVE_R, name, None),)
 
 
 def series_names(model: Model) -> list[str]:
@@ -120,10 +138,17 @@ def equilibrium_output_names(model: Model) -> list[str]:
     return _prevalence_names(model) + infected_first
 
 
-def within_ceilings(model: Model, states: Array, parameters: Array) -> Array:
-    """For each column of `states`, of shape (states, count), whether none is above its ceiling."""
+def within_ceilings(
+    model: Model, states: Array, parameters: Array, slack: Array | None = None
+) -> Array:
+    """For each column of `states`, of shape (states, count), whether none is above its ceiling.
+
+    `slack`, of shape (states, 1), is a further amount by which each may be above it.
+    """
     capped = [index for index, state in enumerate(model.states) if state.ceiling]
     ceilings = _limit_function(model)(0.0, states, parameters)[: len(capped)]
+    if slack is not None:
+        ceilings = ceilings + slack[capped]
     over = states[capped] > (1 + _EQUILIBRIUM_CEILING_TOLERANCE) * ceilings
     return np.asarray(~over.any(axis=0))
 

@@ -4,7 +4,7 @@ import pytest
 def test_an_intervention_is_a_band_that_drags_and_stays_put_when_the_run_is_stretched(driver):
     driver.press(driver.window.dock.sections["interventions"].heading)
     driver.pick(driver.window.dock.add_intervention, "Bed nets")
-    assert "R0 = 2.25  → 0.81 While control lasts" in driver.window.headline.text
+    assert "R0 = 2.25  → 0.81 Malaria persists once control ends" in driver.window.headline.text
     assert "averted" in driver.window.headline.text
     plot = "population Humans"
     driver.drag(

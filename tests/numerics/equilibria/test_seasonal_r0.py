@@ -4,6 +4,7 @@ from scipy.integrate import solve_ivp
 
 from malaria_desktop.model.forcing import Season
 from malaria_desktop.numerics.analysis import analyse
+from malaria_desktop.numerics.outcome.long_run import long_run_outcome
 from malaria_desktop.wording.headline import outcome_sentence
 from tests.support import SIR_FILE, custom, scenario
 
@@ -11,7 +12,7 @@ from tests.support import SIR_FILE, custom, scenario
 def test_seasons_can_lift_r0_over_one():
     analysis = analyse(scenario(p_b=0.197).with_season(Season("p_b", 0.9)))
     assert (analysis.r0, analysis.r0_seasonal) == pytest.approx((0.970225, 1.0465040723), rel=1e-7)
-    assert "persists" in outcome_sentence(analysis)
+    assert "persists" in outcome_sentence(analysis, long_run_outcome(analysis))
 
 
 def test_with_one_infected_state_the_seasonal_r0_is_the_mean():

@@ -1,0 +1,242 @@
+"""A run that is continued one stretch at a time, with a bound on the work."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from malaria_desktop.model.errors import ComputationError
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.parameters import segment_parameters
+from malaria_desktop.numerics.compile.system import system_of
+from malaria_desktop.numerics.integrate.derived import within_ceilings
+from malaria_desktop.numerics.integrate.drug_rounds import after_drug_rounds
+from malaria_desktop.numerics.integrate.ode import solve
+from malaria_desktop.numerics.outcome.final_forcing import FinalForcing, all_breakpoints
+from malaria_desktop.numerics.outcome.gauges import gauges_of, local_maxima, refine_maximum
+from malaria_desktop.numerics.outcome.log_solver import LogSolver, Point
+
+# The solver's steps in all, which take a few seconds, and in one stretch.
+_MAX_STEPS = 50_000
+_STRETCH_STEPS = 2500
+# Every so many steps, a check for cancellation and for a change in the number of hosts.
+_CHECK_STEPS = 25
+# The tolerances follow the populations, so a stretch ends once the hosts change by this factor.
+_RESCALING_FACTOR = 100
+# A state may be below zero or above its ceiling by this share as numerical error.
+_VALIDITY_TOLERANCE = 1e-5
+# A sampled maximum is refined if its logarithm is within this of the highest so far.
+_NEAR_PEAK = 0.02
+# A later peak counts only if its logarithm is higher by more than the solver's error.
+_HIGHER_PEAK = 1e-6
+
+# Rates that use t need the ordinary solver, which finds their switches. A stretch then has this
+# many samples, and is counted as this many steps.
+_TIMED_SAMPLES = 500
+_TIMED_STEPS = 200
+# That solver cannot go much deeper, so a lower infection is raised to this share of the hosts.
+_TIMED_TRACE = 1e-100
+
+
+class LostError(Exception):
+    """The error raised where a run can be followed no further, or leaves its valid region."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """A part of a run. `states` and their populations' `sizes` are (states, samples).
+
+    `log_states` and `log_level` are logarithms that stay exact where the values underflow.
+    """
+
+    times: Array
+    states: Array
+    sizes: Array
+    log_states: Array
+    log_level: Array
+
+
+class Trajectory:
+    """A scenario's run from time 0, with a record of its highest and lowest level of infection."""
+
+    def __init__(
+        self, scenario: Scenario, forcing: FinalForcing | None, check_cancelled: Callable[[], None]
+    ) -> None:
+        self.scenario = scenario
+        self.gauges = gauges_of(scenario.model)
+        self.point = Point(0.0, np.array(scenario.start))
+        self.steps = 0
+        self.log_peak = -math.inf
+        self.peak_time = 0.0
+        self.log_trough = math.inf
+        """The lowest level that follows a fall."""
+        self.log_last_shown = math.nan
+        """The level at the scenario's own end, once that is reached."""
+        self.ever_infected = np.array(scenario.start) > 0
+        """For each infected state, whether it has been positive."""
+        self._check_cancelled = check_cancelled
+        self._stops = sorted({*all_breakpoints(scenario), scenario.until})
+        is_constant = forcing is not None and forcing.period is None
+        self._timed_until = forcing.start if forcing and is_constant else math.inf
+        self._largest_sizes = np.zeros(len(scenario.start))
+        self._first_hosts = self._hosts_at(self.point)
+
+    @property
+    def time(self) -> float:
+        return self.point.time
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether the allowance of work has been spent."""
+        return self.steps >= _MAX_STEPS
+
+    @property
+    def host_growth(self) -> float:
+        """The number of hosts, as a multiple of the first."""
+        return self._hosts_at(self.point) / self._first_hosts
+
+    def advance_to(self, end: float) -> list[Stretch]:
+        """Continue the run up to `end`."""
+        stretches = []
+        while self.time < end:
+            if self.steps >= 2 * _MAX_STEPS:
+                raise LostError
+            stretches.append(self.advance(end))
+        return stretches
+
+    def advance(self, end: float) -> Stretch:
+        """Continue the run by one stretch, which may stop short of `end`."""
+        self._check_cancelled()
+        if not self._first_hosts > 0:
+            raise LostError
+        later = self._stops[bisect_right(self._stops, self.time) :]
+        end = min([end, *later[:1]])
+        if self.scenario.model.uses_time and self.time < self._timed_until:
+            times, values = self._timed_samples(min(end, self._timed_until))
+            depths = np.zeros(len(times))
+        else:
+            times, values, depths = self._log_samples(end)
+        stretch = self._stretch(times, values, depths)
+        self.point = Point(float(times[-1]), np.maximum(values[:, -1], 0.0), float(depths[-1]))
+        self._record(stretch)
+        return stretch
+
+    def _hosts_at(self, point: Point) -> float:
+        model = self.scenario.model
+        parameters = segment_parameters(model, self.scenario.segment_at(point.time), point.time)
+        return float(self.gauges.host_size(point.time, point.true_values(model), parameters))
+
+    def _scales(self) -> Array:
+        """For each state, its population's size. One that is no host counts at its largest."""
+        model = self.scenario.model
+        parameters = segment_parameters(model, self.scenario.segment_at(self.time), self.time)
+        sizes = np.nan_to_num(self.gauges.sizes(self.time, self.point.values, parameters))
+        self._largest_sizes = np.maximum(self._largest_sizes, sizes)
+        follows = self.gauges.in_host & self.gauges.is_share
+        sizes = np.where(follows, sizes, self._largest_sizes)
+        return np.where(sizes > 0, sizes, sizes.max() or 1.0)
+
+    def _log_samples(self, end: float) -> tuple[Array, Array, Array]:
+        """The times, values and depths at the steps of a LogSolver."""
+        model = self.scenario.model
+        segment = self.scenario.segment_at(self.time)
+        values = after_drug_rounds(self.scenario, self.point.values, self.time)
+        solver = LogSolver(model, segment, replace(self.point, values=values), self._scales())
+        first_hosts = self._hosts_at(self.point)
+        times: list[float] = []
+        vectors = []
+        for time, vector in solver.steps(end):
+            if times and time <= times[-1]:
+                break
+            times.append(time)
+            vectors.append(vector)
+            if len(times) % _CHECK_STEPS == 0:
+                self._check_cancelled()
+                hosts = self._hosts_at(Point(time, solver.states(vector[:, None])[0][:, 0]))
+                is_similar = 1 / _RESCALING_FACTOR < hosts / first_hosts < _RESCALING_FACTOR
+                if not is_similar or len(times) >= _STRETCH_STEPS:
+                    break
+        self.steps += len(times) + _CHECK_STEPS
+        if len(times) < 2:
+            raise LostError
+        values, depths = solver.states(np.array(vectors).T)
+        count = self._wake_absent_states(solver.absent, np.array(times), values)
+        return np.array(times[:count]), values[:, :count], depths[:count]
+
+    def _wake_absent_states(self, absent: Array, times: Array, values: Array) -> int:
+        """The number of samples up to the first at which a state that was left out should fill.
+
+        That happens where a rate switches on at some level of another state.
+        """
+        absent = absent & self.gauges.dynamic
+        if not absent.any():
+            return len(times)
+        model = self.scenario.model
+        parameters = segment_parameters(model, self.scenario.segment_at(self.time), times)
+        fills = (system_of(model).derivatives(times, values, parameters)[absent] > 0).any(axis=0)
+        return max(int(fills.argmax()) + 1, 2) if fills.any() else len(times)
+
+    def _timed_samples(self, end: float) -> tuple[Array, Array]:
+        """The times and values from the ordinary solver, with more samples around a new peak."""
+        model = self.scenario.model
+        end = min(end, self.time + max(min(self.scenario.until, model.until) / 4, self.time / 8))
+        start = self.point.true_values(model)
+        amount = start[model.infected].sum()
+        trace = _TIMED_TRACE * self._scales().max()
+        if 0 < amount < trace:
+            start[model.infected] *= trace / amount
+        times = np.linspace(self.time, end, _TIMED_SAMPLES + 1)
+        values = self._solve(times, start)
+        parameters = segment_parameters(model, self.scenario.segment_at(self.time), times)
+        levels = np.nan_to_num(self.gauges.level(times, values, parameters))
+        top = int(levels.argmax())
+        if levels[top] > math.exp(self.log_peak - _NEAR_PEAK) and 0 < top < _TIMED_SAMPLES:
+            close = np.linspace(times[top - 1], times[top + 1], _TIMED_SAMPLES + 1)
+            closer = self._solve(close, values[:, top - 1])
+            times = np.concatenate([times[: top - 1], close, times[top + 2 :]])
+            values = np.hstack([values[:, : top - 1], closer, values[:, top + 2 :]])
+        return times, values
+
+    def _solve(self, times: Array, start: Array) -> Array:
+        self.steps += _TIMED_STEPS
+        try:
+            # The solver's last row is cumulative infections.
+            return solve(self.scenario, times, np.append(start, 0.0))[:-1]
+        except ComputationError as error:
+            raise LostError from error
+
+    def _stretch(self, times: Array, values: Array, depths: Array) -> Stretch:
+        model = self.scenario.model
+        parameters = segment_parameters(model, self.scenario.segment_at(self.time), times)
+        states = values.copy()
+        states[model.infected] *= np.exp(-depths)
+        sizes = self.gauges.sizes(times, states, parameters)
+        slack = _VALIDITY_TOLERANCE * self._scales()[:, None]
+        hosts = self.gauges.host_size(times, states, parameters)
+        is_valid = (states >= -slack).all() and (hosts > 0).all()
+        if not is_valid or not within_ceilings(model, states, parameters, slack).all():
+            raise LostError
+        values = np.maximum(values, 0.0)
+        with np.errstate(divide="ignore"):
+            log_states = np.log(values)
+            log_level = np.log(values[self.gauges.counted].sum(axis=0) / hosts) - depths
+        log_states[model.infected] -= depths
+        return Stretch(times, np.maximum(states, 0.0), sizes, log_states, log_level)
+
+    def _record(self, stretch: Stretch) -> None:
+        levels = stretch.log_level
+        self.ever_infected |= np.isfinite(stretch.log_states).any(axis=1)
+        if self.time == self.scenario.until:
+            self.log_last_shown = float(levels[-1])
+        falling = levels[1:][levels[1:] < levels[:-1]]
+        self.log_trough = min(self.log_trough, float(falling.min(initial=math.inf)))
+        maxima = local_maxima(levels)
+        near_top = maxima[levels[maxima] > max(self.log_peak, levels.max()) - _NEAR_PEAK]
+        for index in (0, *near_top.tolist(), len(levels) - 1):
+            time, level = refine_maximum(stretch.times, levels, index)
+            if level > self.log_peak + _HIGHER_PEAK:
+                self.peak_time = time
+            self.log_peak = max(self.log_peak, level)

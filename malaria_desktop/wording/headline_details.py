@@ -1,0 +1,147 @@
+"""The line of detail under the headline, and the explanation behind it."""
+
+import math
+from dataclasses import dataclass
+
+from malaria_desktop.model.expression import evaluate
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import join_sentences
+from malaria_desktop.model.model import Model
+from malaria_desktop.model.number_format import format_distinct, format_number, format_percent
+from malaria_desktop.numerics.analysis import Analysis
+from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
+from malaria_desktop.numerics.studies.intervention_impact import InterventionImpact
+from malaria_desktop.wording.headline import counted_states, host_members
+
+# The ranks of Detail.
+_ESSENTIAL, _IMPORTANT, _USEFUL, _OPTIONAL = range(4)
+
+
+@dataclass(frozen=True)
+class Detail:
+    """One item of the line. Where there is no room for all, those of highest `rank` go first."""
+
+    text: str
+    rank: int
+
+
+def format_r0(value: float) -> str:
+    """R0 with enough digits to tell it from 1, unless it is at the threshold. NaN gives a dash."""
+    if math.isnan(value):
+        return "–"
+    return format_distinct(1.0 if abs(value - 1) <= AT_THRESHOLD else value, 1.0)
+
+
+def r0_details(analysis: Analysis) -> list[Detail]:
+    """How R0 and prevalence are counted, R0 counted otherwise, and the model's constant outputs."""
+    scenario = analysis.scenario
+    model = scenario.model
+    if not model.infected:
+        return []
+    details = [Detail(_r0_meaning(analysis), _IMPORTANT)]
+    if model.generations > 1 and not math.isnan(analysis.threshold):
+        value = format_r0(analysis.threshold ** (1 / model.generations))
+        details.append(Detail(tr("{value} per generation").format(value=value), _USEFUL))
+    if analysis.seasonal and not math.isnan(analysis.r0):
+        text = tr("{value} at the mean values").format(value=format_r0(analysis.r0))
+        details.append(Detail(text, _USEFUL))
+    for output in model.outputs:
+        if model.is_constant(output.formula):
+            number = evaluate(output.formula, model.scope(scenario.parameters, scenario.start))
+            if math.isfinite(number):
+                details.append(Detail(f"{tr(output.label)} = {format_number(number, 3)}", _USEFUL))
+    if counted := counted_states(model):
+        # Only the exposed are counted by every textbook.
+        is_surprising = any(state.infected and state.role == "recovered" for state in model.states)
+        details.append(Detail(counted, _ESSENTIAL if is_surprising else _USEFUL))
+    if model.inferred:
+        details.append(Detail(tr("Structure partly inferred"), _IMPORTANT))
+    return details
+
+
+def impact_details(model: Model, impact: InterventionImpact, nominal_size: int) -> list[Detail]:
+    """The infections and the time infected that the interventions avert or add.
+
+    A model in shares has its counts given per `nominal_size`.
+    """
+    in_shares = model.hosts[0].in_shares
+    fields = {"size": nominal_size, "members": host_members(model), "unit": tr(model.time_unit)}
+
+    def fill(template: str, amount: float, share: float) -> str:
+        count = format_number(float(f"{abs(amount) * (nominal_size if in_shares else 1):.3g}"))
+        return template.format(count=count, share=format_percent(abs(share)), **fields)
+
+    if impact.averted >= 0 and in_shares:
+        infections = tr("{count} infections averted per {size} {members} ({share})")
+    elif impact.averted >= 0:
+        infections = tr("{count} infections averted ({share})")
+    elif in_shares:
+        infections = tr("{count} more infections per {size} {members} ({share})")
+    else:
+        infections = tr("{count} more infections ({share})")
+    text = fill(infections, impact.averted, impact.averted_share)
+    is_paradox = impact.averted < 0 and impact.leaves_more_susceptible
+    if is_paradox:
+        text = tr("{more_infections}, as more can be reinfected").format(more_infections=text)
+
+    time_averted = impact.infected_time_averted * (model.days_per_unit or 1.0)
+    if model.days_per_unit is None:
+        fewer, more = tr("time infected down {share}"), tr("time infected up {share}")
+    else:
+        fewer = tr("{count} days of infection averted ({share})")
+        more = tr("{count} more days of infection ({share})")
+    days = fill(fewer if time_averted >= 0 else more, time_averted, impact.infected_time_share)
+    details = [Detail(text, _ESSENTIAL), Detail(days, _ESSENTIAL if is_paradox else _IMPORTANT)]
+    if impact.r0 is not None and not math.isnan(impact.r0):
+        details.insert(0, Detail(tr("Left alone → under control"), _USEFUL))
+    if counted := counted_states(model):
+        details.append(Detail(counted, _OPTIONAL))
+    return details
+
+
+def explanation(model: Model, impact: InterventionImpact | None) -> str:
+    """Whole sentences on what the headline's numbers mean, and on what was inferred."""
+    sentences = [tr("R0 counts the new cases that one case causes when nobody else is infected.")]
+    if model.generations == 2:
+        sentences.append(
+            tr(
+                "It covers a full cycle of two infections, such as from person to mosquito and "
+                "back. Some sources count each step by itself: that is the value per generation, "
+                "the square root of R0."
+            )
+        )
+    elif model.generations > 1:
+        template = tr(
+            "It covers a full cycle of {count} infections. "
+            "Some sources count each step by itself: that is the value per generation."
+        )
+        sentences.append(template.format(count=model.generations))
+    sentences.append(tr("The red tick on a slider is where R0 is 1."))
+    sentences.append(tr("The sentence says what this run does, also after the plot ends."))
+    if counted := counted_states(model):
+        sentences.append(f"{counted}.")
+    if impact and impact.averted < 0 and impact.leaves_more_susceptible:
+        sentences.append(
+            tr(
+                "Control leaves more individuals susceptible, and they can be infected again. "
+                "So there are more infections, and the days of infection are the fairer measure."
+            )
+        )
+    return " ".join([*sentences, join_sentences(model.inferred)]).strip()
+
+
+def _r0_meaning(analysis: Analysis) -> str:
+    model = analysis.scenario.model
+    if math.isnan(analysis.threshold) and model.uses_time:
+        return tr("No threshold, since the rates change with time")
+    if math.isnan(analysis.threshold):
+        return tr("No threshold was found for these values")
+    if model.generations == 1:
+        if analysis.seasonal:
+            return tr("New cases per case, with the seasons")
+        return tr("New cases per case, while infection is rare")
+    if analysis.seasonal:
+        return tr("Full cycle, with the seasons")
+    if host_members(model) == tr("people"):
+        return tr("Full cycle, from person to person")
+    return tr("Full cycle of transmission")
