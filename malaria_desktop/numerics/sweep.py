@@ -17,19 +17,16 @@ from malaria_desktop.numerics.equilibria.initial_guesses import (
     guess_factors,
     population_sizes,
 )
-from malaria_desktop.numerics.equilibria.invariant_faces import (
-    InvariantFace,
-    Structure,
-    group_by_structure,
-)
+from malaria_desktop.numerics.equilibria.invariant_faces import InvariantFace
 from malaria_desktop.numerics.equilibria.newton import newton_solve
 from malaria_desktop.numerics.equilibria.next_generation import (
     AT_THRESHOLD,
-    batch_disease_free,
     batch_r0,
+    reference_states,
 )
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
 from malaria_desktop.numerics.equilibria.stability import is_stable
+from malaria_desktop.numerics.equilibria.structure import Structure, group_by_structure
 from malaria_desktop.numerics.integrate.derived import equilibrium_outputs, within_ceilings
 from malaria_desktop.numerics.progress import ProgressCallback
 
@@ -52,7 +49,8 @@ _GUESSES = (
     (0.95, 1e-3),
 )
 _GUESS_COLUMNS = [ENDEMIC_GUESSES.index(guess) for guess in _GUESSES]
-# Where R0 <= 1 there is usually nothing to find, so only this many guesses are tried.
+# Where R0 <= 1 at a disease-free equilibrium there is usually
+# nothing to find, so only this many guesses are tried.
 _GUESSES_BELOW_THRESHOLD = 2
 
 
@@ -93,9 +91,12 @@ def stable_equilibria(
     r0 : ndarray, shape (count,)
         R0, or NaN where it is undefined.
     states : ndarray, shape (states, count)
-        A stable endemic state. Without one, the disease-free state if R0 <= 1, or else NaN.
+        A stable endemic state. Without one, the disease-free equilibrium if R0 <= 1, or else NaN.
+        Counters are always NaN.
     """
-    free_states, r0 = batch_disease_free(model, parameters, starts)
+    free_states, r0, can_be_free = reference_states(model, parameters, starts)
+    can_die_out = can_be_free & (r0 <= 1 + AT_THRESHOLD)
+    is_expected = ~can_die_out & ~np.isnan(r0)
     endemic = np.full(starts.shape, np.nan)
     groups = [] if model.uses_time else group_by_structure(model, parameters)
     for structure, columns in groups:
@@ -106,18 +107,20 @@ def stable_equilibria(
         if first_guess is not None:
             guesses.insert(0, np.broadcast_to(first_guess[:, None], sizes.shape))
         endemic[:, columns] = _first_stable_endemic(
-            structure, guesses, parameters[:, columns], starts[:, columns], r0[columns]
+            structure, guesses, parameters[:, columns], starts[:, columns], is_expected[columns]
         )
-    dies_out = np.isnan(endemic[0]) & (r0 <= 1 + AT_THRESHOLD)
-    return r0, np.where(dies_out, free_states, endemic)
+    states = np.where(np.isnan(endemic[0]) & can_die_out, free_states, endemic)
+    states[model.counters] = np.nan
+    return r0, states
 
 
 def _first_stable_endemic(
-    structure: Structure, guesses: list[Array], parameters: Array, starts: Array, r0: Array
+    structure: Structure, guesses: list[Array], parameters: Array, starts: Array, is_expected: Array
 ) -> Array:
     """For each column, the first stable endemic state that one of `guesses` leads to, or NaN.
 
-    Each guess is (states, count), and is tried on the faces with the most states first.
+    Each guess is (states, count), and is tried on the faces with the most states first. Only the
+    first few are tried where no endemic state `is_expected`.
     """
     faces = [face for face in structure.faces if face.infected]
     faces.sort(key=lambda face: -face.present.sum())
@@ -126,7 +129,7 @@ def _first_stable_endemic(
         for face in faces:
             pending = np.isnan(states[0])
             if number >= _GUESSES_BELOW_THRESHOLD:
-                pending &= r0 > 1 + AT_THRESHOLD
+                pending &= is_expected
             if pending.any():
                 states[:, pending] = _stable_on_face(
                     structure, face, guess[:, pending], parameters[:, pending], starts[:, pending]
@@ -140,8 +143,7 @@ def _stable_on_face(
     """The equilibrium on `face` that each guess leads to, or NaN unless feasible and stable."""
     face_indices = np.zeros(starts.shape[1], int)
     on_face = face.project(guesses, starts)
-    totals = structure.conservation_laws @ starts
-    states = newton_solve(structure, [face], face_indices, on_face, parameters, totals)
+    states = newton_solve(structure, [face], face_indices, on_face, parameters, starts)
     good = np.isfinite(states).all(axis=0) & within_ceilings(structure.model, states, parameters)
     good[good] = is_stable(structure, states[:, good], parameters[:, good])
     return np.where(good, states, np.nan)

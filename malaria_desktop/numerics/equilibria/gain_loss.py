@@ -9,22 +9,39 @@ alike, and cannot step to a negative state.
 
 from functools import lru_cache
 
-from malaria_desktop.model.expression import TIME, Apply, Expression, Name, Number
+from malaria_desktop.model.expression import (
+    COMPARISONS,
+    TIME,
+    Apply,
+    Expression,
+    Name,
+    Number,
+    names_in,
+)
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_function
+from malaria_desktop.numerics.compile.limits import without_cancellation
 
 # An expression that is never negative. None stands for zero.
 _Part = Expression | None
 # The parts (plus, minus) of an expression that equals plus - minus.
 _Split = tuple[_Part, _Part]
 _ZERO = Number(0.0)
+_NEVER_NEGATIVE = frozenset({"exp", "sqrt", "abs", "exprel", "and", "or", "not", *COMPARISONS})
 
 
 @lru_cache(maxsize=64)
 def gains_and_losses(model: Model) -> ArrayFunction:
-    """A function f(t, x, p) of shape (2 * states, ...): every state's gain, then every loss."""
+    """A function f(t, x, p) of shape (2 * states, ...): every state's gain, then every loss.
+
+    A counter has neither, since it need not come to rest for the other states to.
+    """
     splitter = _Splitter(model)
-    gains, losses = zip(*map(splitter.split, model.derivatives), strict=True)
+    derivatives = [
+        _ZERO if index in model.counters else derivative
+        for index, derivative in enumerate(model.derivatives)
+    ]
+    gains, losses = zip(*map(splitter.split, derivatives), strict=True)
     return array_function(model, [part or _ZERO for part in gains + losses], splitter.definitions)
 
 
@@ -37,12 +54,15 @@ class _Splitter:
     def __init__(self, model: Model) -> None:
         self.definitions = dict(model.definitions)
         self._splits_by_name: dict[str, _Split] = {TIME: (Name(TIME), None)}
+        self._varying = {TIME, *model.state_index}
         for name, quantity in model.quantities.items():
             if quantity.minimum < 0:
                 self._splits_by_name[name] = self._split_by_sign(Name(name))
             else:
                 self._splits_by_name[name] = Name(name), None
         for name, formula in model.definitions.items():
+            if names_in(formula) & self._varying:
+                self._varying.add(name)
             plus, minus = self.split(formula)
             if minus is None:
                 self._splits_by_name[name] = Name(name), None
@@ -50,7 +70,23 @@ class _Splitter:
                 self._splits_by_name[name] = self._share(plus), self._share(minus)
 
     def split(self, expression: Expression) -> _Split:
-        """The parts (plus, minus) of `expression`, found by multiplying out its differences."""
+        """The parts (plus, minus) of `expression`.
+
+        A formula in the parameters alone, such as T - 10, goes whole to the side that its value
+        decides. So does one such as exp(x) - 1, whose parts would cancel.
+        """
+        if isinstance(expression, Apply) and without_cancellation(expression, self.definitions):
+            return self._split_by_sign(expression)
+        plus, minus = self._multiplied_out(expression)
+        if plus and minus and isinstance(expression, Apply) and self._is_constant(expression):
+            return self._split_by_sign(expression)
+        return plus, minus
+
+    def _is_constant(self, expression: Expression) -> bool:
+        return names_in(expression).isdisjoint(self._varying)
+
+    def _multiplied_out(self, expression: Expression) -> _Split:
+        """The parts of `expression`, found by multiplying out its differences."""
         if isinstance(expression, Name):
             return self._splits_by_name[expression.name]
         if isinstance(expression, Number):
@@ -80,7 +116,15 @@ class _Splitter:
                 if a and b:
                     c = self._share(c)
                 return _divide(a, c), _divide(b, c)
-            case "exp" | "sqrt" | "abs":
+            case "if":
+                then_plus, then_minus = arguments[1]
+                condition = expression.arguments[0]
+                return _choose(condition, then_plus, c), _choose(condition, then_minus, d)
+            case "max" if not b or not d:
+                return expression, None
+            case "min" if not b and not d:
+                return expression, None
+            case function if function in _NEVER_NEGATIVE:
                 return expression, None
             case "^" if not b:
                 return expression, None
@@ -109,6 +153,10 @@ def _add(a: _Part, b: _Part) -> _Part:
     if a and b:
         return Apply("+", (a, b))
     return a or b
+
+
+def _choose(condition: Expression, a: _Part, b: _Part) -> _Part:
+    return Apply("if", (condition, a or _ZERO, b or _ZERO)) if a or b else None
 
 
 def _multiply(a: _Part, b: _Part) -> _Part:

@@ -32,12 +32,35 @@ def positive_guess(states: Array) -> Array:
     return np.where(states > 0, states, replacement)
 
 
+def cured(model: Model, states: Array) -> Array:
+    """`states` (states, count), with each infected state moved to the susceptibles that it left."""
+    moved = states.copy()
+    for name, target in _susceptible_of(model).items():
+        moved[model.state_index[target]] += states[model.state_index[name]]
+    moved[model.infected] = 0
+    return moved
+
+
+@lru_cache(maxsize=64)
+def _susceptible_of(model: Model) -> dict[str, str]:
+    """For each infected state that has one, the uninfected state that its members come from."""
+    infected = {state.name for state in model.states if state.infected}
+    origins = {name: target for name, target in model.cure_targets.items() if target}
+    for _ in infected:
+        for flow in model.flows:
+            source = origins.get(flow.source or "", flow.source)
+            if flow.target in infected and source and source not in infected:
+                origins.setdefault(flow.target, source)
+    return origins
+
+
 def population_sizes(model: Model, parameters: Array, starts: Array, disease_free: Array) -> Array:
     """The disease-free size of the population that each state belongs to.
 
     Where that is zero or unknown, a positive value of the right order takes its place. `starts`,
     `disease_free` and the result are (states, count), and `parameters` is (parameters, count).
     """
+    disease_free = np.where(np.isnan(disease_free), starts, disease_free)
     sizes = _size_function(model)(0.0, disease_free, parameters)
     fallback = positive_guess(np.where(disease_free > 0, disease_free, starts))
     return np.where(sizes > 0, sizes, fallback)

@@ -11,7 +11,8 @@ import numpy as np
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import COMPLEX_STEP
 from malaria_desktop.numerics.equilibria.gain_loss import gains_and_losses
-from malaria_desktop.numerics.equilibria.invariant_faces import InvariantFace, Structure
+from malaria_desktop.numerics.equilibria.invariant_faces import InvariantFace
+from malaria_desktop.numerics.equilibria.structure import Structure
 
 _MAX_ITERATIONS = 60
 # A longer step is shortened to this, so that no state changes by more than a factor of e^3 = 20.
@@ -46,7 +47,7 @@ def newton_solve(
     face_indices: Array,
     guesses: Array,
     parameters: Array,
-    totals: Array,
+    starts: Array,
 ) -> Array:
     """Find the equilibrium that each guess leads to, by a damped Newton's method in log(states).
 
@@ -64,8 +65,8 @@ def newton_solve(
         Starting points, each on its face; see InvariantFace.project.
     parameters : ndarray, shape (parameters, tries) or (parameters, 1)
         The parameter values.
-    totals : ndarray, shape (laws, tries) or (laws, 1)
-        The value that each conservation law must have.
+    starts : ndarray, shape (states, tries) or (states, 1)
+        States at which the conserved totals have the values that they must keep.
 
     Returns
     -------
@@ -82,8 +83,8 @@ def newton_solve(
     with np.errstate(all="ignore"):
         for _ in range(_MAX_ITERATIONS):
             own_parameters = parameters[:, 0] if parameters.shape[1] == 1 else parameters[:, active]
-            own_totals = totals if totals.shape[1] == 1 else totals[:, active]
-            residuals, jacobians = linearise(structure, x, own_parameters, own_totals)
+            own_starts = starts if starts.shape[1] == 1 else starts[:, active]
+            residuals, jacobians = linearise(structure, x, own_parameters, own_starts)
             chosen = np.arange(len(active))[:, None], rows[active]
             step = solve_stacked(jacobians[chosen], -residuals[chosen])
             residual_norm = np.abs(residuals[:, :-size] * checked[active]).max(axis=1)
@@ -116,12 +117,12 @@ def _may_converge(step: Array, residual: Array) -> Array:
 
 
 def linearise(
-    structure: Structure, x: Array, parameters: Array, totals: Array
+    structure: Structure, x: Array, parameters: Array, starts: Array
 ) -> tuple[Array, Array]:
     """The residuals and derivatives of every equation that a face may choose.
 
     The equations are numbered as in InvariantFace. `x` is (states, tries), and `parameters` and
-    `totals` are as for newton_solve.
+    `starts` are as for newton_solve.
 
     Returns
     -------
@@ -140,14 +141,17 @@ def linearise(
     sides = evaluated.real[:, :, 0]
     slopes = evaluated.imag / COMPLEX_STEP
 
-    laws = structure.conservation_laws
-    if len(laws):
+    if structure.pivots:
+        laws = structure.laws_at(parameters)
+        # The axes are: law, state, and try unless all tries have the same laws.
+        laws = laws[:, :, None] if laws.ndim == 2 else laws.transpose(1, 2, 0)
+        totals = (laws * starts).sum(axis=1)
         # law @ x = total has two sides that are never negative, once each negative term has been
         # moved to the other side. They serve as its gain and loss.
-        weights = np.maximum([laws, -laws], 0)
-        law_sides = weights @ x + np.maximum([-totals, totals], 0)
+        terms = np.maximum([laws, -laws], 0) * x
+        law_sides = terms.sum(axis=2) + np.maximum([-totals, totals], 0)
         sides = np.concatenate([sides, law_sides], axis=1)
-        slopes = np.concatenate([slopes, weights[..., None] * x], axis=1)
+        slopes = np.concatenate([slopes, terms], axis=1)
 
     sides = sides + _TINY
     slopes /= sides[:, :, None]  # d log(f) = df / f

@@ -7,8 +7,8 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
-from malaria_desktop.numerics.equilibria.invariant_faces import pattern_of, structure_of
 from malaria_desktop.numerics.equilibria.search import NEGATIVE, Equilibrium, classify_equilibrium
+from malaria_desktop.numerics.equilibria.structure import structure_of
 
 # The cells of the grid along each axis.
 _CELLS = 64
@@ -86,7 +86,7 @@ def negative_equilibria(scenario: Scenario, scale: Array) -> tuple[Equilibrium, 
     state = _negative_root(model, np.array(scenario.parameters), scale)
     if state is None or model.uses_time:
         return ()
-    structure = structure_of(model, pattern_of(scenario.parameters))
+    structure = structure_of(model, scenario.parameters)
     point = classify_equilibrium(scenario, structure, state, NEGATIVE)
     return (point,) if point else ()
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.invariant_faces import pattern_of, structure_of
 from malaria_desktop.numerics.equilibria.search import Equilibrium
 from malaria_desktop.numerics.equilibria.stability import ROUNDING_ERROR, reduced_jacobian
+from malaria_desktop.numerics.equilibria.structure import structure_of
 
 MAX_HURWITZ = 12
 """The most free states for which the test is made. More would not fit on the screen."""
@@ -24,10 +24,11 @@ MAX_HURWITZ = 12
 class Linearisation:
     """The linearised model at an equilibrium.
 
-    `names` are the rows and columns of `jacobian`: every state that no conserved total decides.
+    `names` are the rows and columns of `jacobian`: the states that are neither counters nor
+    decided by a conserved total.
     `coefficients` are a1 to an of its characteristic polynomial, x^n + a1 x^(n-1) + ... + an.
     Every root has a negative real part exactly when all `minors`, the leading minors of the Hurwitz
-    matrix, are positive. Both are empty beyond MAX_HURWITZ states.
+    matrix, are positive. Both are empty beyond MAX_HURWITZ states, or if an entry is infinite.
     """
 
     names: tuple[str, ...]
@@ -39,11 +40,11 @@ class Linearisation:
 def linearise_at(scenario: Scenario, point: Equilibrium) -> Linearisation:
     """The linearisation at an equilibrium of `scenario`, with the seasons at their means."""
     model = scenario.model
-    structure = structure_of(model, pattern_of(scenario.parameters))
+    structure = structure_of(model, scenario.parameters)
     jacobian = reduced_jacobian(structure, np.array(point.state), np.array(scenario.parameters))
     jacobian += 0.0  # Turns -0 into 0.
-    names = tuple(name for name, row in model.state_index.items() if row not in structure.pivots)
-    if not 0 < len(names) <= MAX_HURWITZ:
+    names = tuple(model.states[index].name for index in structure.free)
+    if not 0 < len(names) <= MAX_HURWITZ or not np.isfinite(jacobian).all():
         return Linearisation(names, jacobian, (), ())
     coefficients = characteristic_polynomial(jacobian)
     if 0 in point.eigenvalues:

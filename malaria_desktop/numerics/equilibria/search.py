@@ -4,8 +4,9 @@ Newton's method runs from many guesses on every invariant face. That is no proof
 missed, so the search widens wherever its result looks incomplete.
 """
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,21 +18,28 @@ from malaria_desktop.numerics.equilibria.initial_guesses import (
     population_sizes,
     positive_guess,
 )
-from malaria_desktop.numerics.equilibria.invariant_faces import Structure, pattern_of, structure_of
 from malaria_desktop.numerics.equilibria.newton import newton_solve
-from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free
+from malaria_desktop.numerics.equilibria.next_generation import (
+    AT_THRESHOLD,
+    DiseaseFree,
+    disease_free,
+)
 from malaria_desktop.numerics.equilibria.stability import (
     eigenvalues_of,
     equilibrium_type,
     reduced_jacobian,
     stability_of,
 )
+from malaria_desktop.numerics.equilibria.structure import Structure, structure_of
 from malaria_desktop.numerics.integrate.derived import within_ceilings
 
 # The kinds of Equilibrium. Only nullclines.py looks for negative ones.
 DISEASE_FREE = "disease-free"
 ENDEMIC = "endemic"
 NEGATIVE = "negative"
+
+SINGULAR = "singular"
+"""The type of an equilibrium at which a rate has an infinite slope. It has no eigenvalues."""
 
 # Multiples of the starting state from which disease-free states are sought.
 _QUICK_SCALES = (1.0,)
@@ -59,7 +67,8 @@ class Equilibrium:
 
     `kind` is DISEASE_FREE, ENDEMIC or NEGATIVE. `eigenvalues` run from the largest real part down,
     and leave out the zero that each conserved total adds. See stability.py for the values of
-    `stability` and `type`.
+    `stability` and `type`, besides SINGULAR. A counter has no value at an equilibrium: it is NaN in
+    `state`, and adds no eigenvalue.
     """
 
     kind: str
@@ -71,10 +80,14 @@ class Equilibrium:
 
 @dataclass(frozen=True)
 class SteadyStates:
-    """R0 and the equilibria, with the seasons at their means. `r0` is NaN where it is undefined."""
+    """R0 and the equilibria, with the seasons at their means. `r0` is NaN where it is undefined.
+
+    `free` holds the disease-free state that R0 refers to, even where that is no equilibrium.
+    """
 
     r0: float
     equilibria: tuple[Equilibrium, ...]
+    free: DiseaseFree = field(compare=False)
 
     @property
     def endemic(self) -> list[Equilibrium]:
@@ -96,19 +109,25 @@ def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Stead
     Returns
     -------
     SteadyStates
-        Disease-free states come first, led by the one that R0 refers to. Endemic ones follow,
-        with the smallest infected share first. A model whose rates use t has none, and no R0.
+        Disease-free states come first, led by the one that R0 refers to if that is an equilibrium.
+        Endemic ones follow, with the smallest infected share first. A model whose rates use t has
+        none, and has an R0 only if t is confined to imported infection.
     """
     model = scenario.model
+    free = _disease_free(scenario, near)
+    r0 = free.r0
     if model.uses_time:
-        return SteadyStates(np.nan, ())
-    structure = structure_of(model, pattern_of(scenario.parameters))
-    free_states, r0 = _disease_free_states(scenario, near)
-    reference = free_states[0] if free_states else np.array(scenario.start)
-    endemic = _follow_endemic_state(scenario, structure, near) if r0 > 1 else []
+        return SteadyStates(r0, (), free)
+    structure = structure_of(model, scenario.parameters)
+    free_states = _distinct(free.states[:, free.is_equilibrium])
+    reference = free.states[:, 0] if free.states.size else np.array(scenario.start)
+    can_be_free = bool(free.is_equilibrium[:1].any())
+    is_imported = free.states.size > 0 and not can_be_free and free.growth is None
+    must_persist = r0 > 1 or is_imported
+    endemic = _follow_endemic_state(scenario, structure, near) if must_persist else []
     if len(endemic) != 1:
-        endemic = _endemic_states(scenario, structure, reference, r0)
-    at_threshold = abs(r0 - 1) <= AT_THRESHOLD
+        endemic = _endemic_states(scenario, structure, reference, must_persist)
+    at_threshold = can_be_free and abs(r0 - 1) <= AT_THRESHOLD
     if at_threshold:
         # The endemic state has merged with the disease-free one, though rounding may part them.
         endemic = [state for state in endemic if not _has_merged(model, state, reference)]
@@ -124,7 +143,7 @@ def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Stead
         for point in found
         if point and within_ceilings(model, np.array(point.state), parameters)
     )
-    return SteadyStates(r0, tuple(feasible))
+    return SteadyStates(r0, tuple(feasible), free)
 
 
 def equilibrium_near(scenario: Scenario, state: Array) -> Equilibrium | None:
@@ -135,15 +154,17 @@ def equilibrium_near(scenario: Scenario, state: Array) -> Equilibrium | None:
     equilibrium may be unstable, or far away: it is for the caller to judge.
     """
     model = scenario.model
-    structure = structure_of(model, pattern_of(scenario.parameters))
-    if model.uses_time or not structure.faces:
+    if model.uses_time:
+        return None
+    structure = structure_of(model, scenario.parameters)
+    if not structure.faces:
         return None
     parameters = np.array(scenario.parameters)[:, None]
-    origin = np.asarray(state, float)[:, None]
+    origin = np.array(state, float)[:, None]
+    origin[model.counters] = 0
     guesses = np.hstack([face.project(positive_guess(origin), origin) for face in structure.faces])
-    totals = structure.conservation_laws @ origin
     indices = np.arange(len(structure.faces))
-    found = newton_solve(structure, structure.faces, indices, guesses, parameters, totals)
+    found = newton_solve(structure, structure.faces, indices, guesses, parameters, origin)
     found = found[:, np.isfinite(found).all(axis=0) & within_ceilings(model, found, parameters)]
     if not found.size:
         return None
@@ -161,25 +182,27 @@ def classify_equilibrium(
     `at_threshold` says that R0 = 1 at this state, so that one eigenvalue is exactly zero.
     """
     jacobian = reduced_jacobian(structure, state, np.array(scenario.parameters))
-    if not np.isfinite(jacobian).all():
+    if np.isnan(jacobian).any():
         return None
     eigenvalues = eigenvalues_of(jacobian, at_threshold)
-    ordered = tuple(sorted(eigenvalues.tolist(), key=lambda value: (-value.real, -value.imag)))
     stability = str(stability_of(eigenvalues))
-    return Equilibrium(kind, tuple(state.tolist()), ordered, stability, equilibrium_type(ordered))
+    counters = scenario.model.counters
+    # Being one object, math.nan lets the tuples of equal states compare equal.
+    values = tuple(math.nan if k in counters else value for k, value in enumerate(state.tolist()))
+    if np.isinf(jacobian).any():
+        return Equilibrium(kind, values, (), stability, SINGULAR)
+    ordered = tuple(sorted(eigenvalues.tolist(), key=lambda value: (-value.real, -value.imag)))
+    return Equilibrium(kind, values, ordered, stability, equilibrium_type(ordered))
 
 
-def _disease_free_states(
-    scenario: Scenario, near: Sequence[Equilibrium]
-) -> tuple[list[Array], float]:
-    """The distinct disease-free states, led by the one that R0 refers to, and R0."""
+def _disease_free(scenario: Scenario, near: Sequence[Equilibrium]) -> DiseaseFree:
+    """The disease-free states, from a quick search if that finds as many as `near` has."""
     if near:
         quick = disease_free(scenario, _QUICK_SCALES)
-        states = _distinct(quick.states)
-        if len(states) == sum(point.kind != ENDEMIC for point in near):
-            return states, quick.r0
-    thorough = disease_free(scenario, _ALL_SCALES)
-    return _distinct(thorough.states), thorough.r0
+        count = len(_distinct(quick.states[:, quick.is_equilibrium]))
+        if quick.states.size and count == sum(point.kind != ENDEMIC for point in near):
+            return quick
+    return disease_free(scenario, _ALL_SCALES)
 
 
 def _follow_endemic_state(
@@ -191,7 +214,7 @@ def _follow_endemic_state(
 
 
 def _endemic_states(
-    scenario: Scenario, structure: Structure, free_state: Array, r0: float
+    scenario: Scenario, structure: Structure, free_state: Array, must_persist: bool
 ) -> list[Array]:
     """The endemic states, with the smallest infected share first."""
     model = scenario.model
@@ -199,18 +222,21 @@ def _endemic_states(
     start = np.array(scenario.start)[:, None]
     sizes = population_sizes(model, parameters, start, free_state[:, None])
     found = _solve_from(scenario, structure, sizes * guess_factors(model))
-    if _may_be_incomplete(model, found, free_state, r0):
+    if _may_be_incomplete(model, found, free_state, must_persist):
         found = _solve_from(scenario, structure, _wide_guesses(found, free_state, sizes))
     return sorted(found, key=lambda state: (state[model.infected].sum() / state.sum(), state.sum()))
 
 
-def _may_be_incomplete(model: Model, found: list[Array], free_state: Array, r0: float) -> bool:
+def _may_be_incomplete(
+    model: Model, found: list[Array], free_state: Array, must_persist: bool
+) -> bool:
     """Whether the endemic states in `found` call for a wider search.
 
-    By index theory their number is odd exactly when R0 > 1, unless a population collapses. So the
+    By index theory their number is odd exactly when infection `must_persist`, because R0 > 1 or it
+    is imported, unless a population collapses or grows without end. So the
     signs are a wrong count, depleted hosts, or more than the usual single state.
     """
-    wrong_parity = len(found) % 2 != (r0 > 1)
+    wrong_parity = len(found) % 2 != must_persist
     hosts = [model.state_index[state.name] for host in model.hosts for state in host.states]
     depleted = any(
         state[hosts].sum() < _DEPLETED_SHARE * free_state[hosts].sum() for state in found
@@ -238,10 +264,9 @@ def _solve_from(scenario: Scenario, structure: Structure, guesses: Array) -> lis
         return []
     parameters = np.array(scenario.parameters)[:, None]
     start = np.array(scenario.start)[:, None]
-    totals = structure.conservation_laws @ start
     on_faces = np.hstack([face.project(guesses, start) for face in faces])
     face_indices = np.repeat(np.arange(len(faces)), guesses.shape[1])
-    states = newton_solve(structure, faces, face_indices, on_faces, parameters, totals)
+    states = newton_solve(structure, faces, face_indices, on_faces, parameters, start)
     is_endemic = (states[scenario.model.infected] > 0).any(axis=0)
     return _distinct(states[:, is_endemic])
 

@@ -11,15 +11,20 @@ radius of F V^-1, so it too is raised to the power `model.generations` to give R
 """
 
 import math
-from functools import partial
+from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.optimize import brentq
 
+from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.imported_infection import without_imports
 from malaria_desktop.numerics.compile.parameters import parameters_along
 from malaria_desktop.numerics.compile.system import system_of
+from malaria_desktop.numerics.equilibria import next_generation
+from malaria_desktop.numerics.equilibria.growth import at_constant_size
 from malaria_desktop.numerics.equilibria.periodic_orbit import (
     common_period,
     periodic_orbit,
@@ -56,7 +61,7 @@ def seasonal_r0(scenario: Scenario, disease_free: Array, r0_at_mean: float) -> f
     Parameters
     ----------
     scenario : Scenario
-        The model, its values and its seasons. Interventions are left out.
+        The model, its values and its seasons. Interventions and imported infection are left out.
     disease_free : ndarray, shape (states,)
         The disease-free state with the seasons at their means.
     r0_at_mean : float
@@ -69,6 +74,10 @@ def seasonal_r0(scenario: Scenario, disease_free: Array, r0_at_mean: float) -> f
         R0 for the full cycle of transmission. It is NaN where it is undefined: if the seasons have
         no common period, or the uninfected populations do not repeat with that period.
     """
+    local = _without_counters(without_imports(scenario.model))
+    if local is not scenario.model:
+        scenario = replace(scenario, model=local)
+    disease_free = np.nan_to_num(disease_free)
     period = common_period(scenario)
     if period is None:
         return math.nan
@@ -98,6 +107,23 @@ def seasonal_r0(scenario: Scenario, disease_free: Array, r0_at_mean: float) -> f
     return 0.0 if log_growth(centre) < 0 else math.nan
 
 
+@lru_cache(maxsize=64)
+def _without_counters(model: Model) -> Model:
+    """The model with nothing flowing into or out of its counters, which would never repeat."""
+    counters = {model.states[index].name for index in model.counters}
+    if not counters:
+        return model
+    flows = (
+        replace(
+            flow,
+            source=None if flow.source in counters else flow.source,
+            target=None if flow.target in counters else flow.target,
+        )
+        for flow in model.flows
+    )
+    return replace(model, flows=tuple(flows))
+
+
 def _disease_free_cycle(
     scenario: Scenario, disease_free: Array, period: float, times: Array, parameters: Array
 ) -> Array | None:
@@ -109,7 +135,9 @@ def _disease_free_cycle(
     typical_flow = largest_flow + np.abs(disease_free).max() / period
     largest_derivative = np.abs(system.derivatives(times, states, parameters)).max()
     if largest_derivative > _CONSTANT_TOLERANCE * typical_flow:
-        # The seasons move the uninfected populations too.
+        # The seasons move the uninfected populations too, or these grow or shrink without end.
+        if growth := next_generation.disease_free(scenario).growth:
+            scenario = replace(scenario, model=at_constant_size(scenario.model, growth.populations))
         cycle = periodic_orbit(scenario, disease_free, 0.0, threshold=0.0)
         if cycle is None or cycle.periods > 1:
             return None

@@ -10,7 +10,7 @@ import numpy as np
 
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
-from malaria_desktop.numerics.equilibria.invariant_faces import Structure
+from malaria_desktop.numerics.equilibria.structure import Structure
 
 STABLE = "stable"
 UNSTABLE = "unstable"
@@ -20,6 +20,8 @@ ROUNDING_ERROR = 1e-14
 """The relative error of a computed Jacobian, and of its eigenvalues against the largest."""
 # A repeated real eigenvalue comes out as a complex pair, apart by the square root of that error.
 _SPURIOUS_IMAGINARY = 1e-7
+# It stands for an infinite slope, and outweighs any rate.
+_STEEPEST_SLOPE = 1e30
 
 
 def reduced_jacobian(structure: Structure, states: Array, parameters: Array) -> Array:
@@ -28,16 +30,17 @@ def reduced_jacobian(structure: Structure, states: Array, parameters: Array) -> 
     `states` is (states, ...) and `parameters` is (parameters, ...). Entry [i, j] is the derivative
     of state i's rate of change with respect to state j.
     """
-    return structure.reduce(system_of(structure.model).jacobian(states, parameters))
+    return structure.reduce(system_of(structure.model).jacobian(states, parameters), parameters)
 
 
 def eigenvalues_of(jacobians: Array, at_threshold: bool | Array = False) -> Array:
     """The eigenvalues (..., n) of `jacobians` (..., n, n), with rounding error set to zero.
 
     Where `at_threshold`, of shape (...), says that R0 = 1, the smallest is exactly zero.
-    Undefined entries of a Jacobian count as zero.
+    Undefined entries of a Jacobian count as zero, and infinite ones as huge.
     """
-    values = np.linalg.eigvals(np.nan_to_num(jacobians)).astype(complex)
+    finite = np.nan_to_num(jacobians, posinf=_STEEPEST_SLOPE, neginf=-_STEEPEST_SLOPE)
+    values = np.linalg.eigvals(finite).astype(complex)
     largest = np.abs(values).max(axis=-1, keepdims=True, initial=0)
     values.real[np.abs(values.real) <= ROUNDING_ERROR * largest] = 0
     values.imag[np.abs(values.imag) <= _SPURIOUS_IMAGINARY * np.abs(values)] = 0

@@ -7,7 +7,6 @@ import numpy as np
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.invariant_faces import group_by_structure
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, batch_disease_free
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
 from malaria_desktop.numerics.equilibria.r0_crossings import r0_crossings
@@ -20,6 +19,7 @@ from malaria_desktop.numerics.equilibria.stability import (
     reduced_jacobian,
     stability_of,
 )
+from malaria_desktop.numerics.equilibria.structure import group_by_structure
 from malaria_desktop.numerics.integrate.derived import equilibrium_outputs, within_ceilings
 from malaria_desktop.numerics.progress import ProgressCallback
 from malaria_desktop.numerics.studies.continuation import BranchContinuation
@@ -107,7 +107,7 @@ def trace_endemic_branches(
             state = np.array(equilibrium.state)
             if any(_lies_on(points, known.point(state, value)) for known, points in branches):
                 continue
-            continuation = BranchContinuation(scenario, axis, state)
+            continuation = BranchContinuation(scenario, axis, state, value)
             branches.append((continuation, continuation.trace(continuation.point(state, value))))
     return branches
 

@@ -12,15 +12,13 @@ meets the disease-free state runs off to minus infinity, so there is no branch p
 by mistake. Every length and tolerance below is in these coordinates.
 """
 
-import math
-
 import numpy as np
 
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.invariant_faces import pattern_of, structure_of
 from malaria_desktop.numerics.equilibria.newton import linearise, solve_stacked
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
+from malaria_desktop.numerics.equilibria.structure import structure_of
 
 # The whole axis counts for as much arc length as this many e-folds of a state.
 _AXIS_LENGTH = 14.0
@@ -31,8 +29,6 @@ _MIN_POSITION = _AXIS_LENGTH * _END_MARGIN
 _MAX_POSITION = _AXIS_LENGTH * (1 - _END_MARGIN)
 # A branch has arrived there if the gap, times the tangent's component along the axis, is no more.
 _END_TOLERANCE = 1e-9
-# An arbitrary position, where the parameter is unlikely to be zero or to equal another.
-_GENERIC_POSITION = _AXIS_LENGTH / math.e
 
 # The arc length of a step. It halves after a failure, and the branch ends if it falls to _MIN_STEP.
 _MAX_STEP = 1.6
@@ -72,18 +68,18 @@ _FOLD_ROUNDS = 3
 class BranchContinuation:
     """A tracer of branches of equilibria along one parameter's axis.
 
-    It follows those on which the same states are positive as in `seed`, of shape (states,).
+    It follows those on which the same states are positive as in `seed`, of shape (states,), which is
+    an equilibrium where the parameter has `value`.
     """
 
-    def __init__(self, scenario: Scenario, axis: ParameterAxis, seed: Array) -> None:
+    def __init__(self, scenario: Scenario, axis: ParameterAxis, seed: Array, value: float) -> None:
         self._scenario = scenario
         self._axis = axis
         self._present = seed > 0
-        generic = self.parameters(np.array([[_GENERIC_POSITION]]))[:, 0]
-        self.structure = structure_of(scenario.model, pattern_of(generic.tolist()))
+        parameters, _ = parameter_columns(scenario, {axis.name: np.array([value])})
+        self.structure = structure_of(scenario.model, parameters[:, 0].tolist())
         faces = (face for face in self.structure.faces if (face.present == self._present).all())
         self._face = next(faces, None)
-        self._totals = self.structure.conservation_laws @ np.array(scenario.start)[:, None]
 
     def point(self, state: Array, value: float) -> Array:
         """The point for a state and the parameter's value. An absent state has the coordinate 0."""
@@ -249,8 +245,7 @@ class BranchContinuation:
         assert self._face is not None
         size, count = points.shape
         both = np.hstack([points, points + _DIFFERENCE_STEP * np.eye(size)[:, -1:]])
-        residuals, jacobians = linearise(
-            self.structure, self.states(both), self.parameters(both), self._totals
-        )
+        parameters, starts = parameter_columns(self._scenario, {self._axis.name: self.values(both)})
+        residuals, jacobians = linearise(self.structure, self.states(both), parameters, starts)
         here, shifted = residuals[:, self._face.rows].reshape(2, count, size - 1)
         return here, jacobians[:count, self._face.rows], (shifted - here) / _DIFFERENCE_STEP
