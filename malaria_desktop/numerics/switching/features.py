@@ -9,7 +9,8 @@ from malaria_desktop.model.forcing import Segment
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.switching.intervals import FLOOR_DIVIDE
 
-_JUMPS = frozenset({"<", "<=", ">", ">=", "==", "!=", "floor", "mod"})
+JUMPS = frozenset({"<", "<=", ">", ">=", "==", "!=", "floor", "mod"})
+"""The operations whose value can jump."""
 _CORNERS = frozenset({"min", "max", "abs"})
 # These make no pulse or switch that is not already in their arguments.
 _NEUTRAL = frozenset({"+", "-", "*", "neg", "if", "and", "or", "not"})
@@ -64,7 +65,7 @@ def _features(model: Model, varying_parameters: frozenset[str]) -> Features:
             continue
         # A quotient is linear in its numerator.
         inputs = model.inputs_of(node.arguments[1] if node.function == "/" else node)
-        is_switch = node.function in _JUMPS | _CORNERS
+        is_switch = node.function in JUMPS | _CORNERS
         if inputs.isdisjoint(model.state_index):
             if inputs.isdisjoint({TIME, *varying_parameters}):
                 continue
@@ -74,7 +75,7 @@ def _features(model: Model, varying_parameters: frozenset[str]) -> Features:
                 time_curves.append(Apply("/", (Number(1.0), node.arguments[1])))
             else:
                 time_curves.append(node)
-        elif node.function in _JUMPS or (is_switch and TIME in inputs):
+        elif node.function in JUMPS or (is_switch and TIME in inputs):
             state_switches.append(node)
         elif TIME in inputs:
             state_curves.append(node)

@@ -21,6 +21,7 @@ from malaria_desktop.numerics.switching.subdivision import (
     MARGIN,
     Cells,
     find_switches,
+    graded,
     resolve_curves,
     time_scale,
 )
@@ -193,6 +194,7 @@ def _stops(model: Model, segment: Segment, parameters: Array, switches: list[Arr
     resolved = resolve_curves(curves, partial(enclosure_of, model, segment, parameters), cells)
     if len(resolved) == len(cells):
         return [_EMPTY.stops] * runs
+    resolved = graded(resolved)
     inner = (resolved.end[:-1] == resolved.start[1:]) & (resolved.run[:-1] == resolved.run[1:])
     return _by_run(resolved.end[:-1][inner], resolved.run[:-1][inner], runs)
 

@@ -96,28 +96,30 @@ def values_at(formulas: Sequence[Expression], enclose: Enclose, points: Cells) -
     return _bounds(formulas, enclose, points)[0]
 
 
-def find_switches(
-    selectors: Sequence[Expression], enclose: Enclose, cells: Cells, first_only: bool = False
-) -> Cells:
-    """The narrowest cells within `cells` across which one of `selectors` changes, in order.
-
-    With `first_only`, which is for a single run, those after the first may be left out.
-    """
+def find_switches(selectors: Sequence[Expression], enclose: Enclose, cells: Cells) -> Cells:
+    """The narrowest cells within `cells` across which one of `selectors` changes, in order."""
     found = [cells[:0]]
     while len(cells):
-        low, high = _bounds(selectors, enclose, cells)
-        cells = cells[(low < high).any(axis=0)]
-        if len(cells) > _MAX_CELLS:
-            cells = cells[_changes(selectors, enclose, cells)]
-            _check_count(len(cells))
-        if first_only and len(cells) > 1:
-            changes = _changes(selectors, enclose, cells)
-            cells = cells[: changes.argmax() + 1] if changes.any() else cells
-        wide = cells.wider_than(_RESOLUTION)
-        found.append(cells[~wide])
-        cells = cells[wide].split(max(2, _CELLS_PER_PASS // max(1, wide.sum())))
+        cells = _undecided(selectors, enclose, cells)
+        found.append(cells[~cells.wider_than(_RESOLUTION)])
+        cells = _refined(cells)
     cells = Cells.joined(found)
     return cells[_changes(selectors, enclose, cells)] if len(cells) else cells
+
+
+def find_first_switch(selectors: Sequence[Expression], enclose: Enclose, cells: Cells) -> Cells:
+    """Like `find_switches`, for the first switch of a single run. The result may be empty.
+
+    A change that has been seen is kept, even if rounding hides it in the cell's parts.
+    """
+    first = cells[:0]
+    while len(cells) and len(cells := _undecided(selectors, enclose, cells)):
+        changes = _changes(selectors, enclose, cells)
+        if changes.any():
+            cells = cells[: changes.argmax() + 1]
+            first = cells[-1:]
+        cells = _refined(cells)
+    return first
 
 
 def resolve_curves(curves: Sequence[Expression], enclose: Enclose, cells: Cells) -> Cells:
@@ -143,10 +145,10 @@ def resolve_curves(curves: Sequence[Expression], enclose: Enclose, cells: Cells)
         if len(cells) > _MAX_CELLS:
             _check_count(2 * unresolved.sum())
         cells = cells[unresolved].split(2)
-    return _graded(Cells.joined(resolved))
+    return Cells.joined(resolved)
 
 
-def _graded(cells: Cells) -> Cells:
+def graded(cells: Cells) -> Cells:
     """`cells`, halved until none is much longer than a cell that it touches."""
     while True:
         lengths = cells.end - cells.start
@@ -158,6 +160,22 @@ def _graded(cells: Cells) -> Cells:
         if not too_long.any():
             return cells
         cells = Cells.joined([cells[~too_long], cells[too_long].split(2)])
+
+
+def _undecided(selectors: Sequence[Expression], enclose: Enclose, cells: Cells) -> Cells:
+    """The cells in which a selector may change."""
+    low, high = _bounds(selectors, enclose, cells)
+    cells = cells[(low < high).any(axis=0)]
+    if len(cells) > _MAX_CELLS:
+        cells = cells[_changes(selectors, enclose, cells)]
+        _check_count(len(cells))
+    return cells
+
+
+def _refined(cells: Cells) -> Cells:
+    """The parts of those cells that are wide enough to cut."""
+    wide = cells[cells.wider_than(_RESOLUTION)]
+    return wide.split(max(2, _CELLS_PER_PASS // max(1, len(wide))))
 
 
 def _bounds(formulas: Sequence[Expression], enclose: Enclose, cells: Cells) -> Array:
