@@ -11,6 +11,11 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.switching.schedule import (
+    has_features_in_time,
+    resolving_times,
+    switching_times,
+)
 
 MAX_ROWS = 1_000_001
 # The default step of a table gives from 10^2 to 10^5 intervals.
@@ -33,8 +38,10 @@ _MAX_INTERVALS = 200_000
 _CLUSTER_SAMPLES = 90
 _CLUSTER_FIRST_DELAY = 1e-3
 _CLUSTER_LAST_DELAY = 12
-# A sample at this relative distance before a breakpoint makes a jump look vertical.
-_JUST_BEFORE = 1e-9
+# A sample at this relative distance from a switch makes a jump look vertical.
+_JUST_BESIDE = 1e-9
+# Each gap between a pulse's switching or stopping times is drawn in this many parts.
+_PULSE_PARTS = 8
 _CACHED_GRIDS = 8
 
 
@@ -72,15 +79,21 @@ def drawing_times(scenario: Scenario) -> Array:
     period = min(segment.shortest_period for segment in scenario.segments())
     wanted = max(_MIN_INTERVALS, until / _MAX_SPACING, _INTERVALS_PER_PERIOD * until / period)
     even, cluster = _grids(until, int(min(wanted, _MAX_INTERVALS)))
-    if not scenario.breakpoints:
+    if not (scenario.breakpoints or has_features_in_time(scenario)):
         return np.union1d(even, cluster)
-    breakpoints = np.array(scenario.breakpoints)
+    switches = np.array(switching_times(scenario))
+    pulses = resolving_times(scenario, _PULSE_PARTS, spacing=even[1])
+    if len(pulses) > _MAX_INTERVALS:
+        pulses = resolving_times(scenario, 1, spacing=even[1])
     # A drag during playback adds a breakpoint at every frame, so only those with room for a whole
     # cluster after them get one.
-    isolated = breakpoints[np.diff(breakpoints, append=until) > cluster[-1]]
+    isolated = switches[np.diff(switches, append=until) > cluster[-1]]
     later_clusters = np.add.outer(isolated, cluster).ravel()
-    just_before = breakpoints * (1 - _JUST_BEFORE)
-    extra = np.concatenate([cluster, later_clusters, breakpoints, just_before])
+    ends = np.append(switches, until) if len(pulses) else switches
+    just_before = ends * (1 - _JUST_BESIDE)
+    # At its own switching time, a condition such as t > 100 still has the value from before.
+    just_after = np.setdiff1d(switches, scenario.breakpoints) * (1 + _JUST_BESIDE)
+    extra = np.concatenate([cluster, later_clusters, switches, just_before, just_after, pulses])
     return np.union1d(even, extra[extra < until])
 
 

@@ -8,7 +8,7 @@ from tests.support import custom
 PULSES = {
     "max(0, min(1, min(t - t0, t0 + 14 - t)))": 13,
     "max(0, 1 - abs(t - t0) / 0.001)": 0.001,
-    "if(t >= t0 and t < t0 + 90, k, 0)": 90,
+    "if(t >= t0 and t < t0 + 90, 1, 0)": 90,
     "if(t > t0 and t <= t0 + 1e-4, 1e4, 0)": 1,
     "if(mod(t, 365) < 2, 1, 0)": 20,
     "t - 365 * floor(t / 365) > 364.5": 5,
@@ -22,6 +22,7 @@ PULSES = {
     "1 / (1 + ((t - t0) / 0.1)^2)": 0.1 * (math.atan(26500) + math.atan(10000)),
     "cos(pi * (t - 100) / 365)^2000": 3650 * (math.comb(2000, 1000) / 2**2000),
     "1 / (1 + exp(-5 * (t - t0))) / (1 + exp(5 * (t - t0 - 14)))": 14,
+    "1e9 * max(0, (t - t0) * (t0 + 0.001 - t))": 1 / 6,
     "bell": math.sqrt(math.pi),
 }
 

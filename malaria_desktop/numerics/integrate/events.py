@@ -7,12 +7,12 @@ equations", Comput. Math. Appl. 39, 43-54.
 """
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.integrate import LSODA, DenseOutput
+from scipy.integrate import LSODA
 
 from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.forcing import Segment
@@ -42,6 +42,9 @@ from malaria_desktop.numerics.switching.subdivision import (
     values_at,
 )
 
+_Interpolant = Callable[[Array], Array]
+"""y within one step, of shape (states + 1, samples), at an array of times."""
+
 _STEPS_PER_BLOCK = 50
 # A state is taken to move in one direction within so small a part of a step.
 _CELLS_PER_STEP = 16
@@ -66,7 +69,7 @@ class _Block:
     """Consecutive steps of the solver: their `edges`, and the solution within each."""
 
     edges: Array
-    steps: list[DenseOutput]
+    steps: list[_Interpolant]
     is_first: bool
     """Whether the solver was started at its beginning."""
 
@@ -77,17 +80,10 @@ class _Block:
         return np.hstack([step(part) for step, part in pairs if len(part)])
 
 
-class _Line(DenseOutput):
+def _line(start: float, end: float, first: Array, last: Array) -> _Interpolant:
     """A first step as a straight line. LSODA's own can start on the wrong side of a switch."""
-
-    def __init__(self, start: float, end: float, first: Array, last: Array) -> None:
-        super().__init__(start, end)
-        self._start = start
-        self._first = first[:, None]
-        self._slope = (last - first)[:, None] / (end - start)
-
-    def _call_impl(self, times: Array) -> Array:
-        return np.asarray(self._first + self._slope * (times - self._start))
+    slope = (last - first) / (end - start)
+    return lambda times: first[:, None] + np.outer(slope, times - start)
 
 
 def integrate_with_events(
@@ -206,7 +202,7 @@ class _Integration:
     def _blocks(self, solver: LSODA) -> Iterator[_Block]:
         """The solver's steps, until it finishes or fails."""
         edges = [self._now]
-        steps: list[DenseOutput] = []
+        steps: list[_Interpolant] = []
         is_first = True
         while solver.status == "running" and self._steps < _MAX_STEPS:
             self._steps += 1
@@ -217,7 +213,7 @@ class _Integration:
             if solver.t > edges[-1]:
                 line = is_first and not steps
                 steps.append(
-                    _Line(self._now, solver.t, self._y, solver.y) if line else solver.dense_output()
+                    _line(self._now, solver.t, self._y, solver.y) if line else solver.dense_output()
                 )
                 edges.append(solver.t)
             if len(steps) == _STEPS_PER_BLOCK:

@@ -191,5 +191,3 @@ def _odeint(
         return values[:solved].T
     rows = np.searchsorted(outputs, times)
     return values[rows[rows < solved]].T
-
-

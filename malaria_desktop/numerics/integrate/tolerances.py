@@ -1,6 +1,5 @@
 """The error tolerances of a single run, for y: the states, followed by cumulative infections."""
 
-
 import numpy as np
 
 from malaria_desktop.model.errors import ComputationError
@@ -99,5 +98,3 @@ def check_not_negative(model: Model, times: Array, states: Array, atol: Array) -
             time=times[sample],
         )
         raise ComputationError(message)
-
-

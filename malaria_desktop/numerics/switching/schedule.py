@@ -33,6 +33,8 @@ _TIME_DIGITS = 15
 # The search for pulses starts with this many cells to each step that a season allows. In so short
 # a cell, an ordinary function of a seasonal parameter is resolved already.
 _CELLS_PER_SEASONAL_STEP = 4
+# The runs of a batch are searched in groups that have about this many times to find.
+_TIMES_PER_SEARCH = 10_000
 # A change made during playback adds a segment at every frame.
 _CACHED_SEGMENTS = 512
 
@@ -88,6 +90,28 @@ def stopping_times(
     return tuple(np.concatenate(stops).tolist())
 
 
+def has_features_in_time(scenario: Scenario) -> bool:
+    """Whether the formulas could have any switching or stopping time. This takes no search."""
+    return any(features_in(scenario.model, segment).in_time for segment in scenario.segments())
+
+
+def resolving_times(scenario: Scenario, parts: int, spacing: float = 0.0) -> Array:
+    """Increasing times in the run that show the shape of every pulse written in the formulas.
+
+    They are the switching and stopping times, with each gap cut into `parts`, unless samples
+    `spacing` apart would do as well. They are empty if the formulas have no switch or pulse.
+    """
+    times = [np.empty(0)]
+    for segment in scenario.segments(0.0, scenario.until):
+        schedule = schedule_of(scenario.model, segment)
+        if len(schedule.switches) or len(schedule.stops):
+            edges = np.union1d(schedule.switches, [segment.start, *schedule.stops, segment.end])
+            gaps = Cells.between(edges)
+            short = gaps[gaps.end - gaps.start < (parts * spacing or math.inf)]
+            times += [schedule.switches, short.split(parts).start, short.end]
+    return np.unique(np.concatenate(times))
+
+
 def segments_between(scenario: Scenario, start: float, end: float) -> Iterator[Segment]:
     """Like Scenario.segments, but also split where an intervention begins or ends after the run."""
     later = {measure.start for measure in scenario.measures}
@@ -104,7 +128,11 @@ def pieces_of(model: Model, segment: Segment) -> Iterator[Piece]:
     may_switch = bool(features_in(model, segment).time_switches)
     for start, end in pairwise([segment.start, *schedule.switches.tolist(), segment.end]):
         first, last = np.searchsorted(schedule.stops, (start, end))
-        yield Piece(start, end, schedule.stops[first:last], may_switch)
+        stops = schedule.stops[first:last]
+        if may_switch and not len(stops):
+            # A rate such as max(0, (t - a) (b - t)) is zero at both ends.
+            stops = np.array([(start + end) / 2])
+        yield Piece(start, end, stops, may_switch)
 
 
 def schedule_of(model: Model, segment: Segment) -> Schedule:
@@ -120,11 +148,12 @@ def batch_schedules(model: Model, segment: Segment, parameters: Array) -> list[S
         return [_EMPTY] * runs
     inputs = set[str]().union(*map(model.inputs_of, features.time_switches + features.time_curves))
     relevant = parameters[[name in inputs for name in model.parameter_index]]
-    if runs > 1 and (relevant == relevant[:, :1]).all():
-        return batch_schedules(model, segment, parameters[:, :1]) * runs
-    switches = _switches(model, segment, parameters)
-    stops = _stops(model, segment, parameters, switches)
-    return [Schedule(*pair) for pair in zip(switches, stops, strict=True)]
+    [first] = _search(model, segment, parameters[:, :1])
+    if (relevant == relevant[:, :1]).all():
+        return [first] * runs
+    group = max(1, _TIMES_PER_SEARCH // (1 + len(first.switches) + len(first.stops)))
+    groups = np.split(parameters, range(group, runs, group), axis=1)
+    return [schedule for columns in groups for schedule in _search(model, segment, columns)]
 
 
 def inside(start: float | Array, end: float | Array) -> tuple[Array, Array]:
@@ -159,6 +188,12 @@ def enclosure_of(
 @lru_cache(maxsize=_CACHED_SEGMENTS)
 def _cached_schedule(model: Model, segment: Segment) -> Schedule:
     return batch_schedules(model, segment, np.array(segment.parameters, float)[:, None])[0]
+
+
+def _search(model: Model, segment: Segment, parameters: Array) -> list[Schedule]:
+    switches = _switches(model, segment, parameters)
+    stops = _stops(model, segment, parameters, switches)
+    return [Schedule(*pair) for pair in zip(switches, stops, strict=True)]
 
 
 def _switches(model: Model, segment: Segment, parameters: Array) -> list[Array]:
