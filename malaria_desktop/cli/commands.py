@@ -158,7 +158,13 @@ def _as_json(analysis: Analysis, elasticities: dict[str, float]) -> dict[str, ob
                 "kind": point.kind,
                 "stability": point.stability,
                 "type": point.type,
-                "state": dict(zip(analysis.scenario.model.state_index, point.state, strict=True)),
+                "state": dict(
+                    zip(
+                        analysis.scenario.model.state_index,
+                        map(_finite_or_none, point.state),
+                        strict=True,
+                    )
+                ),
                 "eigenvalues": [[value.real, value.imag] for value in point.eigenvalues],
             }
             for point in analysis.equilibria

@@ -3,12 +3,9 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free
 from malaria_desktop.numerics.equilibria.search import (
-    DISEASE_FREE,
     ENDEMIC,
     Equilibrium,
     steady_states,
@@ -63,9 +60,8 @@ def analyse(scenario: Scenario, near: Analysis | None = None) -> Analysis:
     steady = steady_states(scenario, known)
     if not scenario.regime.active_seasons:
         return Analysis(scenario, steady.r0, None, steady.equilibria)
-    free_states = [point.state for point in steady.equilibria if point.kind == DISEASE_FREE]
-    if free_states:
-        r0_seasonal = seasonal_r0(scenario, np.array(free_states[0]), steady.r0)
+    if steady.free.states.size:
+        r0_seasonal = seasonal_r0(scenario, steady.free.states[:, 0], steady.r0)
     else:
         r0_seasonal = math.nan
     return Analysis(scenario, steady.r0, r0_seasonal, steady.equilibria)

@@ -33,7 +33,9 @@ def verified_formulas(model: Model) -> dict[str, Expression]:
     scenario = _test_scenario(model)
     steady = steady_states(scenario)
     random_state = np.random.default_rng(0).uniform(*_STATE_RANGE, len(model.states))
-    free_state = steady.equilibria[0].state if steady.equilibria else scenario.start
+    free_state = (
+        tuple(steady.free.states[:, 0].tolist()) if steady.free.states.size else scenario.start
+    )
     r0 = {"R0": steady.r0}
     at_random = r0 | model.scope(scenario.parameters, tuple(random_state.tolist()), _TEST_TIME)
     at_disease_free = r0 | model.scope(scenario.parameters, free_state)

@@ -2,7 +2,14 @@
 
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_number
-from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, ENDEMIC, NEGATIVE, Equilibrium
+from malaria_desktop.numerics.equilibria.growth import Growth
+from malaria_desktop.numerics.equilibria.search import (
+    DISEASE_FREE,
+    ENDEMIC,
+    NEGATIVE,
+    SINGULAR,
+    Equilibrium,
+)
 from malaria_desktop.numerics.equilibria.stability import MARGINAL, STABLE, UNSTABLE
 
 
@@ -31,6 +38,7 @@ def equilibrium_title(point: Equilibrium) -> str:
         "saddle": tr("saddle"),
         "centre": tr("centre"),
         "degenerate": tr("degenerate"),
+        SINGULAR: tr("singular"),
     }
     title = tr("{kind} equilibrium: {stability} ({type})").format(
         kind=kind_name(point), stability=stability_name(point), type=types[point.type]
@@ -40,8 +48,35 @@ def equilibrium_title(point: Equilibrium) -> str:
 
 def format_eigenvalues(point: Equilibrium, digits: int = 4) -> list[str]:
     """Each eigenvalue as text, or a phrase if there are none. A conjugate pair is one, a ± bi."""
+    if point.type == SINGULAR:
+        return [tr("none, since a rate has an infinite slope here")]
     texts = [_format_eigenvalue(value, digits) for value in point.eigenvalues if value.imag >= 0]
     return texts or [tr("none, since nothing moves")]
+
+
+def growth_sentence(growth: Growth) -> str:
+    """Why a scenario whose population grows or shrinks has no equilibrium."""
+    if max(growth.rates) > 0:
+        return tr("The population keeps growing, so the numbers have no equilibrium.")
+    return tr("The population keeps shrinking, so the numbers have no equilibrium.")
+
+
+def growth_caveat(growth: Growth) -> str:
+    """What R0 does and does not tell in a population that grows or shrinks."""
+    if growth.depends_on_size:
+        return tr("R0 is for the starting numbers, and changes as a population grows or shrinks.")
+    ratio = format_number(growth.share_r0, 3)
+    if max(growth.rates) > 0:
+        text = tr(
+            "The population grows, so R0 = 1 is the threshold for the number of cases, not for "
+            "their share. The share's own threshold number is {value}."
+        )
+    else:
+        text = tr(
+            "The population shrinks, so R0 = 1 is the threshold for the number of cases, not for "
+            "their share. The share's own threshold number is {value}."
+        )
+    return text.format(value=ratio)
 
 
 def _format_eigenvalue(value: complex, digits: int) -> str:

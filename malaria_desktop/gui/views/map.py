@@ -15,9 +15,18 @@ from malaria_desktop.gui.plots.plot import Axis, Plot, parameter_axis
 from malaria_desktop.gui.plots.ticks import Ticks, headroom, linear_ticks
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.rich_text import RichText, as_plain
+from malaria_desktop.gui.theme.rich_text import RichText, as_plain, format_rich
 from malaria_desktop.gui.theme.symbols import R0, parameter_options
-from malaria_desktop.gui.views.options import check_autonomous, endemic_title, with_seasons_note
+from malaria_desktop.gui.views.options import (
+    check_autonomous,
+    check_has_r0,
+    endemic_title,
+    level_names,
+    no_equilibrium_sentence,
+    r0_remark,
+    with_placeholder,
+    with_seasons_note,
+)
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.jobs.protocol import Job
@@ -27,7 +36,6 @@ from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.nullclines import zero_contour
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
-from malaria_desktop.numerics.integrate.derived import equilibrium_output_names
 from malaria_desktop.numerics.sweep import ParameterMap, parameter_map
 from malaria_desktop.wording.headline_details import format_r0
 
@@ -45,6 +53,10 @@ _COLOUR_BAR_SAMPLES = 65
 _R0_TICKS = (0.1, 0.3, 1, 3, 10)
 # About how many ticks, and contours, the endemic level has.
 _LEVEL_TICK_COUNT = 5
+
+# A grey region is explained if it covers more than this share of the map, which is more than the
+# edges at which a rate is zero.
+_NOTICEABLE_SHARE = 0.03
 
 # The contours of R0, besides R0 = 1.
 _R0_CONTOURS = (0.1, 3, 10, 100)
@@ -96,8 +108,19 @@ class MapPlot(Plot):
         model = self.frame.model
         answer = self.answer
         self.heading = R0 if answer.level is None else endemic_title(model)
-        self.remark = (with_seasons_note(self.frame, tr("click to move the sliders there")),)
+        self.remark = format_rich(with_seasons_note(self.frame, self._remark_text()), R0=R0)
         return parameter_axis(model, answer.across), parameter_axis(model, answer.up)
+
+    def _remark_text(self) -> str:
+        """What grey means if there is any, or else a caveat on R0, or else a hint."""
+        level = self.answer.level
+        if np.isnan(self.answer.r0 if level is None else level).mean() > _NOTICEABLE_SHARE:
+            return (
+                tr("grey: {R0} is undefined")
+                if level is None
+                else tr("grey: no stable equilibrium")
+            )
+        return r0_remark(self.frame) or tr("click to move the sliders there")
 
     def wanted_right_margin(self, width: float) -> float:
         """Room for the colour bar and its numbers."""
@@ -107,7 +130,7 @@ class MapPlot(Plot):
         answer = self.answer
         appearance = self.appearance
         # All but the marker is cached, since a drag of the marker changes nothing else.
-        key = (answer, self.viewport, appearance)
+        key = (answer, self.viewport, appearance, r0_remark(self.frame))
         if key != self._cache_key:
             self._cached_marks = [self._heat_map(), *self._colour_bar(), *self._contour_marks()]
             self._cache_key = key
@@ -257,10 +280,11 @@ class MapPlot(Plot):
         below, above = points[log_r0 < 0], points[log_r0 > 0]
         if not len(below) or not len(above):
             return []
-        regions = [
-            (tr("a few cases die out"), below, above),
-            (tr("a few cases spread"), above, below),
-        ]
+        texts = tr("a few cases die out"), tr("a few cases spread")
+        if r0_remark(self.frame):
+            # R0 does not decide by itself what happens.
+            texts = tr("a case causes less than one"), tr("a case causes more than one")
+        regions = zip(texts, (below, above), (above, below), strict=True)
         marks: list[Mark] = []
         for text, inside, outside in regions:
             distances = np.abs(np.subtract.outer(inside, outside)).min(axis=1)
@@ -270,16 +294,39 @@ class MapPlot(Plot):
         return marks
 
 
+def _why_blank(frame: Frame, answer: ParameterMap) -> str:
+    """A sentence to show in place of a map that would be all one colour, or nothing."""
+    if answer.level is not None:
+        otherwise = tr("There is no stable equilibrium anywhere on this map.")
+        return no_equilibrium_sentence(frame, otherwise) if np.isnan(answer.level).all() else ""
+    defined = answer.r0[~np.isnan(answer.r0)]
+    if not len(defined):
+        return tr("R0 is undefined all over this map.")
+    if not defined.any():
+        return tr("R0 is zero all over this map.")
+    # At an edge, a rate of zero may give any value.
+    if np.isinf(answer.r0[1:, 1:]).all():
+        return tr("R0 is infinite all over this map.")
+    return ""
+
+
 class MapFigure(Figure):
     """The map over two parameters, computed with the seasons at their means."""
 
+    def present(self, frame: Frame) -> None:
+        if isinstance(frame.answer, ParameterMap):
+            frame = with_placeholder(frame, _why_blank(frame, frame.answer))
+        super().present(frame)
+
     def job(self, scene: Scene) -> Job[ParameterMap]:
         scenario = scene.scenario
-        check_autonomous(scenario, min_parameters=2)
+        check_has_r0(scenario, min_parameters=2)
         x_name = scene.choice_setting(_X_PARAMETER, parameter_options(scene))
         y_name = scene.choice_setting(_Y_PARAMETER, _y_parameter_options(scene))
         shows_level = scene.choice_setting(_SHOWN, _shown_options(scene)) == "level"
-        level = equilibrium_output_names(scenario.model)[0] if shows_level else ""
+        if shows_level:
+            check_autonomous(scenario, min_parameters=2)
+        level = level_names(scenario.model)[0] if shows_level else ""
         x_axis = ParameterAxis.around(scenario, x_name)
         y_axis = ParameterAxis.around(scenario, y_name)
         return Job.of(parameter_map, scenario.at_means(x_name, y_name), x_axis, y_axis, level)
@@ -296,7 +343,7 @@ class MapFigure(Figure):
             answer.across.name: x,
             answer.up.name: y,
             "r0": answer.r0,
-            equilibrium_output_names(frame.model)[0]: answer.level,
+            level_names(frame.model)[0]: answer.level,
         }
         return {name: grid.ravel() for name, grid in grids.items() if grid is not None}
 

@@ -17,9 +17,11 @@ from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.rich_text import RichText, format_rich, text_width
 from malaria_desktop.gui.theme.symbols import R0, title_of
 from malaria_desktop.gui.views.options import (
-    check_autonomous,
+    check_has_r0,
     check_infection,
     endemic_title,
+    r0_remark,
+    with_placeholder,
     with_seasons_note,
 )
 from malaria_desktop.gui.views.view import View
@@ -111,11 +113,27 @@ class ElasticityChart(Bars):
         title = with_seasons_note(self.frame, tr("Percent change when a parameter rises by 1%"))
         heading = self.heading_mark((title,))
         marks: list[Mark] = [heading]
-        remark = (tr("each column has its own scale"),)
+        on_scales = tr("each column has its own scale") if self.answer.level else ""
+        text = _why_undefined(self.frame, short=True) or r0_remark(self.frame) or on_scales
+        remark = format_rich(text, R0=R0)
         remark_at = heading.at + heading.rect.width() + size / 2
-        if self.answer.level and remark_at.real + text_width(remark, size) < self.area.right():
+        if text and remark_at.real + text_width(remark, size) < self.area.right():
             marks.append(Label(remark, remark_at, self.appearance.theme.muted, size))
         return marks + super().static_marks()
+
+
+def _why_undefined(frame: Frame, short: bool) -> str:
+    """Why R0 has no elasticity at all, as a remark or a sentence. It is empty if R0 has any."""
+    if any(map(math.isfinite, frame.answer_as(Elasticities).r0.values())):
+        return ""
+    r0 = frame.result.analysis.r0
+    if r0 == 0:
+        texts = tr("{R0} is zero"), tr("R0 is zero here, so it has no percent change.")
+    elif r0 == math.inf:
+        texts = tr("{R0} is infinite"), tr("R0 is infinite here, so it has no percent change.")
+    else:
+        texts = tr("{R0} is undefined"), tr("R0 is undefined here, so it has no percent change.")
+    return texts[0] if short else texts[1]
 
 
 def _bar(elasticity: float) -> Bar:
@@ -132,8 +150,13 @@ def _bar(elasticity: float) -> Bar:
 class SensitivityFigure(Figure):
     """The chart of elasticities, computed with the seasons at their means."""
 
+    def present(self, frame: Frame) -> None:
+        if isinstance(frame.answer, Elasticities) and not frame.answer.level:
+            frame = with_placeholder(frame, _why_undefined(frame, short=False))
+        super().present(frame)
+
     def job(self, scene: Scene) -> Job[Elasticities]:
-        check_autonomous(scene.scenario, min_parameters=1)
+        check_has_r0(scene.scenario, min_parameters=1)
         check_infection(scene.scenario)
         return Job.of(all_elasticities, scene.scenario.at_means())
 

@@ -22,7 +22,14 @@ from malaria_desktop.gui.theme.symbols import (
     title_of,
     with_value,
 )
-from malaria_desktop.gui.views.options import check_autonomous, level_options
+from malaria_desktop.gui.views.options import (
+    check_autonomous,
+    check_has_r0,
+    growth_of,
+    level_options,
+    r0_remark,
+    with_placeholder,
+)
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label
 from malaria_desktop.jobs.protocol import Job
@@ -35,6 +42,7 @@ from malaria_desktop.model.scenario import Measure, measure_labels
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.studies.solve_for import R0_TARGET, Requirement, Solution, solve_for
+from malaria_desktop.wording.equilibria import growth_sentence
 
 # The view's keys in Scene.settings. Each quantity keeps its own target, under _TARGET and its name.
 _QUANTITY = "solve.quantity"
@@ -117,7 +125,7 @@ class RequirementChart(Bars):
         return tr("Solve for")
 
     def top(self) -> float:
-        return 2.7 * self.appearance.size
+        return (3.9 if r0_remark(self.frame) else 2.7) * self.appearance.size
 
     def headings(self) -> list[RichText]:
         if not self.answer.requirements:
@@ -137,7 +145,18 @@ class RequirementChart(Bars):
         text = elided(sentence, large, room, bold=True)
         at = complex(0.4 * size, 1.2 * size)
         label = Label(text, at, self.appearance.theme.accent, large, bold=True)
-        return [label, *super().static_marks()]
+        marks: list[Mark] = [label]
+        if remark := r0_remark(self.frame):
+            below = at + 1.6j * size
+            marks.append(
+                Label(
+                    elided(format_rich(remark, R0=R0), size, room),
+                    below,
+                    self.appearance.theme.muted,
+                    size,
+                )
+            )
+        return marks + super().static_marks()
 
     def click(self, store: Store, pointer: complex) -> None:
         """Apply the change in the row under the pointer."""
@@ -212,9 +231,22 @@ def _parameter_bar(present: float, needed: float | None) -> Bar:
 class SolveFigure(Figure):
     """The solution and the chart of requirements, computed without the scenario's interventions."""
 
+    def present(self, frame: Frame) -> None:
+        answer = frame.answer
+        is_unsolved = isinstance(answer, Solution) and answer.value is None
+        # A share may settle where the numbers do not, so "no value gives it" could be false.
+        if (
+            is_unsolved
+            and _chosen_quantity(frame.scene) != R0_TARGET
+            and (growth := growth_of(frame))
+        ):
+            frame = with_placeholder(frame, growth_sentence(growth))
+        super().present(frame)
+
     def job(self, scene: Scene) -> Job[Solution]:
-        check_autonomous(scene.scenario, min_parameters=1)
         quantity = _chosen_quantity(scene)
+        check = check_has_r0 if quantity == R0_TARGET else check_autonomous
+        check(scene.scenario, min_parameters=1)
         unknown = scene.choice_setting(_UNKNOWN, parameter_options(scene))
         target = _chosen_target(scene)
         return Job.of(solve_for, scene.scenario.with_seasons_only(), quantity, target, unknown)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -21,7 +20,11 @@ from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import RichText, Subscript, text_width
 from malaria_desktop.gui.theme.symbols import symbol_of
-from malaria_desktop.gui.views.options import check_autonomous
+from malaria_desktop.gui.views.options import (
+    check_autonomous,
+    no_equilibrium_sentence,
+    with_placeholder,
+)
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_signed
@@ -32,7 +35,7 @@ from malaria_desktop.numerics.equilibria.routh_hurwitz import (
     Linearisation,
     linearise_at,
 )
-from malaria_desktop.numerics.equilibria.search import Equilibrium
+from malaria_desktop.numerics.equilibria.search import SINGULAR, Equilibrium
 from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues, short_title
 
 # The view's key in Scene.settings.
@@ -87,6 +90,15 @@ def _chosen_equilibrium(frame: Frame) -> Equilibrium:
     return by_key[frame.scene.choice_setting(_EQUILIBRIUM, by_key)]
 
 
+def _why_no_jacobian(frame: Frame) -> str:
+    """A sentence to show in place of the panels, or nothing if there is a Jacobian."""
+    if not frame.result.analysis.equilibria:
+        return no_equilibrium_sentence(frame, tr("With these values there is no equilibrium."))
+    if _chosen_equilibrium(frame).type == SINGULAR:
+        return tr("A rate has an infinite slope at this equilibrium, so there is no Jacobian.")
+    return ""
+
+
 def _widest(texts: Sequence[RichText]) -> float:
     """The width of the widest text, in text heights."""
     return max(text_width(text, _MEASURING_SIZE) for text in texts) / _MEASURING_SIZE
@@ -112,8 +124,11 @@ class JacobianPanel(_LinearisationPanel):
     def static_marks(self) -> list[Mark]:
         size = self.appearance.size
         count = len(self.linearisation.names)
-        is_reduced = count < len(self.frame.model.states)
-        title = tr("Jacobian, with the totals held") if is_reduced else tr("Jacobian")
+        model = self.frame.model
+        if count < len(model.states) - len(model.counters):
+            title = tr("Jacobian, with the totals held")
+        else:
+            title = tr("Jacobian, without the counters") if model.counters else tr("Jacobian")
         heading = self.heading_mark((title,))
         box = self.area.adjusted(0.4 * size, 1.8 * size, -0.6 * size, -0.3 * size)
         if not 0 < count <= MAX_HURWITZ:
@@ -290,8 +305,8 @@ class StabilityFigure(Figure):
     """The three panels about one equilibrium, drawn from the scene's own analysis."""
 
     def present(self, frame: Frame) -> None:
-        if not frame.placeholder and not frame.result.analysis.equilibria:
-            frame = replace(frame, placeholder=tr("With these values there is no equilibrium."))
+        if not frame.placeholder:
+            frame = with_placeholder(frame, _why_no_jacobian(frame))
         super().present(frame)
 
     def job(self, scene: Scene) -> None:

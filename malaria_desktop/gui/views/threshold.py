@@ -23,7 +23,15 @@ from malaria_desktop.gui.theme.symbols import (
     symbol_of,
     with_value,
 )
-from malaria_desktop.gui.views.options import check_autonomous, level_options, with_seasons_note
+from malaria_desktop.gui.views.options import (
+    check_autonomous,
+    growth_of,
+    level_names,
+    level_options,
+    no_equilibrium_sentence,
+    with_placeholder,
+    with_seasons_note,
+)
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.jobs.protocol import Job
@@ -31,11 +39,12 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.imported_infection import has_imports
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 from malaria_desktop.numerics.equilibria.r0_crossings import round_root
 from malaria_desktop.numerics.equilibria.search import ENDEMIC
 from malaria_desktop.numerics.equilibria.stability import STABLE, UNSTABLE
-from malaria_desktop.numerics.integrate.derived import equilibrium_output_names, equilibrium_outputs
+from malaria_desktop.numerics.integrate.derived import equilibrium_outputs
 from malaria_desktop.numerics.studies.bifurcation import Bifurcation, Branch, bifurcation
 
 # The view's keys in Scene.settings.
@@ -81,7 +90,7 @@ class BifurcationPlot(Plot):
     @property
     def _level(self) -> str:
         """The name of the prevalence or state on the y axis."""
-        return self.frame.scene.choice_setting(_LEVEL, equilibrium_output_names(self.frame.model))
+        return self.frame.scene.choice_setting(_LEVEL, level_names(self.frame.model))
 
     @property
     def _present_value(self) -> float:
@@ -91,7 +100,7 @@ class BifurcationPlot(Plot):
         frame = self.frame
         level = self._level
         self.heading = (tr("Equilibria"),)
-        self.remark = (with_seasons_note(frame, tr("solid is stable, dashed is unstable")),)
+        self.remark = (with_seasons_note(frame, self._remark_text()),)
         shown = self._shown_range()
         x_axis = parameter_axis(frame.model, shown)
         top = headroom(max(self._peak(branch, shown) for branch in self.answer.branches))
@@ -101,6 +110,15 @@ class BifurcationPlot(Plot):
         _, top = self.stable_span("y", key, (0.0, top))
         # The room below zero keeps a branch at zero clear of the x axis.
         return x_axis, Axis((-0.07 * top, 1.03 * top), level_axis_title(frame.model, level))
+
+    def _remark_text(self) -> str:
+        """Why there is no disease-free branch, or else how to read the lines."""
+        if not self.answer.branches[0].exists:
+            if has_imports(self.frame.scenario):
+                return tr("cases are imported, so none is disease-free")
+            if growth_of(self.frame):
+                return tr("without infection the population does not settle")
+        return tr("solid is stable, dashed is unstable")
 
     def static_marks(self) -> list[Mark]:
         theme = self.appearance.theme
@@ -237,6 +255,13 @@ class BifurcationPlot(Plot):
 
 class ThresholdFigure(Figure):
     """The bifurcation diagram, computed with the seasons at their means."""
+
+    def present(self, frame: Frame) -> None:
+        diagram = frame.answer
+        if isinstance(diagram, Bifurcation) and not any(each.exists for each in diagram.branches):
+            otherwise = tr("There is no equilibrium anywhere in this range.")
+            frame = with_placeholder(frame, no_equilibrium_sentence(frame, otherwise))
+        super().present(frame)
 
     def job(self, scene: Scene) -> Job[Bifurcation]:
         scenario = scene.scenario

@@ -17,6 +17,7 @@ from malaria_desktop.model.model import Flow, Model, Population
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.disease_free_search import Candidates, find_candidates
+from malaria_desktop.numerics.equilibria.initial_guesses import cured
 from malaria_desktop.numerics.equilibria.spectral_radius import spectral_radius
 
 # A quantity does not depend on the size if doubling that changes it by less than this share.
@@ -50,14 +51,15 @@ def with_compositions(
 ) -> tuple[Candidates, Array]:
     """Put compositions in place of those of the `best` candidates that no outbreak would meet.
 
-    Those are the columns with no stable disease-free state, or with one that has no hosts left.
+    Those are the columns with no stable disease-free state, or with one in which a population has
+    died out although its births, too, are in proportion to its size.
     The second result gives each column's Growth.populations, or None where `best` is kept.
     """
     held = np.full(len(best.r0), None)
     if not model.infected or model.uses_time:
         return best, held
     has_answer = best.stable & ~np.isnan(best.r0)
-    pending = ~has_answer | _lacks_hosts(model, best.states)
+    pending = ~has_answer | _has_shrunk_away(model, best.states, parameters, starts)
     if not pending.any():
         return best, held
     states, r0, stable = best.states.copy(), best.r0.copy(), best.stable.copy()
@@ -71,14 +73,10 @@ def with_compositions(
         ).best()
         own_r0 = _r0_at(model, found.states, own)
         doubled = _doubled(model, populations, found.states)
-        births, rates = _growth_rates(model, populations, found.states, own)
-        is_exponential = _agree(rates, _growth_rates(model, populations, doubled, own)[1]).all(0)
-        # Where the hosts merely die off, with no births, the empty state is the one to refer to.
-        is_meaningful = np.where(
-            has_answer[columns],
-            is_exponential & (births > 0).all(axis=0),
-            is_exponential | _agree(own_r0, _r0_at(model, doubled, own)),
-        )
+        is_exponential = _grows_exponentially(model, populations, found.states, own).all(axis=0)
+        # Under any other kind of growth, R0 must be the same at every size to mean anything.
+        is_meaningful = is_exponential | _agree(own_r0, _r0_at(model, doubled, own))
+        is_meaningful &= ~_has_shrunk_away(model, found.states, own, starts[:, columns])
         accepted = found.stable & ~np.isnan(own_r0) & is_meaningful
         columns = columns[accepted]
         states[:, columns] = found.states[:, accepted]
@@ -144,9 +142,29 @@ def _size_weights(model: Model) -> Array:
     return np.array([[name in names for name in model.state_index] for names in counted], float)
 
 
-def _lacks_hosts(model: Model, states: Array) -> Array:
-    weights = _size_weights(model)[[population.host for population in model.populations]]
-    return np.asarray((weights[weights.any(axis=1)] @ states == 0).any(axis=0))
+def _has_shrunk_away(model: Model, states: Array, parameters: Array, starts: Array) -> Array:
+    """Whether, in each column, a population with births is empty after an exponential decline.
+
+    One with no births at all, or one that is limited by crowding, is simply absent.
+    """
+    weights = _size_weights(model)
+    is_empty = (weights @ states == 0) & (weights @ starts > 0)
+    numbers = tuple(np.flatnonzero(is_empty.any(axis=1)).tolist())
+    if not numbers:
+        return np.zeros(states.shape[1], bool)
+    uninfected = cured(model, starts)
+    births, _ = _growth_rates(model, numbers, uninfected, parameters)
+    declines = _grows_exponentially(model, numbers, uninfected, parameters) & (births > 0)
+    return np.asarray((is_empty[list(numbers)] & declines).any(axis=0))
+
+
+def _grows_exponentially(
+    model: Model, populations: tuple[int, ...], states: Array, parameters: Array
+) -> Array:
+    """Whether the growth rate per head is the same at twice the size: (populations, count)."""
+    doubled = _doubled(model, populations, states)
+    _, rates = _growth_rates(model, populations, states, parameters)
+    return _agree(rates, _growth_rates(model, populations, doubled, parameters)[1])
 
 
 def _growth_rates(

@@ -81,8 +81,7 @@ def _closed_sets(model: Model, parameters: Array, states: list[int]) -> Iterator
 
         A state that is fed only beyond a switch, such as I > 100, may be present or absent.
         """
-        gains, losses = sampled_sides(model, parameters, as_mask(members))
-        feeds = (gains > 0) & (np.abs(gains - losses) > BALANCE_TOLERANCE * gains)
+        feeds = _is_fed(sampled_sides(model, parameters, as_mask(members)))
         fed = set(np.flatnonzero(feeds.all(axis=1) & feeds.any(axis=1)).tolist())
         return members if fed <= members else closure(members | fed)
 
@@ -111,7 +110,9 @@ def _face(
     """The face of the closed set `present`, or None if it cannot hold an equilibrium."""
     size = len(present)
     sides = sampled_sides(model, parameters, present)
-    has_gain, has_loss = (sides > 0).any(axis=2)
+    # Beyond a switch that feeds an absent state, a run would leave the face.
+    sides = sides[:, :, ~_is_fed(sides)[~present].any(axis=0)]
+    has_gain, has_loss = np.asarray((sides > 0).any(axis=2))
     if not sides.size or (present & (has_gain != has_loss)).any():
         return None
 
@@ -133,6 +134,12 @@ def _face(
     law_applies = has_infection | (laws[:, ~infected] != 0).any(axis=1)
     checked = np.concatenate([np.ones(size, bool), law_applies])
     return InvariantFace(present, held, rows, checked, has_infection)
+
+
+def _is_fed(sides: Array) -> Array:
+    """Whether each state has a gain that no loss cancels, at each sample of `sides`."""
+    gains, losses = sides
+    return np.asarray((gains > 0) & (np.abs(gains - losses) > BALANCE_TOLERANCE * gains))
 
 
 def _independent_rows(vectors: Array) -> list[int]:

@@ -53,7 +53,7 @@ class DiseaseFree:
         NaN where it is undefined.
     is_equilibrium : ndarray of bool, shape (found,)
         Whether the scenario would stay at each state. It would not if infection is imported, or if
-        a population grows or shrinks.
+        a population grows or shrinks. If the first is false, so are all.
     growth : Growth or None
         Given if a population grows or shrinks without end. The first state then has the
         composition that it tends to, at its starting size.
@@ -81,7 +81,8 @@ def disease_free(scenario: Scenario, scales: tuple[float, ...] = (1.0,)) -> Dise
         states = np.hstack([best.states, states])
         growth = growth_at(local, held, best.states[:, 0], parameters[:, 0])
     is_equilibrium = _has_no_imports(scenario.model, states, parameters)
-    is_equilibrium[:1] &= growth is None
+    # Any others would be empty populations, and would pass for the state that R0 refers to.
+    is_equilibrium &= growth is None and is_equilibrium[:1].all()
     return DiseaseFree(states, float(best.r0[0]), is_equilibrium, growth)
 
 
@@ -148,11 +149,18 @@ def effective_r(model: Model, states: Array, parameters: Array, times: Any = 0.0
         NaN where it is undefined.
     """
     local = without_imports(model)
+    system = system_of(local)
     size = len(carrier_states(local))
     per_case = per_case_rates(local)(times, states, parameters)
     per_case = np.moveaxis(per_case.reshape(len(local.flows), size, states.shape[1]), -1, 0)
     with np.errstate(all="ignore"):
-        return spectral_radius(*system_of(local).generation_matrices(per_case)) ** model.generations
+        radius = spectral_radius(*system.generation_matrices(per_case))
+        # With no infection, a rate per case is a slope, which may be zero or infinite.
+        unknown = np.isnan(radius) & ~states[carrier_states(local)].any(axis=0)
+        if size and unknown.any():
+            slopes = system.linearise(states, parameters, times)[1:]
+            radius[unknown] = spectral_radius(*slopes)[unknown]
+        return radius**model.generations
 
 
 def _has_no_imports(model: Model, states: Array, parameters: Array) -> Array:

@@ -109,7 +109,8 @@ def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Stead
     Returns
     -------
     SteadyStates
-        Disease-free states come first, led by the one that R0 refers to if that is an equilibrium.
+        Disease-free states come first, led by the one that R0 refers to. There are none if
+        infection is imported, or if a population grows or shrinks without it.
         Endemic ones follow, with the smallest infected share first. A model whose rates use t has
         none, and has an R0 only if t is confined to imported infection.
     """
@@ -233,8 +234,8 @@ def _may_be_incomplete(
     """Whether the endemic states in `found` call for a wider search.
 
     By index theory their number is odd exactly when infection `must_persist`, because R0 > 1 or it
-    is imported, unless a population collapses or grows without end. So the
-    signs are a wrong count, depleted hosts, or more than the usual single state.
+    is imported, unless a population collapses or grows without end. So the signs are a wrong count,
+    depleted hosts, or more than the usual single state.
     """
     wrong_parity = len(found) % 2 != must_persist
     hosts = [model.state_index[state.name] for host in model.hosts for state in host.states]

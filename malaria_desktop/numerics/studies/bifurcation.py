@@ -1,6 +1,7 @@
 """A bifurcation diagram: the equilibria against one parameter, at the seasons' means."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -27,6 +28,10 @@ from malaria_desktop.numerics.studies.continuation import BranchContinuation
 # Endemic branches are sought at these shares of the axis, and this far to each side of R0 = 1.
 _SEED_SHARES = (0.98, 0.5, 0.2, 0.02)
 _CROSSING_OFFSET = 0.003
+# A branch breaks off at a kink or a jump, as of min or if. It is sought again this share of the
+# axis beyond the break, until this many values have been tried in all.
+_BREAK_OFFSET = 0.015
+_MAX_SEEDS = 24
 # Each share is reduced by this fraction of itself, to avoid round values: a parameter that happens
 # to equal another may give the model a special structure.
 _SEED_PERTURBATION = 1e-6
@@ -57,12 +62,18 @@ class Branch:
     stable: Array
     folds: tuple[int, ...] = ()
 
+    @property
+    def exists(self) -> bool:
+        """Whether there is an equilibrium at any of its points."""
+        return any(np.isfinite(level).any() for level in self.levels.values())
+
 
 @dataclass(frozen=True, eq=False)
 class Bifurcation:
     """A bifurcation diagram: the branches of equilibria along a parameter's axis.
 
-    The disease-free branch comes first. `crossings` are the parameter's values at which R0 = 1.
+    The disease-free branch comes first. Its levels are NaN wherever there is no such equilibrium,
+    and so are a counter's on every branch. `crossings` are the parameter's values at which R0 = 1.
     """
 
     axis: ParameterAxis
@@ -86,8 +97,9 @@ def trace_endemic_branches(
 ) -> list[tuple[BranchContinuation, Array]]:
     """Each endemic branch once: its points (states + 1, count), with their continuation.
 
-    Branches are traced from the equilibria at a few values along the axis and beside each of the
-    `crossings` of R0 = 1. A branch that exists at none of those values is missed.
+    Branches are traced from the equilibria at a few values along the axis, beside each of the
+    `crossings` of R0 = 1, and beyond any point at which a branch breaks off. A branch that exists
+    at none of those values is missed.
     """
     beside_crossings = [
         axis.share_of(value) + offset
@@ -96,7 +108,8 @@ def trace_endemic_branches(
     ]
     shares = [share for share in (*_SEED_SHARES, *beside_crossings) if 0 < share < 1]
     branches: list[tuple[BranchContinuation, Array]] = []
-    for share in shares:
+    # The list grows as breaks are found.
+    for share in islice(shares, _MAX_SEEDS):
         value = float(axis.at(share * (1 - _SEED_PERTURBATION)))
         try:
             varied = scenario.with_seasons_only().with_values({axis.name: value})
@@ -108,8 +121,24 @@ def trace_endemic_branches(
             if any(_lies_on(points, known.point(state, value)) for known, points in branches):
                 continue
             continuation = BranchContinuation(scenario, axis, state, value)
-            branches.append((continuation, continuation.trace(continuation.point(state, value))))
+            origin = continuation.point(state, value)
+            points = continuation.trace(origin)
+            branches.append((continuation, points))
+            shares += _beside_breaks(axis, continuation, points, origin)
     return branches
+
+
+def _beside_breaks(
+    axis: ParameterAxis, continuation: BranchContinuation, points: Array, origin: Array
+) -> list[float]:
+    """The shares of the axis just beyond each end at which a branch stops short."""
+    shares = axis.share_of(continuation.values(points))
+    beyond = []
+    for end, inner in ((0, -1), (-1, 0)):
+        if not continuation.has_vanished(points[:, [end]], origin):
+            outwards = np.sign(shares[end] - shares[inner])
+            beyond.append(float(shares[end] + outwards * _BREAK_OFFSET))
+    return [share for share in beyond if 0 < share < 1 and len(shares) > 1]
 
 
 def _lies_on(branch: Array, point: Array) -> bool:
@@ -131,6 +160,7 @@ def _disease_free_branch(
         stability[columns] = stability_of(eigenvalues_of(jacobians, at_threshold))
     # Where immunity lasts, the disease-free states form a line, and are at best marginal.
     stable = (stability != UNSTABLE) & np.isfinite(states).all(axis=0)
+    states[scenario.model.counters] = np.nan
     levels = equilibrium_outputs(scenario.model, states, parameters)
     return Branch(DISEASE_FREE, values, levels, stable)
 
@@ -143,6 +173,7 @@ def _endemic_branch(scenario: Scenario, continuation: BranchContinuation, points
     jacobians = reduced_jacobian(continuation.structure, states, parameters)
     stable = _stable_stretches(stability_of(eigenvalues_of(jacobians)))
     states = np.where(within_ceilings(scenario.model, states, parameters), states, np.nan)
+    states[scenario.model.counters] = np.nan
     levels = equilibrium_outputs(scenario.model, states, parameters)
     return Branch(ENDEMIC, continuation.values(points), levels, stable, folds)
 

@@ -68,8 +68,8 @@ _FOLD_ROUNDS = 3
 class BranchContinuation:
     """A tracer of branches of equilibria along one parameter's axis.
 
-    It follows those on which the same states are positive as in `seed`, of shape (states,), which is
-    an equilibrium where the parameter has `value`.
+    It follows those on which the same states are positive as in `seed`, of shape (states,), which
+    is an equilibrium where the parameter has `value`.
     """
 
     def __init__(self, scenario: Scenario, axis: ParameterAxis, seed: Array, value: float) -> None:
@@ -171,7 +171,7 @@ class BranchContinuation:
                 step /= 2
                 continue
             path.append(point[:, 0])
-            if at_end or self._has_vanished(point, origin):
+            if at_end or self.has_vanished(point, origin):
                 break
             near_origin = np.linalg.norm(path[-1] - origin) < _LOOP_DISTANCE * step
             if near_origin and len(path) > _LOOP_POINTS:
@@ -181,7 +181,7 @@ class BranchContinuation:
                 step = min(_MAX_STEP, 2 * step)
         return path, False
 
-    def _has_vanished(self, point: Array, origin: Array) -> bool:
+    def has_vanished(self, point: Array, origin: Array) -> bool:
         """Whether the infection or a population is all but gone at `point`, a single column."""
         state = self.states(point)[:, 0]
         at_origin = self.states(origin[:, None])[:, 0]

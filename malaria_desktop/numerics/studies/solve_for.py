@@ -12,6 +12,7 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.scenario import Measure, Scenario
 from malaria_desktop.numerics.analysis import threshold_r0
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.imported_infection import has_imports
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, batch_disease_free
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
 from malaria_desktop.numerics.equilibria.r0_crossings import (
@@ -155,11 +156,27 @@ def value_for_level(scenario: Scenario, name: str, level: str, target: float) ->
     (crossings,) = r0_crossings(scenario, [axis])
     counts_infection = level not in model.state_index or model.state_index[level] in model.infected
     if target == 0 and counts_infection:
-        return _nearest(scenario, name, crossings)
+        return _value_for_no_infection(scenario, name, crossings)
     roots = []
     for continuation, points in trace_endemic_branches(scenario, axis, crossings):
         roots += _endemic_roots(continuation, points, level, target)
     return _nearest(scenario, name, roots + _disease_free_roots(scenario, axis, level, target))
+
+
+def _value_for_no_infection(
+    scenario: Scenario, name: str, crossings: Sequence[float]
+) -> float | None:
+    """The value at which a disease-free equilibrium becomes stable; or None.
+
+    That is where R0 = 1. But while infection is imported there is no such equilibrium, and only
+    ending the imports will do.
+    """
+    values = np.array([*crossings, *[0.0] * has_imports(scenario)])
+    if not len(values):
+        return None
+    states, r0 = batch_disease_free(scenario.model, *parameter_columns(scenario, {name: values}))
+    is_enough = np.isfinite(states[0]) & ((r0 <= 1) | np.isin(values, crossings))
+    return _nearest(scenario, name, values[is_enough].tolist())
 
 
 def _endemic_roots(
