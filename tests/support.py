@@ -67,6 +67,12 @@ flows = [
 ]
 """
 
+FOLLOWING_START_FILE = """
+parameters = { beta = 0.5, gamma = 0.25, H = 1000 }
+states = { S = "H - 10", I = { initial = 10, infected = true } }
+equations = { S = "-beta * S * I / H", I = "beta * S * I / H - gamma * I" }
+"""
+
 LOTKA_VOLTERRA = """
 states = { prey = 3, predators = 5 }
 flows = [

@@ -126,12 +126,13 @@ class ControlRow(QWidget):
         quantity = self.control.quantity
         value = self.control.read(scene.scenario)
         high = self._upper_end(scene.scenario)
-        state = (value, high, scene.preset, self._store.axes_version)
+        reset_value = self.control.reset_value(scene)
+        state = (value, high, reset_value, scene.preset, self._store.axes_version)
         if state != self._shown_state or force:
             self._shown_state = state
             self.slider.show_value(value, quantity.low, high, quantity.logarithmic)
             self.field.show_value(value)
-            self.reset.setEnabled(value != self.control.read(scene.baseline))
+            self.reset.setEnabled(value != reset_value)
             if not force:
                 self._show_error("")
 
@@ -177,7 +178,7 @@ class ControlRow(QWidget):
             self.slider.setFocus()
 
     def _reset(self) -> None:
-        self._apply(self.control.read(self._store.scene.baseline))
+        self._apply(self.control.reset_value(self._store.scene))
 
     def _show_error(self, text: str) -> None:
         """Show `text` below the slider, or hide the error if it is empty."""

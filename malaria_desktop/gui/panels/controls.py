@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from malaria_desktop.gui.theme.rich_text import RichText, as_plain, format_rich
 from malaria_desktop.gui.theme.symbols import level_title, plain_name, start_title, title_of
+from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.forcing import Scaling, Season
 from malaria_desktop.model.language import tr
@@ -44,6 +46,17 @@ class Control:
     """Returns a copy with the new value, or raises InputError."""
     upper_end: Callable[[Scenario], float] | None = None
     """Gives the slider's upper end, where that depends on other values."""
+
+    def reset_value(self, scene: Scene) -> float:
+        """The preset's value or, for a starting value that follows a formula, the formula's now."""
+        scenario = scene.scenario
+        baseline = scene.baseline
+        if self.key in scenario.model.start_formulas and self.key not in baseline.fixed_starts:
+            # The formula's value may be out of range; a reset then tries the preset's.
+            with suppress(InputError):
+                fixed = scenario.fixed_starts - {self.key}
+                return self.read(replace(scenario, fixed_starts=fixed))
+        return self.read(baseline)
 
 
 def controls_of(model: Model) -> dict[str, Control]:

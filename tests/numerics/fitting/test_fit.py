@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.integrate import odeint
 
 from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.observations import Observations
@@ -9,7 +10,7 @@ from malaria_desktop.numerics.fitting.fit import LEAST_SQUARES, POISSON, fit
 from malaria_desktop.numerics.fitting.prediction import predicted
 from malaria_desktop.numerics.fitting.unknowns import default_bounds
 from malaria_desktop.numerics.progress import ignore_progress
-from tests.support import scenario
+from tests.support import FOLLOWING_START_FILE, custom, scenario
 
 
 def observed(case, series, times, noise, **more):
@@ -91,3 +92,17 @@ def test_the_peak_may_cross_the_turn_of_the_year():
         scenario().with_season(Season("p_b", 0.3, 365, 10)), data, ["amplitude", "peak"]
     )
     assert (result.estimates["peak"].value, result.warnings) == (pytest.approx(355, abs=0.01), ())
+
+
+def test_a_starting_value_follows_the_parameter_that_is_fitted():
+    def derivatives(state, _):
+        new = 0.5 * state[0] * state[1] / 2500
+        return -new, new - 0.25 * state[1]
+
+    times = np.arange(0.0, 60, 3)
+    infected = odeint(derivatives, (2490, 10), times)[:, 1]
+    data = Observations("", tuple(times), (3,) * len(times), tuple(infected), "I")
+    result = fitted(custom(FOLLOWING_START_FILE), data, ["H"])
+    assert (result.scenario.values["H"], result.warnings) == (pytest.approx(2500, rel=1e-5), ())
+    assert result.scenario.start == pytest.approx((2490, 10), rel=1e-5)
+    assert not result.scenario.fixed_starts
