@@ -79,7 +79,7 @@ class Documents(QObject):
             save_path = None if shipped or is_model else path.absolute()
             self._player.begin(lesson, save_path)
             if not shipped:
-                self._add_to_recent(path)
+                self.add_to_recent(path)
 
     def close_lesson(self) -> None:
         """Leave the lesson, after backing it up if it has unsaved changes."""
@@ -96,16 +96,16 @@ class Documents(QObject):
     def save_as(self) -> None:
         """Ask for a file and write the lesson, or else the scenario. Later saves go there too."""
         if lesson := self._player.lesson:
-            name = _file_name(lesson.title or tr("lesson"))
+            name = file_name(lesson.title or tr("lesson"))
             title = tr("Save the lesson")
         else:
-            name = _file_name(self._store.scenario.model.id)
+            name = file_name(self._store.scenario.model.id)
             title = tr("Save the scenario")
         self._files.ask_save(title, tr("Malaria Desktop file"), name, self._save_to)
 
     def save_scenario_as(self) -> None:
         """Ask for a file and write only the scene on screen, even in the middle of a lesson."""
-        name = _file_name(self._store.scenario.model.id)
+        name = file_name(self._store.scenario.model.id)
         self._files.ask_save(
             tr("Save the scenario"),
             tr("Malaria Desktop file"),
@@ -124,7 +124,7 @@ class Documents(QObject):
         """Write a file and report the outcome to the user. Return whether it succeeded."""
         with self._store.report_errors(not_saved()):
             save_lesson(path, lesson)
-            self._add_to_recent(path)
+            self.add_to_recent(path)
             self._store.status_posted.emit(saved(path))
             return True
         return False
@@ -133,22 +133,27 @@ class Documents(QObject):
         lesson = self._player.lesson
         if not (lesson and self.modified and self._folder):
             return
-        title = lesson.title or tr("lesson")
-        timestamp = time.strftime("%Y-%m-%d %H%M%S")
-        name = _file_name(f"{title} {tr('unsaved')} {timestamp}")
+        name = backup_name(lesson.title or tr("lesson"))
         if self._write(self._folder / name, lesson):
             self._store.status_posted.emit(
                 tr("The lesson that you had not saved is under File, Open recent.")
             )
 
-    def _add_to_recent(self, path: Path) -> None:
+    def add_to_recent(self, path: Path) -> None:
+        """Put a file at the top of the recent files."""
         name = str(path.absolute())
         others = [other for other in self._preferences.recent if other != name]
         self._preferences.recent = [name, *others][:_MAX_RECENT_FILES]
         self.changed.emit()
 
 
-def _file_name(title: str) -> str:
+def backup_name(title: str, suffix: str = SUFFIX) -> str:
+    """A file name for unsaved work, which tells when it was left."""
+    timestamp = time.strftime("%Y-%m-%d %H%M%S")
+    return file_name(f"{title} {tr('unsaved')} {timestamp}", suffix)
+
+
+def file_name(title: str, suffix: str = SUFFIX) -> str:
     """A file name made of the letters, digits, spaces, underscores and hyphens in `title`."""
     stem = re.sub(r"[^\w -]+", "", title).strip()[-_MAX_NAME_LENGTH:]
-    return (stem or "lesson") + SUFFIX
+    return (stem or "lesson") + suffix

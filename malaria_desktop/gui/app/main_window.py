@@ -1,6 +1,9 @@
 """The main window, which creates the parts of the interface and connects them."""
 
+from __future__ import annotations
+
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
@@ -12,10 +15,10 @@ from malaria_desktop.files.preferences import Preferences, read_preferences
 from malaria_desktop.gui.app.commands import install_commands
 from malaria_desktop.gui.app.documents import Documents
 from malaria_desktop.gui.app.menus import menus_for, update_commands
+from malaria_desktop.gui.app.model_documents import ModelDocuments
 from malaria_desktop.gui.app.presenter import Presenter
 from malaria_desktop.gui.app.recovery import PREFERENCES_FILE, Recovery
 from malaria_desktop.gui.dialogs.data_import import open_data, paste_data
-from malaria_desktop.gui.dialogs.model_editor import ModelEditor
 from malaria_desktop.gui.export.exporter import Exporter
 from malaria_desktop.gui.lessons.caption import CaptionBar, QuestionOverlay
 from malaria_desktop.gui.lessons.editor import LessonEditor, add_step
@@ -35,6 +38,9 @@ from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
+
+if TYPE_CHECKING:
+    from malaria_desktop.gui.dialogs.model_editor.dock import ModelEditor
 
 # With no saved geometry, the window takes this share of a screen that is at least this many pixels
 # wide, and the whole of a narrower one.
@@ -67,6 +73,7 @@ class MainWindow(QMainWindow):
         self.tasks = ExportTasks(store)
         self.files = FileDialogs(self, self.preferences)
         self.documents = Documents(store, self.player, self.files, self.preferences, folder)
+        self._model_documents = ModelDocuments(store, self.files, self.documents, folder)
         self.recovery: Recovery | None = None
         if folder:
             self.recovery = Recovery(store, self.player, self.documents, self.preferences, folder)
@@ -122,16 +129,21 @@ class MainWindow(QMainWindow):
         self.lesson_editor.activateWindow()
         self.lesson_editor.caption.setFocus()
 
-    def edit_model(self) -> None:
-        """Show the model editor in place of the parameters: a small screen cannot hold both."""
-        if self.model_editor is None:
-            self.model_editor = ModelEditor(self.store, self.files)
-            self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.model_editor)
-            self.model_editor.closed.connect(self.dock.show)
-        self.dock.hide()
-        self.model_editor.show()
-        width = self.model_editor.sizeHint().width()
-        self.resizeDocks([self.model_editor], [width], Qt.Orientation.Horizontal)
+    def edit_model(self, new: bool = False) -> None:
+        """Show the model editor under the views, with an empty form if `new`."""
+        editor = self.model_editor or self._create_model_editor()
+        was_hidden = editor.isHidden()
+        self.dock.show()
+        if new:
+            if self.player.lesson is None:
+                # Save must not put the new model over the scenario that was last opened.
+                self.player.end()
+            self.dock.sections["start"].heading.setChecked(True)
+            editor.start_new()
+        else:
+            editor.start_copy()
+        if was_hidden:
+            self.resizeDocks([editor], [editor.sizeHint().height()], Qt.Orientation.Vertical)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(event.mimeData().hasUrls() or event.mimeData().hasText())
@@ -150,6 +162,8 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.lesson_editor:
             self.lesson_editor.close()
+        if self.model_editor:
+            self.model_editor.finish()
         self.player.animator.stop()
         if self.recovery:
             self._remember_layout()
@@ -160,9 +174,8 @@ class MainWindow(QMainWindow):
 
     def _remember_layout(self) -> None:
         self.preferences.geometry = _to_hex(self.presenter.normal_geometry)
-        editing_model = self.model_editor and self.model_editor.isVisible()
-        # Both of these hide the parameters, which must not stay hidden at the next start.
-        if not (self.presenter.active or editing_model):
+        # Presenting hides the parameters, which must not stay hidden at the next start.
+        if not self.presenter.active:
             self.preferences.layout = _to_hex(self.saveState())
 
     def _set_initial_geometry(self) -> None:
@@ -198,6 +211,18 @@ class MainWindow(QMainWindow):
         self.restoreState(_from_hex(self.preferences.layout))
         self.toolbar.show()
 
+    def _create_model_editor(self) -> ModelEditor:
+        # Imported here, so that the start does not wait for it.
+        from malaria_desktop.gui.dialogs.model_editor.dock import ModelEditor
+
+        self.model_editor = ModelEditor(self.store, self._model_documents)
+        self.model_editor.hide()
+        # The parameters keep the window's whole height.
+        self.setCorner(Qt.Corner.BottomLeftCorner, Qt.DockWidgetArea.LeftDockWidgetArea)
+        self.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.model_editor)
+        self.model_editor.visibilityChanged.connect(self._show_or_hide_transport)
+        return self.model_editor
+
     def _connect_signals(self) -> None:
         self.store.appearance_changed.connect(lambda: apply_appearance(self, self.store.appearance))
         self.presenter.changed.connect(self._on_presenting_changed)
@@ -230,9 +255,14 @@ class MainWindow(QMainWindow):
             part.setUpdatesEnabled(not suspended)
 
     def _on_view_changed(self) -> None:
-        self.transport.setVisible(self.view.figure.animated)
+        self._show_or_hide_transport()
         if not self.view.figure.animated:
             self.store.playback.pause()
+
+    def _show_or_hide_transport(self) -> None:
+        # Above the model editor the plots need its room. The Play menu and its keys still work.
+        is_editing = self.model_editor is not None and not self.model_editor.isHidden()
+        self.transport.setVisible(self.view.figure.animated and not is_editing)
 
     def _on_presenting_changed(self) -> None:
         presenting = self.presenter.active

@@ -53,7 +53,7 @@ class CommandTarget(Protocol):
     def close(self) -> bool: ...
     def toggle_playback(self) -> None: ...
     def escape(self) -> None: ...
-    def edit_model(self) -> None: ...
+    def edit_model(self, new: bool = False) -> None: ...
     def edit_lesson(self, add: bool = False) -> None: ...
 
 
@@ -77,6 +77,7 @@ def update_commands(window: CommandTarget) -> None:
     actions["undo"].setEnabled(window.history.can_undo)
     actions["redo"].setEnabled(window.history.can_redo)
     actions["dock"].setEnabled(not presenting)
+    actions["new-model"].setEnabled(not presenting)
     actions["edit-model"].setEnabled(not presenting)
     for name in ("next", "previous", "close-lesson", "save-scenario"):
         actions[name].setEnabled(in_lesson)
@@ -95,6 +96,7 @@ def _file_menu(window: CommandTarget) -> list[Entry]:
         window.files.ask_open(tr("Open data"), tr("Tables"), DATA_SUFFIXES, on_chosen)
 
     return [
+        Command("new-model", tr("&New model"), partial(window.edit_model, new=True), ("Ctrl+N",)),
         Command("open", tr("&Open…"), lambda: documents.ask_open(window.open), ("Ctrl+O",)),
         Submenu(tr("Open &recent"), partial(_fill_recent_files, window)),
         Command("open-data", tr("Open &data…"), open_table),

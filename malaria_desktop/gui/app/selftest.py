@@ -60,6 +60,7 @@ flows = [
   { from = "I", to = "S", rate = "gamma * I" },
 ]
 """
+_TYPED_MODEL = "dS/dt = -beta*S*I/N\ndI/dt = beta*S*I/N - gamma*I\ndR/dt = gamma*I"
 
 
 class _Failed(Exception):
@@ -130,15 +131,19 @@ class _SelfTest:
         for path in built_in_lessons():
             yield path.stem, partial(self._check_lesson, path)
         yield "own model", self._check_user_model
+        yield "new model", self._check_new_model
         yield "data files", self._check_data_files
         yield "presenting", self._check_presenting
 
-    def _wait_until_idle(self) -> None:
-        """Process events until all work has ended. Fail on an error or a timeout."""
+    def _wait_while(self, is_busy: Callable[[], bool]) -> None:
         deadline = time.monotonic() + _TIMEOUT_SECONDS
-        while self.window.status.busy and time.monotonic() < deadline:
+        while is_busy() and time.monotonic() < deadline:
             QCoreApplication.processEvents()
             time.sleep(_POLL_SECONDS)
+
+    def _wait_until_idle(self) -> None:
+        """Process events until all work has ended. Fail on an error or a timeout."""
+        self._wait_while(lambda: self.window.status.busy)
         QCoreApplication.processEvents()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         _require(not self._store.error_text, self._store.error_text)
@@ -208,6 +213,20 @@ class _SelfTest:
         _require(any(line.kind == THRESHOLD for line in lines), tr("no formula for R0 was derived"))
         for make_script in (scipy_script, xpp_file):
             _require("beta" in make_script(self._store.scenario), tr("a script is empty"))
+
+    def _check_new_model(self) -> None:
+        self._store.update_scene(view=Scene.view)
+        self.window.commands["new-model"].trigger()
+        editor = self.window.model_editor
+        if editor is None:
+            raise _Failed
+        editor.form.lines.setPlainText(_TYPED_MODEL)
+        self._wait_while(lambda: editor.busy)
+        editor.form.ticks.boxes["I"].click()
+        model = self._wait_for_frame().model
+        _require(bool(model.equations and model.infected), tr("the typed model is not shown"))
+        _require(bool(editor.form.preview.sheet.lines), tr("the equations were not typeset"))
+        editor.close()
 
     def _check_data_files(self) -> None:
         table = read_table(_CYRILLIC_TABLE.encode("cp1251"), ReadOptions())

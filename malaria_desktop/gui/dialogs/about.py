@@ -24,10 +24,14 @@ def notes_of(model: Model) -> str:
 
 
 def show_notes(window: QWidget, model: Model) -> None:
-    """Open a page with the model's notes and source."""
+    """Open a page with the model's notes and source, and what its file leaves to be inferred."""
     browser = open_text_dialog(window, tr("About this model"))
     paragraphs = notes_of(model).split("\n\n")
-    browser.setHtml(_page_html(tr(model.name), paragraphs))
+    page = _page_html(tr(model.name), paragraphs)
+    if model.inferred:
+        items = "".join(f"<li>{html.escape(str(each))}</li>" for each in model.inferred)
+        page += f"<h3>{html.escape(tr('What the program inferred'))}</h3><ul>{items}</ul>"
+    browser.setHtml(page)
 
 
 def show_about(window: QWidget) -> None:

@@ -6,6 +6,10 @@ from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 from malaria_desktop.gui.theme.appearance import FONT_FAMILY, Appearance, Theme
 from malaria_desktop.gui.theme.colours import blend
 
+# Fixed-width fonts that Windows, macOS and Linux come with. Qt takes the first that it finds.
+_CODE_FAMILIES = '"Consolas", "Menlo", "DejaVu Sans Mono", "Liberation Mono", "monospace"'
+# Their letters are wide, so they are set smaller than other text.
+_CODE_SCALE = 0.93
 # The share of the accent colour in the background of what is hovered over, focused or checked.
 _TINT_WEIGHT = 0.12
 
@@ -46,6 +50,7 @@ def _style_sheet(appearance: Appearance) -> str:
         _button_rules,
         _scroll_bar_rules,
         _tab_rules,
+        _editor_rules,
     )
     return "".join(section(appearance) for section in sections)
 
@@ -187,4 +192,19 @@ def _tab_rules(appearance: Appearance) -> str:
         }}
         QTabBar::tab:selected {{ color: {theme.accent}; border-color: {theme.accent}; }}
         QTabBar::tab:focus, QTabBar::tab:hover {{ background: {_tint(theme)}; }}
+    """
+
+
+def _editor_rules(appearance: Appearance) -> str:
+    theme = appearance.theme
+    _, quarter, _ = _spacings(appearance)
+    code_size = round(_CODE_SCALE * appearance.size)
+    return f"""
+        QPlainTextEdit[code="true"] {{ font-family: {_CODE_FAMILIES}; font-size: {code_size}px; }}
+        #preview {{ border: 1px solid {theme.faint}; }}
+        #messages {{
+            background: {theme.paper}; border: 0; border-left: {quarter}px solid {theme.faint};
+        }}
+        #messages:focus {{ border-color: {theme.accent}; }}
+        #messages[problem="true"] {{ border-color: {appearance.hue("red")}; }}
     """

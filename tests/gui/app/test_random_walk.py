@@ -11,7 +11,8 @@ from malaria_desktop.files.catalogue import built_in, built_in_lessons
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.files.lesson_writer import save_lesson
 from malaria_desktop.gui.panels.control_row import ControlRow
-from malaria_desktop.gui.widgets.basics import Button, NumberField
+from malaria_desktop.gui.widgets.basics import Button, NumberField, RichCheckBox
+from malaria_desktop.gui.widgets.code_edit import CodeEdit
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.number_format import format_number
@@ -48,6 +49,7 @@ KEYS = (
     ),
     *(f"Ctrl+{number}" for number in range(1, 10)),
 )
+TYPED = ("\nS' = -b*S*I\nI' = b*S*I - g*I", "\nW' = 1 - W", "*k", " # note", " +", "\nq = 2")
 
 
 class Walker:
@@ -135,6 +137,18 @@ class Walker:
             self.driver.store.scene.with_model(built_in(self.random.choice(MODELS)))
         )
 
+    def write_model(self):
+        editor = self.window.model_editor
+        if editor is None or not editor.isVisible():
+            self.window.commands[self.random.choice(["new-model", "edit-model"])].trigger()
+        elif field := self.any(CodeEdit):
+            field.go_to_line(self.random.randrange(field.blockCount()) + 1)
+            field.insertPlainText(self.random.choice(TYPED))
+            if self.random.random() < 0.3:
+                editor.tabs.setCurrentIndex(1 - editor.tabs.currentIndex())
+            elif box := self.any(RichCheckBox, editor):
+                box.click()
+
     def resize(self):
         self.window.resize(self.random.randint(500, 1700), self.random.randint(400, 1100))
 
@@ -172,6 +186,7 @@ class Walker:
         actions |= {
             self.number: 5,
             self.model: 3,
+            self.write_model: 5,
             self.resize: 2,
             self.lesson: 2,
             self.export: 2,
@@ -185,6 +200,7 @@ class Walker:
         driver, store = self.driver, self.driver.store
         self.window.player.animator.stop()
         store.playback.pause()
+        driver.until(lambda: not (self.window.model_editor and self.window.model_editor.busy))
         driver.until(lambda: not store.busy and not self.window.tasks.busy)
         assert not store.dragging
         assert self.window.centralWidget().updatesEnabled()

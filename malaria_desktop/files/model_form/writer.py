@@ -1,0 +1,77 @@
+"""Turning a form into a model file. What the form does not show is kept from the original."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from malaria_desktop.files.model_file import parse_model
+from malaria_desktop.files.model_form.completion import complete
+from malaria_desktop.files.model_form.file_edit import FileEdit
+from malaria_desktop.files.model_form.form import (
+    Form,
+    declared_names,
+    form_of,
+)
+from malaria_desktop.files.model_form.notes import assumptions, doubts, guesses
+from malaria_desktop.files.model_form.statements import Kind, Statement, read_lines
+from malaria_desktop.model.errors import InputError, KeyPath, LineNumber
+from malaria_desktop.model.messages import Message
+from malaria_desktop.model.model import Model
+
+
+@dataclass(frozen=True)
+class Draft:
+    """The model that a form describes, and what the lecturer should know about it."""
+
+    model: Model
+    assumed: tuple[Statement, ...] = ()
+    """The definitions that were assumed."""
+    warnings: tuple[Message, ...] = ()
+    """What was lost from the original, and what looks like a slip."""
+    assumptions: tuple[Message, ...] = ()
+    guesses: Message | None = None
+    """The sentence that names the guessed values."""
+
+
+def draft_of(form: Form, original: Model | None, identifier: str) -> Draft:
+    """The model that `form` makes of `original`, or of nothing. It is `original` if none differs.
+
+    Raises InputError for a mistake, with its line in the form where it has one.
+    """
+    declared = declared_names(original)
+    reading = read_lines(form.lines, declared)
+    if reading.errors:
+        raise reading.errors[0]
+    before = read_lines(form_of(original).lines, declared).statements if original else ()
+    completion = complete(reading.statements, form, before)
+    edit = FileEdit(original, before, completion, form)
+    text = edit.text(reading.closing_comments)
+    try:
+        model = original if original and text == original.text else parse_model(text, identifier)
+    except InputError as error:
+        raise _in_form(error, completion.statements) from None
+    assumed = (each for each in completion.statements if not each.line)
+    return Draft(
+        model,
+        tuple(each for each in assumed if each.kind is Kind.DEFINITION),
+        (*edit.losses, *doubts(completion.statements, before)),
+        (*assumptions(completion), *edit.notes),
+        guesses(completion),
+    )
+
+
+def _in_form(error: InputError, statements: Sequence[Statement]) -> InputError:
+    """An error of the model file, placed at the line of the form that it is about."""
+    path = next((place for place in error.places if isinstance(place, KeyPath)), KeyPath())
+    section, name = (*path.keys, "", "")[:2]
+    kinds = {
+        "equations": (Kind.EQUATION,),
+        "states": (Kind.START, Kind.EQUATION),
+        "parameters": (Kind.PARAMETER, Kind.DEFINITION),
+        "definitions": (Kind.DEFINITION,),
+        "outputs": tuple(Kind),
+    }
+    for kind in kinds.get(section, ()):
+        for each in statements:
+            if (each.kind, each.name) == (kind, name) and each.line:
+                return InputError(error.message, LineNumber(each.line), name)
+    return InputError(error.message, path) if path.keys else InputError(error.message)

@@ -1,0 +1,66 @@
+"""Putting a new version of a model in the scene, with as much of the scene as still applies."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import Model
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.scene import Display, Scene
+from malaria_desktop.numerics.integrate.derived import series_names
+
+# The fields of Scenario that a model file's defaults leave empty.
+_ADDITIONS = ("seasons", "scalings", "measures")
+
+
+def with_new_version(scene: Scene, model: Model) -> tuple[Scene, list[str]]:
+    """The scene with `model` at its default values, and a sentence for each thing left behind."""
+    old = scene.scenario
+    scenario = _with_additions(Scenario.of(model), old)
+    if model is old.model:
+        return replace(scene, scenario=scenario), []
+    series = series_names(model)
+    fresh = scene.with_model(model, series)
+    removed = old.model.quantities.keys() - model.quantities.keys()
+    edited = replace(
+        fresh,
+        scenario=scenario,
+        display=_display(scene, model, fresh.display, scene.display.derived in series),
+        settings=scene.settings,
+        talk=scene.talk and tuple(key for key in scene.talk if key not in removed),
+        ranges={name: span for name, span in scene.ranges.items() if name in model.parameter_index},
+    )
+    with suppress(InputError):
+        if scene.family:
+            scene.family.check(model)
+            edited = replace(edited, family=scene.family)
+    lost = []
+    if any(getattr(scenario, field) != getattr(old, field) for field in _ADDITIONS):
+        lost.append(tr("A season or an intervention no longer applies, and was removed."))
+    if scene.pins or scene.family != edited.family:
+        lost.append(tr("The runs that were shown for comparison were cleared."))
+    if scene.data and not edited.data:
+        lost.append(tr("The data were closed, since what they observe has gone."))
+    return edited, lost
+
+
+def _with_additions(scenario: Scenario, old: Scenario) -> Scenario:
+    """`scenario` with each season and intervention of `old` that is valid for it."""
+    for field in _ADDITIONS:
+        for addition in getattr(old, field):
+            change: dict[str, Any] = {field: (*getattr(scenario, field), addition)}
+            with suppress(InputError):
+                scenario = replace(scenario, **change)
+    return scenario
+
+
+def _display(scene: Scene, model: Model, default: Display, keep_derived: bool) -> Display:
+    """The scene's display options, without those that are about states if these have changed."""
+    display = scene.display
+    old = scene.scenario.model
+    derived = display.derived if keep_derived else ""
+    if (model.state_index, default) == (old.state_index, Display.of(old)):
+        return replace(display, derived=derived, trajectories=(), zoom={})
+    return replace(default, derived=derived, log=display.log, with_portrait=display.with_portrait)
