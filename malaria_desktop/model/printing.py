@@ -1,6 +1,7 @@
 """Writing a formula out again, with no more brackets than it needs."""
 
 import math
+import re
 from collections.abc import Mapping
 
 from malaria_desktop.model.expression import (
@@ -33,6 +34,7 @@ _LATEX_FUNCTIONS = {
 }
 # LaTeX that is taller than a line, and so needs brackets that grow.
 _TALL_LATEX = (r"\frac", r"\begin")
+_ENDS_WITH_WORD = re.compile(r"\\mathrm\{[^{}]*\}$")
 
 
 class Printer:
@@ -116,7 +118,10 @@ class LatexPrinter(Printer):
             case "/":
                 return rf"\frac{{{self.write(first)}}}{{{self.write(last)}}}", POWER
             case "^":
-                return f"{self.write(first, ATOM)}^{{{self.write(last)}}}", POWER
+                base = self.write(first, ATOM)
+                if isinstance(first, Name) and "^" in base:
+                    base = self.bracket(base)
+                return f"{base}^{{{self.write(last)}}}", POWER
             case "exp":
                 return f"e^{{{self.write(first)}}}", POWER
             case "sqrt":
@@ -156,8 +161,10 @@ class LatexPrinter(Printer):
         right = self.write(last, PRODUCT)
         # Without a dot, 2 times a half would read as two and a half.
         is_mixed_number = left[-1].isdigit() and right.startswith(r"\frac")
-        separator = r" \cdot " if right[0].isdigit() or is_mixed_number else r" \, "
-        return left + separator + right
+        # A name of several letters would run into its neighbour.
+        has_word = _ENDS_WITH_WORD.search(left) or right.startswith(r"\mathrm")
+        needs_dot = right[0].isdigit() or is_mixed_number or has_word
+        return left + (r" \cdot " if needs_dot else r" \, ") + right
 
     def _cases(self, formula: Expression) -> str:
         """A row for each branch of an `if`, and of any `if` that is its last branch."""
@@ -165,15 +172,14 @@ class LatexPrinter(Printer):
         while isinstance(formula, Apply) and formula.function == "if":
             condition, then, formula = formula.arguments
             rows.append(
-                rf"{self.write(then, SUM)} & {_word(tr('if'))} {self._condition(condition)}"
+                rf"{self.write(then, SUM)} & \; {_word(tr('if'))} {self._condition(condition)}"
             )
-        rows.append(rf"{self.write(formula, SUM)} & \text{{{tr('otherwise')}}}")
+        rows.append(rf"{self.write(formula, SUM)} & \; \text{{{tr('otherwise')}}}")
         return r" \\ ".join(rows)
 
     def _condition(self, formula: Expression, min_precedence: int = OR) -> str:
         """`formula` as a statement that is true or false."""
-        if not isinstance(formula, Apply) or formula.function not in CONDITIONS:
-            formula = Apply("!=", (formula, Number(0.0)))
+        formula = as_condition(formula)
         function = formula.function
         precedence = _PRECEDENCE[function]
         first, last = formula.arguments[0], formula.arguments[-1]
@@ -188,6 +194,13 @@ class LatexPrinter(Printer):
             word = _word(tr("and") if function == "and" else tr("or"))
             text = rf"{left} \; {word} {self._condition(last, NOT)}"
         return self.bracket(text) if precedence < min_precedence else text
+
+
+def as_condition(formula: Expression) -> Apply:
+    """`formula` if it is a condition, and otherwise the test that it is not zero."""
+    if isinstance(formula, Apply) and formula.function in CONDITIONS:
+        return formula
+    return Apply("!=", (formula, Number(0.0)))
 
 
 def _word(text: str) -> str:
@@ -207,10 +220,12 @@ def _without_leading_minus(formula: Expression) -> Expression | None:
 
 
 def net_inflow(model: Model, name: str) -> Expression:
-    """A state's derivative as an equation is written: its gains, then its losses one by one.
+    """A state's derivative as the file writes it, or else as its gains and then its losses.
 
     With too many flows to chain in that way, or none, it is the entry of `model.derivatives`.
     """
+    if name in model.equations:
+        return model.equations[name]
     gains = [flow.rate for flow in model.flows if flow.target == name]
     losses = [flow.rate for flow in model.flows if flow.source == name]
     if len(gains) + len(losses) > MAX_DEPTH or not (gains or losses):

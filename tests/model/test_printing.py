@@ -60,8 +60,8 @@ def test_plain_text_has_no_needless_brackets(text):
         ),
         (
             "if(t < 1, a, if(t < 2, b, c))",
-            r"\begin{cases} a & \text{if} \; t < 1 \\ b & \text{if} \; t < 2 \\ "
-            r"c & \text{otherwise} \end{cases}",
+            r"\begin{cases} a & \; \text{if} \; t < 1 \\ b & \; \text{if} \; t < 2 \\ "
+            r"c & \; \text{otherwise} \end{cases}",
         ),
     ],
 )

@@ -1,14 +1,15 @@
-"""What the exported scripts share: safe names, safe comments, and formulas for the forcings."""
+"""What the exported scripts share: safe names, safe comments, and the formulas to write."""
 
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 
-from malaria_desktop.model.expression import TIME
+from malaria_desktop.files.export.limits import with_limits
+from malaria_desktop.model.expression import TIME, Expression
 from malaria_desktop.model.forcing import BASE
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.printing import Printer
+from malaria_desktop.model.printing import Printer, net_inflow
 from malaria_desktop.model.scenario import Scenario
 
 # A name is cut to this length before it is numbered, which leaves room within XPPAUT's nine.
@@ -73,6 +74,36 @@ def forcing_formulas(
         base = formulas.get(scaling.parameter, names[scaling.parameter])
         formulas[scaling.parameter] = f"{base} * (1 + ({scaling.factor!r} - 1) * {indicator})"
     return formulas
+
+
+def derived_parameters(model: Model) -> dict[str, Expression]:
+    """The definitions that the parameters alone decide."""
+    definitions = model.definitions.items()
+    return {name: with_limits(each) for name, each in definitions if model.is_constant(each)}
+
+
+def varying_definitions(model: Model, forced: Collection[str]) -> dict[str, Expression]:
+    """The definitions that change during a run, given the parameters that are `forced`."""
+    return {
+        name: with_limits(formula)
+        for name, formula in model.definitions.items()
+        if not model.is_constant(formula) or not model.inputs_of(formula).isdisjoint(forced)
+    }
+
+
+def equations(model: Model) -> dict[str, Expression]:
+    """Each state's derivative."""
+    return {name: with_limits(net_inflow(model, name)) for name in model.state_index}
+
+
+def start_formulas(scenario: Scenario) -> dict[str, Expression]:
+    """The formulas that starting values still follow, in order of use.
+
+    Among them are any definitions that they need, other than derived parameters.
+    """
+    model = scenario.model
+    skipped = {*scenario.fixed_starts, *derived_parameters(model)}
+    return {name: each for name, each in model.start_formulas.items() if name not in skipped}
 
 
 def as_comment(text: str) -> str:

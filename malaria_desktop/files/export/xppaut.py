@@ -1,19 +1,30 @@
 """A scenario as an XPPAUT file."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
+import numpy as np
+
+from malaria_desktop.files.export.printers import XppPrinter
 from malaria_desktop.files.export.script_parts import (
     as_comment,
+    derived_parameters,
+    equations,
     forcing_formulas,
     safe_names,
+    start_formulas,
     unused_name,
+    varying_definitions,
 )
+from malaria_desktop.model.expression import Apply, Expression, evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.printing import Printer, net_inflow
+from malaria_desktop.model.printing import ATOM, CONDITIONS
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.sampling import table_times
+from malaria_desktop.numerics.switching import stopping_times, switching_times
 
 # XPPAUT ignores case, and reads only this many characters of a name.
 _MAX_NAME_LENGTH = 9
@@ -23,7 +34,12 @@ _KEYWORDS = (
     "poisson hom_bcs shift ishift del_shft sum of not set start end nxxqq "
     "mouse_x mouse_y mouse_vx mouse_vy"
 )
-_RESERVED = set(_KEYWORDS.split())
+# The functions that XPPAUT lacks. Near zero, exprel is its Taylor series.
+_FUNCTIONS = {
+    "exprel": "exprel(x)=if(abs(x)<1e-5)then(1+x/2+x*x/6)else((exp(x)-1)/x)",
+    "modulo": "modulo(x,y)=x-y*flr(x/y)",
+}
+_RESERVED = {*_KEYWORDS.split(), *_FUNCTIONS}
 _ILLEGAL_CHARACTER = re.compile(r"[^A-Za-z0-9_]")
 _ILLEGAL_START = re.compile(
     r"""
@@ -41,29 +57,82 @@ _FORCED_SUFFIX = "_t"
 _EVENT_DELAY = 1e-6
 # The rows of storage that are reserved beyond one for each step.
 _SPARE_ROWS = 100
+# The step is not shortened so far that it would give more rows than this.
+_MAX_ROWS = 1_000_000
+# The solver crosses a jump in a rate by shortening its step, which cannot go below this share of
+# the time. The absolute tolerance must allow the error that is left.
+_TIME_RESOLUTION = 1e-14
+_JUMPING = frozenset({*CONDITIONS, "if", "floor", "mod"})
 
 
 def xpp_file(scenario: Scenario) -> str:
     """The text of an .ode file for the scenario, in ASCII."""
+    scenario = replace(scenario, earlier=())
     model = scenario.model
     names = safe_names(model, _legal_name, _RESERVED, str.lower)
     until = scenario.until
-    step = table_times(until)[1]
+    shortest = _shortest_change(scenario)
+    step = _step(until, shortest)
+    called: set[str] = set()
+    formulas = [*_equation_lines(scenario, names, called), *_start_lines(scenario, names, called)]
 
     lines = [f"# {as_comment(tr(model.name))}".replace("–", "-")]
     lines += [f"# {new} is {old}" for old, new in names.items() if old != new]
     for parameter, value in zip(model.parameters, scenario.parameters, strict=True):
         lines.append(f"par {names[parameter.name]}={float(value)!r}")
-    lines += _equation_lines(scenario, names)
-    for state, value in zip(model.states, scenario.start, strict=True):
-        lines.append(f"init {names[state.name]}={float(value)!r}")
+    lines += [line for name, line in _FUNCTIONS.items() if name in called]
+    lines += formulas
     lines += _drug_round_lines(scenario, names, step)
+    if step > shortest:
+        warning = tr("Warning: a rate changes within {time}, and a longer dt may miss that.")
+        lines.append("# " + warning.format(time=f"{shortest:.3g}"))
     lines += [
-        f"@ total={until!r}, dt={step:g}, meth=cvode, tol=1e-10, atol=1e-20, bound=1e30",
+        f"@ total={until!r}, dt={step!r}, {_method_options(scenario)}, bound=1e30",
         f"@ maxstor={round(until / step) + _SPARE_ROWS}, xhi={until!r}",
         "done",
     ]
     return "\n".join(lines).encode("ascii", "replace").decode() + "\n"
+
+
+def _method_options(scenario: Scenario) -> str:
+    """The solver and its tolerances.
+
+    XPPAUT lets CVODE step past any number of rows, and so over a campaign or a season. It stops
+    the Dormand-Prince method at every row.
+    """
+    model = scenario.model
+    formulas = (*model.derivatives, *model.definitions.values())
+    if not (model.uses_time or scenario.forcings or any(map(_may_jump, formulas))):
+        # XPPAUT gives CVODE atol as the relative tolerance, and tol as the absolute one.
+        return "meth=cvode, tol=1e-20, atol=1e-10"
+    edges = np.array([0, *switching_times(scenario), scenario.until])
+    middles = ((edges[:-1] + edges[1:]) / 2).tolist()
+    scopes = (model.scope(scenario.parameters, scenario.start, time) for time in middles)
+    rates = [abs(evaluate(each, scope)) for scope in scopes for each in model.derivatives]
+    # No state is expected to change by more than the largest of them in one row.
+    emptying = max(map(abs, scenario.start)) / table_times(scenario.until)[1]
+    fastest = max(filter(math.isfinite, (*rates, emptying)))
+    return f"meth=5dp, tol=1e-10, atol={_TIME_RESOLUTION * scenario.until * (fastest or 1):.0e}"
+
+
+def _may_jump(formula: Expression) -> bool:
+    if not isinstance(formula, Apply):
+        return False
+    return formula.function in _JUMPING or any(map(_may_jump, formula.arguments))
+
+
+def _shortest_change(scenario: Scenario) -> float:
+    """The longest step that misses no campaign, pulse or season. It may be infinite."""
+    gaps = (np.diff(times(scenario)) for times in (switching_times, stopping_times))
+    steps = [forcing.max_step for forcing in scenario.forcings]
+    return float(np.concatenate([*gaps, steps]).min(initial=math.inf))
+
+
+def _step(until: float, shortest: float) -> float:
+    """The step of a table, divided as often as it takes to be no longer than `shortest`."""
+    times = table_times(until)
+    parts = min(math.ceil(times[1] / shortest), _MAX_ROWS // len(times))
+    return float(times[1]) / max(parts, 1)
 
 
 def _legal_name(name: str) -> str:
@@ -73,25 +142,45 @@ def _legal_name(name: str) -> str:
     return name[:_MAX_NAME_LENGTH]
 
 
-def _equation_lines(scenario: Scenario, names: Mapping[str, str]) -> Iterator[str]:
-    """The forced parameters, the definitions, and then the differential equations."""
+def _equation_lines(
+    scenario: Scenario, names: Mapping[str, str], called: set[str]
+) -> Iterator[str]:
+    """The derived and forced parameters, the definitions, and then the differential equations."""
     model = scenario.model
     forced = forcing_formulas(
         scenario, names, "heav(t - {start})", "(heav(t - {start}) - heav(t - {end}))"
     )
+    derived = derived_parameters(model)
+    definitions = varying_definitions(model, forced)
     formula_names = dict(names)
-    for name in forced:
+    for name in (*forced, *filter(definitions.__contains__, derived)):
         stem = names[name][: _MAX_NAME_LENGTH - len(_FORCED_SUFFIX)]
         used = _RESERVED | {each.lower() for each in (*names.values(), *formula_names.values())}
         formula_names[name] = unused_name(stem + _FORCED_SUFFIX, used, str.lower)
-    write = Printer(formula_names).write
+    write = XppPrinter(formula_names, called).write
 
+    for name, formula in derived.items():
+        yield f"!{names[name]}={XppPrinter(names, called).write(formula)}"
     for name, text in forced.items():
         yield f"{formula_names[name]}={text}"
-    for name, formula in model.definitions.items():
+    for name, formula in definitions.items():
         yield f"{formula_names[name]}={write(formula)}"
-    for state in model.states:
-        yield f"{names[state.name]}'={write(net_inflow(model, state.name))}"
+    for name, formula in equations(model).items():
+        yield f"{names[name]}'={write(formula)}"
+
+
+def _start_lines(scenario: Scenario, names: Mapping[str, str], called: set[str]) -> Iterator[str]:
+    """The starting values. XPPAUT takes only numbers, so an event at t = 0 applies any formulas."""
+    model = scenario.model
+    for name, value in zip(model.state_index, scenario.start, strict=True):
+        yield f"init {names[name]}={float(value)!r}"
+    # An event's formulas all see the values from before it, so each is written out in the next.
+    written = dict(names)
+    printer = XppPrinter(written, called)
+    for name, formula in start_formulas(scenario).items():
+        if name in model.state_index:
+            yield f"global 0 t {{{names[name]}={printer.write(formula).replace(' ', '')}}}"
+        written[name] = printer.write(formula, ATOM)
 
 
 def _drug_round_lines(scenario: Scenario, names: Mapping[str, str], step: float) -> Iterator[str]:
