@@ -1,16 +1,20 @@
 """A model's equations as LaTeX, and as pictures made from it."""
 
+import math
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from malaria_desktop.model.expression import TIME, Expression
+from malaria_desktop.model.expression import TIME, Expression, evaluate
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.names import GREEK, split_name
 from malaria_desktop.model.printing import LatexPrinter, net_inflow
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.subscripts import with_implied_subscript
+from malaria_desktop.numerics.analysis import Analysis
+from malaria_desktop.numerics.equilibria.next_generation import disease_free
+from malaria_desktop.numerics.equilibria.search import DISEASE_FREE
 from malaria_desktop.numerics.formula_check import verified_formulas
 from malaria_desktop.numerics.progress import ProgressCallback
 
@@ -21,6 +25,11 @@ DISEASE_FREE_LEVEL = "°"
 ENDEMIC_LEVEL = "*"
 THRESHOLD = "R0"
 DEFINITION = "="
+START = "(0)"
+
+_SUPERSCRIPTS = {DISEASE_FREE_LEVEL: "^{0}", ENDEMIC_LEVEL: "^{*}"}
+# A formula gives R0 if it is within this share of the computed value.
+_R0_TOLERANCE = 1e-5
 
 EM = 20
 """The type size of the pictures."""
@@ -39,6 +48,8 @@ _GREEK_CAPITALS = {
     "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega",
 }  # fmt: skip
 _GREEK_COMMANDS = ({name for name in GREEK if name.islower()} - {"omicron"}) | _GREEK_CAPITALS
+# These have two forms, and LaTeX's variant is the one that the rest of the window shows.
+_GREEK_VARIANTS = {"epsilon", "phi"}
 _SVG_VIEW_BOX = re.compile(r'viewBox="([^"]*)"')
 
 
@@ -51,6 +62,8 @@ class EquationLine:
     right: str
     formula: Expression
     """The right side, for evaluation."""
+    name: str = ""
+    """The state or the definition on the left side, if there is one."""
     svg: bytes = b""
     box: tuple[float, ...] = ()
     """The picture's left, top, width and height, from the start of its baseline."""
@@ -66,31 +79,71 @@ class TypesetModel:
 
 
 def equation_lines(model: Model, r0: Expression | None = None) -> list[EquationLine]:
-    """The model's equations, definitions, R0 and equilibria as LaTeX, without pictures.
+    """The model's equations, definitions, starting formulas, R0 and equilibria, without pictures.
 
     A verified formula from the model file is preferred, since it has the published form. Otherwise
-    an equation is the sum of its flows, and R0 is `r0`, if that is given.
+    an equation is as the file writes it, or is the sum of its flows, and R0 is `r0`, if given.
     """
     symbols = _latex_symbols(model)
-    write = LatexPrinter(symbols).write
     given = verified_formulas(model)
     lines = []
 
-    def add(kind: str, left: str, formula: Expression) -> None:
-        lines.append(EquationLine(kind, left, write(formula), formula))
+    def add(kind: str, left: str, formula: Expression, name: str = "", mark: str = "") -> None:
+        """Add a line, in which `mark` follows each state on the right side."""
+        marked = {state: symbols[state] + mark for state in model.state_index}
+        right = LatexPrinter(symbols | marked).write(formula)
+        lines.append(EquationLine(kind, left, right, formula, name))
 
     for state in model.state_index:
-        add(EQUATION, symbols[state] + "'", given.get(state + EQUATION) or net_inflow(model, state))
+        formula = given.get(state + EQUATION) or net_inflow(model, state)
+        add(EQUATION, symbols[state] + "'", formula, state)
     for name, formula in model.definitions.items():
-        add(DEFINITION, symbols[name], given.get(name, formula))
+        add(DEFINITION, symbols[name], given.get(name, formula), name)
+    for state in filter(model.start_formulas.__contains__, model.state_index):
+        add(START, symbols[state] + START, model.start_formulas[state], state, START)
     if threshold := given.get(THRESHOLD, r0):
         alias = f" = {_latex_symbol(model.r0_alias)}" if model.r0_alias else ""
-        add(THRESHOLD, "R_{0}" + alias, threshold)
-    for kind, superscript in ((DISEASE_FREE_LEVEL, "^{0}"), (ENDEMIC_LEVEL, "^{*}")):
+        mark = "" if THRESHOLD in given else _SUPERSCRIPTS[DISEASE_FREE_LEVEL]
+        add(THRESHOLD, "R_{0}" + alias, threshold, mark=mark)
+    for kind, superscript in _SUPERSCRIPTS.items():
         for state in model.state_index:
             if state + kind in given:
-                add(kind, symbols[state] + superscript, given[state + kind])
+                add(kind, symbols[state] + superscript, given[state + kind], state)
     return lines
+
+
+def lines_true_of(lines: Sequence[EquationLine], analysis: Analysis) -> list[EquationLine]:
+    """The `lines` that hold for the analysed scenario.
+
+    That leaves out a formula for R0 that does not give the computed R0, and the formula of a
+    starting value that has been set to something else.
+    """
+
+    def holds(line: EquationLine) -> bool:
+        if line.kind == THRESHOLD:
+            return _gives_r0(line.formula, analysis)
+        return line.kind != START or line.name not in analysis.scenario.fixed_starts
+
+    return list(filter(holds, lines))
+
+
+def has_disease_free_values(lines: Sequence[EquationLine]) -> bool:
+    """Whether the formula for R0 marks any state as being at its value without infection."""
+    mark = _SUPERSCRIPTS[DISEASE_FREE_LEVEL]
+    return any(line.kind == THRESHOLD and mark in line.right for line in lines)
+
+
+def _gives_r0(formula: Expression, analysis: Analysis) -> bool:
+    """Whether `formula` has the computed value at a state without infection."""
+    scenario = analysis.scenario
+    model = scenario.model
+    states = [point.state for point in analysis.equilibria if point.kind == DISEASE_FREE]
+    if not states:
+        # Imported infection, or a growing population, leaves no such equilibrium.
+        states = [tuple(column) for column in disease_free(scenario).states.T[:1].tolist()]
+    scopes = (model.scope(scenario.parameters, state) for state in states)
+    values = (evaluate(formula, {THRESHOLD: analysis.r0} | scope) for scope in scopes)
+    return any(math.isclose(value, analysis.r0, rel_tol=_R0_TOLERANCE) for value in values)
 
 
 def as_latex(lines: Sequence[EquationLine]) -> str:
@@ -177,6 +230,6 @@ def _latex_letters(text: str, upright: bool = True) -> str:
         return rf"\tilde{{{_latex_letters(text[:-1])}}}"
     spelled_out = next((name for name, letter in GREEK.items() if letter == text), text)
     if spelled_out in _GREEK_COMMANDS:
-        return f"\\{spelled_out}"
+        return rf"\var{spelled_out}" if spelled_out in _GREEK_VARIANTS else f"\\{spelled_out}"
     safe = "".join(letter if letter.isalnum() else "," for letter in spelled_out)
     return rf"\mathrm{{{safe}}}" if upright and len(safe) > 1 else safe

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QRectF
 
+from malaria_desktop.gui.plots.diagram_arrows import arrows_of, diagram_symbol
 from malaria_desktop.gui.plots.diagram_layout import DiagramLayout, Node
 from malaria_desktop.gui.plots.geometry import arc_lengths
 from malaria_desktop.gui.plots.labels import BESIDE, CENTRED, LabelPlacer
@@ -17,12 +17,10 @@ from malaria_desktop.gui.plots.time_axis import time_label
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.colours import blend
 from malaria_desktop.gui.theme.rich_text import RichText, elided, join_rich, text_width
-from malaria_desktop.gui.theme.symbols import symbol_of, typeset
-from malaria_desktop.model.expression import evaluate, names_in
+from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Flow, Model, State
+from malaria_desktop.model.model import COUNTER, Flow, Model
 from malaria_desktop.model.number_format import format_number
-from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.parameters import parameters_at
 from malaria_desktop.numerics.compile.system import system_of
@@ -37,8 +35,8 @@ _INFLUENCE_WIDTH = 0.55
 _INFLUENCE_DASH = (2, 3)
 # In strokes: between a flow's arrow and its label, or a dashed arrow that points at it.
 _ARROW_GAP = 1.3
-# An arrow's label names at most this many parameters.
-_MAX_LABEL_SYMBOLS = 2
+# An arrow that is less wide than this share of its height is labelled at its side.
+_MAX_UPRIGHT_SLANT = 0.6
 # How much of a colour is mixed into the paper, for a box's filling and an arrow's highlight.
 _FILL_TINT = 0.3
 _HIGHLIGHT_TINT = 0.25
@@ -48,9 +46,6 @@ _MEASURING_SIZE = 100
 _MIN_TWO_LINE_SIZE = 0.88
 # A value below this is written with two digits instead of three.
 _SMALL_VALUE = 0.01
-# A state causes an infection flow if this much of it multiplies the rate by more than the ratio.
-_TRIAL_INFECTED = 1e-3
-_MIN_RATE_RATIO = 1.01
 
 
 class CompartmentDiagram(Panel):
@@ -93,11 +88,12 @@ class CompartmentDiagram(Panel):
             infected = sum(scope[state.name] for state in population.states if state.infected)
             return total - infected, total
         name = node.state.name
-        capacity = total if total > 0 else float(self.frame.result.run.series[name].max())
-        return scope[name], capacity
+        if total > 0 and node.state.role != COUNTER:
+            return scope[name], total
+        return scope[name], float(self.frame.result.run.series[name].max())
 
     def _box(self, layout: DiagramLayout, node: Node, scope: Mapping[str, float]) -> list[Mark]:
-        """A partly filled box, and for the first of a row the population's name."""
+        """A partly filled box, and for the first of a population its name."""
         appearance = self.appearance
         theme = appearance.theme
         if node.state:
@@ -123,7 +119,7 @@ class CompartmentDiagram(Panel):
                 radius=appearance.line_width,
             ),
         ]
-        if node.column == 0 and node.population.name:
+        if node.is_first and node.population.name:
             size = appearance.size
             text = elided((tr(node.population.name),), size, layout.names_right, bold=True)
             at = complex(layout.names_right, node.centre.imag)
@@ -136,7 +132,8 @@ class CompartmentDiagram(Panel):
         half = layout.half
         room = 1.86 * half.real
         titles = [node.title for node in layout.nodes]
-        symbols = [symbol_of(node.state) if node.state else () for node in layout.nodes]
+        model = self.frame.model
+        symbols = [diagram_symbol(model, n.state.name) if n.state else () for n in layout.nodes]
         title_width = max(_relative_width((title,), bold=True) for title in titles)
         # Sized for the widest number, so that the text holds still in play.
         value_width = max(_relative_width(join_rich([each, "0.0000"], " = ")) for each in symbols)
@@ -169,24 +166,25 @@ class CompartmentDiagram(Panel):
         model = self.frame.model
         appearance = self.appearance
         stroke = appearance.line_width
-        paths = [layout.flow_path(flow) for flow in model.flows]
+        arrows = arrows_of(model)
+        paths = [layout.flow_path(arrow.flow) for arrow in arrows]
         influence_paths = []
         marks: list[Mark] = []
-        for index, (flow, path) in enumerate(zip(model.flows, paths, strict=True)):
-            marks += self._flow_arrow(index, path, evaluate(flow.rate, scope))
-            for carrier in _carriers(model)[index]:
+        for index, (arrow, path) in enumerate(zip(arrows, paths, strict=True)):
+            marks += self._flow_arrow(index, path, evaluate(arrow.flow.rate, scope))
+            for carrier in arrow.carriers:
                 target = path[len(path) * 2 // 5]
                 influence = layout.influence_path(carrier.name, target, _ARROW_GAP * stroke)
                 influence_paths.append(influence)
                 colour = appearance.colour_of(model, carrier)
                 width = _INFLUENCE_WIDTH * stroke
-                arrow = _arrow(influence, width, colour, stroke, "influence", _INFLUENCE_DASH)
-                marks = arrow + marks
+                dashed = _arrow(influence, width, colour, stroke, "influence", _INFLUENCE_DASH)
+                marks = dashed + marks
         return marks + self._arrow_labels(layout, paths, influence_paths)
 
     def _flow_arrow(self, index: int, path: Array, rate: float) -> list[Mark]:
-        """The arrow of flow `index`, which is reversed if its rate is negative."""
-        flow = self.frame.model.flows[index]
+        """The marks of arrow `index`, which is reversed if its rate is negative."""
+        flow = arrows_of(self.frame.model)[index].flow
         stroke = self.appearance.line_width
         peak = self._peak_rates[index]
         share = min(abs(rate) / peak, 1.0) if peak > 0 and math.isfinite(rate) else 0.0
@@ -207,21 +205,22 @@ class CompartmentDiagram(Panel):
         placer = LabelPlacer(self.area, replace(appearance, size=size), [*paths, *influence_paths])
         for node in layout.nodes:
             placer.reserve(node.centre, layout.half)
-        arrows = zip(model.flows, paths, strict=True)
+        arrows = zip(arrows_of(model), paths, strict=True)
         longest_first = sorted(arrows, key=lambda arrow: -abs(arrow[1][-1] - arrow[1][0]))
         labelled = set()
         marks: list[Mark] = []
-        for flow, path in longest_first:
-            text = _flow_label(model, flow)
-            # Arrows that enter the same box with the same label are labelled once.
-            if not text or (flow.target and (flow.target, text) in labelled):
+        for arrow, path in longest_first:
+            flow, text = arrow.flow, arrow.label
+            # Arrows that enter the same box from the same row with the same label have it once.
+            key = (flow.target, layout.source_row(flow), text)
+            if not text or (flow.target and key in labelled):
                 continue
-            labelled.add((flow.target, text))
+            labelled.add(key)
             colour = appearance.theme.accent if self._is_highlighted(flow) else appearance.theme.ink
             # Never on the inner side, where the dashed arrows arrive and one arch's label would
             # pass for another's.
-            outward = layout.outward(layout.owner(flow).population)
-            is_vertical = np.ptp(path.real) < 1
+            outward = layout.outward(layout.owner(flow))
+            is_vertical = np.ptp(path.real) < _MAX_UPRIGHT_SLANT * np.ptp(path.imag)
             sides = BESIDE if is_vertical else np.array([outward])
             middle = [path[len(path) // 2]]
             beside = placer.place(text, middle, colour, _ARROW_GAP * appearance.line_width, sides)
@@ -240,61 +239,16 @@ class CompartmentDiagram(Panel):
 
 
 def _peak_rates(model: Model, run: Run) -> list[float]:
-    """For each flow, the largest rate that any flow of its population has during the run."""
+    """For each arrow, the largest rate that any arrow of its population has during the run."""
     sample = slice(None, None, 1 + len(run.times) // _MAX_SAMPLED_TIMES)
     system = system_of(model)
     rates = system.rates(run.times[sample], run.states[:, sample], run.parameters[:, sample])
-    peaks = np.abs(np.nan_to_num(rates, posinf=0, neginf=0)).max(axis=1)
-    owners = [model.state_index[flow.target or flow.source or ""] for flow in model.flows]
+    rates = np.nan_to_num(rates, posinf=0, neginf=0)
+    arrows = arrows_of(model)
+    peaks = np.array([np.abs(rates[list(each.indices)].sum(axis=0)).max() for each in arrows])
+    owners = [model.state_index[each.flow.target or each.flow.source or ""] for each in arrows]
     populations = np.array([model.states[index].population for index in owners])
     return [float(peaks[populations == population].max()) for population in populations]
-
-
-@lru_cache(maxsize=16)
-def _carriers(model: Model) -> list[list[State]]:
-    """For each flow, the infected states of other populations that cause it by themselves."""
-    parameters = Scenario.of(model).parameters
-    healthy = tuple(0.0 if state.infected else state.default or 1.0 for state in model.states)
-
-    def causes(state: State, flow: Flow) -> bool:
-        target = model.states[model.state_index[flow.target or ""]]
-        index = model.state_index[state.name]
-        seeded = (*healthy[:index], _TRIAL_INFECTED, *healthy[index + 1 :])
-        healthy_rate = evaluate(flow.rate, model.scope(parameters, healthy))
-        seeded_rate = evaluate(flow.rate, model.scope(parameters, seeded))
-        is_raised = seeded_rate > healthy_rate * _MIN_RATE_RATIO
-        return state.population != target.population and is_raised
-
-    infected = [state for state in model.states if state.infected]
-    return [
-        [state for state in infected if flow.infection and causes(state, flow)]
-        for flow in model.flows
-    ]
-
-
-def _flow_label(model: Model, flow: Flow) -> RichText:
-    """The symbols of the first few parameters and definitions in a flow's rate."""
-    symbols = [
-        typeset(name) if name in model.definitions else symbol_of(model.quantities[name])
-        for name in _rate_inputs(model, flow)
-    ]
-    ellipsis = "…" if len(symbols) > _MAX_LABEL_SYMBOLS else ""
-    return join_rich([*symbols[:_MAX_LABEL_SYMBOLS], ellipsis])
-
-
-def _rate_inputs(model: Model, flow: Flow) -> list[str]:
-    """The parameters and definitions that a flow's rate names, with the biting rate first.
-
-    Definitions that depend on no parameter, such as a sum of states, are left out.
-    """
-    parameter_free = {
-        name
-        for name, formula in model.definitions.items()
-        if model.inputs_of(formula).isdisjoint(model.parameter_index)
-    }
-    named = names_in(flow.rate) - parameter_free
-    inputs = [name for name in (*model.parameter_index, *model.definitions) if name in named]
-    return sorted(inputs, key=lambda name: name != model.biting)
 
 
 def _relative_width(text: RichText, bold: bool = False) -> float:

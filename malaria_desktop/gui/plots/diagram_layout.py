@@ -1,4 +1,4 @@
-"""Where the compartment diagram's boxes and arrows go: a row of boxes for each population."""
+"""Where the compartment diagram's boxes and arrows go, in pixels."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import QRectF
 
+from malaria_desktop.gui.plots.diagram_grid import Cell, column_count, grid_of, row_count
 from malaria_desktop.gui.theme.rich_text import text_width
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Flow, Model, Population, State
+from malaria_desktop.model.model import COUNTER, TOTAL, Flow, Model
 from malaria_desktop.numerics.arrays import Array
 
 # The parameter, from 0 to 1, of the points of each arrow's path.
@@ -25,22 +26,25 @@ _BIRTHS_WIDTH = 0.25
 _SPARE_WIDTH = 0.36
 # An arrow between rows is this many half widths from the middle of a box.
 _BETWEEN_ROWS_OFFSET = 0.6
+# Two slanting arrows between the same boxes are each moved aside by this share of that.
+_PASSING_OFFSET = 0.4
+# In half widths: how far an arrow that passes a row is drawn towards the gap between columns.
+_BOW = 0.7
 
 
 @dataclass(frozen=True)
-class Node:
+class Node(Cell):
     """One box of the diagram."""
 
-    state: State | None
-    """None for the uninfected of a population that has no state for them."""
-    population: Population
     centre: complex
-    column: int
+    is_first: bool
+    """Whether it is the first box of its population."""
 
     @property
     def title(self) -> str:
         if self.state:
-            return tr(self.state.label)
+            by_role = {COUNTER: tr("Tally"), TOTAL: tr("Total")}
+            return tr(self.state.label) or by_role.get(self.state.role, "")
         # Where only the infectious have a state, the others include those who are incubating.
         all_counted = any(state.label == "Infected" for state in self.population.states)
         return tr("Healthy") if all_counted else tr("The rest")
@@ -50,30 +54,32 @@ class DiagramLayout:
     """The positions of a model's boxes in `area`, and the paths of the arrows between them."""
 
     def __init__(self, model: Model, area: QRectF, size: int) -> None:
-        self._model = model
-        rows = [_row(population) for population in model.populations]
+        cells = grid_of(model)
+        self._rows = rows = row_count(model)
         columns = column_count(model)
         widest_name = max(text_width((tr(each.name),), size, True) for each in model.populations)
         names_width = min(widest_name + size, _MAX_NAMES_SHARE * area.width())
         room = area.adjusted(names_width, 0.5 * size, -0.3 * size, -0.5 * size)
-        has_births = any(
-            flow.source is None and _starts_a_row(flow.target, rows) for flow in model.flows
-        )
+        leftmost = {cell.state.name for cell in cells if cell.state and cell.column == 0}
+        has_births = any(flow.source is None and flow.target in leftmost for flow in model.flows)
         births = _BIRTHS_WIDTH if has_births else 0.0
         x_step = min(room.width() / (columns - _SPARE_WIDTH + births), _MAX_COLUMN_SPACING * size)
-        y_step = min(room.height() / len(rows), _MAX_ROW_SPACING * size)
+        y_step = min(room.height() / rows, _MAX_ROW_SPACING * size)
         self.half = complex(0.31 * x_step, min(0.19 * y_step, 0.22 * x_step))
         """Half the width of a box + i half its height."""
         first = complex(
             room.center().x() - x_step * (columns - 1 - births) / 2,
-            room.center().y() - y_step * (len(rows) - 1) / 2,
+            room.center().y() - y_step * (rows - 1) / 2,
         )
         self.names_right = first.real - self.half.real - births * x_step - 0.6 * size
         """Where the populations' names end, left of everything else."""
         self.nodes = [
-            Node(state, population, first + complex(column * x_step, row * y_step), column)
-            for row, (population, states) in enumerate(zip(model.populations, rows, strict=True))
-            for column, state in enumerate(states)
+            Node(
+                **vars(cell),
+                centre=first + complex(cell.column * x_step, cell.row * y_step),
+                is_first=index == 0 or cell.population is not cells[index - 1].population,
+            )
+            for index, cell in enumerate(cells)
         ]
         self._by_name = {node.state.name: node for node in self.nodes if node.state}
 
@@ -81,20 +87,21 @@ class DiagramLayout:
         """The box that a flow enters, or if it enters none, the one that it leaves."""
         return self._by_name[flow.target or flow.source or ""]
 
-    def outward(self, population: Population) -> complex:
+    def source_row(self, flow: Flow) -> int:
+        """The row that a flow's arrow starts in."""
+        return self._by_name[flow.source or flow.target or ""].row
+
+    def outward(self, node: Node) -> complex:
         """Up, or down for the last of several rows, which keeps the space between rows clear."""
-        populations = self._model.populations
-        return 1j if population is populations[-1] and len(populations) > 1 else -1j
+        return 1j if node.row == self._rows - 1 and node.row > 0 else -1j
 
     def flow_path(self, flow: Flow) -> Array:
         """The points of a flow's arrow, from its tail to its tip."""
         half = self.half
         source, target = self._ends(flow)
-        if source and target and source.population is not target.population:
-            to_edge = 1j * half.imag * np.sign((target.centre - source.centre).imag)
-            start = source.centre + to_edge - _BETWEEN_ROWS_OFFSET * half.real
-            end = target.centre - to_edge - _BETWEEN_ROWS_OFFSET * half.real
-        elif source and target and target.column == source.column + 1:
+        if source and target and source.row != target.row:
+            return self._between_rows(source, target)
+        if source and target and target.column == source.column + 1:
             start = source.centre + half.real
             end = target.centre - half.real
         elif source and target:
@@ -137,6 +144,28 @@ class DiagramLayout:
         target = self._by_name[flow.target] if flow.target else default
         return source, target
 
+    def _between_rows(self, source: Node, target: Node) -> Array:
+        """A path to another row. Those going down and those going up keep to different sides."""
+        half = self.half
+        down = np.sign(target.row - source.row)
+        right = np.sign(target.column - source.column)
+        to_edge = 1j * half.imag * down
+        offset = _BETWEEN_ROWS_OFFSET * half.real
+        if abs(target.row - source.row) > 1:
+            # It bows into the gap between two columns, to pass the rows between.
+            leaving = right or down
+            start = source.centre + leaving * half.real + to_edge / 2
+            end = target.centre + (-right or down) * half.real - to_edge / 2
+            bow = _BOW * half.real
+            return _bezier(start, start + leaving * bow, end + (-right or down) * bow, end)
+        if right:
+            start = source.centre + to_edge + (right - _PASSING_OFFSET * down) * offset
+            end = target.centre - to_edge - (right + _PASSING_OFFSET * down) * offset
+        else:
+            start = source.centre + to_edge - down * offset
+            end = target.centre - to_edge - down * offset
+        return start + _PATH_PARAMETER * (end - start)
+
     def _arch(self, source: Node, target: Node) -> Array:
         """A curved path within a row: outside it if going left, and inside if going right.
 
@@ -144,28 +173,12 @@ class DiagramLayout:
         """
         half = self.half
         columns = abs(target.column - source.column)
-        side = self.outward(source.population) * (-1 if target.column > source.column else 1)
+        side = self.outward(source) * (-1 if target.column > source.column else 1)
         forward = half.real * np.sign(target.column - source.column)
         start = source.centre + side * half.imag + 0.45 * forward
         end = target.centre + side * half.imag - forward * max(1.0 - 0.55 * columns, -0.85)
         lift = side * half.imag * min(0.75 + 0.35 * columns, 1.8)
         return _bezier(start, start + lift + 0.3 * forward, end + lift - 0.3 * forward, end)
-
-
-def column_count(model: Model) -> int:
-    """The number of boxes in the diagram's longest row."""
-    return max(len(_row(population)) for population in model.populations)
-
-
-def _row(population: Population) -> list[State | None]:
-    """The population's states, after a None for the uninfected if no state holds them."""
-    parts = [state for state in population.states if state.role != "total"]
-    all_infected = bool(parts) and all(state.infected for state in parts)
-    return [None, *population.states] if all_infected else [*population.states]
-
-
-def _starts_a_row(name: str | None, rows: list[list[State | None]]) -> bool:
-    return any(row[0] and row[0].name == name for row in rows)
 
 
 def _bezier(a: complex, b: complex, c: complex, d: complex) -> Array:

@@ -9,10 +9,12 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 from PySide6.QtSvg import QSvgRenderer
 
-from malaria_desktop.gui.plots.legend import differences_text
+from malaria_desktop.gui.plots.diagram_arrows import diagram_symbol
 from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.paragraphs import flow_items
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.symbols import with_value
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_signed
@@ -21,8 +23,12 @@ from malaria_desktop.wording.typesetting import (
     EM,
     ENDEMIC_LEVEL,
     EQUATION,
+    START,
+    THRESHOLD,
     EquationLine,
     TypesetModel,
+    has_disease_free_values,
+    lines_true_of,
 )
 
 _Column = list[EquationLine]
@@ -75,9 +81,14 @@ class Formulas(Panel):
     def name(self) -> str:
         return tr("Equations")
 
+    def set_frame(self, frame: Frame) -> None:
+        super().set_frame(frame)
+        typeset = [line for line in frame.answer_as(TypesetModel).lines if line.svg]
+        self._lines = lines_true_of(typeset, frame.result.analysis)
+
     def static_marks(self) -> list[Mark]:
         size = self.appearance.size
-        lines = [line for line in self.frame.answer_as(TypesetModel).lines if line.svg]
+        lines = self._lines
         box = self.area.adjusted(0.6 * size, 0.2 * size, -0.4 * size, 0)
         marks, footer_height = self._footer(box)
         box.setBottom(box.bottom() - footer_height - 0.2 * size)
@@ -100,9 +111,11 @@ class Formulas(Panel):
         frame = self.frame
         size = self.appearance.size
         items = [
-            differences_text(frame.model, [(name, frame.scenario.values[name])])
+            with_value(diagram_symbol(frame.model, name), frame.scenario.values[name])
             for name in frame.model.parameter_index
         ]
+        if has_disease_free_values(self._lines):
+            items.append((tr("Superscript 0: the value without infection."),))
         # They are laid out at the top to find their height, and then moved down.
         room = QRectF(box.left(), 0, box.width(), _MAX_FOOTER_SHARE * box.height())
         labels = flow_items(items, room, size, self.appearance.theme.muted)
@@ -140,9 +153,11 @@ class Formulas(Panel):
         return [Label((f"= {format_signed(value)}",), at, theme.accent, size, bold=True)]
 
     def _value(self, line: EquationLine) -> float:
-        """The line's formula evaluated at the first equilibrium, or NaN if there is none."""
+        """R0, or else the line's formula at the first equilibrium; NaN if there is none."""
         analysis = self.frame.result.analysis
         scenario = self.frame.scenario
+        if line.kind == THRESHOLD:
+            return analysis.r0
         if not analysis.equilibria:
             return math.nan
         scope = scenario.model.scope(scenario.parameters, analysis.equilibria[0].state)
@@ -151,13 +166,13 @@ class Formulas(Panel):
 
 def _is_result(line: EquationLine) -> bool:
     """Whether the line is R0 or an equilibrium, and so is followed by its value."""
-    return line.kind not in (EQUATION, DEFINITION)
+    return line.kind not in (EQUATION, DEFINITION, START)
 
 
 def _arrangements(lines: list[EquationLine]) -> list[_Arrangement]:
     """The ways to arrange the lines, simplest first."""
     equations = [line for line in lines if line.kind == EQUATION]
-    definitions = [line for line in lines if line.kind == DEFINITION]
+    definitions = [line for line in lines if line.kind in (DEFINITION, START)]
     results = lines[len(equations) + len(definitions) :]
     half = (len(equations) + 1) // 2
     arrangements = [

@@ -11,6 +11,11 @@ import sympy
 
 from malaria_desktop.model.expression import Expression
 from malaria_desktop.model.model import Model
+from malaria_desktop.numerics.compile.imported_infection import (
+    carrier_states,
+    empty_without_infection,
+    without_imports,
+)
 from malaria_desktop.numerics.compile.sympy_formulas import SympyFormulas
 
 # Limits on SymPy's work: the infected states in the model, and the time that it may take.
@@ -34,9 +39,10 @@ def r0_formula(model: Model) -> Expression | None:
     SymPy is told that every quantity is positive, so the formula may fail where one is not. Check
     it against the computed R0 before showing it.
     """
-    if not 0 < len(model.infected) <= _MAX_INFECTED or model.uses_time:
+    local = without_imports(model)
+    if not 0 < len(model.infected) <= _MAX_INFECTED or local.uses_time:
         return None
-    formulas = SympyFormulas(model)
+    formulas = SympyFormulas(local)
     timed_out = threading.Event()
 
     def interrupt() -> None:
@@ -47,11 +53,13 @@ def r0_formula(model: Model) -> Expression | None:
     try:
         timer.start()
         try:
-            radius = _spectral_radius(_next_generation_matrix(model, formulas))
+            radius = _spectral_radius(_next_generation_matrix(local, formulas))
             formula = None if radius is None else sympy.factor(radius**model.generations)
         finally:
             timer.cancel()
         if formula is None or formula.count_ops() >= _MAX_OPERATIONS:
+            return None
+        if formula.has(sympy.oo, sympy.zoo, sympy.nan):
             return None
         return formulas.from_sympy(formula)
     except KeyboardInterrupt:
@@ -67,23 +75,24 @@ def _next_generation_matrix(model: Model, formulas: SympyFormulas) -> Any:
 
     Its other rows are zero, and add only eigenvalues of zero.
     """
-    infected = [model.states[index].name for index in model.infected]
+    infected = [model.states[index].name for index in carrier_states(model)]
     variables = [formulas.symbol(name) for name in infected]
     size = len(infected)
     new_infections = sympy.zeros(size, 1)
     net_outflows = sympy.zeros(size, 1)
     for flow in model.flows:
+        if flow.source not in infected and flow.target not in infected:
+            continue
+        rate = formulas.to_sympy(flow.rate)
         if flow.source in infected:
-            rate = formulas.to_sympy(flow.rate)
             net_outflows[infected.index(flow.source)] += rate
-        elif flow.target in infected:
-            rate = _without_imports(formulas.to_sympy(flow.rate), variables)
         if flow.target in infected and flow.infection:
             new_infections[infected.index(flow.target)] += rate
         elif flow.target in infected:
             net_outflows[infected.index(flow.target)] -= rate
+    empty = [formulas.symbol(name) for name in sorted(empty_without_infection(model))]
     infections, transitions = (
-        column.jacobian(variables).applyfunc(lambda entry: _without_infection(entry, variables))
+        column.jacobian(variables).applyfunc(lambda entry: _at_zero(entry, empty))
         for column in (new_infections, net_outflows)
     )
     entered = [row for row in range(size) if any(infections[row, :])]
@@ -91,28 +100,12 @@ def _next_generation_matrix(model: Model, formulas: SympyFormulas) -> Any:
     return generation.extract(entered, entered).applyfunc(sympy.factor)
 
 
-def _without_infection(formula: Any, infected: list[Any]) -> Any:
-    """The value of `formula` where the `infected` are zero, or its limit if that is 0/0."""
-    value = formula.subs(dict.fromkeys(infected, 0), simultaneous=True)
-    if not value.has(sympy.nan, sympy.zoo):
-        return value
+def _at_zero(formula: Any, symbols: list[Any]) -> Any:
+    """The value of `formula` where all the `symbols` are zero, or its limit if that is 0/0."""
     trace = sympy.Dummy(positive=True)
-    return sympy.limit(formula.subs(dict.fromkeys(infected, trace)), trace, 0)
-
-
-def _without_imports(rate: Any, infected: list[Any]) -> Any:
-    """A rate of infection, less the part that goes on when nobody is infected.
-
-    That part is removed by setting to zero a symbol that only it needs.
-    """
-    imported = _without_infection(rate, infected)
-    if imported == 0:
-        return rate
-    for symbol in sorted(imported.free_symbols, key=str):
-        local = rate.subs(symbol, 0)
-        if imported.subs(symbol, 0) == 0 and local != 0:
-            return local
-    return rate - imported if rate.is_Add else sympy.S.Zero
+    nearby = formula.subs(dict.fromkeys(symbols, trace))
+    value = nearby.subs(trace, 0)
+    return sympy.limit(nearby, trace, 0) if value.has(sympy.nan, sympy.zoo) else value
 
 
 def _spectral_radius(matrix: Any) -> Any:

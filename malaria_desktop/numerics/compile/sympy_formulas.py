@@ -60,6 +60,11 @@ class SympyFormulas:
         if formula.is_Add:
             return self._sum(formula)
         if formula.could_extract_minus_sign():
+            sums = [factor for factor in sympy.Mul.make_args(formula) if factor.is_Add]
+            if sums:
+                # Negating a sum keeps a positive formula from starting with a minus.
+                others = sympy.Mul.make_args(-formula / sums[0])
+                return self.from_sympy(sympy.Mul(*others, -sums[0], evaluate=False))
             return Apply("neg", (self.from_sympy(-formula),))
         numerator, denominator = sympy.fraction(formula, exact=True)
         if denominator != 1 and not isinstance(formula, sympy.exp):
@@ -67,7 +72,7 @@ class SympyFormulas:
         if formula.is_Pow and formula.exp == sympy.S.Half:
             return self._apply("sqrt", (formula.base,))
         if formula.is_Mul:
-            return self._apply("*", formula.as_ordered_factors())
+            return self._apply("*", sorted(formula.as_ordered_factors(), key=self._factor_rank))
         if formula.is_Pow:
             return self._apply("^", formula.args)
         name = type(formula).__name__.lower()
@@ -112,6 +117,12 @@ class SympyFormulas:
         symbol = sympy.Symbol(name, positive=True)
         self._originals[symbol] = original
         return symbol
+
+    def _factor_rank(self, factor: Any) -> tuple[bool, bool]:
+        """A sort key that puts parameters first, then states, and then sums."""
+        base, _ = factor.as_base_exp()
+        is_state = base.is_Symbol and base.name in self._model.state_index
+        return bool(base.is_Add), bool(is_state)
 
     def _sum(self, formula: Any) -> Expression:
         """A sum with its positive terms first, and the negative ones subtracted."""

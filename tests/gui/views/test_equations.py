@@ -6,6 +6,8 @@ from PySide6.QtTest import QTest
 
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.model.scene import Scene
+from tests.files.export.test_written_models import ROSS
+from tests.support import custom
 
 
 @pytest.mark.parametrize(("model", "beside"), [("vector", True), ("bailey-logistic", False)])
@@ -80,3 +82,18 @@ def test_the_diagram_does_not_call_incubating_mosquitoes_healthy(driver):
         "Healthy",
         "The rest",
     ]
+
+
+def test_a_blackboard_model_shows_its_r0_and_what_was_inferred(driver):
+    model = custom(ROSS).model
+    driver.store.load(Scene.of(model))
+    driver.show_view("equations")
+    driver.until(lambda: "= 9" in driver.texts("equations"))
+    assert model.inferred
+    assert " ".join(driver.texts("inferred")) == " ".join(map(str, model.inferred))
+    assert len(driver.marks("diagram", "influence")) == 2
+    driver.type("a", 0.1)
+    assert "= 1" in driver.texts("equations")
+    driver.press(driver.window.view.copy)
+    assert r"S_{v}(0) &= V" in QGuiApplication.clipboard().text()
+    QGuiApplication.clipboard().clear()
