@@ -28,6 +28,8 @@ from malaria_desktop.numerics.switching import stopping_times, switching_times
 
 # XPPAUT ignores case, and reads only this many characters of a name.
 _MAX_NAME_LENGTH = 9
+# It reads lines of up to 1024 characters, and a line may join three parts of a formula.
+_MAX_PART_LENGTH = 300
 _KEYWORDS = (
     "t pi sin cos tan atan atan2 asin acos sinh cosh tanh exp delay ln log log10 if then else "
     "sqrt abs max min heav sign flr mod ran normal erf erfc besselj bessely besseli lgamma "
@@ -157,16 +159,47 @@ def _equation_lines(
         stem = names[name][: _MAX_NAME_LENGTH - len(_FORCED_SUFFIX)]
         used = _RESERVED | {each.lower() for each in (*names.values(), *formula_names.values())}
         formula_names[name] = unused_name(stem + _FORCED_SUFFIX, used, str.lower)
-    write = XppPrinter(formula_names, called).write
+    used = _RESERVED | {each.lower() for each in (*names.values(), *formula_names.values())}
+    constants = _LineWriter(names, called, used, prefix="!")
+    variables = _LineWriter(formula_names, called, used)
 
     for name, formula in derived.items():
-        yield f"!{names[name]}={XppPrinter(names, called).write(formula)}"
+        yield from constants.lines(names[name], formula)
     for name, text in forced.items():
         yield f"{formula_names[name]}={text}"
     for name, formula in definitions.items():
-        yield f"{formula_names[name]}={write(formula)}"
+        yield from variables.lines(formula_names[name], formula)
     for name, formula in equations(model).items():
-        yield f"{names[name]}'={write(formula)}"
+        yield from variables.lines(f"{names[name]}'", formula)
+
+
+class _LineWriter(XppPrinter):
+    """A writer of assignments, which gives parts of a long formula lines of their own.
+
+    Their names are added to `used`. Every line begins with `prefix`.
+    """
+
+    def __init__(
+        self, names: Mapping[str, str], called: set[str], used: set[str], prefix: str = ""
+    ) -> None:
+        super().__init__(names, called)
+        self._used = used
+        self._prefix = prefix
+        self._assignments: list[str] = []
+
+    def lines(self, left: str, formula: Expression) -> list[str]:
+        self._assignments = []
+        right = self.write(formula)
+        return [self._prefix + each for each in (*self._assignments, f"{left}={right}")]
+
+    def apply(self, function: str, *arguments: Expression) -> tuple[str, int]:
+        text, precedence = super().apply(function, *arguments)
+        if len(text) <= _MAX_PART_LENGTH:
+            return text, precedence
+        name = unused_name("part", self._used)
+        self._used.add(name)
+        self._assignments.append(f"{name}={text}")
+        return name, ATOM
 
 
 def _start_lines(scenario: Scenario, names: Mapping[str, str], called: set[str]) -> Iterator[str]:

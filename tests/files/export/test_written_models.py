@@ -176,6 +176,11 @@ def test_a_tiny_start_takes_off_on_time(solve):
     assert at(276) == pytest.approx([logistic(1e-12, 0.1, 0.1, 276)], rel=1e-5)
 
 
+def test_a_formula_longer_than_a_line(solve):
+    rate = "+".join(f"k*k*k*k*k*k*k*k*k*k*{n}" for n in range(60))
+    assert solve(filled_at(f"{rate}+v", 1, f'k = 1\nv = "{rate}"'))(1) == pytest.approx([60 * 59])
+
+
 def test_the_further_functions(solve):
     rate = math.tanh(0.5) + math.log(2) + 11
     at = solve(custom(FURTHER_FUNCTIONS))
