@@ -30,6 +30,8 @@ _BETWEEN_ROWS_OFFSET = 0.6
 _PASSING_OFFSET = 0.4
 # In half widths: how far an arrow that passes a row is drawn towards the gap between columns.
 _BOW = 0.7
+# Cutting corners this often leaves none that can be seen.
+_CORNER_CUTS = 3
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class DiagramLayout:
         births = _BIRTHS_WIDTH if has_births else 0.0
         x_step = min(room.width() / (columns - _SPARE_WIDTH + births), _MAX_COLUMN_SPACING * size)
         y_step = min(room.height() / rows, _MAX_ROW_SPACING * size)
+        self._step = complex(x_step, y_step)
         self.half = complex(0.31 * x_step, min(0.19 * y_step, 0.22 * x_step))
         """Half the width of a box + i half its height."""
         first = complex(
@@ -151,6 +154,14 @@ class DiagramLayout:
         right = np.sign(target.column - source.column)
         to_edge = 1j * half.imag * down
         offset = _BETWEEN_ROWS_OFFSET * half.real
+        if min(abs(target.row - source.row), abs(target.column - source.column)) > 1:
+            # It follows the gap beside its own row, and then the gap beside its target's column.
+            start = source.centre + to_edge
+            end = target.centre - right * half.real - to_edge / 2
+            x = target.centre.real - right * self._step.real / 2
+            y = source.centre.imag + down * self._step.imag / 2
+            corners = [complex(start.real, y), complex(x, y), complex(x, end.imag)]
+            return _rounded(np.array([start, *corners, end]))
         if abs(target.row - source.row) > 1:
             # It bows into the gap between two columns, to pass the rows between.
             leaving = right or down
@@ -179,6 +190,14 @@ class DiagramLayout:
         end = target.centre + side * half.imag - forward * max(1.0 - 0.55 * columns, -0.85)
         lift = side * half.imag * min(0.75 + 0.35 * columns, 1.8)
         return _bezier(start, start + lift + 0.3 * forward, end + lift - 0.3 * forward, end)
+
+
+def _rounded(points: Array) -> Array:
+    """A polyline with its corners cut repeatedly (Chaikin, 1974), and the same ends."""
+    for _ in range(_CORNER_CUTS):
+        cuts = points[:-1, None] + np.diff(points)[:, None] * np.array([0.25, 0.75])
+        points = np.concatenate([points[:1], cuts.ravel(), points[-1:]])
+    return points
 
 
 def _bezier(a: complex, b: complex, c: complex, d: complex) -> Array:
