@@ -8,9 +8,9 @@ from malaria_desktop.wording.typesetting import (
     DEFINITION,
     EQUATION,
     EquationLine,
-    _latex_symbol,
-    _with_picture,
+    latex_symbol,
     latex_symbols,
+    with_picture,
 )
 
 # No more than this are typeset, since each takes some hundredths of a second.
@@ -29,9 +29,9 @@ def typeset_lines(
     formulas = {**equations, **definitions}
     names = set(formulas).union(*map(names_in, formulas.values()))
     symbols = latex_symbols(names)
-    symbols |= {name: _latex_symbol(symbol) for name, symbol in own_symbols.items()}
+    symbols |= {name: latex_symbol(symbol) for name, symbol in own_symbols.items()}
     write = LatexPrinter(symbols).write
     for name, formula in list(formulas.items())[:_MAX_LINES]:
         kind = EQUATION if name in equations else DEFINITION
         left = rf"\frac{{d{symbols[name]}}}{{dt}}" if name in equations else symbols[name]
-        yield _with_picture(EquationLine(kind, left, write(formula), formula))
+        yield with_picture(EquationLine(kind, left, write(formula), formula))

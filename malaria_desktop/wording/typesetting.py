@@ -84,7 +84,7 @@ def equation_lines(model: Model, r0: Expression | None = None) -> list[EquationL
     A verified formula from the model file is preferred, since it has the published form. Otherwise
     an equation is as the file writes it, or is the sum of its flows, and R0 is `r0`, if given.
     """
-    symbols = _latex_symbols(model)
+    symbols = _model_symbols(model)
     given = verified_formulas(model)
     lines = []
 
@@ -102,7 +102,7 @@ def equation_lines(model: Model, r0: Expression | None = None) -> list[EquationL
     for state in filter(model.start_formulas.__contains__, model.state_index):
         add(START, symbols[state] + START, model.start_formulas[state], state, START)
     if threshold := given.get(THRESHOLD, r0):
-        alias = f" = {_latex_symbol(model.r0_alias)}" if model.r0_alias else ""
+        alias = f" = {latex_symbol(model.r0_alias)}" if model.r0_alias else ""
         mark = "" if THRESHOLD in given else _SUPERSCRIPTS[DISEASE_FREE_LEVEL]
         add(THRESHOLD, "R_{0}" + alias, threshold, mark=mark)
     for kind, superscript in _SUPERSCRIPTS.items():
@@ -174,12 +174,13 @@ def _typeset_lines(
 ) -> TypesetModel:
     typeset = []
     for number, line in enumerate(lines):
-        typeset.append(_with_picture(line) if number < _MAX_LINES else line)
+        typeset.append(with_picture(line) if number < _MAX_LINES else line)
         report(_PROGRESS_DRAWN * number / len(lines), None)
     return TypesetModel(tuple(typeset))
 
 
-def _with_picture(line: EquationLine) -> EquationLine:
+def with_picture(line: EquationLine) -> EquationLine:
+    """The line, typeset. A right side that is too long to read becomes an ellipsis."""
     right = line.right if len(line.right) < _MAX_LATEX_LENGTH else r"\ldots"
     svg, box = _render_svg(f"{line.left} = {right}")
     # R0 with an alias has two equals signs, and is lined up by the first.
@@ -200,21 +201,22 @@ def _render_svg(latex: str) -> tuple[bytes, tuple[float, ...]]:
     return svg.encode(), tuple(map(float, view_box.split()))
 
 
-def _latex_symbols(model: Model) -> dict[str, str]:
+def _model_symbols(model: Model) -> dict[str, str]:
     """The LaTeX for each name that the model's formulas may use."""
     symbols = latex_symbols({*model.quantities, *model.definitions, TIME, "R0"})
     for name, quantity in model.quantities.items():
         if quantity.symbol:
-            symbols[name] = _latex_symbol(quantity.symbol)
+            symbols[name] = latex_symbol(quantity.symbol)
     return symbols
 
 
 def latex_symbols(names: Collection[str]) -> dict[str, str]:
     """The LaTeX for each of `names`, with Greek letters and subscripts."""
-    return {name: _latex_symbol(with_implied_subscript(name, names)) for name in names}
+    return {name: latex_symbol(with_implied_subscript(name, names)) for name in names}
 
 
-def _latex_symbol(name: str) -> str:
+def latex_symbol(name: str) -> str:
+    """The LaTeX for one symbol, whose subscript follows an underscore or is its last digits."""
     base, subscript = split_name(name)
     if not subscript:
         return _latex_letters(base)
