@@ -1,6 +1,7 @@
 """Equilibria in words, for the window and the command line alike."""
 
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message, Rounded
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.numerics.equilibria.growth import Growth
 from malaria_desktop.numerics.equilibria.search import (
@@ -11,6 +12,8 @@ from malaria_desktop.numerics.equilibria.search import (
     Equilibrium,
 )
 from malaria_desktop.numerics.equilibria.stability import MARGINAL, STABLE, UNSTABLE
+
+_R0_DIGITS = 4
 
 
 def kind_name(point: Equilibrium) -> str:
@@ -61,22 +64,15 @@ def growth_sentence(growth: Growth) -> str:
     return tr("The population keeps shrinking, so the numbers have no equilibrium.")
 
 
-def growth_caveat(growth: Growth) -> str:
+def growth_caveat(growth: Growth) -> Message:
     """What R0 does and does not tell in a population that grows or shrinks."""
     if growth.depends_on_size:
-        return tr("R0 is for the starting numbers, and changes as a population grows or shrinks.")
-    ratio = format_number(growth.share_r0, 3)
-    if max(growth.rates) > 0:
-        text = tr(
-            "The population grows, so R0 = 1 is the threshold for the number of cases, not for "
-            "their share. The share's own threshold number is {value}."
-        )
-    else:
-        text = tr(
-            "The population shrinks, so R0 = 1 is the threshold for the number of cases, not for "
-            "their share. The share's own threshold number is {value}."
-        )
-    return text.format(value=ratio)
+        return Message("R0 is for the starting numbers, and changes as the population does.")
+    return Message(
+        "The population's size keeps changing, so R0 = 1 is the threshold for the number of cases, "
+        "and not for their share. The share has its own reproduction number, which is {value}.",
+        value=Rounded(growth.share_r0, _R0_DIGITS, distinct_from=1.0),
+    )
 
 
 def _format_eigenvalue(value: complex, digits: int) -> str:

@@ -264,6 +264,10 @@ class MapPlot(Plot):
 
     def _contours(self, log_r0: Array) -> Iterator[tuple[RichText, Array, float]]:
         """Each contour's label, a field that is zero along it, and its relative width."""
+        r0 = self.answer.r0
+        if not ((r0 > 0) & (r0 < np.inf)).any():
+            # A jump from zero to infinity passes through no value.
+            log_r0 = np.full_like(log_r0, np.nan)
         yield (*R0, " = 1"), log_r0, _THRESHOLD_WIDTH
         if self.answer.level is None:
             for value in _R0_CONTOURS:

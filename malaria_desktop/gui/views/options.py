@@ -95,9 +95,9 @@ def r0_remark(frame: Frame) -> str:
     """
     if growth := growth_of(frame):
         if growth.depends_on_size:
-            return tr("{R0} at the starting numbers, which keep changing")
-        return tr("{R0} = 1 decides the number of cases, not their share")
-    return tr("{R0} leaves imported cases out") if has_imports(frame.scenario) else ""
+            return tr("the numbers keep changing, and {R0} is for those at the start")
+        return tr("the threshold {R0} = 1 is for cases, not for their share")
+    return tr("imported cases do not count in {R0}") if has_imports(frame.scenario) else ""
 
 
 def no_equilibrium_sentence(frame: Frame, otherwise: str) -> str:

@@ -360,6 +360,10 @@ class StabilityView(View):
         self.store.result_changed.connect(self.refresh_controls)
         return [self.equilibrium, None]
 
+    def refresh_controls(self) -> None:
+        super().refresh_controls()
+        self.equilibrium.setVisible(self.equilibrium.count() > 0)
+
     def _equilibrium_options(self, _scene: Scene) -> dict[str, str]:
         """Each equilibrium's title, with a number after all but the first of its kind."""
         equilibria = self.store.result.analysis.equilibria if self.store.result else ()

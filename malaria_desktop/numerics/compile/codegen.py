@@ -23,12 +23,9 @@ from malaria_desktop.model.expression import (
 from malaria_desktop.model.forcing import BASE, Segment
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.accurate_forms import accurate_form
 from malaria_desktop.numerics.compile.array_functions import ARRAY_FUNCTIONS
-from malaria_desktop.numerics.compile.limits import (
-    may_be_singular,
-    with_limits,
-    without_cancellation,
-)
+from malaria_desktop.numerics.compile.limits import may_be_singular, with_limits
 
 ArrayFunction = Callable[[float | Array, Array, Array], Array]
 """f(t, states, parameters); see array_function."""
@@ -240,7 +237,7 @@ class _SourceWriter:
             self._constants[variable] = self._number_type(expression.value)
             return variable
         if scope is None:
-            expression = without_cancellation(expression, self._definitions) or expression
+            expression = accurate_form(expression, self._definitions) or expression
         arguments = [self.write(argument, scope) for argument in expression.arguments]
         if expression.function == "neg":
             return f"(-{arguments[0]})"

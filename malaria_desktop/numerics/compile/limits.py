@@ -1,4 +1,4 @@
-"""Formulas that have no value with no infection, such as h / (exp(h / r) - 1), and their limits.
+"""Formulas that have no value with no infection, such as I * log(I), and their limits.
 
 The limit is taken numerically, as the infection goes to zero and all else stays as it is. A true
 division by zero has no such limit, and neither has a formula in an empty population.
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from malaria_desktop.model.expression import Apply, Expression, Name, Number
+from malaria_desktop.model.expression import Expression, Name, Number
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.imported_infection import empty_without_infection
@@ -96,29 +96,3 @@ def _limit(near: Array, nearer: Array) -> Array:
         shrinks = np.abs(nearer) <= _SHRINKAGE * np.abs(near)
     is_finite = np.isfinite(near) & np.isfinite(nearer)
     return np.select([is_finite & agree, is_finite & shrinks], [nearer, 0.0], np.nan)
-
-
-def without_cancellation(node: Apply, definitions: Mapping[str, Expression]) -> Apply | None:
-    """exp(x) - 1, 1 - exp(x) or log(1 + x), in a form that is accurate for a tiny x.
-
-    It uses the functions "expm1" and "log1p", which only compiled code has. Any other node gives
-    None.
-    """
-    if node.function not in ("-", "log"):
-        return None
-    arguments = [_resolved(argument, definitions) for argument in node.arguments]
-    match arguments:
-        case [Apply("exp", exponent), Number(1.0)]:
-            return Apply("expm1", exponent)
-        case [Number(1.0), Apply("exp", exponent)]:
-            return Apply("-", (Number(0.0), Apply("expm1", exponent)))
-        case [Apply("+", (Number(1.0), term) | (term, Number(1.0)))]:
-            return Apply("log1p", (term,))
-    return None
-
-
-def _resolved(expression: Expression, definitions: Mapping[str, Expression]) -> Expression:
-    """The formula of a definition, given its name. Any other expression is itself."""
-    while isinstance(expression, Name) and expression.name in definitions:
-        expression = definitions[expression.name]
-    return expression

@@ -52,17 +52,21 @@ class System:
         self.derivatives = array_function(model, model.derivatives)
         self.stoichiometry = np.zeros((len(model.states), len(model.flows)))
         # The entries of the stoichiometry at which a new infection enters a state.
-        self._infections = np.zeros_like(self.stoichiometry)
+        infections = np.zeros_like(self.stoichiometry)
         for column, flow in enumerate(model.flows):
             if flow.source:
                 self.stoichiometry[model.state_index[flow.source], column] = -1
             if flow.target:
                 self.stoichiometry[model.state_index[flow.target], column] = 1
-                self._infections[model.state_index[flow.target], column] = flow.infection
+                infections[model.state_index[flow.target], column] = flow.infection
+        self._carriers = carrier_states(model)
+        self._infections = infections[self._carriers]
+        self._transitions = (infections - self.stoichiometry)[self._carriers]
 
     def jacobian(self, x: Array, p: Array, t: Any = 0.0) -> Array:
         """The first result of `linearise`, of shape (..., states, states)."""
-        return self.linearise(x, p, t)[0]
+        with np.errstate(all="ignore"):
+            return self._with_infinities(self.stoichiometry @ self._slopes(x, p, t))
 
     def linearise(self, x: Array, p: Array, t: Any = 0.0) -> tuple[Array, Array, Array]:
         """The Jacobian, and the F and V of van den Driessche and Watmough (2002), by complex steps.
@@ -80,35 +84,41 @@ class System:
         The infected states here are those of carrier_states. An entry may be infinite, as for a
         power below 1 of a state that is zero.
         """
-        slopes = self._slopes(x, p, t, COMPLEX_STEP)
         with np.errstate(all="ignore"):
-            if self._may_be_singular and not x.all():
-                smaller = (self._slopes(x, p, t, step) for step in _SMALLER_STEPS)
-                slopes = _extrapolated(slopes, *smaller)
-            jacobian = self.stoichiometry @ slopes
-            infections, transitions = self.generation_matrices(
-                slopes[..., carrier_states(self.model)]
+            slopes = self._slopes(x, p, t)
+            infections, transitions = self.generation_matrices(slopes[..., self._carriers])
+            return (
+                self._with_infinities(self.stoichiometry @ slopes),
+                self._with_infinities(infections),
+                self._with_infinities(transitions),
             )
-        if self._may_be_singular:
-            for matrix in (jacobian, infections, transitions):
-                matrix[np.abs(matrix) >= _HUGE / 2] *= np.inf
-        return jacobian, infections, transitions
 
     def generation_matrices(self, per_case: Array) -> tuple[Array, Array]:
         """F and V, from each flow's rate per case, of shape (..., flows, infected)."""
-        carriers = carrier_states(self.model)
-        infections = self._infections[carriers]
-        return infections @ per_case, (infections - self.stoichiometry[carriers]) @ per_case
+        return self._infections @ per_case, self._transitions @ per_case
 
-    def _slopes(self, x: Array, p: Array, t: Any, step: float) -> Array:
-        """The derivative of each flow by each state, of shape (..., flows, states)."""
+    def _slopes(self, x: Array, p: Array, t: Any) -> Array:
+        """The derivative of each flow by each state, (..., flows, states). It may be _HUGE."""
+        slopes = self._slopes_by_step(x, p, t, COMPLEX_STEP)
+        if self._may_be_singular and not x.all():
+            smaller = (self._slopes_by_step(x, p, t, step) for step in _SMALLER_STEPS)
+            return _extrapolated(slopes, *smaller)
+        return slopes
+
+    def _slopes_by_step(self, x: Array, p: Array, t: Any, step: float) -> Array:
         size = len(x)
         batch_axes = [1] * (x.ndim - 1)
         steps = 1j * step * np.eye(size).reshape(size, size, *batch_axes)
         values = self.rates(t, x[:, None] + steps, p)
+        slopes = values.imag / step
         # A real NaN has an imaginary part of zero, which is no slope.
-        slopes = np.where(np.isfinite(values), values.imag / step, np.nan)
-        return np.moveaxis(slopes, (0, 1), (-2, -1))
+        slopes[~np.isfinite(values.real)] = np.nan
+        return slopes.transpose(*range(2, slopes.ndim), 0, 1)
+
+    def _with_infinities(self, matrix: Array) -> Array:
+        if self._may_be_singular:
+            matrix[np.abs(matrix) >= _HUGE / 2] *= np.inf
+        return matrix
 
 
 def _extrapolated(first: Array, second: Array, third: Array) -> Array:

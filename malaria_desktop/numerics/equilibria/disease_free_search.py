@@ -16,7 +16,7 @@ from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.initial_guesses import cured, positive_guess
 from malaria_desktop.numerics.equilibria.invariant_faces import InvariantFace
 from malaria_desktop.numerics.equilibria.newton import newton_solve
-from malaria_desktop.numerics.equilibria.spectral_radius import spectral_radius
+from malaria_desktop.numerics.equilibria.spectral_radius import r0_from
 from malaria_desktop.numerics.equilibria.stability import ROUNDING_ERROR
 from malaria_desktop.numerics.equilibria.structure import Structure, group_by_structure
 
@@ -104,8 +104,7 @@ def _search(
     parameters = parameters[:, found] if count > 1 else parameters[:, 0]
     jacobians, infections, transitions = system_of(model).linearise(states[:, found], parameters)
     r0 = np.full(tries * count, np.nan)
-    with np.errstate(all="ignore"):
-        r0[found] = spectral_radius(infections, transitions) ** model.generations
+    r0[found] = r0_from(infections, transitions, model.generations)
     stable = np.zeros(tries * count, bool)
     stable[found] = _is_stable_without_disease(structure, jacobians, parameters)
     shape = (tries, count)

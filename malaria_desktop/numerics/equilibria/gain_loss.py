@@ -19,8 +19,8 @@ from malaria_desktop.model.expression import (
     names_in,
 )
 from malaria_desktop.model.model import Model
+from malaria_desktop.numerics.compile.accurate_forms import accurate_form
 from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_function
-from malaria_desktop.numerics.compile.limits import without_cancellation
 
 # An expression that is never negative. None stands for zero.
 _Part = Expression | None
@@ -75,7 +75,7 @@ class _Splitter:
         A formula in the parameters alone, such as T - 10, goes whole to the side that its value
         decides. So does one such as exp(x) - 1, whose parts would cancel.
         """
-        if isinstance(expression, Apply) and without_cancellation(expression, self.definitions):
+        if isinstance(expression, Apply) and accurate_form(expression, self.definitions):
             return self._split_by_sign(expression)
         plus, minus = self._multiplied_out(expression)
         if plus and minus and isinstance(expression, Apply) and self._is_constant(expression):

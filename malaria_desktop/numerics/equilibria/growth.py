@@ -18,7 +18,7 @@ from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.disease_free_search import Candidates, find_candidates
 from malaria_desktop.numerics.equilibria.initial_guesses import cured
-from malaria_desktop.numerics.equilibria.spectral_radius import spectral_radius
+from malaria_desktop.numerics.equilibria.spectral_radius import r0_from
 
 # A quantity does not depend on the size if doubling that changes it by less than this share.
 _SCALE_TOLERANCE = 1e-9
@@ -188,8 +188,7 @@ def _doubled(model: Model, populations: tuple[int, ...], states: Array) -> Array
 
 def _r0_at(model: Model, states: Array, parameters: Array) -> Array:
     _, infections, transitions = system_of(model).linearise(states, parameters)
-    with np.errstate(all="ignore"):
-        return spectral_radius(infections, transitions) ** model.generations
+    return r0_from(infections, transitions, model.generations)
 
 
 def _agree(first: Array, second: Array) -> Array:

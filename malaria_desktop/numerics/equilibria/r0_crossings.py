@@ -57,7 +57,8 @@ def r0_crossings(
 ) -> list[tuple[float, ...]]:
     """For each axis, the values at which R0 is `target` when only that quantity changes.
 
-    R0 is that of the seasons' means. Each axis is searched in `cells` equal parts.
+    R0 is that of the seasons' means. Each axis is searched in `cells` equal parts, and is also cut
+    at the present value, since R0 may pass the target only in a narrow range around that.
     """
     names = list(scenario.values)
     rows = np.array([names.index(axis.name) for axis in axes])
@@ -79,7 +80,10 @@ def r0_crossings(
 
     if not axes:
         return []
-    grids = np.tile(np.linspace(0, 1, cells + 1), (len(axes), 1))
+    with np.errstate(all="ignore"):
+        present = np.array([axis.share_of(base[row]) for axis, row in zip(axes, rows, strict=True)])
+    even = np.tile(np.linspace(0, 1, cells + 1), (len(axes), 1))
+    grids = np.sort(np.hstack([even, np.nan_to_num(present).clip(0, 1)]))
     crossings = find_r0_crossings(r0, grids, target)
     return [
         tuple(float(axis.at(share)) for share in shares)

@@ -21,26 +21,24 @@ from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_functi
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.conservation import BALANCE_TOLERANCE, sample_states
 
-_UNDEFINED = 3
-
 
 def signatures(model: Model, parameters: Array) -> Array:
-    """A row of small integers for each column of `parameters` (parameters, count)."""
+    """A row of bytes for each column of `parameters` (parameters, count)."""
     count = parameters.shape[1]
     coefficient_function, samples, crossings = _probes(model)
     # Scalars are quicker than arrays of one element.
     own = parameters[:, 0] if count == 1 else parameters
     states = np.broadcast_to(samples[:, :, None], (*samples.shape, count))
     coefficients = coefficient_function(0.0, states[:, 0], own)
-    classes = np.where(np.isfinite(coefficients), np.sign(coefficients), _UNDEFINED)
+    classes = (coefficients > 0, coefficients < 0, np.isfinite(coefficients))
     # The first coefficient is 1, so this also tells which others are.
-    first_equal = (coefficients[:, None] == coefficients).argmax(axis=0)
+    equal = (coefficients[:, None] == coefficients).reshape(-1, count)
 
     rates = system_of(model).rates(0.0, states, own).reshape(len(model.flows), -1)
     with np.errstate(all="ignore"):
         errors = BALANCE_TOLERANCE * np.abs(crossings) @ np.abs(rates)
         constant = (np.abs(crossings @ rates) <= errors).reshape(-1, count)
-    return np.concatenate([classes, first_equal, constant]).T.astype(np.int16, order="C")
+    return np.packbits(np.concatenate([*classes, equal, constant]).T, axis=1)
 
 
 @lru_cache(maxsize=64)

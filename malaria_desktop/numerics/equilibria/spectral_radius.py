@@ -4,6 +4,8 @@ import numpy as np
 
 from malaria_desktop.numerics.arrays import Array
 
+# An entry of F is negative beyond rounding if it is below minus this share of the largest.
+_NEGATIVE_TOLERANCE = 1e-12
 # Rounding can give a singular V a positive determinant, so the determinant must exceed this share
 # of the product of the diagonal.
 _SINGULAR_DETERMINANT = 1e-13
@@ -14,6 +16,19 @@ _RATE_FLOOR = 1e-3
 # The radius is infinite if a leak that is _LEAK_RATIO times slower raises it by _DIVERGENCE_RATIO.
 _LEAK_RATIO = 100
 _DIVERGENCE_RATIO = 1.1
+
+
+def r0_from(infections: Array, transitions: Array, generations: int) -> Array:
+    """R0 for a full cycle, from F and V at a disease-free state; see spectral_radius.
+
+    It is NaN where a rate of infection is negative, as for a temperature curve outside its range.
+    Two such rates would otherwise multiply to a plausible number.
+    """
+    largest = np.abs(infections).max(axis=(1, 2), keepdims=True, initial=0)
+    is_negative = (infections < -_NEGATIVE_TOLERANCE * largest).any(axis=(1, 2))
+    with np.errstate(all="ignore"):
+        r0 = spectral_radius(infections, transitions) ** generations
+    return np.where(is_negative, np.nan, r0)
 
 
 def spectral_radius(infections: Array, transitions: Array) -> Array:
@@ -31,7 +46,9 @@ def spectral_radius(infections: Array, transitions: Array) -> Array:
     def radius_of(chosen: Array, leak: float = 0.0) -> Array:
         # V^-1 F has the same eigenvalues as F V^-1.
         generation = np.linalg.solve(transitions[chosen] + leak * np.eye(size), infections[chosen])
-        return np.abs(np.linalg.eigvals(np.nan_to_num(generation))).max(axis=-1)
+        if not np.isfinite(generation).all():
+            generation = np.nan_to_num(generation)
+        return np.abs(np.linalg.eigvals(generation)).max(axis=-1)
 
     has_transitions = np.isfinite(transitions).all(axis=(1, 2))
     finite = has_transitions & np.isfinite(infections).all(axis=(1, 2))

@@ -39,12 +39,13 @@ def eigenvalues_of(jacobians: Array, at_threshold: bool | Array = False) -> Arra
     Where `at_threshold`, of shape (...), says that R0 = 1, the smallest is exactly zero.
     Undefined entries of a Jacobian count as zero, and infinite ones as huge.
     """
-    finite = np.nan_to_num(jacobians, posinf=_STEEPEST_SLOPE, neginf=-_STEEPEST_SLOPE)
-    values = np.linalg.eigvals(finite).astype(complex)
+    if not np.isfinite(jacobians).all():
+        jacobians = np.nan_to_num(jacobians, posinf=_STEEPEST_SLOPE, neginf=-_STEEPEST_SLOPE)
+    values = np.linalg.eigvals(jacobians).astype(complex)
     largest = np.abs(values).max(axis=-1, keepdims=True, initial=0)
     values.real[np.abs(values.real) <= ROUNDING_ERROR * largest] = 0
     values.imag[np.abs(values.imag) <= _SPURIOUS_IMAGINARY * np.abs(values)] = 0
-    if values.shape[-1]:
+    if values.shape[-1] and np.any(at_threshold):
         smallest = np.arange(values.shape[-1]) == np.abs(values).argmin(axis=-1)[..., None]
         values[smallest & np.asarray(at_threshold)[..., None]] = 0
     return values

@@ -123,6 +123,8 @@ def trace_endemic_branches(
             continuation = BranchContinuation(scenario, axis, state, value)
             origin = continuation.point(state, value)
             points = continuation.trace(origin)
+            # From a seed with very little infection, a known branch is traced again, and further.
+            branches = [each for each in branches if not _is_part_of(each[1], points)]
             branches.append((continuation, points))
             shares += _beside_breaks(axis, continuation, points, origin)
     return branches
@@ -139,6 +141,10 @@ def _beside_breaks(
             outwards = np.sign(shares[end] - shares[inner])
             beyond.append(float(shares[end] + outwards * _BREAK_OFFSET))
     return [share for share in beyond if 0 < share < 1 and len(shares) > 1]
+
+
+def _is_part_of(part: Array, branch: Array) -> bool:
+    return all(_lies_on(branch, part[:, index]) for index in (0, part.shape[1] // 2, -1))
 
 
 def _lies_on(branch: Array, point: Array) -> bool:
@@ -160,6 +166,8 @@ def _disease_free_branch(
         stability[columns] = stability_of(eigenvalues_of(jacobians, at_threshold))
     # Where immunity lasts, the disease-free states form a line, and are at best marginal.
     stable = (stability != UNSTABLE) & np.isfinite(states).all(axis=0)
+    if scenario.model.infected:
+        states[:, np.isnan(r0)] = np.nan  # A rate of infection is negative or undefined.
     states[scenario.model.counters] = np.nan
     levels = equilibrium_outputs(scenario.model, states, parameters)
     return Branch(DISEASE_FREE, values, levels, stable)

@@ -1,0 +1,58 @@
+"""Each view of R0 or the equilibria is right for an unusual model, or says why it cannot be."""
+
+from dataclasses import replace
+
+import pytest
+
+from malaria_desktop.model.scene import Scene
+from tests.numerics import written_models as models
+
+
+def show(driver, case, view):
+    driver.store.load(replace(Scene.of(case.model), view="dynamics"))
+    driver.wait_until_idle()
+    driver.show_view(view)
+
+
+def test_a_growing_population_has_a_map_of_r0_but_no_equilibria(driver):
+    show(driver, models.with_births(), "map")
+    assert any("not for their share" in text for text in driver.texts("map"))
+    driver.choose(driver.window.view.shown, "level")
+    assert "keeps growing" in driver.figure.frame.placeholder
+    for view in ("threshold", "stability"):
+        driver.show_view(view)
+        assert "keeps growing" in driver.figure.frame.placeholder
+
+
+def test_imported_cases_are_never_said_to_die_out(driver):
+    show(driver, models.imported(), "threshold")
+    assert not driver.marks("diagram", "disease-free stable")
+    assert "cases are imported, so none is disease-free" in driver.texts("diagram")
+    driver.show_view("map")
+    assert "a case causes less than one" in driver.texts("map")
+
+
+def test_an_infinite_r0_is_explained(driver):
+    show(driver, models.power(0.97), "map")
+    assert "infinite" in driver.figure.frame.placeholder
+    driver.show_view("stability")
+    assert "no Jacobian" in driver.figure.frame.placeholder
+    driver.choose(driver.window.view.equilibrium, "endemic 1")
+    assert "is stable" in " ".join(driver.texts("conditions"))
+
+
+def test_a_counter_is_no_level_and_no_row_of_the_jacobian(driver):
+    show(driver, models.counting_cases(), "threshold")
+    assert driver.window.view.level.findData("C") < 0
+    beta, share = driver.data("diagram", "endemic stable")
+    assert share[-1] == pytest.approx(1 - 0.1 / beta[-1], abs=0.01)
+    driver.show_view("stability")
+    assert [text for text in driver.texts("matrix") if text.endswith("′")] == ["I′"]
+
+
+def test_an_import_written_with_t_leaves_the_views_of_r0(driver):
+    case = models.sis("beta*S*I/N + max(0, 1 - abs(t - 100))", beta=0.3, gamma=0.1)
+    show(driver, case, "solve")
+    assert driver.figure.frame.answer.value == pytest.approx(0.1)
+    driver.show_view("threshold")
+    assert "depend on t" in driver.figure.frame.placeholder
