@@ -86,6 +86,9 @@ def _check_states(
 ) -> None:
     """There must be an equation for everything that is meant as a state."""
     if not states:
+        for each in typed:
+            if each.name.startswith("d") and looks_like_state(each.name[1:]):
+                raise each.error(Message("write {name}/dt before the = sign.", name=each.name))
         raise InputError(Message("there is no equation yet; add one such as dI/dt = -gamma*I."))
     for each in typed:
         if each.kind is Kind.START and each.name not in states:

@@ -97,7 +97,8 @@ class Guesser:
             return f"{self._size:.12g}"
         if not self._is_susceptible(state):
             return f"{seed:.12g}" if state in self._seeded else "0"
-        own = [name for name in self._seeded if letter_and_group(name)[1] == group]
+        # Two strains, I1 and I2, draw on the same S.
+        own = [name for name in self._seeded if group in ("", letter_and_group(name)[1])]
         taken = sum(self._numbers.get(name, seed) for name in own)
         sizes = [name for name in self._sizes if letter_and_group(name)[1] in (group, "")]
         if len(sizes) == 1 and self._is_divisor(sizes[0], state):
@@ -112,11 +113,12 @@ class Guesser:
 
     @cached_property
     def _numbers(self) -> dict[str, float]:
-        """The parameters and starting values that are given as finite numbers."""
-        constants = (each for each in self._statements if not names_in(each.formula))
-        values = {
-            each.name: evaluate(each.formula, {}) for each in constants if not _is_formula(each)
-        }
+        """The parameters and starting values that the statements give, where those are finite."""
+        values: dict[str, float] = {}
+        for kind in (Kind.PARAMETER, Kind.START):
+            for each in self._statements:
+                if each.kind is kind and names_in(each.formula) <= values.keys():
+                    values[each.name] = evaluate(each.formula, values)
         return {name: value for name, value in values.items() if math.isfinite(value)}
 
     @cached_property

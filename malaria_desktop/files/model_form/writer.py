@@ -1,7 +1,8 @@
 """Turning a form into a model file. What the form does not show is kept from the original."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.files.model_form.completion import complete
@@ -11,7 +12,8 @@ from malaria_desktop.files.model_form.form import (
     declared_names,
     form_of,
 )
-from malaria_desktop.files.model_form.notes import assumptions, doubts, guesses
+from malaria_desktop.files.model_form.notes import assumptions, doubts, guesses, successions
+from malaria_desktop.files.model_form.renaming import find_renames, renamed
 from malaria_desktop.files.model_form.statements import Kind, Statement, read_lines
 from malaria_desktop.model.errors import InputError, KeyPath, LineNumber
 from malaria_desktop.model.messages import Message
@@ -41,7 +43,15 @@ def draft_of(form: Form, original: Model | None, identifier: str) -> Draft:
     reading = read_lines(form.lines, declared)
     if reading.errors:
         raise reading.errors[0]
-    before = read_lines(form_of(original).lines, declared).statements if original else ()
+    before = _statements_of(original)
+    renames = find_renames(before, reading.statements)
+    if original and renames:
+        # A new name may be taken by one of the file's outputs, which is reported below.
+        with suppress(InputError):
+            original = parse_model(renamed(original.text, renames), identifier)
+            before = _statements_of(original)
+            infected = {renames.get(name, name) for name in form.infected} - form.uninfected
+            form = replace(form, infected=frozenset(infected))
     completion = complete(reading.statements, form, before)
     edit = FileEdit(original, before, completion, form)
     text = edit.text(reading.closing_comments)
@@ -53,10 +63,14 @@ def draft_of(form: Form, original: Model | None, identifier: str) -> Draft:
     return Draft(
         model,
         tuple(each for each in assumed if each.kind is Kind.DEFINITION),
-        (*edit.losses, *doubts(completion.statements, before)),
-        (*assumptions(completion), *edit.notes),
+        (*edit.losses, *doubts(completion, before)),
+        (*successions(renames), *assumptions(completion), *edit.notes),
         guesses(completion),
     )
+
+
+def _statements_of(model: Model | None) -> tuple[Statement, ...]:
+    return read_lines(form_of(model).lines, declared_names(model)).statements if model else ()
 
 
 def _in_form(error: InputError, statements: Sequence[Statement]) -> InputError:
@@ -73,5 +87,8 @@ def _in_form(error: InputError, statements: Sequence[Statement]) -> InputError:
     for kind in kinds.get(section, ()):
         for each in statements:
             if (each.kind, each.name) == (kind, name) and each.line:
-                return InputError(error.message, LineNumber(each.line), name)
+                is_named = error.message.arguments.get("name") == name
+                return InputError(
+                    error.message, LineNumber(each.line), *([] if is_named else [name])
+                )
     return InputError(error.message, path) if path.keys else InputError(error.message)

@@ -76,6 +76,7 @@ def test_other_notations_give_the_same_model(lines):
     [
         (SIR.replace("/N", ""), "I"),
         (SIR.replace("/N", "") + "S(0) = 50000", "I"),
+        (SIR.replace("/N", "") + "S0 = 990; S(0) = S0", "I"),
         (SIR + "N = 1e6", "I"),
         (SIR + "S(0) = N - 1\nI(0) = 1", "I"),
         (SIR + "dC/dt = beta*S*I/N", "I"),
@@ -105,6 +106,21 @@ def test_the_guessed_values_give_an_outbreak(lines, infected):
     assert cases[3] < cases.max() / 2
 
 
+@pytest.mark.parametrize(
+    ("lines", "doubt"),
+    [
+        (SIR.replace("- gamma", "- gama"), "gamma and gama are two different names"),
+        (SIR.replace("= gamma*I", "= gamma*i"), "i and I are two different names"),
+        (SIR + "I0 = 5", "write I(0)"),
+        (SIR.replace("= -beta", "= π - beta"), "pi is the number"),
+        (SIR.replace("- gamma", "- r*R - gamma_1").replace("= gamma", "= gamma_2"), ""),
+    ],
+)
+def test_a_likely_slip_that_still_makes_a_model_is_pointed_out(lines, doubt):
+    warnings = new(lines).warnings
+    assert [doubt in str(each) for each in warnings] == ([True] if doubt else [])
+
+
 def test_a_tally_is_no_part_of_the_assumed_population():
     assert [each.text for each in new(SIR + "C' = beta*S*I/N").assumed] == ["S + I + R"]
 
@@ -124,6 +140,7 @@ def test_a_tally_is_no_part_of_the_assumed_population():
         (SIR + "dV/dt =", 4, "not finished"),
         (SIR + "  - mu*R", 4, "join it"),
         ("dS/dt = -beta*S*I/N", 1, "add a line dI/dt"),
+        ("dS = -beta*S", 1, "write dS/dt"),
         (SIR + "V(0) = 3", 4, "add a line dV/dt"),
         (SIR + "I' = 0", 4, "line 2 already gives I"),
         (SIR + "t = 3", 4, "t is the time"),
@@ -276,3 +293,29 @@ def test_any_layout_of_a_file_can_be_edited(text):
     assert Scenario.of(draft.model).values == {"b": 0.5, "k": 4, "I": 4, "R": 0}
     assert rates(draft.model, (3, 0)) == pytest.approx([-3, 3])
     assert all(comment in draft.model.text for comment in ("# new", "# also"))
+
+
+@pytest.mark.parametrize("name", ["ross-macdonald", "bailey-logistic", "falciparum"])
+def test_a_name_that_is_replaced_throughout_keeps_all_that_it_had(name):
+    model = built_in(name)
+    form = form_of(model)
+    old = [model.biting, model.states[model.infected[0]].name, *list(model.definitions)[:1]]
+    lines = re.sub(rf"\b(d?)({'|'.join(old)})\b", r"\1\2_new", form.lines)
+    draft = draft_of(replace(form, lines=lines), model, "copy")
+    copy = draft.model
+    assert not draft.warnings
+    assert f"{old[0]}_new takes the place of {old[0]}" in said(draft)
+    assert (copy.biting, copy.infected, copy.notes) == (
+        f"{old[0]}_new",
+        model.infected,
+        model.notes,
+    )
+    assert [q.label for q in copy.quantities.values()] == [
+        q.label for q in model.quantities.values()
+    ]
+    assert (len(copy.formulas), len(copy.flows)) == (len(model.formulas), len(model.flows))
+    assert copy.interventions.keys() == model.interventions.keys()
+    for preset in model.presets:
+        assert (
+            Scenario.of(copy, preset.name).parameters == Scenario.of(model, preset.name).parameters
+        )

@@ -107,6 +107,7 @@ def test_a_mistake_keeps_the_picture_and_a_half_typed_name_leaves_nothing(driver
     writer.type(" - mu R")
     assert writer.message.startswith("Line 3: a * is missing between mu and R; write mu*R.")
     assert writer.field.marked_line == 3
+    assert len(writer.editor.form.preview.sheet.lines) == 4
     assert driver.store.scenario.model is model
     driver.press(writer.editor.save)
     assert "not saved: line 3" in driver.notice
@@ -149,6 +150,7 @@ def test_the_full_file_follows_the_form_and_the_form_follows_it(driver):
     writer.retype("gama", "gamma")
     assert r0_of(driver) == pytest.approx(0.75)
     driver.type("p_b", 0.6)
+    writer.wait()
     assert parse_model(writer.text, "shown").quantities["p_b"].default == 0.6
     writer.turn_to(0)
     assert "- 3*gamma*i" in writer.text
@@ -196,3 +198,15 @@ def test_unsaved_and_unfinished_work_is_kept(start, tmp_path):
     assert (writer.text, "Ctrl+Z" in writer.message) == ("", True)
     driver.keys("Ctrl+Z")
     assert writer.text == "dV/dt = nu*"
+
+
+def test_a_new_model_is_not_saved_over_the_open_scenario(driver, tmp_path):
+    path = tmp_path / "lecture.malaria"
+    driver.keys("Ctrl+S")
+    driver.answer_file(path)
+    before = path.read_text()
+    write_sir(driver)
+    driver.keys("Ctrl+S")
+    driver.answer_file(tmp_path / "sir.malaria")
+    assert path.read_text() == before
+    assert "gamma*I" in (tmp_path / "sir.malaria").read_text()

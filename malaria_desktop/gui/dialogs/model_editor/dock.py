@@ -54,6 +54,8 @@ class ModelEditor(QDockWidget):
         """The text of the full file that agrees with the form."""
         self._file_error: InputError | None = None
         self._timer = QTimer(self, singleShot=True, interval=_APPLY_DELAY_MILLISECONDS)
+        # Writing a long file takes too long to repeat at each step of a slider.
+        self._values_timer = QTimer(self, singleShot=True, interval=_APPLY_DELAY_MILLISECONDS)
         self.setObjectName("editor")
         self.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetClosable)
         self.setTitleBarWidget(QWidget())  # An empty widget removes the title bar.
@@ -71,7 +73,7 @@ class ModelEditor(QDockWidget):
     @property
     def busy(self) -> bool:
         """Whether the window or the preview has yet to follow what was typed."""
-        return self._timer.isActive() or self.form.preview.busy
+        return self._timer.isActive() or self._values_timer.isActive() or self.form.preview.busy
 
     def start_new(self) -> None:
         """Show an empty form."""
@@ -156,6 +158,7 @@ class ModelEditor(QDockWidget):
 
     def _connect_signals(self) -> None:
         self._timer.timeout.connect(self._apply)
+        self._values_timer.timeout.connect(self._show_values_in_file)
         self.form.typed.connect(self._timer.start)
         self.form.ticked.connect(self._apply)
         self.text.textChanged.connect(self._on_file_changed)
@@ -246,6 +249,9 @@ class ModelEditor(QDockWidget):
 
     def _show_values(self) -> None:
         self.form.lines.change_text(self._session.work.form.lines)
+        self._values_timer.start()
+
+    def _show_values_in_file(self) -> None:
         if self.text.toPlainText() == self._file_text:
             self._show_file(is_other=False)
         self._refresh()
@@ -278,7 +284,7 @@ class ModelEditor(QDockWidget):
                 tr("The model was not saved: {reason}").format(reason=session.error)
             )
             return
-        text = self.text.toPlainText() if self._shows_file else session.file_text()
+        text = self.text.toPlainText() if self._file_error else session.file_text()
         shown = session.draft.model.text if session.draft and not self._file_error else text
 
         def on_saved() -> None:

@@ -59,7 +59,8 @@ class FormPage(QWidget):
         assumed = session.draft.assumed if session.draft and not session.error else ()
         quantities = work.original.quantities.values() if work.original else ()
         symbols = {each.name: each.symbol for each in quantities if each.symbol}
-        self.preview.show_statements([*reading.statements, *assumed], symbols)
+        is_unfinished = bool(reading.states and (reading.errors or session.error))
+        self.preview.show_statements([*reading.statements, *assumed], symbols, is_unfinished)
         states = session.draft.model.states if session.draft else ()
         inferred = {state.name for state in states if state.infected} - work.form.uninfected
         self.ticks.show_states(reading.states, work.form.infected | inferred)

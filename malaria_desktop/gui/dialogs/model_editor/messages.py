@@ -102,7 +102,7 @@ def _notes(session: Session, draft: Draft) -> list[str]:
     # A guess is no longer news once the sliders have been used.
     if draft.guesses and not session.work.form.values:
         notes.append(draft.guesses)
-    if draft.model is session.work.original and not session.unsaved:
+    if draft.model is session.work.original and not (session.unsaved or session.error):
         first = tr("The window follows as you type. The original is not changed.")
         return [first, *map(str, notes)]
     return list(map(str, notes)) or [tr("The model works, and the window shows it.")]

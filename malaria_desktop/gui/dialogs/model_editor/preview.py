@@ -51,12 +51,20 @@ class Preview(QScrollArea):
         """Whether newer lines are being typeset."""
         return self._task is not None
 
-    def show_statements(self, statements: Sequence[Statement], symbols: Mapping[str, str]) -> None:
-        """Typeset the equations and definitions among `statements`."""
+    def show_statements(
+        self, statements: Sequence[Statement], symbols: Mapping[str, str], keep_others: bool
+    ) -> None:
+        """Typeset the equations and definitions among `statements`.
+
+        With `keep_others` the rest stay, so that a line does not vanish while it is half typed.
+        """
         equations, definitions = (
             {each.name: each.formula for each in statements if each.kind is kind}
             for kind in (Kind.EQUATION, Kind.DEFINITION)
         )
+        if keep_others:
+            equations = self._wanted[0] | equations
+            definitions = self._wanted[1] | definitions
         self._wanted = (equations, definitions, symbols)
         self._start()
 
@@ -65,6 +73,7 @@ class Preview(QScrollArea):
         self._fit()
 
     def _start(self) -> None:
+        # Unlike the dictionaries, their texts differ if only the order of the lines does.
         if self._task or repr(self._wanted) == repr(self._started):
             return
         self._started = self._wanted

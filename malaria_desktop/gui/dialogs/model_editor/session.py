@@ -53,7 +53,7 @@ class Session(QObject):
         self.error: InputError | None = None
         """What is wrong with the form."""
         self.lost: list[str] = []
-        """What the last version could not keep of the scene."""
+        """What the versions so far could not keep of the scene."""
         self._active = False
         self._shown: Model | None = None
         self._values: dict[str, str] = {}
@@ -132,7 +132,7 @@ class Session(QObject):
         self._shown = model
         self._values = written_values(scene.scenario)
         if scene != store.scene:
-            self.lost = lost
+            self.lost += [text for text in lost if text not in self.lost]
             store.load(scene)
 
     def _follow_scene(self) -> None:
