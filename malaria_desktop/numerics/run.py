@@ -15,10 +15,13 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.parameters import parameters_along
-from malaria_desktop.numerics.effective_r import effective_r
+from malaria_desktop.numerics.equilibria.next_generation import effective_r
 from malaria_desktop.numerics.integrate.derived import derived_values, validity_warnings
 from malaria_desktop.numerics.integrate.ode import integrate_in_chunks
 from malaria_desktop.numerics.sampling import drawing_times
+
+# The effective reproduction number is found for this many samples at a time, to bound the memory.
+_BLOCK_SAMPLES = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +71,10 @@ class Run:
     def effective_r(self) -> Array:
         """The effective reproduction number. It is not in `series`, as it takes longer to find."""
         parts = self.effective_r_parts
-        known = sum(map(len, parts))
-        if known < len(self.times):
-            arrays = (self.times, self.states, self.parameters)
-            parts.append(effective_r(self.scenario.model, *(each[..., known:] for each in arrays)))
+        for first in range(sum(map(len, parts)), len(self.times), _BLOCK_SAMPLES):
+            block = slice(first, first + _BLOCK_SAMPLES)
+            arrays = (self.states[:, block], self.parameters[:, block], self.times[block])
+            parts.append(effective_r(self.scenario.model, *arrays))
         return np.concatenate(parts)[: len(self.times)]
 
     @cached_property

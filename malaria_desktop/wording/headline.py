@@ -7,6 +7,7 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.equilibria.stability import STABLE
+from malaria_desktop.numerics.outcome.final_forcing import has_lasting_control
 from malaria_desktop.numerics.outcome.gauges import gauges_of
 from malaria_desktop.numerics.outcome.result import (
     CYCLE,
@@ -23,6 +24,8 @@ from malaria_desktop.numerics.run import Run
 _NOTABLE_PEAK = 3
 # The run shows the final level if it ends within this share of it.
 _SHOWN_LEVEL = 0.1
+# A larger share differs from 1 by the solver's error.
+_EVERYONE = 1 - 1e-6
 
 
 def outcome_sentence(analysis: Analysis, outcome: Outcome) -> str:
@@ -44,11 +47,10 @@ def outcome_sentence(analysis: Analysis, outcome: Outcome) -> str:
         disease=tr(model.disease) or tr("The infection"),
         members=host_members(model),
         others=tr(outcome.cause_members) or tr("individuals"),
-        share=format_percent(outcome.prevalence or 0.0),
-        peak=format_percent(outcome.peak or 0.0),
-        last=format_percent(outcome.last_shown or 0.0),
-        low=format_percent(cycle.low if cycle else 0.0),
-        high=format_percent(cycle.high if cycle else 0.0),
+        share=_percent(outcome.prevalence),
+        peak=_percent(outcome.peak),
+        last=_percent(outcome.last_shown),
+        high=_percent(cycle.high if cycle else 0.0),
         periods=cycle.periods if cycle else 0,
     )
 
@@ -65,7 +67,7 @@ def run_sentence(run: Run) -> str:
     else:
         template = tr("At t = {time}, {share} of {members} are infected.")
     return template.format(
-        share=format_percent(level),
+        share=_percent(level),
         members=host_members(model),
         time=format_number(float(run.times[-1]), 3),
     )
@@ -84,6 +86,10 @@ def counted_states(model: Model) -> str:
 def host_members(model: Model) -> str:
     """The translated plural noun for the hosts."""
     return (tr(model.hosts[0].members) if len(model.hosts) == 1 else "") or tr("people")
+
+
+def _percent(share: float | None) -> str:
+    return format_percent(1.0 if (share or 0.0) > _EVERYONE else share or 0.0)
 
 
 def _none_template(analysis: Analysis, _outcome: Outcome) -> str:
@@ -115,9 +121,11 @@ def _fades_template(analysis: Analysis, outcome: Outcome) -> str:
     scenario = analysis.scenario
     if outcome.cause is Cause.DILUTED:
         return tr("An ever smaller share of {members} is infected.")
+    if outcome.cause in (Cause.LARGE_POPULATION, Cause.FAVOURABLE_START):
+        return tr("{disease} rises a little, and then dies out.")
     if outcome.cause:
         return tr("{disease} dies out.")
-    if analysis.threshold > 1 and _has_lasting_control(analysis):
+    if analysis.threshold > 1 and has_lasting_control(analysis.scenario):
         return tr("{disease} dies out under control that lasts.")
     if scenario.has_interventions or scenario.earlier or not analysis.threshold <= 1:
         return tr("{disease} dies out.")
@@ -137,7 +145,7 @@ def _outbreak_template(analysis: Analysis, outcome: Outcome) -> str:
         return tr("An outbreak peaks at {peak} of {members}, and then their share falls away.")
     if outcome.peak_time > analysis.scenario.until:
         return tr("After this run ends, an outbreak peaks at {peak} of {members} and dies out.")
-    if analysis.threshold > 1 and _has_lasting_control(analysis):
+    if analysis.threshold > 1 and has_lasting_control(analysis.scenario):
         return tr("An outbreak peaks at {peak} of {members}, and ends under control that lasts.")
     if analysis.threshold == 1 and not analysis.scenario.has_interventions:
         return tr(
@@ -152,7 +160,7 @@ def _endemic_template(analysis: Analysis, outcome: Outcome) -> str:
     level = outcome.prevalence
     if level is None:
         return tr("{disease} persists, and settles at a steady level.")
-    if _has_lasting_control(analysis):
+    if has_lasting_control(analysis.scenario):
         return tr(
             "{disease} persists under control: in the long run {share} of {members} stay infected."
         )
@@ -168,7 +176,7 @@ def _endemic_template(analysis: Analysis, outcome: Outcome) -> str:
         )
     if (outcome.peak or 0.0) >= _NOTABLE_PEAK * level:
         return tr("{disease} peaks at {peak} of {members}; in the long run {share} stay infected.")
-    if abs((outcome.last_shown or 0.0) - level) > _SHOWN_LEVEL * level:
+    if outcome.last_shown is not None and abs(outcome.last_shown - level) > _SHOWN_LEVEL * level:
         return tr("{disease} persists: {share} of {members} stay infected in the long run.")
     return tr("{disease} persists: {share} of {members} stay infected.")
 
@@ -180,12 +188,12 @@ def _cycle_template(analysis: Analysis, outcome: Outcome) -> str:
             return tr("{disease} never settles: it returns in waves.")
         return tr("{disease} never settles: it returns in waves that reach {high} of {members}.")
     if cycle.irregular:
-        return tr("{disease} persists in irregular waves, which differ from season to season.")
+        return tr("{disease} persists in irregular waves, driven by the seasons.")
     if (cycle.periods or 1) > 1:
         return tr("{disease} persists in waves that repeat every {periods} seasons.")
     if not analysis.scenario.regime.active_seasons:
         return tr("{disease} persists, rising and falling as its rates repeat.")
-    if _has_lasting_control(analysis):
+    if has_lasting_control(analysis.scenario):
         return tr("{disease} persists under control, rising and falling with the seasons.")
     return tr("{disease} persists, rising and falling with the seasons.")
 
@@ -206,7 +214,3 @@ def _cause_template(analysis: Analysis, outcome: Outcome) -> str:
         Cause.BISTABLE: tr("A few cases would die out, but this outbreak is large enough."),
         Cause.DILUTED: tr("The population grows faster than the cases."),
     }[outcome.cause]
-
-
-def _has_lasting_control(analysis: Analysis) -> bool:
-    return any(math.isinf(scaling.end) for scaling in analysis.scenario.all_scalings)

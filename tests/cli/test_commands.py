@@ -169,3 +169,37 @@ def test_the_menu_entry_is_added_and_removed_without_root(command, tmp_path, mon
     assert len(list(tmp_path.rglob("malaria-desktop.*"))) == 3
     command("desktop remove")
     assert not list(tmp_path.rglob("*malaria-desktop*"))
+
+
+def test_analyse_gives_the_outcome_of_the_scenario_with_its_interventions(command):
+    result = json.loads(command("analyse vector --json")[1])
+    third = pytest.approx(1 / 3)
+    assert result["outcome"] == {"kind": "endemic", "prevalence": third, "peak": third}
+    assert (result["warnings"], result["inferred"]) == ([], [])
+    assert "dies out under control that lasts" in command("analyse vector --scale p_b=0.3@0")[1]
+    collapsing = json.loads(command("analyse bailey-logistic --set k1=0.05 --json")[1])
+    assert "dying out" in collapsing["warnings"][0]
+
+
+def test_inferred_populations_are_reported_and_keep_their_common_total(command, tmp_path):
+    path = tmp_path / "ross.toml"
+    path.write_text(
+        """
+        [states]
+        S = 90
+        I = { initial = 10, infected = true }
+        U = 400
+        V = { initial = 0, infected = true }
+        [equations]
+        S = "0.05*I - 0.1*S*V/100"
+        I = "0.1*S*V/100 - 0.05*I"
+        U = "0.1*V - 0.1*U*I/100"
+        V = "0.1*U*I/100 - 0.1*V"
+        """
+    )
+    inferred = json.loads(command("analyse --json", path)[1])["inferred"]
+    assert inferred
+    assert all(sentence in command("analyse", path)[1] for sentence in inferred)
+    first, *_, last = csv.DictReader(command("run --until 2000", path)[1].splitlines())
+    assert float(last["total"]) == pytest.approx(500)
+    assert [float(row["effective_r"]) for row in (first, last)] == pytest.approx([8 * 0.9, 1])

@@ -49,7 +49,7 @@ def test_under_seasons_with_two_stable_states_the_sentence_follows_the_start():
     small = large.with_values({"S_h": 770, "E_h": 0, "I_h": 1, "E_v": 0, "I_v": 0})
     assert analyse(large).threshold < 1
     assert "this outbreak is large enough" in sentence(large)
-    assert "Malaria dies out" in sentence(small)
+    assert "then dies out" in sentence(small)
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -7,13 +7,13 @@ import numpy as np
 from malaria_desktop.model.model import Population
 from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.imported_infection import has_imports
 from malaria_desktop.numerics.compile.parameters import parameters_at
-from malaria_desktop.numerics.effective_r import effective_r
+from malaria_desktop.numerics.equilibria.next_generation import effective_r
 from malaria_desktop.numerics.equilibria.search import DISEASE_FREE
 from malaria_desktop.numerics.equilibria.stability import STABLE
-from malaria_desktop.numerics.outcome.final_forcing import all_breakpoints
+from malaria_desktop.numerics.outcome.final_forcing import has_lasting_control
 from malaria_desktop.numerics.outcome.gauges import gauges_of
-from malaria_desktop.numerics.outcome.log_solver import Point, imports_cases
 from malaria_desktop.numerics.outcome.result import FADES, OUTBREAK, Cause, Outcome
 
 # A population starts far from its disease-free size if they differ by this factor.
@@ -28,7 +28,7 @@ def with_cause(outcome: Outcome, analysis: Analysis, ever_infected: Array) -> Ou
     `ever_infected` says for each infected state whether it is positive at some time.
     """
     cause, population = outcome.cause, None
-    if outcome.persists and not analysis.threshold > 1:
+    if outcome.persists and analysis.threshold <= 1:
         cause = _why_it_persists(analysis)
     elif outcome.ends and not cause and analysis.threshold > 1:
         cause, population = _why_it_ends(outcome, analysis, ever_infected)
@@ -39,17 +39,14 @@ def with_cause(outcome: Outcome, analysis: Analysis, ever_infected: Array) -> Ou
 
 def _why_it_persists(analysis: Analysis) -> Cause | None:
     scenario = analysis.scenario
-    time = max(all_breakpoints(scenario), default=0.0)
-    start = Point(time, np.array(scenario.start))
-    if not scenario.model.uses_time and imports_cases(
-        scenario.model, scenario.segment_at(time), start
-    ):
+    if has_lasting_control(scenario):
+        return None
+    if has_imports(scenario):
         return Cause.IMPORTED
-    is_controlled = any(scaling.end > time for scaling in scenario.all_scalings)
     resists = analysis.seasonal or any(
         point.kind == DISEASE_FREE and point.stability == STABLE for point in analysis.equilibria
     )
-    return Cause.BISTABLE if analysis.threshold < 1 and resists and not is_controlled else None
+    return Cause.BISTABLE if resists else None
 
 
 def _why_it_ends(
@@ -66,7 +63,7 @@ def _why_it_ends(
         return None, None
     start = np.array(scenario.start)
     parameters = np.array(scenario.parameters)
-    if effective_r(model, 0.0, start[:, None], parameters[:, None])[0] <= 1:
+    if effective_r(model, start[:, None], parameters)[0] <= 1:
         return Cause.FEW_SUSCEPTIBLE, None
     if not ever_infected[model.infected].all():
         return Cause.ABSENT_STRAIN, None
@@ -82,7 +79,7 @@ def _why_it_spreads(outcome: Outcome, analysis: Analysis) -> tuple[Cause | None,
     # Nothing needs explaining if prevalence never rises.
     if scenario.earlier or not outcome.peak_time:
         return None, None
-    if effective_r(model, 0.0, start[:, None], parameters[:, None])[0] > _ABOVE_ONE:
+    if effective_r(model, start[:, None], parameters)[0] > _ABOVE_ONE:
         population, ratio = max(_size_ratios(analysis), key=lambda pair: pair[1], default=(None, 0))
         if ratio > _FAR_FACTOR:
             return Cause.LARGE_POPULATION, population

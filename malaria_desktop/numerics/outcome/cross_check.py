@@ -12,8 +12,7 @@ from malaria_desktop.model.messages import Message, Rounded
 from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
-from malaria_desktop.numerics.equilibria import search
-from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, Equilibrium, steady_states
+from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, Equilibrium, equilibrium_near
 from malaria_desktop.numerics.equilibria.stability import MARGINAL, STABLE, UNSTABLE
 from malaria_desktop.numerics.outcome.gauges import gauges_of
 from malaria_desktop.numerics.outcome.result import ENDEMIC, Outcome
@@ -53,7 +52,7 @@ def _r0_warnings(analysis: Analysis) -> tuple[Message, ...]:
     free = next((point for point in analysis.equilibria if point.kind == DISEASE_FREE), None)
     if free is None or not abs(analysis.r0 - 1) > _NEAR_THRESHOLD:
         return ()
-    infected = scenario.model.infected
+    infected = gauges_of(scenario.model).carriers
     state, parameters = np.array(free.state), np.array(scenario.parameters)
     block = system_of(scenario.model).jacobian(state, parameters)[infected][:, infected]
     # Among the infected states alone, since a population may grow whatever R0 is.
@@ -89,16 +88,16 @@ def _is_at(analysis: Analysis, values: tuple[float, ...], state: Array) -> bool:
 
 def _search_again(analysis: Analysis, state: Array) -> Analysis:
     """The analysis with the equilibrium that Newton's method finds from `state`, if it does."""
-    guess = Equilibrium(search.ENDEMIC, tuple(state.tolist()), (), MARGINAL, "")
+    found = equilibrium_near(analysis.scenario, state)
+    if found is None or not _is_at(analysis, found.state, state):
+        return analysis
     free = [point for point in analysis.equilibria if point.kind == DISEASE_FREE]
-    found = steady_states(analysis.scenario, [*free, guess]).endemic
-    added = [point for point in found if _is_at(analysis, point.state, state)]
     infected = analysis.scenario.model.infected
 
     def infected_share(point: Equilibrium) -> float:
         return sum(point.state[index] for index in infected) / sum(point.state)
 
-    endemic = sorted([*analysis.endemic, *added[:1]], key=infected_share)
+    endemic = sorted([*analysis.endemic, found], key=infected_share)
     return replace(analysis, equilibria=(*free, *endemic))
 
 

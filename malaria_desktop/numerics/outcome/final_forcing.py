@@ -46,6 +46,11 @@ def all_breakpoints(scenario: Scenario) -> list[float]:
     return sorted(time for time in times if math.isfinite(time))
 
 
+def has_lasting_control(scenario: Scenario) -> bool:
+    """Whether an intervention changes a parameter for good."""
+    return any(math.isinf(scaling.end) for scaling in scenario.all_scalings)
+
+
 def final_forcing(scenario: Scenario) -> FinalForcing | None:
     """How the rates behave in the end. None if they neither stop changing nor repeat."""
     start = max(all_breakpoints(scenario), default=0.0)

@@ -8,6 +8,7 @@ from malaria_desktop.model.expression import Expression, Name, Number, total
 from malaria_desktop.model.model import Model, Population
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import array_function
+from malaria_desktop.numerics.compile.imported_infection import carrier_states
 from malaria_desktop.numerics.integrate.derived import prevalence_formula
 
 # A maximum is refined with a polynomial through this many samples on each side.
@@ -31,6 +32,9 @@ class Gauges:
             if model.states[index].name in hosts or not self.is_share
         ]
         """The indices of the states that the level counts."""
+        self.carriers = carrier_states(model)
+        """The indices of the infected states, and of any others that pass infection on."""
+        self.is_carrier = np.isin(np.arange(len(model.states)), self.carriers)
         self.dynamic = np.array([index not in model.counters for index in range(len(model.states))])
         """For each state, whether it is more than a counter."""
         self.in_host = np.array([state.name in hosts for state in model.states])

@@ -57,7 +57,7 @@ class Point:
     def true_values(self, model: Model) -> Array:
         """The state itself, in which the infected entries may underflow to zero."""
         values = self.values.copy()
-        values[model.infected] *= math.exp(-self.depth)
+        values[gauges_of(model).carriers] *= math.exp(-self.depth)
         return values
 
 
@@ -71,10 +71,10 @@ class LogSolver:
     def __init__(self, model: Model, segment: Segment, start: Point, scales: Array) -> None:
         self._segment = segment
         self._rates = right_hand_side(model, segment)
-        infected = np.array([state.infected for state in model.states])
+        infected = gauges_of(model).is_carrier
         self._present = _reachable(model, segment, start, scales) & gauges_of(model).dynamic
         amount = start.values[infected].sum()
-        self._logarithmic = amount > 0 and not imports_cases(model, segment, start)
+        self._logarithmic = amount > 0 and not _imports_cases(model, segment, start)
         self._scaled = infected & self._logarithmic
         self._scaled_rows: list[int] = np.flatnonzero(self._scaled[self._present]).tolist()
         self._floor = math.log(NEGLIGIBLE_SHARE * scales[infected].min())
@@ -102,7 +102,7 @@ class LogSolver:
     def steps(self, end: float) -> Iterator[tuple[float, Array]]:
         """Yield the time and the solver's vector at the start and after each step towards `end`.
 
-        It stops early if the solver fails, or meets an undefined rate.
+        It stops early if the solver fails, a rate is undefined, or the infection passes its cap.
         """
         yield self._start.time, self._first
         try:
@@ -119,6 +119,8 @@ class LogSolver:
                 solver.step()
                 if solver.status == "failed" or not math.isfinite(solver.y.sum()):
                     return
+                if self._logarithmic and solver.y[-1] > self._cap:
+                    return
                 yield solver.t, solver.y
         except (UndefinedRateError, UserWarning):
             return
@@ -130,7 +132,7 @@ class LogSolver:
         if not self._logarithmic:
             return values, np.zeros(vectors.shape[1])
         rows = self._scaled & self._present
-        shown = np.clip(vectors[-1], self._floor, self._cap)
+        shown = np.maximum(vectors[-1], self._floor)
         # Far below zero is the model's fault, and is left for the caller to see.
         traces = np.where(values[rows] > -_SMALL_STATE_TOLERANCE, _TRACE, values[rows])
         values[rows] = np.maximum(values[rows], traces) * np.exp(shown)
@@ -165,11 +167,11 @@ class LogSolver:
         return [rates[index] for index in self._indices]
 
 
-def imports_cases(model: Model, segment: Segment, point: Point) -> bool:
+def _imports_cases(model: Model, segment: Segment, point: Point) -> bool:
     """Whether infections arise in `segment` even if nobody is infected."""
     values = point.values.copy()
-    values[model.infected] = 0
-    return bool(_gains(model, segment, point.time, values)[model.infected].any())
+    values[gauges_of(model).carriers] = 0
+    return bool(_gains(model, segment, point.time, values)[gauges_of(model).carriers].any())
 
 
 def _reachable(model: Model, segment: Segment, point: Point, scales: Array) -> Array:

@@ -14,7 +14,11 @@ from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.equilibria.search import Equilibrium, steady_states
 from malaria_desktop.numerics.outcome.causes import with_cause
 from malaria_desktop.numerics.outcome.constant_rates import constant_rates_limit
-from malaria_desktop.numerics.outcome.final_forcing import FinalForcing, final_forcing
+from malaria_desktop.numerics.outcome.final_forcing import (
+    FinalForcing,
+    final_forcing,
+    has_lasting_control,
+)
 from malaria_desktop.numerics.outcome.periodic_rates import periodic_rates_limit
 from malaria_desktop.numerics.outcome.result import (
     CYCLE,
@@ -48,7 +52,7 @@ def long_run_outcome(
     trajectory = Trajectory(scenario, forcing, check_cancelled)
     limit = None
     with suppress(LostError):
-        trajectory.advance_to(max(scenario.until, forcing.start if forcing else 0.0))
+        trajectory.advance_to(forcing.start if forcing else scenario.until)
         if forcing:
             limit = _limit(trajectory, forcing, analysis)
     outcome = _outcome(trajectory, limit)
@@ -57,10 +61,9 @@ def long_run_outcome(
 
 def _limit(trajectory: Trajectory, forcing: FinalForcing, analysis: Analysis) -> Limit | None:
     scenario = trajectory.scenario
-    is_controlled = any(math.isinf(scaling.end) for scaling in scenario.all_scalings)
+    is_controlled = has_lasting_control(scenario)
     if forcing.period:
-        may_return = is_controlled or not analysis.threshold < 1
-        return periodic_rates_limit(trajectory, forcing, may_return)
+        return periodic_rates_limit(trajectory, forcing, None if is_controlled else analysis)
 
     at_threshold = analysis.threshold == 1 and not is_controlled
 

@@ -1,15 +1,16 @@
 """The limit of a run whose rates repeat, from its state at the start of each period."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.integrate import simpson
 
+from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.periodic_orbit import extrapolate
 from malaria_desktop.numerics.outcome.final_forcing import FinalForcing
-from malaria_desktop.numerics.outcome.gauges import refine_maximum
+from malaria_desktop.numerics.outcome.gauges import local_maxima, refine_maximum
 from malaria_desktop.numerics.outcome.result import NEGLIGIBLE_SHARE, Cycle, Limit
 from malaria_desktop.numerics.outcome.trajectory import Stretch, Trajectory
 
@@ -26,16 +27,21 @@ _FLAT_AMPLITUDE = 1e-5
 # A trough that may end is followed for this many periods before any are skipped, since skipping
 # changes the time of the return.
 _TROUGH_PERIODS = 150
+# The seasonal R0 is good to about this. If it is not above 1, an infection ends once it is below
+# this level, and the other states change by less than this share in a period.
+_THRESHOLD_TOLERANCE = 1e-7
+_RARE_LEVEL = 1e-5
+_NEARLY_SETTLED = 1e-4
 
 # When the work runs out, the later half of the periods is judged, if it has at least this many.
 _MIN_JUDGED_PERIODS = 20
+# A run is irregular if it is this far from repeating, and has this many waves of several periods.
+_IRREGULAR_DISTANCE = 0.05
+_MIN_WAVES = 4
 # The infection lasts if the highest level in the last part is at least this share of that in the
 # part before. It is less for an irregular run, whose peaks differ by chance.
 _LASTING_SHARE = 0.98
 _IRREGULAR_LASTING_SHARE = 0.5
-# A run is irregular if it never comes this close to repeating, and is coming no closer.
-_IRREGULAR_DISTANCE = 0.05
-_CLOSER_SHARE = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,12 +61,18 @@ class _Period:
 
 
 def periodic_rates_limit(
-    trajectory: Trajectory, forcing: FinalForcing, may_return: bool
+    trajectory: Trajectory, forcing: FinalForcing, analysis: Analysis | None
 ) -> Limit | None:
     """Follow the run to its limit. None if that is not clear when the work runs out.
 
-    `may_return` is False if a trace of infection is known not to grow in the end.
+    `analysis` is that of the final rates, if there is one. It only shortens the wait.
     """
+    threshold = analysis.threshold if analysis else math.nan
+    may_return = not threshold < 1 + _THRESHOLD_TOLERANCE
+    invades = bool(analysis and analysis.endemic and threshold > 1)
+    must_persist = False
+    # The number of periods for which infection has been negligible.
+    trough = 0
     length = forcing.period or math.inf
     number = math.ceil(trajectory.time / length)
     trajectory.advance_to(number * length)
@@ -76,17 +88,21 @@ def periodic_rates_limit(
         recent.append(periods[-1])
         if count := _cycle_length(trajectory, recent):
             return _repeating_limit(trajectory, recent[-count:])
-        is_trough = periods[-1].log_high < math.log(NEGLIGIBLE_SHARE)
-        must_wait = is_trough and may_return and len(periods) < _TROUGH_PERIODS
+        if not may_return and _is_ending(trajectory, recent):
+            return Limit(0.0)
+        # Then any trace of infection grows again, so it cannot end.
+        must_persist = invades and bool(trajectory.point.values[trajectory.gauges.carriers].all())
+        trough = trough + 1 if periods[-1].log_high < math.log(NEGLIGIBLE_SHARE) else 0
+        must_wait = trough and may_return and (must_persist or trough < _TROUGH_PERIODS)
         if forcing.exact and not must_wait and _skip_ahead(trajectory, recent):
             recent = []
-    return _unrepeated_limit(trajectory, periods, forcing.exact, may_return)
+    return _unrepeated_limit(trajectory, periods, may_return, must_persist)
 
 
 def _summarise(trajectory: Trajectory, stretches: list[Stretch], largest_sizes: Array) -> _Period:
     last = stretches[-1]
     gauges = trajectory.gauges
-    infected = np.array([state.infected for state in trajectory.scenario.model.states])
+    infected = gauges.is_carrier
     sizes = last.sizes[:, -1]
     reference = np.where(gauges.in_host & gauges.is_share, sizes, largest_sizes)
     highest = np.max([each.states.max(axis=1) for each in stretches], axis=0)
@@ -113,17 +129,20 @@ def _highest(times: Array, values: Array) -> float:
 def _distance(trajectory: Trajectory, periods: list[_Period], count: int) -> float:
     """How far the last period is from repeating the one `count` before it.
 
-    A population that changes by a steady factor repeats if its shares do. A trace of infection
-    repeats unless it grows.
+    A population that changes by a steady factor repeats if its shares do. An infected state that
+    stays a trace throughout repeats unless it grows.
     """
     last, earlier = periods[-1], periods[-1 - count]
     with np.errstate(invalid="ignore"):
         trace_growth = np.nan_to_num(last.log_states - earlier.log_states)
     dynamic = trajectory.gauges.dynamic
+    stays_trace = np.all([period.is_trace for period in periods[-1 - count :]], axis=0)
 
     def distance(growth: float | Array) -> float:
         changes = np.abs(last.states - growth * earlier.states) / last.scales
-        return float(np.where(last.is_trace, trace_growth - np.log(growth), changes)[dynamic].max())
+        log_changes = trace_growth - np.log(growth)
+        log_changes = np.where(stays_trace, log_changes, np.abs(log_changes))
+        return float(np.where(last.is_trace, log_changes, changes)[dynamic].max())
 
     if len(periods) <= 2 * count:
         return distance(1.0)
@@ -145,11 +164,22 @@ def _cycle_length(trajectory: Trajectory, periods: list[_Period]) -> int | None:
     return None
 
 
+def _is_ending(trajectory: Trajectory, periods: list[_Period]) -> bool:
+    """Whether infection is rare and falling, while the other states have nearly settled."""
+    if len(periods) < 2 or periods[-1].log_high > math.log(_RARE_LEVEL):
+        return False
+    before, last = periods[-2:]
+    gauges = trajectory.gauges
+    changes = np.abs(last.states - before.states) / last.scales
+    has_settled = (changes[gauges.dynamic & ~gauges.is_carrier] < _NEARLY_SETTLED).all()
+    return bool(has_settled and (last.log_states <= before.log_states)[gauges.carriers].all())
+
+
 def _repeating_limit(trajectory: Trajectory, cycle: list[_Period]) -> Limit:
     log_low = min(period.log_low for period in cycle)
     log_high = max(period.log_high for period in cycle)
     # A trace counts as repeating while it falls.
-    is_trace = cycle[-1].is_trace[trajectory.gauges.counted].all()
+    is_trace = all(period.is_trace[trajectory.gauges.counted].all() for period in cycle)
     if is_trace or log_high < math.log(NEGLIGIBLE_SHARE):
         return Limit(0.0)
     mean = float(np.mean([period.mean for period in cycle]))
@@ -165,49 +195,40 @@ def _skip_ahead(trajectory: Trajectory, periods: list[_Period]) -> bool:
     moved = trajectory.gauges.dynamic & ~last.is_trace
     point = trajectory.point
     # With a depth, the infected values are not the true ones.
-    if point.depth and not last.is_trace[trajectory.scenario.model.infected].all():
+    if point.depth and not last.is_trace[trajectory.gauges.carriers].all():
         return False
     ahead = extrapolate([period.states[moved] for period in periods[-4:]], last.scales[moved])
     if ahead is None:
         return False
     values = point.values.copy()
     values[moved] = ahead
-    trajectory.point = replace(point, values=values)
+    trajectory.skip_to(values)
     return True
 
 
 def _unrepeated_limit(
-    trajectory: Trajectory, periods: list[_Period], exact: bool, may_return: bool
+    trajectory: Trajectory, periods: list[_Period], may_return: bool, must_persist: bool
 ) -> Limit | None:
-    """What can still be said of a run that has not repeated when the work runs out."""
+    """A cycle, if a run that has not repeated when the work runs out clearly goes on."""
     judged = periods[len(periods) // 2 :]
     if len(judged) < _MIN_JUDGED_PERIODS:
         return None
-    half = len(judged) // 2
-    before, after = (max(each.log_high for each in part) for part in (judged[:half], judged[half:]))
-    if max(before, after) < math.log(NEGLIGIBLE_SHARE):
-        return None if exact or after > before else _ending(judged)
-    earlier, later = (
-        min(_distance(trajectory, part, count) for count in range(1, _MAX_CYCLE_PERIODS + 1))
-        for part in (periods[: -len(judged)], periods)
-    )
     highs = np.array([period.log_high for period in judged])
-    turns = int(np.count_nonzero(np.diff(np.sign(np.diff(highs)))))
-    is_erratic = turns > len(judged) / _MAX_CYCLE_PERIODS
-    irregular = is_erratic and later > _IRREGULAR_DISTANCE and later > _CLOSER_SHARE * earlier
-    share = _IRREGULAR_LASTING_SHARE if irregular else _LASTING_SHARE
-    if after < before + math.log(share) or min(before, after) < math.log(NEGLIGIBLE_SHARE):
+    before, after = (part.max() for part in np.array_split(highs, 2))
+    waves = local_maxima(np.maximum(highs, math.log(NEGLIGIBLE_SHARE)))
+    counts = range(1, _MAX_CYCLE_PERIODS + 1)
+    irregular = min(_distance(trajectory, periods, count) for count in counts) > _IRREGULAR_DISTANCE
+    if irregular and len(waves) < _MIN_WAVES:
         return None
-    # Below the threshold, a slow fall may be the beginning of the end.
-    if after < before and not (may_return or is_erratic):
+    if irregular:
+        judged = judged[waves[0] : waves[-1]]
+        share = _IRREGULAR_LASTING_SHARE
+    else:
+        # Below the threshold, even a slow fall may be the beginning of the end.
+        share = _LASTING_SHARE if may_return else 1.0
+    lasts = after >= before + math.log(share) and min(before, after) > math.log(_RARE_LEVEL)
+    if not (lasts or (must_persist and irregular)):
         return None
     low = math.exp(min(period.log_low for period in judged))
     mean = float(np.mean([period.mean for period in judged]))
-    return Limit(mean, Cycle(low, math.exp(max(before, after)), forced=True, irregular=irregular))
-
-
-def _ending(periods: list[_Period]) -> Limit | None:
-    """The end of the infection, if a trace of it falls no slower in later periods than earlier."""
-    first, middle, last = (periods[index].log_high for index in (0, len(periods) // 2, -1))
-    falls_steadily = last - middle < _CLOSER_SHARE * (middle - first) < 0
-    return Limit(0.0) if falls_steadily else None
+    return Limit(mean, Cycle(low, math.exp(highs.max()), forced=True, irregular=irregular))

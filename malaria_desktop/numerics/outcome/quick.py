@@ -16,7 +16,7 @@ from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.stability import STABLE
 from malaria_desktop.numerics.integrate.derived import within_ceilings
 from malaria_desktop.numerics.outcome.causes import with_cause
-from malaria_desktop.numerics.outcome.final_forcing import all_breakpoints
+from malaria_desktop.numerics.outcome.final_forcing import all_breakpoints, has_lasting_control
 from malaria_desktop.numerics.outcome.gauges import gauges_of, refine_maximum
 from malaria_desktop.numerics.outcome.result import (
     CYCLE,
@@ -95,7 +95,7 @@ def _without_seasons(run: Run, analysis: Analysis, levels: Array, shown: Outcome
     if later is None:
         return None
     if not run.states[model.infected].any():
-        return None if later[model.infected].any() else replace(shown, kind=NONE, prevalence=None)
+        return None if later[gauges.carriers].any() else replace(shown, kind=NONE, prevalence=None)
     later_levels = gauges.level(0.0, later, parameters)
     final, highest, peak = float(later_levels[-1]), float(later_levels.max()), float(levels.max())
     at_threshold = analysis.threshold == 1 and not run.scenario.all_scalings
@@ -105,7 +105,7 @@ def _without_seasons(run: Run, analysis: Analysis, levels: Array, shown: Outcome
         unseen = later[:, later_levels < _NOISE_SHARE]
         if (waves > _SMALL_WAVE * peak).any():
             return None
-        if not _has_one_attractor(run, analysis) and _could_grow(run, unseen, model.infected):
+        if not _has_one_attractor(run, analysis) and _could_grow(run, unseen, gauges.carriers):
             return None
         return replace(shown, kind=ending_kind(float(levels[0]), shown.peak or peak, True))
     falling = levels[1:][levels[1:] < levels[:-1]]
@@ -176,7 +176,7 @@ def _rough_continuation(run: Run) -> Array | None:
     states = np.maximum(states, 0.0)
     if not within_ceilings(model, states, parameters, slack=noise[:, None]).all():
         return None
-    is_infected = (states[:, -1] > noise)[model.infected].any()
+    is_infected = (states[:, -1] > noise)[gauges.carriers].any()
     if is_infected and _could_grow(run, states[:, -1:], np.flatnonzero(gauges.dynamic).tolist()):
         return None
     return states
@@ -198,7 +198,7 @@ def _with_seasons(run: Run, analysis: Analysis, levels: Array, shown: Outcome) -
     """The outcome where the seasonal R0, the equilibria at the means and the run all agree."""
     scenario = run.scenario
     period = max(season.period for season in scenario.regime.active_seasons)
-    is_controlled = any(math.isinf(scaling.end) for scaling in scenario.all_scalings)
+    is_controlled = has_lasting_control(scenario)
     if is_controlled or scenario.until < period:
         return None
     in_last = run.times >= scenario.until - period

@@ -23,11 +23,13 @@ from malaria_desktop.numerics.outcome.log_solver import LogSolver, Point
 _MAX_STEPS = 50_000
 _STRETCH_STEPS = 2500
 # Every so many steps, a check for cancellation and for a change in the number of hosts.
-_CHECK_STEPS = 25
+_CHECK_STEPS = 50
 # The tolerances follow the populations, so a stretch ends once the hosts change by this factor.
 _RESCALING_FACTOR = 100
 # A state may be below zero or above its ceiling by this share as numerical error.
 _VALIDITY_TOLERANCE = 1e-5
+# A state beyond this is growing without limit.
+_UNBOUNDED = 1e100
 # A sampled maximum is refined if its logarithm is within this of the highest so far.
 _NEAR_PEAK = 0.02
 # A later peak counts only if its logarithm is higher by more than the solver's error.
@@ -74,15 +76,16 @@ class Trajectory:
         self.log_trough = math.inf
         """The lowest level that follows a fall."""
         self.log_last_shown = math.nan
-        """The level at the scenario's own end, once that is reached."""
+        """The level at the scenario's own end, if that was reached before the limit was found."""
         self.ever_infected = np.array(scenario.start) > 0
         """For each infected state, whether it has been positive."""
         self._check_cancelled = check_cancelled
+        self._has_skipped = False
         self._stops = sorted({*all_breakpoints(scenario), scenario.until})
         is_constant = forcing is not None and forcing.period is None
         self._timed_until = forcing.start if forcing and is_constant else math.inf
         self._largest_sizes = np.zeros(len(scenario.start))
-        self._first_hosts = self._hosts_at(self.point)
+        self._first_hosts = self._hosts()
 
     @property
     def time(self) -> float:
@@ -96,7 +99,12 @@ class Trajectory:
     @property
     def host_growth(self) -> float:
         """The number of hosts, as a multiple of the first."""
-        return self._hosts_at(self.point) / self._first_hosts
+        return self._hosts() / self._first_hosts
+
+    def skip_to(self, values: Array) -> None:
+        """Put the run in a state that it would reach later. Its times are then too early."""
+        self.point = replace(self.point, values=values)
+        self._has_skipped = True
 
     def advance_to(self, end: float) -> list[Stretch]:
         """Continue the run up to `end`."""
@@ -110,29 +118,28 @@ class Trajectory:
     def advance(self, end: float) -> Stretch:
         """Continue the run by one stretch, which may stop short of `end`."""
         self._check_cancelled()
-        if not self._first_hosts > 0:
+        if not (self._first_hosts > 0 and self.point.values.max() < _UNBOUNDED):
             raise LostError
         later = self._stops[bisect_right(self._stops, self.time) :]
         end = min([end, *later[:1]])
-        if self.scenario.model.uses_time and self.time < self._timed_until:
+        is_timed = self.scenario.model.uses_time and self.time < self._timed_until
+        if is_timed:
             times, values = self._timed_samples(min(end, self._timed_until))
             depths = np.zeros(len(times))
         else:
             times, values, depths = self._log_samples(end)
         stretch = self._stretch(times, values, depths)
         self.point = Point(float(times[-1]), np.maximum(values[:, -1], 0.0), float(depths[-1]))
-        self._record(stretch)
+        self._record(stretch, is_smooth=not is_timed)
         return stretch
 
-    def _hosts_at(self, point: Point) -> float:
-        model = self.scenario.model
-        parameters = segment_parameters(model, self.scenario.segment_at(point.time), point.time)
-        return float(self.gauges.host_size(point.time, point.true_values(model), parameters))
+    def _hosts(self) -> float:
+        states = self.point.true_values(self.scenario.model)
+        return float(self.gauges.host_size(self.time, states, self._parameters(self.time)))
 
     def _scales(self) -> Array:
         """For each state, its population's size. One that is no host counts at its largest."""
-        model = self.scenario.model
-        parameters = segment_parameters(model, self.scenario.segment_at(self.time), self.time)
+        parameters = self._parameters(self.time)
         sizes = np.nan_to_num(self.gauges.sizes(self.time, self.point.values, parameters))
         self._largest_sizes = np.maximum(self._largest_sizes, sizes)
         follows = self.gauges.in_host & self.gauges.is_share
@@ -145,7 +152,6 @@ class Trajectory:
         segment = self.scenario.segment_at(self.time)
         values = after_drug_rounds(self.scenario, self.point.values, self.time)
         solver = LogSolver(model, segment, replace(self.point, values=values), self._scales())
-        first_hosts = self._hosts_at(self.point)
         times: list[float] = []
         vectors = []
         for time, vector in solver.steps(end):
@@ -155,42 +161,58 @@ class Trajectory:
             vectors.append(vector)
             if len(times) % _CHECK_STEPS == 0:
                 self._check_cancelled()
-                hosts = self._hosts_at(Point(time, solver.states(vector[:, None])[0][:, 0]))
-                is_similar = 1 / _RESCALING_FACTOR < hosts / first_hosts < _RESCALING_FACTOR
-                if not is_similar or len(times) >= _STRETCH_STEPS:
+                latest = solver.states(vector[:, None])
+                if len(times) >= _STRETCH_STEPS or self._is_rescaled(np.array([time]), *latest)[0]:
                     break
         self.steps += len(times) + _CHECK_STEPS
         if len(times) < 2:
             raise LostError
+        samples = np.array(times)
         values, depths = solver.states(np.array(vectors).T)
-        count = self._wake_absent_states(solver.absent, np.array(times), values)
-        return np.array(times[:count]), values[:, :count], depths[:count]
+        must_restart = self._fills_absent_state(solver.absent, samples, values)
+        # The sample at which the hosts have changed may itself be a long step too far.
+        must_restart[:-1] |= self._is_rescaled(samples, values, depths)[1:]
+        count = max(int(must_restart.argmax()) + 1, 2) if must_restart.any() else len(times)
+        return samples[:count], values[:, :count], depths[:count]
 
-    def _wake_absent_states(self, absent: Array, times: Array, values: Array) -> int:
-        """The number of samples up to the first at which a state that was left out should fill.
+    def _is_rescaled(self, times: Array, values: Array, depths: Array) -> Array:
+        """For each sample, whether the number of hosts is far from that at the present point."""
+        hosts = self.gauges.host_size(times, self._states(values, depths), self._parameters(times))
+        ratios = hosts / self._hosts()
+        return (ratios < 1 / _RESCALING_FACTOR) | (ratios > _RESCALING_FACTOR)
+
+    def _fills_absent_state(self, absent: Array, times: Array, values: Array) -> Array:
+        """For each sample, whether a state that the solver left out should begin to fill.
 
         That happens where a rate switches on at some level of another state.
         """
         absent = absent & self.gauges.dynamic
         if not absent.any():
-            return len(times)
-        model = self.scenario.model
-        parameters = segment_parameters(model, self.scenario.segment_at(self.time), times)
-        fills = (system_of(model).derivatives(times, values, parameters)[absent] > 0).any(axis=0)
-        return max(int(fills.argmax()) + 1, 2) if fills.any() else len(times)
+            return np.zeros(len(times), bool)
+        rates = system_of(self.scenario.model).derivatives(times, values, self._parameters(times))
+        return np.asarray((rates[absent] > 0).any(axis=0))
+
+    def _parameters(self, times: float | Array) -> Array:
+        """The parameters at `times` within the present segment."""
+        return segment_parameters(self.scenario.model, self.scenario.segment_at(self.time), times)
+
+    def _states(self, values: Array, depths: Array) -> Array:
+        states = values.copy()
+        states[self.gauges.carriers] *= np.exp(-depths)
+        return states
 
     def _timed_samples(self, end: float) -> tuple[Array, Array]:
         """The times and values from the ordinary solver, with more samples around a new peak."""
         model = self.scenario.model
         end = min(end, self.time + max(min(self.scenario.until, model.until) / 4, self.time / 8))
         start = self.point.true_values(model)
-        amount = start[model.infected].sum()
+        amount = start[self.gauges.carriers].sum()
         trace = _TIMED_TRACE * self._scales().max()
         if 0 < amount < trace:
-            start[model.infected] *= trace / amount
+            start[self.gauges.carriers] *= trace / amount
         times = np.linspace(self.time, end, _TIMED_SAMPLES + 1)
         values = self._solve(times, start)
-        parameters = segment_parameters(model, self.scenario.segment_at(self.time), times)
+        parameters = self._parameters(times)
         levels = np.nan_to_num(self.gauges.level(times, values, parameters))
         top = int(levels.argmax())
         if levels[top] > math.exp(self.log_peak - _NEAR_PEAK) and 0 < top < _TIMED_SAMPLES:
@@ -210,12 +232,11 @@ class Trajectory:
 
     def _stretch(self, times: Array, values: Array, depths: Array) -> Stretch:
         model = self.scenario.model
-        parameters = segment_parameters(model, self.scenario.segment_at(self.time), times)
-        states = values.copy()
-        states[model.infected] *= np.exp(-depths)
+        parameters = self._parameters(times)
+        states = self._states(values, depths)
         sizes = self.gauges.sizes(times, states, parameters)
         slack = _VALIDITY_TOLERANCE * self._scales()[:, None]
-        hosts = self.gauges.host_size(times, states, parameters)
+        hosts = self.gauges.host_size(times, np.maximum(states, 0.0), parameters)
         is_valid = (states >= -slack).all() and (hosts > 0).all()
         if not is_valid or not within_ceilings(model, states, parameters, slack).all():
             raise LostError
@@ -223,20 +244,22 @@ class Trajectory:
         with np.errstate(divide="ignore"):
             log_states = np.log(values)
             log_level = np.log(values[self.gauges.counted].sum(axis=0) / hosts) - depths
-        log_states[model.infected] -= depths
+        log_states[self.gauges.carriers] -= depths
         return Stretch(times, np.maximum(states, 0.0), sizes, log_states, log_level)
 
-    def _record(self, stretch: Stretch) -> None:
+    def _record(self, stretch: Stretch, is_smooth: bool) -> None:
         levels = stretch.log_level
         self.ever_infected |= np.isfinite(stretch.log_states).any(axis=1)
-        if self.time == self.scenario.until:
+        if self.time == self.scenario.until and not self._has_skipped:
             self.log_last_shown = float(levels[-1])
         falling = levels[1:][levels[1:] < levels[:-1]]
         self.log_trough = min(self.log_trough, float(falling.min(initial=math.inf)))
         maxima = local_maxima(levels)
         near_top = maxima[levels[maxima] > max(self.log_peak, levels.max()) - _NEAR_PEAK]
         for index in (0, *near_top.tolist(), len(levels) - 1):
-            time, level = refine_maximum(stretch.times, levels, index)
+            time, level = float(stretch.times[index]), float(levels[index])
+            if is_smooth:
+                time, level = refine_maximum(stretch.times, levels, index)
             if level > self.log_peak + _HIGHER_PEAK:
                 self.peak_time = time
             self.log_peak = max(self.log_peak, level)
