@@ -53,9 +53,7 @@ def lesson_text(lesson: Lesson) -> str:
     has fewer steps than `step_count`, or its last step lacks `model`, which is required and last.
     """
     keys = _model_keys(lesson)
-    # Only a model's text can need format 2. Without one, the first release opens the file too.
-    version = 1 if all(map(is_built_in, keys)) else FORMAT
-    head = {"format": version, "title": lesson.title or None, "step_count": len(lesson.steps)}
+    head = {"format": FORMAT, "title": lesson.title or None, "step_count": len(lesson.steps)}
     parts = ["# Open this file with Malaria Desktop.\n", _format_entries(head)]
     embedded = {key: _model_text(model) for model, key in keys.items() if not is_built_in(model)}
     if embedded:

@@ -9,6 +9,7 @@ from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model.expression import TIME, Expression, evaluate, names_in
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import COUNTER, TOTAL, Quantity, State
+from malaria_desktop.model.subscripts import with_implied_subscript
 
 ROLES = ("susceptible", "exposed", "infectious", "recovered", TOTAL, COUNTER)
 
@@ -31,7 +32,7 @@ def read_parameters(
         table = section.table(name, shorthand_for="value")
         table.check_keys("value", "min", "max", "positive", *_DESCRIPTION_KEYS)
         if not table.has_variables("value", names):
-            parameters.append(_parameter(name, table))
+            parameters.append(_parameter(name, table, names))
             continue
         derived[name] = table.formula("value", names)
         if others := sorted(names_in(derived[name]) - set(section)):
@@ -82,7 +83,7 @@ def read_states(
     default_range = (0.0, _STATE_RANGE_FACTOR * largest if largest > 1 else 1.0)
     states = (
         State(
-            **_quantity_fields(name, table, values[name], default_range),
+            **_quantity_fields(name, table, names, values[name], default_range),
             positive=table.flag("positive"),
             population=table.text("population", ""),
             infected=table.flag("infected"),
@@ -113,20 +114,26 @@ def _in_order_of_use(file: Table, formulas: Mapping[str, Expression]) -> dict[st
 
 
 def _quantity_fields(
-    name: str, table: Table, default: float, default_range: tuple[float, float]
+    name: str,
+    table: Table,
+    names: Collection[str],
+    default: float,
+    default_range: tuple[float, float],
 ) -> dict[str, Any]:
     """The arguments of Quantity that a parameter and a state read in the same way."""
     low, high = table.span("range") if "range" in table else default_range
     texts = {key: table.text(key, "") for key in _TEXT_KEYS}
+    if not texts["symbol"] and (implied := with_implied_subscript(name, names)) != name:
+        texts["symbol"] = implied
     return {"name": name, "default": default, "low": low, "high": high, **texts}
 
 
-def _parameter(name: str, table: Table) -> Quantity:
+def _parameter(name: str, table: Table, names: Collection[str]) -> Quantity:
     value = table.number("value")
     maximum = table.number("max", math.inf)
     extent = _PARAMETER_RANGE_FACTOR * abs(value) or 1.0
     default_range = (-extent if value < 0 else 0.0, min(extent, maximum))
-    fields = _quantity_fields(name, table, value, default_range)
+    fields = _quantity_fields(name, table, names, value, default_range)
     may_be_negative = min(value, fields["low"]) < 0
     minimum = table.number("min", -math.inf if may_be_negative else 0.0)
     return Quantity(**fields, minimum=minimum, maximum=maximum, positive=table.flag("positive"))

@@ -170,13 +170,20 @@ def _carry_over(old: Scenario, new: Scenario) -> Scenario:
         name
         for name, quantity in old.model.quantities.items()
         if name in quantities and quantities[name].default == quantity.default
+        if name in old.fixed_starts or name not in new.model.start_formulas
     ]
     until = old.until if new.model.until == old.model.until else new.model.until
+    # A season keeps its place in the year if the edit changes the unit of time.
+    stretch = new.model.year / old.model.year
+    seasons = tuple(
+        replace(season, period=stretch * season.period, peak=stretch * season.peak)
+        for season in old.seasons
+    )
     # In stages, so that those before the first invalid one still apply.
     with suppress(InputError):
         new = new.with_values({name: old.values[name] for name in kept_names})
         new = replace(new, until=until)
-        new = replace(new, seasons=old.seasons, scalings=old.scalings, measures=old.measures)
+        new = replace(new, seasons=seasons, scalings=old.scalings, measures=old.measures)
     return new
 
 

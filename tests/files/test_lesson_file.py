@@ -76,10 +76,10 @@ def test_the_sample_of_format_1_opens_whole():
 
 
 def test_the_sample_of_format_2_opens_whole():
-    first, second = (
-        step.scene.scenario for step in open_lesson(SAMPLE.with_stem("format-2")).steps
-    )
+    scenes = [step.scene for step in open_lesson(SAMPLE.with_stem("format-2")).steps]
+    first, second = (scene.scenario for scene in scenes)
     model = first.model
+    assert scenes[0].data.time_unit == "month"
     assert (model.time_unit, model.generations, model.state("C").role) == ("week", 2, "counter")
     assert [host.name for host in model.hosts] == ["People"]
     assert first.seasons == (Season("a", 0.5, 365.25 / 7, 10),)
@@ -88,12 +88,6 @@ def test_the_sample_of_format_2_opens_whole():
     # Recovery doubles from week 20 on.
     recovery = [model.scope(first.parameters, first.start, t)["recovery"] for t in (19, 20)]
     assert recovery == pytest.approx([0.35, 0.7])
-
-
-def test_only_a_lesson_that_carries_a_model_needs_format_2():
-    built_in_only = Lesson(whole_lesson().steps[:1])
-    assert "format = 1" in lesson_text(built_in_only)
-    assert "format = 2" in lesson_text(whole_lesson())
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

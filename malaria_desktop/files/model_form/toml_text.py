@@ -10,7 +10,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from malaria_desktop.files.model_form.statements import Comments
-from malaria_desktop.files.toml.source_lines import _line_numbers
+from malaria_desktop.files.toml.source_lines import line_numbers
 
 Data = dict[str, Any]
 """A TOML table, as tomllib reads it."""
@@ -121,7 +121,7 @@ def _inline_text(value: Any) -> str:
 
 
 def _line_indices(text: str, entries: Collection[Keys]) -> dict[Keys, int]:
-    numbers = _line_numbers(text)
+    numbers = line_numbers(text)
     return {keys: numbers[keys] - 1 for keys in entries if keys in numbers}
 
 

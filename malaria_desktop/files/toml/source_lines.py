@@ -27,14 +27,14 @@ def with_line(text: str, error: InputError) -> InputError:
     place = error.places[0] if error.places else None
     if not isinstance(place, KeyPath):
         return error
-    lines = _line_numbers(text)
+    lines = line_numbers(text)
     for length in range(len(place.keys), 0, -1):
         if line := lines.get(place.keys[:length]):
             return error.within(LineNumber(line))
     return error
 
 
-def _line_numbers(text: str) -> dict[_Keys, int]:
+def line_numbers(text: str) -> dict[_Keys, int]:
     """The line of each table, key and inline table that starts a line, by its path of keys."""
     lines: dict[_Keys, int] = {}
     array_lengths = Counter[_Keys]()

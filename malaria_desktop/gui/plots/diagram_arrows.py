@@ -46,7 +46,7 @@ def arrows_of(model: Model) -> tuple[Arrow, ...]:
 
 def diagram_symbol(model: Model, name: str) -> RichText:
     """The symbol of a parameter, a state or a definition, as the equations set it."""
-    if name in model.quantities and model.quantities[name].symbol:
+    if name in model.quantities:
         return symbol_of(model.quantities[name])
     return typeset(with_implied_subscript(name, {*model.quantities, *model.definitions}))
 

@@ -11,7 +11,8 @@ import font_source_sans_pro
 from PySide6.QtGui import QFont, QFontDatabase
 
 from malaria_desktop.gui.theme.colours import readable_on
-from malaria_desktop.model.model import Model, State
+from malaria_desktop.model.inference.roles import apparent_roles
+from malaria_desktop.model.model import COUNTER, TOTAL, Model, State
 
 FONT_FAMILY = "Source Sans Pro"
 
@@ -110,6 +111,7 @@ CONTRAST = Theme(
 THEMES = {theme.name: theme for theme in (LIGHT, DARK, CONTRAST)}
 
 _ROLE_HUES = {"susceptible": "blue", "exposed": "orange", "infectious": "red", "recovered": "green"}
+_roles_of = lru_cache(maxsize=32)(apparent_roles)
 
 # The text size is this many times the width of a curve.
 _STROKES_PER_TEXT_SIZE = 5
@@ -144,18 +146,18 @@ class Appearance:
     def colour_of(self, model: Model, state: State) -> str:
         """The colour of a state, which follows from its role.
 
-        A state that has no role and is not infected, or whose population has two states of one
-        role, is coloured by its position in the population instead.
+        A state with no apparent role, or whose population has two states of one role, is coloured
+        by its position in the population instead.
         """
-        if state.role == "total":
+        if state.role in (TOTAL, COUNTER):
             return self.theme.muted
         population = next(each for each in model.populations if state in each.states)
-        roles = {other.role for other in population.states}
-        roles_repeat = len(roles) < len(population.states)
-        if roles_repeat or not (state.role or state.infected):
+        members = [each for each in population.states if each.role not in (TOTAL, COUNTER)]
+        roles = [_roles_of(model)[member.name] for member in members]
+        if len(set(roles)) < len(roles) or "" in roles:
             hues = list(self.theme.hues.values())
-            return hues[population.states.index(state) % len(hues)]
-        role = state.role or "infectious"
+            return hues[members.index(state) % len(hues)]
+        role = roles[members.index(state)]
         # Infectious people and mosquitoes appear together in the phase portrait, so must differ.
         if role == "infectious" and population is not model.populations[0]:
             return self.hue("purple")

@@ -103,9 +103,11 @@ class _Completion:
         if infections := infection_flows(self._expander, candidates):
             flows = (replace(flow, infection=flow in infections) for flow in model.flows)
             self._update(flows=tuple(flows))
-            arrows = (f"{flow.source or '…'} → {flow.target}" for flow in infections)
-            listed = ", ".join(dict.fromkeys(arrows))
-            self._note(Message("Taken as new infections: {flows}.", flows=listed))
+            arrows = [f"{flow.source} → {flow.target}" for flow in infections if flow.source]
+            if listed := ", ".join(dict.fromkeys(arrows)):
+                self._note(Message("Taken as new infections: {flows}.", flows=listed))
+            if names := self._listed({f.target for f in infections if f.target and not f.source}):
+                self._note(Message("New infections are taken to enter {names}.", names=names))
 
     def assign_roles(self) -> None:
         """Find the totals and the counters among the states that have no role."""
@@ -135,7 +137,7 @@ class _Completion:
     def count_generations(self) -> None:
         if not self._stated.generations and (count := generations_in_cycle(self.model)) > 1:
             self._update(generations=count)
-            message = Message("R0 covers a full cycle, taken as {count} infections.", count=count)
+            message = Message("R₀ covers a full cycle, taken as {count} infections.", count=count)
             self._note(message)
 
     def _separated(self, flow: Flow) -> list[Flow]:

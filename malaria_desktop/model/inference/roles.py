@@ -1,12 +1,13 @@
-"""The states that hold no individuals of their own: counters and totals."""
+"""The roles of states that a model file gives none."""
 
 from collections.abc import Collection, Iterator
 
 from malaria_desktop.model.expression import Apply, Expression, Name
+from malaria_desktop.model.inference.dependence import Dependence
 from malaria_desktop.model.inference.graphs import connected_components
 from malaria_desktop.model.inference.polynomials import Expander
 from malaria_desktop.model.inference.transmission import remainder_in
-from malaria_desktop.model.model import Flow
+from malaria_desktop.model.model import Flow, Model
 
 
 def total_states(expander: Expander) -> set[str]:
@@ -43,6 +44,22 @@ def counter_states(
         if counts_events or counts_deaths:
             counters.add(name)
     return counters
+
+
+def apparent_roles(model: Model) -> dict[str, str]:
+    """Each state's role, or the one that its flows suggest, or "". These only decide colours."""
+    infected = model.infected_names
+    infections = [flow for flow in model.flows if flow.infection]
+    dependence = Dependence(model, infected)
+    infectious = set[str]().union(*(dependence.drivers(flow.rate) for flow in infections))
+    roles = {flow.target: "recovered" for flow in model.flows if flow.source in infected}
+    for population in model.populations:
+        own = {state.name for state in population.states} - infected
+        first = next((flow.source for flow in infections if flow.source in own), None)
+        roles[first] = "susceptible"
+    for name in infected:
+        roles[name] = "exposed" if infectious and name not in infectious else "infectious"
+    return {state.name: state.role or roles.get(state.name, "") for state in model.states}
 
 
 def _sums_of_states(expander: Expander) -> Iterator[set[str]]:

@@ -141,11 +141,38 @@ def _driver_edges(
 
 def _susceptible_states(expander: Expander, flows: Collection[Flow]) -> set[str]:
     """The states that are left by contact with another state, and the wholes such as N in N - I."""
-    found = set()
+    contacts = set()
+    wholes = set()
     for flow in flows:
         others = expander.states_in(expander.expand(flow.rate), numerator_only=True) - {flow.source}
         if flow.source and flow.target and others:
-            found.add(flow.source)
+            contacts.add(flow.source)
         if remainder := remainder_in(expander, flow):
-            found |= expander.states_in(expander.expand(remainder.whole))
-    return found
+            wholes |= expander.states_in(expander.expand(remainder.whole))
+    dormant = {name for name in contacts if _relapses(expander, flows, name, contacts - {name})}
+    return wholes | (contacts - dormant)
+
+
+def _relapses(expander: Expander, flows: Collection[Flow], name: str, others: set[str]) -> bool:
+    """Whether a state that can be infected anew also holds a dormant infection, as in vivax.
+
+    It then falls ill by itself, at a rate that the `others` who can be infected do not share, as
+    they would an import. And it empties without infection: nobody is born into it, and some leave.
+    """
+    infected = expander.model.infected_names
+
+    def spontaneous_causes(sources: set[str]) -> set[int]:
+        return {
+            variable
+            for flow in flows
+            if flow.source in sources and flow.target in infected
+            for monomial in expander.expand(flow.rate)
+            if expander.states_in([monomial]) == {flow.source}
+            for variable, _ in monomial - expander.state_part(monomial)
+        }
+
+    own = spontaneous_causes({name})
+    is_filled = any(flow.target == name and flow.source in (None, *others) for flow in flows)
+    empties = any(flow.source == name and flow.target in (None, *others) for flow in flows)
+    is_own = bool(own and others) and own.isdisjoint(spontaneous_causes(others))
+    return is_own and empties and not is_filled

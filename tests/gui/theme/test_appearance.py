@@ -4,10 +4,11 @@ import pytest
 from PySide6.QtGui import QRawFont
 
 import malaria_desktop
-from malaria_desktop.files.catalogue import RESOURCES
+from malaria_desktop.files.catalogue import RESOURCES, built_in
 from malaria_desktop.gui.theme.appearance import THEMES, Appearance
 from malaria_desktop.gui.theme.colours import contrast
 from malaria_desktop.model.names import GREEK
+from tests.support import blackboard, custom
 
 
 @pytest.mark.parametrize("theme", THEMES.values(), ids=THEMES)
@@ -34,3 +35,14 @@ def test_the_bundled_font_has_every_character_that_is_shown(qapp):
     assert {
         letter for letter in text if not (letter.isspace() or font.supportsCharacter(ord(letter)))
     } == set()
+
+
+def test_states_without_roles_get_the_colours_of_a_built_in_model():
+    equations = "R = g*I; C = b*S*I; I = s*E - g*I; E = b*S*I - s*E; S = -b*S*I"
+    own = custom(blackboard(equations, b=1, s=1, g=1, S=9, I=1)).model
+    stated = built_in("seir-sei")
+    appearance = Appearance()
+    for name in "SEIR":
+        wanted = appearance.colour_of(stated, stated.state(f"{name}_H"))
+        assert appearance.colour_of(own, own.state(name)) == wanted
+    assert appearance.colour_of(own, own.state("C")) == appearance.theme.muted

@@ -154,3 +154,14 @@ def test_a_drug_round_returns_each_to_their_own_group(ageing):
     run = simulate(treated, table_times(100, 100))
     assert run.states[:3, -1].sum() == pytest.approx(300 * math.exp(-100 * ageing))
     assert run.series["prevalence"][-1] == 0
+
+
+def test_a_relapse_is_no_new_infection_but_an_import_is_no_relapse():
+    equations = "S = r*(1-p)*I + n*L - h*S; I = h*(S + L) + f*L - r*I; L = r*p*I - (h + f + n)*L"
+    values = {"b": 0.5, "r": 0.1, "p": 0.1, "n": 0.005, "S": 990, "I": 10}
+    scenario = custom(blackboard(equations, h="b*I/1000", f=0.1, **values))
+    assert analyse(scenario).r0 == pytest.approx(5 / (1 - 0.1 * 0.1 / 0.105))
+    without = equations.replace(" + f*L", "").replace(" + f ", "")
+    imported = custom(blackboard(without, h="b*I/1000 + d", d=0.001, **values))
+    assert imported.model.infected_names == {"I"}
+    assert analyse(imported).r0 == pytest.approx(5)
