@@ -122,7 +122,7 @@ def _first_stable_endemic(
     Each guess is (states, count), and is tried on the faces with the most states first. Only the
     first few are tried where no endemic state `is_expected`.
     """
-    faces = [face for face in structure.faces if face.infected]
+    faces = structure.faces_for(starts, infected=True)
     faces.sort(key=lambda face: -face.present.sum())
     states = np.full(starts.shape, np.nan)
     for number, guess in enumerate(guesses):

@@ -48,15 +48,17 @@ def apply_terms(model: Model, segment: Segment, base: Array, times: float | Arra
     values = base.copy()
     for term in segment.terms:
         row = model.parameter_index[term.parameter]
-        values[row] = _evaluate(term.formula, {BASE: values[row], TIME: times, **term.constants})
+        values[row] = evaluate_on_arrays(
+            term.formula, {BASE: values[row], TIME: times, **term.constants}
+        )
     return values
 
 
-def _evaluate(expression: Expression, values: Mapping[str, Any]) -> Any:
+def evaluate_on_arrays(expression: Expression, values: Mapping[str, Any]) -> Any:
     """The value of `expression`, where any of `values` may be an array."""
     if isinstance(expression, Number):
         return expression.value
     if isinstance(expression, Name):
         return values[expression.name]
-    arguments = [_evaluate(argument, values) for argument in expression.arguments]
+    arguments = [evaluate_on_arrays(argument, values) for argument in expression.arguments]
     return _OPERATIONS[expression.function](*arguments)

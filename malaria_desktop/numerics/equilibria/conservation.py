@@ -95,7 +95,7 @@ def weighted_laws(model: Model, parameters: Array, pivots: list[int]) -> Array:
     samples = np.repeat(sample_states(size)[:, None], count, axis=1)
     sides = gains_and_losses(model)(0.0, samples, parameters[:, :, None])
     sides = np.where(np.isfinite(sides).all(axis=0), sides, 0.0)
-    return _solved_laws(sides.reshape(2, size, count, -1).swapaxes(1, 2), pivots)
+    return _solved_laws(sides.reshape(2, *samples.shape).swapaxes(1, 2), pivots)
 
 
 def _solved_laws(sides: Array, pivots: list[int]) -> Array:

@@ -88,7 +88,7 @@ def _search(
     """find_candidates, for columns that share a structure."""
     model = structure.model
     size, count = starts.shape
-    faces = [face for face in structure.faces if not face.infected]
+    faces = structure.faces_for(starts, infected=False)
     if not faces:
         return Candidates.none(size, 1, count)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.imported_infection import empty_without_infection
 from malaria_desktop.numerics.equilibria.conservation import (
     BALANCE_TOLERANCE,
     dependent_states,
@@ -90,7 +91,12 @@ def _closed_sets(model: Model, parameters: Array, states: list[int]) -> Iterator
 
     everything = frozenset(states)
     # The sets that matter most come first, in case a large model reaches the limit.
-    first_sets = (everything - set(model.infected), everything, frozenset[int]())
+    uninfected = everything - set(model.infected)
+    never_infected = everything - {
+        model.state_index[name] for name in empty_without_infection(model)
+    }
+    at_start = frozenset(index for index in never_infected if model.states[index].default > 0)
+    first_sets = (uninfected, everything, frozenset[int](), never_infected, at_start)
     queue = list(dict.fromkeys(map(closure, first_sets)))
     seen = set(queue)
     for closed in queue:

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.starting_values import apply_start_formulas
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.parameters import evaluate_on_arrays
 
 # The significant figures that a position of the mouse pointer can mean.
 _POINTER_DIGITS = 3
@@ -55,9 +57,17 @@ def parameter_columns(scenario: Scenario, changes: Mapping[str, Array]) -> tuple
     """Variants of `scenario`, as parameters (parameters, count) and starts (states, count).
 
     `changes` gives an array of shape (count,) for each name that varies, and must not be empty.
+    A starting value with a formula follows the changes, as it would in the scenario.
     """
     count = len(next(iter(changes.values())))
-    rows = [changes.get(name, np.full(count, value)) for name, value in scenario.values.items()]
-    values = np.array(rows, float)
+    rows = {name: changes.get(name, value) for name, value in scenario.values.items()}
+    if scenario.model.start_formulas:
+        rows = {name: np.asarray(row, float) for name, row in rows.items()}
+        fixed = scenario.fixed_starts | changes.keys()
+        with np.errstate(all="ignore"):
+            apply_start_formulas(scenario.model, rows, fixed, evaluate_on_arrays)
+    values = np.empty((len(rows), count))
+    for index, row in enumerate(rows.values()):
+        values[index] = row
     first_state = len(scenario.parameters)
     return values[:first_state], values[first_state:]

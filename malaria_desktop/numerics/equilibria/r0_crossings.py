@@ -11,7 +11,7 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.next_generation import batch_r0
-from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
+from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
 from malaria_desktop.numerics.roots import roots_on_grids
 
 GRID_CELLS = 60
@@ -60,18 +60,16 @@ def r0_crossings(
     R0 is that of the seasons' means. Each axis is searched in `cells` equal parts, and is also cut
     at the present value, since R0 may pass the target only in a narrow range around that.
     """
-    names = list(scenario.values)
-    rows = np.array([names.index(axis.name) for axis in axes])
-    base = np.array(scenario.parameters + scenario.start, float)[:, None]
+    present = scenario.values
 
     def block_r0(shares: Array, which: Array) -> Array:
         """R0 at position shares[k] on axis which[k], for each k."""
         check_cancelled()
-        columns = np.repeat(base, len(shares), axis=1)
-        values = [axes[k].at(share) for k, share in zip(which, shares, strict=True)]
-        columns[rows[which], np.arange(len(shares))] = values
-        parameters, starts = np.split(columns, [len(scenario.parameters)])
-        return batch_r0(scenario.model, parameters, starts)
+        changes = {axis.name: np.full(len(shares), present[axis.name], float) for axis in axes}
+        for number in np.unique(which):
+            axis = axes[number]
+            changes[axis.name][which == number] = axis.at(shares[which == number])
+        return batch_r0(scenario.model, *parameter_columns(scenario, changes))
 
     def r0(shares: Array, which: Array) -> Array:
         firsts = range(0, len(shares), _BLOCK_SIZE)
@@ -81,9 +79,9 @@ def r0_crossings(
     if not axes:
         return []
     with np.errstate(all="ignore"):
-        present = np.array([axis.share_of(base[row]) for axis, row in zip(axes, rows, strict=True)])
+        cuts = np.array([axis.share_of(np.array([present[axis.name]])) for axis in axes])
     even = np.tile(np.linspace(0, 1, cells + 1), (len(axes), 1))
-    grids = np.sort(np.hstack([even, np.nan_to_num(present).clip(0, 1)]))
+    grids = np.sort(np.hstack([even, np.nan_to_num(cuts).clip(0, 1)]))
     crossings = find_r0_crossings(r0, grids, target)
     return [
         tuple(float(axis.at(share)) for share in shares)

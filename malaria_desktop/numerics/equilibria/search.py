@@ -260,11 +260,11 @@ def _wide_guesses(found: list[Array], free_state: Array, sizes: Array) -> Array:
 
 def _solve_from(scenario: Scenario, structure: Structure, guesses: Array) -> list[Array]:
     """The distinct endemic states that `guesses` (states, count) lead to, on any infected face."""
-    faces = [face for face in structure.faces if face.infected]
+    start = np.array(scenario.start)[:, None]
+    faces = structure.faces_for(start, infected=True)
     if not faces:
         return []
     parameters = np.array(scenario.parameters)[:, None]
-    start = np.array(scenario.start)[:, None]
     on_faces = np.hstack([face.project(guesses, start) for face in faces])
     face_indices = np.repeat(np.arange(len(faces)), guesses.shape[1])
     states = newton_solve(structure, faces, face_indices, on_faces, parameters, start)

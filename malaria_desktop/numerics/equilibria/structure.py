@@ -64,6 +64,24 @@ class Structure:
         laws = weighted_laws(self.model, columns, self.pivots)
         return laws if parameters.ndim > 1 else laws[0]
 
+    def faces_for(self, starts: Array, infected: bool) -> list[InvariantFace]:
+        """The faces with or without infection, less those that none of `starts` could end on.
+
+        A run cannot end on a face that lacks every state of a conserved total above zero. `starts`
+        is (states, count).
+        """
+        faces = [face for face in self.faces if face.infected == infected]
+        if self.fixed_laws is None or not self.pivots:
+            return faces
+        has_members = (self.fixed_laws @ starts > 0).all(axis=1)
+        is_counted = self.fixed_laws > 0
+
+        def is_possible(face: InvariantFace) -> bool:
+            applies = face.checked[len(starts) :] & has_members
+            return bool(is_counted[applies][:, face.present].any(axis=1).all())
+
+        return list(filter(is_possible, faces))
+
     def reduce(self, jacobian: Array, parameters: Array) -> Array:
         """Turn a Jacobian (..., states, states) into that of the free states alone.
 

@@ -118,13 +118,15 @@ def trace_endemic_branches(
             continue
         for equilibrium in equilibria:
             state = np.array(equilibrium.state)
-            if any(_lies_on(points, known.point(state, value)) for known, points in branches):
+            alike = [(known, points) for known, points in branches if known.follows(state)]
+            if any(_lies_on(points, known.point(state, value)) for known, points in alike):
                 continue
             continuation = BranchContinuation(scenario, axis, state, value)
             origin = continuation.point(state, value)
             points = continuation.trace(origin)
             # From a seed with very little infection, a known branch is traced again, and further.
-            branches = [each for each in branches if not _is_part_of(each[1], points)]
+            repeated = [known for known, part in alike if _is_part_of(part, points)]
+            branches = [each for each in branches if each[0] not in repeated]
             branches.append((continuation, points))
             shares += _beside_breaks(axis, continuation, points, origin)
     return branches

@@ -81,6 +81,10 @@ class BranchContinuation:
         faces = (face for face in self.structure.faces if (face.present == self._present).all())
         self._face = next(faces, None)
 
+    def follows(self, state: Array) -> bool:
+        """Whether the same states are positive in `state` as on this tracer's branches."""
+        return bool(((state > 0) == self._present).all())
+
     def point(self, state: Array, value: float) -> Array:
         """The point for a state and the parameter's value. An absent state has the coordinate 0."""
         log_state = np.log(np.where(self._present, state, 1.0))

@@ -13,6 +13,7 @@ import numpy as np
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.next_generation import batch_r0
+from malaria_desktop.numerics.equilibria.parameter_axis import parameter_columns
 from malaria_desktop.numerics.equilibria.search import steady_states
 from malaria_desktop.numerics.equilibria.stability import STABLE
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names, equilibrium_outputs
@@ -82,5 +83,5 @@ def _perturbed_columns(scenario: Scenario) -> tuple[Array, Array]:
     perturbed = np.outer(np.exp([_LOG_STEP, -_LOG_STEP]), scenario.parameters).ravel()
     parameters = np.repeat(np.array(scenario.parameters)[:, None], 2 * count, axis=1)
     parameters[np.tile(np.arange(count), 2), np.arange(2 * count)] = perturbed
-    starts = np.repeat(np.array(scenario.start)[:, None], 2 * count, axis=1)
-    return parameters, starts
+    changes = dict(zip(scenario.model.parameter_index, parameters, strict=True))
+    return parameter_columns(scenario, changes)

@@ -122,3 +122,16 @@ def test_an_equilibrium_is_found_from_a_given_state():
     endemic = equilibrium_near(case, np.array([1e5, 600, 1400]))
     assert endemic.state[1:] == pytest.approx((2000 / 3, 4000 / 3))
     assert equilibrium_near(case, np.array([0, 1000, 1e-9])).kind == "disease-free"
+
+
+def test_a_model_with_more_faces_than_are_searched_has_its_r0():
+    states, equations = {}, {}
+    for k in range(6):
+        states |= {f"S{k}": 990, f"I{k}": 10, f"R{k}": 0}
+        equations[f"S{k}"] = f"0.01*R{k} - h*S{k}"
+        equations[f"I{k}"] = f"h*S{k} - 0.1*I{k}"
+        equations[f"R{k}"] = f"0.1*I{k} - 0.01*R{k}"
+    force = "0.3*(I0 + I1 + I2 + I3 + I4 + I5)/6000"
+    found = steady_states(written({}, states, equations, {"h": force}))
+    assert found.r0 == pytest.approx(3)
+    assert [point.state[0] for point in found.equilibria] == pytest.approx([1000, 1000 / 3])

@@ -6,7 +6,9 @@ from scipy.optimize import brentq
 
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 from malaria_desktop.numerics.studies.bifurcation import bifurcation
+from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
 from malaria_desktop.numerics.studies.solve_for import value_for_level
+from malaria_desktop.numerics.sweep import sweep
 from tests.numerics import written_models as models
 
 
@@ -53,3 +55,28 @@ def test_only_an_end_to_imports_brings_the_prevalence_to_zero():
     assert value_for_level(models.imported(), "beta", "prevalence", 0) is None
     assert value_for_level(models.imported(), "delta", "prevalence", 0) == 0
     assert value_for_level(models.imported(beta=0.3), "delta", "prevalence", 0) is None
+
+
+def test_each_of_two_strains_has_its_own_branch():
+    equations = {
+        "S": "0.1*(I1 + I2) - b*S*I1 - 0.2*S*I2",
+        "I1": "b*S*I1 - 0.1*I1",
+        "I2": "0.2*S*I2 - 0.1*I2",
+    }
+    case = models.written({"b": 0.3}, {"S": 0.98, "I1": 0.01, "I2": 0.01}, equations)
+    _, first, second = sorted(diagram_of(case, "b", 1).branches, key=lambda b: b.levels["I2"].max())
+    assert first.levels["I1"] == pytest.approx(1 - 0.1 / first.values, abs=1e-4)
+    assert second.levels["I2"] == pytest.approx(0.5)
+    assert (second.stable == (second.values < 0.2)).all()
+
+
+def test_a_starting_value_follows_its_parameter_in_every_study():
+    equations = {"S": "0.1*I - 0.0003*S*I", "I": "0.0003*S*I - 0.1*I"}
+    case = models.written({"H": 1000}, {"S": '"H - 10"', "I": 10}, equations)
+    assert r0_elasticities(case) == pytest.approx({"H": 1})
+    assert sweep(case, {"H": np.array([500.0, 2000])})["r0"] == pytest.approx([1.5, 6])
+    diagram = diagram_of(case, "H", 4000)
+    _, endemic = diagram.branches
+    assert diagram.crossings == pytest.approx([1000 / 3])
+    assert endemic.levels["I"] == pytest.approx(endemic.values - 1000 / 3, abs=0.1)
+    assert r0_elasticities(case.with_values({"S": 500})) == {"H": 0}
