@@ -21,6 +21,7 @@ from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.analysis import Analysis, analyse
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.equilibria.next_generation import disease_free
 from malaria_desktop.numerics.outcome.cross_check import cross_check
 from malaria_desktop.numerics.outcome.long_run import long_run_outcome
 from malaria_desktop.numerics.outcome.result import Outcome
@@ -30,7 +31,7 @@ from malaria_desktop.numerics.studies.comparison_runs import comparison_runs_of
 from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
 from malaria_desktop.numerics.sweep import MAX_POINTS, sweep
 from malaria_desktop.wording.comparison_runs import comparison_label
-from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues
+from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues, growth_caveat
 from malaria_desktop.wording.headline import counted_states, outcome_sentence
 
 TEXT_DIGITS = 6
@@ -115,6 +116,8 @@ def analyse_model(options: argparse.Namespace) -> None:
     outcome = long_run_outcome(unchecked)
     checked = cross_check(unchecked, outcome)
     warnings = _run_warnings(scenario) + checked.warnings
+    if growth := disease_free(scenario).growth:
+        warnings += (growth_caveat(growth),)
     elasticities = r0_elasticities(scenario)
     if options.json:
         report = _as_json(checked.analysis, elasticities) | {

@@ -1,21 +1,14 @@
 """The Map view: a heat map of R0 or of the endemic level over two parameters."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.plots.figure import Figure, PanelFactory
-from malaria_desktop.gui.plots.labels import CENTRED, LabelPlacer, readout
-from malaria_desktop.gui.plots.legend import differences_text
-from malaria_desktop.gui.plots.marks import Bitmap, Box, Dot, Label, Mark, Segments
-from malaria_desktop.gui.plots.plot import Axis, Plot, parameter_axis
-from malaria_desktop.gui.plots.ticks import Ticks, headroom, linear_ticks
+from malaria_desktop.gui.plots.parameter_map import MapPlot
 from malaria_desktop.gui.state.frame import Frame
-from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.rich_text import RichText, as_plain, format_rich
+from malaria_desktop.gui.theme.rich_text import RichText, format_rich
 from malaria_desktop.gui.theme.symbols import R0, parameter_options
 from malaria_desktop.gui.views.options import (
     check_autonomous,
@@ -31,47 +24,18 @@ from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.nullclines import zero_contour
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 from malaria_desktop.numerics.sweep import ParameterMap, parameter_map
-from malaria_desktop.wording.headline_details import format_r0
 
 # The view's keys in Scene.settings.
 _SHOWN = "map.shown"
 _X_PARAMETER = "map.across"
 _Y_PARAMETER = "map.up"
-
-# R0 takes its deepest colours at this factor from 1.
-_R0_COLOUR_RANGE = 30.0
-# The deepest colour has this share of the full hue, so that the lines over it keep their contrast.
-_MAX_TINT = 0.72
-# The colour bar is interpolated between this many colours.
-_COLOUR_BAR_SAMPLES = 65
-_R0_TICKS = (0.1, 0.3, 1, 3, 10)
-# About how many ticks, and contours, the endemic level has.
-_LEVEL_TICK_COUNT = 5
-
 # A grey region is explained if it covers more than this share of the map, which is more than the
 # edges at which a rate is zero.
 _NOTICEABLE_SHARE = 0.03
-
-# The contours of R0, besides R0 = 1.
-_R0_CONTOURS = (0.1, 3, 10, 100)
-# R0 is clipped to these limits, so that its logarithm is not infinite.
-_MIN_R0, _MAX_R0 = 1e-9, 1e9
-# The widths of the contour R0 = 1 and of the others, relative to an ordinary curve.
-_THRESHOLD_WIDTH = 1.2
-_CONTOUR_WIDTH = 0.35
-# Where a contour's label may go, as shares of its list of segments, in order of preference.
-_CONTOUR_LABEL_SHARES = np.array([0.5, 0.3, 0.7, 0.15, 0.85])
-# A region's label goes on a coarse grid of at most this many points each way, since every pair of
-# points is compared.
-_REGION_GRID_POINTS = 20
-# The least distance from a region's label to the other region, in text heights.
-_REGION_CLEARANCE = 4
 
 
 def _shown_options(scene: Scene) -> dict[str, RichText]:
@@ -92,210 +56,13 @@ def _y_parameter_options(scene: Scene) -> dict[str, RichText]:
     return {name: titles[name] for name in (*controlled, *titles) if name != x_name}
 
 
-class MapPlot(Plot):
-    """A heat map with contours, a colour bar, and a draggable marker at the present values."""
-
-    def __init__(self, key: str) -> None:
-        super().__init__(key)
-        self._cache_key: object = None
-        self._cached_marks: list[Mark] = []
-
-    @property
-    def answer(self) -> ParameterMap:
-        return self.frame.answer_as(ParameterMap)
-
-    def axes(self) -> tuple[Axis, Axis]:
-        model = self.frame.model
-        answer = self.answer
-        self.heading = R0 if answer.level is None else endemic_title(model)
-        self.remark = format_rich(with_seasons_note(self.frame, self._remark_text()), R0=R0)
-        return parameter_axis(model, answer.across), parameter_axis(model, answer.up)
-
-    def _remark_text(self) -> str:
-        """What grey means if there is any, or else a caveat on R0, or else a hint."""
-        level = self.answer.level
-        if np.isnan(self.answer.r0 if level is None else level).mean() > _NOTICEABLE_SHARE:
-            return (
-                tr("grey: {R0} is undefined")
-                if level is None
-                else tr("grey: no stable equilibrium")
-            )
-        return r0_remark(self.frame) or tr("click to move the sliders there")
-
-    def wanted_right_margin(self, width: float) -> float:
-        """Room for the colour bar and its numbers."""
-        return 5.2 * self.appearance.size
-
-    def static_marks(self) -> list[Mark]:
-        answer = self.answer
-        appearance = self.appearance
-        # All but the marker is cached, since a drag of the marker changes nothing else.
-        key = (answer, self.viewport, appearance, r0_remark(self.frame))
-        if key != self._cache_key:
-            self._cached_marks = [self._heat_map(), *self._colour_bar(), *self._contour_marks()]
-            self._cache_key = key
-        values = self.frame.scenario.values
-        centre = complex(self.viewport.points(values[answer.across.name], values[answer.up.name]))
-        if not self.viewport.contains(centre):
-            return self._cached_marks
-        theme = appearance.theme
-        marker = Dot(centre, appearance.dot_radius, theme.ink, theme.paper, name="marker")
-        return [*self._cached_marks, marker]
-
-    def hover_marks(self, pointer: complex) -> list[Mark]:
-        """A readout of the values at the nearest grid point."""
-        if not self.viewport.contains(pointer, 0):
-            return []
-        answer = self.answer
-        x, y = self.viewport.data(pointer)
-        last = len(answer.r0) - 1
-        i = round(answer.across.share_of(x) * last)
-        j = round(answer.up.share_of(y) * last)
-        lines: list[RichText] = []
-        if answer.level is not None and np.isfinite(answer.level[i, j]):
-            lines.append((*self.heading, f" = {format_number(answer.level[i, j], 3)}"))
-        lines.append((*R0, f" = {format_r0(answer.r0[i, j])}"))
-        for axis, index in ((answer.across, i), (answer.up, j)):
-            lines.append(differences_text(self.frame.model, [(axis.name, axis.at(index / last))]))
-        ink = self.appearance.theme.ink
-        return readout([(line, ink) for line in lines], pointer, self.rect(), self.appearance)
-
-    def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
-        # The marker is the last mark, if it is in sight.
-        marker = self.static.marks[-1] if self.static.marks else None
-        if isinstance(marker, Dot) and abs(marker.centre - pointer) < self.appearance.size:
-            return self._move_marker
-        return None
-
-    def click(self, store: Store, pointer: complex) -> None:
-        """Set both parameters to the values under the pointer."""
-        if self.viewport.contains(pointer):
-            self._move_marker(store, pointer)
-
-    def _move_marker(self, store: Store, pointer: complex) -> None:
-        if store.scenario.model is not self.frame.model:
-            return
-        x_axis, y_axis = self.answer.across, self.answer.up
-        x, y = self.viewport.data(pointer)
-        values = {
-            x_axis.name: x_axis.round_and_clamp(float(x)),
-            y_axis.name: y_axis.round_and_clamp(float(y)),
-        }
-        store.set_values(values)
-
-    def _level_limit(self) -> float:
-        """The endemic level at the top of the colour bar."""
-        level = self.answer.level
-        assert level is not None
-        return headroom(float(level[np.isfinite(level)].max(initial=0)), 1.0)
-
-    def _level_ticks(self) -> Ticks:
-        return linear_ticks((0, self._level_limit()), _LEVEL_TICK_COUNT)
-
-    def _normalise(self, values: Array) -> Array:
-        """Positions on the colour scale, from -1, the deepest blue, to 1, the deepest red.
-
-        A level is linear, from 0 up. R0 is logarithmic, with R0 = 1 at 0.
-        """
-        if self.answer.level is not None:
-            return values / self._level_limit()
-        clipped = np.clip(values, 1 / _R0_COLOUR_RANGE, _R0_COLOUR_RANGE)
-        return np.log(clipped) / np.log(_R0_COLOUR_RANGE)
-
-    def _image(self, normalised: Array) -> QImage:
-        """An image of positions on the colour scale, of shape (x, y). NaN is grey."""
-        theme = self.appearance.theme
-        paper, blue, red, grey = (
-            np.array(QColor(name).getRgb())
-            for name in (theme.paper, theme.hues["blue"], theme.hues["red"], theme.faint)
-        )
-        # An image is indexed by row from the top, then by column, then by channel.
-        values = normalised.T[::-1, :, None]
-        hues = np.where(values > 0, red, blue)
-        tinted = paper + _MAX_TINT * np.abs(values) * (hues - paper)
-        pixels = np.ascontiguousarray(np.where(np.isfinite(values), tinted, grey), dtype=np.uint8)
-        height, width, _ = pixels.shape
-        # Without the copy, the image would refer to the array's memory.
-        return QImage(pixels.data, width, height, QImage.Format.Format_RGBA8888).copy()
-
-    def _heat_map(self) -> Bitmap:
-        values = self.answer.r0 if self.answer.level is None else self.answer.level
-        return Bitmap(self._image(self._normalise(values)), self.area)
-
-    def _colour_bar(self) -> list[Mark]:
-        area = self.area
-        size = self.appearance.size
-        theme = self.appearance.theme
-        bar = QRectF(area.right() + 0.9 * size, area.top(), 0.9 * size, area.height())
-        if self.answer.level is None:
-            low = -1.0
-            ticks = [(value, format_number(value)) for value in _R0_TICKS]
-        else:
-            low = 0.0
-            ticks = self._level_ticks()
-        gradient = np.tile(np.linspace(low, 1, _COLOUR_BAR_SAMPLES), (2, 1))
-        marks: list[Mark] = [Bitmap(self._image(gradient), bar), Box(bar, "", theme.line)]
-        for value, text in ticks:
-            position = float(self._normalise(np.array(value)))
-            y = bar.bottom() - bar.height() * (position - low) / (1 - low)
-            marks.append(Label((text,), complex(bar.right() + 0.3 * size, y), theme.muted, size))
-        return marks
-
-    def _contour_marks(self) -> list[Mark]:
-        """The labelled contours, and the labels of the regions on either side of R0 = 1."""
-        area = self.area
-        ink = self.appearance.theme.ink
-        shares = np.linspace(0, 1, len(self.answer.r0))
-        x = area.left() + shares * area.width()
-        y = area.bottom() - shares * area.height()
-        grid = np.array(np.meshgrid(x, y, indexing="ij"))
-        log_r0 = np.log(np.clip(self.answer.r0, _MIN_R0, _MAX_R0))
-        placer = LabelPlacer(area, self.appearance)
-        marks: list[Mark] = []
-        for text, field, width in self._contours(log_r0):
-            # Marks take each point (x, y) as a complex number.
-            segments = zero_contour(grid, field) @ np.array([1, 1j])
-            if len(segments):
-                stroke = width * self.appearance.line_width
-                marks.append(Segments(segments, ink, stroke, as_plain(text)))
-                anchors = segments[(_CONTOUR_LABEL_SHARES * len(segments)).astype(int), 0]
-                marks += placer.place(text, anchors, ink, 0.0, CENTRED)
-        return marks + self._region_labels(placer, grid[0] + 1j * grid[1], log_r0)
-
-    def _contours(self, log_r0: Array) -> Iterator[tuple[RichText, Array, float]]:
-        """Each contour's label, a field that is zero along it, and its relative width."""
-        r0 = self.answer.r0
-        if not ((r0 > 0) & (r0 < np.inf)).any():
-            # A jump from zero to infinity passes through no value.
-            log_r0 = np.full_like(log_r0, np.nan)
-        yield (*R0, " = 1"), log_r0, _THRESHOLD_WIDTH
-        if self.answer.level is None:
-            for value in _R0_CONTOURS:
-                yield (format_number(value),), log_r0 - np.log(value), _CONTOUR_WIDTH
-        else:
-            for value, text in self._level_ticks()[1:]:
-                yield (text,), self.answer.level - value, _CONTOUR_WIDTH
-
-    def _region_labels(self, placer: LabelPlacer, points: Array, log_r0: Array) -> list[Mark]:
-        """What each side of R0 = 1 means, as deep inside that side as there is room."""
-        step = 1 + len(points) // _REGION_GRID_POINTS
-        points = points[::step, ::step]
-        log_r0 = log_r0[::step, ::step]
-        below, above = points[log_r0 < 0], points[log_r0 > 0]
-        if not len(below) or not len(above):
-            return []
-        texts = tr("a few cases die out"), tr("a few cases spread")
-        if r0_remark(self.frame):
-            # R0 does not decide by itself what happens.
-            texts = tr("a case causes less than one"), tr("a case causes more than one")
-        regions = zip(texts, (below, above), (above, below), strict=True)
-        marks: list[Mark] = []
-        for text, inside, outside in regions:
-            distances = np.abs(np.subtract.outer(inside, outside)).min(axis=1)
-            clear_count = (distances > _REGION_CLEARANCE * self.appearance.size).sum()
-            anchors = inside[np.argsort(-distances)][:clear_count]
-            marks += placer.place((text,), anchors, self.appearance.theme.ink, 0.0, CENTRED)
-        return marks
+def _grey_remark(answer: ParameterMap) -> str:
+    """What grey means, as a template with the field R0, or nothing if there is hardly any."""
+    if np.isnan(answer.r0 if answer.level is None else answer.level).mean() <= _NOTICEABLE_SHARE:
+        return ""
+    if answer.level is None:
+        return tr("grey: {R0} is undefined")
+    return tr("grey: no stable equilibrium")
 
 
 def _why_blank(frame: Frame, answer: ParameterMap) -> str:
@@ -337,6 +104,18 @@ class MapFigure(Figure):
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         return {"map": MapPlot}
+
+    def prepare(self) -> None:
+        assert self.frame is not None
+        frame = self.frame
+        answer = frame.answer_as(ParameterMap)
+        caveat = r0_remark(frame)
+        remark = _grey_remark(answer) or caveat or tr("click to move the sliders there")
+        for plot in self.panels.values():
+            assert isinstance(plot, MapPlot)
+            plot.heading = R0 if answer.level is None else endemic_title(frame.model)
+            plot.remark = format_rich(with_seasons_note(frame, remark), R0=R0)
+            plot.r0_decides = not caveat
 
     def csv_columns(self, frame: Frame) -> Mapping[str, Array]:
         """A row for each grid point."""

@@ -42,6 +42,7 @@ def linearise_at(scenario: Scenario, point: Equilibrium) -> Linearisation:
     model = scenario.model
     structure = structure_of(model, scenario.parameters)
     jacobian = reduced_jacobian(structure, np.array(point.state), np.array(scenario.parameters))
+    _clear_rounding_errors(jacobian)
     jacobian += 0.0  # Turns -0 into 0.
     names = tuple(model.states[index].name for index in structure.free)
     if not 0 < len(names) <= MAX_HURWITZ or not np.isfinite(jacobian).all():
@@ -51,6 +52,14 @@ def linearise_at(scenario: Scenario, point: Equilibrium) -> Linearisation:
         # R0 counts as 1 over a wider margin than rounding, and there the determinant is zero.
         coefficients = (*coefficients[:-1], 0.0)
     return Linearisation(names, jacobian, coefficients, hurwitz_minors(coefficients))
+
+
+def _clear_rounding_errors(jacobian: Array) -> None:
+    """Set to zero, in place, each diagonal entry that is all that is left of a gain less a loss."""
+    if np.isfinite(jacobian).all():
+        fastest_rate = np.sqrt(np.abs(jacobian * jacobian.T).max(initial=0))
+        (rows,) = np.nonzero(np.abs(np.diagonal(jacobian)) <= ROUNDING_ERROR * fastest_rate)
+        jacobian[rows, rows] = 0
 
 
 def characteristic_polynomial(matrix: Array) -> tuple[float, ...]:

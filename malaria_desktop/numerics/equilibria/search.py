@@ -31,7 +31,7 @@ from malaria_desktop.numerics.equilibria.stability import (
     stability_of,
 )
 from malaria_desktop.numerics.equilibria.structure import Structure, structure_of
-from malaria_desktop.numerics.integrate.derived import within_ceilings
+from malaria_desktop.numerics.integrate.derived import prevalence_at, within_ceilings
 
 # The kinds of Equilibrium. Only nullclines.py looks for negative ones.
 DISEASE_FREE = "disease-free"
@@ -128,6 +128,9 @@ def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Stead
     endemic = _follow_endemic_state(scenario, structure, near) if must_persist else []
     if len(endemic) != 1:
         endemic = _endemic_states(scenario, structure, reference, must_persist)
+    if math.isnan(r0):
+        # A negative rate of infection can balance a share above 1, which describes no population.
+        endemic = [state for state in endemic if not prevalence_at(scenario, tuple(state)) > 1]
     at_threshold = can_be_free and abs(r0 - 1) <= AT_THRESHOLD
     if at_threshold:
         # The endemic state has merged with the disease-free one, though rounding may part them.

@@ -95,7 +95,7 @@ def _search_again(analysis: Analysis, state: Array) -> Analysis:
     infected = analysis.scenario.model.infected
 
     def infected_share(point: Equilibrium) -> float:
-        return sum(point.state[index] for index in infected) / sum(point.state)
+        return sum(point.state[index] for index in infected) / float(np.nansum(point.state))
 
     endemic = sorted([*analysis.endemic, found], key=infected_share)
     return replace(analysis, equilibria=(*free, *endemic))

@@ -56,3 +56,18 @@ def test_an_import_written_with_t_leaves_the_views_of_r0(driver):
     assert driver.figure.frame.answer.value == pytest.approx(0.1)
     driver.show_view("threshold")
     assert "depend on t" in driver.figure.frame.placeholder
+
+
+def test_the_portrait_has_no_equilibrium_on_a_counters_axis(driver):
+    scene = Scene.of(models.counting_cases().model)
+    driver.store.load(replace(scene, display=replace(scene.display, portrait=("C", "I"))))
+    driver.wait_until_idle(fully=True)
+    assert len(driver.marks("portrait", "run")) == 1
+    assert not any("stable" in text for text in driver.texts("portrait"))
+
+
+def test_a_level_that_is_the_same_everywhere_has_no_contour(driver):
+    show(driver, models.with_births("beta*S*I", beta=3e-4, alpha=0.1), "map")
+    driver.choose(driver.window.view.shown, "level")
+    assert driver.figure.frame.answer.level[1:] == pytest.approx(0.1)
+    assert not driver.marks("map", "0.1")

@@ -9,6 +9,7 @@ from malaria_desktop.numerics.equilibria.routh_hurwitz import (
 )
 from malaria_desktop.numerics.equilibria.search import steady_states
 from tests import oracles
+from tests.numerics.written_models import with_births
 from tests.support import LOTKA_VOLTERRA, MODELS, custom, scenario
 
 
@@ -66,3 +67,8 @@ def test_routh_hurwitz_agrees_with_the_eigenvalues_and_with_r0(name):
             determinant = np.linalg.det(-linear.jacobian)
             assert linear.coefficients[-1] == pytest.approx(determinant, rel=1e-6, abs=0)
         assert (min(linearise_at(case, points[0]).minors) > 0) == (oracles.expected(case)[0] < 1)
+
+
+def test_an_entry_in_which_a_gain_cancels_a_loss_is_zero():
+    case = with_births("beta*S*I", beta=3e-4, alpha=0.1)
+    assert linearise_at(case, steady_states(case).endemic[0]).jacobian[1, 1] == 0

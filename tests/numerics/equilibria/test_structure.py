@@ -135,3 +135,9 @@ def test_a_model_with_more_faces_than_are_searched_has_its_r0():
     found = steady_states(written({}, states, equations, {"h": force}))
     assert found.r0 == pytest.approx(3)
     assert [point.state[0] for point in found.equilibria] == pytest.approx([1000, 1000 / 3])
+
+
+def test_a_negative_biting_rate_gives_no_r0_and_no_endemic_state():
+    found = steady_states(models.briere().with_values({"T": 5}))
+    assert np.isnan(found.r0)
+    assert not found.endemic
