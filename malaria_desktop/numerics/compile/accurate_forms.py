@@ -1,8 +1,9 @@
 """Other ways to write a formula, which stay accurate where a quantity in it is tiny or zero.
 
-They use the functions "expm1" and "log1p", which only compiled code has.
+They use the functions "expm1", "log1p" and "compound", which only compiled code has.
 """
 
+import math
 from collections.abc import Mapping
 from functools import reduce
 
@@ -16,11 +17,18 @@ _MAX_FACTORS = 64
 _Definitions = Mapping[str, Expression]
 
 
+def compound(rate: float, count: float) -> float:
+    """(1 + rate)^count - 1, which is accurate even if either argument is tiny."""
+    if rate > -1:
+        return math.expm1(count * math.log1p(rate))
+    return math.pow(1 + rate, count) - 1
+
+
 def accurate_form(node: Apply, definitions: _Definitions) -> Apply | None:
     """A form of `node` that loses no digits to cancellation, or None if it needs none.
 
-    There is one for exp(x) - 1, 1 - exp(x) and log(1 + x), and for a quotient such as
-    h / (exp(h / r) - 1), which becomes r / exprel(h / r) and so has a value at h = 0.
+    There is one for exp(x) - 1, 1 - exp(x), log(1 + x) and 1 - (1 - p)^n, and for a quotient such
+    as h / (exp(h / r) - 1), which becomes r / exprel(h / r) and so has a value at h = 0.
     """
     if node.function == "/":
         return _with_exprel(node, definitions)
@@ -32,6 +40,19 @@ def accurate_form(node: Apply, definitions: _Definitions) -> Apply | None:
         sign, exponent = found
         value = Apply("expm1", (exponent,))
         return value if sign == _ONE else Apply("-", (Number(0.0), value))
+    return _at_least_once(node, definitions)
+
+
+def _at_least_once(node: Apply, definitions: _Definitions) -> Apply | None:
+    """The accurate form of 1 - (1 - p)^n, the chance of a success in n tries; otherwise None."""
+    if node.function != "-" or node.arguments[0] != _ONE:
+        return None
+    match _resolved(node.arguments[1], definitions):
+        case Apply("^", (base, tries)):
+            match _resolved(base, definitions):
+                case Apply("-", (Number(1.0), chance)):
+                    value = Apply("compound", (Apply("neg", (chance,)), tries))
+                    return Apply("-", (Number(0.0), value))
     return None
 
 

@@ -42,6 +42,10 @@ def _power(base: Any, exponent: Any) -> Any:
     return value
 
 
+def _compound(rate: Any, count: Any) -> Any:
+    return np.where(rate.real > -1, _expm1(count * _log1p(rate)), _power(1 + rate, count) - 1)
+
+
 def _undefined_below_zero(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """`function`, without the complex values that it would take at a negative real part."""
     return lambda x: function(np.where(x.real < 0, np.nan, x) if np.iscomplexobj(x) else x)
@@ -63,6 +67,7 @@ ARRAY_FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: _undefined_below_zero(getattr(np, name)) for name in ("log", "sqrt", "log10")},
     "expm1": _expm1,
     "log1p": _log1p,
+    "compound": _compound,
     "^": _power,
     "abs": lambda a: np.maximum(a, -a),
     "min": np.minimum,

@@ -23,7 +23,7 @@ from malaria_desktop.model.expression import (
 from malaria_desktop.model.forcing import BASE, Segment
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.accurate_forms import accurate_form
+from malaria_desktop.numerics.compile.accurate_forms import accurate_form, compound
 from malaria_desktop.numerics.compile.array_functions import ARRAY_FUNCTIONS
 from malaria_desktop.numerics.compile.limits import may_be_singular, with_limits
 
@@ -148,7 +148,7 @@ def _right_hand_side_factory(
         f"            return limit(t, y, [{writer.current_parameters()}], error)",
         "    return rates",
     ]
-    helpers = {"pow": math.pow, "expm1": math.expm1, "log1p": math.log1p}
+    helpers = {"pow": math.pow, "expm1": math.expm1, "log1p": math.log1p, "compound": compound}
     return writer.build(lines, {**FUNCTIONS, **helpers, "limit": partial(_limit_of_rates, model)})
 
 

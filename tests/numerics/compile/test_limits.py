@@ -73,3 +73,14 @@ def test_a_ratio_of_two_infections_has_no_limit():
     function = array_function(case.model, [parse("I1/(I1 + I2)"), parse("I1*I1/(I1 + I2)")])
     values = function(0.0, np.array(case.start), np.array(case.parameters))
     assert values == pytest.approx([np.nan, 0], nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("chance", "slope"),
+    [("1 - (1 - b)^(I/N)", math.log(2)), ("1 - (1 - b*I/N)^3", 1.5), ("log(1 + b*I/N)", 0.5)],
+)
+def test_a_chance_of_infection_is_accurate_for_a_trace(chance, slope):
+    case = sis(f"S*({chance})", b=0.5, gamma=0.1)
+    rates = right_hand_side(case.model, case.segment_at(0))(np.array([1000, 1e-20, 0]), 0)
+    assert rates[1] / 1e-20 == pytest.approx(slope - 0.1)
+    assert steady_states(case).r0 == pytest.approx(slope / 0.1)
