@@ -163,7 +163,7 @@ def complete_analysis(result: SceneResult, check_cancelled: Callable[[], None]) 
 def iter_analyses(
     result: SceneResult, check_cancelled: Callable[[], None]
 ) -> Iterator[SceneResult]:
-    """Like `complete_analysis`, but yield the thresholds first if the outcome may take long."""
+    """Like `complete_analysis`, but also yield what is ready before each step that may be slow."""
     scenario = result.scenario
     spans = {
         parameter.name: (min(parameter.low, value), max(parameter.high, value))
@@ -177,14 +177,12 @@ def iter_analyses(
         yield result
     outcome = long_run_outcome(analysis, check_cancelled)
     checked = cross_check(analysis, outcome)
-    yield replace(
-        result,
-        analysis=checked.analysis,
-        analysis_complete=True,
-        outcome=outcome,
-        cycle=_seasonal_cycle(analysis, outcome, check_cancelled),
-        warnings=result.warnings + checked.warnings,
-    )
+    warnings = result.warnings + checked.warnings
+    result = replace(result, analysis=checked.analysis, outcome=outcome, warnings=warnings)
+    if outcome.cycle:
+        yield result
+    cycle = _seasonal_cycle(analysis, outcome, check_cancelled)
+    yield replace(result, analysis_complete=True, cycle=cycle)
 
 
 def _seasonal_cycle(

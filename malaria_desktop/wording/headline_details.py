@@ -41,7 +41,7 @@ def r0_details(analysis: Analysis) -> list[Detail]:
     details = [Detail(_r0_meaning(analysis), _IMPORTANT)]
     if model.generations > 1 and not math.isnan(analysis.threshold):
         value = format_r0(analysis.threshold ** (1 / model.generations))
-        details.append(Detail(tr("{value} per generation").format(value=value), _USEFUL))
+        details.append(Detail(tr("{value} per generation").format(value=value), _OPTIONAL))
     if analysis.seasonal and not math.isnan(analysis.r0):
         text = tr("{value} at the mean values").format(value=format_r0(analysis.r0))
         details.append(Detail(text, _USEFUL))
@@ -51,9 +51,9 @@ def r0_details(analysis: Analysis) -> list[Detail]:
             if math.isfinite(number):
                 details.append(Detail(f"{tr(output.label)} = {format_number(number, 3)}", _USEFUL))
     if counted := counted_states(model):
-        # Only the exposed are counted by every textbook.
+        # Nobody would guess from a plot that the recovered are counted.
         is_surprising = any(state.infected and state.role == "recovered" for state in model.states)
-        details.append(Detail(counted, _ESSENTIAL if is_surprising else _USEFUL))
+        details.append(Detail(counted, _ESSENTIAL if is_surprising else _IMPORTANT))
     if model.inferred:
         details.append(Detail(tr("Structure partly inferred"), _IMPORTANT))
     return details
@@ -71,18 +71,20 @@ def impact_details(model: Model, impact: InterventionImpact, nominal_size: int) 
         count = format_number(float(f"{abs(amount) * (nominal_size if in_shares else 1):.3g}"))
         return template.format(count=count, share=format_percent(abs(share)), **fields)
 
+    is_paradox = impact.averted < 0 and impact.leaves_more_susceptible
     if impact.averted >= 0 and in_shares:
         infections = tr("{count} infections averted per {size} {members} ({share})")
     elif impact.averted >= 0:
         infections = tr("{count} infections averted ({share})")
+    elif is_paradox and in_shares:
+        infections = tr("{count} more infections per {size} {members}, as more can be reinfected")
+    elif is_paradox:
+        infections = tr("{count} more infections ({share}), as more can be reinfected")
     elif in_shares:
         infections = tr("{count} more infections per {size} {members} ({share})")
     else:
         infections = tr("{count} more infections ({share})")
     text = fill(infections, impact.averted, impact.averted_share)
-    is_paradox = impact.averted < 0 and impact.leaves_more_susceptible
-    if is_paradox:
-        text = tr("{more_infections}, as more can be reinfected").format(more_infections=text)
 
     time_averted = impact.infected_time_averted * (model.days_per_unit or 1.0)
     if model.days_per_unit is None:

@@ -1,6 +1,7 @@
 """The headline: R0 in large type, the sentence that says what will happen, and a line of detail."""
 
 import math
+import re
 
 from PySide6.QtCore import QRectF
 
@@ -16,6 +17,7 @@ from malaria_desktop.wording.headline import outcome_sentence, run_sentence
 from malaria_desktop.wording.headline_details import Detail, format_r0, impact_details, r0_details
 
 _SEPARATOR = "   ·   "
+_NUMBER = re.compile(r"\b\d[\d.]*")
 # In text sizes.
 _HEIGHT = 4.7
 _R0_SIZE = 2.6
@@ -97,6 +99,9 @@ def _fitting_line(details: list[Detail], size: int, width: float, bold: bool) ->
     while True:
         line = join_rich([detail.text for detail in details], _SEPARATOR)
         least = max(reversed(details), key=lambda detail: detail.rank, default=None)
-        if least is None or not least.rank or text_width(line, size, bold) <= width:
+        # Every number is measured alike, so that no item comes and goes during a drag.
+        typical = join_rich([_NUMBER.sub("0.000", detail.text) for detail in details], _SEPARATOR)
+        needed = max(text_width(typical, size, bold), text_width(line, size, bold))
+        if least is None or not least.rank or needed <= width:
             return elided(line, size, width, bold)
         details.remove(least)

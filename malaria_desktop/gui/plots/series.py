@@ -225,10 +225,11 @@ def _derived_group(frame: Frame, series: DerivedSeries) -> SeriesGroup:
     title, unit = derived_title(frame.model, series)
     colour = frame.appearance.theme.ink
     if series.kind == derived.EFFECTIVE_R:
-        curve = Series(series.name, "", (), colour, _finite_effective_r)
-        muted = frame.appearance.theme.muted
-        one = Series(_THRESHOLD, tr("Threshold"), (), muted, lambda run: np.ones(len(run.times)))
-        return SeriesGroup((title,), unit, (curve, one), weight=_DERIVED_WEIGHT)
+        curve = Series(series.name, "", (), colour, _finite_effective_r, infectious=True)
+        # The colour of the threshold's tick on a slider.
+        red = frame.appearance.hue("red")
+        one = Series(_THRESHOLD, tr("Threshold"), (), red, lambda run: np.ones(len(run.times)))
+        return SeriesGroup((title,), unit, (one, curve), weight=_DERIVED_WEIGHT)
     curve = Series(series.name, "", (), colour, lambda run: run.series[series.name])
     ceiling = 1.0 if series.kind == derived.PREVALENCE else math.inf
     return SeriesGroup((title,), unit, (curve,), ceiling, weight=_DERIVED_WEIGHT)

@@ -11,5 +11,7 @@ equilibria, and can be used to check them.
     periodic_rates  the limit of a run whose rates repeat
     trajectory      the run, continued one stretch at a time
     log_solver      integration with the amount of infection as a logarithm
+    gauges          the level of infection and the populations' sizes in a state
+    result          the Outcome itself
     final_forcing   when the rates stop changing or begin to repeat
 """
