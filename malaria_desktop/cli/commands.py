@@ -22,7 +22,7 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.analysis import Analysis, analyse
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.next_generation import disease_free
-from malaria_desktop.numerics.outcome.cross_check import cross_check
+from malaria_desktop.numerics.outcome.cross_check import cross_check, lost_infection_warnings
 from malaria_desktop.numerics.outcome.long_run import long_run_outcome
 from malaria_desktop.numerics.outcome.result import Outcome
 from malaria_desktop.numerics.run import RunStopped, simulate
@@ -115,7 +115,7 @@ def analyse_model(options: argparse.Namespace) -> None:
     unchecked = analyse(scenario)
     outcome = long_run_outcome(unchecked)
     checked = cross_check(unchecked, outcome)
-    warnings = _run_warnings(scenario) + checked.warnings
+    warnings = _run_warnings(scenario, outcome) + checked.warnings
     if growth := disease_free(scenario).growth:
         warnings += (growth_caveat(growth),)
     elasticities = r0_elasticities(scenario)
@@ -135,14 +135,15 @@ def analyse_model(options: argparse.Namespace) -> None:
         _print_warnings(warnings)
 
 
-def _run_warnings(scenario: Scenario) -> tuple[Message, ...]:
+def _run_warnings(scenario: Scenario, outcome: Outcome) -> tuple[Message, ...]:
     """What the window's notice bar would say about the scenario's run."""
     try:
-        return simulate(scenario, drawing_times(scenario)).warnings
+        run = simulate(scenario, drawing_times(scenario))
     except RunStopped as stopped:
         return (stopped.message,)
     except ComputationError as error:
         return (Message("The run failed: {reason}", reason=error.message),)
+    return run.warnings + lost_infection_warnings(run, outcome)
 
 
 def _print_warnings(warnings: tuple[Message, ...]) -> None:

@@ -17,7 +17,7 @@ from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria
 from malaria_desktop.numerics.equilibria.periodic_orbit import PeriodicOrbit, periodic_orbit
 from malaria_desktop.numerics.equilibria.r0_crossings import threshold_values
 from malaria_desktop.numerics.equilibria.search import Equilibrium, steady_states
-from malaria_desktop.numerics.outcome.cross_check import cross_check
+from malaria_desktop.numerics.outcome.cross_check import cross_check, lost_infection_warnings
 from malaria_desktop.numerics.outcome.long_run import long_run_outcome
 from malaria_desktop.numerics.outcome.quick import quick_outcome
 from malaria_desktop.numerics.outcome.result import Outcome
@@ -177,7 +177,7 @@ def iter_analyses(
         yield result
     outcome = long_run_outcome(analysis, check_cancelled)
     checked = cross_check(analysis, outcome)
-    warnings = result.warnings + checked.warnings
+    warnings = result.warnings + lost_infection_warnings(result.run, outcome) + checked.warnings
     result = replace(result, analysis=checked.analysis, outcome=outcome, warnings=warnings)
     if outcome.cycle:
         yield result

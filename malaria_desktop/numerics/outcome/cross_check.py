@@ -11,11 +11,13 @@ import numpy as np
 from malaria_desktop.model.messages import Message, Rounded
 from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.compile.imported_infection import has_imports
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, Equilibrium, equilibrium_near
 from malaria_desktop.numerics.equilibria.stability import MARGINAL, STABLE, UNSTABLE
 from malaria_desktop.numerics.outcome.gauges import gauges_of
 from malaria_desktop.numerics.outcome.result import ENDEMIC, Outcome
+from malaria_desktop.numerics.run import Run
 
 # Closer to 1 than this, rounding may decide the sign of an eigenvalue.
 _NEAR_THRESHOLD = 1e-6
@@ -45,6 +47,21 @@ def cross_check(analysis: Analysis, outcome: Outcome) -> CheckedAnalysis:
             analysis = _search_again(analysis, outcome.state)
         warnings += _equilibrium_warnings(analysis, outcome.state)
     return CheckedAnalysis(analysis, warnings)
+
+
+def lost_infection_warnings(run: Run, outcome: Outcome) -> tuple[Message, ...]:
+    """A warning if `run` has rounded to zero an infection that, by the outcome, returns."""
+    model = run.scenario.model
+    infected = np.flatnonzero(run.states[gauges_of(model).carriers].any(axis=0))
+    is_lost = len(infected) > 0 and infected[-1] < len(run.times) - 1
+    if not (outcome.persists and is_lost) or has_imports(run.scenario):
+        return ()
+    message = Message(
+        "From t = {time} the infection is too rare for the curves to follow, and they show none. "
+        "By the equations it returns.",
+        time=Rounded(float(run.times[infected[-1]]), 3),
+    )
+    return (message,)
 
 
 def _r0_warnings(analysis: Analysis) -> tuple[Message, ...]:

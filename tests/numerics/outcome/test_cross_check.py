@@ -2,11 +2,14 @@ from dataclasses import replace
 
 import pytest
 
+from malaria_desktop.model.forcing import Scaling
 from malaria_desktop.model.messages import join_sentences
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.outcome import cross_check as module
-from malaria_desktop.numerics.outcome.cross_check import cross_check
+from malaria_desktop.numerics.outcome.cross_check import cross_check, lost_infection_warnings
 from malaria_desktop.numerics.outcome.long_run import long_run_outcome
+from malaria_desktop.numerics.run import simulate
+from malaria_desktop.numerics.sampling import table_times
 from tests.support import scenario
 
 
@@ -40,3 +43,13 @@ def test_a_run_that_settles_on_an_unstable_equilibrium_is_reported():
     free, endemic = analysis.equilibria
     wrong = replace(analysis, equilibria=(free, replace(endemic, stability="unstable")))
     assert "unstable" in join_sentences(checked(wrong).warnings)
+
+
+@pytest.mark.parametrize(("pause", "is_lost"), [(2000, False), (20000, True)])
+def test_curves_that_lose_an_infection_that_returns_are_reported(pause, is_lost):
+    case = replace(scenario(until=3 * pause), scalings=(Scaling("p_b", 0, 0, pause),))
+    outcome = long_run_outcome(analyse(case))
+    run = simulate(case, table_times(case.until, 100))
+    assert outcome.prevalence == pytest.approx(1 / 3)
+    assert (run.states[0, -1] == 0) == is_lost
+    assert bool(lost_infection_warnings(run, outcome)) == is_lost
