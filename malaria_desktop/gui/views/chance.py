@@ -1,10 +1,11 @@
 """The Chance view: the spread of an ensemble of runs, stochastic or over ranges of parameters."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from malaria_desktop.gui.plots.figure import Figure, PanelFactory
 from malaria_desktop.gui.plots.intervention_bands import band_marks
@@ -21,6 +22,7 @@ from malaria_desktop.gui.theme.symbols import level_axis_title, parameter_option
 from malaria_desktop.gui.views.options import level_options
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
+from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import RangesDialog
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.errors import InputError
@@ -29,6 +31,7 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.model.scene import Scene, Span
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.integrate.individuals import SIZES, default_size, needs_size
 from malaria_desktop.numerics.integrate.stochastic import stochastic_obstacle
 from malaria_desktop.numerics.studies.ensemble import (
     MAX_RUNS,
@@ -42,9 +45,12 @@ _SOURCE = "chance.source"
 _SERIES = "chance.series"
 _RUNS = "chance.runs"
 _SEED = "chance.seed"
+_SIZE = "chance.size"
 
 # The sizes of ensemble on offer, with the default first.
 _RUN_COUNTS = (1000, 200, MAX_RUNS)
+# The combo box of population sizes may be squeezed to this many characters.
+_SIZE_LETTERS = 12
 _DEFAULT_SEED = 1
 _MAX_SEED = 2**32
 # By default a parameter's range is between these multiples of its value.
@@ -61,10 +67,22 @@ _DETERMINISTIC_DASH = (2.2, 2.2)
 
 
 def _source_options(scene: Scene) -> dict[str, str]:
-    """The sources of spread. Random runs are the default if the scenario allows them."""
+    """The sources of spread. Random runs are the default if the scenario allows them.
+
+    A model in shares that has been given ranges shows those, as its saved scenes expect.
+    """
     stochastic = {"chance": tr("Random runs")}
     ranges = {"ranges": tr("Parameter ranges")}
-    return ranges | stochastic if stochastic_obstacle(scene.scenario) else stochastic | ranges
+    shares_with_ranges = scene.ranges and needs_size(scene.scenario)
+    if shares_with_ranges or stochastic_obstacle(scene.scenario, _size(scene)):
+        return ranges | stochastic
+    return stochastic | ranges
+
+
+def _size(scene: Scene) -> int:
+    """The chosen size of population. The default ignores edits, so that a drag cannot change it."""
+    default = str(default_size(scene.baseline))
+    return int(scene.choice_setting(_SIZE, [default, *map(str, SIZES)]))
 
 
 def _run_count_options(_scene: Scene) -> dict[str, str]:
@@ -146,7 +164,7 @@ class EnsemblePlot(Plot):
         ]
 
     def _ensemble_description(self) -> RichText:
-        """The number of runs, and the parameters' ranges if those are the source of the spread."""
+        """The number of runs, with the parameters' ranges or the sizes given to populations."""
         parts: list[TextLike] = [tr("{count} runs").format(count=self.answer.runs)]
         if _uses_ranges(self.frame.scene):
             for name, (low, high) in _parameter_ranges(self.frame.scene).items():
@@ -157,6 +175,13 @@ class EnsemblePlot(Plot):
                     high=format_number(high),
                 )
                 parts.append(text)
+        if individuals := self.answer.individuals:
+            for members, count in individuals.sizes:
+                size = tr("{count} {members}")
+                parts.append(size.format(count=format_number(count), members=tr(members)))
+            for name in individuals.raised:
+                symbol = symbol_of(self.frame.model.quantities[name])
+                parts.append(format_rich(tr("{name} rounded up to one case"), name=symbol))
         return join_rich(parts)
 
     def _deterministic_values(self) -> Array:
@@ -178,7 +203,13 @@ class ExtinctionPlot(Plot):
     def axes(self) -> tuple[Axis, Axis]:
         end = self.answer.times[-1]
         share = float(self._extinct[-1])
-        heading = tr("The infection dies out in {share} of runs by {time}").format(
+        if self.answer.can_return:
+            template = tr("In {share} of runs no infection is left at {time}, but it can return")
+        elif self._extinct[0] == 1:
+            template = tr("In {share} of runs there is no infection at {time}")
+        else:
+            template = tr("The infection dies out in {share} of runs by {time}")
+        heading = template.format(
             share=format_percent(share), time=time_label(self.frame.model, end)
         )
         self.heading = (heading,)
@@ -189,7 +220,7 @@ class ExtinctionPlot(Plot):
             self.remark = (tr("give or take {margin}%").format(margin=format_number(margin, 1)),)
         else:
             self.remark = ()
-        top = headroom(max(share, _MIN_EXTINCTION_AXIS), 1.0)
+        top = headroom(max(float(self._extinct.max()), _MIN_EXTINCTION_AXIS), 1.0)
         y_axis = Axis(self.stable_span("y", None, (0.0, top)), percent=True)
         return time_axis(self.frame, end), y_axis
 
@@ -210,9 +241,9 @@ class ChanceFigure(Figure):
             if not ranges:
                 raise InputError(Message("This model has no parameter to give a range for."))
             return Job.of(uncertainty_ensemble, scene.scenario, series, runs, seed, ranges)
-        if reason := stochastic_obstacle(scene.scenario):
+        if reason := stochastic_obstacle(scene.scenario, _size(scene)):
             raise InputError(reason)
-        return Job.of(stochastic_ensemble, scene.scenario, series, runs, seed)
+        return Job.of(stochastic_ensemble, scene.scenario, series, runs, seed, _size(scene))
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         if frame.answer_as(Ensemble).extinct is None:
@@ -239,7 +270,7 @@ class ChanceFigure(Figure):
 
 
 class ChanceView(View):
-    """The view of an ensemble, with controls for its source, series, size and seed."""
+    """The view of an ensemble, with controls for its source, series, sizes and seed."""
 
     figure_type = ChanceFigure
 
@@ -248,9 +279,22 @@ class ChanceView(View):
         self.source = combo_box(tr("Where the spread comes from"), _SOURCE, _source_options)
         self.series = combo_box(tr("What to show"), _SERIES, level_options)
         self.runs = combo_box(tr("How many runs"), _RUNS, _run_count_options)
+        self.runs.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.again = Button(tr("Draw again"), self._use_next_seed, name=tr("Use the next seed"))
         self.ranges = Button(tr("Ranges…"), self._ask_ranges, name=tr("Give parameters as ranges"))
-        return [self.source, self.series, self.runs, self.again, self.ranges, None]
+        set_size = partial(self.store.set_view_option, _SIZE)
+        self.population = RichComboBox(
+            tr("Size of the population"), set_size, letters=_SIZE_LETTERS
+        )
+        return [self.source, self.population, self.series, self.runs, self.again, self.ranges, None]
+
+    def refresh_controls(self) -> None:
+        super().refresh_controls()
+        scene = self.store.scene
+        self.population.setVisible(needs_size(scene.scenario) and not _uses_ranges(scene))
+        label = tr("Population {size}")
+        items = [(label.format(size=format_number(size)), str(size)) for size in SIZES]
+        self.population.set_items(items, str(_size(scene)))
 
     def _use_next_seed(self) -> None:
         self.store.set_view_option(_SEED, _seed(self.store.scene) + 1)

@@ -1,7 +1,8 @@
 """Ensembles: the spread of many runs, from chance or from uncertain parameters."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -12,11 +13,14 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.parameters import parameters_along
+from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.parameter_axis import parameter_columns
 from malaria_desktop.numerics.integrate.batch import solve_batch
 from malaria_desktop.numerics.integrate.derived import equilibrium_outputs
+from malaria_desktop.numerics.integrate.individuals import DEFAULT_SIZE, Individuals, individuals_of
 from malaria_desktop.numerics.integrate.stochastic import stochastic_runs
 from malaria_desktop.numerics.progress import ProgressCallback
+from malaria_desktop.numerics.switching.schedule import batch_schedules, resolving_times
 
 MAX_RUNS = 5000
 # The number of single runs that are kept for drawing.
@@ -27,6 +31,11 @@ _PERCENTILES = (5, 50, 95)
 _MIN_INTERVALS = 240
 _INTERVALS_PER_PERIOD = 36
 _MAX_INTERVALS = 2000
+# Each gap between a pulse's switching or stopping times has this many parts, if there is room.
+_PULSE_PARTS = 3
+_MAX_PULSE_SAMPLES = 2000
+# The most samples that are added for pulses whose times differ between runs.
+_MAX_SAMPLES_OF_RUNS = 300
 # Runs are made in batches. The first is small, so that there is soon something to see.
 _FIRST_BATCH_RUNS = 100
 _MAX_BATCH_RUNS = 1000
@@ -51,14 +60,24 @@ class Ensemble:
 
     It is None unless the runs are stochastic and the model has infected states.
     """
+    can_return: bool = False
+    """Whether infection can arise when none is left, as it does if cases are imported."""
+    individuals: Individuals | None = None
+    """What stochastic runs start with."""
 
 
 def stochastic_ensemble(
-    report: ProgressCallback[Ensemble], scenario: Scenario, series: str, runs: int, seed: int
+    report: ProgressCallback[Ensemble],
+    scenario: Scenario,
+    series: str,
+    runs: int,
+    seed: int,
+    size: int = DEFAULT_SIZE,
 ) -> Ensemble:
     """Summarise stochastic runs of one scenario, reporting the summary so far after each batch.
 
-    `series` is one of `equilibrium_output_names`. The same `seed` gives the same result.
+    `series` is one of `equilibrium_output_names`. The same `seed` gives the same result. `size` is
+    the number of individuals in a population that the model gives in shares.
     """
     model = scenario.model
     times = _sample_times(scenario)
@@ -66,14 +85,18 @@ def stochastic_ensemble(
     parameters = parameters_along(scenario, times)[:, None]
     values = np.empty((0, len(times)))
     extinct_runs = np.zeros(len(times))
+    individuals = individuals_of(scenario, size)
+    can_return = _has_imported_infection(scenario, times)
     for count in _batch_sizes(runs, len(times) * len(scenario.start)):
         report_batch = partial(_report_batch, report, len(values) / runs, count / runs)
-        states = stochastic_runs(scenario, times, count, random, report_batch)
+        states = stochastic_runs(scenario, times, count, random, report_batch, size)
         values = np.vstack([values, equilibrium_outputs(model, states, parameters)[series]])
-        infected = states[model.infected].sum(axis=0)
-        extinct_runs += (infected == 0).sum(axis=0)
+        is_free = states[model.infected].sum(axis=0) == 0
+        extinct_runs += is_free.sum(axis=0)
+        can_return |= bool((is_free[:, :-1] & ~is_free[:, 1:]).any())
         extinct = extinct_runs / len(values) if model.infected else None
         ensemble = _summary(series, times, values, extinct)
+        ensemble = replace(ensemble, can_return=can_return, individuals=individuals)
         report(len(values) / runs, ensemble)
     return ensemble
 
@@ -91,8 +114,8 @@ def uncertainty_ensemble(
     Each parameter is uniform on its (low, high). The draws form a Latin hypercube (McKay, Beckman
     and Conover, 1979): each range is cut into `runs` equal parts, and every part is used once.
     """
-    times = _sample_times(scenario)
     parameters = _draw_parameters(scenario, ranges, runs, seed)
+    times = _with_pulses_of_runs(scenario, parameters[:, :_FIRST_BATCH_RUNS])
     values = np.empty((0, len(times)))
     for count in _batch_sizes(runs, len(times) * len(scenario.start)):
         batch = parameters[:, len(values) : len(values) + count]
@@ -138,14 +161,41 @@ def _batch_sizes(runs: int, values_per_run: int) -> list[int]:
 
 
 def _sample_times(scenario: Scenario) -> Array:
-    """An even grid of times, together with the scenario's breakpoints."""
+    """An even grid of times, together with those that show the scenario's switches and pulses."""
     for_seasons = _INTERVALS_PER_PERIOD * scenario.until / scenario.shortest_period
     intervals = int(max(_MIN_INTERVALS, for_seasons))
     if intervals > _MAX_INTERVALS:
         raise InputError(
             Message("the run spans too many seasons for this view; shorten it to 55 or fewer.")
         )
-    return np.union1d(np.linspace(0, scenario.until, intervals + 1), scenario.breakpoints)
+    even = np.linspace(0, scenario.until, intervals + 1)
+    for parts in (_PULSE_PARTS, 1):
+        pulses = resolving_times(scenario, parts, spacing=even[1])
+        if len(pulses) <= _MAX_PULSE_SAMPLES:
+            return np.union1d(even, [*scenario.breakpoints, *pulses])
+    raise InputError(Message("the run has too many pulses or switches for this view; shorten it."))
+
+
+def _with_pulses_of_runs(scenario: Scenario, parameters: Array) -> Array:
+    """`_sample_times`, with a selection of those at which each column's run switches or pulses."""
+    times = _sample_times(scenario)
+    own = [np.empty(0)]
+    for segment in replace(scenario, earlier=()).segments(0.0, scenario.until):
+        for schedule in batch_schedules(scenario.model, segment, parameters):
+            own += [schedule.switches, schedule.stops]
+    pulses = np.setdiff1d(np.concatenate(own), times)
+    every = math.ceil(len(pulses) / _MAX_SAMPLES_OF_RUNS)
+    return np.union1d(times, pulses[:: max(1, every)])
+
+
+def _has_imported_infection(scenario: Scenario, times: Array) -> bool:
+    """Whether an infected state would gain at any of `times`, if nobody were infected."""
+    model = scenario.model
+    times = np.union1d(times, (times[:-1] + times[1:]) / 2)
+    states = np.repeat(np.array(scenario.start, float)[:, None], len(times), axis=1)
+    states[model.infected] = 0.0
+    gains = system_of(model).derivatives(times, states, parameters_along(scenario, times))
+    return bool((gains[model.infected] > 0).any())
 
 
 def _summary(series: str, times: Array, values: Array, extinct: Array | None) -> Ensemble:

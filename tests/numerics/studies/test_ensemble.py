@@ -3,6 +3,7 @@ import pytest
 
 from malaria_desktop.numerics.progress import ignore_progress
 from malaria_desktop.numerics.studies.ensemble import stochastic_ensemble, uncertainty_ensemble
+from tests.numerics.pulses import inflow
 from tests.support import custom, scenario
 
 
@@ -49,3 +50,29 @@ def test_an_infection_is_extinct_only_once_every_infected_state_is_empty():
     ensemble = stochastic_ensemble(ignore_progress, case, "I", 2000, seed=2)
     both_gone = (1 - np.exp(-0.05 * ensemble.times)) * (1 - np.exp(-0.1 * ensemble.times))
     assert ensemble.extinct == pytest.approx(both_gone, abs=4 * (0.25 / 2000) ** 0.5)
+
+
+def test_one_case_in_a_model_in_shares_dies_out_as_the_branching_process_says():
+    case = scenario("bailey-simple", until=60, Y1=1e-4, b2=0.2)
+    ensemble = stochastic_ensemble(ignore_progress, case, "Y1", 1500, seed=1, size=1000)
+    # A person infects 4 mosquitoes on average, and a mosquito 1 person; both are geometric.
+    assert ensemble.extinct[-1] == pytest.approx((1 + 1) / (1 * (1 + 4)), abs=0.04)
+    assert not ensemble.can_return
+
+
+def test_imported_infection_is_absent_for_a_while_and_can_return():
+    case = custom(
+        "until = 20\nstates.I = { initial = 0, infected = true }\n"
+        'flows = [{ to = "I", rate = "0.5" }, { from = "I", rate = "I" }]'
+    )
+    ensemble = stochastic_ensemble(ignore_progress, case, "I", 2000, seed=1)
+    assert ensemble.can_return
+    assert ensemble.extinct[-1] == pytest.approx(np.exp(-0.5), abs=4 * (0.25 / 2000) ** 0.5)
+
+
+def test_the_samples_show_a_rise_and_fall_between_two_of_the_even_grid():
+    case = inflow("1000 * ((t > t0 and t < t0 + 1) - (t > t0 + 1 and t < t0 + 2))", 1000)
+    random = stochastic_ensemble(ignore_progress, case, "x", 50, seed=1)
+    assert random.band[1].max() == pytest.approx(2000, rel=0.02)
+    ranged = uncertainty_ensemble(ignore_progress, case, "x", 50, 1, {"t0": (500, 3000)})
+    assert ranged.paths.max(axis=1) == pytest.approx(2000)
