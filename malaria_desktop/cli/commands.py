@@ -21,7 +21,6 @@ from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.analysis import Analysis, analyse
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.next_generation import disease_free
 from malaria_desktop.numerics.outcome.cross_check import cross_check, lost_infection_warnings
 from malaria_desktop.numerics.outcome.long_run import long_run_outcome
 from malaria_desktop.numerics.outcome.result import Outcome
@@ -116,7 +115,7 @@ def analyse_model(options: argparse.Namespace) -> None:
     outcome = long_run_outcome(unchecked)
     checked = cross_check(unchecked, outcome)
     warnings = _run_warnings(scenario, outcome) + checked.warnings
-    if growth := disease_free(scenario).growth:
+    if growth := unchecked.free.growth:
         warnings += (growth_caveat(growth),)
     elasticities = r0_elasticities(scenario)
     if options.json:

@@ -1,10 +1,14 @@
 """R0 and the equilibria of a scenario."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, disease_free
+from malaria_desktop.numerics.equilibria.next_generation import (
+    AT_THRESHOLD,
+    DiseaseFree,
+    disease_free,
+)
 from malaria_desktop.numerics.equilibria.search import (
     ENDEMIC,
     Equilibrium,
@@ -25,6 +29,8 @@ class Analysis:
     r0: float
     r0_seasonal: float | None
     equilibria: tuple[Equilibrium, ...]
+    free: DiseaseFree = field(compare=False)
+    """The disease-free state that R0 refers to, even where that is no equilibrium."""
 
     @property
     def r0_per_generation(self) -> float:
@@ -59,12 +65,12 @@ def analyse(scenario: Scenario, near: Analysis | None = None) -> Analysis:
     known = near.equilibria if near and near.scenario.model is scenario.model else ()
     steady = steady_states(scenario, known)
     if not scenario.regime.active_seasons:
-        return Analysis(scenario, steady.r0, None, steady.equilibria)
+        return Analysis(scenario, steady.r0, None, steady.equilibria, steady.free)
     if steady.free.states.size:
         r0_seasonal = seasonal_r0(scenario, steady.free.states[:, 0], steady.r0)
     else:
         r0_seasonal = math.nan
-    return Analysis(scenario, steady.r0, r0_seasonal, steady.equilibria)
+    return Analysis(scenario, steady.r0, r0_seasonal, steady.equilibria, steady.free)
 
 
 def threshold_r0(scenario: Scenario) -> float:

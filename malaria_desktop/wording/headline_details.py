@@ -9,8 +9,10 @@ from malaria_desktop.model.messages import join_sentences
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_distinct, format_number, format_percent
 from malaria_desktop.numerics.analysis import Analysis
+from malaria_desktop.numerics.equilibria.growth import Growth
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
 from malaria_desktop.numerics.studies.intervention_impact import InterventionImpact
+from malaria_desktop.wording.equilibria import growth_caveat
 from malaria_desktop.wording.headline import counted_states, host_members
 
 # The ranks of Detail.
@@ -39,6 +41,8 @@ def r0_details(analysis: Analysis) -> list[Detail]:
     if not model.infected:
         return []
     details = [Detail(_r0_meaning(analysis), _IMPORTANT)]
+    if growth := analysis.free.growth:
+        details.append(Detail(_growth_text(growth), _ESSENTIAL))
     if model.generations > 1 and not math.isnan(analysis.threshold):
         value = format_r0(analysis.threshold ** (1 / model.generations))
         details.append(Detail(tr("{value} per generation").format(value=value), _OPTIONAL))
@@ -101,8 +105,9 @@ def impact_details(model: Model, impact: InterventionImpact, nominal_size: int) 
     return details
 
 
-def explanation(model: Model, impact: InterventionImpact | None) -> str:
+def explanation(analysis: Analysis, impact: InterventionImpact | None) -> str:
     """Whole sentences on what the headline's numbers mean, and on what was inferred."""
+    model = analysis.scenario.model
     sentences = [tr("R0 counts the new cases that one case causes when nobody else is infected.")]
     if model.generations == 2:
         sentences.append(
@@ -118,6 +123,8 @@ def explanation(model: Model, impact: InterventionImpact | None) -> str:
             "Some sources count each step by itself: that is the value per generation."
         )
         sentences.append(template.format(count=model.generations))
+    if analysis.free.growth:
+        sentences.append(str(growth_caveat(analysis.free.growth)))
     sentences.append(tr("The red tick on a slider is where R0 is 1."))
     sentences.append(tr("The sentence says what this run does, also after the plot ends."))
     if counted := counted_states(model):
@@ -147,3 +154,11 @@ def _r0_meaning(analysis: Analysis) -> str:
     if host_members(model) == tr("people"):
         return tr("Full cycle, from person to person")
     return tr("Full cycle of transmission")
+
+
+def _growth_text(growth: Growth) -> str:
+    """The gist of growth_caveat."""
+    if growth.depends_on_size:
+        return tr("At the starting numbers, which change")
+    template = tr("{value} for the infected share, as the population's size changes")
+    return template.format(value=format_r0(growth.share_r0))

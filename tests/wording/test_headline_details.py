@@ -9,7 +9,7 @@ from malaria_desktop.numerics.sampling import drawing_times
 from malaria_desktop.numerics.studies.intervention_impact import intervention_impact
 from malaria_desktop.wording.headline_details import explanation, impact_details, r0_details
 from tests.numerics.support import from_equations
-from tests.support import SIR_FILE, custom
+from tests.support import SIR_FILE, blackboard, custom
 
 
 def impact_of(scaling, unit="day"):
@@ -43,5 +43,13 @@ def test_more_transmission_is_not_blamed_on_reinfection():
 
 def test_a_model_without_a_vector_is_not_described_as_having_one():
     case = custom(SIR_FILE)
-    text = explanation(case.model, None) + str(r0_details(analyse(case)))
+    text = explanation(analyse(case), None) + str(r0_details(analyse(case)))
     assert not any(words in text for words in ("mosquito", "square root", "cycle"))
+
+
+def test_a_growing_population_shows_the_threshold_of_the_infected_share():
+    equations = "S = b*N - h*S + g*I - m*S; I = h*S - (g + m)*I"
+    case = custom(blackboard(equations, N="S+I", h="0.3*I/N", b=0.05, g=0.1, m=0, S=99, I=1))
+    assert any(
+        each.text.startswith("2 for the infected share") for each in r0_details(analyse(case))
+    )

@@ -44,5 +44,6 @@ class Headline(QWidget):
         self._frame = Frame.of(self._store) or self._frame
         if self._frame and self._frame.result.analysis_complete:
             self.setAccessibleDescription(self.text)
-            self.setToolTip(tooltip(explanation(self._frame.model, self._frame.result.impact)))
+            result = self._frame.result
+            self.setToolTip(tooltip(explanation(result.analysis, result.impact)))
         self.update()

@@ -153,14 +153,15 @@ class Formulas(Panel):
         return [Label((f"= {format_signed(value)}",), at, theme.accent, size, bold=True)]
 
     def _value(self, line: EquationLine) -> float:
-        """R0, or else the line's formula at the first equilibrium; NaN if there is none."""
+        """R0, or else the line's formula at the disease-free state; NaN if there is none."""
         analysis = self.frame.result.analysis
         scenario = self.frame.scenario
         if line.kind == THRESHOLD:
             return analysis.r0
-        if not analysis.equilibria:
+        if not analysis.free.states.size:
             return math.nan
-        scope = scenario.model.scope(scenario.parameters, analysis.equilibria[0].state)
+        free_state = tuple(analysis.free.states[:, 0].tolist())
+        scope = scenario.model.scope(scenario.parameters, free_state)
         return evaluate(line.formula, {"R0": analysis.r0} | scope)
 
 

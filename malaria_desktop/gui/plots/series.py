@@ -10,9 +10,10 @@ import numpy as np
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.rich_text import RichText
 from malaria_desktop.gui.theme.symbols import level_title, symbol_of, title_of
-from malaria_desktop.model.expression import evaluate
+from malaria_desktop.model.expression import Number, evaluate
+from malaria_desktop.model.inference.roles import apparent_roles
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Model, Population, Quantity
+from malaria_desktop.model.model import COUNTER, Model, Population, Quantity, State
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.search import Equilibrium
 from malaria_desktop.numerics.equilibria.stability import STABLE
@@ -75,9 +76,12 @@ def groups_for(frame: Frame) -> dict[str, GroupFactory]:
     model, display = frame.model, frame.display
     factories: dict[str, GroupFactory] = {}
     for population in model.populations:
-        if any(state.name not in display.hidden for state in population.states):
+        if _shown_members(frame, population):
             key = f"population {population.name}"
             factories[key] = partial(_population_group, population=population)
+    # A tally grows without end, and would flatten the curves of its population.
+    if _shown_counters(frame):
+        factories["counters"] = _counter_group
     for series in plottable_derived(model):
         if series.name == display.derived:
             factories[f"derived {series.name}"] = partial(_derived_group, series=series)
@@ -149,7 +153,7 @@ class _PopulationUnits:
         """The values in `run` of a state or of the total."""
         index = self._model.state_index
         values = run.states[index[name]] if name in index else run.series[name]
-        if self._as_shares and self.total_name and not self._population.in_shares:
+        if self._as_shares and self.total_name and self._population.size != Number(1.0):
             total = run.series[self.total_name]
             return values / np.where(total > 0, total, np.inf)
         return values * self._factor if self._factor > 1 else values
@@ -187,6 +191,7 @@ class _PopulationUnits:
 def _population_group(frame: Frame, population: Population) -> SeriesGroup:
     model, display = frame.model, frame.display
     units = _PopulationUnits(frame, population)
+    roles = apparent_roles(model)
     equilibria = [(point, units.divisor_at(point.state)) for point in _marked_equilibria(frame)]
     series = [
         Series(
@@ -199,10 +204,9 @@ def _population_group(frame: Frame, population: Population) -> SeriesGroup:
                 (point.state[model.state_index[state.name]] / divisor, point.stability == STABLE)
                 for point, divisor in equilibria
             ),
-            infectious=state.role == "infectious" or (state.infected and not state.role),
+            infectious=roles[state.name] == "infectious",
         )
-        for state in population.states
-        if state.name not in display.hidden
+        for state in _shown_members(frame, population)
     ]
     total = units.total_name
     if display.totals and total and not any(state.role == "total" for state in population.states):
@@ -210,6 +214,34 @@ def _population_group(frame: Frame, population: Population) -> SeriesGroup:
         series.append(Series(total, tr("All"), (), colour, partial(units.values, total)))
     heading = (tr(population.name) or tr("States"),)
     return SeriesGroup(heading, units.unit(), tuple(series), units.ceiling())
+
+
+def _shown_members(frame: Frame, population: Population) -> list[State]:
+    members = (state for state in population.states if state.role != COUNTER)
+    return [state for state in members if state.name not in frame.display.hidden]
+
+
+def _shown_counters(frame: Frame) -> list[State]:
+    counters = (frame.model.states[index] for index in frame.model.counters)
+    return [state for state in counters if state.name not in frame.display.hidden]
+
+
+def _counter_group(frame: Frame) -> SeriesGroup:
+    series = (
+        Series(
+            state.name,
+            tr(state.label),
+            symbol_of(state),
+            frame.appearance.colour_of(frame.model, state),
+            partial(_state_values, frame.model.state_index[state.name]),
+        )
+        for state in _shown_counters(frame)
+    )
+    return SeriesGroup((tr("Tallies"),), tr("so far"), tuple(series), weight=_DERIVED_WEIGHT)
+
+
+def _state_values(index: int, run: Run) -> Array:
+    return run.states[index]
 
 
 def _marked_equilibria(frame: Frame) -> Sequence[Equilibrium]:

@@ -111,7 +111,6 @@ CONTRAST = Theme(
 THEMES = {theme.name: theme for theme in (LIGHT, DARK, CONTRAST)}
 
 _ROLE_HUES = {"susceptible": "blue", "exposed": "orange", "infectious": "red", "recovered": "green"}
-_roles_of = lru_cache(maxsize=32)(apparent_roles)
 
 # The text size is this many times the width of a curve.
 _STROKES_PER_TEXT_SIZE = 5
@@ -149,11 +148,15 @@ class Appearance:
         A state with no apparent role, or whose population has two states of one role, is coloured
         by its position in the population instead.
         """
-        if state.role in (TOTAL, COUNTER):
+        if state.role == TOTAL:
             return self.theme.muted
+        if state.role == COUNTER:
+            # Counters share a plot. They take the hues from the far end, which have no role.
+            colours = [self.theme.muted, *list(self.theme.hues.values())[::-1]]
+            return colours[model.counters.index(model.state_index[state.name]) % len(colours)]
         population = next(each for each in model.populations if state in each.states)
         members = [each for each in population.states if each.role not in (TOTAL, COUNTER)]
-        roles = [_roles_of(model)[member.name] for member in members]
+        roles = [apparent_roles(model)[member.name] for member in members]
         if len(set(roles)) < len(roles) or "" in roles:
             hues = list(self.theme.hues.values())
             return hues[members.index(state) % len(hues)]

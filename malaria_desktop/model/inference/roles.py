@@ -1,6 +1,7 @@
 """The roles of states that a model file gives none."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache
 
 from malaria_desktop.model.expression import Apply, Expression, Name
 from malaria_desktop.model.inference.dependence import Dependence
@@ -46,8 +47,9 @@ def counter_states(
     return counters
 
 
-def apparent_roles(model: Model) -> dict[str, str]:
-    """Each state's role, or the one that its flows suggest, or "". These only decide colours."""
+@lru_cache(maxsize=32)
+def apparent_roles(model: Model) -> Mapping[str, str]:
+    """Each state's role, or the one that its flows suggest, or "". They are for drawing."""
     infected = model.infected_names
     infections = [flow for flow in model.flows if flow.infection]
     dependence = Dependence(model, infected)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests.gui.support import HUMANS
+from tests.support import blackboard
 
 
 def test_pointing_gives_a_readout_and_eigenvalues(driver):
@@ -30,3 +31,14 @@ def test_the_clock_counts_years_when_the_axis_does(driver):
     driver.pick(driver.window.view.series, "Time in years")
     driver.store.playback.seek(912.5)
     assert driver.window.transport.clock.text() == "year 2.5 of 10"
+
+
+def test_a_tally_has_a_plot_of_its_own_and_shares_are_of_the_present_size(driver, tmp_path):
+    equations = "S = b*(S + I) + k*I; I = -k*I; C = 1000"
+    path = tmp_path / "growing.toml"
+    path.write_text(blackboard(equations, head="until = 10", b=0.1, k=0, S=0.9, I=0.1))
+    driver.drop(path)
+    driver.until(lambda: "counters" in driver.figure.panels)
+    assert driver.data("counters", "C")[1][-1] == pytest.approx(10_000)
+    assert not driver.marks("population ", "C")
+    assert driver.data("population ", "I")[1][-1] == pytest.approx(0.1 / np.e)
