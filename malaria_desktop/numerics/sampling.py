@@ -79,22 +79,33 @@ def drawing_times(scenario: Scenario) -> Array:
     period = min(segment.shortest_period for segment in scenario.segments())
     wanted = max(_MIN_INTERVALS, until / _MAX_SPACING, _INTERVALS_PER_PERIOD * until / period)
     even, cluster = _grids(until, int(min(wanted, _MAX_INTERVALS)))
-    if not (scenario.breakpoints or has_features_in_time(scenario)):
+    switches = np.array(scenario.breakpoints)
+    pulses = np.empty(0)
+    if has_features_in_time(scenario):
+        switches = np.array(switching_times(scenario))
+        pulses = _pulse_times(scenario, switches, spacing=even[1])
+    elif not scenario.breakpoints:
         return np.union1d(even, cluster)
-    switches = np.array(switching_times(scenario))
-    pulses = resolving_times(scenario, _PULSE_PARTS, spacing=even[1])
-    if len(pulses) > _MAX_INTERVALS:
-        pulses = resolving_times(scenario, 1, spacing=even[1])
     # A drag during playback adds a breakpoint at every frame, so only those with room for a whole
     # cluster after them get one.
     isolated = switches[np.diff(switches, append=until) > cluster[-1]]
     later_clusters = np.add.outer(isolated, cluster).ravel()
-    ends = np.append(switches, until) if len(pulses) else switches
-    just_before = ends * (1 - _JUST_BESIDE)
+    just_before = switches * (1 - _JUST_BESIDE)
+    extra = np.concatenate([cluster, later_clusters, switches, just_before, pulses])
+    return np.union1d(even, extra[extra < until])
+
+
+def _pulse_times(scenario: Scenario, switches: Array, spacing: float) -> Array:
+    """The further samples that the formulas' own switches and pulses need."""
+    times = resolving_times(scenario, _PULSE_PARTS, spacing)
+    if len(times) > _MAX_INTERVALS:
+        times = resolving_times(scenario, 1, spacing)
+    if not len(times):
+        return times
     # At its own switching time, a condition such as t > 100 still has the value from before.
     just_after = np.setdiff1d(switches, scenario.breakpoints) * (1 + _JUST_BESIDE)
-    extra = np.concatenate([cluster, later_clusters, switches, just_before, just_after, pulses])
-    return np.union1d(even, extra[extra < until])
+    # A formula may also switch just as the run ends.
+    return np.concatenate([times, just_after, [scenario.until * (1 - _JUST_BESIDE)]])
 
 
 @lru_cache(maxsize=_CACHED_GRIDS)

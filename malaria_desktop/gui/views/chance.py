@@ -177,7 +177,7 @@ class EnsemblePlot(Plot):
                 parts.append(text)
         if individuals := self.answer.individuals:
             for members, count in individuals.sizes:
-                size = tr("{count} {members}")
+                size = tr("{count} {members}") if members else tr("population {count}")
                 parts.append(size.format(count=format_number(count), members=tr(members)))
             for name in individuals.raised:
                 symbol = symbol_of(self.frame.model.quantities[name])
@@ -203,9 +203,7 @@ class ExtinctionPlot(Plot):
     def axes(self) -> tuple[Axis, Axis]:
         end = self.answer.times[-1]
         share = float(self._extinct[-1])
-        if self.answer.can_return:
-            template = tr("In {share} of runs no infection is left at {time}, but it can return")
-        elif self._extinct[0] == 1:
+        if self.answer.can_return or self._extinct[0] == 1:
             template = tr("In {share} of runs there is no infection at {time}")
         else:
             template = tr("The infection dies out in {share} of runs by {time}")

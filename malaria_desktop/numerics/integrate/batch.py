@@ -11,6 +11,7 @@ then goes in stages: in each, every run passes from one of its own stops to the 
 that goes from 0 to 1. Runs that switch on a state are made one by one.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -154,8 +155,6 @@ class _Batch:
 
     def integrate(self, segment: Segment, states: Array) -> Array | None:
         """Integrate a segment in which no formula switches or pulses."""
-        times = self._times
-        done = int(np.searchsorted(times, segment.start, side="right"))
         solver = DOP853(
             lambda time, stacked: self._derivatives(segment, time, stacked).ravel(),
             segment.start,
@@ -166,13 +165,7 @@ class _Batch:
             atol=_ABSOLUTE_TOLERANCE,
             first_step=min(_FIRST_STEP, segment.end - segment.start),
         )
-        while self._step(solver):
-            reached = int(np.searchsorted(times, solver.t, side="right"))
-            if reached > done:
-                samples = solver.dense_output()(times[done:reached]).T
-                self.values[done:reached] = samples.reshape(-1, *states.shape)
-                done = reached
-                self._report(done / len(times), None)
+        self._finish(solver, segment.start, segment.end, lambda times: times)
         return solver.y.reshape(states.shape) if solver.status == "finished" else None
 
     def integrate_in_stages(
@@ -180,7 +173,9 @@ class _Batch:
     ) -> Array | None:
         """Integrate a segment in which each run has its own schedule."""
         times = self._times
-        edges = _stage_edges(segment, schedules, times)
+        # Runs that share their times can be sampled between stops. Others stop at each sample.
+        in_unison = all(schedule is schedules[0] for schedule in schedules)
+        edges = _stage_edges(segment, schedules, times[:0] if in_unison else times)
         self._steps_left += _STEPS_PER_STAGE * len(edges)
         for start, end in pairwise(edges):
             lengths = end - start
@@ -197,6 +192,8 @@ class _Batch:
                 atol=np.fmax(self._rtol * gains, _ABSOLUTE_TOLERANCE),
                 first_step=1.0,
             )
+            if in_unison:
+                self._finish(solver, start[0], end[0], partial(_clock, start[0], end[0]))
             while self._step(solver):
                 pass
             if solver.status != "finished":
@@ -207,6 +204,22 @@ class _Batch:
             self.values[sample[runs], :, runs] = states[:, runs].T
             self._report(sample.min() / len(times), None)
         return states
+
+    def _finish(
+        self, solver: DOP853, start: float, end: float, clock: Callable[[Array], Array]
+    ) -> None:
+        """Step from `start` to `end`, taking samples. `clock` gives the solver's own time."""
+        first, last = np.searchsorted(self._times, (start, end), side="right")
+        clocks = clock(self._times[first:last])
+        done = 0
+        while self._step(solver):
+            reached = int(np.searchsorted(clocks, solver.t, side="right"))
+            if reached > done:
+                samples = solver.dense_output()(clocks[done:reached]).T
+                shape = (-1, *self.values.shape[1:])
+                self.values[first + done : first + reached] = samples.reshape(shape)
+                done = reached
+                self._report((first + done) / len(self._times), None)
 
     def _step(self, solver: DOP853) -> bool:
         """Take a step, unless the solver has ended or the batch has used up its steps."""
@@ -235,6 +248,10 @@ class _Batch:
         lengths = end - start
         time = np.clip(start + clock * lengths, *limits)
         return np.asarray(lengths * self._derivatives(segment, time, stacked)).ravel()
+
+
+def _clock(start: float, end: float, times: Array) -> Array:
+    return (times - start) / (end - start)
 
 
 def _stage_edges(segment: Segment, schedules: list[Schedule], times: Array) -> Array:

@@ -273,7 +273,7 @@ class _Integration:
             message = Message(
                 "a condition on a state keeps switching on and off near t = {time}, so the run "
                 "cannot go on. Make the switch gradual: for example, write "
-                "(1 + tanh(I - 100)) / 2 in place of I > 100.",
+                "(1 + tanh(I - 100)) / 2 for I > 100, or min(k, S) for if(S > 0, k, 0).",
                 time=after,
             )
             raise ComputationError(message)

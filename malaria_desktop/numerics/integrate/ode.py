@@ -39,7 +39,6 @@ from malaria_desktop.numerics.integrate.tolerances import (
     relative_tolerance,
     retry_tolerance,
 )
-from malaria_desktop.numerics.switching.features import features_in
 from malaria_desktop.numerics.switching.schedule import Piece, pieces_of, segments_between
 from malaria_desktop.numerics.switching.subdivision import MARGIN
 
@@ -115,12 +114,11 @@ def integrate_in_chunks(
 
 def _chunk_end(segment: Segment, piece: Piece, now: float, y: Array, samples: Array) -> float:
     """The end of the chunk that starts at `now`. `samples` are the output times still to come."""
-    end = min(
-        piece.end,
-        now + _CHUNK_PERIODS * segment.shortest_period,
-        samples[: _CHUNK_SAMPLES + 1][-1],
-        *piece.stops[np.searchsorted(piece.stops, now) + _CHUNK_STOPS :][:1],
-    )
+    last_sample = samples[min(_CHUNK_SAMPLES, len(samples) - 1)]
+    end = min(piece.end, now + _CHUNK_PERIODS * segment.shortest_period, last_sample)
+    if len(piece.stops) > _CHUNK_STOPS:
+        last_stop = int(np.searchsorted(piece.stops, now)) + _CHUNK_STOPS
+        end = min(end, piece.stops[last_stop]) if last_stop < len(piece.stops) else end
     nearly_empty = piece.may_switch and has_tiny_state(y)
     if now == piece.start and (nearly_empty or not y[:-1].all()):
         # An empty state keeps its absolute tolerance only for as long as it takes to fill.
@@ -132,7 +130,7 @@ def _integrate_chunk(
     model: Model, segment: Segment, piece: Piece, y: Array, times: Array, rtol: float
 ) -> Array:
     """The values, (states + 1, reached), at as many of `times` as the solver can reach."""
-    integrate = integrate_with_events if features_in(model, segment).in_states else _odeint
+    integrate = integrate_with_events if piece.has_events else _odeint
     after_switch = piece.may_switch and times[0] == piece.start
     gains = possible_gains(model, segment, piece, y, times) if after_switch else None
     atol = absolute_tolerance(y, gains)

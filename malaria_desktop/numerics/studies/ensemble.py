@@ -173,7 +173,8 @@ def _sample_times(scenario: Scenario) -> Array:
         pulses = resolving_times(scenario, parts, spacing=even[1])
         if len(pulses) <= _MAX_PULSE_SAMPLES:
             return np.union1d(even, [*scenario.breakpoints, *pulses])
-    raise InputError(Message("the run has too many pulses or switches for this view; shorten it."))
+    # There are more pulses than a plot can show. The solvers still follow each of them.
+    return np.union1d(np.linspace(0, scenario.until, _MAX_INTERVALS + 1), scenario.breakpoints)
 
 
 def _with_pulses_of_runs(scenario: Scenario, parameters: Array) -> Array:

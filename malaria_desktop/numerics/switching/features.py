@@ -43,7 +43,7 @@ class Features:
 def features_in(model: Model, segment: Segment) -> Features:
     """The model's features, with the seasons of `segment`."""
     varying = (term.parameter for term in segment.terms if TIME in names_in(term.formula))
-    return _features(model, frozenset(varying))
+    return features_of(model, frozenset(varying))
 
 
 def selector(switch: Apply) -> Apply:
@@ -58,7 +58,8 @@ def selector(switch: Apply) -> Apply:
 
 
 @lru_cache(maxsize=128)
-def _features(model: Model, varying_parameters: frozenset[str]) -> Features:
+def features_of(model: Model, varying_parameters: frozenset[str]) -> Features:
+    """The model's features, if the named parameters vary with the time."""
     time_switches, time_curves, state_switches, state_curves = [], [], [], []
     for node in dict.fromkeys(_nodes(model)):
         if node.function in _NEUTRAL:

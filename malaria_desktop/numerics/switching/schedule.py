@@ -15,7 +15,7 @@ from malaria_desktop.model.forcing import BASE, Segment
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.switching.features import features_in, selector
+from malaria_desktop.numerics.switching.features import features_in, features_of, selector
 from malaria_desktop.numerics.switching.intervals import Enclosure, Interval, exactly
 from malaria_desktop.numerics.switching.subdivision import (
     MARGIN,
@@ -58,6 +58,8 @@ class Piece:
     stops: Array
     may_switch: bool
     """Whether the formulas may switch at its ends, as well as the parameters."""
+    has_events: bool
+    """Whether the formulas may switch or pulse within it, depending on the states."""
 
 
 _EMPTY = Schedule(np.empty(0), np.empty(0))
@@ -92,7 +94,9 @@ def stopping_times(
 
 def has_features_in_time(scenario: Scenario) -> bool:
     """Whether the formulas could have any switching or stopping time. This takes no search."""
-    return any(features_in(scenario.model, segment).in_time for segment in scenario.segments())
+    forced = {forcing.parameter for forcing in scenario.forcings}
+    forced.update(season.parameter for regime in scenario.earlier for season in regime.seasons)
+    return features_of(scenario.model, frozenset(forced)).in_time
 
 
 def resolving_times(scenario: Scenario, parts: int, spacing: float = 0.0) -> Array:
@@ -124,15 +128,19 @@ def segments_between(scenario: Scenario, start: float, end: float) -> Iterator[S
 
 def pieces_of(model: Model, segment: Segment) -> Iterator[Piece]:
     """The segment, split at its switching times."""
-    schedule = schedule_of(model, segment)
-    may_switch = bool(features_in(model, segment).time_switches)
+    features = features_in(model, segment)
+    if not features.in_time:
+        yield Piece(segment.start, segment.end, _EMPTY.stops, False, features.in_states)
+        return
+    schedule = _cached_schedule(model, segment)
+    may_switch = bool(features.time_switches)
     for start, end in pairwise([segment.start, *schedule.switches.tolist(), segment.end]):
         first, last = np.searchsorted(schedule.stops, (start, end))
         stops = schedule.stops[first:last]
         if may_switch and not len(stops):
             # A rate such as max(0, (t - a) (b - t)) is zero at both ends.
             stops = np.array([(start + end) / 2])
-        yield Piece(start, end, stops, may_switch)
+        yield Piece(start, end, stops, may_switch, features.in_states)
 
 
 def schedule_of(model: Model, segment: Segment) -> Schedule:

@@ -55,6 +55,13 @@ def test_each_run_has_its_own_switching_times(rate, area, monkeypatch):
     assert totals == pytest.approx(area * widths, rel=1e-7)
 
 
+def test_a_batch_is_sampled_within_a_pulse():
+    case = inflow("k * (abs(t - t0) < 2)")
+    parameters, _ = parameter_columns(case, {"k": np.array([1.0, 3.0])})
+    [values] = solve_batch(case, parameters, np.array([0, 998, 999, 1000.5, 1002, 3650]))
+    assert values == pytest.approx(np.outer([1, 3], [0, 0, 1, 2.5, 4, 4]), abs=1e-9)
+
+
 def test_each_run_switches_on_its_own_state():
     assert final_values(inflow("x < k"), k=[1, 20]) == pytest.approx([1, 20])
 
