@@ -9,7 +9,7 @@ from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.export.csv_table import csv_blocks
 from malaria_desktop.gui.export.pictures import ExportPage
 from malaria_desktop.gui.views.registry import view_titles
-from tests.support import SIR_FILE
+from tests.support import SIR_FILE, blackboard
 
 
 def point_all_over(driver):
@@ -44,8 +44,13 @@ ODD_MODELS = {
 }
 
 
-def test_pointing_lights_a_row_that_has_no_bar(driver):
-    driver.type("p_b", 0)
+def test_pointing_lights_a_row_that_has_no_bar(driver, tmp_path):
+    # R0 is infinite, so its column has no bars, and the unused parameters have none at all.
+    equations = "S = g*I - b*S*I^0.9; I = b*S*I^0.9 - g*I"
+    path = tmp_path / "power.toml"
+    path.write_text(blackboard(equations, b=0.3, g=0.1, u=1, v=1, w=1, S=0.9, I=0.1))
+    driver.drop(path)
+    driver.until(lambda: "w" in driver.values)
     driver.show_view("sensitivity")
     tops = [box.rect.top() for box in point_all_over(driver)]
     assert len(set(tops)) > 2

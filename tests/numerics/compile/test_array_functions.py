@@ -20,9 +20,9 @@ from tests.support import one_state
         ("exprel(x)", 1e-9, 1 + 5e-10, 0.5 + 1e-9 / 3),
         ("exprel(x)", 1, math.e - 1, 1),
         ("1 / exprel(x)", 2000, 0, 0),
-        ("if(x > 0, 1 / x, 3 * x)", 0, 0, 3),
+        ("if(x > 0, 3 * x * x / x, 0)", 0, 0, 3),
         ("if(1 <= x < 3, x^2, 0)", 2, 4, 4),
-        ("x * (x == 2 and not x != 2)", 2, 2, 1),
+        ("x * (floor(x) == 2 and not floor(x) != 2)", 2.5, 2.5, 1),
         ("if(x <= 0 or 1 / x >= 5, 7, 0)", 0, 7, 0),
     ],
 )
