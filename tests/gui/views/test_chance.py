@@ -23,3 +23,16 @@ def test_a_model_in_shares_has_random_runs_in_a_population_of_a_chosen_size(driv
     assert band_width() == pytest.approx(wide / 10, rel=0.2)
     driver.choose(view.source, "ranges")
     assert not view.population.isVisible()
+
+
+def test_imported_infection_is_not_said_to_die_out(driver, tmp_path):
+    path = tmp_path / "imported.toml"
+    path.write_text(
+        "until = 20\nstates.I = { initial = 1, infected = true }\n"
+        'flows = [{ to = "I", rate = "0.5" }, { from = "I", rate = "I" }]'
+    )
+    driver.drop(path)
+    driver.show_view("chance")
+    heading = " ".join(driver.texts("extinction"))
+    assert "there is no infection" in heading
+    assert "dies out" not in heading
