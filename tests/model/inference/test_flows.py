@@ -96,6 +96,36 @@ def flows_of(equations, infected="I", **values):
             "S=>I 0.35*S*I; S->R 0.15*S*I; I->S I/5",
             id="plain numbers",
         ),
+        pytest.param(
+            "I = 0.03*V*(1 - I) - 0.01*I; U = 0.1 - 0.2*I*U - 0.1*U; V = 0.2*I*U - 0.1*V",
+            {"infected": "I V"},
+            "=>I 0.03*V*(1-I); I-> 0.01*I; ->U 0.1; U=>V 0.2*I*U; U-> 0.1*U; V-> 0.1*V",
+            id="infections that look like a part of the vectors' deaths",
+        ),
+        pytest.param(
+            "I = b*I*(1 - I) + s - g*I - s*I",
+            {},
+            "=>I (b*I+s)*(1-I); I-> g*I",
+            id="imported infection, multiplied out",
+        ),
+        pytest.param(
+            "I = b*I*(N - I)/N + s*N - s*I - g*I",
+            {"N": 1000},
+            "=>I (b*I/N+s)*(N-I); I-> g*I",
+            id="the same in numbers of people",
+        ),
+        pytest.param(
+            "I = b*I*(1 - I) + m*p - m*I - g*I",
+            {},
+            "=>I b*I*(1-I); ->I m*p; I-> (g+m)*I",
+            id="travellers, of whom some are infected",
+        ),
+        pytest.param(
+            "W = 0.03*I - 0.5*W; S = -0.2*S*W; I = 0.2*S*W - 0.1*I; R = 0.1*I",
+            {"infected": "I W"},
+            "->W 0.03*I; W-> 0.5*W; S=>I 0.2*S*W; I->R 0.1*I",
+            id="shedding that looks like a part of the recoveries",
+        ),
     ],
 )
 def test_flows_are_those_that_a_modeller_would_draw(equations, values, expected):
