@@ -181,11 +181,8 @@ def _finite_or_none(value: float | None) -> float | None:
 
 
 def _as_text(analysis: Analysis, outcome: Outcome, elasticities: dict[str, float]) -> list[str]:
-    r0_line = tr("R0 = {full} for the full cycle, {single} per generation").format(
-        full=_format_value(analysis.r0), single=_format_value(analysis.r0_per_generation)
-    )
     model = analysis.scenario.model
-    lines = [r0_line]
+    lines = [_r0_line(analysis)]
     if analysis.r0_seasonal is not None:
         lines.append(tr("Seasonal R0 = {value}").format(value=_format_value(analysis.r0_seasonal)))
     lines.append(outcome_sentence(analysis, outcome))
@@ -202,6 +199,14 @@ def _as_text(analysis: Analysis, outcome: Outcome, elasticities: dict[str, float
     for name, value in elasticities.items():
         lines.append(f"  {name:{NAME_WIDTH}} {_format_value(value)}")
     return lines
+
+
+def _r0_line(analysis: Analysis) -> str:
+    if analysis.scenario.model.generations == 1 or math.isnan(analysis.r0):
+        return tr("R0 = {value}").format(value=_format_value(analysis.r0))
+    return tr("R0 = {full} for the full cycle, {single} per generation").format(
+        full=_format_value(analysis.r0), single=_format_value(analysis.r0_per_generation)
+    )
 
 
 def _format_value(value: float) -> str:

@@ -15,6 +15,14 @@ MAX_DEPTH = 80
 _MAX_EXPONENT = 709.0
 
 
+def _exp(x: float) -> float:
+    """exp(x), which overflows to infinity as in NumPy, so that 1 / (1 + exp(x)) is then 0."""
+    try:
+        return math.exp(x)
+    except OverflowError:
+        return math.inf
+
+
 def exprel(x: float) -> float:
     """(exp(x) - 1) / x, which is 1 at x = 0."""
     if x > _MAX_EXPONENT:
@@ -23,7 +31,7 @@ def exprel(x: float) -> float:
 
 
 FUNCTIONS: dict[str, Callable[..., float]] = {
-    "exp": math.exp,
+    "exp": _exp,
     "log": math.log,
     "sqrt": math.sqrt,
     "sin": math.sin,

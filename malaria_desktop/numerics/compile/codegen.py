@@ -149,7 +149,9 @@ def _right_hand_side_factory(
         "    return rates",
     ]
     helpers = {"pow": math.pow, "expm1": math.expm1, "log1p": math.log1p, "compound": compound}
-    return writer.build(lines, {**FUNCTIONS, **helpers, "limit": partial(_limit_of_rates, model)})
+    # The bare exp is faster, and `limit` deals with its overflow.
+    overrides = {"exp": math.exp, "limit": partial(_limit_of_rates, model)}
+    return writer.build(lines, {**FUNCTIONS, **helpers, **overrides})
 
 
 def _limit_of_rates(

@@ -78,7 +78,8 @@ def _with_infinite_infections(infections: Array, transitions: Array) -> Array:
     """spectral_radius, where V is finite but some entries of F are infinite.
 
     Such an entry makes the radius infinite if its infections can lead back to the state that caused
-    them. If they cannot, it adds nothing.
+    them. If they cannot, it adds nothing. But a zero may close the cycle, as where one rate has a
+    power below 1 and the next a power above 1, so a radius that would be zero is undefined.
     """
     size = transitions.shape[-1]
     infinite = np.isinf(infections)
@@ -88,4 +89,4 @@ def _with_infinite_infections(infections: Array, transitions: Array) -> Array:
         leads_to = leads_to @ leads_to
     on_cycle = (infinite & leads_to.swapaxes(1, 2)).any(axis=(1, 2))
     others = spectral_radius(np.where(infinite, 0.0, infections), transitions)
-    return np.where(on_cycle, np.inf, others)
+    return np.where(on_cycle, np.inf, np.where(others > 0, others, np.nan))

@@ -23,6 +23,7 @@ from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import UndefinedRateError, right_hand_side
 from malaria_desktop.numerics.compile.parameters import segment_parameters
 from malaria_desktop.numerics.compile.system import system_of
+from malaria_desktop.numerics.integrate.rates import allowing_overflow
 from malaria_desktop.numerics.outcome.gauges import gauges_of
 from malaria_desktop.numerics.outcome.result import NEGLIGIBLE_SHARE
 
@@ -70,7 +71,7 @@ class LogSolver:
 
     def __init__(self, model: Model, segment: Segment, start: Point, scales: Array) -> None:
         self._segment = segment
-        self._rates = right_hand_side(model, segment)
+        self._rates = allowing_overflow(right_hand_side(model, segment), model, segment)
         infected = gauges_of(model).is_carrier
         self._present = _reachable(model, segment, start, scales) & gauges_of(model).dynamic
         amount = start.values[infected].sum()

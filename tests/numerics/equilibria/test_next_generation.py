@@ -15,7 +15,7 @@ from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
 from malaria_desktop.numerics.sweep import sweep
 from tests.numerics import written_models as models
 from tests.numerics.written_models import HOSTS_AND_VECTORS, PEOPLE, sis, written
-from tests.support import MODELS, scenario
+from tests.support import MODELS, blackboard, custom, scenario
 
 
 @pytest.mark.parametrize(
@@ -160,3 +160,16 @@ def test_the_effective_r_is_r0_times_the_susceptible_share(infection):
     states = np.array([[1000, 600, 100], [0, 400, 900.0]])
     values = effective_r(case.model, states, np.array(case.parameters))
     assert values == pytest.approx([3, 1.8, 0.3])
+
+
+@pytest.mark.parametrize(("size", "imports"), [("1", "d - d*X"), ("N", "d*N - X*d")])
+def test_r0_leaves_out_imports_that_are_multiplied_out(size, imports):
+    equation = f"X = b*X*({size} - X)/{size} - r*X + {imports}"
+    case = custom(blackboard(equation, "X", b=0.3, r=0.1, d=0.05, N=500, X=0.1))
+    assert analyse(case).r0 == pytest.approx(3)
+
+
+def test_r0_is_undefined_where_it_is_an_infinite_rate_times_a_zero_one():
+    equations = "x = a*sqrt(z)*(1 - x) - r*x; z = a*x^2*(1 - z) - g*z"
+    case = custom(blackboard(equations, "x z", a=0.3, r=0.01, g=0.1, x=0.01))
+    assert math.isnan(analyse(case).r0)

@@ -202,3 +202,8 @@ def test_the_work_can_be_cancelled():
 
     with pytest.raises(Cancelled):
         long_run_outcome(analyse(measles(0.12)), check)
+
+
+def test_a_steep_logistic_switch_has_an_outcome_although_its_exponential_overflows():
+    outcome = outcome_of(sis("beta*(0.5 + 0.5/(1 + exp(20*(t - 60))))"))
+    assert (outcome.kind, outcome.prevalence) == ("endemic", pytest.approx(1 - 0.1 / 0.15))
