@@ -9,6 +9,7 @@ from malaria_desktop.files.model_form.notation import run_together
 from malaria_desktop.files.model_form.statements import Kind, Statement
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import NAME, TIME, names_in
+from malaria_desktop.model.inference.terms import terms_of
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.parser import parse
 
@@ -103,7 +104,7 @@ def _check_states(
     for name, use in open_names.items():
         if kinds.get(name) in (Kind.PARAMETER, Kind.DEFINITION):
             continue
-        if factors := run_together(name, states, known):
+        if factors := run_together(name, states, known | _leading_letter(name, use)):
             message = Message(
                 "write {product} for a product. If {name} is one name, add a line {name} = 0.1.",
                 product="*".join(factors),
@@ -117,6 +118,14 @@ def _check_states(
                 name=name,
             )
             raise use.error(message)
+
+
+def _leading_letter(name: str, use: Statement) -> set[str]:
+    """The g of gI, if gI is a whole term, since few equations have a constant one."""
+    if use.kind is not Kind.EQUATION or not name[0].islower():
+        return set()
+    terms = (set().union(*map(names_in, term.factors)) for term in terms_of(use.formula))
+    return {name[0]} if {name} in terms else set()
 
 
 def _check_starts(statements: Sequence[Statement]) -> None:

@@ -19,6 +19,10 @@ Keys = tuple[str, ...]
 
 # A line whose strings all end on it, and its comment.
 _CODE_AND_COMMENT = re.compile(r"""((?:[^#"']|"(?:[^"\\]|\\.)*"|'[^']*')*)(#.*)?""")
+# A string of any of the four kinds, or else a comment, which is captured.
+_STRING_OR_COMMENT = re.compile(
+    r'''"""(?:[^\\]|\\.)*?"{3,5}|'{3}.*?'{3,5}|"(?:[^"\\]|\\.)*"|'[^']*'|(#[^\n]*)''', re.DOTALL
+)
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
 
 
@@ -53,6 +57,11 @@ def comments_at(text: str, entries: Collection[Keys]) -> dict[Keys, Comments]:
         above = tuple(line.strip() for line in lines[_comments_start(lines, index) : index])
         found[keys] = Comments(above, _split_comment(lines[index])[1])
     return found
+
+
+def all_comments(text: str) -> list[str]:
+    """Every comment, in order."""
+    return [comment.strip() for comment in _STRING_OR_COMMENT.findall(text) if comment]
 
 
 def closing_comments(text: str) -> tuple[str, ...]:

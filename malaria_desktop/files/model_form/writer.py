@@ -1,5 +1,6 @@
 """Turning a form into a model file. What the form does not show is kept from the original."""
 
+import tomllib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,11 +11,13 @@ from malaria_desktop.files.model_form.file_edit import FileEdit
 from malaria_desktop.files.model_form.form import (
     Form,
     declared_names,
+    entries_of,
     form_of,
 )
 from malaria_desktop.files.model_form.notes import assumptions, doubts, guesses, successions
 from malaria_desktop.files.model_form.renaming import find_renames, renamed
 from malaria_desktop.files.model_form.statements import Kind, Statement, read_lines
+from malaria_desktop.files.model_form.toml_text import all_comments, without_comments
 from malaria_desktop.model.errors import InputError, KeyPath, LineNumber
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
@@ -45,16 +48,21 @@ def draft_of(form: Form, original: Model | None, identifier: str) -> Draft:
         raise reading.errors[0]
     before = _statements_of(original)
     renames = find_renames(before, reading.statements)
+    hidden_comments = all_comments(_without_form_comments(original)) if original else []
     if original and renames:
         # A new name may be taken by one of the file's outputs, which is reported below.
         with suppress(InputError):
-            original = parse_model(renamed(original.text, renames), identifier)
+            original = parse_model(renamed(_without_form_comments(original), renames), identifier)
             before = _statements_of(original)
             infected = {renames.get(name, name) for name in form.infected} - form.uninfected
             form = replace(form, infected=frozenset(infected))
     completion = complete(reading.statements, form, before)
     edit = FileEdit(original, before, completion, form)
     text = edit.text(reading.closing_comments)
+    remaining = set(all_comments(text))
+    if displaced := [comment for comment in hidden_comments if comment not in remaining]:
+        text = edit.text((*displaced, *reading.closing_comments))
+        edit.notes.append(Message("Comments that lost their place now end the full file."))
     try:
         model = original if original and text == original.text else parse_model(text, identifier)
     except InputError as error:
@@ -67,6 +75,12 @@ def draft_of(form: Form, original: Model | None, identifier: str) -> Draft:
         (*successions(renames), *assumptions(completion), *edit.notes),
         guesses(completion),
     )
+
+
+def _without_form_comments(model: Model) -> str:
+    """The model's text without the comments that the form shows, and so brings along itself."""
+    text = model.text.replace("\r\n", "\n")
+    return without_comments(text, entries_of(model, tomllib.loads(text)).values())
 
 
 def _statements_of(model: Model | None) -> tuple[Statement, ...]:

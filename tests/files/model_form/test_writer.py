@@ -319,3 +319,40 @@ def test_a_name_that_is_replaced_throughout_keeps_all_that_it_had(name):
         assert (
             Scenario.of(copy, preset.name).parameters == Scenario.of(model, preset.name).parameters
         )
+
+
+def test_a_product_of_single_letters_without_its_signs_is_refused():
+    with pytest.raises(InputError, match=r"write b\*S\*I for a product"):
+        new("S' = -bSI\nI' = bSI - g*I")
+    with pytest.raises(InputError, match=r"write g\*I for a product"):
+        new("S' = -b*S*I\nI' = b*S*I - gI")
+    assert "gI" in new("S' = -b*S*I\nI' = b*S*I - gI*I").model.parameter_index
+
+
+COMMENTED = """# head
+[parameters]
+# above beta
+beta = 0.3  # beside beta
+gamma = { value = 0.1, label = "Rate #1" }
+[states]
+S = 0.9
+I = { initial = 0.1, infected = true }  # beside I
+# above a flow
+[[flows]]
+from = "S"
+to = "I"
+rate = "beta*S*I"  # beside a rate
+[[flows]]
+# inside a flow
+from = "I"
+to = "S"
+rate = "gamma*I"
+# end
+"""
+
+
+@pytest.mark.parametrize("change", [("beta*", "b*", "\nbeta", "\nb"), ("gamma*I", "2*gamma*I")])
+def test_every_comment_is_kept_once_when_a_name_changes_or_the_flows_go(change):
+    text = edited(parse_model(COMMENTED, "commented"), *change).model.text
+    assert text != COMMENTED
+    assert sorted(re.findall("#.*", text)) == sorted(re.findall("#.*", COMMENTED))
