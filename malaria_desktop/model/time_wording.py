@@ -120,6 +120,42 @@ def peak_phrase(unit: str, time: str) -> str:
     return _text(wordings, unit, time=time)
 
 
+def eigenvalues_heading(unit: str) -> str:
+    """The heading of a list of eigenvalues: "Eigenvalues (per week):"."""
+    wordings = {
+        DAY: tr("Eigenvalues (per day):"),
+        WEEK: tr("Eigenvalues (per week):"),
+        MONTH: tr("Eigenvalues (per month):"),
+        YEAR: tr("Eigenvalues (per year):"),
+        _OTHER: tr("Eigenvalues (per {unit}):"),
+    }
+    return _text(wordings, unit)
+
+
+def count_rate_unit(unit: str, members: str) -> str:
+    """The unit of a number of new cases: "people per week"."""
+    wordings = {
+        DAY: tr("{members} per day"),
+        WEEK: tr("{members} per week"),
+        MONTH: tr("{members} per month"),
+        YEAR: tr("{members} per year"),
+        _OTHER: tr("{members} per {unit}"),
+    }
+    return _text(wordings, unit, members=members)
+
+
+def share_rate_unit(unit: str) -> str:
+    """The unit of new cases in a model in shares: "per person per week"."""
+    wordings = {
+        DAY: tr("per person per day"),
+        WEEK: tr("per person per week"),
+        MONTH: tr("per person per month"),
+        YEAR: tr("per person per year"),
+        _OTHER: tr("per person per {unit}"),
+    }
+    return _text(wordings, unit)
+
+
 def rows_summary(unit: str, count: int, length: str) -> str:
     """The size of a table: "53 rows over 52 weeks."."""
     wordings = {

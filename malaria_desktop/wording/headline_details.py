@@ -25,6 +25,8 @@ class Detail:
 
     text: str
     rank: int
+    names_states: bool = False
+    """Whether the text has names of states, which the window sets as symbols."""
 
 
 def format_r0(value: float) -> str:
@@ -57,7 +59,8 @@ def r0_details(analysis: Analysis) -> list[Detail]:
     if counted := counted_states(model):
         # Nobody would guess from a plot that the recovered are counted.
         is_surprising = any(state.infected and state.role == "recovered" for state in model.states)
-        details.append(Detail(counted, _ESSENTIAL if is_surprising else _IMPORTANT))
+        rank = _ESSENTIAL if is_surprising else _IMPORTANT
+        details.append(Detail(counted, rank, names_states=True))
     if model.inferred:
         details.append(Detail(tr("Structure partly inferred"), _IMPORTANT))
     return details
@@ -69,7 +72,7 @@ def impact_details(model: Model, impact: InterventionImpact, nominal_size: int) 
     A model in shares has its counts given per `nominal_size`.
     """
     in_shares = model.hosts[0].in_shares
-    fields = {"size": nominal_size, "members": host_members(model), "unit": tr(model.time_unit)}
+    fields = {"size": nominal_size, "members": host_members(model)}
 
     def fill(template: str, amount: float, share: float) -> str:
         count = format_number(float(f"{abs(amount) * (nominal_size if in_shares else 1):.3g}"))
@@ -101,7 +104,7 @@ def impact_details(model: Model, impact: InterventionImpact, nominal_size: int) 
     if impact.r0 is not None and not math.isnan(impact.r0):
         details.insert(0, Detail(tr("Left alone → under control"), _USEFUL))
     if counted := counted_states(model):
-        details.append(Detail(counted, _OPTIONAL))
+        details.append(Detail(counted, _OPTIONAL, names_states=True))
     return details
 
 

@@ -69,6 +69,8 @@ class EquationLine:
     """The picture's left, top, width and height, from the start of its baseline."""
     left_width: float = 0.0
     """The width of the left side, by which equals signs are lined up."""
+    derived: bool = False
+    """Whether the program derived the formula, which the model file does not give."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,7 @@ def equation_lines(model: Model, r0: Expression | None = None) -> list[EquationL
         alias = f" = {latex_symbol(model.r0_alias)}" if model.r0_alias else ""
         mark = "" if THRESHOLD in given else _SUPERSCRIPTS[DISEASE_FREE_LEVEL]
         add(THRESHOLD, "R_{0}" + alias, threshold, mark=mark)
+        lines[-1] = replace(lines[-1], derived=THRESHOLD not in given)
     for kind, superscript in _SUPERSCRIPTS.items():
         for state in model.state_index:
             if state + kind in given:

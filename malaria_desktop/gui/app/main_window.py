@@ -23,6 +23,7 @@ from malaria_desktop.gui.export.exporter import Exporter
 from malaria_desktop.gui.lessons.caption import CaptionBar, QuestionOverlay
 from malaria_desktop.gui.lessons.editor import LessonEditor, add_step
 from malaria_desktop.gui.panels.headline import Headline
+from malaria_desktop.gui.panels.new_model_overlay import NewModelOverlay
 from malaria_desktop.gui.panels.notices import NoticeBar, StatusBar
 from malaria_desktop.gui.panels.parameter_dock import ParameterDock
 from malaria_desktop.gui.panels.talk_bar import TalkBar
@@ -201,6 +202,7 @@ class MainWindow(QMainWindow):
         self.talk_bar = TalkBar(store)
         results = _column(self.headline, self.view_tabs, self.transport, stretch=self.view_tabs)
         self.question_overlay = QuestionOverlay(results, store, self.player)
+        self.new_model_overlay = NewModelOverlay(results, store)
         self.caption = CaptionBar(store, self.player, self.documents.close_lesson)
         self._centre = _column(self.notice, results, self.talk_bar, self.caption, stretch=results)
         self.setCentralWidget(self._centre)
@@ -221,6 +223,7 @@ class MainWindow(QMainWindow):
         self.setCorner(Qt.Corner.BottomLeftCorner, Qt.DockWidgetArea.LeftDockWidgetArea)
         self.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.model_editor)
         self.model_editor.visibilityChanged.connect(self._show_or_hide_transport)
+        self.model_editor.waiting_changed.connect(self._set_previous_model_hidden)
         return self.model_editor
 
     def _connect_signals(self) -> None:
@@ -263,6 +266,10 @@ class MainWindow(QMainWindow):
         # Above the model editor the plots need its room. The Play menu and its keys still work.
         is_editing = self.model_editor is not None and not self.model_editor.isHidden()
         self.transport.setVisible(self.view.figure.animated and not is_editing)
+
+    def _set_previous_model_hidden(self, hidden: bool) -> None:
+        self.new_model_overlay.set_shown(hidden)
+        self.dock.set_blank(hidden)
 
     def _on_presenting_changed(self) -> None:
         presenting = self.presenter.active

@@ -103,6 +103,11 @@ class ParameterDock(QDockWidget):
         self._update_width()
         self._refresh()
 
+    def set_blank(self, blank: bool) -> None:
+        """Hide or show the controls. The dock keeps its place."""
+        if content := self._scroll_area.widget():
+            content.setVisible(not blank)
+
     def sizeHint(self) -> QSize:
         return QSize(self._scroll_area.minimumWidth(), super().sizeHint().height())
 

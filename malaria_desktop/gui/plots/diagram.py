@@ -46,6 +46,8 @@ _MEASURING_SIZE = 100
 _MIN_TWO_LINE_SIZE = 0.88
 # A value below this is written with two digits instead of three.
 _SMALL_VALUE = 0.01
+# Below this share of a box's capacity, a value's digits may be the solver's error.
+_NEGLIGIBLE_SHARE = 1e-10
 
 
 class CompartmentDiagram(Panel):
@@ -151,8 +153,7 @@ class CompartmentDiagram(Panel):
 
         marks: list[Mark] = []
         for node, title, symbol in zip(layout.nodes, titles, symbols, strict=True):
-            value, _ = self._contents(node, scope)
-            equation = join_rich([symbol, _format_value(value)], " = ")
+            equation = _with_amount(symbol, *self._contents(node, scope))
             if two_lines and title:
                 marks.append(label((title,), node.centre - 0.58j * size, bold=True))
                 marks.append(label(equation, node.centre + 0.56j * size))
@@ -223,7 +224,9 @@ class CompartmentDiagram(Panel):
             is_vertical = np.ptp(path.real) < _MAX_UPRIGHT_SLANT * np.ptp(path.imag)
             sides = BESIDE if is_vertical else np.array([outward])
             middle = [path[len(path) // 2]]
-            beside = placer.place(text, middle, colour, _ARROW_GAP * appearance.line_width, sides)
+            # Beside the middle of a short inflow, a label may touch the box.
+            anchors = middle if flow.source else [*middle, path[len(path) // 4]]
+            beside = placer.place(text, anchors, colour, _ARROW_GAP * appearance.line_width, sides)
             marks += beside or placer.place(text, middle, colour, 0.0, CENTRED)
         return marks
 
@@ -256,10 +259,12 @@ def _relative_width(text: RichText, bold: bool = False) -> float:
     return text_width(text, _MEASURING_SIZE, bold) / _MEASURING_SIZE
 
 
-def _format_value(value: float) -> str:
+def _with_amount(symbol: RichText, value: float, capacity: float) -> RichText:
     if not math.isfinite(value):
-        return ""
-    return format_number(value, 3 if value >= _SMALL_VALUE else 2)
+        return symbol
+    if 0 < abs(value) < _NEGLIGIBLE_SHARE * capacity:
+        return join_rich([symbol, "≈ 0"], " ")
+    return join_rich([symbol, format_number(value, 3 if value >= _SMALL_VALUE else 2)], " = ")
 
 
 def _arrow(

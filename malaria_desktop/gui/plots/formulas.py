@@ -14,7 +14,8 @@ from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.paragraphs import flow_items
 from malaria_desktop.gui.state.frame import Frame
-from malaria_desktop.gui.theme.symbols import with_value
+from malaria_desktop.gui.theme.rich_text import format_rich
+from malaria_desktop.gui.theme.symbols import R0, with_value
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_signed
@@ -44,6 +45,10 @@ _VALUE_WIDTH = 4.2 * EM
 # and the largest that is drawn.
 _SUFFICIENT_SIZE = 1.3
 _MAX_SIZE = 1.7
+# A derived formula is left out if it takes the type below this text size, and to less than this
+# share of the size that it has without it.
+_LEGIBLE_SIZE = 0.9
+_MIN_SHARE_OF_SIZE = 0.8
 # The scale stays positive even in a panel with no room.
 _MIN_SCALE = 1e-3
 # The parameters' values take at most this share of the height.
@@ -71,6 +76,16 @@ def _renderer(svg: bytes, colour: str) -> QSvgRenderer:
     return QSvgRenderer(recoloured.replace(b"<svg ", root, 1))
 
 
+@dataclass(frozen=True)
+class _Layout:
+    """An arrangement of lines, the scale at which it fits in `box`, and the marks below that."""
+
+    rows: _Arrangement
+    scale: float
+    box: QRectF
+    footer: list[Mark]
+
+
 class Formulas(Panel):
     """A panel of the model's equations and results, with the parameters' values beneath.
 
@@ -87,15 +102,15 @@ class Formulas(Panel):
         self._lines = lines_true_of(typeset, frame.result.analysis)
 
     def static_marks(self) -> list[Mark]:
-        size = self.appearance.size
-        lines = self._lines
-        box = self.area.adjusted(0.6 * size, 0.2 * size, -0.4 * size, 0)
-        marks, footer_height = self._footer(box)
-        box.setBottom(box.bottom() - footer_height - 0.2 * size)
-
-        sufficient = _SUFFICIENT_SIZE * size / EM
-        rows = max(_arrangements(lines), key=lambda each: min(_scale_to_fit(each, box), sufficient))
-        scale = min(_scale_to_fit(rows, box), _MAX_SIZE * size / EM)
+        layout = self._layout(self._lines)
+        written = [line for line in self._lines if not line.derived]
+        is_small = layout.scale < _LEGIBLE_SIZE * self.appearance.size / EM
+        if is_small and len(written) < len(self._lines):
+            shorter = self._layout(written)
+            if layout.scale < _MIN_SHARE_OF_SIZE * shorter.scale:
+                layout = shorter
+        rows, scale, box = layout.rows, layout.scale, layout.box
+        marks = list(layout.footer)
         extent = _arrangement_size(rows)
         top = box.center().y() - scale * extent.imag / 2
         for row in rows:
@@ -106,7 +121,16 @@ class Formulas(Panel):
             top += scale * _row_height(row)
         return marks
 
-    def _footer(self, box: QRectF) -> tuple[list[Mark], float]:
+    def _layout(self, lines: list[EquationLine]) -> _Layout:
+        size = self.appearance.size
+        box = self.area.adjusted(0.6 * size, 0.2 * size, -0.4 * size, 0)
+        footer, footer_height = self._footer(lines, box)
+        box.setBottom(box.bottom() - footer_height - 0.2 * size)
+        sufficient = _SUFFICIENT_SIZE * size / EM
+        rows = max(_arrangements(lines), key=lambda each: min(_scale_to_fit(each, box), sufficient))
+        return _Layout(rows, min(_scale_to_fit(rows, box), _MAX_SIZE * size / EM), box, footer)
+
+    def _footer(self, lines: list[EquationLine], box: QRectF) -> tuple[list[Mark], float]:
         """The parameters' values along the bottom of `box`, and the height that they take."""
         frame = self.frame
         size = self.appearance.size
@@ -114,7 +138,10 @@ class Formulas(Panel):
             with_value(diagram_symbol(frame.model, name), frame.scenario.values[name])
             for name in frame.model.parameter_index
         ]
-        if has_disease_free_values(self._lines):
+        if len(lines) < len(self._lines):
+            note = tr("The formula for {r0} is too long to show. Copy as LaTeX includes it.")
+            items.append(format_rich(note, r0=R0))
+        if has_disease_free_values(lines):
             items.append((tr("Superscript 0: the value without infection."),))
         # They are laid out at the top to find their height, and then moved down.
         room = QRectF(box.left(), 0, box.width(), _MAX_FOOTER_SHARE * box.height())

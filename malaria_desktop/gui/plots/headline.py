@@ -10,8 +10,9 @@ from malaria_desktop.gui.plots.paragraphs import paragraph
 from malaria_desktop.gui.plots.series import NOMINAL_SIZE
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.appearance import Appearance
-from malaria_desktop.gui.theme.rich_text import RichText, elided, join_rich, text_width
-from malaria_desktop.gui.theme.symbols import R0
+from malaria_desktop.gui.theme.rich_text import RichText, TextLike, elided, join_rich, text_width
+from malaria_desktop.gui.theme.symbols import R0, with_state_symbols
+from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
 from malaria_desktop.wording.headline import outcome_sentence, run_sentence
 from malaria_desktop.wording.headline_details import Detail, format_r0, impact_details, r0_details
@@ -56,7 +57,7 @@ def headline_marks(frame: Frame, rect: QRectF) -> list[Mark]:
         items = impact_details(frame.model, impact, NOMINAL_SIZE)
     else:
         items = r0_details(frame.result.analysis)
-    details = _fitting_line(items, size, rect.right() - left, bold)
+    details = _fitting_line(frame.model, items, size, rect.right() - left, bold)
     at = complex(left, rect.bottom() - 0.8 * size)
     colour = theme.ink if impact else theme.muted
     return [*r0_labels, *sentence_labels, Label(details, at, colour, size, bold)]
@@ -93,14 +94,22 @@ def _controlled_r0(frame: Frame) -> float | None:
     return None if r0 is None or math.isnan(r0) else r0
 
 
-def _fitting_line(details: list[Detail], size: int, width: float, bold: bool) -> RichText:
+def _fitting_line(
+    model: Model, details: list[Detail], size: int, width: float, bold: bool
+) -> RichText:
     """The details in one line, without the least important ones if there is no room for them."""
     details = list(details)
+
+    def shown(detail: Detail, widest: bool = False) -> TextLike:
+        if detail.names_states:
+            return with_state_symbols(model, detail.text)
+        return _NUMBER.sub("0.000", detail.text) if widest else detail.text
+
     while True:
-        line = join_rich([detail.text for detail in details], _SEPARATOR)
+        line = join_rich(map(shown, details), _SEPARATOR)
         least = max(reversed(details), key=lambda detail: detail.rank, default=None)
         # Every number is measured alike, so that no item comes and goes during a drag.
-        typical = join_rich([_NUMBER.sub("0.000", detail.text) for detail in details], _SEPARATOR)
+        typical = join_rich([shown(detail, widest=True) for detail in details], _SEPARATOR)
         needed = max(text_width(typical, size, bold), text_width(line, size, bold))
         if least is None or not least.rank or needed <= width:
             return elided(line, size, width, bold)

@@ -179,7 +179,8 @@ class EigenvaluePlot(Plot):
             Curve(self.vertical_line(origin.real), theme.ink, appearance.line_width / 2),
             Curve(real_axis, theme.line, appearance.line_width / 3),
         ]
-        for value in point.eigenvalues:
+        # The largest decides the stability, so it goes on top.
+        for value in sorted(point.eigenvalues, key=lambda each: each.real):
             centre = self._position(value)
             if self.viewport.contains(centre):
                 marks.append(self._dot(centre, value))

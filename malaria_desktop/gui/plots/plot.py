@@ -31,6 +31,8 @@ _TRIAL_X_TICKS = 8
 _MIN_AREA_PIXELS = 8
 # Axis.foot takes at most this share of the data area's height.
 _MAX_FOOT_SHARE = 0.2
+# A y axis's title up to this wide, in text sizes, is upright: on its side, I looks like a dash.
+_MAX_UPRIGHT_TITLE = 1.5
 # How narrow and how wide the user may zoom, as multiples of the axis's own span.
 _MIN_ZOOM_SPAN = 1e-7
 _MAX_ZOOM_SPAN = 20
@@ -56,6 +58,8 @@ class Axis:
     """Whether ticks are labelled as percentages, with 1 as 100%."""
     foot: float = 0.0
     """Pixels to leave below a y axis's span, for labels."""
+    short_title: RichText = ()
+    """What stands for a y axis's title if that does not fit."""
 
 
 def parameter_axis(model: Model, swept: ParameterAxis) -> Axis:
@@ -285,12 +289,16 @@ class Plot(Panel):
         x_title = elided(self.x_axis.title, size, 2 * min(centre.x(), bounds.right() - centre.x()))
 
         y_title_at = complex(0.8 * size, centre.y())
-        y_title = elided(self.y_axis.title, size, self.area.height() + 2 * size)
+        y_room = self.area.height() + 2 * size
+        y_title = self.y_axis.title
+        if text_width(y_title, size) > y_room:
+            y_title = elided(self.y_axis.short_title or y_title, size, y_room)
+        is_vertical = text_width(y_title, size) > _MAX_UPRIGHT_TITLE * size
 
         labels = [
             heading,
             Label(remark, remark_at, theme.muted, size),
             Label(x_title, x_title_at, theme.ink, size, anchor=0.5),
-            Label(y_title, y_title_at, theme.ink, size, anchor=0.5, vertical=True),
+            Label(y_title, y_title_at, theme.ink, size, anchor=0.5, vertical=is_vertical),
         ]
         return [label for label in labels if label.text and label.text != ("…",)]

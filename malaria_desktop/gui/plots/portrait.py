@@ -27,6 +27,7 @@ from malaria_desktop.gui.theme.rich_text import RichText
 from malaria_desktop.gui.theme.symbols import level_axis_title, symbol_of, with_value
 from malaria_desktop.jobs.scene_results import SceneResult, frozen_equilibria
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.time_wording import eigenvalues_heading
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.search import Equilibrium
 from malaria_desktop.numerics.studies.comparison_runs import FAMILY
@@ -161,7 +162,7 @@ class Portrait(Plot):
         lines: list[RichText] = [(equilibrium_title(point),)]
         for index in dict.fromkeys(self.state_indices):
             lines.append(with_value(symbol_of(model.states[index]), point.state[index]))
-        lines.append((tr("Eigenvalues (per {unit}):").format(unit=tr(model.time_unit)),))
+        lines.append((eigenvalues_heading(model.time_unit),))
         lines += [("    " + text.replace("-", "−"),) for text in format_eigenvalues(point)]
         coloured = [(line, appearance.theme.ink) for line in lines]
         return readout(coloured, pointer, self.rect(), appearance)
@@ -194,7 +195,7 @@ class Portrait(Plot):
             wanted_bottom = -min(depth, _MAX_NEGATIVE_DEPTH * top)
             bottom, _ = self.stable_span(f"{zoom} below", state.name, (wanted_bottom, 0.0))
         title = level_axis_title(frame.model, state.name)
-        return Axis((bottom, _TOP_MARGIN * top), title, zoom=zoom)
+        return Axis((bottom, _TOP_MARGIN * top), title, zoom=zoom, short_title=symbol_of(state))
 
     def _update_phase_plane(self) -> None:
         """Find the equilibria and nullclines of the frame, so that painting only draws them.
@@ -358,6 +359,8 @@ def _remark(frame: Frame) -> RichText:
     count = len(frame.model.states)
     if count > 2:
         return (tr("a projection: 2 of {count} states").format(count=count),)
+    if frame.model.uses_time:
+        return (tr("flow at the start") if frame.time is None else tr("flow of the moment"),)
     if frame.scenario.all_scalings and frame.time is None:
         return (tr("flow if left alone"),)
     if frame.result.analysis.seasonal or frame.scenario.all_scalings:

@@ -14,9 +14,10 @@ from malaria_desktop.model.expression import Number, evaluate
 from malaria_desktop.model.inference.roles import apparent_roles
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import COUNTER, Model, Population, Quantity, State
+from malaria_desktop.model.time_wording import count_rate_unit, share_rate_unit
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.search import Equilibrium
-from malaria_desktop.numerics.equilibria.stability import STABLE
+from malaria_desktop.numerics.equilibria.stability import UNSTABLE
 from malaria_desktop.numerics.integrate import derived
 from malaria_desktop.numerics.integrate.derived import DerivedSeries, derived_series
 from malaria_desktop.numerics.run import Run, varying_parameters
@@ -44,7 +45,7 @@ class Series:
     values: Callable[[Run], Array]
     """Gives its values at a run's times, in the units shown."""
     levels: tuple[tuple[float, bool], ...] = ()
-    """Its value at each equilibrium to be marked, and whether that equilibrium is stable."""
+    """Its value at each equilibrium to be marked, and whether that is stable or marginal."""
     infectious: bool = False
 
 
@@ -112,7 +113,8 @@ def derived_title(model: Model, series: DerivedSeries) -> tuple[str, str]:
     host = model.hosts[0]
     members = tr(host.members) if len(model.hosts) == 1 else tr("people")
     counted = tr("per person") if host.in_shares else members
-    per_time = tr("{amount} per {time_unit}").format(amount=counted, time_unit=tr(model.time_unit))
+    unit = model.time_unit
+    per_time = share_rate_unit(unit) if host.in_shares else count_rate_unit(unit, members)
     share_infected = tr("share of {members} infected").format(members=members)
     titles = {
         derived.PREVALENCE: (tr("Prevalence"), share_infected),
@@ -201,7 +203,7 @@ def _population_group(frame: Frame, population: Population) -> SeriesGroup:
             frame.appearance.colour_of(model, state),
             partial(units.values, state.name),
             levels=tuple(
-                (point.state[model.state_index[state.name]] / divisor, point.stability == STABLE)
+                (point.state[model.state_index[state.name]] / divisor, point.stability != UNSTABLE)
                 for point, divisor in equilibria
             ),
             infectious=roles[state.name] == "infectious",

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
+from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.geometry import Viewport, arc_lengths
 from malaria_desktop.gui.plots.marks import Dot, Label, Mark, Segments, arrowhead
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.appearance import Appearance
+from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.nullclines import nullclines
@@ -20,6 +22,11 @@ _MIN_GRID_LINES = 2
 _MAX_GRID_LINES = 16
 # Where the shaft and the two barbs start, for an arrow of length 1 with its tip at 0.
 _ARROW_TAILS = np.array([-1, -0.3 + 0.18j, -0.3 - 0.18j])
+# Unless negative values are shown, nullclines stop at this share of an axis below zero, which is
+# enough to find one that runs along the other axis.
+_NULLCLINE_OVERSHOOT = 1e-6
+# Where nullclines overlap, the upper one has dashes of this share of the plot's width or height.
+_OVERLAP_DASH = 3 / 64
 # Arrowheads are spread over at most this many plot widths of a path.
 _MAX_MARKED_WIDTHS = 2.5
 # In arrowhead lengths: the shortest path that gets an arrowhead, and the path for each further one.
@@ -72,18 +79,38 @@ def _grid_lines(start: float, length: float, size: int) -> Array:
 def nullcline_marks(frame: Frame, view: Viewport, order: tuple[int, int]) -> list[Segments]:
     """The nullcline of each of a model's two states, whose indices on x and y are `order`."""
     x_index, y_index = order
-    spans = (view.x_span, view.y_span)
+    spans = [view.x_span, view.y_span]
+    if not frame.display.negative:
+        spans = [_from_zero(span) for span in spans]
     time = frame.time or 0.0
     lines = nullclines(frame.model, frame.parameters, spans[x_index], spans[y_index], time)
+    lower, upper = (view.points(line[..., x_index], line[..., y_index]) for line in lines)
+    width = 0.7 * frame.appearance.line_width
+    upper = _dashed_over(upper, lower, width, view.area)
     return [
         Segments(
-            view.points(segments[..., x_index], segments[..., y_index]),
+            segments,
             frame.appearance.colour_of(frame.model, state),
-            0.7 * frame.appearance.line_width,
+            width,
             f"nullcline {state.name}",
         )
-        for state, segments in zip(frame.model.states, lines, strict=True)
+        for state, segments in zip(frame.model.states, (lower, upper), strict=True)
     ]
+
+
+def _from_zero(span: Span) -> Span:
+    low, high = span
+    return (max(low, -_NULLCLINE_OVERSHOOT * high), high) if high > 0 else span
+
+
+def _dashed_over(upper: Array, lower: Array, width: float, area: QRectF) -> Array:
+    """The segments of `upper`, with gaps wherever they would hide those of `lower`."""
+    middles = upper.mean(axis=1)
+    covers = (np.abs(middles[:, None] - lower.mean(axis=1)) < width / 2).any(axis=1)
+    direction = upper[:, 1] - upper[:, 0]
+    is_flat = np.abs(direction.real) / area.width() > np.abs(direction.imag) / area.height()
+    along = np.where(is_flat, middles.real / area.width(), middles.imag / area.height())
+    return upper[~(covers & (along // _OVERLAP_DASH % 2 == 1))]
 
 
 def direction_marks(

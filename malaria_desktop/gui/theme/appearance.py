@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -110,7 +110,13 @@ CONTRAST = Theme(
 
 THEMES = {theme.name: theme for theme in (LIGHT, DARK, CONTRAST)}
 
-_ROLE_HUES = {"susceptible": "blue", "exposed": "orange", "infectious": "red", "recovered": "green"}
+# The usual hue of each role, followed by those for further states of that role.
+_ROLE_HUES = {
+    "susceptible": ("blue", "sky", "green"),
+    "exposed": ("orange", "purple", "red"),
+    "infectious": ("red", "purple", "orange"),
+    "recovered": ("green", "sky", "blue"),
+}
 
 # The text size is this many times the width of a curve.
 _STROKES_PER_TEXT_SIZE = 5
@@ -145,8 +151,7 @@ class Appearance:
     def colour_of(self, model: Model, state: State) -> str:
         """The colour of a state, which follows from its role.
 
-        A state with no apparent role, or whose population has two states of one role, is coloured
-        by its position in the population instead.
+        Further states of one role get related colours, for as long as any are unused.
         """
         if state.role == TOTAL:
             return self.theme.muted
@@ -158,17 +163,27 @@ class Appearance:
         members = [each for each in population.states if each.role not in (TOTAL, COUNTER)]
         roles = [apparent_roles(model)[member.name] for member in members]
         if len(set(roles)) < len(roles) or "" in roles:
-            hues = list(self.theme.hues.values())
-            return hues[members.index(state) % len(hues)]
+            return self.hue(_distinct_hues(roles, list(self.theme.hues))[members.index(state)])
         role = roles[members.index(state)]
         # Infectious people and mosquitoes appear together in the phase portrait, so must differ.
         if role == "infectious" and population is not model.populations[0]:
             return self.hue("purple")
-        return self.hue(_ROLE_HUES[role])
+        return self.hue(_ROLE_HUES[role][0])
 
     def readable(self, colour: str) -> str:
         """`colour`, made darker or lighter just enough to serve as text."""
         return readable_on(colour, self.theme.paper)
+
+
+def _distinct_hues(roles: Sequence[str], palette: Sequence[str]) -> list[str]:
+    """A hue for each of `roles`. None is repeated until the whole palette is in use."""
+    hues = [
+        _ROLE_HUES[role][0] if role in _ROLE_HUES and roles.index(role) == index else ""
+        for index, role in enumerate(roles)
+    ]
+    for index, role in enumerate(roles):
+        hues[index] = hues[index] or min((*_ROLE_HUES.get(role, ()), *palette), key=hues.count)
+    return hues
 
 
 @cache

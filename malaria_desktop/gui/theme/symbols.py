@@ -1,5 +1,6 @@
 """The symbols and titles of a model's quantities, as they appear on screen."""
 
+import re
 from functools import lru_cache
 
 from malaria_desktop.gui.theme.rich_text import (
@@ -29,6 +30,12 @@ def typeset(name: str) -> RichText:
 def symbol_of(quantity: Quantity) -> RichText:
     """The quantity's own symbol, or else its name, typeset."""
     return typeset(quantity.symbol or quantity.name)
+
+
+def with_state_symbols(model: Model, text: str) -> RichText:
+    """`text`, with the name of each state that has no label replaced by its symbol."""
+    symbols = {state.name: symbol_of(state) for state in model.states if not state.label}
+    return join_rich([symbols.get(part, part) for part in re.split(r"(\W+)", text)], "")
 
 
 def title_of(quantity: Quantity) -> RichText:

@@ -17,6 +17,8 @@ from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.paragraphs import paragraph, wrap_lines
 from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.rich_text import as_plain
+from malaria_desktop.gui.theme.symbols import with_state_symbols
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.jobs.protocol import Job
@@ -114,8 +116,10 @@ class InferredPanel(Panel):
     def static_marks(self) -> list[Mark]:
         size = self.appearance.size
         box = self.area.adjusted(_STRIP_MARGIN * size, 0, -_STRIP_MARGIN * size, 0)
+        model = self.frame.model
+        lines = paragraph(_inferred_text(model), box, size, self.appearance.theme.muted)
         return [
-            *paragraph(_inferred_text(self.frame.model), box, size, self.appearance.theme.muted)
+            replace(line, text=with_state_symbols(model, as_plain(line.text))) for line in lines
         ]
 
 

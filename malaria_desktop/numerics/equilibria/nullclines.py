@@ -1,5 +1,8 @@
 """The phase plane of a two-state model: its nullclines, and any equilibrium at negative values."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from malaria_desktop.model.model import Model
@@ -15,6 +18,8 @@ _CELLS = 64
 # A cell's corners in order round it, with the first repeated, so that neighbours share an edge.
 _CORNER_COLUMNS = (0, 1, 1, 0, 0)
 _CORNER_ROWS = (0, 0, 1, 1, 0)
+# An edge is sampled at this many points to tell a pole from a root.
+_EDGE_SAMPLES = 64
 
 # The search for a negative equilibrium starts from every pair of these multiples of -scale.
 _GUESS_MULTIPLES = 10.0 ** np.arange(-3, 7)
@@ -36,11 +41,20 @@ def nullclines(
     x = np.linspace(*x_span, _CELLS + 1)
     y = np.linspace(*y_span, _CELLS + 1)
     grid = np.array(np.meshgrid(x, y, indexing="ij"))
-    derivatives = system_of(model).derivatives(time, grid, parameters)
-    return [zero_contour(grid, derivative) for derivative in derivatives]
+    system = system_of(model)
+
+    def derivative(index: int, points: Array) -> Array:
+        return system.derivatives(time, points, parameters)[index]
+
+    return [
+        zero_contour(grid, field, partial(derivative, index))
+        for index, field in enumerate(system.derivatives(time, grid, parameters))
+    ]
 
 
-def zero_contour(grid: Array, field: Array) -> Array:
+def zero_contour(
+    grid: Array, field: Array, function: Callable[[Array], Array] | None = None
+) -> Array:
     """Find the curve on which `field` is zero, by marching squares.
 
     Parameters
@@ -49,6 +63,9 @@ def zero_contour(grid: Array, field: Array) -> Array:
         The x and y of each point.
     field : ndarray, shape (columns, rows)
         The value at each point. A cell with a corner that is not finite is left out.
+    function : callable, optional
+        Gives the field at any points, of shape (2, ...). It tells a root from a pole, across which
+        the sign also changes.
 
     Returns
     -------
@@ -74,7 +91,24 @@ def zero_contour(grid: Array, field: Array) -> Array:
     start_value, end_value = values[cell, edge], values[cell, edge + 1]
     crossings = start + (end - start) * start_value / (start_value - end_value)
     # Each consecutive pair of crossings lies in one cell, and makes a segment.
-    return crossings.T.reshape(-1, 2, 2)
+    segments = crossings.T.reshape(-1, 2, 2)
+    if function is None:
+        return segments
+
+    # Towards a pole the field grows. Only the few edges on which it does so are looked at closely.
+    value = function(crossings)
+    is_pole = ~((value - start_value) * (value - end_value) <= 0)
+    if is_pole.any():
+        is_pole[is_pole] = _crosses_pole(function, start[:, is_pole], end[:, is_pole])
+    return segments[~is_pole.reshape(-1, 2).any(axis=1)]
+
+
+def _crosses_pole(function: Callable[[Array], Array], start: Array, end: Array) -> Array:
+    """For each edge, whether the function changes sign where it is largest, as at a pole."""
+    values = function(np.linspace(start, end, _EDGE_SAMPLES, axis=1))
+    sizes = np.abs(values)
+    at_sign_change = np.where(np.diff(values > 0, axis=0), np.maximum(sizes[:-1], sizes[1:]), 0)
+    return ~(at_sign_change.max(axis=0) < sizes.max(axis=0))
 
 
 def negative_equilibria(scenario: Scenario, scale: Array) -> tuple[Equilibrium, ...]:

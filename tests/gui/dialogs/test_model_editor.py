@@ -210,3 +210,30 @@ def test_a_new_model_is_not_saved_over_the_open_scenario(driver, tmp_path):
     driver.answer_file(tmp_path / "sir.malaria")
     assert path.read_text() == before
     assert "gamma*I" in (tmp_path / "sir.malaria").read_text()
+
+
+def test_the_previous_model_is_hidden_until_the_new_one_works_or_the_editor_closes(driver):
+    overlay, slider = driver.window.new_model_overlay, driver.row("p_b")
+    writer = Writer(driver, "Ctrl+N")
+    assert overlay.isVisible()
+    assert "Humans and mosquitoes" in overlay.label.text
+    assert not slider.isVisible()
+    writer.editor.close()
+    assert not overlay.isVisible()
+    assert slider.isVisible()
+    write_sir(driver)
+    assert not overlay.isVisible()
+    assert driver.row("beta").isVisible()
+
+
+def test_the_preview_drops_the_equations_that_were_typed_over(driver):
+    writer = write_sir(driver)
+    writer.field.selectAll()
+    writer.type("dx/dt = a*y - x\ndy/dt = x (")
+    assert len(writer.editor.form.preview.sheet.lines) == 1
+
+
+def test_a_low_portrait_has_a_whole_y_title(driver):
+    Writer(driver).wait()
+    assert not any("…" in text for text in driver.texts("portrait"))
+    assert any(text.split()[-1] == "v" for text in driver.texts("portrait"))

@@ -2,9 +2,12 @@ import pytest
 
 from malaria_desktop.gui.plots.headline import headline_sentence
 from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.rich_text import Subscript
 from malaria_desktop.jobs import scene_results
 from malaria_desktop.model.messages import Message
+from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.outcome.cross_check import CheckedAnalysis
+from tests.support import blackboard, custom
 
 
 def test_every_frame_of_a_drag_across_the_threshold_has_its_own_true_sentence(driver):
@@ -53,3 +56,12 @@ def test_the_effective_reproduction_number_falls_from_r0_to_one(driver):
     _, values = driver.data("derived effective_r", "effective_r")
     assert (values[0], values[-1]) == pytest.approx((2.25 * 0.99, 1), abs=0.01)
     assert driver.data("derived effective_r", "at threshold")[1] == pytest.approx(1, abs=0.01)
+
+
+def test_the_counted_states_have_their_subscripts(driver):
+    equations = "S = g*I_c - b*S*I_c; E_r = b*S*I_c - s*E_r; I_c = s*E_r - g*I_c"
+    case = custom(blackboard(equations, "E_r I_c", b=1, s=1, g=1, S=9, I_c=1))
+    driver.store.load(Scene.of(case.model))
+    driver.wait_until_idle(fully=True)
+    details = driver.window.headline.marks[-1].text
+    assert [part.text for part in details if isinstance(part, Subscript)] == ["r", "c"]

@@ -46,3 +46,15 @@ def test_states_without_roles_get_the_colours_of_a_built_in_model():
         wanted = appearance.colour_of(stated, stated.state(f"{name}_H"))
         assert appearance.colour_of(own, own.state(name)) == wanted
     assert appearance.colour_of(own, own.state("C")) == appearance.theme.muted
+
+
+def test_two_groups_keep_the_infected_warm_and_the_susceptible_cool():
+    force = "b*(I1 + I2)"
+    equations = "; ".join(
+        f"S{k} = g*I{k} - {force}*S{k}; I{k} = {force}*S{k} - g*I{k}" for k in (1, 2)
+    )
+    text = blackboard(equations, "I1 I2", b=1, g=1, S1=9, S2=9, I1=1, I2=1)
+    model = custom(text).model
+    appearance = Appearance()
+    colours = [appearance.colour_of(model, state) for state in model.states]
+    assert colours == [appearance.hue(name) for name in ("blue", "red", "green", "purple")]

@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.model.scene import Scene
 from tests.files.export.test_written_models import ROSS
-from tests.support import custom
+from tests.support import blackboard, custom
 
 
 @pytest.mark.parametrize(("model", "beside"), [("vector", True), ("bailey-logistic", False)])
@@ -90,10 +90,27 @@ def test_a_blackboard_model_shows_its_r0_and_what_was_inferred(driver):
     driver.show_view("equations")
     driver.until(lambda: "= 9" in driver.texts("equations"))
     assert model.inferred
-    assert " ".join(driver.texts("inferred")) == " ".join(map(str, model.inferred))
+    shown = " ".join(driver.texts("inferred"))
+    assert "S_h → I_h" in shown
+    assert shown.replace("_", "") == " ".join(map(str, model.inferred))
     assert len(driver.marks("diagram", "influence")) == 2
     driver.type("a", 0.1)
     assert "= 1" in driver.texts("equations")
     driver.press(driver.window.view.copy)
     assert r"S_{v}(0) &= V" in QGuiApplication.clipboard().text()
     QGuiApplication.clipboard().clear()
+
+
+def test_a_derived_formula_that_would_shrink_the_equations_is_left_out(driver):
+    equations = """S = mu + rho*R - (h + mu)*S; E = h*S - (nu + mu)*E; F = h*R - (nu + mu)*F;
+        C = ill - (tau + omega + mu)*C; T = tau*C - (r + mu)*T; R = d*A + r*T - (h + rho + mu)*R;
+        A = nu*(E + F) - ill + omega*C - (d + mu)*A"""
+    rates = dict.fromkeys(["mu", "rho", "nu", "tau", "omega", "r", "d", "p", "q", "u", "w"], 0.1)
+    definitions = {"h": "beta*(C + u*A + w*T)", "ill": "nu*(p*E + q*F)"}
+    text = blackboard(equations, "E F C T A", beta=1, S=0.99, C=0.01, **rates, **definitions)
+    case = custom(text)
+    driver.store.load(Scene.of(case.model))
+    driver.show_view("equations")
+    assert any("too long to show" in text for text in driver.texts("equations"))
+    driver.press(driver.window.view.copy)
+    assert "R_{0}" in QGuiApplication.clipboard().text()

@@ -5,6 +5,8 @@ from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria, 
 from tests.oracles import random_scenario, solved
 from tests.support import (
     TWO_STATE_MODELS,
+    blackboard,
+    custom,
     scenario,
 )
 
@@ -39,3 +41,10 @@ def test_without_biting_the_nullclines_are_the_axes():
     assert upright[..., 0] == pytest.approx(0)
     assert flat[..., 1] == pytest.approx(0)
     assert np.ptp(upright[..., 1]) == np.ptp(flat[..., 0]) == pytest.approx(1.1)
+
+
+def test_a_pole_is_no_nullcline():
+    case = custom(blackboard("x = (y - 0.7)/(x + y - 0.503); y = 0.2 - x", x=1, y=1))
+    line, _ = nullclines(case.model, np.array(case.parameters), (0, 1), (0, 1))
+    assert line[..., 1] == pytest.approx(0.7, abs=1e-3)
+    assert np.ptp(line[..., 0]) == pytest.approx(1)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Protocol
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt, QTimer
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QLineEdit, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
@@ -44,6 +44,9 @@ class ModelFiles(Protocol):
 
 class ModelEditor(QDockWidget):
     """A dock in which the user writes a model or edits a copy of one, while the window follows."""
+
+    waiting_changed = Signal(bool)
+    """Whether it is open on a new model that has not worked yet, so that the scene is another's."""
 
     def __init__(self, store: Store, files: ModelFiles) -> None:
         super().__init__(tr("Model editor"))
@@ -117,10 +120,12 @@ class ModelEditor(QDockWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._session.set_active(True)
+        self.waiting_changed.emit(self._session.draft is None)
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._flush()
         self._session.set_active(False)
+        self.waiting_changed.emit(False)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         super().closeEvent(event)
@@ -274,6 +279,7 @@ class ModelEditor(QDockWidget):
         self.save.setEnabled(session.draft is not None or self._file_error is not None)
         set_style_property(self.save, "primary", session.unsaved)
         self.messages.describe(session, self._shows_file, self._file_error)
+        self.waiting_changed.emit(self.isVisible() and session.draft is None)
 
     def _ask_save(self) -> None:
         session = self._session

@@ -13,6 +13,7 @@ from malaria_desktop.gui.dialogs.model_editor.session import Session
 from malaria_desktop.gui.dialogs.model_editor.ticks import InfectedTicks
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.code_edit import MUTED, CodeEdit
+from malaria_desktop.model.expression import NAME
 from malaria_desktop.model.language import tr
 
 _HUES = {
@@ -60,7 +61,8 @@ class FormPage(QWidget):
         quantities = work.original.quantities.values() if work.original else ()
         symbols = {each.name: each.symbol for each in quantities if each.symbol}
         is_unfinished = bool(reading.states and (reading.errors or session.error))
-        self.preview.show_statements([*reading.statements, *assumed], symbols, is_unfinished)
+        kept = set(NAME.findall(work.form.lines)) | {*reading.states} if is_unfinished else set()
+        self.preview.show_statements([*reading.statements, *assumed], symbols, kept)
         states = session.draft.model.states if session.draft else ()
         inferred = {state.name for state in states if state.infected} - work.form.uninfected
         self.ticks.show_states(reading.states, work.form.infected | inferred)

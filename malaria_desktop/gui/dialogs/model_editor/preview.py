@@ -1,6 +1,6 @@
 """The typed equations, typeset."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import QRectF, QSize, Qt
@@ -52,20 +52,21 @@ class Preview(QScrollArea):
         return self._task is not None
 
     def show_statements(
-        self, statements: Sequence[Statement], symbols: Mapping[str, str], keep_others: bool
+        self, statements: Sequence[Statement], symbols: Mapping[str, str], kept: Collection[str]
     ) -> None:
         """Typeset the equations and definitions among `statements`.
 
-        With `keep_others` the rest stay, so that a line does not vanish while it is half typed.
+        The last lines of the `kept` names stay too, so that none vanishes while it is half typed.
         """
         equations, definitions = (
             {each.name: each.formula for each in statements if each.kind is kind}
             for kind in (Kind.EQUATION, Kind.DEFINITION)
         )
-        if keep_others:
-            equations = self._wanted[0] | equations
-            definitions = self._wanted[1] | definitions
-        self._wanted = (equations, definitions, symbols)
+        old_equations, old_definitions = (
+            {name: formula for name, formula in old.items() if name in kept}
+            for old in self._wanted[:2]
+        )
+        self._wanted = (old_equations | equations, old_definitions | definitions, symbols)
         self._start()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
