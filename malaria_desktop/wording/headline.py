@@ -94,7 +94,7 @@ def _percent(share: float | None) -> str:
 
 def _none_template(analysis: Analysis, _outcome: Outcome) -> str:
     if not analysis.scenario.model.infected:
-        return tr("This model has no infection.")
+        return tr("No state of this model is marked as infected.")
     if math.isnan(analysis.threshold) or analysis.scenario.has_interventions:
         return tr("Nobody is infected at the start, or later.")
     if analysis.threshold > 1:

@@ -35,7 +35,7 @@ def sentence(case):
         (replace(custom(SIR_FILE), until=5), "After this run ends, an outbreak peaks at 16%"),
         (replace(scenario(), scalings=(Scaling("p_b", 0.3, 0),)), "under control that lasts"),
         (replace(scenario(), scalings=(Scaling("p_b", 0.3, 0, 900),)), "once control ends"),
-        (one_state("1"), "no infection"),
+        (one_state("1"), "No state of this model is marked as infected."),
     ],
 )
 def test_the_sentence(case, words):

@@ -48,7 +48,7 @@ def _check_parameter_count(scenario: Scenario, min_parameters: int) -> None:
 def check_infection(scenario: Scenario) -> None:
     """Raise InputError if the model has no infected state."""
     if not scenario.model.infected:
-        raise InputError(Message("This view needs a model with an infection."))
+        raise InputError(Message("This view needs a state that is marked as infected."))
 
 
 def level_options(scene: Scene) -> dict[str, RichText]:
