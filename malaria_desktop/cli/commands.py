@@ -193,7 +193,7 @@ def _as_text(analysis: Analysis, outcome: Outcome, elasticities: dict[str, float
         values = zip(analysis.scenario.model.state_index, point.state, strict=True)
         state = ", ".join(f"{name} = {_format_value(value)}" for name, value in values)
         eigenvalues = ", ".join(format_eigenvalues(point))
-        lines += ["", equilibrium_title(point), "  " + state]
+        lines += ["", equilibrium_title(point, model), "  " + state]
         lines.append("  " + tr("eigenvalues: {values}").format(values=eigenvalues))
     lines += ["", tr("Sensitivity of R0 (d ln R0 / d ln p)")]
     for name, value in elasticities.items():

@@ -2,6 +2,7 @@
 
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message, Rounded
+from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.numerics.equilibria.growth import Growth
 from malaria_desktop.numerics.equilibria.search import (
@@ -16,10 +17,13 @@ from malaria_desktop.numerics.equilibria.stability import MARGINAL, STABLE, UNST
 _R0_DIGITS = 4
 
 
-def kind_name(point: Equilibrium) -> str:
-    """The translated word for the kind of equilibrium, such as "endemic"."""
+def kind_name(kind: str, model: Model) -> str:
+    """The translated word for a kind of equilibrium, such as "endemic", or "" if none applies."""
+    if kind == DISEASE_FREE and not model.infected:
+        # With no state marked as infected, even an endemic equilibrium is of this kind.
+        return ""
     names = {DISEASE_FREE: tr("disease-free"), ENDEMIC: tr("endemic"), NEGATIVE: tr("negative")}
-    return names[point.kind]
+    return names[kind]
 
 
 def stability_name(point: Equilibrium) -> str:
@@ -28,12 +32,13 @@ def stability_name(point: Equilibrium) -> str:
     return names[point.stability]
 
 
-def short_title(point: Equilibrium) -> str:
+def short_title(point: Equilibrium, model: Model) -> str:
     """A label such as "endemic, stable"."""
-    return tr("{kind}, {stability}").format(kind=kind_name(point), stability=stability_name(point))
+    kind, stability = kind_name(point.kind, model), stability_name(point)
+    return tr("{kind}, {stability}").format(kind=kind, stability=stability) if kind else stability
 
 
-def equilibrium_title(point: Equilibrium) -> str:
+def equilibrium_title(point: Equilibrium, model: Model) -> str:
     """A heading such as "Endemic equilibrium: stable (spiral)"."""
     types = {
         "node": tr("node"),
@@ -43,9 +48,11 @@ def equilibrium_title(point: Equilibrium) -> str:
         "degenerate": tr("degenerate"),
         SINGULAR: tr("singular"),
     }
-    title = tr("{kind} equilibrium: {stability} ({type})").format(
-        kind=kind_name(point), stability=stability_name(point), type=types[point.type]
-    )
+    if kind := kind_name(point.kind, model):
+        template = tr("{kind} equilibrium: {stability} ({type})")
+    else:
+        template = tr("Equilibrium: {stability} ({type})")
+    title = template.format(kind=kind, stability=stability_name(point), type=types[point.type])
     return title[0].upper() + title[1:]
 
 

@@ -153,7 +153,7 @@ class EigenvaluePlot(Plot):
     def axes(self) -> tuple[Axis, Axis]:
         point = chosen_equilibrium(self.frame)
         self.heading = (tr("Eigenvalues"),)
-        self.remark = (short_title(point),)
+        self.remark = (short_title(point, self.frame.model),)
         values = np.array([0j, *point.eigenvalues])
         max_modulus = float(np.abs(values).max()) or 1.0
         left = _real_axis_extent(-values.real.min(), max_modulus)

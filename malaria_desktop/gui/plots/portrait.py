@@ -159,7 +159,7 @@ class Portrait(Plot):
         distance, point = min(distances, key=lambda pair: pair[0], default=(math.inf, None))
         if point is None or distance > appearance.size:
             return []
-        lines: list[RichText] = [(equilibrium_title(point),)]
+        lines: list[RichText] = [(equilibrium_title(point, model),)]
         for index in dict.fromkeys(self.state_indices):
             lines.append(with_value(symbol_of(model.states[index]), point.state[index]))
         lines.append((eigenvalues_heading(model.time_unit),))
@@ -312,7 +312,7 @@ class Portrait(Plot):
         marks: list[Mark] = []
         for centre, point in equilibria:
             marks.append(equilibrium_dot(centre, point, self.appearance))
-            title = (short_title(point),)
+            title = (short_title(point, self.frame.model),)
             marks += placer.place(title, [centre], theme.ink, gap=2.1 * radius, leader=True)
         if not self.viewport.contains(start):
             return marks

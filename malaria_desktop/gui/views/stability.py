@@ -111,11 +111,11 @@ class StabilityView(View):
         super().refresh_controls()
         self.equilibrium.setVisible(self.equilibrium.count() > 0)
 
-    def _equilibrium_options(self, _scene: Scene) -> dict[str, str]:
+    def _equilibrium_options(self, scene: Scene) -> dict[str, str]:
         """Each equilibrium's title, with a number after all but the first of its kind."""
         equilibria = self.store.result.analysis.equilibria if self.store.result else ()
         options = {}
         for key, point in equilibria_by_key(equilibria).items():
             number = "" if key.endswith(" 1") else f"  ({key[-1]})"
-            options[key] = equilibrium_title(point) + number
+            options[key] = equilibrium_title(point, scene.scenario.model) + number
         return options

@@ -46,6 +46,7 @@ from malaria_desktop.numerics.equilibria.search import ENDEMIC
 from malaria_desktop.numerics.equilibria.stability import STABLE, UNSTABLE
 from malaria_desktop.numerics.integrate.derived import equilibrium_outputs
 from malaria_desktop.numerics.studies.bifurcation import Bifurcation, Branch, bifurcation
+from malaria_desktop.wording.equilibria import kind_name
 
 # The view's keys in Scene.settings.
 _PARAMETER = "threshold.parameter"
@@ -247,9 +248,9 @@ class BifurcationPlot(Plot):
                 text = tr("fold at {value}").format(value=format_number(branch.values[fold]))
                 yield from placer.place((text,), [centre], theme.ink, gap, leader=True)
         visible = points[np.isfinite(points) & viewport.contains(points)]
-        if len(visible):
+        name = kind_name(branch.kind, self.frame.model)
+        if name and len(visible):
             anchors = resample_evenly(visible, _BRANCH_POINTS)[_BRANCH_LABEL_POINTS]
-            name = tr("endemic") if branch.kind == ENDEMIC else tr("disease-free")
             yield from placer.place((name,), anchors, self._branch_colour(branch), gap)
 
 

@@ -71,3 +71,16 @@ def test_a_level_that_is_the_same_everywhere_has_no_contour(driver):
     driver.choose(driver.window.view.shown, "level")
     assert driver.figure.frame.answer.level[1:] == pytest.approx(0.1)
     assert not driver.marks("map", "0.1")
+
+
+def test_with_no_state_marked_as_infected_no_equilibrium_is_called_disease_free(driver):
+    infection = "beta*X*Y/(X + Y)"
+    equations = {"X": f"gamma*Y - {infection}", "Y": f"{infection} - gamma*Y"}
+    case = models.written({"beta": 0.5, "gamma": 0.1}, {"X": 990, "Y": 10}, equations)
+    show(driver, case, "dynamics")
+    assert {"stable", "unstable"} <= set(driver.texts("portrait"))
+    driver.show_view("threshold")
+    assert driver.marks("diagram", "disease-free stable")
+    assert not any("disease-free" in text for text in driver.texts("diagram"))
+    driver.show_view("stability")
+    assert driver.window.view.equilibrium.currentText() == "Equilibrium: stable (node)"
