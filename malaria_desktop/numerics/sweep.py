@@ -92,6 +92,7 @@ def stable_equilibria(
         R0, or NaN where it is undefined.
     states : ndarray, shape (states, count)
         A stable endemic state. Without one, the disease-free equilibrium if R0 <= 1, or else NaN.
+        With no state marked as infected there is no R0, and the eigenvalues decide instead.
         Counters are always NaN.
     """
     free_states, r0, can_be_free = reference_states(model, parameters, starts)
@@ -100,6 +101,10 @@ def stable_equilibria(
     endemic = np.full(starts.shape, np.nan)
     groups = [] if model.uses_time else group_by_structure(model, parameters)
     for structure, columns in groups:
+        if not model.infected:
+            stable = is_stable(structure, free_states[:, columns], parameters[:, columns])
+            can_die_out[columns] = can_be_free[columns] & stable
+            continue
         sizes = population_sizes(
             model, parameters[:, columns], starts[:, columns], free_states[:, columns]
         )

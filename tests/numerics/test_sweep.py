@@ -8,7 +8,7 @@ from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 from malaria_desktop.numerics.progress import ignore_progress
 from malaria_desktop.numerics.sweep import parameter_map, sweep
 from tests import oracles
-from tests.support import MODELS, scenario
+from tests.support import MODELS, blackboard, custom, scenario
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -47,3 +47,19 @@ def test_a_sweep_under_fast_seasons_gives_the_r0_of_the_mean_rates():
     table = sweep(replace(scenario(until=10), seasons=seasons), {"p_b": np.array([0.2, 0.4])})
     assert table["r0"] == pytest.approx([1, 4])
     assert table["r0_seasonal"] == pytest.approx([1.32, 4 * 1.32], rel=1e-4)
+
+
+def test_with_no_state_marked_as_infected_a_sweep_finds_the_stable_equilibrium():
+    equations = "S = gamma*I - beta*S*I/(S + I); I = beta*S*I/(S + I) - gamma*I"
+    case = custom(blackboard(equations, infected="", S=990, I=10, beta=0.5, gamma=0.1))
+    table = sweep(case, {"beta": np.array([0.05, 0.2, 0.5, 2])})
+    assert table["S"] == pytest.approx([1000, 500, 200, 50])
+
+
+def test_with_no_state_marked_as_infected_an_unstable_or_missing_equilibrium_is_left_out():
+    case = custom(blackboard("x = a + k*x", infected="", x=1, a=2, k=-1))
+    table = sweep(case, {"k": np.array([-4, -1, 0, 1])})
+    assert table["x"] == pytest.approx([0.5, 2, np.nan, np.nan], nan_ok=True)
+    case = custom(blackboard("x = k*(x - 3)", infected="", x=1, k=-1))
+    table = sweep(case, {"k": np.array([-1, 1])})
+    assert table["x"] == pytest.approx([3, np.nan], nan_ok=True)
