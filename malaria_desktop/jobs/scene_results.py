@@ -4,11 +4,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from malaria_desktop.model.errors import ComputationError, InputError
 from malaria_desktop.model.messages import Message
+from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene, with_start
 from malaria_desktop.numerics.analysis import Analysis, analyse
@@ -35,6 +37,8 @@ from malaria_desktop.numerics.studies.intervention_impact import (
 
 # A model whose analysis takes longer has no equilibria at the playhead.
 _MAX_FRAME_ANALYSIS_SECONDS = 0.15
+# The most that a draft may be off, as a share of a curve's peak: half a pixel in 2,000.
+_MAX_DRAFT_ERROR = 2.5e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +55,8 @@ class SceneResult:
     """Whether every curve has gone as far as it will."""
     analysis_complete: bool = False
     """Whether `outcome`, `cycle` and `thresholds` have been computed too."""
+    draft: bool = False
+    """Whether it was computed for a drag: right to the eye, but not to every digit."""
     trajectories: tuple[Run, ...] = ()
     """Runs from the other starting points in the phase plane."""
     comparisons: tuple[tuple[ComparisonRun, Run], ...] = ()
@@ -90,6 +96,8 @@ class SceneSolver:
     def __init__(self) -> None:
         self._runs: list[Run] = []
         self._analysis: Analysis | None = None
+        self._sensitive_model: Model | None = None
+        """The last model for which a draft proved too far off. It gets no further ones."""
 
     def iter_results(
         self, number: int, scene: Scene, dragging: bool = False
@@ -97,7 +105,7 @@ class SceneSolver:
         """Yield ever more complete results, ending with a finished one.
 
         The main run comes first, then the trajectories, then the comparison runs. While `dragging`,
-        the equilibria are followed from the last scene's, which is quicker than a full search.
+        the runs are drafts, and R0 and the equilibria are followed from the last scene's.
         """
         scenario = scene.scenario
         # Processor time, so that a busy machine does not make the model seem slow.
@@ -106,11 +114,18 @@ class SceneSolver:
         self._analysis = analysis
         seconds = time.thread_time() - began
         negative = _negative_equilibria(scenario) if scene.display.negative else ()
-        cached = self._runs
+        draft = dragging and scenario.model is not self._sensitive_model
+        runs_of = partial(self._partial_runs, cached=self._runs, draft=draft)
         self._runs = []
-        for run, stopped in self._partial_runs(scenario, cached):
+        for run, stopped in runs_of(scenario):
             result = SceneResult(
-                number, run, analysis, seconds, negative_equilibria=negative, warnings=stopped
+                number,
+                run,
+                analysis,
+                seconds,
+                draft=dragging,
+                negative_equilibria=negative,
+                warnings=stopped,
             )
             if not run.complete:
                 yield result
@@ -120,13 +135,13 @@ class SceneSolver:
             trajectories = result.trajectories
             # A start that later edits have made impossible is not drawn.
             with suppress(InputError, ComputationError):
-                for run, _ in self._partial_runs(with_start(scenario, point), cached):
+                for run, _ in runs_of(with_start(scenario, point)):
                     result = replace(result, trajectories=(*trajectories, run))
                     yield result
         for comparison in comparison_runs_of(scene):
             comparisons = result.comparisons
             with suppress(ComputationError):
-                for run, _ in self._partial_runs(comparison.scenario, cached):
+                for run, _ in runs_of(comparison.scenario):
                     result = replace(result, comparisons=(*comparisons, (comparison, run)))
                     yield result
                 if comparison.kind == WITHOUT:
@@ -134,24 +149,45 @@ class SceneSolver:
         yield replace(result, finished=True)
 
     def _partial_runs(
-        self, scenario: Scenario, cached: list[Run]
+        self, scenario: Scenario, cached: list[Run], draft: bool
     ) -> Iterator[tuple[Run, tuple[Message, ...]]]:
         """Yield ever longer runs, each with the reason why it stopped early, if it did.
 
         A complete run is kept for the next scene.
         """
-        if whole := next((run for run in cached if run.scenario == scenario), None):
-            self._runs.append(whole)
-            yield whole, ()
+        same = next((run for run in cached if run.scenario == scenario), None)
+        if same and (draft or not same.draft):
+            self._runs.append(same)
+            yield same, ()
             return
+        times = drawing_times(scenario)
         previous = next((run for run in cached if run.scenario.start == scenario.start), None)
+        if draft:
+            # A failure or a warning may be due to the draft's own error, so the exact run decides.
+            with suppress(ComputationError):
+                for run in iter_partial_runs(scenario, times, previous, draft=True):
+                    if not run.complete:
+                        yield run, ()
+                if not run.warnings:
+                    self._runs.append(run)
+                    yield run, ()
+                    return
         try:
-            for run in iter_partial_runs(scenario, drawing_times(scenario), previous):
+            for run in iter_partial_runs(scenario, times, previous):
                 if run.complete:
                     self._runs.append(run)
+                    if same and not _draws_alike(same, run):
+                        self._sensitive_model = scenario.model
                 yield run, ()
         except RunStopped as stopped:
             yield stopped.run, (stopped.message,)
+
+
+def _draws_alike(draft: Run, exact: Run) -> bool:
+    """Whether two runs of one scenario are within _MAX_DRAFT_ERROR at the times that they share."""
+    _, in_draft, in_exact = np.intersect1d(draft.times, exact.times, return_indices=True)
+    errors = np.abs(draft.states[:, in_draft] - exact.states[:, in_exact]).max(axis=1)
+    return bool((errors <= _MAX_DRAFT_ERROR * exact.states.max(axis=1)).all())
 
 
 def complete_analysis(result: SceneResult, check_cancelled: Callable[[], None]) -> SceneResult:

@@ -67,7 +67,9 @@ def analyse(scenario: Scenario, near: Analysis | None = None) -> Analysis:
     if not scenario.regime.active_seasons:
         return Analysis(scenario, steady.r0, None, steady.equilibria, steady.free)
     if steady.free.states.size:
-        r0_seasonal = seasonal_r0(scenario, steady.free.states[:, 0], steady.r0)
+        # Seasons change R0 by nearly the same factor in a similar scenario.
+        factor = near.r0_seasonal / near.r0 if near and near.r0_seasonal and near.r0 else math.nan
+        r0_seasonal = seasonal_r0(scenario, steady.free.states[:, 0], steady.r0, factor * steady.r0)
     else:
         r0_seasonal = math.nan
     return Analysis(scenario, steady.r0, r0_seasonal, steady.equilibria, steady.free)

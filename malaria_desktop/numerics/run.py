@@ -37,6 +37,8 @@ class Run:
     values: Array
     effective_r_parts: list[Array] = field(default_factory=list, repr=False)
     """What is known of `effective_r`. The ever longer parts of one run share this list."""
+    draft: bool = False
+    """Whether it was solved with DRAFT_TOLERANCE."""
 
     @property
     def states(self) -> Array:
@@ -148,7 +150,11 @@ def simulate_while_valid(
 
 
 def iter_partial_runs(
-    scenario: Scenario, times: Array, previous: Run | None = None, every: float = 1
+    scenario: Scenario,
+    times: Array,
+    previous: Run | None = None,
+    every: float = 1,
+    draft: bool = False,
 ) -> Iterator[Run]:
     """Yield ever longer runs as the integration proceeds, ending with the whole.
 
@@ -163,6 +169,8 @@ def iter_partial_runs(
         place of those of `times`, so that only the time after the change is integrated.
     every : float, optional
         The number of the solver's chunks from one run to the next. Infinity yields only the whole.
+    draft : bool, optional
+        Whether to solve with DRAFT_TOLERANCE. Only a draft reuses the samples of another.
 
     Raises
     ------
@@ -176,18 +184,23 @@ def iter_partial_runs(
     done = 0
     start = None
     effective_r_parts: list[Array] = []
-    if previous is not None and (kept := _reusable_samples(previous, scenario)):
+    if (
+        previous
+        and (draft or not previous.draft)
+        and (kept := _reusable_samples(previous, scenario))
+    ):
         # The integration restarts at the last kept sample, and yields that one again.
         done = kept - 1
         start = previous.values[:, done]
         times = np.concatenate([previous.times[:kept], times[times > previous.times[done]]])
         values = np.hstack([previous.values[:, :done], np.empty((rows, len(times) - done))])
+    chunks = integrate_in_chunks(scenario, times[done:], start, draft)
     try:
-        for count, (_, chunk) in enumerate(integrate_in_chunks(scenario, times[done:], start), 1):
+        for count, (_, chunk) in enumerate(chunks, 1):
             values[:, done : done + chunk.shape[1]] = chunk
             done += chunk.shape[1]
             if done == len(times) or count % every == 0:
-                yield Run(scenario, times[:done], values[:, :done], effective_r_parts)
+                yield Run(scenario, times[:done], values[:, :done], effective_r_parts, draft)
     except ComputationError as error:
         partial = Run(scenario, times[:done], values[:, :done])
         if not partial.warnings:

@@ -109,10 +109,10 @@ class WindowDriver:
         QTest.mouseRelease(widget, LEFT, pos=end.toPoint())
         self.wait_until_idle()
 
-    def slide(self, key, value, each=None):
+    def slide(self, key, value, each=None, steps=5):
         row = self.row(key)
         start = row.slider.position_of(row.control.read(self.store.scenario))
-        self.drag(row.slider, start, row.slider.position_of(value), each=each)
+        self.drag(row.slider, start, row.slider.position_of(value), steps, each)
 
     def point(self, panel, x, y):
         """Where the data point (x, y) of a panel is in the figure."""

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QThread, Signal
@@ -11,9 +11,14 @@ from malaria_desktop.jobs.scene_results import SceneResult, SceneSolver, iter_an
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.progress import Cancelled
 
-# A run that takes longer than this is shown in parts, and gives way to a newer request.
+# A run that takes longer than this gives way to a newer request, or else is shown in parts.
+_LONG_RUN_SECONDS = 0.5
+# In a drag there is always a newer request, so a run gets longer: the picture must move at times.
+_LONG_DRAG_RUN_SECONDS = 2.0
+# The time between the parts.
 _PARTIAL_RESULT_SECONDS = 0.04
-# The slow part of the analysis starts only once no new request has come for this long.
+# The exact run after a draft, and the slow part of the analysis, start only once no new request has
+# come for this long.
 _IDLE_SECONDS = 0.12
 
 
@@ -110,15 +115,30 @@ class SimulationThread(QThread):
             raise Cancelled
 
     def _results(self, request: Request) -> Iterator[SceneResult]:
-        """Partial results at intervals, then the finished curves, then the complete analysis."""
-        last_yield = time.monotonic()
-        for result in self._solver.iter_results(request.number, request.scene, request.dragging):
-            if result.finished or time.monotonic() - last_yield > _PARTIAL_RESULT_SECONDS:
-                yield result
-                # Only after a result, or the curves would stay frozen for as long as a drag lasts.
-                self._check_cancelled()
-                last_yield = time.monotonic()
+        """The curves, then the exact ones if those were drafts, then the complete analysis."""
+        result = yield from self._curves(request)
         with self._condition:
             self._condition.wait_for(lambda: self._pending or self._cancelled, _IDLE_SECONDS)
         self._check_cancelled()
+        if result.draft:
+            for result in self._solver.iter_results(request.number, request.scene):
+                self._check_cancelled()
+                if result.finished:
+                    yield result
         yield from iter_analyses(result, self._check_cancelled)
+
+    def _curves(self, request: Request) -> Generator[SceneResult, None, SceneResult]:
+        """Yield the parts of a long run at intervals, and then yield and return the whole."""
+        began = time.monotonic()
+        next_part = began + _LONG_RUN_SECONDS
+        deadline = began + (_LONG_DRAG_RUN_SECONDS if request.dragging else _LONG_RUN_SECONDS)
+        for result in self._solver.iter_results(request.number, request.scene, request.dragging):
+            now = time.monotonic()
+            if result.finished:
+                yield result
+            elif self._cancelled or now > deadline:
+                self._check_cancelled()
+            if not (result.finished or self._pending) and now > next_part:
+                yield result
+                next_part = time.monotonic() + _PARTIAL_RESULT_SECONDS
+        return result

@@ -190,6 +190,9 @@ class Store(QObject):
             if is_newest:
                 self._fail(reply.error)
             return
+        # A part of a run may replace a whole picture only once the controls are at rest.
+        if not reply.finished and (self.dragging or not is_newest):
+            return
         self.result = reply
         self.error_text = join_sentences(reply.warnings)
         if reply.finished:

@@ -12,7 +12,7 @@ radius of F V^-1, so it too is raised to the power `model.generations` to give R
 
 import math
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 
 import numpy as np
 from scipy.optimize import brentq
@@ -46,6 +46,9 @@ _CONSTANT_TOLERANCE = 1e-11
 # Ever wider brackets for log(divisor), either side of its value without seasons.
 _BRACKET_HALF_WIDTHS = (0.25, 2.0, 10.0)
 _LOG_DIVISOR_TOLERANCE = 1e-10
+# The bracket that is tried first around a guess, and the tolerance within it.
+_GUESS_HALF_WIDTH = 0.005
+_GUESS_TOLERANCE = 1e-7
 
 # An exponent is halved until its norm is at most 1/8. The first term that a Taylor series of
 # degree 8 leaves out is then about 2e-14.
@@ -55,7 +58,9 @@ _TAYLOR_DEGREE = 8
 _TINY = 1e-300
 
 
-def seasonal_r0(scenario: Scenario, disease_free: Array, r0_at_mean: float) -> float:
+def seasonal_r0(
+    scenario: Scenario, disease_free: Array, r0_at_mean: float, guess: float = math.nan
+) -> float:
     """Compute R0 under the scenario's seasons.
 
     Parameters
@@ -67,6 +72,8 @@ def seasonal_r0(scenario: Scenario, disease_free: Array, r0_at_mean: float) -> f
     r0_at_mean : float
         R0 at that state, from which the search starts. If it is zero, infinite or NaN, then so is
         the result.
+    guess : float, optional
+        An estimate of the result. A close one halves the time, and leaves about seven digits right.
 
     Returns
     -------
@@ -96,12 +103,16 @@ def seasonal_r0(scenario: Scenario, disease_free: Array, r0_at_mean: float) -> f
     if not np.isfinite(infections + transitions).all():
         return math.nan
 
-    log_growth = partial(_log_growth, infections, transitions)
+    log_growth = cache(partial(_log_growth, infections, transitions))
     centre = math.log(r0_at_mean) / model.generations
-    for half_width in _BRACKET_HALF_WIDTHS:
-        low, high = centre - half_width, centre + half_width
+    brackets = [(centre, half_width, _LOG_DIVISOR_TOLERANCE) for half_width in _BRACKET_HALF_WIDTHS]
+    if 0 < guess < math.inf:
+        near = math.log(guess) / model.generations
+        brackets.insert(0, (near, _GUESS_HALF_WIDTH, _GUESS_TOLERANCE))
+    for middle, half_width, tolerance in brackets:
+        low, high = middle - half_width, middle + half_width
         if log_growth(low) > 0 > log_growth(high):
-            log_divisor = brentq(log_growth, low, high, xtol=_LOG_DIVISOR_TOLERANCE)
+            log_divisor = brentq(log_growth, low, high, xtol=tolerance)
             return math.exp(model.generations * log_divisor)
     # The root is beyond the widest bracket. If it is below, R0 is as good as zero.
     return 0.0 if log_growth(centre) < 0 else math.nan

@@ -30,6 +30,7 @@ from malaria_desktop.numerics.integrate.rates import (
     undefined_rate_message,
 )
 from malaria_desktop.numerics.integrate.tolerances import (
+    DRAFT_TOLERANCE,
     FILLING_TIME,
     NEGLIGIBLE,
     absolute_tolerance,
@@ -82,13 +83,16 @@ def solve(scenario: Scenario, times: Array, start: Array | None = None) -> Array
 
 
 def integrate_in_chunks(
-    scenario: Scenario, times: Array, start: Array | None = None
+    scenario: Scenario, times: Array, start: Array | None = None, draft: bool = False
 ) -> Iterator[tuple[Array, Array]]:
-    """Like `solve`, but yield (times, values) for consecutive parts of `times`."""
+    """Like `solve`, but yield (times, values) for consecutive parts of `times`.
+
+    A `draft` takes about half the time, and is accurate enough only to be drawn.
+    """
     y = np.array((*scenario.start, 0.0)) if start is None else start
     yield times[:1], y[:, None]
     done = 1
-    tolerance = relative_tolerance(scenario)
+    tolerance = DRAFT_TOLERANCE if draft else relative_tolerance(scenario)
     model = scenario.model
     for segment in segments_between(scenario, float(times[0]), float(times[-1])):
         y = after_drug_rounds(scenario, y, segment.start)
