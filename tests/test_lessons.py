@@ -18,7 +18,7 @@ from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.studies.intervention_impact import with_permanent_interventions
 from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
-from tests import oracles
+from tests import oracles, seasonal_vector
 from tests.support import custom, scenario
 
 
@@ -47,9 +47,13 @@ class Facts:
     def peak(self, name, **changes):
         return self.run(**changes).series[name].max()
 
-    def peak_day(self, name, after=0):
+    def peak_day(self, name):
         run = self.run()
-        return run.times[np.argmax(run.series[name] * (run.times > after))]
+        return run.times[np.argmax(run.series[name])]
+
+    def weeks_behind_biting(self, name):
+        year = seasonal_vector.last_year(self.case)
+        return (year["day"][year[name].argmax()] - self.case.seasons[0].peak) / 7
 
     def critical(self, name, low, high):
         return brentq(lambda x: oracles.solved(self.case.with_values({name: x}))[0] - 1, low, high)
@@ -104,15 +108,11 @@ FACTS = {
         9: lambda f: [f.endemic("y3"), f.P1],
     },
     "2-seasons": {
-        1: lambda f: [f.r0, 100 * f.endemic("i")],
+        1: lambda f: [1 / f.gamma, f.r0, 100 * f.endemic("i"), 100 * f.endemic("v")],
         2: lambda f: [100 * f.case.seasons[0].amplitude],
-        3: lambda f: [
-            f.case.seasons[0].peak,
-            f.peak_day("i", after=730) - 730 - f.case.seasons[0].peak,
-            730 + f.case.seasons[0].peak - f.peak_day("new_infections", after=730),
-        ],
+        3: lambda f: [f.weeks_behind_biting("v"), f.weeks_behind_biting("i")],
         4: lambda f: [f.p_b, f.r0],
-        5: lambda f: [f.r0, analyse(f.case).r0_seasonal],
+        5: lambda f: [f.r0, seasonal_vector.r0(f.case)],
     },
     "3-incubation-and-immunity": {
         2: lambda f: [
@@ -206,6 +206,36 @@ def test_no_lesson_credits_the_weather_where_only_biting_varies():
     for path in built_in_lessons():
         for step in open_lesson(path).steps:
             assert not re.search(r"\b(wet|dry|rains?)\b", f"{step.question} {step.caption}")
+
+
+@pytest.mark.parametrize("path", built_in_lessons(), ids=lambda path: path.stem)
+def test_captions_are_short_enough_for_large_type(path):
+    assert [step.caption for step in open_lesson(path).steps if len(step.caption) > 125] == []
+
+
+def test_the_steady_run_of_the_seasons_lesson_settles_on_screen():
+    f = facts("seasons", 1)
+    assert not f.case.seasons
+    assert round(100 * seasonal_vector.last_year(f.case)["i"][-1]) == round(100 * f.endemic("i"))
+
+
+def test_biting_peaks_in_the_middle_of_the_year():
+    [season] = facts("seasons", 3).case.seasons
+    assert season.peak / season.period == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_season_alone_keeps_malaria_from_dying_out():
+    steady, seasonal = facts("seasons", 4).case, facts("seasons", 5).case
+    assert steady == replace(seasonal, seasons=())
+    assert seasonal_vector.last_year(steady)["i"].max() < 0.01
+    assert seasonal_vector.last_year(replace(seasonal, until=36500))["i"].min() > 0.03
+    assert analyse(seasonal).r0_seasonal == pytest.approx(seasonal_vector.r0(seasonal), rel=1e-4)
+
+
+def test_people_and_not_mosquitoes_carry_the_parasite_through_the_low_season():
+    year = seasonal_vector.last_year(facts("seasons", 6).case)
+    assert year["v"].min() < min(0.002, 0.1 * year["v"].max())
+    assert year["i"].min() > 0.4 * year["i"].max()
 
 
 def test_a_longer_incubation_lowers_the_peak():
