@@ -26,7 +26,7 @@ def parse_number(text: str) -> float:
         formula = parse(_THOUSANDS_SPACE.sub("", text).replace(",", "."))
     except InputError:
         formula = None
-    quoted = text.strip()[:_MAX_QUOTED_LENGTH]
+    quoted = quoted_input(text)
     if formula is None or expression.names_in(formula):
         message = Message(
             "'{text}' is not a number; type one such as 0.25, 0,25, 1e-5 or 1/15.", text=quoted
@@ -37,6 +37,11 @@ def parse_number(text: str) -> float:
         message = Message("'{text}' has no finite value; type an ordinary number.", text=quoted)
         raise InputError(message)
     return value + 0.0  # Adding zero turns -0 into 0.
+
+
+def quoted_input(text: str) -> str:
+    """As much of what was typed as an error repeats."""
+    return text.strip()[:_MAX_QUOTED_LENGTH]
 
 
 def _reject_ambiguous_comma(text: str) -> None:

@@ -17,29 +17,42 @@ from malaria_desktop.gui.widgets.basics import (
     set_style_property,
 )
 from malaria_desktop.gui.widgets.slider import Slider
+from malaria_desktop.gui.widgets.steady_label import SteadyLabel
+from malaria_desktop.model.duration_input import parse_value
 from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.inference.rates import rate_units
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.wording.durations import unit_and_duration
 
 # Pixels between the widgets on the slider's line.
 _SPACING = 3
 _ONE_LINE_SPACING = 12
+# Room is kept for the durations at this many values along a slider, which on a linear scale from 0
+# start at this share of its upper end.
+_DURATION_SAMPLES = 24
+_SMALLEST_SHARE = 1e-3
 
 
 class ControlRow(QWidget):
     """The widgets that edit one Control: a title and unit, a slider, a field and a reset button.
 
     The title and unit are above the rest, unless `one_line`. An invalid value is explained below.
+    The field of a rate also takes a duration, which follows the unit if `with_duration`.
     A row belongs to the model that was shown when it was made, and does not follow another.
     """
 
-    def __init__(self, store: Store, control: Control, one_line: bool = False) -> None:
+    def __init__(
+        self, store: Store, control: Control, one_line: bool = False, *, with_duration: bool = False
+    ) -> None:
         super().__init__()
         self._store = store
         self._model = store.scenario.model
         self._shown_state: object = None
         self.control = control
+        self._rate_unit = rate_units(self._model).get(control.key)
+        self.duration = self._duration_label() if with_duration and self._rate_unit else None
+        """The label of a rate's unit and duration, if the row has one."""
         name = as_plain(control.title)
         self.slider = Slider(name, store.appearance)
         self.field = NumberField(tr("{name}, as a number").format(name=name))
@@ -80,10 +93,27 @@ class ControlRow(QWidget):
         self._refresh()
         self._refresh_tick()
 
+    def _duration_label(self) -> SteadyLabel:
+        """A label that is wide enough for any place of the slider, so that a drag moves nothing."""
+        quantity = self.control.quantity
+        high = quantity.high
+        ratio = quantity.low / high if quantity.low > 0 else _SMALLEST_SHARE
+        values = (high * ratio ** (i / _DURATION_SAMPLES) for i in range(_DURATION_SAMPLES + 1))
+        label = SteadyLabel(unit_and_duration(self._model, quantity.name, each) for each in values)
+        label.setToolTip(
+            tooltip(
+                tr(
+                    "In brackets is one over the rate: the mean time that one individual waits "
+                    "for this to happen. The field also takes a duration, such as 20 days."
+                )
+            )
+        )
+        return label
+
     def _lay_out(self, one_line: bool) -> None:
         title_html = as_html(self.control.title)
         title = QLabel(title_html, textFormat=Qt.TextFormat.RichText, wordWrap=not one_line)
-        unit = plain_label(tr(self.control.quantity.unit), muted=True)
+        unit = self.duration or plain_label(tr(self.control.quantity.unit), muted=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 2, 0, 2)
         layout.setSpacing(0)
@@ -132,6 +162,8 @@ class ControlRow(QWidget):
             self._shown_state = state
             self.slider.show_value(value, quantity.low, high, quantity.logarithmic)
             self.field.show_value(value)
+            if self.duration:
+                self.duration.set_text(unit_and_duration(self._model, quantity.name, value))
             self.reset.setEnabled(value != reset_value)
             if not force:
                 self._show_error("")
@@ -168,7 +200,7 @@ class ControlRow(QWidget):
         # The field shows four digits. Tabbing through it must not round the value to them.
         if self.field.isModified():
             try:
-                self._apply(parse_number(self.field.text()))
+                self._apply(parse_value(self.field.text(), self._rate_unit))
             except InputError as error:
                 self._show_error(str(error))
 

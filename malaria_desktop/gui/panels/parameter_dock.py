@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDockWidget, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.panels.control_row import ControlRow
 from malaria_desktop.gui.panels.controls import (
@@ -22,14 +22,16 @@ from malaria_desktop.gui.panels.interventions import (
 )
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.symbols import title_of
-from malaria_desktop.gui.widgets.basics import Button
+from malaria_desktop.gui.widgets.basics import Button, plain_label
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.inference.parameter_groups import Group, Topic, parameter_groups
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 
 _DOCK_WIDTH = 18.5  # In text heights.
+_MAX_UNGROUPED = 7  # Parameters.
 
 
 class Section(QWidget):
@@ -70,6 +72,21 @@ class Section(QWidget):
         is_open = self.heading.isChecked()
         self._body.setVisible(is_open)
         self.heading.set_icon_name("down" if is_open else "right")
+
+
+class GroupHeading(QWidget):
+    """The title of a group of rows, with a rule under it."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.label = plain_label(title, wrap=True, heading=True, muted=True)
+        rule = QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Plain)
+        rule.setFixedHeight(1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 4, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.label)
+        layout.addWidget(rule)
 
 
 class ParameterDock(QDockWidget):
@@ -138,7 +155,10 @@ class ParameterDock(QDockWidget):
     def _build_model_sections(self, model: Model) -> None:
         self._model = model
         controls = controls_of(model)
-        self.rows = {key: ControlRow(self._store, control) for key, control in controls.items()}
+        self.rows = {
+            key: ControlRow(self._store, control, with_duration=True)
+            for key, control in controls.items()
+        }
         self.season_parameter = RichComboBox(
             tr("The parameter that varies with the seasons"), self._set_season_parameter
         )
@@ -146,10 +166,21 @@ class ParameterDock(QDockWidget):
         season_widgets: list[QWidget] = []
         if model.parameters:
             season_widgets = [self.season_parameter, *(self.rows[key] for key in SEASON_KEYS)]
-        self.sections["parameters"].set_widgets([self.rows[each.name] for each in model.parameters])
+        self.sections["parameters"].set_widgets(self._parameter_widgets(model))
         self.sections["start"].set_widgets([self.rows[state.name] for state in model.states])
         self.sections["seasons"].set_widgets(season_widgets)
         self.sections["run"].set_widgets([self.rows[RUN_LENGTH]])
+
+    def _parameter_widgets(self, model: Model) -> list[QWidget]:
+        """The parameters' rows, which in a long list are grouped under headings."""
+        groups = parameter_groups(model) if len(model.parameters) > _MAX_UNGROUPED else {}
+        if len(groups) <= 1:
+            return [self.rows[each.name] for each in model.parameters]
+        widgets: list[QWidget] = []
+        for group, parameters in groups.items():
+            widgets.append(GroupHeading(_group_title(group)))
+            widgets += [self.rows[each.name] for each in parameters]
+        return widgets
 
     def _build_interventions(self, scenario: Scenario) -> None:
         self._structure = control_structure(scenario)
@@ -187,6 +218,18 @@ class ParameterDock(QDockWidget):
             warning = tr("The season was not moved: {reason}").format(reason=error)
             self._store.warning_posted.emit(warning)
             self._refresh()
+
+
+def _group_title(group: Group) -> str:
+    if isinstance(group, str):
+        # The only population of a model may have no name.
+        return tr(group) or tr("Population")
+    titles = {
+        Topic.TRANSMISSION: tr("Transmission"),
+        Topic.SHARED: tr("Shared by populations"),
+        Topic.OTHER: tr("Other parameters"),
+    }
+    return titles[group]
 
 
 def _scrolling_column(sections: Iterable[Section]) -> QScrollArea:
