@@ -55,6 +55,10 @@ class Facts:
         year = seasonal_vector.last_year(self.case)
         return (year["day"][year[name].argmax()] - self.case.seasons[0].peak) / 7
 
+    def yearly_fall(self, name):
+        values = seasonal_vector.last_year(self.case)[name]
+        return values.max() / values.min()
+
     def critical(self, name, low, high):
         return brentq(lambda x: oracles.solved(self.case.with_values({name: x}))[0] - 1, low, high)
 
@@ -113,6 +117,7 @@ FACTS = {
         3: lambda f: [f.weeks_behind_biting("v"), f.weeks_behind_biting("i")],
         4: lambda f: [f.p_b, f.r0],
         5: lambda f: [f.r0, seasonal_vector.r0(f.case)],
+        6: lambda f: [f.yearly_fall("v"), f.yearly_fall("i")],
     },
     "3-incubation-and-immunity": {
         2: lambda f: [
@@ -230,12 +235,6 @@ def test_a_season_alone_keeps_malaria_from_dying_out():
     assert seasonal_vector.last_year(steady)["i"].max() < 0.01
     assert seasonal_vector.last_year(replace(seasonal, until=36500))["i"].min() > 0.03
     assert analyse(seasonal).r0_seasonal == pytest.approx(seasonal_vector.r0(seasonal), rel=1e-4)
-
-
-def test_people_and_not_mosquitoes_carry_the_parasite_through_the_low_season():
-    year = seasonal_vector.last_year(facts("seasons", 6).case)
-    assert year["v"].min() < min(0.002, 0.1 * year["v"].max())
-    assert year["i"].min() > 0.4 * year["i"].max()
 
 
 def test_a_longer_incubation_lowers_the_peak():
