@@ -98,6 +98,11 @@ def plain_drag(width, size, count=15):
     return times
 
 
+def with_years(scene, years):
+    until = years * scene.scenario.model.year
+    return replace(scene, scenario=replace(scene.scenario, until=until))
+
+
 def measure():
     prepare_application()
     scene = Scene.of(built_in("seir-sei"))
@@ -131,6 +136,12 @@ def measure():
     tenfold = replace(
         seasonal, scenario=replace(seasonal.scenario, until=10 * seasonal.scenario.until)
     )
+    seasonal_drag, plain_run = [], []
+    for _ in range(3):
+        for case, times in ((with_years(seasonal, 10), seasonal_drag), (scene, plain_run)):
+            window.store.load(case)
+            rest(1.5)
+            times += drag(window, watcher)
     playing, longer = [], []
     for _ in range(5):
         playing += animate(window, watcher, seasonal)
@@ -140,9 +151,11 @@ def measure():
     figures = {
         "drag_speedup": np.median(baseline) / np.median(idle),
         "busy_ratio": np.median(busy) / np.median(idle),
+        "seasonal_drag_ratio": np.median(seasonal_drag) / np.median(plain_run),
     }
     for name, times in (
         ("drag", idle),
+        ("drag_seasonal", seasonal_drag),
         ("drag_plain", baseline),
         ("animation", playing),
         ("animation_planar", planar),

@@ -10,6 +10,7 @@ from tests.benchmarks import frames, launching, solving
 
 TARGETS = {
     "drag_speedup": "at least 6",
+    "seasonal_drag_ratio": "at most 3",
     "solve_speedup": "at least 12",
     "startup_ratio": "at most 1.5",
     "peak_mb": "at most 350",

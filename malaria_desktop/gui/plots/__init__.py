@@ -1,8 +1,10 @@
-"""Figures and plots, which turn a frame of results into marks on a pyqtgraph scene.
+"""Figures and plots, which turn a frame of results into items on a pyqtgraph scene.
 
-A Figure arranges Panels. A Plot is a panel with axes, and Bars is a bar chart. A panel does not
-paint: it returns marks (curves, dots, labels), which are painted alike on screen and in an export.
+A Figure arranges Panels. A Plot is a panel that is also a pyqtgraph PlotItem, and Bars is a bar
+chart. A panel does not paint: it returns marks (curves, bands, dots, labels). A plot shows each in
+the pyqtgraph item that fits it (items.py), and the marks that have none paint themselves.
 
-Throughout this package a point in pixels is the complex number x + iy, with y growing downwards.
-Most lengths are multiples of Appearance.size (the text size) or Appearance.stroke (the line width).
+Marks are in pixels, since that is where curves are thinned and labels are placed. Throughout this
+package a point in pixels is the complex number x + iy, with y growing downwards. Most lengths are
+multiples of Appearance.size (the text size) or Appearance.line_width.
 """

@@ -7,6 +7,7 @@ import numpy as np
 from malaria_desktop.gui.plots.geometry import Viewport, resample_evenly
 from malaria_desktop.gui.plots.labels import ABOVE_OR_BELOW_RIGHT, LabelPlacer
 from malaria_desktop.gui.plots.marks import Curve, Mark
+from malaria_desktop.gui.plots.plot_marks import Rule
 from malaria_desktop.gui.plots.series import SeriesGroup
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.model.language import tr
@@ -35,10 +36,10 @@ def level_marks(
         for level, stable in series.levels:
             y = view.y(level)
             if area.top() - 1 <= y < area.bottom() - appearance.line_width:
-                ends = np.array([area.left(), area.right()]) + 1j * y
                 dash = _STABLE_DASH if stable else _UNSTABLE_DASH
                 name = f"level {series.name}"
-                marks.append(Curve(ends, series.colour, appearance.line_width / 2, name, dash))
+                width = appearance.line_width / 2
+                marks.append(Rule(y, series.colour, width, name, dash, vertical=False))
                 heights_by_stability[stable].append(y)
 
     obstacles = [resample_evenly(curve.points, _OBSTACLE_POINTS) for curve in curves]

@@ -1,7 +1,8 @@
 """The plot of how many random runs have no infection left."""
 
+from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.marks import Curve, Mark
-from malaria_desktop.gui.plots.plot import Axis, Plot
+from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.plots.time_axis import time_axis, time_label
 from malaria_desktop.model.language import tr
@@ -30,7 +31,7 @@ class ExtinctionPlot(Plot):
         assert self.answer.extinct is not None
         return self.answer.extinct
 
-    def axes(self) -> tuple[Axis, Axis]:
+    def describe_axes(self) -> tuple[Axis, Axis]:
         end = self.answer.times[-1]
         share = float(self._extinct[-1])
         if self.answer.can_return or self._extinct[0] == 1:

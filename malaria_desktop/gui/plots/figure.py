@@ -6,11 +6,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QHideEvent, QPainter, QPixmap, QTransform
+from PySide6.QtCore import QEvent, QRectF, Qt
 
 from malaria_desktop.gui.plots.marks import Mark
-from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.panel import BasePanel, Panel
 from malaria_desktop.gui.plots.panel_view import PanelView
 from malaria_desktop.gui.plots.paragraphs import paragraph
 from malaria_desktop.gui.plots.plot import Plot
@@ -23,8 +22,8 @@ from malaria_desktop.numerics.arrays import Array
 
 _Answer = TypeVar("_Answer")
 
-PanelFactory = Callable[[str], Panel]
-"""Makes a panel, given its key. A subclass of Panel is one."""
+PanelFactory = Callable[[str], BasePanel]
+"""Makes a panel, given its key. A subclass of Panel or Plot is one."""
 
 LEGEND = "legend"
 """The key of the legend, which is included when any single panel is exported."""
@@ -61,14 +60,13 @@ class Figure(PanelView):
     """Whether the figure follows the playhead."""
 
     def __init__(self, store: Store | None = None) -> None:
-        # These come first because pyqtgraph's constructor calls resizeEvent.
+        # This comes first because pyqtgraph's constructor calls resizeEvent.
         self.frame: Frame | None = None
-        self._backdrop: QPixmap | None = None
-        self._backdrop_key: object = None
         super().__init__(store)
         self.only: str | None = None
         """The key of the one panel to show, in an export of a single panel."""
         self._export_rect: QRectF | None = None
+        self._set_paper(store.appearance if store else Appearance())
         self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -114,13 +112,15 @@ class Figure(PanelView):
         return self.frame.answer_as(kind) if self.frame and self.frame.answer else None
 
     def present(self, frame: Frame) -> None:
-        """Show `frame`. The marks are made later, when Qt next paints."""
+        """Show `frame`."""
         previous = self.frame
         self.frame = frame
         if previous and _differs_only_in_time(previous, frame):
             for panel in self.panels.values():
                 panel.set_playhead_frame(frame)
+                panel.update_items()
             return
+        self._set_paper(frame.appearance)
         self._sync_panels(frame)
         if not frame.placeholder:
             self.prepare()
@@ -145,33 +145,15 @@ class Figure(PanelView):
         copy.present(replace(frame, dragging=True))
         return copy
 
-    def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
-        """Draw the backdrop: the paper and the axes, cached as a pixmap between frames."""
-        ratio = self.devicePixelRatioF()
-        if self._backdrop is None or self._backdrop.devicePixelRatio() != ratio:
-            self._backdrop = QPixmap((self.size() + QSize(2, 2)) * ratio)
-            self._backdrop.setDevicePixelRatio(ratio)
-            appearance = self.store.appearance if self.store else Appearance()
-            self._backdrop.fill(QColor(appearance.theme.paper))
-            with QPainter(self._backdrop) as backdrop:
-                for plot in self._placed_plots():
-                    backdrop.setTransform(QTransform.fromTranslate(plot.x(), plot.y()))
-                    plot.axes_layer.paint(backdrop, None)
-        painter.drawPixmap(0, 0, self._backdrop)
-
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
         self._lay_out()
 
-    def hideEvent(self, event: QHideEvent) -> None:
-        super().hideEvent(event)
-        # Each hidden view would otherwise keep a pixmap as large as the screen.
-        self._backdrop = None
-
-    def _placed_plots(self) -> list[Plot]:
-        return [
-            panel for panel in self.panels.values() if isinstance(panel, Plot) and panel.layout_key
-        ]
+    def event(self, event: QEvent) -> bool:
+        # The width of a cosmetic pen is in the screen's own pixels.
+        if event.type() == QEvent.Type.DevicePixelRatioChange:
+            self._lay_out()
+        return super().event(event)
 
     def _sync_panels(self, frame: Frame) -> None:
         """Add and remove panels until they are those that `frame` needs."""
@@ -191,37 +173,32 @@ class Figure(PanelView):
             for key, factory in factories.items()
         }
 
-    def _add_panel(self, panel: Panel) -> Panel:
+    def _add_panel(self, panel: BasePanel) -> BasePanel:
         self.scene().addItem(panel)
         if isinstance(panel, Plot):
-            panel.view_box.sigRangeChangedManually.connect(self._store_zoom)
-            # On screen the axes are part of the backdrop. An export draws them as a layer.
-            panel.axes_layer.setVisible(self.store is None)
+            panel.sigRangeChangedManually.connect(self._store_zoom)
+            panel.dragged.connect(self._on_dragged)
         return panel
 
     def _store_zoom(self) -> None:
-        for plot in self._placed_plots():
-            if self.store and plot.view_box is self.sender():
-                zoom = {**self.store.scene.display.zoom, **plot.zoomed_spans()}
-                self.store.update_display(zoom=zoom)
+        plot = self.sender()
+        if self.store and isinstance(plot, Plot):
+            self.store.update_display(zoom={**self.store.scene.display.zoom, **plot.zoomed_spans()})
 
     def _lay_out(self) -> None:
-        """Place the panels, and discard the backdrop if anything on it has changed."""
-        if self.frame and self.panels:
-            rect = self._export_rect or QRectF(self.rect())
-            if len(self.panels) > 1:
-                self.arrange(rect)
-            else:
-                next(iter(self.panels.values())).place(rect)
-        backdrop_key = (
-            self.size(),
-            self.frame and self.frame.appearance,
-            [(plot.pos(), plot.layout_key) for plot in self._placed_plots()],
-        )
-        if backdrop_key != self._backdrop_key:
-            self._backdrop_key = backdrop_key
-            self._backdrop = None
-            self.viewport().update()
+        if not (self.frame and self.panels):
+            return
+        rect = self._export_rect or QRectF(self.rect())
+        if len(self.panels) > 1:
+            self.arrange(rect)
+        else:
+            next(iter(self.panels.values())).place(rect)
+        for panel in self.panels.values():
+            panel.update_items()
+
+    def _set_paper(self, appearance: Appearance) -> None:
+        if self.backgroundBrush().color().name() != appearance.theme.paper:
+            self.setBackground(appearance.theme.paper)
 
 
 def _differs_only_in_time(old: Frame, new: Frame) -> bool:

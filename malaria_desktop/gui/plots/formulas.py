@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import ClassVar
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
@@ -56,10 +55,9 @@ _MAX_FOOTER_SHARE = 0.2
 
 
 @dataclass(frozen=True)
-class Formula:
+class Formula(Mark):
     """A mark that draws a typeset formula, given as SVG, in `rect`."""
 
-    clipped: ClassVar[bool] = False
     svg: bytes
     rect: QRectF
     colour: str

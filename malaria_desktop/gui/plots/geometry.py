@@ -4,6 +4,7 @@ A point is the complex number x + iy, which keeps the arithmetic short and fast.
 array of shape (points,), and separate segments are one of shape (count, 2).
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,9 @@ _CHORD_LENGTH = 24.0
 _CHORD_TURN = 0.055
 # Positions are clamped to this many spans from the axis's start, so that infinity can be drawn.
 _MAX_SPANS = 1e7
+# The shortest and longest axes whose values the ViewBox gets as they are.
+_MIN_UNSCALED_SPAN = 1e-3
+_MAX_UNSCALED_SPAN = 1e5
 # It stands in for zero in a logarithm or a divisor.
 _TINY = 1e-300
 # A series with more points per pixel than this is reduced to its extremes in narrow bins.
@@ -48,6 +52,22 @@ class Viewport:
     y_span: Span
     x_log: bool = False
     y_log: bool = False
+    scales: tuple[float, float] = (1.0, 1.0)
+    """What a unit of the ViewBox's coordinates stands for along x and y: see `view_scale`."""
+
+    @property
+    def view_spans(self) -> tuple[Span, Span]:
+        """The two spans in the ViewBox's coordinates."""
+        (left, right), (bottom, top), (x_scale, y_scale) = self.x_span, self.y_span, self.scales
+        return (left / x_scale, right / x_scale), (bottom / y_scale, top / y_scale)
+
+    def to_view(self, point: Any) -> tuple[Any, Any]:
+        """A pixel's (x, y) in the ViewBox's coordinates."""
+        area = self.area
+        (left, right), (bottom, top) = self.view_spans
+        x = left + (point.real - area.left()) * ((right - left) / area.width())
+        y = bottom + (area.bottom() - point.imag) * ((top - bottom) / area.height())
+        return x, y
 
     def x(self, values: Any) -> Any:
         """The horizontal pixel positions of `values`."""
@@ -63,10 +83,8 @@ class Viewport:
 
     def data(self, point: Any) -> tuple[Any, Any]:
         """The data (x, y) at a pixel: the inverse of `points`."""
-        x_fraction = (point.real - self.area.left()) / self.area.width()
-        y_fraction = (self.area.bottom() - point.imag) / self.area.height()
-        x = self.x_span[0] + x_fraction * (self.x_span[1] - self.x_span[0])
-        y = self.y_span[0] + y_fraction * (self.y_span[1] - self.y_span[0])
+        x, y = self.to_view(point)
+        x, y = x * self.scales[0], y * self.scales[1]
         return 10**x if self.x_log else x, 10**y if self.y_log else y
 
     def contains(self, point: Any, margin: float = 1.0) -> Any:
@@ -104,6 +122,16 @@ class Viewport:
         time_pairs = np.column_stack([times[starts], times[ends]])
         value_pairs = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)])
         return time_pairs.ravel(), value_pairs.ravel()
+
+
+def view_scale(span: Span) -> float:
+    """The power of ten by which values on an axis are divided for the ViewBox. It is usually 1.
+
+    Qt takes numbers below 1e-12 in a transform for zero, which would lose an extreme axis.
+    """
+    length = span[1] - span[0]
+    is_ordinary = _MIN_UNSCALED_SPAN <= length <= _MAX_UNSCALED_SPAN
+    return 1.0 if is_ordinary else 10.0 ** math.floor(math.log10(length))
 
 
 def _fraction(values: Any, span: Span, log: bool) -> Any:
@@ -183,18 +211,23 @@ def segments_of(points: Array) -> Array:
     return np.array([points[:-1], points[1:]]).T
 
 
+def lies_near(points: Array, area: QRectF) -> bool:
+    """Whether all the points are in `area`, or too near it to need clipping."""
+    centre = area.center()
+    offsets = points - complex(centre.x(), centre.y())
+    near_x = np.abs(offsets.real).max(initial=0) <= area.width() / 2 + _CLIP_MARGIN
+    return bool(near_x and np.abs(offsets.imag).max(initial=0) <= area.height() / 2 + _CLIP_MARGIN)
+
+
 def clip_segments(segments: Array, area: QRectF) -> Array:
     """The parts of `segments` that lie in or near `area`, by the Liang-Barsky algorithm.
 
-    If nothing needs clipping, the result is the same array object.
+    The ViewBox clips too, but only after a far-flung line has been cut into dashes or exported.
     """
+    if lies_near(segments, area):
+        return segments
     left, right = area.left() - _CLIP_MARGIN, area.right() + _CLIP_MARGIN
     top, bottom = area.top() - _CLIP_MARGIN, area.bottom() + _CLIP_MARGIN
-    if not segments.size:
-        return segments
-    x, y = segments.real, segments.imag
-    if x.min() >= left and x.max() <= right and y.min() >= top and y.max() <= bottom:
-        return segments
     start = segments[:, 0]
     step = segments[:, 1] - start
     # The fractions of each segment's length at which it enters and leaves the area.

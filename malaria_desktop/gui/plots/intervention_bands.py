@@ -9,8 +9,8 @@ import numpy as np
 
 from malaria_desktop.gui.plots.geometry import Viewport
 from malaria_desktop.gui.plots.labels import RIGHT, LabelPlacer
-from malaria_desktop.gui.plots.marks import Band, Curve, Mark
-from malaria_desktop.gui.plots.panel import DragHandler
+from malaria_desktop.gui.plots.marks import Mark
+from malaria_desktop.gui.plots.plot_marks import Band, DragHandler, Rule
 from malaria_desktop.gui.plots.time_axis import time_resolution
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
@@ -31,64 +31,46 @@ _START, _END, _BOTH = "start", "end", "both"
 _BAND_OPACITY = 0.15
 # A band's name takes the first free one of this many rows, from the top of the plot.
 _LABEL_ROWS = 4
-# The pointer grabs an edge from this many text sizes away.
-_GRAB_DISTANCE = 0.45
-# The right edge of a band that never ends counts as this pixel, when bands are compared by width.
-_FAR_RIGHT = 1e6
 # A drag moves by the time resolution, or by a smaller power of ten to give a run this many steps.
 _MIN_DRAG_STEPS = 100
 
 
-def band_marks(frame: Frame, view: Viewport, named: bool) -> list[Mark]:
+def band_marks(frame: Frame, view: Viewport, named: bool, movable: bool = False) -> list[Mark]:
     """A shaded band for each intervention, or a line for an instant one. `named` adds labels."""
     appearance = frame.appearance
     size = appearance.size
     area = view.area
     colour = appearance.hue("sky")
     placer = LabelPlacer(area, appearance)
-    marks: list[Mark] = []
-    for intervention in _interventions(frame.scenario):
+    bands: list[Band] = []
+    labels: list[Mark] = []
+
+    def handler(index: int, part: str) -> DragHandler | None:
+        return partial(_drag, frame.scenario, view, index, part) if movable else None
+
+    for index, intervention in enumerate(_interventions(frame.scenario)):
         left, right = _edges(intervention, view)
-        marks.append(Band(left, right, translucent(colour, _BAND_OPACITY), "band"))
-        edge_width = appearance.line_width / (1.2 if left == right else 2.5)
-        for x in {left, right}:
-            marks.append(Curve(x + 1j * np.array([area.top(), area.bottom()]), colour, edge_width))
+        parts = {left: _START, right: _END} if left < right else {left: _BOTH}
+        width = appearance.line_width / (2.5 if left < right else 1.2)
+        edges = tuple(Rule(x, colour, width, drag=handler(index, parts[x])) for x in parts)
+        fill = translucent(colour, _BAND_OPACITY)
+        bands.append(Band(left, right, fill, "band", edges=edges, drag=handler(index, _BOTH)))
         if named and right >= area.left() and left <= area.right():
             rows = area.top() + size * (0.65 + 1.3 * np.arange(_LABEL_ROWS))
             text = _label_text(frame.model, intervention)
             x = min(max(left, area.left()), area.right() - text_width(text, size) - size)
-            marks += placer.place(text, x + 1j * rows, colour, size / 5, directions=RIGHT)
-    return marks
-
-
-def band_drag_handler(frame: Frame, view: Viewport, pointer: complex) -> DragHandler | None:
-    """The handler that drags the nearest edge within reach, or else the narrowest band there."""
-    if not view.contains(pointer):
-        return None
-    size = frame.appearance.size
-    # Each is (rank, the intervention's index, part), and the lowest rank wins.
-    candidates = []
-    for index, intervention in enumerate(_interventions(frame.scenario)):
-        left, right = _edges(intervention, view)
-        for x, part in ((left, _START), (right, _END)):
-            distance = abs(pointer.real - x)
-            if distance < _GRAB_DISTANCE * size:
-                candidates.append((distance, index, part if left < right else _BOTH))
-        if left < pointer.real < right:
-            candidates.append((size + min(right, _FAR_RIGHT) - left, index, _BOTH))
-    if not candidates:
-        return None
-    _, index, part = min(candidates)
-    return partial(_drag, frame.scenario, view, pointer, index, part)
+            labels += placer.place(text, x + 1j * rows, colour, size / 5, directions=RIGHT)
+    # The narrowest is on top, where it can be grabbed.
+    return [*sorted(bands, key=lambda band: band.left - band.right), *labels]
 
 
 def _drag(
     before: Scenario,
     view: Viewport,
-    grabbed_at: complex,
     index: int,
     part: str,
     store: Store,
+    grabbed_at: complex,
     pointer: complex,
 ) -> None:
     """Move a part of intervention `index` from where it was in `before`, as far as the pointer."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.panel import BasePanel
 from malaria_desktop.gui.plots.plot import Plot
 
 
@@ -17,7 +17,7 @@ def split(rect: QRectF, share: float, down: bool = False) -> tuple[QRectF, QRect
     return rect.adjusted(0, 0, cut - rect.width(), 0), rect.adjusted(cut, 0, 0, 0)
 
 
-def stack_plots(panels: Sequence[Panel], rect: QRectF, share: float) -> None:
+def stack_plots(panels: Sequence[BasePanel], rect: QRectF, share: float) -> None:
     """Place two plots one above the other, with equal margins so that their x axes line up.
 
     The upper plot gets `share` of the height.

@@ -7,12 +7,14 @@ from functools import lru_cache
 import numpy as np
 from PySide6.QtCore import QRectF
 
+from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.labels import LabelPlacer
 from malaria_desktop.gui.plots.layout import split
-from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Label, Mark
+from malaria_desktop.gui.plots.marks import Curve, Dot, Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.paragraphs import flow_items, paragraph
-from malaria_desktop.gui.plots.plot import Axis, Plot
+from malaria_desktop.gui.plots.plot import Plot
+from malaria_desktop.gui.plots.plot_marks import Band, Rule
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.colours import translucent
@@ -150,7 +152,7 @@ class JacobianPanel(_LinearisationPanel):
 class EigenvaluePlot(Plot):
     """A plot of the eigenvalues in the complex plane, with the unstable half shaded."""
 
-    def axes(self) -> tuple[Axis, Axis]:
+    def describe_axes(self) -> tuple[Axis, Axis]:
         point = chosen_equilibrium(self.frame)
         self.heading = (tr("Eigenvalues"),)
         self.remark = (short_title(point, self.frame.model),)
@@ -173,11 +175,10 @@ class EigenvaluePlot(Plot):
         placer = LabelPlacer(area, appearance)
         # A number that lay across the imaginary axis would seem to belong to the other side.
         placer.reserve(complex(origin.real, area.center().y()), 1j * area.height())
-        real_axis = np.array([area.left(), area.right()]) + 1j * origin.imag
         marks: list[Mark] = [
             Band(origin.real, area.right(), translucent(appearance.hue("red"), 0.1)),
-            Curve(self.vertical_line(origin.real), theme.ink, appearance.line_width / 2),
-            Curve(real_axis, theme.line, appearance.line_width / 3),
+            Rule(origin.real, theme.ink, appearance.line_width / 2),
+            Rule(origin.imag, theme.line, appearance.line_width / 3, vertical=False),
         ]
         # The largest decides the stability, so it goes on top.
         for value in sorted(point.eigenvalues, key=lambda each: each.real):

@@ -7,14 +7,18 @@ Marks are in pixels and use no cosmetic pen, so an export scales them all alike.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import ClassVar, Protocol
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
 
-from malaria_desktop.gui.plots.geometry import clip_segments, cut_into_dashes, segments_of
+from malaria_desktop.gui.plots.geometry import (
+    clip_segments,
+    cut_into_dashes,
+    lies_near,
+    segments_of,
+)
 from malaria_desktop.gui.theme.rich_text import RichText, draw_text, text_width
 from malaria_desktop.numerics.arrays import Array
 
@@ -23,9 +27,6 @@ Dash = tuple[float, float]
 
 # A curve with this many segments is drawn as separate ones even in an export, for speed.
 _MAX_POLYLINE_SEGMENTS = 2000
-# More discs than this are drawn smaller, by this factor.
-_CROWDED_COUNT = 150
-_CROWDED_SCALE = 0.7
 # In text sizes: the height of a label, and how far its baseline is below its middle.
 _LABEL_HEIGHT = 1.15
 _BASELINE_OFFSET = 0.3
@@ -35,14 +36,12 @@ _DEGREE = 16
 _ARROWHEAD = np.array([0, -1 + 0.45j, -0.78, -1 - 0.45j])
 
 
-class Mark(Protocol):
-    """Anything that a panel can draw."""
-
-    clipped: ClassVar[bool]
-    """Whether it ends at the edge of the plot's data area."""
+class Mark:
+    """Anything that a panel can show."""
 
     def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
         """Draw it. `area` is the data area, and `exact` asks for quality rather than speed."""
+        raise NotImplementedError
 
 
 @lru_cache(maxsize=512)
@@ -56,24 +55,26 @@ def qpoint(point: complex) -> QPointF:
 
 
 @dataclass(frozen=True, eq=False)
-class Segments:
+class Segments(Mark):
     """Separate straight segments, given as complex ends of shape (count, 2)."""
 
-    clipped: ClassVar[bool] = True
     segments: Array
     colour: str
     width: float
     name: str = ""
 
     def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
-        _draw_segments(painter, clip_segments(self.segments, area), self.colour, self.width, exact)
+        _draw_pieces(painter, self.pieces(area), self.colour, self.width, exact)
+
+    def pieces(self, area: QRectF) -> Array:
+        """The parts of the segments that lie in or near `area`."""
+        return clip_segments(self.segments, area)
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class Curve(Mark):
     """A solid or dashed line through `points`."""
 
-    clipped: ClassVar[bool] = True
     points: Array
     colour: str
     width: float
@@ -81,38 +82,39 @@ class Curve:
     dash: Dash | None = None
 
     def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
-        uncut = segments_of(self.points)
-        segments = clip_segments(uncut, area)
+        _draw_pieces(painter, self.pieces(area), self.colour, self.width, exact)
+
+    def pieces(self, area: QRectF) -> Array:
+        """What to draw: the points themselves, or segments if the line is dashed or cut off."""
+        if not self.dash and lies_near(self.points, area):
+            return self.points
+        segments = clip_segments(segments_of(self.points), area)
         if self.dash:
             dash, gap = self.dash
-            segments = cut_into_dashes(segments, dash * self.width, gap * self.width)
-        if exact and segments is uncut and len(segments) < _MAX_POLYLINE_SEGMENTS:
-            painter.setPen(pen(self.colour, self.width))
-            painter.drawPolyline(pg.functions.arrayToQPolygonF(self.points.real, self.points.imag))
-        else:
-            _draw_segments(painter, segments, self.colour, self.width, exact)
+            return cut_into_dashes(segments, dash * self.width, gap * self.width)
+        return segments
 
 
-def _draw_segments(
-    painter: QPainter, segments: Array, colour: str, width: float, exact: bool
-) -> None:
-    if not len(segments):
-        return
+def _draw_pieces(painter: QPainter, pieces: Array, colour: str, width: float, exact: bool) -> None:
+    """Draw a path of shape (points,), or segments of shape (count, 2)."""
     # Qt fills square-ended segments directly, while a wide path or a round end goes through its
     # slow stroker.
     cap = Qt.PenCapStyle.RoundCap if exact else Qt.PenCapStyle.SquareCap
     painter.setPen(pen(colour, width, cap))
-    lines = pg.Qt.internals.PrimitiveArray(pg.QtCore.QLineF, 4)
-    lines.resize(len(segments))
-    lines.ndarray()[:] = np.ascontiguousarray(segments, dtype=complex).view(float)
-    painter.drawLines(*lines.drawargs())
+    if pieces.ndim == 1:
+        if exact and len(pieces) < _MAX_POLYLINE_SEGMENTS:
+            painter.drawPolyline(pg.functions.arrayToQPolygonF(pieces.real, pieces.imag))
+            return
+        pieces = segments_of(pieces)
+    ends = np.ascontiguousarray(pieces, dtype=complex).view(float).tolist()
+    if ends:
+        painter.drawLines([QLineF(*line) for line in ends])
 
 
 @dataclass(frozen=True, eq=False)
-class Polygon:
+class Polygon(Mark):
     """A filled polygon with no outline."""
 
-    clipped: ClassVar[bool] = True
     corners: Array
     colour: str
     name: str = ""
@@ -123,67 +125,10 @@ class Polygon:
         painter.drawPolygon(pg.functions.arrayToQPolygonF(self.corners.real, self.corners.imag))
 
 
-@dataclass(frozen=True, eq=False)
-class Points:
-    """Many small discs, as in a scatter plot."""
-
-    clipped: ClassVar[bool] = True
-    centres: Array
-    colour: str
-    radius: float
-    name: str = ""
-
-    def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
-        # One disc to a pixel is all that can be seen.
-        _, kept = np.unique(np.round(self.centres), return_index=True)
-        centres = self.centres[kept]
-        radius = self.radius * (_CROWDED_SCALE if len(centres) > _CROWDED_COUNT else 1.0)
-        in_view = (area.left() - radius <= centres.real) & (centres.real <= area.right() + radius)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(self.colour))
-        for centre in centres[in_view]:
-            painter.drawEllipse(qpoint(centre), radius, radius)
-
-
-@dataclass(frozen=True, eq=False)
-class Bitmap:
-    """An image, stretched smoothly over `rect`, beneath all other marks of its layer."""
-
-    clipped: ClassVar[bool] = False
-    image: QImage
-    rect: QRectF
-
-    def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
-        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        # The outermost pixels are samples on the very edge, so only their inner halves show.
-        source = QRectF(self.image.rect()).adjusted(0.5, 0.5, -0.5, -0.5)
-        painter.drawImage(self.rect, self.image, source)
-
-
 @dataclass(frozen=True)
-class Band:
-    """A filled strip of the data area's full height, between two horizontal positions."""
-
-    clipped: ClassVar[bool] = True
-    left: float
-    right: float
-    colour: str
-    name: str = ""
-    bleed: float = 0.0
-    """How far it reaches past the data area, to cover a curve that runs along the edge."""
-
-    def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
-        left, right = max(self.left, area.left()), min(self.right, area.right() + self.bleed)
-        if left < right:
-            band = QRectF(left, area.top(), right - left, area.height())
-            painter.fillRect(band.adjusted(0, -self.bleed, 0, self.bleed), QColor(self.colour))
-
-
-@dataclass(frozen=True)
-class Dot:
+class Dot(Mark):
     """A round or square marker, filled, half filled or hollow, with a thin halo of `paper`."""
 
-    clipped: ClassVar[bool] = False
     centre: complex
     radius: float
     colour: str
@@ -212,10 +157,9 @@ class Dot:
 
 
 @dataclass(frozen=True)
-class Label:
+class Label(Mark):
     """One line of text."""
 
-    clipped: ClassVar[bool] = False
     text: RichText
     at: complex
     """A point on the line that runs through the middle of the letters."""
@@ -258,10 +202,9 @@ class Label:
 
 
 @dataclass(frozen=True)
-class Box:
+class Box(Mark):
     """A rectangle, with corners rounded to `radius`. An empty `fill` or `outline` is not drawn."""
 
-    clipped: ClassVar[bool] = False
     rect: QRectF
     fill: str
     outline: str = ""
@@ -276,10 +219,9 @@ class Box:
 
 
 @dataclass(frozen=True)
-class StraightLine:
+class StraightLine(Mark):
     """A straight line that may leave the data area, such as a tick or a label's leader line."""
 
-    clipped: ClassVar[bool] = False
     start: complex
     end: complex
     colour: str
@@ -298,24 +240,10 @@ def arrowhead(
     return Polygon(tip + length * unit * _ARROWHEAD, colour, name)
 
 
-def paint_marks(
-    painter: QPainter, marks: Sequence[Mark], area: QRectF, exact: bool, bleed: float = 0.0
-) -> None:
-    """Paint the bitmaps, then the marks that are clipped to `area`, then the rest.
-
-    `bleed` widens the clip, so that a curve along the edge of `area` keeps its full width.
-    """
+def paint_marks(painter: QPainter, marks: Sequence[Mark], area: QRectF, exact: bool) -> None:
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
+    if exact and painter.hasClipping():
+        # QSvgGenerator misses the end of a ViewBox's clip, until it is given another.
+        painter.setClipRect(painter.clipBoundingRect())
     for mark in marks:
-        if isinstance(mark, Bitmap):
-            mark.paint(painter, area, exact)
-    painter.save()
-    clip = area.adjusted(-bleed, -bleed, bleed, bleed).toAlignedRect()
-    painter.setClipRect(clip, Qt.ClipOperation.IntersectClip)
-    for mark in marks:
-        if mark.clipped:
-            mark.paint(painter, area, exact)
-    painter.restore()
-    for mark in marks:
-        if not mark.clipped and not isinstance(mark, Bitmap):
-            mark.paint(painter, area, exact)
+        mark.paint(painter, area, exact)

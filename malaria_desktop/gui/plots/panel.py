@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
@@ -16,17 +16,22 @@ from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.rich_text import RichText, elided
 
-DragHandler = Callable[[Store, complex], None]
-"""Called with the store and the pointer's position at each move of a drag."""
+# PySide loses the signals of a class that has two Qt bases, so the mixin has one only for mypy.
+if TYPE_CHECKING:
+    _Widget = pg.GraphicsWidget
+else:
+    _Widget = object
 
 
 class Layer(QGraphicsItem):
     """A graphics item that paints one list of a panel's marks.
 
-    The marks are made when they are next needed, so changes between two repaints cost nothing.
+    The marks are made when they are next needed.
     """
 
-    def __init__(self, panel: Panel, make_marks: Callable[[], list[Mark]], z_value: int) -> None:
+    def __init__(
+        self, panel: BasePanel, make_marks: Callable[[], list[Mark]], z_value: int
+    ) -> None:
         super().__init__(panel)
         self._panel = panel
         self._make_marks = make_marks
@@ -48,23 +53,32 @@ class Layer(QGraphicsItem):
         self._marks = None
         self.update()
 
+    def update_items(self) -> None:
+        """Override to hand the marks to other items, which must happen before Qt paints."""
+
+    def set_cached(self, cached: bool) -> None:
+        """Keep the layer as a pixmap, which pays only while the playhead moves over it."""
+        modes = QGraphicsItem.CacheMode
+        mode = modes.DeviceCoordinateCache if cached else modes.NoCache
+        if mode != self.cacheMode():
+            self.setCacheMode(mode)
+
     def resize(self, bounds: QRectF) -> None:
-        self.prepareGeometryChange()
-        self._bounds = bounds
-        self.update()
+        if bounds != self._bounds:
+            self.prepareGeometryChange()
+            self._bounds = bounds
 
     def boundingRect(self) -> QRectF:
         return self._bounds
 
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
-        panel = self._panel
-        if self.marks:
-            bleed = panel.appearance.line_width / 2
-            paint_marks(painter, self.marks, panel.area, panel.exact, bleed)
+        paint_marks(painter, self.marks, self._panel.area, self._panel.exact)
 
 
-class Panel(pg.GraphicsWidget):
-    """A rectangular part of a figure, which turns `self.frame` into marks.
+class BasePanel(_Widget):
+    """A mixin for a rectangular part of a figure, which turns `self.frame` into marks.
+
+    Derive from Panel or from Plot, which add the pyqtgraph class.
 
     A subclass overrides any of these, which are listed from the bottom layer to the top:
 
@@ -75,9 +89,9 @@ class Panel(pg.GraphicsWidget):
     `hover_marks`       remade whenever the playhead or the pointer moves
     ==================  ====================================================
 
-    All four are also remade after `place`, and so at every frame of a drag. They are called during
-    painting, and must not solve anything. To respond to the mouse, override `click` or
-    `drag_handler_at`. To be listed for export under a proper name, override `name`.
+    All four are also remade after `place`, and so at every frame of a drag. They may be called
+    during painting, and must not solve anything. To respond to the mouse, override `click`, or in a
+    plot give a mark a `drag` handler. To be listed for export under a proper name, override `name`.
 
     Positions are in pixels from the panel's top left corner, as complex numbers x + iy.
     """
@@ -85,8 +99,10 @@ class Panel(pg.GraphicsWidget):
     frame: Frame
     """What to draw. It does not exist until the first `set_frame`."""
 
-    def __init__(self, key: str) -> None:
-        super().__init__()
+    layer_type: ClassVar[Any] = Layer
+
+    def __init__(self, key: str, **options: Any) -> None:
+        super().__init__(**options)
         self.key = key
         """The panel's key in Figure.panels."""
         self.exact = False
@@ -95,10 +111,10 @@ class Panel(pg.GraphicsWidget):
         """Where to draw: the whole panel, or in a Plot the part inside the axes."""
         self.pointer: complex | None = None
         """Where the pointer hovers, if it is over this panel."""
-        self.background = Layer(self, self.background_marks, z_value=0)
-        self.static = Layer(self, self.static_marks, z_value=1)
-        self.playhead = Layer(self, self.playhead_marks, z_value=2)
-        self.hover = Layer(self, self._marks_at_pointer, z_value=3)
+        self.background: Layer = self.layer_type(self, self.background_marks, z_value=0)
+        self.static: Layer = self.layer_type(self, self.static_marks, z_value=1)
+        self.playhead: Layer = self.layer_type(self, self.playhead_marks, z_value=2)
+        self.hover: Layer = self.layer_type(self, self._marks_at_pointer, z_value=3)
         self._layers = (self.background, self.static, self.playhead, self.hover)
 
     @property
@@ -135,14 +151,7 @@ class Panel(pg.GraphicsWidget):
         return []
 
     def click(self, store: Store, pointer: complex) -> None:
-        """Override to act on a left click, unless `drag_handler_at` claims that position."""
-
-    def drag_handler_at(self, pointer: complex) -> DragHandler | None:
-        """Override to return the handler for a drag from `pointer`, if something there can move.
-
-        It is also called at every hover, to choose the cursor, so it must change nothing itself.
-        """
-        return None
+        """Override to act on a left click."""
 
     def set_frame(self, frame: Frame) -> None:
         """Take a new frame. `place` follows, so the panel's size is not yet known.
@@ -158,13 +167,16 @@ class Panel(pg.GraphicsWidget):
         """
         if rect != self.geometry():
             self.setGeometry(rect)
-            for layer in self._layers:
-                layer.resize(self.rect())
         self.area = self.rect()
-        # A cached pixmap pays for itself only while the playhead moves over it.
-        self.static.setCacheMode(QGraphicsItem.CacheMode.NoCache)
+        self.static.set_cached(False)
         for layer in self._layers:
+            layer.resize(self.area)
             layer.invalidate()
+
+    def update_items(self) -> None:
+        """Bring the items up to date. The figure calls it after `place` or `set_playhead_frame`."""
+        for layer in self._layers:
+            layer.update_items()
 
     def set_playhead_frame(self, frame: Frame) -> None:
         """Take a frame that differs from the last only in its time, and keep the static marks.
@@ -172,8 +184,7 @@ class Panel(pg.GraphicsWidget):
         It is called in place of `set_frame` and `place`.
         """
         self.frame = frame
-        if not self.exact and self.static.cacheMode() == QGraphicsItem.CacheMode.NoCache:
-            self.static.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        self.static.set_cached(not self.exact)
         for layer in (self.background, self.playhead, self.hover):
             layer.invalidate()
 
@@ -181,8 +192,9 @@ class Panel(pg.GraphicsWidget):
         if pointer != self.pointer:
             self.pointer = pointer
             self.hover.invalidate()
+            self.hover.update_items()
 
-    def adopt_axes(self, other: Panel) -> None:
+    def adopt_axes(self, other: BasePanel) -> None:
         """Copy the axis ranges of the same panel in another figure, so that an export matches."""
 
     def heading_mark(self, text: RichText) -> Label:
@@ -196,3 +208,7 @@ class Panel(pg.GraphicsWidget):
 
     def _marks_at_pointer(self) -> list[Mark]:
         return [] if self.pointer is None else self.hover_marks(self.pointer)
+
+
+class Panel(BasePanel, pg.GraphicsWidget):
+    """A panel with no axes."""

@@ -1,15 +1,16 @@
 """A heat map of R0 or of the endemic level over two parameters."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QImage
 
+from malaria_desktop.gui.plots.axis import Axis, parameter_axis
+from malaria_desktop.gui.plots.heat_map import HeatMap
 from malaria_desktop.gui.plots.labels import CENTRED, LabelPlacer, readout
 from malaria_desktop.gui.plots.legend import differences_text
-from malaria_desktop.gui.plots.marks import Bitmap, Box, Dot, Label, Mark, Segments
-from malaria_desktop.gui.plots.plot import Axis, Plot, parameter_axis
+from malaria_desktop.gui.plots.marks import Mark, Segments
+from malaria_desktop.gui.plots.plot import Plot
+from malaria_desktop.gui.plots.plot_marks import Band, Target
 from malaria_desktop.gui.plots.ticks import Ticks, headroom, linear_ticks
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import RichText, as_plain
@@ -23,10 +24,6 @@ from malaria_desktop.wording.headline_details import format_r0
 
 # R0 takes its deepest colours at this factor from 1.
 _R0_COLOUR_RANGE = 30.0
-# The deepest colour has this share of the full hue, so that the lines over it keep their contrast.
-_MAX_TINT = 0.72
-# The colour bar is interpolated between this many colours.
-_COLOUR_BAR_SAMPLES = 65
 _R0_TICKS = (0.1, 0.3, 1, 3, 10)
 # About how many ticks, and contours, the endemic level has.
 _LEVEL_TICK_COUNT = 5
@@ -60,6 +57,7 @@ class MapPlot(Plot):
         super().__init__(key)
         self.r0_decides = True
         """Whether R0 alone tells if a few cases die out, which it does not if more are imported."""
+        self._heat_map = HeatMap(self)
         self._cache_key: object = None
         self._cached_marks: list[Mark] = []
 
@@ -67,7 +65,15 @@ class MapPlot(Plot):
     def answer(self) -> ParameterMap:
         return self.frame.answer_as(ParameterMap)
 
-    def axes(self) -> tuple[Axis, Axis]:
+    @property
+    def marks(self) -> list[Mark]:
+        return [*super().marks, *self._heat_map.number_marks]
+
+    @property
+    def bleed(self) -> float:
+        return 0.0
+
+    def describe_axes(self) -> tuple[Axis, Axis]:
         model = self.frame.model
         answer = self.answer
         return parameter_axis(model, answer.across), parameter_axis(model, answer.up)
@@ -80,16 +86,21 @@ class MapPlot(Plot):
         answer = self.answer
         appearance = self.appearance
         # All but the marker is cached, since a drag of the marker changes nothing else.
-        key = (answer, self.viewport, appearance, self.r0_decides)
+        key = (answer, self.layout_key, self.r0_decides)
         if key != self._cache_key:
-            self._cached_marks = [self._heat_map(), *self._colour_bar(), *self._contour_marks()]
+            self._show_heat_map()
+            # The grey shows wherever the map has no value.
+            grey = Band(self.area.left(), self.area.right(), appearance.theme.faint)
+            self._cached_marks = [grey, *self._contour_marks()]
             self._cache_key = key
         values = self.frame.scenario.values
         centre = complex(self.viewport.points(values[answer.across.name], values[answer.up.name]))
         if not self.viewport.contains(centre):
             return self._cached_marks
         theme = appearance.theme
-        marker = Dot(centre, appearance.dot_radius, theme.ink, theme.paper, name="marker")
+        marker = Target(
+            centre, appearance.dot_radius, theme.ink, theme.paper, name="marker", drag=self._drag
+        )
         return [*self._cached_marks, marker]
 
     def hover_marks(self, pointer: complex) -> list[Mark]:
@@ -110,17 +121,13 @@ class MapPlot(Plot):
         ink = self.appearance.theme.ink
         return readout([(line, ink) for line in lines], pointer, self.rect(), self.appearance)
 
-    def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
-        # The marker is the last mark, if it is in sight.
-        marker = self.static.marks[-1] if self.static.marks else None
-        if isinstance(marker, Dot) and abs(marker.centre - pointer) < self.appearance.size:
-            return self._move_marker
-        return None
-
     def click(self, store: Store, pointer: complex) -> None:
         """Set both parameters to the values under the pointer."""
         if self.viewport.contains(pointer):
             self._move_marker(store, pointer)
+
+    def _drag(self, store: Store, _grabbed_at: complex, pointer: complex) -> None:
+        self._move_marker(store, pointer)
 
     def _move_marker(self, store: Store, pointer: complex) -> None:
         if store.scenario.model is not self.frame.model:
@@ -152,44 +159,15 @@ class MapPlot(Plot):
         clipped = np.clip(values, 1 / _R0_COLOUR_RANGE, _R0_COLOUR_RANGE)
         return np.log(clipped) / np.log(_R0_COLOUR_RANGE)
 
-    def _image(self, normalised: Array) -> QImage:
-        """An image of positions on the colour scale, of shape (x, y). NaN is grey."""
-        theme = self.appearance.theme
-        paper, blue, red, grey = (
-            np.array(QColor(name).getRgb())
-            for name in (theme.paper, theme.hues["blue"], theme.hues["red"], theme.faint)
-        )
-        # An image is indexed by row from the top, then by column, then by channel.
-        values = normalised.T[::-1, :, None]
-        hues = np.where(values > 0, red, blue)
-        tinted = paper + _MAX_TINT * np.abs(values) * (hues - paper)
-        pixels = np.ascontiguousarray(np.where(np.isfinite(values), tinted, grey), dtype=np.uint8)
-        height, width, _ = pixels.shape
-        # Without the copy, the image would refer to the array's memory.
-        return QImage(pixels.data, width, height, QImage.Format.Format_RGBA8888).copy()
-
-    def _heat_map(self) -> Bitmap:
-        values = self.answer.r0 if self.answer.level is None else self.answer.level
-        return Bitmap(self._image(self._normalise(values)), self.area)
-
-    def _colour_bar(self) -> list[Mark]:
-        area = self.area
-        size = self.appearance.size
-        theme = self.appearance.theme
-        bar = QRectF(area.right() + 0.9 * size, area.top(), 0.9 * size, area.height())
-        if self.answer.level is None:
-            low = -1.0
-            ticks = [(value, format_number(value)) for value in _R0_TICKS]
+    def _show_heat_map(self) -> None:
+        answer = self.answer
+        values = answer.r0 if answer.level is None else answer.level
+        if answer.level is None:
+            low, ticks = -1.0, [(value, format_number(value)) for value in _R0_TICKS]
         else:
-            low = 0.0
-            ticks = self._level_ticks()
-        gradient = np.tile(np.linspace(low, 1, _COLOUR_BAR_SAMPLES), (2, 1))
-        marks: list[Mark] = [Bitmap(self._image(gradient), bar), Box(bar, "", theme.line)]
-        for value, text in ticks:
-            position = float(self._normalise(np.array(value)))
-            y = bar.bottom() - bar.height() * (position - low) / (1 - low)
-            marks.append(Label((text,), complex(bar.right() + 0.3 * size, y), theme.muted, size))
-        return marks
+            low, ticks = 0.0, self._level_ticks()
+        positions = [(float(self._normalise(np.array(value))), text) for value, text in ticks]
+        self._heat_map.show_values(self._normalise(values), low, positions)
 
     def _contour_marks(self) -> list[Mark]:
         """The labelled contours, and the labels of the regions on either side of R0 = 1."""

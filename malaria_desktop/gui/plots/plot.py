@@ -1,27 +1,23 @@
-"""The base class of plots: panels with axes, which pan and zoom through a pyqtgraph ViewBox."""
+"""The base class of plots: panels that are pyqtgraph PlotItems."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRectF, Signal
+from PySide6.QtGui import QPainterPath
 
-from malaria_desktop.gui.plots.geometry import Viewport
-from malaria_desktop.gui.plots.marks import Label, Mark, StraightLine
-from malaria_desktop.gui.plots.panel import Layer, Panel
-from malaria_desktop.gui.plots.ticks import Ticks, linear_ticks, log_ticks
+from malaria_desktop.gui.plots.axis import Axis, AxisItem
+from malaria_desktop.gui.plots.geometry import Viewport, view_scale
+from malaria_desktop.gui.plots.marks import Label, Mark
+from malaria_desktop.gui.plots.panel import BasePanel, Layer
+from malaria_desktop.gui.plots.plot_layer import PlotLayer
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.rich_text import RichText, as_plain, elided, text_width
-from malaria_desktop.gui.theme.symbols import title_of, with_unit
-from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Model
-from malaria_desktop.model.number_format import format_percent
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 
 _MAX_X_TICKS = 9
 _MAX_Y_TICKS = 6
@@ -36,56 +32,61 @@ _MAX_UPRIGHT_TITLE = 1.5
 # How narrow and how wide the user may zoom, as multiples of the axis's own span.
 _MIN_ZOOM_SPAN = 1e-7
 _MAX_ZOOM_SPAN = 20
+# The axes lie beneath the ViewBox, so that they hide no curve at zero.
+_AXIS_Z = -200
 
 
-@dataclass(frozen=True)
-class Axis:
-    """The range, title and tick style of one axis of a plot."""
+class _ViewBox(pg.ViewBox):
+    """A ViewBox that clips a little outside itself, so that a curve on its edge keeps its width."""
 
-    span: Span
-    """The lowest and highest value. On a log axis, their logarithms to base 10."""
-    title: RichText = ()
-    log: bool = False
-    zoom: str = ""
-    """The axis's key in Display.zoom. Without one, the user cannot pan or zoom it."""
-    unit: float = 1.0
-    """Ticks count in multiples of this: 365 numbers an axis of days in years."""
-    numbered: bool = True
-    """Whether the ticks have labels."""
-    whole: bool = False
-    """Whether only whole numbers get ticks."""
-    percent: bool = False
-    """Whether ticks are labelled as percentages, with 1 as 100%."""
-    foot: float = 0.0
-    """Pixels to leave below a y axis's span, for labels."""
-    short_title: RichText = ()
-    """What stands for a y axis's title if that does not fit."""
+    def __init__(self) -> None:
+        self._clip = QRectF()
+        self._clip_path = QPainterPath()
+        super().__init__(enableMenu=False, defaultPadding=0)
+        self.setFlag(self.GraphicsItemFlag.ItemHasNoContents)
+        self.disableAutoRange()
 
+    def set_bleed(self, bleed: float) -> None:
+        self.prepareGeometryChange()
+        # Clipping is much faster to whole pixels.
+        self._clip = QRectF(self.rect().adjusted(-bleed, -bleed, bleed, bleed).toAlignedRect())
+        self._clip_path = QPainterPath()
+        self._clip_path.addRect(self._clip)
 
-def parameter_axis(model: Model, swept: ParameterAxis) -> Axis:
-    """An axis over the range of a swept parameter, titled with its name and unit."""
-    quantity = model.quantities[swept.name]
-    span = (math.log10(swept.low), math.log10(swept.high)) if swept.log else (swept.low, swept.high)
-    return Axis(span, with_unit(title_of(quantity), tr(quantity.unit)), log=swept.log)
+    def boundingRect(self) -> QRectF:
+        return self._clip
+
+    def shape(self) -> QPainterPath:
+        return self._clip_path
 
 
-class Plot(Panel):
+class Plot(BasePanel, pg.PlotItem):
     """A panel with an x axis and a y axis.
 
-    A subclass must override `axes`, and draws by overriding the `..._marks` methods of Panel. There
-    it turns data into pixels with `self.viewport`. The axes, ticks and titles are drawn for it.
+    A subclass must override `describe_axes`, and draws by overriding the `..._marks` methods of
+    BasePanel. There it turns data into pixels with `self.viewport`.
     """
 
+    dragged = Signal(object, object, object)
+    """A mark is being dragged. The arguments are the plot, the mark's handler, and the event."""
+
+    layer_type = PlotLayer
     viewport: Viewport
-    """The map between data and pixels. `place` sets it, so `axes` cannot use it."""
+    """The map between data and pixels. `place` sets it, so `describe_axes` cannot use it."""
 
     def __init__(self, key: str) -> None:
-        super().__init__(key)
-        self.view_box = pg.ViewBox(parent=self, enableMenu=False, defaultPadding=0)
-        self.view_box.disableAutoRange()
-        self.axes_layer = Layer(self, self._axes_marks, z_value=-1)
+        self._axis_items = {side: AxisItem(side) for side in ("bottom", "left")}
+        super().__init__(key, viewBox=_ViewBox(), axisItems=self._axis_items, enableMenu=False)
+        self.hideButtons()
+        self.setFlag(self.GraphicsItemFlag.ItemHasNoContents)
+        for item in self._axis_items.values():
+            item.setZValue(_AXIS_Z)
+        self._headings = Layer(self, self._heading_marks, z_value=1)
         self.layout_key: object = None
-        """Everything that the picture of the axes depends on, or None before the first `place`."""
+        """All that the place and look of the axes depend on; None before the first `place`."""
+        self.view_bounds = QRectF()
+        """What the ViewBox shows, in its own coordinates."""
+        self.pixel_ratio = 1.0
         self._stable_spans: dict[str, tuple[object, Span]] = {}
         self.x_axis = self.y_axis = Axis((0, 1))
         self.heading: RichText = ()
@@ -102,7 +103,13 @@ class Plot(Panel):
 
     @property
     def marks(self) -> list[Mark]:
-        return self.axes_layer.marks + super().marks
+        axes = [mark for item in self._axis_items.values() for mark in item.marks]
+        return [*axes, *self._headings.marks, *super().marks]
+
+    @property
+    def top_margin(self) -> float:
+        """The pixels above the data area, for the heading."""
+        return self.appearance.size * (2.0 if self.heading else 0.7)
 
     @property
     def bottom_margin(self) -> float:
@@ -111,7 +118,12 @@ class Plot(Panel):
         title = 1.3 if self.x_axis.title else 0.0
         return self.appearance.size * (0.6 + numbers + title)
 
-    def axes(self) -> tuple[Axis, Axis]:
+    @property
+    def bleed(self) -> float:
+        """How far past the data area its items may reach."""
+        return self.appearance.line_width / 2
+
+    def describe_axes(self) -> tuple[Axis, Axis]:
         """Override to return the x and y axes for `self.frame`, and to set `heading` and `remark`.
 
         It is called by `set_frame`, before any marks are made. Pass a span that depends on the
@@ -153,13 +165,13 @@ class Plot(Panel):
         key, span = self._stable_spans.get(slot, (None, None))
         return span if self.frame.dragging and key == (meaning, self.frame.axes_version) else None
 
-    def adopt_axes(self, other: Panel) -> None:
+    def adopt_axes(self, other: BasePanel) -> None:
         if isinstance(other, Plot):
             self._stable_spans = dict(other._stable_spans)
 
     def set_frame(self, frame: Frame) -> None:
         super().set_frame(frame)
-        self.x_axis, self.y_axis = self.axes()
+        self.x_axis, self.y_axis = self.describe_axes()
         size = self.appearance.size
         numbers = max(self._widest_tick_label(self.y_axis, _MAX_Y_TICKS), 1.9 * size)
         title = 1.4 if self.y_axis.title else 0.0
@@ -167,138 +179,135 @@ class Plot(Panel):
         self.right_margin = 0.0
 
     def place(self, rect: QRectF) -> None:
-        super().place(rect)
-        self.area = self._data_area(rect.width())
+        area = self._data_area(rect)
         x_span = self._shown_span(self.x_axis)
         low, high = self._shown_span(self.y_axis)
         if self.y_axis.zoom not in self.frame.display.zoom:
-            foot = min(self.y_axis.foot / self.area.height(), _MAX_FOOT_SHARE)
+            foot = min(self.y_axis.foot / area.height(), _MAX_FOOT_SHARE)
             low -= (high - low) * foot / (1 - foot)
-        self.viewport = Viewport(self.area, x_span, (low, high), self.x_axis.log, self.y_axis.log)
-        layout_key = (
-            self.viewport,
-            self.rect(),
-            self.x_axis,
-            self.y_axis,
-            self.appearance,
-            self.heading,
-            self.remark,
-        )
-        if layout_key != self.layout_key:
-            self.layout_key = layout_key
-            self._lay_out_axes()
+        scales = view_scale(self.x_axis.span), view_scale(self.y_axis.span)
+        viewport = Viewport(area, x_span, (low, high), self.x_axis.log, self.y_axis.log, scales)
+        self.pixel_ratio = 1.0 if self.exact else self.getViewWidget().devicePixelRatioF()
+        texts = self.heading, self.remark
+        key = (viewport, rect, self.x_axis, self.y_axis, self.appearance, texts, self.pixel_ratio)
+        is_new = key != self.layout_key
+        if is_new:
+            self.layout_key, self.viewport = key, viewport
+            self._set_margins(rect, area)
+        super().place(rect)
+        self.area = area
+        if is_new:
+            self._set_ranges()
+            self._configure_axes()
 
-    def vertical_line(self, x: float) -> Array:
-        """The two ends of a vertical line across the data area, at pixel `x`."""
-        return x + 1j * np.array([self.area.top(), self.area.bottom()])
+    def line_across(self, position: float, vertical: bool = True) -> Array:
+        """The two ends of a line across the data area, at the pixel `position`."""
+        if vertical:
+            return position + 1j * np.array([self.area.top(), self.area.bottom()])
+        return np.array([self.area.left(), self.area.right()]) + 1j * position
 
     def zoomed_spans(self) -> dict[str, Span]:
         """The spans that the user has just set with the mouse, by their key in Display.zoom."""
-        spans = zip((self.x_axis, self.y_axis), self.view_box.viewRange(), strict=True)
-        return {axis.zoom: (float(low), float(high)) for axis, (low, high) in spans if axis.zoom}
+        axes = zip((self.x_axis, self.y_axis), self.viewRange(), self.viewport.scales, strict=True)
+        return {
+            axis.zoom: (float(low * scale), float(high * scale))
+            for axis, (low, high), scale in axes
+            if axis.zoom
+        }
 
-    def _data_area(self, width: float) -> QRectF:
+    def _data_area(self, rect: QRectF) -> QRectF:
         """The panel less its margins, in whole pixels."""
-        top = self.appearance.size * (2.0 if self.heading else 0.7)
-        right = self.right_margin or self.wanted_right_margin(width)
-        area = self.rect().adjusted(self.left_margin, top, -right, -self.bottom_margin)
-        return QRectF(
-            round(area.left()),
-            round(area.top()),
-            max(round(area.width()), _MIN_AREA_PIXELS),
-            max(round(area.height()), _MIN_AREA_PIXELS),
+        right = self.right_margin or self.wanted_right_margin(rect.width())
+        left, top = round(self.left_margin), round(self.top_margin)
+        width = max(round(rect.width() - left - right), _MIN_AREA_PIXELS)
+        height = max(round(rect.height() - top - self.bottom_margin), _MIN_AREA_PIXELS)
+        return QRectF(left, top, width, height)
+
+    def _set_margins(self, rect: QRectF, area: QRectF) -> None:
+        """Make the PlotItem's layout put the ViewBox at `area`."""
+        right = max(rect.width() - area.right(), 0)
+        self.layout.setContentsMargins(0, area.top(), right, 0)
+        self._axis_items["left"].setWidth(area.left())
+        self._axis_items["bottom"].setHeight(max(rect.height() - area.bottom(), 0))
+        self.getViewBox().setMinimumSize(area.size())
+        self.getViewBox().setMaximumSize(area.size())
+        self.setGeometry(rect)
+        self.layout.activate()
+
+    def _set_ranges(self) -> None:
+        box, viewport = self.getViewBox(), self.viewport
+        box.set_bleed(self.bleed)
+        box.setMouseEnabled(bool(self.x_axis.zoom), bool(self.y_axis.zoom))
+        ranges: dict[str, Any] = {}
+        limits = {}
+        axes = zip(
+            "xy", (self.x_axis, self.y_axis), viewport.view_spans, viewport.scales, strict=True
         )
+        for name, axis, (low, high), scale in axes:
+            length = (axis.span[1] - axis.span[0]) / scale
+            ranges[f"{name}Range"] = low, high
+            # A saved zoom stands even if the axis has since changed.
+            limits[f"min{name.upper()}Range"] = min(_MIN_ZOOM_SPAN * length, high - low)
+            limits[f"max{name.upper()}Range"] = max(_MAX_ZOOM_SPAN * length, high - low)
+        box.setLimits(**limits)
+        box.setRange(**ranges, padding=0)
+        # Left until the next repaint, this would ask for a second one.
+        box.updateMatrix()
+        self.view_bounds = box.mapToView(box.boundingRect()).boundingRect()
 
     def _shown_span(self, axis: Axis) -> Span:
         """The user's zoom if there is one, or else the axis's own span."""
         return self.frame.display.zoom.get(axis.zoom, axis.span)
 
-    def _ticks(self, axis: Axis, max_count: float) -> Ticks:
-        span = self._shown_span(axis)
-        ticks = log_ticks(span, max_count) if axis.log else linear_ticks(span, max_count, axis.unit)
-        if axis.percent:
-            return [(value, format_percent(value)) for value, _ in ticks]
-        return [(value, text) for value, text in ticks if not (axis.whole and value % 1)]
-
     def _widest_tick_label(self, axis: Axis, max_count: float) -> float:
+        ticks = axis.ticks(self._shown_span(axis), max_count)
+        return max((text_width((text,), self.appearance.size) for _, text in ticks), default=0)
+
+    def _configure_axes(self) -> None:
         size = self.appearance.size
-        widths = (text_width((text,), size) for _, text in self._ticks(axis, max_count))
-        return max(widths, default=0)
-
-    def _lay_out_axes(self) -> None:
-        box = self.view_box
-        box.setGeometry(self.area)
-        box.setMouseEnabled(bool(self.x_axis.zoom), bool(self.y_axis.zoom))
-        x_length = self.x_axis.span[1] - self.x_axis.span[0]
-        y_length = self.y_axis.span[1] - self.y_axis.span[0]
-        box.setLimits(minXRange=_MIN_ZOOM_SPAN * x_length, minYRange=_MIN_ZOOM_SPAN * y_length)
-        box.setLimits(maxXRange=_MAX_ZOOM_SPAN * x_length, maxYRange=_MAX_ZOOM_SPAN * y_length)
-        box.setRange(xRange=self.viewport.x_span, yRange=self.viewport.y_span, padding=0)
-        self.axes_layer.resize(self.rect())
-        self.axes_layer.invalidate()
-
-    def _axes_marks(self) -> list[Mark]:
-        # pyqtgraph's AxisItem is not used: its cached picture changes size with the resolution of
-        # an export.
-        return [*self._tick_marks(), *self._title_marks()]
-
-    def _tick_marks(self) -> list[Mark]:
-        """The two axis lines, with their ticks and numbers."""
-        area = self.area
-        size = self.appearance.size
-        theme = self.appearance.theme
-        # The ticks of a log axis are logarithms already.
-        linear = Viewport(area, self.viewport.x_span, self.viewport.y_span)
-        tick_length = size / 3
-        corner = complex(area.left(), area.bottom())
-        lines = [
-            (corner, complex(area.left(), area.top())),
-            (corner, complex(area.right(), area.bottom())),
-        ]
-        labels: list[Mark] = []
-
         x_spacing = self._widest_tick_label(self.x_axis, _TRIAL_X_TICKS) + 1.2 * size
-        for value, text in self._ticks(self.x_axis, min(area.width() / x_spacing, _MAX_X_TICKS)):
-            at = complex(linear.x(value), area.bottom())
-            lines.append((at, at + 1j * tick_length))
-            if not self.x_axis.numbered:
-                continue
-            if at.real + text_width((text,), size) / 2 <= self.rect().right():
-                labels.append(Label((text,), at + 1.05j * size, theme.muted, size, anchor=0.5))
+        x_count = min(self.area.width() / x_spacing, _MAX_X_TICKS)
+        y_count = min(self.area.height() / (1.8 * size), _MAX_Y_TICKS)
+        x_scale, y_scale = self.viewport.scales
+        for side, axis, count, scale, title in (
+            ("bottom", self.x_axis, x_count, x_scale, self._x_title()),
+            ("left", self.y_axis, y_count, y_scale, self._y_title()),
+        ):
+            ticks = axis.ticks(self._shown_span(axis), count)
+            scaled = [(value / scale, text) for value, text in ticks]
+            titles = _legible([title])
+            self._axis_items[side].configure(
+                scaled, self.appearance, self.exact, titles, axis.numbered
+            )
+        self._headings.resize(QRectF(0, 0, self.rect().width(), 2 * size))
+        self._headings.invalidate()
 
-        y_spacing = 1.8 * size
-        for value, text in self._ticks(self.y_axis, min(area.height() / y_spacing, _MAX_Y_TICKS)):
-            at = complex(area.left(), linear.y(value))
-            lines.append((at, at - tick_length))
-            if self.y_axis.numbered:
-                labels.append(Label((text,), at - 1.6 * tick_length, theme.muted, size, anchor=1.0))
-        return [*(StraightLine(start, end, theme.line, size / 12) for start, end in lines), *labels]
-
-    def _title_marks(self) -> list[Mark]:
-        """The heading, the remark and the axes' titles, except any that have no room at all."""
+    def _heading_marks(self) -> list[Mark]:
         size = self.appearance.size
-        theme = self.appearance.theme
-        bounds = self.rect()
-        centre = self.area.center()
         heading = self.heading_mark(self.heading)
+        at = complex(heading.rect.right() + 0.5 * size, 0.82 * size)
+        remark = elided(self.remark, size, self.rect().right() - at.real)
+        return [*_legible([heading, Label(remark, at, self.appearance.theme.muted, size)])]
 
-        remark_at = complex(heading.rect.right() + 0.5 * size, 0.82 * size)
-        remark = elided(self.remark, size, bounds.right() - remark_at.real)
+    def _x_title(self) -> Label:
+        size = self.appearance.size
+        bounds = self.rect()
+        x = self.area.center().x()
+        title = elided(self.x_axis.title, size, 2 * min(x, bounds.right() - x))
+        at = complex(x, bounds.bottom() - 0.8 * size)
+        return Label(title, at, self.appearance.theme.ink, size, anchor=0.5)
 
-        x_title_at = complex(centre.x(), bounds.bottom() - 0.8 * size)
-        x_title = elided(self.x_axis.title, size, 2 * min(centre.x(), bounds.right() - centre.x()))
+    def _y_title(self) -> Label:
+        size = self.appearance.size
+        room = self.area.height() + 2 * size
+        title = self.y_axis.title
+        if text_width(title, size) > room:
+            title = elided(self.y_axis.short_title or title, size, room)
+        vertical = text_width(title, size) > _MAX_UPRIGHT_TITLE * size
+        at = complex(0.8 * size, self.area.center().y())
+        return Label(title, at, self.appearance.theme.ink, size, anchor=0.5, vertical=vertical)
 
-        y_title_at = complex(0.8 * size, centre.y())
-        y_room = self.area.height() + 2 * size
-        y_title = self.y_axis.title
-        if text_width(y_title, size) > y_room:
-            y_title = elided(self.y_axis.short_title or y_title, size, y_room)
-        is_vertical = text_width(y_title, size) > _MAX_UPRIGHT_TITLE * size
 
-        labels = [
-            heading,
-            Label(remark, remark_at, theme.muted, size),
-            Label(x_title, x_title_at, theme.ink, size, anchor=0.5),
-            Label(y_title, y_title_at, theme.ink, size, anchor=0.5, vertical=is_vertical),
-        ]
-        return [label for label in labels if label.text and label.text != ("…",)]
+def _legible(labels: list[Label]) -> list[Label]:
+    """The labels, except any that have no text, or no room at all."""
+    return [label for label in labels if label.text and label.text != ("…",)]

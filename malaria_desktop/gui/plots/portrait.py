@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import QRectF
 
+from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.geometry import clamp_to, resample_evenly
 from malaria_desktop.gui.plots.labels import LabelPlacer, readout
 from malaria_desktop.gui.plots.legend import dashed_comparisons
-from malaria_desktop.gui.plots.marks import Band, Curve, Dot, Label, Mark, Polygon, Segments
-from malaria_desktop.gui.plots.panel import DragHandler
-from malaria_desktop.gui.plots.plot import Axis, Plot
+from malaria_desktop.gui.plots.marks import Curve, Dot, Label, Mark, Polygon, Segments
+from malaria_desktop.gui.plots.plot import Plot
+from malaria_desktop.gui.plots.plot_marks import Band, Target
 from malaria_desktop.gui.plots.portrait_start import add_trajectory, move_start, state_ceiling
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.plots.vector_field import (
@@ -62,8 +63,6 @@ _MAX_ARROWHEADS = 3
 # The tail behind the playhead covers one of this many parts of the shortest forcing period.
 _TAILS_PER_PERIOD = 3
 _MAX_TAIL_POINTS = 3000
-# The pointer grabs the start from this many text sizes away.
-_GRAB_DISTANCE = 0.9
 # The cycle's label may stand at any of this many points around it.
 _CYCLE_ANCHORS = 9
 
@@ -95,7 +94,7 @@ class Portrait(Plot):
     def _shows_negative(self) -> bool:
         return self.frame.display.negative and self.planar
 
-    def axes(self) -> tuple[Axis, Axis]:
+    def describe_axes(self) -> tuple[Axis, Axis]:
         self.heading = (tr("Phase portrait"),)
         self.remark = _remark(self.frame)
         x_index, y_index = self.state_indices
@@ -167,14 +166,10 @@ class Portrait(Plot):
         coloured = [(line, appearance.theme.ink) for line in lines]
         return readout(coloured, pointer, self.rect(), appearance)
 
-    def drag_handler_at(self, pointer: complex) -> DragHandler | None:
-        distance = abs(pointer - self._pixel(self.frame.scenario.start))
-        return self._drag_start if distance < _GRAB_DISTANCE * self.appearance.size else None
-
     def click(self, store: Store, pointer: complex) -> None:
         add_trajectory(store, self.frame, self.viewport, pointer)
 
-    def _drag_start(self, store: Store, pointer: complex) -> None:
+    def _drag_start(self, store: Store, _grabbed_at: complex, pointer: complex) -> None:
         move_start(store, self.frame, self.viewport, pointer)
 
     def _state_axis(self, index: int, zoom: str) -> Axis:
@@ -318,10 +313,16 @@ class Portrait(Plot):
             return marks
         # On an equilibrium the start is a rim underneath, so that it cannot hide the stability.
         overlapped = [centre for centre, _ in equilibria if abs(centre - start) < radius]
-        if overlapped:
-            dot = Dot(overlapped[0], 1.45 * radius, theme.accent, theme.paper, name="start")
-        else:
-            dot = Dot(start, 0.7 * radius, theme.accent, theme.paper, square=True, name="start")
+        centre, scale = (overlapped[0], 1.45) if overlapped else (start, 0.7)
+        dot = Target(
+            centre,
+            scale * radius,
+            theme.accent,
+            theme.paper,
+            square=not overlapped,
+            name="start",
+            drag=self._drag_start,
+        )
         gap = dot.radius + radius / 2
         label = placer.place((tr("start"),), [dot.centre], theme.accent, gap, leader=not overlapped)
         return [dot, *marks, *label]

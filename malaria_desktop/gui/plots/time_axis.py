@@ -2,7 +2,7 @@
 
 import math
 
-from malaria_desktop.gui.plots.plot import Axis
+from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number

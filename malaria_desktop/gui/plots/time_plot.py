@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.equilibrium_levels import level_marks
 from malaria_desktop.gui.plots.geometry import resample_evenly
-from malaria_desktop.gui.plots.intervention_bands import band_drag_handler, band_marks
+from malaria_desktop.gui.plots.intervention_bands import band_marks
 from malaria_desktop.gui.plots.labels import LabelPlacer, end_labels, readout
 from malaria_desktop.gui.plots.legend import dashed_comparisons, differences_text
-from malaria_desktop.gui.plots.marks import Band, Curve, Dash, Dot, Mark, Points
-from malaria_desktop.gui.plots.panel import DragHandler
-from malaria_desktop.gui.plots.plot import Axis, Plot
+from malaria_desktop.gui.plots.marks import Curve, Dash, Dot, Mark
+from malaria_desktop.gui.plots.plot import Plot
+from malaria_desktop.gui.plots.plot_marks import Band, Points, Rule
 from malaria_desktop.gui.plots.series import Series, SeriesGroup, groups_for
 from malaria_desktop.gui.plots.ticks import NEGLIGIBLE, headroom
 from malaria_desktop.gui.plots.time_axis import round_as_labelled, time_axis, time_label
@@ -82,7 +83,7 @@ class TimePlot(Plot):
         self._comparisons: list[_ComparisonSeries] = []
         self._observed: tuple[Array, Array] | None = None
 
-    def axes(self) -> tuple[Axis, Axis]:
+    def describe_axes(self) -> tuple[Axis, Axis]:
         frame = self.frame
         self.series_group = group = groups_for(frame)[self.key](frame)
         self.heading = group.heading
@@ -119,7 +120,7 @@ class TimePlot(Plot):
             for each in self._comparisons
         ]
         return [
-            *band_marks(self.frame, view, named=self.highest),
+            *band_marks(self.frame, view, named=self.highest, movable=True),
             *self._change_marks(),
             *level_marks(self.series_group, view, self.appearance, curves),
             *self._data_marks(),
@@ -157,9 +158,6 @@ class TimePlot(Plot):
             *self._cursor_marks(time, theme.line),
             *readout(lines, pointer, self.rect(), self.appearance),
         ]
-
-    def drag_handler_at(self, pointer: complex) -> DragHandler | None:
-        return band_drag_handler(self.frame, self.viewport, pointer)
 
     def _comparison_series(self) -> list[_ComparisonSeries]:
         """Every series of a pinned run, and the main series of any other comparison run."""
@@ -235,9 +233,7 @@ class TimePlot(Plot):
         view = self.viewport
         stroke = self.appearance.line_width
         paper = self.appearance.theme.paper
-        marks: list[Mark] = [
-            Curve(self.vertical_line(view.x(time)), colour, stroke / 3, "playhead")
-        ]
+        marks: list[Mark] = [Rule(view.x(time), colour, stroke / 3, "playhead")]
         for series, value in zip(self.series_group.series, self._values_at(time), strict=True):
             centre = complex(view.points(time, value))
             if view.contains(centre):
@@ -262,7 +258,7 @@ class TimePlot(Plot):
         for regime in self.frame.scenario.earlier:
             x = self.viewport.x(regime.end)
             if x - previous_x > appearance.size:
-                marks.append(Curve(self.vertical_line(x), colour, width, "change", _CHANGE_DASH))
+                marks.append(Rule(x, colour, width, "change", _CHANGE_DASH))
             previous_x = x
         return marks
 

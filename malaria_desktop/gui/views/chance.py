@@ -7,13 +7,14 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.extinction import ExtinctionPlot
 from malaria_desktop.gui.plots.figure import Figure, PanelFactory
 from malaria_desktop.gui.plots.intervention_bands import band_marks
 from malaria_desktop.gui.plots.labels import end_labels
 from malaria_desktop.gui.plots.layout import stack_plots
 from malaria_desktop.gui.plots.marks import Curve, Mark, Polygon
-from malaria_desktop.gui.plots.plot import Axis, Plot
+from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.plots.time_axis import time_axis
 from malaria_desktop.gui.state.frame import Frame
@@ -113,7 +114,7 @@ class EnsemblePlot(Plot):
     def answer(self) -> Ensemble:
         return self.frame.answer_as(Ensemble)
 
-    def axes(self) -> tuple[Axis, Axis]:
+    def describe_axes(self) -> tuple[Axis, Axis]:
         frame = self.frame
         ensemble = self.answer
         self.heading = level_axis_title(frame.model, ensemble.series)

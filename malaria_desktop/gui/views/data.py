@@ -12,11 +12,13 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.dialogs.fit import ask_fit, fit_method, free_bounds
+from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.figure import Figure, PanelFactory
 from malaria_desktop.gui.plots.labels import end_labels
 from malaria_desktop.gui.plots.layout import split, stack_plots
-from malaria_desktop.gui.plots.marks import Curve, Label, Mark, Points
-from malaria_desktop.gui.plots.plot import Axis, Plot
+from malaria_desktop.gui.plots.marks import Curve, Label, Mark
+from malaria_desktop.gui.plots.plot import Plot
+from malaria_desktop.gui.plots.plot_marks import Points, Rule
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.state.frame import Frame
@@ -90,7 +92,7 @@ class ObservationPlot(Plot):
     def answer(self) -> DataComparison:
         return self.frame.answer_as(DataComparison)
 
-    def axes(self) -> tuple[Axis, Axis]:
+    def describe_axes(self) -> tuple[Axis, Axis]:
         comparison = self.answer
         data = comparison.data
         model = self.frame.model
@@ -158,7 +160,7 @@ class ResidualPlot(Plot):
     def answer(self) -> DataComparison:
         return self.frame.answer_as(DataComparison)
 
-    def axes(self) -> tuple[Axis, Axis]:
+    def describe_axes(self) -> tuple[Axis, Axis]:
         self.heading = (tr("Residuals"),)
         is_poisson = self.answer.fit and fit_method(self.frame.scene) == POISSON
         self.remark = (tr("Poisson deviance") if is_poisson else tr("observed less predicted"),)
@@ -170,10 +172,9 @@ class ResidualPlot(Plot):
         viewport = self.viewport
         appearance = self.appearance
         _, times = _time_axis(self.answer.data, self.frame.model)
-        zero_line = viewport.points(np.array(viewport.x_span), np.zeros(2))
         residuals = viewport.points(times, self._residuals())
         return [
-            Curve(zero_line, appearance.theme.line, appearance.line_width / 2),
+            Rule(viewport.y(0.0), appearance.theme.line, appearance.line_width / 2, vertical=False),
             Points(residuals, appearance.theme.ink, appearance.line_width, "residuals"),
         ]
 

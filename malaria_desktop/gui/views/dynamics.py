@@ -78,7 +78,7 @@ def _stack_time_plots(plots: list[TimePlot], rect: QRectF) -> None:
     left_margin = max(plot.left_margin for plot in plots)
     right_margin = max(plot.wanted_right_margin(rect.width()) for plot in plots)
     # The heading above a plot and the axis below it do not stretch.
-    fixed_heights = [2 * plot.appearance.size + plot.bottom_margin for plot in plots]
+    fixed_heights = [plot.top_margin + plot.bottom_margin for plot in plots]
     total_weight = sum(plot.series_group.weight for plot in plots)
     height_per_weight = (rect.height() - sum(fixed_heights)) / total_weight
     top = rect.top()

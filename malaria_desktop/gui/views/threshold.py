@@ -1,16 +1,18 @@
 """The Threshold view: a bifurcation diagram, with a marker that sets the parameter when dragged."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from malaria_desktop.gui.plots.axis import Axis, parameter_axis
 from malaria_desktop.gui.plots.figure import Figure, PanelFactory
 from malaria_desktop.gui.plots.geometry import resample_evenly
 from malaria_desktop.gui.plots.labels import BESIDE, LabelPlacer
 from malaria_desktop.gui.plots.marks import Curve, Dot, Mark
-from malaria_desktop.gui.plots.plot import Axis, Plot, parameter_axis
+from malaria_desktop.gui.plots.plot import Plot
+from malaria_desktop.gui.plots.plot_marks import Rule
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.plots.vector_field import equilibrium_dot
 from malaria_desktop.gui.state.frame import Frame
@@ -97,7 +99,7 @@ class BifurcationPlot(Plot):
     def _present_value(self) -> float:
         return self.frame.scenario.values[self.answer.axis.name]
 
-    def axes(self) -> tuple[Axis, Axis]:
+    def describe_axes(self) -> tuple[Axis, Axis]:
         frame = self.frame
         level = self._level
         self.heading = (tr("Equilibria"),)
@@ -125,26 +127,25 @@ class BifurcationPlot(Plot):
         theme = self.appearance.theme
         diagram = self.answer
         width = self.appearance.line_width / 2
-        lines = [curve for branch in diagram.branches for curve in self._branch_curves(branch)]
-        for crossing in diagram.crossings:
-            ends = self.vertical_line(self.viewport.x(crossing))
-            lines.append(Curve(ends, theme.line, width, "crossing", _CROSSING_DASH))
-        marker_ends = self.vertical_line(self.viewport.x(self._present_value))
-        lines.append(Curve(marker_ends, theme.accent, width, "marker"))
+        curves = [curve for branch in diagram.branches for curve in self._branch_curves(branch)]
+        rules = [
+            Rule(self.viewport.x(crossing), theme.line, width, "crossing", _CROSSING_DASH)
+            for crossing in diagram.crossings
+        ]
+        x = self.viewport.x(self._present_value)
+        rules.append(Rule(x, theme.accent, width, "marker", drag=self._drag_marker))
 
-        obstacles = [resample_evenly(line.points) for line in lines]
-        placer = LabelPlacer(self.area, self.appearance, obstacles)
-        marks = [*lines, *self._equilibrium_dots(placer, marker_ends[0].real)]
+        paths = [curve.points for curve in curves]
+        paths += [self.line_across(rule.position) for rule in rules]
+        placer = LabelPlacer(self.area, self.appearance, map(resample_evenly, paths))
+        marks = [*curves, *rules, *self._equilibrium_dots(placer, x)]
         marks += self._vertical_line_labels(placer)
         for branch in diagram.branches:
             marks += self._branch_annotations(placer, branch)
         return marks
 
-    def drag_handler_at(self, pointer: complex) -> Callable[[Store, complex], None] | None:
-        distance = abs(pointer.real - self.viewport.x(self._present_value))
-        if distance < self.appearance.size and self.viewport.contains(pointer):
-            return self.click
-        return None
+    def _drag_marker(self, store: Store, _grabbed_at: complex, pointer: complex) -> None:
+        self.click(store, pointer)
 
     def click(self, store: Store, pointer: complex) -> None:
         """Set the parameter to the value under the pointer."""

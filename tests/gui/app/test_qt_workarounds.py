@@ -8,7 +8,7 @@ import pytest
 FAULT_IN_PAINTING = """
 import pathlib, sys
 from malaria_desktop.gui.app import application
-from malaria_desktop.gui.plots.marks import Curve
+from malaria_desktop.gui.plots.marks import Label
 if sys.argv[2] == "unguarded":
     application.guard_overrides = lambda: None
 qt = application.prepare_application()
@@ -16,7 +16,7 @@ window = application.start_window(pathlib.Path(sys.argv[1]))
 while window.status.busy:
     qt.processEvents()
 sys.excepthook = lambda kind, *_: print(kind.__name__)
-Curve.paint = lambda *_: 1 / 0
+Label.paint = lambda *_: 1 / 0
 window.view.figure.viewport().update()
 print("painting", flush=True)
 try:

@@ -1,7 +1,6 @@
 import pytest
+from pyqtgraph import PlotCurveItem
 from PySide6.QtCore import QPoint
-
-from malaria_desktop.gui.plots.marks import Curve
 
 
 @pytest.mark.usefixtures("lesson")
@@ -46,9 +45,9 @@ def test_a_glide_that_starts_while_a_repaint_is_due_does_not_freeze_the_window(d
     driver.window.player.go_to_step(2)
     driver.until(lambda: not driver.window.player.animator.active)
     driver.wait_until_idle()
-    painted, paint = [], Curve.paint
+    painted, paint = [], PlotCurveItem.paint
     monkeypatch.setattr(
-        Curve, "paint", lambda *call: painted.append(driver.values["p_b"]) or paint(*call)
+        PlotCurveItem, "paint", lambda *call: painted.append(driver.values["p_b"]) or paint(*call)
     )
     driver.store.set_values({"p_b": 0.25})
     driver.until(lambda: 0.25 in painted)
