@@ -148,10 +148,13 @@ class WindowDriver:
         self.wait_until_idle()
 
     def resize(self, width, height):
+        # A pending change to full screen would undo the resize.
+        QApplication.processEvents()
         self.window.setGeometry(0, 0, width, height)
         self.window.presenter.update_appearance()
         self.wait_until_idle()
         QApplication.processEvents()
+        assert self.window.size().toTuple() == (width, height)
 
     def drop(self, path):
         mime, action, none = QMimeData(), Qt.DropAction.CopyAction, Qt.KeyboardModifier.NoModifier
