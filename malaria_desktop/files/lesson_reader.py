@@ -39,8 +39,8 @@ FORMAT = 2
 SUFFIX = ".malaria"
 # The fields of Display that are true or false.
 DISPLAY_FLAGS = (
-    "shares", "log", "years", "totals", "levels", "with_portrait", "nullclines", "arrows",
-    "negative",
+    "shares", "log", "years", "calendar", "totals", "levels", "with_portrait", "nullclines",
+    "arrows", "negative",
 )  # fmt: skip
 
 _SCENARIO_KEYS = ("until", "set", "seasons", "scale", "interventions", "earlier")

@@ -43,6 +43,8 @@ class Display:
     """Whether the time plots have a logarithmic y axis."""
     years: bool = False
     """Whether days are shown as years."""
+    calendar: bool = True
+    """Whether time is in months or years with seasons, and in dates with dated data."""
     hidden: frozenset[str] = frozenset()
     """The states that the time plots leave out."""
     totals: bool = False

@@ -19,6 +19,20 @@ _PLURAL = {
     MONTH: Message("months"),
     YEAR: Message("years"),
 }
+_MONTHS = (
+    Message("Jan"),
+    Message("Feb"),
+    Message("Mar"),
+    Message("Apr"),
+    Message("May"),
+    Message("Jun"),
+    Message("Jul"),
+    Message("Aug"),
+    Message("Sep"),
+    Message("Oct"),
+    Message("Nov"),
+    Message("Dec"),
+)
 
 
 def unit_plural(unit: str) -> str:
@@ -60,6 +74,12 @@ def data_axis_title(unit: str) -> str:
         _OTHER: tr("Time since the first row ({unit})"),
     }
     return _text(wordings, unit)
+
+
+def date_text(year: int, month: int, day: int | None = None) -> str:
+    """A date, "14 Mar 1985", or without `day` a month, "Mar 1985". January is month 1."""
+    template = tr("{month} {year}") if day is None else tr("{day} {month} {year}")
+    return template.format(day=day, month=str(_MONTHS[month - 1]), year=year)
 
 
 def moment_text(unit: str, time: str) -> str:
@@ -152,6 +172,18 @@ def share_rate_unit(unit: str) -> str:
         MONTH: tr("per person per month"),
         YEAR: tr("per person per year"),
         _OTHER: tr("per person per {unit}"),
+    }
+    return _text(wordings, unit)
+
+
+def reported_rate_unit(unit: str) -> str:
+    """The unit of new cases as a table reports them: "reported per week"."""
+    wordings = {
+        DAY: tr("reported per day"),
+        WEEK: tr("reported per week"),
+        MONTH: tr("reported per month"),
+        YEAR: tr("reported per year"),
+        _OTHER: tr("reported per {unit}"),
     }
     return _text(wordings, unit)
 

@@ -199,7 +199,7 @@ class MainWindow(QMainWindow):
         self.notice = NoticeBar(store)
         self.view_tabs = ViewTabs(store, self.commands)
         self.transport = Transport(store)
-        self.talk_bar = TalkBar(store)
+        self.talk_bar = TalkBar(store, self.toggle_playback)
         results = _column(self.headline, self.view_tabs, self.transport, stretch=self.view_tabs)
         self.question_overlay = QuestionOverlay(results, store, self.player)
         self.new_model_overlay = NewModelOverlay(results, store)
@@ -230,6 +230,7 @@ class MainWindow(QMainWindow):
         self.store.appearance_changed.connect(lambda: apply_appearance(self, self.store.appearance))
         self.presenter.changed.connect(self._on_presenting_changed)
         self.view_tabs.changed.connect(self._on_view_changed)
+        self.transport.use_changed.connect(self._show_or_hide_transport)
         self.player.animator.previewing.connect(self._set_painting_suspended)
         for signal in (self.history.changed, self.player.changed, self.presenter.changed):
             signal.connect(self._update_commands_and_title)
@@ -265,7 +266,8 @@ class MainWindow(QMainWindow):
     def _show_or_hide_transport(self) -> None:
         # Above the model editor the plots need its room. The Play menu and its keys still work.
         is_editing = self.model_editor is not None and not self.model_editor.isHidden()
-        self.transport.setVisible(self.view.figure.animated and not is_editing)
+        is_wanted = self.transport.in_use or not self.presenter.active
+        self.transport.setVisible(self.view.figure.animated and is_wanted and not is_editing)
 
     def _set_previous_model_hidden(self, hidden: bool) -> None:
         self.new_model_overlay.set_shown(hidden)
@@ -288,6 +290,7 @@ class MainWindow(QMainWindow):
             part.setVisible(not presenting)
         self.view_tabs.set_controls_hidden(presenting)
         self.talk_bar.setVisible(presenting)
+        self._show_or_hide_transport()
         self.view.figure.setFocus()
 
 

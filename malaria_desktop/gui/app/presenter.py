@@ -1,6 +1,6 @@
 """Presentation mode, and the size and theme of everything in the window."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from PySide6.QtCore import QByteArray, QObject, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QScreen
@@ -125,7 +125,8 @@ class Presenter(QObject):
         self.active = False
         self.pointer_highlight.set_active(False)
         # Shrink the text first, or the bars that come back would stop the window from shrinking.
-        self._store.set_appearance(replace(self._store.appearance, size=_NORMAL_TEXT.base_pixels))
+        theme = self._store.appearance.theme
+        self._store.set_appearance(Appearance(theme, _NORMAL_TEXT.base_pixels))
         self.changed.emit()
         self._update_window_state()
 
@@ -168,7 +169,7 @@ class Presenter(QObject):
         """Apply the preferred theme, and the text size that suits the window."""
         theme = THEMES.get(self._preferences.theme, LIGHT)
         steps = max(self._text_steps(), _MIN_TEXT_STEPS)
-        self._store.set_appearance(Appearance(theme, self._text_pixels(steps)))
+        self._store.set_appearance(Appearance(theme, self._text_pixels(steps), self.active))
 
     def _text_steps(self) -> int:
         return self._preferences.talk_steps if self.active else self._preferences.text_steps

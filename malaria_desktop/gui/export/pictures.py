@@ -71,14 +71,14 @@ class ExportPage:
         if figure.frame.placeholder:
             raise InputError(Message("this view has nothing to show yet."))
         self.size = size
-        appearance = replace(figure.frame.appearance, size=_TEXT_SIZE)
+        appearance = replace(figure.frame.appearance, size=_TEXT_SIZE, compact=False)
         self._frame = replace(figure.frame, appearance=appearance)
         area = _SINGLE_PLOT_AREA if only else _FIGURE_AREA
         scaled_text_size = math.sqrt(size.width() * size.height() / area)
         self._scale = scaled_text_size / _TEXT_SIZE
         self._rect = QRectF(0, 0, size.width() / self._scale, size.height() / self._scale)
         inner = self._rect.adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
-        top_height = 0 if only else headline_height(appearance)
+        top_height = 0 if only else headline_height(appearance, self._frame)
         self._headline_rect = QRectF(inner.left(), inner.top(), inner.width(), top_height)
         self.figure = figure.copy(inner.adjusted(0, top_height, 0, 0), self._frame, only)
 

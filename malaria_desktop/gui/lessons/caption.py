@@ -6,17 +6,20 @@ from PySide6.QtCore import QEvent, QObject, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
+from malaria_desktop.gui.plots.headline import SENTENCE_SIZE
 from malaria_desktop.gui.plots.marks import Label, paint_marks
-from malaria_desktop.gui.plots.paragraphs import paragraph
+from malaria_desktop.gui.plots.paragraphs import paragraph, paragraph_height, wrap_lines
 from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
 from malaria_desktop.model.language import tr
 
 # The largest type of a caption and of a question, relative to ordinary text.
-_CAPTION_SCALE = 1.15
+_CAPTION_SCALE = SENTENCE_SIZE
 _QUESTION_SCALE = 2.0
-_CAPTION_BAR_HEIGHT = 4.4  # In text heights.
+# The bar has room for at least and at most this many lines. A longer caption gets smaller type.
+_MIN_CAPTION_LINES = 2
+_MAX_CAPTION_LINES = 4
 _QUESTION_MARGIN_PIXELS = 60
 
 
@@ -69,18 +72,24 @@ class CaptionBar(QFrame):
             button.setFlat(True)
         navigation = (self.back, self.step_counter, self.forward, self.close_button)
         layout = row(self.label, *navigation, stretch=self.label)
-        layout.setContentsMargins(12, 2, 4, 2)
+        layout.setContentsMargins(12, 0, 4, 0)
         self.setLayout(layout)
         player.changed.connect(self._refresh)
         store.appearance_changed.connect(self._refresh)
+        self.label.installEventFilter(self)
         self._refresh()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Follow the label's width, which decides how many lines the caption takes."""
+        if isinstance(event, QResizeEvent) and event.size().width() != event.oldSize().width():
+            self._fit_height()
+        return False
 
     def _refresh(self) -> None:
         lesson = self._player.lesson
         step = self._player.step
         index = self._player.index
         self.setVisible(step is not None)
-        self.setFixedHeight(round(_CAPTION_BAR_HEIGHT * self._store.appearance.size))
         if lesson and step:
             answer_hidden = self._store.answer_hidden
             text = tr("The next click shows the answer.") if answer_hidden else tr(step.caption)
@@ -88,6 +97,15 @@ class CaptionBar(QFrame):
             self.step_counter.setText(f"{index + 1}/{len(lesson.steps)}")
             self.back.setEnabled(index > 0)
             self.forward.setEnabled(answer_hidden or index + 1 < len(lesson.steps))
+        self._fit_height()
+
+    def _fit_height(self) -> None:
+        step = self._player.step
+        size = round(_CAPTION_SCALE * self._store.appearance.size)
+        lines = len(wrap_lines(tr(step.caption), size, self.label.width())) if step else 0
+        lines = min(max(lines, _MIN_CAPTION_LINES), _MAX_CAPTION_LINES)
+        margins = self.contentsMargins()
+        self.setFixedHeight(paragraph_height(lines, size) + margins.top() + margins.bottom())
 
 
 class QuestionOverlay(QWidget):

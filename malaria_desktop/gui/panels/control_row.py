@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.panels.controls import Control
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.rich_text import as_html, as_plain, tooltip
+from malaria_desktop.gui.theme.rich_text import as_html, as_plain, text_width, tooltip
 from malaria_desktop.gui.widgets.basics import (
     Button,
     NumberField,
@@ -27,11 +27,19 @@ from malaria_desktop.wording.durations import unit_and_duration
 
 # Pixels between the widgets on the slider's line.
 _SPACING = 3
-_ONE_LINE_SPACING = 12
+_ONE_LINE_SPACING = 6
+# In text sizes: what a row on one line needs for its field, its gaps and a slider of useful length.
+_ONE_LINE_CONTROLS_WIDTH = 12
 # Room is kept for the durations at this many values along a slider, which on a linear scale from 0
 # start at this share of its upper end.
 _DURATION_SAMPLES = 24
 _SMALLEST_SHARE = 1e-3
+
+
+def one_line_width(control: Control, size: int) -> float:
+    """About the least width, in pixels, at which the control's row is usable on one line."""
+    texts = text_width(control.title, size) + text_width((tr(control.quantity.unit),), size)
+    return texts + _ONE_LINE_CONTROLS_WIDTH * size
 
 
 class ControlRow(QWidget):
@@ -115,7 +123,7 @@ class ControlRow(QWidget):
         title = QLabel(title_html, textFormat=Qt.TextFormat.RichText, wordWrap=not one_line)
         unit = self.duration or plain_label(tr(self.control.quantity.unit), muted=True)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 2, 0, 2)
+        layout.setContentsMargins(0, 1 if one_line else 2, 0, 1 if one_line else 2)
         layout.setSpacing(0)
         if one_line:
             slider_line = row(title, self.slider, self.field, unit, self.reset, stretch=self.slider)

@@ -22,6 +22,7 @@ class Headline(QWidget):
         self._frame: Frame | None = None
         self.setAccessibleName(tr("R0 and what will happen"))
         store.result_changed.connect(self._refresh)
+        store.drag_ended.connect(self._refresh)
         store.appearance_changed.connect(self._refresh)
         self._refresh()
 
@@ -40,8 +41,10 @@ class Headline(QWidget):
             paint_marks(painter, self.marks, QRectF(self.rect()), exact=False)
 
     def _refresh(self) -> None:
-        self.setFixedHeight(headline_height(self._store.appearance))
         self._frame = Frame.of(self._store) or self._frame
+        # The plots below must hold still during a drag.
+        if not self._store.dragging:
+            self.setFixedHeight(headline_height(self._store.appearance, self._frame))
         if self._frame and self._frame.result.analysis_complete:
             self.setAccessibleDescription(self.text)
             result = self._frame.result

@@ -1,14 +1,16 @@
 """The few sliders that are shown while presenting, and the dialog that chooses them."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
+from collections.abc import Callable
 
-from malaria_desktop.gui.panels.control_row import ControlRow
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from malaria_desktop.gui.panels.control_row import ControlRow, one_line_width
 from malaria_desktop.gui.panels.controls import presentation_controls, presentation_keys
 from malaria_desktop.gui.panels.interventions import control_structure
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.widgets.basics import RichCheckBox
+from malaria_desktop.gui.widgets.basics import Button, RichCheckBox
 from malaria_desktop.gui.widgets.forms import FormDialog, scroll_area
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
@@ -22,26 +24,46 @@ _COLUMNS_WHEN_FULL = 2
 class TalkBar(QWidget):
     """A bar of a few sliders, which takes the place of the parameter dock while presenting."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, toggle_playback: Callable[[], None]) -> None:
         super().__init__()
         self._store = store
         self._structure: object = None
         self.rows: dict[str, ControlRow] = {}
         """By control key."""
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(10, 0, 6, 2)
+        self.play = Button("", toggle_playback, "play", tr("Play or pause (Space)"))
+        """It starts play, for which the play bar then appears."""
+        self.play.setFlat(True)
+        self._grid = QGridLayout()
         self._grid.setVerticalSpacing(0)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 6, 0)
+        layout.addWidget(self.play, 0, Qt.AlignmentFlag.AlignBottom)
+        layout.addLayout(self._grid, 1)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
         store.scene_changed.connect(self._refresh)
+        store.appearance_changed.connect(self._refresh)
+        store.playback.changed.connect(self._refresh_play)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._refresh()
+
+    def _refresh_play(self) -> None:
+        self.play.set_icon_name("pause" if self._store.playback.playing else "play")
 
     def _refresh(self) -> None:
         if not self.isVisible():
             return
         scene = self._store.scene
-        structure = (control_structure(scene.scenario), presentation_keys(scene))
+        size = self._store.appearance.size
+        structure = (
+            control_structure(scene.scenario),
+            presentation_keys(scene),
+            size,
+            self.width(),
+        )
         if structure != self._structure:
             self._structure = structure
             self._replace_rows()
@@ -54,7 +76,9 @@ class TalkBar(QWidget):
             row.deleteLater()
         controls = presentation_controls(self._store.scenario)
         keys = [key for key in presentation_keys(self._store.scene) if key in controls]
-        one_line = len(keys) == 1
+        widths = [one_line_width(controls[key], self._store.appearance.size) for key in keys]
+        fits = len(keys) < MAX_TALK_SLIDERS and sum(widths) <= self.width() - self.play.width()
+        one_line = fits or len(keys) == 1
         self.rows = {key: ControlRow(self._store, controls[key], one_line) for key in keys}
 
     def _lay_out_rows(self) -> None:

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.plots.time_axis import clock_label, in_years
+from malaria_desktop.gui.plots.time_axis import clock_label
 from malaria_desktop.gui.state.playback import SPEEDS
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import text_width, tooltip
@@ -13,14 +15,22 @@ from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.language import tr
 
+# The clock is as wide as the longest of this many readings.
+_CLOCK_SAMPLES = 12
+
 
 class Transport(QWidget):
     """A bar of playback controls: play and step buttons, a time slider, a clock and the speed."""
+
+    use_changed = Signal()
+    """`in_use` has changed."""
 
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
         self._shown_state: object = None
+        self.in_use = False
+        """Whether there is a playhead, or a change made during play that can still be applied."""
         playback = store.playback
         self.play = Button(tr("Play"), playback.toggle, "play", tr("Play or pause (Space)"))
         self.play.setProperty("primary", True)
@@ -53,6 +63,16 @@ class Transport(QWidget):
         playback.moved.connect(self._show_time)
         for signal in (playback.changed, store.scene_changed, store.appearance_changed):
             signal.connect(self._refresh)
+        for signal in (playback.moved, store.scene_changed, store.drag_ended):
+            signal.connect(self._update_use)
+
+    def _update_use(self) -> None:
+        store = self._store
+        in_use = store.playback.time is not None or bool(store.scenario.earlier)
+        # The bar must not vanish under a pointer that drags its slider to the end.
+        if in_use != self.in_use and (in_use or not store.dragging):
+            self.in_use = in_use
+            self.use_changed.emit()
 
     def _apply_from_start(self) -> None:
         self._store.set_scenario(replace(self._store.scenario, earlier=()))
@@ -70,7 +90,7 @@ class Transport(QWidget):
             scenario.until,
             bool(scenario.earlier),
             self._store.appearance.size,
-            in_years(self._store.scene),
+            clock_label(self._store.scene, scenario.until),
         )
         if state == self._shown_state:
             return
@@ -92,9 +112,10 @@ class Transport(QWidget):
         play_width = max(text_width((text,), size, True) for text in (tr("Play"), tr("Pause")))
         icon_and_padding = 2.8 * size
         self.play.setFixedWidth(round(play_width + icon_and_padding))
-        clock_width = text_width(
-            (clock_label(self._store.scene, self._store.scenario.until),), size
-        )
+        scene = self._store.scene
+        # A date is not always longest at the end.
+        times = np.linspace(0, scene.scenario.until, _CLOCK_SAMPLES).tolist()
+        clock_width = max(text_width((clock_label(scene, time),), size) for time in times)
         self.clock.setFixedSize(round(clock_width + size), 2 * size)
 
     def _show_time(self) -> None:

@@ -1,6 +1,7 @@
 """The axes of a plot: what each shows, and the pyqtgraph item that draws it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,25 +40,27 @@ class Axis:
     log: bool = False
     zoom: str = ""
     """The axis's key in Display.zoom. Without one, the user cannot pan or zoom it."""
-    unit: float = 1.0
-    """Ticks count in multiples of this: 365 numbers an axis of days in years."""
+    ticker: Callable[[Span, float], Ticks] = linear_ticks
+    """Gives a linear axis's ticks, from a span and a count. Equal ones must compare equal."""
     numbered: bool = True
     """Whether the ticks have labels."""
-    whole: bool = False
-    """Whether only whole numbers get ticks."""
     percent: bool = False
     """Whether ticks are labelled as percentages, with 1 as 100%."""
     foot: float = 0.0
     """Pixels to leave below a y axis's span, for labels."""
     short_title: RichText = ()
     """What stands for the title if that does not fit."""
+    unit: str = ""
+    """What stands for an x axis's title in a compact plot, in the row of the numbers."""
+    headroom: float = 0.0
+    """The share of a y axis's span, at the top, that the curves leave free."""
 
     def ticks(self, span: Span, max_count: float) -> Ticks:
         """At most about `max_count` labelled ticks for the part `span` of this axis."""
-        ticks = log_ticks(span, max_count) if self.log else linear_ticks(span, max_count, self.unit)
+        ticks = (log_ticks if self.log else self.ticker)(span, max_count)
         if self.percent:
             return [(value, format_percent(value)) for value, _ in ticks]
-        return [(value, text) for value, text in ticks if not (self.whole and value % 1)]
+        return ticks
 
 
 def parameter_axis(model: Model, swept: ParameterAxis) -> Axis:
@@ -135,6 +138,11 @@ class AxisItem(pg.AxisItem):
         for rect, _, text in numbers:
             marks.append(Label((text,), self._pixel(rect.center()), theme.muted, size, anchor=0.5))
         return [*marks, *self._title]
+
+    def number_centre(self, size: int) -> float:
+        """The height of the middle of a bottom axis's numbers, in the parent's coordinates."""
+        offset = round(_TICK_LENGTH * size) + round(_NUMBER_GAP * size)
+        return float(self.y()) + offset + size / 2
 
     def boundingRect(self) -> QRectF:
         return self._bounds

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.geometry import Viewport, resample_evenly
 from malaria_desktop.gui.plots.labels import ABOVE_OR_BELOW_RIGHT, LabelPlacer
@@ -23,11 +24,16 @@ _OBSTACLE_POINTS = 60
 
 
 def level_marks(
-    group: SeriesGroup, view: Viewport, appearance: Appearance, curves: Sequence[Curve]
+    group: SeriesGroup,
+    view: Viewport,
+    label_area: QRectF,
+    appearance: Appearance,
+    curves: Sequence[Curve],
 ) -> list[Mark]:
     """A dashed line at each of the group's equilibrium levels that is in view and off the x axis.
 
-    The highest stable line and the highest unstable one are labelled, clear of `curves`.
+    The highest stable line and the highest unstable one are labelled within `label_area`, clear
+    of `curves`.
     """
     area = view.area
     marks: list[Mark] = []
@@ -43,7 +49,7 @@ def level_marks(
                 heights_by_stability[stable].append(y)
 
     obstacles = [resample_evenly(curve.points, _OBSTACLE_POINTS) for curve in curves]
-    placer = LabelPlacer(area, appearance, obstacles)
+    placer = LabelPlacer(label_area, appearance, obstacles)
     x = area.left() + area.width() * _LABEL_POSITIONS
     gap = _LABEL_GAP * appearance.size
     colour = appearance.theme.muted

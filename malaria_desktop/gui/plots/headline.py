@@ -14,19 +14,25 @@ from malaria_desktop.gui.theme.rich_text import RichText, TextLike, elided, join
 from malaria_desktop.gui.theme.symbols import R0, with_state_symbols
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
+from malaria_desktop.numerics.studies.intervention_impact import InterventionImpact
 from malaria_desktop.wording.headline import outcome_sentence, run_sentence
 from malaria_desktop.wording.headline_details import Detail, format_r0, impact_details, r0_details
+
+SENTENCE_SIZE = 1.4
+"""The size of the sentence's type, in text sizes."""
 
 _SEPARATOR = "   ·   "
 _NUMBER = re.compile(r"\b\d[\d.]*")
 # In text sizes.
 _HEIGHT = 4.7
+_SHORT_HEIGHT = 3.15
 _R0_SIZE = 2.6
-_SENTENCE_SIZE = 1.4
 
 
-def headline_height(appearance: Appearance) -> int:
-    return round(_HEIGHT * appearance.size)
+def headline_height(appearance: Appearance, frame: Frame | None) -> int:
+    """The height that the headline needs. A compact one has a row for details only if it must."""
+    is_short = appearance.compact and not (frame and _needs_detail_row(frame))
+    return round((_SHORT_HEIGHT if is_short else _HEIGHT) * appearance.size)
 
 
 def headline_sentence(frame: Frame) -> str:
@@ -38,29 +44,52 @@ def headline_sentence(frame: Frame) -> str:
 
 
 def headline_marks(frame: Frame, rect: QRectF) -> list[Mark]:
-    """The whole headline, laid out in `rect`, which should be `headline_height` high."""
+    """The whole headline, laid out in `rect`, which should be `headline_height` high.
+
+    Without a row of their own, the details go under the sentence if that takes only one line.
+    """
     size = frame.appearance.size
-    theme = frame.appearance.theme
     margin = 0.4 * size
     left = rect.left() + margin
-    upper = rect.adjusted(margin, 0.1 * size, -margin, -1.45 * size)
+    has_detail_row = rect.height() >= round(_HEIGHT * size)
+    upper = rect.adjusted(margin, 0, -margin, 0)
+    if has_detail_row:
+        upper.adjust(0, 0.1 * size, 0, -1.45 * size)
 
     r0_labels, r0_right = _r0_labels(frame, complex(left, upper.center().y()))
     upper.setLeft(round(r0_right + size))
-    sentence_labels = paragraph(
-        headline_sentence(frame), upper, round(_SENTENCE_SIZE * size), theme.ink
-    )
-
-    impact = frame.result.impact if frame.model.infected and frame.model.hosts else None
-    bold = impact is not None
-    if impact:
-        items = impact_details(frame.model, impact, NOMINAL_SIZE)
+    sentence = _sentence_labels(frame, upper)
+    if has_detail_row:
+        at = complex(left, rect.bottom() - 0.8 * size)
+    elif len(sentence) == 1 and _details(frame):
+        sentence = _sentence_labels(frame, upper.adjusted(0, 0, 0, -1.3 * size))
+        at = complex(upper.left(), rect.bottom() - 0.75 * size)
     else:
-        items = r0_details(frame.result.analysis)
-    details = _fitting_line(frame.model, items, size, rect.right() - left, bold)
-    at = complex(left, rect.bottom() - 0.8 * size)
-    colour = theme.ink if impact else theme.muted
-    return [*r0_labels, *sentence_labels, Label(details, at, colour, size, bold)]
+        return [*r0_labels, *sentence]
+    bold = _impact(frame) is not None
+    text = _fitting_line(frame.model, _details(frame), size, rect.right() - at.real, bold)
+    theme = frame.appearance.theme
+    return [*r0_labels, *sentence, Label(text, at, theme.ink if bold else theme.muted, size, bold)]
+
+
+def _sentence_labels(frame: Frame, box: QRectF) -> list[Label]:
+    size = round(SENTENCE_SIZE * frame.appearance.size)
+    return paragraph(headline_sentence(frame), box, size, frame.appearance.theme.ink)
+
+
+def _impact(frame: Frame) -> InterventionImpact | None:
+    return frame.result.impact if frame.model.infected and frame.model.hosts else None
+
+
+def _details(frame: Frame) -> list[Detail]:
+    if impact := _impact(frame):
+        return impact_details(frame.model, impact, NOMINAL_SIZE)
+    return r0_details(frame.result.analysis)
+
+
+def _needs_detail_row(frame: Frame) -> bool:
+    """Whether there is a detail that must never be left out."""
+    return frame.scenario.has_interventions or any(not each.rank for each in _details(frame))
 
 
 def _r0_labels(frame: Frame, at: complex) -> tuple[list[Label], float]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.geometry import Viewport
 from malaria_desktop.gui.plots.labels import RIGHT, LabelPlacer
@@ -35,11 +36,15 @@ _LABEL_ROWS = 4
 _MIN_DRAG_STEPS = 100
 
 
-def band_marks(frame: Frame, view: Viewport, named: bool, movable: bool = False) -> list[Mark]:
-    """A shaded band for each intervention, or a line for an instant one. `named` adds labels."""
+def band_marks(
+    frame: Frame, view: Viewport, area: QRectF, named: bool, movable: bool = False
+) -> list[Mark]:
+    """A shaded band for each intervention, or a line for an instant one.
+
+    `named` adds labels, within `area`.
+    """
     appearance = frame.appearance
     size = appearance.size
-    area = view.area
     colour = appearance.hue("sky")
     placer = LabelPlacer(area, appearance)
     bands: list[Band] = []

@@ -197,11 +197,11 @@ class BasePanel(_Widget):
     def adopt_axes(self, other: BasePanel) -> None:
         """Copy the axis ranges of the same panel in another figure, so that an export matches."""
 
-    def heading_mark(self, text: RichText) -> Label:
-        """`text` as a bold heading in the top left corner, elided to the panel's width."""
+    def heading_mark(self, text: RichText, left: float = 0.0) -> Label:
+        """`text` as a bold heading at the top, from `left`, elided to the panel's width."""
         size = self.appearance.size
         heading_size = round(1.1 * size)
-        indent = 0.4 * size
+        indent = left + 0.4 * size
         shown = elided(text, heading_size, self.rect().width() - indent, bold=True)
         at = complex(indent, 0.8 * size)
         return Label(shown, at, self.appearance.theme.ink, heading_size, bold=True)

@@ -1,5 +1,6 @@
 """Wrapping text into a box, in the largest size that fits."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -100,6 +101,11 @@ def _balanced_lines(text: str, size: int, width: float, bold: bool) -> list[str]
             break
         lines = narrower
     return lines
+
+
+def paragraph_height(lines: int, size: int) -> int:
+    """The least height of a box in which `paragraph` sets this many lines at `size`."""
+    return math.floor(lines * _LINE_SPACING * size) + 1
 
 
 def paragraph(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,9 @@ from malaria_desktop.gui.plots.geometry import Viewport, view_scale
 from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.panel import BasePanel, Layer
 from malaria_desktop.gui.plots.plot_layer import PlotLayer
+from malaria_desktop.gui.plots.ticks import Ticks
 from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import RichText, as_plain, elided, text_width
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
@@ -34,6 +37,16 @@ _MIN_ZOOM_SPAN = 1e-7
 _MAX_ZOOM_SPAN = 20
 # The axes lie beneath the ViewBox, so that they hide no curve at zero.
 _AXIS_Z = -200
+# In text sizes.
+_HEADING_HEIGHT = 2.0
+_COMPACT_HEADING_HEIGHT = 1.6
+_INSET_TOP_MARGIN = 0.3
+# Beside an inset heading, no number comes closer than this to the top of the plot.
+_TOP_NUMBER_GAP = 1.0
+_UNIT_GAP = 0.4
+# An inset heading adds at most this share of the data area's height to the y axis.
+_MAX_HEAD_SHARE = 0.35
+_HEADING_BACKING_OPACITY = 0.8
 
 
 class _ViewBox(pg.ViewBox):
@@ -71,6 +84,11 @@ class Plot(BasePanel, pg.PlotItem):
     """A mark is being dragged. The arguments are the plot, the mark's handler, and the event."""
 
     layer_type = PlotLayer
+    can_inset_heading = False
+    """Whether a compact plot has its heading inside the data area, over the room above the curves.
+
+    A subclass that sets it must keep its labels within `label_area`.
+    """
     viewport: Viewport
     """The map between data and pixels. `place` sets it, so `describe_axes` cannot use it."""
 
@@ -91,6 +109,8 @@ class Plot(BasePanel, pg.PlotItem):
         self.x_axis = self.y_axis = Axis((0, 1))
         self.heading: RichText = ()
         """The bold title above the plot."""
+        self.curve_name: tuple[RichText, str] | None = None
+        """The name and colour of the plot's only curve, if that follows the heading."""
         self.remark: RichText = ()
         """A muted note after the heading."""
         # Figure.arrange may set these before `place`, to line several plots up. A right margin of
@@ -107,16 +127,30 @@ class Plot(BasePanel, pg.PlotItem):
         return [*axes, *self._headings.marks, *super().marks]
 
     @property
+    def heading_inset(self) -> bool:
+        """Whether the heading is in the top of the data area, and not above it."""
+        return self.appearance.compact and self.can_inset_heading and bool(self.heading)
+
+    @property
     def top_margin(self) -> float:
         """The pixels above the data area, for the heading."""
-        return self.appearance.size * (2.0 if self.heading else 0.7)
+        if self.heading_inset:
+            return self.appearance.size * _INSET_TOP_MARGIN
+        heading = _COMPACT_HEADING_HEIGHT if self.appearance.compact else _HEADING_HEIGHT
+        return self.appearance.size * (heading if self.heading else 0.7)
 
     @property
     def bottom_margin(self) -> float:
         """The pixels below the data area, for the x axis's numbers and title."""
         numbers = 1.2 if self.x_axis.numbered else 0.0
-        title = 1.3 if self.x_axis.title else 0.0
-        return self.appearance.size * (0.6 + numbers + title)
+        title = 1.3 if self.x_axis.title and not self._unit_in_numbers else 0.0
+        return self.appearance.size * ((0.55 if self.appearance.compact else 0.6) + numbers + title)
+
+    @property
+    def label_area(self) -> QRectF:
+        """The part of the data area where a label may go, which is all but an inset heading."""
+        inset = _COMPACT_HEADING_HEIGHT * self.appearance.size if self.heading_inset else 0
+        return self.area.adjusted(0, inset, 0, 0)
 
     @property
     def bleed(self) -> float:
@@ -133,9 +167,9 @@ class Plot(BasePanel, pg.PlotItem):
 
     def wanted_right_margin(self, width: float) -> float:
         """The pixels to leave right of the data, in a plot this wide. Override it to fit labels."""
-        return 1.3 * self.appearance.size
+        return (0.8 if self.appearance.compact else 1.3) * self.appearance.size
 
-    def stable_span(self, slot: str, meaning: object, wanted: Span) -> Span:
+    def stable_span(self, slot: str, meaning: object, wanted: Span, grow: bool = False) -> Span:
         """A span that holds still during a drag, and otherwise only grows to include `wanted`.
 
         Parameters
@@ -147,12 +181,14 @@ class Plot(BasePanel, pg.PlotItem):
             afresh from `wanted`.
         wanted : (float, float)
             The span that would suit this frame alone.
+        grow : bool
+            Whether to grow even during a drag, because a curve has gone out of sight.
         """
         key = (meaning, self.frame.axes_version)
         previous_key, span = self._stable_spans.get(slot, (None, wanted))
         if previous_key != key:
             span = wanted
-        elif not self.frame.dragging:
+        elif grow or not self.frame.dragging:
             span = min(span[0], wanted[0]), max(span[1], wanted[1])
         self._stable_spans[slot] = key, span
         return span
@@ -175,7 +211,7 @@ class Plot(BasePanel, pg.PlotItem):
         size = self.appearance.size
         numbers = max(self._widest_tick_label(self.y_axis, _MAX_Y_TICKS), 1.9 * size)
         title = 1.4 if self.y_axis.title else 0.0
-        self.left_margin = numbers + size * (0.8 + title)
+        self.left_margin = numbers + size * ((0.6 if self.appearance.compact else 0.8) + title)
         self.right_margin = 0.0
 
     def place(self, rect: QRectF) -> None:
@@ -184,11 +220,13 @@ class Plot(BasePanel, pg.PlotItem):
         low, high = self._shown_span(self.y_axis)
         if self.y_axis.zoom not in self.frame.display.zoom:
             foot = min(self.y_axis.foot / area.height(), _MAX_FOOT_SHARE)
-            low -= (high - low) * foot / (1 - foot)
+            head = self._head_share(area.height())
+            length = (high - low) / (1 - foot - head)
+            low, high = low - foot * length, high + head * length
         scales = view_scale(self.x_axis.span), view_scale(self.y_axis.span)
         viewport = Viewport(area, x_span, (low, high), self.x_axis.log, self.y_axis.log, scales)
         self.pixel_ratio = 1.0 if self.exact else self.getViewWidget().devicePixelRatioF()
-        texts = self.heading, self.remark
+        texts = self.heading, self.curve_name, self.remark
         key = (viewport, rect, self.x_axis, self.y_axis, self.appearance, texts, self.pixel_ratio)
         is_new = key != self.layout_key
         if is_new:
@@ -214,6 +252,18 @@ class Plot(BasePanel, pg.PlotItem):
             for axis, (low, high), scale in axes
             if axis.zoom
         }
+
+    @property
+    def _unit_in_numbers(self) -> bool:
+        return self.appearance.compact and bool(self.x_axis.unit)
+
+    def _head_share(self, height: float) -> float:
+        """The share of the height to add above the y axis's span, to clear an inset heading."""
+        if not self.heading_inset:
+            return 0.0
+        needed = _COMPACT_HEADING_HEIGHT * self.appearance.size / height
+        free = self.y_axis.headroom
+        return min(max((needed - free) / (1 - free), 0.0), _MAX_HEAD_SHARE)
 
     def _data_area(self, rect: QRectF) -> QRectF:
         """The panel less its margins, in whole pixels."""
@@ -274,6 +324,11 @@ class Plot(BasePanel, pg.PlotItem):
             ("left", self.y_axis, y_count, y_scale, self._y_title()),
         ):
             ticks = axis.ticks(self._shown_span(axis), count)
+            if side == "bottom" and self._unit_in_numbers:
+                ticks, title = self._with_unit(ticks)
+            if side == "left" and self.heading_inset:
+                top = _TOP_NUMBER_GAP * size
+                ticks = [tick for tick in ticks if self._tick_height(tick[0]) >= top]
             scaled = [(value / scale, text) for value, text in ticks]
             titles = _legible([title])
             self._axis_items[side].configure(
@@ -282,19 +337,48 @@ class Plot(BasePanel, pg.PlotItem):
         self._headings.resize(QRectF(0, 0, self.rect().width(), 2 * size))
         self._headings.invalidate()
 
+    def _tick_height(self, position: float) -> float:
+        """The pixel of a y axis's tick, whose position on a log axis is already a logarithm."""
+        low, high = self.viewport.y_span
+        return self.area.top() + self.area.height() * (high - position) / (high - low)
+
     def _heading_marks(self) -> list[Mark]:
+        appearance = self.appearance
+        size = appearance.size
+        labels = [self.heading_mark(self.heading, self.area.left() if appearance.compact else 0)]
+        name, colour = self.curve_name or ((), appearance.theme.ink)
+        for text, shade, bold in (
+            (name, appearance.readable(colour), True),
+            (self.remark, appearance.theme.muted, False),
+        ):
+            at = complex(labels[-1].rect.right() + 0.5 * size, 0.82 * size)
+            shown = elided(text, size, self.rect().right() - at.real, bold)
+            labels += _legible([Label(shown, at, shade, size, bold)])
+        paper = translucent(appearance.theme.paper, _HEADING_BACKING_OPACITY)
+        backing = paper if self.heading_inset else ""
+        return [replace(label, backing=backing) for label in _legible(labels)]
+
+    def _with_unit(self, ticks: Ticks) -> tuple[Ticks, Label]:
+        """The x axis's unit after the last number that leaves it room, and the ticks to match."""
         size = self.appearance.size
-        heading = self.heading_mark(self.heading)
-        at = complex(heading.rect.right() + 0.5 * size, 0.82 * size)
-        remark = elided(self.remark, size, self.rect().right() - at.real)
-        return [*_legible([heading, Label(remark, at, self.appearance.theme.muted, size)])]
+        unit = (self.x_axis.unit,)
+        last_start = self.rect().right() - text_width(unit, size)
+        x = self.area.left()
+        kept: Ticks = []
+        for value, text in ticks:
+            end = float(self.viewport.x(value)) + text_width((text,), size) / 2 + _UNIT_GAP * size
+            kept.append((value, text if end <= last_start else ""))
+            if kept[-1][1]:
+                x = end
+        at = complex(x, self._axis_items["bottom"].number_centre(size))
+        return kept, Label(unit, at, self.appearance.theme.ink, size)
 
     def _x_title(self) -> Label:
         size = self.appearance.size
         bounds = self.rect()
         x = self.area.center().x()
         title = elided(self.x_axis.title, size, 2 * min(x, bounds.right() - x))
-        at = complex(x, bounds.bottom() - 0.8 * size)
+        at = complex(x, bounds.bottom() - (0.7 if self.appearance.compact else 0.8) * size)
         return Label(title, at, self.appearance.theme.ink, size, anchor=0.5)
 
     def _y_title(self) -> Label:

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.axis import Axis
+from malaria_desktop.gui.plots.family import family_members
 from malaria_desktop.gui.plots.geometry import clamp_to, resample_evenly
 from malaria_desktop.gui.plots.labels import LabelPlacer, readout
 from malaria_desktop.gui.plots.legend import dashed_comparisons
@@ -14,7 +15,13 @@ from malaria_desktop.gui.plots.marks import Curve, Dot, Label, Mark, Polygon, Se
 from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.plot_marks import Band, Target
 from malaria_desktop.gui.plots.portrait_start import add_trajectory, move_start, state_ceiling
-from malaria_desktop.gui.plots.ticks import headroom
+from malaria_desktop.gui.plots.ticks import (
+    DRAG_ROOM,
+    REFIT_ROOM,
+    headroom,
+    is_out_of_sight,
+    room_for_drag,
+)
 from malaria_desktop.gui.plots.vector_field import (
     direction_marks,
     equilibrium_dot,
@@ -31,7 +38,6 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.time_wording import eigenvalues_heading
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.search import Equilibrium
-from malaria_desktop.numerics.studies.comparison_runs import FAMILY
 from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues, short_title
 
 # The axes' keys in Display.zoom.
@@ -40,9 +46,6 @@ X_ZOOM, Y_ZOOM = "portrait x", "portrait y"
 # How far an axis runs past its top and below zero, as multiples of the top.
 _TOP_MARGIN = 1.04
 _BOTTOM_MARGIN = 0.06
-# With seasons, the momentary equilibrium swings further than the state that follows it. The axis
-# allows for this multiple of the peak.
-_SEASONAL_HEADROOM = 1.15
 # When negative values are shown, the axis reaches this multiple of a negative equilibrium...
 _NEGATIVE_HEADROOM = 1.35
 # ...within these multiples of its top. Far below the threshold that equilibrium runs off to minus
@@ -52,7 +55,6 @@ _MAX_NEGATIVE_DEPTH = 5
 _NEGATIVE_SHADE_OPACITY = 0.14
 
 # Line widths, in strokes.
-_FAMILY_WEIGHT = 0.5
 _FADED_RUN_WEIGHT = 0.6
 _SECONDARY_WEIGHT = 0.7
 _CYCLE_WEIGHT = 1.3
@@ -73,6 +75,8 @@ class Portrait(Plot):
     A model with only those two states also gets nullclines and flow arrows. A click adds a
     trajectory, and the start can be dragged.
     """
+
+    can_inset_heading = True
 
     def __init__(self, key: str) -> None:
         super().__init__(key)
@@ -117,7 +121,7 @@ class Portrait(Plot):
         if not (self.planar and self.frame.display.arrows):
             return [*self._nullclines]
         labels = [mark for mark in self.playhead.marks if isinstance(mark, Label)]
-        arrows = flow_arrows(self.frame, self.viewport, self.state_indices, labels)
+        arrows = flow_arrows(self.frame, self.viewport, self.label_area, self.state_indices, labels)
         return [arrows, *self._nullclines]
 
     def static_marks(self) -> list[Mark]:
@@ -141,7 +145,7 @@ class Portrait(Plot):
         paths = [mark.points for mark in self.static.marks if isinstance(mark, Curve)]
         nullcline_points = [line.segments[:, 0] for line in self._nullclines]
         obstacles = [*map(resample_evenly, paths), *nullcline_points]
-        placer = LabelPlacer(self.area, self.appearance, obstacles)
+        placer = LabelPlacer(self.label_area, self.appearance, obstacles)
         return [
             *self._tail(),
             *self._point_marks(placer),
@@ -175,11 +179,13 @@ class Portrait(Plot):
     def _state_axis(self, index: int, zoom: str) -> Axis:
         frame = self.frame
         state = frame.model.states[index]
-        peak = _peak(frame.result, index)
-        if frame.result.analysis.seasonal and not state.ceiling:
-            peak *= _SEASONAL_HEADROOM
-        wanted_top = headroom(peak, state_ceiling(frame.scenario, state))
-        _, top = self.stable_span(zoom, state.name, (0.0, wanted_top))
+        run = frame.result.run
+        frozen = self.frozen_span(zoom, state.name)
+        grow = frozen is not None and is_out_of_sight(run.times, run.states[index], frozen[1])
+        ceiling = state_ceiling(frame.scenario, state)
+        room = REFIT_ROOM if grow else DRAG_ROOM
+        wanted_top = room_for_drag(_peak(frame.result, index), ceiling, room)
+        _, top = self.stable_span(zoom, state.name, (0.0, wanted_top), grow)
         bottom = -_BOTTOM_MARGIN * top
         if self._shows_negative:
             depths = [
@@ -190,7 +196,9 @@ class Portrait(Plot):
             wanted_bottom = -min(depth, _MAX_NEGATIVE_DEPTH * top)
             bottom, _ = self.stable_span(f"{zoom} below", state.name, (wanted_bottom, 0.0))
         title = level_axis_title(frame.model, state.name)
-        return Axis((bottom, _TOP_MARGIN * top), title, zoom=zoom, short_title=symbol_of(state))
+        free = 1 - 1 / DRAG_ROOM if top < ceiling and not self._shows_negative else 0.0
+        span = (bottom, _TOP_MARGIN * top)
+        return Axis(span, title, zoom=zoom, short_title=symbol_of(state), headroom=free)
 
     def _update_phase_plane(self) -> None:
         """Find the equilibria and nullclines of the frame, so that painting only draws them.
@@ -239,17 +247,16 @@ class Portrait(Plot):
         return [Band(area.left(), origin.real, shade, "negative"), Polygon(x + 1j * y, shade)]
 
     def _comparison_curves(self) -> list[Curve]:
-        dashed = [(run, dash, _SECONDARY_WEIGHT) for _, run, dash in dashed_comparisons(self.frame)]
-        family = [
-            (run, None, _FAMILY_WEIGHT)
-            for comparison, run in self.frame.result.comparisons
-            if comparison.kind == FAMILY
+        muted = self.appearance.theme.muted
+        dashed = dashed_comparisons(self.frame)
+        styles = [
+            *((run, muted, _SECONDARY_WEIGHT, dash) for _, run, dash in dashed),
+            *((each.run, each.colour, each.weight, None) for each in family_members(self.frame)),
         ]
-        colour = self.appearance.theme.muted
         stroke = self.appearance.line_width
         return [
             Curve(self._path(run.states), colour, weight * stroke, "comparison", dash)
-            for run, dash, weight in [*dashed, *family]
+            for run, colour, weight, dash in styles
         ]
 
     def _directed_path(self, states: Array, colour: str, weight: float, name: str) -> list[Mark]:

@@ -1,6 +1,7 @@
 """Which curves each time plot shows, in which units and colours."""
 
 import math
+import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -14,10 +15,13 @@ from malaria_desktop.model.expression import Number, evaluate
 from malaria_desktop.model.inference.roles import apparent_roles
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import COUNTER, Model, Population, Quantity, State
-from malaria_desktop.model.time_wording import count_rate_unit, share_rate_unit
+from malaria_desktop.model.observations import Observations
+from malaria_desktop.model.time_unit import DAYS_IN, conversion_factor
+from malaria_desktop.model.time_wording import count_rate_unit, reported_rate_unit, share_rate_unit
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.equilibria.search import Equilibrium
 from malaria_desktop.numerics.equilibria.stability import UNSTABLE
+from malaria_desktop.numerics.fitting.prediction import for_model
 from malaria_desktop.numerics.integrate import derived
 from malaria_desktop.numerics.integrate.derived import DerivedSeries, derived_series
 from malaria_desktop.numerics.run import Run, varying_parameters
@@ -31,6 +35,9 @@ _MAX_PARAMETER_PLOTS = 2
 # The heights of these plots, relative to that of a population's.
 _DERIVED_WEIGHT = 0.8
 _PARAMETER_WEIGHT = 0.5
+# Periods of data within this share of a day, a week, a month or a year count as that. It takes in
+# February.
+_PERIOD_TOLERANCE = 0.09
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,8 @@ class SeriesGroup:
     """The natural upper limit of the values, such as the size of a constant population."""
     weight: float = 1.0
     """The plot's height, relative to the others in its stack."""
+    data_factor: float | None = None
+    """What the model's values are multiplied by, if the plot is in the units of the data."""
     may_log: bool = True
     """Whether the plot follows the choice of a log scale, and shows a family of runs."""
 
@@ -264,9 +273,28 @@ def _derived_group(frame: Frame, series: DerivedSeries) -> SeriesGroup:
         red = frame.appearance.hue("red")
         one = Series(_THRESHOLD, tr("Threshold"), (), red, lambda run: np.ones(len(run.times)))
         return SeriesGroup((title,), unit, (one, curve), weight=_DERIVED_WEIGHT)
+    data = frame.scene.data
+    if data and data.series == series.name and series.kind == derived.NEW_INFECTIONS:
+        factor, unit = _reported_units(data, frame.model)
+        curve = Series(series.name, "", (), colour, lambda run: factor * run.series[series.name])
+        return SeriesGroup((title,), unit, (curve,), weight=_DERIVED_WEIGHT, data_factor=factor)
     curve = Series(series.name, "", (), colour, lambda run: run.series[series.name])
     ceiling = 1.0 if series.kind == derived.PREVALENCE else math.inf
     return SeriesGroup((title,), unit, (curve,), ceiling, weight=_DERIVED_WEIGHT)
+
+
+def _reported_units(data: Observations, model: Model) -> tuple[float, str]:
+    """The factor that turns the model's new infections into the data's numbers, and their unit."""
+    data = for_model(data, model)
+    if not data.per_period:
+        return data.reporting, reported_rate_unit(model.time_unit)
+    period = statistics.median(data.periods)
+    if data.time_unit:
+        for unit in DAYS_IN:
+            length = conversion_factor(unit, data.time_unit)
+            if math.isclose(period, length, rel_tol=_PERIOD_TOLERANCE):
+                return data.reporting * length, reported_rate_unit(unit)
+    return data.reporting * period, tr("reported in each period")
 
 
 def _finite_effective_r(run: Run) -> Array:

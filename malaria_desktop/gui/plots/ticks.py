@@ -6,14 +6,22 @@ Each tick's label is its whole value: an axis has no common multiplier or offset
 import math
 from functools import lru_cache
 
+import numpy as np
+
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Span
+from malaria_desktop.numerics.arrays import Array
 
 Ticks = list[tuple[float, str]]
 """The position and label of each tick."""
 
 NEGLIGIBLE = 1e-200
 """A peak no larger than this counts as zero."""
+
+DRAG_ROOM = 1.25
+"""An axis reaches this multiple of its curves' peak, so that a drag can raise them."""
+REFIT_ROOM = 2.0
+"""The multiple for an axis that has to grow during a drag, so that it seldom does so twice."""
 
 # Rounding a larger peak up could overflow.
 _MAX_PEAK = 1e300
@@ -24,6 +32,8 @@ _HEADROOM = 1.04
 _AXIS_ENDS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 # An axis ends at its natural ceiling if the peak reaches this share of that.
 _MIN_CEILING_SHARE = 0.25
+# An axis that would end above this share of its ceiling ends at the ceiling.
+_NEAR_CEILING = 0.85
 # Integration error may take a peak past its ceiling by this share.
 _CEILING_TOLERANCE = 1e-6
 # A single tick gives no scale. To get a second, the allowed count is raised as far as the limit.
@@ -54,6 +64,24 @@ def headroom(peak: float, ceiling: float = math.inf) -> float:
     if NEGLIGIBLE < peak < _MAX_PEAK:
         return round_up(_HEADROOM * peak, _AXIS_ENDS)
     return 1.0
+
+
+def room_for_drag(peak: float, ceiling: float = math.inf, room: float = DRAG_ROOM) -> float:
+    """Where the axis of a curve should end: at a round number at least `room` times its `peak`.
+
+    It ends at `ceiling`, the quantity's natural limit, rather than above or just below that.
+    """
+    if peak <= NEGLIGIBLE:
+        return headroom(peak, ceiling)
+    top = headroom(peak * room / _HEADROOM)
+    is_within = peak <= ceiling * (1 + _CEILING_TOLERANCE)
+    return ceiling if is_within and top > _NEAR_CEILING * ceiling else top
+
+
+def is_out_of_sight(times: Array, values: Array, top: float) -> bool:
+    """Whether a curve is above `top` for most of its run."""
+    above = values[1:] > top * (1 + _CEILING_TOLERANCE)
+    return bool(above.any() and np.diff(times)[above].sum() > (times[-1] - times[0]) / 2)
 
 
 @lru_cache(maxsize=256)

@@ -7,6 +7,7 @@ import numpy as np
 
 from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.equilibrium_levels import level_marks
+from malaria_desktop.gui.plots.family import family_members
 from malaria_desktop.gui.plots.geometry import resample_evenly
 from malaria_desktop.gui.plots.intervention_bands import band_marks
 from malaria_desktop.gui.plots.labels import LabelPlacer, end_labels, readout
@@ -15,15 +16,22 @@ from malaria_desktop.gui.plots.marks import Curve, Dash, Dot, Mark
 from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.plot_marks import Band, Points, Rule
 from malaria_desktop.gui.plots.series import Series, SeriesGroup, groups_for
-from malaria_desktop.gui.plots.ticks import NEGLIGIBLE, headroom
-from malaria_desktop.gui.plots.time_axis import round_as_labelled, time_axis, time_label
+from malaria_desktop.gui.plots.ticks import (
+    DRAG_ROOM,
+    NEGLIGIBLE,
+    REFIT_ROOM,
+    headroom,
+    is_out_of_sight,
+    room_for_drag,
+)
+from malaria_desktop.gui.plots.time_axis import readout_label, round_as_labelled, time_axis
 from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import RichText, join_rich, text_width
 from malaria_desktop.gui.theme.symbols import with_value
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.fitting.prediction import in_model_units
-from malaria_desktop.numerics.studies.comparison_runs import FAMILY, PIN
+from malaria_desktop.numerics.studies.comparison_runs import PIN
 
 # A log axis spans at least and at most this many decades.
 _MIN_LOG_DECADES = 2
@@ -40,6 +48,8 @@ _MAX_LEVEL_RATIO = 3
 # given at most the second.
 _END_LABEL_SHARE = 0.27
 _MAX_RIGHT_MARGIN_SHARE = 0.3
+# The first share, in a compact plot.
+_COMPACT_END_LABEL_SHARE = 0.19
 # In text sizes: what a symbol adds to such a label.
 _SYMBOL_WIDTH = 2.6
 
@@ -63,6 +73,7 @@ class _ComparisonSeries:
     colour: str
     dash: Dash | None = None
     label: RichText = ()
+    weight: float = _COMPARISON_WEIGHT
 
 
 class TimePlot(Plot):
@@ -71,6 +82,7 @@ class TimePlot(Plot):
     Its key must be one of those of `groups_for`, which says what it shows.
     """
 
+    can_inset_heading = True
     series_group: SeriesGroup
 
     def __init__(self, key: str) -> None:
@@ -88,6 +100,9 @@ class TimePlot(Plot):
         self.series_group = group = groups_for(frame)[self.key](frame)
         self.heading = group.heading
         self.remark = (group.unit,)
+        self.curve_name = None
+        if self._named_in_heading and (only := group.series[0]).label:
+            self.curve_name = (f"{only.label}  ", *only.symbol), only.colour
         self._values = [series.values(frame.result.run) for series in group.series]
         self._comparisons = self._comparison_series()
         self._observed = self._observations()
@@ -97,9 +112,14 @@ class TimePlot(Plot):
         span = self.frozen_span("y", meaning)
         if span is None:
             span = self.stable_span("y", meaning, self._wanted_span(log))
-        return x_axis, Axis(span, log=log)
+        elif not log and self._has_left(span):
+            span = self.stable_span("y", meaning, self._wanted_span(log, REFIT_ROOM), grow=True)
+        free = 0.0 if log or span[0] < 0 or span[1] >= group.ceiling else 1 - 1 / DRAG_ROOM
+        return x_axis, Axis(span, log=log, headroom=free)
 
     def wanted_right_margin(self, width: float) -> float:
+        if self._named_in_heading:
+            return super().wanted_right_margin(width)
         size = self.appearance.size
         texts = [self._end_label_text(series, width) for series in self.series_group.series]
         widest = max(text_width(text, size, True) for text in texts)
@@ -114,19 +134,24 @@ class TimePlot(Plot):
             Curve(view.series(times, values), series.colour, stroke, series.name)
             for series, values in zip(self.series_group.series, self._values, strict=True)
         ]
-        width = _COMPARISON_WEIGHT * stroke
         comparison_curves = [
-            Curve(view.series(each.times, each.values), each.colour, width, each.name, each.dash)
+            Curve(
+                view.series(each.times, each.values),
+                each.colour,
+                each.weight * stroke,
+                each.name,
+                each.dash,
+            )
             for each in self._comparisons
         ]
         return [
-            *band_marks(self.frame, view, named=self.highest, movable=True),
+            *band_marks(self.frame, view, self.label_area, named=self.highest, movable=True),
             *self._change_marks(),
-            *level_marks(self.series_group, view, self.appearance, curves),
+            *level_marks(self.series_group, view, self.label_area, self.appearance, curves),
             *self._data_marks(),
             *comparison_curves,
             *curves,
-            *self._end_labels(curves),
+            *([] if self._named_in_heading else self._end_labels(curves)),
             *self._family_labels(curves, comparison_curves),
         ]
 
@@ -149,7 +174,7 @@ class TimePlot(Plot):
         # The readout names a rounded time, so it gives that time's values.
         time = round_as_labelled(self.frame.model, time, end)
         theme = self.appearance.theme
-        heading = (time_label(self.frame.model, time).capitalize(),)
+        heading = (readout_label(self.frame.scene, time),)
         lines: list[tuple[RichText, str]] = [(heading, theme.ink)]
         for series, value in zip(self.series_group.series, self._values_at(time), strict=True):
             name = join_rich([series.label, series.symbol], "  ") or self.heading
@@ -158,6 +183,16 @@ class TimePlot(Plot):
             *self._cursor_marks(time, theme.line),
             *readout(lines, pointer, self.rect(), self.appearance),
         ]
+
+    @property
+    def _named_in_heading(self) -> bool:
+        """Whether the plot has one curve, which needs no margin for a label at its end."""
+        return self.appearance.compact and len(self.series_group.series) == 1
+
+    def _has_left(self, span: Span) -> bool:
+        """Whether a curve has left the top of the axis for most of the run."""
+        times = self.frame.result.run.times
+        return any(is_out_of_sight(times, values, span[1]) for values in self._values)
 
     def _comparison_series(self) -> list[_ComparisonSeries]:
         """Every series of a pinned run, and the main series of any other comparison run."""
@@ -170,13 +205,14 @@ class TimePlot(Plot):
                 name = f"{comparison.kind} {series.name}"
                 values = series.values(run)
                 found.append(_ComparisonSeries(name, run.times, values, series.colour, dash))
-        for comparison, run in frame.result.comparisons:
-            if comparison.kind == FAMILY and group.may_log:
-                name = f"family {main.name}"
-                values = main.values(run)
-                colour = self.appearance.theme.muted
-                label = differences_text(frame.model, comparison.differences)
-                found.append(_ComparisonSeries(name, run.times, values, colour, label=label))
+        for member in family_members(frame) if group.may_log else ():
+            name = f"family {main.name}"
+            times, values = member.run.times, main.values(member.run)
+            found.append(
+                _ComparisonSeries(
+                    name, times, values, member.colour, label=member.label, weight=member.weight
+                )
+            )
         return found
 
     def _observations(self) -> tuple[Array, Array] | None:
@@ -189,13 +225,15 @@ class TimePlot(Plot):
         for series, shown in zip(self.series_group.series, self._values, strict=True):
             if data and series.name == data.series:
                 times, values = in_model_units(data, self.frame.model)
+                if factor := self.series_group.data_factor:
+                    return times, values * factor
                 positive = run.series[series.name] > 0
                 ratios = shown[positive] / run.series[series.name][positive]
                 factors = np.interp(times, run.times[positive], ratios) if positive.any() else 1.0
                 return times, values * factors
         return None
 
-    def _wanted_span(self, log: bool) -> Span:
+    def _wanted_span(self, log: bool, room: float = DRAG_ROOM) -> Span:
         """The span of the y axis that holds the curves, the data, and the nearer equilibria."""
         group = self.series_group
         drawn = [*self._values, *(each.values for each in self._comparisons)]
@@ -210,7 +248,7 @@ class TimePlot(Plot):
             return self._log_span(peak)
         lowest = min(float(values.min(initial=0)) for values in finite)
         bottom = -headroom(-lowest) if lowest < 0 else 0.0
-        return bottom, headroom(peak, group.ceiling)
+        return bottom, room_for_drag(peak, group.ceiling, room)
 
     def _log_span(self, peak: float) -> Span:
         """Whole decades, from below the run's least positive value to above `peak`."""
@@ -266,7 +304,8 @@ class TimePlot(Plot):
         """Words and symbol if every series has room for both, else the words, else the symbol."""
         size = self.appearance.size
         if series.label:
-            room = _END_LABEL_SHARE * width - size
+            share = _COMPACT_END_LABEL_SHARE if self.appearance.compact else _END_LABEL_SHARE
+            room = share * width - size
             longest = max((each.label for each in self.series_group.series), key=len)
             needed = text_width((longest,), size, True)
             if needed + _SYMBOL_WIDTH * size <= room:
@@ -300,7 +339,7 @@ class TimePlot(Plot):
             named.append((differences_text(self.frame.model, [(family.parameter, value)]), own))
         paths = [resample_evenly(curve.points, _FAMILY_POINTS) for _, curve in named]
         obstacles = [resample_evenly(curve.points) for curve in (*curves, *comparison_curves)]
-        placer = LabelPlacer(self.area, self.appearance, obstacles)
+        placer = LabelPlacer(self.label_area, self.appearance, obstacles)
         gap = self.appearance.size / 3
         marks: list[Mark] = []
         for (text, curve), path in zip(named, paths, strict=True):

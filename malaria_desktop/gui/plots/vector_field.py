@@ -37,14 +37,13 @@ _FILL_BY_STABILITY = {STABLE: 1.0, MARGINAL: 0.5}
 
 
 def flow_arrows(
-    frame: Frame, view: Viewport, order: tuple[int, int], labels: Sequence[Label]
+    frame: Frame, view: Viewport, area: QRectF, order: tuple[int, int], labels: Sequence[Label]
 ) -> Segments:
     """The direction field of a model with two states, whose indices on x and y are `order`.
 
-    The arrows are of one length, on a grid that is fixed on the screen, so that zooming in refines
+    The arrows are of one length, on a grid that is fixed in `area`, so that zooming in refines
     them. Those that would run into `labels` are left out.
     """
-    area = view.area
     appearance = frame.appearance
     size = appearance.size
     x = _grid_lines(area.left(), area.width(), size)
@@ -54,7 +53,10 @@ def flow_arrows(
     states = np.array(view.data(centres))[list(order)]
     derivatives = system_of(frame.model).derivatives(frame.time or 0.0, states, frame.parameters)
     with np.errstate(all="ignore"):
-        scales = [area.width() / np.diff(view.x_span), -area.height() / np.diff(view.y_span)]
+        scales = [
+            view.area.width() / np.diff(view.x_span),
+            -view.area.height() / np.diff(view.y_span),
+        ]
         pixel_rates = derivatives[list(order)] * np.array(scales)
         velocities = pixel_rates[0] + 1j * pixel_rates[1]
         directions = velocities / np.abs(velocities)

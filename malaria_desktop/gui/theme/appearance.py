@@ -130,6 +130,8 @@ class Appearance:
     theme: Theme = LIGHT
     size: int = 15
     """The height of ordinary text in pixels. Every other length follows from it."""
+    compact: bool = False
+    """Whether text shares rows, to leave the plots more of a projector's screen."""
 
     @property
     def line_width(self) -> float:

@@ -110,6 +110,8 @@ def _parameter_ranges(scene: Scene) -> Mapping[str, Span]:
 class EnsemblePlot(Plot):
     """A plot of an ensemble's percentiles and sample paths, with the deterministic solution."""
 
+    can_inset_heading = True
+
     @property
     def answer(self) -> Ensemble:
         return self.frame.answer_as(Ensemble)
@@ -140,7 +142,7 @@ class EnsemblePlot(Plot):
         red = self.appearance.hue("red")
         low, median, high = (viewport.series(ensemble.times, values) for values in ensemble.band)
         marks = [
-            *band_marks(self.frame, viewport, True),
+            *band_marks(self.frame, viewport, self.label_area, named=True),
             Polygon(np.concatenate([low, high[::-1]]), translucent(red, 0.16), "band"),
         ]
         marks += [

@@ -3,7 +3,6 @@
 The fit is drawn as it converges.
 """
 
-import datetime
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -21,6 +20,7 @@ from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.plot_marks import Points, Rule
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.plots.ticks import headroom
+from malaria_desktop.gui.plots.time_axis import date_ticks
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.rich_text import RichText, elided, format_rich
 from malaria_desktop.gui.views.estimates_panel import EstimatesPanel
@@ -34,13 +34,11 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.model.time_unit import DAYS_IN, YEAR, counted_unit
+from malaria_desktop.model.time_unit import DAYS_IN, counted_unit
 from malaria_desktop.model.time_wording import data_axis_title
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.fitting.fit import POISSON, DataComparison, Fit, compare_with_data
 
-# Dated observations that span more days than this are plotted against the calendar year.
-_CALENDAR_AXIS_DAYS = 1000
 # Without a fit, the model may stretch the y axis to at most this multiple of the highest value
 # observed, so that the data stay legible.
 _MAX_MODEL_OVER_DATA = 3
@@ -57,32 +55,19 @@ _MAX_ESTIMATES_SHARE = 0.4
 def _time_axis(data: Observations, model: Model) -> tuple[Axis, Array]:
     """The time axis, with 1% to spare at each end, and each observation's position on it.
 
-    The axis shows the calendar year if the data are dated and span several years. A value that is
-    summed over a period is placed at the middle of that period.
+    The axis shows dates if the data have them. A value that is summed over a period is placed at
+    the middle of that period.
     """
     times = np.array(data.times)
     if data.per_period:
         times = times + np.array(data.periods) / 2
     length = (data.end - data.offset) or data.periods[0]
+    span = (-length / 100, 1.01 * length)
     unit = data.time_unit or model.time_unit
-    days_per_unit = DAYS_IN[counted_unit(unit)]
-    first_year = _fractional_year(data.start)
-    if first_year is not None and length * days_per_unit > _CALENDAR_AXIS_DAYS:
-        years_per_unit = days_per_unit / DAYS_IN[YEAR]
-        low = first_year - 0.01 * length * years_per_unit
-        high = first_year + 1.01 * length * years_per_unit
-        return Axis((low, high), (tr("Year"),), whole=True), first_year + times * years_per_unit
-    title = data_axis_title(unit)
-    return Axis((-length / 100, 1.01 * length), (title,)), times
-
-
-def _fractional_year(iso_date: str) -> float | None:
-    """A date as a number, such as 2020.5 for early July 2020; or None if the text is no date."""
-    try:
-        date = datetime.date.fromisoformat(iso_date)
-    except ValueError:
-        return None
-    return date.year + (date.timetuple().tm_yday - 1) / DAYS_IN[YEAR]
+    if dates := date_ticks(data, model):
+        from_first_row = replace(dates, time=0.0, days_per_unit=DAYS_IN[counted_unit(unit)])
+        return Axis(span, (tr("Date"),), ticker=from_first_row), times
+    return Axis(span, (data_axis_title(unit),)), times
 
 
 class ObservationPlot(Plot):

@@ -11,7 +11,7 @@ from malaria_desktop.gui.plots.layout import split
 from malaria_desktop.gui.plots.legend import Legend, dashed_comparisons
 from malaria_desktop.gui.plots.portrait import X_ZOOM, Y_ZOOM, Portrait
 from malaria_desktop.gui.plots.series import derived_title, groups_for, plottable_derived
-from malaria_desktop.gui.plots.time_axis import can_show_years
+from malaria_desktop.gui.plots.time_axis import can_show_calendar, can_show_years
 from malaria_desktop.gui.plots.time_plot import TimePlot
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.symbols import plain_name, state_label, symbol_of
@@ -167,6 +167,8 @@ class DynamicsView(View):
         menu.addSeparator()
         self._add_toggle(menu, tr("Equilibrium levels"), "levels")
         self._add_toggle(menu, tr("Time in years"), "years", enabled=can_show_years(model))
+        has_calendar = can_show_calendar(self.store.scene)
+        self._add_toggle(menu, tr("Months, years and dates"), "calendar", enabled=has_calendar)
 
     def _fill_portrait_menu(self, menu: QMenu) -> None:
         planar = len(self.store.scenario.model.states) == 2
