@@ -29,7 +29,7 @@ from malaria_desktop.wording.durations import unit_and_duration
 _SPACING = 3
 _ONE_LINE_SPACING = 6
 # In text sizes: what a row on one line needs for its field, its gaps and a slider of useful length.
-_ONE_LINE_CONTROLS_WIDTH = 12
+_ONE_LINE_CONTROLS_WIDTH = 13.5
 # Room is kept for the durations at this many values along a slider, which on a linear scale from 0
 # start at this share of its upper end.
 _DURATION_SAMPLES = 24

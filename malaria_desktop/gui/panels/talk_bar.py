@@ -85,9 +85,12 @@ class TalkBar(QWidget):
         column_count = len(self.rows) if len(self.rows) < MAX_TALK_SLIDERS else _COLUMNS_WHEN_FULL
         self._grid.setHorizontalSpacing(self._store.appearance.size)
         for column in range(MAX_TALK_SLIDERS):
-            self._grid.setColumnStretch(column, 1 if column < column_count else 0)
+            self._grid.setColumnStretch(column, 0)
         for index, row in enumerate(self.rows.values()):
             line, column = divmod(index, column_count)
+            # A row with more text gets more width, so that the sliders are about equally long.
+            width = one_line_width(row.control, self._store.appearance.size)
+            self._grid.setColumnStretch(column, round(width))
             row.reset.hide()
             self._grid.addWidget(row, line, column, Qt.AlignmentFlag.AlignBottom)
             row.show()

@@ -70,6 +70,11 @@ def parameter_axis(model: Model, swept: ParameterAxis) -> Axis:
     return Axis(span, with_unit(title_of(quantity), tr(quantity.unit)), log=swept.log)
 
 
+def number_offset(size: int) -> float:
+    """The pixels from a bottom axis's line to the middle of its numbers."""
+    return round(_TICK_LENGTH * size) + round(_NUMBER_GAP * size) + size / 2
+
+
 class AxisItem(pg.AxisItem):
     """An axis that pyqtgraph lays out, drawn as marks.
 
@@ -138,11 +143,6 @@ class AxisItem(pg.AxisItem):
         for rect, _, text in numbers:
             marks.append(Label((text,), self._pixel(rect.center()), theme.muted, size, anchor=0.5))
         return [*marks, *self._title]
-
-    def number_centre(self, size: int) -> float:
-        """The height of the middle of a bottom axis's numbers, in the parent's coordinates."""
-        offset = round(_TICK_LENGTH * size) + round(_NUMBER_GAP * size)
-        return float(self.y()) + offset + size / 2
 
     def boundingRect(self) -> QRectF:
         return self._bounds

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,19 @@ from PySide6.QtGui import QPainterPath
 
 from malaria_desktop.gui.plots.axis import Axis, AxisItem
 from malaria_desktop.gui.plots.geometry import Viewport, view_scale
-from malaria_desktop.gui.plots.marks import Label, Mark
+from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.plots.panel import BasePanel, Layer
 from malaria_desktop.gui.plots.plot_layer import PlotLayer
-from malaria_desktop.gui.plots.ticks import Ticks
+from malaria_desktop.gui.plots.plot_titles import (
+    heading_row,
+    legible,
+    with_backing,
+    x_title,
+    x_unit,
+    y_title,
+)
 from malaria_desktop.gui.state.frame import Frame
-from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import RichText, as_plain, elided, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, as_plain, text_width
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 
@@ -30,8 +35,6 @@ _TRIAL_X_TICKS = 8
 _MIN_AREA_PIXELS = 8
 # Axis.foot takes at most this share of the data area's height.
 _MAX_FOOT_SHARE = 0.2
-# A y axis's title up to this wide, in text sizes, is upright: on its side, I looks like a dash.
-_MAX_UPRIGHT_TITLE = 1.5
 # How narrow and how wide the user may zoom, as multiples of the axis's own span.
 _MIN_ZOOM_SPAN = 1e-7
 _MAX_ZOOM_SPAN = 20
@@ -43,10 +46,8 @@ _COMPACT_HEADING_HEIGHT = 1.6
 _INSET_TOP_MARGIN = 0.3
 # Beside an inset heading, no number comes closer than this to the top of the plot.
 _TOP_NUMBER_GAP = 1.0
-_UNIT_GAP = 0.4
 # An inset heading adds at most this share of the data area's height to the y axis.
 _MAX_HEAD_SHARE = 0.35
-_HEADING_BACKING_OPACITY = 0.8
 
 
 class _ViewBox(pg.ViewBox):
@@ -318,21 +319,25 @@ class Plot(BasePanel, pg.PlotItem):
         x_spacing = self._widest_tick_label(self.x_axis, _TRIAL_X_TICKS) + 1.2 * size
         x_count = min(self.area.width() / x_spacing, _MAX_X_TICKS)
         y_count = min(self.area.height() / (1.8 * size), _MAX_Y_TICKS)
+        x_ticks = self.x_axis.ticks(self._shown_span(self.x_axis), x_count)
+        y_ticks = self.y_axis.ticks(self._shown_span(self.y_axis), y_count)
+        if self._unit_in_numbers:
+            unit, right = self.x_axis.unit, self.rect().right()
+            x_ticks, below = x_unit(unit, x_ticks, self.viewport, right, self.appearance)
+        else:
+            below = x_title(self.x_axis, self.area, self.rect(), self.appearance)
+        if self.heading_inset:
+            top = _TOP_NUMBER_GAP * size
+            y_ticks = [tick for tick in y_ticks if self._tick_height(tick[0]) >= top]
+        beside = y_title(self.y_axis, self.area, self.appearance)
         x_scale, y_scale = self.viewport.scales
-        for side, axis, count, scale, title in (
-            ("bottom", self.x_axis, x_count, x_scale, self._x_title()),
-            ("left", self.y_axis, y_count, y_scale, self._y_title()),
+        for side, axis, ticks, scale, title in (
+            ("bottom", self.x_axis, x_ticks, x_scale, below),
+            ("left", self.y_axis, y_ticks, y_scale, beside),
         ):
-            ticks = axis.ticks(self._shown_span(axis), count)
-            if side == "bottom" and self._unit_in_numbers:
-                ticks, title = self._with_unit(ticks)
-            if side == "left" and self.heading_inset:
-                top = _TOP_NUMBER_GAP * size
-                ticks = [tick for tick in ticks if self._tick_height(tick[0]) >= top]
             scaled = [(value / scale, text) for value, text in ticks]
-            titles = _legible([title])
             self._axis_items[side].configure(
-                scaled, self.appearance, self.exact, titles, axis.numbered
+                scaled, self.appearance, self.exact, legible([title]), axis.numbered
             )
         self._headings.resize(QRectF(0, 0, self.rect().width(), 2 * size))
         self._headings.invalidate()
@@ -344,54 +349,6 @@ class Plot(BasePanel, pg.PlotItem):
 
     def _heading_marks(self) -> list[Mark]:
         appearance = self.appearance
-        size = appearance.size
-        labels = [self.heading_mark(self.heading, self.area.left() if appearance.compact else 0)]
-        name, colour = self.curve_name or ((), appearance.theme.ink)
-        for text, shade, bold in (
-            (name, appearance.readable(colour), True),
-            (self.remark, appearance.theme.muted, False),
-        ):
-            at = complex(labels[-1].rect.right() + 0.5 * size, 0.82 * size)
-            shown = elided(text, size, self.rect().right() - at.real, bold)
-            labels += _legible([Label(shown, at, shade, size, bold)])
-        paper = translucent(appearance.theme.paper, _HEADING_BACKING_OPACITY)
-        backing = paper if self.heading_inset else ""
-        return [replace(label, backing=backing) for label in _legible(labels)]
-
-    def _with_unit(self, ticks: Ticks) -> tuple[Ticks, Label]:
-        """The x axis's unit after the last number that leaves it room, and the ticks to match."""
-        size = self.appearance.size
-        unit = (self.x_axis.unit,)
-        last_start = self.rect().right() - text_width(unit, size)
-        x = self.area.left()
-        kept: Ticks = []
-        for value, text in ticks:
-            end = float(self.viewport.x(value)) + text_width((text,), size) / 2 + _UNIT_GAP * size
-            kept.append((value, text if end <= last_start else ""))
-            if kept[-1][1]:
-                x = end
-        at = complex(x, self._axis_items["bottom"].number_centre(size))
-        return kept, Label(unit, at, self.appearance.theme.ink, size)
-
-    def _x_title(self) -> Label:
-        size = self.appearance.size
-        bounds = self.rect()
-        x = self.area.center().x()
-        title = elided(self.x_axis.title, size, 2 * min(x, bounds.right() - x))
-        at = complex(x, bounds.bottom() - (0.7 if self.appearance.compact else 0.8) * size)
-        return Label(title, at, self.appearance.theme.ink, size, anchor=0.5)
-
-    def _y_title(self) -> Label:
-        size = self.appearance.size
-        room = self.area.height() + 2 * size
-        title = self.y_axis.title
-        if text_width(title, size) > room:
-            title = elided(self.y_axis.short_title or title, size, room)
-        vertical = text_width(title, size) > _MAX_UPRIGHT_TITLE * size
-        at = complex(0.8 * size, self.area.center().y())
-        return Label(title, at, self.appearance.theme.ink, size, anchor=0.5, vertical=vertical)
-
-
-def _legible(labels: list[Label]) -> list[Label]:
-    """The labels, except any that have no text, or no room at all."""
-    return [label for label in labels if label.text and label.text != ("…",)]
+        heading = self.heading_mark(self.heading, self.area.left() if appearance.compact else 0)
+        labels = heading_row(heading, self.curve_name, self.remark, self.rect().right(), appearance)
+        return [*(with_backing(labels, appearance) if self.heading_inset else labels)]

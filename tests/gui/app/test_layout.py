@@ -12,7 +12,9 @@ from PySide6.QtWidgets import (
 
 from malaria_desktop.files.catalogue import built_in, built_in_lessons
 from malaria_desktop.files.lesson_reader import open_lesson
+from malaria_desktop.gui.plots.figure import LEGEND
 from malaria_desktop.gui.plots.marks import Label
+from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.theme.rich_text import as_plain
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.lesson import Lesson, Step
@@ -67,8 +69,27 @@ def layout_faults(driver):
     return faults
 
 
-@pytest.mark.parametrize("size", [(1024, 768), (1280, 720), (3840, 2160)])
-def test_nothing_in_a_presented_lesson_is_clipped_or_overlaps(driver, size):
+def projector_faults(driver):
+    """Data areas that have under half of the window, and a caption smaller than the headline."""
+    window, faults = driver.window, []
+    panels = [panel for key, panel in driver.figure.panels.items() if key != LEGEND]
+    # In the other views, formulas and tables are the picture.
+    if all(isinstance(panel, Plot) for panel in panels):
+        boxes = [panel.getViewBox().geometry() for panel in panels]
+        share = sum(box.width() * box.height() for box in boxes) / window.width() / window.height()
+        if share < 0.5:
+            faults.append(("share of the screen", share))
+    size = driver.store.appearance.size
+    if size < round(20 * min(window.width() / 1024, window.height() / 768)):
+        faults.append(("type", size))
+    sentence = max(mark.size for mark in window.headline.marks if not mark.bold)
+    if window.caption.label.labels[0].size < sentence:
+        faults.append("small caption")
+    return faults
+
+
+@pytest.mark.parametrize("size", [(1024, 768), (1280, 720), (1366, 768), (3840, 2160)])
+def test_a_presented_lesson_gives_the_data_half_the_screen_and_clips_nothing(driver, size):
     driver.keys("F5")
     driver.resize(*size)
     faults = []
@@ -77,7 +98,8 @@ def test_nothing_in_a_presented_lesson_is_clipped_or_overlaps(driver, size):
             scene = step.scene.with_settings({"chance.runs": "200"})
             driver.window.player.begin(Lesson((Step(scene, step.caption),)))
             driver.wait_until_idle()
-            faults += [(path.stem, number, fault) for fault in layout_faults(driver)]
+            found = layout_faults(driver) + projector_faults(driver)
+            faults += [(path.stem, number, fault) for fault in found]
     assert faults == []
 
 
