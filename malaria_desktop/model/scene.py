@@ -43,8 +43,6 @@ class Display:
     """Whether the time plots have a logarithmic y axis."""
     years: bool = False
     """Whether days are shown as years."""
-    calendar: bool = True
-    """Whether time is in months or years with seasons, and in dates with dated data."""
     hidden: frozenset[str] = frozenset()
     """The states that the time plots leave out."""
     totals: bool = False
@@ -63,6 +61,8 @@ class Display:
     """For each added trajectory, the starting values in which it differs from the scenario."""
     zoom: Mapping[str, Span] = field(default_factory=dict)
     """The axes that the user has zoomed or moved; the others follow the data."""
+    calendar: bool = True
+    """Whether time is in months or years with seasons, and in dates with dated data."""
 
     @classmethod
     def of(cls, model: Model) -> Display:

@@ -95,7 +95,8 @@ def test_dated_cases_are_previewed_drawn_and_fitted_in_weeks_and_kept_in_days(dr
     driver.show_view("dynamics")
     driver.open_model("vector-counts")
     driver.pick(driver.window.view.series, "New infections")
-    in_days = np.array([7 * middles, cases / 7])
+    assert "reported per week" in driver.texts("derived new_infections")
+    in_days = np.array([7 * middles, cases])
     assert np.array(drawn_data(driver)) == pytest.approx(in_days, abs=0.01)
 
 

@@ -10,7 +10,7 @@ Each is a stock item with a `show_mark` method. Beyond that they differ from sto
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -18,6 +18,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 from shiboken6 import isValid
 
+from malaria_desktop.gui.plots.base_plot import BasePlot
 from malaria_desktop.gui.plots.marks import (
     Curve,
     Dash,
@@ -30,9 +31,6 @@ from malaria_desktop.gui.plots.marks import (
 )
 from malaria_desktop.gui.plots.plot_marks import Band, Points, Rule, Target
 from malaria_desktop.gui.theme.colours import translucent
-
-if TYPE_CHECKING:
-    from malaria_desktop.gui.plots.plot import Plot
 
 # In text sizes: how far from a line, and from a target, the pointer can grab it.
 _LINE_REACH = 0.45
@@ -59,7 +57,7 @@ def _cosmetic_pen(colour: str, width: float, dash: Dash | None = None) -> QPen:
 class MarkItem:
     """A mixin for a pyqtgraph item that shows one mark of `plot`."""
 
-    plot: Plot
+    plot: BasePlot
     mark: Any = None
 
     def show_mark(self, mark: Any) -> None:
@@ -86,7 +84,7 @@ class MarkItem:
 class CurveItem(MarkItem, pg.PlotCurveItem):
     """The item of a Curve, of Segments or of a Polygon."""
 
-    def __init__(self, plot: Plot) -> None:
+    def __init__(self, plot: BasePlot) -> None:
         self.plot = plot
         super().__init__(antialias=True, skipFiniteCheck=True)
         self.setSegmentedLineMode("on")
@@ -125,7 +123,7 @@ class CurveItem(MarkItem, pg.PlotCurveItem):
 class PointsItem(MarkItem, pg.ScatterPlotItem):
     """The item of Points."""
 
-    def __init__(self, plot: Plot) -> None:
+    def __init__(self, plot: BasePlot) -> None:
         self.plot = plot
         super().__init__(pen=None, antialias=True)
 
@@ -151,7 +149,7 @@ class PointsItem(MarkItem, pg.ScatterPlotItem):
 class RuleItem(MarkItem, pg.InfiniteLine):
     """The item of a Rule."""
 
-    def __init__(self, plot: Plot) -> None:
+    def __init__(self, plot: BasePlot) -> None:
         self.plot = plot
         super().__init__()
         self._style: object = None
@@ -188,7 +186,7 @@ class RuleItem(MarkItem, pg.InfiniteLine):
 class BandItem(MarkItem, pg.LinearRegionItem):
     """The item of a Band. Its own two lines give way to RuleItems, which export properly."""
 
-    def __init__(self, plot: Plot) -> None:
+    def __init__(self, plot: BasePlot) -> None:
         self.plot = plot
         self._bounds = QRectF()
         self._corners = np.zeros(4, complex)
@@ -234,7 +232,7 @@ class BandItem(MarkItem, pg.LinearRegionItem):
 class TargetItem(MarkItem, pg.TargetItem):
     """The item of a Target. It is a child of the plot, so that the axes do not cut it in half."""
 
-    def __init__(self, plot: Plot) -> None:
+    def __init__(self, plot: BasePlot) -> None:
         self.plot = plot
         self._reach = QPainterPath()
         super().__init__()

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Signal
-from PySide6.QtGui import QPainterPath
+from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.axis import Axis, AxisItem
+from malaria_desktop.gui.plots.base_plot import BasePlot
 from malaria_desktop.gui.plots.geometry import Viewport, view_scale
 from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.plots.panel import BasePanel, Layer
@@ -25,7 +23,6 @@ from malaria_desktop.gui.plots.plot_titles import (
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.rich_text import RichText, as_plain, text_width
 from malaria_desktop.model.scene import Span
-from malaria_desktop.numerics.arrays import Array
 
 _MAX_X_TICKS = 9
 _MAX_Y_TICKS = 6
@@ -50,39 +47,12 @@ _TOP_NUMBER_GAP = 1.0
 _MAX_HEAD_SHARE = 0.35
 
 
-class _ViewBox(pg.ViewBox):
-    """A ViewBox that clips a little outside itself, so that a curve on its edge keeps its width."""
-
-    def __init__(self) -> None:
-        self._clip = QRectF()
-        self._clip_path = QPainterPath()
-        super().__init__(enableMenu=False, defaultPadding=0)
-        self.setFlag(self.GraphicsItemFlag.ItemHasNoContents)
-        self.disableAutoRange()
-
-    def set_bleed(self, bleed: float) -> None:
-        self.prepareGeometryChange()
-        # Clipping is much faster to whole pixels.
-        self._clip = QRectF(self.rect().adjusted(-bleed, -bleed, bleed, bleed).toAlignedRect())
-        self._clip_path = QPainterPath()
-        self._clip_path.addRect(self._clip)
-
-    def boundingRect(self) -> QRectF:
-        return self._clip
-
-    def shape(self) -> QPainterPath:
-        return self._clip_path
-
-
-class Plot(BasePanel, pg.PlotItem):
+class Plot(BasePlot):
     """A panel with an x axis and a y axis.
 
     A subclass must override `describe_axes`, and draws by overriding the `..._marks` methods of
     BasePanel. There it turns data into pixels with `self.viewport`.
     """
-
-    dragged = Signal(object, object, object)
-    """A mark is being dragged. The arguments are the plot, the mark's handler, and the event."""
 
     layer_type = PlotLayer
     can_inset_heading = False
@@ -90,22 +60,13 @@ class Plot(BasePanel, pg.PlotItem):
 
     A subclass that sets it must keep its labels within `label_area`.
     """
-    viewport: Viewport
-    """The map between data and pixels. `place` sets it, so `describe_axes` cannot use it."""
 
     def __init__(self, key: str) -> None:
         self._axis_items = {side: AxisItem(side) for side in ("bottom", "left")}
-        super().__init__(key, viewBox=_ViewBox(), axisItems=self._axis_items, enableMenu=False)
-        self.hideButtons()
-        self.setFlag(self.GraphicsItemFlag.ItemHasNoContents)
+        super().__init__(key, self._axis_items)
         for item in self._axis_items.values():
             item.setZValue(_AXIS_Z)
         self._headings = Layer(self, self._heading_marks, z_value=1)
-        self.layout_key: object = None
-        """All that the place and look of the axes depend on; None before the first `place`."""
-        self.view_bounds = QRectF()
-        """What the ViewBox shows, in its own coordinates."""
-        self.pixel_ratio = 1.0
         self._stable_spans: dict[str, tuple[object, Span]] = {}
         self.x_axis = self.y_axis = Axis((0, 1))
         self.heading: RichText = ()
@@ -170,7 +131,7 @@ class Plot(BasePanel, pg.PlotItem):
         """The pixels to leave right of the data, in a plot this wide. Override it to fit labels."""
         return (0.8 if self.appearance.compact else 1.3) * self.appearance.size
 
-    def stable_span(self, slot: str, meaning: object, wanted: Span, grow: bool = False) -> Span:
+    def stable_span(self, slot: str, meaning: object, wanted: Span) -> Span:
         """A span that holds still during a drag, and otherwise only grows to include `wanted`.
 
         Parameters
@@ -182,14 +143,12 @@ class Plot(BasePanel, pg.PlotItem):
             afresh from `wanted`.
         wanted : (float, float)
             The span that would suit this frame alone.
-        grow : bool
-            Whether to grow even during a drag, because a curve has gone out of sight.
         """
         key = (meaning, self.frame.axes_version)
         previous_key, span = self._stable_spans.get(slot, (None, wanted))
         if previous_key != key:
             span = wanted
-        elif grow or not self.frame.dragging:
+        elif not self.frame.dragging:
             span = min(span[0], wanted[0]), max(span[1], wanted[1])
         self._stable_spans[slot] = key, span
         return span
@@ -238,12 +197,6 @@ class Plot(BasePanel, pg.PlotItem):
         if is_new:
             self._set_ranges()
             self._configure_axes()
-
-    def line_across(self, position: float, vertical: bool = True) -> Array:
-        """The two ends of a line across the data area, at the pixel `position`."""
-        if vertical:
-            return position + 1j * np.array([self.area.top(), self.area.bottom()])
-        return np.array([self.area.left(), self.area.right()]) + 1j * position
 
     def zoomed_spans(self) -> dict[str, Span]:
         """The spans that the user has just set with the mouse, by their key in Display.zoom."""

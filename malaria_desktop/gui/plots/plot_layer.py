@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGraphicsItem
 
+from malaria_desktop.gui.plots.base_plot import BasePlot
 from malaria_desktop.gui.plots.items import ITEM_TYPES, CurveItem, PointsItem, TargetItem
 from malaria_desktop.gui.plots.marks import Mark, paint_marks
 from malaria_desktop.gui.plots.panel import Layer
-
-if TYPE_CHECKING:
-    from malaria_desktop.gui.plots.plot import Plot
 
 # An item's z value is its layer's, plus this for each mark before its own.
 _Z_STEP = 1e-4
@@ -25,7 +23,7 @@ _NO_CONTENTS = QGraphicsItem.GraphicsItemFlag.ItemHasNoContents
 class PlotLayer(Layer):
     """A Layer whose items are reused from frame to frame. It paints only the marks with no item."""
 
-    def __init__(self, plot: Plot, make_marks: Callable[[], list[Mark]], z_value: int) -> None:
+    def __init__(self, plot: BasePlot, make_marks: Callable[[], list[Mark]], z_value: int) -> None:
         super().__init__(plot, make_marks, z_value)
         self._plot = plot
         self._pools: dict[type, list[Any]] = defaultdict(list)
@@ -98,7 +96,7 @@ class _ItemCache(QGraphicsItem):
     Qt's own cache would keep a pixmap for each item.
     """
 
-    def __init__(self, plot: Plot, z_value: float) -> None:
+    def __init__(self, plot: BasePlot, z_value: float) -> None:
         super().__init__()
         self._plot = plot
         self._items: list[Any] = []

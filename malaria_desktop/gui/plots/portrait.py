@@ -17,9 +17,7 @@ from malaria_desktop.gui.plots.plot_marks import Band, Target
 from malaria_desktop.gui.plots.portrait_start import add_trajectory, move_start, state_ceiling
 from malaria_desktop.gui.plots.ticks import (
     DRAG_ROOM,
-    REFIT_ROOM,
     headroom,
-    is_out_of_sight,
     room_for_drag,
 )
 from malaria_desktop.gui.plots.vector_field import (
@@ -179,13 +177,9 @@ class Portrait(Plot):
     def _state_axis(self, index: int, zoom: str) -> Axis:
         frame = self.frame
         state = frame.model.states[index]
-        run = frame.result.run
-        frozen = self.frozen_span(zoom, state.name)
-        grow = frozen is not None and is_out_of_sight(run.times, run.states[index], frozen[1])
         ceiling = state_ceiling(frame.scenario, state)
-        room = REFIT_ROOM if grow else DRAG_ROOM
-        wanted_top = room_for_drag(_peak(frame.result, index), ceiling, room)
-        _, top = self.stable_span(zoom, state.name, (0.0, wanted_top), grow)
+        wanted_top = room_for_drag(_peak(frame.result, index), ceiling)
+        _, top = self.stable_span(zoom, state.name, (0.0, wanted_top))
         bottom = -_BOTTOM_MARGIN * top
         if self._shows_negative:
             depths = [

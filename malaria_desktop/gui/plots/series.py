@@ -35,9 +35,9 @@ _MAX_PARAMETER_PLOTS = 2
 # The heights of these plots, relative to that of a population's.
 _DERIVED_WEIGHT = 0.8
 _PARAMETER_WEIGHT = 0.5
-# Periods of data within this share of a day, a week, a month or a year count as that. It takes in
-# February.
-_PERIOD_TOLERANCE = 0.09
+# Data whose mean period is within this share of a day, a week, a month or a year are counted in
+# that unit. It takes in January and February together, but not four weeks.
+_PERIOD_TOLERANCE = 0.04
 
 
 @dataclass(frozen=True)
@@ -288,7 +288,7 @@ def _reported_units(data: Observations, model: Model) -> tuple[float, str]:
     data = for_model(data, model)
     if not data.per_period:
         return data.reporting, reported_rate_unit(model.time_unit)
-    period = statistics.median(data.periods)
+    period = statistics.fmean(data.periods)
     if data.time_unit:
         for unit in DAYS_IN:
             length = conversion_factor(unit, data.time_unit)

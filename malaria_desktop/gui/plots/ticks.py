@@ -6,11 +6,8 @@ Each tick's label is its whole value: an axis has no common multiplier or offset
 import math
 from functools import lru_cache
 
-import numpy as np
-
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Span
-from malaria_desktop.numerics.arrays import Array
 
 Ticks = list[tuple[float, str]]
 """The position and label of each tick."""
@@ -18,10 +15,8 @@ Ticks = list[tuple[float, str]]
 NEGLIGIBLE = 1e-200
 """A peak no larger than this counts as zero."""
 
-DRAG_ROOM = 1.25
+DRAG_ROOM = 1.45
 """An axis reaches this multiple of its curves' peak, so that a drag can raise them."""
-REFIT_ROOM = 2.0
-"""The multiple for an axis that has to grow during a drag, so that it seldom does so twice."""
 
 # Rounding a larger peak up could overflow.
 _MAX_PEAK = 1e300
@@ -66,22 +61,16 @@ def headroom(peak: float, ceiling: float = math.inf) -> float:
     return 1.0
 
 
-def room_for_drag(peak: float, ceiling: float = math.inf, room: float = DRAG_ROOM) -> float:
-    """Where the axis of a curve should end: at a round number at least `room` times its `peak`.
+def room_for_drag(peak: float, ceiling: float = math.inf) -> float:
+    """Where the axis of a curve should end: at a round number at least DRAG_ROOM times its `peak`.
 
     It ends at `ceiling`, the quantity's natural limit, rather than above or just below that.
     """
     if peak <= NEGLIGIBLE:
         return headroom(peak, ceiling)
-    top = headroom(peak * room / _HEADROOM)
+    top = headroom(peak * DRAG_ROOM / _HEADROOM)
     is_within = peak <= ceiling * (1 + _CEILING_TOLERANCE)
     return ceiling if is_within and top > _NEAR_CEILING * ceiling else top
-
-
-def is_out_of_sight(times: Array, values: Array, top: float) -> bool:
-    """Whether a curve is above `top` for most of its run."""
-    above = values[1:] > top * (1 + _CEILING_TOLERANCE)
-    return bool(above.any() and np.diff(times)[above].sum() > (times[-1] - times[0]) / 2)
 
 
 @lru_cache(maxsize=256)

@@ -10,7 +10,7 @@ from malaria_desktop.gui.plots.equilibrium_levels import level_marks
 from malaria_desktop.gui.plots.family import family_members
 from malaria_desktop.gui.plots.geometry import resample_evenly
 from malaria_desktop.gui.plots.intervention_bands import band_marks
-from malaria_desktop.gui.plots.labels import LabelPlacer, end_labels, readout
+from malaria_desktop.gui.plots.labels import CENTRED, LabelPlacer, end_labels, readout
 from malaria_desktop.gui.plots.legend import dashed_comparisons, differences_text
 from malaria_desktop.gui.plots.marks import Curve, Dash, Dot, Mark
 from malaria_desktop.gui.plots.plot import Plot
@@ -19,15 +19,15 @@ from malaria_desktop.gui.plots.series import Series, SeriesGroup, groups_for
 from malaria_desktop.gui.plots.ticks import (
     DRAG_ROOM,
     NEGLIGIBLE,
-    REFIT_ROOM,
     headroom,
-    is_out_of_sight,
     room_for_drag,
 )
 from malaria_desktop.gui.plots.time_axis import readout_label, round_as_labelled, time_axis
 from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import RichText, join_rich, text_width
 from malaria_desktop.gui.theme.symbols import with_value
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.fitting.prediction import in_model_units
@@ -61,6 +61,9 @@ _VEIL_OPACITY = 0.62
 # A family member's label may stand at every third of the 24 most isolated among 80 points.
 _FAMILY_POINTS = 80
 _FAMILY_ANCHORS = slice(0, 24, 3)
+# The label of a curve that is off the scale may stand at any of this many points along the top.
+_OFF_SCALE_ANCHORS = 24
+_PEAK_DIGITS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +115,6 @@ class TimePlot(Plot):
         span = self.frozen_span("y", meaning)
         if span is None:
             span = self.stable_span("y", meaning, self._wanted_span(log))
-        elif not log and self._has_left(span):
-            span = self.stable_span("y", meaning, self._wanted_span(log, REFIT_ROOM), grow=True)
         free = 0.0 if log or span[0] < 0 or span[1] >= group.ceiling else 1 - 1 / DRAG_ROOM
         return x_axis, Axis(span, log=log, headroom=free)
 
@@ -153,6 +154,7 @@ class TimePlot(Plot):
             *curves,
             *([] if self._named_in_heading else self._end_labels(curves)),
             *self._family_labels(curves, comparison_curves),
+            *self._off_scale_labels(),
         ]
 
     def playhead_marks(self) -> list[Mark]:
@@ -188,11 +190,6 @@ class TimePlot(Plot):
     def _named_in_heading(self) -> bool:
         """Whether the plot has one curve, which needs no margin for a label at its end."""
         return self.appearance.compact and len(self.series_group.series) == 1
-
-    def _has_left(self, span: Span) -> bool:
-        """Whether a curve has left the top of the axis for most of the run."""
-        times = self.frame.result.run.times
-        return any(is_out_of_sight(times, values, span[1]) for values in self._values)
 
     def _comparison_series(self) -> list[_ComparisonSeries]:
         """Every series of a pinned run, and the main series of any other comparison run."""
@@ -233,7 +230,7 @@ class TimePlot(Plot):
                 return times, values * factors
         return None
 
-    def _wanted_span(self, log: bool, room: float = DRAG_ROOM) -> Span:
+    def _wanted_span(self, log: bool) -> Span:
         """The span of the y axis that holds the curves, the data, and the nearer equilibria."""
         group = self.series_group
         drawn = [*self._values, *(each.values for each in self._comparisons)]
@@ -248,7 +245,7 @@ class TimePlot(Plot):
             return self._log_span(peak)
         lowest = min(float(values.min(initial=0)) for values in finite)
         bottom = -headroom(-lowest) if lowest < 0 else 0.0
-        return bottom, room_for_drag(peak, group.ceiling, room)
+        return bottom, room_for_drag(peak, group.ceiling)
 
     def _log_span(self, peak: float) -> Span:
         """Whole decades, from below the run's least positive value to above `peak`."""
@@ -322,6 +319,23 @@ class TimePlot(Plot):
         ]
         named = list(zip(texts, curves, strict=True))
         return end_labels(named, self.area, bounds.right(), self.appearance)
+
+    def _off_scale_labels(self) -> list[Mark]:
+        """The peak of each curve that a drag has taken past the top of the axis."""
+        if not self.frame.dragging:
+            return []
+        view, area, size = self.viewport, self.label_area, self.appearance.size
+        times = self.frame.result.run.times
+        shown = (times >= view.x_span[0]) & (times <= view.x_span[1])
+        placer = LabelPlacer(area, self.appearance)
+        anchors = np.linspace(area.right(), area.left(), _OFF_SCALE_ANCHORS) + 1j * area.top()
+        marks: list[Mark] = []
+        for series, values in zip(self.series_group.series, self._values, strict=True):
+            peak = values.max(initial=-math.inf, where=shown & np.isfinite(values))
+            if peak > 0 and view.y(peak) < self.area.top() - self.bleed:
+                text = (tr("↑ up to {value}").format(value=format_number(peak, _PEAK_DIGITS)),)
+                marks += placer.place(text, anchors + 0.8j * size, series.colour, 0, CENTRED)
+        return marks
 
     def _family_labels(self, curves: list[Curve], comparison_curves: list[Curve]) -> list[Mark]:
         """Label each member of a family where it is furthest from the rest, as ends often meet."""

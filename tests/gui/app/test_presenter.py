@@ -19,8 +19,8 @@ def test_presenting_shows_only_the_chosen_sliders_in_larger_type(driver):
     next(box for box in dialog.findChildren(QCheckBox) if "Recovery" in box.text()).click()
     driver.press(dialog.confirm)
     driver.keys("F5")
+    driver.until(window.isFullScreen)
     driver.resize(1024, 768)
-    assert window.isFullScreen()
     assert driver.store.appearance.size > before[1]
     assert not any(
         part.isVisible()

@@ -8,10 +8,10 @@ def test_an_intervention_is_a_band_that_drags_and_stays_put_when_the_run_is_stre
     assert "averted" in driver.window.headline.text
     plot = "population Humans"
     driver.drag(
-        driver.figure.viewport(), driver.point(plot, 200, 0.5), driver.point(plot, 150, 0.5)
+        driver.figure.viewport(), driver.point(plot, 200, 0.2), driver.point(plot, 150, 0.2)
     )
     driver.drag(
-        driver.figure.viewport(), driver.point(plot, 220, 0.5), driver.point(plot, 300, 0.5)
+        driver.figure.viewport(), driver.point(plot, 220, 0.2), driver.point(plot, 300, 0.2)
     )
     (nets,) = driver.store.scenario.measures
     assert (nets.start, nets.end) == pytest.approx((100, 300), abs=3)

@@ -27,17 +27,17 @@ def wheel(driver, position, turns):
 
 
 def test_a_click_adds_a_trajectory_and_the_start_can_be_dragged(driver):
-    driver.click("portrait", 0.8, 0.1)
+    driver.click("portrait", 0.45, 0.1)
     across, up = driver.data("portrait", "trajectory")
     assert (across[0], up[0], across[-1], up[-1]) == pytest.approx(
-        (0.8, 0.1, 1 / 3, 1 / 3), abs=0.01
+        (0.45, 0.1, 1 / 3, 1 / 3), abs=0.01
     )
     driver.drag(
         driver.figure.viewport(),
         driver.point("portrait", 0.01, 0),
-        driver.point("portrait", 0.2, 0.7),
+        driver.point("portrait", 0.2, 0.45),
     )
-    assert driver.store.scenario.start == pytest.approx((0.2, 0.7), abs=0.01)
+    assert driver.store.scenario.start == pytest.approx((0.2, 0.45), abs=0.01)
 
 
 def test_the_negative_equilibrium_passes_through_the_origin_and_is_no_population(driver):
@@ -64,7 +64,8 @@ def test_flat_and_upright_nullclines_are_drawn(driver):
     for axis, name in enumerate("iv"):
         coordinates = view.data(driver.marks("portrait", f"nullcline {name}")[0].segments)
         assert coordinates[axis] == pytest.approx(0, abs=1e-9)
-        assert np.ptp(coordinates[1 - axis]) > 1
+        low, high = (view.y_span, view.x_span)[axis]
+        assert np.ptp(coordinates[1 - axis]) > 0.8 * (high - low)
 
 
 def test_zooming_refines_the_arrows_and_another_model_gets_its_own_axes(driver):
@@ -76,7 +77,8 @@ def test_zooming_refines_the_arrows_and_another_model_gets_its_own_axes(driver):
     driver.open_model("vector-counts")
     driver.press(driver.window.view.fit)
     driver.wait_until_idle()
-    assert driver.figure.panels["portrait"].viewport.y_span[1] == pytest.approx(5200)
+    # A third of the 5,000 mosquitoes are infected in the end.
+    assert 1.4 < driver.figure.panels["portrait"].viewport.y_span[1] / (5000 / 3) < 2
 
 
 @pytest.mark.parametrize("presenting", [False, True])
