@@ -33,7 +33,7 @@ def test_a_pasted_table_is_previewed_drawn_and_fitted(driver):
     driver.wait_until_idle()
     plot = driver.figure.panels["derived new_infections"]
     assert plot.viewport.data(driver.marks(plot.key, "data")[0].centres)[1] == pytest.approx(
-        cases, abs=0.01
+        np.round(cases, 1)
     )
     assert "reported in each period" in driver.texts(plot.key)
     driver.show_view("data")
