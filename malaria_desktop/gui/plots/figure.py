@@ -120,6 +120,8 @@ class Figure(PanelView):
                 panel.set_playhead_frame(frame)
                 panel.update_items()
             return
+        # Everything will be repainted, which spares Qt from tracking each item's change.
+        self.scene().update()
         self._set_paper(frame.appearance)
         self._sync_panels(frame)
         if not frame.placeholder:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QRectF
+from PySide6.QtGui import QTransform
 
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
@@ -68,6 +69,12 @@ class Viewport:
         x = left + (point.real - area.left()) * ((right - left) / area.width())
         y = bottom + (area.bottom() - point.imag) * ((top - bottom) / area.height())
         return x, y
+
+    def transform_to_view(self) -> QTransform:
+        """The same map as `to_view`, for Qt."""
+        (left, right), (bottom, top) = self.view_spans
+        x_scale, y_scale = (right - left) / self.area.width(), (bottom - top) / self.area.height()
+        return QTransform(x_scale, 0, 0, y_scale, *self.to_view(0j))
 
     def x(self, values: Any) -> Any:
         """The horizontal pixel positions of `values`."""

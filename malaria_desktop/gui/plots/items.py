@@ -82,36 +82,50 @@ class MarkItem:
 
 
 class CurveItem(MarkItem, pg.PlotCurveItem):
-    """The item of a Curve, of Segments or of a Polygon."""
+    """The item of a Curve, of Segments or of a Polygon.
+
+    Its own coordinates are the plot's pixels, and its transform maps them to the view. Qt draws
+    wide lines almost four times faster when x and y have the same scale.
+    """
 
     def __init__(self, plot: BasePlot) -> None:
         self.plot = plot
+        self._bounds = QRectF()
         super().__init__(antialias=True, skipFiniteCheck=True)
         self.setSegmentedLineMode("on")
         self._style: object = None
+        self._layout_key: object = None
 
     def show_mark(self, mark: Curve | Segments | Polygon) -> None:
-        viewport = self.plot.viewport
+        if self._layout_key is not self.plot.layout_key:
+            self._layout_key = self.plot.layout_key
+            self._follow_viewport()
         if isinstance(mark, Polygon):
             self._set_style(mark.colour, None)
-            self.setData(*viewport.to_view(mark.corners), connect="all")
-            return
-        self._set_style(mark.colour, mark.width * self.plot.pixel_ratio)
-        pieces = mark.pieces(viewport.area)
-        self.setData(
-            *viewport.to_view(pieces.ravel()), connect="pairs" if pieces.ndim > 1 else "all"
-        )
+            pieces = mark.corners
+        else:
+            self._set_style(mark.colour, mark.width)
+            pieces = mark.pieces(self.plot.area)
+        points = pieces.ravel()
+        self.setData(points.real, points.imag, connect="pairs" if pieces.ndim > 1 else "all")
+
+    def _follow_viewport(self) -> None:
+        transform = self.plot.viewport.transform_to_view()
+        self.setTransform(transform)
+        self.prepareGeometryChange()
+        box = self.plot.getViewBox()
+        self._bounds = box.mapRectToParent(box.boundingRect())
 
     def _set_style(self, colour: str, width: float | None) -> None:
         """Draw a line of `width`, or without one fill the inside."""
         if (colour, width) != self._style:
             self._style = colour, width
-            self.setPen(None if width is None else _cosmetic_pen(colour, width))
+            self.setPen(None if width is None else pen(colour, width, Qt.PenCapStyle.SquareCap))
             self.setBrush(QColor(colour) if width is None else None)
             self.setFillLevel("enclosed" if width is None else None)
 
     def boundingRect(self) -> QRectF:
-        return self.plot.view_bounds
+        return self._bounds
 
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         if self.plot.exact:

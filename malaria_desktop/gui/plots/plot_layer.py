@@ -123,5 +123,6 @@ class _ItemCache(QGraphicsItem):
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         for item in self._items:
             painter.save()
+            painter.setTransform(item.transform(), combine=True)
             item.paint(painter, option, self._plot.getViewWidget())
             painter.restore()

@@ -44,8 +44,8 @@ def test_curves_levels_and_bands_are_items_in_the_units_of_the_data(driver):
     (level,) = items(driver, pg.InfiniteLine, "level i")
     assert level.value() == pytest.approx(1 / 3)
     (curve,) = items(driver, pg.PlotCurveItem, "i")
-    times, values = curve.getData()
-    assert (times[0], times[-1], values[-1]) == pytest.approx((0, 365, 1 / 3), abs=1e-3)
+    first, *_, last = (curve.mapToView(QPointF(*at)) for at in zip(*curve.getData(), strict=True))
+    assert (first.x(), last.x(), last.y()) == pytest.approx((0, 365, 1 / 3), abs=1e-3)
     assert items(driver, pg.TargetItem, "start")
     show(driver, "dynamics")
     regions = [band.getRegion() for band in items(driver, pg.LinearRegionItem)]
