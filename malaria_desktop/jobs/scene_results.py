@@ -15,6 +15,7 @@ from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene, with_start
 from malaria_desktop.numerics.analysis import Analysis, analyse
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.equilibria.next_generation import unchanged_disease_free
 from malaria_desktop.numerics.equilibria.nullclines import negative_equilibria
 from malaria_desktop.numerics.equilibria.periodic_orbit import PeriodicOrbit, periodic_orbit
 from malaria_desktop.numerics.equilibria.r0_crossings import threshold_values
@@ -250,7 +251,9 @@ def frozen_equilibria(
         frozen = replace(result.scenario.with_seasons_only(), parameters=values)
     except InputError:  # A season has taken a parameter past its limit.
         return ()
-    found = steady_states(frozen, result.analysis.equilibria).equilibria
+    analysis = result.analysis
+    free = unchanged_disease_free(frozen, analysis.scenario, analysis.free)
+    found = steady_states(frozen, analysis.equilibria, free).equilibria
     return found + _negative_equilibria(frozen) if with_negative else found
 
 

@@ -21,7 +21,7 @@ def format_number(value: float, digits: int = 4) -> str:
         return f"{value:.0f}"
     text = f"{value + 0.0:.{digits}g}"  # Adding zero turns -0 into 0.
     # The exponent loses its plus sign and leading zeros.
-    return re.sub(r"e\+?(-?)0*", r"e\1", text)
+    return re.sub(r"e\+?(-?)0*", r"e\1", text) if "e" in text else text
 
 
 def format_distinct(value: float, reference: float, digits: int = 3) -> str:

@@ -8,6 +8,7 @@ from malaria_desktop.numerics.equilibria.next_generation import (
     AT_THRESHOLD,
     DiseaseFree,
     disease_free,
+    unchanged_disease_free,
 )
 from malaria_desktop.numerics.equilibria.search import (
     ENDEMIC,
@@ -63,7 +64,8 @@ def analyse(scenario: Scenario, near: Analysis | None = None) -> Analysis:
     search quicker and less thorough; see steady_states.
     """
     known = near.equilibria if near and near.scenario.model is scenario.model else ()
-    steady = steady_states(scenario, known)
+    free = unchanged_disease_free(scenario, near.scenario, near.free) if near else None
+    steady = steady_states(scenario, known, free)
     if not scenario.regime.active_seasons:
         return Analysis(scenario, steady.r0, None, steady.equilibria, steady.free)
     if steady.free.states.size:

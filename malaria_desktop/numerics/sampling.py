@@ -78,14 +78,14 @@ def drawing_times(scenario: Scenario) -> Array:
     until = scenario.until
     period = min(segment.shortest_period for segment in scenario.segments())
     wanted = max(_MIN_INTERVALS, until / _MAX_SPACING, _INTERVALS_PER_PERIOD * until / period)
-    even, cluster = _grids(until, int(min(wanted, _MAX_INTERVALS)))
+    even, cluster, both = _grids(until, int(min(wanted, _MAX_INTERVALS)))
     switches = np.array(scenario.breakpoints)
     pulses = np.empty(0)
     if has_features_in_time(scenario):
         switches = np.array(switching_times(scenario))
         pulses = _pulse_times(scenario, switches, spacing=even[1])
     elif not scenario.breakpoints:
-        return np.union1d(even, cluster)
+        return both.copy()
     # A drag during playback adds a breakpoint at every frame, so only those with room for a whole
     # cluster after them get one.
     isolated = switches[np.diff(switches, append=until) > cluster[-1]]
@@ -109,7 +109,8 @@ def _pulse_times(scenario: Scenario, switches: Array, spacing: float) -> Array:
 
 
 @lru_cache(maxsize=_CACHED_GRIDS)
-def _grids(until: float, intervals: int) -> tuple[Array, Array]:
-    """The even grid, and the delays of a cluster's samples, both in units of time."""
+def _grids(until: float, intervals: int) -> tuple[Array, Array, Array]:
+    """The even grid, the delays of a cluster's samples, and their union, in units of time."""
     delays = np.geomspace(_CLUSTER_FIRST_DELAY, _CLUSTER_LAST_DELAY, _CLUSTER_SAMPLES)
-    return np.linspace(0, until, intervals + 1), until / intervals * delays
+    even, cluster = np.linspace(0, until, intervals + 1), until / intervals * delays
+    return even, cluster, np.union1d(even, cluster)

@@ -27,6 +27,8 @@ _SWITCH_INTERVAL_SECONDS = 0.0005
 # The worker process is started this long after the window, so that the first view that needs it
 # does not have to wait for it.
 _JOB_PROCESS_DELAY_MILLISECONDS = 1500
+# Qt draws larger type as outlines, which is slow. Its default of 64 is less than R0 on a projector.
+_MAX_CACHED_GLYPH_PIXELS = 160
 # On Linux, Qt needs one of these environment variables in order to open a window.
 _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 
@@ -50,6 +52,7 @@ def prepare_application(offscreen: bool = False) -> QApplication:
             "there is no screen to open the window on; start it from a desktop, or see --help."
         )
         raise InputError(message)
+    os.environ.setdefault("QT_MAX_CACHED_GLYPH_SIZE", str(_MAX_CACHED_GLYPH_PIXELS))
     application = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
     application.setApplicationName("malaria-desktop")
     application.setApplicationVersion(__version__)

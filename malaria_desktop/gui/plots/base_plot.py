@@ -53,7 +53,6 @@ class BasePlot(BasePanel, pg.PlotItem):
         """All that the place and look of the axes depend on; None before the first `place`."""
         self.view_bounds = QRectF()
         """What the ViewBox shows, in its own coordinates."""
-        self.pixel_ratio = 1.0
 
     def line_across(self, position: float, vertical: bool = True) -> Array:
         """The two ends of a line across the data area, at the pixel `position`."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtCore import QRectF, Qt
 
 from malaria_desktop.gui.plots.marks import Mark
 from malaria_desktop.gui.plots.panel import BasePanel, Panel
@@ -150,12 +150,6 @@ class Figure(PanelView):
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
         self._lay_out()
-
-    def event(self, event: QEvent) -> bool:
-        # The width of a cosmetic pen is in the screen's own pixels.
-        if event.type() == QEvent.Type.DevicePixelRatioChange:
-            self._lay_out()
-        return super().event(event)
 
     def _sync_panels(self, frame: Frame) -> None:
         """Add and remove panels until they are those that `frame` needs."""

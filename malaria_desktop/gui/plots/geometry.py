@@ -5,6 +5,7 @@ array of shape (points,), and separate segments are one of shape (count, 2).
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,8 +30,7 @@ _TINY = 1e-300
 # A series with more points per pixel than this is reduced to its extremes in narrow bins.
 _MAX_POINTS_PER_PIXEL = 8
 _BINS_PER_PIXEL = 4
-# If any step is shorter than this many pixels, neighbours in the same cell of a grid are merged.
-_MIN_STEP = 0.01
+# Neighbours in the same cell of a grid this fine are merged.
 _MERGE_CELLS_PER_PIXEL = 32
 # A segment is level if its ends round to the same row, with this many rows to a pixel.
 _LEVEL_ROWS_PER_PIXEL = 8
@@ -112,12 +112,22 @@ class Viewport:
 
         Times out of view are dropped, and very dense points are reduced to their envelope.
         """
-        first, last = np.searchsorted(times, self.x_span)
+        return self.several_series(times, [values])[0]
+
+    def several_series(self, times: Array, rows: Sequence[Array]) -> list[Array]:
+        """`series` for each of `rows`, which is faster than one at a time."""
+        first, last = times.searchsorted(self.x_span)
         in_view = slice(max(first - 1, 0), last + 1)
-        times, values = times[in_view], values[in_view]
+        times, rows = times[in_view], [values[in_view] for values in rows]
         if len(times) > _MAX_POINTS_PER_PIXEL * self.area.width():
-            times, values = self._envelope(times, values)
-        return self.curve(times, values)
+            return [self.curve(*self._envelope(times, values)) for values in rows]
+        x, y = self.x(times), self.y(np.array(rows))
+        if len(times) < 3 or np.isnan(y).any():
+            return [self.curve(times, values) for values in rows]
+        return [
+            _merge_level_segments(x[kept] + 1j * heights[kept])
+            for heights, kept in zip(y, _chord_ends(x, y), strict=True)
+        ]
 
     def _envelope(self, times: Array, values: Array) -> tuple[Array, Array]:
         """Two points for each bin of time: its lowest and highest value, in the bin's direction."""
@@ -161,34 +171,35 @@ def clamp_to(area: QRectF, point: complex) -> complex:
 
 
 def simplify(points: Array) -> Array:
-    """Thin a path, keeping its ends, so that it moves by less than half a pixel.
+    """Thin a path, keeping its ends, so that it moves by less than half a pixel."""
+    if len(points) < 3:
+        return points
+    # Where a run has come to rest, rounding noise would count as turning.
+    cells = np.rint((_MERGE_CELLS_PER_PIXEL * points).view(float)).view(complex)
+    points = points[np.concatenate(([True], cells[1:-1] != cells[:-2], [True]))]
+    return _merge_level_segments(points[_chord_ends(points.real, points.imag)])
+
+
+def _chord_ends(x: Array, y: Array) -> Array:
+    """Which points to keep of the paths that run along the last axis, as a mask shaped like `y`.
 
     A point is kept after each _CHORD_TURN of turning, and after each _CHORD_LENGTH of distance.
     """
-    if len(points) < 3:
-        return points
-    steps = points[1:] - points[:-1]
-    lengths = np.abs(steps)
-    if lengths.min() < _MIN_STEP:
-        # Where a run has come to rest, rounding noise would count as turning.
-        cells = np.rint((_MERGE_CELLS_PER_PIXEL * points).view(float)).view(complex)
-        moved = np.concatenate(([True], cells[1:-1] != cells[:-2], [True]))
-        points = points[moved]
-        steps = points[1:] - points[:-1]
-        lengths = np.abs(steps)
-    # The argument of each bend is the turn between two steps. For a small turn the tangent is
-    # nearly the angle, errs on the safe side, and is far quicker to find.
-    bends = steps[1:] * steps[:-1].conj()
-    sideways = np.abs(bends.imag)
-    reverses = bends.real < 0
-    turns = sideways / np.maximum(bends.real, sideways + _TINY) + reverses
+    across, up = x[1:] - x[:-1], y[..., 1:] - y[..., :-1]
+    lengths = np.sqrt(across * across + up * up) + _TINY
+    cosines, sines = across / lengths, up / lengths
+    # The distance between two unit vectors is nearly their angle, and is far quicker to find.
+    turns = np.sqrt(
+        (cosines[..., 1:] - cosines[..., :-1]) ** 2 + (sines[..., 1:] - sines[..., :-1]) ** 2
+    )
     # Steps with the same number are replaced by one chord.
-    chord_numbers = np.zeros(len(points) - 1)
-    chord_numbers[1:] = np.floor(turns.cumsum() / _CHORD_TURN)
-    chord_numbers[1:] += np.floor(lengths[:-1].cumsum() / _CHORD_LENGTH)
-    keep = np.ones(len(points), bool)
-    keep[1:-1] = (chord_numbers[1:] != chord_numbers[:-1]) | (lengths[1:] > _CHORD_LENGTH / 4)
-    return _merge_level_segments(points[keep])
+    chord_numbers = np.zeros(lengths.shape)
+    chord_numbers[..., 1:] = np.floor(turns.cumsum(-1) * (1 / _CHORD_TURN))
+    chord_numbers[..., 1:] += np.floor(lengths[..., :-1].cumsum(-1) * (1 / _CHORD_LENGTH))
+    is_long = lengths[..., 1:] > _CHORD_LENGTH / 4
+    kept = np.ones(y.shape, bool)
+    kept[..., 1:-1] = (chord_numbers[..., 1:] != chord_numbers[..., :-1]) | is_long
+    return kept
 
 
 def _merge_level_segments(points: Array) -> Array:
@@ -259,9 +270,6 @@ def cut_into_dashes(segments: Array, dash: float, gap: float) -> Array:
         return segments
     period = dash + gap
     steps = segments[:, 1] - segments[:, 0]
-    if len(segments) == 1 and (length := abs(steps[0])):
-        along = np.minimum(np.add.outer(np.arange(0, length, period), (0, dash)), length)
-        return segments[0, 0] + along * (steps[0] / length)
     # Cut the whole length wherever a dash or a segment ends, and keep the pieces inside dashes.
     ends = np.abs(steps).cumsum()
     cuts = np.union1d(np.add.outer(np.arange(0, ends[-1], period), [0, dash]), ends)

@@ -3,28 +3,27 @@
 Each is a stock item with a `show_mark` method. Beyond that they differ from stock in three ways:
 
 - A drag goes to the mark's handler, and the item moves only when the scene has changed.
-- A cosmetic pen neither grows with an export nor survives in SVG, so lines are exported in pixels.
+- Lines are drawn in pixels: a cosmetic pen neither grows with an export nor survives in SVG.
 - An item takes its bounds from the view, instead of working them out from its data at each frame.
 """
 
 from __future__ import annotations
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath
 from shiboken6 import isValid
 
 from malaria_desktop.gui.plots.base_plot import BasePlot
 from malaria_desktop.gui.plots.marks import (
     Curve,
-    Dash,
     Mark,
     Polygon,
     Segments,
+    StraightLine,
     paint_marks,
     pen,
     qpoint,
@@ -44,16 +43,6 @@ _CROWDED_COUNT = 150
 _CROWDED_SCALE = 0.7
 
 
-@lru_cache(maxsize=512)
-def _cosmetic_pen(colour: str, width: float, dash: Dash | None = None) -> QPen:
-    """A pen whose `width` is in device pixels. Qt draws square caps without its slow stroker."""
-    cosmetic = QPen(pen(colour, width, Qt.PenCapStyle.SquareCap))
-    cosmetic.setCosmetic(True)
-    if dash:
-        cosmetic.setDashPattern(list(dash))
-    return cosmetic
-
-
 class MarkItem:
     """A mixin for a pyqtgraph item that shows one mark of `plot`."""
 
@@ -71,14 +60,12 @@ class MarkItem:
             event.accept()
             self.plot.dragged.emit(self.plot, handler, event)
 
-    def _pen(self, colour: str, width: float, dash: Dash | None = None) -> QPen:
-        return _cosmetic_pen(colour, width * self.plot.pixel_ratio, dash)
-
-    def _export(self: Any, painter: QPainter, mark: Mark) -> None:
-        """Let `mark` paint itself, in the plot's pixels."""
+    def _paint_in_pixels(self: Any, painter: QPainter, *marks: Mark) -> None:
+        """Let `marks` paint themselves, in the plot's pixels."""
         outside, _ = self.sceneTransform().inverted()
         painter.setTransform(self.plot.sceneTransform() * outside * painter.transform())
-        mark.paint(painter, self.plot.area, exact=True)
+        for mark in marks:
+            mark.paint(painter, self.plot.area, self.plot.exact)
 
 
 class CurveItem(MarkItem, pg.PlotCurveItem):
@@ -129,7 +116,7 @@ class CurveItem(MarkItem, pg.PlotCurveItem):
 
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         if self.plot.exact:
-            self._export(painter, self.mark)
+            self._paint_in_pixels(painter, self.mark)
         else:
             super().paint(painter, option, widget)
 
@@ -161,40 +148,51 @@ class PointsItem(MarkItem, pg.ScatterPlotItem):
 
 
 class RuleItem(MarkItem, pg.InfiniteLine):
-    """The item of a Rule."""
+    """The item of a Rule. It is painted in pixels, since Qt's dashed pens are slow."""
 
     def __init__(self, plot: BasePlot) -> None:
         self.plot = plot
+        self._extent = QRectF()
+        self._reach = 0.0
         super().__init__()
+        # The view has no use for the notice of each move, as it does not fit itself to its items.
+        self.setFlag(self.GraphicsItemFlag.ItemSendsGeometryChanges, False)
         self._style: object = None
 
     def show_mark(self, mark: Rule) -> None:
         plot = self.plot
-        reach = _LINE_REACH * plot.appearance.size if mark.drag else 0.0
-        style = (mark.colour, mark.width, mark.dash, mark.vertical, reach, plot.pixel_ratio)
+        self._reach = _LINE_REACH * plot.appearance.size if mark.drag else 0.0
+        style = (mark.width, mark.vertical, self._reach, plot.layout_key)
         if style != self._style:
             self._style = style
             self.setAngle(90 if mark.vertical else 0)
-            self.setPen(self._pen(mark.colour, mark.width, mark.dash))
-            # The wider of its two pens decides from how far the line can be grabbed.
-            self.setHoverPen(self._pen(translucent(mark.colour, _HALO_OPACITY), 2 * reach))
-            self.setMovable(bool(reach))
-            _set_cursor(self, Qt.CursorShape.SizeHorCursor if reach else None)
-            self.viewTransformChanged()
+            self.setMovable(bool(mark.drag))
+            _set_cursor(self, Qt.CursorShape.SizeHorCursor if mark.drag else None)
+            self._set_extent(mark.vertical, max(self._reach, mark.width / 2) + 1)
         x, y = plot.viewport.to_view(mark.position * (1 + 1j))
         self.setValue(x if mark.vertical else y)
+        self.update()
+
+    def _set_extent(self, vertical: bool, half_width: float) -> None:
+        """Set the bounds. The item's own x runs along the line, and its y across it."""
+        view = self.plot.view_bounds
+        to_view = self.plot.viewport.transform_to_view()
+        start, length = (view.top(), view.height()) if vertical else (view.left(), view.width())
+        half = half_width * abs(to_view.m11() if vertical else to_view.m22())
+        self.prepareGeometryChange()
+        self._extent = QRectF(start, -half, length, 2 * half)
+
+    def boundingRect(self) -> QRectF:
+        return self._extent
 
     def paint(self, painter: QPainter, *options: Any) -> None:
         mark = self.mark
-        if self.plot.exact:
-            ends = self.plot.line_across(mark.position, mark.vertical)
-            self._export(painter, Curve(ends, mark.colour, mark.width, dash=mark.dash))
-            return
-        super().paint(painter, *options)
+        start, end = self.plot.line_across(mark.position, mark.vertical).tolist()
+        lines = [StraightLine(start, end, mark.colour, mark.width, mark.dash)]
         if self.mouseHovering:
-            bounds = self.boundingRect()
-            painter.setPen(self.pen)
-            painter.drawLine(QLineF(bounds.left(), 0, bounds.right(), 0))
+            halo = translucent(mark.colour, _HALO_OPACITY)
+            lines.insert(0, StraightLine(start, end, halo, 2 * self._reach))
+        self._paint_in_pixels(painter, *lines)
 
 
 class BandItem(MarkItem, pg.LinearRegionItem):
@@ -238,7 +236,7 @@ class BandItem(MarkItem, pg.LinearRegionItem):
 
     def paint(self, painter: QPainter, *options: Any) -> None:
         if self.plot.exact:
-            self._export(painter, Polygon(self._corners, self.mark.colour))
+            self._paint_in_pixels(painter, Polygon(self._corners, self.mark.colour))
         else:
             super().paint(painter, *options)
 

@@ -226,10 +226,23 @@ class StraightLine(Mark):
     end: complex
     colour: str
     width: float
+    dash: Dash | None = None
 
     def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
         painter.setPen(pen(self.colour, self.width, Qt.PenCapStyle.SquareCap))
-        painter.drawLine(qpoint(self.start), qpoint(self.end))
+        if not self.dash:
+            painter.drawLine(qpoint(self.start), qpoint(self.end))
+            return
+        painter.translate(self.start.real, self.start.imag)
+        painter.drawLines(_dashes(self.end - self.start, self.dash, self.width))
+        painter.translate(-self.start.real, -self.start.imag)
+
+
+@lru_cache(maxsize=32)
+def _dashes(end: complex, dash: Dash, width: float) -> list[QLineF]:
+    """The dashes of a line from the origin to `end`."""
+    pieces = cut_into_dashes(np.array([[0, end]], complex), dash[0] * width, dash[1] * width)
+    return [QLineF(*line) for line in np.ascontiguousarray(pieces).view(float).tolist()]
 
 
 def arrowhead(

@@ -185,9 +185,8 @@ class Plot(BasePlot):
             low, high = low - foot * length, high + head * length
         scales = view_scale(self.x_axis.span), view_scale(self.y_axis.span)
         viewport = Viewport(area, x_span, (low, high), self.x_axis.log, self.y_axis.log, scales)
-        self.pixel_ratio = 1.0 if self.exact else self.getViewWidget().devicePixelRatioF()
         texts = self.heading, self.curve_name, self.remark
-        key = (viewport, rect, self.x_axis, self.y_axis, self.appearance, texts, self.pixel_ratio)
+        key = (viewport, rect, self.x_axis, self.y_axis, self.appearance, texts)
         is_new = key != self.layout_key
         if is_new:
             self.layout_key, self.viewport = key, viewport

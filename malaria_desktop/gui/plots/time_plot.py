@@ -130,10 +130,10 @@ class TimePlot(Plot):
     def static_marks(self) -> list[Mark]:
         view = self.viewport
         stroke = self.appearance.line_width
-        times = self.frame.result.run.times
+        paths = view.several_series(self.frame.result.run.times, self._values)
         curves = [
-            Curve(view.series(times, values), series.colour, stroke, series.name)
-            for series, values in zip(self.series_group.series, self._values, strict=True)
+            Curve(path, series.colour, stroke, series.name)
+            for series, path in zip(self.series_group.series, paths, strict=True)
         ]
         comparison_curves = [
             Curve(
@@ -154,7 +154,7 @@ class TimePlot(Plot):
             *curves,
             *([] if self._named_in_heading else self._end_labels(curves)),
             *self._family_labels(curves, comparison_curves),
-            *self._off_scale_labels(),
+            *self._off_scale_labels(curves),
         ]
 
     def playhead_marks(self) -> list[Mark]:
@@ -320,9 +320,10 @@ class TimePlot(Plot):
         named = list(zip(texts, curves, strict=True))
         return end_labels(named, self.area, bounds.right(), self.appearance)
 
-    def _off_scale_labels(self) -> list[Mark]:
+    def _off_scale_labels(self, curves: list[Curve]) -> list[Mark]:
         """The peak of each curve that a drag has taken past the top of the axis."""
-        if not self.frame.dragging:
+        top = self.area.top() - self.bleed
+        if not (self.frame.dragging and any((curve.points.imag < top).any() for curve in curves)):
             return []
         view, area, size = self.viewport, self.label_area, self.appearance.size
         times = self.frame.result.run.times
@@ -332,7 +333,7 @@ class TimePlot(Plot):
         marks: list[Mark] = []
         for series, values in zip(self.series_group.series, self._values, strict=True):
             peak = values.max(initial=-math.inf, where=shown & np.isfinite(values))
-            if peak > 0 and view.y(peak) < self.area.top() - self.bleed:
+            if peak > 0 and view.y(peak) < top:
                 text = (tr("↑ up to {value}").format(value=format_number(peak, _PEAK_DIGITS)),)
                 marks += placer.place(text, anchors + 0.8j * size, series.colour, 0, CENTRED)
         return marks

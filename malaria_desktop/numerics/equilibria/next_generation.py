@@ -7,7 +7,8 @@ Watmough, 2002). R0 is that factor to the power `model.generations`, so that it 
 cycle, such as from human to mosquito to human.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,11 @@ from malaria_desktop.numerics.compile.imported_infection import (
 )
 from malaria_desktop.numerics.compile.per_case_rates import per_case_rates
 from malaria_desktop.numerics.compile.system import system_of
+from malaria_desktop.numerics.equilibria.conservation import sample_states
 from malaria_desktop.numerics.equilibria.disease_free_search import find_candidates
 from malaria_desktop.numerics.equilibria.growth import Growth, growth_at, with_compositions
-from malaria_desktop.numerics.equilibria.spectral_radius import spectral_radius
+from malaria_desktop.numerics.equilibria.spectral_radius import r0_from, spectral_radius
+from malaria_desktop.numerics.equilibria.structure import structure_of
 
 __all__ = [
     "AT_THRESHOLD",
@@ -35,10 +38,14 @@ __all__ = [
     "effective_r",
     "reference_states",
     "spectral_radius",
+    "unchanged_disease_free",
 ]
 
 AT_THRESHOLD = 1e-10
 """R0 counts as 1 within this, which is well above rounding error and well below any slider step."""
+
+# Two tries have found the same state if they agree to within this share.
+_SAME_STATE_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +91,38 @@ def disease_free(scenario: Scenario, scales: tuple[float, ...] = (1.0,)) -> Dise
     # Any others would be empty populations, and would pass for the state that R0 refers to.
     is_equilibrium &= growth is None and is_equilibrium[:1].all()
     return DiseaseFree(states, float(best.r0[0]), is_equilibrium, growth)
+
+
+def unchanged_disease_free(
+    scenario: Scenario, earlier: Scenario, known: DiseaseFree
+) -> DiseaseFree | None:
+    """`known`, which was found for `earlier`, with the R0 of `scenario`, if it still holds.
+
+    It holds if the two differ only in parameters that do nothing without infection, such as the
+    biting rate. With several states, a new R0 could change their order, so there must be just one.
+    """
+    model = scenario.model
+    if earlier.model is not model or earlier.start != scenario.start:
+        return None
+    state = known.states[:, :1]
+    if not (state.size and known.is_equilibrium.all()):
+        return None
+    if (np.abs(known.states - state) > _SAME_STATE_TOLERANCE * state).any():
+        return None
+    structure = structure_of(model, scenario.parameters)
+    if structure.fixed_laws is None or structure is not structure_of(model, earlier.parameters):
+        return None
+    parameters = np.array(scenario.parameters)
+    samples = np.hstack([state, _samples(len(state))])
+    samples[model.infected] = 0
+    rates = system_of(model).rates
+    if not np.array_equal(
+        rates(0.0, samples, parameters), rates(0.0, samples, np.array(earlier.parameters))
+    ):
+        return None
+    local = without_imports(model)
+    _, infections, transitions = system_of(local).linearise(state, parameters)
+    return replace(known, r0=float(r0_from(infections, transitions, local.generations)[0]))
 
 
 def batch_r0(model: Model, parameters: Array, starts: Array) -> Array:
@@ -161,6 +200,12 @@ def effective_r(model: Model, states: Array, parameters: Array, times: Any = 0.0
             slopes = system.linearise(states, parameters, times)[1:]
             radius[unknown] = spectral_radius(*slopes)[unknown]
         return radius**model.generations
+
+
+@lru_cache(maxsize=16)
+def _samples(size: int) -> Array:
+    """States (size, 2) with no special values: one in shares, and one in counts."""
+    return sample_states(size)[:, [0, -1]]
 
 
 def _has_no_imports(model: Model, states: Array, parameters: Array) -> Array:

@@ -94,7 +94,9 @@ class SteadyStates:
         return [equilibrium for equilibrium in self.equilibria if equilibrium.kind == ENDEMIC]
 
 
-def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> SteadyStates:
+def steady_states(
+    scenario: Scenario, near: Sequence[Equilibrium] = (), free: DiseaseFree | None = None
+) -> SteadyStates:
     """Find R0 and the equilibria at which no state is negative or above its ceiling.
 
     Parameters
@@ -105,6 +107,8 @@ def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Stead
         The equilibria of a scenario much like this one. The search then ends once it has found as
         many disease-free states, and a single endemic one is simply followed. That is quicker, but
         would not notice a new pair.
+    free : DiseaseFree, optional
+        The scenario's disease-free states, if they are already known.
 
     Returns
     -------
@@ -115,7 +119,7 @@ def steady_states(scenario: Scenario, near: Sequence[Equilibrium] = ()) -> Stead
         none, and has an R0 only if t is confined to imported infection.
     """
     model = scenario.model
-    free = _disease_free(scenario, near)
+    free = free or _disease_free(scenario, near)
     r0 = free.r0
     if model.uses_time:
         return SteadyStates(r0, (), free)
