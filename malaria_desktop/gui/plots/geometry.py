@@ -16,10 +16,12 @@ from PySide6.QtGui import QTransform
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 
-# The most pixels and radians of an arc that one chord replaces. A chord over an arc of length L
-# that turns by A strays at most L A / 4 from it: here under half a pixel.
-_CHORD_LENGTH = 24.0
+# One chord replaces an arc of L pixels that turns by A radians, while L / _CHORD_LENGTH +
+# A / _CHORD_TURN is at most 1. It strays at most L A / 4 from the arc: here under half a pixel.
+_CHORD_LENGTH = 96.0
 _CHORD_TURN = 0.055
+# A step of more pixels than this starts a chord, or it could make one too long.
+_LONG_STEP = 12.0
 # Positions are clamped to this many spans from the axis's start, so that infinity can be drawn.
 _MAX_SPANS = 1e7
 # The shortest and longest axes whose values the ViewBox gets as they are.
@@ -181,10 +183,7 @@ def simplify(points: Array) -> Array:
 
 
 def _chord_ends(x: Array, y: Array) -> Array:
-    """Which points to keep of the paths that run along the last axis, as a mask shaped like `y`.
-
-    A point is kept after each _CHORD_TURN of turning, and after each _CHORD_LENGTH of distance.
-    """
+    """Which points to keep of the paths that run along the last axis, as a mask shaped like `y`."""
     across, up = x[1:] - x[:-1], y[..., 1:] - y[..., :-1]
     lengths = np.sqrt(across * across + up * up) + _TINY
     cosines, sines = across / lengths, up / lengths
@@ -194,9 +193,9 @@ def _chord_ends(x: Array, y: Array) -> Array:
     )
     # Steps with the same number are replaced by one chord.
     chord_numbers = np.zeros(lengths.shape)
-    chord_numbers[..., 1:] = np.floor(turns.cumsum(-1) * (1 / _CHORD_TURN))
-    chord_numbers[..., 1:] += np.floor(lengths[..., :-1].cumsum(-1) * (1 / _CHORD_LENGTH))
-    is_long = lengths[..., 1:] > _CHORD_LENGTH / 4
+    shares = turns * (1 / _CHORD_TURN) + lengths[..., :-1] * (1 / _CHORD_LENGTH)
+    chord_numbers[..., 1:] = np.floor(shares.cumsum(-1))
+    is_long = lengths[..., 1:] > _LONG_STEP
     kept = np.ones(y.shape, bool)
     kept[..., 1:-1] = (chord_numbers[..., 1:] != chord_numbers[..., :-1]) | is_long
     return kept

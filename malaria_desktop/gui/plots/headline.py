@@ -58,23 +58,24 @@ def headline_marks(frame: Frame, rect: QRectF) -> list[Mark]:
 
     r0_labels, r0_right = _r0_labels(frame, complex(left, upper.center().y()))
     upper.setLeft(round(r0_right + size))
-    sentence = _sentence_labels(frame, upper)
+    words, details = headline_sentence(frame), _details(frame)
+    sentence = _sentence_labels(frame, words, upper)
     if has_detail_row:
         at = complex(left, rect.bottom() - 0.8 * size)
-    elif len(sentence) == 1 and _details(frame):
-        sentence = _sentence_labels(frame, upper.adjusted(0, 0, 0, -1.3 * size))
+    elif len(sentence) == 1 and details:
+        sentence = _sentence_labels(frame, words, upper.adjusted(0, 0, 0, -1.3 * size))
         at = complex(upper.left(), rect.bottom() - 0.75 * size)
     else:
         return [*r0_labels, *sentence]
     bold = _impact(frame) is not None
-    text = _fitting_line(frame.model, _details(frame), size, rect.right() - at.real, bold)
+    text = _fitting_line(frame.model, details, size, rect.right() - at.real, bold)
     theme = frame.appearance.theme
     return [*r0_labels, *sentence, Label(text, at, theme.ink if bold else theme.muted, size, bold)]
 
 
-def _sentence_labels(frame: Frame, box: QRectF) -> list[Label]:
+def _sentence_labels(frame: Frame, words: str, box: QRectF) -> list[Label]:
     size = round(SENTENCE_SIZE * frame.appearance.size)
-    return paragraph(headline_sentence(frame), box, size, frame.appearance.theme.ink)
+    return paragraph(words, box, size, frame.appearance.theme.ink)
 
 
 def _impact(frame: Frame) -> InterventionImpact | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -86,24 +87,18 @@ class LabelPlacer:
         appearance = self._appearance
         size = appearance.size
         half = complex(text_width(text, size) / 2 + size / 6, 0.6 * size)
-        steps = _LEADER_STEPS if leader else _LEADER_STEPS[:1]
-        gaps = gap + size * steps[:, None, None]
-        gaps = np.where(directions.real * directions.imag, _DIAGONAL_GAP * gaps, gaps)
         anchors = np.asarray(anchors)[:, None]
-        x_offsets = directions.real * (half.real + gaps)
-        y_offsets = 1j * directions.imag * (half.imag + gaps)
         # Of shape (steps, anchors, directions).
-        centres = anchors + x_offsets + y_offsets
-        free = np.flatnonzero(self._is_free(centres.ravel(), half))
+        centres = anchors + _offsets(half, gap, size, tuple(directions.tolist()), leader)
+        spots = centres.ravel()
+        (free,) = self._is_free(spots, half).nonzero()
         if not len(free):
             return []
 
-        offsets = np.subtract.outer(centres.ravel()[free], self._obstacles)
-        clearance = (1 + 1j) * size / 5
-        covered = _within(offsets, half + clearance).sum(axis=1)
+        covered = self._count_covered(spots[free], half + (1 + 1j) * size / 5)
         best = (covered + _STEP_COST * (free // centres[0].size)).argmin()
-        step, anchor_index, _ = np.unravel_index(free[best], centres.shape)
-        centre = complex(centres.ravel()[free[best]])
+        step, anchor_index = divmod(int(free[best]) // len(directions), len(anchors))
+        centre = complex(spots[free[best]])
         self.reserve(centre, half)
 
         needs_backing = covered[best] or not gap
@@ -114,14 +109,35 @@ class LabelPlacer:
         anchor = complex(anchors[anchor_index, 0])
         return [_leader_line(anchor, centre, half, colour, appearance.line_width / 3, gap), label]
 
+    def _count_covered(self, centres: Array, half: complex) -> Array:
+        """How many points of the obstacles lie in each box."""
+        # Single precision is ample for pixels, and halves the work on these large tables.
+        centres, obstacles = centres.astype(np.complex64), self._obstacles.astype(np.complex64)
+        x = np.abs(centres.real[:, None] - obstacles.real)
+        y = np.abs(centres.imag[:, None] - obstacles.imag)
+        return np.asarray(((x <= half.real) & (y <= half.imag)).sum(axis=1))
+
     def _is_free(self, centres: Array, half: complex) -> Array:
         """Whether each box lies inside the area, and overlaps none that is reserved."""
         middle = self._area.center()
         room = complex(self._area.width() / 2, self._area.height() / 2) - half
         free = _within(centres - complex(middle.x(), middle.y()), room)
-        for other_centre, other_half in self._reserved:
-            free &= ~_within(centres - other_centre, half + other_half)
+        if self._reserved:
+            others, other_halves = np.array(self._reserved).T[..., None]
+            free &= ~_within(centres - others, half + other_halves).any(axis=0)
         return free
+
+
+@lru_cache(maxsize=256)
+def _offsets(
+    half: complex, gap: float, size: int, directions: tuple[complex, ...], leader: bool
+) -> Array:
+    """From an anchor to each place for a label's centre, of shape (steps, 1, directions)."""
+    sides = np.array(directions)
+    steps = _LEADER_STEPS if leader else _LEADER_STEPS[:1]
+    gaps = gap + size * steps[:, None, None]
+    gaps = np.where(sides.real * sides.imag, _DIAGONAL_GAP * gaps, gaps)
+    return np.asarray(sides.real * (half.real + gaps) + 1j * sides.imag * (half.imag + gaps))
 
 
 def _leader_line(
@@ -136,7 +152,7 @@ def _leader_line(
     return StraightLine(start, end, colour, width)
 
 
-def _within(offsets: Array, half: complex) -> Array:
+def _within(offsets: Array, half: complex | Array) -> Array:
     """Whether each offset from a box's centre lies inside the box."""
     return (np.abs(offsets.real) <= half.real) & (np.abs(offsets.imag) <= half.imag)
 

@@ -57,7 +57,7 @@ class Layer(QGraphicsItem):
         """Override to hand the marks to other items, which must happen before Qt paints."""
 
     def set_cached(self, cached: bool) -> None:
-        """Keep the layer as a pixmap, which pays only while the playhead moves over it."""
+        """Keep the layer as a pixmap, which pays if it is repainted more often than it changes."""
         modes = QGraphicsItem.CacheMode
         mode = modes.DeviceCoordinateCache if cached else modes.NoCache
         if mode != self.cacheMode():

@@ -80,7 +80,7 @@ class MapPlot(Plot):
 
     def wanted_right_margin(self, width: float) -> float:
         """Room for the colour bar and its numbers."""
-        return 5.2 * self.appearance.size
+        return (4.6 if self.appearance.compact else 5.2) * self.appearance.size
 
     def static_marks(self) -> list[Mark]:
         answer = self.answer

@@ -292,6 +292,7 @@ class Plot(BasePlot):
                 scaled, self.appearance, self.exact, legible([title]), axis.numbered
             )
         self._headings.resize(QRectF(0, 0, self.rect().width(), 2 * size))
+        self._headings.set_cached(not self.exact)
         self._headings.invalidate()
 
     def _tick_height(self, position: float) -> float:

@@ -35,6 +35,9 @@ _MAX_PARAMETER_PLOTS = 2
 # The heights of these plots, relative to that of a population's.
 _DERIVED_WEIGHT = 0.8
 _PARAMETER_WEIGHT = 0.5
+# A population's size counts as constant if it varies by less than this share in so many samples.
+_CONSTANT_TOTAL = 1e-4
+_TOTAL_SAMPLES = 16
 # Data whose mean period is within this share of a day, a week, a month or a year are counted in
 # that unit. It takes in January and February together, but not four weeks.
 _PERIOD_TOLERANCE = 0.04
@@ -184,14 +187,18 @@ class _PopulationUnits:
             return tr("per {count}").format(count=NOMINAL_SIZE)
         return tr("number")
 
-    def ceiling(self) -> float:
+    def ceiling(self, run: Run) -> float:
         """The most that a value can be, which is infinite if the population's size varies."""
         if self._as_shares:
             return 1.0
         size = self._population.size
         if size is not None and self._model.is_constant(size):
             return self._factor * self._size_at(self._scenario.start)
-        return math.inf
+        index = self._model.state_index
+        rows = [index[state.name] for state in self._population.states if state.role != COUNTER]
+        totals = run.states[rows, :: 1 + len(run.times) // _TOTAL_SAMPLES].sum(axis=0)
+        is_constant = totals.max() - totals.min() < _CONSTANT_TOTAL * totals[0]
+        return self._factor * float(totals[0]) if is_constant else math.inf
 
     def _size_at(self, state: tuple[float, ...]) -> float:
         if not self._population.size:
@@ -224,7 +231,7 @@ def _population_group(frame: Frame, population: Population) -> SeriesGroup:
         colour = frame.appearance.theme.muted
         series.append(Series(total, tr("All"), (), colour, partial(units.values, total)))
     heading = (tr(population.name) or tr("States"),)
-    return SeriesGroup(heading, units.unit(), tuple(series), units.ceiling())
+    return SeriesGroup(heading, units.unit(), tuple(series), units.ceiling(frame.result.run))
 
 
 def _shown_members(frame: Frame, population: Population) -> list[State]:
