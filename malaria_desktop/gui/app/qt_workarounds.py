@@ -6,9 +6,11 @@ from functools import wraps
 from types import FunctionType
 
 from PySide6.QtCore import QObject, QTimer
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene, QGraphicsView
 from shiboken6 import Shiboken
 
 _GUARDED_PACKAGES = ("malaria_desktop.", "pyqtgraph.")
+_SCENE_CLASSES = (QGraphicsItem, QGraphicsScene, QGraphicsView)
 
 # How often to check whether a garbage collection is due.
 _COLLECTION_MILLISECONDS = 250
@@ -21,12 +23,46 @@ _YOUNGEST_GENERATION = 0
 _OLDEST_GENERATION = 2
 
 
+class _SceneErrors:
+    """The first exception in a nest of calls to graphics views, scenes and items."""
+
+    def __init__(self) -> None:
+        self._depth = 0
+        self._first: Exception | None = None
+
+    def deferring(self, method: Callable[..., object]) -> Callable[..., object]:
+        """Wrap `method` so that an exception in it is raised by the outermost wrapped call."""
+
+        @wraps(method)
+        def guarded(*arguments: object, **options: object) -> object:
+            result = None
+            self._depth += 1
+            try:
+                result = method(*arguments, **options)
+            except Exception as error:  # noqa: BLE001 - It is raised below.
+                self._first = self._first or error
+            finally:
+                self._depth -= 1
+            if self._first and not self._depth:
+                first, self._first = self._first, None
+                raise first
+            return result
+
+        return guarded
+
+
+_scene_errors = _SceneErrors()
+
+
 def guard_overrides() -> None:
     """Make it safe for an exception to leave a Python override of a Qt virtual method.
 
     Python 3.11 creates the object for a built-in error, such as a division by zero, only when
     something catches it. PySide 6.12 assumes that the object exists, and the process crashes.
     Catching the error and raising it again is enough. Only classes defined so far are guarded.
+
+    An error is also left set while Qt goes on to a scene's other items, and PySide then frees their
+    methods. So an error in a scene's painting or events waits until the outermost such call ends.
 
     test_qt_workarounds.py fails once the pinned PySide no longer needs this.
     """
@@ -37,7 +73,11 @@ def guard_overrides() -> None:
         for name, method in list(vars(kind).items()):
             overrides = not name.startswith("_") and any(name in vars(base) for base in qt_bases)
             if overrides and isinstance(method, FunctionType) and not hasattr(method, "guarded"):
-                setattr(kind, name, _guarded(method))
+                is_handler = name in ("paint", "render") or name.endswith("Event")
+                defers = is_handler and issubclass(kind, _SCENE_CLASSES)
+                guarded = _scene_errors.deferring(method) if defers else _guarded(method)
+                vars(guarded)["guarded"] = True
+                setattr(kind, name, guarded)
 
 
 def collect_garbage_on_gui_thread(parent: QObject) -> None:
@@ -66,7 +106,7 @@ def _qt_subclasses() -> Iterator[type]:
 
 
 def _guarded(method: Callable[..., object]) -> Callable[..., object]:
-    """Wrap `method` to catch and re-raise any exception, and mark it so that it is wrapped once."""
+    """Wrap `method` to catch and re-raise any exception."""
 
     @wraps(method)
     def guarded(*arguments: object, **options: object) -> object:
@@ -75,7 +115,6 @@ def _guarded(method: Callable[..., object]) -> Callable[..., object]:
         except BaseException:
             raise
 
-    vars(guarded)["guarded"] = True
     return guarded
 
 
