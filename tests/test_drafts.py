@@ -9,7 +9,9 @@ from malaria_desktop.files.catalogue import built_in, model_listing
 from malaria_desktop.jobs.scene_results import SceneSolver
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.analysis import analyse
+from malaria_desktop.numerics.equilibria.next_generation import unchanged_disease_free
 from malaria_desktop.numerics.integrate import ode
+from tests.support import blackboard, custom
 
 HALF_A_PIXEL = 0.5 / 2000
 
@@ -46,3 +48,26 @@ def test_the_seasonal_r0_does_not_depend_on_where_its_search_starts(model_id, na
     scenario = Scene.of(built_in(model_id)).with_preset("seasonal").scenario
     near = analyse(scenario.with_values({name: scenario.values[name] / factor}))
     assert analyse(scenario, near).r0_seasonal == pytest.approx(analyse(scenario).r0_seasonal, 1e-6)
+
+
+@pytest.mark.parametrize("model_id", [entry.id for entry in model_listing()])
+def test_following_an_analysis_through_any_change_finds_the_same_r0_and_state(model_id):
+    scenario = Scene.of(built_in(model_id)).scenario
+    near = analyse(scenario)
+    for name, value in scenario.values.items():
+        moved = scenario.with_values({name: 0.9 * value})
+        followed, searched = analyse(moved, near), analyse(moved)
+        assert followed.r0 == pytest.approx(searched.r0, rel=1e-9), name
+        assert followed.free.states[:, 0] == pytest.approx(searched.free.states[:, 0]), name
+
+
+def test_the_disease_free_state_is_reused_only_if_the_change_cannot_move_it():
+    text = blackboard(
+        "S = A - b*S*I - m*S; I = b*S*I - (m + g)*I", A=10, b=1e-3, m=0.02, g=0.1, S=400, I=1
+    )
+    scenario = custom(text)
+    known = analyse(scenario).free
+    biting = unchanged_disease_free(scenario.with_values({"b": 2e-3}), scenario, known)
+    assert biting.r0 == pytest.approx(2e-3 * 500 / 0.12)
+    for name in ("A", "m"):
+        assert unchanged_disease_free(scenario.with_values({name: 0.03}), scenario, known) is None

@@ -20,10 +20,10 @@ RIGHT = np.array([1 + 0j])
 ABOVE_OR_BELOW_RIGHT = np.array([1 - 1j, 1 + 1j])
 CENTRED = np.array([0j])
 
-# How much further, in text sizes, a label with a leader line may go.
-_LEADER_STEPS = np.array([0.0, 1.2, 2.6])
+# How much further, in text sizes along x and y, a label with a leader line may go.
+_LEADER_STEPS = np.array([0, 1.2 + 1.2j, 1.8j, 2.6 + 2.6j, 3.4j])
 # Each of those steps costs as much as covering this many points of an obstacle.
-_STEP_COST = 0.6
+_STEP_COST = 0.4
 # A diagonal position has its gap both ways, so each is this share of the gap.
 _DIAGONAL_GAP = 0.6
 # An obstacle is thinned to at most this many points.
@@ -135,9 +135,9 @@ def _offsets(
     """From an anchor to each place for a label's centre, of shape (steps, 1, directions)."""
     sides = np.array(directions)
     steps = _LEADER_STEPS if leader else _LEADER_STEPS[:1]
-    gaps = gap + size * steps[:, None, None]
+    gaps = gap * (1 + 1j) + size * steps[:, None, None]
     gaps = np.where(sides.real * sides.imag, _DIAGONAL_GAP * gaps, gaps)
-    return np.asarray(sides.real * (half.real + gaps) + 1j * sides.imag * (half.imag + gaps))
+    return np.asarray(sides.real * (half + gaps).real + 1j * sides.imag * (half + gaps).imag)
 
 
 def _leader_line(

@@ -25,6 +25,8 @@ _ROUNDING = 1e-9
 # An axis ends at least this factor above its peak, at one of these multiples of a power of ten.
 _HEADROOM = 1.04
 _AXIS_ENDS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+# With DRAG_ROOM as well, those steps could leave half of a plot empty.
+_CLOSE_AXIS_ENDS = (1, 1.2, 1.4, 1.6, 1.8, 2, 2.4, 2.8, 3.2, 3.6, 4, 4.5, 5, 6, 7, 8, 9, 10)
 # An axis ends at its natural ceiling if the peak reaches this share of that.
 _MIN_CEILING_SHARE = 0.25
 # An axis that would end above this share of its ceiling ends at the ceiling.
@@ -68,7 +70,7 @@ def room_for_drag(peak: float, ceiling: float = math.inf) -> float:
     """
     if peak <= NEGLIGIBLE:
         return headroom(peak, ceiling)
-    top = headroom(peak * DRAG_ROOM / _HEADROOM)
+    top = round_up(DRAG_ROOM * peak, _CLOSE_AXIS_ENDS) if peak < _MAX_PEAK else headroom(peak)
     is_within = peak <= ceiling * (1 + _CEILING_TOLERANCE)
     return ceiling if is_within and top > _NEAR_CEILING * ceiling else top
 

@@ -49,7 +49,7 @@ _MAX_LEVEL_RATIO = 3
 _END_LABEL_SHARE = 0.27
 _MAX_RIGHT_MARGIN_SHARE = 0.3
 # The first share, in a compact plot.
-_COMPACT_END_LABEL_SHARE = 0.19
+_COMPACT_END_LABEL_SHARE = 0.24
 # In text sizes: what a symbol adds to such a label.
 _SYMBOL_WIDTH = 2.6
 

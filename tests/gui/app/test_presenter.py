@@ -83,3 +83,18 @@ def test_the_pointer_has_a_halo_only_while_presenting(driver):
     QTest.mouseMove(driver.window.windowHandle(), QPoint(400, 350))
     assert pointer_highlight.isVisible()
     assert (pointer_highlight.geometry().center() - QPoint(400, 350)).manhattanLength() <= 2
+
+
+def test_the_play_bar_shows_in_a_presentation_only_while_there_is_a_playhead(driver):
+    transport = driver.window.transport
+    driver.keys("F5")
+    assert not transport.isVisible()
+    driver.keys("Space")
+    driver.until(transport.isVisible)
+    driver.keys("Space")
+    assert transport.isVisible()
+    transport.scrubber.setFocus()
+    driver.keys("End")
+    assert not transport.isVisible()
+    driver.keys("Esc")
+    assert transport.isVisible()

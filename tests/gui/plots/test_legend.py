@@ -1,6 +1,12 @@
 import csv
+from dataclasses import replace
 
+import numpy as np
 import pytest
+
+from malaria_desktop.gui.theme.appearance import THEMES
+from malaria_desktop.gui.theme.colours import contrast
+from malaria_desktop.model.scene import Family
 
 
 def test_a_pin_is_labelled_by_what_differs_and_keeps_its_full_colour(driver, tmp_path):
@@ -32,3 +38,17 @@ def test_a_family_draws_a_labelled_run_for_each_value(driver):
         plot.viewport.data(each.points[-1])[1] for each in driver.marks(plot.key, "family i")
     ] == pytest.approx([0.5, 0.8], abs=1e-3)
     assert {"p_b = 0.3", "p_b = 0.4", "p_b = 1"} <= set(driver.texts(plot.key))
+
+
+@pytest.mark.parametrize("theme", THEMES.values(), ids=THEMES)
+def test_the_runs_of_a_family_differ_in_colour_and_width_in_order_of_value(driver, theme):
+    driver.store.set_appearance(replace(driver.store.appearance, theme=theme))
+    driver.store.update_scene(family=Family("p_b", (0.9, 0.25, 0.6, 0.4)))
+    driver.wait_until_idle()
+    curves = driver.marks("population Humans", "family i")
+    curves.sort(key=lambda curve: -curve.points[-1].imag)
+    contrasts = [contrast(curve.colour, theme.paper) for curve in curves]
+    assert len(curves) == 4
+    assert contrasts[0] >= 3
+    assert (np.diff(np.log(contrasts)) > np.log(1.05)).all()
+    assert (np.diff([curve.width for curve in curves]) > 0).all()
