@@ -50,6 +50,7 @@ def whole_lesson():
         True,
         ({"I": 3.0},),
         {"time": (1.0, 9.0)},
+        calendar=False,
     )
     data = Observations(
         "Año", (0, 31), (31, 28), (4, 5.5), "new_infections", True, 0.5, 10, "1994-01-01"

@@ -48,8 +48,9 @@ _MAX_LEVEL_RATIO = 3
 # given at most the second.
 _END_LABEL_SHARE = 0.27
 _MAX_RIGHT_MARGIN_SHARE = 0.3
-# The first share, in a compact plot.
+# The first share, in a compact plot, and in one that is short of room.
 _COMPACT_END_LABEL_SHARE = 0.24
+_CRAMPED_END_LABEL_SHARE = 0.19
 # In text sizes: what a symbol adds to such a label.
 _SYMBOL_WIDTH = 2.6
 
@@ -94,6 +95,8 @@ class TimePlot(Plot):
         """Whether it is the lowest plot of its stack, which alone numbers and titles time."""
         self.highest = True
         """Whether it is the highest, which alone labels the interventions."""
+        self.cramped = False
+        """Whether its figure is so low that the curves need the width of their names in words."""
         self._values: list[Array] = []
         self._comparisons: list[_ComparisonSeries] = []
         self._observed: tuple[Array, Array] | None = None
@@ -302,7 +305,7 @@ class TimePlot(Plot):
         size = self.appearance.size
         if series.label:
             share = _COMPACT_END_LABEL_SHARE if self.appearance.compact else _END_LABEL_SHARE
-            room = share * width - size
+            room = (_CRAMPED_END_LABEL_SHARE if self.cramped else share) * width - size
             longest = max((each.label for each in self.series_group.series), key=len)
             needed = text_width((longest,), size, True)
             if needed + _SYMBOL_WIDTH * size <= room:

@@ -26,6 +26,8 @@ PORTRAIT = "portrait"
 
 # The share of the figure that the time plots take when there is also a portrait.
 _TIME_SHARE = 0.55
+# In text sizes: a presented figure is lower than this under a long caption or several sliders.
+_CRAMPED_HEIGHT = 29.5
 # The combo boxes for the portrait's axes may be squeezed to this many characters.
 _AXIS_LETTERS = 7
 
@@ -57,6 +59,9 @@ class DynamicsFigure(Figure):
             legend.place(QRectF(rect.left(), rect.top(), rect.width(), height))
             rect = rect.adjusted(0, height, 0, 0)
         plots = self._time_plots()
+        for plot in plots:
+            is_low = rect.height() < _CRAMPED_HEIGHT * plot.appearance.size
+            plot.cramped = plot.appearance.compact and is_low
         portrait = self.panels.get(PORTRAIT)
         plots_rect = portrait_rect = rect
         if plots and portrait:
