@@ -180,12 +180,17 @@ def _spread_vertically(labels: Sequence[Label], top: float, bottom: float) -> li
     ]
 
 
+def end_label_gap(appearance: Appearance) -> float:
+    """The pixels from the end of a curve to its name."""
+    return (0.6 if appearance.compact else 0.8) * appearance.size
+
+
 def end_labels(
     named: Sequence[tuple[RichText, Curve]], area: QRectF, right: float, appearance: Appearance
 ) -> list[Mark]:
     """Each curve's name beside its end, between `area` and `right`, with a leader line."""
     size, stroke = appearance.size, appearance.line_width
-    left = area.right() + 0.8 * size
+    left = area.right() + end_label_gap(appearance)
     labels = []
     ends = []
     for text, curve in named:

@@ -10,7 +10,13 @@ from malaria_desktop.gui.plots.equilibrium_levels import level_marks
 from malaria_desktop.gui.plots.family import family_members
 from malaria_desktop.gui.plots.geometry import resample_evenly
 from malaria_desktop.gui.plots.intervention_bands import band_marks
-from malaria_desktop.gui.plots.labels import CENTRED, LabelPlacer, end_labels, readout
+from malaria_desktop.gui.plots.labels import (
+    CENTRED,
+    LabelPlacer,
+    end_label_gap,
+    end_labels,
+    readout,
+)
 from malaria_desktop.gui.plots.legend import dashed_comparisons, differences_text
 from malaria_desktop.gui.plots.marks import Curve, Dash, Dot, Mark
 from malaria_desktop.gui.plots.plot import Plot
@@ -127,7 +133,9 @@ class TimePlot(Plot):
         size = self.appearance.size
         texts = [self._end_label_text(series, width) for series in self.series_group.series]
         widest = max(text_width(text, size, True) for text in texts)
-        wanted = max(widest + size, super().wanted_right_margin(width))
+        wanted = max(
+            widest + end_label_gap(self.appearance) + 0.2 * size, super().wanted_right_margin(width)
+        )
         return min(wanted, _MAX_RIGHT_MARGIN_SHARE * width)
 
     def static_marks(self) -> list[Mark]:

@@ -67,7 +67,8 @@ class DynamicsFigure(Figure):
         if plots and portrait:
             plots_rect, portrait_rect = split(rect, _TIME_SHARE, down=rect.width() < rect.height())
             # The curves' names must not run into the portrait's axis title.
-            plots_rect = plots_rect.adjusted(0, 0, -0.5 * portrait.appearance.size, 0)
+            gap = 0 if portrait.appearance.compact else 0.5 * portrait.appearance.size
+            plots_rect = plots_rect.adjusted(0, 0, -gap, 0)
         if portrait:
             portrait.place(portrait_rect)
         if plots:
