@@ -12,7 +12,9 @@ from malaria_desktop.numerics.studies.comparison_runs import FAMILY
 
 # The line widths at the least and the greatest value, in strokes.
 _THINNEST = 0.45
-_THICKEST = 0.95
+_THICKEST = 0.8
+# The colours stop this far along the way to the ink, which the main run has in some plots.
+_MAX_INK = 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,4 +51,4 @@ def _ramp(appearance: Appearance, position: float) -> str:
     weak, middle = sorted(hues, key=lambda colour: contrast(colour, theme.paper))
     if position < 0.5:
         return blend(weak, middle, 2 * position)
-    return blend(middle, theme.ink, 2 * position - 1)
+    return blend(middle, theme.ink, _MAX_INK * (2 * position - 1))

@@ -360,9 +360,12 @@ class TimePlot(Plot):
         if not (named and family):
             return []
         value = self.frame.scenario.values[family.parameter]
-        if value not in family.values:
-            own = curves[self.series_group.series.index(self.series_group.main_series)]
-            named.append((differences_text(self.frame.model, [(family.parameter, value)]), own))
+        own = curves[self.series_group.series.index(self.series_group.main_series)]
+        own_text = differences_text(self.frame.model, [(family.parameter, value)])
+        # A member with the present value lies under the main curve, whose colour its label takes.
+        if value in family.values:
+            named = [(text, curve) for text, curve in named if text != own_text]
+        named.append((own_text, own))
         paths = [resample_evenly(curve.points, _FAMILY_POINTS) for _, curve in named]
         obstacles = [resample_evenly(curve.points) for curve in (*curves, *comparison_curves)]
         placer = LabelPlacer(self.label_area, self.appearance, obstacles)
