@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+from functools import lru_cache, partial
 from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, QStandardPaths, QTimer
@@ -29,6 +30,7 @@ _SWITCH_INTERVAL_SECONDS = 0.0005
 _JOB_PROCESS_DELAY_MILLISECONDS = 1500
 # Qt draws larger type as outlines, which is slow. Its default of 64 is less than R0 on a projector.
 _MAX_CACHED_GLYPH_PIXELS = 160
+_CACHED_TEXTS = 1024
 # On Linux, Qt needs one of these environment variables in order to open a window.
 _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 
@@ -60,7 +62,8 @@ def prepare_application(offscreen: bool = False) -> QApplication:
     application.setWindowIcon(QIcon(str(ICON)))
     application.setStyle("Fusion")
     application.setFont(Appearance().font())
-    install_translator(lambda text: QCoreApplication.translate("", text))
+    # A frame asks for dozens of texts. A change of language must install the function afresh.
+    install_translator(lru_cache(_CACHED_TEXTS)(partial(QCoreApplication.translate, "")))
     guard_overrides()
     collect_garbage_on_gui_thread(application)
     sys.setswitchinterval(_SWITCH_INTERVAL_SECONDS)
@@ -82,7 +85,8 @@ def open_window(file: Path | None = None) -> int:
     if sys.platform == "darwin":
         application.installEventFilter(_FileOpenFilter(window))
     for signal_number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(signal_number, lambda *_: application.quit())
+        # Deferred, since Python may run the handler in the middle of painting.
+        signal.signal(signal_number, lambda *_: QTimer.singleShot(0, application.quit))
     QTimer.singleShot(_JOB_PROCESS_DELAY_MILLISECONDS, window, window.store.job_process.start)
     # Objects made at start-up are never freed. Freezing them keeps every later collection short.
     gc.freeze()

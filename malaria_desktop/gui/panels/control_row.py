@@ -145,7 +145,7 @@ class ControlRow(QWidget):
         self.field.returnPressed.connect(self._leave_field)
         self.field.installEventFilter(self)
         store.scene_changed.connect(self._refresh_if_visible)
-        store.result_changed.connect(self._refresh_tick)
+        store.thresholds_changed.connect(self._refresh_tick)
         store.drag_ended.connect(self._refresh_if_visible)
         store.appearance_changed.connect(self._refresh_appearance)
 

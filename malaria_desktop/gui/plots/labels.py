@@ -1,7 +1,6 @@
 """Placing labels so that they cover neither each other nor, where it can be helped, a curve."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -175,7 +174,7 @@ def _spread_vertically(labels: Sequence[Label], top: float, bottom: float) -> li
         y = min(heights[index], y - line_height)
         heights[index] = y
     return [
-        replace(label, at=complex(label.at.real, heights[index]), size=size)
+        Label(label.text, complex(label.at.real, heights[index]), label.colour, size, label.bold)
         for index, label in enumerate(labels)
     ]
 

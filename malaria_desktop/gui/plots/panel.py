@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QGraphicsItem
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem
 
 from malaria_desktop.gui.plots.marks import Label, Mark, paint_marks
 from malaria_desktop.gui.state.frame import Frame
@@ -23,10 +23,11 @@ else:
     _Widget = object
 
 
-class Layer(QGraphicsItem):
+class Layer(QGraphicsRectItem):
     """A graphics item that paints one list of a panel's marks.
 
-    The marks are made when they are next needed.
+    The marks are made when they are next needed. Its `rect` is its bounds, which Qt can then read
+    without calling Python.
     """
 
     def __init__(
@@ -36,7 +37,7 @@ class Layer(QGraphicsItem):
         self._panel = panel
         self._make_marks = make_marks
         self._marks: list[Mark] | None = None
-        self._bounds = QRectF()
+        self.setPen(Qt.PenStyle.NoPen)
         self.setZValue(z_value)
         self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
 
@@ -62,14 +63,6 @@ class Layer(QGraphicsItem):
         mode = modes.DeviceCoordinateCache if cached else modes.NoCache
         if mode != self.cacheMode():
             self.setCacheMode(mode)
-
-    def resize(self, bounds: QRectF) -> None:
-        if bounds != self._bounds:
-            self.prepareGeometryChange()
-            self._bounds = bounds
-
-    def boundingRect(self) -> QRectF:
-        return self._bounds
 
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         paint_marks(painter, self.marks, self._panel.area, self._panel.exact)
@@ -170,7 +163,7 @@ class BasePanel(_Widget):
         self.area = self.rect()
         self.static.set_cached(False)
         for layer in self._layers:
-            layer.resize(self.area)
+            layer.setRect(self.area)
             layer.invalidate()
 
     def update_items(self) -> None:

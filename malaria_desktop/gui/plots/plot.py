@@ -291,7 +291,7 @@ class Plot(BasePlot):
             self._axis_items[side].configure(
                 scaled, self.appearance, self.exact, legible([title]), axis.numbered
             )
-        self._headings.resize(QRectF(0, 0, self.rect().width(), 2 * size))
+        self._headings.setRect(QRectF(0, 0, self.rect().width(), 2 * size))
         self._headings.set_cached(not self.exact)
         self._headings.invalidate()
 

@@ -21,7 +21,7 @@ from malaria_desktop.gui.plots.legend import dashed_comparisons, differences_tex
 from malaria_desktop.gui.plots.marks import Curve, Dash, Dot, Mark
 from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.plot_marks import Band, Points, Rule
-from malaria_desktop.gui.plots.series import Series, SeriesGroup, groups_for
+from malaria_desktop.gui.plots.series import SeriesGroup, groups_for
 from malaria_desktop.gui.plots.ticks import (
     DRAG_ROOM,
     NEGLIGIBLE,
@@ -131,8 +131,7 @@ class TimePlot(Plot):
         if self._named_in_heading:
             return super().wanted_right_margin(width)
         size = self.appearance.size
-        texts = [self._end_label_text(series, width) for series in self.series_group.series]
-        widest = max(text_width(text, size, True) for text in texts)
+        widest = max(text_width(text, size, True) for text in self._end_label_texts(width))
         wanted = max(
             widest + end_label_gap(self.appearance) + 0.2 * size, super().wanted_right_margin(width)
         )
@@ -308,27 +307,24 @@ class TimePlot(Plot):
             previous_x = x
         return marks
 
-    def _end_label_text(self, series: Series, width: float) -> RichText:
-        """Words and symbol if every series has room for both, else the words, else the symbol."""
+    def _end_label_texts(self, width: float) -> list[RichText]:
+        """Words and symbols if every series has room for both, else the words, else the symbols."""
         size = self.appearance.size
-        if series.label:
-            share = _COMPACT_END_LABEL_SHARE if self.appearance.compact else _END_LABEL_SHARE
-            room = (_CRAMPED_END_LABEL_SHARE if self.cramped else share) * width - size
-            longest = max((each.label for each in self.series_group.series), key=len)
-            needed = text_width((longest,), size, True)
-            if needed + _SYMBOL_WIDTH * size <= room:
-                return (f"{series.label}  ", *series.symbol)
-            if needed <= room:
-                return (series.label,)
-        return series.symbol or (series.label,)
+        group = self.series_group.series
+        share = _COMPACT_END_LABEL_SHARE if self.appearance.compact else _END_LABEL_SHARE
+        room = (_CRAMPED_END_LABEL_SHARE if self.cramped else share) * width - size
+        needed = text_width((max((each.label for each in group), key=len),), size, True)
+        if needed + _SYMBOL_WIDTH * size <= room:
+            return [
+                (f"{each.label}  ", *each.symbol) if each.label else each.symbol for each in group
+            ]
+        if needed <= room:
+            return [(each.label,) if each.label else each.symbol for each in group]
+        return [each.symbol or join_rich([each.label]) for each in group]
 
     def _end_labels(self, curves: list[Curve]) -> list[Mark]:
         bounds = self.rect()
-        texts = [
-            self._end_label_text(series, bounds.width()) if series.label or series.symbol else ()
-            for series in self.series_group.series
-        ]
-        named = list(zip(texts, curves, strict=True))
+        named = list(zip(self._end_label_texts(bounds.width()), curves, strict=True))
         return end_labels(named, self.area, bounds.right(), self.appearance)
 
     def _off_scale_labels(self, curves: list[Curve]) -> list[Mark]:

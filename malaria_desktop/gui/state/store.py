@@ -29,6 +29,8 @@ class Store(QObject):
 
     scene_changed = Signal()
     result_changed = Signal()
+    thresholds_changed = Signal()
+    """A result has thresholds, or they are to be hidden. It is rarer than `result_changed`."""
     appearance_changed = Signal()
     drag_ended = Signal()
     hovered_parameter_changed = Signal()
@@ -202,6 +204,8 @@ class Store(QObject):
             computed_until = self.scenario.until if reply.finished else reply.run.times[-1]
             self.playback.set_scenario(self.scenario, computed_until)
         self.result_changed.emit()
+        if reply.thresholds is not None or self.answer_hidden:
+            self.thresholds_changed.emit()
 
     def _fail(self, error: Exception) -> None:
         """Fall back on the last finished result, and say why."""
