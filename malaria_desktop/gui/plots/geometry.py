@@ -261,7 +261,7 @@ def clip_segments(segments: Array, area: QRectF) -> Array:
 
 
 def cut_into_dashes(segments: Array, dash: float, gap: float) -> Array:
-    """Cut consecutive segments into dashes, since Qt's dashed pens are many times slower.
+    """Cut consecutive segments into dashes, since a dashed pen would restart at each segment.
 
     `dash` and `gap` are in pixels. The pattern runs on from one segment into the next.
     """

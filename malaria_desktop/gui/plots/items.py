@@ -148,7 +148,7 @@ class PointsItem(MarkItem, pg.ScatterPlotItem):
 
 
 class RuleItem(MarkItem, pg.InfiniteLine):
-    """The item of a Rule. It is painted in pixels, since Qt's dashed pens are slow."""
+    """The item of a Rule."""
 
     def __init__(self, plot: BasePlot) -> None:
         self.plot = plot
