@@ -44,8 +44,8 @@ __all__ = [
 AT_THRESHOLD = 1e-10
 """R0 counts as 1 within this, which is well above rounding error and well below any slider step."""
 
-# Two tries have found the same state if they agree to within this share.
-_SAME_STATE_TOLERANCE = 1e-9
+# Two tries that have found the same state give the same R0 to within this share.
+_SAME_R0_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,21 +99,19 @@ def unchanged_disease_free(
     """`known`, which was found for `earlier`, with the R0 of `scenario`, if it still holds.
 
     It holds if the two differ only in parameters that do nothing without infection, such as the
-    biting rate. With several states, a new R0 could change their order, so there must be just one.
+    biting rate. The first state must also keep the highest R0, or another could take its place.
     """
     model = scenario.model
     if earlier.model is not model or earlier.start != scenario.start:
         return None
-    state = known.states[:, :1]
-    if not (state.size and known.is_equilibrium.all()):
-        return None
-    if (np.abs(known.states - state) > _SAME_STATE_TOLERANCE * state).any():
+    states = known.states
+    if not (states.size and known.is_equilibrium.all()):
         return None
     structure = structure_of(model, scenario.parameters)
     if structure.fixed_laws is None or structure is not structure_of(model, earlier.parameters):
         return None
     parameters = np.array(scenario.parameters)
-    samples = np.hstack([state, _samples(len(state))])
+    samples = np.hstack([states[:, :1], _samples(len(states))])
     samples[model.infected] = 0
     rates = system_of(model).rates
     if not np.array_equal(
@@ -121,8 +119,10 @@ def unchanged_disease_free(
     ):
         return None
     local = without_imports(model)
-    _, infections, transitions = system_of(local).linearise(state, parameters)
-    return replace(known, r0=float(r0_from(infections, transitions, local.generations)[0]))
+    _, infections, transitions = system_of(local).linearise(states, parameters)
+    r0 = r0_from(infections, transitions, local.generations)
+    is_highest = np.isfinite(r0[0]) and not (r0 > r0[0] * (1 + _SAME_R0_TOLERANCE)).any()
+    return replace(known, r0=float(r0[0])) if is_highest else None
 
 
 def batch_r0(model: Model, parameters: Array, starts: Array) -> Array:

@@ -11,6 +11,7 @@ radius of F V^-1, so it too is raised to the power `model.generations` to give R
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, lru_cache, partial
 
@@ -46,9 +47,10 @@ _CONSTANT_TOLERANCE = 1e-11
 # Ever wider brackets for log(divisor), either side of its value without seasons.
 _BRACKET_HALF_WIDTHS = (0.25, 2.0, 10.0)
 _LOG_DIVISOR_TOLERANCE = 1e-10
-# The bracket that is tried first around a guess, and the tolerance within it.
+# The bracket that is tried first around a guess. The root is interpolated in it and corrected once.
+# A larger correction than this shows that the function is too far from a parabola.
 _GUESS_HALF_WIDTH = 0.005
-_GUESS_TOLERANCE = 1e-7
+_MAX_CORRECTION = 2e-4
 
 # An exponent is halved until its norm is at most 1/8. The first term that a Taylor series of
 # degree 8 leaves out is then about 2e-14.
@@ -105,17 +107,32 @@ def seasonal_r0(
 
     log_growth = cache(partial(_log_growth, infections, transitions))
     centre = math.log(r0_at_mean) / model.generations
-    brackets = [(centre, half_width, _LOG_DIVISOR_TOLERANCE) for half_width in _BRACKET_HALF_WIDTHS]
     if 0 < guess < math.inf:
-        near = math.log(guess) / model.generations
-        brackets.insert(0, (near, _GUESS_HALF_WIDTH, _GUESS_TOLERANCE))
-    for middle, half_width, tolerance in brackets:
-        low, high = middle - half_width, middle + half_width
+        root = _root_near(log_growth, math.log(guess) / model.generations)
+        if root is not None:
+            return math.exp(model.generations * root)
+    for half_width in _BRACKET_HALF_WIDTHS:
+        low, high = centre - half_width, centre + half_width
         if log_growth(low) > 0 > log_growth(high):
-            log_divisor = brentq(log_growth, low, high, xtol=tolerance)
+            log_divisor = brentq(log_growth, low, high, xtol=_LOG_DIVISOR_TOLERANCE)
             return math.exp(model.generations * log_divisor)
     # The root is beyond the widest bracket. If it is below, R0 is as good as zero.
     return 0.0 if log_growth(centre) < 0 else math.nan
+
+
+def _root_near(falling: Callable[[float], float], guess: float) -> float | None:
+    """The root of a falling function from three of its values, or None unless `guess` is close."""
+    low, high = guess - _GUESS_HALF_WIDTH, guess + _GUESS_HALF_WIDTH
+    above, below = falling(low), falling(high)
+    if not above > 0 > below:
+        return None
+    slope = (below - above) / (high - low)
+    estimate = low - above / slope
+    value = falling(estimate)
+    # A Newton step on the parabola through the three values.
+    curvature = value / min((estimate - low) * (estimate - high), -_TINY)
+    correction = value / (slope + 2 * curvature * (estimate - guess))
+    return estimate - correction if abs(correction) <= _MAX_CORRECTION else None
 
 
 @lru_cache(maxsize=64)
