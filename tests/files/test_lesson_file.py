@@ -50,7 +50,6 @@ def whole_lesson():
         True,
         ({"I": 3.0},),
         {"time": (1.0, 9.0)},
-        calendar=False,
     )
     data = Observations(
         "Año", (0, 31), (31, 28), (4, 5.5), "new_infections", True, 0.5, 10, "1994-01-01"
@@ -185,3 +184,11 @@ def test_any_value_anywhere_opens_or_gives_a_message(tmp_path, text):
             assert read_lesson(Table.parse(lesson_text(lesson))) == lesson
             opened += 1
     assert 0 < opened < 400
+
+
+@pytest.mark.parametrize("calendar", [False, True])
+def test_the_choice_of_months_and_dates_is_saved(tmp_path, calendar):
+    scene = Scene.of(built_in("vector"))
+    scene = replace(scene, display=replace(scene.display, calendar=calendar))
+    save_lesson(tmp_path / "a.malaria", Lesson((Step(scene),)))
+    assert open_lesson(tmp_path / "a.malaria").steps[0].scene.display.calendar is calendar
