@@ -30,6 +30,7 @@ _SWITCH_INTERVAL_SECONDS = 0.0005
 _JOB_PROCESS_DELAY_MILLISECONDS = 1500
 # Qt draws larger type as outlines, which is slow. Its default of 64 is less than R0 on a projector.
 _MAX_CACHED_GLYPH_PIXELS = 160
+# The number of translations that are remembered.
 _CACHED_TEXTS = 1024
 # On Linux, Qt needs one of these environment variables in order to open a window.
 _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")

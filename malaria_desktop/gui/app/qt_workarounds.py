@@ -24,7 +24,7 @@ _OLDEST_GENERATION = 2
 
 
 class _SceneErrors:
-    """The first exception in a nest of calls to graphics views, scenes and items."""
+    """The first exception raised in nested calls to graphics views, scenes and items."""
 
     def __init__(self) -> None:
         self._depth = 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from malaria_desktop.gui.plots.ticks import Ticks, linear_ticks, round_up
+from malaria_desktop.gui.plots.ticks import Ticks, linear_ticks, multiples_within, round_up
 from malaria_desktop.model.scene import Span
 from malaria_desktop.model.time_unit import DAYS_IN, MONTH, YEAR
 from malaria_desktop.model.time_wording import date_text
@@ -102,9 +102,8 @@ def _month_steps(months: float, max_count: float, at_least: int = 1) -> tuple[in
     return step, min(minors, default=step)
 
 
-def _multiples(step: int, low: float, high: float) -> range:
-    first, last = math.ceil(low / step - _ROUNDING), math.floor(high / step + _ROUNDING)
-    return range(first * step, last * step + 1, step)
+def _multiples(step: int, low: float, high: float) -> list[int]:
+    return [multiple * step for multiple in multiples_within(step, low, high)]
 
 
 def _month_of(date: np.datetime64) -> int:

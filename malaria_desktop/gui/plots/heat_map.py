@@ -10,6 +10,7 @@ from PySide6.QtGui import QPainter
 from malaria_desktop.gui.plots.axis import AxisItem
 from malaria_desktop.gui.plots.marks import Label, Mark, pen
 from malaria_desktop.gui.plots.plot import Plot
+from malaria_desktop.gui.plots.plot_layer import Z_STEP
 from malaria_desktop.gui.plots.ticks import Ticks
 from malaria_desktop.gui.theme.colours import blend
 from malaria_desktop.numerics.arrays import Array
@@ -19,7 +20,7 @@ _MAX_TINT = 0.72
 # In text sizes: the colour bar's width, and its distance from the map.
 _BAR_WIDTH = 0.9
 # Above the first of the plot's static marks, which shows wherever the image has no value.
-_IMAGE_Z = 1.5e-4
+_IMAGE_Z = 1.5 * Z_STEP
 
 
 class _SmoothImageItem(pg.ImageItem):

@@ -1,6 +1,7 @@
 """Placing labels so that they cover neither each other nor, where it can be helped, a curve."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -94,7 +95,9 @@ class LabelPlacer:
         if not len(free):
             return []
 
-        covered = self._count_covered(spots[free], half + (1 + 1j) * size / 5)
+        offsets = np.subtract.outer(spots[free], self._obstacles)
+        clearance = (1 + 1j) * size / 5
+        covered = _within(offsets, half + clearance).sum(axis=1)
         best = (covered + _STEP_COST * (free // centres[0].size)).argmin()
         step, anchor_index = divmod(int(free[best]) // len(directions), len(anchors))
         centre = complex(spots[free[best]])
@@ -107,14 +110,6 @@ class LabelPlacer:
             return [label]
         anchor = complex(anchors[anchor_index, 0])
         return [_leader_line(anchor, centre, half, colour, appearance.line_width / 3, gap), label]
-
-    def _count_covered(self, centres: Array, half: complex) -> Array:
-        """How many points of the obstacles lie in each box."""
-        # Single precision is ample for pixels, and halves the work on these large tables.
-        centres, obstacles = centres.astype(np.complex64), self._obstacles.astype(np.complex64)
-        x = np.abs(centres.real[:, None] - obstacles.real)
-        y = np.abs(centres.imag[:, None] - obstacles.imag)
-        return np.asarray(((x <= half.real) & (y <= half.imag)).sum(axis=1))
 
     def _is_free(self, centres: Array, half: complex) -> Array:
         """Whether each box lies inside the area, and overlaps none that is reserved."""
@@ -174,7 +169,7 @@ def _spread_vertically(labels: Sequence[Label], top: float, bottom: float) -> li
         y = min(heights[index], y - line_height)
         heights[index] = y
     return [
-        Label(label.text, complex(label.at.real, heights[index]), label.colour, size, label.bold)
+        replace(label, at=complex(label.at.real, heights[index]), size=size)
         for index, label in enumerate(labels)
     ]
 

@@ -106,9 +106,13 @@ def _draw_pieces(painter: QPainter, pieces: Array, colour: str, width: float, ex
             painter.drawPolyline(pg.functions.arrayToQPolygonF(pieces.real, pieces.imag))
             return
         pieces = segments_of(pieces)
-    ends = np.ascontiguousarray(pieces, dtype=complex).view(float).tolist()
-    if ends:
-        painter.drawLines([QLineF(*line) for line in ends])
+    if len(pieces):
+        painter.drawLines(_qlines(pieces))
+
+
+def _qlines(segments: Array) -> list[QLineF]:
+    ends = np.ascontiguousarray(segments, dtype=complex).view(float).tolist()
+    return [QLineF(*line) for line in ends]
 
 
 @dataclass(frozen=True, eq=False)
@@ -242,7 +246,7 @@ class StraightLine(Mark):
 def _dashes(end: complex, dash: Dash, width: float) -> list[QLineF]:
     """The dashes of a line from the origin to `end`."""
     pieces = cut_into_dashes(np.array([[0, end]], complex), dash[0] * width, dash[1] * width)
-    return [QLineF(*line) for line in np.ascontiguousarray(pieces).view(float).tolist()]
+    return _qlines(pieces)
 
 
 def arrowhead(

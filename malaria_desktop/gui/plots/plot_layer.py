@@ -15,8 +15,9 @@ from malaria_desktop.gui.plots.items import ITEM_TYPES, CurveItem, PointsItem, T
 from malaria_desktop.gui.plots.marks import Mark, paint_marks
 from malaria_desktop.gui.plots.panel import Layer
 
-# An item's z value is its layer's, plus this for each mark before its own.
-_Z_STEP = 1e-4
+Z_STEP = 1e-4
+"""The step in z value from one item of a layer to the next. The static ones start at one step."""
+
 _NO_CONTENTS = QGraphicsItem.GraphicsItemFlag.ItemHasNoContents
 
 
@@ -84,7 +85,7 @@ class PlotLayer(Layer):
         if previous is None:
             item.show()
         # Between this layer and the one below it, in case the item is the layer's sibling.
-        z_value = self.zValue() - 1 + _Z_STEP * (len(self._shown_items) + 1)
+        z_value = self.zValue() - 1 + Z_STEP * (len(self._shown_items) + 1)
         if z_value != item.zValue():
             item.setZValue(z_value)
         self._shown_items.append(item)
@@ -105,7 +106,7 @@ class _ItemCache(QGraphicsItem):
         self.setZValue(z_value)
 
     def take_over(self, items: list[Any]) -> None:
-        """Paint those of `items` that are slow in their stead, and let the earlier ones go."""
+        """Paint the curves and points among `items`. Those taken before paint themselves again."""
         for item in self._items:
             item.setFlag(_NO_CONTENTS, False)
         self._items = [item for item in items if isinstance(item, CurveItem | PointsItem)]

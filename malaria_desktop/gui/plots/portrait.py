@@ -16,7 +16,7 @@ from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.plot_marks import Band, Target
 from malaria_desktop.gui.plots.portrait_start import add_trajectory, move_start, state_ceiling
 from malaria_desktop.gui.plots.ticks import (
-    DRAG_ROOM,
+    DRAG_HEADROOM,
     headroom,
     room_for_drag,
 )
@@ -190,7 +190,7 @@ class Portrait(Plot):
             wanted_bottom = -min(depth, _MAX_NEGATIVE_DEPTH * top)
             bottom, _ = self.stable_span(f"{zoom} below", state.name, (wanted_bottom, 0.0))
         title = level_axis_title(frame.model, state.name)
-        free = 1 - 1 / DRAG_ROOM if top < ceiling and not self._shows_negative else 0.0
+        free = DRAG_HEADROOM if top < ceiling and not self._shows_negative else 0.0
         span = (bottom, _TOP_MARGIN * top)
         return Axis(span, title, zoom=zoom, short_title=symbol_of(state), headroom=free)
 

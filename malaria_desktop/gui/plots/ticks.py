@@ -17,6 +17,8 @@ NEGLIGIBLE = 1e-200
 
 DRAG_ROOM = 1.45
 """An axis reaches this multiple of its curves' peak, so that a drag can raise them."""
+DRAG_HEADROOM = 1 - 1 / DRAG_ROOM
+"""The share of such an axis that is free above the curves."""
 
 # Rounding a larger peak up could overflow.
 _MAX_PEAK = 1e300
@@ -81,10 +83,15 @@ def linear_ticks(span: Span, max_count: float, unit: float = 1.0) -> Ticks:
     low, high = span[0] / unit, span[1] / unit
     step = round_up((high - low) / max(max_count, _MIN_TICKS))
     digits = max(1, _exponent(max(abs(low), abs(high))) - _exponent(step) + 1)
-    multiples = range(math.ceil(low / step - _ROUNDING), math.floor(high / step + _ROUNDING) + 1)
+    multiples = multiples_within(step, low, high)
     if len(multiples) < _MIN_TICKS and max_count < _RETRY_LIMIT:
         return linear_ticks(span, max(max_count, _MIN_TICKS) + 1, unit)
     return [(multiple * step * unit, _label(multiple * step, digits)) for multiple in multiples]
+
+
+def multiples_within(step: float, low: float, high: float) -> range:
+    """The whole numbers k for which k * `step` lies from `low` to `high`, allowing for rounding."""
+    return range(math.ceil(low / step - _ROUNDING), math.floor(high / step + _ROUNDING) + 1)
 
 
 def log_ticks(span: Span, max_count: float) -> Ticks:

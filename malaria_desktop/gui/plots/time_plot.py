@@ -23,7 +23,7 @@ from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.plot_marks import Band, Points, Rule
 from malaria_desktop.gui.plots.series import SeriesGroup, groups_for
 from malaria_desktop.gui.plots.ticks import (
-    DRAG_ROOM,
+    DRAG_HEADROOM,
     NEGLIGIBLE,
     headroom,
     room_for_drag,
@@ -102,7 +102,7 @@ class TimePlot(Plot):
         self.highest = True
         """Whether it is the highest, which alone labels the interventions."""
         self.cramped = False
-        """Whether its figure is so low that the curves need the width of their names in words."""
+        """Whether the figure has little height, so that the curves' names get less of the width."""
         self._values: list[Array] = []
         self._comparisons: list[_ComparisonSeries] = []
         self._observed: tuple[Array, Array] | None = None
@@ -124,7 +124,7 @@ class TimePlot(Plot):
         span = self.frozen_span("y", meaning)
         if span is None:
             span = self.stable_span("y", meaning, self._wanted_span(log))
-        free = 0.0 if log or span[0] < 0 or span[1] >= group.ceiling else 1 - 1 / DRAG_ROOM
+        free = 0.0 if log or span[0] < 0 or span[1] >= group.ceiling else DRAG_HEADROOM
         return x_axis, Axis(span, log=log, headroom=free)
 
     def wanted_right_margin(self, width: float) -> float:

@@ -26,7 +26,7 @@ PORTRAIT = "portrait"
 
 # The share of the figure that the time plots take when there is also a portrait.
 _TIME_SHARE = 0.55
-# In text sizes: a presented figure is lower than this under a long caption or several sliders.
+# In text sizes: a long caption or several sliders leave a presented figure less height than this.
 _CRAMPED_HEIGHT = 29.5
 # The combo boxes for the portrait's axes may be squeezed to this many characters.
 _AXIS_LETTERS = 7

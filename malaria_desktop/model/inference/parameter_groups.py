@@ -47,12 +47,12 @@ def _uses_by_rank(model: Model) -> Iterator[list[tuple[Group, set[str]]]]:
         for state in each.states
         if state.initial_formula
     ]
-    own_flows, contact_flows = _rates_other_than_infection(model)
-    infections = total([flow.rate for flow in model.flows if flow.infection])
+    infection_inputs = model.inputs_of(total([flow.rate for flow in model.flows if flow.infection]))
+    own_flows, contact_flows = _rates_other_than_infection(model, infection_inputs)
     yield [(name, names_in(size)) for name, size in sizes]
     yield [(name, model.inputs_of(rate)) for name, rate in own_flows]
     yield [(name, names_in(start)) for name, start in starts]
-    yield [(Topic.TRANSMISSION, model.inputs_of(infections))]
+    yield [(Topic.TRANSMISSION, infection_inputs)]
     yield [(name, model.inputs_of(formula)) for name, formula in contact_flows + sizes + starts]
 
 
@@ -64,13 +64,12 @@ def _owners(uses: Iterable[tuple[Group, set[str]]]) -> dict[str, Group]:
     return owners
 
 
-def _rates_other_than_infection(model: Model) -> tuple[_Rates, _Rates]:
+def _rates_other_than_infection(model: Model, infection_inputs: set[str]) -> tuple[_Rates, _Rates]:
     """The rates of the populations' own flows, and of those that others' infections drive.
 
     The latter, such as the boosting of immunity, repeat the parameters of transmission.
     """
     dependence = Dependence(model, model.infected_names)
-    infection_inputs = model.inputs_of(total([f.rate for f in model.flows if f.infection]))
     defined = infection_inputs & model.definitions.keys()
     forces_of_infection = {name for name in defined if dependence.vanishes(Name(name))}
     own: _Rates = []

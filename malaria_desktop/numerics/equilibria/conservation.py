@@ -41,6 +41,12 @@ def sample_states(size: int) -> Array:
     return np.hstack([shares, 10**exponents])
 
 
+@lru_cache(maxsize=16)
+def share_and_count_states(size: int) -> Array:
+    """Two of `sample_states`, as (size, 2): one in shares, and one in counts. Do not modify it."""
+    return sample_states(size)[:, [0, -1]]
+
+
 def sampled_sides(model: Model, parameters: Array, present: Array) -> Array:
     """The gains and losses (2, states, samples) at those samples where all are defined.
 

@@ -8,7 +8,6 @@ cycle, such as from human to mosquito to human.
 """
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ from malaria_desktop.numerics.compile.imported_infection import (
 )
 from malaria_desktop.numerics.compile.per_case_rates import per_case_rates
 from malaria_desktop.numerics.compile.system import system_of
-from malaria_desktop.numerics.equilibria.conservation import sample_states
+from malaria_desktop.numerics.equilibria.conservation import share_and_count_states
 from malaria_desktop.numerics.equilibria.disease_free_search import find_candidates
 from malaria_desktop.numerics.equilibria.growth import Growth, growth_at, with_compositions
 from malaria_desktop.numerics.equilibria.spectral_radius import r0_from, spectral_radius
@@ -111,7 +110,7 @@ def unchanged_disease_free(
     if structure.fixed_laws is None or structure is not structure_of(model, earlier.parameters):
         return None
     parameters = np.array(scenario.parameters)
-    samples = np.hstack([states[:, :1], _samples(len(states))])
+    samples = np.hstack([states[:, :1], share_and_count_states(len(states))])
     samples[model.infected] = 0
     rates = system_of(model).rates
     if not np.array_equal(
@@ -200,12 +199,6 @@ def effective_r(model: Model, states: Array, parameters: Array, times: Any = 0.0
             slopes = system.linearise(states, parameters, times)[1:]
             radius[unknown] = spectral_radius(*slopes)[unknown]
         return radius**model.generations
-
-
-@lru_cache(maxsize=16)
-def _samples(size: int) -> Array:
-    """States (size, 2) with no special values: one in shares, and one in counts."""
-    return sample_states(size)[:, [0, -1]]
 
 
 def _has_no_imports(model: Model, states: Array, parameters: Array) -> Array:

@@ -19,7 +19,10 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_function
 from malaria_desktop.numerics.compile.system import system_of
-from malaria_desktop.numerics.equilibria.conservation import BALANCE_TOLERANCE, sample_states
+from malaria_desktop.numerics.equilibria.conservation import (
+    BALANCE_TOLERANCE,
+    share_and_count_states,
+)
 
 
 def signatures(model: Model, parameters: Array) -> Array:
@@ -53,7 +56,7 @@ def _probes(model: Model) -> tuple[ArrayFunction, Array, Array]:
     found = (each for formula in formulas for each in _coefficients(formula, varying))
     function = array_function(model, list(dict.fromkeys([Number(1.0), *found])))
 
-    shares_and_counts = sample_states(len(model.states))[:, [0, -1]]
+    shares_and_counts = share_and_count_states(len(model.states))
     uninfected = np.array([not state.infected for state in model.states])
     samples = np.hstack([shares_and_counts, shares_and_counts * uninfected[:, None]])
     return function, samples, _groups(model) @ system_of(model).stoichiometry

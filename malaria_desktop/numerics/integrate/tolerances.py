@@ -15,10 +15,11 @@ from malaria_desktop.numerics.switching.schedule import Piece, inside
 RELATIVE_TOLERANCE = 1e-9
 # Errors add up over a long climb from almost nothing, as from a tiny start or after a dry season.
 _CLIMBING_RELATIVE_TOLERANCE = RELATIVE_TOLERANCE / 10
-DRAFT_TOLERANCE = 1e-5
-"""The relative tolerance of a run that is only drawn. Its error is about 3e-5 of a curve's peak."""
 # A starting value below this share of the largest has such a climb ahead of it.
 _TINY_START = 1e-6
+
+DRAFT_TOLERANCE = 1e-5
+"""The relative tolerance of a run that is only drawn. Its error is about 3e-5 of a curve's peak."""
 
 # Infections can fall to 1e-30 in a dry season and return, so a positive state has in effect no
 # absolute tolerance.
