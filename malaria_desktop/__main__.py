@@ -1,9 +1,12 @@
 """The entry point: runs a command or opens the window, and turns failures into exit codes."""
 
 import argparse
+import errno
 import io
 import os
 import sys
+import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from malaria_desktop.cli.options import scene_from_options
@@ -15,6 +18,8 @@ _EXIT_COMPUTATION_ERROR = 1
 _EXIT_INPUT_ERROR = 2
 # The shell's convention: 128 plus the number of SIGINT.
 _EXIT_INTERRUPTED = 130
+# Where a program with no console leaves its output if it fails, in the folder for temporary files.
+_FAILURE_LOG = f"{PROGRAM}-failure.txt"
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -25,14 +30,27 @@ def main(arguments: list[str] | None = None) -> int:
         from malaria_desktop.jobs.worker import serve
 
         return serve()
-    _prepare_output_streams()
+    captured = _prepare_output_streams()
+    status = _EXIT_INPUT_ERROR
     try:
-        status = _dispatch(parse_arguments(sys.argv[1:] if arguments is None else arguments))
+        status = _run(sys.argv[1:] if arguments is None else arguments)
+    finally:
+        if status and (output := captured.getvalue()):
+            with suppress(OSError):
+                Path(tempfile.gettempdir(), _FAILURE_LOG).write_text(output, encoding="utf-8")
+    return status
+
+
+def _run(arguments: list[str]) -> int:
+    try:
+        status = _dispatch(parse_arguments(arguments))
         sys.stdout.flush()
     except (InputError, ComputationError) as error:
         print(f"{PROGRAM}: {error}", file=sys.stderr)
         return _EXIT_INPUT_ERROR if isinstance(error, InputError) else _EXIT_COMPUTATION_ERROR
-    except BrokenPipeError:
+    except OSError as error:
+        if not _is_broken_pipe(error):
+            raise
         # The reader, such as `head`, has all that it wants. Python would fail again on flushing
         # at exit, so the rest goes to the null device.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -42,14 +60,24 @@ def main(arguments: list[str] | None = None) -> int:
     return status
 
 
-def _prepare_output_streams() -> None:
-    """Make sure that standard output and standard error exist, and write UTF-8."""
-    # A windowed program on Windows has neither stream.
-    sys.stdout = sys.stdout or io.StringIO()
-    sys.stderr = sys.stderr or io.StringIO()
+def _is_broken_pipe(error: OSError) -> bool:
+    # Windows reports a closed pipe as EINVAL. The same error about a file's name carries that name.
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or on_windows
+
+
+def _prepare_output_streams() -> io.StringIO:
+    """Make sure that standard output and standard error exist, and write UTF-8.
+
+    A windowed program on Windows has neither stream. Returns the buffer that takes their place.
+    """
+    captured = io.StringIO()
+    sys.stdout = sys.stdout or captured
+    sys.stderr = sys.stderr or captured
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    return captured
 
 
 def _dispatch(options: argparse.Namespace) -> int:

@@ -4,6 +4,7 @@ import codecs
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -19,10 +20,19 @@ _BYTE_ORDER_MARK = "\ufeff"
 _DOS_END_OF_FILE = "\x1a"
 # The random bytes in the name of a temporary file.
 _TEMPORARY_NAME_BYTES = 6
+# What Windows says of a rename over an open file: access denied, sharing or lock violation.
+_WINDOWS_FILE_IN_USE = (5, 32, 33)
+# A virus scanner or an indexer holds a new file only briefly, so a rename is tried again.
+_RENAME_TRIES = 4
+_RENAME_PAUSE_SECONDS = 0.05
 
 
 class _ReadOnlyError(PermissionError):
     """An error that says that the file to be replaced is write-protected."""
+
+
+class _InUseError(PermissionError):
+    """An error that says that another program has the file to be replaced open."""
 
 
 def read_bytes(path: Path) -> bytes:
@@ -33,6 +43,11 @@ def read_bytes(path: Path) -> bytes:
             raise InputError(Message("is not a file; choose one."))
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
+    except PermissionError:
+        message = Message(
+            "cannot be read; close it in any other program, and check that you may open it."
+        )
+        raise InputError(message) from None
     except OSError as error:
         message = Message("cannot be read ({reason}); check the name.", reason=str(error.strerror))
         raise InputError(message) from None
@@ -97,6 +112,13 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
         else:
             with _replacement_for(path.resolve()) as file:
                 yield file
+    except _InUseError:
+        message = Message(
+            "{path} is open in another program; close it there and try again, "
+            "or choose another name.",
+            path=str(path),
+        )
+        raise InputError(message) from None
     except OSError as error:
         reason: Message | str = error.strerror or str(error)
         if isinstance(error, _ReadOnlyError):
@@ -124,7 +146,20 @@ def _replacement_for(path: Path) -> Iterator[BinaryIO]:
         # There may be no old file, and USB sticks have no modes.
         with suppress(OSError):
             shutil.copymode(path, temporary)
-        temporary.replace(path)
+        _rename_over(temporary, path)
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def _rename_over(source: Path, target: Path) -> None:
+    """Replace `target` by `source`. Raises _InUseError if Windows finds it open elsewhere."""
+    for _ in range(_RENAME_TRIES):
+        try:
+            source.replace(target)
+            return
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in _WINDOWS_FILE_IN_USE or not target.is_file():
+                raise
+        time.sleep(_RENAME_PAUSE_SECONDS)
+    raise _InUseError

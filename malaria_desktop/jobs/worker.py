@@ -36,10 +36,12 @@ def serve() -> int:
         os.setpgrp()
     signal.signal(signal.SIGINT, signal.default_int_handler)
     received: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_read_input, args=(received,), daemon=True).start()
-    with os.fdopen(os.dup(1), "wb") as output:
-        # Whatever a library prints must not land among the replies.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    # On Windows, a library that inspects descriptor 0 as it loads, as SciPy's do, would wait for
+    # ever behind the thread's read.
+    requests_descriptor = _take_over(0, os.O_RDONLY)
+    threading.Thread(target=_read_input, args=(requests_descriptor, received), daemon=True).start()
+    # Whatever a library prints must not land among the replies.
+    with os.fdopen(_take_over(1, os.O_WRONLY), "wb") as output:
         buffer = bytearray()
         while True:
             buffer += received.get()
@@ -49,9 +51,16 @@ def serve() -> int:
                 _run(requests[-1], output, is_newest=received.empty)
 
 
-def _read_input(received: queue.SimpleQueue[bytes]) -> None:
-    """Pass standard input on to `received`, and end the process when it closes."""
-    with os.fdopen(0, "rb", buffering=0) as pipe:
+def _take_over(descriptor: int, mode: int) -> int:
+    """Return a copy of a standard stream's `descriptor`, and point that at the null device."""
+    copy = os.dup(descriptor)
+    os.dup2(os.open(os.devnull, mode), descriptor)
+    return copy
+
+
+def _read_input(descriptor: int, received: queue.SimpleQueue[bytes]) -> None:
+    """Pass what a pipe carries on to `received`, and end the process when it closes."""
+    with os.fdopen(descriptor, "rb", buffering=0) as pipe:
         while data := pipe.read(_READ_BYTES):
             received.put(data)
     # The window has closed or crashed.

@@ -1,8 +1,11 @@
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from malaria_desktop.files.export.csv_table import csv_blocks
-from malaria_desktop.files.text import atomic_write, read_text
+from malaria_desktop.files.text import atomic_write, read_text, write_bytes
 from malaria_desktop.model.errors import InputError
 
 
@@ -38,3 +41,40 @@ def test_csv_keeps_full_precision_blanks_and_text():
     assert (
         "".join(csv_blocks(columns, decimal_comma=True)) == "t;'=a.b;c\n0,1;0,3333333333333333;\n"
     )
+
+
+def refuse_renames(monkeypatch, count):
+    """Make the next `count` renames fail as they do on Windows when the target is open."""
+    rename, refusals = Path.replace, iter(range(count))
+
+    def replace(source, target):
+        if next(refusals, None) is None:
+            return rename(source, target)
+        error = PermissionError(13, "Access is denied")
+        error.winerror = 5
+        raise error
+
+    monkeypatch.setattr(Path, "replace", replace)
+
+
+def test_saving_over_a_file_that_is_open_elsewhere_says_to_close_it(tmp_path, monkeypatch):
+    target = tmp_path / "open.csv"
+    target.write_text("old")
+    if sys.platform != "win32":
+        refuse_renames(monkeypatch, 100)
+    with target.open(), pytest.raises(InputError, match="open in another program; close it"):
+        write_bytes(target, b"new")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("open.csv", "old")]
+
+
+def test_a_file_that_a_virus_scanner_holds_for_a_moment_is_saved(tmp_path, monkeypatch):
+    (tmp_path / "a").write_text("old")
+    refuse_renames(monkeypatch, 2)
+    write_bytes(tmp_path / "a", b"new")
+    assert read_text(tmp_path / "a") == "new"
+
+
+def test_a_folder_is_not_said_to_be_open_elsewhere(tmp_path, monkeypatch):
+    refuse_renames(monkeypatch, 100)
+    with pytest.raises(InputError, match="choose another place"):
+        write_bytes(tmp_path, b"new")

@@ -13,6 +13,9 @@ from malaria_desktop.model.messages import Message
 # A process that has not begun the newest job in this time is stuck in an older one, and is
 # restarted.
 _STUCK_MILLISECONDS = 2500
+# A new process that has not replied in this time never will. Starting from a USB stick, or under a
+# virus scanner, can be very slow.
+_START_MILLISECONDS = 60_000
 # The longest wait for a killed process to end.
 _KILL_TIMEOUT_MILLISECONDS = 2000
 
@@ -39,8 +42,8 @@ class JobProcess(QObject):
         self._newest_number = 0
         self._buffer = bytearray()
         self._has_replied = False
-        self._watchdog = QTimer(self, singleShot=True, interval=_STUCK_MILLISECONDS)
-        self._watchdog.timeout.connect(self._restart)
+        self._watchdog = QTimer(self, singleShot=True)
+        self._watchdog.timeout.connect(self._on_timeout)
 
     def submit(self, job: Job[object] | None) -> None:
         """Start `job` in place of the running one. None only cancels the running one."""
@@ -91,11 +94,14 @@ class JobProcess(QObject):
         process = self.start()
         request = Request(self._newest_number, self._jobs.get(self._newest_number))
         process.write(pack(request))
-        # There is no time limit until the first reply: starting from a USB stick may be very slow.
-        if self._has_replied and not self._watchdog.isActive():
-            self._watchdog.start()
+        if not self._watchdog.isActive():
+            self._watchdog.start(_STUCK_MILLISECONDS if self._has_replied else _START_MILLISECONDS)
 
-    def _restart(self) -> None:
+    def _on_timeout(self) -> None:
+        if not self._has_replied:
+            # Another process would do no better, so the user is told.
+            self._on_process_lost()
+            return
         self.close()
         if self.busy:
             self._send_newest()
@@ -116,7 +122,7 @@ class JobProcess(QObject):
             self.done = reply.done
         elif reply.done == 0 or not self._watchdog.isActive():
             # An older job is running. One that has only just begun gets the full time limit.
-            self._watchdog.start()
+            self._watchdog.start(_STUCK_MILLISECONDS)
         self._jobs = {number: job for number, job in self._jobs.items() if number >= reply.number}
         if reply.number in self._jobs and (reply.final or reply.answer is not None):
             self.replied.emit(self._jobs[reply.number], reply)

@@ -20,6 +20,9 @@ _PARTIAL_RESULT_SECONDS = 0.04
 # The exact run after a draft, and the slow part of the analysis, start only once no new request has
 # come for this long.
 _IDLE_SECONDS = 0.12
+# macOS gives a thread 512 KB, which the recursion over a long formula can overflow. This is what
+# Python gives its own threads there.
+_STACK_BYTES = 16 * 1024 * 1024
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class SimulationThread(QThread):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        self.setStackSize(_STACK_BYTES)
         # Guards changes to the next three attributes, and wakes the thread.
         self._condition = threading.Condition()
         self._pending: Request | None = None
