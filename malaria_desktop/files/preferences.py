@@ -22,6 +22,8 @@ class Preferences:
     """Like `text_steps`, while presenting."""
     screen: str = ""
     """The name of the screen to present on."""
+    one_screen: bool = False
+    """Whether the main window itself is presented, even if there is a second screen."""
     geometry: str = ""
     """The window's QWidget.saveGeometry, in hexadecimal."""
     layout: str = ""

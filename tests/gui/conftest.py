@@ -71,13 +71,18 @@ def shared_job_process(application, qapp):
 
 @pytest.fixture
 def driver(start, shared_job_process):
-    """A new window of 1024 x 768, on the first model, that uses the shared worker process."""
+    """A new window of 1024 x 768, on the first model, that uses the shared worker process.
+
+    F5 presents the window itself, unless the test also asks for `two_screens`.
+    """
     # A window that opens at its final size is styled only once.
     template = QWidget()
     template.setGeometry(50, 50, 1024, 768)
     geometry = bytes(template.saveGeometry().data()).hex()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(main_window, "Preferences", lambda: Preferences(geometry=geometry))
+        patch.setattr(
+            main_window, "Preferences", lambda: Preferences(geometry=geometry, one_screen=True)
+        )
         patch.setattr(store, "JobProcess", lambda _parent: shared_job_process)
         driver = start()
     yield driver

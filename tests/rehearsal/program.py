@@ -6,11 +6,13 @@ import subprocess
 import tempfile
 import time
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 from PIL import ImageGrab
 
 TIMEOUT = 60
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
 def wait_for(condition, what):
@@ -32,50 +34,90 @@ def running(*command, **options):
 
 
 @contextmanager
-def desktop(executable, width, height):
-    """A Program on a new screen, with a window manager and an empty home folder."""
-    quiet = {"stderr": subprocess.DEVNULL}
+def x_server(width, height):
+    """Start a virtual screen, and give its DISPLAY."""
+    command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset"]
+    command += ["-screen", "0", f"{width}x{height}x24"]
+    with running(*command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        yield f":{server.stdout.readline().strip()}"
+
+
+def set_monitor(display, name, geometry):
+    """Plug in a monitor at (x, y, width, height), or with None unplug it.
+
+    The one called LAPTOP takes the place of the X server's own.
+    """
+    arguments = ["--delmonitor", name]
+    if geometry:
+        x, y, width, height = geometry
+        output = "screen" if name == "LAPTOP" else "none"
+        # The sizes after the slashes are in millimetres.
+        place = f"{width}/{width // 4}x{height}/{height // 4}+{x}+{y}"
+        arguments = ["--setmonitor", name, place, output]
+    subprocess.run(["xrandr", "--display", display, *arguments], capture_output=True, check=True)
+
+
+@contextmanager
+def desktop(executable, width, height, monitors=None):
+    """A Program on a new screen, with a window manager and an empty home folder.
+
+    `monitors` divides the screen, as (x, y, width, height) by name.
+    """
     with ExitStack() as stack:
         home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        screen = (
-            "Xvfb",
-            "-displayfd",
-            "1",
-            "-nolisten",
-            "tcp",
-            "-screen",
-            "0",
-            f"{width}x{height}x24",
-        )
-        server = stack.enter_context(running(*screen, stdout=subprocess.PIPE, text=True, **quiet))
-        display = f":{server.stdout.readline().strip()}"
+        display = stack.enter_context(x_server(width, height))
+        for name, geometry in (monitors or {}).items():
+            set_monitor(display, name, geometry)
         environment = {
             "PATH": os.environ["PATH"],
             "HOME": str(home),
             "DISPLAY": display,
             "LANG": "C.UTF-8",
         }
-        stack.enter_context(running("openbox", env=environment, stdout=subprocess.DEVNULL, **quiet))
+        stack.enter_context(running("openbox", env=environment, **QUIET))
         program = Program(Path(executable).absolute(), home, environment)
         stack.callback(program.kill)
         yield program
 
 
+@contextmanager
+def weston_desktop(executable, width, height, outputs):
+    """A Program on Weston, whose outputs are windows side by side on a virtual screen."""
+    with desktop(executable, outputs * width + 100, height + 100) as program:
+        runtime = program.home / "runtime"
+        runtime.mkdir(mode=0o700)
+        program.environment["XDG_RUNTIME_DIR"] = str(runtime)
+        command = ["weston", "--no-config", "--backend=x11-backend.so", "--use-pixman"]
+        command += [f"--output-count={outputs}", f"--width={width}", f"--height={height}"]
+        command += ["--socket=wayland", "--idle-time=0"]
+        with running(*command, env=program.environment, **QUIET):
+            wait_for((runtime / "wayland").exists, "Weston did not start")
+            for index in range(outputs):
+                (window,) = wait_for(partial(program.windows, f"screen{index}$"), "no output")
+                program.xdotool("windowmove", "--sync", window, index * (width + 20), 0)
+            program.environment |= {"WAYLAND_DISPLAY": "wayland", "QT_QPA_PLATFORM": "wayland"}
+            yield program
+
+
 class Program:
     def __init__(self, executable, home, environment):
-        self.executable, self.home, self._environment = executable, home, environment
+        self.executable, self.home, self.environment = executable, home, environment
         self.process = self.window = None
         self._output = home / "output.txt"
 
-    def start(self, *arguments):
+    def launch(self, *arguments):
         with self._output.open("a") as output:
             options = {
-                "env": self._environment,
+                "env": self.environment,
                 "cwd": self.home,
                 "stdout": output,
                 "stderr": output,
             }
             self.process = subprocess.Popen([self.executable, *arguments], **options)
+
+    def start(self, *arguments):
+        """Launch it on X11, and wait until its window is ready."""
+        self.launch(*arguments)
         self.window = wait_for(
             lambda: "Malaria Desktop" in self.title and self.active, "the window did not open"
         )
@@ -109,7 +151,7 @@ class Program:
     def xdotool(self, *arguments):
         command = ["xdotool", *map(str, arguments)]
         return subprocess.run(
-            command, env=self._environment, capture_output=True, text=True, check=False
+            command, env=self.environment, capture_output=True, text=True, check=False
         ).stdout.strip()
 
     def keys(self, *names):
@@ -122,6 +164,19 @@ class Program:
     @property
     def title(self):
         return self.xdotool("getactivewindow", "getwindowname")
+
+    def windows(self, title):
+        """The visible X windows whose titles match a regular expression."""
+        return self.xdotool("search", "--onlyvisible", "--name", title).split()
+
+    def geometry(self, window):
+        """The x, y, width and height of an X window, or None if it has gone."""
+        command = ["xwininfo", "-id", window]
+        report = subprocess.run(
+            command, env=self.environment, capture_output=True, text=True, check=False
+        )
+        numbers = re.findall(r"(?:Absolute upper-left .|Width|Height): +(-?\d+)", report.stdout)
+        return tuple(map(int, numbers)) or None
 
     @property
     def size(self):
@@ -163,7 +218,7 @@ class Program:
         return False
 
     def screenshot(self):
-        return ImageGrab.grab(xdisplay=self._environment["DISPLAY"])
+        return ImageGrab.grab(xdisplay=self.environment["DISPLAY"])
 
     def answer_file(self, path):
         """Type a name into the file dialog that is about to open."""

@@ -11,6 +11,9 @@ from malaria_desktop.gui.widgets.menus import refill_on_show
 # Only these commands repeat while their key is held. Otherwise a key that is held a moment too long
 # would toggle the screen back and forth, or skip a lesson's steps.
 _AUTO_REPEATING = ("undo", "redo", "larger", "smaller", "step-back", "step-forward")
+# The commands that macOS moves to the application's menu. Unless it is told, Qt guesses them from
+# their English text, and would take "About this model" for the program's own About.
+_MENU_ROLES = {"about": QAction.MenuRole.AboutRole, "quit": QAction.MenuRole.QuitRole}
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,7 @@ def install_commands(
 def _make_action(command: Command, window: QMainWindow) -> QAction:
     action = QAction(command.text, window)
     action.setShortcuts([QKeySequence(keys) for keys in command.keys])
+    action.setMenuRole(_MENU_ROLES.get(command.name, QAction.MenuRole.NoRole))
     action.setAutoRepeat(command.name in _AUTO_REPEATING)
     action.triggered.connect(lambda _checked=False: command.run())
     return action

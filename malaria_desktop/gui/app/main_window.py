@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
-from PySide6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QWidget
 
 from malaria_desktop.files.data.cells import DATA_SUFFIXES
 from malaria_desktop.files.lesson_reader import is_toml_file
@@ -16,8 +16,10 @@ from malaria_desktop.gui.app.commands import install_commands
 from malaria_desktop.gui.app.documents import Documents
 from malaria_desktop.gui.app.menus import menus_for, update_commands
 from malaria_desktop.gui.app.model_documents import ModelDocuments
-from malaria_desktop.gui.app.presenter import Presenter
+from malaria_desktop.gui.app.presenter import Mode, Presenter
 from malaria_desktop.gui.app.recovery import PREFERENCES_FILE, Recovery
+from malaria_desktop.gui.app.screens import screen_named
+from malaria_desktop.gui.app.two_screens import TwoScreens
 from malaria_desktop.gui.dialogs.data_import import open_data, paste_data
 from malaria_desktop.gui.export.exporter import Exporter
 from malaria_desktop.gui.lessons.caption import CaptionBar, QuestionOverlay
@@ -26,6 +28,7 @@ from malaria_desktop.gui.panels.headline import Headline
 from malaria_desktop.gui.panels.new_model_overlay import NewModelOverlay
 from malaria_desktop.gui.panels.notices import NoticeBar, StatusBar
 from malaria_desktop.gui.panels.parameter_dock import ParameterDock
+from malaria_desktop.gui.panels.pointer_highlight import PointerHighlight
 from malaria_desktop.gui.panels.talk_bar import TalkBar
 from malaria_desktop.gui.panels.toolbar import Toolbar
 from malaria_desktop.gui.panels.transport import Transport
@@ -36,7 +39,9 @@ from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.style import apply_appearance
 from malaria_desktop.gui.views.view import View
+from malaria_desktop.gui.widgets.basics import column
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
+from malaria_desktop.gui.widgets.overlay import BlackOverlay
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
 
@@ -49,9 +54,6 @@ _WIDE_SCREEN_SHARE = 0.88
 _WIDE_SCREEN_PIXELS = 1400
 # Width and height, in pixels. The text follows the window's size, so this must not follow the text.
 _MINIMUM_SIZE = (480, 360)
-# In pixels. The margins are left, top, right and bottom.
-_COLUMN_MARGINS = (3, 2, 3, 0)
-_COLUMN_SPACING = 2
 
 
 class MainWindow(QMainWindow):
@@ -82,6 +84,7 @@ class MainWindow(QMainWindow):
         self.exporter = Exporter(self, store, lambda: self.view, self.files, self.tasks)
         self.model_editor: ModelEditor | None = None
         self.lesson_editor: LessonEditor | None = None
+        self.two_screens: TwoScreens | None = None
         self._hidden_while_presenting: list[QWidget] = []
         self._set_initial_geometry()
         apply_appearance(self, store.appearance)
@@ -110,8 +113,10 @@ class MainWindow(QMainWindow):
         self.store.playback.toggle()
 
     def escape(self) -> None:
-        """Handle the Esc key: dismiss the notice, leave the presentation, or cancel work."""
-        if self.presenter.active and not (self.tasks.busy or self.notice.isVisible()):
+        """Handle the Esc key: end a blank, dismiss the notice, leave the talk, or cancel work."""
+        if self.presenter.blank:
+            self.presenter.set_blank(False)
+        elif self.presenter.active and not (self.tasks.busy or self.notice.isVisible()):
             self.presenter.leave()
         elif self.status.busy and not self.notice.isVisible():
             self.status.cancel_work()
@@ -119,10 +124,10 @@ class MainWindow(QMainWindow):
             self.notice.dismiss()
 
     def edit_lesson(self, add: bool = False) -> None:
-        """Show the lesson editor, unless presenting. With `add`, first add the scene as a step."""
+        """Show the lesson editor, unless the class would see it. With `add`, first add a step."""
         if add:
             add_step(self.store, self.player)
-        if self.presenter.active:
+        if self.presenter.mode is Mode.ONE_SCREEN:
             return
         if self.lesson_editor is None:
             self.lesson_editor = LessonEditor(self, self.store, self.player, self.documents.save)
@@ -169,14 +174,16 @@ class MainWindow(QMainWindow):
         if self.recovery:
             self._remember_layout()
             self.recovery.close()
+        self._close_projector()
+        self.presenter.close()
         self.tasks.close()
         self.store.close()
         super().closeEvent(event)
 
     def _remember_layout(self) -> None:
-        self.preferences.geometry = _to_hex(self.presenter.normal_geometry)
+        self.preferences.geometry = _to_hex(self.presenter.placement.normal_geometry)
         # Presenting hides the parameters, which must not stay hidden at the next start.
-        if not self.presenter.active:
+        if self.presenter.mode is not Mode.ONE_SCREEN:
             self.preferences.layout = _to_hex(self.saveState())
 
     def _set_initial_geometry(self) -> None:
@@ -200,11 +207,11 @@ class MainWindow(QMainWindow):
         self.view_tabs = ViewTabs(store, self.commands)
         self.transport = Transport(store)
         self.talk_bar = TalkBar(store, self.toggle_playback)
-        results = _column(self.headline, self.view_tabs, self.transport, stretch=self.view_tabs)
+        results = column(self.headline, self.view_tabs, self.transport, stretch=self.view_tabs)
         self.question_overlay = QuestionOverlay(results, store, self.player)
         self.new_model_overlay = NewModelOverlay(results, store)
         self.caption = CaptionBar(store, self.player, self.documents.close_lesson)
-        self._centre = _column(self.notice, results, self.talk_bar, self.caption, stretch=results)
+        self._centre = column(self.notice, results, self.talk_bar, self.caption, stretch=results)
         self.setCentralWidget(self._centre)
         self.setMinimumSize(*_MINIMUM_SIZE)
         self.talk_bar.hide()
@@ -212,6 +219,8 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.restoreState(_from_hex(self.preferences.layout))
         self.toolbar.show()
+        self.pointer_highlight = PointerHighlight(self, store)
+        self.black_overlay = BlackOverlay(self, self.presenter.toggle_blank)
 
     def _create_model_editor(self) -> ModelEditor:
         # Imported here, so that the start does not wait for it.
@@ -229,6 +238,7 @@ class MainWindow(QMainWindow):
     def _connect_signals(self) -> None:
         self.store.appearance_changed.connect(lambda: apply_appearance(self, self.store.appearance))
         self.presenter.changed.connect(self._on_presenting_changed)
+        self.presenter.blank_changed.connect(self._on_blank_changed)
         self.view_tabs.changed.connect(self._on_view_changed)
         self.transport.use_changed.connect(self._show_or_hide_transport)
         self.player.animator.previewing.connect(self._set_painting_suspended)
@@ -255,7 +265,8 @@ class MainWindow(QMainWindow):
 
     def _set_painting_suspended(self, suspended: bool) -> None:
         # Never for the window itself: Qt would drop a pending repaint, and wait for it for ever.
-        for part in (self._centre, self.dock):
+        projected = [self.two_screens.projector.content] if self.two_screens else []
+        for part in (self._centre, self.dock, *projected):
             part.setUpdatesEnabled(not suspended)
 
     def _on_view_changed(self) -> None:
@@ -266,7 +277,7 @@ class MainWindow(QMainWindow):
     def _show_or_hide_transport(self) -> None:
         # Above the model editor the plots need its room. The Play menu and its keys still work.
         is_editing = self.model_editor is not None and not self.model_editor.isHidden()
-        is_wanted = self.transport.in_use or not self.presenter.active
+        is_wanted = self.transport.in_use or self.presenter.mode is not Mode.ONE_SCREEN
         self.transport.setVisible(self.view.figure.animated and is_wanted and not is_editing)
 
     def _set_previous_model_hidden(self, hidden: bool) -> None:
@@ -274,36 +285,46 @@ class MainWindow(QMainWindow):
         self.dock.set_blank(hidden)
 
     def _on_presenting_changed(self) -> None:
-        presenting = self.presenter.active
-        if presenting:
-            parts = (
-                self.menuBar(),
-                self.toolbar,
-                self.dock,
-                self.status,
-                self.model_editor,
-                self.lesson_editor,
-                self.caption.close_button,
-            )
-            self._hidden_while_presenting = [part for part in parts if part and not part.isHidden()]
-        for part in self._hidden_while_presenting:
-            part.setVisible(not presenting)
-        self.view_tabs.set_controls_hidden(presenting)
-        self.talk_bar.setVisible(presenting)
+        mode, roles = self.presenter.mode, self.presenter.roles
+        if mode is not Mode.TWO_SCREENS:
+            self._close_projector()
+        self._hide_for_audience(mode)
+        is_projected = mode is Mode.ONE_SCREEN
+        self.view_tabs.set_controls_hidden(is_projected)
+        self.talk_bar.setVisible(is_projected)
+        self._on_blank_changed()
         self._show_or_hide_transport()
-        self.view.figure.setFocus()
+        if roles and roles.lecturer and (screen := screen_named(roles.audience)):
+            self.two_screens = self.two_screens or TwoScreens(self)
+            self.two_screens.projector.show_on(screen)
+            # The projector's window may have been given the keyboard.
+            self.activateWindow()
+        (self.two_screens.mirror if self.two_screens else self.view.figure).setFocus()
 
+    def _hide_for_audience(self, mode: Mode) -> None:
+        """Hide the controls that the audience would see in `mode`, and bring back the others."""
+        parts: list[QWidget | None] = [] if mode is Mode.OFF else [self.caption.close_button]
+        if mode is Mode.ONE_SCREEN:
+            parts += [self.menuBar(), self.toolbar, self.dock, self.status]
+            parts += [self.model_editor, self.lesson_editor]
+        if mode is Mode.TWO_SCREENS:
+            parts += [self.caption.steps.back, self.caption.steps.forward]
+        before = self._hidden_while_presenting
+        hidden = [part for part in parts if part and (part in before or not part.isHidden())]
+        self._hidden_while_presenting = hidden
+        for part in (*before, *hidden):
+            part.setVisible(part not in hidden)
 
-def _column(*widgets: QWidget, stretch: QWidget) -> QWidget:
-    """A widget that stacks `widgets` vertically, and gives the spare height to `stretch`."""
-    column = QWidget()
-    column.setObjectName("paper")
-    layout = QVBoxLayout(column)
-    layout.setContentsMargins(*_COLUMN_MARGINS)
-    layout.setSpacing(_COLUMN_SPACING)
-    for widget in widgets:
-        layout.addWidget(widget, 1 if widget is stretch else 0)
-    return column
+    def _close_projector(self) -> None:
+        if self.two_screens:
+            self.two_screens.close()
+            self.two_screens = None
+
+    def _on_blank_changed(self) -> None:
+        self.pointer_highlight.set_active(
+            self.presenter.mode is Mode.ONE_SCREEN and not self.presenter.blank
+        )
+        self.black_overlay.set_shown(self.presenter.blank)
 
 
 def _to_hex(data: QByteArray) -> str:

@@ -1,6 +1,7 @@
 """The menus: every command of the main window, with its text and its shortcuts."""
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Protocol
@@ -13,7 +14,7 @@ from malaria_desktop.files.data.cells import DATA_SUFFIXES
 from malaria_desktop.files.preferences import Preferences
 from malaria_desktop.gui.app.commands import Command, Entry, Submenu
 from malaria_desktop.gui.app.documents import Documents
-from malaria_desktop.gui.app.presenter import Presenter
+from malaria_desktop.gui.app.presenter import Mode, Presenter
 from malaria_desktop.gui.dialogs.about import show_about, show_notes
 from malaria_desktop.gui.dialogs.data_import import open_data, paste_data
 from malaria_desktop.gui.dialogs.family import FamilyDialog, pin
@@ -31,6 +32,10 @@ from malaria_desktop.model.language import tr
 
 # The first views have the shortcuts Ctrl+1 to Ctrl+9.
 _MAX_VIEW_SHORTCUTS = 9
+# A Mac's function keys need Fn, so its menu shows the key that slide programs use there. Qt takes
+# Ctrl to mean Command.
+_PRESENT_KEYS = ("F5", "Shift+F5", "Ctrl+Shift+Return")
+_MAC_PRESENT_KEYS = ("Ctrl+Shift+Return", "F5", "Shift+F5")
 
 
 class CommandTarget(Protocol):
@@ -76,9 +81,10 @@ def update_commands(window: CommandTarget) -> None:
     presenting = window.presenter.active
     actions["undo"].setEnabled(window.history.can_undo)
     actions["redo"].setEnabled(window.history.can_redo)
-    actions["dock"].setEnabled(not presenting)
-    actions["new-model"].setEnabled(not presenting)
-    actions["edit-model"].setEnabled(not presenting)
+    for name in ("dock", "new-model", "edit-model"):
+        actions[name].setEnabled(window.presenter.mode is not Mode.ONE_SCREEN)
+    actions["blank"].setEnabled(presenting)
+    actions["swap-screens"].setEnabled(window.presenter.mode is Mode.TWO_SCREENS)
     for name in ("next", "previous", "close-lesson", "save-scenario"):
         actions[name].setEnabled(in_lesson)
     # Some clickers send Left and Right. The sliders can still be moved with Up and Down.
@@ -172,9 +178,12 @@ def _view_menu(window: CommandTarget) -> list[Entry]:
     shrink_text = partial(presenter.resize_text, -1)
     reset_text = partial(presenter.resize_text, 0)
     toggle_dock = window.dock.toggleViewAction().trigger
+    present_keys = _MAC_PRESENT_KEYS if sys.platform == "darwin" else _PRESENT_KEYS
     return [
-        Command("present", tr("P&resent"), presenter.toggle, ("F5", "Shift+F5")),
-        Submenu(tr("Present &on"), partial(_fill_screens, presenter)),
+        Command("present", tr("P&resent"), presenter.toggle, present_keys),
+        Submenu(tr("Present &on"), partial(_fill_screens, presenter, window.preferences)),
+        Command("swap-screens", tr("S&wap the screens"), presenter.swap_screens, ("F6",)),
+        Command("blank", tr("&Blank the screen"), presenter.toggle_blank, ("B", ".")),
         Command("talk", tr("&Sliders for the talk…"), ask_sliders, ("Ctrl+K",)),
         Submenu(tr("&Theme"), partial(_fill_themes, store, presenter)),
         Command("theme", tr("&Next theme"), presenter.next_theme, ("Ctrl+T",)),
@@ -189,12 +198,16 @@ def _view_menu(window: CommandTarget) -> list[Entry]:
     ]
 
 
-def _fill_screens(presenter: Presenter, menu: QMenu) -> None:
+def _fill_screens(presenter: Presenter, preferences: Preferences, menu: QMenu) -> None:
+    audience = presenter.planned_roles().audience
     for screen in QGuiApplication.screens():
         size = screen.size()
         text = f"{screen.model() or screen.name()}  {size.width()} × {size.height()}"
-        checked = screen.name() == presenter.screen.name()
-        add_option(menu, text, checked, partial(presenter.pick_screen, screen))
+        name = screen.name()
+        add_option(menu, text, name == audience, partial(presenter.pick_screen, name))
+    menu.addSeparator()
+    toggle = partial(presenter.set_one_screen, not preferences.one_screen)
+    add_option(menu, tr("Use one screen only"), preferences.one_screen, toggle)
 
 
 def _fill_themes(store: Store, presenter: Presenter, menu: QMenu) -> None:
@@ -223,11 +236,19 @@ def _play_menu(window: CommandTarget) -> list[Entry]:
 def _lessons_menu(window: CommandTarget) -> list[Entry]:
     player = window.player
     add_step = partial(window.edit_lesson, add=True)
+
+    def click(move: Callable[[], None]) -> None:
+        # The class must not miss a step behind a blank screen.
+        if window.presenter.blank:
+            window.presenter.set_blank(False)
+        else:
+            move()
+
     return [
         *_open_lesson_commands(window.documents),
         None,
-        Command("next", tr("&Next step"), player.forward, ("PgDown",)),
-        Command("previous", tr("&Previous step"), player.back, ("PgUp",)),
+        Command("next", tr("&Next step"), partial(click, player.forward), ("PgDown",)),
+        Command("previous", tr("&Previous step"), partial(click, player.back), ("PgUp",)),
         Command("close-lesson", tr("&Close the lesson"), window.documents.close_lesson),
         None,
         Command("add-step", tr("&Add this view as a step"), add_step, ("Ctrl+L",)),

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from types import TracebackType
 
@@ -244,6 +245,8 @@ class _SelfTest:
             self._store.playback.step(-1)
             self._wait_for_frame()
         self.window.presenter.leave()
+        # Without it a talk goes on, but the screen saver may start.
+        import_module("wakepy")
 
 
 def _synthetic_data(scenario: Scenario) -> Observations:

@@ -11,7 +11,9 @@ from malaria_desktop.gui.plots.marks import Label, paint_marks
 from malaria_desktop.gui.plots.paragraphs import paragraph, paragraph_height, wrap_lines
 from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.store import Store
+from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
+from malaria_desktop.gui.widgets.overlay import Overlay
 from malaria_desktop.model.language import tr
 
 # The largest type of a caption and of a question, relative to ordinary text.
@@ -26,13 +28,20 @@ _QUESTION_MARGIN_PIXELS = 60
 class FittedLabel(QWidget):
     """A label that wraps its text, and shrinks the type until the text fits.
 
-    The type is at most `scale` times the usual size. An `anchor` of 0 aligns the lines to the
-    left, and 0.5 centres them.
+    The type is at most `scale` times the text size that `appearance` gives. An `anchor` of 0 aligns
+    the lines to the left, and 0.5 centres them. They are centred vertically, unless `at_top`.
     """
 
-    def __init__(self, store: Store, scale: float, anchor: float = 0.0) -> None:
+    def __init__(
+        self,
+        appearance: Callable[[], Appearance],
+        scale: float,
+        anchor: float = 0.0,
+        at_top: bool = False,
+    ) -> None:
         super().__init__()
-        self._store = store
+        self._appearance = appearance
+        self._at_top = at_top
         self._scale = scale
         self._anchor = anchor
         self.text = ""
@@ -40,9 +49,12 @@ class FittedLabel(QWidget):
     @property
     def labels(self) -> list[Label]:
         """The lines that the widget paints at its present size."""
-        appearance = self._store.appearance
+        appearance = self._appearance()
         box = QRectF(self.rect())
         max_size = round(self._scale * appearance.size)
+        if self._at_top:
+            lines = len(wrap_lines(self.text, max_size, box.width()))
+            box.setHeight(min(paragraph_height(lines, max_size), box.height()))
         return paragraph(self.text, box, max_size, appearance.theme.ink, anchor=self._anchor)
 
     def set_text(self, text: str) -> None:
@@ -55,6 +67,30 @@ class FittedLabel(QWidget):
             paint_marks(painter, self.labels, QRectF(self.rect()), exact=False)
 
 
+class StepButtons(QWidget):
+    """The number of a lesson's step, between buttons that go back and go on."""
+
+    def __init__(self, store: Store, player: LessonPlayer) -> None:
+        super().__init__()
+        self._store = store
+        self._player = player
+        self.counter = plain_label(muted=True)
+        self.back = Button("", player.back, "left", tr("The step before (Page Up)"))
+        self.forward = Button("", player.forward, "right", tr("The next step (Page Down)"))
+        for button in (self.back, self.forward):
+            button.setFlat(True)
+        self.setLayout(row(self.back, self.counter, self.forward))
+        player.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if lesson := self._player.lesson:
+            index = self._player.index
+            self.counter.setText(f"{index + 1}/{len(lesson.steps)}")
+            self.back.setEnabled(index > 0)
+            self.forward.setEnabled(self._store.answer_hidden or index + 1 < len(lesson.steps))
+
+
 class CaptionBar(QFrame):
     """A bar with the caption of a lesson's step, and buttons that go back, go on or close it."""
 
@@ -63,15 +99,11 @@ class CaptionBar(QFrame):
         self._store = store
         self._player = player
         self.setObjectName("caption")
-        self.label = FittedLabel(store, _CAPTION_SCALE)
-        self.step_counter = plain_label(muted=True)
-        self.back = Button("", player.back, "left", tr("The step before (Page Up)"))
-        self.forward = Button("", player.forward, "right", tr("The next step (Page Down)"))
+        self.label = FittedLabel(lambda: store.picture_appearance, _CAPTION_SCALE)
+        self.steps = StepButtons(store, player)
         self.close_button = Button("", close, "close", tr("Close the lesson"))
-        for button in (self.back, self.forward, self.close_button):
-            button.setFlat(True)
-        navigation = (self.back, self.step_counter, self.forward, self.close_button)
-        layout = row(self.label, *navigation, stretch=self.label)
+        self.close_button.setFlat(True)
+        layout = row(self.label, self.steps, self.close_button, stretch=self.label)
         layout.setContentsMargins(12, 0, 4, 0)
         self.setLayout(layout)
         player.changed.connect(self._refresh)
@@ -86,29 +118,24 @@ class CaptionBar(QFrame):
         return False
 
     def _refresh(self) -> None:
-        lesson = self._player.lesson
         step = self._player.step
-        index = self._player.index
         self.setVisible(step is not None)
-        if lesson and step:
+        if step:
             answer_hidden = self._store.answer_hidden
             text = tr("The next click shows the answer.") if answer_hidden else tr(step.caption)
             self.label.set_text(text)
-            self.step_counter.setText(f"{index + 1}/{len(lesson.steps)}")
-            self.back.setEnabled(index > 0)
-            self.forward.setEnabled(answer_hidden or index + 1 < len(lesson.steps))
         self._fit_height()
 
     def _fit_height(self) -> None:
         step = self._player.step
-        size = round(_CAPTION_SCALE * self._store.appearance.size)
+        size = round(_CAPTION_SCALE * self._store.picture_appearance.size)
         lines = len(wrap_lines(tr(step.caption), size, self.label.width())) if step else 0
         lines = min(max(lines, _MIN_CAPTION_LINES), _MAX_CAPTION_LINES)
         margins = self.contentsMargins()
         self.setFixedHeight(paragraph_height(lines, size) + margins.top() + margins.bottom())
 
 
-class QuestionOverlay(QWidget):
+class QuestionOverlay(Overlay):
     """An opaque cover over the whole of its parent, which shows a step's question until a click."""
 
     def __init__(self, parent: QWidget, store: Store, player: LessonPlayer) -> None:
@@ -117,17 +144,10 @@ class QuestionOverlay(QWidget):
         self._player = player
         self.setObjectName("paper")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.label = FittedLabel(store, _QUESTION_SCALE, anchor=0.5)
+        self.label = FittedLabel(lambda: store.picture_appearance, _QUESTION_SCALE, anchor=0.5)
         self.setLayout(row(self.label, margin=_QUESTION_MARGIN_PIXELS))
-        parent.installEventFilter(self)
         player.changed.connect(self._refresh)
         self._refresh()
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Follow the parent's size."""
-        if isinstance(event, QResizeEvent):
-            self.resize(event.size())
-        return False
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._player.forward()
@@ -135,5 +155,4 @@ class QuestionOverlay(QWidget):
     def _refresh(self) -> None:
         step = self._player.step
         self.label.set_text(tr(step.question) if step else "")
-        self.setVisible(self._store.answer_hidden)
-        self.raise_()
+        self.set_shown(self._store.answer_hidden)

@@ -44,7 +44,7 @@ class Headline(QWidget):
         self._frame = Frame.of(self._store) or self._frame
         # The plots below must hold still during a drag.
         if not self._store.dragging:
-            self.setFixedHeight(headline_height(self._store.appearance, self._frame))
+            self.setFixedHeight(headline_height(self._store.picture_appearance, self._frame))
         if self._frame and self._frame.result.analysis_complete:
             self.setAccessibleDescription(self.text)
             result = self._frame.result

@@ -1,19 +1,19 @@
 """The cover that hides the previous model's results until a new model works."""
 
-from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.lessons.caption import FittedLabel
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import row
+from malaria_desktop.gui.widgets.overlay import Overlay
 from malaria_desktop.model.language import tr
 
 _TEXT_SCALE = 1.2  # Relative to ordinary text.
 _MARGIN_PIXELS = 40
 
 
-class NewModelOverlay(QWidget):
+class NewModelOverlay(Overlay):
     """An opaque cover over the whole of its parent, which says what will appear there."""
 
     def __init__(self, parent: QWidget, store: Store) -> None:
@@ -21,11 +21,8 @@ class NewModelOverlay(QWidget):
         self._store = store
         self.setObjectName("paper")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.label = FittedLabel(store, _TEXT_SCALE, anchor=0.5)
+        self.label = FittedLabel(lambda: store.appearance, _TEXT_SCALE, anchor=0.5)
         self.setLayout(row(self.label, margin=_MARGIN_PIXELS))
-        self.resize(parent.size())
-        self.hide()
-        parent.installEventFilter(self)
 
     def set_shown(self, shown: bool) -> None:
         text = tr(
@@ -33,11 +30,4 @@ class NewModelOverlay(QWidget):
             "To go back to “{name}”, close the editor."
         )
         self.label.set_text(text.format(name=tr(self._store.scenario.model.name)))
-        self.setVisible(shown)
-        self.raise_()
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Follow the parent's size."""
-        if isinstance(event, QResizeEvent):
-            self.resize(event.size())
-        return False
+        super().set_shown(shown)

@@ -57,7 +57,7 @@ class Frame:
         return cls(
             result,
             store.scene,
-            store.appearance,
+            store.picture_appearance,
             time,
             store.dragging,
             store.axes_version,

@@ -43,6 +43,8 @@ class Store(QObject):
         super().__init__(parent)
         self.scene = scene
         self.appearance = Appearance()
+        self.picture_appearance = self.appearance
+        """That of the headline, figure and caption. It differs while they have their own screen."""
         self.result: SceneResult | None = None
         self.error_text = ""
         """Why the picture is not a full answer to the scene. Empty if it is."""
@@ -135,9 +137,11 @@ class Store(QObject):
         self.dragging = False
         self.drag_ended.emit()
 
-    def set_appearance(self, appearance: Appearance) -> None:
-        if appearance != self.appearance:
-            self.appearance = appearance
+    def set_appearance(self, appearance: Appearance, picture: Appearance | None = None) -> None:
+        """Set the appearance of the controls and, unless it has its own, of the picture."""
+        picture = picture or appearance
+        if (appearance, picture) != (self.appearance, self.picture_appearance):
+            self.appearance, self.picture_appearance = appearance, picture
             self.appearance_changed.emit()
 
     def cancel(self) -> None:

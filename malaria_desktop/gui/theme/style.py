@@ -7,7 +7,9 @@ from malaria_desktop.gui.theme.appearance import FONT_FAMILY, Appearance, Theme
 from malaria_desktop.gui.theme.colours import blend
 
 # Fixed-width fonts that Windows, macOS and Linux come with. Qt takes the first that it finds.
-_CODE_FAMILIES = '"Consolas", "Menlo", "DejaVu Sans Mono", "Liberation Mono", "monospace"'
+_CODE_FAMILIES = (
+    '"Consolas", "Menlo", "DejaVu Sans Mono", "Liberation Mono", "Courier New", "monospace"'
+)
 # Their letters are wide, so they are set smaller than other text.
 _CODE_SCALE = 0.93
 # The share of the accent colour in the background of what is hovered over, focused or checked.
@@ -19,7 +21,7 @@ def apply_appearance(window: QWidget, appearance: Appearance) -> None:
     palette = _palette(appearance)
     QApplication.setPalette(palette)
     QToolTip.setPalette(palette)
-    window.setStyleSheet(_style_sheet(appearance))
+    window.setStyleSheet(style_sheet(appearance))
 
 
 def _palette(appearance: Appearance) -> QPalette:
@@ -40,7 +42,8 @@ def _palette(appearance: Appearance) -> QPalette:
     return palette
 
 
-def _style_sheet(appearance: Appearance) -> str:
+def style_sheet(appearance: Appearance) -> str:
+    """The style sheet of a window."""
     # The order matters: of two equally specific rules, the later one wins.
     sections = (
         _text_rules,

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QStyle,
     QStyleOptionButton,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -36,6 +37,9 @@ ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _CHEVRON_SPACES = 5
 _NUMBER_FIELD_WIDTH = 4.9  # In text heights.
 _MAX_NUMBER_CHARACTERS = 200
+# In pixels. The margins are left, top, right and bottom.
+_COLUMN_MARGINS = (3, 2, 3, 0)
+_COLUMN_SPACING = 2
 
 
 class Button(QPushButton):
@@ -136,6 +140,18 @@ def row(*items: QWidget | None, stretch: QWidget | None = None, margin: int = 0)
         else:
             layout.addWidget(item, 1 if item is stretch else 0)
     return layout
+
+
+def column(*widgets: QWidget, stretch: QWidget | None = None) -> QWidget:
+    """A widget that stacks `widgets` on the paper's colour. `stretch` takes the spare height."""
+    stack = QWidget()
+    stack.setObjectName("paper")
+    layout = QVBoxLayout(stack)
+    layout.setContentsMargins(*_COLUMN_MARGINS)
+    layout.setSpacing(_COLUMN_SPACING)
+    for widget in widgets:
+        layout.addWidget(widget, 1 if widget is stretch else 0)
+    return stack
 
 
 class NumberField(QLineEdit):

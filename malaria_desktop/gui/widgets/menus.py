@@ -18,7 +18,11 @@ def refill_on_show(menu: QMenu, fill: Callable[[QMenu], None]) -> QMenu:
             child.deleteLater()
         menu.clear()
         fill(menu)
+        for action in menu.actions():
+            # macOS would move a recent file called "settings" to the application's menu.
+            action.setMenuRole(QAction.MenuRole.NoRole)
 
+    menu.menuAction().setMenuRole(QAction.MenuRole.NoRole)
     menu.aboutToShow.connect(refill)
     return menu
 

@@ -59,7 +59,7 @@ def test_pointing_lights_a_row_that_has_no_bar(driver, tmp_path):
 
 @pytest.mark.parametrize("text", ODD_MODELS.values(), ids=ODD_MODELS)
 def test_an_odd_model_gets_every_view_or_a_reason(driver, tmp_path, text):
-    (tmp_path / "own.toml").write_text(text)
+    (tmp_path / "own.toml").write_text(text, encoding="utf-8")
     driver.drop(tmp_path / "own.toml")
     assert driver.store.scenario.model.text == text
     for view in view_titles():
