@@ -1,4 +1,4 @@
-"""Make the standalone program and its archive in dist/.
+"""Make the standalone program and its archive in dist/, and on Windows its installer.
 
 This script runs inside the project's environment, through `launch.py build`.
 """
@@ -12,6 +12,8 @@ import sys
 import tarfile
 from pathlib import Path
 
+from installer import WINE_SUBFOLDER, make_installer
+from PIL import Image
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
@@ -39,14 +41,19 @@ def main() -> int:
     parser.add_argument(
         "--onefile", action="store_true", help="make a single file, in dist/onefile"
     )
-    one_file = parser.parse_args().onefile
-    BUILD.mkdir(exist_ok=True)
-    _draw_icon(BUILD / "icon.png")
-    target = DIST / "onefile" if one_file else DIST
-    if status := _run_pyinstaller(target, one_file):
+    # Then launch.py makes the installer, outside Wine.
+    parser.add_argument("--under-wine", action="store_true", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    one_file = options.onefile
+    subfolder = WINE_SUBFOLDER if options.under_wine else ""
+    work = BUILD / subfolder
+    work.mkdir(parents=True, exist_ok=True)
+    _draw_icons(work)
+    target = DIST / ("onefile" if one_file else subfolder)
+    if status := _run_pyinstaller(work, target, one_file):
         return status
-    folder = target if one_file else DIST / NAME
-    shutil.copy(BUILD / "LICENCES.txt", folder)
+    folder = target if one_file else target / NAME
+    shutil.copy(work / "LICENCES.txt", folder)
     if one_file:
         print(f"{folder}: {_megabytes(folder):.0f} MB")
         return 0
@@ -59,13 +66,13 @@ def main() -> int:
         message = f"That is over the limits of {MAX_UNPACKED_MB} and {MAX_ARCHIVE_MB} MB."
         print(message, file=sys.stderr)
         return 1
-    return 0
+    return make_installer() if sys.platform == "win32" and not options.under_wine else 0
 
 
-def _run_pyinstaller(target: Path, one_file: bool) -> int:
+def _run_pyinstaller(work: Path, target: Path, one_file: bool) -> int:
     command = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--clean"]
     command += ["--log-level", "ERROR"]
-    command += ["--distpath", str(target), "--workpath", str(BUILD)]
+    command += ["--distpath", str(target), "--workpath", str(work)]
     # What follows "--" is passed to the spec file.
     command += [str(ROOT / "packaging" / f"{NAME}.spec"), "--"]
     if one_file:
@@ -73,19 +80,22 @@ def _run_pyinstaller(target: Path, one_file: bool) -> int:
     return subprocess.call(command)
 
 
-def _draw_icon(path: Path) -> None:
+def _draw_icons(folder: Path) -> None:
+    """Write icon.png in `folder`, and icon.ico for Windows."""
     image = QImage(_ICON_PIXELS, _ICON_PIXELS, QImage.Format.Format_ARGB32)
     image.fill(0)
     with QPainter(image) as painter:
         QSvgRenderer(str(ICON)).render(painter)
-    image.save(str(path))
+    image.save(str(folder / "icon.png"))
+    with Image.open(folder / "icon.png") as picture:
+        picture.save(folder / "icon.ico")
 
 
 def _archive(folder: Path) -> Path:
     """Pack `folder` as a zip file on Windows and a tar.xz elsewhere, and return that file."""
     stem = DIST / f"{NAME}-{__version__}-{platform.system().lower()}-{platform.machine().lower()}"
     if sys.platform == "win32":
-        return Path(shutil.make_archive(str(stem), "zip", DIST, folder.name))
+        return Path(shutil.make_archive(str(stem), "zip", folder.parent, folder.name))
     path = Path(f"{stem}.tar.xz")
     # Most of it is machine code, which the x86 filter makes more compressible.
     filters = [

@@ -4,6 +4,13 @@ python3 packaging/launch.py [ARGUMENTS]        open the window, or run one of th
 python3 packaging/launch.py test [ARGUMENTS]   run the tests, without a screen
 python3 packaging/launch.py bench [--json]     measure speed and memory
 python3 packaging/launch.py build [--onefile]  make the standalone program in dist/
+
+On Debian, these run the Windows version under Wine:
+
+python3 packaging/launch.py windows [ARGUMENTS]   open the window, or run a command such as selftest
+python3 packaging/launch.py windows test [ARGUMENTS]
+python3 packaging/launch.py windows build         make the Windows zip and installer in dist/
+python3 packaging/launch.py windows check         install that, try it and uninstall it
 """
 
 from __future__ import annotations
@@ -15,13 +22,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from system_packages import (
-    install,
-    missing_build_packages,
-    missing_qt_packages,
-    say,
-    virtual_screen,
-)
+from system_packages import install, install_programs, missing_qt_packages, say, virtual_screen
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
@@ -30,6 +31,8 @@ CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 OLDEST_PYTHON = (3, 11)
 # An idle process takes tests from a busy one. A later "-n 0" runs them all in one process.
 PARALLEL_TESTS = ("--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal")
+# The programs that a Linux build needs, with their Debian packages.
+BUILD_PROGRAMS = {"objdump": "binutils", "strip": "binutils"}
 # The shell's convention: 128 plus the number of SIGINT.
 EXIT_INTERRUPTED = 130
 
@@ -41,6 +44,8 @@ def main(arguments: list[str]) -> int:
         sys.exit(f"Malaria Desktop needs Python 3.11 or later, and this is {version}.")
     task = arguments[0] if arguments else ""
     rest = arguments[1:]
+    if task == "windows":
+        return _run_under_wine(rest)
     install(missing_qt_packages(), "Qt needs system libraries that this computer lacks")
     if task == "test":
         prepare("test")
@@ -52,11 +57,34 @@ def main(arguments: list[str]) -> int:
             [*virtual_screen(), PYTHON, "-m", "tests.benchmarks.run", *rest], cwd=ROOT
         )
     if task == "build":
-        install(missing_build_packages(), "The build needs tools that this computer lacks")
+        install_programs(BUILD_PROGRAMS, "The build needs tools that this computer lacks")
         prepare("build", pinned_only=True)
         return subprocess.call([PYTHON, ROOT / "packaging" / "build.py", *rest], cwd=ROOT)
     prepare()
     return subprocess.call([PYTHON, "-m", "malaria_desktop", *arguments])
+
+
+def _run_under_wine(arguments: list[str]) -> int:
+    """Do a task with the Windows version, and return its exit code."""
+    # Imported here, since they need a Python that main has found to be new enough.
+    import installer
+    import wine
+
+    task = arguments[0] if arguments else ""
+    rest = arguments[1:]
+    wine.prepare()
+    if task == "test":
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        return wine.run_python(["-m", "pytest", *PARALLEL_TESTS, *rest])
+    if task == "build":
+        # The makensis for Windows is a 32-bit program, which a 64-bit Wine cannot run.
+        install_programs({"makensis": "nsis"}, "The installer is made with NSIS")
+        status = wine.run_python(["packaging/build.py", "--under-wine"])
+        return status or installer.make_installer(installer.WINE_SUBFOLDER)
+    if task == "check":
+        return wine.run_python(["packaging/check_installer.py"])
+    opens_window = not arguments or (ROOT / task).is_file()
+    return wine.run_python(["-m", "malaria_desktop", *arguments], on_own_screen=not opens_window)
 
 
 def prepare(extra: str = "", pinned_only: bool = False) -> None:

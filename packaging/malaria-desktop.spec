@@ -13,7 +13,10 @@ from malaria_desktop import __version__
 ROOT = Path(SPECPATH).parent
 NAME = "malaria-desktop"
 ONE_FILE = "--onefile" in sys.argv
-ICON = str(ROOT / "build" / "icon.png") if sys.platform != "linux" else None
+WORK = Path(workpath).parent
+ICON = {"win32": str(WORK / "icon.ico"), "darwin": str(WORK / "icon.png")}.get(sys.platform)
+BUNDLE_IDENTIFIER = "org.malaria-desktop.MalariaDesktop"
+OLDEST_MACOS = "14.4"  # That of Qt 6.12.
 FONT_FILES = ["**/*Pro-Regular.ttf", "**/*Pro-Bold.ttf"]
 
 analysis = Analysis(
@@ -32,15 +35,20 @@ analysis = Analysis(
     excludes=EXCLUDED_MODULES,
 )
 binaries, datas = trimmed(analysis.binaries, analysis.datas)
-notices = write_notices(ROOT / "build" / "LICENCES.txt", [*analysis.pure, *binaries, *datas])
+notices = write_notices(WORK / "LICENCES.txt", [*analysis.pure, *binaries, *datas])
 datas.append((notices.name, str(notices), "DATA"))
-binaries = stripped(binaries, ROOT / "build" / "stripped")
+binaries = stripped(binaries, WORK / "stripped")
 archive = PYZ(without_sympy_docstrings(analysis.pure))
 
 
 def executable(name, console):
     """An executable, which in a one-file build also holds the libraries and the data."""
     embedded = [binaries, datas] if ONE_FILE else []
+    version = None
+    if sys.platform == "win32":
+        from version_resource import version_resource
+
+        version = version_resource(f"{name}.exe")
     return EXE(
         archive,
         analysis.scripts,
@@ -48,6 +56,7 @@ def executable(name, console):
         name=name,
         console=console,
         icon=ICON,
+        version=version,
         exclude_binaries=not ONE_FILE,
     )
 
@@ -59,16 +68,31 @@ if sys.platform == "win32":
 if not ONE_FILE:
     folder = COLLECT(*executables, binaries, datas, name=NAME)
     if sys.platform == "darwin":
+        file_type = {
+            "UTTypeIdentifier": f"{BUNDLE_IDENTIFIER}.document",
+            "UTTypeDescription": "Scenario or lesson",
+            "UTTypeConformsTo": ["public.plain-text"],
+            "UTTypeTagSpecification": {"public.filename-extension": ["malaria"]},
+        }
         document_type = {
-            "CFBundleTypeName": "Scenario or lesson",
-            "CFBundleTypeExtensions": ["malaria"],
+            "CFBundleTypeName": file_type["UTTypeDescription"],
+            "LSItemContentTypes": [file_type["UTTypeIdentifier"]],
             "CFBundleTypeRole": "Editor",
+            "LSHandlerRank": "Owner",
         }
         BUNDLE(
             folder,
             name="Malaria Desktop.app",
             icon=ICON,
             version=__version__,
-            bundle_identifier="malaria-desktop",
-            info_plist={"CFBundleDocumentTypes": [document_type]},
+            bundle_identifier=BUNDLE_IDENTIFIER,
+            info_plist={
+                "CFBundleVersion": __version__,
+                "CFBundleDocumentTypes": [document_type],
+                "UTExportedTypeDeclarations": [file_type],
+                "LSMinimumSystemVersion": OLDEST_MACOS,
+                "LSApplicationCategoryType": "public.app-category.education",
+                "NSHighResolutionCapable": True,
+                "NSPrincipalClass": "NSApplication",
+            },
         )

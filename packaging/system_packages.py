@@ -47,14 +47,6 @@ def missing_qt_packages() -> list[str]:
     return [package for library, package in QT_LIBRARIES.items() if not _can_load(library)]
 
 
-def missing_build_packages() -> list[str]:
-    """The packages of the tools that the build needs and that are not found. Only on Linux."""
-    if sys.platform != "linux":
-        return []
-    has_binutils = shutil.which("objdump") and shutil.which("strip")
-    return [] if has_binutils else ["binutils"]
-
-
 def virtual_screen() -> list[str]:
     """The prefix that runs a command on a 1920 x 1080 screen of its own.
 
@@ -62,10 +54,16 @@ def virtual_screen() -> list[str]:
     """
     if sys.platform != "linux":
         return []
-    missing = [package for tool, package in _SCREEN_TOOLS.items() if not shutil.which(tool)]
-    install(missing, "This needs a virtual screen")
+    install_programs(_SCREEN_TOOLS, "This needs a virtual screen")
     wrapper = ["env", "QT_QPA_PLATFORM=xcb", "xvfb-run", "-a", "-s", "-screen 0 1920x1080x24"]
     return wrapper if shutil.which("xvfb-run") else []
+
+
+def install_programs(programs: dict[str, str], reason: str) -> None:
+    """On Linux, install the package that `programs` gives for each program that is not found."""
+    if sys.platform == "linux":
+        missing = {package for name, package in programs.items() if not shutil.which(name)}
+        install(sorted(missing), reason)
 
 
 def install(packages: list[str], reason: str) -> None:

@@ -71,6 +71,8 @@ _EXCLUDED_FILES = re.compile(
     r"|wayland-graphics|xcbglintegrations)"
     r"|/plugins/platforms/(lib)?q(eglfs|linuxfb|minimal|vkkhr|vnc|direct2d)"
     r"|/plugins/imageformats/(?!(lib)?qsvg)|virtualkeyboard|opengl32sw"
+    # Windows 10 has these itself. Under Wine, they would be the stand-ins that wine.py installs.
+    r"|(?i:(^|/)(ucrtbase|api-ms-win-[\w-]+|icu\w*|mscms|bcryptprimitives)\.dll$)"
 )
 # PyInstaller expects the graphics driver to bring these. Qt will not load without them, though it
 # draws with none.
