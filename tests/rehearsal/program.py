@@ -6,7 +6,6 @@ import subprocess
 import tempfile
 import time
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from pathlib import Path
 
 from PIL import ImageGrab
@@ -74,7 +73,11 @@ def desktop(executable, width, height, monitors=None):
             "DISPLAY": display,
             "LANG": "C.UTF-8",
         }
-        stack.enter_context(running("openbox", env=environment, **QUIET))
+        # A window that opens while the window manager is starting may never be shown.
+        ready = home / "openbox-ready"
+        openbox = ("openbox", "--startup", f"touch {ready}")
+        stack.enter_context(running(*openbox, env=environment, **QUIET))
+        wait_for(ready.exists, "openbox did not start")
         program = Program(Path(executable).absolute(), home, environment)
         stack.callback(program.kill)
         yield program
@@ -92,8 +95,8 @@ def weston_desktop(executable, width, height, outputs):
         command += ["--socket=wayland", "--idle-time=0"]
         with running(*command, env=program.environment, **QUIET):
             wait_for((runtime / "wayland").exists, "Weston did not start")
-            for index in range(outputs):
-                (window,) = wait_for(partial(program.windows, f"screen{index}$"), "no output")
+            wait_for(lambda: len(program.weston_outputs) == outputs, "an output did not open")
+            for index, window in enumerate(program.weston_outputs):
                 program.xdotool("windowmove", "--sync", window, index * (width + 20), 0)
             program.environment |= {"WAYLAND_DISPLAY": "wayland", "QT_QPA_PLATFORM": "wayland"}
             yield program
@@ -168,6 +171,11 @@ class Program:
     def windows(self, title):
         """The visible X windows whose titles match a regular expression."""
         return self.xdotool("search", "--onlyvisible", "--name", title).split()
+
+    @property
+    def weston_outputs(self):
+        """The X windows that stand for Weston's outputs, in order."""
+        return sorted(self.xdotool("search", "--onlyvisible", "--class", "weston").split(), key=int)
 
     def geometry(self, window):
         """The x, y, width and height of an X window, or None if it has gone."""

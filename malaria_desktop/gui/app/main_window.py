@@ -317,8 +317,11 @@ class MainWindow(QMainWindow):
 
     def _close_projector(self) -> None:
         if self.two_screens:
+            had_keyboard = self.two_screens.projector.isActiveWindow()
             self.two_screens.close()
             self.two_screens = None
+            if had_keyboard:
+                self.activateWindow()
 
     def _on_blank_changed(self) -> None:
         self.pointer_highlight.set_active(

@@ -188,16 +188,11 @@ class Presenter(QObject):
             # So that the audience's window opens with its own text size.
             self.update_appearance()
         self.changed.emit()
-        self.placement.fill(self._screen_to_fill())
+        if roles and roles.lecturer:
+            self.placement.move_to(roles.lecturer)
+        else:
+            self.placement.fill(roles.audience if roles else "")
         self._refit_timer.start()
-
-    def _screen_to_fill(self) -> str:
-        """The name of the screen that the main window must fill, if any."""
-        if self.roles is None:
-            return ""
-        # Full screen is the one way to move a window that works on every system.
-        is_at_home = self.roles.lecturer == self.placement.home_screen
-        return "" if is_at_home else self.roles.lecturer or self.roles.audience
 
     def _reassign_screens(self) -> None:
         if self.active:

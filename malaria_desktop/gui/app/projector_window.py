@@ -50,6 +50,8 @@ class ProjectorWindow(QWidget):
             self._shown_on = screen.name(), screen.geometry()
             # A window that is shown in full screen cannot move to another screen.
             self.hide()
+            # On Wayland, a native window that is shown a second time no longer takes keys.
+            self.destroy()
             self.setWindowState(Qt.WindowState.WindowNoState)
             self.setGeometry(screen.geometry())
             show_full_screen(self, screen)

@@ -95,6 +95,8 @@ def _move(widget: QWidget, to: QWidget, undo: ExitStack, stand_in: QWidget | Non
     stretch = home.stretch(index)
     _layout_of(to).addWidget(widget, stretch)
     undo.callback(home.insertWidget, index, widget, stretch)
+    # Otherwise Qt would take it to have the focus of the main window already.
+    undo.callback(widget.clearFocus)
     if stand_in:
         home.insertWidget(index, stand_in, stretch)
         stand_in.show()

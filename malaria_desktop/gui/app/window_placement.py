@@ -88,6 +88,15 @@ class WindowPlacement(QObject):
         self._wanted = screen_name
         self._update()
 
+    def move_to(self, screen_name: str) -> None:
+        """Put the window on the named screen: as the user left it if that was there, or filling it.
+
+        Full screen is the one way to move a window that works on every system.
+        """
+        # On leaving full screen, some Wayland compositors keep the window on the screen it filled.
+        is_stranded = is_wayland() and self._filled not in ("", screen_name)
+        self.fill("" if screen_name == self.home_screen and not is_stranded else screen_name)
+
     def ensure_on_screen(self) -> None:
         """Move the window to the primary screen if its title bar is on no screen."""
         frame = self._window.frameGeometry()
@@ -133,8 +142,9 @@ class WindowPlacement(QObject):
             self._window.setGeometry(screen.geometry())
 
     def _enter_full_screen(self, screen: QScreen) -> None:
-        self._saved_geometry, self._saved_screen = self.normal_geometry, self.home_screen
-        self._was_full_screen = self._window.isFullScreen() and self.home_screen == screen.name()
+        self._saved_geometry = self._window.saveGeometry()
+        self._saved_screen = self._window.screen().name()
+        self._was_full_screen = self._window.isFullScreen()
         self._filled = screen.name()
         self._transition_timer.start()
         show_full_screen(self._window, screen)
@@ -142,10 +152,8 @@ class WindowPlacement(QObject):
     def _leave_full_screen(self) -> None:
         self._filled = ""
         self._transition_timer.start()
-        if self._was_full_screen:
-            return
-        if _system_owns_geometry():
-            self._window.setWindowState(self._window.windowState() & ~_FULL_SCREEN)
-        else:
+        if not _system_owns_geometry():
             self._window.showNormal()
             self._window.restoreGeometry(self._saved_geometry)
+        elif not self._was_full_screen:
+            self._window.setWindowState(self._window.windowState() & ~_FULL_SCREEN)
