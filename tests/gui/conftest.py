@@ -93,6 +93,12 @@ def driver(start, shared_job_process):
     driver.store.job_process = JobProcess(driver.store)
 
 
+@pytest.fixture
+def two_screens(driver):
+    """Let F5 use the second of the simulated screens."""
+    driver.window.preferences.one_screen = False
+
+
 LESSON = """
 title = "Test"
 [[steps]]

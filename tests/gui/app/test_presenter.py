@@ -1,6 +1,8 @@
 import time
+from unittest.mock import Mock
 
 import pytest
+import wakepy
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
@@ -58,25 +60,84 @@ def test_keys_change_the_theme_and_the_text_size(driver):
     assert size <= driver.store.appearance.size < 1024 // 55
 
 
-def test_unplugging_the_projector_leaves_the_window_in_reach(driver):
-    projector = QGuiApplication.screens()[1]
-    driver.window.presenter.pick_screen(projector)
-    driver.keys("F5")
-    driver.wait_until_idle()
-    assert driver.window.geometry() == projector.geometry()
-    QApplication.instance().screenRemoved.emit(projector)
+def test_a_window_that_is_left_on_no_screen_comes_back(driver):
     driver.window.move(9000, 9000)
-    driver.until(
-        lambda: (
-            QGuiApplication.primaryScreen().geometry().contains(driver.window.geometry().topLeft())
+    QApplication.instance().screenRemoved.emit(QGuiApplication.screens()[1])
+    laptop = QGuiApplication.primaryScreen().geometry()
+    driver.until(lambda: laptop.contains(driver.window.geometry().topLeft()))
+
+
+def test_one_screen_only_puts_the_window_itself_on_the_picked_screen(driver):
+    projector = QGuiApplication.screens()[1]
+    driver.window.presenter.pick_screen(projector.name())
+    driver.keys("F5")
+    driver.until(lambda: driver.window.geometry() == projector.geometry())
+    assert driver.window.talk_bar.isVisible()
+
+
+def test_ending_full_screen_by_the_systems_own_means_ends_the_talk(driver):
+    driver.keys("F5")
+    driver.until(driver.window.isFullScreen)
+    driver.window.windowHandle().setWindowState(Qt.WindowState.WindowNoState)
+    driver.until(driver.window.dock.isVisible)
+    assert not driver.window.presenter.active
+
+
+@pytest.mark.parametrize("key", ["B", "."])
+@pytest.mark.parametrize("ending", ["B", ".", "PgDown", "Esc"])
+def test_a_remote_blanks_the_screen_and_no_step_is_lost_behind_it(driver, lesson, key, ending):
+    def is_black():
+        image = driver.window.grab().toImage()
+        return (
+            image.scaled(8, 8).pixelColor(4, 4).name() == image.pixelColor(1, 1).name() == "#000000"
         )
-    )
-    assert not driver.window.isFullScreen()
-    assert "unplugged" in driver.notice
+
+    driver.keys(key)
+    assert not is_black()
+    driver.keys("F5", key)
+    assert is_black()
+    driver.keys(ending)
+    assert not is_black()
+    assert (driver.window.presenter.active, driver.window.player.index) == (True, 0)
+
+
+def test_a_decimal_point_in_a_field_does_not_blank_the_screen(driver):
+    driver.keys("F5")
+    field = driver.window.talk_bar.rows["p_b"].field
+    driver.fill(field, "0.25")
+    assert (field.text(), driver.window.presenter.blank) == ("0.25", False)
+
+
+@pytest.mark.parametrize("ending", ["Esc", "Ctrl+Q"])
+def test_the_computer_stays_awake_for_just_as_long_as_the_talk(driver, monkeypatch, ending):
+    # With this, wakepy reports success without asking the desktop.
+    monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "yes")
+    driver.until(lambda: not wakepy.global_modes())
+    driver.keys("F5")
+    driver.until(lambda: [mode.active for mode in wakepy.global_modes()] == [True])
+    assert wakepy.global_modes()[0].name == wakepy.ModeName.KEEP_PRESENTING
+    driver.keys(ending)
+    driver.until(lambda: not wakepy.global_modes())
+
+
+def test_a_talk_goes_on_quietly_where_sleep_cannot_be_prevented(driver, monkeypatch):
+    refusal = Mock(side_effect=OSError("no session bus"))
+    monkeypatch.setattr(wakepy.keep, "presenting", refusal)
+    driver.keys("F5")
+    driver.until(lambda: refusal.called and driver.window.isFullScreen())
+    assert not driver.notice
+
+
+def test_presenting_has_a_key_that_needs_no_fn_and_macos_moves_only_about_and_quit(driver):
+    driver.keys("Ctrl+Shift+Return")
+    assert driver.window.presenter.active
+    roles = {name: action.menuRole().name for name, action in driver.window.commands.items()}
+    moved = {name: role for name, role in roles.items() if role != "NoRole"}
+    assert moved == {"about": "AboutRole", "quit": "QuitRole"}
 
 
 def test_the_pointer_has_a_halo_only_while_presenting(driver):
-    pointer_highlight = driver.window.presenter.pointer_highlight
+    pointer_highlight = driver.window.pointer_highlight
     QTest.mouseMove(driver.window.windowHandle(), QPoint(300, 300))
     assert not pointer_highlight.isVisible()
     driver.keys("F5")

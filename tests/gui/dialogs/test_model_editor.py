@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QFontInfo, QTextCursor
+from PySide6.QtGui import QFontDatabase, QFontInfo, QTextCursor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTextBrowser
 
@@ -142,7 +142,9 @@ def test_the_full_file_follows_the_form_and_the_form_follows_it(driver):
     writer = Writer(driver)
     writer.turn_to(1)
     assert writer.text == built_in("vector").text
-    assert QFontInfo(writer.field.font()).fixedPitch()
+    # Qt's offscreen platform finds none of Windows's fonts.
+    has_code_font = any(map(QFontDatabase.isFixedPitch, QFontDatabase.families()))
+    assert QFontInfo(writer.field.font()).fixedPitch() == has_code_font
     writer.retype("gamma * i", "3 * gama * i")
     assert "did you mean 'gamma'" in writer.message
     assert "gama" in writer.text.split("\n")[writer.field.marked_line - 1]

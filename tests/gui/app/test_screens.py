@@ -1,0 +1,38 @@
+import pytest
+from PySide6.QtCore import QRect
+
+from malaria_desktop.gui.app.screens import ScreenRoles, assign_screens
+
+PLACES = {
+    "laptop": QRect(0, 0, 1366, 768),
+    "mirror": QRect(0, 0, 1024, 768),
+    "monitor": QRect(-1920, 0, 1920, 1080),
+    "projector": QRect(1366, 0, 1024, 768),
+}
+
+
+@pytest.mark.parametrize(
+    ("plugged", "home", "picked", "audience", "lecturer"),
+    [
+        ("laptop", "laptop", "", "laptop", ""),
+        ("laptop", "projector", "projector", "laptop", ""),
+        ("laptop mirror", "laptop", "", "laptop", ""),
+        ("laptop mirror", "laptop", "mirror", "mirror", ""),
+        ("laptop projector", "laptop", "", "projector", "laptop"),
+        # The class must not get the answers because the window was dragged to the projector.
+        ("laptop projector", "projector", "", "projector", "laptop"),
+        ("laptop projector", "laptop", "laptop", "laptop", "projector"),
+        ("laptop projector", "laptop", "another room's", "projector", "laptop"),
+        ("laptop mirror projector", "laptop", "", "projector", "laptop"),
+        ("laptop monitor projector", "monitor", "", "projector", "monitor"),
+        ("projector", "laptop", "", "projector", ""),
+    ],
+)
+def test_who_gets_which_screen(plugged, home, picked, audience, lecturer):
+    screens = {name: PLACES[name] for name in plugged.split()}
+    assert assign_screens(screens, "laptop", home, picked) == ScreenRoles(audience, lecturer)
+
+
+@pytest.mark.parametrize(("picked", "audience"), [("", "monitor"), ("projector", "projector")])
+def test_one_screen_only_is_the_picked_one_or_the_windows_own(picked, audience):
+    assert assign_screens(PLACES, "laptop", "monitor", picked, True) == ScreenRoles(audience)
