@@ -57,8 +57,8 @@ def set_monitor(display, name, geometry):
 
 
 @contextmanager
-def desktop(executable, width, height, monitors=None):
-    """A Program on a new screen, with a window manager and an empty home folder.
+def desktop(executable, width, height, monitors=None, window_manager=True):
+    """A Program on a new screen, with an empty home folder.
 
     `monitors` divides the screen, as (x, y, width, height) by name.
     """
@@ -73,11 +73,12 @@ def desktop(executable, width, height, monitors=None):
             "DISPLAY": display,
             "LANG": "C.UTF-8",
         }
-        # A window that opens while the window manager is starting may never be shown.
-        ready = home / "openbox-ready"
-        openbox = ("openbox", "--startup", f"touch {ready}")
-        stack.enter_context(running(*openbox, env=environment, **QUIET))
-        wait_for(ready.exists, "openbox did not start")
+        if window_manager:
+            # A window that opens while the window manager is starting may never be shown.
+            ready = home / "openbox-ready"
+            openbox = ("openbox", "--startup", f"touch {ready}")
+            stack.enter_context(running(*openbox, env=environment, **QUIET))
+            wait_for(ready.exists, "openbox did not start")
         program = Program(Path(executable).absolute(), home, environment)
         stack.callback(program.kill)
         yield program

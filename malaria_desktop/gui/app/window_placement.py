@@ -32,9 +32,14 @@ def show_full_screen(window: QWidget, screen: QScreen) -> None:
         window.setScreen(screen)
     window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized | _FULL_SCREEN)
     window.show()
+    _fit_to_screen(window, screen)
+
+
+def _fit_to_screen(window: QWidget, screen: QScreen) -> None:
+    """Give `window` the geometry of `screen`, in case there is no window manager to do that."""
     if not _system_owns_geometry():
-        # Where there is no window manager, nothing else resizes the window.
-        window.setGeometry(screen.geometry())
+        # QWidget.setGeometry would clear the widget's full-screen flag.
+        window.windowHandle().setGeometry(screen.geometry())
 
 
 def _system_owns_geometry() -> bool:
@@ -123,7 +128,8 @@ class WindowPlacement(QObject):
     def _end_transition(self) -> None:
         if self._transition_timer.isActive():
             return
-        if self._filled and self._wanted == self._filled and not self._window.isFullScreen():
+        kept = self._filled and self._wanted == self._filled
+        if kept and not self._window.windowHandle().windowStates() & _FULL_SCREEN:
             self._wanted = ""
             self.full_screen_ended.emit()
         self._update()
@@ -137,9 +143,9 @@ class WindowPlacement(QObject):
             self._leave_full_screen()
         elif screen and not self._filled:
             self._enter_full_screen(screen)
-        elif screen and not _system_owns_geometry():
+        elif screen:
             # The screen's resolution may have changed.
-            self._window.setGeometry(screen.geometry())
+            _fit_to_screen(self._window, screen)
 
     def _enter_full_screen(self, screen: QScreen) -> None:
         self._saved_geometry = self._window.saveGeometry()

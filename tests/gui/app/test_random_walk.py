@@ -26,6 +26,8 @@ KEYS = (
         "Ctrl+Z",
         "Ctrl+Shift+Z",
         "F5",
+        "F6",
+        "B",
         "Esc",
         "PgDown",
         "PgDown",
@@ -62,6 +64,9 @@ class Walker:
             folder,
             random.Random(seed),
         )
+
+    def screens(self):
+        self.window.presenter.set_one_screen(self.random.random() < 0.5)
 
     def any(self, kind, within=None):
         found = [
@@ -122,7 +127,8 @@ class Walker:
             dialog.close()
 
     def figure(self):
-        view = self.driver.figure.viewport()
+        two_screens = self.window.two_screens
+        view = two_screens.mirror if two_screens else self.driver.figure.viewport()
         start, end = (
             QPointF(self.random.random() * view.width(), self.random.random() * view.height())
             for _ in "12"
@@ -188,6 +194,7 @@ class Walker:
             self.model: 3,
             self.write_model: 5,
             self.resize: 2,
+            self.screens: 2,
             self.lesson: 2,
             self.export: 2,
             self.save_and_open: 2,

@@ -69,12 +69,16 @@ def test_a_talk_survives_plugging_swapping_mirroring_and_unplugging():
         for away in (None, (0, 0, 1024, 768)):
             set_monitor(display, "PROJECTOR", None)
             if away:
+                # Qt takes no notice of a monitor that comes back at once in another place.
+                wait_for_windows(None, LAPTOP)
                 set_monitor(display, "PROJECTOR", away)
             wait_for(lambda: not projected_at(program), "the projector's window stayed")
             program.wait_until_idle()
             assert ink(program, (0, 0, 1024, 768)) == 0
             if away:
+                assert not projected_at(program)
                 set_monitor(display, "PROJECTOR", None)
+                wait_for_windows(None, LAPTOP)
             set_monitor(display, "PROJECTOR", PROJECTOR)
             wait_for_windows(PROJECTOR, working)
             wait_for(lambda: (picture(program, PROJECTOR) == question).all(), "the step was lost")
@@ -86,6 +90,27 @@ def test_a_talk_survives_plugging_swapping_mirroring_and_unplugging():
         program.keys("Escape")
         wait_for_windows(None, working)
         program.quit()
+
+
+@needs(*X11_TOOLS)
+@pytest.mark.parametrize("window_manager", [True, False])
+def test_a_talk_on_one_screen_moves_to_a_screen_that_replaces_it(window_manager):
+    with desktop(PROGRAM, 1920, 1080, {"LAPTOP": (0, 0, 1600, 900)}, window_manager) as program:
+        program.launch()
+        (window,) = wait_for(lambda: program.windows("Malaria Desktop"), "no window opened")
+        program.wait_until_idle()
+        working = program.geometry(window)
+        program.xdotool("mousemove", 700, 500, "windowfocus", window)
+        program.keys("F5")
+        for monitor in (None, (0, 0, 1600, 900)):
+            program.wait_until_idle()
+            # Without LAPTOP, the X server's own monitor is back.
+            set_monitor(program.environment["DISPLAY"], "LAPTOP", monitor)
+            screen = monitor or (0, 0, 1920, 1080)
+            wait_for(lambda screen=screen: program.geometry(window) == screen, "not filled")
+        program.keys("Escape")
+        wait_for(lambda: program.geometry(window)[2:] == working[2:], "not restored")
+        program.check_logs()
 
 
 @needs(*X11_TOOLS, "weston")
