@@ -52,6 +52,7 @@ def main(arguments: list[str]) -> int:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
         return subprocess.call([PYTHON, "-m", "pytest", *PARALLEL_TESTS, *rest], cwd=ROOT)
     if task == "bench":
+        install_programs({"xrandr": "x11-xserver-utils"}, "One benchmark needs two monitors")
         prepare()
         return subprocess.call(
             [*virtual_screen(), PYTHON, "-m", "tests.benchmarks.run", *rest], cwd=ROOT

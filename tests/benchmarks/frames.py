@@ -47,7 +47,8 @@ def rest(seconds=0.6):
 
 
 def drag(window, watcher, count=100):
-    store, slider = window.store, window.talk_bar.rows["beta"].slider
+    controls = window.dock if window.two_screens else window.talk_bar
+    store, slider = window.store, controls.rows["beta"].slider
 
     def is_current():
         frame = window.view.figure.frame

@@ -6,11 +6,13 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tests.benchmarks import frames, launching, solving
+from tests.benchmarks import frames, launching, solving, two_screens
 
 TARGETS = {
     "drag_speedup": "at least 6",
     "seasonal_drag_ratio": "at most 3",
+    "two_screens_rate": "at least 0.6",
+    "two_screens_seasonal_rate": "at least 0.6",
     "solve_speedup": "at least 12",
     "startup_ratio": "at most 1.5",
     "peak_mb": "at most 350",
@@ -23,7 +25,7 @@ TARGETS = {
 }
 
 if __name__ == "__main__":
-    figures = solving.measure() | launching.measure() | frames.measure()
+    figures = solving.measure() | launching.measure() | frames.measure() | two_screens.measure()
     if "--json" in sys.argv:
         print(json.dumps(figures, indent=1))
     else:

@@ -1,6 +1,18 @@
 """A live, scaled picture of a widget in another window, through which the mouse works it."""
 
-from PySide6.QtCore import QCoreApplication, QEvent, QObject, QPoint, QPointF, QRectF, Qt, Signal
+import time
+
+from PySide6.QtCore import (
+    QCoreApplication,
+    QEvent,
+    QObject,
+    QPoint,
+    QPointF,
+    QRectF,
+    Qt,
+    QTimer,
+    Signal,
+)
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPalette, QTransform, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -9,6 +21,11 @@ from malaria_desktop.gui.plots.marks import pen
 # The pixels around the picture, in which its outline lies.
 _MARGIN = 3
 _REPAINT_EVENTS = (QEvent.Type.UpdateRequest, QEvent.Type.Resize, QEvent.Type.Show)
+# The source comes first: a repaint waits this many times as long as the last one took, within
+# these limits. The wait also gathers the several parts in which the source paints one frame.
+_DELAY_FACTOR = 3
+_MIN_DELAY_MILLISECONDS = 15
+_MAX_DELAY_MILLISECONDS = 100
 
 
 class Mirror(QWidget):
@@ -26,6 +43,9 @@ class Mirror(QWidget):
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self._repaint_timer = QTimer(self, singleShot=True)
+        self._delay = _MIN_DELAY_MILLISECONDS
+        self._repaint_timer.timeout.connect(self.update)
         source.window().installEventFilter(self)
 
     def from_source(self) -> QTransform:
@@ -37,12 +57,13 @@ class Mirror(QWidget):
         return QTransform(scale, 0, 0, scale, left, top)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Repaint whenever the source's window does."""
-        if event.type() in _REPAINT_EVENTS:
-            self.update()
+        """Repaint soon after the source's window does."""
+        if event.type() in _REPAINT_EVENTS and not self._repaint_timer.isActive():
+            self._repaint_timer.start(self._delay)
         return False
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        began = time.perf_counter()
         transform = self.from_source()
         outline = transform.mapRect(QRectF(self._source.rect())).adjusted(-1, -1, 1, 1)
         with QPainter(self) as painter:
@@ -52,6 +73,8 @@ class Mirror(QWidget):
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.setTransform(transform)
             self._source.render(painter, QPoint())
+        delay = round(_DELAY_FACTOR * 1000 * (time.perf_counter() - began))
+        self._delay = min(max(delay, _MIN_DELAY_MILLISECONDS), _MAX_DELAY_MILLISECONDS)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._forward(event)
