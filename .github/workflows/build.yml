@@ -24,7 +24,7 @@ jobs:
           # In an old system, since a build needs a C library at least as new as its builder's.
           - name: linux
             os: ubuntu-latest
-            container: debian:12
+            container: ubuntu:22.04
             program: dist/malaria-desktop/malaria-desktop
           - name: windows
             os: windows-latest
@@ -36,15 +36,18 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v6
-      - if: runner.os != 'Linux'
-        uses: actions/setup-python@v6
-        with:
-          python-version: "3.11"
+      # The container is bare. Its own python3 brings the libraries that any Python needs, and
+      # setup-python's builds expect to lie in that folder.
       - if: runner.os == 'Linux'
         run: |
           apt-get update -qq
-          apt-get install -y --no-install-recommends ca-certificates python-is-python3 libpython3.11
-          python packaging/install_test_tools.py
+          DEBIAN_FRONTEND=noninteractive apt-get install -y ca-certificates python3
+          echo AGENT_TOOLSDIRECTORY=/opt/hostedtoolcache >> "$GITHUB_ENV"
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - if: runner.os == 'Linux'
+        run: python packaging/install_test_tools.py
       - if: runner.os == 'Windows'
         run: choco install nsis --yes --no-progress
       - run: python packaging/launch.py test -q

@@ -56,7 +56,7 @@ class Toolbar(QToolBar):
         self.reset = button("reset", tr("Reset"), tr("Reset every value to the preset"))
         exports = [commands[name] for name in _EXPORT_COMMANDS]
         self.export = menu_button(tr("Export"), lambda menu: menu.addActions(exports))
-        self.present = button("present", tr("Present"), tr("Go full screen (F5); Esc leaves"))
+        self.present = button("present", tr("Present"), tr("Show it to the class (F5); Esc leaves"))
 
     def _refresh(self) -> None:
         scene = self._store.scene

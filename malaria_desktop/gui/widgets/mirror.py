@@ -129,6 +129,7 @@ class Mirror(QWidget):
             )
             QCoreApplication.sendEvent(receiver, copy)
             self.setCursor(receiver.cursor())
+            self.setToolTip(receiver.toolTip())
         self.pointer_moved.emit(position)
 
     def _set_receiver(self, receiver: QWidget | None) -> None:

@@ -118,6 +118,14 @@ def test_pointing_and_clicking_on_the_laptop_show_on_the_projector(driver):
     assert driver.figure.panels["portrait"].pointer is None
 
 
+def test_the_headlines_explanation_can_be_read_on_the_laptop(driver):
+    mirror, headline = present(driver).mirror, driver.window.headline
+    driver.move(mirror, mirror.from_source().map(QPointF(headline.rect().center())))
+    assert mirror.toolTip() == headline.toolTip() != ""
+    driver.move(mirror, on_laptop(driver, "portrait", 0.2, 0.3))
+    assert not mirror.toolTip()
+
+
 def test_the_mouse_drags_and_zooms_the_projected_plot(driver):
     mirror = present(driver).mirror
     start = on_laptop(driver, "portrait", *driver.store.scenario.start)
