@@ -51,6 +51,14 @@ def _system_owns_geometry() -> bool:
     return is_wayland() or QGuiApplication.platformName() == "cocoa"
 
 
+def _is_windows() -> bool:
+    """Whether this is Windows, where only the program can end full screen.
+
+    Qt infers the state there from the window's size, so it also lapses when the screen's changes.
+    """
+    return QGuiApplication.platformName() == "windows"
+
+
 class WindowPlacement(QObject):
     """The place of the main window: the whole of one screen, or wherever the user left it."""
 
@@ -117,7 +125,8 @@ class WindowPlacement(QObject):
             self._window.move(available.topLeft() + offset)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.WindowStateChange and event.spontaneous() and self._filled:
+        by_system = event.type() == QEvent.Type.WindowStateChange and event.spontaneous()
+        if by_system and self._filled and not _is_windows():
             self._transition_timer.start()
         return False
 
@@ -128,7 +137,7 @@ class WindowPlacement(QObject):
     def _end_transition(self) -> None:
         if self._transition_timer.isActive():
             return
-        kept = self._filled and self._wanted == self._filled
+        kept = self._filled and self._wanted == self._filled and not _is_windows()
         if kept and not self._window.windowHandle().windowStates() & _FULL_SCREEN:
             self._wanted = ""
             self.full_screen_ended.emit()
@@ -158,6 +167,9 @@ class WindowPlacement(QObject):
     def _leave_full_screen(self) -> None:
         self._filled = ""
         self._transition_timer.start()
+        if _is_windows():
+            # Only leaving full screen brings back the title bar, and the state may have lapsed.
+            self._window.showFullScreen()
         if not _system_owns_geometry():
             self._window.showNormal()
             self._window.restoreGeometry(self._saved_geometry)

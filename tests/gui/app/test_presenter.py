@@ -83,6 +83,17 @@ def test_ending_full_screen_by_the_systems_own_means_ends_the_talk(driver):
     assert not driver.window.presenter.active
 
 
+def test_on_windows_a_lapse_of_full_screen_does_not_end_the_talk(driver, monkeypatch):
+    monkeypatch.setattr(QGuiApplication, "platformName", lambda: "windows")
+    driver.keys("F5")
+    driver.until(driver.window.isFullScreen)
+    driver.window.windowHandle().setWindowState(Qt.WindowState.WindowNoState)
+    QTest.qWait(1200)
+    assert driver.window.presenter.active
+    driver.keys("Esc")
+    driver.until(lambda: driver.window.dock.isVisible() and not driver.window.isFullScreen())
+
+
 @pytest.mark.parametrize("key", ["B", "."])
 @pytest.mark.parametrize("ending", ["B", ".", "PgDown", "Esc"])
 def test_a_remote_blanks_the_screen_and_no_step_is_lost_behind_it(driver, lesson, key, ending):
