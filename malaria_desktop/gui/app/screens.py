@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRect
 from PySide6.QtGui import QGuiApplication, QScreen
 
+from malaria_desktop.model.language import tr
+
 
 @dataclass(frozen=True)
 class ScreenRoles:
@@ -45,6 +47,18 @@ def screen_geometries() -> dict[str, QRect]:
 
 def screen_named(name: str) -> QScreen | None:
     return next((screen for screen in QGuiApplication.screens() if screen.name() == name), None)
+
+
+def screen_title(screen: QScreen, number: int) -> str:
+    """What a user knows a screen by: its make or its socket, and its size in physical pixels."""
+    name = screen.model() or screen.name()
+    # Where Windows knows no make, it gives a device path.
+    if not name or name.startswith("\\"):
+        name = tr("Screen {number}").format(number=number)
+    size = screen.size() * screen.devicePixelRatio()
+    # Rounding at a fractional scale can add a pixel, and a screen's sides are even.
+    width, height = (side - side % 2 for side in (size.width(), size.height()))
+    return tr("{name}, {width} × {height}").format(name=name, width=width, height=height)
 
 
 def is_wayland() -> bool:

@@ -1,7 +1,9 @@
-import pytest
-from PySide6.QtCore import QRect
+from unittest.mock import Mock
 
-from malaria_desktop.gui.app.screens import ScreenRoles, assign_screens
+import pytest
+from PySide6.QtCore import QRect, QSize
+
+from malaria_desktop.gui.app.screens import ScreenRoles, assign_screens, screen_title
 
 PLACES = {
     "laptop": QRect(0, 0, 1366, 768),
@@ -36,3 +38,10 @@ def test_who_gets_which_screen(plugged, home, picked, audience, lecturer):
 @pytest.mark.parametrize(("picked", "audience"), [("", "monitor"), ("projector", "projector")])
 def test_one_screen_only_is_the_picked_one_or_the_windows_own(picked, audience):
     assert assign_screens(PLACES, "laptop", "monitor", picked, True) == ScreenRoles(audience)
+
+
+@pytest.mark.parametrize(("name", "title"), [("HDMI-1", "HDMI-1"), (r"\\.\DISPLAY2", "Screen 2")])
+def test_a_scaled_screen_is_listed_with_its_physical_size(name, title):
+    screen = Mock(model=str, size=lambda: QSize(683, 512), devicePixelRatio=lambda: 1.5)
+    screen.name = lambda: name
+    assert screen_title(screen, 2) == f"{title}, 1024 × 768"
