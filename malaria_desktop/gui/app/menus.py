@@ -15,7 +15,7 @@ from malaria_desktop.files.preferences import Preferences
 from malaria_desktop.gui.app.commands import Command, Entry, Submenu
 from malaria_desktop.gui.app.documents import Documents
 from malaria_desktop.gui.app.presenter import Mode, Presenter
-from malaria_desktop.gui.app.screens import screen_title
+from malaria_desktop.gui.app.screens import name_of, screen_title
 from malaria_desktop.gui.dialogs.about import show_about, show_notes
 from malaria_desktop.gui.dialogs.data_import import open_data, paste_data
 from malaria_desktop.gui.dialogs.family import FamilyDialog, pin
@@ -202,7 +202,7 @@ def _view_menu(window: CommandTarget) -> list[Entry]:
 def _fill_screens(presenter: Presenter, preferences: Preferences, menu: QMenu) -> None:
     audience = presenter.planned_roles().audience
     for number, screen in enumerate(QGuiApplication.screens(), 1):
-        text, name = screen_title(screen, number), screen.name()
+        text, name = screen_title(screen, number), name_of(screen)
         add_option(menu, text, name == audience, partial(presenter.pick_screen, name))
     menu.addSeparator()
     toggle = partial(presenter.set_one_screen, not preferences.one_screen)

@@ -13,6 +13,7 @@ from malaria_desktop.gui.app.screens import (
     ScreenRoles,
     assign_screens,
     is_wayland,
+    name_of,
     screen_geometries,
     screen_named,
 )
@@ -81,7 +82,7 @@ class Presenter(QObject):
         """The screens that a talk would have, with what is plugged in now."""
         screens = screen_geometries()
         home = self.placement.home_screen
-        primary = home if is_wayland() else QGuiApplication.primaryScreen().name()
+        primary = home if is_wayland() else name_of(QGuiApplication.primaryScreen())
         picked = self._preferences.screen
         if picked not in screens:
             picked = self._last_projector

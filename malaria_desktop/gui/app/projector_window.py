@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QScreen
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from malaria_desktop.gui.app.screens import name_of
 from malaria_desktop.gui.app.window_placement import show_full_screen
 from malaria_desktop.gui.panels.pointer_highlight import PointerHighlight
 from malaria_desktop.gui.panels.values_line import ValuesLine
@@ -46,8 +47,8 @@ class ProjectorWindow(QWidget):
 
     def show_on(self, screen: QScreen) -> None:
         """Fill `screen`, unless the window already does."""
-        if (screen.name(), screen.geometry()) != self._shown_on or self.isHidden():
-            self._shown_on = screen.name(), screen.geometry()
+        if (name_of(screen), screen.geometry()) != self._shown_on or self.isHidden():
+            self._shown_on = name_of(screen), screen.geometry()
             # A window that is shown in full screen cannot move to another screen.
             self.hide()
             # On Wayland, a native window that is shown a second time no longer takes keys.

@@ -40,13 +40,21 @@ def assign_screens(
     return ScreenRoles(audience, "" if one_screen else next(iter(apart_from(audience)), ""))
 
 
+def name_of(screen: QScreen) -> str:
+    """The system's name for `screen`, with a number added if it is empty or an earlier one's."""
+    name = screen.name()
+    namesakes = [other for other in QGuiApplication.screens() if other.name() == name]
+    index = namesakes.index(screen) if screen in namesakes else 0
+    return name if name and not index else f"{name}#{index + 1}"
+
+
 def screen_geometries() -> dict[str, QRect]:
     """The geometry of each screen that is plugged in, by its name."""
-    return {screen.name(): screen.geometry() for screen in QGuiApplication.screens()}
+    return {name_of(screen): screen.geometry() for screen in QGuiApplication.screens()}
 
 
 def screen_named(name: str) -> QScreen | None:
-    return next((screen for screen in QGuiApplication.screens() if screen.name() == name), None)
+    return next((screen for screen in QGuiApplication.screens() if name_of(screen) == name), None)
 
 
 def screen_title(screen: QScreen, number: int) -> str:

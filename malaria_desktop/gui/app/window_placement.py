@@ -6,7 +6,7 @@ from PySide6.QtCore import QByteArray, QEvent, QObject, QPoint, Qt, QTimer, Sign
 from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.app.screens import is_wayland, screen_named
+from malaria_desktop.gui.app.screens import is_wayland, name_of, screen_named
 
 # A window manager acts asynchronously, so the window's state is unreliable for this long after it
 # enters or leaves full screen. macOS animates the change.
@@ -24,7 +24,7 @@ _FULL_SCREEN = Qt.WindowState.WindowFullScreen
 
 def show_full_screen(window: QWidget, screen: QScreen) -> None:
     """Show `window` over the whole of `screen`."""
-    if window.screen().name() != screen.name():
+    if name_of(window.screen()) != name_of(screen):
         if not is_wayland():
             # A maximised window cannot be moved.
             window.setWindowState(Qt.WindowState.WindowNoState)
@@ -90,7 +90,7 @@ class WindowPlacement(QObject):
     @property
     def home_screen(self) -> str:
         """The name of the screen on which the user left the window."""
-        return self._saved_screen if self._is_displaced else self._window.screen().name()
+        return self._saved_screen if self._is_displaced else name_of(self._window.screen())
 
     def fill(self, screen_name: str) -> None:
         """Fill the named screen. With no name, go back to where the user left the window.
@@ -158,9 +158,9 @@ class WindowPlacement(QObject):
 
     def _enter_full_screen(self, screen: QScreen) -> None:
         self._saved_geometry = self._window.saveGeometry()
-        self._saved_screen = self._window.screen().name()
+        self._saved_screen = name_of(self._window.screen())
         self._was_full_screen = self._window.isFullScreen()
-        self._filled = screen.name()
+        self._filled = name_of(screen)
         self._transition_timer.start()
         show_full_screen(self._window, screen)
 

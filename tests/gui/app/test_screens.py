@@ -2,8 +2,9 @@ from unittest.mock import Mock
 
 import pytest
 from PySide6.QtCore import QRect, QSize
+from PySide6.QtGui import QGuiApplication
 
-from malaria_desktop.gui.app.screens import ScreenRoles, assign_screens, screen_title
+from malaria_desktop.gui.app.screens import ScreenRoles, assign_screens, name_of, screen_title
 
 PLACES = {
     "laptop": QRect(0, 0, 1366, 768),
@@ -45,3 +46,12 @@ def test_a_scaled_screen_is_listed_with_its_physical_size(name, title):
     screen = Mock(model=str, size=lambda: QSize(683, 512), devicePixelRatio=lambda: 1.5)
     screen.name = lambda: name
     assert screen_title(screen, 2) == f"{title}, 1024 × 768"
+
+
+@pytest.mark.parametrize("given", [[""], ["", ""], ["DELL", "DELL", "laptop"]])
+def test_screens_with_no_name_or_the_same_one_are_told_apart(monkeypatch, given):
+    screens = [Mock(**{"name.return_value": name}) for name in given]
+    monkeypatch.setattr(QGuiApplication, "screens", lambda: screens)
+    names = set(map(name_of, screens))
+    assert len(names - {""}) == len(given)
+    assert names >= set(given) - {""}
