@@ -1,9 +1,6 @@
-"""Install the Linux programs without which some tests are skipped, or fail."""
+"""Install the Linux programs that some tests need. It fails rather than let those be skipped."""
 
-import shutil
-import sys
-
-from system_packages import install_programs
+from system_packages import require_programs
 
 # Each program, with the Debian package that holds it. XPPAUT runs an exported .ode file, and the
 # rest give a talk on X11 monitors and on Wayland.
@@ -17,6 +14,4 @@ _PROGRAMS = {
     "weston": "weston",
 }
 
-install_programs(_PROGRAMS, "Some tests need programs that this computer lacks")
-if missing := [name for name in _PROGRAMS if not shutil.which(name)]:
-    sys.exit(f"These programs could not be installed: {', '.join(missing)}")
+require_programs(_PROGRAMS, "Some tests need programs that this computer lacks")

@@ -66,6 +66,13 @@ def install_programs(programs: dict[str, str], reason: str) -> None:
         install(sorted(missing), reason)
 
 
+def require_programs(programs: dict[str, str], reason: str) -> None:
+    """Like `install_programs`, but exit if one of them is still not found."""
+    install_programs(programs, reason)
+    if missing := [name for name in programs if not shutil.which(name)]:
+        sys.exit(f"Install these programs, then run this again: {', '.join(missing)}")
+
+
 def install(packages: list[str], reason: str) -> None:
     """Install `packages` with apt, after telling the user the `reason`.
 

@@ -13,7 +13,7 @@ import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 
-from system_packages import install_programs, say, virtual_screen
+from system_packages import require_programs, say, virtual_screen
 
 ROOT = Path(__file__).resolve().parent.parent
 # Outside the project, since a Wine prefix holds a link to the root of the file system.
@@ -50,9 +50,7 @@ def prepare() -> None:
     """Set up Wine and the Windows Python, unless that has been done for these requirements."""
     if sys.platform != "linux":
         sys.exit("The windows task is for Linux. On Windows, leave that word out.")
-    install_programs(_PROGRAMS, "Running the Windows version needs Wine")
-    if missing := [name for name in _PROGRAMS if not shutil.which(name)]:
-        sys.exit(f"Install these programs, then run this again: {', '.join(missing)}")
+    require_programs(_PROGRAMS, "Running the Windows version needs Wine")
     inputs = " ".join(_requirements()).encode() + _CONSTRAINTS.read_bytes()
     digest = hashlib.sha256(inputs).hexdigest()
     stamp = FOLDER / "installed"
