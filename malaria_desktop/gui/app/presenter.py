@@ -100,13 +100,13 @@ class Presenter(QObject):
     def leave(self) -> None:
         """Leave presentation mode, if it is on."""
         if self.active:
-            self.close()
+            self._keep_awake.stop()
             self.set_blank(False)
             self._last_projector = ""
             self._set_roles(None)
 
     def close(self) -> None:
-        """Let the computer sleep again, and stop following the screens' last change."""
+        """Let the computer sleep again, and drop any pending reaction to a change of screens."""
         self._keep_awake.stop()
         self._screens_timer.stop()
 

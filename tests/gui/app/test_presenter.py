@@ -67,6 +67,15 @@ def test_a_window_that_is_left_on_no_screen_comes_back(driver):
     driver.until(lambda: laptop.contains(driver.window.geometry().topLeft()))
 
 
+def test_it_comes_back_even_if_a_talk_ends_at_that_moment(driver, two_screens):
+    driver.keys("F5")
+    driver.window.move(9000, 9000)
+    QApplication.instance().screenRemoved.emit(QGuiApplication.screens()[1])
+    driver.window.presenter.leave()
+    laptop = QGuiApplication.primaryScreen().geometry()
+    driver.until(lambda: laptop.contains(driver.window.geometry().topLeft()))
+
+
 def test_one_screen_only_puts_the_window_itself_on_the_picked_screen(driver):
     projector = QGuiApplication.screens()[1]
     driver.window.presenter.pick_screen(projector.name())
@@ -83,7 +92,7 @@ def test_ending_full_screen_by_the_systems_own_means_ends_the_talk(driver):
     assert not driver.window.presenter.active
 
 
-def test_on_windows_a_lapse_of_full_screen_does_not_end_the_talk(driver, monkeypatch):
+def test_on_windows_losing_the_full_screen_flag_does_not_end_the_talk(driver, monkeypatch):
     monkeypatch.setattr(QGuiApplication, "platformName", lambda: "windows")
     driver.keys("F5")
     driver.until(driver.window.isFullScreen)
