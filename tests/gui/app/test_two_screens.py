@@ -178,7 +178,20 @@ def test_swapping_the_screens_is_remembered(driver):
     assert present(driver).projector.geometry() == laptop
 
 
-def test_closing_either_window_closes_the_projectors(driver):
+def test_unplugging_the_projector_is_announced_until_it_is_back(driver, monkeypatch):
+    present(driver)
+    laptop, projector = QGuiApplication.screens()
+    with monkeypatch.context() as patch:
+        patch.setattr(QGuiApplication, "screens", lambda: [laptop])
+        QApplication.instance().screenRemoved.emit(projector)
+        driver.until(driver.window.talk_bar.isVisible)
+    assert "unplugged" in driver.notice
+    QApplication.instance().screenAdded.emit(projector)
+    driver.until(lambda: driver.window.two_screens)
+    assert not driver.notice
+
+
+def test_closing_either_window_leaves_the_projector_with_none(driver):
     present(driver).projector.close()
     assert not driver.window.presenter.active
     present(driver)

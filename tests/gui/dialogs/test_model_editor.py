@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import pytest
@@ -143,8 +144,8 @@ def test_the_full_file_follows_the_form_and_the_form_follows_it(driver):
     writer.turn_to(1)
     assert writer.text == built_in("vector").text
     # Qt's offscreen platform finds none of Windows's fonts.
-    has_code_font = any(map(QFontDatabase.isFixedPitch, QFontDatabase.families()))
-    assert QFontInfo(writer.field.font()).fixedPitch() == has_code_font
+    if sys.platform != "win32" or any(map(QFontDatabase.isFixedPitch, QFontDatabase.families())):
+        assert QFontInfo(writer.field.font()).fixedPitch()
     writer.retype("gamma * i", "3 * gama * i")
     assert "did you mean 'gamma'" in writer.message
     assert "gama" in writer.text.split("\n")[writer.field.marked_line - 1]
