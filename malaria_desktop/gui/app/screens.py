@@ -58,9 +58,9 @@ def screen_named(name: str) -> QScreen | None:
 
 
 def screen_title(screen: QScreen, number: int) -> str:
-    """What a user knows a screen by: its make or its socket, and its size in physical pixels."""
+    """A screen's entry in a menu: its model or connector, and its size in physical pixels."""
     name = screen.model() or screen.name()
-    # Where Windows knows no make, it gives a device path.
+    # Where Windows knows no model, it gives a device path.
     if not name or name.startswith("\\"):
         name = tr("Screen {number}").format(number=number)
     size = screen.size() * screen.devicePixelRatio()

@@ -54,7 +54,8 @@ def _system_owns_geometry() -> bool:
 def _is_windows() -> bool:
     """Whether this is Windows, where only the program can end full screen.
 
-    Qt infers the state there from the window's size, so it also lapses when the screen's changes.
+    There Qt clears the full-screen flag whenever the window's size differs from the screen's, as
+    it may for a moment when the resolution changes.
     """
     return QGuiApplication.platformName() == "windows"
 
@@ -137,8 +138,8 @@ class WindowPlacement(QObject):
     def _end_transition(self) -> None:
         if self._transition_timer.isActive():
             return
-        kept = self._filled and self._wanted == self._filled and not _is_windows()
-        if kept and not self._window.windowHandle().windowStates() & _FULL_SCREEN:
+        expects_flag = self._filled and self._wanted == self._filled and not _is_windows()
+        if expects_flag and not self._window.windowHandle().windowStates() & _FULL_SCREEN:
             self._wanted = ""
             self.full_screen_ended.emit()
         self._update()
@@ -168,7 +169,7 @@ class WindowPlacement(QObject):
         self._filled = ""
         self._transition_timer.start()
         if _is_windows():
-            # Only leaving full screen brings back the title bar, and the state may have lapsed.
+            # Only leaving full screen restores the title bar, and Qt may have cleared the flag.
             self._window.showFullScreen()
         if not _system_owns_geometry():
             self._window.showNormal()

@@ -1,4 +1,4 @@
-"""A live, scaled picture of a widget in another window, through which the mouse works it."""
+"""A live, scaled picture of a widget in another window, which passes mouse events on to it."""
 
 import time
 
@@ -115,7 +115,8 @@ class Mirror(QWidget):
     def _forward(self, event: QMouseEvent) -> None:
         position = self._to_source(event.position())
         # A drag stays with the widget on which it began.
-        if not event.buttons() ^ event.button():
+        buttons_held_before = event.buttons() ^ event.button()
+        if not buttons_held_before:
             self._set_receiver(self._source.childAt(position.toPoint()))
         if receiver := self._receiver:
             local = QPointF(receiver.mapFromGlobal(self._source.mapToGlobal(position)))
@@ -133,7 +134,7 @@ class Mirror(QWidget):
         self.pointer_moved.emit(position)
 
     def _set_receiver(self, receiver: QWidget | None) -> None:
-        """Tell the widgets that the pointer is no longer over, as Qt would."""
+        """Change the receiver, and send a Leave event to each widget that the pointer has left."""
         widget = self._receiver
         while (
             widget and widget is not receiver and not (receiver and widget.isAncestorOf(receiver))
