@@ -16,10 +16,14 @@ from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.observations import with_offset
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.numerics.fitting.fit import fit
+from malaria_desktop.numerics.fitting.fit import Fit, fit
 from malaria_desktop.numerics.fitting.unknowns import checked_bounds
 from malaria_desktop.numerics.progress import ignore_progress
-from malaria_desktop.wording.estimates import format_estimate
+from malaria_desktop.wording.estimates import (
+    format_estimate,
+    goodness_sentences,
+    residual_sentences,
+)
 
 # One item of the comma-separated list after --free.
 _FREE_SYNTAX = OptionSyntax("NAME[=LOW:HIGH]", r"([^=]+)(?:=([^:]+):(.+))?")
@@ -72,15 +76,28 @@ def fit_model(options: argparse.Namespace) -> None:
     bounds = _parse_bounds(options.free, scenario)
     result = fit(ignore_progress, scenario, data, bounds, options.method)
     warnings = [str(message) for message in (*table.notes_for(scenario.model), *result.warnings)]
+    assert result.goodness is not None
     if options.json:
-        parameters = {name: asdict(estimate) for name, estimate in result.estimates.items()}
-        residuals = result.residuals.tolist()
-        print(json.dumps({"parameters": parameters, "residuals": residuals, "warnings": warnings}))
+        print(json.dumps({**_fit_as_json(result), "warnings": warnings}))
     else:
         for name, estimate in result.estimates.items():
             print(f"{name:{NAME_WIDTH}} {format_estimate(estimate)}")
+        print(" ".join(goodness_sentences(result.goodness) + residual_sentences(result.goodness)))
     for text in warnings:
         print(tr("warning: {text}").format(text=text), file=sys.stderr)
+
+
+def _fit_as_json(result: Fit) -> dict[str, object]:
+    assert result.band is not None
+    assert result.goodness is not None
+    low, high = result.band.tolist()
+    return {
+        "parameters": {name: asdict(estimate) for name, estimate in result.estimates.items()},
+        "residuals": result.residuals.tolist(),
+        "fitted": result.predicted.tolist(),
+        "band": {"low": low, "high": high},
+        "goodness": asdict(result.goodness),
+    }
 
 
 def _parse_bounds(free: str, scenario: Scenario) -> dict[str, tuple[float, float]]:

@@ -106,7 +106,8 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
         ("--free", "A,B=LOW:HIGH", free_help),
     ):
         parser.add_argument(flag, metavar=metavar, required=True, help=explanation)
-    parser.add_argument("--method", choices=("least-squares", "poisson"), default="least-squares")
+    methods = ("least-squares", "poisson", "negative-binomial")
+    parser.add_argument("--method", choices=methods, default=methods[0])
     parser.add_argument(
         "--values",
         choices=("per-period", "momentary"),

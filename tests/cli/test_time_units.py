@@ -88,4 +88,4 @@ def test_a_fit_without_the_season_of_the_data_says_that_it_is_poor(fit):
     table = weekly_cases("Date", weeks=100, amplitude=0.5, peak=100)
     _, (large, pattern) = fit(sirs_file("week"), table, "beta", "--method", "poisson")
     assert "The fit is poor" in large
-    assert "The residuals show runs" in pattern
+    assert "The model misses a pattern" in pattern

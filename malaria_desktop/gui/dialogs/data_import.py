@@ -11,6 +11,7 @@ from malaria_desktop.files.data.dates import DAY_FIRST, MONTH_FIRST
 from malaria_desktop.files.data.numbers import COMMA, POINT
 from malaria_desktop.files.data.table import DataTable, ReadOptions, read_table, time_choices
 from malaria_desktop.files.text import MAX_BYTES, read_bytes
+from malaria_desktop.gui.dialogs.fit import with_data
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.state.file_task import FileTask, ReportProgress
 from malaria_desktop.gui.state.messages import not_opened
@@ -240,7 +241,9 @@ class DataDialog(FormDialog):
         scenario = replace(scene.scenario, until=max(data.end, scene.scenario.until))
         # Only these two views draw data.
         view = scene.view if scene.view == "dynamics" else "data"
-        self._store.load(replace(scene, scenario=scenario, display=display, data=data, view=view))
+        self._store.load(
+            with_data(replace(scene, scenario=scenario, display=display, view=view), data)
+        )
 
 
 def _preview_table(text_height: int) -> QTableWidget:

@@ -1,5 +1,7 @@
 """The options of a fit, which are kept in the scene's settings, and the dialog that sets them."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.state.store import Store
@@ -12,11 +14,16 @@ from malaria_desktop.model.errors import error_context
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_input import parse_number
-from malaria_desktop.model.observations import with_offset
+from malaria_desktop.model.observations import Observations, with_offset
 from malaria_desktop.model.scene import Scene, Span
 from malaria_desktop.model.time_quantities import time_units
 from malaria_desktop.model.time_wording import season_peak_label
-from malaria_desktop.numerics.fitting.fit import LEAST_SQUARES, POISSON
+from malaria_desktop.numerics.fitting.likelihood import (
+    LEAST_SQUARES,
+    NEGATIVE_BINOMIAL,
+    POISSON,
+    suggested_method,
+)
 from malaria_desktop.numerics.fitting.prediction import for_model
 from malaria_desktop.numerics.fitting.unknowns import (
     AMPLITUDE,
@@ -38,7 +45,11 @@ def _bound_keys(name: str) -> tuple[str, str]:
 
 
 def _method_titles() -> dict[str, str]:
-    return {LEAST_SQUARES: tr("Least squares"), POISSON: tr("Poisson, for counts")}
+    return {
+        LEAST_SQUARES: tr("Least squares"),
+        POISSON: tr("Poisson, for counts"),
+        NEGATIVE_BINOMIAL: tr("Negative binomial, for real counts"),
+    }
 
 
 def _bounds_of(scene: Scene, name: str) -> Span:
@@ -49,8 +60,14 @@ def _bounds_of(scene: Scene, name: str) -> Span:
 
 
 def fit_method(scene: Scene) -> str:
-    """The method in the scene's settings: LEAST_SQUARES, which is the default, or POISSON."""
+    """The method in the scene's settings, or else LEAST_SQUARES."""
     return scene.choice_setting(_METHOD_KEY, _method_titles())
+
+
+def with_data(scene: Scene, data: Observations) -> Scene:
+    """The scene with new data, and with the method of fitting that suits them."""
+    settings = {**scene.settings, _METHOD_KEY: suggested_method(data.values)}
+    return replace(scene, data=data, settings=settings)
 
 
 def free_bounds(scene: Scene) -> dict[str, Span]:
@@ -100,7 +117,10 @@ def ask_fit(parent: QWidget, store: Store) -> None:
     dialog.set_items(titles, spans, free_bounds(scene))
     methods = [(title, name) for name, title in _method_titles().items()]
     method_list = RichComboBox(tr("Method"), letters=20)
-    method_list.set_items(methods, fit_method(scene))
+    is_chosen = _METHOD_KEY in scene.settings or free_bounds(scene)
+    method_list.set_items(
+        methods, fit_method(scene) if is_chosen else suggested_method(data.values)
+    )
     offset_field = NumberField(tr("The model's time at the first row"))
     offset_field.show_value(data.offset)
     unit = plain_label(time_units(model))

@@ -10,18 +10,21 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
+from malaria_desktop.files.example import EXAMPLE_TABLE, example_scene
+from malaria_desktop.gui.dialogs.data_import import open_data
 from malaria_desktop.gui.dialogs.fit import ask_fit, fit_method, free_bounds
 from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.figure import Figure, PanelFactory
 from malaria_desktop.gui.plots.labels import end_labels
 from malaria_desktop.gui.plots.layout import split, stack_plots
-from malaria_desktop.gui.plots.marks import Curve, Label, Mark
+from malaria_desktop.gui.plots.marks import Curve, Label, Mark, Polygon
 from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.plot_marks import Points, Rule
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.plots.time_axis import date_ticks
 from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import RichText, elided, format_rich
 from malaria_desktop.gui.views.estimates_panel import EstimatesPanel
 from malaria_desktop.gui.views.view import View
@@ -37,13 +40,16 @@ from malaria_desktop.model.scene import Scene
 from malaria_desktop.model.time_unit import DAYS_IN, counted_unit
 from malaria_desktop.model.time_wording import data_axis_title
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.fitting.fit import POISSON, DataComparison, Fit, compare_with_data
+from malaria_desktop.numerics.fitting.fit import DataComparison, Fit, compare_with_data
+from malaria_desktop.numerics.fitting.likelihood import LEAST_SQUARES
+from malaria_desktop.wording.estimates import residual_sentences
 
 # Without a fit, the model may stretch the y axis to at most this multiple of the highest value
 # observed, so that the data stay legible.
 _MAX_MODEL_OVER_DATA = 3
 # A note appears when at least this share of the model's predictions is above the y axis.
 _OFF_SCALE_SHARE = 0.5
+_BAND_OPACITY = 0.2
 
 # Shares of height: the observations' above the residuals, and the least and the most that the
 # estimates take below the plots.
@@ -87,10 +93,13 @@ class ObservationPlot(Plot):
             self.remark = format_rich(tr("against {series}, in each period"), series=series)
         else:
             self.remark = format_rich(tr("against {series}"), series=series)
-        if comparison.fit:
-            predicted = comparison.fit.predicted
+        limit = _MAX_MODEL_OVER_DATA * max(data.values)
+        if fit := comparison.fit:
+            predicted = np.append(
+                fit.predicted, [] if fit.band is None else fit.band.clip(max=limit)
+            )
         else:
-            predicted = np.minimum(comparison.predicted, _MAX_MODEL_OVER_DATA * max(data.values))
+            predicted = np.minimum(comparison.predicted, limit)
         values = np.concatenate([data.values, predicted])
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
         bottom = -headroom(-low) if low < 0 else 0.0
@@ -100,7 +109,7 @@ class ObservationPlot(Plot):
 
     def wanted_right_margin(self, width: float) -> float:
         """Room for the curves' names."""
-        return min(5 * self.appearance.size, 0.25 * width)
+        return min(5.6 * self.appearance.size, 0.25 * width)
 
     def static_marks(self) -> list[Mark]:
         comparison = self.answer
@@ -116,11 +125,20 @@ class ObservationPlot(Plot):
                 fitted_points, appearance.hue("red"), appearance.line_width, "fitted"
             )
             named_curves.append(((tr("Fitted"),), fitted_curve))
+        band_marks: list[Mark] = []
+        edges: list[tuple[RichText, Curve]] = []
+        if comparison.fit and comparison.fit.band is not None:
+            low, high = (self.viewport.series(times, edge) for edge in comparison.fit.band)
+            red = appearance.hue("red")
+            corners = np.concatenate([low, high[::-1]])
+            band_marks.append(Polygon(corners, translucent(red, _BAND_OPACITY), "band"))
+            edges.append(((tr("95% band"),), Curve(high, red, 0.0)))
         observed = self.viewport.points(times, np.array(comparison.data.values))
         return [
+            *band_marks,
             Points(observed, appearance.theme.ink, 1.2 * appearance.line_width, "data"),
             *(curve for _, curve in named_curves),
-            *end_labels(named_curves, self.area, self.rect().right(), appearance),
+            *end_labels([*named_curves, *edges], self.area, self.rect().right(), appearance),
             *self._off_scale_note(model_curve),
         ]
 
@@ -146,9 +164,11 @@ class ResidualPlot(Plot):
         return self.frame.answer_as(DataComparison)
 
     def describe_axes(self) -> tuple[Axis, Axis]:
-        self.heading = (tr("Residuals"),)
-        is_poisson = self.answer.fit and fit_method(self.frame.scene) == POISSON
-        self.remark = (tr("Poisson deviance") if is_poisson else tr("observed less predicted"),)
+        self.heading = (tr("Observed less predicted"),)
+        fit = self.answer.fit
+        if fit and fit_method(self.frame.scene) != LEAST_SQUARES:
+            self.heading = (tr("Deviance residuals"),)
+        self.remark = (" ".join(residual_sentences(fit.goodness)),) if fit and fit.goodness else ()
         top = headroom(float(np.abs(self._residuals()).max()))
         time_axis, _ = _time_axis(self.answer.data, self.frame.model)
         return time_axis, Axis((-top, top))
@@ -177,7 +197,8 @@ class DataFigure(Figure):
         if scene.data is None:
             raise InputError(
                 Message(
-                    "Open, drop or paste a table of cases, to draw it over the model and fit to it."
+                    "Open, drop or paste a table of cases, to draw it over the model and fit to "
+                    "it. Or choose Fit an example, for a simulated district."
                 )
             )
         return Job.of(
@@ -210,6 +231,8 @@ class DataFigure(Figure):
         if comparison.fit:
             columns["fitted"] = comparison.fit.predicted
             columns["residual"] = comparison.fit.residuals
+            if comparison.fit.band is not None:
+                columns["band_low"], columns["band_high"] = comparison.fit.band
         return columns
 
 
@@ -232,12 +255,28 @@ class DataView(View):
             tr("Apply the fit"), self._apply_fit, name=tr("Move the sliders to the fitted values")
         )
         self.remove = Button(tr("Remove the data"), lambda: self.store.update_scene(data=None))
-        return [self.open, self.paste, self.fit, self.apply, None, self.remove]
+        self.example = Button(
+            tr("Fit an example"),
+            lambda: self.store.load(example_scene()),
+            name=tr("Fit a model to the cases of a simulated district"),
+        )
+        self.example_table = Button(
+            tr("See its table…"),
+            lambda: open_data(self, self.store, EXAMPLE_TABLE),
+            name=tr("See the simulated cases, rain and temperature"),
+        )
+        examples = [self.example, self.example_table]
+        return [self.open, self.paste, *examples, self.fit, self.apply, None, self.remove]
+
+    def refresh_controls(self) -> None:
+        has_data = self.store.scene.data is not None
+        for button in (self.fit, self.apply, self.remove):
+            button.setVisible(has_data)
+        for button in (self.example, self.example_table):
+            button.setVisible(not has_data)
 
     def redraw(self) -> None:
         super().redraw()
-        for button in (self.fit, self.remove):
-            button.setEnabled(self.store.scene.data is not None)
         self.apply.setEnabled(self._shown_fit() is not None)
 
     def _shown_fit(self) -> Fit | None:

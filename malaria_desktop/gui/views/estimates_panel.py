@@ -1,4 +1,6 @@
-"""The panel of the Data view that lists a fit's estimates and warnings."""
+"""The panel of the Data view that lists a fit's estimates, goodness and warnings."""
+
+from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.dialogs.fit import unknown_titles
 from malaria_desktop.gui.plots.layout import split
@@ -8,7 +10,7 @@ from malaria_desktop.gui.plots.paragraphs import flow_items, paragraph, wrap_lin
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import join_sentences
 from malaria_desktop.numerics.fitting.fit import DataComparison
-from malaria_desktop.wording.estimates import format_estimate
+from malaria_desktop.wording.estimates import format_estimate, goodness_sentences
 
 # The warnings take at most this share of the height below the heading.
 _MAX_WARNINGS_SHARE = 0.65
@@ -49,8 +51,16 @@ class EstimatesPanel(Panel):
             (*titles[name], f" = {format_estimate(estimate)}")
             for name, estimate in fit.estimates.items()
         ]
-        heading = tr("Fitted values") if fit.finished else tr("The best so far")
-        marks: list[Mark] = [self.heading_mark((heading,))]
+        heading = tr("Fitted values") if fit.goodness else tr("The best so far")
+        heading_mark = self.heading_mark((heading,))
+        marks: list[Mark] = [heading_mark]
+        if fit.goodness:
+            beside = QRectF(box.topLeft(), box.topRight()).adjusted(
+                0, -_HEADING_HEIGHT * size, 0, 0
+            )
+            beside.setLeft(heading_mark.rect.right() + size)
+            text = " ".join(goodness_sentences(fit.goodness))
+            marks += paragraph(text, beside, size, appearance.theme.ink)
         marks += flow_items(items, top, size, appearance.theme.ink)
         if fit.warnings:
             red = appearance.readable(appearance.hue("red"))

@@ -1,84 +1,32 @@
-"""Fitting a model's unknowns to observations, by least squares or Poisson likelihood.
+"""Fitting a model's unknowns to observations.
 
-Both methods minimise a sum of squared residuals. In least squares, a residual is the observed value
-less the predicted one. For counts it is the Poisson deviance residual, whose squares add up to
--2 log(likelihood) plus a constant, so that their minimum is the maximum-likelihood estimate.
-
-The minimiser is SciPy's `least_squares`, a trust-region method that keeps within bounds. It only
-finds a local minimum, so it also starts from the best of some random points. See unknowns.py for
-what can be fitted, search_space.py for the coordinates x, intervals.py for the uncertainty, and
-goodness.py for the checks of the residuals.
+See unknowns.py for what can be fitted, likelihood.py for the methods, search.py for the minimiser,
+intervals.py for the uncertainty, and goodness.py for the checks of the residuals.
 """
 
-import math
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
 
-from malaria_desktop.model.errors import ComputationError, InputError
+from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.observations import Observations, unit_warnings
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.fitting.goodness import deviance_residuals, poor_fit_warnings
+from malaria_desktop.numerics.fitting.goodness import Goodness, goodness_of_fit, poor_fit_warnings
 from malaria_desktop.numerics.fitting.intervals import confidence_intervals
+from malaria_desktop.numerics.fitting.likelihood import LEAST_SQUARES
 from malaria_desktop.numerics.fitting.prediction import for_model, predicted
-from malaria_desktop.numerics.fitting.search_space import SearchSpace
-from malaria_desktop.numerics.fitting.unknowns import (
-    REPORTING,
-    extra_names,
-    value_of,
-    with_unknowns,
-)
+from malaria_desktop.numerics.fitting.search import Search, Trial
+from malaria_desktop.numerics.fitting.unknowns import value_of
 from malaria_desktop.numerics.progress import ProgressCallback
 
-# The methods, as the command line names them.
-LEAST_SQUARES = "least-squares"
-POISSON = "poisson"
 MAX_UNKNOWNS = 12
 
-# Random starts lie within this distance of the given values in each coordinate. The seed is fixed,
-# so that a fit can be repeated.
-_MULTISTARTS_PER_UNKNOWN = 10
-_MULTISTART_RADIUS = 1
-_MULTISTART_SEED = 0
-# The minimiser is slow to leave a bound, so a start keeps this share of the range away from each.
-# A range that is wider, or infinite, counts as _MAX_MARGIN_RANGE.
-_START_MARGIN = 1e-3
-_MAX_MARGIN_RANGE = 10
-
-# SciPy takes its difference steps and its first trust radius in proportion to the point, and x may
-# be near zero. So x is shifted until every coordinate of the start has this value.
-_SHIFTED_START = 10
-# The trust region is measured in this unit of x.
-_X_SCALE = 0.1
-# The relative step of SciPy's forward differences, which is well above the ODE solver's error.
-_DIFFERENCE_STEP = 1e-6
-# The search has converged once a step lowers the cost by less than this share, or the gradient is
-# smaller than this. SciPy's default tolerance on the length of a step applies too.
-_COST_TOLERANCE = 1e-9
-_GRADIENT_TOLERANCE = 1e-12
-# The limit for each start, which does not count evaluations for the Jacobian.
-_MAX_EVALUATIONS = 120
-
-# Every residual where the model cannot be run. It is finite, and turns the minimiser back.
-_FAILURE_RESIDUAL = 1e8
-# The variance of a deviance residual is about 1 under Poisson's law. Real counts scatter more, and
-# the intervals widen with them (quasi-Poisson), but they never narrow.
-_MIN_POISSON_VARIANCE = 1.0
-
-# The number of evaluations is not known beforehand. Progress is one half after this many for each
-# unknown, and then approaches 1.
-_HALFWAY_EVALUATIONS = 40
 # The progress that is reported with the prediction, before the fit begins.
 _INITIAL_PROGRESS = 0.01
-# A provisional fit is reported if its cost is below this share of the lowest so far.
-_REPORTED_COST_SHARE = 0.999
 
 
 @dataclass(frozen=True)
@@ -95,10 +43,11 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The result of a fit, or the best so far if it is not `finished`.
+    """The result of a fit, or the best so far if it has no `goodness` yet.
 
     `scenario` and `data` hold the fitted values. `predicted` and `residuals` have the shape
-    (observations,). The residuals are observed less predicted, or Poisson deviance residuals.
+    (observations,). The residuals are observed less predicted, or deviance residuals of counts.
+    `band` has the shape (2, observations): the limits between which 95% of the data should fall.
     """
 
     scenario: Scenario
@@ -106,7 +55,8 @@ class Fit:
     estimates: dict[str, Estimate]
     predicted: Array
     residuals: Array
-    finished: bool = False
+    band: Array | None = None
+    goodness: Goodness | None = None
     warnings: tuple[Message, ...] = ()
 
 
@@ -161,7 +111,7 @@ def fit(
     bounds : mapping
         (low, high) for each unknown, by one of the names in `unknown_names`.
     method : str
-        LEAST_SQUARES or POISSON.
+        LEAST_SQUARES, POISSON or NEGATIVE_BINOMIAL.
 
     Raises
     ------
@@ -174,153 +124,50 @@ def fit(
         raise InputError(Message("choose from 1 to {limit} values to fit.", limit=MAX_UNKNOWNS))
     if len(data.values) <= len(bounds):
         raise InputError(Message("there must be more observations than values to fit; free fewer."))
-    if method == POISSON and min(data.values) < 0:
+    if method != LEAST_SQUARES and min(data.values) < 0:
         raise InputError(
-            Message("Poisson needs counts, but a value is negative; use least squares.")
+            Message("this method needs counts, but a value is negative; use least squares.")
         )
+
+    def report_trial(done: float, trial: Trial | None) -> None:
+        report(done, _provisional_fit(trial, bounds) if trial else None)
+
     data = for_model(data, scenario.model)
-    problem = _Problem(report, replace(scenario, earlier=()), data, bounds, method)
-    solutions = [problem.minimise(start) for start in problem.starting_points()]
-    best = min(solutions, key=lambda solution: solution.cost)
-    return problem.finished_fit(best.x, converged=best.status > 0)
+    search = Search(report_trial, replace(scenario, earlier=()), data, bounds, method)
+    x, converged = search.run()
+    result = _finished_fit(search, x)
+    if converged:
+        return result
+    warning = Message("The search stopped before it settled; fit again from here.")
+    return replace(result, warnings=(*result.warnings, warning))
 
 
-class _Problem:
-    """The least-squares problem of one fit, in the coordinates x of its SearchSpace."""
+def _provisional_fit(trial: Trial, names: Iterable[str]) -> Fit:
+    estimates = {name: Estimate(value_of(trial.scenario, trial.data, name)) for name in names}
+    return Fit(trial.scenario, trial.data, estimates, trial.predicted, trial.residuals)
 
-    def __init__(
-        self,
-        report: ProgressCallback[Fit],
-        scenario: Scenario,
-        data: Observations,
-        bounds: Mapping[str, Span],
-        method: str,
-    ) -> None:
-        self._report = report
-        self._scenario = scenario
-        self._data = data
-        self._method = method
-        self._observed = np.array(data.values)
-        self._space = SearchSpace(scenario, bounds)
-        # Residuals are divided by this, so that no tolerance depends on the units of the data.
-        self._residual_scale = 1.0
-        if method != POISSON:
-            self._residual_scale = float(np.abs(self._observed).max()) or 1.0
-        self._lowest_cost = math.inf
-        self._evaluations = 0
 
-    def starting_points(self) -> list[Array]:
-        """The best of some random points about the given values, and then those values.
-
-        The given values alone may lead nowhere: the objective is flat where R0 < 1, or where the
-        season is far out of phase. If they are the best point, they are the only one.
-        """
-        space = self._space
-        values = [value_of(self._scenario, self._data, name) for name in space.names]
-        given = space.coordinates(np.array(values))
-        random = np.random.default_rng(_MULTISTART_SEED)
-        shape = (_MULTISTARTS_PER_UNKNOWN * len(given), len(given))
-        multistarts = given + random.uniform(-_MULTISTART_RADIUS, _MULTISTART_RADIUS, shape)
-        margin = _START_MARGIN * np.minimum(space.high - space.low, _MAX_MARGIN_RANGE)
-        points = [
-            np.clip(self._with_matching_total(x), space.low + margin, space.high - margin)
-            for x in (given, *multistarts)
-        ]
-        costs = [np.square(self._scaled_residuals(point)).sum() for point in points]
-        if math.isinf(self._lowest_cost):
-            raise ComputationError(
-                Message("the model cannot be run near these values; start from ones that work.")
-            )
-        best = int(np.argmin(costs))
-        return [points[best], points[0]] if best else [points[0]]
-
-    def minimise(self, start: Array) -> Any:
-        """Search for a local minimum from `start`, and return SciPy's OptimizeResult."""
-        shift = _SHIFTED_START - start
-        solution = least_squares(
-            lambda shifted: self._scaled_residuals(shifted - shift),
-            start + shift,
-            bounds=(self._space.low + shift, self._space.high + shift),
-            x_scale=_X_SCALE,
-            diff_step=_DIFFERENCE_STEP,
-            ftol=_COST_TOLERANCE,
-            gtol=_GRADIENT_TOLERANCE,
-            max_nfev=_MAX_EVALUATIONS,
-        )
-        solution.x -= shift
-        return solution
-
-    def finished_fit(self, x: Array, converged: bool) -> Fit:
-        """The fit at the minimum `x`, with its confidence intervals and warnings."""
-        result = self._fit_at(x)
-        poisson = self._method == POISSON
-        intervals = confidence_intervals(
-            self._space,
-            x,
-            result.residuals / self._residual_scale,
-            self._residuals_if_solved,
-            min_variance=_MIN_POISSON_VARIANCE if poisson else 0.0,
-        )
-        unwrapped = self._values_at(x)
-        estimates = dict(result.estimates)
-        for name, (low, high) in intervals.spans.items():
-            value = estimates[name].value
-            # The season's peak is wrapped into its first period, and its interval moves with it.
-            shift = value - unwrapped[name]
-            estimates[name] = Estimate(value, low + shift, high + shift)
-        warnings = unit_warnings(self._data.time_unit, self._scenario.model)
-        warnings += poor_fit_warnings(self._observed, result.predicted, len(x), poisson)
-        warnings += intervals.warnings
-        if not converged:
-            warnings += (Message("The search stopped before it settled; fit again from here."),)
-        return replace(result, estimates=estimates, finished=True, warnings=warnings)
-
-    def _with_matching_total(self, x: Array) -> Array:
-        """`x` within bounds, with a free reporting fraction then set to give the observed total."""
-        space = self._space
-        x = space.clip(x)
-        reporting = extra_names(self._scenario.model)[REPORTING]
-        if reporting not in space.names:
-            return x
-        k = space.names.index(reporting)
-        if space.logarithmic[k]:
-            with suppress(InputError, ComputationError), np.errstate(all="ignore"):
-                ratio = self._observed.sum() / self._fit_at(x).predicted.sum()
-                x[k] += np.nan_to_num(np.log(ratio))
-        return x
-
-    def _values_at(self, x: Array) -> dict[str, float]:
-        return dict(zip(self._space.names, self._space.values(x).tolist(), strict=True))
-
-    def _fit_at(self, x: Array) -> Fit:
-        """Run the model at `x`, and compare it with the observations."""
-        values = self._values_at(x)
-        scenario, data = with_unknowns(self._scenario, self._data, values)
-        expected = predicted(scenario, data)
-        if self._method == POISSON:
-            residuals = deviance_residuals(self._observed, expected)
-        else:
-            residuals = self._observed - expected
-        estimates = {name: Estimate(value_of(scenario, data, name)) for name in values}
-        return Fit(scenario, data, estimates, expected, residuals)
-
-    def _scaled_residuals(self, x: Array) -> Array:
-        """The residuals to minimise, of shape (observations,)."""
-        residuals = self._residuals_if_solved(x)
-        return np.full(len(self._observed), _FAILURE_RESIDUAL) if residuals is None else residuals
-
-    def _residuals_if_solved(self, x: Array) -> Array | None:
-        """The scaled residuals, or None if the model cannot be run. Each call reports progress."""
-        self._evaluations += 1
-        done = self._evaluations / (self._evaluations + _HALFWAY_EVALUATIONS * len(x))
-        result = None
-        with suppress(InputError, ComputationError):
-            result = self._fit_at(x)
-        if result is None or not np.isfinite(result.residuals).all():
-            self._report(done, None)
-            return None
-        cost = float(np.square(result.residuals).sum())
-        improved = cost < _REPORTED_COST_SHARE * self._lowest_cost
-        self._report(done, result if improved else None)
-        self._lowest_cost = min(self._lowest_cost, cost)
-        return result.residuals / self._residual_scale
+def _finished_fit(search: Search, x: Array) -> Fit:
+    """The fit at the minimum `x`, with its confidence intervals, band and warnings."""
+    space, likelihood = search.space, search.likelihood
+    result = _provisional_fit(search.trial_at(x), space.names)
+    data, expected = result.data, result.predicted
+    intervals = confidence_intervals(space, x, data, expected, search.predicted_at, likelihood)
+    estimates = dict(result.estimates)
+    for name, (low, high) in intervals.spans.items():
+        value = estimates[name].value
+        # The season's peak is wrapped into its first period, and its interval moves with it.
+        shift = value - float(space.values(x)[space.names.index(name)])
+        estimates[name] = Estimate(value, low + shift, high + shift)
+    observed = np.array(data.values)
+    return replace(
+        result,
+        estimates=estimates,
+        band=intervals.band,
+        goodness=goodness_of_fit(observed, expected, intervals.band, len(x), likelihood),
+        warnings=(
+            *unit_warnings(data.time_unit, result.scenario.model),
+            *poor_fit_warnings(observed, expected, len(x), likelihood),
+            *intervals.warnings,
+        ),
+    )

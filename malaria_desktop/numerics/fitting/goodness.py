@@ -1,4 +1,4 @@
-"""Goodness of fit: warnings about residuals that are large, or that show runs or a trend.
+"""Goodness of fit: its measures, and warnings about large residuals, runs and trends.
 
 The tests do not assume that every observation has the same variance, since counts scatter more
 where they are high. Each is strict, so that a right model with independent errors is rarely called
@@ -6,12 +6,15 @@ poor; no warning is therefore no proof of a good fit.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import bdtr, chdtrc, ndtri, xlogy
+from scipy.special import bdtr, chdtrc, ndtri
 
 from malaria_desktop.model.messages import Message, Rounded
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.fitting.error_model import one_case
+from malaria_desktop.numerics.fitting.likelihood import Counts, Likelihood
 
 # The level of each statistical test.
 _SIGNIFICANCE = 0.002
@@ -22,6 +25,8 @@ _NEGLIGIBLE_ERROR = 0.005
 # of the data's variance unexplained. A sharp peak with a long noisy tail meets only the first.
 _LARGE_ERROR = 0.2
 _LARGE_UNEXPLAINED = 0.1
+# The negative binomial expects wide scatter, so it is allowed to leave this share unexplained.
+_LARGE_UNEXPLAINED_COUNTS = 0.75
 # Counts are overdispersed if their deviance is this many times what Poisson's law gives. In a
 # Poisson fit, residuals are then large from this relative error on.
 _MAX_DISPERSION = 3
@@ -30,26 +35,51 @@ _LARGE_POISSON_ERROR = 0.05
 # this, or if the share of neighbours with opposite signs, which should be a half, is below this.
 _MIN_CORRELATION = 0.2
 _MAX_SIGN_CHANGES = 0.4
+# Runs are put down to a trend only if the residuals have this correlation with time.
+_MAIN_TREND_CORRELATION = 0.5
 # Where counts are low, zeros come in runs by chance. So rows are pooled until this many cases are
 # expected, as in a chi-squared test.
 _MIN_POOLED_COUNT = 3
 # Data are checked for rounding to at most this many decimals.
 _MAX_DECIMALS = 6
-# A floor for a predicted count, which keeps the deviance finite.
-_MIN_POISSON_MEAN = 1e-100
 _MESSAGE_DIGITS = 2
 
 
-def deviance_residuals(observed: Array, expected: Array) -> Array:
-    """sign(y - m) sqrt(2 (y ln(y / m) - (y - m))), for counts y with the Poisson means m."""
-    mean = np.maximum(expected, _MIN_POISSON_MEAN)
-    # Rounding can take this just below zero, hence the absolute value.
-    half_deviance = np.abs(xlogy(observed, observed / mean) - (observed - mean))
-    return np.sign(observed - expected) * np.sqrt(2 * half_deviance)
+@dataclass(frozen=True)
+class Goodness:
+    """Measures of how well a fit describes the data. One that does not apply is None."""
+
+    r_squared: float | None
+    """The share of the data's variance that the fit explains. It can be negative."""
+    within_band: float
+    """The share of the observations within the band that should hold 95% of them."""
+    autocorrelation: float | None
+    """The correlation between each residual and the next."""
+    dispersion: float | None
+    """For counts, the Poisson deviance per degree of freedom: about 1 under Poisson's law."""
+    size: float | None
+    """The negative binomial's size, k: a count of mean m has the variance m + m^2 / k."""
+
+
+def goodness_of_fit(
+    observed: Array, expected: Array, band: Array, unknowns: int, likelihood: Likelihood
+) -> Goodness:
+    """The measures of a fit with the `band` (low, high). See `poor_fit_warnings` for the rest."""
+    residuals = likelihood.residuals(observed, expected)
+    centred = residuals - residuals.mean()
+    spread = float(centred @ centred)
+    size = likelihood.size if isinstance(likelihood, Counts) else None
+    return Goodness(
+        r_squared=1 - _unexplained(observed, expected) if np.ptp(observed) else None,
+        within_band=float(((band[0] <= observed) & (observed <= band[1])).mean()),
+        autocorrelation=float(centred[:-1] @ centred[1:]) / spread if spread else None,
+        dispersion=_dispersion(observed, expected, unknowns) if size else None,
+        size=None if size == math.inf else size,
+    )
 
 
 def poor_fit_warnings(
-    observed: Array, expected: Array, unknowns: int, poisson: bool
+    observed: Array, expected: Array, unknowns: int, likelihood: Likelihood
 ) -> tuple[Message, ...]:
     """The reasons, if any, to doubt that the model describes the data.
 
@@ -59,8 +89,8 @@ def poor_fit_warnings(
         The data and the fitted values, in order of time.
     unknowns : int
         How many values were fitted, which must be fewer than the observations.
-    poisson : bool
-        Whether the fit took the data for Poisson counts.
+    likelihood : Likelihood
+        The one that was maximised.
     """
     residuals = observed - expected
     total = np.abs(observed).sum()
@@ -71,12 +101,14 @@ def poor_fit_warnings(
     if error < _NEGLIGIBLE_ERROR:
         return ()
 
-    unexplained = np.square(residuals).mean() > _LARGE_UNEXPLAINED * observed.var()
-    large = error > _LARGE_POISSON_ERROR if poisson else error > _LARGE_ERROR and unexplained
-    if poisson or (rounding == 1 and observed.min() >= 0):
+    is_poisson = likelihood == Counts()
+    allowed = _LARGE_UNEXPLAINED_COUNTS if isinstance(likelihood, Counts) else _LARGE_UNEXPLAINED
+    large = error > _LARGE_ERROR and _unexplained(observed, expected) > allowed
+    if is_poisson:
+        large = error > _LARGE_POISSON_ERROR
+    if isinstance(likelihood, Counts) or (rounding == 1 and observed.min() >= 0):
         # Low counts are far from their means even when the model is right.
         large = large and _is_overdispersed(observed, expected, unknowns)
-    pooled = _pooled(observed, expected)
     warnings = []
     if large:
         message = Message(
@@ -84,13 +116,47 @@ def poor_fit_warnings(
             percent=Rounded(100 * error, _MESSAGE_DIGITS),
         )
         warnings.append(message)
-    if _has_runs(pooled) or _has_trend(pooled):
+    if pattern := _pattern(_pooled(observed, expected)):
+        warnings.append(pattern)
+    elif large and is_poisson:
         message = Message(
-            "The residuals show runs or a trend: the model misses a pattern in the data, "
-            "so the intervals are too narrow."
+            "The counts scatter more than Poisson's law allows; try the negative binomial."
         )
         warnings.append(message)
     return tuple(warnings)
+
+
+def _pattern(residuals: Array) -> Message | None:
+    """What the residuals show that the model lacks, if anything."""
+    position = np.linspace(-1, 1, len(residuals))
+    has_runs = _has_runs(residuals)
+    least = _MAIN_TREND_CORRELATION if has_runs else _MIN_CORRELATION
+    if _is_correlated(residuals, position, _SIGNIFICANCE / 2, least):
+        return Message(
+            "The model misses a trend: the residuals rise over time, "
+            "so the true values may lie far outside the intervals."
+        )
+    if _is_correlated(residuals, -position, _SIGNIFICANCE / 2, least):
+        return Message(
+            "The model misses a trend: the residuals fall over time, "
+            "so the true values may lie far outside the intervals."
+        )
+    if has_runs:
+        return Message(
+            "The model misses a pattern: the residuals stay high or low for long spells, "
+            "so the true values may lie far outside the intervals."
+        )
+    return None
+
+
+def _unexplained(observed: Array, expected: Array) -> float:
+    """The residuals' mean square as a share of the data's variance; infinite for constant data."""
+    variance = observed.var()
+    return float(np.square(observed - expected).mean() / variance) if variance else math.inf
+
+
+def _dispersion(counts: Array, expected: Array, unknowns: int) -> float:
+    return float(np.square(Counts().residuals(counts, expected)).sum() / (len(counts) - unknowns))
 
 
 def _rounding_step(values: Array) -> float:
@@ -102,21 +168,18 @@ def _rounding_step(values: Array) -> float:
 
 
 def _is_overdispersed(counts: Array, expected: Array, unknowns: int) -> bool:
-    deviance = np.square(deviance_residuals(counts, expected)).sum()
+    dispersion = _dispersion(counts, expected, unknowns)
     degrees_of_freedom = len(counts) - unknowns
-    significant = chdtrc(degrees_of_freedom, deviance) < _SIGNIFICANCE
-    return bool(significant and deviance > _MAX_DISPERSION * degrees_of_freedom)
+    significant = chdtrc(degrees_of_freedom, dispersion * degrees_of_freedom) < _SIGNIFICANCE
+    return bool(significant and dispersion > _MAX_DISPERSION)
 
 
 def _pooled(observed: Array, expected: Array) -> Array:
-    """The residuals, summed over neighbouring rows where few cases are expected.
-
-    One case is the least value above zero, so that this also serves for shares of a sample.
-    """
+    """The residuals, summed over neighbouring rows where few cases are expected."""
     residuals = observed - expected
-    if observed.min() < 0 or np.count_nonzero(observed == 0) <= 1:
+    enough = _MIN_POOLED_COUNT * one_case(observed)
+    if not enough:
         return residuals
-    enough = _MIN_POOLED_COUNT * observed[observed > 0].min()
     starts = [0]
     pooled = 0.0
     for row, mean in enumerate(expected[:-1].tolist()):
@@ -134,23 +197,17 @@ def _has_runs(residuals: Array) -> bool:
     changes = int(np.count_nonzero(np.diff(signs)))
     if changes < _MAX_SIGN_CHANGES * pairs and bdtr(changes, pairs, 0.5) < _SIGNIFICANCE:
         return True
-    return _is_correlated(residuals[:-1], residuals[1:], _SIGNIFICANCE)
+    return _is_correlated(residuals[:-1], residuals[1:], _SIGNIFICANCE, _MIN_CORRELATION)
 
 
-def _has_trend(residuals: Array) -> bool:
-    """Whether the residuals rise or fall from the first row to the last."""
-    position = np.linspace(-1, 1, len(residuals))
-    return any(_is_correlated(residuals, sign * position, _SIGNIFICANCE / 2) for sign in (1, -1))
-
-
-def _is_correlated(first: Array, second: Array, significance: float) -> bool:
+def _is_correlated(first: Array, second: Array, significance: float, least: float) -> bool:
     """Whether the products of two series are positive on the whole, by a one-sided test.
 
-    The variance of their sum is estimated from the products themselves, as in White (1980),
-    Econometrica 48, 817-838, which allows each its own variance.
+    Their correlation must also be above `least`. The variance of their sum is estimated from the
+    products themselves, as in White (1980), Econometrica 48, 817-838, so each may have its own.
     """
     products = first * second
     total = products.sum()
     significant = total > -ndtri(significance) * np.linalg.norm(products)
-    strong = total > _MIN_CORRELATION * np.linalg.norm(first) * np.linalg.norm(second)
+    strong = total > least * np.linalg.norm(first) * np.linalg.norm(second)
     return bool(significant and strong)

@@ -1,31 +1,33 @@
 """Confidence intervals of a fit, and which of its unknowns the data can identify.
 
-These are Wald intervals. Near the best fit the residuals are taken to be linear in the search
-coordinates x, with the Jacobian J. The covariance of x is then s^2 (J'J)^-1, where s^2 is the
-variance of a residual, and an interval reaches a quantile of Student's t times the standard error
-to either side. It is symmetric in x, and so not in a value whose coordinate is its logarithm.
+These are Wald intervals. Near the best fit the prediction is taken to be linear in the search
+coordinates x. With each row weighted as the likelihood weights it, and the Jacobian J, errors e
+then move the estimates by (J'J)^-1 J'e. The margins of that sum come from error_model.py, which
+allows for unequal variance and for autocorrelation whatever the likelihood assumes. An interval is
+symmetric in x, and so not in a value whose coordinate is its logarithm.
 
 J'J has no inverse if some change of the unknowns leaves the residuals as they are, as when two
 parameters appear only as a product. A singular value decomposition of J finds such directions. The
 unknowns that take part in one get no interval, and the others get theirs from the pseudo-inverse.
 
-The method assumes independent errors, and is only approximate where the model is far from linear
-within an interval. See Seber and Wild (1989), Nonlinear Regression.
+The method is only approximate where the model is far from linear within an interval. See Seber and
+Wild (1989), Nonlinear Regression.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri
 
 from malaria_desktop.model.messages import Message
+from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.fitting.error_model import UPPER_QUANTILE, margins_of_error
+from malaria_desktop.numerics.fitting.likelihood import Counts, Likelihood
 from malaria_desktop.numerics.fitting.search_space import SearchSpace
 
-# The upper quantile of a two-sided 95% interval.
-_QUANTILE = 0.975
 # The step in x of the central differences. It is wide, so that the ODE solver's error in J is far
 # below _MIN_SINGULAR_VALUE.
 _DIFFERENCE_STEP = 1e-3
@@ -50,21 +52,24 @@ class Intervals:
     """The 95% confidence intervals of a fit's unknowns, with warnings about doubtful ones.
 
     `spans` holds (low, high) by name, cut off at the bounds. It leaves out any unknown that the
-    data do not determine.
+    data do not determine. `band`, of shape (2, observations), holds the limits between which 95% of
+    the observations should fall.
     """
 
     spans: dict[str, Span]
+    band: Array
     warnings: tuple[Message, ...]
 
 
 def confidence_intervals(
     space: SearchSpace,
     x: Array,
-    residuals: Array,
-    residuals_at: Callable[[Array], Array | None],
-    min_variance: float,
+    data: Observations,
+    expected: Array,
+    predicted_at: Callable[[Array], Array | None],
+    likelihood: Likelihood,
 ) -> Intervals:
-    """Estimate the uncertainty of a least-squares fit from its linearisation.
+    """Estimate the uncertainty of a fit from its linearisation.
 
     Parameters
     ----------
@@ -72,28 +77,44 @@ def confidence_intervals(
         The unknowns, with their coordinates and bounds.
     x : ndarray, shape (unknowns,)
         The coordinates of the best fit.
-    residuals : ndarray, shape (observations,)
-        The residuals there. There must be more observations than unknowns.
-    residuals_at : callable
-        Gives the residuals at other coordinates, or None where the model cannot be run. It is
+    data : Observations
+        What was fitted. There must be more observations than unknowns.
+    expected : ndarray, shape (observations,)
+        The prediction at `x`.
+    predicted_at : callable
+        Gives the prediction at other coordinates, or None where the model cannot be run. It is
         called twice for each unknown.
-    min_variance : float
-        A floor for the variance that is estimated from the residuals.
+    likelihood : Likelihood
+        The one that was maximised.
     """
-    jacobian, beside_failure = _jacobian(space, x, residuals, residuals_at)
-    degrees_of_freedom = len(residuals) - len(x)
-    variance = max(np.square(residuals).sum() / degrees_of_freedom, min_variance)
+    slopes, beside_failure = _jacobian(space, x, expected, predicted_at)
+    deviations = np.sqrt(likelihood.variance(expected))[:, None]
+    jacobian = slopes / deviations
 
     norms = np.linalg.norm(jacobian, axis=0)
     insensitive = norms <= max(_INSENSITIVE_SHARE * norms.max(), _INSENSITIVE_NORM)
     # Scaling then makes those columns zero, instead of magnifying their noise.
     norms[insensitive] = np.inf
-    covariance, in_null_space = _scaled_covariance(jacobian / norms)
+    basis, inverse, in_null_space = _scaled_inverse(jacobian / norms)
     non_identifiable = in_null_space & ~insensitive
     determined = ~insensitive & ~non_identifiable & ~beside_failure
 
-    quantile = stdtrit(degrees_of_freedom, _QUANTILE)
-    half_width = quantile * np.sqrt(variance * np.diag(covariance)) / norms
+    observed = np.array(data.values)
+    influence = inverse / norms
+    margins = margins_of_error(
+        np.array(data.times), observed, expected, basis * deviations, influence / deviations
+    )
+    half_width = margins.estimates
+    if isinstance(likelihood, Counts):
+        # Counts that happen to scatter less than their law gives do not narrow an interval.
+        by_law = ndtri(UPPER_QUANTILE) * np.linalg.norm(influence, axis=0)
+        half_width = np.maximum(half_width, by_law)
+        shares = (1 - UPPER_QUANTILE, UPPER_QUANTILE)
+        band = np.array([likelihood.quantile(share, expected) for share in shares])
+    else:
+        band = expected + np.outer((-1, 1), margins.observations)
+        if min(observed.min(), expected.min()) >= 0:
+            band = np.maximum(band, 0.0)
     lows = space.values(space.clip(x - half_width))
     highs = space.values(space.clip(x + half_width))
     spans = {space.names[k]: (float(lows[k]), float(highs[k])) for k in np.flatnonzero(determined)}
@@ -104,40 +125,50 @@ def confidence_intervals(
     warnings = _warnings(
         space.names, non_identifiable, insensitive, beside_failure, at_bound, poorly_determined
     )
-    return Intervals(spans, warnings)
+    return Intervals(spans, band, warnings)
 
 
 def _jacobian(
-    space: SearchSpace, x: Array, residuals: Array, residuals_at: Callable[[Array], Array | None]
+    space: SearchSpace, x: Array, expected: Array, predicted_at: Callable[[Array], Array | None]
 ) -> tuple[Array, Array]:
-    """J, of shape (observations, unknowns), and whether a run failed for each unknown.
+    """The prediction's slopes, (observations, unknowns), and whether a run failed for each unknown.
 
     The differences are central, but stop at the bounds. Where the model cannot be run on one side
     they are one-sided, and where it can be run on neither the column is zero.
     """
-    jacobian = np.zeros((len(residuals), len(x)))
+    jacobian = np.zeros((len(expected), len(x)))
     failed = np.zeros(len(x), dtype=bool)
     for k, step in enumerate(_DIFFERENCE_STEP * np.eye(len(x))):
         ends = []
         for point in (space.clip(x - step), space.clip(x + step)):
-            there = residuals_at(point)
+            there = predicted_at(point)
             failed[k] |= there is None
-            ends.append((x[k], residuals) if there is None else (point[k], there))
+            ends.append((x[k], expected) if there is None else (point[k], there))
         (low, below), (high, above) = ends
         if high > low:
             jacobian[:, k] = (above - below) / (high - low)
     return jacobian, failed
 
 
-def _scaled_covariance(jacobian: Array) -> tuple[Array, Array]:
-    """The pseudo-inverse of J'J, and whether each unknown takes part in a direction it leaves out.
+def _scaled_inverse(jacobian: Array) -> tuple[Array, Array, Array]:
+    """The directions in which the data determine the unknowns, and the pseudo-inverse of J.
 
     Each column of `jacobian` has length 1 or 0, so the result does not depend on units.
+
+    Returns
+    -------
+    basis : ndarray, shape (observations, directions)
+        An orthonormal basis of those directions.
+    inverse : ndarray, shape (observations, unknowns)
+        The pseudo-inverse, transposed.
+    in_null_space : ndarray, shape (unknowns,)
+        Whether each unknown takes part in a direction that is left out.
     """
-    _, singular_values, directions = np.linalg.svd(jacobian, full_matrices=False)
+    basis, singular_values, directions = np.linalg.svd(jacobian, full_matrices=False)
     kept = singular_values > _MIN_SINGULAR_VALUE
-    covariance = (directions[kept].T / singular_values[kept] ** 2) @ directions[kept]
-    return covariance, np.linalg.norm(directions[~kept], axis=0) > _MAX_NULL_PROJECTION
+    inverse = (basis[:, kept] / singular_values[kept]) @ directions[kept]
+    in_null_space = np.linalg.norm(directions[~kept], axis=0) > _MAX_NULL_PROJECTION
+    return basis[:, kept], inverse, in_null_space
 
 
 def _warnings(

@@ -7,13 +7,15 @@ import numpy as np
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.fitting.unknowns import PEAK, extra_names
+from malaria_desktop.numerics.fitting.unknowns import AMPLITUDE, PEAK, extra_names
 
 # A linear coordinate spans this many units between its bounds, or in one period of the season.
 _UNITS_PER_RANGE = 4
 _UNITS_PER_PERIOD = 2
 # Bounds that span this share of a period span all of it: a dialog rounds them to four figures.
 _WHOLE_PERIOD = 0.999
+# A season with a smaller amplitude has in effect vanished.
+_VANISHED_AMPLITUDE = 0.01
 
 
 class SearchSpace:
@@ -29,7 +31,9 @@ class SearchSpace:
         low, high = np.array(list(bounds.values())).T
         self.logarithmic = low > 0
         self._unit = np.where(self.logarithmic, 1.0, (high - low) / _UNITS_PER_RANGE)
-        peak = extra_names(scenario.model).get(PEAK, "")
+        extras = extra_names(scenario.model)
+        self._amplitude = extras.get(AMPLITUDE, "")
+        peak = extras.get(PEAK, "")
         if peak in bounds:
             k = self.names.index(peak)
             period = scenario.first_season.period
@@ -54,6 +58,28 @@ class SearchSpace:
     def clip(self, x: Array) -> Array:
         """A copy of `x`, or of a stack of such rows, brought within the bounds."""
         return np.clip(x, self.low, self.high)
+
+    def distances(self, x: Array, other: Array) -> Array:
+        """How far apart two points are in each coordinate; for the peak, the shorter way round."""
+        apart = np.abs(x - other)
+        turned = apart % _UNITS_PER_PERIOD
+        return np.where(np.isinf(self.low), np.minimum(turned, _UNITS_PER_PERIOD - turned), apart)
+
+    def with_opposite_season(self, x: Array) -> Array | None:
+        """`x` with the peak half a period on, if that is free and the season has vanished at `x`.
+
+        A season that peaks at the wrong time of year fits best with no amplitude. The peak then has
+        no effect, so a descent cannot move it.
+        """
+        periodic = np.isinf(self.low)
+        if not periodic.any() or self._amplitude not in self.names:
+            return None
+        k = self.names.index(self._amplitude)
+        values = self.values(x)
+        if values[k] >= _VANISHED_AMPLITUDE:
+            return None
+        values[k] = _VANISHED_AMPLITUDE
+        return self.coordinates(values) + periodic * _UNITS_PER_PERIOD / 2
 
     def _transform(self, values: Array) -> Array:
         logarithms = np.log(np.where(self.logarithmic, values, 1.0))

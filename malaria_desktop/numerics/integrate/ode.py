@@ -56,7 +56,9 @@ _MAX_STEPS_PER_SAMPLE = 50_000
 warnings.filterwarnings("ignore", category=ODEintWarning)
 
 
-def solve(scenario: Scenario, times: Array, start: Array | None = None) -> Array:
+def solve(
+    scenario: Scenario, times: Array, start: Array | None = None, draft: bool = False
+) -> Array:
     """Integrate the scenario's equations with LSODA (Petzold, 1983).
 
     Parameters
@@ -67,6 +69,8 @@ def solve(scenario: Scenario, times: Array, start: Array | None = None) -> Array
         Increasing output times, in the model's unit. The run begins at the first.
     start : ndarray, shape (states + 1,), optional
         y at times[0]. By default, the scenario's starting values and no infections so far.
+    draft : bool, optional
+        Whether to take about half the time, for a run that is only drawn or roughly compared.
 
     Returns
     -------
@@ -79,16 +83,13 @@ def solve(scenario: Scenario, times: Array, start: Array | None = None) -> Array
     ComputationError
         If a rate is undefined, a state turns negative, or the solver cannot go on.
     """
-    return np.hstack([values for _, values in integrate_in_chunks(scenario, times, start)])
+    return np.hstack([values for _, values in integrate_in_chunks(scenario, times, start, draft)])
 
 
 def integrate_in_chunks(
     scenario: Scenario, times: Array, start: Array | None = None, draft: bool = False
 ) -> Iterator[tuple[Array, Array]]:
-    """Like `solve`, but yield (times, values) for consecutive parts of `times`.
-
-    A `draft` takes about half the time, and is accurate enough only to be drawn.
-    """
+    """Like `solve`, but yield (times, values) for consecutive parts of `times`."""
     y = np.array((*scenario.start, 0.0)) if start is None else start
     yield times[:1], y[:, None]
     done = 1

@@ -5,8 +5,10 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from malaria_desktop.files.catalogue import built_in
+from malaria_desktop.gui.dialogs.fit import fit_method
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.fitting.fit import DataComparison
 from malaria_desktop.numerics.run import simulate
 from tests.support import scenario
 
@@ -55,6 +57,47 @@ def test_a_model_far_above_the_data_says_where_it_is(driver, level, notes):
     driver.store.load(replace(Scene.of(built_in("vector-counts")), view="data", data=data))
     driver.wait_until_idle(fully=True)
     assert [text for text in driver.texts("observed") if "scale" in text] == notes
+
+
+def test_one_click_fits_the_example_and_finds_the_values_behind_it(driver):
+    driver.show_view("data")
+    view = driver.window.view
+    assert not view.fit.isVisible()
+    driver.press(view.example)
+    driver.wait_until_idle(fully=True)
+    fit = driver.figure.current_answer(DataComparison).fit
+    for name, true in {"p_b": 0.25, "amplitude": 0.5, "peak": 130, "reporting": 0.4}.items():
+        assert 0.7 * true < fit.estimates[name].low < true < fit.estimates[name].high < 1.4 * true
+    assert not fit.warnings
+    assert {"Simulated cases, not a real district", "95% band"} <= set(driver.texts("observed"))
+    assert driver.marks("observed", "band")
+    assert "of the variation" in " ".join(driver.texts("estimates"))
+    assert (view.fit.isVisible(), view.example.isVisible()) == (True, False)
+
+
+def test_the_example_has_cases_rain_and_temperature(driver):
+    driver.show_view("data")
+    driver.press(driver.window.view.example_table)
+    dialog = driver.dialog()
+    driver.until(dialog.confirm.isEnabled)
+    assert [dialog.column.itemText(index) for index in range(dialog.column.count())] == [
+        "simulated_cases",
+        "simulated_rain_mm",
+        "simulated_temperature_c",
+    ]
+
+
+def test_the_method_follows_the_kind_of_data(driver, tmp_path):
+    driver.show_view("data")
+    for value, method in ((7, "negative-binomial"), (0.7, "least-squares")):
+        (path := tmp_path / "cases.csv").write_text(
+            f"day,cases\n0,1\n7,{value}\n", encoding="utf-8"
+        )
+        driver.drop(path)
+        dialog = driver.dialog()
+        driver.until(dialog.confirm.isEnabled)
+        driver.press(dialog.confirm)
+        assert fit_method(driver.store.scene) == method
 
 
 def test_a_fit_with_nothing_ticked_says_why_nothing_happens(driver):
