@@ -8,10 +8,13 @@ from pathlib import Path
 
 from malaria_desktop.cli.commands import NAME_WIDTH, TEXT_DIGITS
 from malaria_desktop.cli.options import OptionSyntax, scene_from_options
-from malaria_desktop.files.data.table import DataTable, ReadOptions, read_table
+from malaria_desktop.files.data.options import ReadOptions
+from malaria_desktop.files.data.reader import read_table
+from malaria_desktop.files.data.table import DataTable
 from malaria_desktop.files.text import read_bytes
 from malaria_desktop.model.errors import error_context
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.observations import with_offset
@@ -32,6 +35,8 @@ _FREE_SYNTAX = OptionSyntax("NAME[=LOW:HIGH]", r"([^=]+)(?:=([^:]+):(.+))?")
 def show_data(options: argparse.Namespace) -> None:
     """The `data` command: print how a data file was read, as a summary or as JSON."""
     table = _read_data(options)
+    with error_context(options.data):
+        table.values(table.likeliest_series)
     if options.json:
         print(json.dumps(_table_as_json(table)))
     else:
@@ -42,12 +47,21 @@ def _table_as_json(table: DataTable) -> dict[str, object]:
     return {
         "start": table.start,
         "t": table.t,
+        "periods": table.periods,
         "series": table.series,
         "time_column": table.time,
         "place": table.place or None,
         "places": table.places,
-        "notes": [str(note) for note in table.notes],
+        "notes": [str(note) for note in _all_notes(table)],
     }
+
+
+def _all_notes(table: DataTable) -> list[Message]:
+    unread = [
+        Message("The column '{name}' was left out: {reason}", name=name, reason=str(error))
+        for name, error in table.errors.items()
+    ]
+    return [*table.left_out, *unread, *table.notes]
 
 
 def _print_summary(table: DataTable) -> None:
@@ -60,7 +74,7 @@ def _print_summary(table: DataTable) -> None:
         line = tr("{name}: {count} values that sum to {total}")
         total = format_number(sum(values), TEXT_DIGITS)
         print(" ", line.format(name=name, count=len(values), total=total))
-    for note in table.notes:
+    for note in _all_notes(table):
         print(note)
 
 
@@ -69,13 +83,16 @@ def fit_model(options: argparse.Namespace) -> None:
     scenario = scene_from_options(options).scenario
     table = _read_data(options)
     per_period = None if options.values is None else options.values == "per-period"
+    with error_context(options.data):
+        table.values(options.column)
     data = table.observations(options.column, scenario.model, options.to, per_period)
     if options.offset is not None:
         with error_context("--offset"):
             data = with_offset(data, parse_number(options.offset))
     bounds = _parse_bounds(options.free, scenario)
     result = fit(ignore_progress, scenario, data, bounds, options.method)
-    warnings = [str(message) for message in (*table.notes_for(scenario.model), *result.warnings)]
+    messages = (*table.left_out, *table.notes_for(scenario.model), *result.warnings)
+    warnings = [str(message) for message in messages]
     assert result.goodness is not None
     if options.json:
         print(json.dumps({**_fit_as_json(result), "warnings": warnings}))
@@ -113,5 +130,16 @@ def _parse_bounds(free: str, scenario: Scenario) -> dict[str, tuple[float, float
 
 def _read_data(options: argparse.Namespace) -> DataTable:
     with error_context(options.data):
-        read_options = ReadOptions(options.time, options.place, options.decimal, options.dates)
+        read_options = ReadOptions(
+            time=options.time,
+            place=options.place,
+            decimal=options.decimal,
+            dates=options.dates,
+            sheet=options.sheet,
+            header=options.header,
+            period=options.period,
+            sum_by=None if options.sum_by is None else tuple(options.sum_by),
+            rows=options.rows,
+            dashes=options.dashes,
+        )
         return read_table(read_bytes(Path(options.data)), read_options)

@@ -144,4 +144,37 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
         default="",
         help=tr("how to read 01/02/2020"),
     )
+    parser.add_argument("--sheet", metavar="NAME", default="", help=tr("the workbook's sheet"))
+    parser.add_argument(
+        "--header", metavar="LINE", type=int, help=tr("the header's line, or 0 if there is none")
+    )
+    parser.add_argument(
+        "--period",
+        choices=("day", "week", "month", "year"),
+        default="",
+        help=tr("what each row covers"),
+    )
+    parser.add_argument(
+        "--group-by",
+        dest="sum_by",
+        metavar="NAME",
+        action="append",
+        help=tr("a column that names the places; rows within each are added up"),
+    )
+    parser.add_argument(
+        "--group-all",
+        dest="sum_by",
+        action="store_const",
+        const=[],
+        help=tr("add up all rows with the same time"),
+    )
+    parser.add_argument(
+        "--rows",
+        choices=("cases", "periods"),
+        default="",
+        help=tr("whether each row is one case, or one period"),
+    )
+    parser.add_argument(
+        "--dashes", choices=("blank", "zero"), default="blank", help=tr("what a dash stands for")
+    )
     parser.add_argument("--json", action="store_true", help=tr("write JSON"))

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from malaria_desktop.files.catalogue import RESOURCES
-from malaria_desktop.files.data.table import ReadOptions, read_table
+from malaria_desktop.files.data.options import ReadOptions
+from malaria_desktop.files.data.reader import read_table
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.files.text import read_bytes
 from malaria_desktop.model.language import tr

@@ -1,6 +1,11 @@
 """Reading tables of observations as people really save them (docs/data.md).
 
-`table.read_table` is the entry point. It splits the bytes into cells (`cells`), finds the header
-and the body (`layout`), reads the times (`times`, `dates`) and the values (`numbers`), and keeps
-the rows of one place (`places`).
+`reader.read_table` is the entry point. Its steps, with their modules, are:
+
+1. split the bytes into cells (`delimited`, `workbook`);
+2. find the header and the body (`header`, `layout`), and turn a wide table round (`wide`);
+3. list the ways to read the time (`times`, from `periods` and `dates`), and take the one that gives
+   every place a regular series (`structure`, `places`);
+4. keep one place's rows, with their periods (`spacing`) and values (`values`, `numbers`), and add
+   up or count those that belong together (`sums`).
 """

@@ -6,15 +6,12 @@ fraction gives the time of day. None stands for a date that does not exist or ca
 
 import datetime
 import re
-import unicodedata
-from calendar import isleap
+from calendar import isleap, monthrange
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
 
 from malaria_desktop.files.data.cells import Cell
-from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.messages import Message
+from malaria_desktop.files.data.headings import fold_text
 
 # The two orders in which 01/02/1994 can be read.
 DAY_FIRST = "day-first"
@@ -25,14 +22,18 @@ MIN_YEAR = 1800
 MAX_YEAR = 2200
 MAX_WEEK = 53
 
+# The ways to number weeks. In the first two, week 1 is the one that holds 4 January, and the value
+# is its first day as in date.weekday(). Weeks from Sunday are the epidemiological weeks of the
+# Americas and much of Asia.
+ISO_WEEKS = 0
+SUNDAY_WEEKS = 6
+WEEKS_FROM_NEW_YEAR = -1
+
 _MAX_DATE_LENGTH = 40
 # In months. A twelfth of a year that is rounded to two decimals is off by less than this.
 _MONTH_TOLERANCE = 0.07
 # Fewer decimal years than this could fall in the middles of months by chance.
 _MIN_MID_MONTH_YEARS = 4
-# Dates are evenly spaced if they have this many gaps, and none is over this many times another.
-_MIN_EVEN_GAPS = 3
-_MAX_GAP_RATIO = 4
 
 # In English, Spanish, French, Portuguese and German.
 _MONTH_NAMES = (
@@ -62,35 +63,21 @@ _MONTH_NUMBERS = {text: number for text, number in _MONTH_ABBREVIATIONS if _MEAN
 # These patterns are matched against lower-case text.
 _TIME_OF_DAY = re.compile(
     r"""
-    [t ] (?P<hour>\d\d?) : (?P<minute>\d\d)
+    (?: [t ] | (?<=[a-z]\d\d): | (?<=[a-z]\d{4}): )  # SAS writes 01sep21:00:00:00
+    (?P<hour>\d\d?) : (?P<minute>\d\d)
     (?: :\d\d (?:\.\d+)? )?       # seconds, which are ignored
     [ ]? (?P<half>am|pm)?
-    (?: z | [-+]\d\d:?\d\d )?     # a time zone, which is ignored
+    (?: z | [ ]utc | [-+]\d\d:?\d\d )?  # a time zone, which is ignored
     $
     """,
     re.VERBOSE,
 )
-# A week, quarter or month of a year: 1994-w03, 1994q1, 1994m01.
-_NUMBERED_PERIOD = re.compile(r"(?P<year>\d{4})[- ]?(?P<unit>[wqm])(?P<number>\d\d?)")
 # A number, a word, or any other character that is not a separator.
-_DATE_TOKEN = re.compile(r"\d+|[a-z]+|[^-/., ']")
-_YEAR_FIRST = re.compile(
-    r"""
-      \d{4} [-/] \d\d?                # 1994-01
-    | \d{4} ([-/.]) \d\d? \1 \d\d?    # 1994-01-31, with the same separator twice
-    """,
-    re.VERBOSE,
-)
-# 01/1994
-_MONTH_AND_YEAR = re.compile(r"\d\d?[-/]\d{4}")
+_DATE_TOKEN = re.compile(r"\d+|[a-z]+|[^-/.,_ ']")
+# 1994-01-31, with the same separator twice.
+_YEAR_FIRST = re.compile(r"\d{4}([-/._])\d\d?\1\d\d?")
 # 31/01/1994 or 1.31.94, with the same separator twice.
 _YEAR_LAST = re.compile(r"\d\d?([-/.])\d\d?\1(\d\d|\d{4})")
-
-
-def fold_text(text: str) -> str:
-    """The text in lower case and without accents."""
-    decomposed = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(character for character in decomposed if not unicodedata.combining(character))
 
 
 def month_number(cell: Cell) -> int | None:
@@ -113,14 +100,33 @@ def date_ordinal(year: float, month: float = 1, day: float = 1) -> float | None:
         return None
 
 
-def week_ordinal(year: float, week: float) -> float | None:
-    """The ordinal of the Monday of an ISO week."""
-    # Week 1 is the one that holds 4 January, and ordinal 1 is a Monday.
-    january_4 = date_ordinal(year, 1, 4)
-    if january_4 is None or week not in range(1, MAX_WEEK + 1):
+def week_ordinal(year: float, week: float, calendar: int) -> float | None:
+    """The ordinal of a week's first day, or None if the year has no such week in that calendar."""
+    first, following = _first_week(year, calendar), _first_week(year + 1, calendar)
+    if first is None or following is None or week not in range(1, MAX_WEEK + 1):
         return None
-    first_monday = january_4 - (january_4 - 1) % 7
-    return first_monday + 7 * (week - 1)
+    start = first + 7 * (week - 1)
+    return start if start < following else None
+
+
+def _first_week(year: float, calendar: int) -> float | None:
+    if calendar == WEEKS_FROM_NEW_YEAR:
+        return date_ordinal(year)
+    january_4 = date_ordinal(year, 1, 4)
+    # Ordinal 1 is a Monday.
+    return january_4 and january_4 - (january_4 - 1 - calendar) % 7
+
+
+def as_date(ordinal: float) -> datetime.date:
+    return datetime.date.fromordinal(int(ordinal))
+
+
+def days_in_months(ordinal: float, count: int) -> float:
+    """The length of `count` calendar months from that of a day on, or up to it if negative."""
+    date = as_date(ordinal)
+    first = date.year * 12 + date.month - 1 + min(count + 1, 0)
+    months = (divmod(index, 12) for index in range(first, first + abs(count)))
+    return float(sum(monthrange(year, month + 1)[1] for year, month in months))
 
 
 def full_year(year: float) -> float:
@@ -151,11 +157,13 @@ def _decimal_year_ordinal(year: float) -> float | None:
     return round(january_1 + year % 1 * days_in_year, ndigits=6)
 
 
-def read_date(cell: Cell, order: str) -> float | None:
-    """The ordinal of a written date, with any time of day. `order` is DAY_FIRST or MONTH_FIRST."""
-    if not isinstance(cell, str) or len(cell) > _MAX_DATE_LENGTH:
+def read_date(text: str, order: str) -> float | None:
+    """The ordinal of a date in folded text. `order` is DAY_FIRST or MONTH_FIRST.
+
+    It includes any time of day. A month with no day, such as Jan-94, gives its first.
+    """
+    if len(text) > _MAX_DATE_LENGTH:
         return None
-    text = fold_text(cell)
     hours = 0.0
     if time := _TIME_OF_DAY.search(text):
         text = text[: time.start()]
@@ -174,19 +182,17 @@ def _hours_since_midnight(time: re.Match[str]) -> float:
 
 
 def _read_day(text: str, order: str) -> float | None:
-    if period := _NUMBERED_PERIOD.fullmatch(text):
-        return _period_start(int(period["year"]), period["unit"], int(period["number"]))
     # Spanish and Portuguese write "1 de enero de 1994".
     tokens = [token for token in _DATE_TOKEN.findall(text) if token != "de"]
     numbers = [int(token) for token in tokens if token.isdecimal()]
     words = [token for token in tokens if not token.isdecimal()]
     if words:
+        # In 1-Jan the number is a day, and the year is missing.
+        if not re.search(r"\d\d", text):
+            return None
         return _date_with_month_name(words, numbers)
     if _YEAR_FIRST.fullmatch(text):
         return date_ordinal(*numbers)
-    if _MONTH_AND_YEAR.fullmatch(text):
-        month, year = numbers
-        return date_ordinal(year, month)
     if _YEAR_LAST.fullmatch(text):
         first, second, year = numbers
         day, month = (first, second) if order == DAY_FIRST else (second, first)
@@ -194,11 +200,9 @@ def _read_day(text: str, order: str) -> float | None:
     return None
 
 
-def _period_start(year: int, unit: str, number: int) -> float | None:
-    if unit == "w":
-        return week_ordinal(year, number)
-    month = 3 * number - 2 if unit == "q" else number
-    return date_ordinal(year, month)
+def has_day(text: str) -> bool:
+    """Whether a date that `read_date` accepts names a day, and not only a month."""
+    return len(re.findall(r"\d+", text)) > 1
 
 
 def _date_with_month_name(words: list[str], numbers: list[int]) -> float | None:
@@ -211,37 +215,3 @@ def _date_with_month_name(words: list[str], numbers: list[int]) -> float | None:
     year_is_first = numbers[0] >= 100
     *day, year = reversed(numbers) if year_is_first else numbers
     return date_ordinal(full_year(year), month, *day)
-
-
-def is_date(cell: Cell) -> bool:
-    """Whether the cell is a date in either order of day and month."""
-    return bool(read_date(cell, DAY_FIRST) or read_date(cell, MONTH_FIRST))
-
-
-def read_dates(cells: Sequence[Cell], order: str) -> list[float | None]:
-    """The ordinals of a column of dates.
-
-    If `order` is empty, it is the one in which more of the dates exist, or else the one in which
-    they are evenly spaced. Raises InputError if neither test decides.
-    """
-    if order:
-        return [read_date(cell, order) for cell in cells]
-    day_first = read_dates(cells, DAY_FIRST)
-    month_first = read_dates(cells, MONTH_FIRST)
-    if day_first == month_first or day_first.count(None) != month_first.count(None):
-        return min(day_first, month_first, key=lambda days: days.count(None))
-    evenly_spaced = [days for days in (day_first, month_first) if _is_evenly_spaced(days)]
-    if len(evenly_spaced) == 1:
-        return evenly_spaced[0]
-    readings = zip(cells, day_first, month_first, strict=True)
-    ambiguous = next(cell for cell, one, other in readings if one != other)
-    message = Message(
-        "in '{text}' either the day or the month could come first; say which.", text=ambiguous
-    )
-    raise InputError(message)
-
-
-def _is_evenly_spaced(days: list[float | None]) -> bool:
-    distinct = sorted({day for day in days if day})
-    gaps = [later - earlier for earlier, later in pairwise(distinct)]
-    return len(gaps) >= _MIN_EVEN_GAPS and max(gaps) <= _MAX_GAP_RATIO * min(gaps)

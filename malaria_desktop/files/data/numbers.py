@@ -1,8 +1,8 @@
-"""Numbers in a table, whose decimal mark is decided from the whole file."""
+"""Numbers in a table, whose decimal mark is decided from the cells around them."""
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 from malaria_desktop.files.data.cells import Cell
 from malaria_desktop.model.errors import InputError
@@ -14,7 +14,8 @@ COMMA = "comma"
 
 # What people write for a missing value, in lower case.
 _BLANKS = {"", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "n.d.", "s/d", "#n/a", "missing"}
-_BLANKS |= {"-", "--", "–", "—", ".", "..", "...", "…", "?"}
+DASHES = {"-", "--", "–", "—"}
+_BLANKS |= {*DASHES, ".", "..", "...", "…", "?"}
 
 
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -39,6 +40,8 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 # By decimal mark: the form of a number, and the characters to drop before float() reads it.
 _NUMBER = {POINT: _number_pattern(".", ","), COMMA: _number_pattern(",", ".")}
 _GROUPING_OR_PERCENT = {POINT: re.compile(r"[,' ’%]"), COMMA: re.compile(r"[.' ’%]")}
+# Fewer digits than this cannot overflow.
+_MAX_PLAIN_DIGITS = 300
 _THREE_DIGITS = re.compile(r"\d{3}")
 
 
@@ -51,6 +54,8 @@ def parse_cell(cell: Cell, mark: str) -> float | None:
     """The cell's number with `mark` as the decimal mark, or None if it is none. 5% is 0.05."""
     if not isinstance(cell, str):
         return cell
+    if cell.isdecimal() and len(cell) < _MAX_PLAIN_DIGITS:
+        return float(cell)
     # A leading apostrophe is how a spreadsheet marks a cell as text.
     text = cell.replace("−", "-").removeprefix("'")
     if not _NUMBER[mark].fullmatch(text) or (mark == COMMA and text.count(",") > 1):
@@ -66,35 +71,45 @@ def is_number(cell: Cell) -> bool:
     return parse_cell(cell, POINT) is not None or parse_cell(cell, COMMA) is not None
 
 
-def decimal_mark(columns: Sequence[Sequence[Cell]], separator: str) -> str:
-    """The decimal mark, POINT or COMMA, of a file's numeric columns.
-
-    A cell that is a number with only one of the marks decides it. Raises InputError if the file
-    mixes the marks, or if 9,068 or 9.068 could be either nine or nine thousand.
-    """
-    example_by_mark: dict[str, str] = {}
-    ambiguous: list[tuple[str, Sequence[Cell]]] = []
-    for column in columns:
-        marked = (cell for cell in column if isinstance(cell, str) and ("," in cell or "." in cell))
-        for cell in dict.fromkeys(marked):
-            with_point = parse_cell(cell, POINT)
-            with_comma = parse_cell(cell, COMMA)
+def evident_marks(cells: Iterable[Cell]) -> dict[str, str]:
+    """For POINT and for COMMA, a cell that is a number with that decimal mark only, if any is."""
+    examples: dict[str, str] = {}
+    for cell in cells:
+        if not isinstance(cell, str):
+            continue
+        # Only a cell that could be news is parsed, which spares most of a long column.
+        if ("." in cell and POINT not in examples) or "," in cell or cell.count(".") > 1:
+            with_point, with_comma = parse_cell(cell, POINT), parse_cell(cell, COMMA)
             if (with_point is None) != (with_comma is None):
-                example_by_mark.setdefault(COMMA if with_point is None else POINT, cell)
-            elif with_point != with_comma:
-                ambiguous.append((cell, column))
-    if len(example_by_mark) > 1:
+                examples.setdefault(COMMA if with_point is None else POINT, cell)
+    return examples
+
+
+def decimal_mark(
+    column: Sequence[Cell], elsewhere: Callable[[], Collection[str]], separator: str
+) -> str:
+    """The decimal mark, POINT or COMMA, of a column's cells.
+
+    A cell that is a number with only one of the marks decides it, or else the marks that are
+    evident `elsewhere` in the file. Raises InputError if the column mixes the marks, or if 9,068 or
+    9.068 could be either nine or nine thousand.
+    """
+    examples = evident_marks(column)
+    if len(examples) > 1:
         message = Message(
-            "mixes decimal marks, as in {point} and {comma}; use one kind throughout.",
-            **example_by_mark,
+            "mixes decimal marks, as in {point} and {comma}; use one kind throughout.", **examples
         )
         raise InputError(message)
-    if example_by_mark:
-        return next(iter(example_by_mark))
-    if ambiguous:
-        cell, column = ambiguous[0]
-        return _mark_from_context(cell, column, separator)
-    return POINT
+    if examples:
+        return next(iter(examples))
+    marked = (cell for cell in column if isinstance(cell, str) and ("," in cell or "." in cell))
+    ambiguous = next(filter(is_number, marked), None)
+    if ambiguous is None:
+        return POINT
+    marks = elsewhere()
+    return (
+        next(iter(marks)) if len(marks) == 1 else _mark_from_context(ambiguous, column, separator)
+    )
 
 
 def _mark_from_context(cell: str, column: Sequence[Cell], separator: str) -> str:

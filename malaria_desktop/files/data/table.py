@@ -1,24 +1,10 @@
 """A data file as it is understood: times, series and places."""
 
-import datetime
-from calendar import monthrange
-from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import pairwise
-from statistics import median_low
 
-from malaria_desktop.files.data.cells import Cell, read_grid
-from malaria_desktop.files.data.layout import Layout, find_table
-from malaria_desktop.files.data.numbers import POINT, decimal_mark, is_blank, is_number, parse_cell
-from malaria_desktop.files.data.places import PlaceSelection, select_place
-from malaria_desktop.files.data.times import (
-    DAYS_PER_NUMBER,
-    TimeColumn,
-    mostly,
-    time_kind,
-    time_readers,
-)
-from malaria_desktop.model.errors import InputError, LineNumber, unknown_name_error
+from malaria_desktop.files.data.headings import Role, heading_words, names, time_kind
+from malaria_desktop.files.data.times import DAYS_PER_NUMBER
+from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations, with_time_unit
@@ -28,29 +14,6 @@ from malaria_desktop.numerics.fitting.prediction import is_rate
 from malaria_desktop.numerics.integrate.derived import series_names
 
 MAX_OBSERVATIONS = 20_000
-# A first day number from this one up is not taken as a time in the run.
-_MAX_ORIGIN = 10_000
-# A message quotes at most this many characters of a cell.
-_MAX_QUOTED_LENGTH = 40
-# In days.
-_SHORTEST_MONTH = 28
-_MEAN_MONTH = 30.44
-# A gap of this many times the usual one means that rows are missing.
-_MISSING_ROW_RATIO = 1.5
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """The user's choices for reading a data file. An empty one is worked out from the file."""
-
-    time: str = ""
-    """One of DataTable.time_choices."""
-    place: str = ""
-    """One of DataTable.places."""
-    decimal: str = ""
-    """The decimal mark: POINT or COMMA."""
-    dates: str = ""
-    """The order in a date: DAY_FIRST or MONTH_FIRST."""
 
 
 @dataclass(frozen=True)
@@ -74,18 +37,46 @@ class DataTable:
     """The number of days that each row reports on."""
     series: dict[str, list[float | None]]
     """The values by column. A blank is None."""
+    errors: dict[str, InputError]
+    """Why each of the other numeric columns cannot be read. It matters only if that one is used."""
     time: str
-    """The one of `time_choices` that was used."""
-    time_choices: list[str]
+    """The name of the reading of the time: a column, or several such as "Year + Month"."""
     place: str
     places: list[str]
+    left_out: list[Message]
+    """Remarks on rows of data that are not in the series."""
     notes: list[Message]
-    """Remarks for the user on what was skipped or assumed."""
+    """Other remarks for the user on what was skipped or assumed."""
 
     @property
     def likeliest_series(self) -> str:
-        """The first column whose heading does not name a time, or else the first of all."""
-        return min(self.series, key=lambda name: bool(time_kind(name)))
+        """The column that is most like a count of cases. It may be one of the `errors`."""
+
+        def unlikeliness(name: str) -> tuple[int, ...]:
+            is_empty = name in self.series and all(value is None for value in self.series[name])
+            is_count = names(name, Role.COUNT)
+            return (
+                is_empty,
+                not names(name, Role.CASES),
+                not is_count,
+                name in self.errors,
+                len(heading_words(name)) if is_count else 0,
+                bool(time_kind(name)) or names(name, Role.IDENTIFIER) or not heading_words(name),
+            )
+
+        return min([*self.series, *self.errors], key=unlikeliness)
+
+    def values(self, column: str) -> list[float | None]:
+        """The values of a column. Raises InputError if it is not there, or cannot be read."""
+        if column in self.errors:
+            raise self.errors[column]
+        if column not in self.series:
+            raise unknown_name_error(Message("column"), column, self.series)
+        return self.series[column]
+
+    def unit_for(self, model: Model) -> str:
+        """The unit in which the times count for the model."""
+        return counted_unit(model.time_unit) if self.unit else model.time_unit
 
     def times_for(self, model: Model) -> list[float]:
         """Each row's time from the first, in the model's unit."""
@@ -98,7 +89,7 @@ class DataTable:
         """`notes`, with what is assumed about time when the table is compared with `model`."""
         if model.time_unit == DAY:
             return self.notes
-        notes = [note for note in self.notes if note != _days_note(self.time)]
+        notes = [note for note in self.notes if note != days_note(self.time)]
         if not self.unit:
             message = Message(
                 "'{name}' was taken to count in the model's own unit of time. "
@@ -125,11 +116,10 @@ class DataTable:
         By default, values that are compared with new infections are counts per period. The
         exception is a column named like the series, as in our own exports, which holds a rate.
         """
-        if column not in self.series:
-            raise unknown_name_error(Message("column"), column, self.series)
+        rows = self._filled_rows(column)
         if series not in series_names(model):
             raise unknown_name_error(Message("series"), series, series_names(model))
-        times, periods, values = zip(*self._filled_rows(column), strict=True)
+        times, periods, values = zip(*rows, strict=True)
         if per_period is None:
             per_period = is_rate(model, series) and column != series
         elif per_period and not is_rate(model, series):
@@ -161,7 +151,7 @@ class DataTable:
 
     def _filled_rows(self, column: str) -> list[tuple[float, float, float]]:
         """(time, period, value) for each value. Raises InputError for none, or for too many."""
-        every_row = zip(self.t, self.periods, self.series[column], strict=True)
+        every_row = zip(self.t, self.periods, self.values(column), strict=True)
         rows = [(time, period, value) for time, period, value in every_row if value is not None]
         if not 0 < len(rows) <= MAX_OBSERVATIONS:
             message = Message(
@@ -174,137 +164,5 @@ class DataTable:
         return rows
 
 
-def read_table(data: bytes, options: ReadOptions) -> DataTable:
-    """Read the bytes of a data file. Raises InputError for whatever is wrong or ambiguous."""
-    grid = read_grid(data)
-    layout = find_table(grid)
-    numeric = {name: cells for name, cells in layout.columns.items() if mostly(cells, is_number)}
-    mark = options.decimal or decimal_mark(list(numeric.values()), grid.separator)
-
-    readers = time_readers(layout.columns, mark, options.dates)
-    time_name = _choose_time(readers, options.time)
-    time_column = readers[time_name]()
-    all_days = _checked_days(time_column, layout)
-
-    selection = select_place(layout, time_column.columns, all_days, options.place)
-    rows = sorted(selection.rows, key=all_days.__getitem__)
-    days = [all_days[row] for row in rows]
-    series = _read_series(layout, numeric, time_column, rows, mark)
-
-    notes = [*grid.notes, *layout.notes]
-    if selection.all_places and not options.place:
-        notes.append(_place_note(selection))
-    if not (time_column.dated or options.time or time_kind(time_name)):
-        notes.append(_days_note(time_name))
-
-    # Only day numbers say where in a run the first row belongs.
-    has_day_numbers = not time_column.dated and time_kind(time_name) in (DAY, "t", "time")
-    days_per_number = DAYS_PER_NUMBER.get(time_column.unit, 1.0)
-    return DataTable(
-        start=_date(days[0]).isoformat() if time_column.dated else None,
-        unit=time_column.unit,
-        first_number=0.0 if time_column.dated else days[0] / days_per_number,
-        origin=days[0] if has_day_numbers and 0 <= days[0] < _MAX_ORIGIN else 0.0,
-        t=[float(day - days[0]) for day in days],
-        periods=_periods(days, time_column.dated),
-        series=series,
-        time=time_name,
-        time_choices=list(readers),
-        place=selection.place,
-        places=selection.all_places,
-        notes=notes,
-    )
-
-
-def time_choices(data: bytes) -> list[str]:
-    """What could be chosen as the time, even if the likeliest choice fails."""
-    try:
-        layout = find_table(read_grid(data))
-        return list(time_readers(layout.columns, POINT, order=""))
-    except InputError:
-        return []
-
-
-def _choose_time(choices: Collection[str], wanted: str) -> str:
-    if wanted and wanted not in choices:
-        raise unknown_name_error(Message("time column"), wanted, choices)
-    if not choices:
-        raise InputError(Message("has no column of dates, years or day numbers; add one."))
-    return wanted or next(iter(choices))
-
-
-def _checked_days(time_column: TimeColumn, layout: Layout) -> list[float]:
-    """Every row's time. Raises InputError for the first that could not be read."""
-    if None in time_column.days:
-        row = time_column.days.index(None)
-        text = " ".join(str(layout.columns[name][row]) for name in time_column.columns)
-        message = Message(
-            "'{text}' in '{column}' is not a time; mend it, or choose another time column.",
-            text=text[:_MAX_QUOTED_LENGTH],
-            column=" + ".join(time_column.columns),
-        )
-        raise InputError(message, LineNumber(layout.lines[row]))
-    return [day or 0.0 for day in time_column.days]
-
-
-def _read_series(
-    layout: Layout, numeric: Collection[str], time_column: TimeColumn, rows: list[int], mark: str
-) -> dict[str, list[float | None]]:
-    """The values in `rows` of every column, other than the time, that is numeric or all blank."""
-    series = {
-        name: [_read_value(name, cells[row], mark, layout.lines[row]) for row in rows]
-        for name, cells in layout.columns.items()
-        if name not in time_column.columns and (name in numeric or all(map(is_blank, cells)))
-    }
-    if not series:
-        message = Message(
-            "has no column of numbers beside the time; add one, or check the separators."
-        )
-        raise InputError(message)
-    return series
-
-
-def _read_value(column: str, cell: Cell, mark: str, line: int) -> float | None:
-    value = parse_cell(cell, mark)
-    if value is None and not is_blank(cell):
-        message = Message(
-            "'{text}' in '{column}' is not a number; mend it or leave it blank.",
-            text=str(cell)[:_MAX_QUOTED_LENGTH],
-            column=column,
-        )
-        raise InputError(message, LineNumber(line))
-    return value
-
-
-def _days_note(column: str) -> Message:
+def days_note(column: str) -> Message:
     return Message("'{name}' was taken to count days.", name=column)
-
-
-def _place_note(selection: PlaceSelection) -> Message:
-    return Message(
-        "The file holds {count} places, and this is '{place}'.",
-        count=len(selection.all_places),
-        place=selection.place,
-    )
-
-
-def _periods(days: list[float], dated: bool) -> list[float]:
-    """The days that each row reports on. Missing rows do not lengthen the period before them."""
-    gaps = [later - earlier for earlier, later in pairwise(days)] or [1.0]
-    if dated and min(gaps) >= _SHORTEST_MONTH and all(_date(day).day == 1 for day in days):
-        months = round(min(gaps) / _MEAN_MONTH)
-        return [_days_in_months(_date(day), months) for day in days]
-    usual = median_low(gaps)
-    gaps_after_rows = [*gaps, usual][: len(days)]
-    return [float(gap if gap < _MISSING_ROW_RATIO * usual else usual) for gap in gaps_after_rows]
-
-
-def _days_in_months(start: datetime.date, count: int) -> float:
-    """The length of `count` calendar months, of which that of `start` is the first."""
-    first = start.year * 12 + start.month - 1
-    months = (divmod(index, 12) for index in range(first, first + count))
-    return float(sum(monthrange(year, month + 1)[1] for year, month in months))
-
-
-def _date(ordinal: float) -> datetime.date:
-    return datetime.date.fromordinal(int(ordinal))

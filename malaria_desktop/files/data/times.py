@@ -1,46 +1,56 @@
 """The ways in which a table's columns can be read as time."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
+from statistics import median_low
+
+import numpy as np
 
 from malaria_desktop.files.data.cells import Cell
+from malaria_desktop.files.data.columns import Column
+from malaria_desktop.files.data.date_styles import Reading, in_best_calendar, read_column
 from malaria_desktop.files.data.dates import (
     MAX_WEEK,
     MAX_YEAR,
     MIN_YEAR,
     date_ordinal,
-    fold_text,
     from_decimal_years,
     full_year,
-    is_date,
     month_number,
-    read_dates,
-    week_ordinal,
 )
-from malaria_desktop.files.data.numbers import POINT, is_blank, is_number, parse_cell
+from malaria_desktop.files.data.headings import (
+    PLAIN_TIME,
+    QUARTER,
+    STEP,
+    TIME,
+    Role,
+    names,
+    time_kind,
+)
+from malaria_desktop.files.data.numbers import POINT, parse_cell
+from malaria_desktop.files.data.options import ReadOptions
+from malaria_desktop.files.data.periods import (
+    DateStyle,
+    Period,
+    months_from,
+    numbered_period,
+    read_label,
+    read_period,
+)
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.time_unit import DAY, MONTH, WEEK, YEAR
-
-# For each kind of time, the words that name it in a heading. The first kind that matches is taken.
-_HEADING_WORDS = {
-    YEAR: "year years yr yrs ano anos anio anios anno annee annees jahr jahre",
-    MONTH: "month months mes meses mois monat monate",
-    WEEK: "week weeks wk epiweek semana semanas semaine semaines woche wochen",
-    DAY: "day days dia dias jour jours tag tage",
-    "t": "t",
-    "date": "date fecha data datum",
-    "time": "time tiempo tempo temps zeit period",
-}
-# With one of these, as in "Cases per week", a heading names a count and not a time.
-_COUNT_WORDS = {"per", "por", "par", "cases", "casos"}
-# A length of time, as in the age group "Under 5 years", does not make a heading name the time.
-_DURATION = re.compile(r"\d ?(years|yrs|anos|anios|annees|jahre|months|meses|monate)\b")
-_WORD = re.compile(r"[a-z]+")
+from malaria_desktop.numerics.arrays import Array
 
 DAYS_PER_NUMBER = {YEAR: 365.0, MONTH: 365 / 12, WEEK: 7.0}
 """The days that a numbered year, month or week stands for. Any other number stands for one."""
-_DAYS_OF_MONTH = range(1, 32)
+_DAYS_PER_QUARTER = 365 / 4
+_MAX_DAY_OF_MONTH = 31
+# How many of each unit a year can have.
+_PER_YEAR = {DAY: 366, WEEK: MAX_WEEK, MONTH: 12, QUARTER: 4}
 # The ranges of dates that are written as one number: 19940131, or 199401 for a month or a week.
 _MIN_YYYYMMDD = MIN_YEAR * 10_000 + 1_01
 _MAX_YYYYMMDD = MAX_YEAR * 10_000 + 12_31
@@ -51,164 +61,252 @@ _SPREADSHEET_EPOCH = 693_594
 # Serial dates are recognised from 1927 to 2119.
 _MIN_SERIAL_DATE = 10_000
 _MAX_SERIAL_DATE = 80_000
-
-# What a column holds is judged from at most this many of its cells.
-_SAMPLE_SIZE = 200
+_UNREAD = Period(math.nan)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TimeColumn:
     """The time of every row, as read from one column or from several together."""
 
-    columns: tuple[str, ...]
-    days: list[float | None]
-    """None where a row's time cannot be read."""
-    dated: bool
-    """Whether `days` are the ordinals of calendar dates, or else count from an arbitrary zero."""
+    columns: tuple[Column, ...]
+    starts: Array
+    """In days. It is NaN where a row's time cannot be read."""
+    days: Array
+    """The length of each row's period. It is NaN where the row does not say."""
+    dated: bool = True
+    """Whether `starts` are the ordinals of calendar dates, or else count from an arbitrary zero."""
     unit: str = DAY
     """What the column counts: DAY for dates too, or empty for numbers that have no unit."""
+    notes: tuple[Message, ...] = ()
+    doubt: InputError | None = None
+    """The error to raise if this reading is used, since the user must settle something first."""
 
 
-def time_kind(heading: str) -> str:
-    """The kind of time that a heading names: "week" for "Time (weeks)", "" for "Cases per week"."""
-    words = _WORD.findall(_DURATION.sub("", fold_text(heading)))
-    if _COUNT_WORDS.intersection(words):
+class TimeReader:
+    """The readings of a table's time. `decimal_mark` gives a numeric column's, or may raise."""
+
+    def __init__(
+        self,
+        columns: list[Column],
+        options: ReadOptions,
+        decimal_mark: Callable[[Column], str],
+        title_year: int | None,
+    ) -> None:
+        self._columns = columns
+        self._options = options
+        self._decimal_mark = decimal_mark
+        self._title_year = title_year
+
+    def readings(self) -> dict[str, Callable[[], TimeColumn]]:
+        """For each way to read the time, its name and a function that reads it; the finest first."""
+        dated = [column for column in self._columns if column.holds_dates]
+        dated.sort(key=lambda column: names_end(column.name))
+        readings = {column.name: partial(self._from_dates, column, dated) for column in dated}
+        for parts, unit in self._calendar_parts():
+            name = " + ".join(column.name for column in parts if column.name)
+            readings.setdefault(name, partial(self._from_parts, parts, unit))
+        others = [column for column in self._columns if not column.holds_dates]
+        for column in sorted(others, key=lambda column: not time_kind(column.name)):
+            if column.holds_month_names or column.label_unit:
+                readings.setdefault(column.name, partial(_from_labels, column))
+            elif column.is_numeric:
+                readings.setdefault(column.name, partial(self._from_numbers, column))
+        return dict(readings)
+
+    def _from_dates(self, column: Column, dated: Sequence[Column] = ()) -> TimeColumn:
+        """Times from written dates or periods, up to those of any column that holds their ends."""
+        unit = self._options.period or time_kind(column.name)
+        read = read_column(column.distinct, self._options.dates, unit)
+        times = _by_row((column,), read, column.codes)
+        for other in dated:
+            if other is not column and names_end(other.name) and not names_end(column.name):
+                ends = self._from_dates(other)
+                days = ends.starts + np.nan_to_num(ends.days, nan=1.0) - times.starts
+                if not ends.doubt and (days > 0).mean() > 0.5:
+                    days = np.where(days > 0, days, times.days)
+                    return replace(times, columns=(column, other), days=days)
+        return times
+
+    def _calendar_parts(self) -> Iterator[tuple[tuple[Column, ...], str]]:
+        """Each set of a year's column and those that divide the year, with the unit of the last."""
+        year = self._year_column()
+        if year is None:
+            return
+        by_unit: dict[str, Column] = {}
+        for column in self._columns:
+            if column is not year and (unit := _part_of_year(column)):
+                by_unit.setdefault(unit, column)
+        if year.name and not by_unit:
+            guesses = ((_unit_by_range(column), column) for column in self._columns)
+            by_unit = {unit: column for unit, column in guesses if unit}
+        if DAY in by_unit and MONTH in by_unit and _highest(by_unit[DAY]) <= _MAX_DAY_OF_MONTH:
+            yield (year, by_unit[MONTH], by_unit.pop(DAY)), DAY
+        for unit in _PER_YEAR:
+            if unit in by_unit:
+                yield (year, by_unit[unit]), unit
+
+    def _year_column(self) -> Column | None:
+        """The column of years, or else one with no name that holds the year in the title."""
+        numeric = [column for column in self._columns if column.is_numeric]
+        named = [column for column in numeric if time_kind(column.name) == YEAR]
+        unnamed = (
+            column
+            for column in numeric
+            if not names(column.name, Role.COUNT, Role.IDENTIFIER) and column.mostly(_is_year)
+        )
+        if year := next(chain(named, unnamed), None):
+            return year
+        if self._title_year is None:
+            return None
+        return Column("", [float(self._title_year)] * len(self._columns[0].cells))
+
+    def _from_parts(self, parts: tuple[Column, ...], unit: str) -> TimeColumn:
+        """Periods from a year and its numbered `unit`, or dates from a year, a month and a day."""
+        year: Cell = ""
+        # The year is often written only beside its first month.
+        years = [year := (year if cell == "" else cell) for cell in parts[0].cells]
+        codes: dict[tuple[Cell, ...], int] = {}
+        rows = zip(years, *(column.cells for column in parts[1:]), strict=True)
+        by_row = np.array([codes.setdefault(cells, len(codes)) for cells in rows])
+        numbers = [[_number_in(cell) for cell in cells] for cells in codes]
+
+        def read(style: DateStyle) -> list[Period | None]:
+            return [_period_of_parts(each, unit, style) for each in numbers]
+
+        periods = (
+            in_best_calendar(read, DateStyle()) if unit == WEEK else Reading(read(DateStyle()))
+        )
+        times = _by_row(tuple(column for column in parts if column.name), periods, by_row)
+        if parts[0].name:
+            return times
+        note = Message("The year, {year}, was taken from the title.", year=self._title_year or 0)
+        return replace(times, notes=(*times.notes, note))
+
+    def _from_numbers(self, column: Column) -> TimeColumn:
+        """Times from a numeric column. Its heading and its range decide what the numbers mean."""
+        mark, doubt = POINT, None
+        try:
+            mark = self._decimal_mark(column)
+        except InputError as error:
+            doubt = error
+        numbers = [parse_cell(cell, mark) for cell in column.distinct]
+        known = [number for number in numbers if number is not None] or [0.0]
+        kind = time_kind(column.name)
+        reading = self._numbers_as_dates(column, known, kind)
+        unit = DAY
+        if reading is None:
+            unit = self._options.period or kind
+            step = _DAYS_PER_QUARTER if unit == QUARTER else DAYS_PER_NUMBER.get(unit, 1.0)
+            unit = MONTH if unit == QUARTER else unit if unit in (DAY, WEEK, MONTH, YEAR) else ""
+        periods = iter(reading.periods if reading else (Period(step * each) for each in known))
+        with_gaps = [None if number is None else next(periods) for number in numbers]
+        times = _by_row(
+            (column,), Reading(with_gaps, reading.notes if reading else ()), column.codes
+        )
+        return replace(times, dated=reading is not None, unit=unit, doubt=doubt)
+
+    def _numbers_as_dates(self, column: Column, numbers: list[float], kind: str) -> Reading | None:
+        """The periods of numbers such as 1994, 1994.083, 199401, 19940131 or a serial date."""
+        # The median is not swayed by a mistyped cell, which is then reported as such.
+        usual = median_low(numbers)
+        if _MIN_YYYYMMDD <= usual <= _MAX_YYYYMMDD and kind != PLAIN_TIME:
+            starts = [date_ordinal(n // 10_000, n // 100 % 100, n % 100) for n in numbers]
+        elif kind in (PLAIN_TIME, STEP, DAY):
+            return None
+        elif _MIN_YYYYMM <= usual <= _MAX_YYYYWW and min(numbers) > MAX_YEAR:
+            return read_column(numbers, self._options.dates, self._options.period or kind)
+        elif MIN_YEAR <= min(numbers) <= max(numbers) <= MAX_YEAR or (
+            kind == YEAR and MIN_YEAR <= usual <= MAX_YEAR
+        ):
+            if all(number % 1 == 0 for number in numbers):
+                return Reading([read_period(number, DateStyle()) for number in numbers])
+            starts = from_decimal_years(numbers)
+        elif (
+            kind not in ("", TIME)
+            and _MIN_SERIAL_DATE < min(numbers) <= max(numbers) < _MAX_SERIAL_DATE
+        ):
+            starts = [number + _SPREADSHEET_EPOCH for number in numbers]
+        else:
+            return None
+        return Reading([Period(start) if start else None for start in starts])
+
+
+def names_end(heading: str) -> bool:
+    """Whether the heading is one such as "Week ending"."""
+    return names(heading, Role.END) and not names(heading, Role.START, Role.STAMP)
+
+
+def _by_row(columns: tuple[Column, ...], reading: Reading, codes: Array) -> TimeColumn:
+    """The time of each row, which is that of the distinct cell with the row's code."""
+    starts, days = np.array([period or _UNREAD for period in reading.periods], float)[codes].T
+    return TimeColumn(columns, starts, days, notes=reading.notes, doubt=reading.doubt)
+
+
+def _from_labels(column: Column) -> TimeColumn:
+    """Times since the start of a year that is not known, from month names or from "Week 3"."""
+    unit = column.label_unit
+    step = _DAYS_PER_QUARTER if unit == QUARTER else DAYS_PER_NUMBER.get(unit, 1.0)
+    periods: list[Period | None] = []
+    for cell in column.distinct:
+        label = read_label(cell)
+        # The year 1 is not a leap year, and its first day has the ordinal 1.
+        month = months_from(1, month_number(cell) or 0, 1)
+        if label and label[0] == unit:
+            periods.append(Period(step * label[1], math.nan if unit == DAY else step))
+        else:
+            periods.append((month and not unit and Period(month.start - 1, month.days)) or None)
+    times = _by_row((column,), Reading(periods), column.codes)
+    return replace(times, dated=False, unit=MONTH if unit == QUARTER else unit or DAY)
+
+
+def _part_of_year(column: Column) -> str:
+    """The unit in which the column divides a year, if it is one that says so."""
+    if column.holds_month_names:
+        return MONTH
+    if column.label_unit:
+        return "" if names(column.name, Role.PLACE) else column.label_unit
+    kind = time_kind(column.name)
+    if kind not in _PER_YEAR or not column.is_numeric:
         return ""
-    # A lone t is time, but not the t in I_t.
-    words = [word for word in words if word != "t" or words[0] == "t"]
-    for kind, names in _HEADING_WORDS.items():
-        if set(names.split()).intersection(words):
-            return kind
-    return ""
+    return (
+        kind
+        if column.mostly(lambda cell: (_number_in(cell) or 0) <= _PER_YEAR[kind])
+        and _highest(column) <= 2 * _PER_YEAR[kind]
+        else ""
+    )
 
 
-def time_readers(
-    columns: Mapping[str, list[Cell]], mark: str, order: str
-) -> dict[str, Callable[[], TimeColumn]]:
-    """For each way to read the time, its name and a function that reads it; the likeliest first.
-
-    `mark` is the decimal mark, and `order` is that of day and month, as in `read_dates`. Reading is
-    put off because it may raise InputError, which matters only for the way that is chosen.
-    """
-    numeric = [name for name, cells in columns.items() if mostly(cells, is_number)]
-    readers: dict[str, Callable[[], TimeColumn]] = {}
-    for name, cells in columns.items():
-        if mostly(cells, is_date):
-            readers[name] = partial(_from_dates, name, cells, order)
-    readers |= _calendar_readers(columns, numeric, mark)
-    for name in sorted(numeric, key=lambda name: not time_kind(name)):
-        numbers = [parse_cell(cell, mark) for cell in columns[name]]
-        readers[name] = partial(_from_numbers, name, numbers)
-    return readers
+def _unit_by_range(column: Column) -> str:
+    """MONTH or WEEK for a column of every number from 1 to 12, 52 or 53, unless named otherwise."""
+    units = {12: MONTH, MAX_WEEK - 1: WEEK, MAX_WEEK: WEEK}
+    count = len(column.distinct)
+    if count not in units or names(
+        column.name, Role.COUNT, Role.PLACE, Role.AGE, Role.IDENTIFIER, Role.SUBGROUP
+    ):
+        return ""
+    return units[count] if set(map(_number_in, column.distinct)) == set(range(1, count + 1)) else ""
 
 
-def mostly(cells: Sequence[Cell], test: Callable[[Cell], object]) -> bool:
-    """Whether more than half of a sample of the cells that are not blank pass `test`."""
-    stride = 1 + len(cells) // _SAMPLE_SIZE
-    sample = [cell for cell in cells[::stride] if not is_blank(cell)]
-    if not sample:
-        sample = [cell for cell in cells if not is_blank(cell)][:_SAMPLE_SIZE]
-    return sum(bool(test(cell)) for cell in sample) > len(sample) / 2
+def _period_of_parts(numbers: list[float | None], unit: str, style: DateStyle) -> Period | None:
+    known = [number for number in numbers if number is not None]
+    if len(known) < len(numbers):
+        return None
+    year, *parts = known
+    if len(parts) == 1:
+        return numbered_period(full_year(year), unit, parts[0], style)
+    start = date_ordinal(full_year(year), *parts)
+    return Period(start) if start else None
 
 
-def _calendar_readers(
-    columns: Mapping[str, list[Cell]], numeric: list[str], mark: str
-) -> dict[str, Callable[[], TimeColumn]]:
-    """A reader for separate columns of years and months or weeks, or for month names, if any."""
-    # Reversed, so that the first column of each kind is the one that stays.
-    by_kind = {time_kind(name): name for name in reversed(numeric)}
-    with_month_names = (name for name, cells in columns.items() if mostly(cells, month_number))
-    month = next(with_month_names, by_kind.get(MONTH))
-    year = by_kind.get(YEAR)
-    if month and not year:
-        year = next((name for name in numeric if mostly(columns[name], _is_year)), None)
-    week = by_kind.get(WEEK)
-    day = by_kind.get(DAY)
+def _number_in(cell: Cell) -> float | None:
+    """The number in a cell such as 3, "Week 3" or "March"."""
+    label = read_label(cell)
+    return label[1] if label else month_number(cell) or parse_cell(cell, POINT)
 
-    parts: tuple[str, ...]
-    if year and month:
-        parts = (year, month)
-        if day and all(_fits_day_of_month(cell, mark) for cell in columns[day]):
-            parts = (year, month, day)
-        return {" + ".join(parts): partial(_from_parts, columns, parts, mark, date_ordinal)}
-    if year and week:
-        parts = (year, week)
-        return {" + ".join(parts): partial(_from_parts, columns, parts, mark, week_ordinal)}
-    if month and month not in numeric:
-        return {month: partial(_from_month_names, month, columns[month])}
-    return {}
+
+def _highest(column: Column) -> float:
+    return max(_number_in(cell) or 0 for cell in column.distinct)
 
 
 def _is_year(cell: Cell) -> bool:
-    return MIN_YEAR <= (parse_cell(cell, POINT) or 0) <= MAX_YEAR
-
-
-def _fits_day_of_month(cell: Cell, mark: str) -> bool:
-    number = parse_cell(cell, mark)
-    return not number or number in _DAYS_OF_MONTH
-
-
-def _from_dates(name: str, cells: list[Cell], order: str) -> TimeColumn:
-    return TimeColumn((name,), read_dates(cells, order), dated=True)
-
-
-def _from_parts(
-    columns: Mapping[str, list[Cell]],
-    parts: tuple[str, ...],
-    mark: str,
-    to_ordinal: Callable[..., float | None],
-) -> TimeColumn:
-    """Dates from the columns named in `parts`: the year, then what else `to_ordinal` takes."""
-    days: list[float | None] = []
-    year = None
-    for year_cell, *other_cells in zip(*(columns[name] for name in parts), strict=True):
-        # The year is often written only beside its first month.
-        if year_cell != "":
-            year = parse_cell(year_cell, mark)
-        numbers = [month_number(cell) or parse_cell(cell, mark) for cell in other_cells]
-        if year is None or None in numbers:
-            days.append(None)
-        else:
-            days.append(to_ordinal(full_year(year), *numbers))
-    return TimeColumn(parts, days, dated=True)
-
-
-def _from_month_names(name: str, cells: list[Cell]) -> TimeColumn:
-    """Days since the first 1 January. A new year begins wherever the months go back."""
-    days: list[float | None] = []
-    year = 1
-    previous_month = 0
-    for month in map(month_number, cells):
-        if month is None:
-            days.append(None)
-            continue
-        if month < previous_month:
-            year += 1
-        previous_month = month
-        days.append((date_ordinal(year, month) or 1) - 1)
-    return TimeColumn((name,), days, dated=False)
-
-
-def _from_numbers(name: str, numbers: list[float | None]) -> TimeColumn:
-    """Times from a numeric column. Its heading and its range decide what the numbers mean."""
-    kind = time_kind(name)
-    known = [number for number in numbers if number is not None] or [0.0]
-    low, high = min(known), max(known)
-    dated = True
-    unit = DAY
-    if kind not in (DAY, "t") and MIN_YEAR <= low <= high <= MAX_YEAR:
-        days = from_decimal_years(known)
-    elif kind not in (DAY, "t") and _MIN_YYYYMMDD <= low <= high <= _MAX_YYYYMMDD:
-        days = [date_ordinal(n // 10_000, n // 100 % 100, n % 100) for n in known]
-    elif kind not in (DAY, "t", "time") and _MIN_YYYYMM <= low <= high <= _MAX_YYYYWW:
-        to_ordinal = week_ordinal if kind == WEEK else date_ordinal
-        days = [to_ordinal(n // 100, n % 100) for n in known]
-    elif kind == "date" and _MIN_SERIAL_DATE < low <= high < _MAX_SERIAL_DATE:
-        days = [number + _SPREADSHEET_EPOCH for number in known]
-    else:
-        days = [number * DAYS_PER_NUMBER.get(kind, 1.0) for number in known]
-        dated = False
-        unit = kind if kind in (DAY, WEEK, MONTH, YEAR) else ""
-    remaining = iter(days)
-    with_gaps = [None if number is None else next(remaining) for number in numbers]
-    return TimeColumn((name,), with_gaps, dated, unit)
+    return (parse_cell(cell, POINT) or 0) in range(MIN_YEAR, MAX_YEAR + 1)

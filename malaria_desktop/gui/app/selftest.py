@@ -19,7 +19,8 @@ from PySide6.QtCore import QCoreApplication, QEvent, QSize
 from PySide6.QtGui import QRawFont
 
 from malaria_desktop.files.catalogue import MANUAL, built_in_lessons, built_in_models
-from malaria_desktop.files.data.table import ReadOptions, read_table
+from malaria_desktop.files.data.options import ReadOptions
+from malaria_desktop.files.data.reader import read_table
 from malaria_desktop.files.export.scipy_script import scipy_script
 from malaria_desktop.files.export.xppaut import xpp_file
 from malaria_desktop.files.lesson_reader import open_lesson

@@ -54,7 +54,7 @@ _BAND_OPACITY = 0.2
 # Shares of height: the observations' above the residuals, and the least and the most that the
 # estimates take below the plots.
 _OBSERVATIONS_SHARE = 0.62
-_MIN_ESTIMATES_SHARE = 0.24
+_MIN_ESTIMATES_SHARE = 0.16
 _MAX_ESTIMATES_SHARE = 0.4
 
 

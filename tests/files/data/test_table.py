@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from malaria_desktop.files.data.table import ReadOptions, read_table
+from malaria_desktop.files.data.options import ReadOptions
+from malaria_desktop.files.data.reader import read_table
 from malaria_desktop.files.export.csv_table import csv_blocks, run_columns
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.numerics.run import simulate
@@ -114,7 +115,7 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(saved):
         ("Date,Cases\n01/02/2020,1\n03/04/2020,2\n", "day or the month"),
         ("t;x\n0;1,5\n1;2.5\n", "mixes decimal marks"),
         ("", "no table"),
-        ("Country,1990,1991,1992\nA,1,2,3\nB,4,5,6\n", "a column for each year"),
+        ("id,cases\n1,40\n2,50\n3,45\n", "no column that is clearly the time"),
         (b"PK\x03\x04junk", "damaged"),
         ("t,x\n" + "1,1\n" * 1_100_000, "2 million cells"),
         (
@@ -217,8 +218,8 @@ def test_any_text_gives_a_table_or_a_message(pieces):
 @pytest.mark.parametrize(
     ("header", "reason"),
     [
-        ("Jan,January,Feb", "'Jan' and 'January' name the same month"),
-        ("Jan,Feb,Mar,Jan", "'Jan' and 'Jan' name the same month"),
+        ("Jan,January,Feb", "'Jan' and 'January' name the same period"),
+        ("Jan,Feb,Mar,Jan", "'Jan' and 'Jan' name the same period"),
         ("Mar,Avr,Mai,Jui", "'Jui' could be either of two months"),
     ],
 )

@@ -2,7 +2,8 @@
 
 import pytest
 
-from malaria_desktop.files.data.table import ReadOptions, read_table
+from malaria_desktop.files.data.options import ReadOptions
+from malaria_desktop.files.data.reader import read_table
 from malaria_desktop.files.lesson_reader import read_lesson
 from malaria_desktop.files.lesson_writer import lesson_text
 from malaria_desktop.files.toml.table import Table

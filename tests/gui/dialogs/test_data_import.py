@@ -1,14 +1,12 @@
 import threading
 
-from malaria_desktop.files.data.table import read_table
-from malaria_desktop.gui.dialogs import data_import
+from malaria_desktop.files.data.reader import TableReader
 
 
 def test_the_window_goes_on_while_a_large_table_is_read(driver, tmp_path, monkeypatch):
     gate = threading.Event()
-    monkeypatch.setattr(
-        data_import, "read_table", lambda *arguments: gate.wait(20) and read_table(*arguments)
-    )
+    read = TableReader.read
+    monkeypatch.setattr(TableReader, "read", lambda reader: gate.wait(20) and read(reader))
     (path := tmp_path / "cases.csv").write_text("day,cases\n0,1\n7,3\n")
     driver.show_view("map")
     driver.drop(path)

@@ -28,7 +28,7 @@ def test_a_pasted_table_is_previewed_drawn_and_fitted(driver):
     QGuiApplication.clipboard().clear()
     dialog = driver.dialog()
     driver.until(dialog.confirm.isEnabled)
-    driver.choose(dialog.place, "B")
+    driver.choose(dialog.lists.place, "B")
     driver.until(dialog.confirm.isEnabled)
     assert float(dialog.preview.item(5, 1).text()) == round(cases[5], 1)
     driver.press(dialog.confirm)

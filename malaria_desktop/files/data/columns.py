@@ -1,0 +1,70 @@
+"""A column of a table. Its cells repeat a lot, so each distinct one is examined only once."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from malaria_desktop.files.data.cells import Cell
+from malaria_desktop.files.data.dates import month_number
+from malaria_desktop.files.data.numbers import is_blank, is_number
+from malaria_desktop.files.data.periods import is_period, read_label
+from malaria_desktop.numerics.arrays import Array
+
+# What a column holds is judged from at most this many of its cells.
+_SAMPLE_SIZE = 60
+
+
+class Column:
+    """A heading and the cells under it."""
+
+    def __init__(self, name: str, cells: list[Cell]) -> None:
+        self.name = name
+        self.cells = cells
+
+    @cached_property
+    def distinct(self) -> list[Cell]:
+        """The distinct cells, in order of first appearance."""
+        return list(dict.fromkeys(self.cells))
+
+    @cached_property
+    def codes(self) -> Array:
+        """For each row, the index of its cell in `distinct`."""
+        index = {cell: code for code, cell in enumerate(self.distinct)}
+        return np.fromiter(map(index.__getitem__, self.cells), np.int64, len(self.cells))
+
+    @cached_property
+    def sample(self) -> list[Cell]:
+        """Cells that are not blank, from all along the column."""
+        filled = [cell for cell in self.distinct if not is_blank(cell)]
+        if len(self.cells) <= _SAMPLE_SIZE or not filled:
+            return [cell for cell in self.cells if not is_blank(cell)]
+        wanted = set(filled)
+        filled = [cell for cell in self.cells if cell in wanted]
+        return filled[:: 1 + len(filled) // _SAMPLE_SIZE]
+
+    def mostly(self, test: Callable[[Cell], object]) -> bool:
+        """Whether more than half of the sample passes `test`."""
+        passing = {cell for cell in set(self.sample) if test(cell)}
+        return sum(cell in passing for cell in self.sample) > len(self.sample) / 2
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return self.mostly(is_number)
+
+    @cached_property
+    def holds_dates(self) -> bool:
+        """Whether it holds dates or periods, of which some are not plain numbers."""
+        texts = (cell for cell in self.sample if not is_number(cell))
+        return any(map(is_period, texts)) and self.mostly(is_period)
+
+    @cached_property
+    def holds_month_names(self) -> bool:
+        return not self.is_numeric and self.mostly(month_number)
+
+    @cached_property
+    def label_unit(self) -> str:
+        """The unit of time in its labels, if they are like "Semana 01"."""
+        if self.is_numeric or not self.mostly(read_label):
+            return ""
+        return next(label[0] for label in map(read_label, self.sample) if label)

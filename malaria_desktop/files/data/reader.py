@@ -1,0 +1,250 @@
+"""Reading a data file into the series of one place. See the package's docstring for the steps."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from malaria_desktop.files.data.cells import Grid, Row, cell_text
+from malaria_desktop.files.data.columns import Column
+from malaria_desktop.files.data.dates import as_date
+from malaria_desktop.files.data.delimited import read_delimited
+from malaria_desktop.files.data.header import MAX_HEADER_ROWS, filled_cells, find_header
+from malaria_desktop.files.data.headings import PLAIN_TIME, STEP, TIME, fold_text, time_kind
+from malaria_desktop.files.data.layout import Layout, find_body
+from malaria_desktop.files.data.options import ONE_CASE, Choices, ReadOptions
+from malaria_desktop.files.data.places import Places
+from malaria_desktop.files.data.selection import RowSelection, left_out_note
+from malaria_desktop.files.data.series import (
+    Timeline,
+    in_calendar_periods,
+    timeline_of,
+    timeline_of_cases,
+)
+from malaria_desktop.files.data.structure import Structure, find_structure
+from malaria_desktop.files.data.table import DataTable, days_note
+from malaria_desktop.files.data.times import DAYS_PER_NUMBER, TimeReader, names_end
+from malaria_desktop.files.data.values import ValueReader, holds_values
+from malaria_desktop.files.data.wide import turned_round
+from malaria_desktop.files.data.workbook import is_workbook, read_workbook
+from malaria_desktop.model.errors import InputError, unknown_name_error
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
+from malaria_desktop.model.time_unit import DAY
+from malaria_desktop.numerics.arrays import Array
+
+# A first day number from this one up is not taken as a time in the run.
+_MAX_ORIGIN = 10_000
+# A line of a title that gives the year of the data, as in "Período: 2021". It is folded first.
+_TITLE_YEAR = re.compile(r"(?:period[oe]?|year|ano|annee|jahr) ?[:= ] ?(\d{4})")
+# A line is offered as the header by this many of its first characters.
+_MAX_ROW_TEXT = 60
+
+
+def read_table(data: bytes, options: ReadOptions) -> DataTable:
+    """Read the bytes of a data file. Raises InputError for whatever is wrong or ambiguous."""
+    return TableReader(data, options).read()
+
+
+class TableReader:
+    """One reading of a data file. `choices` is filled in as `read` goes, even if that then fails."""
+
+    def __init__(self, data: bytes, options: ReadOptions) -> None:
+        self._data = data
+        self._options = options
+        self.choices = Choices()
+        self._notes: list[Message] = []
+
+    def read(self) -> DataTable:
+        options, choices = self._options, self.choices
+        grid = self._read_grid()
+        layout, title_year = self._find_layout(grid)
+        values = ValueReader(layout, grid.separator, options)
+        readings = TimeReader(layout.columns, options, values.decimal_mark, title_year).readings()
+        choices.times = list(readings)
+        structure = find_structure(layout.columns, readings, options.time)
+        choices.time = structure.name
+        time = structure.time
+        if time.doubt:
+            raise time.doubt
+        self._notes += time.notes
+        if not (time.unit or options.time) and time_kind(structure.name) in ("", STEP):
+            self._notes.append(days_note(structure.name))
+
+        counts_rows = self._counts_rows(structure)
+        places = self._places(structure, counts_rows)
+        columns = [
+            column
+            for column in layout.columns
+            if column not in (*time.columns, *places.columns, *structure.places.columns)
+            and holds_values(column)
+        ]
+        if counts_rows:
+            columns = []
+        selection = RowSelection(structure, places, layout.lines, columns)
+        choices.places = selection.all_places
+        selection.select(options.place)
+        choices.place = selection.place
+        selection.leave_out_rows_with_no_time()
+        if options.sum_by is not None and not counts_rows:
+            selection.leave_out_totals()
+        timeline = self._timeline(structure, selection, counts_rows)
+        selection.note_covering_rows(timeline.of_row < 0)
+
+        errors: dict[str, InputError] = {}
+        if counts_rows:
+            series = {tr("cases"): timeline.row_counts.astype(float)}
+            self._notes.append(Message("Each row was counted as one case."))
+        else:
+            series = self._read_series(columns, values, selection.rows, timeline, errors)
+        if choices.places and not options.place:
+            note = Message(
+                "The file holds {count} places, and this is '{place}'.",
+                count=len(choices.places),
+                place=choices.place,
+            )
+            self._notes.append(note)
+
+        first = float(timeline.starts[0])
+        # Only day numbers say where in a run the first row belongs.
+        is_day_number = not time.dated and time_kind(structure.name) in (DAY, PLAIN_TIME, TIME)
+        is_in_run = is_day_number and time.unit in ("", DAY) and 0 <= first < _MAX_ORIGIN
+        return DataTable(
+            start=as_date(first).isoformat() if time.dated else None,
+            unit=time.unit,
+            first_number=0.0 if time.dated else first / DAYS_PER_NUMBER.get(time.unit, 1.0),
+            origin=first if is_in_run else 0.0,
+            t=(timeline.starts - first).tolist(),
+            periods=timeline.days.tolist(),
+            series={name: _with_blanks(numbers) for name, numbers in series.items()},
+            errors=errors,
+            time=structure.name,
+            place=choices.place,
+            places=choices.places,
+            left_out=selection.notes,
+            notes=[*self._notes, *values.notes],
+        )
+
+    def _read_grid(self) -> Grid:
+        if not is_workbook(self._data):
+            if self._options.sheet:
+                raise unknown_name_error(Message("sheet"), self._options.sheet, [])
+            return read_delimited(self._data)
+        grid = read_workbook(self._data, self._options.sheet)
+        self.choices.sheets, self.choices.sheet = grid.sheets, grid.sheet
+        if len(grid.sheets) > 1 and not self._options.sheet:
+            self._notes.append(Message("The longest sheet, '{name}', was read.", name=grid.sheet))
+        return grid
+
+    def _find_layout(self, grid: Grid) -> tuple[Layout, int | None]:
+        """The table with a row for each time, and any year that its title gives."""
+        self.choices.first_rows = {
+            row.line: _row_text(row, ", ")[:_MAX_ROW_TEXT]
+            for row in grid.rows[:-1][:MAX_HEADER_ROWS]
+        }
+        header = find_header(grid.rows, self._options.header)
+        self.choices.header = grid.rows[header.index].line if header.index >= 0 else 0
+        layout = find_body(grid, header)
+        if header.title:
+            self._notes.append(Message("The text above the header was skipped."))
+        if layout.text_lines:
+            reason = Message("they hold no data")
+            self._notes.append(left_out_note(layout.text_lines, reason))
+        if turned := turned_round(layout.columns):
+            columns, count = turned
+            layout = Layout(columns, np.repeat(layout.lines, count).tolist(), layout.text_lines)
+            self._notes.append(Message("The columns for the periods were read as one series."))
+        return layout, _title_year(header.title)
+
+    def _counts_rows(self, structure: Structure) -> bool:
+        """Whether each row is one case. Raises InputError if it is a person who may not be one."""
+        if self._options.rows:
+            return self._options.rows == ONE_CASE
+        if structure.lists_people and not structure.is_line_list and self._options.sum_by is None:
+            message = Message(
+                "seems to have a row for each person; say that a row is one case, or add up the rows."
+            )
+            raise InputError(message)
+        return structure.is_line_list
+
+    def _places(self, structure: Structure, counts_rows: bool) -> Places:
+        """The places that the user chose, or else those that were found. Cases are all together."""
+        self.choices.label_columns = [column.name for column in structure.labels]
+        found = Places.by((), len(structure.timed)) if counts_rows else structure.places
+        self.choices.place_columns = tuple(column.name for column in found.columns)
+        if self._options.sum_by is None:
+            if found.columns and not structure.is_regular:
+                note = Message("The places have no regular series; check the time and the places.")
+                self._notes.append(note)
+            return found
+        by_name = {column.name: column for column in structure.columns}
+        for name in self._options.sum_by:
+            if name not in by_name:
+                raise unknown_name_error(Message("column"), name, by_name)
+        return Places.by((by_name[name] for name in self._options.sum_by), len(structure.timed))
+
+    def _timeline(
+        self, structure: Structure, selection: RowSelection, counts_rows: bool
+    ) -> Timeline:
+        time, period = structure.time, self._options.period
+        starts, days = selection.starts(), time.days[selection.rows]
+        if counts_rows:
+            if not time.dated:
+                raise InputError(
+                    Message("rows are counted as cases only by date; choose a column of dates.")
+                )
+            return timeline_of_cases(starts, days, period)
+        timeline = timeline_of(starts, days, time.dated, names_end(structure.name))
+        if self._options.sum_by is None:
+            timeline.check_no_repeats(selection.lines)
+        self._notes += timeline.notes
+        return in_calendar_periods(timeline, period) if period and time.dated else timeline
+
+    def _read_series(
+        self,
+        columns: list[Column],
+        values: ValueReader,
+        rows: Array,
+        timeline: Timeline,
+        errors: dict[str, InputError],
+    ) -> dict[str, Array]:
+        """Each column's value in each period. One that cannot be read goes into `errors`."""
+        series = {}
+        is_uneven = False
+        for column in columns:
+            try:
+                series[column.name], counts = timeline.sums(values.read(column, rows))
+            except InputError as error:
+                errors[column.name] = error
+            else:
+                is_uneven |= bool(((counts > 0) & (counts < counts.max())).any())
+        if not series:
+            message = Message(
+                "has no column of numbers beside the time; add one, or check the separators."
+            )
+            raise next(iter(errors.values()), InputError(message))
+        if timeline.row_counts.max() > 1:
+            note = Message(
+                "{rows} rows were added up by period, which suits counts but not rates.",
+                rows=int(timeline.row_counts.sum()),
+            )
+            self._notes.append(note)
+        if is_uneven:
+            self._notes.append(
+                Message("Some sums are of fewer values than others, and may be too low.")
+            )
+        return series
+
+
+def _row_text(row: Row, separator: str) -> str:
+    return separator.join(map(cell_text, filled_cells(row)))
+
+
+def _title_year(title: Sequence[Row]) -> int | None:
+    found = (_TITLE_YEAR.fullmatch(fold_text(_row_text(row, " "))) for row in title)
+    years = {int(match[1]) for match in found if match}
+    return years.pop() if len(years) == 1 else None
+
+
+def _with_blanks(numbers: Array) -> list[float | None]:
+    return [None if number != number else number for number in numbers.tolist()]
