@@ -7,6 +7,7 @@ import numpy as np
 
 from malaria_desktop.files.data.cells import Cell
 from malaria_desktop.files.data.dates import month_number
+from malaria_desktop.files.data.headings import is_summary, is_unknown
 from malaria_desktop.files.data.numbers import is_blank, is_number
 from malaria_desktop.files.data.periods import is_period, read_label
 from malaria_desktop.numerics.arrays import Array
@@ -43,10 +44,19 @@ class Column:
         filled = [cell for cell in self.cells if cell in wanted]
         return filled[:: 1 + len(filled) // _SAMPLE_SIZE]
 
+    def share(self, test: Callable[[Cell], object]) -> float:
+        """The share of the sample that passes `test`, among the cells that are not like "Total"."""
+        cells = [cell for cell in self.sample if cell not in self._remarks]
+        passing = {cell for cell in set(cells) if test(cell)}
+        return sum(cell in passing for cell in cells) / max(len(cells), 1)
+
     def mostly(self, test: Callable[[Cell], object]) -> bool:
-        """Whether more than half of the sample passes `test`."""
-        passing = {cell for cell in set(self.sample) if test(cell)}
-        return sum(cell in passing for cell in self.sample) > len(self.sample) / 2
+        return self.share(test) > 0.5
+
+    @cached_property
+    def _remarks(self) -> set[str]:
+        texts = {cell for cell in self.sample if isinstance(cell, str) and cell[0].isalpha()}
+        return {text for text in texts if is_summary(text) or is_unknown(text)}
 
     @cached_property
     def is_numeric(self) -> bool:

@@ -90,7 +90,7 @@ def read_delimited(data: bytes) -> Grid:
 def _guess_separator(text: str) -> str:
     """The first of _SEPARATORS that most lines hold outside quotation marks, or else a space.
 
-    Under a long title or above long notes, it is one that several lines in a row hold equally often.
+    Under a long title or above long notes, it is one that successive lines hold equally often.
     """
     sample = [line for line in text[:_SAMPLE_CHARACTERS].split("\n") if line.strip()]
     lines = [_QUOTED_TEXT.sub("", line) for line in sample[:_SAMPLE_LINES]]

@@ -75,28 +75,17 @@ def find_header(rows: Sequence[Row], wanted_line: int | None) -> Header:
 
 def _likeliest_index(rows: Sequence[Row]) -> int:
     """The index of the first row of names with data under it, or -1 for data with no header."""
-    # A row with one cell of text is a title or names a block, and is neither header nor data.
-    indices = [k for k, row in enumerate(rows) if len(filled_cells(row)) > 1 or _is_lone_date(row)]
-    is_data = {k: holds_data(rows[k]) or _is_label_only(rows[k]) for k in indices}
+    indices = [k for k, row in enumerate(rows) if _is_in_table(row)]
     for position, index in enumerate(indices):
-        below = indices[position + 1 : position + 1 + _ROWS_UNDER_HEADER]
-        if not below or not all(is_data[k] for k in below):
-            continue
+        below = [rows[k] for k in indices[position + 1 : position + 1 + _ROWS_UNDER_HEADER]]
         row = rows[index]
-        widest = max((rows[k] for k in below), key=_extent)
-        if is_data[index] and not lists_periods(row.cells):
-            continue
-        first = rows[below[0]]
-        spans_periods = lists_periods(first.cells) and len(filled_cells(row)) < len(
-            filled_cells(first)
-        )
-        if spans_periods or 2 * _extent(row) <= _extent(widest):
+        if not below or not _heads(row, below):
             continue
         above = indices[position - 1] if position else None
-        if above is not None and not is_data[above] and _holds_units(row, rows[above]):
+        if above is not None and not holds_data(rows[above]) and _holds_units(row, rows[above]):
             return above
         return index
-    if indices and indices[0] == 0 and is_data[0] and len(filled_cells(rows[0])) > 1:
+    if indices and indices[0] == 0 and holds_data(rows[0]) and len(filled_cells(rows[0])) > 1:
         return -1
     message = Message(
         "holds no table; it needs a row of names, then a row for each time, in two columns or more."
@@ -104,13 +93,38 @@ def _likeliest_index(rows: Sequence[Row]) -> int:
     raise InputError(message)
 
 
-def _is_lone_date(row: Row) -> bool:
-    """Whether it is a row of data whose values are missing."""
-    return len(row.cells) > 1 and holds_data(row)
+def _heads(row: Row, below: list[Row]) -> bool:
+    """Whether `row` could be the header of the rows right `below` it."""
+    is_wide = lists_periods(row.cells)
+    if holds_data(row) and not is_wide:
+        return False
+    if not all(
+        holds_data(each) or _has_no_values(each, row if is_wide else None) for each in below
+    ):
+        return False
+    # A title may have two cells, and a heading may span the periods under it.
+    is_shorter = len(filled_cells(row)) < len(filled_cells(below[0]))
+    spans_periods = is_shorter and lists_periods(below[0].cells)
+    return not spans_periods and 2 * _extent(row) > max(map(_extent, below))
 
 
-def _is_label_only(row: Row) -> bool:
-    """Whether it is a row of a month or a place whose values are all marked as missing."""
+def _is_in_table(row: Row) -> bool:
+    """Whether the row could be a header or data. One cell of text is a title, or names a block."""
+    # pandas gives the column of times no heading.
+    is_series_header = len(row.cells) == 2 and row.cells[0] == "" and not is_blank(row.cells[1])
+    return (
+        len(filled_cells(row)) > 1 or is_series_header or (len(row.cells) > 1 and holds_data(row))
+    )
+
+
+def _has_no_values(row: Row, wide_header: Row | None) -> bool:
+    """Whether it is a row of a month or a place whose values are all missing."""
+    if (
+        wide_header
+        and max(k for k, cell in enumerate(row.cells) if not is_blank(cell))
+        < _extent(wide_header) - 2
+    ):
+        return True
     missing = sum(cell != "" and is_blank(cell) for cell in row.cells)
     return missing >= len(row.cells) / 2 or (missing > 0 and bool(month_number(row.cells[0])))
 

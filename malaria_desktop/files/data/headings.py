@@ -62,18 +62,21 @@ class Role(Enum):
     )
     PLACE = (
         "place location loc geo site area zone country entity state province region county "
-        "district city town village ward facility clinic hospital organisation organization orgunit "
-        "organisationunitname organisationunitid ou adm admin pais estado uf departamento provincia "
-        "distrito municipio localidad lugar cidade pays departement commune ville land"
+        "district city town village ward facility clinic hospital organisation organization "
+        "orgunit organisationunitname organisationunitid ou adm admin pais estado uf departamento "
+        "provincia distrito municipio localidad lugar cidade pays departement commune ville land"
     )
-    INDICATOR = "indicator indicador indicateur disease enfermedad doenca maladie metric measure variable dataname"
+    INDICATOR = (
+        "indicator indicador indicateur disease enfermedad doenca maladie metric measure variable "
+        "dataname"
+    )
     AGE = "age agegroup edad idade etaria alter"
     SUBGROUP = "sex gender sexo sexe group grupo groupe species"
     IDENTIFIER = "id uid uuid code cod codigo iso index row no organisationunitid"
     REFERENCE = "source ref reference url link note notes comment comments status flag fuente fonte"
     STAMP = (
         "updated update modified created extracted exported downloaded published submitted entered "
-        "timestamp version versao actualizacion atualizacao birth dob nacimiento nascimento naissance"
+        "version versao actualizacion atualizacao birth dob nacimiento nascimento naissance"
     )
     PERSON = "patient paciente onset caseid"
     START = "start begin beginning from first startdate inicio ini desde debut von"

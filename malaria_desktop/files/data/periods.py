@@ -1,4 +1,4 @@
-"""Reporting periods as surveillance systems write them: 202110, 2021W5, Q3 2021, or a date range."""
+"""Reporting periods as surveillance systems write them: 202110, 2021W5, Q3 2021, date ranges."""
 
 import math
 import re

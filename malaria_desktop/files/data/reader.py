@@ -14,7 +14,7 @@ from malaria_desktop.files.data.headings import PLAIN_TIME, STEP, TIME, fold_tex
 from malaria_desktop.files.data.layout import Layout, find_body
 from malaria_desktop.files.data.options import ONE_CASE, Choices, ReadOptions
 from malaria_desktop.files.data.places import Places
-from malaria_desktop.files.data.selection import RowSelection, left_out_note
+from malaria_desktop.files.data.selection import RowSelection, count_and_lines
 from malaria_desktop.files.data.series import (
     Timeline,
     in_calendar_periods,
@@ -47,7 +47,7 @@ def read_table(data: bytes, options: ReadOptions) -> DataTable:
 
 
 class TableReader:
-    """One reading of a data file. `choices` is filled in as `read` goes, even if that then fails."""
+    """One reading of a data file. `choices` is filled in as `read` goes, even if it fails."""
 
     def __init__(self, data: bytes, options: ReadOptions) -> None:
         self._data = data
@@ -148,8 +148,11 @@ class TableReader:
         if header.title:
             self._notes.append(Message("The text above the header was skipped."))
         if layout.text_lines:
-            reason = Message("they hold no data")
-            self._notes.append(left_out_note(layout.text_lines, reason))
+            note = Message(
+                "Rows with no data were skipped: {count}, at line {lines}.",
+                **count_and_lines(layout.text_lines),
+            )
+            self._notes.append(note)
         if turned := turned_round(layout.columns):
             columns, count = turned
             layout = Layout(columns, np.repeat(layout.lines, count).tolist(), layout.text_lines)
@@ -162,7 +165,8 @@ class TableReader:
             return self._options.rows == ONE_CASE
         if structure.lists_people and not structure.is_line_list and self._options.sum_by is None:
             message = Message(
-                "seems to have a row for each person; say that a row is one case, or add up the rows."
+                "seems to have a row for each person; "
+                "say that a row is one case, or add up the rows."
             )
             raise InputError(message)
         return structure.is_line_list

@@ -13,7 +13,7 @@ from malaria_desktop.files.data.spacing import unwrapped
 from malaria_desktop.files.data.structure import Structure
 from malaria_desktop.files.data.values import MAX_QUOTED_LENGTH
 from malaria_desktop.model.errors import InputError, LineNumber
-from malaria_desktop.model.messages import Message
+from malaria_desktop.model.messages import Argument, Message
 from malaria_desktop.model.time_unit import MONTH, WEEK
 from malaria_desktop.numerics.arrays import Array
 
@@ -21,16 +21,13 @@ from malaria_desktop.numerics.arrays import Array
 _MAX_LISTED_LINES = 5
 
 
-def left_out_note(lines: Sequence[int], reason: Message) -> Message:
-    """A note that rows were left out. `reason` is a clause about them, such as "they have no time"."""
-    distinct = list(dict.fromkeys(lines))
-    listed = [*map(str, distinct[:_MAX_LISTED_LINES]), *["…"][: len(distinct) > _MAX_LISTED_LINES]]
-    return Message(
-        "Rows left out because {reason}: {count} (line {lines}).",
-        reason=reason,
-        count=len(lines),
-        lines=", ".join(listed),
+def count_and_lines(lines: Sequence[int]) -> dict[str, Argument]:
+    """The arguments of a note on rows that were left out: their number, and their first lines."""
+    distinct = list(map(str, dict.fromkeys(lines)))
+    listed = (
+        distinct if len(distinct) <= _MAX_LISTED_LINES else [*distinct[:_MAX_LISTED_LINES], "…"]
     )
+    return {"count": len(lines), "lines": ", ".join(listed)}
 
 
 class RowSelection:
@@ -84,21 +81,37 @@ class RowSelection:
                     column=self._structure.name,
                 )
                 raise InputError(message, LineNumber(int(self._all_lines[row])))
-        self._leave_out(untimed, Message("they have no time"))
+        if untimed.any():
+            fields = self._leave_out(untimed)
+            self.notes.append(
+                Message("Rows with no time were left out: {count}, at line {lines}.", **fields)
+            )
 
     def leave_out_totals(self) -> None:
         """Before rows are added up, drop any "Total" that has other rows at its time."""
         starts = self._structure.time.starts
+        totals = np.zeros(len(self.rows), bool)
         for column in self._structure.labels:
             if column not in self._places.columns:
                 labels = [is_summary(cell_text(cell)) for cell in column.distinct]
                 is_total = np.array(labels)[column.codes[self.rows]]
                 has_parts = np.isin(starts[self.rows], starts[self.rows[~is_total]])
-                self._leave_out(is_total & has_parts, Message("they are totals of other rows"))
+                totals |= is_total & has_parts
+        if totals.any():
+            fields = self._leave_out(totals)
+            self.notes.append(
+                Message("Totals were left out of the sums: {count}, at line {lines}.", **fields)
+            )
 
     def note_covering_rows(self, covering: Array) -> None:
         """Note the rows whose periods hold those of others, as a year does its months."""
-        self._note(covering, Message("their periods hold those of other rows"))
+        if covering.any():
+            note = Message(
+                "Rows whose periods hold those of other rows were left out: "
+                "{count}, at line {lines}.",
+                **count_and_lines(self._all_lines[self.rows[covering]].tolist()),
+            )
+            self.notes.append(note)
 
     def starts(self) -> Array:
         """The rows' times. Weeks and months with no year go on into the next where they restart."""
@@ -111,10 +124,8 @@ class RowSelection:
                 starts[part] = unwrapped(starts[part], time.unit)
         return starts
 
-    def _leave_out(self, marked: Array, reason: Message) -> None:
-        self._note(marked, reason)
+    def _leave_out(self, marked: Array) -> dict[str, Argument]:
+        """Drop the marked rows, and return their `count_and_lines`."""
+        lines = self._all_lines[self.rows[marked]].tolist()
         self.rows = self.rows[~marked]
-
-    def _note(self, marked: Array, reason: Message) -> None:
-        if marked.any():
-            self.notes.append(left_out_note(self._all_lines[self.rows[marked]].tolist(), reason))
+        return count_and_lines(lines)

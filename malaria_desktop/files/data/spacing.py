@@ -15,7 +15,7 @@ _MEAN_MONTH = 30.44
 _SHORTEST_YEAR = 365
 # A gap of this many times the usual one means that rows are missing.
 _MISSING_ROW_RATIO = 1.5
-# This many gaps in a row that agree within this share show a change in how often data were reported.
+# This many gaps in a row that agree within this share show a change in the rate of reporting.
 _MIN_RUN = 3
 _RUN_TOLERANCE = 0.15
 # Undated weeks or months that step back by more than this have begun another year.
@@ -140,7 +140,7 @@ def calendar_periods(dates: Array, unit: str, weekday_of: float) -> tuple[Array,
 
 
 def unit_of_length(days: float) -> str:
-    """DAY, WEEK, MONTH or YEAR: the shortest that holds a period of this length, which may be NaN."""
+    """DAY, WEEK, MONTH or YEAR: the shortest that holds a period of this length."""
     if days > _LONGEST_MONTH:
         return YEAR
     return MONTH if days > 7 else WEEK if days > 1 else DAY

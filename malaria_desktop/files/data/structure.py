@@ -167,10 +167,12 @@ def find_structure(
         return _most_regular(likely)
     roles = (Role.COUNT, Role.IDENTIFIER, Role.AGE)
     others = structures([name for name in allowed if name in unnamed and not names(name, *roles)])
+    others += structures([name for name in readings if names(name, Role.STAMP)])
     if likely := [each for each in others if _is_evidently_time(each, numbers[0])] or named:
         return _most_regular(likely)
     message = Message(
-        "has no column that is clearly the time; choose one, or head it date, year, month, week or day."
+        "has no column that is clearly the time; "
+        "choose one, or head it date, year, month, week or day."
     )
     raise InputError(message)
 

@@ -98,7 +98,7 @@ class TimeReader:
         self._title_year = title_year
 
     def readings(self) -> dict[str, Callable[[], TimeColumn]]:
-        """For each way to read the time, its name and a function that reads it; the finest first."""
+        """For each way to read the time, its name and a function that reads it; finest first."""
         dated = [column for column in self._columns if column.holds_dates]
         dated.sort(key=lambda column: names_end(column.name))
         readings = {column.name: partial(self._from_dates, column, dated) for column in dated}

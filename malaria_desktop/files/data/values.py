@@ -31,8 +31,8 @@ _LOWEST_PLAIN_VALUE = -50
 
 
 def holds_values(column: Column) -> bool:
-    """Whether the column is numeric, all blank, or named as a count and has any number."""
-    if column.is_numeric or not column.sample:
+    """Whether the column is half numeric, all blank, or named as a count and has any number."""
+    if column.is_numeric or not column.sample or column.share(is_number) == 0.5:
         return True
     return names(column.name, Role.COUNT) and any(map(is_number, column.sample))
 

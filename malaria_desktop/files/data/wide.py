@@ -15,7 +15,8 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.time_unit import YEAR
 
-# From this many periods side by side, time runs across the table. Two do if nothing else is a time.
+# From this many periods side by side, time runs across the table. Two do if they give their year, or
+# if no other column is a time.
 _MIN_PERIODS = 3
 # Plain numbers from 1 are taken for months or weeks only if there are at least this many.
 _MIN_NUMBERED = 4
@@ -31,7 +32,7 @@ _COLUMN_NUMBER = re.compile(r" \(\d+\)$")
 
 
 def lists_periods(cells: Sequence[Cell]) -> bool:
-    """Whether a row could be the header of a wide table: two periods or more, and no other number."""
+    """Whether a row could head a wide table: two periods or more, and no other number."""
     texts = [cell_text(cell) for cell in cells if cell != ""]
     numbers = [text for text in texts if is_number(text)]
     if numbers:
@@ -70,8 +71,11 @@ def turned_round(columns: list[Column]) -> tuple[list[Column], int] | None:
     others = [column for column in columns if column not in timed]
     periods = list(dict.fromkeys(period for period, _ in timed.values()))
     has_years = any(map(is_period, periods))
-    least = _MIN_PERIODS if any(time_kind(column.name) for column in others) else 2
-    if len(periods) < least or any(_gives_time(column, has_years) for column in others):
+    has_other_time = any(_is_named_as_time(column) for column in others)
+    # Beside a column of weeks, "Cases 2020" and "Cases 2021" are two series to compare.
+    are_series = has_other_time and any(name for _, name in timed.values())
+    least = _MIN_PERIODS if has_other_time and not has_years else 2
+    if len(periods) < least or are_series or any(_gives_time(each, has_years) for each in others):
         return None
     _check_headings(columns, timed)
 
@@ -113,6 +117,12 @@ def _numbered_label(column: Column, numbered: list[Column]) -> str:
 
 def _holds_values(column: Column) -> bool:
     return not column.sample or any(map(is_number, column.sample))
+
+
+def _is_named_as_time(column: Column) -> bool:
+    """Whether its heading names a time, and its cells are not text as under DHIS2's "Data"."""
+    is_time = column.is_numeric or column.holds_month_names or column.label_unit
+    return bool(is_time and time_kind(column.name))
 
 
 def _gives_time(column: Column, has_years: bool) -> bool:

@@ -31,7 +31,7 @@ _NAMING_OPTIONS = ("sheet", "header", "time", "rows", "sum_by", "place")
 
 
 class OptionLists:
-    """A drop-down list for each of the `options`. `changed` is called when the user picks from one."""
+    """A drop-down list for each of the `options`. A pick from one calls `changed`."""
 
     def __init__(self, changed: Callable[[], object]) -> None:
         self.options = ReadOptions()

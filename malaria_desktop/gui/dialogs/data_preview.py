@@ -50,7 +50,7 @@ class DataPreview(QTableWidget):
 
 
 def _time_columns(table: DataTable, model: Model) -> list[tuple[str, list[str]]]:
-    """The heading and first cells of each column: the first and last date if known, and the time."""
+    """The heading and first cells of each column: any dates of the period, and the time."""
     days = table.t[:_MAX_ROWS]
     columns = []
     if table.start:

@@ -1,59 +1,24 @@
 import datetime
-import io
-import zipfile
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from malaria_desktop.files.data.options import ReadOptions
-from malaria_desktop.files.data.reader import read_table
 from malaria_desktop.files.export.csv_table import csv_blocks, run_columns
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import table_times
+from tests.files.data.samples import read, workbook
 from tests.support import scenario
 
 MONTHS = [("Nov", 1993, "25"), ("Dec", 1993, "9068"), ("Jan", 1994, ""), ("Feb", 1994, "310")]
 CLEAN = "Month,Year,Cases\n" + "".join(f"{month},{year},{cases}\n" for month, year, cases in MONTHS)
 
 
-def read(text, encoding="utf-8", **reading):
-    return read_table(
-        text if isinstance(text, bytes) else text.encode(encoding), ReadOptions(**reading)
-    )
-
-
 def dated(*dates):
     return "Date,Cases\n" + "".join(
         f"{date},{row[2]}\n" for date, row in zip(dates, MONTHS, strict=True)
     )
-
-
-def workbook(*rows, extra=""):
-    def cell(value):
-        return (
-            f'<c t="inlineStr"><is><t>{value}</t></is></c>'
-            if isinstance(value, str)
-            else f"<c><v>{value}</v></c>"
-        )
-
-    body = "".join(f"<row>{''.join(map(cell, row))}</row>" for row in rows) + extra
-    kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-    link = '<Relationships><Relationship Id="a" Type="{}/{}" Target="{}"/></Relationships>'
-    with zipfile.ZipFile(file := io.BytesIO(), "w") as book:
-        book.writestr("_rels/.rels", link.format(kinds, "officeDocument", "xl/workbook.xml"))
-        book.writestr(
-            "xl/workbook.xml",
-            '<workbook xmlns:r="r"><sheets><sheet name="A" r:id="a"/></sheets></workbook>',
-        )
-        book.writestr(
-            "xl/_rels/workbook.xml.rels", link.format(kinds, "worksheet", "worksheets/a.xml")
-        )
-        book.writestr(
-            "xl/worksheets/a.xml", f"<worksheet><sheetData>{body}</sheetData></worksheet>"
-        )
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(
