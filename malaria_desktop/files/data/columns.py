@@ -14,6 +14,7 @@ from malaria_desktop.numerics.arrays import Array
 
 # What a column holds is judged from at most this many of its cells.
 _SAMPLE_SIZE = 60
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 class Column:
@@ -37,12 +38,8 @@ class Column:
     @cached_property
     def sample(self) -> list[Cell]:
         """Cells that are not blank, from all along the column."""
-        filled = [cell for cell in self.distinct if not is_blank(cell)]
-        if len(self.cells) <= _SAMPLE_SIZE or not filled:
-            return [cell for cell in self.cells if not is_blank(cell)]
-        wanted = set(filled)
-        filled = [cell for cell in self.cells if cell in wanted]
-        return filled[:: 1 + len(filled) // _SAMPLE_SIZE]
+        filled = _filled(_spread(self.cells))
+        return filled if len(filled) >= _SAMPLE_SIZE / 4 else _spread(_filled(self.cells))
 
     def share(self, test: Callable[[Cell], object]) -> float:
         """The share of the sample that passes `test`, among the cells that are not like "Total"."""
@@ -78,3 +75,15 @@ class Column:
         if self.is_numeric or not self.mostly(read_label):
             return ""
         return next(label[0] for label in map(read_label, self.sample) if label)
+
+
+def _filled(cells: list[Cell]) -> list[Cell]:
+    blanks = set(filter(is_blank, set(cells)))
+    return [cell for cell in cells if cell not in blanks]
+
+
+def _spread(cells: list[Cell]) -> list[Cell]:
+    """At most _SAMPLE_SIZE of the cells. The steps vary, since a table often repeats in blocks."""
+    if len(cells) <= _SAMPLE_SIZE:
+        return cells
+    return [cells[int(k * _GOLDEN_RATIO % 1 * len(cells))] for k in range(_SAMPLE_SIZE)]

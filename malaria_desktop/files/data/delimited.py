@@ -7,9 +7,9 @@ from itertools import groupby
 
 from malaria_desktop.files.data.cells import (
     MAX_CELLS,
+    MAX_COLUMNS,
     Grid,
     Row,
-    check_size,
     collapse_spaces,
     too_large_error,
 )
@@ -110,14 +110,15 @@ def _split_rows(text: str, separator: str) -> tuple[Row, ...]:
     line = 1
     try:
         for cells in reader:
-            check_size(1, len(cells))
+            if len(cells) > MAX_COLUMNS:
+                raise too_large_error()
             in_body = len(rows) > _MAX_HEADING_ROWS
-            has_breaks = reader.line_num > line or "\n" in "".join(cells[-1:])
+            has_breaks = reader.line_num > line or (cells and "\n" in cells[-1])
             if has_breaks and any(
                 _spans_rows(cell, separator, in_body) for cell in cells if "\n" in cell
             ):
                 raise csv.Error
-            tidied = tuple(map(collapse_spaces, cells))
+            tidied = _tidied(cells)
             if any(tidied):
                 rows.append(Row(line, tidied))
             line = reader.line_num + 1
@@ -127,6 +128,13 @@ def _split_rows(text: str, separator: str) -> tuple[Row, ...]:
         )
         raise InputError(message) from None
     return tuple(rows)
+
+
+def _tidied(cells: list[str]) -> tuple[str, ...]:
+    """The cells with their spaces collapsed. Most rows need nothing, which is quick to tell."""
+    line = "\0".join(cells)
+    is_tidy = line == collapse_spaces(line) and " \0" not in line and "\0 " not in line
+    return tuple(cells if is_tidy else map(collapse_spaces, cells))
 
 
 def _spans_rows(cell: str, separator: str, in_body: bool) -> bool:

@@ -3,10 +3,14 @@
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
+
+import numpy as np
 
 from malaria_desktop.files.data.cells import Cell
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
+from malaria_desktop.numerics.arrays import Array
 
 # The decimal marks.
 POINT = "point"
@@ -42,6 +46,7 @@ _NUMBER = {POINT: _number_pattern(".", ","), COMMA: _number_pattern(",", ".")}
 _GROUPING_OR_PERCENT = {POINT: re.compile(r"[,' ’%]"), COMMA: re.compile(r"[.' ’%]")}
 # Fewer digits than this cannot overflow.
 _MAX_PLAIN_DIGITS = 300
+_PLAIN_CHARACTERS = re.compile(r"[-.0-9]*")
 _THREE_DIGITS = re.compile(r"\d{3}")
 
 
@@ -64,6 +69,16 @@ def parse_cell(cell: Cell, mark: str) -> float | None:
     if not math.isfinite(value):
         return None
     return value / 100 if text.endswith("%") else value
+
+
+def parse_cells(cells: Sequence[Cell], mark: str) -> Array:
+    """`parse_cell` for each cell, with NaN for None."""
+    # A column of plain numbers is read many times faster by NumPy.
+    if mark == POINT and _PLAIN_CHARACTERS.fullmatch("".join(map(str, cells))):
+        with suppress(ValueError):
+            numbers = np.array([cell if cell != "" else math.nan for cell in cells], float)
+            return np.where(np.isinf(numbers), np.nan, numbers)
+    return np.array([parse_cell(cell, mark) for cell in cells], float)
 
 
 def is_number(cell: Cell) -> bool:

@@ -1,7 +1,9 @@
 """Reporting periods as surveillance systems write them: 202110, 2021W5, Q3 2021, date ranges."""
 
+import datetime
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,8 +35,10 @@ _UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.sp
 # DHIS2's weeks that do not begin on a Monday, by their first day as in date.weekday().
 _OTHER_WEEKS = {"wedw": 2, "thuw": 3, "satw": 5, "sunw": 6}
 
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 # These patterns are matched against folded text.
 _NUMBER = r"(?:epi[-_ ]?)?(?P<unit>[a-z]+)[-_ .]*(?P<number>\d{1,3})"
+_TWO_DIGITS = re.compile(r"\d\d")
 _LABEL = re.compile(_NUMBER)
 _NUMBERED_PERIODS = (
     re.compile(rf"(?P<year>\d{{4}})[-_/ .,]*{_NUMBER}"),  # 2021W5, 2021-Q3
@@ -80,8 +84,12 @@ def read_label(cell: Cell) -> tuple[str, int] | None:
 
 def read_period(cell: Cell, style: DateStyle) -> Period | None:
     """The year, numbered period, range of dates or single date that the cell holds."""
+    if isinstance(cell, str) and _ISO_DATE.fullmatch(cell):
+        # The commonest form takes a short cut.
+        with suppress(ValueError):
+            return Period(datetime.date.fromisoformat(cell).toordinal())
     text = fold_text(cell_text(cell))
-    if len(text) > _MAX_LENGTH:
+    if len(text) > _MAX_LENGTH or not _TWO_DIGITS.search(text):
         return None
     if len(text) == 4 and text.isdecimal():
         return months_from(int(text), 1, 12) if MIN_YEAR <= int(text) <= MAX_YEAR else None

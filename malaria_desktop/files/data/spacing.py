@@ -65,7 +65,7 @@ def period_lengths(starts: Array, days: Array, dated: bool) -> Array:
         # Each period's last day was given as the first of the next.
         return np.where(days > 1, days - 1, 1.0)
     lengths = _lengths_from_gaps(gaps)
-    if dated:
+    if dated and lengths.max() >= _SHORTEST_MONTH:
         on_first = np.array([as_date(start).day == 1 for start in starts])
         if on_first.all():
             lengths = np.minimum(lengths, _longest_allowed(starts))

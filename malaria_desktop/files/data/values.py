@@ -15,7 +15,7 @@ from malaria_desktop.files.data.numbers import (
     evident_marks,
     is_blank,
     is_number,
-    parse_cell,
+    parse_cells,
 )
 from malaria_desktop.files.data.options import DASH_ZERO, ReadOptions
 from malaria_desktop.model.errors import InputError, LineNumber, error_context
@@ -70,7 +70,7 @@ class ValueReader:
         cells = [column.distinct[code] for code in codes.tolist()]
         with error_context(column.name):
             mark = self.decimal_mark(column, cells)
-        numbers = np.array([parse_cell(cell, mark) for cell in cells], float)
+        numbers = parse_cells(cells, mark)
         for index in np.flatnonzero(np.isnan(numbers)).tolist():
             cell = cells[index]
             if not is_blank(cell):

@@ -15,8 +15,8 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.time_unit import YEAR
 
-# From this many periods side by side, time runs across the table. Two do if they give their year, or
-# if no other column is a time.
+# From this many periods side by side, time runs across the table. Two do if they give their year,
+# or if no other column is a time.
 _MIN_PERIODS = 3
 # Plain numbers from 1 are taken for months or weeks only if there are at least this many.
 _MIN_NUMBERED = 4
@@ -24,6 +24,7 @@ _MIN_NUMBERED = 4
 _MAX_YEAR_STEP = 10
 # A period within a longer heading has at most this many words.
 _MAX_PERIOD_WORDS = 3
+_YEAR = re.compile(r"\d{4}|[a-z]-\d\d")
 _WORD_GAP = re.compile(r"[ _]+")
 # What stands round a period without being a name: R's X, a footnote's mark, or [YR2018].
 _DECORATION = re.compile(r"^(?:X|Y|YR|yr)(?=\d{4})|\*+| \[YR\d{4}\]$")
@@ -101,7 +102,7 @@ def _split_heading(heading: str) -> tuple[str, str] | None:
     text = _DECORATION.sub("", _COLUMN_NUMBER.sub("", heading))
     if is_period(text) or month_number(text) or read_label(text):
         return text, ""
-    words = _WORD_GAP.split(text)
+    words = _WORD_GAP.split(text) if _YEAR.search(text) else []
     for count in range(min(_MAX_PERIOD_WORDS, len(words) - 1), 0, -1):
         for period, rest in ((words[:count], words[count:]), (words[-count:], words[:-count])):
             if is_period(" ".join(period).strip("()")):
