@@ -7,6 +7,7 @@ import os
 import sys
 import tempfile
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 from malaria_desktop.cli.options import scene_from_options
@@ -20,6 +21,16 @@ _EXIT_INPUT_ERROR = 2
 _EXIT_INTERRUPTED = 130
 # Where a program with no console leaves its output if it fails, in the folder for temporary files.
 _FAILURE_LOG = f"{PROGRAM}-failure.txt"
+# Each command's module and function. Only the one that is run is imported.
+_HANDLERS = {
+    "models": ("commands", "list_models"),
+    "run": ("commands", "run_model"),
+    "analyse": ("commands", "analyse_model"),
+    "sweep": ("commands", "sweep_model"),
+    "data": ("data_command", "show_data"),
+    "fit": ("fit_command", "fit_model"),
+    "desktop": ("desktop", "change_desktop"),
+}
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -90,18 +101,8 @@ def _dispatch(options: argparse.Namespace) -> int:
         from malaria_desktop.gui.app.selftest import self_test
 
         return self_test()
-    from malaria_desktop.cli import commands, data_commands, desktop
-
-    handlers = {
-        "models": commands.list_models,
-        "run": commands.run_model,
-        "analyse": commands.analyse_model,
-        "sweep": commands.sweep_model,
-        "data": data_commands.show_data,
-        "fit": data_commands.fit_model,
-        "desktop": desktop.change_desktop,
-    }
-    handlers[options.command](options)
+    module, function = _HANDLERS[options.command]
+    getattr(import_module(f"malaria_desktop.cli.{module}"), function)(options)
     _write_requested_pictures(options)
     return 0
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from malaria_desktop.cli.options import scene_from_options
 from malaria_desktop.cli.parser import PICTURE_KINDS, VARY_SYNTAX
+from malaria_desktop.cli.text_output import NAME_WIDTH, TEXT_DIGITS
 from malaria_desktop.files.catalogue import built_in_models
 from malaria_desktop.files.export.csv_table import csv_blocks, run_columns, write_csv
 from malaria_desktop.model.errors import ComputationError, InputError, error_context
@@ -33,10 +34,6 @@ from malaria_desktop.wording.comparison_runs import comparison_label
 from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues, growth_caveat
 from malaria_desktop.wording.headline import counted_states, outcome_sentence
 
-TEXT_DIGITS = 6
-"""Significant figures of a number in a command's plain-text output."""
-NAME_WIDTH = 12
-"""The width of the column of names in a command's plain-text output."""
 # Rounding a grid to this many figures turns 0.30000000000000004 into 0.3.
 _GRID_DIGITS = 15
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from malaria_desktop.files.catalogue import built_in, model_ids
-from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.forcing import Scaling, Season
 from malaria_desktop.model.language import tr
@@ -114,6 +113,9 @@ def _parse_scaling(text: str) -> Scaling:
 def _load_scene(name: str, step_number: int) -> Scene:
     """The scene at a step, counted from 1, of a file. A built-in model has a single step."""
     if name not in model_ids() and _looks_like_path(name):
+        # Imported here, since it loads SciPy, which the parser and the `data` command do without.
+        from malaria_desktop.files.lesson_reader import open_lesson
+
         steps = open_lesson(Path(name)).steps
     else:
         steps = (Step(Scene.of(built_in(name))),)

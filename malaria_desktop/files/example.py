@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from malaria_desktop.files.catalogue import RESOURCES
+from malaria_desktop.files.data.observed import observations_of
 from malaria_desktop.files.data.options import ReadOptions
 from malaria_desktop.files.data.reader import read_table
 from malaria_desktop.files.lesson_reader import open_lesson
@@ -17,5 +18,7 @@ def example_scene() -> Scene:
     """The scene that fits the simulated cases, from values that are some way off the true ones."""
     scene = open_lesson(EXAMPLE_TABLE.with_suffix(".malaria")).steps[0].scene
     table = read_table(read_bytes(EXAMPLE_TABLE), ReadOptions())
-    data = table.observations(table.likeliest_series, scene.scenario.model, scene.display.derived)
+    data = observations_of(
+        table, table.likeliest_series, scene.scenario.model, scene.display.derived
+    )
     return replace(scene, data=replace(data, label=tr("Simulated cases, not a real district")))

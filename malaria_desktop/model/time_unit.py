@@ -14,6 +14,8 @@ DAYS_IN = {DAY: 1.0, WEEK: 7.0, MONTH: 365.25 / 12, YEAR: 365.25}
 """The length of each unit, in days."""
 YEAR_IN = {DAY: 365.0, WEEK: 365.25 / 7, MONTH: 12.0, YEAR: 1.0}
 """The length of a year in each unit. In days it is a whole number, as seasons are written."""
+DAYS_PER_NUMBER = {YEAR: 365.0, MONTH: 365 / 12, WEEK: 7.0}
+"""The days that a table's numbered year, month or week stands for."""
 
 # In English, Portuguese, Spanish and French, without accents.
 _SPELLINGS = {

@@ -6,7 +6,7 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tests.benchmarks import frames, launching, solving, two_screens
+from tests.benchmarks import frames, launching, released, solving, two_screens
 
 TARGETS = {
     "drag_speedup": "at least 6",
@@ -20,12 +20,15 @@ TARGETS = {
     "batch_speedup": "at least 3",
     "long_run_time_ratio": "at most 10",
     "long_run_frame_ratio": "about 1",
+    "fit_speedup": "at least 3",
+    "table_speedup": "at least 3",
     "bifurcation_s": "aim 0.1",
     "map_s": "aim 1",
 }
 
 if __name__ == "__main__":
     figures = solving.measure() | launching.measure() | frames.measure() | two_screens.measure()
+    figures |= released.measure()
     if "--json" in sys.argv:
         print(json.dumps(figures, indent=1))
     else:

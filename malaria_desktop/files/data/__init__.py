@@ -4,8 +4,11 @@
 
 1. split the bytes into cells (`delimited`, `workbook`);
 2. find the header and the body (`header`, `layout`), and turn a wide table round (`wide`);
-3. list the ways to read the time (`times`, from `periods` and `dates`), and take the one that gives
-   every place a regular series (`structure`, `places`);
+3. list the ways to read the time (`times`, from `date_styles`, `periods` and `dates`), and take the
+   one that gives every place a regular series (`structure`, `places`);
 4. keep one place's rows, with their periods (`spacing`) and values (`values`, `numbers`), and add
-   up or count those that belong together (`sums`).
+   up or count those that belong together (`selection`, `series`).
+
+The names that are made up for columns, such as "value", are not translated, since commands take
+and give them.
 """

@@ -13,7 +13,6 @@ from malaria_desktop.files.data.numbers import is_number
 from malaria_desktop.files.data.periods import read_label
 from malaria_desktop.files.data.wide import lists_periods
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 
 # A column names each block of rows once only if at least this share of its cells is empty.
@@ -64,7 +63,7 @@ def find_body(grid: Grid, header: Header) -> Layout:
     _check_row_lengths(body, len(headings), grid.separator)
     cells_by_column = _transposed(body, len(headings))
     if len(set(blocks)) > 1:
-        headings = (*headings, tr("block"))
+        headings = (*headings, "block")
         cells_by_column.append(list(blocks))
     columns = _named_columns(headings, cells_by_column, has_header=header.index >= 0)
     return Layout(list(map(_filled_down, columns)), [row.line for row in body], text_lines)
@@ -117,7 +116,7 @@ def _named_columns(
             is_row_index = has_header and index == 0 and len(headings) > 2 and _counts_rows(cells)
             if is_row_index or all(cell == "" for cell in cells):
                 continue
-        name = heading or tr("column {number}").format(number=index + 1)
+        name = heading or f"column {index + 1}"
         if name in columns:
             name = f"{name} ({index + 1})"
         columns[name] = Column(name, cells)

@@ -14,7 +14,6 @@ from malaria_desktop.files.data.columns import Column
 from malaria_desktop.files.data.headings import Role, heading_words, names, time_kind
 from malaria_desktop.files.data.numbers import POINT, is_number, parse_cell
 from malaria_desktop.model.errors import unknown_name_error
-from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.numerics.arrays import Array
 
@@ -55,7 +54,7 @@ class Places:
 
     def _label(self, row: int) -> str:
         texts = [cell_text(column.cells[row]) for column in self.columns]
-        return ", ".join(text or tr("(blank)") for text in texts)
+        return ", ".join(text or "(blank)" for text in texts)
 
 
 def pair_codes(first: Array, second: Array) -> Array:

@@ -23,16 +23,16 @@ from malaria_desktop.files.data.series import (
 )
 from malaria_desktop.files.data.structure import Structure, find_structure
 from malaria_desktop.files.data.table import DataTable, days_note
-from malaria_desktop.files.data.times import DAYS_PER_NUMBER, TimeReader, names_end
+from malaria_desktop.files.data.times import TimeReader, names_end
 from malaria_desktop.files.data.values import ValueReader, holds_values
 from malaria_desktop.files.data.wide import turned_round
 from malaria_desktop.files.data.workbook import is_workbook, read_workbook
 from malaria_desktop.model.errors import InputError, unknown_name_error
-from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.time_unit import DAY
+from malaria_desktop.model.time_unit import DAY, DAYS_PER_NUMBER
 from malaria_desktop.numerics.arrays import Array
 
+_COUNTED_SERIES = "cases"
 # A first day number from this one up is not taken as a time in the run.
 _MAX_ORIGIN = 10_000
 # A line of a title that gives the year of the data, as in "Período: 2021". It is folded first.
@@ -56,55 +56,25 @@ class TableReader:
         self._notes: list[Message] = []
 
     def read(self) -> DataTable:
-        options, choices = self._options, self.choices
         grid = self._read_grid()
         layout, title_year = self._find_layout(grid)
-        values = ValueReader(layout, grid.separator, options)
-        readings = TimeReader(layout.columns, options, values.decimal_mark, title_year).readings()
-        choices.times = list(readings)
-        structure = find_structure(layout.columns, readings, options.time)
-        choices.time = structure.name
-        time = structure.time
-        if time.doubt:
-            raise time.doubt
-        self._notes += time.notes
-        if not (time.unit or options.time) and time_kind(structure.name) in ("", STEP):
-            self._notes.append(days_note(structure.name))
-
+        values = ValueReader(layout, grid.separator, self._options)
+        structure = self._find_structure(layout, values, title_year)
         counts_rows = self._counts_rows(structure)
         places = self._places(structure, counts_rows)
-        columns = [
-            column
-            for column in layout.columns
-            if column not in (*time.columns, *places.columns, *structure.places.columns)
-            and holds_values(column)
-        ]
-        if counts_rows:
-            columns = []
-        selection = RowSelection(structure, places, layout.lines, columns)
-        choices.places = selection.all_places
-        selection.select(options.place)
-        choices.place = selection.place
-        selection.leave_out_rows_with_no_time()
-        if options.sum_by is not None and not counts_rows:
-            selection.leave_out_totals()
-        timeline = self._timeline(structure, selection, counts_rows)
-        selection.note_covering_rows(timeline.of_row < 0)
+        labels = (*structure.time.columns, *places.columns, *structure.places.columns)
+        columns = [each for each in layout.columns if each not in labels and holds_values(each)]
+        selection = self._select_rows(RowSelection(structure, places, layout.lines), columns)
 
         errors: dict[str, InputError] = {}
         if counts_rows:
-            series = {tr("cases"): timeline.row_counts.astype(float)}
-            self._notes.append(Message("Each row was counted as one case."))
+            timeline = self._timeline_of_cases(structure, selection)
+            series = {_COUNTED_SERIES: timeline.row_counts.astype(float)}
         else:
+            timeline = self._timeline(structure, selection)
             series = self._read_series(columns, values, selection.rows, timeline, errors)
-        if choices.places and not options.place:
-            note = Message(
-                "The file holds {count} places, and this is '{place}'.",
-                count=len(choices.places),
-                place=choices.place,
-            )
-            self._notes.append(note)
 
+        time = structure.time
         first = float(timeline.starts[0])
         # Only day numbers say where in a run the first row belongs.
         is_day_number = not time.dated and time_kind(structure.name) in (DAY, PLAIN_TIME, TIME)
@@ -119,8 +89,8 @@ class TableReader:
             series={name: _with_blanks(numbers) for name, numbers in series.items()},
             errors=errors,
             time=structure.name,
-            place=choices.place,
-            places=choices.places,
+            place=selection.place,
+            places=selection.all_places,
             left_out=selection.notes,
             notes=[*self._notes, *values.notes],
         )
@@ -159,6 +129,21 @@ class TableReader:
             self._notes.append(Message("The columns for the periods were read as one series."))
         return layout, _title_year(header.title)
 
+    def _find_structure(
+        self, layout: Layout, values: ValueReader, title_year: int | None
+    ) -> Structure:
+        options = self._options
+        readings = TimeReader(layout.columns, options, values.decimal_mark, title_year).readings()
+        self.choices.times = list(readings)
+        structure = find_structure(layout.columns, readings, options.time)
+        self.choices.time = structure.name
+        if structure.time.doubt:
+            raise structure.time.doubt
+        self._notes += structure.time.notes
+        if not (structure.time.unit or options.time) and time_kind(structure.name) in ("", STEP):
+            self._notes.append(days_note(structure.name))
+        return structure
+
     def _counts_rows(self, structure: Structure) -> bool:
         """Whether each row is one case. Raises InputError if it is a person who may not be one."""
         if self._options.rows:
@@ -187,20 +172,40 @@ class TableReader:
                 raise unknown_name_error(Message("column"), name, by_name)
         return Places.by((by_name[name] for name in self._options.sum_by), len(structure.timed))
 
-    def _timeline(
-        self, structure: Structure, selection: RowSelection, counts_rows: bool
-    ) -> Timeline:
+    def _select_rows(self, selection: RowSelection, values: list[Column]) -> RowSelection:
+        self.choices.places = selection.all_places
+        selection.select(self._options.place, values)
+        self.choices.place = selection.place
+        selection.leave_out_rows_with_no_time()
+        if selection.all_places and not self._options.place:
+            note = Message(
+                "The file holds {count} places, and this is '{place}'.",
+                count=len(selection.all_places),
+                place=selection.place,
+            )
+            self._notes.append(note)
+        return selection
+
+    def _timeline_of_cases(self, structure: Structure, selection: RowSelection) -> Timeline:
+        time = structure.time
+        if not time.dated:
+            message = Message("rows are counted as cases only by date; choose a column of dates.")
+            raise InputError(message)
+        self._notes.append(Message("Each row was counted as one case."))
+        return timeline_of_cases(
+            selection.starts(), time.days[selection.rows], self._options.period
+        )
+
+    def _timeline(self, structure: Structure, selection: RowSelection) -> Timeline:
         time, period = structure.time, self._options.period
-        starts, days = selection.starts(), time.days[selection.rows]
-        if counts_rows:
-            if not time.dated:
-                raise InputError(
-                    Message("rows are counted as cases only by date; choose a column of dates.")
-                )
-            return timeline_of_cases(starts, days, period)
-        timeline = timeline_of(starts, days, time.dated, names_end(structure.name))
-        if self._options.sum_by is None:
+        adds_up = self._options.sum_by is not None
+        if adds_up:
+            selection.leave_out_totals()
+        days = time.days[selection.rows]
+        timeline = timeline_of(selection.starts(), days, time.dated, names_end(structure.name))
+        if not adds_up:
             timeline.check_no_repeats(selection.lines)
+        selection.note_covering_rows(timeline.of_row < 0)
         self._notes += timeline.notes
         return in_calendar_periods(timeline, period) if period and time.dated else timeline
 

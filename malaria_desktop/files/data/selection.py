@@ -33,13 +33,10 @@ def count_and_lines(lines: Sequence[int]) -> dict[str, Argument]:
 class RowSelection:
     """The `rows` that are in use, as indices in the file's order, with `notes` on any left out."""
 
-    def __init__(
-        self, structure: Structure, places: Places, lines: list[int], values: list[Column]
-    ) -> None:
+    def __init__(self, structure: Structure, places: Places, lines: list[int]) -> None:
         self._structure = structure
         self._places = places
         self._all_lines = np.array(lines)
-        self._values = values
         self._first_rows = places.first_rows(structure.timed)
         self.all_places = list(self._first_rows) if places.columns else []
         self.place = ""
@@ -51,8 +48,8 @@ class RowSelection:
         """The line of each of the rows."""
         return list(self._all_lines[self.rows].tolist())
 
-    def select(self, wanted: str) -> None:
-        """Keep the `wanted` place, or else the first that has a value, and rows of no place."""
+    def select(self, wanted: str, values: list[Column]) -> None:
+        """Keep the `wanted` place, or else the first with any of the `values`, and rows of no place."""
         if not self._first_rows:
             return
         codes, timed = self._places.codes, self._structure.timed
@@ -60,7 +57,7 @@ class RowSelection:
             row = row_of_place(wanted, self._first_rows, self._structure.columns)
         else:
             has_value = np.zeros(len(codes), bool)
-            for column in self._values:
+            for column in values:
                 has_value |= ~np.array(list(map(is_blank, column.distinct)))[column.codes]
             with_values = set(codes[has_value & timed].tolist())
             row = min(self._first_rows.values(), key=lambda each: codes[each] not in with_values)

@@ -8,10 +8,9 @@ told from the first row's date and the lengths of the periods.
 import math
 from dataclasses import replace
 
-from malaria_desktop.files.data.times import DAYS_PER_NUMBER
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations, with_time_unit
-from malaria_desktop.model.time_unit import DAY, MONTH, WEEK
+from malaria_desktop.model.time_unit import DAY, DAYS_PER_NUMBER, MONTH, WEEK
 
 _CALENDAR_MONTHS = {28, 29, 30, 31}
 

@@ -3,17 +3,10 @@
 from dataclasses import dataclass
 
 from malaria_desktop.files.data.headings import Role, heading_words, names, time_kind
-from malaria_desktop.files.data.times import DAYS_PER_NUMBER
 from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.observations import Observations, with_time_unit
-from malaria_desktop.model.time_quantities import MAX_UNTIL
-from malaria_desktop.model.time_unit import DAY, conversion_factor, counted_unit
-from malaria_desktop.numerics.fitting.prediction import is_rate
-from malaria_desktop.numerics.integrate.derived import series_names
-
-MAX_OBSERVATIONS = 20_000
+from malaria_desktop.model.time_unit import DAY, DAYS_PER_NUMBER, conversion_factor, counted_unit
 
 
 @dataclass(frozen=True)
@@ -83,7 +76,7 @@ class DataTable:
         if not self.unit:
             return self.t
         factor = conversion_factor(self.unit, counted_unit(model.time_unit))
-        return [factor * self._in_own_unit(days) for days in self.t]
+        return [factor * self.in_own_unit(days) for days in self.t]
 
     def notes_for(self, model: Model) -> list[Message]:
         """`notes`, with what is assumed about time when the table is compared with `model`."""
@@ -106,62 +99,9 @@ class DataTable:
             notes.append(message)
         return notes
 
-    def observations(
-        self, column: str, model: Model, series: str, per_period: bool | None = None
-    ) -> Observations:
-        """The values of `column`, without its blanks, as observations of a series of the model.
-
-        Their times are in the model's unit.
-
-        By default, values that are compared with new infections are counts per period. The
-        exception is a column named like the series, as in our own exports, which holds a rate.
-        """
-        rows = self._filled_rows(column)
-        if series not in series_names(model):
-            raise unknown_name_error(Message("series"), series, series_names(model))
-        times, periods, values = zip(*rows, strict=True)
-        if per_period is None:
-            per_period = is_rate(model, series) and column != series
-        elif per_period and not is_rate(model, series):
-            message = Message("only new infections can be counted per period; compare with those.")
-            raise InputError(message)
-        label = f"{column}, {self.place}" if self.place else column
-        own_unit = model.time_unit if model.days_per_unit else ""
-        data = Observations(
-            label,
-            tuple(map(self._in_own_unit, times)),
-            tuple(map(self._in_own_unit, periods)),
-            values,
-            series,
-            per_period,
-            offset=self.origin,
-            start=self.start or "",
-            time_unit=self.unit or own_unit,
-        )
-        data = with_time_unit(data, model.time_unit)
-        if data.end > MAX_UNTIL:
-            message = Message(
-                "the times span more than the longest run; check which column holds the time."
-            )
-            raise InputError(message)
-        return data
-
-    def _in_own_unit(self, days: float) -> float:
+    def in_own_unit(self, days: float) -> float:
+        """A time in days as a number of the table's own `unit`."""
         return days / DAYS_PER_NUMBER.get(self.unit, 1.0)
-
-    def _filled_rows(self, column: str) -> list[tuple[float, float, float]]:
-        """(time, period, value) for each value. Raises InputError for none, or for too many."""
-        every_row = zip(self.t, self.periods, self.values(column), strict=True)
-        rows = [(time, period, value) for time, period, value in every_row if value is not None]
-        if not 0 < len(rows) <= MAX_OBSERVATIONS:
-            message = Message(
-                "'{column}' has {count} values; choose a column with from 1 to {limit}.",
-                column=column,
-                count=len(rows),
-                limit=MAX_OBSERVATIONS,
-            )
-            raise InputError(message)
-        return rows
 
 
 def days_note(column: str) -> Message:

@@ -42,11 +42,9 @@ from malaria_desktop.files.data.periods import (
 )
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.time_unit import DAY, MONTH, WEEK, YEAR
+from malaria_desktop.model.time_unit import DAY, DAYS_PER_NUMBER, MONTH, WEEK, YEAR
 from malaria_desktop.numerics.arrays import Array
 
-DAYS_PER_NUMBER = {YEAR: 365.0, MONTH: 365 / 12, WEEK: 7.0}
-"""The days that a numbered year, month or week stands for. Any other number stands for one."""
 _DAYS_PER_QUARTER = 365 / 4
 _MAX_DAY_OF_MONTH = 31
 # How many of each unit a year can have.

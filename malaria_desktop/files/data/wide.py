@@ -11,7 +11,6 @@ from malaria_desktop.files.data.headings import PLAIN_TIME, Role, is_summary, na
 from malaria_desktop.files.data.numbers import is_number
 from malaria_desktop.files.data.periods import is_period, read_label
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.time_unit import YEAR
 
@@ -82,14 +81,14 @@ def turned_round(columns: list[Column]) -> tuple[list[Column], int] | None:
 
     by_name: dict[str, dict[str, list[Cell]]] = {}
     for column, (period, name) in timed.items():
-        by_name.setdefault(name or tr("value"), {})[period] = column.cells
+        by_name.setdefault(name or "value", {})[period] = column.cells
     empty: list[Cell] = [""] * len(columns[0].cells)
     turned = {
         column.name: [cell for cell in column.cells for _ in periods]
         for column in others
         if not (column.is_numeric and is_summary(column.name))
     }
-    time_name = tr("month") if all(map(month_number, periods)) else tr("period")
+    time_name = "month" if all(map(month_number, periods)) else "period"
     turned[_unused(time_name, turned)] = [period for _ in empty for period in periods]
     for name, cells_by_period in by_name.items():
         rows = zip(*(cells_by_period.get(period, empty) for period in periods), strict=True)

@@ -20,7 +20,7 @@ from malaria_desktop.gui.app.presenter import Mode, Presenter
 from malaria_desktop.gui.app.recovery import PREFERENCES_FILE, Recovery
 from malaria_desktop.gui.app.screens import screen_named
 from malaria_desktop.gui.app.two_screens import TwoScreens
-from malaria_desktop.gui.dialogs.data_import import open_data, paste_data
+from malaria_desktop.gui.dialogs.open_data import open_data, paste_data
 from malaria_desktop.gui.export.exporter import Exporter
 from malaria_desktop.gui.lessons.caption import CaptionBar, QuestionOverlay
 from malaria_desktop.gui.lessons.editor import LessonEditor, add_step

@@ -17,9 +17,9 @@ from malaria_desktop.gui.app.documents import Documents
 from malaria_desktop.gui.app.presenter import Mode, Presenter
 from malaria_desktop.gui.app.screens import name_of, screen_title
 from malaria_desktop.gui.dialogs.about import show_about, show_notes
-from malaria_desktop.gui.dialogs.data_import import open_data, paste_data
 from malaria_desktop.gui.dialogs.family import FamilyDialog, pin
 from malaria_desktop.gui.dialogs.help import show_help
+from malaria_desktop.gui.dialogs.open_data import open_data, paste_data
 from malaria_desktop.gui.export.exporter import Exporter
 from malaria_desktop.gui.panels.talk_bar import ask_talk_sliders
 from malaria_desktop.gui.state.history import History

@@ -1,25 +1,23 @@
-"""Importing a table of observations from a file or from pasted text."""
+"""The dialog that imports a table of observations."""
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from malaria_desktop.files.data.observed import observations_of
 from malaria_desktop.files.data.reader import TableReader
 from malaria_desktop.files.data.table import DataTable
-from malaria_desktop.files.text import MAX_BYTES, read_bytes
 from malaria_desktop.gui.dialogs.data_options import LIST_LETTERS, OptionLists
 from malaria_desktop.gui.dialogs.data_preview import DataPreview
 from malaria_desktop.gui.dialogs.fit import with_data
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.state.file_task import FileTask, ReportProgress
-from malaria_desktop.gui.state.messages import not_opened
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import plain_label, row
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import FormDialog
-from malaria_desktop.model.errors import InputError, error_context
+from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import join_sentences
 from malaria_desktop.model.number_format import format_number
@@ -33,22 +31,6 @@ _BLOCKING_SECONDS = 0.3
 # What each value in a column is: a count over its row's period, or a level at its row's time.
 _PER_PERIOD = "period"
 _AT_MOMENT = "moment"
-
-
-def open_data(parent: QWidget, store: Store, path: Path) -> None:
-    """Open a DataDialog on a file, or post a warning if the file cannot be opened."""
-    with store.report_errors(not_opened()), error_context(path.name):
-        DataDialog(parent, store, path.name, read_bytes(path)).ask()
-
-
-def paste_data(parent: QWidget, store: Store, text: str) -> None:
-    """Open a DataDialog on pasted text, or post a warning if that is blank or too long."""
-    if not text.strip() or len(text) > MAX_BYTES:
-        store.warning_posted.emit(
-            tr("There is no table to paste. Copy up to 10 MB of cells, with their headings, first.")
-        )
-    else:
-        DataDialog(parent, store, tr("Pasted table"), text.encode("utf-8", "replace")).ask()
 
 
 def _try_read(reader: TableReader, _report: ReportProgress) -> DataTable | InputError:
@@ -187,7 +169,9 @@ class DataDialog(FormDialog):
             return
         series = self.series.currentData()
         per_period = self.values.currentData() == _PER_PERIOD
-        data = self._table.observations(self.column.currentData(), self._model, series, per_period)
+        data = observations_of(
+            self._table, self.column.currentData(), self._model, series, per_period
+        )
         derived = scene.display.derived if series in self._model.state_index else series
         display = replace(scene.display, derived=derived, hidden=scene.display.hidden - {series})
         scenario = replace(scene.scenario, until=max(data.end, scene.scenario.until))

@@ -11,8 +11,8 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.files.example import EXAMPLE_TABLE, example_scene
-from malaria_desktop.gui.dialogs.data_import import open_data
 from malaria_desktop.gui.dialogs.fit import ask_fit, fit_method, free_bounds
+from malaria_desktop.gui.dialogs.open_data import open_data
 from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.figure import Figure, PanelFactory
 from malaria_desktop.gui.plots.labels import end_labels

@@ -2,6 +2,7 @@
 
 import pytest
 
+from malaria_desktop.files.data.observed import observations_of
 from malaria_desktop.files.data.options import ReadOptions
 from malaria_desktop.files.data.reader import read_table
 from malaria_desktop.files.lesson_reader import read_lesson
@@ -15,7 +16,7 @@ from tests.time_units import sirs_file
 def observed(heading, times, unit, series="I", per_period=None):
     text = f"{heading},n\n" + "".join(f"{time},70\n" for time in times)
     table = read_table(text.encode(), ReadOptions())
-    return table.observations("n", custom(sirs_file(unit)).model, series, per_period)
+    return observations_of(table, "n", custom(sirs_file(unit)).model, series, per_period)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,79 @@
+"""The `data` command, and the reading of the file that it and `fit` are given."""
+
+import argparse
+import json
+from pathlib import Path
+
+from malaria_desktop.cli.text_output import TEXT_DIGITS
+from malaria_desktop.files.data.options import ReadOptions
+from malaria_desktop.files.data.reader import read_table
+from malaria_desktop.files.data.table import DataTable
+from malaria_desktop.files.text import read_bytes
+from malaria_desktop.model.errors import error_context
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.messages import Message
+from malaria_desktop.model.number_format import format_number
+
+
+def show_data(options: argparse.Namespace) -> None:
+    """The `data` command: print how a data file was read, as a summary or as JSON."""
+    table = read_data(options)
+    with error_context(options.data):
+        table.values(table.likeliest_series)
+    if options.json:
+        print(json.dumps(_table_as_json(table)))
+    else:
+        _print_summary(table)
+
+
+def _table_as_json(table: DataTable) -> dict[str, object]:
+    return {
+        "start": table.start,
+        "t": table.t,
+        "periods": table.periods,
+        "series": table.series,
+        "time_column": table.time,
+        "place": table.place or None,
+        "places": table.places,
+        "notes": [str(note) for note in _all_notes(table)],
+    }
+
+
+def _all_notes(table: DataTable) -> list[Message]:
+    unread = [
+        Message("The column '{name}' was left out: {reason}", name=name, reason=str(error))
+        for name, error in table.errors.items()
+    ]
+    return [*table.left_out, *unread, *table.notes]
+
+
+def _print_summary(table: DataTable) -> None:
+    summary = tr("{count} rows over {days} days, timed by '{column}'.")
+    print(summary.format(count=len(table.t), days=format_number(table.t[-1]), column=table.time))
+    if table.start:
+        print(tr("The first is on {date}.").format(date=table.start))
+    for name, column in table.series.items():
+        values = [value for value in column if value is not None]
+        line = tr("{name}: {count} values that sum to {total}")
+        total = format_number(sum(values), TEXT_DIGITS)
+        print(" ", line.format(name=name, count=len(values), total=total))
+    for note in _all_notes(table):
+        print(note)
+
+
+def read_data(options: argparse.Namespace) -> DataTable:
+    """The table in the file that the options name, read as they say."""
+    with error_context(options.data):
+        read_options = ReadOptions(
+            time=options.time,
+            place=options.place,
+            decimal=options.decimal,
+            dates=options.dates,
+            sheet=options.sheet,
+            header=options.header,
+            period=options.period,
+            sum_by=None if options.sum_by is None else tuple(options.sum_by),
+            rows=options.rows,
+            dashes=options.dashes,
+        )
+        return read_table(read_bytes(Path(options.data)), read_options)
