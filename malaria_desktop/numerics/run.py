@@ -18,6 +18,7 @@ from malaria_desktop.numerics.compile.parameters import parameters_along
 from malaria_desktop.numerics.equilibria.next_generation import effective_r
 from malaria_desktop.numerics.integrate.derived import derived_values, validity_warnings
 from malaria_desktop.numerics.integrate.ode import integrate_in_chunks
+from malaria_desktop.numerics.integrate.tolerances import DRAFT_TOLERANCE
 from malaria_desktop.numerics.sampling import drawing_times
 
 # The effective reproduction number is found for this many samples at a time, to bound the memory.
@@ -194,7 +195,7 @@ def iter_partial_runs(
         start = previous.values[:, done]
         times = np.concatenate([previous.times[:kept], times[times > previous.times[done]]])
         values = np.hstack([previous.values[:, :done], np.empty((rows, len(times) - done))])
-    chunks = integrate_in_chunks(scenario, times[done:], start, draft)
+    chunks = integrate_in_chunks(scenario, times[done:], start, DRAFT_TOLERANCE if draft else None)
     try:
         for count, (_, chunk) in enumerate(chunks, 1):
             values[:, done : done + chunk.shape[1]] = chunk

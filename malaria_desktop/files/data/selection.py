@@ -49,7 +49,7 @@ class RowSelection:
         return list(self._all_lines[self.rows].tolist())
 
     def select(self, wanted: str, values: list[Column]) -> None:
-        """Keep the `wanted` place, or else the first with any of the `values`, and rows of no place."""
+        """Keep the `wanted` place, or else the first with any `values`, and rows of no place."""
         if not self._first_rows:
             return
         codes, timed = self._places.codes, self._structure.timed

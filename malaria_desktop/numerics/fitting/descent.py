@@ -9,6 +9,7 @@ curvature and learn the rest. See Fletcher and Xu (1987), IMA J. Numer. Anal. 7,
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -24,21 +25,25 @@ _FIRST_RADIUS = 15.0
 _GRADIENT_TOLERANCE = 1e-12
 # The limit for each of the two methods.
 _MAX_STEPS = 120
-# Gauss-Newton crawls if this many steps in a row each lower the cost by less than this share.
-_SLOW_STEPS = 3
+# A step is slow if it lowers the cost by less than this share.
 _SLOW_GAIN = 0.05
 # This is added to the curvature, relative to the cost, so that a flat direction has a finite step.
 _MIN_CURVATURE = 1e-3
+# Points that agree to this many decimals differ only by the rounding of a shift.
+_SAME_POINT_DECIMALS = 13
 # The status of `least_squares` when its callback has stopped it.
 _STOPPED = -2
 
 
 @dataclass(frozen=True)
 class Precision:
-    """The step of the forward differences, and the share of the cost that a last step may gain."""
+    """The settings of a descent."""
 
     difference_step: float
     cost_tolerance: float
+    """It has converged once a step lowers the cost by less than this share."""
+    slow_steps: int
+    """SLSQP takes over after this many slow steps in a row."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +61,13 @@ class Descent:
     def __init__(
         self, residuals: Callable[[Array], Array], low: Array, high: Array, precision: Precision
     ) -> None:
-        self._compute_residuals = residuals
         self._low, self._high = low, high
         self._precision = precision
-        # The minimisers ask for the value and the slopes at one point in separate calls.
-        self._last: tuple[Array, Array] | None = None
+        # The minimisers ask for the value and the slopes at one point in separate calls, and the
+        # second begins where the first ended.
+        self._recent_residuals = lru_cache(len(low) + 2)(
+            lambda x: residuals(self._clip(np.array(x)))
+        )
 
     def run(self, start: Array, is_explored: Callable[[Array], bool]) -> Minimum:
         """Descend from `start`, to a minimum or to an x that `is_explored` already."""
@@ -69,10 +76,9 @@ class Descent:
 
         def stop_if_slow(intermediate_result: OptimizeResult) -> None:
             costs.append(intermediate_result.cost)
-            recent = np.array(costs[-_SLOW_STEPS - 1 :])
-            is_slow = (
-                len(costs) > _SLOW_STEPS and (recent[1:] > (1 - _SLOW_GAIN) * recent[:-1]).all()
-            )
+            count = self._precision.slow_steps
+            recent = np.array(costs[-count - 1 :])
+            is_slow = len(costs) > count and (recent[1:] > (1 - _SLOW_GAIN) * recent[:-1]).all()
             if is_slow or is_explored(intermediate_result.x - shift):
                 raise StopIteration
 
@@ -127,9 +133,7 @@ class Descent:
         return Minimum(x_at(solution.x), solution.fun * start.cost, solution.nit < _MAX_STEPS)
 
     def _residuals(self, x: Array) -> Array:
-        if self._last is None or not np.array_equal(x, self._last[0]):
-            self._last = x.copy(), self._compute_residuals(self._clip(x))
-        return self._last[1]
+        return self._recent_residuals(tuple(x.round(_SAME_POINT_DECIMALS).tolist()))
 
     def _cost(self, x: Array) -> float:
         return float(np.square(self._residuals(x)).sum() / 2)
@@ -139,7 +143,7 @@ class Descent:
         here = self._residuals(x)
         room = np.where(self._high - x >= x - self._low, self._high - x, self._low - x)
         steps = np.clip(room, -self._precision.difference_step, self._precision.difference_step)
-        there = np.column_stack([self._compute_residuals(x + step) for step in np.diag(steps)])
+        there = np.column_stack([self._residuals(x + step) for step in np.diag(steps)])
         return np.asarray((there - here[:, None]) / steps)
 
     def _clip(self, x: Array) -> Array:

@@ -31,20 +31,20 @@ def for_model(data: Observations, model: Model) -> Observations:
     return replace(converted, values=tuple(value / factor for value in data.values))
 
 
-def predicted(scenario: Scenario, data: Observations, draft: bool = False) -> Array:
+def predicted(scenario: Scenario, data: Observations, tolerance: float | None = None) -> Array:
     """The model's value for each observation, in the data's units, of shape (observations,).
 
     Cases per period are the rise in cumulative infections over the period. Anything else is the
     series' value at the row's time. Both are multiplied by the reporting fraction.
 
-    The data must be in the model's unit of time: see `for_model`. `draft` is as in `solve`.
+    The data must be in the model's unit of time: see `for_model`. `tolerance` is as in `solve`.
     """
     starts = data.offset + np.array(data.times)
     ends = starts + np.array(data.periods)
     summed = data.per_period and is_rate(scenario.model, data.series)
     times = np.union1d(np.append(starts, 0.0), ends if summed else [])
     scenario = replace(scenario, until=max(float(times[-1]), MIN_UNTIL))
-    run = Run(scenario, times, solve(scenario, times, draft=draft))
+    run = Run(scenario, times, solve(scenario, times, tolerance=tolerance))
     at_starts = np.searchsorted(times, starts)
     if summed:
         at_ends = np.searchsorted(times, ends)

@@ -50,8 +50,9 @@ _MAX_MARGIN_RANGE = 10
 
 # The descents that look for the lowest minimum use draft runs, and only the last uses exact ones.
 # Each step of the differences is well above the ODE solver's error.
-_DRAFT = Precision(difference_step=2e-3, cost_tolerance=1e-5)
-_EXACT = Precision(difference_step=1e-5, cost_tolerance=1e-9)
+_DRAFT_ODE_TOLERANCE = 1e-4
+_DRAFT = Precision(difference_step=5e-3, cost_tolerance=1e-4, slow_steps=3)
+_EXACT = Precision(difference_step=1e-5, cost_tolerance=1e-9, slow_steps=1)
 # A descent that comes this close to a known minimum, in every coordinate, would end there.
 _SAME_MINIMUM_DISTANCE = 0.05
 
@@ -114,12 +115,13 @@ class Search:
 
     def run(self) -> tuple[Array, bool]:
         """The x of the lowest minimum that is found, and whether the search converged to it."""
-        first, *others = self._starting_points()
-        best = self._descend(first, draft=True)
-        for start in others:
-            best = self._lower_of(best, start)
-        if (opposite := self.space.with_opposite_season(best.x)) is not None:
-            best = self._lower_of(best, opposite)
+        best = None
+        for start in self._starting_points():
+            found = self._descend(start, draft=True, known=best)
+            if (opposite := self.space.with_opposite_season(found.x)) is not None:
+                found = _lower(found, self._descend(opposite, draft=True, known=best))
+            best = _lower(best or found, found)
+        assert best is not None
         if self._method == NEGATIVE_BINOMIAL:
             best = self._with_best_size(best.x)
         else:
@@ -132,7 +134,8 @@ class Search:
         """Run the model at `x`, or with the best reporting fraction there if that is free."""
         values = dict(zip(self.space.names, self.space.values(x).tolist(), strict=True))
         scenario, data = with_unknowns(self._scenario, self._data, values)
-        in_full = predicted(scenario, replace(data, reporting=1.0), draft)
+        tolerance = _DRAFT_ODE_TOLERANCE if draft else None
+        in_full = predicted(scenario, replace(data, reporting=1.0), tolerance)
         if not np.isfinite(in_full).all():
             raise _cannot_run_error()
         if best_reporting and self._reporting_bounds:
@@ -166,10 +169,7 @@ class Search:
         best = int(np.argmin(costs))
         return [points[best], points[0]] if best else [points[0]]
 
-    def _lower_of(self, best: Minimum, start: Array) -> Minimum:
-        return min(best, self._descend(start, True, best.x), key=lambda found: found.cost)
-
-    def _descend(self, start: Array, draft: bool = False, known: Array | None = None) -> Minimum:
+    def _descend(self, start: Array, draft: bool = False, known: Minimum | None = None) -> Minimum:
         """The local minimum below `start`. The descent stops early if it nears a `known` one."""
         searched = self._searched
         if not searched.any():
@@ -183,7 +183,7 @@ class Search:
         def nears_known(coordinates: Array) -> bool:
             if known is None:
                 return False
-            distances = self.space.distances(in_full(coordinates), known)[searched]
+            distances = self.space.distances(in_full(coordinates), known.x)[searched]
             return bool(distances.max() < _SAME_MINIMUM_DISTANCE)
 
         descent = Descent(
@@ -232,6 +232,10 @@ class Search:
         self._report(done, trial if cost < _REPORTED_COST_SHARE * self._lowest_cost else None)
         self._lowest_cost = min(self._lowest_cost, cost)
         return trial
+
+
+def _lower(first: Minimum, second: Minimum) -> Minimum:
+    return second if second.cost < first.cost else first
 
 
 def _cannot_run_error() -> ComputationError:

@@ -30,7 +30,6 @@ from malaria_desktop.numerics.integrate.rates import (
     undefined_rate_message,
 )
 from malaria_desktop.numerics.integrate.tolerances import (
-    DRAFT_TOLERANCE,
     FILLING_TIME,
     NEGLIGIBLE,
     absolute_tolerance,
@@ -57,7 +56,7 @@ warnings.filterwarnings("ignore", category=ODEintWarning)
 
 
 def solve(
-    scenario: Scenario, times: Array, start: Array | None = None, draft: bool = False
+    scenario: Scenario, times: Array, start: Array | None = None, tolerance: float | None = None
 ) -> Array:
     """Integrate the scenario's equations with LSODA (Petzold, 1983).
 
@@ -69,8 +68,8 @@ def solve(
         Increasing output times, in the model's unit. The run begins at the first.
     start : ndarray, shape (states + 1,), optional
         y at times[0]. By default, the scenario's starting values and no infections so far.
-    draft : bool, optional
-        Whether to take about half the time, for a run that is only drawn or roughly compared.
+    tolerance : float, optional
+        A looser relative tolerance, for a run that is only drawn or roughly compared.
 
     Returns
     -------
@@ -83,17 +82,19 @@ def solve(
     ComputationError
         If a rate is undefined, a state turns negative, or the solver cannot go on.
     """
-    return np.hstack([values for _, values in integrate_in_chunks(scenario, times, start, draft)])
+    return np.hstack(
+        [values for _, values in integrate_in_chunks(scenario, times, start, tolerance)]
+    )
 
 
 def integrate_in_chunks(
-    scenario: Scenario, times: Array, start: Array | None = None, draft: bool = False
+    scenario: Scenario, times: Array, start: Array | None = None, tolerance: float | None = None
 ) -> Iterator[tuple[Array, Array]]:
     """Like `solve`, but yield (times, values) for consecutive parts of `times`."""
     y = np.array((*scenario.start, 0.0)) if start is None else start
     yield times[:1], y[:, None]
     done = 1
-    tolerance = DRAFT_TOLERANCE if draft else relative_tolerance(scenario)
+    tolerance = tolerance or relative_tolerance(scenario)
     model = scenario.model
     for segment in segments_between(scenario, float(times[0]), float(times[-1])):
         y = after_drug_rounds(scenario, y, segment.start)
