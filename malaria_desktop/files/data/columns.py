@@ -1,14 +1,15 @@
 """A column of a table. Its cells repeat a lot, so each distinct one is examined only once."""
 
+import unicodedata
 from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
-from malaria_desktop.files.data.cells import Cell
+from malaria_desktop.files.data.cells import Cell, cell_text
 from malaria_desktop.files.data.dates import month_number
 from malaria_desktop.files.data.headings import is_summary, is_unknown
-from malaria_desktop.files.data.numbers import is_blank, is_number
+from malaria_desktop.files.data.numbers import POINT, is_blank, is_number, parse_cell
 from malaria_desktop.files.data.periods import is_period, read_label
 from malaria_desktop.numerics.arrays import Array
 
@@ -34,6 +35,22 @@ class Column:
         """For each row, the index of its cell in `distinct`."""
         index = {cell: code for code, cell in enumerate(self.distinct)}
         return np.fromiter(map(index.__getitem__, self.cells), np.int64, len(self.cells))
+
+    @cached_property
+    def label_codes(self) -> Array:
+        """Like `codes`, but equal for labels that differ only in case, form or a last full stop."""
+        keys = [
+            unicodedata.normalize("NFKC", self.label(cell)).casefold().rstrip(".")
+            for cell in self.distinct
+        ]
+        index = {key: code for code, key in enumerate(dict.fromkeys(keys))}
+        return np.array([index[key] for key in keys])[self.codes]
+
+    def label(self, cell: Cell) -> str:
+        """A cell as the name of a place. A number is written plainly, but 007 stays."""
+        text = cell_text(cell)
+        number = parse_cell(text, POINT) if self.is_numeric and not text.isdecimal() else None
+        return text if number is None else cell_text(number)
 
     @cached_property
     def sample(self) -> list[Cell]:

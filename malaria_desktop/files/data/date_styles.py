@@ -71,6 +71,17 @@ def read_column(cells: Sequence[Cell], order: str, unit: str) -> Reading:
     return in_best_calendar(read, style) if has_weeks else Reading(periods)
 
 
+def evident_order(cells: Sequence[Cell]) -> str:
+    """DAY_FIRST or MONTH_FIRST if it reads every date that the other does, and more."""
+    exist = [
+        {cell for cell in cells if read_period(cell, DateStyle(order))}
+        for order in (DAY_FIRST, MONTH_FIRST)
+    ]
+    if exist[0] > exist[1]:
+        return DAY_FIRST
+    return MONTH_FIRST if exist[1] > exist[0] else ""
+
+
 def in_best_calendar(read: Callable[[DateStyle], _Periods], style: DateStyle) -> Reading:
     """The weeks in the calendar whose years with a week 53 are those of the data."""
 

@@ -1,5 +1,6 @@
 """A table's body as named columns, without the rows of text that stand among and below the data."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
@@ -8,8 +9,8 @@ from malaria_desktop.files.data.cells import Cell, Grid, Row, cell_text, check_s
 from malaria_desktop.files.data.columns import Column
 from malaria_desktop.files.data.dates import month_number
 from malaria_desktop.files.data.header import Header, filled_cells, holds_data
-from malaria_desktop.files.data.headings import Role, names, time_kind
-from malaria_desktop.files.data.numbers import is_number
+from malaria_desktop.files.data.headings import Role, is_summary, names, time_kind
+from malaria_desktop.files.data.numbers import POINT, is_blank, is_number, parse_cell
 from malaria_desktop.files.data.periods import read_label
 from malaria_desktop.files.data.wide import lists_periods
 from malaria_desktop.model.errors import InputError
@@ -17,6 +18,9 @@ from malaria_desktop.model.messages import Message
 
 # A column names each block of rows once only if at least this share of its cells is empty.
 _MIN_EMPTY_SHARE = 1 / 3
+# A row of totals is told by this many of its numbers, any of which is this close to a sum.
+_MAX_SUMMED_COLUMNS = 3
+_SUM_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Layout:
     lines: list[int]
     """Each row's line number in the file."""
     text_lines: list[int]
-    """The lines under the header that hold no data, such as units and sources."""
+    """The lines under the header that hold no data, such as units, sources and a final total."""
 
 
 def find_body(grid: Grid, header: Header) -> Layout:
@@ -52,6 +56,9 @@ def find_body(grid: Grid, header: Header) -> Layout:
             text_lines.append(row.line)
             if len(filled := filled_cells(row)) == 1:
                 block = cell_text(filled[0])
+    while len(body) > 2 and _is_total_row(body):
+        text_lines.append(body.pop().line)
+        blocks.pop()
     if not body:
         raise InputError(
             Message("has no numbers or dates under its header; choose another header.")
@@ -66,7 +73,7 @@ def find_body(grid: Grid, header: Header) -> Layout:
         headings = (*headings, "block")
         cells_by_column.append(list(blocks))
     columns = _named_columns(headings, cells_by_column, has_header=header.index >= 0)
-    return Layout(list(map(_filled_down, columns)), [row.line for row in body], text_lines)
+    return Layout(list(map(_filled_down, columns)), [row.line for row in body], sorted(text_lines))
 
 
 def _ends_with_label(title: Sequence[Row]) -> bool:
@@ -77,7 +84,28 @@ def _is_data(row: Row, is_wide: bool) -> bool:
     """Whether the row has a number or a time, or else is a place in a wide table that has none."""
     if holds_data(row) or any(month_number(cell) or read_label(cell) for cell in row.cells):
         return True
-    return is_wide and sum(cell != "" for cell in row.cells) > 1
+    return (
+        is_wide
+        and row.cells[0] != ""
+        and is_blank(row.cells[-1])
+        and sum(cell != "" for cell in row.cells) > 1
+    )
+
+
+def _is_total_row(body: list[Row]) -> bool:
+    """Whether the last row alone has a label such as "Total", and holds a column's sum."""
+    last = body[-1].cells
+    labels = [cell for cell in last if isinstance(cell, str) and is_summary(cell)]
+    if not labels or any(labels[0] in row.cells for row in body[:-1]):
+        return False
+    numeric = [index for index, cell in enumerate(last) if parse_cell(cell, POINT)]
+    for index in numeric[-_MAX_SUMMED_COLUMNS:]:
+        *parts, total = (
+            parse_cell(row.cells[index], POINT) or 0 for row in body if index < len(row.cells)
+        )
+        if math.isclose(sum(parts), total, rel_tol=_SUM_TOLERANCE):
+            return True
+    return False
 
 
 def _has_r_row_names(headings: tuple[str, ...], body: list[Row]) -> bool:
@@ -131,7 +159,7 @@ def _counts_rows(cells: list[Cell]) -> bool:
 def _filled_down(column: Column) -> Column:
     """The column with each label repeated in the empty cells below it, if it names blocks."""
     cells = column.cells
-    if cells[0] == "" or cells.count("") < _MIN_EMPTY_SHARE * len(cells):
+    if cells[0] == "" or cells.count("") < max(_MIN_EMPTY_SHARE * len(cells), 2):
         return column
     is_label = time_kind(column.name) or names(column.name, Role.PLACE, Role.IDENTIFIER, Role.AGE)
     if column.is_numeric and (names(column.name, Role.COUNT) or not is_label):

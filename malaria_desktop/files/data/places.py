@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 
-from malaria_desktop.files.data.cells import cell_text
 from malaria_desktop.files.data.columns import Column
 from malaria_desktop.files.data.headings import Role, heading_words, names, time_kind
 from malaria_desktop.files.data.numbers import POINT, is_number, parse_cell
@@ -40,7 +39,7 @@ class Places:
         return places
 
     def divided_by(self, column: Column) -> "Places":
-        return Places((*self.columns, column), pair_codes(self.codes, column.codes))
+        return Places((*self.columns, column), pair_codes(self.codes, column.label_codes))
 
     @cached_property
     def count(self) -> int:
@@ -53,7 +52,7 @@ class Places:
         return {self._label(row): row for row in firsts.tolist()}
 
     def _label(self, row: int) -> str:
-        texts = [cell_text(column.cells[row]) for column in self.columns]
+        texts = [column.label(column.cells[row]) for column in self.columns]
         return ", ".join(text or "(blank)" for text in texts)
 
 

@@ -119,7 +119,7 @@ class TableReader:
             self._notes.append(Message("The text above the header was skipped."))
         if layout.text_lines:
             note = Message(
-                "Rows with no data were skipped: {count}, at line {lines}.",
+                "Rows of text or totals were skipped: {count} (line {lines}).",
                 **count_and_lines(layout.text_lines),
             )
             self._notes.append(note)

@@ -81,7 +81,7 @@ class RowSelection:
         if untimed.any():
             fields = self._leave_out(untimed)
             self.notes.append(
-                Message("Rows with no time were left out: {count}, at line {lines}.", **fields)
+                Message("Rows with no time were left out: {count} (line {lines}).", **fields)
             )
 
     def leave_out_totals(self) -> None:
@@ -97,7 +97,7 @@ class RowSelection:
         if totals.any():
             fields = self._leave_out(totals)
             self.notes.append(
-                Message("Totals were left out of the sums: {count}, at line {lines}.", **fields)
+                Message("Totals were left out of the sums: {count} (line {lines}).", **fields)
             )
 
     def note_covering_rows(self, covering: Array) -> None:
@@ -105,7 +105,7 @@ class RowSelection:
         if covering.any():
             note = Message(
                 "Rows whose periods hold those of other rows were left out: "
-                "{count}, at line {lines}.",
+                "{count} (line {lines}).",
                 **count_and_lines(self._all_lines[self.rows[covering]].tolist()),
             )
             self.notes.append(note)

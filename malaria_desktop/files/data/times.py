@@ -1,7 +1,7 @@
 """The ways in which a table's columns can be read as time."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
@@ -11,7 +11,12 @@ import numpy as np
 
 from malaria_desktop.files.data.cells import Cell
 from malaria_desktop.files.data.columns import Column
-from malaria_desktop.files.data.date_styles import Reading, in_best_calendar, read_column
+from malaria_desktop.files.data.date_styles import (
+    Reading,
+    evident_order,
+    in_best_calendar,
+    read_column,
+)
 from malaria_desktop.files.data.dates import (
     MAX_WEEK,
     MAX_YEAR,
@@ -47,6 +52,8 @@ from malaria_desktop.numerics.arrays import Array
 
 _DAYS_PER_QUARTER = 365 / 4
 _MAX_DAY_OF_MONTH = 31
+# One number that is no year is taken for a mistake among at least this many that are.
+_MIN_YEARS = 3
 # How many of each unit a year can have.
 _PER_YEAR = {DAY: 366, WEEK: MAX_WEEK, MONTH: 12, QUARTER: 4}
 # The ranges of dates that are written as one number: 19940131, or 199401 for a month or a week.
@@ -97,33 +104,50 @@ class TimeReader:
 
     def readings(self) -> dict[str, Callable[[], TimeColumn]]:
         """For each way to read the time, its name and a function that reads it; finest first."""
-        dated = [column for column in self._columns if column.holds_dates]
-        dated.sort(key=lambda column: names_end(column.name))
-        readings = {column.name: partial(self._from_dates, column, dated) for column in dated}
+        columns = sorted(self._columns, key=lambda column: names_end(column.name))
+        readings = {
+            column.name: partial(self._with_ends, column)
+            for column in columns
+            if column.holds_dates
+        }
         for parts, unit in self._calendar_parts():
             name = " + ".join(column.name for column in parts if column.name)
             readings.setdefault(name, partial(self._from_parts, parts, unit))
-        others = [column for column in self._columns if not column.holds_dates]
-        for column in sorted(others, key=lambda column: not time_kind(column.name)):
+        for column in sorted(columns, key=lambda column: not time_kind(column.name)):
             if column.holds_month_names or column.label_unit:
                 readings.setdefault(column.name, partial(_from_labels, column))
             elif column.is_numeric:
-                readings.setdefault(column.name, partial(self._from_numbers, column))
+                readings.setdefault(column.name, partial(self._with_ends, column))
         return dict(readings)
 
-    def _from_dates(self, column: Column, dated: Sequence[Column] = ()) -> TimeColumn:
-        """Times from written dates or periods, up to those of any column that holds their ends."""
-        unit = self._options.period or time_kind(column.name)
-        read = read_column(column.distinct, self._options.dates, unit)
-        times = _by_row((column,), read, column.codes)
-        for other in dated:
-            if other is not column and names_end(other.name) and not names_end(column.name):
-                ends = self._from_dates(other)
+    def _with_ends(self, column: Column) -> TimeColumn:
+        """A column's times, with periods that last until the dates in any column of ends."""
+        times = self._from_column(column)
+        if not times.dated or names_end(column.name):
+            return times
+        for other in self._columns:
+            if names_end(other.name) and (other.holds_dates, other.is_numeric) == (
+                column.holds_dates,
+                column.is_numeric,
+            ):
+                ends = self._from_column(other)
                 days = ends.starts + np.nan_to_num(ends.days, nan=1.0) - times.starts
-                if not ends.doubt and (days > 0).mean() > 0.5:
+                if ends.dated and not ends.doubt and (days > 0).mean() > 0.5:
                     days = np.where(days > 0, days, times.days)
                     return replace(times, columns=(column, other), days=days)
         return times
+
+    def _from_column(self, column: Column) -> TimeColumn:
+        if not column.holds_dates:
+            return self._from_numbers(column)
+        unit = self._options.period or time_kind(column.name)
+        reading = read_column(column.distinct, self._options.dates, unit)
+        if reading.doubt:
+            # Another column, such as that of the periods' ends, may show which comes first.
+            samples = [cell for each in self._columns if each.holds_dates for cell in each.sample]
+            if order := evident_order(samples):
+                reading = read_column(column.distinct, order, unit)
+        return _by_row((column,), reading, column.codes)
 
     def _calendar_parts(self) -> Iterator[tuple[tuple[Column, ...], str]]:
         """Each set of a year's column and those that divide the year, with the unit of the last."""
@@ -213,9 +237,7 @@ class TimeReader:
             return None
         elif _MIN_YYYYMM <= usual <= _MAX_YYYYWW and min(numbers) > MAX_YEAR:
             return read_column(numbers, self._options.dates, self._options.period or kind)
-        elif MIN_YEAR <= min(numbers) <= max(numbers) <= MAX_YEAR or (
-            kind == YEAR and MIN_YEAR <= usual <= MAX_YEAR
-        ):
+        elif _are_years(numbers, kind):
             if all(number % 1 == 0 for number in numbers):
                 return Reading([read_period(number, DateStyle()) for number in numbers])
             starts = from_decimal_years(numbers)
@@ -232,6 +254,14 @@ class TimeReader:
 def names_end(heading: str) -> bool:
     """Whether the heading is one such as "Week ending"."""
     return names(heading, Role.END) and not names(heading, Role.START, Role.STAMP)
+
+
+def _are_years(numbers: list[float], kind: str) -> bool:
+    """Whether they are all years, but for mistyped ones under a time's heading."""
+    others = [number for number in numbers if not MIN_YEAR <= number <= MAX_YEAR]
+    if kind == YEAR:
+        return len(others) < len(numbers) / 2
+    return not others or (kind != "" and len(others) == 1 and len(numbers) > _MIN_YEARS)
 
 
 def _by_row(columns: tuple[Column, ...], reading: Reading, codes: Array) -> TimeColumn:

@@ -112,6 +112,8 @@ class DataDialog(FormDialog):
             self.preview.setColumnCount(0)
             self.notes.clear()
             self.show_error(tr("The table cannot be read: {reason}").format(reason=outcome))
+        # Qt does not enlarge a window for a label that has gained lines.
+        self.resize(self.width(), max(self.height(), self.form.totalHeightForWidth(self.width())))
 
     def _show_table(self, table: DataTable) -> None:
         self._table = table

@@ -18,7 +18,7 @@ _DIGITS = 8
 _CONVERTED_TIME_DIGITS = 4
 # In text heights: the smallest size of the table, and the greatest width of a column.
 _WIDTH = 40
-_HEIGHT = 10
+_HEIGHT = 11
 _MAX_COLUMN_WIDTH = 14
 
 
@@ -47,6 +47,7 @@ class DataPreview(QTableWidget):
             for row_index, text in enumerate(cells):
                 self.setItem(row_index, column_index, QTableWidgetItem(text))
         self.resizeColumnsToContents()
+        self.resizeRowsToContents()
 
 
 def _time_columns(table: DataTable, model: Model) -> list[tuple[str, list[str]]]:

@@ -28,6 +28,9 @@ def notes(table):
         "year,cases|Kalemo,|2019,11|2020,12|2021,13|Tiruva,|2019,21|2020,22|2021,23",
         "Kalemo|year,cases|2019,11|2020,12|2021,13||Tiruva|year,cases|2019,21|2020,22|2021,23",
         "d,2019,2020,2021,Total|Kalemo,11,12,13,36|Tiruva,21,22,23,66|Source: the clinic",
+        f"d,year,cases|{KALEMO}|{TIRUVA}|Total,12120,102",
+        "d,2019,2020,2021|,(n),(n),(n)|Kalemo,11,12,13|Tiruva,21,22,23|Total,32,34,36",
+        f"district,year,cases|{KALEMO}|Tiruva,2019,21|TIRUVA,2020,22|Tiruva.,2021,23",
         "d,2021,2020,2019|Kalemo,13,12,11|Tiruva,23,22,21",
         "d,X2019,X2020,X2021|Kalemo,11,12,13|Tiruva,21,22,23",
         "d,2019 [YR2019],2020 [YR2020],2021*|Kalemo,11,12,13|Tiruva,21,22,23",
@@ -178,7 +181,7 @@ def test_groups_can_be_added_up_without_their_totals():
     assert len(read(GROUPS).places) == 5
     district = read(GROUPS, sum_by=("district",))
     assert (district.places, district.series) == (["A", "B"], {"cases": [3, 9]})
-    assert "Totals were left out of the sums: 2, at line 4, 9." in notes(district)
+    assert "Totals were left out of the sums: 2 (line 4, 9)." in notes(district)
     assert "too low" not in notes(district)
     everyone = read(GROUPS, sum_by=())
     assert everyone.series == {"cases": [33, 49]}
@@ -199,12 +202,17 @@ def test_a_place_can_be_chosen_by_its_code_or_by_all_its_labels():
         assert read(text, place=place).series == {"n": [3, 4]}
 
 
+@pytest.mark.parametrize("count", [1, 3])
+def test_total_is_an_ordinary_label_where_it_adds_nothing_up(count):
+    labels = ["Confirmed"] * (5 - count) + ["Total"] * count
+    rows = "|".join(f"2021-0{month},{label},{month}" for month, label in enumerate(labels, 1))
+    assert read(lines(f"month,definition,cases|{rows}")).series == {"cases": [1, 2, 3, 4, 5]}
+
+
 def test_rows_with_no_time_are_counted_in_a_note():
-    table = read(lines("month,cases|2021-01,4|,9|Unknown,2|2021-02,5|Total,20"))
+    table = read(lines("month,cases|2021-01,4|,9|Unknown,2|2021-02,5|Total,"))
     assert table.series == {"cases": [4, 5]}
-    assert list(map(str, table.left_out)) == [
-        "Rows with no time were left out: 3, at line 3, 4, 6."
-    ]
+    assert list(map(str, table.left_out)) == ["Rows with no time were left out: 2 (line 3, 4)."]
 
 
 def test_an_error_matters_only_in_the_column_that_is_used():

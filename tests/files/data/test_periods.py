@@ -156,10 +156,23 @@ def test_one_mistyped_month_does_not_turn_the_rest_into_weeks():
         times("period", "202101|202102|202131|202104")
 
 
+def test_one_mistyped_year_does_not_turn_the_rest_into_days():
+    with pytest.raises(InputError, match="line 4: '19920'"):
+        times("time", "1990|1991|19920|1993")
+
+
+@pytest.mark.parametrize(
+    "cells", ["01/01/2020;31/12/2020|01/02/2021;28/02/2021", "43831;44196|44228;44255"]
+)
+def test_a_start_and_an_end_are_read_together(cells):
+    table = times("start date;end date", cells)
+    assert (table.start, table.t, table.periods) == ("2020-01-01", [0, 397], [366, 28])
+
+
 def test_a_year_that_holds_its_months_is_left_out_with_a_note():
     table = read(lines("period,cases|2021,30|2021-01,10|2021-02,20|2020,99"))
     assert table.series == {"cases": [99, 10, 20]}
-    assert "left out: 1, at line 2" in notes(table)
+    assert "left out: 1 (line 2)" in notes(table)
 
 
 def test_the_title_can_give_the_year():
