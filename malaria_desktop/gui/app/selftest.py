@@ -21,6 +21,7 @@ from PySide6.QtGui import QRawFont
 from malaria_desktop.files.catalogue import MANUAL, built_in_lessons, built_in_models
 from malaria_desktop.files.data.options import ReadOptions
 from malaria_desktop.files.data.reader import read_table
+from malaria_desktop.files.example import example_scene
 from malaria_desktop.files.export.scipy_script import scipy_script
 from malaria_desktop.files.export.xppaut import xpp_file
 from malaria_desktop.files.lesson_reader import open_lesson
@@ -36,6 +37,7 @@ from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
+from malaria_desktop.numerics.fitting.fit import DataComparison
 from malaria_desktop.numerics.fitting.prediction import predicted
 from malaria_desktop.wording.typesetting import THRESHOLD, TypesetModel
 
@@ -135,6 +137,7 @@ class _SelfTest:
         yield "own model", self._check_user_model
         yield "new model", self._check_new_model
         yield "data files", self._check_data_files
+        yield "example fit", self._check_example
         yield "presenting", self._check_presenting
 
     def _wait_while(self, is_busy: Callable[[], bool]) -> None:
@@ -237,6 +240,11 @@ class _SelfTest:
         with suppress(InputError):
             read_table(_TRUNCATED_WORKBOOK, ReadOptions())
             raise _Failed
+
+    def _check_example(self) -> None:
+        self._store.load(example_scene())
+        fit = self._wait_for_frame().answer_as(DataComparison).fit
+        _require(bool(fit and fit.goodness and not fit.warnings), tr("the example was not fitted"))
 
     def _check_presenting(self) -> None:
         self._store.load(Scene.of(built_in_models()[0]))

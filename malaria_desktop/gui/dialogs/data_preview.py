@@ -27,6 +27,7 @@ class DataPreview(QTableWidget):
 
     def __init__(self, text_height: int) -> None:
         super().__init__()
+        self._padding = text_height
         self.setAccessibleName(tr("The table as it was read"))
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setTabKeyNavigation(False)
@@ -47,6 +48,8 @@ class DataPreview(QTableWidget):
             for row_index, text in enumerate(cells):
                 self.setItem(row_index, column_index, QTableWidgetItem(text))
         self.resizeColumnsToContents()
+        for index in range(len(columns)):
+            self.setColumnWidth(index, self.columnWidth(index) + self._padding)
         self.resizeRowsToContents()
 
 

@@ -162,6 +162,9 @@ def _button_rules(appearance: Appearance) -> str:
             background: {theme.accent}; color: {theme.paper}; font-weight: bold;
             border-color: {theme.accent};
         }}
+        QPushButton[primary="true"]:disabled {{
+            background: {theme.panel}; color: {theme.muted}; border-color: {theme.faint};
+        }}
         QPushButton:focus, QComboBox:focus, QLineEdit:focus {{ border: 2px solid {theme.accent}; }}
         QPushButton[primary="true"]:focus {{ border-color: {theme.ink}; }}
     """
