@@ -32,6 +32,8 @@ class Grid:
     sheet: str = ""
     """The name of the sheet that the rows are from, among a workbook's `sheets`."""
     sheets: tuple[str, ...] = ()
+    commented_rows: tuple[int, ...] = ()
+    """The lines that were skipped for starting with #, though they could be data."""
 
 
 def cell_text(cell: Cell) -> str:

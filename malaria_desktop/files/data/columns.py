@@ -1,20 +1,22 @@
 """A column of a table. Its cells repeat a lot, so each distinct one is examined only once."""
 
+import re
 import unicodedata
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from malaria_desktop.files.data.cells import Cell, cell_text
 from malaria_desktop.files.data.dates import month_number
-from malaria_desktop.files.data.headings import is_summary, is_unknown
+from malaria_desktop.files.data.headings import is_summary, is_unknown, time_kind
 from malaria_desktop.files.data.numbers import POINT, is_blank, is_number, parse_cell
-from malaria_desktop.files.data.periods import is_period, read_label
+from malaria_desktop.files.data.periods import first_of_split_year, is_period, read_label
 from malaria_desktop.numerics.arrays import Array
 
 # What a column holds is judged from at most this many of its cells.
 _SAMPLE_SIZE = 60
+_MONTH = re.compile(r"\d{4}[-/](0\d|1[0-2])")
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
@@ -83,15 +85,24 @@ class Column:
         return any(map(is_period, texts)) and self.mostly(is_period)
 
     @cached_property
+    def holds_split_years(self) -> bool:
+        """Whether it holds years such as 2019/20. By itself, 2010-11 is more likely a month."""
+        periods = set(filter(is_period, set(self.sample))) if self.holds_dates else set()
+        if not periods or not all(map(first_of_split_year, periods)):
+            return False
+        return len(periods) > 1 or not _MONTH.fullmatch(str(periods.pop()))
+
+    @cached_property
     def holds_month_names(self) -> bool:
         return not self.is_numeric and self.mostly(month_number)
 
     @cached_property
     def label_unit(self) -> str:
         """The unit of time in its labels, if they are like "Semana 01"."""
-        if self.is_numeric or not self.mostly(read_label):
+        read = partial(read_label, heading_unit=time_kind(self.name))
+        if self.is_numeric or not self.mostly(read):
             return ""
-        return next(label[0] for label in map(read_label, self.sample) if label)
+        return next(label[0] for label in map(read, self.sample) if label)
 
 
 def _filled(cells: list[Cell]) -> list[Cell]:

@@ -13,6 +13,7 @@ from malaria_desktop.files.data.cells import (
     collapse_spaces,
     too_large_error,
 )
+from malaria_desktop.files.data.numbers import is_number
 from malaria_desktop.files.text import decode_text
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
@@ -54,7 +55,8 @@ _NOT_WESTERN_EUROPEAN = re.compile(
 )
 # Excel's way to declare the separator, in a first line such as sep=;
 _SEPARATOR_HINT = re.compile(r'"?sep=(?P<separator>.)"?\n')
-_COMMENT_LINE = re.compile(r"^#.*$", re.MULTILINE)
+# A line that starts with #, unless that is the heading of row numbers or a spreadsheet's error.
+_COMMENT_LINE = re.compile(r"^#(?![,;|\t]|N/A|[A-Z/0]+[!?]).*$", re.MULTILINE)
 _SPACES_AT_LINE_ENDS = re.compile(r"^ +| +$", re.MULTILINE)
 _QUOTED_TEXT = re.compile(r'"[^"]*"')
 
@@ -78,13 +80,23 @@ def read_delimited(data: bytes) -> Grid:
     hint = _SEPARATOR_HINT.match(text)
     if hint:
         text = "\n" + text[hint.end() :]
-    text = _COMMENT_LINE.sub("", text)
+    with_comments, text = text, _COMMENT_LINE.sub("", text)
     separator = hint["separator"] if hint else _guess_separator(text)
     if text.count(separator) + text.count("\n") > MAX_CELLS:
         raise too_large_error()
+    commented = _commented_rows(with_comments, separator) if text != with_comments else ()
     if separator == " ":
         text = _SPACES_AT_LINE_ENDS.sub("", text)
-    return Grid(_split_rows(text, separator), separator)
+    return Grid(_split_rows(text, separator), separator, commented_rows=commented)
+
+
+def _commented_rows(text: str, separator: str) -> tuple[int, ...]:
+    """The numbers of the comment lines that could be data, since a cell of theirs is a number."""
+    return tuple(
+        number
+        for number, line in enumerate(text.split("\n"), 1)
+        if _COMMENT_LINE.match(line) and any(map(is_number, line.split(separator)[1:]))
+    )
 
 
 def _guess_separator(text: str) -> str:

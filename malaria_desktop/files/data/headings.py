@@ -75,8 +75,9 @@ class Role(Enum):
     IDENTIFIER = "id uid uuid code cod codigo iso index row no organisationunitid"
     REFERENCE = "source ref reference url link note notes comment comments status flag fuente fonte"
     STAMP = (
-        "updated update modified created extracted exported downloaded published submitted entered "
-        "version versao actualizacion atualizacao birth dob nacimiento nascimento naissance"
+        "updated update lastupdated lastupdate modified lastmodified created extracted exported "
+        "downloaded published submitted entered version versao actualizacion atualizacao "
+        "birth birthdate dob nacimiento nascimento naissance"
     )
     PERSON = "patient paciente onset caseid"
     START = "start begin beginning from first startdate inicio ini desde debut von"

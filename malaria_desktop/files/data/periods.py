@@ -36,6 +36,7 @@ _UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.sp
 _OTHER_WEEKS = {"wedw": 2, "thuw": 3, "satw": 5, "sunw": 6}
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_SPLIT_YEAR = re.compile(r"(?:FY ?)?(?P<first>(?:19|20)\d\d) ?[-/–] ?(?P<second>\d\d|\d{4})")
 # These patterns are matched against folded text.
 _NUMBER = r"(?:epi[-_ ]?)?(?P<unit>[a-z]+)[-_ .]*(?P<number>\d{1,3})"
 _TWO_DIGITS = re.compile(r"\d\d")
@@ -74,12 +75,23 @@ class DateStyle:
     week_calendar: int = ISO_WEEKS
 
 
-def read_label(cell: Cell) -> tuple[str, int] | None:
-    """The unit and the number in a label with no year, such as "Semana 01"."""
+def read_label(cell: Cell, heading_unit: str = "") -> tuple[str, int] | None:
+    """The unit and the number in a label with no year, such as "Semana 01".
+
+    S01 could as well be a site, so it is a week only if the heading says so.
+    """
     label = _LABEL.fullmatch(fold_text(cell)) if isinstance(cell, str) else None
-    return (
-        (_UNITS[label["unit"]], int(label["number"])) if label and label["unit"] in _UNITS else None
-    )
+    if label is None:
+        return None
+    unit = WEEK if (label["unit"], heading_unit) == ("s", WEEK) else _UNITS.get(label["unit"])
+    return (unit, int(label["number"])) if unit else None
+
+
+def first_of_split_year(cell: Cell) -> int | None:
+    """2019 for a season or a financial year such as 2019/20 or 2019-2020."""
+    found = _SPLIT_YEAR.fullmatch(cell) if isinstance(cell, str) else None
+    is_split = found and str(int(found["first"]) + 1).endswith(found["second"])
+    return int(found["first"]) if found and is_split else None
 
 
 def read_period(cell: Cell, style: DateStyle) -> Period | None:
@@ -109,7 +121,8 @@ def read_period(cell: Cell, style: DateStyle) -> Period | None:
 
 def is_period(cell: Cell) -> bool:
     """Whether the cell is a period or a date in any style."""
-    return any(read_period(cell, style) for style in (DateStyle(), DateStyle(MONTH_FIRST, WEEK)))
+    styles = (DateStyle(), DateStyle(MONTH_FIRST, WEEK))
+    return any(read_period(cell, style) for style in styles) or bool(first_of_split_year(cell))
 
 
 def months_from(year: float, month: float, count: int) -> Period | None:

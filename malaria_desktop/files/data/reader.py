@@ -91,7 +91,7 @@ class TableReader:
             time=structure.name,
             place=selection.place,
             places=selection.all_places,
-            left_out=selection.notes,
+            left_out=[*_comment_notes(grid, self.choices.header or 0), *selection.notes],
             notes=[*self._notes, *values.notes],
         )
 
@@ -243,6 +243,14 @@ class TableReader:
                 Message("Some sums are of fewer values than others, and may be too low.")
             )
         return series
+
+
+def _comment_notes(grid: Grid, header_line: int) -> list[Message]:
+    lines = [line for line in grid.commented_rows if line > header_line]
+    if not lines:
+        return []
+    fields = count_and_lines(lines)
+    return [Message("Rows that start with # were left out: {count} (line {lines}).", **fields)]
 
 
 def _row_text(row: Row, separator: str) -> str:

@@ -162,7 +162,8 @@ def find_structure(
     unnamed = dict.fromkeys(name for name in numbers if not time_kind(name))
     allowed = [name for name in readings if _may_name_time(name)]
     named = structures([name for name in allowed if name not in unnamed])
-    varying = [each for each in named if each.time_count > 1]
+    # Times of day suggest an update stamp, so such a column gives way to one that is as regular.
+    varying = sorted((each for each in named if each.time_count > 1), key=_has_times_of_day)
     if likely := [each for each in varying if each.time.dated] or varying:
         return _most_regular(likely)
     roles = (Role.COUNT, Role.IDENTIFIER, Role.AGE)
@@ -181,6 +182,11 @@ def _may_name_time(heading: str) -> bool:
     """Whether the heading is not that of an update stamp, or of places such as D1 and D2."""
     is_place = names(heading, Role.PLACE) and not time_kind(heading)
     return not (is_place or names(heading, Role.STAMP))
+
+
+def _has_times_of_day(structure: Structure) -> bool:
+    time = structure.time
+    return time.columns[0].holds_dates and bool((time.starts[structure.timed] % 1).any())
 
 
 def _most_regular(structures: list[Structure]) -> Structure:

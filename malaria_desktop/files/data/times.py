@@ -1,20 +1,17 @@
 """The ways in which a table's columns can be read as time."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
 from statistics import median_low
 
 import numpy as np
 
-from malaria_desktop.files.data.cells import Cell
 from malaria_desktop.files.data.columns import Column
 from malaria_desktop.files.data.date_styles import (
     Reading,
     evident_order,
-    in_best_calendar,
     read_column,
 )
 from malaria_desktop.files.data.dates import (
@@ -23,7 +20,6 @@ from malaria_desktop.files.data.dates import (
     MIN_YEAR,
     date_ordinal,
     from_decimal_years,
-    full_year,
     month_number,
 )
 from malaria_desktop.files.data.headings import (
@@ -40,22 +36,20 @@ from malaria_desktop.files.data.options import ReadOptions
 from malaria_desktop.files.data.periods import (
     DateStyle,
     Period,
+    first_of_split_year,
     months_from,
-    numbered_period,
     read_label,
     read_period,
 )
+from malaria_desktop.files.data.year_parts import YearParts, year_parts
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.time_unit import DAY, DAYS_PER_NUMBER, MONTH, WEEK, YEAR
 from malaria_desktop.numerics.arrays import Array
 
 _DAYS_PER_QUARTER = 365 / 4
-_MAX_DAY_OF_MONTH = 31
 # One number that is no year is taken for a mistake among at least this many that are.
 _MIN_YEARS = 3
-# How many of each unit a year can have.
-_PER_YEAR = {DAY: 366, WEEK: MAX_WEEK, MONTH: 12, QUARTER: 4}
 # The ranges of dates that are written as one number: 19940131, or 199401 for a month or a week.
 _MIN_YYYYMMDD = MIN_YEAR * 10_000 + 1_01
 _MAX_YYYYMMDD = MAX_YEAR * 10_000 + 12_31
@@ -108,15 +102,15 @@ class TimeReader:
         readings = {
             column.name: partial(self._with_ends, column)
             for column in columns
-            if column.holds_dates
+            if column.holds_dates and not column.holds_split_years
         }
-        for parts, unit in self._calendar_parts():
-            name = " + ".join(column.name for column in parts if column.name)
-            readings.setdefault(name, partial(self._from_parts, parts, unit))
+        for parts in year_parts(self._columns, self._title_year):
+            name = " + ".join(column.name for column in parts.named_columns)
+            readings.setdefault(name, partial(_from_parts, parts))
         for column in sorted(columns, key=lambda column: not time_kind(column.name)):
             if column.holds_month_names or column.label_unit:
                 readings.setdefault(column.name, partial(_from_labels, column))
-            elif column.is_numeric:
+            elif column.is_numeric or column.holds_split_years:
                 readings.setdefault(column.name, partial(self._with_ends, column))
         return dict(readings)
 
@@ -140,6 +134,8 @@ class TimeReader:
     def _from_column(self, column: Column) -> TimeColumn:
         if not column.holds_dates:
             return self._from_numbers(column)
+        if column.holds_split_years:
+            return _from_split_years(column)
         unit = self._options.period or time_kind(column.name)
         reading = read_column(column.distinct, self._options.dates, unit)
         if reading.doubt:
@@ -148,61 +144,6 @@ class TimeReader:
             if order := evident_order(samples):
                 reading = read_column(column.distinct, order, unit)
         return _by_row((column,), reading, column.codes)
-
-    def _calendar_parts(self) -> Iterator[tuple[tuple[Column, ...], str]]:
-        """Each set of a year's column and those that divide the year, with the unit of the last."""
-        year = self._year_column()
-        if year is None:
-            return
-        by_unit: dict[str, Column] = {}
-        for column in self._columns:
-            if column is not year and (unit := _part_of_year(column)):
-                by_unit.setdefault(unit, column)
-        if year.name and not by_unit:
-            guesses = ((_unit_by_range(column), column) for column in self._columns)
-            by_unit = {unit: column for unit, column in guesses if unit}
-        if DAY in by_unit and MONTH in by_unit and _highest(by_unit[DAY]) <= _MAX_DAY_OF_MONTH:
-            yield (year, by_unit[MONTH], by_unit.pop(DAY)), DAY
-        for unit in _PER_YEAR:
-            if unit in by_unit:
-                yield (year, by_unit[unit]), unit
-
-    def _year_column(self) -> Column | None:
-        """The column of years, or else one with no name that holds the year in the title."""
-        numeric = [column for column in self._columns if column.is_numeric]
-        named = [column for column in numeric if time_kind(column.name) == YEAR]
-        unnamed = (
-            column
-            for column in numeric
-            if not names(column.name, Role.COUNT, Role.IDENTIFIER) and column.mostly(_is_year)
-        )
-        if year := next(chain(named, unnamed), None):
-            return year
-        if self._title_year is None:
-            return None
-        return Column("", [float(self._title_year)] * len(self._columns[0].cells))
-
-    def _from_parts(self, parts: tuple[Column, ...], unit: str) -> TimeColumn:
-        """Periods from a year and its numbered `unit`, or dates from a year, a month and a day."""
-        year: Cell = ""
-        # The year is often written only beside its first month.
-        years = [year := (year if cell == "" else cell) for cell in parts[0].cells]
-        codes: dict[tuple[Cell, ...], int] = {}
-        rows = zip(years, *(column.cells for column in parts[1:]), strict=True)
-        by_row = np.array([codes.setdefault(cells, len(codes)) for cells in rows])
-        numbers = [[_number_in(cell) for cell in cells] for cells in codes]
-
-        def read(style: DateStyle) -> list[Period | None]:
-            return [_period_of_parts(each, unit, style) for each in numbers]
-
-        periods = (
-            in_best_calendar(read, DateStyle()) if unit == WEEK else Reading(read(DateStyle()))
-        )
-        times = _by_row(tuple(column for column in parts if column.name), periods, by_row)
-        if parts[0].name:
-            return times
-        note = Message("The year, {year}, was taken from the title.", year=self._title_year or 0)
-        return replace(times, notes=(*times.notes, note))
 
     def _from_numbers(self, column: Column) -> TimeColumn:
         """Times from a numeric column. Its heading and its range decide what the numbers mean."""
@@ -270,13 +211,31 @@ def _by_row(columns: tuple[Column, ...], reading: Reading, codes: Array) -> Time
     return TimeColumn(columns, starts, days, notes=reading.notes, doubt=reading.doubt)
 
 
+def _from_split_years(column: Column) -> TimeColumn:
+    """Years such as 2019/20, each as the calendar year in which it begins."""
+    years = list(map(first_of_split_year, column.distinct))
+    gaps = np.diff(sorted({year for year in years if year}))
+    # In 2019-2020, 2021-2022 and so on, each is two whole years.
+    months = 24 if set(gaps) == {2} else 12
+    periods = [months_from(year, 1, months) if year else None for year in years]
+    note = Message(
+        "'{text}' does not say in which month its year begins, so January was taken.",
+        text=str(column.sample[0]),
+    )
+    return _by_row((column,), Reading(periods, (note,)), column.codes)
+
+
+def _from_parts(parts: YearParts) -> TimeColumn:
+    return _by_row(parts.named_columns, *parts.read())
+
+
 def _from_labels(column: Column) -> TimeColumn:
     """Times since the start of a year that is not known, from month names or from "Week 3"."""
     unit = column.label_unit
     step = _DAYS_PER_QUARTER if unit == QUARTER else DAYS_PER_NUMBER.get(unit, 1.0)
     periods: list[Period | None] = []
     for cell in column.distinct:
-        label = read_label(cell)
+        label = read_label(cell, time_kind(column.name))
         # The year 1 is not a leap year, and its first day has the ordinal 1.
         month = months_from(1, month_number(cell) or 0, 1)
         if label and label[0] == unit:
@@ -285,56 +244,3 @@ def _from_labels(column: Column) -> TimeColumn:
             periods.append((month and not unit and Period(month.start - 1, month.days)) or None)
     times = _by_row((column,), Reading(periods), column.codes)
     return replace(times, dated=False, unit=MONTH if unit == QUARTER else unit or DAY)
-
-
-def _part_of_year(column: Column) -> str:
-    """The unit in which the column divides a year, if it is one that says so."""
-    if column.holds_month_names:
-        return MONTH
-    if column.label_unit:
-        return "" if names(column.name, Role.PLACE) else column.label_unit
-    kind = time_kind(column.name)
-    if kind not in _PER_YEAR or not column.is_numeric:
-        return ""
-    return (
-        kind
-        if column.mostly(lambda cell: (_number_in(cell) or 0) <= _PER_YEAR[kind])
-        and _highest(column) <= 2 * _PER_YEAR[kind]
-        else ""
-    )
-
-
-def _unit_by_range(column: Column) -> str:
-    """MONTH or WEEK for a column of every number from 1 to 12, 52 or 53, unless named otherwise."""
-    units = {12: MONTH, MAX_WEEK - 1: WEEK, MAX_WEEK: WEEK}
-    count = len(column.distinct)
-    if count not in units or names(
-        column.name, Role.COUNT, Role.PLACE, Role.AGE, Role.IDENTIFIER, Role.SUBGROUP
-    ):
-        return ""
-    return units[count] if set(map(_number_in, column.distinct)) == set(range(1, count + 1)) else ""
-
-
-def _period_of_parts(numbers: list[float | None], unit: str, style: DateStyle) -> Period | None:
-    known = [number for number in numbers if number is not None]
-    if len(known) < len(numbers):
-        return None
-    year, *parts = known
-    if len(parts) == 1:
-        return numbered_period(full_year(year), unit, parts[0], style)
-    start = date_ordinal(full_year(year), *parts)
-    return Period(start) if start else None
-
-
-def _number_in(cell: Cell) -> float | None:
-    """The number in a cell such as 3, "Week 3" or "March"."""
-    label = read_label(cell)
-    return label[1] if label else month_number(cell) or parse_cell(cell, POINT)
-
-
-def _highest(column: Column) -> float:
-    return max(_number_in(cell) or 0 for cell in column.distinct)
-
-
-def _is_year(cell: Cell) -> bool:
-    return (parse_cell(cell, POINT) or 0) in range(MIN_YEAR, MAX_YEAR + 1)

@@ -129,6 +129,8 @@ def _gives_time(column: Column, has_years: bool) -> bool:
     """Whether the column times the rows, so that headings such as "Census 2010" do not."""
     if len(column.distinct) < 2 or names(column.name, Role.STAMP):
         return False
+    if column.holds_split_years:
+        return has_years
     kind = time_kind(column.name)
     return column.holds_dates or kind == PLAIN_TIME or (has_years and kind == YEAR)
 

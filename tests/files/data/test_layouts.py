@@ -266,3 +266,10 @@ def test_a_thousand_facilities_side_by_side():
         1000,
         1001,
     ]
+
+
+def test_a_row_that_starts_with_a_hash_is_not_lost_in_silence():
+    text = "# Sites: 1, 2|#,date,cases|1,2021-01-04,5|#2,2021-01-11,6|#N/A,2021-01-18,7|# The end"
+    table = read(lines(text))
+    assert (table.t, table.series["cases"]) == ([0, 14], [5, 7])
+    assert list(map(str, table.left_out)) == ["Rows that start with # were left out: 1 (line 4)."]

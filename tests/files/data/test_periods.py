@@ -216,3 +216,66 @@ def test_evenly_spaced_days_need_no_heading():
 def test_a_day_and_month_with_no_year_is_refused():
     with pytest.raises(InputError):
         times("date", "1-Jan|2-Jan|3-Jan")
+
+
+JULY_TO_JUNE = [*range(7, 13), *range(1, 7)]
+
+
+@pytest.mark.parametrize("years", [("2019", "2020"), ("2019/20", "2020/21"), ("FY 2019-2020",)])
+def test_years_that_run_from_july_to_june(years):
+    rows = [(year, month) for year in years for month in JULY_TO_JUNE]
+    body = "".join(f"{year},{month},{k}\n" for k, (year, month) in enumerate(rows))
+    table = read(f"year,month,cases\n{body}")
+    assert (table.start, table.series["cases"]) == ("2019-07-01", list(range(len(rows))))
+    assert table.periods[:8] == [31, 31, 30, 31, 30, 31, 31, 29]
+    assert "runs past December" in notes(table)
+
+
+def test_a_season_of_weeks_and_one_with_a_column_for_each_month():
+    weekly = times("season;week", "2018/19;51|2018/19;52|2018/19;1|2018/19;2")
+    assert (weekly.start, weekly.t) == ("2018-12-17", [0, 7, 14, 21])
+    wide = read(lines("season,Nov,Dec,Jan|2009/10,1,2,3|2010/11,4,5,6"))
+    assert (wide.start, wide.t) == ("2009-11-01", [0, 30, 61, 365, 395, 426])
+    assert wide.series == {"value": [1, 2, 3, 4, 5, 6]}
+
+
+def test_a_place_that_began_to_report_in_july_does_not_move_the_year():
+    rows = [f"A;2019;{month}" for month in range(7, 13)]
+    rows += [f"B;2019;{month}" for month in range(1, 13)]
+    table = times("site;year;month", "|".join(rows), place="B")
+    assert (table.start, table.t[-1]) == ("2019-01-01", 334)
+
+
+def test_weeks_that_count_from_the_start_of_a_season_are_not_given_dates():
+    with pytest.raises(InputError, match="which rows of '2018/19' fall in which calendar year"):
+        times("season;week", "2018/19;1|2018/19;2|2018/19;3|2019/20;1|2019/20;2|2019/20;3")
+
+
+@pytest.mark.parametrize(
+    ("cells", "periods"),
+    [
+        ("2003-04|2004-05|2005-06", [365, 366, 365]),
+        ("2003/2004|2004/2005|2005/2006", [365, 366, 365]),
+        ("2003-2004|2005-2006", [731, 730]),
+    ],
+)
+def test_split_years_are_not_months(cells, periods):
+    table = times("year", cells)
+    assert (table.start, table.periods) == ("2003-01-01", periods)
+    assert "January was taken" in notes(table)
+
+
+def test_a_month_that_looks_like_a_split_year_stays_a_month():
+    assert times("month", "2010-11|2010-12|2011-01").periods == [30, 31, 31]
+    assert times("month", "2010-11").start == "2010-11-01"
+
+
+def test_s01_is_a_week_only_under_such_a_heading():
+    table = times("Année;Semaine;Lieu", "2020;S53;S1|2021;S01;S1|2020;S53;S2|2021;S01;S2")
+    assert (table.start, table.t, table.places) == ("2020-12-28", [0, 7], ["S1", "S2"])
+
+
+@pytest.mark.parametrize(("heading", "clock"), [("lastupdated", ""), ("saved", "T10:15:00")])
+def test_a_stamp_is_not_the_time_however_regular(heading, clock):
+    rows = (f"2022-03-0{k}{clock};20210{k}" for k in (1, 2, 3))
+    assert times(f"{heading};period", "|".join(rows)).start == "2021-01-01"
