@@ -82,7 +82,7 @@ class Column:
     def holds_dates(self) -> bool:
         """Whether it holds dates or periods, of which some are not plain numbers."""
         texts = (cell for cell in self.sample if not is_number(cell))
-        return any(map(is_period, texts)) and self.mostly(is_period)
+        return any(map(is_period, texts)) and self.mostly(is_period) and not self.holds_month_names
 
     @cached_property
     def holds_split_years(self) -> bool:

@@ -12,6 +12,7 @@ from malaria_desktop.files.data.cells import Cell, cell_text
 from malaria_desktop.files.data.dates import (
     DAY_FIRST,
     ISO_WEEKS,
+    MAX_DAY_OF_MONTH,
     MONTH_FIRST,
     SUNDAY_WEEKS,
     WEEKS_FROM_NEW_YEAR,
@@ -19,7 +20,7 @@ from malaria_desktop.files.data.dates import (
 from malaria_desktop.files.data.periods import DateStyle, Period, read_period
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.time_unit import MONTH, WEEK
+from malaria_desktop.model.time_unit import MONTH, WEEK, YEAR
 
 # Dates are evenly spaced if they have this many gaps, and none is over this many times another.
 _MIN_EVEN_GAPS = 3
@@ -27,6 +28,10 @@ _MAX_GAP_RATIO = 4
 # One number over 12 may be a mistyped month, unless 12 is there before it.
 _MIN_HIGH_NUMBERS = 2
 _DAY_AND_MONTH = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d\d")
+# Jan-08 is left out, since that is how spreadsheets write a month of 2008.
+_NUMBER_AND_MONTH = re.compile(
+    r"(?:(?P<before>\d\d?)[- /])?(?P<month>[^\W\d]{3,})(?(before)|[ ](?P<after>\d\d?))"
+)
 _YEAR_AND_NUMBER = re.compile(r"\d{4}[-_/ ]?s?\d\d?|s?\d\d?[-/ ]\d{4}", re.IGNORECASE)
 
 _Periods = list[Period | None]
@@ -55,6 +60,9 @@ def read_column(cells: Sequence[Cell], order: str, unit: str) -> Reading:
     texts = list(map(cell_text, cells))
     style = DateStyle(order or DAY_FIRST, WEEK if unit == WEEK else MONTH)
     periods = read(style)
+    if unit not in (MONTH, YEAR) and _lack_years(texts):
+        message = Message("dates such as '{text}' have no year; add it.", text=texts[0])
+        return Reading(periods, doubt=InputError(message))
     if not order and any(map(_DAY_AND_MONTH.match, texts)):
         return _in_best_order(texts, periods, read(replace(style, order=MONTH_FIRST)))
     if unit not in (WEEK, MONTH) and any(map(_YEAR_AND_NUMBER.fullmatch, texts)):
@@ -110,6 +118,19 @@ def _in_best_order(texts: list[str], day_first: _Periods, month_first: _Periods)
             )
             return Reading(day_first, doubt=InputError(message))
     return Reading(day_first)
+
+
+def _lack_years(texts: list[str]) -> bool:
+    """Whether the numbers in 08-Jan or Jan 08 are days, since they change faster than the month."""
+    found = [_NUMBER_AND_MONTH.fullmatch(text) for text in texts]
+    pairs = [(int(each["before"] or each["after"]), each["month"]) for each in found if each]
+    if len(pairs) < len(texts) / 2 or any(number > MAX_DAY_OF_MONTH for number, _ in pairs):
+        return False
+    same_month = sum(old[1] == new[1] for old, new in pairwise(pairs))
+    months = len({month for _, month in pairs})
+    # A table that is sorted by month lists the same years for each.
+    is_grid = months > 1 and len(pairs) == months * len({number for number, _ in pairs})
+    return same_month > len(pairs) / 2 and not is_grid
 
 
 def _are_weeks(as_months: _Periods, as_weeks: _Periods) -> bool:

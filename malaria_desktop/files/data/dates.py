@@ -21,6 +21,7 @@ MONTH_FIRST = "month-first"
 MIN_YEAR = 1800
 MAX_YEAR = 2200
 MAX_WEEK = 53
+MAX_DAY_OF_MONTH = 31
 
 # The ways to number weeks. In the first two, week 1 is the one that holds 4 January, and the value
 # is its first day as in date.weekday(). Weeks from Sunday are the epidemiological weeks of the
@@ -29,7 +30,7 @@ ISO_WEEKS = 0
 SUNDAY_WEEKS = 6
 WEEKS_FROM_NEW_YEAR = -1
 
-_MAX_DATE_LENGTH = 40
+_MAX_DATE_LENGTH = 50
 # In months. A twelfth of a year that is rounded to two decimals is off by less than this.
 _MONTH_TOLERANCE = 0.07
 # Fewer decimal years than this could fall in the middles of months by chance.
@@ -72,6 +73,13 @@ _TIME_OF_DAY = re.compile(
     """,
     re.VERBOSE,
 )
+_NUMBERED_MONTH = re.compile(r"(?P<number>\d\d?)[-_. ]+(?P<name>[a-z]+)")
+# A weekday before a date. Tuesday must be in full in Spanish and French, since "mar" is March.
+_WEEKDAY = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun|lun|mie|jue|vie|sab|dom|mer|jeu|ven|sam|dim|seg|ter|qua|qui"
+    r"|sex|die|mit|don|fre|son)[a-z-]*|martes|mardi)[,.]? "
+)
+_ORDINAL_SUFFIX = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b")
 # A number, a word, or any other character that is not a separator.
 _DATE_TOKEN = re.compile(r"\d+|[a-z]+|[^-/.,_ ']")
 # 1994-01-31, with the same separator twice.
@@ -81,8 +89,14 @@ _YEAR_LAST = re.compile(r"\d\d?([-/.])\d\d?\1(\d\d|\d{4})")
 
 
 def month_number(cell: Cell) -> int | None:
-    """The month, from 1 to 12, that the cell names or abbreviates."""
-    return _MONTH_NUMBERS.get(fold_text(cell).rstrip(".")) if isinstance(cell, str) else None
+    """The month, from 1 to 12, that the cell names or abbreviates, as Feb or 02-Feb does."""
+    if not isinstance(cell, str):
+        return None
+    text = fold_text(cell).rstrip(".")
+    if numbered := _NUMBERED_MONTH.fullmatch(text):
+        number = int(numbered["number"])
+        return number if _MONTH_NUMBERS.get(numbered["name"]) == number else None
+    return _MONTH_NUMBERS.get(text)
 
 
 def is_ambiguous_month(text: str) -> bool:
@@ -182,6 +196,9 @@ def _hours_since_midnight(time: re.Match[str]) -> float:
 
 
 def _read_day(text: str, order: str) -> float | None:
+    if weekday := _WEEKDAY.match(text):
+        text = text[weekday.end() :]
+    text = _ORDINAL_SUFFIX.sub("", text)
     # Spanish and Portuguese write "1 de enero de 1994".
     tokens = [token for token in _DATE_TOKEN.findall(text) if token != "de"]
     numbers = [int(token) for token in tokens if token.isdecimal()]

@@ -51,7 +51,8 @@ _RANGE = re.compile(
     r"""
     (?: (?:w|week)[ ]?\d\d? [ ]\(? (?=\d{4}) )?   # DHIS2 puts the week's number first
     (?P<first>.+?)
-    (?: [ ](?:-|to|a|al|ate|au|bis)[ ] | [ ]?(?:–|—|--)[ ]? | (?<=-\d\d)[/_](?=\d{4}-) )
+    (?: [ ](?:-|to|a|al|ate|au|bis)[ ] | [ ]?(?:–|—|--)[ ]? | (?<=-\d\d)[/_](?=\d{4}-)
+      | (?<=[a-z]{3})-(?=[a-z]{3}) )              # Jul-Sep 2019
     (?P<last>.+?) \)?
     """,
     re.VERBOSE,

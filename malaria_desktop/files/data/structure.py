@@ -1,6 +1,6 @@
 """Deciding what a table's columns are for, by which reading gives every place a regular series."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +8,11 @@ import numpy as np
 
 from malaria_desktop.files.data.columns import Column
 from malaria_desktop.files.data.headings import Role, heading_words, names, time_kind
+from malaria_desktop.files.data.numbers import is_number
+from malaria_desktop.files.data.periods import is_period
 from malaria_desktop.files.data.places import Places, find_places, label_columns, pair_codes
 from malaria_desktop.files.data.times import TimeColumn
+from malaria_desktop.files.data.values import MAX_QUOTED_LENGTH
 from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.messages import Message
 from malaria_desktop.numerics.arrays import Array
@@ -157,6 +160,7 @@ def find_structure(
             raise unknown_name_error(Message("time column"), wanted, readings)
         return structures([wanted])[0]
     if not readings:
+        _check_time_headings(columns, readings)
         raise InputError(Message("has no column of dates, years or day numbers; add one."))
     numbers = [column.name for column in columns if column.is_numeric and not column.holds_dates]
     unnamed = dict.fromkeys(name for name in numbers if not time_kind(name))
@@ -171,11 +175,27 @@ def find_structure(
     others += structures([name for name in readings if names(name, Role.STAMP)])
     if likely := [each for each in others if _is_evidently_time(each, numbers[0])] or named:
         return _most_regular(likely)
+    _check_time_headings(columns, readings)
     message = Message(
         "has no column that is clearly the time; "
         "choose one, or head it date, year, month, week or day."
     )
     raise InputError(message)
+
+
+def _check_time_headings(columns: Sequence[Column], readings: Collection[str]) -> None:
+    """Raise InputError, with an example, if a column is headed as a time but cannot be read."""
+    for column in columns:
+        if time_kind(column.name) and column.name not in readings:
+            for cell in column.sample:
+                if not (is_period(cell) or is_number(cell)):
+                    message = Message(
+                        "'{text}' in '{column}' is not a time; "
+                        "write times as 2021, 2021-03, 2021-W09 or 2021-03-01.",
+                        text=str(cell)[:MAX_QUOTED_LENGTH],
+                        column=column.name,
+                    )
+                    raise InputError(message)
 
 
 def _may_name_time(heading: str) -> bool:

@@ -179,6 +179,8 @@ class TimeReader:
         elif _MIN_YYYYMM <= usual <= _MAX_YYYYWW and min(numbers) > MAX_YEAR:
             return read_column(numbers, self._options.dates, self._options.period or kind)
         elif _are_years(numbers, kind):
+            if periods := _without_points(numbers):
+                return read_column(periods, self._options.dates, self._options.period or kind)
             if all(number % 1 == 0 for number in numbers):
                 return Reading([read_period(number, DateStyle()) for number in numbers])
             starts = from_decimal_years(numbers)
@@ -203,6 +205,14 @@ def _are_years(numbers: list[float], kind: str) -> bool:
     if kind == YEAR:
         return len(others) < len(numbers) / 2
     return not others or (kind != "" and len(others) == 1 and len(numbers) > _MIN_YEARS)
+
+
+def _without_points(years: list[float]) -> list[float]:
+    """201909, 201910 and so on for 2019.09, 2019.10, or nothing if they are decimal years."""
+    numbers = [round(100 * year, 6) for year in years]
+    steps = np.diff(sorted(set(numbers)))
+    are_numbered = all(number % 100 in range(1, MAX_WEEK + 1) for number in numbers)
+    return numbers if are_numbered and np.count_nonzero(steps == 1) > len(steps) / 2 else []
 
 
 def _by_row(columns: tuple[Column, ...], reading: Reading, codes: Array) -> TimeColumn:

@@ -10,6 +10,7 @@ from malaria_desktop.files.data.cells import Cell
 from malaria_desktop.files.data.columns import Column
 from malaria_desktop.files.data.date_styles import Reading, in_best_calendar
 from malaria_desktop.files.data.dates import (
+    MAX_DAY_OF_MONTH,
     MAX_WEEK,
     MAX_YEAR,
     MIN_YEAR,
@@ -31,7 +32,6 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.time_unit import DAY, MONTH, WEEK, YEAR
 from malaria_desktop.numerics.arrays import Array
 
-_MAX_DAY_OF_MONTH = 31
 # How many of each unit a year can have.
 _PER_YEAR = {DAY: 366, WEEK: MAX_WEEK, MONTH: 12, QUARTER: 4}
 # The steps from the last month or week of a year to the first.
@@ -133,7 +133,7 @@ def year_parts(columns: list[Column], title_year: int | None) -> Iterator[YearPa
     if year.name and not by_unit:
         guesses = ((_unit_by_range(column), column) for column in columns)
         by_unit = {unit: column for unit, column in guesses if unit}
-    if DAY in by_unit and MONTH in by_unit and _highest(by_unit[DAY]) <= _MAX_DAY_OF_MONTH:
+    if DAY in by_unit and MONTH in by_unit and _highest(by_unit[DAY]) <= MAX_DAY_OF_MONTH:
         yield YearParts(year, (by_unit[MONTH], by_unit.pop(DAY)), DAY)
     for unit in _PER_YEAR:
         if unit in by_unit:

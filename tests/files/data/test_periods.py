@@ -31,6 +31,14 @@ def notes(table):
         ("when", "01NOV2023|01DEC2023|01JAN2024|01FEB2024"),
         ("when", "2023-11-30|2023-12-31|2024-01-31|2024-02-29"),
         ("when", "30/11/2023|31/12/2023|31/01/2024|29/02/2024"),
+        ("month", "2023.11|2023.12|2024.01|2024.02"),
+        ("Ano;Mês", "2023;11-Nov|2023;12-Dez|2024;01-Jan|2024;02-Fev"),
+        ("date", "1st November 2023|1st December 2023|1er janvier 2024|February 1st, 2024"),
+        (
+            "date",
+            "Wednesday, November 1, 2023|Fri 1 Dec 2023|lundi 1 janvier 2024"
+            "|quinta-feira, 1 de fevereiro de 2024",
+        ),
         ("Month", "45231|45261|45292|45323"),
         ("timestamp", "2023-11-01T00:00Z|2023-12-01T00:00Z|2024-01-01T00:00Z|2024-02-01T00:00Z"),
         ("Year;Month", "2023;Month 11|;Month 12|2024;Month 1|;Month 2"),
@@ -279,3 +287,33 @@ def test_s01_is_a_week_only_under_such_a_heading():
 def test_a_stamp_is_not_the_time_however_regular(heading, clock):
     rows = (f"2022-03-0{k}{clock};20210{k}" for k in (1, 2, 3))
     assert times(f"{heading};period", "|".join(rows)).start == "2021-01-01"
+
+
+def test_a_week_after_a_point_is_not_a_fraction_of_the_year():
+    assert times("week", "2019.09|2019.10|2019.11").periods == [7, 7, 7]
+    assert times("year", "2019.25|2019.5|2019.75").periods == [91, 92, 92]
+
+
+def test_quarters_headed_by_their_months():
+    table = read(lines("district,Jul-Sep 2019,Oct-Dec 2019,Jan-Mar 2020|A,1,2,3"))
+    assert (table.start, table.periods) == ("2019-07-01", [92, 92, 91])
+    assert table.series == {"value": [1, 2, 3]}
+
+
+def test_a_time_column_that_cannot_be_read_is_named_with_an_example():
+    with pytest.raises(InputError, match="'Meskerem' in 'Month' is not a time; write times as"):
+        times("Month", "Meskerem|Tikimt|Hidar")
+
+
+@pytest.mark.parametrize("cells", ["08-Jan|15-Jan|22-Jan|29-Jan|05-Feb", "Jan 11|Jan 12|Jan 13"])
+def test_days_with_no_year_are_not_taken_for_years(cells):
+    with pytest.raises(InputError, match="have no year"):
+        times("date", cells)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    ["19-Dec|20-Jan|20-Feb", "Jan-19|Jan-20|Jan-21", "19-Dec|20-Dec|21-Dec|19-Jan|20-Jan|21-Jan"],
+)
+def test_years_of_two_digits_are_not_taken_for_days(cells):
+    assert times("when", cells).start.startswith("2019")
