@@ -90,6 +90,7 @@ _SUMMARY = re.compile(
     r"|sum|suma|soma|mean|average|annual|ann|all( .*)?|both( sexes)?|overall|todos|tous|gesamt"
     r"|(source|fuente|fonte|note|nota)s?\b.*"
 )
+_NEGATIVE = re.compile(r"neg\.?|negati(f|v[aeo]?)")
 # Labels that say that the time is not known.
 _UNKNOWN = re.compile(r"unknown|not stated|inconnu|desconocido|em branco.*|ign(orado)?\b.*")
 
@@ -130,6 +131,11 @@ def names(heading: str, *roles: Role) -> bool:
 def is_summary(label: str) -> bool:
     """Whether it is a label such as "Total" or "All ages"."""
     return bool(_SUMMARY.fullmatch(fold_text(label).rstrip(":")))
+
+
+def is_negative_result(label: str) -> bool:
+    """Whether it is a test's result such as "Negative"."""
+    return bool(_NEGATIVE.fullmatch(fold_text(label)))
 
 
 def is_unknown(label: str) -> bool:

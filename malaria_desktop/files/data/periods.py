@@ -52,7 +52,8 @@ _RANGE = re.compile(
     (?: (?:w|week)[ ]?\d\d? [ ]\(? (?=\d{4}) )?   # DHIS2 puts the week's number first
     (?P<first>.+?)
     (?: [ ](?:-|to|a|al|ate|au|bis)[ ] | [ ]?(?:–|—|--)[ ]? | (?<=-\d\d)[/_](?=\d{4}-)
-      | (?<=[a-z]{3})-(?=[a-z]{3}) )              # Jul-Sep 2019
+      | (?<=[a-z]{3})-(?=[a-z]{3})                # Jul-Sep 2019
+      | (?<=^\d{4})-(?=\d{4}$) )                  # 1990-1994
     (?P<last>.+?) \)?
     """,
     re.VERBOSE,

@@ -45,6 +45,11 @@ class Places:
     def count(self) -> int:
         return int(self.codes.max()) + 1
 
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether they are told apart only by columns that do not look like labels."""
+        return bool(self.columns) and all(map(_is_doubtful, self.columns))
+
     def first_rows(self, among: Array) -> dict[str, int]:
         """Each place's label and its first row `among` those marked, in the order of the file."""
         rows = np.flatnonzero(among)

@@ -10,7 +10,15 @@ from malaria_desktop.files.data.columns import Column
 from malaria_desktop.files.data.dates import as_date
 from malaria_desktop.files.data.delimited import read_delimited
 from malaria_desktop.files.data.header import MAX_HEADER_ROWS, filled_cells, find_header
-from malaria_desktop.files.data.headings import PLAIN_TIME, STEP, TIME, fold_text, time_kind
+from malaria_desktop.files.data.headings import (
+    DATE,
+    PLAIN_TIME,
+    STEP,
+    TIME,
+    fold_text,
+    is_negative_result,
+    time_kind,
+)
 from malaria_desktop.files.data.layout import Layout, find_body
 from malaria_desktop.files.data.options import ONE_CASE, Choices, ReadOptions
 from malaria_desktop.files.data.places import Places
@@ -140,7 +148,8 @@ class TableReader:
         if structure.time.doubt:
             raise structure.time.doubt
         self._notes += structure.time.notes
-        if not (structure.time.unit or options.time) and time_kind(structure.name) in ("", STEP):
+        is_vague = time_kind(structure.name) in ("", STEP, DATE)
+        if is_vague and not (structure.time.unit or options.time):
             self._notes.append(days_note(structure.name))
         return structure
 
@@ -192,6 +201,16 @@ class TableReader:
             message = Message("rows are counted as cases only by date; choose a column of dates.")
             raise InputError(message)
         self._notes.append(Message("Each row was counted as one case."))
+        for column in structure.labels:
+            codes = np.unique(column.codes[selection.rows]).tolist()
+            if len(codes) > 1 and any(
+                is_negative_result(cell_text(column.distinct[k])) for k in codes
+            ):
+                note = Message(
+                    "Negative results were counted too; to leave them out, group by '{name}'.",
+                    name=column.name,
+                )
+                self._notes.append(note)
         return timeline_of_cases(
             selection.starts(), time.days[selection.rows], self._options.period
         )

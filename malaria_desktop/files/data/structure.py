@@ -213,10 +213,19 @@ def _most_regular(structures: list[Structure]) -> Structure:
     """The first that is nearly as regular as any. One that is in doubt gives way to the others."""
     if len(structures) == 1:
         return structures[0]
+    structures = [each for each in structures if not _is_too_coarse(each, structures)]
     enough = max(each.regular_share for each in structures) - _REGULAR_MARGIN
     good = [each for each in structures if each.regular_share >= enough]
     as_fine = [each for each in good if each.time_count >= good[0].time_count]
     return min(as_fine, key=lambda each: each.time.doubt is not None)
+
+
+def _is_too_coarse(structure: Structure, others: list[Structure]) -> bool:
+    """Whether it needs doubtful places to tell apart rows that, say, their months would."""
+    return structure.places.is_doubtful and any(
+        set(structure.time.columns) < set(other.time.columns) and not other.places.is_doubtful
+        for other in others
+    )
 
 
 def _is_evidently_time(structure: Structure, first_numeric: str) -> bool:

@@ -23,6 +23,7 @@ from malaria_desktop.files.data.dates import (
     month_number,
 )
 from malaria_desktop.files.data.headings import (
+    DATE,
     PLAIN_TIME,
     QUARTER,
     STEP,
@@ -38,6 +39,7 @@ from malaria_desktop.files.data.periods import (
     Period,
     first_of_split_year,
     months_from,
+    numbered_period,
     read_label,
     read_period,
 )
@@ -50,9 +52,12 @@ from malaria_desktop.numerics.arrays import Array
 _DAYS_PER_QUARTER = 365 / 4
 # One number that is no year is taken for a mistake among at least this many that are.
 _MIN_YEARS = 3
-# The ranges of dates that are written as one number: 19940131, or 199401 for a month or a week.
+# The ranges of dates that are written as one number: 19940131, 1994031 with the day of the year,
+# or 199401 for a month or a week.
 _MIN_YYYYMMDD = MIN_YEAR * 10_000 + 1_01
 _MAX_YYYYMMDD = MAX_YEAR * 10_000 + 12_31
+_MIN_YYYYDDD = MIN_YEAR * 1000 + 1
+_MAX_YYYYDDD = MAX_YEAR * 1000 + 366
 _MIN_YYYYMM = MIN_YEAR * 100 + 1
 _MAX_YYYYWW = MAX_YEAR * 100 + MAX_WEEK
 # A spreadsheet's serial dates count days from 30 December 1899, which has this ordinal.
@@ -174,6 +179,9 @@ class TimeReader:
         usual = median_low(numbers)
         if _MIN_YYYYMMDD <= usual <= _MAX_YYYYMMDD and kind != PLAIN_TIME:
             starts = [date_ordinal(n // 10_000, n // 100 % 100, n % 100) for n in numbers]
+        elif _MIN_YYYYDDD <= usual <= _MAX_YYYYDDD and kind in (DATE, DAY):
+            days = (numbered_period(n // 1000, DAY, n % 1000, DateStyle()) for n in numbers)
+            return Reading(list(days))
         elif kind in (PLAIN_TIME, STEP, DAY):
             return None
         elif _MIN_YYYYMM <= usual <= _MAX_YYYYWW and min(numbers) > MAX_YEAR:

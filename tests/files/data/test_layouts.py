@@ -273,3 +273,25 @@ def test_a_row_that_starts_with_a_hash_is_not_lost_in_silence():
     table = read(lines(text))
     assert (table.t, table.series["cases"]) == ([0, 14], [5, 7])
     assert list(map(str, table.left_out)) == ["Rows that start with # were left out: 1 (line 4)."]
+
+
+def test_a_register_of_tests_says_that_negatives_were_counted():
+    text = lines(
+        "patient,date,rdt|a,2020-01-06,Positive|b,2020-01-06,Negative|c,2020-01-08,Positive"
+    )
+    assert "to leave them out, group by 'rdt'" in notes(read(text))
+    positive = read(text, sum_by=("rdt",), place="Positive")
+    assert positive.series == {"cases": [1, 0, 1]}
+    assert "Negative results" not in notes(positive)
+
+
+@pytest.mark.parametrize("months", [2, 12])
+def test_subtotals_under_each_year_are_left_out(months):
+    rows = [
+        f"{year},{month},{10 * k},{k}"
+        for year in (2019, 2020)
+        for k, month in enumerate([*range(1, months + 1), "Sub-total"], 1)
+    ]
+    table = read(lines("|".join(["Year,Month,Tested,Positive", *rows])))
+    assert table.series["Positive"] == [*range(1, months + 1)] * 2
+    assert "left out: 2" in notes(table)

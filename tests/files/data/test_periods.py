@@ -317,3 +317,13 @@ def test_days_with_no_year_are_not_taken_for_years(cells):
 )
 def test_years_of_two_digits_are_not_taken_for_days(cells):
     assert times("when", cells).start.startswith("2019")
+
+
+def test_a_year_with_its_day_in_one_number():
+    table = times("date", "2019361|2020004|2020012")
+    assert (table.start, table.t) == ("2019-12-27", [0, 8, 16])
+    assert "taken to count days" in notes(times("date", "3|10|17"))
+
+
+def test_ranges_of_years():
+    assert times("year", "1990-1994|1995-1999").periods == [1826, 1826]
