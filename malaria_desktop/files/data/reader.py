@@ -207,7 +207,7 @@ class TableReader:
                 is_negative_result(cell_text(column.distinct[k])) for k in codes
             ):
                 note = Message(
-                    "Negative results were counted too; to leave them out, group by '{name}'.",
+                    "Negative results were counted too; to leave them out, sum by '{name}'.",
                     name=column.name,
                 )
                 self._notes.append(note)

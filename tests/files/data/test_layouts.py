@@ -279,7 +279,7 @@ def test_a_register_of_tests_says_that_negatives_were_counted():
     text = lines(
         "patient,date,rdt|a,2020-01-06,Positive|b,2020-01-06,Negative|c,2020-01-08,Positive"
     )
-    assert "to leave them out, group by 'rdt'" in notes(read(text))
+    assert "to leave them out, sum by 'rdt'" in notes(read(text))
     positive = read(text, sum_by=("rdt",), place="Positive")
     assert positive.series == {"cases": [1, 0, 1]}
     assert "Negative results" not in notes(positive)
