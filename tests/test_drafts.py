@@ -10,7 +10,6 @@ from malaria_desktop.jobs.scene_results import SceneSolver
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.equilibria.next_generation import unchanged_disease_free
-from malaria_desktop.numerics.integrate import ode
 from tests.support import blackboard, custom
 
 HALF_A_PIXEL = 0.5 / 2000
@@ -34,7 +33,7 @@ def test_a_draft_is_within_half_a_pixel(model_id):
 
 
 def test_a_model_whose_draft_was_too_far_off_gets_no_more(monkeypatch):
-    monkeypatch.setattr(ode, "DRAFT_TOLERANCE", 1e-2)
+    monkeypatch.setattr("malaria_desktop.numerics.run.DRAFT_TOLERANCE", 1e-2)
     scene, solver = Scene.of(built_in("vector")), SceneSolver()
     assert solved(solver, scene, dragging=True).run.draft
     assert not solved(solver, scene, dragging=False).run.draft

@@ -78,8 +78,8 @@ def test_steps_through_a_century_in_years_show_the_seasons(driver):
 def test_dated_cases_are_previewed_drawn_and_fitted_in_weeks_and_kept_in_days(driver):
     load(driver, "week")
     dialog = paste(driver, weekly_cases("Date"))
-    assert dialog.preview.horizontalHeaderItem(1).text() == "Week"
-    assert dialog.preview.item(3, 1).text() == "3"
+    assert dialog.preview.horizontalHeaderItem(2).text() == "Week"
+    assert dialog.preview.item(3, 2).text() == "3"
     assert dialog.notes.text() == "30 rows over 29 weeks."
     driver.press(dialog.confirm)
     driver.wait_until_idle()
@@ -113,6 +113,6 @@ def test_a_poor_fit_says_so_beside_the_estimates(driver):
     fit_beta(driver)
     text = " ".join(driver.texts("estimates"))
     assert "The fit is poor" in text
-    assert "the intervals are too narrow." in text
+    assert "the true values may lie far outside the intervals." in text
     sizes = {mark.size for mark in driver.figure.panels["estimates"].marks}
     assert min(sizes) == driver.figure.panels["estimates"].appearance.size
