@@ -234,7 +234,7 @@ class _SelfTest:
         editor.close()
 
     def _check_data_files(self) -> None:
-        table = read_table(_CYRILLIC_TABLE.encode("cp1251"), ReadOptions())
+        table = read_table(_CYRILLIC_TABLE.encode("cp1251"), ReadOptions(time="День"))
         _require(list(table.series.values()) == [[2.5, 3]], tr("a table was misread"))
         # A broken workbook must get as far as the workbook reader, and be refused by that.
         with suppress(InputError):
