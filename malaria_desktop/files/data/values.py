@@ -1,5 +1,6 @@
 """The numbers in a table's columns."""
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -28,11 +29,14 @@ MAX_QUOTED_LENGTH = 40
 # below _LOWEST_PLAIN_VALUE.
 _MISSING_CODES = (-99.9, -99.99, -999.0, -999.9, -9999.0)
 _LOWEST_PLAIN_VALUE = -50
+_NUMBER_WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?[^\d\s+]{1,3}")
 
 
 def holds_values(column: Column) -> bool:
-    """Whether the column is half numeric, all blank, or named as a count and has any number."""
+    """Whether the column is meant to hold numbers, even if some or all cannot be read."""
     if column.is_numeric or not column.sample or column.share(is_number) == 0.5:
+        return True
+    if column.mostly(lambda cell: _NUMBER_WITH_UNIT.fullmatch(str(cell))):
         return True
     return names(column.name, Role.COUNT) and any(map(is_number, column.sample))
 

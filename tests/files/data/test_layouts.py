@@ -295,3 +295,9 @@ def test_subtotals_under_each_year_are_left_out(months):
     table = read(lines("|".join(["Year,Month,Tested,Positive", *rows])))
     assert table.series["Positive"] == [*range(1, months + 1)] * 2
     assert "left out: 2" in notes(table)
+
+
+def test_a_column_with_units_in_its_cells_is_not_dropped_in_silence():
+    table = read(lines("year,cases,rain|2019,5,79 mm|2020,6,81.5 mm"))
+    assert table.series == {"cases": [5, 6]}
+    assert "'79 mm' in 'rain' is not a number" in str(table.errors["rain"])
