@@ -201,16 +201,14 @@ class TableReader:
             message = Message("rows are counted as cases only by date; choose a column of dates.")
             raise InputError(message)
         self._notes.append(Message("Each row was counted as one case."))
-        for column in structure.labels:
-            codes = np.unique(column.codes[selection.rows]).tolist()
-            if len(codes) > 1 and any(
-                is_negative_result(cell_text(column.distinct[k])) for k in codes
-            ):
-                note = Message(
-                    "Negative results were counted too; to leave them out, sum by '{name}'.",
-                    name=column.name,
-                )
-                self._notes.append(note)
+        self._notes += [
+            Message(
+                "Negative results were counted too; to leave them out, sum by '{name}'.",
+                name=column.name,
+            )
+            for column in structure.labels
+            if _mixes_in_negatives(column, selection.rows)
+        ]
         return timeline_of_cases(
             selection.starts(), time.days[selection.rows], self._options.period
         )
@@ -262,6 +260,12 @@ class TableReader:
                 Message("Some sums are of fewer values than others, and may be too low.")
             )
         return series
+
+
+def _mixes_in_negatives(column: Column, rows: Array) -> bool:
+    """Whether these rows have a negative test result in the column, beside another value."""
+    labels = [cell_text(column.distinct[code]) for code in np.unique(column.codes[rows])]
+    return len(labels) > 1 and any(map(is_negative_result, labels))
 
 
 def _comment_notes(grid: Grid, header_line: int) -> list[Message]:

@@ -159,9 +159,6 @@ def find_structure(
         if wanted not in readings:
             raise unknown_name_error(Message("time column"), wanted, readings)
         return structures([wanted])[0]
-    if not readings:
-        _check_time_headings(columns, readings)
-        raise InputError(Message("has no column of dates, years or day numbers; add one."))
     numbers = [column.name for column in columns if column.is_numeric and not column.holds_dates]
     unnamed = dict.fromkeys(name for name in numbers if not time_kind(name))
     allowed = [name for name in readings if _may_name_time(name)]
@@ -173,29 +170,30 @@ def find_structure(
     roles = (Role.COUNT, Role.IDENTIFIER, Role.AGE)
     others = structures([name for name in allowed if name in unnamed and not names(name, *roles)])
     others += structures([name for name in readings if names(name, Role.STAMP)])
-    if likely := [each for each in others if _is_evidently_time(each, numbers[0])] or named:
+    first_numeric = next(iter(numbers), "")
+    if likely := [each for each in others if _is_evidently_time(each, first_numeric)] or named:
         return _most_regular(likely)
-    _check_time_headings(columns, readings)
-    message = Message(
+    raise InputError(_why_no_time(columns, readings))
+
+
+def _why_no_time(columns: Sequence[Column], readings: Collection[str]) -> Message:
+    """The reason that no time was found, with an example if a column is headed as one."""
+    unread = (each for each in columns if time_kind(each.name) and each.name not in readings)
+    for column in unread:
+        for cell in column.sample:
+            if not (is_period(cell) or is_number(cell)):
+                return Message(
+                    "'{text}' in '{column}' is not a time; "
+                    "write times as 2021, 2021-03, 2021-W09 or 2021-03-01.",
+                    text=str(cell)[:MAX_QUOTED_LENGTH],
+                    column=column.name,
+                )
+    if not readings:
+        return Message("has no column of dates, years or day numbers; add one.")
+    return Message(
         "has no column that is clearly the time; "
         "choose one, or head it date, year, month, week or day."
     )
-    raise InputError(message)
-
-
-def _check_time_headings(columns: Sequence[Column], readings: Collection[str]) -> None:
-    """Raise InputError, with an example, if a column is headed as a time but cannot be read."""
-    for column in columns:
-        if time_kind(column.name) and column.name not in readings:
-            for cell in column.sample:
-                if not (is_period(cell) or is_number(cell)):
-                    message = Message(
-                        "'{text}' in '{column}' is not a time; "
-                        "write times as 2021, 2021-03, 2021-W09 or 2021-03-01.",
-                        text=str(cell)[:MAX_QUOTED_LENGTH],
-                        column=column.name,
-                    )
-                    raise InputError(message)
 
 
 def _may_name_time(heading: str) -> bool:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from statistics import median_low
 
 import numpy as np
 
@@ -15,33 +14,22 @@ from malaria_desktop.files.data.date_styles import (
     read_column,
 )
 from malaria_desktop.files.data.dates import (
-    MAX_WEEK,
-    MAX_YEAR,
-    MIN_YEAR,
-    date_ordinal,
-    from_decimal_years,
     month_number,
 )
 from malaria_desktop.files.data.headings import (
-    DATE,
-    PLAIN_TIME,
     QUARTER,
-    STEP,
-    TIME,
     Role,
     names,
     time_kind,
 )
 from malaria_desktop.files.data.numbers import POINT, parse_cell
+from malaria_desktop.files.data.numeric_dates import numbers_as_dates
 from malaria_desktop.files.data.options import ReadOptions
 from malaria_desktop.files.data.periods import (
-    DateStyle,
     Period,
     first_of_split_year,
     months_from,
-    numbered_period,
     read_label,
-    read_period,
 )
 from malaria_desktop.files.data.year_parts import YearParts, year_parts
 from malaria_desktop.model.errors import InputError
@@ -50,21 +38,6 @@ from malaria_desktop.model.time_unit import DAY, DAYS_PER_NUMBER, MONTH, WEEK, Y
 from malaria_desktop.numerics.arrays import Array
 
 _DAYS_PER_QUARTER = 365 / 4
-# One number that is no year is taken for a mistake among at least this many that are.
-_MIN_YEARS = 3
-# The ranges of dates that are written as one number: 19940131, 1994031 with the day of the year,
-# or 199401 for a month or a week.
-_MIN_YYYYMMDD = MIN_YEAR * 10_000 + 1_01
-_MAX_YYYYMMDD = MAX_YEAR * 10_000 + 12_31
-_MIN_YYYYDDD = MIN_YEAR * 1000 + 1
-_MAX_YYYYDDD = MAX_YEAR * 1000 + 366
-_MIN_YYYYMM = MIN_YEAR * 100 + 1
-_MAX_YYYYWW = MAX_YEAR * 100 + MAX_WEEK
-# A spreadsheet's serial dates count days from 30 December 1899, which has this ordinal.
-_SPREADSHEET_EPOCH = 693_594
-# Serial dates are recognised from 1927 to 2119.
-_MIN_SERIAL_DATE = 10_000
-_MAX_SERIAL_DATE = 80_000
 _UNREAD = Period(math.nan)
 
 
@@ -104,7 +77,7 @@ class TimeReader:
     def readings(self) -> dict[str, Callable[[], TimeColumn]]:
         """For each way to read the time, its name and a function that reads it; finest first."""
         columns = sorted(self._columns, key=lambda column: names_end(column.name))
-        readings = {
+        readings: dict[str, Callable[[], TimeColumn]] = {
             column.name: partial(self._with_ends, column)
             for column in columns
             if column.holds_dates and not column.holds_split_years
@@ -117,18 +90,15 @@ class TimeReader:
                 readings.setdefault(column.name, partial(_from_labels, column))
             elif column.is_numeric or column.holds_split_years:
                 readings.setdefault(column.name, partial(self._with_ends, column))
-        return dict(readings)
+        return readings
 
     def _with_ends(self, column: Column) -> TimeColumn:
         """A column's times, with periods that last until the dates in any column of ends."""
         times = self._from_column(column)
         if not times.dated or names_end(column.name):
             return times
-        for other in self._columns:
-            if names_end(other.name) and (other.holds_dates, other.is_numeric) == (
-                column.holds_dates,
-                column.is_numeric,
-            ):
+        for other in (each for each in self._columns if names_end(each.name)):
+            if other.holds_dates == column.holds_dates and other.is_numeric == column.is_numeric:
                 ends = self._from_column(other)
                 days = ends.starts + np.nan_to_num(ends.days, nan=1.0) - times.starts
                 if ends.dated and not ends.doubt and (days > 0).mean() > 0.5:
@@ -160,46 +130,13 @@ class TimeReader:
         numbers = [parse_cell(cell, mark) for cell in column.distinct]
         known = [number for number in numbers if number is not None] or [0.0]
         kind = time_kind(column.name)
-        reading = self._numbers_as_dates(column, known, kind)
-        unit = DAY
-        if reading is None:
-            unit = self._options.period or kind
-            step = _DAYS_PER_QUARTER if unit == QUARTER else DAYS_PER_NUMBER.get(unit, 1.0)
-            unit = MONTH if unit == QUARTER else unit if unit in (DAY, WEEK, MONTH, YEAR) else ""
-        periods = iter(reading.periods if reading else (Period(step * each) for each in known))
+        as_dates = numbers_as_dates(known, kind, self._options)
+        unit, step = _unit_and_step(self._options.period or kind)
+        reading = as_dates or Reading([Period(step * number) for number in known])
+        periods = iter(reading.periods)
         with_gaps = [None if number is None else next(periods) for number in numbers]
-        times = _by_row(
-            (column,), Reading(with_gaps, reading.notes if reading else ()), column.codes
-        )
-        return replace(times, dated=reading is not None, unit=unit, doubt=doubt)
-
-    def _numbers_as_dates(self, column: Column, numbers: list[float], kind: str) -> Reading | None:
-        """The periods of numbers such as 1994, 1994.083, 199401, 19940131 or a serial date."""
-        # The median is not swayed by a mistyped cell, which is then reported as such.
-        usual = median_low(numbers)
-        if _MIN_YYYYMMDD <= usual <= _MAX_YYYYMMDD and kind != PLAIN_TIME:
-            starts = [date_ordinal(n // 10_000, n // 100 % 100, n % 100) for n in numbers]
-        elif _MIN_YYYYDDD <= usual <= _MAX_YYYYDDD and kind in (DATE, DAY):
-            days = (numbered_period(n // 1000, DAY, n % 1000, DateStyle()) for n in numbers)
-            return Reading(list(days))
-        elif kind in (PLAIN_TIME, STEP, DAY):
-            return None
-        elif _MIN_YYYYMM <= usual <= _MAX_YYYYWW and min(numbers) > MAX_YEAR:
-            return read_column(numbers, self._options.dates, self._options.period or kind)
-        elif _are_years(numbers, kind):
-            if periods := _without_points(numbers):
-                return read_column(periods, self._options.dates, self._options.period or kind)
-            if all(number % 1 == 0 for number in numbers):
-                return Reading([read_period(number, DateStyle()) for number in numbers])
-            starts = from_decimal_years(numbers)
-        elif (
-            kind not in ("", TIME)
-            and _MIN_SERIAL_DATE < min(numbers) <= max(numbers) < _MAX_SERIAL_DATE
-        ):
-            starts = [number + _SPREADSHEET_EPOCH for number in numbers]
-        else:
-            return None
-        return Reading([Period(start) if start else None for start in starts])
+        times = _by_row((column,), Reading(with_gaps, reading.notes, doubt), column.codes)
+        return times if as_dates else replace(times, dated=False, unit=unit)
 
 
 def names_end(heading: str) -> bool:
@@ -207,20 +144,11 @@ def names_end(heading: str) -> bool:
     return names(heading, Role.END) and not names(heading, Role.START, Role.STAMP)
 
 
-def _are_years(numbers: list[float], kind: str) -> bool:
-    """Whether they are all years, but for mistyped ones under a time's heading."""
-    others = [number for number in numbers if not MIN_YEAR <= number <= MAX_YEAR]
-    if kind == YEAR:
-        return len(others) < len(numbers) / 2
-    return not others or (kind != "" and len(others) == 1 and len(numbers) > _MIN_YEARS)
-
-
-def _without_points(years: list[float]) -> list[float]:
-    """201909, 201910 and so on for 2019.09, 2019.10, or nothing if they are decimal years."""
-    numbers = [round(100 * year, 6) for year in years]
-    steps = np.diff(sorted(set(numbers)))
-    are_numbered = all(number % 100 in range(1, MAX_WEEK + 1) for number in numbers)
-    return numbers if are_numbered and np.count_nonzero(steps == 1) > len(steps) / 2 else []
+def _unit_and_step(kind: str) -> tuple[str, float]:
+    """The unit, if any, in which numbers of this kind count, and the days from one to the next."""
+    if kind == QUARTER:
+        return MONTH, _DAYS_PER_QUARTER
+    return kind if kind in (DAY, WEEK, MONTH, YEAR) else "", DAYS_PER_NUMBER.get(kind, 1.0)
 
 
 def _by_row(columns: tuple[Column, ...], reading: Reading, codes: Array) -> TimeColumn:
@@ -249,16 +177,18 @@ def _from_parts(parts: YearParts) -> TimeColumn:
 
 def _from_labels(column: Column) -> TimeColumn:
     """Times since the start of a year that is not known, from month names or from "Week 3"."""
-    unit = column.label_unit
-    step = _DAYS_PER_QUARTER if unit == QUARTER else DAYS_PER_NUMBER.get(unit, 1.0)
+    kind = column.label_unit
+    unit, step = _unit_and_step(kind)
     periods: list[Period | None] = []
     for cell in column.distinct:
         label = read_label(cell, time_kind(column.name))
         # The year 1 is not a leap year, and its first day has the ordinal 1.
         month = months_from(1, month_number(cell) or 0, 1)
-        if label and label[0] == unit:
-            periods.append(Period(step * label[1], math.nan if unit == DAY else step))
+        if label and label[0] == kind:
+            periods.append(Period(step * label[1], math.nan if kind == DAY else step))
+        elif month and not kind:
+            periods.append(Period(month.start - 1, month.days))
         else:
-            periods.append((month and not unit and Period(month.start - 1, month.days)) or None)
+            periods.append(None)
     times = _by_row((column,), Reading(periods), column.codes)
-    return replace(times, dated=False, unit=MONTH if unit == QUARTER else unit or DAY)
+    return replace(times, dated=False, unit=unit or DAY)

@@ -48,7 +48,7 @@ def _method_titles() -> dict[str, str]:
     return {
         LEAST_SQUARES: tr("Least squares"),
         POISSON: tr("Poisson, for counts"),
-        NEGATIVE_BINOMIAL: tr("Negative binomial, for real counts"),
+        NEGATIVE_BINOMIAL: tr("Negative binomial, for scattered counts"),
     }
 
 

@@ -301,3 +301,8 @@ def test_a_column_with_units_in_its_cells_is_not_dropped_in_silence():
     table = read(lines("year,cases,rain|2019,5,79 mm|2020,6,81.5 mm"))
     assert table.series == {"cases": [5, 6]}
     assert "'79 mm' in 'rain' is not a number" in str(table.errors["rain"])
+
+
+def test_a_table_of_only_stamps_and_text_is_refused():
+    with pytest.raises(InputError, match="has no column of numbers"):
+        read(lines("updated,site|2020-01-01,a|2020-01-02,a|2020-01-03,a"))
