@@ -37,8 +37,9 @@ def unwrapped(starts: Array, unit: str) -> Array:
 
 def covers_others(starts: Array, days: Array) -> Array:
     """Whether each period holds another. They are distinct, by start and then the longest first."""
-    ends = starts + days
-    return np.append(ends[1:] <= ends[:-1], False)
+    # A mere date holds nothing, but may lie within a period.
+    ends = starts + np.nan_to_num(days)
+    return np.append((starts[1:] < ends[:-1]) & (ends[1:] <= ends[:-1]), False)
 
 
 def are_month_ends(starts: Array) -> bool:
@@ -52,6 +53,8 @@ def periods_up_to(last_days: Array) -> tuple[Array, Array]:
     lengths = _lengths_from_gaps(np.diff(last_days)[::-1])[::-1]
     if are_month_ends(last_days):
         lengths = _in_whole_months(last_days, -np.minimum(lengths, _longest_allowed(last_days)))
+    # No date comes before 0001-01-01, which databases write for a missing one.
+    lengths = np.minimum(lengths, last_days)
     return last_days + 1 - lengths, lengths
 
 

@@ -327,3 +327,13 @@ def test_a_year_with_its_day_in_one_number():
 
 def test_ranges_of_years():
     assert times("year", "1990-1994|1995-1999").periods == [1826, 1826]
+
+
+def test_a_month_among_its_days_is_left_out():
+    table = times("date", "2020-01|2020-01-01|2020-01-02|2020-01-03")
+    assert (table.t, table.periods) == ([0, 1, 2], [1, 1, 1])
+    assert "hold those of other rows were left out: 1 (line 2)" in notes(table)
+
+
+def test_a_period_that_ends_on_the_first_day_of_the_calendar():
+    assert times("week ending", "0001-01-01|2020-01-05").start == "0001-01-01"
