@@ -101,6 +101,14 @@ def _dispatch(options: argparse.Namespace) -> int:
         from malaria_desktop.gui.app.selftest import self_test
 
         return self_test()
+    if options.command == "handout":
+        from malaria_desktop.files.lesson_reader import named_lesson
+
+        lesson = named_lesson(options.lesson)
+        from malaria_desktop.gui.app.headless import write_handout
+
+        write_handout(lesson, Path(options.pdf))
+        return 0
     module, function = _HANDLERS[options.command]
     getattr(import_module(f"malaria_desktop.cli.{module}"), function)(options)
     _write_requested_pictures(options)

@@ -49,6 +49,11 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
     _add_sweep_options(command("sweep", tr("give R0 and the settled state over a grid of values")))
     _add_data_options(command("data", tr("show how a data file is understood")))
     _add_fit_options(command("fit", tr("fit values of a model to data")))
+    handout = command("handout", tr("write a lesson as a PDF, with a page for each step"))
+    handout.add_argument(
+        "lesson", metavar="LESSON", help=tr("a lesson's file, or a built-in one's id")
+    )
+    handout.add_argument("--pdf", metavar="PATH", required=True, help=tr("where to write it"))
     command("selftest", tr("open the window and exercise every model, view and export"))
     desktop = command("desktop", tr("add or remove the Linux menu entry and file association"))
     desktop.add_argument("action", choices=("add", "remove"))

@@ -63,10 +63,35 @@ def is_built_in(model: Model) -> bool:
     return model.id in model_ids() and built_in(model.id) is model
 
 
+@dataclass(frozen=True)
+class LessonEntry:
+    """What a lecturer needs to know to choose a built-in lesson."""
+
+    path: Path
+    title: str
+    aim: str
+    minutes: float
+    prerequisites: str
+
+
+def lesson_listing() -> list[LessonEntry]:
+    """The built-in lessons in teaching order, without loading them."""
+    heads = {path: _read_head(path) for path in sorted((RESOURCES / "lessons").glob("*.malaria"))}
+    return [
+        LessonEntry(
+            path,
+            head.text("title"),
+            head.text("aim", ""),
+            head.number("minutes", 0),
+            head.text("prerequisites", ""),
+        )
+        for path, head in heads.items()
+    ]
+
+
 def built_in_lessons() -> dict[Path, str]:
     """The title of each built-in lesson by its path, in teaching order."""
-    paths = sorted((RESOURCES / "lessons").glob("*.malaria"))
-    return {path: _read_head(path).text("title") for path in paths}
+    return {entry.path: entry.title for entry in lesson_listing()}
 
 
 def _model_path(identifier: str) -> Path:

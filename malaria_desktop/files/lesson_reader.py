@@ -1,28 +1,32 @@
 """Reading a .malaria file (docs/files.md): a scenario, or a lesson of several."""
 
 import math
+import os
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from malaria_desktop.files.catalogue import built_in
+from malaria_desktop.files.catalogue import built_in, built_in_lessons
 from malaria_desktop.files.data.stored import with_inferred_unit
 from malaria_desktop.files.model_file import MAX_CHARACTERS, parse_model, read_season
 from malaria_desktop.files.text import read_text
 from malaria_desktop.files.toml.source_lines import with_line
 from malaria_desktop.files.toml.table import Table
-from malaria_desktop.model.errors import InputError, error_context
+from malaria_desktop.model.errors import InputError, error_context, unknown_name_error
 from malaria_desktop.model.forcing import Scaling, Season
-from malaria_desktop.model.lesson import MAX_STEPS, Glide, Lesson, Step
+from malaria_desktop.model.lesson import MAX_CHOICES, MAX_STEPS, Glide, Lesson, Step
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import MAX_MEASURES, Measure, Regime, Scenario
 from malaria_desktop.model.scene import (
+    CALLOUT_PLACES,
+    MAX_CALLOUTS,
     MAX_PINS,
     MAX_TALK_SLIDERS,
     MAX_TRAJECTORIES,
+    Callout,
     Display,
     Family,
     Scene,
@@ -46,7 +50,8 @@ DISPLAY_FLAGS = (
 _SCENARIO_KEYS = ("until", "set", "seasons", "scale", "interventions", "earlier")
 _STEP_KEYS = (
     "caption", "question", "glide", "time", "play", "model", "preset", "view", "talk", "display",
-    "settings", "pins", "family", "ranges", "data", *_SCENARIO_KEYS,
+    "settings", "pins", "family", "ranges", "data", "choices", "answer", "notes", "headline",
+    *_SCENARIO_KEYS,
 )  # fmt: skip
 _DATA_KEYS = (
     "label", "series", "per_period", "reporting", "offset", "start", "times", "periods", "values",
@@ -60,6 +65,17 @@ def open_lesson(path: Path) -> Lesson:
     """The lesson in a file. A model file gives one step, with the model's defaults."""
     lesson, _ = open_file(path)
     return lesson
+
+
+def named_lesson(name: str) -> Lesson:
+    """The lesson in the file `name`, or else the built-in one with that id, such as "2-seasons"."""
+    paths = {path.stem: path for path in built_in_lessons()}
+    # Unlike Path.is_file, os.path.isfile never raises.
+    if Path(name).suffix or os.path.isfile(name):  # noqa: PTH113
+        return open_lesson(Path(name))
+    if name not in paths:
+        raise unknown_name_error(Message("lesson"), name, paths)
+    return open_lesson(paths[name])
 
 
 def open_file(path: Path) -> tuple[Lesson, bool]:
@@ -89,7 +105,9 @@ def is_toml_file(path: Path) -> bool:
 def read_lesson(file: Table) -> Lesson:
     """The lesson in the top-level table of a file. Raises InputError for any mistake."""
     file.check_format(FORMAT)
-    file.check_keys("format", "title", "step_count", "steps", "models")
+    file.check_keys(
+        "format", "title", "aim", "minutes", "prerequisites", "step_count", "steps", "models"
+    )
     models = _embedded_models(file.table("models"))
     steps = file.tables("steps", MAX_STEPS)
     if not steps:
@@ -101,7 +119,13 @@ def read_lesson(file: Table) -> Lesson:
             "To open what is left, delete it."
         )
         raise file.error("step_count", message)
-    return Lesson(tuple(_step(table, models) for table in steps), file.text("title", ""))
+    return Lesson(
+        tuple(_step(table, models) for table in steps),
+        file.text("title", ""),
+        file.text("aim", ""),
+        file.number("minutes", 0),
+        file.text("prerequisites", ""),
+    )
 
 
 def _embedded_models(section: Table) -> dict[str, Model]:
@@ -125,8 +149,23 @@ def _step(table: Table, models: dict[str, Model]) -> Step:
     caption = table.text("caption", "")
     question = table.text("question", "")
     play = table.flag("play")
+    choices, right = _choices(table)
+    notes = table.text("notes", "")
+    headline = table.flag("headline", True)
     with error_context(table.place):
-        return Step(scene, caption, question, glide, time, play)
+        return Step(scene, caption, question, glide, time, play, choices, right, notes, headline)
+
+
+def _choices(table: Table) -> tuple[tuple[str, ...], int]:
+    """A step's answers, and the index of the right one. The file counts them from 1."""
+    listed = table.array("choices", limit=MAX_CHOICES)
+    if not (listed or "answer" in table):
+        return (), 0
+    number = table.number("answer")
+    if number not in range(1, len(listed) + 1):
+        message = Message("should be the number of one of the choices, counted from 1.")
+        raise table.error("answer", message)
+    return tuple(map(listed.text, listed)), int(number) - 1
 
 
 def _glide(table: Table) -> Glide:
@@ -227,7 +266,9 @@ def _regime(table: Table, model: Model) -> Regime:
 
 
 def _display(table: Table, model: Model) -> Display:
-    table.check_keys(*DISPLAY_FLAGS, "portrait", "hidden", "derived", "trajectories", "zoom")
+    table.check_keys(
+        *DISPLAY_FLAGS, "portrait", "hidden", "derived", "trajectories", "zoom", "callouts"
+    )
     default = Display.of(model)
     states = model.state_index
     zoom = table.table("zoom")
@@ -245,8 +286,22 @@ def _display(table: Table, model: Model) -> Display:
         derived=table.choice("derived", Message("series"), derived_names, ""),
         trajectories=tuple(start.named_numbers() for start in starts),
         zoom={key: zoom.span(key) for key in zoom},
+        callouts=tuple(_callout(each, model) for each in table.tables("callouts", MAX_CALLOUTS)),
         **{key: table.flag(key, getattr(default, key)) for key in DISPLAY_FLAGS},
     )
+
+
+def _callout(table: Table, model: Model) -> Callout:
+    table.check_keys("series", "at")
+    known = (
+        *series_names(model),
+        *(series.name for series in effective_r_series(model)),
+        *model.parameter_index,
+    )
+    series = table.choice("series", Message("series"), known)
+    if table.as_written("at")[:1].isalpha():
+        return Callout(series, table.choice("at", Message("place"), CALLOUT_PLACES))
+    return Callout(series, table.number("at"))
 
 
 def _observations(table: Table, model: Model) -> Observations:

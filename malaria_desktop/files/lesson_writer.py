@@ -53,7 +53,14 @@ def lesson_text(lesson: Lesson) -> str:
     has fewer steps than `step_count`, or its last step lacks `model`, which is required and last.
     """
     keys = _model_keys(lesson)
-    head = {"format": FORMAT, "title": lesson.title or None, "step_count": len(lesson.steps)}
+    head = {
+        "format": FORMAT,
+        "title": lesson.title or None,
+        "aim": lesson.aim or None,
+        "minutes": lesson.minutes or None,
+        "prerequisites": lesson.prerequisites or None,
+        "step_count": len(lesson.steps),
+    }
     parts = ["# Open this file with Malaria Desktop.\n", _format_entries(head)]
     embedded = {key: _model_text(model) for model, key in keys.items() if not is_built_in(model)}
     if embedded:
@@ -91,6 +98,10 @@ def _step_entries(step: Step) -> dict[str, Any]:
     return {
         "caption": step.caption or None,
         "question": step.question or None,
+        "choices": step.choices or None,
+        "answer": step.right_choice + 1 if step.choices else None,
+        "notes": step.notes or None,
+        "headline": None if step.headline else False,
         "glide": _glide_entries(step.glide) if step.glide else None,
         "time": step.time,
         "play": step.play or None,
@@ -115,6 +126,7 @@ def _display_entries(display: Display) -> dict[str, Any]:
     keys = (*DISPLAY_FLAGS, "portrait", "derived", "trajectories", "zoom")
     entries = {key: getattr(display, key) for key in keys}
     entries["hidden"] = sorted(display.hidden)
+    entries["callouts"] = [asdict(callout) for callout in display.callouts] or None
     return entries
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 import shutil
 import time
@@ -20,6 +21,8 @@ _BYTE_ORDER_MARK = "\ufeff"
 _DOS_END_OF_FILE = "\x1a"
 # The random bytes in the name of a temporary file.
 _TEMPORARY_NAME_BYTES = 6
+# A file name that is made from a longer title keeps this many characters from the title's end.
+_MAX_NAME_LENGTH = 80
 # What Windows says of a rename over an open file: access denied, sharing or lock violation.
 _WINDOWS_FILE_IN_USE = (5, 32, 33)
 # A virus scanner or an indexer holds a new file only briefly, so a rename is tried again.
@@ -163,3 +166,9 @@ def _rename_over(source: Path, target: Path) -> None:
                 raise
         time.sleep(_RENAME_PAUSE_SECONDS)
     raise _InUseError
+
+
+def file_name(title: str, suffix: str) -> str:
+    """A file name made of the letters, digits, spaces, underscores and hyphens in `title`."""
+    stem = re.sub(r"[^\w -]+", "", title).strip()[-_MAX_NAME_LENGTH:]
+    return (stem or "lesson") + suffix

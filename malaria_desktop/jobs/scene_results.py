@@ -70,6 +70,8 @@ class SceneResult:
     thresholds: dict[str, float] | None = None
     """By parameter, the value at which R0 = 1."""
     warnings: tuple[Message, ...] = ()
+    previous: "SceneResult | None" = None
+    """That of the scene before, over which a question is asked."""
 
     @property
     def scenario(self) -> Scenario:

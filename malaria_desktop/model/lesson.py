@@ -12,9 +12,20 @@ from malaria_desktop.model.scene import Scene
 MAX_STEPS = 200
 """The most steps in a lesson."""
 MAX_CAPTION = 400
-"""The most characters in a caption or a question."""
+"""The most characters in a caption or a question, and in a lesson's aim or prerequisites."""
+MAX_CHOICES = 4
+"""The most answers that a question may offer."""
+MAX_CHOICE_LENGTH = 60
+MAX_NOTES = 1000
+"""The most characters in a step's notes."""
+_MAX_MINUTES = 600
 # The error in Step._check_glide quotes this number.
 _MAX_GLIDE_SECONDS = 120
+
+
+def choice_letter(index: int) -> str:
+    """The letter by which the class knows one of a question's answers."""
+    return chr(ord("A") + index)
 
 
 @dataclass(frozen=True)
@@ -57,6 +68,14 @@ class Step:
     """The position of the playhead, or None for the whole run."""
     play: bool = False
     """Whether the step starts playback."""
+    choices: tuple[str, ...] = ()
+    """The answers that the question offers, if any."""
+    right_choice: int = 0
+    """The index of the right one."""
+    notes: str = ""
+    """What only the lecturer sees."""
+    headline: bool = True
+    """Whether R0 and the headline are shown. They may give away the answer to a later question."""
 
     def __post_init__(self) -> None:
         if max(len(self.caption), len(self.question)) > MAX_CAPTION:
@@ -66,8 +85,31 @@ class Step:
                 limit=MAX_CAPTION,
             )
             raise InputError(message)
+        if len(self.notes) > MAX_NOTES:
+            raise InputError(Message("notes may have {limit} characters at most.", limit=MAX_NOTES))
         if self.glide:
             self._check_glide(self.glide)
+        if self.choices:
+            self._check_choices()
+
+    @property
+    def final_time(self) -> float | None:
+        """The playhead once the step has played, which is None at the end of the run."""
+        return None if self.play else self.time
+
+    def _check_choices(self) -> None:
+        if not self.question:
+            raise InputError(Message("answers need a question; write one, or delete them."))
+        if not 2 <= len(self.choices) <= MAX_CHOICES:
+            raise InputError(Message("offer from 2 to {limit} answers.", limit=MAX_CHOICES))
+        if not all(0 < len(choice.strip()) <= MAX_CHOICE_LENGTH for choice in self.choices):
+            raise InputError(
+                Message(
+                    "an answer must have from 1 to {limit} characters.", limit=MAX_CHOICE_LENGTH
+                )
+            )
+        if self.right_choice not in range(len(self.choices)):
+            raise InputError(Message("mark one of the answers as the right one."))
 
     def _check_glide(self, glide: Glide) -> None:
         # Building the first frame's scenario validates the name and the starting value.
@@ -82,18 +124,33 @@ class Lesson:
 
     steps: tuple[Step, ...]
     title: str = ""
+    aim: str = ""
+    """What the class should be able to do afterwards."""
+    minutes: float = 0.0
+    """How long it takes to give, or 0 if that is not stated."""
+    prerequisites: str = ""
 
     def __post_init__(self) -> None:
         if not 0 < len(self.steps) <= MAX_STEPS:
             raise InputError(
                 Message("a lesson must have from 1 to {limit} steps.", limit=MAX_STEPS)
             )
+        if max(len(self.aim), len(self.prerequisites)) > MAX_CAPTION:
+            message = Message(
+                "an aim or the prerequisites may have {limit} characters at most.",
+                limit=MAX_CAPTION,
+            )
+            raise InputError(message)
+        if not 0 <= self.minutes <= _MAX_MINUTES:
+            raise InputError(
+                Message("a lesson may take from 0 to {limit} minutes.", limit=_MAX_MINUTES)
+            )
 
     @property
     def is_scenario(self) -> bool:
         """Whether this is only a saved scenario: one step, with no title, text or animation."""
         first = self.steps[0]
-        has_text = self.title or first.caption or first.question
+        has_text = self.title or self.aim or first.caption or first.question or first.notes
         has_animation = first.glide or first.play
         return len(self.steps) == 1 and not has_text and not has_animation
 

@@ -25,10 +25,23 @@ MAX_FAMILY = 8
 """The most runs in a Family."""
 MAX_TALK_SLIDERS = 4
 """The most sliders that are shown while presenting."""
+MAX_CALLOUTS = 12
+"""The most values that may be written on the curves."""
+PEAK, TROUGH, END, EQUILIBRIUM = "peak", "trough", "end", "equilibrium"
+CALLOUT_PLACES = (PEAK, TROUGH, END, EQUILIBRIUM)
 _PRESET_CACHE_SIZE = 16
 
 Span = tuple[float, float]
 """An interval, as (low, high)."""
+
+
+@dataclass(frozen=True)
+class Callout:
+    """A label that gives the value of a series, as read from the run on screen."""
+
+    series: str
+    at: str | float
+    """A time, or one of CALLOUT_PLACES."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +76,7 @@ class Display:
     """The axes that the user has zoomed or moved; the others follow the data."""
     calendar: bool = True
     """Whether time is in months or years with seasons, and in dates with dated data."""
+    callouts: tuple[Callout, ...] = ()
 
     @classmethod
     def of(cls, model: Model) -> Display:
@@ -151,8 +165,8 @@ class Scene:
         return replace(scene, scenario=scenario, settings=self.settings)
 
     def with_preset(self, name: str) -> Scene:
-        """A copy reset to a preset, or for "" to the defaults, without trajectories or zoom."""
-        display = replace(self.display, trajectories=(), zoom={})
+        """A copy reset to a preset, or for "" to the defaults, without the user's marks or zoom."""
+        display = replace(self.display, trajectories=(), zoom={}, callouts=())
         scenario = Scenario.of(self.scenario.model, name or None)
         return replace(self, scenario=scenario, display=display, preset=name)
 

@@ -1,6 +1,5 @@
 """Opening and saving scenarios, lessons and models."""
 
-import re
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +10,7 @@ from malaria_desktop.files.data.cells import DATA_SUFFIXES
 from malaria_desktop.files.lesson_reader import SUFFIX, open_file
 from malaria_desktop.files.lesson_writer import save_lesson
 from malaria_desktop.files.preferences import Preferences
+from malaria_desktop.files.text import file_name
 from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.messages import not_opened, not_saved, saved
 from malaria_desktop.gui.state.store import Store
@@ -20,8 +20,6 @@ from malaria_desktop.model.lesson import Lesson, Step
 
 # The length of the "Open recent" menu.
 _MAX_RECENT_FILES = 10
-# A file name that is made from a longer title keeps this many characters from the title's end.
-_MAX_NAME_LENGTH = 80
 
 
 class Documents(QObject):
@@ -96,16 +94,16 @@ class Documents(QObject):
     def save_as(self) -> None:
         """Ask for a file and write the lesson, or else the scenario. Later saves go there too."""
         if lesson := self._player.lesson:
-            name = file_name(lesson.title or tr("lesson"))
+            name = file_name(lesson.title or tr("lesson"), SUFFIX)
             title = tr("Save the lesson")
         else:
-            name = file_name(self._store.scenario.model.id)
+            name = file_name(self._store.scenario.model.id, SUFFIX)
             title = tr("Save the scenario")
         self._files.ask_save(title, tr("Malaria Desktop file"), name, self._save_to)
 
     def save_scenario_as(self) -> None:
         """Ask for a file and write only the scene on screen, even in the middle of a lesson."""
-        name = file_name(self._store.scenario.model.id)
+        name = file_name(self._store.scenario.model.id, SUFFIX)
         self._files.ask_save(
             tr("Save the scenario"),
             tr("Malaria Desktop file"),
@@ -151,9 +149,3 @@ def backup_name(title: str, suffix: str = SUFFIX) -> str:
     """A file name for unsaved work, which tells when it was left."""
     timestamp = time.strftime("%Y-%m-%d %H%M%S")
     return file_name(f"{title} {tr('unsaved')} {timestamp}", suffix)
-
-
-def file_name(title: str, suffix: str = SUFFIX) -> str:
-    """A file name made of the letters, digits, spaces, underscores and hyphens in `title`."""
-    stem = re.sub(r"[^\w -]+", "", title).strip()[-_MAX_NAME_LENGTH:]
-    return (stem or "lesson") + suffix

@@ -1,4 +1,4 @@
-"""Pictures for the command line, drawn with no window."""
+"""Pictures and handouts for the command line, drawn with no window."""
 
 import sys
 from collections.abc import Mapping
@@ -7,16 +7,17 @@ from typing import Any
 
 from PySide6.QtCore import QSize
 
+from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.app.application import prepare_application
 from malaria_desktop.gui.export.animation import gif_frames, write_gif
+from malaria_desktop.gui.export.handout import Handout
 from malaria_desktop.gui.export.pictures import ExportPage, picture_writer
+from malaria_desktop.gui.export.step_figures import answer_frame, new_figure, scene_job
 from malaria_desktop.gui.plots.figure import Figure
-from malaria_desktop.gui.state.frame import Frame
-from malaria_desktop.gui.theme.appearance import Appearance
-from malaria_desktop.gui.views.registry import view_name, view_type
-from malaria_desktop.jobs.scene_results import SceneSolver, complete_analysis
-from malaria_desktop.model.errors import InputError
+from malaria_desktop.gui.state.prediction import Prediction
+from malaria_desktop.model.errors import InputError, UserError
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.lesson import Lesson
 from malaria_desktop.model.messages import Message, join_sentences
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.progress import ignore_progress
@@ -42,14 +43,27 @@ def write_pictures(scene: Scene, paths: Mapping[str, Path]) -> None:
         _write_picture(figure, kind, path)
 
 
+def write_handout(lesson: Lesson, path: Path) -> None:
+    """Write the lesson as a PDF. A step that has no picture is named on standard error."""
+    if path == Path("-"):
+        raise InputError(Message("a handout cannot go to standard output; name a file."))
+    prepare_application(offscreen=True)
+    handout = Handout(lesson)
+    for job in handout.jobs():
+        try:
+            handout.receive(job.run(ignore_progress))
+        except UserError as error:
+            handout.receive(error)
+    write_bytes(path, handout.finish())
+    for warning in handout.warnings:
+        print(tr("warning: {text}").format(text=warning), file=sys.stderr)
+
+
 def _figure_for(scene: Scene) -> Figure:
     """The figure of the scene's view, with all that it needs computed on the calling thread."""
-    *_, result = SceneSolver().iter_results(0, scene)
-    figure = view_type(view_name(scene)).figure_type()
-    job = figure.job(scene)
-    result = complete_analysis(result, lambda: None)
-    answer = job.run(ignore_progress) if job else None
-    figure.present(Frame(result, scene, Appearance(), answer=answer))
+    figure = new_figure(scene)
+    solved = scene_job(figure, scene).run(ignore_progress)
+    figure.present(answer_frame(scene, solved, Prediction()))
     return figure
 
 

@@ -22,7 +22,8 @@ from malaria_desktop.gui.app.screens import screen_named
 from malaria_desktop.gui.app.two_screens import TwoScreens
 from malaria_desktop.gui.dialogs.open_data import open_data, paste_data
 from malaria_desktop.gui.export.exporter import Exporter
-from malaria_desktop.gui.lessons.caption import CaptionBar, QuestionOverlay
+from malaria_desktop.gui.export.thumbnails import Thumbnails
+from malaria_desktop.gui.lessons.caption import CaptionBar
 from malaria_desktop.gui.lessons.editor import LessonEditor, add_step
 from malaria_desktop.gui.panels.headline import Headline
 from malaria_desktop.gui.panels.new_model_overlay import NewModelOverlay
@@ -81,9 +82,12 @@ class MainWindow(QMainWindow):
         if folder:
             self.recovery = Recovery(store, self.player, self.documents, self.preferences, folder)
         self.presenter = Presenter(self, store, self.preferences)
-        self.exporter = Exporter(self, store, lambda: self.view, self.files, self.tasks)
+        self.exporter = Exporter(
+            self, store, self.player, lambda: self.view, self.files, self.tasks
+        )
         self.model_editor: ModelEditor | None = None
         self.lesson_editor: LessonEditor | None = None
+        self.thumbnails: Thumbnails | None = None
         self.two_screens: TwoScreens | None = None
         self._hidden_while_presenting: list[QWidget] = []
         self._set_initial_geometry()
@@ -112,10 +116,18 @@ class MainWindow(QMainWindow):
             self.store.update_scene(view=Scene.view)
         self.store.playback.toggle()
 
+    def toggle_pen(self) -> None:
+        """Hide the result for a sketch, or reveal it. A view with no axes gives way to Dynamics."""
+        if not (self.store.answer_hidden or self.view.figure.has_axes):
+            self.store.update_scene(view=Scene.view)
+        self.player.toggle_pen()
+
     def escape(self) -> None:
-        """Handle the Esc key: end a blank, dismiss the notice, leave the talk, or cancel work."""
+        """Handle Esc: end a blank or a sketch, dismiss a notice, leave the talk or cancel work."""
         if self.presenter.blank:
             self.presenter.set_blank(False)
+        elif self.store.answer_hidden and not self.store.prediction.step:
+            self.player.toggle_pen()
         elif self.presenter.active and not (self.tasks.busy or self.notice.isVisible()):
             self.presenter.leave()
         elif self.status.busy and not self.notice.isVisible():
@@ -125,15 +137,15 @@ class MainWindow(QMainWindow):
 
     def edit_lesson(self, add: bool = False) -> None:
         """Show the lesson editor, unless the class would see it. With `add`, first add a step."""
+        if self.lesson_editor:
+            self.lesson_editor.commit()
         if add:
             add_step(self.store, self.player)
         if self.presenter.mode is Mode.ONE_SCREEN:
             return
-        if self.lesson_editor is None:
-            self.lesson_editor = LessonEditor(self, self.store, self.player, self.documents.save)
-        self.lesson_editor.show()
-        self.lesson_editor.activateWindow()
-        self.lesson_editor.caption.setFocus()
+        editor = self.lesson_editor or self._create_lesson_editor()
+        editor.show()
+        editor.start_caption()
 
     def edit_model(self, new: bool = False) -> None:
         """Show the model editor under the views, with an empty form if `new`."""
@@ -206,9 +218,8 @@ class MainWindow(QMainWindow):
         self.notice = NoticeBar(store)
         self.view_tabs = ViewTabs(store, self.commands)
         self.transport = Transport(store)
-        self.talk_bar = TalkBar(store, self.toggle_playback)
+        self.talk_bar = TalkBar(store, self.toggle_playback, self.toggle_pen)
         results = column(self.headline, self.view_tabs, self.transport, stretch=self.view_tabs)
-        self.question_overlay = QuestionOverlay(results, store, self.player)
         self.new_model_overlay = NewModelOverlay(results, store)
         self.caption = CaptionBar(store, self.player, self.documents.close_lesson)
         self._centre = column(self.notice, results, self.talk_bar, self.caption, stretch=results)
@@ -221,6 +232,17 @@ class MainWindow(QMainWindow):
         self.toolbar.show()
         self.pointer_highlight = PointerHighlight(self, store)
         self.black_overlay = BlackOverlay(self, self.presenter.toggle_blank)
+
+    def _create_lesson_editor(self) -> LessonEditor:
+        self.thumbnails = thumbnails = Thumbnails(self)
+        self.lesson_editor = editor = LessonEditor(
+            self.store, self.player, thumbnails, self.documents.save
+        )
+        thumbnails.changed.connect(editor.steps.viewport().update)
+        self.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)
+        self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, editor)
+        self.resizeDocks([editor], [editor.minimumSizeHint().width()], Qt.Orientation.Horizontal)
+        return editor
 
     def _create_model_editor(self) -> ModelEditor:
         # Imported here, so that the start does not wait for it.

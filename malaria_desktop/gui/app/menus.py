@@ -9,7 +9,6 @@ from typing import Protocol
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QDockWidget, QMenu, QWidget
 
-from malaria_desktop.files.catalogue import built_in_lessons
 from malaria_desktop.files.data.cells import DATA_SUFFIXES
 from malaria_desktop.files.preferences import Preferences
 from malaria_desktop.gui.app.commands import Command, Entry, Submenu
@@ -21,6 +20,7 @@ from malaria_desktop.gui.dialogs.family import FamilyDialog, pin
 from malaria_desktop.gui.dialogs.help import show_help
 from malaria_desktop.gui.dialogs.open_data import open_data, paste_data
 from malaria_desktop.gui.export.exporter import Exporter
+from malaria_desktop.gui.lessons.chooser import LessonChooser
 from malaria_desktop.gui.panels.talk_bar import ask_talk_sliders
 from malaria_desktop.gui.state.history import History
 from malaria_desktop.gui.state.lesson_player import LessonPlayer
@@ -31,8 +31,8 @@ from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.gui.widgets.menus import add_option
 from malaria_desktop.model.language import tr
 
-# The first views have the shortcuts Ctrl+1 to Ctrl+9.
-_MAX_VIEW_SHORTCUTS = 9
+# The keys of the first views, in order.
+_VIEW_KEYS = (*(f"Ctrl+{number}" for number in range(1, 10)), "V")
 # A Mac's function keys need Fn, so its menu shows the key that slide programs use there. Qt takes
 # Ctrl to mean Command.
 _PRESENT_KEYS = ("F5", "Shift+F5", "Ctrl+Shift+Return")
@@ -58,6 +58,7 @@ class CommandTarget(Protocol):
     def open(self, path: Path) -> None: ...
     def close(self) -> bool: ...
     def toggle_playback(self) -> None: ...
+    def toggle_pen(self) -> None: ...
     def escape(self) -> None: ...
     def edit_model(self, new: bool = False) -> None: ...
     def edit_lesson(self, add: bool = False) -> None: ...
@@ -86,8 +87,9 @@ def update_commands(window: CommandTarget) -> None:
         actions[name].setEnabled(window.presenter.mode is not Mode.ONE_SCREEN)
     actions["blank"].setEnabled(presenting)
     actions["swap-screens"].setEnabled(window.presenter.mode is Mode.TWO_SCREENS)
-    for name in ("next", "previous", "close-lesson", "save-scenario"):
+    for name in ("previous", "close-lesson", "save-scenario", "export-handout"):
         actions[name].setEnabled(in_lesson)
+    actions["next"].setEnabled(in_lesson or window.store.answer_hidden)
     # Some clickers send Left and Right. The sliders can still be moved with Up and Down.
     for name, page_key, arrow_key in (("next", "PgDown", "Right"), ("previous", "PgUp", "Left")):
         keys = [page_key, arrow_key] if presenting else [page_key]
@@ -119,6 +121,7 @@ def _file_menu(window: CommandTarget) -> list[Entry]:
             ("Ctrl+E",),
         ),
         Command("export-table", tr("Export a &table…"), exporter.export_table, ("Ctrl+Shift+E",)),
+        Command("export-handout", tr("Export the lesson as a &handout…"), exporter.export_handout),
         Command(
             "export-scipy", tr("Export a SciP&y script…"), partial(exporter.export_script, "py")
         ),
@@ -217,8 +220,8 @@ def _fill_themes(store: Store, presenter: Presenter, menu: QMenu) -> None:
 
 
 def _select_view_commands(store: Store) -> Iterator[Command]:
-    for number, (name, title) in enumerate(view_titles().items(), 1):
-        keys = (f"Ctrl+{number}",) if number <= _MAX_VIEW_SHORTCUTS else ()
+    for index, (name, title) in enumerate(view_titles().items()):
+        keys = _VIEW_KEYS[index : index + 1]
         yield Command(f"view-{name}", title, partial(store.update_scene, view=name), keys)
 
 
@@ -229,12 +232,18 @@ def _play_menu(window: CommandTarget) -> list[Entry]:
         Command("step-back", tr("Step &back"), lambda: playback.step(-1), ("Ctrl+Left",)),
         Command("step-forward", tr("Step &forward"), lambda: playback.step(1), ("Ctrl+Right",)),
         Command("whole-run", tr("Show the &whole run"), lambda: playback.seek(None), ("Ctrl+End",)),
+        None,
+        Command("pen", tr("&Sketch a prediction, or show the answer"), window.toggle_pen, ("P",)),
+        Command("erase", tr("&Erase the sketch"), window.player.erase_sketch, ("E",)),
     ]
 
 
 def _lessons_menu(window: CommandTarget) -> list[Entry]:
     player = window.player
     add_step = partial(window.edit_lesson, add=True)
+
+    def choose() -> None:
+        LessonChooser(window.window(), partial(window.documents.open, shipped=True)).ask()
 
     def click(move: Callable[[], None]) -> None:
         # The class must not miss a step behind a blank screen.
@@ -244,7 +253,7 @@ def _lessons_menu(window: CommandTarget) -> list[Entry]:
             move()
 
     return [
-        *_open_lesson_commands(window.documents),
+        Command("choose-lesson", tr("Choose a &lesson…"), choose, ("Ctrl+Shift+L",)),
         None,
         Command("next", tr("&Next step"), partial(click, player.forward), ("PgDown",)),
         Command("previous", tr("&Previous step"), partial(click, player.back), ("PgUp",)),
@@ -253,11 +262,6 @@ def _lessons_menu(window: CommandTarget) -> list[Entry]:
         Command("add-step", tr("&Add this view as a step"), add_step, ("Ctrl+L",)),
         Command("edit-lesson", tr("&Edit the lesson…"), window.edit_lesson),
     ]
-
-
-def _open_lesson_commands(documents: Documents) -> Iterator[Command]:
-    for path, title in built_in_lessons().items():
-        yield Command(f"lesson-{path.stem}", tr(title), partial(documents.open, path, shipped=True))
 
 
 def _help_menu(window: CommandTarget) -> list[Entry]:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from malaria_desktop.files.text import read_text, write_bytes
-from malaria_desktop.gui.app.documents import Documents, backup_name, file_name
+from malaria_desktop.files.text import file_name, read_text, write_bytes
+from malaria_desktop.gui.app.documents import Documents, backup_name
 from malaria_desktop.gui.state.messages import not_saved, saved
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs

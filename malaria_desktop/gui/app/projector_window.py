@@ -33,7 +33,7 @@ class ProjectorWindow(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
         self.addActions(actions)
         self.results = column()
-        """The place of the headline and the figure, which a question covers."""
+        """The place of the headline and the figure."""
         self.values = ValuesLine(store)
         self.content = column(self.results, self.values, stretch=self.results)
         """All that the audience sees, unless the screen is blank."""

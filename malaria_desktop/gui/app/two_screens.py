@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from malaria_desktop.gui.app.presenter import Presenter
 from malaria_desktop.gui.app.projector_window import ProjectorWindow
-from malaria_desktop.gui.lessons.caption import CaptionBar, QuestionOverlay
+from malaria_desktop.gui.lessons.caption import CaptionBar
 from malaria_desktop.gui.panels.headline import Headline
 from malaria_desktop.gui.panels.lecturer_bar import LecturerBar
 from malaria_desktop.gui.panels.view_tabs import ViewTabs
@@ -29,7 +29,6 @@ class SharedWindow(Protocol):
     headline: Headline
     view_tabs: ViewTabs
     caption: CaptionBar
-    question_overlay: QuestionOverlay
     black_overlay: BlackOverlay
 
     @property
@@ -57,7 +56,6 @@ class TwoScreens(QObject):
         self._undo_figure = ExitStack()
         _move(window.headline, projector.results, self._undo)
         _move(window.caption, projector.content, self._undo, stand_in=self.bar)
-        _move_overlay(window.question_overlay, projector.results, self._undo)
         _move_overlay(window.black_overlay, projector, self._undo)
         self._move_figure()
         self._show_blank()

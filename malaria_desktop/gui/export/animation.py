@@ -41,7 +41,9 @@ def gif_frames(page: ExportPage, frames: list[Image]) -> Iterator[float]:
 
     if not page.figure.animated:
         raise InputError(
-            Message("this view does not move; choose Dynamics or Equations for an animation.")
+            Message(
+                "this view does not move; choose Dynamics, Village or Equations for an animation."
+            )
         )
     if max(page.size.width(), page.size.height()) > _MAX_SIDE:
         raise InputError(

@@ -12,18 +12,25 @@ from PySide6.QtWidgets import QWidget
 from malaria_desktop.files.export.csv_table import run_columns, write_csv
 from malaria_desktop.files.export.scipy_script import scipy_script
 from malaria_desktop.files.export.xppaut import xpp_file
-from malaria_desktop.files.text import write_bytes
+from malaria_desktop.files.text import file_name, write_bytes
 from malaria_desktop.gui.export.animation import gif_frames, write_gif
 from malaria_desktop.gui.export.dialogs import PictureDialog, TableDialog
+from malaria_desktop.gui.export.handout import Handout
 from malaria_desktop.gui.export.pictures import ExportPage, picture_writer
 from malaria_desktop.gui.state.export_tasks import ExportTasks
 from malaria_desktop.gui.state.file_task import ReportProgress
 from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.state.job_process import JobProcess
+from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.messages import saved
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
+from malaria_desktop.jobs.protocol import Reply
+from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.lesson import Lesson
+from malaria_desktop.model.messages import Message
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.run import simulate_while_valid
 from malaria_desktop.numerics.sampling import table_times
@@ -44,6 +51,7 @@ class Exporter(QObject):
         self,
         window: QWidget,
         store: Store,
+        player: LessonPlayer,
         current_view: Callable[[], View],
         files: FileDialogs,
         tasks: ExportTasks,
@@ -51,6 +59,7 @@ class Exporter(QObject):
         super().__init__(window)
         self._window = window
         self._store = store
+        self._player = player
         self._current_view = current_view
         self._files = files
         self._tasks = tasks
@@ -99,6 +108,12 @@ class Exporter(QObject):
 
         self._ask_path(file_type, suffix, write)
 
+    def export_handout(self) -> None:
+        """Ask for a path, and export the open lesson as a PDF."""
+        if lesson := self._player.lesson:
+            name = file_name(tr(lesson.title) or tr("lesson"), ".pdf")
+            self._files.ask_save(tr("Export"), "PDF", name, partial(self.write_handout, lesson))
+
     def copy_picture(self) -> None:
         """Put a picture of the current view on the clipboard."""
         size = QSize(_DEFAULT_WIDTH, _DEFAULT_HEIGHT)
@@ -126,6 +141,33 @@ class Exporter(QObject):
     def write_picture(self, path: Path, kind: str, size: QSize, only: str | None = None) -> None:
         """Start exporting the current view, or its panel `only`, as png, svg, pdf or gif."""
         self._tasks.render(self._rendering_steps(path, kind, size, only), _failure_template())
+
+    def write_handout(self, lesson: Lesson, path: Path) -> None:
+        """Start exporting `lesson` as a PDF."""
+        self._tasks.render(self._handout_steps(lesson, path), _failure_template())
+
+    def _handout_steps(self, lesson: Lesson, path: Path) -> Generator[float, None, None]:
+        """Draw each page as its work arrives, yielding the fraction done. Then start writing."""
+        handout = Handout(lesson)
+        # A process of its own, so that the views can go on using theirs.
+        process = JobProcess(self)
+        replies: list[Reply[Any]] = []
+        process.replied.connect(lambda _job, reply: replies.append(reply))
+        try:
+            for job in handout.jobs():
+                process.submit(job)
+                while process.busy:
+                    yield handout.done
+                reply = replies.pop()
+                unknown = ComputationError(Message("something went wrong."))
+                handout.receive(reply.answer or reply.error or unknown)
+        finally:
+            process.close()
+            process.deleteLater()
+            data = handout.finish()
+        self._start_writing(path, lambda _: write_bytes(path, data))
+        if handout.warnings:
+            self._store.warning_posted.emit(" ".join(handout.warnings))
 
     def _rendering_steps(
         self, path: Path, kind: str, size: QSize, only: str | None

@@ -62,10 +62,13 @@ class ExportPage:
     """An off-screen copy of a figure, laid out for a picture of `size` pixels.
 
     It holds the headline and all the panels, or just the panel with the key `only` and any legend.
+    `area` is the page's in square text heights, so a smaller one gives larger text.
     Use it in a `with` statement, which deletes the copy at the end.
     """
 
-    def __init__(self, figure: Figure, size: QSize, only: str | None = None) -> None:
+    def __init__(
+        self, figure: Figure, size: QSize, only: str | None = None, area: float = _FIGURE_AREA
+    ) -> None:
         if figure.frame is None:
             raise InputError(Message("there is no picture yet; wait for the run."))
         if figure.frame.placeholder:
@@ -73,7 +76,7 @@ class ExportPage:
         self.size = size
         appearance = replace(figure.frame.appearance, size=_TEXT_SIZE, compact=False)
         self._frame = replace(figure.frame, appearance=appearance)
-        area = _SINGLE_PLOT_AREA if only else _FIGURE_AREA
+        area = _SINGLE_PLOT_AREA if only else area
         scaled_text_size = math.sqrt(size.width() * size.height() / area)
         self._scale = scaled_text_size / _TEXT_SIZE
         self._rect = QRectF(0, 0, size.width() / self._scale, size.height() / self._scale)
@@ -128,8 +131,9 @@ class ExportPage:
         return image
 
     def seek(self, time: float) -> None:
-        """Move the playhead to `time`. The axes hold still, as they do during a drag."""
-        self._frame = replace(self._frame, time=time)
+        """Move the playhead to `time`, with any answer revealed. The axes hold still."""
+        prediction = replace(self._frame.prediction, revealed=1.0)
+        self._frame = replace(self._frame, time=time, prediction=prediction)
         self.figure.present(replace(self._frame, dragging=True))
 
     def svg(self) -> bytes:
@@ -144,23 +148,29 @@ class ExportPage:
         generator.setDescription(headline_sentence(self._frame))
         with QPainter(generator) as painter:
             self.paint(painter)
-        source = _contents(buffer).decode()
+        source = contents_of(buffer).decode()
         return _SVG_TEXT_ELEMENT.sub(_with_font_fallback, source).encode()
 
     def pdf(self) -> bytes:
         """The page as a PDF file of one page, with no margins."""
         buffer = QBuffer()
-        buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-        writer = QPdfWriter(buffer)
-        writer.setResolution(_PDF_DPI)
-        exact_match = QPageSize.SizeMatchPolicy.ExactMatch
-        writer.setPageSize(QPageSize(QSizeF(self.size), QPageSize.Unit.Point, "", exact_match))
-        writer.setPageMargins(QMarginsF())
-        writer.setTitle(tr(self._frame.model.name))
-        writer.setCreator("Malaria Desktop")
+        writer = pdf_writer(buffer, self.size, tr(self._frame.model.name))
         with QPainter(writer) as painter:
             self.paint(painter)
-        return _contents(buffer)
+        return contents_of(buffer)
+
+
+def pdf_writer(buffer: QBuffer, size: QSize, title: str) -> QPdfWriter:
+    """A writer of pages that are `size` points, with no margins, into `buffer`."""
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(buffer)
+    writer.setResolution(_PDF_DPI)
+    exact_match = QPageSize.SizeMatchPolicy.ExactMatch
+    writer.setPageSize(QPageSize(QSizeF(size), QPageSize.Unit.Point, "", exact_match))
+    writer.setPageMargins(QMarginsF())
+    writer.setTitle(title)
+    writer.setCreator("Malaria Desktop")
+    return writer
 
 
 def picture_writer(page: ExportPage, kind: str, path: Path) -> Callable[[], None]:
@@ -190,8 +200,8 @@ def _with_font_fallback(element: re.Match[str]) -> str:
 def _write_png(path: Path, image: QImage) -> None:
     buffer = QBuffer()
     image.save(buffer, "PNG")  # type: ignore[call-overload]
-    write_bytes(path, _contents(buffer))
+    write_bytes(path, contents_of(buffer))
 
 
-def _contents(buffer: QBuffer) -> bytes:
+def contents_of(buffer: QBuffer) -> bytes:
     return bytes(buffer.data().data())

@@ -1,9 +1,9 @@
-"""What a lesson says: the caption under the plots, and the question that hides them."""
+"""The caption under the plots, and the buttons that step through a lesson."""
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QObject, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtCore import QEvent, QObject, QRectF
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
 from malaria_desktop.gui.plots.headline import SENTENCE_SIZE
@@ -13,16 +13,13 @@ from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
-from malaria_desktop.gui.widgets.overlay import Overlay
 from malaria_desktop.model.language import tr
 
-# The largest type of a caption and of a question, relative to ordinary text.
+# The largest type of a caption, relative to ordinary text.
 _CAPTION_SCALE = SENTENCE_SIZE
-_QUESTION_SCALE = 2.0
 # The bar has room for at least and at most this many lines. A longer caption gets smaller type.
 _MIN_CAPTION_LINES = 2
 _MAX_CAPTION_LINES = 4
-_QUESTION_MARGIN_PIXELS = 60
 
 
 class FittedLabel(QWidget):
@@ -133,26 +130,3 @@ class CaptionBar(QFrame):
         lines = min(max(lines, _MIN_CAPTION_LINES), _MAX_CAPTION_LINES)
         margins = self.contentsMargins()
         self.setFixedHeight(paragraph_height(lines, size) + margins.top() + margins.bottom())
-
-
-class QuestionOverlay(Overlay):
-    """An opaque cover over the whole of its parent, which shows a step's question until a click."""
-
-    def __init__(self, parent: QWidget, store: Store, player: LessonPlayer) -> None:
-        super().__init__(parent)
-        self._store = store
-        self._player = player
-        self.setObjectName("paper")
-        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.label = FittedLabel(lambda: store.picture_appearance, _QUESTION_SCALE, anchor=0.5)
-        self.setLayout(row(self.label, margin=_QUESTION_MARGIN_PIXELS))
-        player.changed.connect(self._refresh)
-        self._refresh()
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._player.forward()
-
-    def _refresh(self) -> None:
-        step = self._player.step
-        self.label.set_text(tr(step.question) if step else "")
-        self.set_shown(self._store.answer_hidden)

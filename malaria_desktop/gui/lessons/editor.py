@@ -1,31 +1,24 @@
 """The lesson editor, in which the user adds, edits, reorders and deletes steps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QFocusEvent, QHideEvent
-from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QDockWidget, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
+from malaria_desktop.gui.lessons.editor_pages import CaptionPage, LessonPage, QuestionPage, TextBox
+from malaria_desktop.gui.lessons.step_list import StepList, ThumbnailSource
 from malaria_desktop.gui.state.lesson_player import DocumentFile, LessonPlayer
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.rich_text import format_rich
-from malaria_desktop.gui.theme.symbols import title_of
-from malaria_desktop.gui.widgets.basics import Button, NumberField, RichCheckBox, plain_label, row
-from malaria_desktop.gui.widgets.combo_box import Item, RichComboBox
+from malaria_desktop.gui.widgets.basics import Button, plain_label, row
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.lesson import Glide, Lesson, Step
-from malaria_desktop.model.number_format import format_number
-from malaria_desktop.model.number_input import parse_number
+from malaria_desktop.model.lesson import Lesson, Step
 
-# The preferred size of a text box, in text heights.
-_TEXT_BOX_WIDTH = 22
-_TEXT_BOX_HEIGHT = 5
-# Every edit reads the glide back from its fields, so they show more digits than usual.
-_GLIDE_DIGITS = 10
+_MARGIN_PIXELS = 6
 
 
 def add_step(store: Store, player: LessonPlayer) -> None:
@@ -39,103 +32,110 @@ def add_step(store: Store, player: LessonPlayer) -> None:
             player.set_position(Lesson((step,), tr("My lesson")), 0, DocumentFile())
 
 
-class _TextBox(QPlainTextEdit):
-    """A box for a few lines of text.
-
-    It calls `commit` only when it loses the focus, so that a spell of typing is one step to undo.
-    """
-
-    def __init__(self, name: str, commit: Callable[[], None]) -> None:
-        super().__init__(tabChangesFocus=True, placeholderText=name)
-        self._commit = commit
-        self.setAccessibleName(name)
-
-    def show_text(self, text: str) -> None:
-        """Set the text only if it differs, since setting it moves the cursor."""
-        if self.toPlainText() != text:
-            self.setPlainText(text)
-
-    def sizeHint(self) -> QSize:
-        size = self.fontInfo().pixelSize()
-        return QSize(_TEXT_BOX_WIDTH * size, _TEXT_BOX_HEIGHT * size)
-
-    def focusOutEvent(self, event: QFocusEvent) -> None:
-        super().focusOutEvent(event)
-        self._commit()
-
-
-class LessonEditor(QDialog):
-    """A modeless dialog that lists a lesson's steps, and edits the present one.
+class LessonEditor(QDockWidget):
+    """A dock beside the picture that lists a lesson's steps, and edits the present one.
 
     It keeps no lesson of its own: every edit goes to the player.
     """
 
     def __init__(
-        self, parent: QWidget, store: Store, player: LessonPlayer, save: Callable[[], None]
+        self,
+        store: Store,
+        player: LessonPlayer,
+        thumbnails: ThumbnailSource,
+        save: Callable[[], None],
     ) -> None:
-        super().__init__(parent)
+        super().__init__(tr("Lesson editor"))
         self._store = store
         self._player = player
+        self._thumbnails = thumbnails
         self._shown_position: tuple[Lesson | None, int] | None = None
-        self.setWindowTitle(tr("Edit the lesson"))
-        self.title = QLineEdit(placeholderText=tr("The lesson's title"))
-        self.title.setAccessibleName(tr("The lesson's title"))
-        self.steps = QListWidget()
-        self.steps.setAccessibleName(tr("Steps"))
-        self.steps.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._is_committing = False
+        self.setObjectName("lesson editor")
+        self.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetClosable)
+        self.setTitleBarWidget(QWidget())  # An empty widget removes the title bar.
+        self.steps = StepList(thumbnails)
         self._create_step_buttons()
-        self.caption = _TextBox(tr("Caption"), self._commit)
-        self.question = _TextBox(tr("A question to ask first, if any"), self._commit)
-        self.glide = RichComboBox(tr("The value that glides"), self._choose_glide, letters=14)
-        self.start = NumberField(tr("The value that it glides from"))
-        self.seconds = NumberField(tr("Seconds"))
-        self.play = RichCheckBox(tr("Play the run"))
+        self.caption_page = CaptionPage(self.commit)
+        self.question_page = QuestionPage(self.commit, self._ask)
+        self.notes = TextBox(tr("Notes, shown only on your own screen"), self.commit)
+        self.lesson_page = LessonPage(self.commit)
+        self.tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
+        self.tabs.setAccessibleName(tr("What to edit"))
+        self._pages = QStackedWidget()
         self.error_label = plain_label(wrap=True, problem=True)
         self.save = Button(tr("Save…"), save)
         self._lay_out()
+        self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
         self.steps.currentRowChanged.connect(lambda index: player.go_to_step(index, ask=False))
-        for field in (self.title, self.start, self.seconds):
-            field.editingFinished.connect(self._commit)
-        self.play.clicked.connect(self._commit)
-        for button in (*self._step_buttons, self.save):
+        for button in (*self._step_buttons, self.question_page.ask, self.save):
             # A click must take the focus, since that commits the text that was being typed.
             button.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         player.changed.connect(self._refresh)
         self._refresh()
 
+    def start_caption(self) -> None:
+        """Put the cursor in the caption."""
+        self.tabs.setCurrentIndex(self._pages.indexOf(self.caption_page))
+        self.caption_page.caption.setFocus()
+
+    def commit(self) -> None:
+        """Put what the fields hold into the lesson, or else show why it is invalid."""
+        lesson, index = self._player.lesson, self._player.index
+        step = self._player.step
+        if lesson is None or step is None or (lesson, index) != self._shown_position:
+            return
+        try:
+            fields = self.caption_page.read() | self.question_page.read()
+            step = replace(step, notes=self.notes.toPlainText(), **fields)
+            edited = lesson.with_steps_replaced(index, index + 1, step)
+            edited = replace(edited, **self.lesson_page.read())
+        except InputError as error:
+            self.error_label.setText(tr("That will not work: {reason}").format(reason=error))
+            self.error_label.show()
+            return
+        self.error_label.hide()
+        if edited != lesson:
+            self._is_committing = True
+            self._player.set_position(edited, index)
+            self._is_committing = False
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._request_thumbnails()
+
     def hideEvent(self, event: QHideEvent) -> None:
-        self._commit()
+        self.commit()
+        self._thumbnails.stop()
 
     def _create_step_buttons(self) -> None:
         add = partial(add_step, self._store, self._player)
-        self.add = Button(tr("Add the view"), add, name=tr("Add what the window shows as a step"))
+        self.add = Button(tr("Add"), add, name=tr("Add what the window shows as a step"))
         update_tip = tr("Replace this step's view with what the window shows")
         self.update_step = Button(tr("Update"), self._update_step_scene, name=update_tip)
-        self.move_up = Button(tr("Up"), partial(self._move_step, -1), name=tr("Move this step up"))
-        self.move_down = Button(
-            tr("Down"), partial(self._move_step, 1), name=tr("Move this step down")
-        )
+        self.move_up = Button("", partial(self._move_step, -1), "up", tr("Move this step up"))
+        self.move_down = Button("", partial(self._move_step, 1), "down", tr("Move this step down"))
         self.delete = Button(tr("Delete"), self._delete_step, name=tr("Delete this step"))
         self._step_buttons = (self.add, self.update_step, self.move_up, self.move_down, self.delete)
 
     def _lay_out(self) -> None:
-        glide_widgets = (
-            self.glide,
-            plain_label(tr("from")),
-            self.start,
-            plain_label(tr("in")),
-            self.seconds,
-            plain_label(tr("s")),
-        )
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.title)
+        for title, page in (
+            (tr("Caption"), self.caption_page),
+            (tr("Question"), self.question_page),
+            (tr("Notes"), self.notes),
+            (tr("Lesson"), self.lesson_page),
+        ):
+            self.tabs.addTab(title)
+            self._pages.addWidget(page)
+        body = QWidget()
+        layout = QVBoxLayout(body)
+        layout.setContentsMargins(*[_MARGIN_PIXELS] * 4)
+        layout.setSpacing(_MARGIN_PIXELS // 2)
         layout.addWidget(self.steps, 1)
         layout.addLayout(row(*self._step_buttons))
-        layout.addWidget(self.caption)
-        layout.addWidget(self.question)
-        layout.addLayout(row(*glide_widgets, stretch=self.glide))
-        layout.addWidget(self.error_label)
-        layout.addLayout(row(self.play, None, self.save, Button(tr("Close"), self.close)))
+        for widget in (self.tabs, self._pages, self.error_label):
+            layout.addWidget(widget)
+        layout.addLayout(row(None, self.save, Button(tr("Close"), self.close)))
+        self.setWidget(body)
 
     def _refresh(self) -> None:
         lesson, index = self._player.lesson, self._player.index
@@ -143,85 +143,28 @@ class LessonEditor(QDialog):
         if (lesson, index) == self._shown_position:
             return
         self._shown_position = lesson, index
-        step_fields = (self.caption, self.question, self.glide, self.play)
-        for widget in (self.title, self.update_step, self.delete, *step_fields, self.save):
+        for widget in (self.update_step, self.delete, self._pages, self.save):
             widget.setEnabled(step is not None)
         self.move_up.setEnabled(index > 0)
         self.move_down.setEnabled(lesson is not None and index + 1 < len(lesson.steps))
-        self._list_steps(lesson.steps if lesson else (), index)
+        self.steps.show_steps(lesson.steps if lesson else (), index)
         self.error_label.hide()
-        self.title.setText(lesson.title if lesson else "")
-        self.caption.show_text(step.caption if step else "")
-        self.question.show_text(step.question if step else "")
-        self._show_glide(step)
-        self.play.setChecked(bool(step and step.play))
+        shown = lesson or Lesson((Step(self._store.scene),))
+        step = step or shown.steps[0]
+        self.caption_page.show_step(step)
+        # A lone answer is not in the step yet, and must not be cleared as the next is typed.
+        if not self._is_committing:
+            self.question_page.show_step(step)
+        self.notes.show_text(step.notes)
+        self.lesson_page.show_lesson(shown)
+        self._request_thumbnails()
 
-    def _list_steps(self, steps: Sequence[Step], current: int) -> None:
-        # Items are changed in place, since one of them may be in the middle of being clicked.
-        with QSignalBlocker(self.steps):
-            while self.steps.count() > len(steps):
-                self.steps.takeItem(self.steps.count() - 1)
-            self.steps.addItems([""] * (len(steps) - self.steps.count()))
-            for index, step in enumerate(steps):
-                text = step.question or step.caption or tr(step.scene.scenario.model.name)
-                one_line = " ".join(text.split())
-                self.steps.item(index).setText(f"{index + 1}.  {one_line}")
-            self.steps.setCurrentRow(current)
+    def _request_thumbnails(self) -> None:
+        if self.isVisible() and self._player.lesson:
+            self._thumbnails.request(self._player.lesson.steps)
 
-    def _show_glide(self, step: Step | None) -> None:
-        glide = step.glide if step else None
-        quantities = step.scene.scenario.model.quantities if step else {}
-        items: list[Item] = [(tr("No glide"), "")]
-        for name, quantity in quantities.items():
-            items.append((format_rich(tr("Glide {name}"), name=title_of(quantity)), name))
-        self.glide.set_items(items, glide.parameter if glide else "")
-        self.start.setEnabled(glide is not None)
-        self.start.setText(format_number(glide.start, _GLIDE_DIGITS) if glide else "")
-        self.seconds.setEnabled(glide is not None)
-        self.seconds.setText(format_number(glide.seconds, _GLIDE_DIGITS) if glide else "")
-
-    def _choose_glide(self, name: str) -> None:
-        """Start the glide at half of the step's value or, if that is 0, of the slider's top."""
-        step = self._player.step
-        if not step:
-            return
-        scenario = step.scene.scenario
-        start = 0.0
-        if quantity := scenario.model.quantities.get(name):
-            start = scenario.values.get(name, 0.0) / 2 or quantity.high / 2
-        self.start.setText(format_number(start))
-        self.seconds.setText(format_number(Glide.seconds))
-        self._commit()
-
-    def _commit(self) -> None:
-        """Put what the fields hold into the lesson, or else show why it is invalid."""
-        lesson, index = self._player.lesson, self._player.index
-        step = self._player.step
-        if lesson is None or step is None or (lesson, index) != self._shown_position:
-            return
-        try:
-            step = replace(
-                step,
-                caption=self.caption.toPlainText(),
-                question=self.question.toPlainText(),
-                glide=self._read_glide(),
-                play=self.play.isChecked(),
-            )
-        except InputError as error:
-            self.error_label.setText(tr("That will not work: {reason}").format(reason=error))
-            self.error_label.show()
-            return
-        self.error_label.hide()
-        edited = lesson.with_steps_replaced(index, index + 1, step)
-        edited = replace(edited, title=self.title.text())
-        if edited != lesson:
-            self._player.set_position(edited, index)
-
-    def _read_glide(self) -> Glide | None:
-        name = self.glide.currentData()
-        if not name:
-            return None
-        return Glide(name, parse_number(self.start.text()), parse_number(self.seconds.text()))
+    def _ask(self) -> None:
+        self._player.go_to_step(self._player.index)
 
     def _update_step_scene(self) -> None:
         """Replace the step's scene and time with the window's."""

@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QEnterEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
-from malaria_desktop.gui.panels.controls import Control
+from malaria_desktop.gui.state.controls import Control
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import as_html, as_plain, text_width, tooltip
 from malaria_desktop.gui.widgets.basics import (
@@ -185,7 +185,7 @@ class ControlRow(QWidget):
     def _refresh_tick(self) -> None:
         """Mark the value at which R0 is 1."""
         result = self._store.result
-        if self._store.answer_hidden:
+        if self._store.prediction.hides_headline:
             self.slider.set_tick(None)
         elif result and result.thresholds is not None and result.scenario.model is self._model:
             threshold = result.thresholds.get(self.control.key)

@@ -8,7 +8,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QWidget
 
 from malaria_desktop.gui.panels.control_row import ControlRow
-from malaria_desktop.gui.panels.controls import (
+from malaria_desktop.gui.state.controls import (
     DEFAULT_COVERAGE,
     DEFAULT_FACTOR,
     INTERVENTION_GROUPS,

@@ -1,4 +1,4 @@
-"""What only the lecturer sees of a talk on two screens: the answer, the next step and a clock."""
+"""What only the lecturer sees of a talk on two screens: the answer, notes and the next step."""
 
 import time
 from collections.abc import Mapping
@@ -13,14 +13,17 @@ from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.views.registry import view_name, view_titles
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row, set_style_property
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.lesson import Step
+from malaria_desktop.model.lesson import Step, choice_letter
 
 _CLOCK_MILLISECONDS = 1000
-_NOTE_HEIGHT = 5.0  # In text heights, with its heading.
+_COLUMN_HEIGHT = 5.0  # In text heights, with its heading.
+# Notes add a text height for every so many characters, up to the second number.
+_NOTES_PER_TEXT_HEIGHT = 90
+_MAX_NOTES_HEIGHT = 7.0
 _MARGIN_PIXELS = 8
 
 
-class _Note(QWidget):
+class _TextColumn(QWidget):
     """A few lines of text under a heading."""
 
     def __init__(self, store: Store) -> None:
@@ -40,7 +43,7 @@ class _Note(QWidget):
 
 
 class LecturerBar(QFrame):
-    """A bar with a lesson's hidden answer and next step, the time, and buttons for the screens.
+    """A bar with a lesson's hidden answer, notes and next step, the time, and the talk's buttons.
 
     `began` is the start of the talk, by time.monotonic.
     """
@@ -53,10 +56,11 @@ class LecturerBar(QFrame):
         self._player = player
         self._began = began
         self.setObjectName("caption")
-        self.answer = _Note(store)
-        self.next_step = _Note(store)
-        self._notes = QWidget()
-        self._notes.setLayout(row(self.answer, self.next_step))
+        self.answer = _TextColumn(store)
+        self.notes = _TextColumn(store)
+        self.next_step = _TextColumn(store)
+        self._texts = QWidget()
+        self._texts.setLayout(row(self.answer, self.notes, self.next_step))
         self.steps = StepButtons(store, player)
         self.clock = plain_label(heading=True)
         self.elapsed = plain_label(muted=True)
@@ -68,7 +72,7 @@ class LecturerBar(QFrame):
             _MARGIN_PIXELS, _MARGIN_PIXELS // 2, _MARGIN_PIXELS, _MARGIN_PIXELS // 2
         )
         layout.setSpacing(0)
-        layout.addWidget(self._notes)
+        layout.addWidget(self._texts)
         buttons = (self.blank, self.swap, self.end)
         bottom = row(self.clock, self.elapsed, None, self.steps, None, *buttons)
         bottom.setSpacing(_MARGIN_PIXELS)
@@ -96,13 +100,18 @@ class LecturerBar(QFrame):
 
     def _refresh(self) -> None:
         lesson, step = self._player.lesson, self._player.step
-        self._notes.setVisible(lesson is not None)
-        self._notes.setFixedHeight(round(_NOTE_HEIGHT * self._store.appearance.size))
+        self._texts.setVisible(lesson is not None)
+        # The longest notes set the height, so that the picture keeps its size from step to step.
+        longest = max((len(each.notes) for each in lesson.steps), default=0) if lesson else 0
+        height = _COLUMN_HEIGHT + min(longest / _NOTES_PER_TEXT_HEIGHT, _MAX_NOTES_HEIGHT)
+        self._texts.setFixedHeight(round(height * self._store.appearance.size))
         self.steps.setVisible(lesson is not None)
         if lesson is None or step is None:
             return
         self.answer.setVisible(self._store.answer_hidden)
-        self.answer.set_texts(tr("Answer, which the next click shows"), _caption_of(step))
+        self.answer.set_texts(tr("Answer, which the next click shows"), _answer_of(step))
+        self.notes.setVisible(bool(step.notes))
+        self.notes.set_texts(tr("Your notes"), tr(step.notes))
         following = lesson.steps[self._player.index + 1 :]
         if not following:
             self.next_step.set_texts(tr("This is the last step"), "")
@@ -110,6 +119,14 @@ class LecturerBar(QFrame):
             self.next_step.set_texts(tr("Next step: a question"), tr(following[0].question))
         else:
             self.next_step.set_texts(tr("Next step"), _caption_of(following[0]))
+
+
+def _answer_of(step: Step) -> str:
+    """A step's caption, after the right one of any answers that it offers."""
+    if not step.choices:
+        return _caption_of(step)
+    letter, choice = choice_letter(step.right_choice), tr(step.choices[step.right_choice])
+    return tr("{letter}: {choice}").format(letter=letter, choice=choice) + "\n" + _caption_of(step)
 
 
 def _caption_of(step: Step) -> str:

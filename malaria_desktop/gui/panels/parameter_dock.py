@@ -9,16 +9,16 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.panels.control_row import ControlRow
-from malaria_desktop.gui.panels.controls import (
-    RUN_LENGTH,
-    SEASON_KEYS,
-    controls_of,
-    with_first_season,
-)
 from malaria_desktop.gui.panels.interventions import (
     add_intervention_button,
     control_structure,
     intervention_widgets,
+)
+from malaria_desktop.gui.state.controls import (
+    RUN_LENGTH,
+    SEASON_KEYS,
+    controls_of,
+    with_first_season,
 )
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.symbols import title_of

@@ -7,8 +7,8 @@ from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.panels.control_row import ControlRow, one_line_width
-from malaria_desktop.gui.panels.controls import presentation_controls, presentation_keys
 from malaria_desktop.gui.panels.interventions import control_structure
+from malaria_desktop.gui.state.controls import presentation_controls, presentation_keys
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import Button, RichCheckBox
 from malaria_desktop.gui.widgets.forms import FormDialog, scroll_area
@@ -24,7 +24,9 @@ _COLUMNS_WHEN_FULL = 2
 class TalkBar(QWidget):
     """A bar of a few sliders, which takes the place of the parameter dock while presenting."""
 
-    def __init__(self, store: Store, toggle_playback: Callable[[], None]) -> None:
+    def __init__(
+        self, store: Store, toggle_playback: Callable[[], None], toggle_pen: Callable[[], None]
+    ) -> None:
         super().__init__()
         self._store = store
         self._structure: object = None
@@ -32,13 +34,17 @@ class TalkBar(QWidget):
         """By control key."""
         self.play = Button("", toggle_playback, "play", tr("Play or pause (Space)"))
         """It starts play, for which the play bar then appears."""
-        self.play.setFlat(True)
+        self.pen = Button("", toggle_pen, "pen", tr("Sketch a prediction, or show the answer (P)"))
         self._grid = QGridLayout()
         self._grid.setVerticalSpacing(0)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 6, 0)
-        layout.addWidget(self.play, 0, Qt.AlignmentFlag.AlignBottom)
+        for button in (self.play, self.pen):
+            button.setFlat(True)
+            layout.addWidget(button, 0, Qt.AlignmentFlag.AlignBottom)
         layout.addLayout(self._grid, 1)
+        # With no sliders, this keeps the buttons together.
+        layout.addStretch(0)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
         store.scene_changed.connect(self._refresh)
         store.appearance_changed.connect(self._refresh)
@@ -77,7 +83,8 @@ class TalkBar(QWidget):
         controls = presentation_controls(self._store.scenario)
         keys = [key for key in presentation_keys(self._store.scene) if key in controls]
         widths = [one_line_width(controls[key], self._store.appearance.size) for key in keys]
-        fits = len(keys) < MAX_TALK_SLIDERS and sum(widths) <= self.width() - self.play.width()
+        room = self.width() - self.play.width() - self.pen.width()
+        fits = len(keys) < MAX_TALK_SLIDERS and sum(widths) <= room
         one_line = fits or len(keys) == 1
         self.rows = {key: ControlRow(self._store, controls[key], one_line) for key in keys}
 

@@ -22,7 +22,14 @@ from malaria_desktop.numerics.integrate.derived import series_names
 _OWN_MODEL = "/own"
 _EDITED_VALUES = "/edited"
 _MAX_NAME_CHARACTERS = 60  # Of the user's own model.
-_EXPORT_COMMANDS = ("export-picture", "export-table", "copy", "export-scipy", "export-xpp")
+_EXPORT_COMMANDS = (
+    "export-picture",
+    "export-table",
+    "export-handout",
+    "copy",
+    "export-scipy",
+    "export-xpp",
+)
 
 
 class Toolbar(QToolBar):

@@ -4,14 +4,12 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.panels.controls import Control, presentation_controls, presentation_keys
 from malaria_desktop.gui.panels.interventions import control_structure
 from malaria_desktop.gui.plots.marks import Label, paint_marks
 from malaria_desktop.gui.plots.time_axis import clock_label
+from malaria_desktop.gui.state.controls import Control, presentation_controls, presentation_keys
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.theme.rich_text import RichText, elided, format_rich, text_width
-from malaria_desktop.model.language import tr
-from malaria_desktop.model.number_format import format_number
+from malaria_desktop.gui.theme.rich_text import elided, text_width
 
 # In text sizes.
 _HEIGHT = 1.6
@@ -51,7 +49,7 @@ class ValuesLine(QWidget):
             labels.append(Label(clock, complex(right, middle), theme.ink, size, anchor=1))
             right -= text_width(clock, size) + _GAP * size
         for index, key in enumerate(self._shown_keys()):
-            text = self._text(self._controls[key])
+            text = self._controls[key].value_text(store.scenario)
             if index and left + text_width(text, size) > right:
                 break
             text = elided(text, size, right - left)
@@ -68,16 +66,6 @@ class ValuesLine(QWidget):
         keys = presentation_keys(self._store.scene)
         wanted = keys if self._changed_key in keys else (self._changed_key, *keys)
         return [key for key in wanted if key in self._controls]
-
-    def _text(self, control: Control) -> RichText:
-        unit = tr(control.quantity.unit)
-        return format_rich(
-            tr("{name} = {value} {unit}"),
-            name=control.title,
-            value=format_number(control.read(self._store.scenario)),
-            # Straight after a number, "1/day" would read as more of its digits.
-            unit=unit[1:] if unit.startswith("1/") else unit,
-        )
 
     def _refresh(self) -> None:
         store = self._store

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.marks import Box, Label, Mark, StraightLine
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import RichText, elided, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, as_plain, elided, text_width
 
 # Rows that would be lower than this many pixels are left out.
 _MIN_ROW_PIXELS = 12
@@ -54,6 +54,7 @@ class Bars(Panel):
 
     A subclass must override `headings` and `rows`. To draw something above the chart, it overrides
     `top` and extends `static_marks`. To act on a click, it finds the row with `row_at`.
+    A question keeps the titles, and hides the bars.
     """
 
     def headings(self) -> list[RichText]:
@@ -78,6 +79,9 @@ class Bars(Panel):
         index = math.floor((pointer.imag - rows_top) / row_height)
         return rows[index] if 0 <= index < len(rows) else None
 
+    def question_marks(self) -> list[Mark]:
+        return self._chart_marks()
+
     def hover_marks(self, pointer: complex) -> list[Mark]:
         if self.row_at(pointer) is None:
             return []
@@ -88,6 +92,9 @@ class Bars(Panel):
         return [Box(box, translucent(self.appearance.theme.accent, _HOVER_OPACITY))]
 
     def static_marks(self) -> list[Mark]:
+        return self._chart_marks()
+
+    def _chart_marks(self) -> list[Mark]:
         theme = self.appearance.theme
         headings = self.headings()
         rows, rows_top, row_height = self._row_layout()
@@ -126,6 +133,10 @@ class Bars(Panel):
         bottom_margin = 4
         room = max(self.area.height() - rows_top - bottom_margin, _MIN_ROW_PIXELS)
         rows = self.rows()[: int(room / _MIN_ROW_PIXELS)]
+        if self.frame.prediction.hidden:
+            # Their order would give the answer away.
+            rows.sort(key=lambda row: as_plain(row.title))
+            rows = [replace(row, bars=(Bar(math.nan, "?"),) * len(row.bars)) for row in rows]
         return rows, rows_top, min(room / max(len(rows), 1), _MAX_ROW_HEIGHT * size)
 
     def _column_heading(self, text: RichText, left: float, width: float, rows_top: float) -> Label:

@@ -54,6 +54,11 @@ class BasePlot(BasePanel, pg.PlotItem):
         self.view_bounds = QRectF()
         """What the ViewBox shows, in its own coordinates."""
 
+    @property
+    def axes_meaning(self) -> object:
+        """What the axes measure. A sketch is drawn in any plot for which this is the same."""
+        raise NotImplementedError
+
     def line_across(self, position: float, vertical: bool = True) -> Array:
         """The two ends of a line across the data area, at the pixel `position`."""
         if vertical:

@@ -54,8 +54,10 @@ class CompartmentDiagram(Panel):
     """A panel with a box for each state and an arrow for each flow, at the playhead or run's end.
 
     Boxes fill with their share of the population, and arrows widen with their rate. Dashed arrows
-    show whose infection causes whose.
+    show whose infection causes whose. During a question it shows the start.
     """
+
+    handles_questions = True
 
     def __init__(self, key: str) -> None:
         super().__init__(key)
@@ -73,7 +75,7 @@ class CompartmentDiagram(Panel):
     def playhead_marks(self) -> list[Mark]:
         frame = self.frame
         run = frame.result.run
-        time = float(run.times[-1]) if frame.time is None else frame.time
+        time = frame.moment
         state = run.state_at(time)
         parameters = parameters_at(frame.scenario, time)
         scope = frame.model.scope(tuple(parameters.tolist()), tuple(state.tolist()), time)

@@ -9,6 +9,7 @@ from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.diagram_grid import Cell, column_count, grid_of, row_count
 from malaria_desktop.gui.theme.rich_text import text_width
+from malaria_desktop.gui.theme.symbols import rest_label
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import COUNTER, TOTAL, Flow, Model
 from malaria_desktop.numerics.arrays import Array
@@ -47,9 +48,7 @@ class Node(Cell):
         if self.state:
             by_role = {COUNTER: tr("Tally"), TOTAL: tr("Total")}
             return tr(self.state.label) or by_role.get(self.state.role, "")
-        # Where only the infectious have a state, the others include those who are incubating.
-        all_counted = any(state.label == "Infected" for state in self.population.states)
-        return tr("Healthy") if all_counted else tr("The rest")
+        return rest_label(self.population)
 
 
 class DiagramLayout:

@@ -1,6 +1,6 @@
 """Equilibria as labelled horizontal lines in a time plot."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -29,15 +29,19 @@ def level_marks(
     label_area: QRectF,
     appearance: Appearance,
     curves: Sequence[Curve],
+    with_values: Collection[str],
+    placed: Sequence[Mark],
 ) -> list[Mark]:
     """A dashed line at each of the group's equilibrium levels that is in view and off the x axis.
 
     The highest stable line and the highest unstable one are labelled within `label_area`, clear
-    of `curves`.
+    of `curves` and of `placed` labels. For the series named in `with_values`, each stable line's
+    label gives its value.
     """
     area = view.area
     marks: list[Mark] = []
     heights_by_stability: dict[bool, list[float]] = {True: [], False: []}
+    valued: list[tuple[str, float, str]] = []
     for series in group.series:
         for level, stable in series.levels:
             y = view.y(level)
@@ -47,11 +51,19 @@ def level_marks(
                 width = appearance.line_width / 2
                 marks.append(Rule(y, series.colour, width, name, dash, vertical=False))
                 heights_by_stability[stable].append(y)
+                if stable and series.name in with_values:
+                    valued.append((group.format_value(level), y, series.colour))
 
     obstacles = [resample_evenly(curve.points, _OBSTACLE_POINTS) for curve in curves]
     placer = LabelPlacer(label_area, appearance, obstacles)
+    placer.reserve_labels(placed)
     x = area.left() + area.width() * _LABEL_POSITIONS
     gap = _LABEL_GAP * appearance.size
+    for value, y, colour in valued:
+        text = tr("{value} at equilibrium").format(value=value)
+        sides = ABOVE_OR_BELOW_RIGHT
+        marks += placer.place((text,), x + 1j * y, colour, gap, sides, leader=True, bold=True)
+        heights_by_stability[True] = []
     colour = appearance.theme.muted
     for stable, text in ((True, tr("equilibrium")), (False, tr("unstable equilibrium"))):
         if heights := heights_by_stability[stable]:

@@ -3,6 +3,7 @@
 from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.marks import Curve, Mark
 from malaria_desktop.gui.plots.plot import Plot
+from malaria_desktop.gui.plots.previous_curves import previous_marks
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.plots.time_axis import time_axis, time_label
 from malaria_desktop.model.language import tr
@@ -32,16 +33,24 @@ class ExtinctionPlot(Plot):
         return self.answer.extinct
 
     def describe_axes(self) -> tuple[Axis, Axis]:
-        end = self.answer.times[-1]
+        if self.frame.prediction.hidden:
+            self.heading, self.remark = (tr("Runs with no infection left"),), ()
+            # An axis that fitted the curve would give its height away.
+            top = 1.0
+        else:
+            self._describe_result()
+            top = headroom(max(float(self._extinct.max()), _MIN_EXTINCTION_AXIS), 1.0)
+        y_axis = Axis(self.stable_span("y", None, (0.0, top)), percent=True)
+        return time_axis(self.frame, self.answer.times[-1]), y_axis
+
+    def _describe_result(self) -> None:
         share = float(self._extinct[-1])
         if self.answer.can_return or self._extinct[0] == 1:
             template = tr("In {share} of runs there is no infection at {time}")
         else:
             template = tr("The infection dies out in {share} of runs by {time}")
-        heading = template.format(
-            share=format_percent(share), time=time_label(self.frame.model, end)
-        )
-        self.heading = (heading,)
+        end = time_label(self.frame.model, self.answer.times[-1])
+        self.heading = (template.format(share=format_percent(share), time=end),)
         # The Wald interval for a binomial proportion, in percentage points.
         standard_error = (share * (1 - share) / self.answer.runs) ** 0.5
         margin = 100 * _Z_95 * standard_error
@@ -49,9 +58,13 @@ class ExtinctionPlot(Plot):
             self.remark = (tr("give or take {margin}%").format(margin=format_number(margin, 1)),)
         else:
             self.remark = ()
-        top = headroom(max(float(self._extinct.max()), _MIN_EXTINCTION_AXIS), 1.0)
-        y_axis = Axis(self.stable_span("y", None, (0.0, top)), percent=True)
-        return time_axis(self.frame, end), y_axis
+
+    def question_marks(self) -> list[Mark]:
+        before = self.frame.previous.answer if self.frame.previous else None
+        if not isinstance(before, Ensemble) or before.extinct is None:
+            return []
+        path = self.viewport.series(before.times, before.extinct)
+        return previous_marks([(path, self.appearance.hue("blue"))], self.area, self.frame)
 
     def static_marks(self) -> list[Mark]:
         points = self.viewport.series(self.answer.times, self._extinct)

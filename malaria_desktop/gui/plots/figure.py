@@ -32,6 +32,8 @@ LEGEND = "legend"
 class Placeholder(Panel):
     """A panel that says why the figure has nothing to show."""
 
+    handles_questions = True
+
     def static_marks(self) -> list[Mark]:
         size = self.appearance.size
         box = self.area.adjusted(2 * size, 0, -2 * size, 0)
@@ -43,21 +45,24 @@ class Figure(PanelView):
     """A widget that draws a Frame as one or more panels. Each view has its own subclass.
 
     A subclass must override `panel_factories`, and `arrange` if it can have several panels. It may
-    override `job`, `prepare`, `csv_columns` and `animated`. For each frame, `present` calls:
+    override `job`, `prepare`, `csv_columns` and the two flags. For each frame, `present` calls:
 
     1. `panel_factories`, and adds or removes panels to match;
     2. `prepare`;
     3. each panel's `set_frame`;
     4. `arrange`, which calls each panel's `place`.
 
-    All four are skipped when only the playhead has moved. While the frame has a placeholder text,
-    that is shown instead, and `panel_factories`, `prepare` and `arrange` are not called.
+    All four are skipped when only the playhead or the sketch has changed. While the frame has a
+    placeholder text, that is shown instead, and `panel_factories`, `prepare` and `arrange` are not
+    called.
 
     A figure that is made for an export has no store, so these hooks must read only the frame.
     """
 
     animated = False
     """Whether the figure follows the playhead."""
+    waits_for_job = True
+    """Whether it needs its job's answer. If not, it is drawn at once, and a drag starts no job."""
 
     def __init__(self, store: Store | None = None) -> None:
         # This comes first because pyqtgraph's constructor calls resizeEvent.
@@ -72,6 +77,11 @@ class Figure(PanelView):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAcceptDrops(False)
         self.viewport().setAcceptDrops(False)
+
+    @property
+    def has_axes(self) -> bool:
+        """Whether any of its panels is a plot, on which the pen can draw."""
+        return any(isinstance(panel, Plot) for panel in self.panels.values())
 
     def job(self, scene: Scene) -> Job[object] | None:
         """Override to ask the worker process for a computation. None means that the run is enough.
@@ -124,6 +134,10 @@ class Figure(PanelView):
         self.scene().update()
         self._set_paper(frame.appearance)
         self._sync_panels(frame)
+        if not previous or previous.prediction.hidden != frame.prediction.hidden:
+            shapes = Qt.CursorShape
+            cursor = shapes.CrossCursor if frame.prediction.hidden else shapes.ArrowCursor
+            self.viewport().setCursor(cursor)
         if not frame.placeholder:
             self.prepare()
         for panel in self.panels.values():
@@ -203,7 +217,10 @@ def _differs_only_in_time(old: Frame, new: Frame) -> bool:
         old.result is new.result
         and old.scene is new.scene
         and (old.time is None) == (new.time is None)
+        and (old.horizon is None) == (new.horizon is None)
+        and old.prediction.revealed == new.prediction.revealed
         and old.answer is new.answer
+        and old.previous_answer is new.previous_answer
         and old.placeholder == new.placeholder
         and old.appearance == new.appearance
         and old.dragging == new.dragging

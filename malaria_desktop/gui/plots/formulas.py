@@ -87,8 +87,10 @@ class _Layout:
 class Formulas(Panel):
     """A panel of the model's equations and results, with the parameters' values beneath.
 
-    The figure's answer must be a TypesetModel.
+    The figure's answer must be a TypesetModel. The results' values are hidden with the headline.
     """
+
+    handles_questions = True
 
     @property
     def name(self) -> str:
@@ -167,7 +169,7 @@ class Formulas(Panel):
     def _value_marks(self, line: EquationLine, baseline_end: complex, scale: float) -> list[Mark]:
         """A result's value, written after its formula, if it has one."""
         value = self._value(line)
-        if not math.isfinite(value):
+        if self.frame.prediction.hides_headline or not math.isfinite(value):
             return []
         theme = self.appearance.theme
         size = max(round(EM * scale), 1)

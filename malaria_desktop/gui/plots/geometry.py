@@ -223,6 +223,17 @@ def resample_evenly(points: Array, count: int = 90) -> Array:
     return np.interp(np.arange(count) * (along[-1] / (count - 1)), along, points)
 
 
+def left_of(points: Array, x: float) -> Array:
+    """A path that runs from left to right, as far as the pixel `x`."""
+    if not len(points) or x >= points[-1].real:
+        return points
+    if x < points[0].real:
+        return points[:0]
+    count = int(np.searchsorted(points.real, x, side="right"))
+    near = points[count - 1 : count + 1]
+    return np.append(points[:count], np.interp(x, near.real, near))
+
+
 def segments_of(points: Array) -> Array:
     """Each pair of neighbours in `points`, of shape (count, 2)."""
     return np.array([points[:-1], points[1:]]).T

@@ -7,6 +7,13 @@ from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.paragraphs import paragraph
+from malaria_desktop.gui.plots.question import (
+    choice_marks,
+    choices_height,
+    question_height,
+    question_marks,
+    question_text,
+)
 from malaria_desktop.gui.plots.series import NOMINAL_SIZE
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.appearance import Appearance
@@ -32,11 +39,20 @@ _R0_SIZE = 2.6
 def headline_height(appearance: Appearance, frame: Frame | None) -> int:
     """The height that the headline needs. A compact one has a row for details only if it must."""
     is_short = appearance.compact and not (frame and _needs_detail_row(frame))
-    return round((_SHORT_HEIGHT if is_short else _HEIGHT) * appearance.size)
+    height = round((_SHORT_HEIGHT if is_short else _HEIGHT) * appearance.size)
+    if frame is None:
+        return height
+    prediction = frame.prediction
+    if prediction.hides_headline:
+        is_asking = bool(question_text(prediction))
+        height = max(height, question_height(prediction, appearance)) if is_asking else 0
+    return height + choices_height(prediction, appearance)
 
 
 def headline_sentence(frame: Frame) -> str:
-    """The headline's sentence: the outcome or, until that is known, how the run ends."""
+    """The headline's sentence: a question, the outcome, or until that is known how the run ends."""
+    if frame.prediction.hides_headline:
+        return question_text(frame.prediction)
     result = frame.result
     if result.outcome is None:
         return run_sentence(result.run)
@@ -45,6 +61,19 @@ def headline_sentence(frame: Frame) -> str:
 
 def headline_marks(frame: Frame, rect: QRectF) -> list[Mark]:
     """The whole headline, laid out in `rect`, which should be `headline_height` high.
+
+    While it is hidden, any question takes its place. Any answers on offer stand below.
+    """
+    prediction, appearance = frame.prediction, frame.appearance
+    upper = rect.adjusted(0, 0, 0, -choices_height(prediction, appearance))
+    choices = choice_marks(prediction, appearance, rect.adjusted(0, upper.height(), 0, 0))
+    if prediction.hides_headline:
+        return [*question_marks(prediction, appearance, upper), *choices]
+    return [*_result_marks(frame, upper), *choices]
+
+
+def _result_marks(frame: Frame, rect: QRectF) -> list[Mark]:
+    """R0, the sentence and the details.
 
     Without a row of their own, the details go under the sentence if that takes only one line.
     """

@@ -56,6 +56,10 @@ class HeatMap:
         labels = (mark for mark in self._axis.marks if isinstance(mark, Label))
         return [replace(label, at=label.at + offset) for label in labels]
 
+    def set_visible(self, visible: bool) -> None:
+        self.image.setVisible(visible)
+        self.bar.setVisible(visible)
+
     def show_values(self, values: Array, low: float, ticks: Ticks) -> None:
         """Show `values`, of shape (x, y), from the deepest blue at -1 to the deepest red at 1.
 

@@ -23,6 +23,7 @@ from malaria_desktop.gui.plots.marks import (
     Mark,
     Polygon,
     Segments,
+    SmoothCurve,
     StraightLine,
     paint_marks,
     pen,
@@ -115,7 +116,8 @@ class CurveItem(MarkItem, pg.PlotCurveItem):
         return self._bounds
 
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
-        if self.plot.exact:
+        if self.plot.exact or isinstance(self.mark, SmoothCurve):
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._paint_in_pixels(painter, self.mark)
         else:
             super().paint(painter, option, widget)
@@ -280,6 +282,7 @@ def _set_cursor(item: Any, cursor: Qt.CursorShape | None) -> None:
 
 ITEM_TYPES: dict[type[Mark], Any] = {
     Curve: CurveItem,
+    SmoothCurve: CurveItem,
     Segments: CurveItem,
     Polygon: CurveItem,
     Points: PointsItem,

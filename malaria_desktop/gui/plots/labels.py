@@ -54,6 +54,12 @@ class LabelPlacer:
         """Keep labels off the box that reaches `half` either way from `centre`."""
         self._reserved.append((centre, half))
 
+    def reserve_labels(self, marks: Iterable[Mark]) -> None:
+        """Keep labels off those among `marks`."""
+        for rect in (mark.rect for mark in marks if isinstance(mark, Label)):
+            centre = complex(rect.center().x(), rect.center().y())
+            self.reserve(centre, complex(rect.width(), rect.height()) / 2)
+
     def place(
         self,
         text: RichText,
@@ -62,6 +68,7 @@ class LabelPlacer:
         gap: float,
         directions: Array = AROUND,
         leader: bool = False,
+        bold: bool = False,
     ) -> list[Mark]:
         """Place a label where it covers the fewest obstacle points, and reserve its box.
 
@@ -78,6 +85,7 @@ class LabelPlacer:
             The sides of an anchor to try. Each part is -1, 0 or 1.
         leader : bool
             Whether the label may go further to stay clear, with a line back to its anchor.
+        bold : bool
 
         Returns
         -------
@@ -86,7 +94,7 @@ class LabelPlacer:
         """
         appearance = self._appearance
         size = appearance.size
-        half = complex(text_width(text, size) / 2 + size / 6, 0.6 * size)
+        half = complex(text_width(text, size, bold) / 2 + size / 6, 0.6 * size)
         anchors = np.asarray(anchors)[:, None]
         # Of shape (steps, anchors, directions).
         centres = anchors + _offsets(half, gap, size, tuple(directions.tolist()), leader)
@@ -105,7 +113,7 @@ class LabelPlacer:
 
         needs_backing = covered[best] or not gap
         backing = translucent(appearance.theme.paper, _BACKING_OPACITY) if needs_backing else ""
-        label = Label(text, centre, appearance.readable(colour), size, anchor=0.5, backing=backing)
+        label = Label(text, centre, appearance.readable(colour), size, bold, 0.5, backing)
         if not step:
             return [label]
         anchor = complex(anchors[anchor_index, 0])
@@ -180,9 +188,16 @@ def end_label_gap(appearance: Appearance) -> float:
 
 
 def end_labels(
-    named: Sequence[tuple[RichText, Curve]], area: QRectF, right: float, appearance: Appearance
+    named: Sequence[tuple[RichText, Curve]],
+    area: QRectF,
+    right: float,
+    appearance: Appearance,
+    within: QRectF | None = None,
 ) -> list[Mark]:
-    """Each curve's name beside its end, between `area` and `right`, with a leader line."""
+    """Each curve's name beside its end, between `area` and `right`, with a leader line.
+
+    The names keep to the height of `within`, which by default is a little more than the area's.
+    """
     size, stroke = appearance.size, appearance.line_width
     left = area.right() + end_label_gap(appearance)
     labels = []
@@ -195,7 +210,8 @@ def end_labels(
             shown = elided(text, size, right - left, bold=True)
             colour = appearance.readable(curve.colour)
             labels.append(Label(shown, complex(left, y), colour, size, bold=True))
-    labels = _spread_vertically(labels, area.top() - 0.6 * size, area.bottom() + 0.5 * size)
+    within = within or area.adjusted(0, -0.6 * size, 0, 0.5 * size)
+    labels = _spread_vertically(labels, within.top(), within.bottom())
     leaders = [
         StraightLine(end + stroke, label.at - size / 6, colour, stroke / 3)
         for (end, colour), label in zip(ends, labels, strict=True)

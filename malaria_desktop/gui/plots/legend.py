@@ -64,6 +64,8 @@ def differences_text(
 class Legend(Panel):
     """A panel that names the current run and each dashed one, beside a sample of its line."""
 
+    handles_questions = True
+
     def height_for(self, width: float) -> float:
         """The height that the entries need when they are wrapped to `width`."""
         _, _, last_position = self._placed_entries(width)[-1]

@@ -92,6 +92,8 @@ class _LinearisationPanel(Panel):
 class JacobianPanel(_LinearisationPanel):
     """A panel with the Jacobian as a matrix, whose rows and columns are named after the states."""
 
+    handles_questions = True
+
     @property
     def name(self) -> str:
         return tr("Jacobian")
@@ -155,7 +157,9 @@ class EigenvaluePlot(Plot):
     def describe_axes(self) -> tuple[Axis, Axis]:
         point = chosen_equilibrium(self.frame)
         self.heading = (tr("Eigenvalues"),)
-        self.remark = (short_title(point, self.frame.model),)
+        self.remark = (
+            () if self.frame.prediction.hidden else (short_title(point, self.frame.model),)
+        )
         values = np.array([0j, *point.eigenvalues])
         max_modulus = float(np.abs(values).max()) or 1.0
         left = _real_axis_extent(-values.real.min(), max_modulus)
@@ -175,11 +179,7 @@ class EigenvaluePlot(Plot):
         placer = LabelPlacer(area, appearance)
         # A number that lay across the imaginary axis would seem to belong to the other side.
         placer.reserve(complex(origin.real, area.center().y()), 1j * area.height())
-        marks: list[Mark] = [
-            Band(origin.real, area.right(), translucent(appearance.hue("red"), 0.1)),
-            Rule(origin.real, theme.ink, appearance.line_width / 2),
-            Rule(origin.imag, theme.line, appearance.line_width / 3, vertical=False),
-        ]
+        marks = self.question_marks()
         # The largest decides the stability, so it goes on top.
         for value in sorted(point.eigenvalues, key=lambda each: each.real):
             centre = self._position(value)
@@ -191,6 +191,16 @@ class EigenvaluePlot(Plot):
             directions = np.array([side + 0j])
             marks += placer.place((text,), [axis_top], theme.muted, appearance.size / 3, directions)
         return marks + self._value_labels(placer, point, origin)
+
+    def question_marks(self) -> list[Mark]:
+        """The plane's own axes, and its unstable half."""
+        appearance = self.appearance
+        origin = complex(self.viewport.points(0.0, 0.0))
+        return [
+            Band(origin.real, self.area.right(), translucent(appearance.hue("red"), 0.1)),
+            Rule(origin.real, appearance.theme.ink, appearance.line_width / 2),
+            Rule(origin.imag, appearance.theme.line, appearance.line_width / 3, vertical=False),
+        ]
 
     def _position(self, eigenvalue: complex) -> complex:
         return complex(self.viewport.points(eigenvalue.real, eigenvalue.imag))

@@ -95,6 +95,13 @@ class Curve(Mark):
         return segments
 
 
+class SmoothCurve(Curve):
+    """A Curve that always has round joins and ends, which a wide or translucent one needs."""
+
+    def paint(self, painter: QPainter, area: QRectF, exact: bool) -> None:
+        super().paint(painter, area, exact=True)
+
+
 def _draw_pieces(painter: QPainter, pieces: Array, colour: str, width: float, exact: bool) -> None:
     """Draw a path of shape (points,), or segments of shape (count, 2)."""
     # Qt fills square-ended segments directly, while a wide path or a round end goes through its

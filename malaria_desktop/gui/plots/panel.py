@@ -86,6 +86,9 @@ class BasePanel(_Widget):
     during painting, and must not solve anything. To respond to the mouse, override `click`, or in a
     plot give a mark a `drag` handler. To be listed for export under a proper name, override `name`.
 
+    While a question hides the answer, `question_marks` takes the place of all four. A panel that
+    has no answer to hide, or that hides its own, sets `handles_questions`.
+
     Positions are in pixels from the panel's top left corner, as complex numbers x + iy.
     """
 
@@ -93,6 +96,8 @@ class BasePanel(_Widget):
     """What to draw. It does not exist until the first `set_frame`."""
 
     layer_type: ClassVar[Any] = Layer
+    handles_questions = False
+    """Whether its marks are shown as they are during a question."""
 
     def __init__(self, key: str, **options: Any) -> None:
         super().__init__(**options)
@@ -104,9 +109,9 @@ class BasePanel(_Widget):
         """Where to draw: the whole panel, or in a Plot the part inside the axes."""
         self.pointer: complex | None = None
         """Where the pointer hovers, if it is over this panel."""
-        self.background: Layer = self.layer_type(self, self.background_marks, z_value=0)
-        self.static: Layer = self.layer_type(self, self.static_marks, z_value=1)
-        self.playhead: Layer = self.layer_type(self, self.playhead_marks, z_value=2)
+        self.background: Layer = self.layer_type(self, self._shown_background, z_value=0)
+        self.static: Layer = self.layer_type(self, self._shown_static, z_value=1)
+        self.playhead: Layer = self.layer_type(self, self._shown_playhead, z_value=2)
         self.hover: Layer = self.layer_type(self, self._marks_at_pointer, z_value=3)
         self._layers = (self.background, self.static, self.playhead, self.hover)
 
@@ -143,6 +148,18 @@ class BasePanel(_Widget):
         """Override to draw a readout or highlight. `pointer` may be outside `area`."""
         return []
 
+    def question_marks(self) -> list[Mark]:
+        """Override to draw what stays in sight while the answer is hidden, besides any axes."""
+        return []
+
+    def revealing_marks(self, share: float) -> list[Mark]:
+        """What to draw while the answer draws itself, once `share` of it is done."""
+        return self.static_marks()
+
+    def sketch_marks(self) -> list[Mark]:
+        """The part of the class's sketch that belongs to this panel."""
+        return []
+
     def click(self, store: Store, pointer: complex) -> None:
         """Override to act on a left click."""
 
@@ -172,7 +189,7 @@ class BasePanel(_Widget):
             layer.update_items()
 
     def set_playhead_frame(self, frame: Frame) -> None:
-        """Take a frame that differs from the last only in its time, and keep the static marks.
+        """Take a frame that differs from the last only in time or sketch. Keep the static marks.
 
         It is called in place of `set_frame` and `place`.
         """
@@ -199,8 +216,26 @@ class BasePanel(_Widget):
         at = complex(indent, 0.8 * size)
         return Label(shown, at, self.appearance.theme.ink, heading_size, bold=True)
 
+    @property
+    def _shows_all(self) -> bool:
+        return self.handles_questions or self.frame.prediction.revealed == 1
+
+    def _shown_background(self) -> list[Mark]:
+        return [*(self.background_marks() if self._shows_all else []), *self.sketch_marks()]
+
+    def _shown_static(self) -> list[Mark]:
+        if self._shows_all:
+            return self.static_marks()
+        share = self.frame.prediction.revealed
+        return self.revealing_marks(share) if share else self.question_marks()
+
+    def _shown_playhead(self) -> list[Mark]:
+        return self.playhead_marks() if self._shows_all else []
+
     def _marks_at_pointer(self) -> list[Mark]:
-        return [] if self.pointer is None else self.hover_marks(self.pointer)
+        if self.pointer is None or self.frame.prediction.revealed < 1:
+            return []
+        return self.hover_marks(self.pointer)
 
 
 class Panel(BasePanel, pg.GraphicsWidget):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.axis import Axis, parameter_axis
 from malaria_desktop.gui.plots.heat_map import HeatMap
@@ -53,6 +54,8 @@ class MapPlot(Plot):
     Its figure sets `heading`, `remark` and `r0_decides`.
     """
 
+    handles_questions = True
+
     def __init__(self, key: str) -> None:
         super().__init__(key)
         self.r0_decides = True
@@ -67,7 +70,7 @@ class MapPlot(Plot):
 
     @property
     def marks(self) -> list[Mark]:
-        return [*super().marks, *self._heat_map.number_marks]
+        return [*super().marks, *(self._heat_map.number_marks if self._shows_map else [])]
 
     @property
     def bleed(self) -> float:
@@ -83,6 +86,8 @@ class MapPlot(Plot):
         return (4.6 if self.appearance.compact else 5.2) * self.appearance.size
 
     def static_marks(self) -> list[Mark]:
+        if not self._shows_map:
+            return self._marker()
         answer = self.answer
         appearance = self.appearance
         # All but the marker is cached, since a drag of the marker changes nothing else.
@@ -93,15 +98,33 @@ class MapPlot(Plot):
             grey = Band(self.area.left(), self.area.right(), appearance.theme.faint)
             self._cached_marks = [grey, *self._contour_marks()]
             self._cache_key = key
+        return [*self._cached_marks, *self._marker()]
+
+    def playhead_marks(self) -> list[Mark]:
+        """The sketch again, since the heat map covers the one in the background."""
+        return self.sketch_marks()
+
+    def place(self, rect: QRectF) -> None:
+        super().place(rect)
+        self._heat_map.set_visible(self._shows_map)
+
+    @property
+    def _shows_map(self) -> bool:
+        """Whether the map is in sight. A question keeps it only if the step before showed it."""
+        frame = self.frame
+        return not frame.prediction.hidden or frame.previous_answer is frame.answer
+
+    def _marker(self) -> list[Mark]:
+        answer, appearance = self.answer, self.appearance
         values = self.frame.scenario.values
         centre = complex(self.viewport.points(values[answer.across.name], values[answer.up.name]))
         if not self.viewport.contains(centre):
-            return self._cached_marks
+            return []
         theme = appearance.theme
         marker = Target(
             centre, appearance.dot_radius, theme.ink, theme.paper, name="marker", drag=self._drag
         )
-        return [*self._cached_marks, marker]
+        return [marker]
 
     def hover_marks(self, pointer: complex) -> list[Mark]:
         """A readout of the values at the nearest grid point."""

@@ -8,8 +8,8 @@ from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.axis import Axis, AxisItem
 from malaria_desktop.gui.plots.base_plot import BasePlot
-from malaria_desktop.gui.plots.geometry import Viewport, view_scale
-from malaria_desktop.gui.plots.marks import Mark
+from malaria_desktop.gui.plots.geometry import Viewport, clip_segments, segments_of, view_scale
+from malaria_desktop.gui.plots.marks import Curve, Mark, Segments
 from malaria_desktop.gui.plots.panel import BasePanel, Layer
 from malaria_desktop.gui.plots.plot_layer import PlotLayer
 from malaria_desktop.gui.plots.plot_titles import (
@@ -20,6 +20,7 @@ from malaria_desktop.gui.plots.plot_titles import (
     x_unit,
     y_title,
 )
+from malaria_desktop.gui.plots.sketch import stroke_marks
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.rich_text import RichText, as_plain, text_width
 from malaria_desktop.model.scene import Span
@@ -89,6 +90,10 @@ class Plot(BasePlot):
         return [*axes, *self._headings.marks, *super().marks]
 
     @property
+    def axes_meaning(self) -> object:
+        return type(self), self.x_axis.title, self.y_axis.title
+
+    @property
     def heading_inset(self) -> bool:
         """Whether the heading is in the top of the data area, and not above it."""
         return self.appearance.compact and self.can_inset_heading and bool(self.heading)
@@ -126,6 +131,20 @@ class Plot(BasePlot):
         results through `stable_span`, so that the axis holds still during a drag.
         """
         raise NotImplementedError
+
+    def revealing_marks(self, share: float) -> list[Mark]:
+        """The question's marks, and the answer's curves from the left to `share` of the way."""
+        done = self.area.adjusted(0, 0, (share - 1) * self.area.width(), 0)
+        marks = self.question_marks()
+        for mark in self.static_marks():
+            if isinstance(mark, Curve | Segments):
+                pieces = mark.pieces(self.area)
+                segments = clip_segments(pieces if pieces.ndim > 1 else segments_of(pieces), done)
+                marks.append(Segments(segments, mark.colour, mark.width, mark.name))
+        return marks
+
+    def sketch_marks(self) -> list[Mark]:
+        return stroke_marks(self)
 
     def wanted_right_margin(self, width: float) -> float:
         """The pixels to leave right of the data, in a plot this wide. Override it to fit labels."""

@@ -15,6 +15,7 @@ from malaria_desktop.gui.plots.marks import Curve, Dot, Label, Mark, Polygon, Se
 from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.plot_marks import Band, Target
 from malaria_desktop.gui.plots.portrait_start import add_trajectory, move_start, state_ceiling
+from malaria_desktop.gui.plots.previous_curves import previous_marks
 from malaria_desktop.gui.plots.ticks import (
     DRAG_HEADROOM,
     headroom,
@@ -29,13 +30,16 @@ from malaria_desktop.gui.plots.vector_field import (
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import RichText
+from malaria_desktop.gui.theme.rich_text import RichText, join_rich
 from malaria_desktop.gui.theme.symbols import level_axis_title, symbol_of, with_value
 from malaria_desktop.jobs.scene_results import SceneResult, frozen_equilibria
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.number_format import format_signed
+from malaria_desktop.model.scene import EQUILIBRIUM, Callout
 from malaria_desktop.model.time_wording import eigenvalues_heading
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.search import Equilibrium
+from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, Equilibrium
+from malaria_desktop.numerics.run import Run
 from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues, short_title
 
 # The axes' keys in Display.zoom.
@@ -62,7 +66,9 @@ _MAX_ARROWHEADS = 3
 
 # The tail behind the playhead covers one of this many parts of the shortest forcing period.
 _TAILS_PER_PERIOD = 3
-_MAX_TAIL_POINTS = 3000
+# A path that changes at every frame is thinned to at most this many samples.
+_MAX_PATH_POINTS = 6000
+_CALLOUT_DIGITS = 2
 # The cycle's label may stand at any of this many points around it.
 _CYCLE_ANCHORS = 9
 
@@ -71,10 +77,12 @@ class Portrait(Plot):
     """A plot of the run's path in the plane of two states, with the equilibria.
 
     A model with only those two states also gets nullclines and flow arrows. A click adds a
-    trajectory, and the start can be dragged.
+    trajectory, and the start can be dragged. During a question, the flow and the equilibria are
+    those of the step before, if that showed the same plane.
     """
 
     can_inset_heading = True
+    handles_questions = True
 
     def __init__(self, key: str) -> None:
         super().__init__(key)
@@ -96,6 +104,21 @@ class Portrait(Plot):
     def _shows_negative(self) -> bool:
         return self.frame.display.negative and self.planar
 
+    @property
+    def _previous(self) -> Frame | None:
+        """The previous frame, if it showed this plane."""
+        previous = self.frame.previous
+        if previous is None or previous.scene.view != self.frame.scene.view:
+            return None
+        display = previous.display
+        is_same = display.with_portrait and display.portrait == self.frame.display.portrait
+        return previous if is_same else None
+
+    @property
+    def _flow_frame(self) -> Frame | None:
+        """The frame whose flow, nullclines and equilibria are drawn, if any."""
+        return self.frame if self.frame.prediction.revealed == 1 else self._previous
+
     def describe_axes(self) -> tuple[Axis, Axis]:
         self.heading = (tr("Phase portrait"),)
         self.remark = _remark(self.frame)
@@ -116,16 +139,19 @@ class Portrait(Plot):
         self._update_phase_plane()
 
     def background_marks(self) -> list[Mark]:
-        if not (self.planar and self.frame.display.arrows):
+        frame = self._flow_frame
+        if not (frame and self.planar and frame.display.arrows):
             return [*self._nullclines]
         labels = [mark for mark in self.playhead.marks if isinstance(mark, Label)]
-        arrows = flow_arrows(self.frame, self.viewport, self.label_area, self.state_indices, labels)
+        arrows = flow_arrows(frame, self.viewport, self.label_area, self.state_indices, labels)
         return [arrows, *self._nullclines]
 
     def static_marks(self) -> list[Mark]:
         result = self.frame.result
         theme = self.appearance.theme
         marks = [*self._negative_shade(), *self._comparison_curves()]
+        if self.frame.horizon is not None:
+            return [*marks, *self._previous_paths()]
         for run in result.trajectories:
             marks += self._trajectory_marks(run.states)
         cycle = result.cycle if result.cycle and result.cycle.infected else None
@@ -144,10 +170,12 @@ class Portrait(Plot):
         nullcline_points = [line.segments[:, 0] for line in self._nullclines]
         obstacles = [*map(resample_evenly, paths), *nullcline_points]
         placer = LabelPlacer(self.label_area, self.appearance, obstacles)
+        horizon = self.frame.horizon
         return [
+            *([] if horizon is None else self._paths_until(horizon)),
             *self._tail(),
             *self._point_marks(placer),
-            *self._cycle_label(placer),
+            *(self._cycle_label(placer) if horizon is None else []),
             *self._nullcline_labels(placer),
             *self._playhead_dot(),
         ]
@@ -178,7 +206,8 @@ class Portrait(Plot):
         frame = self.frame
         state = frame.model.states[index]
         ceiling = state_ceiling(frame.scenario, state)
-        wanted_top = room_for_drag(_peak(frame.result, index), ceiling)
+        peak = max(_peak(each.result, index) for each in (frame, self._previous) if each)
+        wanted_top = room_for_drag(peak, ceiling)
         _, top = self.stable_span(zoom, state.name, (0.0, wanted_top))
         bottom = -_BOTTOM_MARGIN * top
         if self._shows_negative:
@@ -200,9 +229,11 @@ class Portrait(Plot):
         They are found together, and not in the background, because an equilibrium that lagged by a
         frame would lie off the crossing of the nullclines.
         """
-        frame = self.frame
+        frame = self._flow_frame
+        self._equilibria, self._nullclines = (), []
+        if frame is None:
+            return
         self._equilibria = frozen_equilibria(frame.result, frame.parameters, frame.display.negative)
-        self._nullclines = []
         if self.planar and frame.display.nullclines:
             self._nullclines = nullcline_marks(frame, self.viewport, self.state_indices)
 
@@ -243,9 +274,10 @@ class Portrait(Plot):
     def _comparison_curves(self) -> list[Curve]:
         muted = self.appearance.theme.muted
         dashed = dashed_comparisons(self.frame)
+        family = family_members(self.frame) if self.frame.horizon is None else []
         styles = [
             *((run, muted, _SECONDARY_WEIGHT, dash) for _, run, dash in dashed),
-            *((each.run, each.colour, each.weight, None) for each in family_members(self.frame)),
+            *((each.run, each.colour, each.weight, None) for each in family),
         ]
         stroke = self.appearance.line_width
         return [
@@ -261,14 +293,39 @@ class Portrait(Plot):
         arrowheads = direction_marks(points, self.viewport, length, colour, _MAX_ARROWHEADS)
         return [Curve(points, colour, weight * stroke, name), *arrowheads]
 
-    def _trajectory_marks(self, states: Array) -> list[Mark]:
-        """A trajectory that the user added, with one arrowhead, and a square at its start."""
+    def _previous_paths(self) -> list[Mark]:
+        previous = self._previous
+        if previous is None:
+            return []
+        runs = (previous.result.run, *previous.result.trajectories)
+        colour = self.appearance.theme.muted
+        paths = [(self._path(_states_between(run, 0, previous.moment)), colour) for run in runs]
+        return previous_marks(paths, self.label_area, self.frame)
+
+    def _paths_until(self, time: float) -> list[Mark]:
+        """The trajectories and the run, as far as `time`."""
+        result, appearance = self.frame.result, self.appearance
+        marks: list[Mark] = []
+        for run in result.trajectories:
+            marks += self._trajectory_marks(_states_between(run, 0, time), arrowheads=0)
+        if not time:
+            return marks
+        path = self._path(_states_between(result.run, 0, time))
+        # During play the tail is drawn over it.
+        if self.frame.time is None:
+            return [*marks, Curve(path, appearance.theme.ink, appearance.line_width, "run")]
+        width = _FADED_RUN_WEIGHT * appearance.line_width
+        return [*marks, Curve(path, appearance.theme.line, width, "run")]
+
+    def _trajectory_marks(self, states: Array, arrowheads: int = 1) -> list[Mark]:
+        """A trajectory that the user added, with a square at its start."""
         stroke = self.appearance.line_width
         colour = self.appearance.hue("blue")
         points = self._path(states)
         length = _ARROWHEAD_LENGTH * stroke
         marks: list[Mark] = [Curve(points, colour, _SECONDARY_WEIGHT * stroke, "trajectory")]
-        marks += direction_marks(points, self.viewport, length, colour, max_count=1)
+        if arrowheads:
+            marks += direction_marks(points, self.viewport, length, colour, arrowheads)
         if self.viewport.contains(points[0]):
             paper = self.appearance.theme.paper
             marks.append(Dot(complex(points[0]), 1.3 * stroke, colour, paper, square=True))
@@ -276,21 +333,18 @@ class Portrait(Plot):
 
     def _tail(self) -> list[Curve]:
         """The stretch of the run just behind the playhead: all of it, if no forcing repeats."""
-        time = self.frame.time
-        if time is None:
+        if self.frame.time is None:
             return []
-        run = self.frame.result.run
+        time = self.frame.moment
         duration = self.frame.scenario.shortest_period / _TAILS_PER_PERIOD
-        first, last = np.searchsorted(run.times, (time - duration, time))
-        stride = 1 + (last - first) // _MAX_TAIL_POINTS
-        states = np.column_stack([run.states[:, first:last:stride], run.state_at(time)])
+        states = _states_between(self.frame.result.run, time - duration, time)
         appearance = self.appearance
         return [Curve(self._path(states), appearance.theme.ink, appearance.line_width, "tail")]
 
     def _playhead_dot(self) -> list[Dot]:
         if self.frame.time is None:
             return []
-        centre = self._pixel(self.frame.result.run.state_at(self.frame.time))
+        centre = self._pixel(self.frame.result.run.state_at(self.frame.moment))
         if not self.viewport.contains(centre):
             return []
         appearance = self.appearance
@@ -308,7 +362,7 @@ class Portrait(Plot):
         marks: list[Mark] = []
         for centre, point in equilibria:
             marks.append(equilibrium_dot(centre, point, self.appearance))
-            title = (short_title(point, self.frame.model),)
+            title = self._equilibrium_label(point)
             marks += placer.place(title, [centre], theme.ink, gap=2.1 * radius, leader=True)
         if not self.viewport.contains(start):
             return marks
@@ -327,6 +381,17 @@ class Portrait(Plot):
         gap = dot.radius + radius / 2
         label = placer.place((tr("start"),), [dot.centre], theme.accent, gap, leader=not overlapped)
         return [dot, *marks, *label]
+
+    def _equilibrium_label(self, point: Equilibrium) -> RichText:
+        """Its title, and unless it is disease-free, the value of each state that has a callout."""
+        frame = self._flow_frame or self.frame
+        parts: list[RichText] = [(short_title(point, frame.model),)]
+        for index in self.state_indices if point.kind != DISEASE_FREE else ():
+            state = frame.model.states[index]
+            if Callout(state.name, EQUILIBRIUM) in frame.display.callouts:
+                value = format_signed(point.state[index], _CALLOUT_DIGITS)
+                parts.append((*symbol_of(state), f" = {value}"))
+        return join_rich(parts)
 
     def _cycle_label(self, placer: LabelPlacer) -> list[Mark]:
         cycle = self.frame.result.cycle
@@ -368,6 +433,13 @@ def _remark(frame: Frame) -> RichText:
     if frame.result.analysis.seasonal or frame.scenario.all_scalings:
         return (tr("flow at the mean") if frame.time is None else tr("flow of the moment"),)
     return ()
+
+
+def _states_between(run: Run, start: float, end: float) -> Array:
+    """The states at the samples from `start` to `end`, thinned if they are many, and at `end`."""
+    first, last = np.searchsorted(run.times, (start, end))
+    stride = 1 + (last - first) // _MAX_PATH_POINTS
+    return np.column_stack([run.states[:, first:last:stride], run.state_at(end)])
 
 
 def _peak(result: SceneResult, index: int) -> float:

@@ -15,6 +15,7 @@ from malaria_desktop.model.expression import Number, evaluate
 from malaria_desktop.model.inference.roles import apparent_roles
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import COUNTER, Model, Population, Quantity, State
+from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.time_unit import DAYS_IN, conversion_factor
 from malaria_desktop.model.time_wording import count_rate_unit, reported_rate_unit, share_rate_unit
@@ -32,6 +33,8 @@ NOMINAL_SIZE = 1000
 # The name of the line at 1 beside a reproduction number. No name in a model file has a space.
 _THRESHOLD = "at threshold"
 _MAX_PARAMETER_PLOTS = 2
+# The significant figures of a value that is written on a curve. Whole numbers are written in full.
+_CALLOUT_DIGITS = 2
 # The heights of these plots, relative to that of a population's.
 _DERIVED_WEIGHT = 0.8
 _PARAMETER_WEIGHT = 0.5
@@ -72,13 +75,23 @@ class SeriesGroup:
     """The plot's height, relative to the others in its stack."""
     data_factor: float | None = None
     """What the model's values are multiplied by, if the plot is in the units of the data."""
-    may_log: bool = True
-    """Whether the plot follows the choice of a log scale, and shows a family of runs."""
+    is_parameter: bool = False
+    """Whether it is an input. That has no log scale and no family, and a question shows it."""
 
     @property
     def main_series(self) -> Series:
         """The series that says most about the disease: the first infectious one, or the first."""
         return next((series for series in self.series if series.infectious), self.series[0])
+
+    @property
+    def is_share(self) -> bool:
+        return self.ceiling == 1
+
+    def format_value(self, value: float) -> str:
+        """One of its values, short enough to quote. A share is written as a percentage."""
+        if self.is_share and value >= 0:
+            return format_percent(value)
+        return format_number(value, _CALLOUT_DIGITS)
 
 
 GroupFactory = Callable[[Frame], SeriesGroup]
@@ -314,5 +327,9 @@ def _parameter_group(frame: Frame, parameter: Quantity) -> SeriesGroup:
     symbol = symbol_of(parameter)
     curve = Series(parameter.name, "", symbol, colour, lambda run: run.parameters[index])
     return SeriesGroup(
-        title_of(parameter), tr(parameter.unit), (curve,), weight=_PARAMETER_WEIGHT, may_log=False
+        title_of(parameter),
+        tr(parameter.unit),
+        (curve,),
+        weight=_PARAMETER_WEIGHT,
+        is_parameter=True,
     )

@@ -70,6 +70,18 @@ def time_label(model: Model, time: float) -> str:
     return moment_text(model.time_unit, _time_text(model, time))
 
 
+def short_time_label(scene: Scene, time: float) -> str:
+    """A moment in the terms of the scene's time axis: "day 120", "year 2.4" or a date."""
+    model = scene.scenario.model
+    if dates := _shown_dates(scene):
+        return dates.label_at(time)
+    low, high = scene.display.zoom.get("time", (0, scene.scenario.until))
+    unit = _shown_unit(scene, high - low)
+    if unit == model.time_unit:
+        return time_label(model, time)
+    return moment_text(unit, format_number(round(time * YEAR_IN[unit] / model.year, 1)))
+
+
 def readout_label(scene: Scene, time: float) -> str:
     """A moment as the heading of a readout: "Day 120", after its date if the axis shows dates."""
     label = time_label(scene.scenario.model, time)

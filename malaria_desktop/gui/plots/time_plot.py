@@ -1,14 +1,21 @@
 """The plot of a group of series against time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
+from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.axis import Axis
+from malaria_desktop.gui.plots.callouts import Callouts
+from malaria_desktop.gui.plots.comparison_series import (
+    ComparisonSeries,
+    comparison_series,
+    family_labels,
+    previous_series,
+)
 from malaria_desktop.gui.plots.equilibrium_levels import level_marks
-from malaria_desktop.gui.plots.family import family_members
-from malaria_desktop.gui.plots.geometry import resample_evenly
+from malaria_desktop.gui.plots.geometry import left_of
 from malaria_desktop.gui.plots.intervention_bands import band_marks
 from malaria_desktop.gui.plots.labels import (
     CENTRED,
@@ -17,38 +24,23 @@ from malaria_desktop.gui.plots.labels import (
     end_labels,
     readout,
 )
-from malaria_desktop.gui.plots.legend import dashed_comparisons, differences_text
-from malaria_desktop.gui.plots.marks import Curve, Dash, Dot, Mark
+from malaria_desktop.gui.plots.marks import Curve, Dot, Mark
 from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.plot_marks import Band, Points, Rule
+from malaria_desktop.gui.plots.previous_curves import previous_marks
 from malaria_desktop.gui.plots.series import SeriesGroup, groups_for
-from malaria_desktop.gui.plots.ticks import (
-    DRAG_HEADROOM,
-    NEGLIGIBLE,
-    headroom,
-    room_for_drag,
-)
+from malaria_desktop.gui.plots.ticks import DRAG_HEADROOM
 from malaria_desktop.gui.plots.time_axis import readout_label, round_as_labelled, time_axis
+from malaria_desktop.gui.plots.value_span import value_span
+from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import RichText, join_rich, text_width
 from malaria_desktop.gui.theme.symbols import with_value
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_number
-from malaria_desktop.model.scene import Span
+from malaria_desktop.model.scene import EQUILIBRIUM, Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.fitting.prediction import in_model_units
-from malaria_desktop.numerics.studies.comparison_runs import PIN
-
-# A log axis spans at least and at most this many decades.
-_MIN_LOG_DECADES = 2
-_MAX_LOG_DECADES = 14
-# A peak this many decades above a power of ten is rounding error, and gets no further decade.
-_LOG_TOLERANCE = 1e-6
-# A state that starts at zero rises through every decade at once. So the first of this many parts
-# of the run does not set the bottom of a log axis.
-_LOG_RUN_PARTS = 200
-# An equilibrium level above this multiple of the peak would flatten the curves, and is left out.
-_MAX_LEVEL_RATIO = 3
 
 # The labels at the curves' ends are chosen to fit the first share of the plot's width, and are
 # given at most the second.
@@ -60,30 +52,12 @@ _CRAMPED_END_LABEL_SHARE = 0.19
 # In text sizes: what a symbol adds to such a label.
 _SYMBOL_WIDTH = 2.6
 
-# The line width of a comparison run, in strokes.
-_COMPARISON_WEIGHT = 0.7
 _CHANGE_DASH = (2, 4)
 # The opacity of the veil over the part of the run after the playhead.
 _VEIL_OPACITY = 0.62
-# A family member's label may stand at every third of the 24 most isolated among 80 points.
-_FAMILY_POINTS = 80
-_FAMILY_ANCHORS = slice(0, 24, 3)
 # The label of a curve that is off the scale may stand at any of this many points along the top.
 _OFF_SCALE_ANCHORS = 24
 _PEAK_DIGITS = 2
-
-
-@dataclass(frozen=True, eq=False)
-class _ComparisonSeries:
-    """One series of a comparison run. A family's member has a label, and any other a dash."""
-
-    name: str
-    times: Array
-    values: Array
-    colour: str
-    dash: Dash | None = None
-    label: RichText = ()
-    weight: float = _COMPARISON_WEIGHT
 
 
 class TimePlot(Plot):
@@ -93,6 +67,7 @@ class TimePlot(Plot):
     """
 
     can_inset_heading = True
+    handles_questions = True
     series_group: SeriesGroup
 
     def __init__(self, key: str) -> None:
@@ -103,23 +78,35 @@ class TimePlot(Plot):
         """Whether it is the highest, which alone labels the interventions."""
         self.cramped = False
         """Whether the figure has little height, so that the curves' names get less of the width."""
+        self.small = False
+        """Whether it is so narrow that its heading is kept short."""
         self._values: list[Array] = []
-        self._comparisons: list[_ComparisonSeries] = []
+        self._comparisons: list[ComparisonSeries] = []
+        self._previous: list[ComparisonSeries] = []
         self._observed: tuple[Array, Array] | None = None
+        self._curves: list[Curve] = []
+        self._comparison_curves: list[Curve] = []
+        self._callout_marks: list[tuple[float, list[Mark]]] = []
+
+    @property
+    def axes_meaning(self) -> object:
+        return self.key, self.series_group.unit
 
     def describe_axes(self) -> tuple[Axis, Axis]:
         frame = self.frame
         self.series_group = group = groups_for(frame)[self.key](frame)
         self.heading = group.heading
-        self.remark = (group.unit,)
+        self.remark = (tr("share") if self.small and group.is_share else group.unit,)
         self.curve_name = None
         if self._named_in_heading and (only := group.series[0]).label:
-            self.curve_name = (f"{only.label}  ", *only.symbol), only.colour
+            name = (only.label,) if self.small else (f"{only.label}  ", *only.symbol)
+            self.curve_name = name, only.colour
         self._values = [series.values(frame.result.run) for series in group.series]
-        self._comparisons = self._comparison_series()
+        self._comparisons = comparison_series(frame, group)
+        self._previous = previous_series(frame, group)
         self._observed = self._observations()
         x_axis = time_axis(frame, frame.scenario.until, titled=self.lowest, zoom="time")
-        log = frame.display.log and group.may_log
+        log = frame.display.log and not group.is_parameter
         meaning = (log, group.unit, tuple(series.name for series in group.series))
         span = self.frozen_span("y", meaning)
         if span is None:
@@ -137,37 +124,50 @@ class TimePlot(Plot):
         )
         return min(wanted, _MAX_RIGHT_MARGIN_SHARE * width)
 
-    def static_marks(self) -> list[Mark]:
-        view = self.viewport
-        stroke = self.appearance.line_width
+    def place(self, rect: QRectF) -> None:
+        super().place(rect)
+        view, stroke = self.viewport, self.appearance.line_width
         paths = view.several_series(self.frame.result.run.times, self._values)
-        curves = [
+        self._curves = [
             Curve(path, series.colour, stroke, series.name)
             for series, path in zip(self.series_group.series, paths, strict=True)
         ]
-        comparison_curves = [
-            Curve(
-                view.series(each.times, each.values),
-                each.colour,
-                each.weight * stroke,
-                each.name,
-                each.dash,
-            )
-            for each in self._comparisons
-        ]
-        return [
-            *band_marks(self.frame, view, self.label_area, named=self.highest, movable=True),
+        self._comparison_curves = [each.curve(view, stroke) for each in self._comparisons]
+        self._callout_marks = self._callouts.marks(self.label_area, self._all_curves)
+
+    def static_marks(self) -> list[Mark]:
+        frame, view, area = self.frame, self.viewport, self.label_area
+        marks = [
+            *band_marks(frame, view, area, named=self.highest, movable=True),
             *self._change_marks(),
-            *level_marks(self.series_group, view, self.label_area, self.appearance, curves),
+        ]
+        if self._horizon is not None:
+            previous = [(each.curve(view, 0).points, each.colour) for each in self._previous]
+            return [
+                *marks,
+                *self._data_marks(),
+                *(curve for curve in self._comparison_curves if curve.dash),
+                *previous_marks(previous, area, self.frame),
+            ]
+        valued = [each.series for each in frame.display.callouts if each.at == EQUILIBRIUM]
+        callouts = [mark for _, callout in self._callout_marks for mark in callout]
+        return [
+            *marks,
+            *level_marks(
+                self.series_group, view, area, self.appearance, self._curves, valued, callouts
+            ),
             *self._data_marks(),
-            *comparison_curves,
-            *curves,
-            *([] if self._named_in_heading else self._end_labels(curves)),
-            *self._family_labels(curves, comparison_curves),
-            *self._off_scale_labels(curves),
+            *self._comparison_curves,
+            *self._curves,
+            *self._end_labels(self.area),
+            *self._family_labels(callouts),
+            *self._off_scale_labels(),
+            *callouts,
         ]
 
     def playhead_marks(self) -> list[Mark]:
+        if self._horizon is not None:
+            return self._marks_until(self._horizon)
         time = self.frame.time
         if time is None:
             return []
@@ -177,10 +177,15 @@ class TimePlot(Plot):
         veil = Band(self.viewport.x(time), math.inf, colour, bleed=appearance.line_width)
         return [veil, *self._cursor_marks(time, appearance.theme.ink)]
 
+    def click(self, store: Store, pointer: complex) -> None:
+        """Write a curve's value at the pointer, or remove the value that is written there."""
+        if self._horizon is None and store.scenario.model is self.frame.model:
+            store.update_display(callouts=self._callouts.toggled_at(pointer))
+
     def hover_marks(self, pointer: complex) -> list[Mark]:
         """A cursor at the pointer's time, and a readout of each series there."""
         time = float(self.viewport.data(pointer)[0])
-        end = self.frame.result.run.times[-1]
+        end = self.frame.result.run.times[-1] if self._horizon is None else self._horizon
         if not self.viewport.contains(pointer) or not 0 <= time <= end:
             return []
         # The readout names a rounded time, so it gives that time's values.
@@ -197,30 +202,41 @@ class TimePlot(Plot):
         ]
 
     @property
+    def _horizon(self) -> float | None:
+        """The frame's horizon. A parameter's course is given, so a question does not hide it."""
+        is_given = self.series_group.is_parameter and self.frame.prediction.revealed < 1
+        return None if is_given else self.frame.horizon
+
+    @property
+    def _callouts(self) -> Callouts:
+        return Callouts(self.frame, self.series_group, self._values, self.viewport)
+
+    @property
+    def _all_curves(self) -> list[Curve]:
+        return [*self._curves, *self._comparison_curves]
+
+    def _marks_until(self, time: float) -> list[Mark]:
+        """The run and any family as far as `time`, with each curve's name at its tip."""
+        x = self.viewport.x(time)
+        family = [curve for curve in self._comparison_curves if not curve.dash]
+        curves = [
+            replace(each, points=left_of(each.points, x)) for each in (*family, *self._curves)
+        ]
+        area = QRectF(self.area)
+        area.setRight(min(max(x, area.left()), area.right()))
+        rule, *dots = self._cursor_marks(time, self.appearance.theme.ink)
+        return [
+            *(curve for curve in curves if len(curve.points) > 1),
+            *([rule] if self.frame.prediction.revealed == 1 else []),
+            *dots,
+            *self._end_labels(area, within=self.label_area),
+            *(mark for when, marks in self._callout_marks if when < time for mark in marks),
+        ]
+
+    @property
     def _named_in_heading(self) -> bool:
         """Whether the plot has one curve, which needs no margin for a label at its end."""
-        return self.appearance.compact and len(self.series_group.series) == 1
-
-    def _comparison_series(self) -> list[_ComparisonSeries]:
-        """Every series of a pinned run, and the main series of any other comparison run."""
-        frame = self.frame
-        group = self.series_group
-        main = group.main_series
-        found = []
-        for comparison, run, dash in dashed_comparisons(frame):
-            for series in group.series if comparison.kind == PIN else (main,):
-                name = f"{comparison.kind} {series.name}"
-                values = series.values(run)
-                found.append(_ComparisonSeries(name, run.times, values, series.colour, dash))
-        for member in family_members(frame) if group.may_log else ():
-            name = f"family {main.name}"
-            times, values = member.run.times, main.values(member.run)
-            found.append(
-                _ComparisonSeries(
-                    name, times, values, member.colour, label=member.label, weight=member.weight
-                )
-            )
-        return found
+        return (self.appearance.compact or self.small) and len(self.series_group.series) == 1
 
     def _observations(self) -> tuple[Array, Array] | None:
         """The times and values of the scene's data, if they belong to one of this plot's series.
@@ -241,31 +257,10 @@ class TimePlot(Plot):
         return None
 
     def _wanted_span(self, log: bool) -> Span:
-        """The span of the y axis that holds the curves, the data, and the nearer equilibria."""
-        group = self.series_group
-        drawn = [*self._values, *(each.values for each in self._comparisons)]
+        others = [each.values for each in (*self._comparisons, *self._previous)]
         if self._observed:
-            drawn.append(self._observed[1])
-        finite = [values[np.isfinite(values)] for values in drawn]
-        peak = max(float(values.max(initial=0)) for values in finite)
-        levels = [level for series in group.series for level, _ in series.levels]
-        max_level = min(group.ceiling, _MAX_LEVEL_RATIO * peak)
-        peak = max([peak, *(level for level in levels if level <= max_level)])
-        if log:
-            return self._log_span(peak)
-        lowest = min(float(values.min(initial=0)) for values in finite)
-        bottom = -headroom(-lowest) if lowest < 0 else 0.0
-        return bottom, room_for_drag(peak, group.ceiling)
-
-    def _log_span(self, peak: float) -> Span:
-        """Whole decades, from below the run's least positive value to above `peak`."""
-        top = math.ceil(math.log10(peak) - _LOG_TOLERANCE) if peak > NEGLIGIBLE else 0
-        times = self.frame.result.run.times
-        skipped = int(np.searchsorted(times, times[-1] / _LOG_RUN_PARTS))
-        kept = [np.append(values[skipped:], values[0]) for values in self._values]
-        least = min(float(values[values > 0].min(initial=10.0**top)) for values in kept)
-        bottom = min(math.floor(math.log10(least)), top - _MIN_LOG_DECADES)
-        return max(bottom, top - _MAX_LOG_DECADES), top
+            others.append(self._observed[1])
+        return value_span(self.series_group, self.frame.result.run.times, self._values, others, log)
 
     def _values_at(self, time: float) -> list[float]:
         times = self.frame.result.run.times
@@ -322,15 +317,25 @@ class TimePlot(Plot):
             return [(each.label,) if each.label else each.symbol for each in group]
         return [each.symbol or join_rich([each.label]) for each in group]
 
-    def _end_labels(self, curves: list[Curve]) -> list[Mark]:
+    def _end_labels(self, area: QRectF, within: QRectF | None = None) -> list[Mark]:
+        """The curves' names, where they cross the right edge of `area`."""
+        if self._named_in_heading:
+            return []
         bounds = self.rect()
-        named = list(zip(self._end_label_texts(bounds.width()), curves, strict=True))
-        return end_labels(named, self.area, bounds.right(), self.appearance)
+        named = list(zip(self._end_label_texts(bounds.width()), self._curves, strict=True))
+        return end_labels(named, area, bounds.right(), self.appearance, within)
 
-    def _off_scale_labels(self, curves: list[Curve]) -> list[Mark]:
+    def _family_labels(self, placed: list[Mark]) -> list[Mark]:
+        pairs = zip(self._comparisons, self._comparison_curves, strict=True)
+        members = [(each.label, curve) for each, curve in pairs if each.label]
+        own = self._curves[self.series_group.series.index(self.series_group.main_series)]
+        return family_labels(self.frame, members, own, self._all_curves, self.label_area, placed)
+
+    def _off_scale_labels(self) -> list[Mark]:
         """The peak of each curve that a drag has taken past the top of the axis."""
         top = self.area.top() - self.bleed
-        if not (self.frame.dragging and any((curve.points.imag < top).any() for curve in curves)):
+        is_off_scale = ((curve.points.imag < top).any() for curve in self._curves)
+        if not (self.frame.dragging and any(is_off_scale)):
             return []
         view, area, size = self.viewport, self.label_area, self.appearance.size
         times = self.frame.result.run.times
@@ -343,33 +348,4 @@ class TimePlot(Plot):
             if peak > 0 and view.y(peak) < top:
                 text = (tr("↑ up to {value}").format(value=format_number(peak, _PEAK_DIGITS)),)
                 marks += placer.place(text, anchors + 0.8j * size, series.colour, 0, CENTRED)
-        return marks
-
-    def _family_labels(self, curves: list[Curve], comparison_curves: list[Curve]) -> list[Mark]:
-        """Label each member of a family where it is furthest from the rest, as ends often meet."""
-        family = self.frame.scene.family
-        named = [
-            (each.label, curve)
-            for each, curve in zip(self._comparisons, comparison_curves, strict=True)
-            if each.label
-        ]
-        if not (named and family):
-            return []
-        value = self.frame.scenario.values[family.parameter]
-        own = curves[self.series_group.series.index(self.series_group.main_series)]
-        own_text = differences_text(self.frame.model, [(family.parameter, value)])
-        # A member with the present value lies under the main curve, whose colour its label takes.
-        if value in family.values:
-            named = [(text, curve) for text, curve in named if text != own_text]
-        named.append((own_text, own))
-        paths = [resample_evenly(curve.points, _FAMILY_POINTS) for _, curve in named]
-        obstacles = [resample_evenly(curve.points) for curve in (*curves, *comparison_curves)]
-        placer = LabelPlacer(self.label_area, self.appearance, obstacles)
-        gap = self.appearance.size / 3
-        marks: list[Mark] = []
-        for (text, curve), path in zip(named, paths, strict=True):
-            rest = np.concatenate([[np.inf], *(other for other in paths if other is not path)])
-            clearances = np.abs(np.subtract.outer(path, rest)).min(axis=1)
-            anchors = path[np.argsort(-clearances)[_FAMILY_ANCHORS]]
-            marks += placer.place(text, anchors, curve.colour, gap, leader=True)
         return marks

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
+from malaria_desktop.gui.state.prediction import Prediction
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.jobs.scene_results import SceneResult
@@ -38,6 +39,9 @@ class Frame:
     placeholder: str = ""
     """Why there is no answer, in a whole sentence."""
     hovered_parameter: str = ""
+    prediction: Prediction = field(default_factory=Prediction)
+    previous_answer: object = None
+    """The answer to the job of `prediction.previous`, if it is known."""
 
     @classmethod
     def of(cls, store: Store) -> Frame | None:
@@ -51,7 +55,7 @@ class Frame:
             return None
         if result.number < store.axes_version:
             return None
-        time = store.playback.time
+        time = None if store.answer_hidden else store.playback.time
         if time is not None:
             time = min(time, float(result.run.times[-1]))
         return cls(
@@ -62,6 +66,7 @@ class Frame:
             store.dragging,
             store.axes_version,
             hovered_parameter=store.hovered_parameter,
+            prediction=store.prediction,
         )
 
     @property
@@ -76,6 +81,37 @@ class Frame:
     @property
     def display(self) -> Display:
         return self.scene.display
+
+    @property
+    def moment(self) -> float:
+        """The time for a picture of one moment: the playhead, or else the end of the run.
+
+        It is 0 while the answer is hidden, and advances as the answer draws itself.
+        """
+        end = float(self.result.run.times[-1]) if self.time is None else self.time
+        return self.prediction.revealed * end
+
+    @property
+    def horizon(self) -> float | None:
+        """The time after which the run is left out, or None if all of it is drawn."""
+        is_playing = self.time is not None and self.prediction.hides_future
+        return self.moment if is_playing or self.prediction.revealed < 1 else None
+
+    @cached_property
+    def previous(self) -> Frame | None:
+        """The frame whose curves stay in sight until the answer is drawn, if it has this model."""
+        prediction, result = self.prediction, self.result.previous
+        step = prediction.previous
+        if prediction.revealed == 1 or step is None or result is None:
+            return None
+        if result.scenario != step.scene.scenario or result.scenario.model is not self.model:
+            return None
+        # After the pen has hidden a run, that very run is the answer until a value is changed.
+        if prediction.step is None and result.scenario == self.scenario:
+            return None
+        return Frame(
+            result, step.scene, self.appearance, step.final_time, answer=self.previous_answer
+        )
 
     @cached_property
     def parameters(self) -> Array:

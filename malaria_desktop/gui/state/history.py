@@ -93,9 +93,10 @@ class History(QObject):
         self._last_was_zoom = False
         self._current = snapshot
         try:
-            self._player.set_position(snapshot.lesson, snapshot.index, snapshot.source)
             same_model = snapshot.scene.scenario.model is self._store.scenario.model
             self._store.load(snapshot.scene, self._store.playback.time if same_model else None)
+            # Last, or the picture of a question that is being left would show its answer.
+            self._player.set_position(snapshot.lesson, snapshot.index, snapshot.source)
         finally:
             self._restoring = False
         self.changed.emit()

@@ -1,11 +1,13 @@
-"""The open lesson, and moving through its steps."""
+"""The open lesson, and moving through its steps and questions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from malaria_desktop.gui.state.parameter_animator import ParameterAnimator
+from malaria_desktop.gui.state.prediction import Prediction
+from malaria_desktop.gui.state.reveal_animator import RevealAnimator
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.model.lesson import Lesson, Step
 
@@ -39,6 +41,9 @@ class LessonPlayer(QObject):
         self.source = DocumentFile()
         self.animator = ParameterAnimator(store)
         self.animator.ended.connect(self._on_animation_ended)
+        self.reveal_animator = RevealAnimator(store)
+        store.answer_requested.connect(self.forward)
+        store.playback.changed.connect(self._on_playback_changed)
 
     @property
     def step(self) -> Step | None:
@@ -50,7 +55,7 @@ class LessonPlayer(QObject):
         self.lesson = None if lesson.is_scenario else lesson
         self.index = 0
         self.source = DocumentFile(path, lesson)
-        self._show_step(lesson.steps[0])
+        self._show_step(lesson.steps[0], Prediction.of(self.lesson, 0, ask=True))
 
     def end(self) -> None:
         """Close the lesson, leaving the scene as it is."""
@@ -63,11 +68,13 @@ class LessonPlayer(QObject):
 
         Without a `source`, `lesson` is an edit of the open one and keeps its file.
         """
+        has_moved = (lesson, index) != (self.lesson, self.index)
         self.lesson = lesson
         self.index = index
         self.source = source or self.source
         self.animator.stop()
-        self._store.answer_hidden = False
+        if has_moved:
+            self._store.set_prediction(Prediction.of(lesson, index))
         self.changed.emit()
 
     def go_to_step(self, index: int, ask: bool = True) -> None:
@@ -75,12 +82,12 @@ class LessonPlayer(QObject):
         if self.lesson and 0 <= index < len(self.lesson.steps):
             self.animator.stop()
             self.index = index
-            self._show_step(self.lesson.steps[index], ask)
+            self._show_step(self.lesson.steps[index], Prediction.of(self.lesson, index, ask))
 
     def forward(self) -> None:
-        """Reveal the answer if a question is hiding it, or else go to the next step."""
-        if self._store.answer_hidden and self.step:
-            self._show_step(self.step, ask=False)
+        """Reveal the answer if it is hidden, or else go to the next step."""
+        if self._store.answer_hidden:
+            self._reveal()
         else:
             self.go_to_step(self.index + 1)
 
@@ -88,16 +95,58 @@ class LessonPlayer(QObject):
         """Go to the previous step, without asking its question."""
         self.go_to_step(self.index - 1, ask=False)
 
-    def _show_step(self, step: Step, ask: bool = True) -> None:
+    def toggle_pen(self) -> None:
+        """Hide the result, so that it can be sketched; or reveal it if it is hidden."""
         store = self._store
-        store.answer_hidden = ask and bool(step.question)
-        if step.glide and not store.answer_hidden:
-            self.animator.start(step.scene, step.glide, step.time)
+        if store.answer_hidden:
+            self._reveal()
+            return
+        self.animator.stop()
+        sketch = store.prediction.sketch
+        store.set_prediction(Prediction(revealed=0.0, previous=Step(store.scene), sketch=sketch))
+        store.playback.seek(None)
+        self.changed.emit()
+
+    def erase_sketch(self) -> None:
+        self._store.set_prediction(replace(self._store.prediction, sketch=()))
+
+    def _show_step(self, step: Step, prediction: Prediction) -> None:
+        store = self._store
+        if prediction.hidden:
+            store.load(step.scene, prediction.question_time, prediction)
+        elif step.glide:
+            self.animator.start(step.scene, step.glide, step.time, prediction)
         else:
-            store.load(step.scene, step.time)
-            if step.play and not store.answer_hidden:
+            store.load(step.scene, step.time, prediction)
+            if step.play:
                 store.playback.toggle()
         self.changed.emit()
+
+    def _reveal(self) -> None:
+        """Show the hidden answer. Over a sketch it draws itself, in place of any glide."""
+        store = self._store
+        step, has_sketch = store.prediction.step, bool(store.prediction.sketch)
+        if step and step.glide and not has_sketch:
+            self._show_step(step, replace(store.prediction, revealed=1.0))
+            return
+        # The caption is true only of the step's own values.
+        if step and store.scene != step.scene:
+            store.load(step.scene, step.time)
+        elif step:
+            store.playback.seek(step.time)
+        if step and step.play:
+            # This reveals the answer too.
+            store.playback.toggle()
+        elif has_sketch:
+            self.reveal_animator.start()
+        else:
+            self.reveal_animator.finish()
+        self.changed.emit()
+
+    def _on_playback_changed(self) -> None:
+        if self._store.playback.playing and self._store.prediction.revealed < 1:
+            self.reveal_animator.finish()
+            self.changed.emit()
 
     def _on_animation_ended(self, completed: bool) -> None:
         if completed and self.step and self.step.play and not self._store.playback.playing:

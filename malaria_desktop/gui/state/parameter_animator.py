@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer, Signal
 
+from malaria_desktop.gui.state.prediction import Prediction
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.lesson import Glide
@@ -47,13 +48,13 @@ class ParameterAnimator(QObject):
     def active(self) -> bool:
         return self._animation is not None
 
-    def start(self, scene: Scene, glide: Glide, time: float | None) -> None:
-        """Load `scene` with the playhead at `time`, and play `glide`, which ends at that scene."""
+    def start(self, scene: Scene, glide: Glide, time: float | None, prediction: Prediction) -> None:
+        """Load `scene` as Store.load does, and play `glide`, which ends at that scene."""
         self._animation = (scene.scenario, glide)
         self._expected_scenario = scene.scenario
         self._previews_left = _PREVIEW_COUNT
         self.previewing.emit(True)
-        self._store.load(scene, time)
+        self._store.load(scene, time, prediction)
         self._clock.start()
         self._timer.start()
 

@@ -23,6 +23,12 @@ _MIN_STEPS_PER_RUN = 50
 _MIN_STEPS_PER_SEASON = 3
 
 
+def normal_time_per_second(scenario: Scenario) -> float:
+    """Model time per second. However long the run, a season passes slowly enough to follow."""
+    run_rate = scenario.until / _SECONDS_PER_RUN
+    return min(run_rate, scenario.shortest_period / _MIN_SECONDS_PER_SEASON)
+
+
 class Playback(QObject):
     """The playhead of a run, and the timer that moves it during play."""
 
@@ -60,10 +66,7 @@ class Playback(QObject):
 
     @property
     def time_per_second(self) -> float:
-        """Model time per second. However long the run, a season passes slowly enough to follow."""
-        run_rate = self.until / _SECONDS_PER_RUN
-        season_rate = self._scenario.shortest_period / _MIN_SECONDS_PER_SEASON
-        return self.speed * min(run_rate, season_rate)
+        return self.speed * normal_time_per_second(self._scenario)
 
     def set_scenario(self, scenario: Scenario, computed_until: float) -> None:
         """Set the scenario to play, whose run is known as far as the time `computed_until`."""

@@ -3,11 +3,13 @@
 import threading
 import time
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, QThread, Signal
 
 from malaria_desktop.jobs.scene_results import SceneResult, SceneSolver, iter_analyses
+from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.progress import Cancelled
 
@@ -32,6 +34,8 @@ class Request:
     number: int
     scene: Scene
     dragging: bool
+    previous: Scene | None = None
+    """A scene whose curves are wanted too, for SceneResult.previous."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,7 @@ class SimulationThread(QThread):
         self._cancelled = False
         self._closing = False
         self._solver = SceneSolver()
+        self._previous: tuple[Scene | None, SceneResult | None] = (None, None)
 
     def submit(self, request: Request) -> None:
         """Ask for a scene to be computed, in place of any earlier request."""
@@ -98,8 +103,9 @@ class SimulationThread(QThread):
             if request is None or self._closing:
                 return
             try:
+                previous = self._previous_result(request.previous)
                 for result in self._results(request):
-                    self._post(result)
+                    self._post(replace(result, previous=previous) if previous else result)
             except Cancelled:
                 continue
             except Exception as error:  # noqa: BLE001 - This thread must outlive it.
@@ -117,6 +123,18 @@ class SimulationThread(QThread):
     def _check_cancelled(self) -> None:
         if self._pending or self._cancelled:
             raise Cancelled
+
+    def _previous_result(self, scene: Scene | None) -> SceneResult | None:
+        """The curves of `scene`, unless they fail. The solver usually still has its runs."""
+        if scene is not self._previous[0]:
+            result = None
+            if scene:
+                with suppress(ComputationError):
+                    for part in self._solver.iter_results(0, scene):
+                        self._check_cancelled()
+                        result = part if part.finished else None
+            self._previous = scene, result
+        return self._previous[1]
 
     def _results(self, request: Request) -> Iterator[SceneResult]:
         """The curves, then the exact ones if those were drafts, then the complete analysis."""

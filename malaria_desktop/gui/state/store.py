@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from malaria_desktop.gui.state.job_process import JobProcess
 from malaria_desktop.gui.state.messages import invalid_value
 from malaria_desktop.gui.state.playback import Playback
+from malaria_desktop.gui.state.prediction import Prediction
 from malaria_desktop.gui.state.simulation_thread import Failure, Request, SimulationThread
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.jobs.scene_results import SceneResult, inputs_of
@@ -30,8 +31,11 @@ class Store(QObject):
     scene_changed = Signal()
     result_changed = Signal()
     thresholds_changed = Signal()
-    """A result has thresholds, or they are to be hidden. It is rarer than `result_changed`."""
+    """A result has thresholds, or they are hidden or shown. It is rarer than `result_changed`."""
     appearance_changed = Signal()
+    prediction_changed = Signal()
+    answer_requested = Signal()
+    """The user has clicked on a question."""
     drag_ended = Signal()
     hovered_parameter_changed = Signal()
     warning_posted = Signal(str)
@@ -57,8 +61,7 @@ class Store(QObject):
         self.job_process = JobProcess(self)
         self.hovered_parameter = ""
         """The parameter whose control is under the pointer or has the focus."""
-        self.answer_hidden = False
-        """Whether a lesson's question is hiding the result."""
+        self.prediction = Prediction()
         # The numbers of the newest request, and of the last one that was cancelled.
         self._newest_number = 1
         self._cancelled_number = 0
@@ -72,12 +75,31 @@ class Store(QObject):
     def scenario(self) -> Scenario:
         return self.scene.scenario
 
-    def load(self, scene: Scene, time: float | None = None) -> None:
-        """Replace the whole scene, refit the axes, and pause with the playhead at `time`."""
+    @property
+    def answer_hidden(self) -> bool:
+        """Whether a question or the pen is hiding the result."""
+        return self.prediction.hidden
+
+    def load(
+        self, scene: Scene, time: float | None = None, prediction: Prediction | None = None
+    ) -> None:
+        """Replace the whole scene, refit the axes, and pause with the playhead at `time`.
+
+        A new `prediction` takes effect with the new scene, so that it cannot uncover the old one.
+        """
         self.playback.pause()
         self.axes_version = self._newest_number + 1
+        if prediction is None and scene.scenario.model is not self.scenario.model:
+            prediction = replace(self.prediction, sketch=())
+        before, self.prediction = self.prediction, prediction or self.prediction
         self._set_scene(scene, recompute=True)
         self.playback.seek(time)
+        self._announce_prediction(before)
+
+    def set_prediction(self, prediction: Prediction) -> None:
+        """Replace the question, the sketch and how much is revealed. The axes stay as they are."""
+        before, self.prediction = self.prediction, prediction
+        self._announce_prediction(before)
 
     def set_scenario(self, scenario: Scenario) -> None:
         """Replace the scene's scenario.
@@ -184,8 +206,16 @@ class Store(QObject):
             # are slower than one after the other.
             self._submit()
 
+    def _announce_prediction(self, before: Prediction) -> None:
+        self.prediction_changed.emit()
+        if before.hides_headline != self.prediction.hides_headline:
+            self.thresholds_changed.emit()
+
     def _submit(self) -> None:
-        self._simulation_thread.submit(Request(self._newest_number, self.scene, self.dragging))
+        step = self.prediction.previous
+        previous = step.scene if step and self.answer_hidden else None
+        request = Request(self._newest_number, self.scene, self.dragging, previous)
+        self._simulation_thread.submit(request)
 
     def _receive(self) -> None:
         reply = self._simulation_thread.take_reply()
@@ -208,7 +238,7 @@ class Store(QObject):
             computed_until = self.scenario.until if reply.finished else reply.run.times[-1]
             self.playback.set_scenario(self.scenario, computed_until)
         self.result_changed.emit()
-        if reply.thresholds is not None or self.answer_hidden:
+        if reply.thresholds is not None:
             self.thresholds_changed.emit()
 
     def _fail(self, error: Exception) -> None:

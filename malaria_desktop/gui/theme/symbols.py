@@ -11,7 +11,7 @@ from malaria_desktop.gui.theme.rich_text import (
     join_rich,
 )
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Model, Quantity, State
+from malaria_desktop.model.model import COUNTER, TOTAL, Model, Population, Quantity, State
 from malaria_desktop.model.names import GREEK, split_name
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Scene
@@ -54,6 +54,15 @@ def state_label(model: Model, state: State) -> str:
     if not state.label:
         return ""
     return tr("{label} {members}").format(label=tr(state.label), members=tr(members)).strip()
+
+
+def rest_label(population: Population) -> str:
+    """What to call the members of a population who are in none of its states."""
+    # Where only the infectious have a state, the others include those who are incubating.
+    parts = [state for state in population.states if state.role not in (TOTAL, COUNTER)]
+    is_complete = all(state.infected for state in parts)
+    all_counted = is_complete and any(state.label == "Infected" for state in parts)
+    return tr("Healthy") if all_counted else tr("The rest")
 
 
 def level_title(model: Model, name: str) -> RichText:

@@ -15,6 +15,13 @@ from malaria_desktop.gui.plots.labels import end_labels
 from malaria_desktop.gui.plots.layout import stack_plots
 from malaria_desktop.gui.plots.marks import Curve, Mark, Polygon
 from malaria_desktop.gui.plots.plot import Plot
+from malaria_desktop.gui.plots.portrait_start import state_ceiling
+from malaria_desktop.gui.plots.previous_curves import (
+    fits_under,
+    previous_marks,
+    previously_drawn,
+    shown_samples,
+)
 from malaria_desktop.gui.plots.ticks import headroom
 from malaria_desktop.gui.plots.time_axis import time_axis
 from malaria_desktop.gui.state.frame import Frame
@@ -122,7 +129,9 @@ class EnsemblePlot(Plot):
         self.heading = level_axis_title(frame.model, ensemble.series)
         self.remark = self._ensemble_description()
         _, _, upper = ensemble.band
-        values = np.concatenate([upper, ensemble.paths.ravel(), self._deterministic_values()])
+        before = [values for _, values, _ in self._previous_curves()]
+        drawn = [upper, ensemble.paths.ravel(), self._deterministic_values(), *before]
+        values = np.concatenate(drawn)
         top = headroom(float(np.nan_to_num(values).max()))
         if ensemble.series not in frame.model.state_index:
             top = min(top, 1.0)  # It is a prevalence.
@@ -162,6 +171,33 @@ class EnsemblePlot(Plot):
             *(curve for _, curve in named_curves),
             *end_labels(named_curves, self.area, self.rect().right(), self.appearance),
         ]
+
+    def question_marks(self) -> list[Mark]:
+        viewport, area = self.viewport, self.label_area
+        paths = [(viewport.series(x, y), colour) for x, y, colour in self._previous_curves()]
+        return [
+            *band_marks(self.frame, viewport, area, named=True),
+            *previous_marks(paths, area, self.frame),
+        ]
+
+    def _previous_curves(self) -> list[tuple[Array, Array, str]]:
+        """The times, values and colour of each curve that the step before had of this series."""
+        previous, series = self.frame.previous, self.answer.series
+        red = self.appearance.hue("red")
+        if previous is None:
+            return []
+        if isinstance(before := previous.answer, Ensemble) and before.series == series:
+            low, median, high = before.band
+            curves = [(before.times, values) for values in (median, low, high)]
+        elif series in previously_drawn(self.frame):
+            run, shown = previous.result.run, shown_samples(previous)
+            curves = [(run.times[shown], run.series[series][shown])]
+        else:
+            return []
+        model = self.frame.model
+        is_state = series in model.state_index
+        ceiling = state_ceiling(self.frame.scenario, model.state(series)) if is_state else 1.0
+        return [(times, values, red) for times, values in curves if fits_under(values, ceiling)]
 
     def _ensemble_description(self) -> RichText:
         """The number of runs, with the parameters' ranges or the sizes given to populations."""

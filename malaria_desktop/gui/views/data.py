@@ -133,14 +133,19 @@ class ObservationPlot(Plot):
             corners = np.concatenate([low, high[::-1]])
             band_marks.append(Polygon(corners, translucent(red, _BAND_OPACITY), "band"))
             edges.append(((tr("95% band"),), Curve(high, red, 0.0)))
-        observed = self.viewport.points(times, np.array(comparison.data.values))
         return [
             *band_marks,
-            Points(observed, appearance.theme.ink, 1.2 * appearance.line_width, "data"),
+            *self.question_marks(),
             *(curve for _, curve in named_curves),
             *end_labels([*named_curves, *edges], self.area, self.rect().right(), appearance),
             *self._off_scale_note(model_curve),
         ]
+
+    def question_marks(self) -> list[Mark]:
+        data, appearance = self.answer.data, self.appearance
+        _, times = _time_axis(data, self.frame.model)
+        observed = self.viewport.points(times, np.array(data.values))
+        return [Points(observed, appearance.theme.ink, 1.2 * appearance.line_width, "data")]
 
     def _off_scale_note(self, model_curve: Curve) -> list[Mark]:
         """A note if the model is mostly above the y axis, which is fitted to the data."""
@@ -168,7 +173,8 @@ class ResidualPlot(Plot):
         fit = self.answer.fit
         if fit and fit_method(self.frame.scene) != LEAST_SQUARES:
             self.heading = (tr("Deviance residuals"),)
-        self.remark = (" ".join(residual_sentences(fit.goodness)),) if fit and fit.goodness else ()
+        goodness = fit.goodness if fit and not self.frame.prediction.hidden else None
+        self.remark = (" ".join(residual_sentences(goodness)),) if goodness else ()
         top = headroom(float(np.abs(self._residuals()).max()))
         time_axis, _ = _time_axis(self.answer.data, self.frame.model)
         return time_axis, Axis((-top, top))

@@ -6,12 +6,12 @@ from functools import partial
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QMenu, QWidget
 
-from malaria_desktop.gui.plots.figure import LEGEND, Figure, PanelFactory
+from malaria_desktop.gui.plots.figure import PanelFactory
 from malaria_desktop.gui.plots.layout import split
-from malaria_desktop.gui.plots.legend import Legend, dashed_comparisons
 from malaria_desktop.gui.plots.portrait import X_ZOOM, Y_ZOOM, Portrait
 from malaria_desktop.gui.plots.series import derived_title, groups_for, plottable_derived
 from malaria_desktop.gui.plots.time_axis import can_show_calendar, can_show_years
+from malaria_desktop.gui.plots.time_figure import TimeFigure
 from malaria_desktop.gui.plots.time_plot import TimePlot
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.symbols import plain_name, state_label, symbol_of
@@ -32,33 +32,19 @@ _CRAMPED_HEIGHT = 29.5
 _AXIS_LETTERS = 7
 
 
-class DynamicsFigure(Figure):
+class DynamicsFigure(TimeFigure):
     """A stack of time plots and the phase portrait, under a legend for any comparison runs."""
-
-    animated = True
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
         panels: dict[str, PanelFactory] = dict.fromkeys(groups_for(frame), TimePlot)
         wants_portrait = len(frame.model.states) > 1 and frame.display.with_portrait
         if wants_portrait or not panels:
             panels[PORTRAIT] = Portrait
-        if dashed_comparisons(frame):
-            panels[LEGEND] = Legend
-        return panels
-
-    def prepare(self) -> None:
-        plots = self._time_plots()
-        for plot in plots:
-            plot.lowest = plot is plots[-1]
-            plot.highest = plot is plots[0]
+        return panels | self.legend_factory(frame)
 
     def arrange(self, rect: QRectF) -> None:
-        legend = self.panels.get(LEGEND)
-        if isinstance(legend, Legend):
-            height = legend.height_for(rect.width())
-            legend.place(QRectF(rect.left(), rect.top(), rect.width(), height))
-            rect = rect.adjusted(0, height, 0, 0)
-        plots = self._time_plots()
+        rect = self.place_legend(rect)
+        plots = self.time_plots
         for plot in plots:
             is_low = rect.height() < _CRAMPED_HEIGHT * plot.appearance.size
             plot.cramped = plot.appearance.compact and is_low
@@ -71,28 +57,7 @@ class DynamicsFigure(Figure):
             plots_rect = plots_rect.adjusted(0, 0, -gap, 0)
         if portrait:
             portrait.place(portrait_rect)
-        if plots:
-            _stack_time_plots(plots, plots_rect)
-
-    def _time_plots(self) -> list[TimePlot]:
-        return [panel for panel in self.panels.values() if isinstance(panel, TimePlot)]
-
-
-def _stack_time_plots(plots: list[TimePlot], rect: QRectF) -> None:
-    """Place the plots from top to bottom, with data areas in proportion to their weights."""
-    # Shared margins put each time at the same place in every plot.
-    left_margin = max(plot.left_margin for plot in plots)
-    right_margin = max(plot.wanted_right_margin(rect.width()) for plot in plots)
-    # The heading above a plot and the axis below it do not stretch.
-    fixed_heights = [plot.top_margin + plot.bottom_margin for plot in plots]
-    total_weight = sum(plot.series_group.weight for plot in plots)
-    height_per_weight = (rect.height() - sum(fixed_heights)) / total_weight
-    top = rect.top()
-    for plot, fixed_height in zip(plots, fixed_heights, strict=True):
-        plot.left_margin, plot.right_margin = left_margin, right_margin
-        height = int(fixed_height + height_per_weight * plot.series_group.weight)
-        plot.place(QRectF(rect.left(), top, rect.width(), height))
-        top += height
+        self.stack_time_plots(plots_rect)
 
 
 class DynamicsView(View):

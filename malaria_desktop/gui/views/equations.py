@@ -82,6 +82,8 @@ def _chosen_part(scene: Scene) -> str:
 class NotesPanel(Panel):
     """A panel with the model's name, notes and source."""
 
+    handles_questions = True
+
     @property
     def name(self) -> str:
         return tr("Notes")
@@ -103,6 +105,8 @@ class NotesPanel(Panel):
 
 class InferredPanel(Panel):
     """A strip that says what was inferred because the model's file leaves it out."""
+
+    handles_questions = True
 
     @property
     def name(self) -> str:

@@ -115,6 +115,8 @@ class MapFigure(Figure):
             assert isinstance(plot, MapPlot)
             plot.heading = R0 if answer.level is None else endemic_title(frame.model)
             plot.remark = format_rich(with_seasons_note(frame, remark), R0=R0)
+            if frame.prediction.hidden:
+                plot.remark = ()
             plot.r0_decides = not caveat
 
     def csv_columns(self, frame: Frame) -> Mapping[str, Array]:

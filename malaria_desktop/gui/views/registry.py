@@ -10,8 +10,8 @@ from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
 
-TAB_COUNT = 5
-"""How many views, from the first, have a tab of their own. The others are in the More menu."""
+TABS = ("dynamics", "threshold", "map", "sensitivity", "equations", "village")
+"""The views that have a tab of their own. The others are in the More menu."""
 
 
 def view_titles() -> dict[str, str]:
@@ -26,6 +26,7 @@ def view_titles() -> dict[str, str]:
         "stability": tr("Stability"),
         "chance": tr("Chance"),
         "data": tr("Data"),
+        "village": tr("Village"),
     }
 
 

@@ -85,6 +85,8 @@ def _magnitude(elasticity: float) -> float:
 class ElasticityChart(Bars):
     """A bar chart with a row for each parameter, and columns for R0 and the endemic level."""
 
+    handles_questions = True
+
     @property
     def answer(self) -> Elasticities:
         return self.frame.answer_as(Elasticities)

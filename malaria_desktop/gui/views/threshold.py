@@ -1,6 +1,6 @@
 """The Threshold view: a bifurcation diagram, with a marker that sets the parameter when dragged."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 
 import numpy as np
@@ -99,6 +99,18 @@ class BifurcationPlot(Plot):
     def _present_value(self) -> float:
         return self.frame.scenario.values[self.answer.axis.name]
 
+    @property
+    def _previous_diagram(self) -> Bifurcation | None:
+        """That of the step before a question, if it has the same axes."""
+        previous = self.frame.previous
+        diagram = previous.answer if previous else None
+        if not (previous and isinstance(diagram, Bifurcation)):
+            return None
+        level = previous.scene.choice_setting(_LEVEL, level_names(previous.model))
+        return (
+            diagram if (diagram.axis.name, level) == (self.answer.axis.name, self._level) else None
+        )
+
     def describe_axes(self) -> tuple[Axis, Axis]:
         frame = self.frame
         level = self._level
@@ -106,7 +118,10 @@ class BifurcationPlot(Plot):
         self.remark = (with_seasons_note(frame, self._remark_text()),)
         shown = self._shown_range()
         x_axis = parameter_axis(frame.model, shown)
-        top = headroom(max(self._peak(branch, shown) for branch in self.answer.branches))
+        diagrams = filter(None, (self.answer, self._previous_diagram))
+        top = headroom(
+            max(self._peak(branch, shown) for each in diagrams for branch in each.branches)
+        )
         if level not in frame.model.state_index:
             top = min(top, 1.0)  # It is a prevalence.
         key = (level, x_axis.title, frame.scene.settings.get(_SPAN))
@@ -116,6 +131,8 @@ class BifurcationPlot(Plot):
 
     def _remark_text(self) -> str:
         """Why there is no disease-free branch, or else how to read the lines."""
+        if self._previous_diagram and self._previous_diagram is not self.answer:
+            return tr("the curves are those from before")
         if not self.answer.branches[0].exists:
             if has_imports(self.frame.scenario):
                 return tr("cases are imported, so none is disease-free")
@@ -124,13 +141,20 @@ class BifurcationPlot(Plot):
         return tr("solid is stable, dashed is unstable")
 
     def static_marks(self) -> list[Mark]:
+        return self._diagram_marks(self.answer, with_equilibria=True)
+
+    def question_marks(self) -> list[Mark]:
+        return self._diagram_marks(self._previous_diagram, with_equilibria=False)
+
+    def _diagram_marks(self, diagram: Bifurcation | None, with_equilibria: bool) -> list[Mark]:
+        """The marker at the present value, over any `diagram`."""
         theme = self.appearance.theme
-        diagram = self.answer
         width = self.appearance.line_width / 2
-        curves = [curve for branch in diagram.branches for curve in self._branch_curves(branch)]
+        branches, crossings = (diagram.branches, diagram.crossings) if diagram else ((), ())
+        curves = [curve for branch in branches for curve in self._branch_curves(branch)]
         rules = [
             Rule(self.viewport.x(crossing), theme.line, width, "crossing", _CROSSING_DASH)
-            for crossing in diagram.crossings
+            for crossing in crossings
         ]
         x = self.viewport.x(self._present_value)
         rules.append(Rule(x, theme.accent, width, "marker", drag=self._drag_marker))
@@ -138,9 +162,9 @@ class BifurcationPlot(Plot):
         paths = [curve.points for curve in curves]
         paths += [self.line_across(rule.position) for rule in rules]
         placer = LabelPlacer(self.area, self.appearance, map(resample_evenly, paths))
-        marks = [*curves, *rules, *self._equilibrium_dots(placer, x)]
-        marks += self._vertical_line_labels(placer)
-        for branch in diagram.branches:
+        marks = [*curves, *rules, *(self._equilibrium_dots(placer, x) if with_equilibria else ())]
+        marks += self._vertical_line_labels(placer, crossings)
+        for branch in branches:
             marks += self._branch_annotations(placer, branch)
         return marks
 
@@ -220,7 +244,9 @@ class BifurcationPlot(Plot):
                 placer.reserve(centre, (1 + 1j) * self.appearance.dot_radius)
                 yield equilibrium_dot(centre, point, self.appearance)
 
-    def _vertical_line_labels(self, placer: LabelPlacer) -> Iterator[Mark]:
+    def _vertical_line_labels(
+        self, placer: LabelPlacer, crossings: Iterable[float]
+    ) -> Iterator[Mark]:
         """The labels of the present value and of the crossings."""
         size = self.appearance.size
         theme = self.appearance.theme
@@ -231,7 +257,7 @@ class BifurcationPlot(Plot):
 
         symbol = symbol_of(self.frame.model.quantities[self.answer.axis.name])
         yield from place(with_value(symbol, self._present_value), self._present_value, theme.accent)
-        for crossing in self.answer.crossings:
+        for crossing in crossings:
             text = format_rich(tr("{R0} = 1 at {value}"), R0=R0, value=format_number(crossing))
             yield from place(text, crossing, theme.ink)
 

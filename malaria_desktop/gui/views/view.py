@@ -1,6 +1,7 @@
 """The base class of the views, which submits a figure's job and shows the replies."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
@@ -58,12 +59,15 @@ class View(QWidget):
         """Why the figure rejects the current scene, or nothing."""
         self._received: _Received | None = None
         """The latest reply, which may be partial or belong to an earlier job."""
+        self._before_question: _Received | None = None
+        """The last final reply that was in sight, which a question can keep there."""
         self._axes_version = -1
         self._refreshers: list[Callable[[Scene], None]] = []
         self._lay_out()
         store.result_changed.connect(self.redraw)
         store.appearance_changed.connect(self.redraw)
-        store.drag_ended.connect(self.redraw)
+        store.prediction_changed.connect(self.redraw)
+        store.drag_ended.connect(self._on_drag_ended)
         store.playback.moved.connect(self.redraw)
         store.scene_changed.connect(self._on_scene_changed)
         store.job_process.replied.connect(self._on_reply)
@@ -108,12 +112,20 @@ class View(QWidget):
         if frame is None:
             return
         # Axes must not be fitted afresh to an answer that is about to be replaced.
-        if self._job is None or self._current_reply() is not None:
+        waits = self.figure.waits_for_job
+        if not waits or self._job is None or self._current_reply() is not None:
             self._axes_version = frame.axes_version
         answer, placeholder = self._answer_and_placeholder()
-        self.figure.present(
-            replace(frame, answer=answer, placeholder=placeholder, axes_version=self._axes_version)
+        if frame.prediction.revealed == 1 and self._received and self._received.reply.final:
+            self._before_question = self._received
+        frame = replace(
+            frame,
+            answer=answer,
+            placeholder=placeholder if waits else "",
+            axes_version=self._axes_version,
+            previous_answer=self._previous_answer(frame),
         )
+        self.figure.present(frame)
 
     def _lay_out(self) -> None:
         layout = QVBoxLayout(self)
@@ -129,11 +141,17 @@ class View(QWidget):
         if not self.isVisible():
             return
         self.refresh_controls()
-        self._update_job()
+        if self.figure.waits_for_job or not self.store.dragging:
+            self._update_job()
         # An edit that needs a new simulation is drawn when its result arrives.
         shown = self.figure.frame
         if shown is None or inputs_of(shown.scene) == inputs_of(self.store.scene):
             self.redraw()
+
+    def _on_drag_ended(self) -> None:
+        if self.isVisible() and not self.figure.waits_for_job:
+            self._update_job()
+        self.redraw()
 
     def _on_reply(self, job: Job[object], reply: Reply[object]) -> None:
         # Every view receives every reply, including those to other views' jobs.
@@ -167,6 +185,15 @@ class View(QWidget):
         """The latest reply, if it is to the current job and not to an earlier one."""
         if self._received is not None and self._received.job is self._job:
             return self._received.reply
+        return None
+
+    def _previous_answer(self, frame: Frame) -> object:
+        """The answer to this figure's job for the frame's previous one, if it has been received."""
+        received, previous = self._before_question, frame.previous
+        if received and previous and previous.scene.view == frame.scene.view:
+            with suppress(InputError):
+                if received.job == self.figure.job(previous.scene):
+                    return received.reply.answer
         return None
 
     def _answer_and_placeholder(self) -> tuple[object, str]:

@@ -127,6 +127,7 @@ class Mirror(QWidget):
                 event.button(),
                 event.buttons(),
                 event.modifiers(),
+                event.pointingDevice(),
             )
             QCoreApplication.sendEvent(receiver, copy)
             self.setCursor(receiver.cursor())

@@ -14,6 +14,7 @@ from malaria_desktop.model.forcing import Scaling, Season
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model, Quantity, State
+from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scenario, measure_labels
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.model.time_quantities import run_length, season_quantities, time_units
@@ -46,6 +47,17 @@ class Control:
     """Returns a copy with the new value, or raises InputError."""
     upper_end: Callable[[Scenario], float] | None = None
     """Gives the slider's upper end, where that depends on other values."""
+
+    def value_text(self, scenario: Scenario) -> RichText:
+        """Its title, its value and its unit."""
+        unit = tr(self.quantity.unit)
+        return format_rich(
+            tr("{name} = {value} {unit}"),
+            name=self.title,
+            value=format_number(self.read(scenario)),
+            # Straight after a number, "1/day" would read as more of its digits.
+            unit=unit[1:] if unit.startswith("1/") else unit,
+        )
 
     def reset_value(self, scene: Scene) -> float:
         """The preset's value or, for a starting value that follows a formula, the formula's now."""
@@ -137,6 +149,13 @@ def presentation_keys(scene: Scene) -> tuple[str, ...]:
     if scenario.measures:
         keys.append("measures 1 coverage")
     return tuple(keys)
+
+
+def presentation_values(scene: Scene) -> list[RichText]:
+    """The value of each control that is shown in a talk, as text."""
+    controls = presentation_controls(scene.scenario)
+    keys = (key for key in presentation_keys(scene) if key in controls)
+    return [controls[key].value_text(scene.scenario) for key in keys]
 
 
 def with_first_season(scenario: Scenario, season: Season) -> Scenario:

@@ -1,0 +1,230 @@
+"""The pages of the lesson editor, which show the fields of a step or a lesson and read them."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QFocusEvent
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QVBoxLayout,
+    QWidget,
+)
+
+from malaria_desktop.gui.theme.rich_text import format_rich, tooltip
+from malaria_desktop.gui.theme.symbols import R0, title_of
+from malaria_desktop.gui.widgets.basics import Button, NumberField, RichCheckBox, plain_label, row
+from malaria_desktop.gui.widgets.combo_box import Item, RichComboBox
+from malaria_desktop.model.language import tr
+from malaria_desktop.model.lesson import (
+    MAX_CHOICE_LENGTH,
+    MAX_CHOICES,
+    Glide,
+    Lesson,
+    Step,
+    choice_letter,
+)
+from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.number_input import parse_number
+
+# The height of a text box in text sizes: the least, and the one that it asks for.
+_MIN_TEXT_BOX_HEIGHT = 3
+_TEXT_BOX_HEIGHT = 4.5
+# Every edit reads the numbers back from their fields, so those show more digits than usual.
+_DIGITS = 10
+
+_Commit = Callable[[], None]
+
+
+class TextBox(QPlainTextEdit):
+    """A box for a few lines of text.
+
+    It calls `commit` only when it loses the focus, so that a spell of typing is one step to undo.
+    """
+
+    def __init__(self, name: str, commit: _Commit) -> None:
+        super().__init__(tabChangesFocus=True, placeholderText=name)
+        self._commit = commit
+        self.setAccessibleName(name)
+        # A file that is dropped here is for the window to open.
+        self.setAcceptDrops(False)
+
+    def show_text(self, text: str) -> None:
+        """Set the text only if it differs, since setting it moves the cursor."""
+        if self.toPlainText() != text:
+            self.setPlainText(text)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, round(_TEXT_BOX_HEIGHT * self.fontInfo().pixelSize()))
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, _MIN_TEXT_BOX_HEIGHT * self.fontInfo().pixelSize())
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        self._commit()
+
+
+def _line_edit(name: str, commit: _Commit) -> QLineEdit:
+    field = QLineEdit(placeholderText=name)
+    field.setAccessibleName(name)
+    field.editingFinished.connect(commit)
+    return field
+
+
+def _show_line(field: QLineEdit, text: str) -> None:
+    if field.text() != text:
+        field.setText(text)
+        field.setCursorPosition(0)
+
+
+def _stack(page: QWidget, *parts: QWidget | QLayout) -> None:
+    layout = QVBoxLayout(page)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(3)
+    for part in parts:
+        if isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+
+
+class CaptionPage(QWidget):
+    """A step's caption, its glide, and whether it plays and has a headline."""
+
+    def __init__(self, commit: _Commit) -> None:
+        super().__init__()
+        self._commit = commit
+        self._step: Step | None = None
+        self.caption = TextBox(tr("Caption"), commit)
+        self.glide = RichComboBox(tr("The value that glides"), self._choose_glide, letters=14)
+        self.start = NumberField(tr("The value that it glides from"))
+        self.seconds = NumberField(tr("Seconds"))
+        self.play = RichCheckBox(tr("Play the run"))
+        self.headline = RichCheckBox(format_rich(tr("Show {R0} and the headline"), R0=R0))
+        for field in (self.start, self.seconds):
+            field.editingFinished.connect(commit)
+        for box in (self.play, self.headline):
+            box.clicked.connect(commit)
+        labels = [plain_label(text) for text in (tr("from"), tr("in"), tr("s"))]
+        numbers = row(labels[0], self.start, labels[1], self.seconds, labels[2], None)
+        _stack(self, self.caption, self.glide, numbers, self.play, self.headline)
+
+    def show_step(self, step: Step) -> None:
+        self._step, glide = step, step.glide
+        self.caption.show_text(step.caption)
+        items: list[Item] = [(tr("No glide"), "")]
+        for name, quantity in step.scene.scenario.model.quantities.items():
+            items.append((format_rich(tr("Glide {name}"), name=title_of(quantity)), name))
+        self.glide.set_items(items, glide.parameter if glide else "")
+        self.start.setEnabled(glide is not None)
+        self.start.setText(format_number(glide.start, _DIGITS) if glide else "")
+        self.seconds.setEnabled(glide is not None)
+        self.seconds.setText(format_number(glide.seconds, _DIGITS) if glide else "")
+        self.play.setChecked(step.play)
+        self.headline.setChecked(step.headline)
+
+    def read(self) -> dict[str, Any]:
+        """The fields of Step that it edits. Raises InputError if a number is mistyped."""
+        glide = None
+        if name := self.glide.currentData():
+            glide = Glide(name, parse_number(self.start.text()), parse_number(self.seconds.text()))
+        return {
+            "caption": self.caption.toPlainText(),
+            "glide": glide,
+            "play": self.play.isChecked(),
+            "headline": self.headline.isChecked(),
+        }
+
+    def _choose_glide(self, name: str) -> None:
+        """Start the glide at half of the step's value or, if that is 0, of the slider's top."""
+        if not self._step:
+            return
+        scenario = self._step.scene.scenario
+        start = 0.0
+        if quantity := scenario.model.quantities.get(name):
+            start = scenario.values.get(name, 0.0) / 2 or quantity.high / 2
+        self.start.setText(format_number(start))
+        self.seconds.setText(format_number(Glide.seconds))
+        self._commit()
+
+
+class QuestionPage(QWidget):
+    """A step's question, and the answers that it offers. `ask` shows it as the class sees it."""
+
+    def __init__(self, commit: _Commit, ask: Callable[[], None]) -> None:
+        super().__init__()
+        self.question = TextBox(tr("A question to ask first, if any"), commit)
+        self.choices: list[QLineEdit] = []
+        self.ticks = QButtonGroup(self)
+        """A check box for each answer, by its index. The one that is checked is right."""
+        rows = []
+        for index in range(MAX_CHOICES):
+            letter = choice_letter(index)
+            field = _line_edit(tr("Answer {letter}, if any").format(letter=letter), commit)
+            field.setMaxLength(MAX_CHOICE_LENGTH)
+            tick = RichCheckBox("")
+            tick.setAccessibleName(tr("Answer {letter} is the right one").format(letter=letter))
+            tick.setToolTip(tooltip(tick.accessibleName()))
+            self.choices.append(field)
+            self.ticks.addButton(tick, index)
+            rows.append(row(tick, field, stretch=field))
+        self.ticks.idClicked.connect(lambda _: commit())
+        self.ask = Button(tr("Try it"), ask, name=tr("Ask the question, as the class will see it"))
+        hint = plain_label(tr("Tick the right answer."), muted=True)
+        _stack(self, self.question, *rows, row(hint, None, self.ask))
+
+    def show_step(self, step: Step) -> None:
+        self.question.show_text(step.question)
+        for index, field in enumerate(self.choices):
+            _show_line(field, step.choices[index] if index < len(step.choices) else "")
+        self.ticks.button(step.right_choice).setChecked(True)
+
+    def read(self) -> dict[str, Any]:
+        """The fields of Step that it edits."""
+        choices, right = self._read_choices()
+        return {"question": self.question.toPlainText(), "choices": choices, "right_choice": right}
+
+    def _read_choices(self) -> tuple[tuple[str, ...], int]:
+        """The answers, and the index of the right one, which is -1 if its row is empty.
+
+        A lone answer is no choice yet, and is left out.
+        """
+        texts = {index: field.text().strip() for index, field in enumerate(self.choices)}
+        rows = [index for index, text in texts.items() if text]
+        if len(rows) < 2:
+            return (), 0
+        ticked = self.ticks.checkedId()
+        return tuple(texts[index] for index in rows), rows.index(ticked) if ticked in rows else -1
+
+
+class LessonPage(QWidget):
+    """A lesson's title, aim, length and prerequisites."""
+
+    def __init__(self, commit: _Commit) -> None:
+        super().__init__()
+        self.title = _line_edit(tr("The lesson's title"), commit)
+        self.aim = TextBox(tr("Its aim"), commit)
+        self.prerequisites = _line_edit(tr("What the class needs to know"), commit)
+        self.minutes = NumberField(tr("Length in minutes"))
+        self.minutes.editingFinished.connect(commit)
+        length = row(plain_label(tr("Length in minutes")), self.minutes, None)
+        _stack(self, self.title, self.aim, self.prerequisites, length)
+
+    def show_lesson(self, lesson: Lesson) -> None:
+        _show_line(self.title, lesson.title)
+        self.aim.show_text(lesson.aim)
+        _show_line(self.prerequisites, lesson.prerequisites)
+        _show_line(self.minutes, format_number(lesson.minutes, _DIGITS) if lesson.minutes else "")
+
+    def read(self) -> dict[str, Any]:
+        """The fields of Lesson that it edits. Raises InputError if the length is mistyped."""
+        return {
+            "title": self.title.text(),
+            "aim": self.aim.toPlainText(),
+            "prerequisites": self.prerequisites.text(),
+            "minutes": parse_number(self.minutes.text().strip() or "0"),
+        }

@@ -1,0 +1,59 @@
+"""The curves of the step before, which stay in sight while a question is asked."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QRectF
+
+from malaria_desktop.gui.plots.geometry import arc_lengths, resample_evenly
+from malaria_desktop.gui.plots.labels import LabelPlacer
+from malaria_desktop.gui.plots.marks import Curve, Mark
+from malaria_desktop.gui.plots.series import groups_for
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.model.language import tr
+from malaria_desktop.numerics.arrays import Array
+
+# The views that draw the run's series against time.
+_RUN_VIEWS = ("dynamics", "village")
+_MAX_CEILING_RATIO = 3
+# The line width, in strokes.
+_WEIGHT = 0.6
+# In text sizes: a shorter curve gets no label.
+_MIN_LABELLED_LENGTH = 2
+# The label may stand beside these of 11 points along the first curve, in order of preference.
+_LABEL_POINTS = 11
+_LABEL_ANCHORS = [7, 5, 9, 3]
+
+
+def previously_drawn(frame: Frame) -> set[str]:
+    """The series that the previous frame drew against time. Others could give the answer away."""
+    previous = frame.previous
+    if previous is None or previous.scene.view not in _RUN_VIEWS:
+        return set()
+    groups = (factory(previous) for factory in groups_for(previous).values())
+    return {series.name for group in groups for series in group.series}
+
+
+def shown_samples(previous: Frame) -> slice:
+    """The samples of a previous frame's run that were in sight: those up to any playhead."""
+    return slice(int(previous.result.run.times.searchsorted(previous.moment, side="right")))
+
+
+def fits_under(values: Array, ceiling: float) -> bool:
+    """Whether previous values suit the present population. A far larger one would flatten it."""
+    return not (values > _MAX_CEILING_RATIO * ceiling).any()
+
+
+def previous_marks(paths: Sequence[tuple[Array, str]], area: QRectF, frame: Frame) -> list[Mark]:
+    """A thin curve for each (points, colour). The first is labelled within `area`."""
+    appearance = frame.appearance
+    width = _WEIGHT * appearance.line_width
+    curves = [
+        Curve(points, colour, width, "previous") for points, colour in paths if len(points) > 1
+    ]
+    if not curves or arc_lengths(curves[0].points)[-1] < _MIN_LABELLED_LENGTH * appearance.size:
+        return [*curves]
+    placer = LabelPlacer(area, appearance, [resample_evenly(curve.points) for curve in curves])
+    anchors = resample_evenly(curves[0].points, _LABEL_POINTS)[_LABEL_ANCHORS]
+    text = tr("previous step") if frame.prediction.step else tr("before")
+    label = placer.place((text,), anchors, curves[0].colour, appearance.size / 3)
+    return [*curves, *label]

@@ -1,0 +1,151 @@
+"""The panel that draws a run as a village."""
+
+import numpy as np
+from PySide6.QtCore import QRectF
+
+from malaria_desktop.gui.plots.marks import Label, Mark
+from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.time_axis import short_time_label
+from malaria_desktop.gui.plots.village.bites import FLASH_SECONDS, bite_marks
+from malaria_desktop.gui.plots.village.key import Key, pictograms_of
+from malaria_desktop.gui.plots.village.layout import MARGIN, ZoneRequest, lay_out_zones
+from malaria_desktop.gui.plots.village.population import PlacedPopulation
+from malaria_desktop.gui.plots.village.scenery import SKYLINE_HEIGHT, scenery_marks
+from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.state.playback import normal_time_per_second
+from malaria_desktop.gui.theme.rich_text import text_width
+from malaria_desktop.model.language import tr
+from malaria_desktop.numerics.studies.village.activity import relative_transmission
+from malaria_desktop.numerics.studies.village.counts import IconGroup, icon_groups, is_vector
+from malaria_desktop.numerics.studies.village.history import IconHistory, VillageHistory
+
+# The keys together take at most this share of the height.
+_MAX_KEY_SHARE = 0.34
+# The clock is as wide as the longest of this many readings.
+_CLOCK_SAMPLES = 7
+# In text sizes: the height of the clock's own line, in a village that has no mosquitoes.
+_CLOCK_HEIGHT = 1.3
+
+
+class VillagePanel(Panel):
+    """A panel with a pictogram for every few individuals, mosquitoes above and people below.
+
+    The figure's answer, a VillageHistory, says who changes state when. Until it has arrived, the
+    counts are right, but individuals are not followed and no bite is shown.
+    """
+
+    handles_questions = True
+
+    def __init__(self, key: str) -> None:
+        super().__init__(key)
+        self._groups: list[tuple[IconGroup, IconHistory | None]] = []
+        self.populations: list[PlacedPopulation] = []
+        """From top to bottom."""
+        self._keys: list[Key] = []
+        self._skyline = 0.0
+
+    @property
+    def name(self) -> str:
+        return tr("Village")
+
+    @property
+    def _scene_rect(self) -> QRectF:
+        inset = 0.2 * self.appearance.size
+        return self.area.adjusted(inset, inset, -inset, -inset)
+
+    def set_frame(self, frame: Frame) -> None:
+        super().set_frame(frame)
+        groups = icon_groups(frame.result.run)
+        histories: list[IconHistory | None] = [None] * len(groups)
+        if isinstance(frame.answer, VillageHistory) and frame.answer.scenario == frame.scenario:
+            # A part of a run, or a draft, may have another largest size than the history's run.
+            histories = [
+                history if history and len(history.start) == group.icon_count else None
+                for group, history in zip(groups, frame.answer.groups, strict=True)
+            ]
+        pairs = zip(groups, histories, strict=True)
+        self._groups = sorted(
+            pairs, key=lambda pair: not is_vector(frame.model, pair[0].population)
+        )
+
+    def place(self, rect: QRectF) -> None:
+        super().place(rect)
+        model, size, area = self.frame.model, self.appearance.size, self._scene_rect
+        vectors = [is_vector(model, group.population) for group, _ in self._groups]
+        room = QRectF(
+            0, 0, area.width() - 2 * MARGIN * size, _MAX_KEY_SHARE * area.height() / len(vectors)
+        )
+        self._keys, requests = [], []
+        for index, (group, _) in enumerate(self._groups):
+            has_clock = vectors[index] and not index
+            key = Key.of(
+                model, group, room.adjusted(0, 0, -has_clock * self._clock_width(), 0), size
+            )
+            above = SKYLINE_HEIGHT * (index == sum(vectors)) + _CLOCK_HEIGHT * (
+                not index and not has_clock
+            )
+            self._keys.append(key)
+            requests.append(ZoneRequest(group.icon_count, vectors[index], key.height, above * size))
+        self.populations = [
+            PlacedPopulation(group, history, zone, pictograms_of(model, group, self.appearance))
+            for (group, history), zone in zip(
+                self._groups, lay_out_zones(requests, area, size), strict=True
+            )
+        ]
+        ground = next(each.zone for each in self.populations if not each.is_vector)
+        self._skyline = ground.rect.top() + requests[sum(vectors)].scenery_height
+
+    def static_marks(self) -> list[Mark]:
+        marks = scenery_marks(self._scene_rect, self._skyline, self.appearance)
+        for population, key in zip(self.populations, self._keys, strict=True):
+            marks += key.static_marks(
+                _key_corner(population), population.pictograms, self.appearance
+            )
+        return marks
+
+    def playhead_marks(self) -> list[Mark]:
+        frame, appearance, time = self.frame, self.appearance, self._time
+        time_per_second = normal_time_per_second(frame.scenario)
+        transmission = relative_transmission(frame.scenario, time)
+        marks: list[Mark] = [self._clock(time)]
+        centres = []
+        for population, key in zip(self.populations, self._keys, strict=True):
+            compartments = population.compartments(time)
+            places, poses = population.poses(time / time_per_second, transmission)
+            centres.append(places)
+            marks += population.marks(compartments, places, poses)
+            counts = np.bincount(compartments, minlength=population.group.vacant)
+            colours = [appearance.readable(each.colour) for each in population.pictograms]
+            amounts = population.group.amounts_at(time)
+            marks += key.count_marks(_key_corner(population), counts, amounts, colours)
+        if frame.time is not None:
+            duration = FLASH_SECONDS * time_per_second
+            marks += bite_marks(self.populations, centres, time, duration, appearance)
+        return marks
+
+    @property
+    def _time(self) -> float:
+        """The moment shown. A question about a run that is under way leaves it where it stopped."""
+        prediction = self.frame.prediction
+        if prediction.revealed == 1:
+            return self.frame.moment
+        return max(self.frame.moment, prediction.question_time or 0.0)
+
+    def _clock(self, time: float) -> Label:
+        size, area = self.appearance.size, self._scene_rect
+        at = complex(area.right() - MARGIN * size, area.top() + 1.03 * size)
+        return Label(self._clock_text(time), at, self.appearance.theme.ink, size, True, anchor=1.0)
+
+    def _clock_text(self, time: float) -> tuple[str]:
+        text = short_time_label(self.frame.scene, time)
+        return (text[:1].upper() + text[1:],)
+
+    def _clock_width(self) -> float:
+        size = self.appearance.size
+        times = np.linspace(0, self.frame.scenario.until, _CLOCK_SAMPLES).tolist()
+        return size + max(text_width(self._clock_text(time), size, bold=True) for time in times)
+
+
+def _key_corner(population: PlacedPopulation) -> complex:
+    corner = population.zone.key_rect.topLeft()
+    return complex(corner.x(), corner.y())

@@ -1,0 +1,69 @@
+"""What the class is asked to predict, what it has sketched, and how much of the answer is shown."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from malaria_desktop.model.lesson import Lesson, Step
+from malaria_desktop.numerics.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Stroke:
+    """One line of a sketch. It is in the plot's own units, so it follows a resize or an export."""
+
+    axes: object
+    """What the axes measured. The stroke is drawn only in a plot whose axes measure the same."""
+    x: Array
+    y: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """The state of a question or a sketch. By default there is neither, and all is shown."""
+
+    step: Step | None = None
+    """The lesson's step, whose question and answers are shown. None if the pen hid the result."""
+    revealed: float = 1.0
+    """The share of the answer that is drawn: 0 while it is hidden, and more as it draws itself."""
+    previous: Step | None = None
+    """What was shown before, whose curves stay in sight until the answer is drawn."""
+    sketch: tuple[Stroke, ...] = ()
+
+    @classmethod
+    def of(cls, lesson: Lesson | None, index: int, ask: bool = False) -> Prediction:
+        """The state in which a lesson's step begins. With `ask`, any question hides the answer."""
+        if lesson is None:
+            return cls()
+        step = lesson.steps[index]
+        if not (ask and step.question):
+            return cls(step)
+        return cls(step, revealed=0.0, previous=lesson.steps[index - 1] if index else None)
+
+    @property
+    def hidden(self) -> bool:
+        """Whether the answer is hidden. The pen draws only then."""
+        return not self.revealed
+
+    @property
+    def question_time(self) -> float | None:
+        """Where the playhead waits during the question, if the step has one.
+
+        That is where the step before left it, if that showed the same run, and otherwise at 0.
+        """
+        step, previous = self.step, self.previous
+        if step is None:
+            return None
+        if previous and previous.final_time and previous.scene.scenario == step.scene.scenario:
+            return previous.final_time
+        return 0.0 if step.play or step.time is not None else None
+
+    @property
+    def hides_headline(self) -> bool:
+        """Whether R0 and the headline are out of sight, for a question or for the whole step."""
+        return self.hidden or (self.step is not None and not self.step.headline)
+
+    @property
+    def hides_future(self) -> bool:
+        """Whether the run is left out ahead of the playhead, where it would otherwise be faint."""
+        return self.step is not None or bool(self.sketch)

@@ -1,0 +1,1 @@
+"""A run as an icon array: whole individuals, whose states follow the curves and the flows."""
