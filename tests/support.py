@@ -1,5 +1,6 @@
 """Short ways to make what many tests need."""
 
+import re
 from dataclasses import replace
 
 from malaria_desktop.files.catalogue import built_in
@@ -118,3 +119,13 @@ def blackboard(equations, infected="I", head="", **values):
     derivatives = [f'{name} = "{formula}"' for name, formula in lines.items()]
     sections = ["[parameters]", *parameters, "[states]", *states, "[definitions]", *definitions]
     return "\n".join([head, *sections, "[equations]", *derivatives])
+
+
+def numbers_in(text):
+    """The numbers in a text, as they are written."""
+    return re.findall(r"-?[0-9]+(?:\.[0-9]+)?", text.replace("−", "-"))
+
+
+def rounded_like(written, value):
+    """`value`, with as many decimals as the number `written` has."""
+    return f"{value:.{len(written.partition('.')[2])}f}"

@@ -64,6 +64,8 @@ def drag(window, watcher, count=100):
 def animate(window, watcher, scene):
     window.store.load(scene, 0.0)
     rest(1.5)
+    while window.status.busy:
+        rest(0.1)
     return [
         watcher.milliseconds(partial(window.store.playback.advance, 1 / 60)) for _ in range(240)
     ]
@@ -148,6 +150,15 @@ def measure():
         playing += animate(window, watcher, seasonal)
         longer += animate(window, watcher, tenfold)
     planar = animate(window, watcher, Scene.of(built_in("vector")).with_preset("seasonal"))
+    village = {"": [], "_heavy": []}
+    heavy = with_years(Scene.of(built_in("chitnis")).with_preset("seasonal"), 20)
+    beside = {"": [], "_heavy": []}
+    for _ in range(3):
+        for name, case in (("", seasonal), ("_heavy", heavy)):
+            beside[name] += animate(window, watcher, case)
+            window.store.load(replace(case, view="village"))
+            in_village = Watcher(window.view.figure.viewport())
+            village[name] += animate(window, in_village, replace(case, view="village"))
     window.close()
     figures = {
         "drag_speedup": np.median(baseline) / np.median(idle),
@@ -160,7 +171,11 @@ def measure():
         ("drag_plain", baseline),
         ("animation", playing),
         ("animation_planar", planar),
+        ("village", village[""]),
+        ("village_heavy", village["_heavy"]),
     ):
         figures[f"{name}_median_ms"], figures[f"{name}_p99_ms"] = np.percentile(times, [50, 99])
     figures["long_run_frame_ratio"] = np.median(longer) / np.median(playing)
+    for name, times in village.items():
+        figures[f"village{name}_frame_ratio"] = np.median(times) / np.median(beside[name])
     return {name: float(value) for name, value in figures.items()}

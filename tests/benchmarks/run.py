@@ -20,6 +20,8 @@ TARGETS = {
     "batch_speedup": "at least 3",
     "long_run_time_ratio": "at most 10",
     "long_run_frame_ratio": "about 1",
+    "village_frame_ratio": "about 1, or less",
+    "village_heavy_frame_ratio": "about 1, or less",
     "fit_speedup": "at least 3",
     "table_speedup": "at least 3",
     "bifurcation_s": "aim 0.1",

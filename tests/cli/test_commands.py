@@ -132,7 +132,7 @@ def test_fit_recovers_the_value_behind_our_own_table(command, tmp_path):
 
 
 def test_a_step_of_a_lesson_is_a_model(command):
-    path = next(iter(built_in_lessons()))
+    path = next(path for path in built_in_lessons() if path.stem == "1-threshold")
     assert json.loads(command("analyse --json --lesson-step 5", path)[1])["r0"] == pytest.approx(
         1.69
     )

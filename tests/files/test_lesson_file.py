@@ -18,7 +18,7 @@ from malaria_desktop.model.forcing import Scaling, Season
 from malaria_desktop.model.lesson import Glide, Lesson, Step
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Regime, Scenario
-from malaria_desktop.model.scene import Display, Family, Scene
+from malaria_desktop.model.scene import Callout, Display, Family, Scene
 from tests.support import SIR_FILE, scenario
 
 SAMPLE = Path(__file__).parent / "samples" / "format-1.malaria"
@@ -88,6 +88,40 @@ def test_the_sample_of_format_2_opens_whole():
     # Recovery doubles from week 20 on.
     recovery = [model.scope(first.parameters, first.start, t)["recovery"] for t in (19, 20)]
     assert recovery == pytest.approx([0.35, 0.7])
+
+
+def test_the_sample_of_format_2_keeps_its_aim_answers_notes_and_callouts(tmp_path):
+    lesson = open_lesson(SAMPLE.with_stem("format-2"))
+    assert (lesson.aim, lesson.minutes, lesson.prerequisites) == ("To last", 12.5, "R₀")
+    step = lesson.steps[0]
+    assert (step.choices, step.right_choice) == (("Yes", "No", "<b>Both</b>"), 1)
+    assert (step.notes, step.headline) == ("Two\nlines", False)
+    assert step.scene.display.callouts == (Callout("Ih", "peak"), Callout("prevalence", 7.5))
+    save_lesson(tmp_path / "a.malaria", lesson)
+    assert open_lesson(tmp_path / "a.malaria") == lesson
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ('question = "Q"\nchoices = ["a", "b"]', "answer: is missing"),
+        ('question = "Q"\nchoices = ["a", "b"]\nanswer = 3', "number of one of the choices"),
+        ('question = "Q"\nchoices = ["a", "b"]\nanswer = 1.5', "number of one of the choices"),
+        ('question = "Q"\nanswer = 1', "number of one of the choices"),
+        ('question = "Q"\nchoices = ["a"]\nanswer = 1', "from 2 to 4 answers"),
+        ('question = "Q"\nchoices = ["a", "b", "c", "d", "e"]\nanswer = 1', "more than 4"),
+        ('question = "Q"\nchoices = ["a", " "]\nanswer = 1', "from 1 to 60 characters"),
+        ('choices = ["a", "b"]\nanswer = 1', "need a question"),
+        (f'notes = "{"n" * 1001}"', "1000 characters"),
+        ('display.callouts = [{ series = "j", at = 1 }]', "series"),
+        ('display.callouts = [{ series = "i", at = "peek" }]', "peak"),
+    ],
+    ids=range(11),
+)
+def test_a_faulty_question_or_callout_is_refused_with_its_line(tmp_path, lines, message):
+    (path := tmp_path / "a.malaria").write_text(f'[[steps]]\nmodel = "vector"\n{lines}\n')
+    with pytest.raises(InputError, match=f"line .*{message}"):
+        open_lesson(path)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

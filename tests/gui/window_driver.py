@@ -6,8 +6,8 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit
 
+from malaria_desktop.gui.lessons.chooser import LessonChooser
 from malaria_desktop.gui.theme.rich_text import as_plain
-from malaria_desktop.gui.views.registry import view_titles
 
 LEFT = Qt.MouseButton.LeftButton
 TIMEOUT = 20_000
@@ -139,9 +139,22 @@ class WindowDriver:
         ]
 
     def show_view(self, name):
-        self.keys(f"Ctrl+{list(view_titles()).index(name) + 1}")
+        self.keys(self.window.commands[f"view-{name}"].shortcut().toString())
         self.wait_until_idle()
         assert self.store.scene.view == name
+
+    def open_lesson(self, title):
+        self.keys("Ctrl+Shift+L")
+        lessons = self.dialog(LessonChooser).lessons
+        [item] = lessons.findItems(title, Qt.MatchFlag.MatchExactly)
+        lessons.scrollToItem(item)
+        QTest.mouseClick(lessons.viewport(), LEFT, pos=lessons.visualItemRect(item).center())
+        QTest.keyClick(lessons, Qt.Key.Key_Return)
+        self.wait_until_idle()
+
+    def sketch(self, panel, start, end):
+        """Drag from one data point of a panel to another."""
+        self.drag(self.figure.viewport(), self.point(panel, *start), self.point(panel, *end))
 
     def command(self, name):
         self.window.commands[name].trigger()

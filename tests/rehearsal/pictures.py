@@ -21,7 +21,7 @@ def views(program, folder):
         (file := program.home / "model.malaria").write_text(f'[[steps]]\nmodel = "{model.id}"\n')
         program.start(file)
         for number, view in enumerate(view_titles(), 1):
-            program.keys(f"ctrl+{number}")
+            program.keys("v" if view == "village" else f"ctrl+{number}")
             in_each_theme(program, folder, f"{model.id}-{view}")
         program.quit()
 
@@ -30,7 +30,11 @@ def lessons(program, folder):
     program.start()
     screen = program.screenshot().size
     for place, path in enumerate(built_in_lessons()):
-        program.keys("alt+l", *["Down"] * place, "Return", "F5")
+        program.keys("ctrl+shift+l")
+        wait_for(lambda: program.title == "Lessons", "the lessons were not listed")
+        program.keys(*["Down"] * place, "Return")
+        wait_for(lambda: program.active == program.window, "the lesson did not open")
+        program.keys("F5")
         wait_for(lambda: program.size == screen, "it did not go full screen")
         for number, step in enumerate(open_lesson(path).steps, 1):
             if step.question:

@@ -13,7 +13,7 @@ KEYS = (
     "ctrl+shift+p ctrl+t ctrl+equal ctrl+minus "
     "ctrl+f ctrl+r ctrl+Left ctrl+Right F9 Tab Tab Up Down Home End ctrl+c "
     "ctrl+1 ctrl+1 ctrl+1 ctrl+2 ctrl+3 ctrl+4 "
-    "ctrl+5 ctrl+6 ctrl+7 ctrl+8 ctrl+9"
+    "ctrl+5 ctrl+6 ctrl+7 ctrl+8 ctrl+9 v"
 )
 CHECK_EVERY, RESTART_EVERY = 100, 1000
 

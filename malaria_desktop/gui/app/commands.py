@@ -39,9 +39,12 @@ Entry = Command | Submenu | None
 
 
 def install_commands(
-    window: QMainWindow, menus: Mapping[str, Sequence[Entry]]
+    window: QMainWindow, menus: Mapping[str, Sequence[Entry]], before: Callable[[], None]
 ) -> dict[str, QAction]:
-    """Add `menus` to the window's menu bar, and return each command's action by name."""
+    """Add `menus` to the window's menu bar, and return each command's action by name.
+
+    `before` is called ahead of every command.
+    """
     actions = {}
     for title, entries in menus.items():
         menu = QMenu(title, window)
@@ -52,7 +55,7 @@ def install_commands(
             elif isinstance(entry, Submenu):
                 menu.addMenu(refill_on_show(QMenu(entry.text, menu), entry.fill))
             else:
-                action = _make_action(entry, window)
+                action = _make_action(entry, window, before)
                 actions[entry.name] = action
                 menu.addAction(action)
                 # Its shortcuts must also work while the menu bar is hidden.
@@ -60,10 +63,11 @@ def install_commands(
     return actions
 
 
-def _make_action(command: Command, window: QMainWindow) -> QAction:
+def _make_action(command: Command, window: QMainWindow, before: Callable[[], None]) -> QAction:
     action = QAction(command.text, window)
     action.setShortcuts([QKeySequence(keys) for keys in command.keys])
     action.setMenuRole(_MENU_ROLES.get(command.name, QAction.MenuRole.NoRole))
     action.setAutoRepeat(command.name in _AUTO_REPEATING)
+    action.triggered.connect(lambda _checked=False: before())
     action.triggered.connect(lambda _checked=False: command.run())
     return action

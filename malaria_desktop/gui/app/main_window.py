@@ -93,7 +93,7 @@ class MainWindow(QMainWindow):
         self._set_initial_geometry()
         apply_appearance(self, store.appearance)
         self.dock = ParameterDock(store)
-        self.commands = install_commands(self, menus_for(self))
+        self.commands = install_commands(self, menus_for(self), before=self._commit_typing)
         self._create_panels()
         self._connect_signals()
         self.view.figure.setFocus()
@@ -137,8 +137,6 @@ class MainWindow(QMainWindow):
 
     def edit_lesson(self, add: bool = False) -> None:
         """Show the lesson editor, unless the class would see it. With `add`, first add a step."""
-        if self.lesson_editor:
-            self.lesson_editor.commit()
         if add:
             add_step(self.store, self.player)
         if self.presenter.mode is Mode.ONE_SCREEN:
@@ -191,6 +189,11 @@ class MainWindow(QMainWindow):
         self.tasks.close()
         self.store.close()
         super().closeEvent(event)
+
+    def _commit_typing(self) -> None:
+        """Put what is being typed into the lesson, since a shortcut does not move the focus."""
+        if self.lesson_editor:
+            self.lesson_editor.commit()
 
     def _remember_layout(self) -> None:
         self.preferences.geometry = _to_hex(self.presenter.placement.normal_geometry)

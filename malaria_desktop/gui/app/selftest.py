@@ -134,6 +134,7 @@ class _SelfTest:
             yield kind, partial(self._check_picture, kind)
         for path in built_in_lessons():
             yield path.stem, partial(self._check_lesson, path)
+        yield "handout", self._check_handout
         yield "own model", self._check_user_model
         yield "new model", self._check_new_model
         yield "data files", self._check_data_files
@@ -208,6 +209,13 @@ class _SelfTest:
         save_lesson(copy, lesson)
         _require(open_lesson(copy) == lesson, tr("it does not open as it was saved"))
         self.window.player.end()
+
+    def _check_handout(self) -> None:
+        lesson = open_lesson(next(iter(built_in_lessons())))
+        path = self._folder / "handout.pdf"
+        self.window.exporter.write_handout(replace(lesson, steps=lesson.steps[:2]), path)
+        self._wait_until_idle()
+        _require(_SIGNATURES["pdf"] in path.read_bytes(), tr("the file is not of its kind"))
 
     def _check_user_model(self) -> None:
         path = self._folder / "own.toml"

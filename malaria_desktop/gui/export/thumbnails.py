@@ -92,8 +92,8 @@ class Thumbnails(QObject):
 def _draw(step: Step, solved: SolvedScene) -> QImage:
     figure = new_figure(step.scene)
     figure.deleteLater()
-    # Without its question, so that the picture is not spent on the answers.
-    plain = Step(step.scene, time=step.final_time)
+    # Text would be too small to read, so the plots get all the room.
+    plain = Step(step.scene, time=step.final_time, headline=False)
     figure.present(answer_frame(step.scene, solved, Prediction(plain)))
     with suppress(InputError), ExportPage(figure, _SIZE, area=_AREA) as page:
         return page.image()

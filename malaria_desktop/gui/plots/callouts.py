@@ -1,5 +1,6 @@
 """Callouts in a time plot: a dot on a curve, with its value written beside it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -107,7 +108,7 @@ class Callouts:
         if callout.at == END:
             return float(times[-1])
         extreme = np.argmax if callout.at == PEAK else np.argmin
-        return float(times[shown[extreme(values[shown])]])
+        return _turning_time(times, values, int(shown[extreme(values[shown])]))
 
     def _value(self, index: int, time: float) -> float:
         return float(np.interp(time, self.frame.result.run.times, self.values[index]))
@@ -121,3 +122,14 @@ class Callouts:
             return value
         moment = short_time_label(self.frame.scene, time)
         return tr("{value}, {moment}").format(value=value, moment=moment)
+
+
+def _turning_time(times: Array, values: Array, index: int) -> float:
+    """The time of the peak or trough at sample `index`, refined by a parabola if it is smooth."""
+    if 0 < index < len(times) - 1:
+        before, after = np.diff(times[index - 1 : index + 2])
+        rise, fall = np.diff(values[index - 1 : index + 2])
+        # Samples are uneven beside a jump, which no parabola fits.
+        if math.isclose(before, after, rel_tol=1e-6) and rise * fall < 0:
+            return float(times[index] + after * (rise + fall) / (2 * (rise - fall)))
+    return float(times[index])

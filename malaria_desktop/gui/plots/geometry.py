@@ -227,7 +227,7 @@ def left_of(points: Array, x: float) -> Array:
     """A path that runs from left to right, as far as the pixel `x`."""
     if not len(points) or x >= points[-1].real:
         return points
-    if x < points[0].real:
+    if x <= points[0].real:
         return points[:0]
     count = int(np.searchsorted(points.real, x, side="right"))
     near = points[count - 1 : count + 1]

@@ -85,6 +85,7 @@ class PanelView(pg.GraphicsView):
         if event.button() == Qt.MouseButton.LeftButton:
             self._pressed_in_question = True
             for panel in self.panels.values():
+                panel.set_pointer(None)
                 if isinstance(panel, BasePlot) and panel.geometry().contains(event.position()):
                     self._pen = Pen(self.store, panel, _to_panel(panel, event.position()))
         return self._pressed_in_question

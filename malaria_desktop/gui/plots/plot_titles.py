@@ -11,7 +11,7 @@ from malaria_desktop.gui.plots.marks import Label
 from malaria_desktop.gui.plots.ticks import Ticks
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import RichText, elided, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, as_plain, elided, text_width
 
 # A y axis's title up to this wide, in text sizes, is upright: on its side, I looks like a dash.
 _MAX_UPRIGHT_TITLE = 1.5
@@ -41,7 +41,10 @@ def heading_row(
         (remark, appearance.theme.muted, False),
     ):
         at = complex(labels[-1].rect.right() + 0.5 * size, 0.82 * size)
-        labels += legible([Label(elided(text, size, right - at.real, bold), at, shade, size, bold)])
+        shown = elided(text, size, right - at.real, bold)
+        # A few letters of a word say nothing.
+        if shown == text or " " in as_plain(shown).strip():
+            labels += legible([Label(shown, at, shade, size, bold)])
     return legible(labels)
 
 

@@ -79,7 +79,7 @@ class TimePlot(Plot):
         self.cramped = False
         """Whether the figure has little height, so that the curves' names get less of the width."""
         self.small = False
-        """Whether it is so narrow that its heading is kept short."""
+        """Whether it is so small that it has a short heading, and no equilibrium levels."""
         self._values: list[Array] = []
         self._comparisons: list[ComparisonSeries] = []
         self._previous: list[ComparisonSeries] = []
@@ -151,11 +151,11 @@ class TimePlot(Plot):
             ]
         valued = [each.series for each in frame.display.callouts if each.at == EQUILIBRIUM]
         callouts = [mark for _, callout in self._callout_marks for mark in callout]
+        if not self.small:
+            group = self.series_group
+            marks += level_marks(group, view, area, self.appearance, self._curves, valued, callouts)
         return [
             *marks,
-            *level_marks(
-                self.series_group, view, area, self.appearance, self._curves, valued, callouts
-            ),
             *self._data_marks(),
             *self._comparison_curves,
             *self._curves,

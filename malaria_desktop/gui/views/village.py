@@ -27,7 +27,10 @@ VILLAGE = "village"
 """The key of the village among the figure's panels."""
 
 # The village's share of the width, or in an upright figure of the height.
-_VILLAGE_SHARE = 0.7
+_MIN_VILLAGE_SHARE = 0.6
+_MAX_VILLAGE_SHARE = 0.72
+# In text sizes: the width in which a time plot has room for its whole heading.
+_PLOTS_WIDTH = 17.5
 _MAX_TIME_PLOTS = 3
 
 
@@ -66,9 +69,9 @@ class VillageFigure(TimeFigure):
     def arrange(self, rect: QRectF) -> None:
         village_rect = plots_rect = rect
         if VILLAGE in self.panels and self.time_plots:
-            village_rect, plots_rect = split(
-                rect, _VILLAGE_SHARE, down=rect.width() < rect.height()
-            )
+            needed = _PLOTS_WIDTH * self.panels[VILLAGE].appearance.size / max(rect.width(), 1)
+            share = min(max(1 - needed, _MIN_VILLAGE_SHARE), _MAX_VILLAGE_SHARE)
+            village_rect, plots_rect = split(rect, share, down=rect.width() < rect.height())
         if VILLAGE in self.panels:
             self.panels[VILLAGE].place(village_rect)
         # In an export of the village alone, the legend would name curves that are not there.

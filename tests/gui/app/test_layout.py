@@ -19,7 +19,7 @@ from malaria_desktop.gui.theme.rich_text import as_plain
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.lesson import Lesson, Step
 from malaria_desktop.model.scene import Scene
-from tests.support import MODELS
+from tests.support import MODELS, numbers_in, rounded_like
 
 
 def layout_faults(driver):
@@ -100,6 +100,62 @@ def test_a_presented_lesson_gives_the_data_half_the_screen_and_clips_nothing(dri
             driver.wait_until_idle()
             found = layout_faults(driver) + projector_faults(driver)
             faults += [(path.stem, number, fault) for fault in found]
+    assert faults == []
+
+
+def numbers_on_screen(driver):
+    """Those of the headline, the sliders and the figure, but for the numbers along its axes."""
+    texts = [driver.window.headline.text]
+    texts += [row.field.text() for row in driver.window.talk_bar.rows.values()]
+    for panel in driver.figure.panels.values():
+        marks = [*panel.static.marks, *panel.playhead.marks]
+        texts += [as_plain(mark.text) for mark in marks if isinstance(mark, Label)]
+        if isinstance(panel, Plot):
+            texts += [as_plain(panel.heading), as_plain(panel.remark)]
+    return [float(number) for number in numbers_in(" ".join(texts))]
+
+
+def unshown_numbers(driver, caption):
+    """The caption's numbers that are nowhere on screen, to the digits that it gives."""
+    shown = [abs(number) for number in numbers_on_screen(driver)]
+    # These name a figure of a paper, the threshold, and the end of the paper's time axis.
+    claims = numbers_in(
+        re.sub(r"Figure \d+|(below|above|is|passes|=) 1\b(?!\.\d)|by day 100", "", caption)
+    )
+    return [
+        claim
+        for claim in claims
+        if claim.lstrip("-") not in (rounded_like(claim, number) for number in shown)
+    ]
+
+
+@pytest.mark.parametrize("path", built_in_lessons(), ids=lambda path: path.stem)
+def test_a_lesson_clips_no_question_and_shows_each_number_that_a_caption_claims(driver, path):
+    driver.keys("F5")
+    driver.resize(1024, 768)
+    lesson = open_lesson(path)
+    steps = [
+        replace(
+            step,
+            scene=step.scene.with_settings({"chance.runs": "200"}),
+            glide=None,
+            play=False,
+            time=step.final_time,
+        )
+        for step in lesson.steps
+    ]
+    driver.window.player.begin(replace(lesson, steps=tuple(steps)))
+    faults = []
+    for number, step in enumerate(steps, 1):
+        if step.question:
+            driver.wait_until_idle()
+            faults += [(number, "question", fault) for fault in layout_faults(driver)]
+            assert driver.window.headline.text.startswith(step.question)
+            driver.keys("Right")
+        driver.wait_until_idle(fully=True)
+        faults += [(number, fault) for fault in layout_faults(driver)]
+        faults += [(number, "not shown", claim) for claim in unshown_numbers(driver, step.caption)]
+        driver.keys("Right")
     assert faults == []
 
 

@@ -27,6 +27,10 @@ KEYS = (
         "Ctrl+Shift+Z",
         "F5",
         "F6",
+        "P",
+        "E",
+        "V",
+        "Ctrl+L",
         "B",
         "Esc",
         "PgDown",
@@ -160,7 +164,7 @@ class Walker:
 
     def lesson(self):
         self.window.documents.open(self.random.choice(list(built_in_lessons())), shipped=True)
-        self.window.player.go_to_step(self.random.randrange(5))
+        self.window.player.go_to_step(self.random.randrange(6))
 
     def export(self):
         kind, frame = self.random.choice(["png", "svg", "pdf", "csv"]), self.driver.figure.frame

@@ -27,7 +27,7 @@ def picture(program, place):
 
 
 def ink(program, place):
-    """The share of coloured pixels in the middle of a screen, which a question leaves white."""
+    """The share of coloured pixels in the middle of a screen, of which a question leaves few."""
     colours = picture(program, place)[150:550].astype(int)
     return (np.ptp(colours, axis=2) > 70).mean()
 
@@ -47,7 +47,8 @@ def test_a_talk_survives_plugging_swapping_mirroring_and_unplugging():
 
             wait_for(lambda: placed() == ([projector] if projector else [], main), "misplaced")
 
-        (program.home / "a.malaria").write_text(LESSON)
+        # After a step of another model, a question has no curves to keep.
+        (program.home / "a.malaria").write_text(LESSON.replace("vector", "bailey", 1))
         program.start("a.malaria")
         working = program.geometry(program.window)
         program.keys("F5")
@@ -57,7 +58,9 @@ def test_a_talk_survives_plugging_swapping_mirroring_and_unplugging():
         wait_for_windows(PROJECTOR, working)
         wait_for(lambda: ink(program, PROJECTOR) > 0.005, "the projector has no curves")
         program.keys("Next")
-        wait_for(lambda: ink(program, PROJECTOR) == 0, "the question does not hide the curves")
+        wait_for(
+            lambda: 0 < ink(program, PROJECTOR) < 0.002, "the question does not hide the curves"
+        )
         program.wait_until_idle()
         question = picture(program, PROJECTOR)
 
@@ -74,7 +77,7 @@ def test_a_talk_survives_plugging_swapping_mirroring_and_unplugging():
                 set_monitor(display, "PROJECTOR", away)
             wait_for(lambda: not projected_at(program), "the projector's window stayed")
             program.wait_until_idle()
-            assert ink(program, (0, 0, 1024, 768)) == 0
+            assert 0 < ink(program, (0, 0, 1024, 768)) < 0.002
             if away:
                 assert not projected_at(program)
                 set_monitor(display, "PROJECTOR", None)

@@ -41,7 +41,7 @@ def test_the_next_start_restores_the_scenario_the_lesson_and_the_layout(start, t
         "dark",
         "",
     )
-    second.command("lesson-2-seasons")
+    second.open_lesson("Seasons")
     assert open_lesson(Path(second.window.preferences.recent[0])) == first.window.player.lesson
 
 

@@ -7,6 +7,8 @@ from PySide6.QtGui import QGuiApplication, QImage, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication, QComboBox, QLineEdit
 
+from malaria_desktop.gui.lessons.caption import FittedLabel
+from malaria_desktop.gui.plots.marks import Curve
 from malaria_desktop.gui.theme.rich_text import as_plain
 from malaria_desktop.gui.views.registry import view_titles
 from tests.gui.window_driver import LEFT
@@ -34,12 +36,14 @@ def pixels(image):
 
 
 def shows_question(driver):
-    """Whether the question is what lies on top, over both the headline and the figure."""
-    overlay = driver.window.question_overlay
-    top = overlay.window()
-    parts = driver.window.headline, driver.figure
-    found = [top.childAt(part.mapTo(top, part.rect().center())) for part in parts]
-    return all(each is overlay or overlay.isAncestorOf(each) for each in found)
+    """Whether the question is in the headline's place, and no curve is of the hidden run."""
+    names = {
+        getattr(mark, "name", "")
+        for each in driver.figure.panels.values()
+        for mark in each.marks
+        if isinstance(mark, Curve)
+    }
+    return driver.window.headline.text == "Why?" and names <= {"previous"}
 
 
 def test_the_projector_has_the_picture_and_the_laptop_every_control(driver, lesson):
@@ -76,6 +80,24 @@ def test_only_the_lecturer_sees_the_answer_and_the_next_step(driver, lesson):
     assert "Because" not in driver.window.caption.label.text
     driver.press(bar.steps.forward)
     assert (bar.answer.isVisible(), driver.window.caption.label.text) == (False, "Because.")
+
+
+def test_notes_and_the_right_answer_are_on_the_laptop_and_a_sketch_made_there_is_projected(driver):
+    driver.open_lesson("Interventions")
+    screens = present(driver)
+    driver.keys("Right")
+    driver.wait_until_idle()
+    step = driver.window.player.step
+    assert screens.bar.answer.label.text.startswith("C: It comes back")
+    assert screens.bar.notes.isVisible()
+    assert " ".join(as_plain(line.text) for line in screens.bar.notes.label.labels) == step.notes
+    projected = [each.text for each in screens.projector.findChildren(FittedLabel)]
+    assert projected == ["The next click shows the answer."]
+    plot = "population Humans"
+    driver.drag(screens.mirror, on_laptop(driver, plot, 200, 50), on_laptop(driver, plot, 800, 300))
+    times, values = driver.data(plot, "sketch")
+    assert (times[0], times[-1]) == pytest.approx((200, 800), abs=6)
+    assert (values[0], values[-1]) == pytest.approx((50, 300), abs=10)
 
 
 def test_a_question_hides_the_result_whichever_screen_it_moves_to(driver, lesson):

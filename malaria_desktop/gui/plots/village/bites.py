@@ -1,6 +1,7 @@
 """The flash of an infection: an arrow from its source to the icon that it has just infected."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,14 @@ from malaria_desktop.gui.plots.marks import Box, Mark, SmoothCurve, arrowhead
 from malaria_desktop.gui.plots.village.population import PlacedPopulation
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.colours import translucent
+from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
 
-FLASH_SECONDS = 0.5
-"""How long a flash lasts, in play at the normal speed."""
-
+# How long a flash lasts in play at the normal speed, in seconds. Where individuals change state
+# faster than that, it lasts this multiple of their median stay, but at least a few frames.
+_FLASH_SECONDS = 0.5
+_FLASH_STAYS = 1.5
+_MIN_FLASH_SECONDS = 0.06
 # A population shows at most about this many flashes at once, or they would hide the picture.
 _MAX_FLASHES = 5
 # A flash keeps its full strength for this share of its time, and then fades.
@@ -35,6 +39,16 @@ class _Ring(NamedTuple):
     colour: str
 
 
+def flash_duration(populations: Sequence[PlacedPopulation], time_per_second: float) -> float:
+    """The model time for which a flash lasts."""
+    duration = _FLASH_SECONDS * time_per_second
+    for history in (each.history for each in populations):
+        if history and len(history.infections):
+            stay = float(np.median(history.stays[history.infections]))
+            duration = min(duration, _FLASH_STAYS * stay)
+    return max(duration, _MIN_FLASH_SECONDS * time_per_second)
+
+
 def bite_marks(
     populations: Sequence[PlacedPopulation],
     centres: Sequence[Array],
@@ -46,10 +60,10 @@ def bite_marks(
     marks: list[Mark] = []
     for index, population in enumerate(populations):
         for when, icon, carriers in _recent_infections(population, time, duration):
-            ends = [(index, icon)]
-            ends[:0] = _source(populations, carriers, when, population.zone.places[icon])
+            place = population.zone.places[icon]
+            ends = [*_source(populations, carriers, (when, when + duration), place), (index, icon)]
             # A ring round someone who has since recovered would say that the healthy infect.
-            if any(populations[each].has_moved(member, when, time) for each, member in ends):
+            if any(member in populations[each].icons_moved(when, time) for each, member in ends):
                 continue
             opacity = min((1 - (time - when) / duration) / (1 - _FULL_STRENGTH_SHARE), 1.0)
             rings = [
@@ -71,40 +85,42 @@ def _recent_infections(
 ) -> Iterator[tuple[float, int, frozenset[str]]]:
     """The time, the icon and the carriers of each infection that is flashing.
 
-    Time is cut into fixed slots, and only the first infection in each is shown. So the choice does
-    not change as the playhead moves.
+    Time is cut into fixed slots, so that the choice does not change as the playhead moves. Each
+    slot shows one infection: the first of those that will outlast the flash, or else the longest.
     """
     history = population.history
     if history is None:
         return
     slot = duration / _MAX_FLASHES
-    first = history.moves_until(slot * np.floor((time - duration) / slot))
-    recent = np.arange(first, history.moves_until(time))
-    is_infection = np.array([each.carriers is not None for each in history.transitions], bool)
-    infections = recent[is_infection[history.kinds[recent]]]
-    _, earliest = np.unique(np.ceil(history.times[infections] / slot), return_index=True)
-    for move in infections[earliest].tolist():
-        when, transition = float(history.times[move]), history.transitions[history.kinds[move]]
-        if when > time - duration and transition.carriers is not None:
-            yield when, int(history.icons[move]), transition.carriers
+    edges = slot * np.arange(np.floor((time - duration) / slot), np.floor(time / slot) + 2)
+    bounds = history.infections.searchsorted(history.times.searchsorted(edges))
+    for first, last in pairwise(bounds.tolist()):
+        moves = history.infections[first:last]
+        if len(moves):
+            move = moves[np.minimum(history.stays[moves], duration).argmax()]
+            when, transition = float(history.times[move]), history.transitions[history.kinds[move]]
+            if time - duration < when <= time:
+                yield when, int(history.icons[move]), transition.carriers or frozenset()
 
 
 def _source(
-    populations: Sequence[PlacedPopulation], carriers: frozenset[str], time: float, target: complex
+    populations: Sequence[PlacedPopulation], carriers: frozenset[str], flash: Span, target: complex
 ) -> list[tuple[int, int]]:
     """The population and the icon of a carrier near `target`, or nothing if none is drawn.
 
-    The model mixes everyone evenly, so any carrier would do. The nearest one that leaves room for
-    an arrow keeps the picture clear.
+    The model mixes everyone evenly, so any carrier would do. The picture is clearest with the
+    nearest one that stays a carrier throughout the `flash`, and leaves room for an arrow.
     """
     candidates = []
     for index, population in enumerate(populations):
-        icons = population.icons_in(carriers, time)
+        icons = population.icons_in(carriers, flash[0])
         if len(icons):
             distances = np.abs(population.zone.places[icons] - target)
-            too_near = distances < _MIN_DISTANCE * population.zone.icon_height
-            best = np.lexsort((distances, too_near))[0]
-            candidates.append((too_near[best], distances[best], index, int(icons[best])))
+            leaves = np.zeros(population.group.icon_count, int)
+            leaves[population.icons_moved(*flash)] = 1
+            faults = leaves[icons] + 2 * (distances < _MIN_DISTANCE * population.zone.icon_height)
+            best = np.lexsort((distances, faults))[0]
+            candidates.append((faults[best], distances[best], index, int(icons[best])))
     return [min(candidates)[2:]] if candidates else []
 
 

@@ -1,9 +1,9 @@
 """The key of a population: each compartment's pictogram, name and count."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.village.pictograms import TICK, Icons, Pictogram, Shape
@@ -11,31 +11,37 @@ from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.rich_text import RichText, elided, text_width
 from malaria_desktop.gui.theme.symbols import rest_label, symbol_of
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Model
+from malaria_desktop.model.model import Model, State
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.studies.village.counts import WHOLE_TOLERANCE, IconGroup, is_vector
+from malaria_desktop.numerics.studies.village.counts import WHOLE_TOLERANCE, IconGroup
 
 _FILL_BY_ROLE = {"exposed": 0.5, "infectious": 1.0}
 # In type sizes: the height of a line and of its pictograms, and the space between entries.
 _LINE_HEIGHT = 1.65
 _ICON_HEIGHT = 1.5
 _GAP = 0.7
+# The width that a pictogram is given, in its heights.
+_PERSON_ASPECT = 0.85
+_MOSQUITO_ASPECT = 1.35
 _MIN_TYPE_PIXELS = 7
 
 
 def pictograms_of(model: Model, group: IconGroup, appearance: Appearance) -> list[Pictogram]:
-    """One for each compartment. Those that share a role, or have none, are numbered."""
-    shape = Shape.MOSQUITO_WINGS_UP if is_vector(model, group.population) else Shape.PERSON
+    """One for each compartment. Those that only their colour would tell apart are numbered."""
+    shape = Shape.MOSQUITO_WINGS_UP if group.is_vector else Shape.PERSON
     pictograms = []
-    for index, (state, role) in enumerate(zip(group.states, group.roles, strict=True)):
+    looks = Counter[tuple[float, str]]()
+    for state, role in zip(group.states, group.roles, strict=True):
         if state:
             colour = appearance.colour_of(model, state)
         else:
             colour = appearance.hue("blue") if role else appearance.theme.muted
-        number = group.roles[: index + 1].count(role)
-        badge = str(index + 1) if number > 1 or not role else TICK if role == "recovered" else ""
         fill = _FILL_BY_ROLE.get(role, 0.0)
+        badge = TICK if role == "recovered" and not looks[fill, TICK] else ""
+        looks[fill, badge] += 1
+        if looks[fill, badge] > 1:
+            badge = str(looks[fill, badge])
         pictograms.append(Pictogram(shape, colour, appearance.theme.paper, fill, badge))
     return pictograms
 
@@ -53,19 +59,14 @@ class Key:
     height: float
 
     @classmethod
-    def of(cls, model: Model, group: IconGroup, room: QRectF, size: int) -> "Key":
-        """The key in the largest type, up to `size`, that fits in `room`."""
-        names = [
-            ((tr(state.label),) if state.label else symbol_of(state))
-            if state
-            else (rest_label(group.population),)
-            for state in group.states
-        ]
+    def of(cls, group: IconGroup, width: float, height: float, size: int) -> "Key":
+        """The key in the largest type, up to `size`, that fits in `width` by `height` pixels."""
+        names = [_name(group, state) for state in group.states]
         texts = [(tr(group.population.name),), *names, (_scale_note(group),)]
-        icon_aspect = 1.35 if is_vector(model, group.population) else 0.85
+        icon_aspect = _MOSQUITO_ASPECT if group.is_vector else _PERSON_ASPECT
         while True:
-            key = cls._wrapped(texts, icon_aspect, str(group.icon_count), room.width(), size)
-            if key.height <= room.height() or size <= _MIN_TYPE_PIXELS:
+            key = cls._wrapped(texts, icon_aspect, str(group.icon_count), width, size)
+            if key.height <= height or size <= _MIN_TYPE_PIXELS:
                 return key
             size -= 1
 
@@ -116,6 +117,13 @@ class Key:
             text = "<1" if is_too_few else str(counts[index])
             marks.append(Label((text,), at, colour, self.size, bold=True))
         return marks
+
+
+def _name(group: IconGroup, state: State | None) -> RichText:
+    if state is None:
+        return (rest_label(group.population),)
+    # Without the colon, a count would read as part of a symbol.
+    return (tr(state.label),) if state.label else (*symbol_of(state), ":")
 
 
 def _scale_note(group: IconGroup) -> str:

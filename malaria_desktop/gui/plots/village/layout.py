@@ -26,11 +26,12 @@ _MIN_HEIGHT_PIXELS = 4
 
 @dataclass(frozen=True)
 class ZoneRequest:
-    """What a zone has to hold. Its key is above mosquitoes, and below people."""
+    """What a zone has to hold."""
 
     icon_count: int
     is_vector: bool
     key_height: float
+    key_below: bool
     scenery_height: float = 0.0
     """The pixels to leave free above the icons."""
 
@@ -66,10 +67,11 @@ def lay_out_zones(requests: Sequence[ZoneRequest], area: QRectF, size: int) -> l
         field = rect.adjusted(margin, request.scenery_height + margin / 2, -margin, -margin / 2)
         key_rect = QRectF(field)
         if request.is_vector:
-            key_rect.setHeight(request.key_height)
-            field.setTop(key_rect.bottom() + margin / 2)
             # Mosquitoes fly about their places.
             field.adjust(margin, 0, -margin, 0)
+        if not request.key_below:
+            key_rect.setHeight(request.key_height)
+            field.setTop(key_rect.bottom() + margin / 2)
         else:
             key_rect.setTop(field.bottom() - request.key_height)
             field.setBottom(key_rect.top() - margin / 2)

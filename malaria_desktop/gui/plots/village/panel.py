@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF
 from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.plots.time_axis import short_time_label
-from malaria_desktop.gui.plots.village.bites import FLASH_SECONDS, bite_marks
+from malaria_desktop.gui.plots.village.bites import bite_marks, flash_duration
 from malaria_desktop.gui.plots.village.key import Key, pictograms_of
 from malaria_desktop.gui.plots.village.layout import MARGIN, ZoneRequest, lay_out_zones
 from malaria_desktop.gui.plots.village.population import PlacedPopulation
@@ -16,7 +16,7 @@ from malaria_desktop.gui.state.playback import normal_time_per_second
 from malaria_desktop.gui.theme.rich_text import text_width
 from malaria_desktop.model.language import tr
 from malaria_desktop.numerics.studies.village.activity import relative_transmission
-from malaria_desktop.numerics.studies.village.counts import IconGroup, icon_groups, is_vector
+from malaria_desktop.numerics.studies.village.counts import IconGroup, icon_groups
 from malaria_desktop.numerics.studies.village.history import IconHistory, VillageHistory
 
 # The keys together take at most this share of the height.
@@ -43,6 +43,7 @@ class VillagePanel(Panel):
         """From top to bottom."""
         self._keys: list[Key] = []
         self._skyline = 0.0
+        self._flash_duration = 0.0
 
     @property
     def name(self) -> str:
@@ -57,43 +58,47 @@ class VillagePanel(Panel):
         super().set_frame(frame)
         groups = icon_groups(frame.result.run)
         histories: list[IconHistory | None] = [None] * len(groups)
-        if isinstance(frame.answer, VillageHistory) and frame.answer.scenario == frame.scenario:
-            # A part of a run, or a draft, may have another largest size than the history's run.
+        answer = frame.answer
+        # Only a whole run is sure to have the same scale as the history's.
+        if (
+            isinstance(answer, VillageHistory)
+            and frame.result.finished
+            and answer.scenario == frame.scenario
+        ):
             histories = [
                 history if history and len(history.start) == group.icon_count else None
-                for group, history in zip(groups, frame.answer.groups, strict=True)
+                for group, history in zip(groups, answer.groups, strict=True)
             ]
-        pairs = zip(groups, histories, strict=True)
-        self._groups = sorted(
-            pairs, key=lambda pair: not is_vector(frame.model, pair[0].population)
-        )
+        self._groups = list(zip(groups, histories, strict=True))
+        self._groups.sort(key=lambda pair: not pair[0].is_vector)
 
     def place(self, rect: QRectF) -> None:
         super().place(rect)
-        model, size, area = self.frame.model, self.appearance.size, self._scene_rect
-        vectors = [is_vector(model, group.population) for group, _ in self._groups]
-        room = QRectF(
-            0, 0, area.width() - 2 * MARGIN * size, _MAX_KEY_SHARE * area.height() / len(vectors)
-        )
-        self._keys, requests = [], []
-        for index, (group, _) in enumerate(self._groups):
-            has_clock = vectors[index] and not index
-            key = Key.of(
-                model, group, room.adjusted(0, 0, -has_clock * self._clock_width(), 0), size
+        groups = [group for group, _ in self._groups]
+        self._keys = [self._key(group, is_top=group is groups[0]) for group in groups]
+        size = self.appearance.size
+        first_host = next(group for group in groups if not group.is_vector)
+        # Without mosquitoes, the sky is only as high as the clock.
+        sky = size * (SKYLINE_HEIGHT + _CLOCK_HEIGHT * (first_host is groups[0]))
+        requests = [
+            ZoneRequest(
+                group.icon_count,
+                group.is_vector,
+                key.height,
+                key_below=group is groups[-1],
+                scenery_height=sky if group is first_host else 0.0,
             )
-            above = SKYLINE_HEIGHT * (index == sum(vectors)) + _CLOCK_HEIGHT * (
-                not index and not has_clock
-            )
-            self._keys.append(key)
-            requests.append(ZoneRequest(group.icon_count, vectors[index], key.height, above * size))
-        self.populations = [
-            PlacedPopulation(group, history, zone, pictograms_of(model, group, self.appearance))
-            for (group, history), zone in zip(
-                self._groups, lay_out_zones(requests, area, size), strict=True
-            )
+            for group, key in zip(groups, self._keys, strict=True)
         ]
-        ground = next(each.zone for each in self.populations if not each.is_vector)
-        self._skyline = ground.rect.top() + requests[sum(vectors)].scenery_height
+        zones = lay_out_zones(requests, self._scene_rect, size)
+        self._skyline = zones[groups.index(first_host)].rect.top() + sky
+        model, appearance = self.frame.model, self.appearance
+        self.populations = [
+            PlacedPopulation(group, history, zone, pictograms_of(model, group, appearance))
+            for (group, history), zone in zip(self._groups, zones, strict=True)
+        ]
+        time_per_second = normal_time_per_second(self.frame.scenario)
+        self._flash_duration = flash_duration(self.populations, time_per_second)
 
     def static_marks(self) -> list[Mark]:
         marks = scenery_marks(self._scene_rect, self._skyline, self.appearance)
@@ -119,8 +124,7 @@ class VillagePanel(Panel):
             amounts = population.group.amounts_at(time)
             marks += key.count_marks(_key_corner(population), counts, amounts, colours)
         if frame.time is not None:
-            duration = FLASH_SECONDS * time_per_second
-            marks += bite_marks(self.populations, centres, time, duration, appearance)
+            marks += bite_marks(self.populations, centres, time, self._flash_duration, appearance)
         return marks
 
     @property
@@ -130,6 +134,13 @@ class VillagePanel(Panel):
         if prediction.revealed == 1:
             return self.frame.moment
         return max(self.frame.moment, prediction.question_time or 0.0)
+
+    def _key(self, group: IconGroup, is_top: bool) -> Key:
+        size, area = self.appearance.size, self._scene_rect
+        width = area.width() - 2 * MARGIN * size
+        if is_top and group.is_vector:
+            width -= self._clock_width()
+        return Key.of(group, width, _MAX_KEY_SHARE * area.height() / len(self._groups), size)
 
     def _clock(self, time: float) -> Label:
         size, area = self.appearance.size, self._scene_rect

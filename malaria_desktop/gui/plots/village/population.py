@@ -33,10 +33,6 @@ class PlacedPopulation:
     zone: Zone
     pictograms: list[Pictogram]
 
-    @property
-    def is_vector(self) -> bool:
-        return self.pictograms[0].shape is not Shape.PERSON
-
     def compartments(self, time: float) -> Array:
         """Each icon's compartment at `time`, of shape (icons,)."""
         if self.history is None:
@@ -46,12 +42,12 @@ class PlacedPopulation:
     def colour_of(self, icon: int, time: float) -> str:
         return self.pictograms[self.compartments(time)[icon]].colour
 
-    def has_moved(self, icon: int, start: float, end: float) -> bool:
-        """Whether an icon has changed compartment after `start`, and by `end`."""
+    def icons_moved(self, start: float, end: float) -> Array:
+        """The icons that change compartment after `start`, and by `end`."""
         history = self.history
         if history is None:
-            return False
-        return icon in history.icons[history.moves_until(start) : history.moves_until(end)]
+            return np.empty(0, int)
+        return history.icons[history.moves_until(start) : history.moves_until(end)]
 
     def icons_in(self, states: Collection[str], time: float) -> Array:
         """The icons that are in any of `states` at `time`."""
@@ -64,7 +60,7 @@ class PlacedPopulation:
         The more `transmission` there is, relative to its mean, the more mosquitoes fly.
         """
         places = self.zone.places
-        if not self.is_vector:
+        if not self.group.is_vector:
             return places, np.zeros(len(places), int)
         thresholds, phases, speeds = _flight_patterns(len(places))
         flight = np.clip((_FLYING_AT_MEAN * transmission - thresholds) / _TAKE_OFF_SHARE, 0, 1)
@@ -84,7 +80,7 @@ class PlacedPopulation:
         for kind in np.unique(kinds[compartments != self.group.vacant]).tolist():
             compartment, pose = divmod(kind, pose_count)
             pictogram = self.pictograms[compartment]
-            if self.is_vector:
+            if self.group.is_vector:
                 pictogram = replace(pictogram, shape=_POSES[pose // 2], mirrored=bool(pose % 2))
             state = self.group.states[compartment]
             name = state.name if state else f"rest {self.group.population.name}"

@@ -39,6 +39,8 @@ class IconGroup:
     """
 
     population: Population
+    is_vector: bool
+    """Whether it is not a host, in a model that has one."""
     states: tuple[State | None, ...]
     """None is the rest of a population whose states do not hold all of it."""
     roles: tuple[str, ...]
@@ -94,14 +96,10 @@ def icon_groups(run: Run) -> list[IconGroup]:
     groups = []
     for population in populations:
         sharing = sum(each.host == population.host for each in populations)
-        budget = _MAX_VECTOR_ICONS if is_vector(model, population) else _MAX_HOST_ICONS
-        groups.append(_icon_group(run, population, budget / sharing))
+        is_vector = not population.host and any(each.host for each in populations)
+        budget = _MAX_VECTOR_ICONS if is_vector else _MAX_HOST_ICONS
+        groups.append(_icon_group(run, population, is_vector, budget / sharing))
     return groups
-
-
-def is_vector(model: Model, population: Population) -> bool:
-    """Whether the population is not a host, in a model that has one."""
-    return bool(model.hosts) and not population.host
 
 
 def has_negative_states(run: Run) -> bool:
@@ -119,11 +117,19 @@ def _held(run: Run, population: Population) -> Array:
     return run.states[[index[state.name] for state in members_of(population)]]
 
 
-def _icon_group(run: Run, population: Population, budget: float) -> IconGroup:
+def _role(model: Model, state: State) -> str:
+    """A state's role. One that can be infected is not shown as immune, unless its file says so."""
+    can_be_infected = any(flow.infection and flow.source == state.name for flow in model.flows)
+    if can_be_infected and not (state.role or state.infected):
+        return "susceptible"
+    return apparent_roles(model)[state.name]
+
+
+def _icon_group(run: Run, population: Population, is_vector: bool, budget: float) -> IconGroup:
     model = run.scenario.model
     members = members_of(population)
     states: tuple[State | None, ...] = members
-    roles = tuple(apparent_roles(model)[state.name] for state in members)
+    roles = tuple(_role(model, state) for state in members)
     values = np.maximum(_held(run, population), 0)
     size = next((each for each in derived_series(model) if each.population is population), None)
     if size:
@@ -144,7 +150,7 @@ def _icon_group(run: Run, population: Population, budget: float) -> IconGroup:
         scale = max(scale, 1.0)
     count = math.ceil(peak / scale - WHOLE_TOLERANCE / 2)
     amounts = np.vstack([values / scale, np.maximum(count - totals / scale, 0)])
-    return IconGroup(population, states, roles, scale, count, run.times, amounts)
+    return IconGroup(population, is_vector, states, roles, scale, count, run.times, amounts)
 
 
 def _round_scale(least: float) -> float:

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -44,6 +45,21 @@ class IconHistory:
     """For each icon in turn, its start and then its moves, as icon * (moves + 1) + moves so far."""
     sorted_compartments: Array
     """The compartment that each of those leads to."""
+
+    @cached_property
+    def infections(self) -> Array:
+        """The indices of the moves that are infections."""
+        is_infection = np.array([each.carriers is not None for each in self.transitions], bool)
+        return np.flatnonzero(is_infection[self.kinds])
+
+    @cached_property
+    def stays(self) -> Array:
+        """For each move, the time until its icon moves again, which may be infinite."""
+        order = np.argsort(self.icons, kind="stable")
+        same_icon = np.diff(self.icons[order]) == 0
+        stays = np.full(len(order), np.inf)
+        stays[order[:-1][same_icon]] = np.diff(self.times[order])[same_icon]
+        return stays
 
     def moves_until(self, time: float) -> int:
         """How many moves have been made by `time`."""

@@ -60,11 +60,12 @@ def _signed_transitions(run: Run, group: IconGroup, moved: Array) -> dict[Transi
             signed[Transition(source, target)] += icons
     if elsewhere != group.vacant:
         signed[Transition(group.vacant, elsewhere)] -= np.diff(group.amounts[group.vacant])
-    # A drug round is a jump, which ends at the first sample that is not before it.
-    rounds = np.searchsorted(run.times, [each.start for each in run.scenario.drug_rounds])
-    intervals = np.unique(rounds[(rounds > 0) & (rounds < len(run.times))]) - 1
+    # A drug round is a jump, just after the sample at its time.
+    starts = [each.start for each in run.scenario.drug_rounds if each.start < run.times[-1]]
+    intervals = np.unique(np.searchsorted(run.times, starts, side="right")) - 1
     for infected, susceptible in model.cure_targets.items():
         if infected in numbers:
             cure = Transition(numbers[infected], numbers.get(susceptible, elsewhere))
-            signed[cure][intervals] -= np.diff(group.amounts[cure.source])[intervals]
+            falls = -np.diff(group.amounts[cure.source])[intervals]
+            signed[cure][intervals] += np.maximum(falls, 0)
     return signed
