@@ -20,7 +20,6 @@ from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.integrate.individuals import members_of
-from malaria_desktop.numerics.studies.village.counts import has_negative_states
 from malaria_desktop.numerics.studies.village.history import VillageHistory, village_history
 
 VILLAGE = "village"
@@ -34,25 +33,16 @@ _PLOTS_WIDTH = 17.5
 _MAX_TIME_PLOTS = 3
 
 
-def _why_no_village(frame: Frame) -> str:
-    """A sentence to show in place of the village, or nothing if it can be drawn."""
-    if not any(members_of(population) for population in frame.model.populations):
-        return tr("This model only keeps tallies, so it has no individuals to draw.")
-    if has_negative_states(frame.result.run):
-        return tr("A state goes below zero in this run, so it cannot be drawn as individuals.")
-    return ""
-
-
 class VillageFigure(TimeFigure):
     """The village, and a stack of small time plots."""
 
     waits_for_job = False
 
     def present(self, frame: Frame) -> None:
-        previous = self.frame
-        is_checked = previous is not None and previous.result.run is frame.result.run
-        sentence = previous.placeholder if previous and is_checked else _why_no_village(frame)
-        super().present(with_placeholder(frame, sentence))
+        if not any(map(members_of, frame.model.populations)):
+            sentence = tr("This model only keeps tallies, so it has no individuals to draw.")
+            frame = with_placeholder(frame, sentence)
+        super().present(frame)
 
     def job(self, scene: Scene) -> Job[VillageHistory]:
         return Job.of(village_history, scene.scenario)

@@ -106,14 +106,10 @@ def test_a_model_without_mosquitoes_has_none_and_no_two_states_differ_only_in_co
     assert len({(key.filled, key.badge) for key in keys}) == len(keys) >= 5
 
 
-def test_a_state_below_zero_gets_a_sentence_and_an_empty_model_an_empty_village(driver):
-    show(
-        driver,
-        custom(
-            'states = { x = { initial = 5, min = -9 } }\nflows = [{ from = "x", rate = "x + 1" }]'
-        ),
-    )
-    assert "below zero" in driver.figure.frame.placeholder
+def test_a_model_of_tallies_gets_a_sentence_and_an_empty_model_an_empty_village(driver):
+    tally = 'states = { x = { initial = 0, role = "counter" } }\nflows = [{ to = "x", rate = "1" }]'
+    show(driver, custom(tally))
+    assert "only keeps tallies" in driver.figure.frame.placeholder
     show(driver, custom('states = { x = 0 }\nflows = [{ from = "x", rate = "x" }]'))
     assert (len(icons(driver, "x")), driver.texts("village")[-1]) == (0, "0")
 

@@ -102,21 +102,6 @@ def icon_groups(run: Run) -> list[IconGroup]:
     return groups
 
 
-def has_negative_states(run: Run) -> bool:
-    """Whether a state that should count individuals goes below zero."""
-    for population in run.scenario.model.populations:
-        held = _held(run, population)
-        if held.size and held.min() < -_NEGLIGIBLE_SHARE * np.abs(held).max():
-            return True
-    return False
-
-
-def _held(run: Run, population: Population) -> Array:
-    """The values of the population's member states, of shape (members, samples)."""
-    index = run.scenario.model.state_index
-    return run.states[[index[state.name] for state in members_of(population)]]
-
-
 def _role(model: Model, state: State) -> str:
     """A state's role. One that can be infected is not shown as immune, unless its file says so."""
     can_be_infected = any(flow.infection and flow.source == state.name for flow in model.flows)
@@ -130,7 +115,7 @@ def _icon_group(run: Run, population: Population, is_vector: bool, budget: float
     members = members_of(population)
     states: tuple[State | None, ...] = members
     roles = tuple(_role(model, state) for state in members)
-    values = np.maximum(_held(run, population), 0)
+    values = np.maximum(run.states[[model.state_index[state.name] for state in members]], 0)
     size = next((each for each in derived_series(model) if each.population is population), None)
     if size:
         total = np.nan_to_num(run.series[size.name], posinf=0, neginf=0)
