@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
-from PySide6.QtWidgets import QMainWindow, QWidget
+from PySide6.QtWidgets import QMainWindow, QTabWidget, QWidget
 
 from malaria_desktop.files.data.cells import DATA_SUFFIXES
 from malaria_desktop.files.lesson_reader import is_toml_file
@@ -55,6 +55,8 @@ _WIDE_SCREEN_SHARE = 0.88
 _WIDE_SCREEN_PIXELS = 1400
 # Width and height, in pixels. The text follows the window's size, so this must not follow the text.
 _MINIMUM_SIZE = (480, 360)
+# In text sizes: the width that has room for the parameters, the picture and the lesson editor.
+_THREE_COLUMNS_WIDTH = 80
 
 
 class MainWindow(QMainWindow):
@@ -142,7 +144,10 @@ class MainWindow(QMainWindow):
         if self.presenter.mode is Mode.ONE_SCREEN:
             return
         editor = self.lesson_editor or self._create_lesson_editor()
+        if editor.isHidden():
+            self._dock_lesson_editor(editor)
         editor.show()
+        editor.raise_()
         editor.start_caption()
 
     def edit_model(self, new: bool = False) -> None:
@@ -243,9 +248,15 @@ class MainWindow(QMainWindow):
         )
         thumbnails.changed.connect(editor.steps.viewport().update)
         self.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)
-        self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, editor)
-        self.resizeDocks([editor], [editor.minimumSizeHint().width()], Qt.Orientation.Horizontal)
+        self.setTabPosition(Qt.DockWidgetArea.LeftDockWidgetArea, QTabWidget.TabPosition.North)
         return editor
+
+    def _dock_lesson_editor(self, editor: LessonEditor) -> None:
+        """Put it on the right or, if the picture needs that room, in a tab with the parameters."""
+        self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, editor)
+        if self.width() < _THREE_COLUMNS_WIDTH * self.store.appearance.size:
+            self.tabifyDockWidget(self.dock, editor)
+        self.resizeDocks([editor], [editor.minimumSizeHint().width()], Qt.Orientation.Horizontal)
 
     def _create_model_editor(self) -> ModelEditor:
         # Imported here, so that the start does not wait for it.

@@ -46,11 +46,11 @@ class PanelView(pg.GraphicsView):
             super().mouseDoubleClickEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._pressed_in_question:
-            pen = self._pen
-            # A key may have revealed the answer, or removed the plot, in the course of the stroke.
-            if pen and self.store and self.store.answer_hidden and pen.plot in self.panels.values():
-                pen.move_to(_to_panel(pen.plot, event.position()))
+        is_hidden = self.store is not None and self.store.answer_hidden
+        # A key may have revealed the answer, or removed the plot, in the course of the stroke.
+        if self._pen and is_hidden and self._pen.plot in self.panels.values():
+            self._pen.move_to(_to_panel(self._pen.plot, event.position()))
+        if is_hidden or self._pressed_in_question:
             return
         super().mouseMoveEvent(event)
         for panel in self.panels.values():

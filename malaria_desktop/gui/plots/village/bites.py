@@ -20,7 +20,7 @@ _FLASH_SECONDS = 0.5
 _FLASH_STAYS = 1.5
 _MIN_FLASH_SECONDS = 0.06
 # A population shows at most about this many flashes at once, or they would hide the picture.
-_MAX_FLASHES = 5
+_MAX_FLASHES = 4
 # A flash keeps its full strength for this share of its time, and then fades.
 _FULL_STRENGTH_SHARE = 0.6
 # The radius of the ring round an icon, in its heights, and the opacity inside it.
