@@ -49,7 +49,7 @@ def test_a_model_takes_one_file_and_a_view_one_file_and_one_line(tmp_path):
     shutil.copytree(RESOURCES, package / "resources", dirs_exist_ok=True)
     (package / "resources/models/short.toml").write_text(SHORT_FILE)
     (package / "gui/views/peak.py").write_text(VIEW)
-    registry, last = package / "gui/views/registry.py", '"village": tr("Village"),'
+    registry, last = package / "gui/views/registry.py", '"data": tr("Data"),'
     registry.write_text(registry.read_text().replace(last, f'{last}\n"peak": tr("Peak"),'))
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
     used = subprocess.run(

@@ -20,8 +20,9 @@ def views(program, folder):
     for model in model_listing():
         (file := program.home / "model.malaria").write_text(f'[[steps]]\nmodel = "{model.id}"\n')
         program.start(file)
-        for number, view in enumerate(view_titles(), 1):
-            program.keys("v" if view == "village" else f"ctrl+{number}")
+        numbers = iter(range(1, 10))
+        for view in view_titles():
+            program.keys("v" if view == "village" else f"ctrl+{next(numbers)}")
             in_each_theme(program, folder, f"{model.id}-{view}")
         program.quit()
 

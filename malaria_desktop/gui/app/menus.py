@@ -31,8 +31,8 @@ from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.gui.widgets.menus import add_option
 from malaria_desktop.model.language import tr
 
-# The keys of the first views, in order.
-_VIEW_KEYS = (*(f"Ctrl+{number}" for number in range(1, 10)), "V")
+# These views have a letter for their shortcut. The others have Ctrl+1 to Ctrl+9, in order.
+_VIEW_LETTERS = {"village": "V"}
 # A Mac's function keys need Fn, so its menu shows the key that slide programs use there. Qt takes
 # Ctrl to mean Command.
 _PRESENT_KEYS = ("F5", "Shift+F5", "Ctrl+Shift+Return")
@@ -220,8 +220,10 @@ def _fill_themes(store: Store, presenter: Presenter, menu: QMenu) -> None:
 
 
 def _select_view_commands(store: Store) -> Iterator[Command]:
-    for index, (name, title) in enumerate(view_titles().items()):
-        keys = _VIEW_KEYS[index : index + 1]
+    numbered = (f"Ctrl+{number}" for number in range(1, 10))
+    for name, title in view_titles().items():
+        key = _VIEW_LETTERS.get(name) or next(numbered, None)
+        keys = (key,) if key else ()
         yield Command(f"view-{name}", title, partial(store.update_scene, view=name), keys)
 
 

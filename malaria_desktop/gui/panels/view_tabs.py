@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QSizePolicy, QTabBar, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.gui.views.registry import TABS, view_name, view_titles, view_type
+from malaria_desktop.gui.views.registry import TAB_COUNT, view_name, view_titles, view_type
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import row
 from malaria_desktop.gui.widgets.menus import menu_button
@@ -17,7 +17,7 @@ from malaria_desktop.model.language import tr
 class ViewTabs(QWidget):
     """The current view, under a bar of tabs that choose it.
 
-    The views in TABS always have a tab. The others are in the More menu, and have a tab only
+    The first TABS views always have a tab. The others are in the More menu, and have a tab only
     while they are current. A view is created when it is first shown, and then kept.
     """
 
@@ -91,13 +91,13 @@ class ViewTabs(QWidget):
 
     def _select_tab(self, current: int) -> None:
         with QSignalBlocker(self.tabs):
-            for index, name in enumerate(view_titles()):
-                self.tabs.setTabVisible(index, name in TABS or index == current)
+            for index in range(TAB_COUNT, self.tabs.count()):
+                self.tabs.setTabVisible(index, index == current)
             # At its old width, the bar would scroll to bring the new tab into sight.
             self.tabs.adjustSize()
             self.tabs.setCurrentIndex(current)
         self.tabs.updateGeometry()
 
     def _fill_more_menu(self, menu: QMenu) -> None:
-        names = [name for name in view_titles() if name not in TABS]
+        names = list(view_titles())[TAB_COUNT:]
         menu.addActions([self._commands[f"view-{name}"] for name in names])

@@ -15,7 +15,7 @@ from malaria_desktop.gui.plots.marks import Curve, Dot, Label, Mark, Polygon, Se
 from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.plot_marks import Band, Target
 from malaria_desktop.gui.plots.portrait_start import add_trajectory, move_start, state_ceiling
-from malaria_desktop.gui.plots.previous_curves import previous_marks
+from malaria_desktop.gui.plots.previous_curves import previous_curves, previous_name
 from malaria_desktop.gui.plots.ticks import (
     DRAG_HEADROOM,
     headroom,
@@ -121,7 +121,7 @@ class Portrait(Plot):
 
     def describe_axes(self) -> tuple[Axis, Axis]:
         self.heading = (tr("Phase portrait"),)
-        self.remark = _remark(self.frame)
+        self.remark = (previous_name(self.frame),) if self._previous else _remark(self.frame)
         x_index, y_index = self.state_indices
         x_axis, y_axis = self._state_axis(x_index, X_ZOOM), self._state_axis(y_index, Y_ZOOM)
         if self._shows_negative:
@@ -167,6 +167,9 @@ class Portrait(Plot):
 
     def playhead_marks(self) -> list[Mark]:
         paths = [mark.points for mark in self.static.marks if isinstance(mark, Curve)]
+        if X_ZOOM in self.frame.display.zoom:
+            # Most of a path may be out of view, which would leave few points to avoid.
+            paths = [path[self.viewport.contains(path, self.area.width() / 4)] for path in paths]
         nullcline_points = [line.segments[:, 0] for line in self._nullclines]
         obstacles = [*map(resample_evenly, paths), *nullcline_points]
         placer = LabelPlacer(self.label_area, self.appearance, obstacles)
@@ -293,14 +296,14 @@ class Portrait(Plot):
         arrowheads = direction_marks(points, self.viewport, length, colour, _MAX_ARROWHEADS)
         return [Curve(points, colour, weight * stroke, name), *arrowheads]
 
-    def _previous_paths(self) -> list[Mark]:
+    def _previous_paths(self) -> list[Curve]:
         previous = self._previous
         if previous is None:
             return []
         runs = (previous.result.run, *previous.result.trajectories)
         colour = self.appearance.theme.muted
         paths = [(self._path(_states_between(run, 0, previous.moment)), colour) for run in runs]
-        return previous_marks(paths, self.label_area, self.frame)
+        return previous_curves(paths, self.appearance)
 
     def _paths_until(self, time: float) -> list[Mark]:
         """The trajectories and the run, as far as `time`."""

@@ -2,23 +2,26 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from PySide6.QtCore import QRectF
 
-from malaria_desktop.gui.plots.geometry import arc_lengths, resample_evenly
+from malaria_desktop.gui.plots.geometry import resample_evenly
 from malaria_desktop.gui.plots.labels import LabelPlacer
 from malaria_desktop.gui.plots.marks import Curve, Mark
 from malaria_desktop.gui.plots.series import groups_for
 from malaria_desktop.gui.state.frame import Frame
+from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.model.language import tr
 from malaria_desktop.numerics.arrays import Array
 
 # The views that draw the run's series against time.
 _RUN_VIEWS = ("dynamics", "village")
+# Previous curves are left out if they go above this multiple of the present population.
 _MAX_CEILING_RATIO = 3
 # The line width, in strokes.
 _WEIGHT = 0.6
-# In text sizes: a shorter curve gets no label.
-_MIN_LABELLED_LENGTH = 2
+# In text sizes: a narrower curve gets no label.
+_MIN_LABELLED_WIDTH = 1.5
 # The label may stand beside these of 11 points along the first curve, in order of preference.
 _LABEL_POINTS = 11
 _LABEL_ANCHORS = [7, 5, 9, 3]
@@ -43,17 +46,24 @@ def fits_under(values: Array, ceiling: float) -> bool:
     return not (values > _MAX_CEILING_RATIO * ceiling).any()
 
 
-def previous_marks(paths: Sequence[tuple[Array, str]], area: QRectF, frame: Frame) -> list[Mark]:
-    """A thin curve for each (points, colour). The first is labelled within `area`."""
-    appearance = frame.appearance
+def previous_name(frame: Frame) -> str:
+    """What the previous curves are called."""
+    return tr("previous step") if frame.prediction.step else tr("before")
+
+
+def previous_curves(paths: Sequence[tuple[Array, str]], appearance: Appearance) -> list[Curve]:
+    """A thin curve for each (points, colour)."""
     width = _WEIGHT * appearance.line_width
-    curves = [
-        Curve(points, colour, width, "previous") for points, colour in paths if len(points) > 1
-    ]
-    if not curves or arc_lengths(curves[0].points)[-1] < _MIN_LABELLED_LENGTH * appearance.size:
+    return [Curve(points, colour, width, "previous") for points, colour in paths if len(points) > 1]
+
+
+def previous_marks(paths: Sequence[tuple[Array, str]], area: QRectF, frame: Frame) -> list[Mark]:
+    """`previous_curves` of a plot against time. The first is labelled within `area`."""
+    appearance = frame.appearance
+    curves = previous_curves(paths, appearance)
+    if not curves or np.ptp(curves[0].points.real) < _MIN_LABELLED_WIDTH * appearance.size:
         return [*curves]
     placer = LabelPlacer(area, appearance, [resample_evenly(curve.points) for curve in curves])
     anchors = resample_evenly(curves[0].points, _LABEL_POINTS)[_LABEL_ANCHORS]
-    text = tr("previous step") if frame.prediction.step else tr("before")
-    label = placer.place((text,), anchors, curves[0].colour, appearance.size / 3)
+    label = placer.place((previous_name(frame),), anchors, curves[0].colour, appearance.size / 3)
     return [*curves, *label]

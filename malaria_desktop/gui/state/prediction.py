@@ -49,13 +49,15 @@ class Prediction:
     def question_time(self) -> float | None:
         """Where the playhead waits during the question, if the step has one.
 
-        That is where the step before left it, if that showed the same run, and otherwise at 0.
+        That is where the step before left it, if that had the same run and view, or else at 0.
         """
         step, previous = self.step, self.previous
         if step is None:
             return None
-        if previous and previous.final_time and previous.scene.scenario == step.scene.scenario:
-            return previous.final_time
+        if previous and previous.final_time:
+            before, now = previous.scene, step.scene
+            if (before.scenario, before.view) == (now.scenario, now.view):
+                return previous.final_time
         return 0.0 if step.play or step.time is not None else None
 
     @property

@@ -10,8 +10,8 @@ from malaria_desktop.gui.views.view import View
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
 
-TABS = ("dynamics", "threshold", "map", "sensitivity", "equations", "village")
-"""The views that have a tab of their own. The others are in the More menu."""
+TAB_COUNT = 6
+"""How many views, from the first, have a tab of their own. The others are in the More menu."""
 
 
 def view_titles() -> dict[str, str]:
@@ -22,11 +22,11 @@ def view_titles() -> dict[str, str]:
         "map": tr("Map"),
         "sensitivity": tr("Sensitivity"),
         "equations": tr("Equations"),
+        "village": tr("Village"),
         "solve": tr("Solve for"),
         "stability": tr("Stability"),
         "chance": tr("Chance"),
         "data": tr("Data"),
-        "village": tr("Village"),
     }
 
 
