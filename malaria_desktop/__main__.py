@@ -107,7 +107,7 @@ def _dispatch(options: argparse.Namespace) -> int:
         lesson = named_lesson(options.lesson)
         from malaria_desktop.gui.app.headless import write_handout
 
-        write_handout(lesson, Path(options.pdf))
+        write_handout(lesson, Path(options.pdf), source=Path(options.lesson))
         return 0
     module, function = _HANDLERS[options.command]
     getattr(import_module(f"malaria_desktop.cli.{module}"), function)(options)

@@ -65,6 +65,10 @@ class Facts:
         values = self.settled_year()[name]
         return 100 * values.max(), 100 * values.min()
 
+    def seasonal_fall(self, name):
+        peak, trough = self.seasonal_extremes(name)
+        return peak / trough
+
     def r0_with(self, **changes):
         return oracles.solved(self.case.with_values(changes))[0]
 
@@ -168,7 +172,7 @@ FACTS = {
         2: lambda f: [f.case.seasons[0].peak, f.seasonal_peak_day("v"), f.seasonal_peak_day("i")],
         4: lambda f: [f.p_b, f.r0],
         5: lambda f: [f.r0, seasonal_vector.r0(f.case), 1],
-        6: lambda f: [*f.seasonal_extremes("i"), *f.seasonal_extremes("v")],
+        6: lambda f: [*f.seasonal_extremes("v"), *f.seasonal_extremes("i")],
     },
     "3-incubation-and-immunity": {
         2: lambda f: [f.S_H, f.r0, f.peak("I_H"), f.peak_day("I_H"), f.at(35)["S_H"]],
@@ -186,7 +190,7 @@ FACTS = {
         3: lambda f: [f.S_V, f.case.until, 3, f.at(100)["total_mosquitoes"], f.gamma_V / f.mu_V],
         4: lambda f: [4, *f.scene.family.values, f.eta_V],
         5: lambda f: [5, f.peak("E_H")],
-        6: lambda f: [f.eta_V / f.scene.family.values[0], 6, f.peak("I_H")],
+        6: lambda f: [f.eta_V / f.scene.pins[0].values["eta_V"], 6, f.peak("I_H")],
         7: lambda f: [7, f.at(100)["R_H"]],
         8: lambda f: [8],
         9: lambda f: [9, f.peak("E_V")],
@@ -209,7 +213,7 @@ FACTS = {
         7: lambda f: [1],
     },
     "6-below-one": {
-        1: lambda f: [1],
+        1: lambda f: [1, f.r0],
         2: lambda f: [f.E_h + f.I_h, 100 * f.at(36500)["prevalence"]],
         3: lambda f: [1],
         4: lambda f: [
@@ -257,7 +261,10 @@ ANSWERS = {
     ("1-threshold", 8): (lambda f: f.r0 > 1, "No"),
     ("2-seasons", 2): (lambda f: f.seasonal_peak_day("i") > 180 + 61, "Months later"),
     ("2-seasons", 5): (lambda f: seasonal_vector.r0(f.case) > 1, "No"),
-    ("2-seasons", 6): (lambda f: f.seasonal_extremes("i")[1] > f.seasonal_extremes("v")[0], "Peo"),
+    ("2-seasons", 6): (
+        lambda f: round(f.seasonal_fall("i")) == 2 and f.seasonal_fall("v") > 10,
+        "It all but",
+    ),
     ("3-incubation-and-immunity", 3): (
         lambda f: f.peak("I_H") < f.peak("I_H", sigma_V=1 / 7),
         "La",

@@ -38,6 +38,8 @@ class Preferences:
     """The file of the open document, if it had one."""
     unsaved: bool = False
     """Whether that document had unsaved changes."""
+    asking: bool = False
+    """Whether the current step's question had yet to be answered."""
 
 
 def read_preferences(path: Path) -> Preferences:

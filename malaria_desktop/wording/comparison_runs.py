@@ -32,13 +32,14 @@ def other_differences(comparison: ComparisonRun) -> list[str]:
     if pin.regime.active_seasons != main.regime.active_seasons:
         phrases.append(_season_phrase(pin, main))
     if (pin.measures, pin.scalings) != (main.measures, main.scalings):
-        phrases += _intervention_phrases(pin) or [tr("no interventions")]
+        phrases += intervention_phrases(pin)
     if pin.earlier != main.earlier:
         phrases.append(tr("changed in play") if pin.earlier else tr("unchanged in play"))
     return phrases
 
 
-def _intervention_phrases(scenario: Scenario) -> list[str]:
+def intervention_phrases(scenario: Scenario) -> list[str]:
+    """A short phrase for each of the scenario's interventions, or one to say that it has none."""
     names = measure_labels(scenario.model)
     measures = [
         f"{names[measure.name].lower()} {format_percent(measure.coverage)}"
@@ -47,7 +48,7 @@ def _intervention_phrases(scenario: Scenario) -> list[str]:
     scalings = [
         f"{scaling.parameter} × {format_number(scaling.factor)}" for scaling in scenario.scalings
     ]
-    return measures + scalings
+    return measures + scalings or [tr("no interventions")]
 
 
 def _season_phrase(pin: Scenario, main_run: Scenario) -> str:

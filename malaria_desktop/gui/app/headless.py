@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -43,8 +44,14 @@ def write_pictures(scene: Scene, paths: Mapping[str, Path]) -> None:
         _write_picture(figure, kind, path)
 
 
-def write_handout(lesson: Lesson, path: Path) -> None:
-    """Write the lesson as a PDF. A step that has no picture is named on standard error."""
+def write_handout(lesson: Lesson, path: Path, source: Path) -> None:
+    """Write a lesson that was read from `source` as a PDF.
+
+    A step that has no picture is named on standard error.
+    """
+    with suppress(OSError):
+        if path.samefile(source):
+            raise InputError(Message("the handout would overwrite the lesson; name another file."))
     if path == Path("-"):
         raise InputError(Message("a handout cannot go to standard output; name a file."))
     prepare_application(offscreen=True)

@@ -128,7 +128,7 @@ class MainWindow(QMainWindow):
         """Handle Esc: end a blank or a sketch, dismiss a notice, leave the talk or cancel work."""
         if self.presenter.blank:
             self.presenter.set_blank(False)
-        elif self.store.answer_hidden and not self.store.prediction.step:
+        elif self.store.answer_hidden and self.store.prediction.by_pen:
             self.player.toggle_pen()
         elif self.presenter.active and not (self.tasks.busy or self.notice.isVisible()):
             self.presenter.leave()

@@ -12,7 +12,7 @@ from malaria_desktop.files.preferences import Preferences, preferences_text
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.gui.app.documents import Documents
 from malaria_desktop.gui.state.file_task import FileTask
-from malaria_desktop.gui.state.lesson_player import DocumentFile, LessonPlayer
+from malaria_desktop.gui.state.lesson_player import DocumentFile, LessonPlayer, Position
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
@@ -82,8 +82,8 @@ class Recovery(QObject):
         path = Path(preferences.path) if preferences.path and is_complete else None
         last_saved = None if preferences.unsaved else (lesson or scenario)
         index = min(max(preferences.step, 0), len(lesson.steps) - 1) if lesson else 0
-        self._player.set_position(lesson, index, DocumentFile(path, last_saved))
-        self._store.load(scenario.steps[0].scene, scenario.steps[0].time)
+        position = Position(lesson, index, DocumentFile(path, last_saved), preferences.asking)
+        self._player.restore(position, scenario.steps[0].scene, scenario.steps[0].time)
         if self._crashed:
             self._store.warning_posted.emit(
                 tr("The program did not close properly last time. Your work has been recovered.")
@@ -128,6 +128,7 @@ class Recovery(QObject):
     def _update_preferences(self) -> None:
         player = self._player
         self._preferences.step = player.index if player.lesson else _NO_LESSON
+        self._preferences.asking = player.is_asking
         self._preferences.path = str(player.source.path or "")
         self._preferences.unsaved = self._documents.modified
 

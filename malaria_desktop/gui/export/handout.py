@@ -38,7 +38,7 @@ _MARGIN = 28
 _CAPTION_SIZE = 19
 _SMALL_SIZE = 12
 _SMALL_LINE = 19
-_MAX_CAPTION_LINES = 4
+_MAX_CAPTION_LINES = 8
 # The picture's area in square text heights, which gives type of about 14 points.
 _PICTURE_AREA = 1700
 

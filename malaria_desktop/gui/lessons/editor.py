@@ -4,21 +4,30 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
-from malaria_desktop.gui.lessons.editor_pages import CaptionPage, LessonPage, QuestionPage, TextBox
+from malaria_desktop.gui.lessons.editor_pages import (
+    CaptionPage,
+    Fields,
+    LessonPage,
+    QuestionPage,
+    TextBox,
+)
 from malaria_desktop.gui.lessons.step_list import StepList, ThumbnailSource
 from malaria_desktop.gui.state.lesson_player import DocumentFile, LessonPlayer
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.lesson import Lesson, Step
+from malaria_desktop.model.lesson import MAX_NOTES, Lesson, Step
 
 _MARGIN_PIXELS = 6
+
+_Edited = TypeVar("_Edited", Step, Lesson)
 
 
 def add_step(store: Store, player: LessonPlayer) -> None:
@@ -51,6 +60,7 @@ class LessonEditor(QDockWidget):
         self._thumbnails = thumbnails
         self._shown_position: tuple[Lesson | None, int] | None = None
         self._is_committing = False
+        self._error: InputError | None = None
         self.setObjectName("lesson editor")
         self.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetClosable)
         self.setTitleBarWidget(QWidget())  # An empty widget removes the title bar.
@@ -58,7 +68,7 @@ class LessonEditor(QDockWidget):
         self._create_step_buttons()
         self.caption_page = CaptionPage(self.commit)
         self.question_page = QuestionPage(self.commit, self._ask)
-        self.notes = TextBox(tr("Notes, shown only on your own screen"), self.commit)
+        self.notes = TextBox(tr("Notes, shown only on your own screen"), MAX_NOTES, self.commit)
         self.lesson_page = LessonPage(self.commit)
         self.tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
         self.tabs.setAccessibleName(tr("What to edit"))
@@ -71,6 +81,8 @@ class LessonEditor(QDockWidget):
         for button in (*self._step_buttons, self.question_page.ask, self.save):
             # A click must take the focus, since that commits the text that was being typed.
             button.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        for box in self.findChildren(TextBox):
+            box.limit_reached.connect(self._report_limit)
         player.changed.connect(self._refresh)
         self._refresh()
 
@@ -80,24 +92,26 @@ class LessonEditor(QDockWidget):
         self.caption_page.caption.setFocus()
 
     def commit(self) -> None:
-        """Put what the fields hold into the lesson, or else show why it is invalid."""
+        """Put every valid field into the lesson, and show the first error among the rest."""
         lesson, index = self._player.lesson, self._player.index
         step = self._player.step
         if lesson is None or step is None or (lesson, index) != self._shown_position:
             return
-        try:
-            fields = self.caption_page.read() | self.question_page.read()
-            step = replace(step, notes=self.notes.toPlainText(), **fields)
-            edited = lesson.with_steps_replaced(index, index + 1, step)
-            edited = replace(edited, **self.lesson_page.read())
-        except InputError as error:
-            self.error_label.setText(tr("That will not work: {reason}").format(reason=error))
-            self.error_label.show()
-            return
-        self.error_label.hide()
+        errors: list[InputError] = []
+        page = self.caption_page
+        for read in (page.read, page.read_glide, self.question_page.read, self._read_notes):
+            step = _with_fields(step, read, errors)
+        # A question is kept even while its answers are invalid.
+        step = _with_fields(step, self.question_page.read_question, [])
+        edited = lesson.with_steps_replaced(index, index + 1, step)
+        for read in (self.lesson_page.read, self.lesson_page.read_minutes):
+            edited = _with_fields(edited, read, errors)
+        self._error = errors[0] if errors else None
+        template = tr("One thing is not in the lesson yet: {reason}")
+        self._show_problem(template.format(reason=self._error) if errors else "")
         if edited != lesson:
             self._is_committing = True
-            self._player.set_position(edited, index)
+            self._player.edit(edited)
             self._is_committing = False
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -148,16 +162,33 @@ class LessonEditor(QDockWidget):
         self.move_up.setEnabled(index > 0)
         self.move_down.setEnabled(lesson is not None and index + 1 < len(lesson.steps))
         self.steps.show_steps(lesson.steps if lesson else (), index)
-        self.error_label.hide()
-        shown = lesson or Lesson((Step(self._store.scene),))
-        step = step or shown.steps[0]
-        self.caption_page.show_step(step)
-        # A lone answer is not in the step yet, and must not be cleared as the next is typed.
-        if not self._is_committing:
-            self.question_page.show_step(step)
-        self.notes.show_text(step.notes)
-        self.lesson_page.show_lesson(shown)
         self._request_thumbnails()
+        # After a commit the fields stay as they were typed, since some may not be valid yet.
+        if not self._is_committing:
+            self._show_fields(lesson or Lesson((Step(self._store.scene),)), index if lesson else 0)
+
+    def _show_fields(self, lesson: Lesson, index: int) -> None:
+        if self._error:
+            template = tr("An edit was left out of the lesson: {reason}")
+            self._store.warning_posted.emit(template.format(reason=self._error))
+        self._error = None
+        self._show_problem("")
+        step = lesson.steps[index]
+        self.caption_page.show_step(step)
+        self.question_page.show_step(step)
+        self.notes.show_text(step.notes)
+        self.lesson_page.show_lesson(lesson)
+
+    def _show_problem(self, text: str) -> None:
+        self.error_label.setText(text)
+        self.error_label.setVisible(bool(text))
+
+    def _report_limit(self, limit: int) -> None:
+        template = tr("This box is full. It holds {limit} characters, so the rest was not added.")
+        self._show_problem(template.format(limit=limit))
+
+    def _read_notes(self) -> Fields:
+        return {"notes": self.notes.toPlainText()}
 
     def _request_thumbnails(self) -> None:
         if self.isVisible() and self._player.lesson:
@@ -196,3 +227,12 @@ class LessonEditor(QDockWidget):
             self._player.go_to_step(max(index - 1, 0), ask=False)
         else:
             self._player.end()
+
+
+def _with_fields(target: _Edited, read: Callable[[], Fields], errors: list[InputError]) -> _Edited:
+    """`target` with the fields that `read` gives. An error in them goes to `errors`."""
+    try:
+        return replace(target, **read())
+    except InputError as error:
+        errors.append(error)
+        return target

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QSize
-from PySide6.QtGui import QFocusEvent
+from PySide6.QtCore import QSize, Signal
+from PySide6.QtGui import QFocusEvent, QTextCursor
 from PySide6.QtWidgets import (
     QButtonGroup,
     QLayout,
@@ -20,6 +20,7 @@ from malaria_desktop.gui.widgets.basics import Button, NumberField, RichCheckBox
 from malaria_desktop.gui.widgets.combo_box import Item, RichComboBox
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import (
+    MAX_CAPTION,
     MAX_CHOICE_LENGTH,
     MAX_CHOICES,
     Glide,
@@ -36,21 +37,27 @@ _TEXT_BOX_HEIGHT = 4.5
 # Every edit reads the numbers back from their fields, so those show more digits than usual.
 _DIGITS = 10
 
+Fields = dict[str, Any]
+"""Some fields of a Step or a Lesson, by name."""
 _Commit = Callable[[], None]
 
 
 class TextBox(QPlainTextEdit):
-    """A box for a few lines of text.
+    """A box for a few lines of text, of at most `limit` characters.
 
     It calls `commit` only when it loses the focus, so that a spell of typing is one step to undo.
     """
 
-    def __init__(self, name: str, commit: _Commit) -> None:
+    limit_reached = Signal(int)
+
+    def __init__(self, name: str, limit: int, commit: _Commit) -> None:
         super().__init__(tabChangesFocus=True, placeholderText=name)
+        self._limit = limit
         self._commit = commit
         self.setAccessibleName(name)
         # A file that is dropped here is for the window to open.
         self.setAcceptDrops(False)
+        self.textChanged.connect(self._remove_excess)
 
     def show_text(self, text: str) -> None:
         """Set the text only if it differs, since setting it moves the cursor."""
@@ -66,6 +73,18 @@ class TextBox(QPlainTextEdit):
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
         self._commit()
+
+    def _remove_excess(self) -> None:
+        """Cut short what has just been typed or pasted, as a QLineEdit does at its maxLength."""
+        excess = len(self.toPlainText()) - self._limit
+        if excess > 0:
+            cursor = self.textCursor()
+            back = QTextCursor.MoveOperation.PreviousCharacter
+            cursor.movePosition(back, QTextCursor.MoveMode.KeepAnchor, excess)
+            cursor.joinPreviousEditBlock()
+            cursor.removeSelectedText()
+            cursor.endEditBlock()
+            self.limit_reached.emit(self._limit)
 
 
 def _line_edit(name: str, commit: _Commit) -> QLineEdit:
@@ -99,7 +118,7 @@ class CaptionPage(QWidget):
         super().__init__()
         self._commit = commit
         self._step: Step | None = None
-        self.caption = TextBox(tr("Caption"), commit)
+        self.caption = TextBox(tr("Caption"), MAX_CAPTION, commit)
         self.glide = RichComboBox(tr("The value that glides"), self._choose_glide, letters=14)
         self.start = NumberField(tr("The value that it glides from"))
         self.seconds = NumberField(tr("Seconds"))
@@ -120,35 +139,41 @@ class CaptionPage(QWidget):
         for name, quantity in step.scene.scenario.model.quantities.items():
             items.append((format_rich(tr("Glide {name}"), name=title_of(quantity)), name))
         self.glide.set_items(items, glide.parameter if glide else "")
+        self._show_glide(glide)
+        self.play.setChecked(step.play)
+        self.headline.setChecked(step.headline)
+
+    def read(self) -> Fields:
+        """The fields of Step that it edits, except the glide."""
+        return {
+            "caption": self.caption.toPlainText(),
+            "play": self.play.isChecked(),
+            "headline": self.headline.isChecked(),
+        }
+
+    def read_glide(self) -> Fields:
+        """The step's glide. Raises InputError if a number is mistyped."""
+        glide = None
+        if name := self.glide.currentData():
+            glide = Glide(name, parse_number(self.start.text()), parse_number(self.seconds.text()))
+        return {"glide": glide}
+
+    def _show_glide(self, glide: Glide | None) -> None:
         self.start.setEnabled(glide is not None)
         self.start.setText(format_number(glide.start, _DIGITS) if glide else "")
         self.seconds.setEnabled(glide is not None)
         self.seconds.setText(format_number(glide.seconds, _DIGITS) if glide else "")
-        self.play.setChecked(step.play)
-        self.headline.setChecked(step.headline)
-
-    def read(self) -> dict[str, Any]:
-        """The fields of Step that it edits. Raises InputError if a number is mistyped."""
-        glide = None
-        if name := self.glide.currentData():
-            glide = Glide(name, parse_number(self.start.text()), parse_number(self.seconds.text()))
-        return {
-            "caption": self.caption.toPlainText(),
-            "glide": glide,
-            "play": self.play.isChecked(),
-            "headline": self.headline.isChecked(),
-        }
 
     def _choose_glide(self, name: str) -> None:
         """Start the glide at half of the step's value or, if that is 0, of the slider's top."""
         if not self._step:
             return
         scenario = self._step.scene.scenario
-        start = 0.0
+        glide = None
         if quantity := scenario.model.quantities.get(name):
             start = scenario.values.get(name, 0.0) / 2 or quantity.high / 2
-        self.start.setText(format_number(start))
-        self.seconds.setText(format_number(Glide.seconds))
+            glide = Glide(name, parse_number(format_number(start)))
+        self._show_glide(glide)
         self._commit()
 
 
@@ -157,7 +182,7 @@ class QuestionPage(QWidget):
 
     def __init__(self, commit: _Commit, ask: Callable[[], None]) -> None:
         super().__init__()
-        self.question = TextBox(tr("A question to ask first, if any"), commit)
+        self.question = TextBox(tr("A question to ask first, if any"), MAX_CAPTION, commit)
         self.choices: list[QLineEdit] = []
         self.ticks = QButtonGroup(self)
         """A check box for each answer, by its index. The one that is checked is right."""
@@ -183,10 +208,13 @@ class QuestionPage(QWidget):
             _show_line(field, step.choices[index] if index < len(step.choices) else "")
         self.ticks.button(step.right_choice).setChecked(True)
 
-    def read(self) -> dict[str, Any]:
+    def read(self) -> Fields:
         """The fields of Step that it edits."""
         choices, right = self._read_choices()
-        return {"question": self.question.toPlainText(), "choices": choices, "right_choice": right}
+        return {**self.read_question(), "choices": choices, "right_choice": right}
+
+    def read_question(self) -> Fields:
+        return {"question": self.question.toPlainText()}
 
     def _read_choices(self) -> tuple[tuple[str, ...], int]:
         """The answers, and the index of the right one, which is -1 if its row is empty.
@@ -207,8 +235,9 @@ class LessonPage(QWidget):
     def __init__(self, commit: _Commit) -> None:
         super().__init__()
         self.title = _line_edit(tr("The lesson's title"), commit)
-        self.aim = TextBox(tr("Its aim"), commit)
+        self.aim = TextBox(tr("Its aim"), MAX_CAPTION, commit)
         self.prerequisites = _line_edit(tr("What the class needs to know"), commit)
+        self.prerequisites.setMaxLength(MAX_CAPTION)
         self.minutes = NumberField(tr("Length in minutes"))
         self.minutes.editingFinished.connect(commit)
         length = row(plain_label(tr("Length in minutes")), self.minutes, None)
@@ -220,11 +249,14 @@ class LessonPage(QWidget):
         _show_line(self.prerequisites, lesson.prerequisites)
         _show_line(self.minutes, format_number(lesson.minutes, _DIGITS) if lesson.minutes else "")
 
-    def read(self) -> dict[str, Any]:
-        """The fields of Lesson that it edits. Raises InputError if the length is mistyped."""
+    def read(self) -> Fields:
+        """The fields of Lesson that it edits, except the length."""
         return {
             "title": self.title.text(),
             "aim": self.aim.toPlainText(),
             "prerequisites": self.prerequisites.text(),
-            "minutes": parse_number(self.minutes.text().strip() or "0"),
         }
+
+    def read_minutes(self) -> Fields:
+        """The lesson's length. Raises InputError if it is mistyped."""
+        return {"minutes": parse_number(self.minutes.text().strip() or "0")}

@@ -50,7 +50,7 @@ class Headline(QWidget):
     def _refresh(self) -> None:
         self._frame = Frame.of(self._store) or self._frame
         # The plots below must hold still during a drag.
-        step = self._frame.prediction.step if self._frame else None
+        step = self._frame.prediction.asked if self._frame else None
         if not self._store.dragging or step is not self._step:
             self._step = step
             self.setFixedHeight(headline_height(self._store.picture_appearance, self._frame))

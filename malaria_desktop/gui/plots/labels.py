@@ -197,9 +197,11 @@ def end_labels(
     """Each curve's name beside its end, between `area` and `right`, with a leader line.
 
     The names keep to the height of `within`, which by default is a little more than the area's.
+    Given `within`, they stand over the plot, and so have a backing.
     """
     size, stroke = appearance.size, appearance.line_width
     left = area.right() + end_label_gap(appearance)
+    backing = translucent(appearance.theme.paper, _BACKING_OPACITY) if within else ""
     labels = []
     ends = []
     for text, curve in named:
@@ -209,7 +211,7 @@ def end_labels(
             ends.append((complex(area.right(), y), curve.colour))
             shown = elided(text, size, right - left, bold=True)
             colour = appearance.readable(curve.colour)
-            labels.append(Label(shown, complex(left, y), colour, size, bold=True))
+            labels.append(Label(shown, complex(left, y), colour, size, bold=True, backing=backing))
     within = within or area.adjusted(0, -0.6 * size, 0, 0.5 * size)
     labels = _spread_vertically(labels, within.top(), within.bottom())
     leaders = [

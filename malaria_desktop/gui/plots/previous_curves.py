@@ -11,8 +11,10 @@ from malaria_desktop.gui.plots.marks import Curve, Mark
 from malaria_desktop.gui.plots.series import groups_for
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.appearance import Appearance
+from malaria_desktop.gui.theme.colours import blend
 from malaria_desktop.model.language import tr
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.wording.comparison_runs import intervention_phrases
 
 # The views that draw the run's series against time.
 _RUN_VIEWS = ("dynamics", "village")
@@ -20,6 +22,8 @@ _RUN_VIEWS = ("dynamics", "village")
 _MAX_CEILING_RATIO = 3
 # The line width, in strokes.
 _WEIGHT = 0.6
+# How far a curve's colour goes towards grey, so that it is not taken for the answer.
+_GREY_SHARE = 0.6
 # In text sizes: a narrower curve gets no label.
 _MIN_LABELLED_WIDTH = 1.5
 # The label may stand beside these of 11 points along the first curve, in order of preference.
@@ -48,7 +52,7 @@ def fits_under(values: Array, ceiling: float) -> bool:
 
 def previous_name(frame: Frame) -> str:
     """What the previous curves are called."""
-    return tr("previous step") if frame.prediction.step else tr("before")
+    return tr("previous step") if frame.prediction.asked else tr("before")
 
 
 def previous_curves(paths: Sequence[tuple[Array, str]], appearance: Appearance) -> list[Curve]:
@@ -60,10 +64,28 @@ def previous_curves(paths: Sequence[tuple[Array, str]], appearance: Appearance) 
 def previous_marks(paths: Sequence[tuple[Array, str]], area: QRectF, frame: Frame) -> list[Mark]:
     """`previous_curves` of a plot against time. The first is labelled within `area`."""
     appearance = frame.appearance
-    curves = previous_curves(paths, appearance)
+    greyed = [(points, blend(hue, appearance.theme.line, _GREY_SHARE)) for points, hue in paths]
+    curves = previous_curves(greyed, appearance)
     if not curves or np.ptp(curves[0].points.real) < _MIN_LABELLED_WIDTH * appearance.size:
         return [*curves]
     placer = LabelPlacer(area, appearance, [resample_evenly(curve.points) for curve in curves])
     anchors = resample_evenly(curves[0].points, _LABEL_POINTS)[_LABEL_ANCHORS]
-    label = placer.place((previous_name(frame),), anchors, curves[0].colour, appearance.size / 3)
-    return [*curves, *label]
+    for text in _label_texts(frame):
+        if label := placer.place((text,), anchors, curves[0].colour, appearance.size / 3):
+            return [*curves, *label]
+    return [*curves]
+
+
+def _label_texts(frame: Frame) -> list[str]:
+    """The previous curves' labels, in order of preference.
+
+    The plot shades the present interventions, so curves that had others say which. If parameters
+    differ too, that would put the difference down to the wrong cause.
+    """
+    name, now = previous_name(frame), frame.scenario
+    before = frame.previous.scenario if frame.previous else now
+    phrases = intervention_phrases(before)
+    if phrases == intervention_phrases(now) or before.parameters != now.parameters:
+        return [name]
+    interventions = ", ".join(phrases)
+    return [tr("{name}: {interventions}").format(name=name, interventions=interventions), name]

@@ -30,8 +30,10 @@ _TICK = np.array([-0.42 + 0.02j, -0.12 + 0.34j, 0.44 - 0.36j])
 
 def question_text(prediction: Prediction) -> str:
     """What is asked while the answer is hidden."""
-    if prediction.step:
-        return tr(prediction.step.question)
+    if prediction.asked:
+        return tr(prediction.asked.question)
+    if not prediction.hidden:
+        return ""
     return tr("What will happen? Sketch it on the plot, and then press P to see.")
 
 
@@ -50,7 +52,7 @@ def question_marks(prediction: Prediction, appearance: Appearance, rect: QRectF)
 
 def choices_height(prediction: Prediction, appearance: Appearance) -> int:
     """The height of the row of answers, which is 0 without any."""
-    choices = prediction.step.choices if prediction.step else ()
+    choices = prediction.asked.choices if prediction.asked else ()
     if not choices:
         return 0
     size = appearance.size
@@ -61,7 +63,7 @@ def choices_height(prediction: Prediction, appearance: Appearance) -> int:
 
 def choice_marks(prediction: Prediction, appearance: Appearance, rect: QRectF) -> list[Mark]:
     """The lettered answers side by side. Once the answer is shown, the right one has a tick."""
-    step = prediction.step
+    step = prediction.asked
     if not (step and step.choices):
         return []
     theme, size, stroke = appearance.theme, appearance.size, appearance.line_width

@@ -107,7 +107,7 @@ class Frame:
         if result.scenario != step.scene.scenario or result.scenario.model is not self.model:
             return None
         # After the pen has hidden a run, that very run is the answer until a value is changed.
-        if prediction.step is None and result.scenario == self.scenario:
+        if prediction.by_pen and result.scenario == self.scenario:
             return None
         return Frame(
             result, step.scene, self.appearance, step.final_time, answer=self.previous_answer

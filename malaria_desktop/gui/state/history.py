@@ -1,13 +1,12 @@
 """Undo and redo."""
 
 from collections import deque
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Signal
 
-from malaria_desktop.gui.state.lesson_player import DocumentFile, LessonPlayer
+from malaria_desktop.gui.state.lesson_player import LessonPlayer, Position
 from malaria_desktop.gui.state.store import Store
-from malaria_desktop.model.lesson import Lesson
 from malaria_desktop.model.scene import Scene
 
 _MAX_UNDO_STEPS = 500
@@ -18,9 +17,7 @@ class _Snapshot:
     """The state that one undo step restores: the scene, and the place in the lesson."""
 
     scene: Scene
-    lesson: Lesson | None
-    index: int
-    source: DocumentFile = field(compare=False)
+    position: Position
 
 
 class History(QObject):
@@ -71,8 +68,7 @@ class History(QObject):
         self.changed.emit()
 
     def _snapshot(self) -> _Snapshot:
-        player = self._player
-        return _Snapshot(self._store.scene, player.lesson, player.index, player.source)
+        return _Snapshot(self._store.scene, self._player.position)
 
     def _record(self) -> None:
         if self._restoring or self._store.dragging or self._player.animator.active:
@@ -94,9 +90,8 @@ class History(QObject):
         self._current = snapshot
         try:
             same_model = snapshot.scene.scenario.model is self._store.scenario.model
-            self._store.load(snapshot.scene, self._store.playback.time if same_model else None)
-            # Last, or the picture of a question that is being left would show its answer.
-            self._player.set_position(snapshot.lesson, snapshot.index, snapshot.source)
+            time = self._store.playback.time if same_model else None
+            self._player.restore(snapshot.position, snapshot.scene, time)
         finally:
             self._restoring = False
         self.changed.emit()

@@ -1,6 +1,6 @@
 """The open lesson, and moving through its steps and questions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -10,6 +10,7 @@ from malaria_desktop.gui.state.prediction import Prediction
 from malaria_desktop.gui.state.reveal_animator import RevealAnimator
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.model.lesson import Lesson, Step
+from malaria_desktop.model.scene import Scene
 
 
 @dataclass(eq=False)
@@ -23,6 +24,16 @@ class DocumentFile:
     """What Save writes to."""
     saved: Lesson | None = None
     """What was last opened or saved."""
+
+
+@dataclass(frozen=True)
+class Position:
+    """A place in a lesson, or in none. Two are equal if they are the same step of equal lessons."""
+
+    lesson: Lesson | None
+    index: int
+    source: DocumentFile = field(compare=False)
+    is_asking: bool = field(compare=False)
 
 
 class LessonPlayer(QObject):
@@ -48,6 +59,15 @@ class LessonPlayer(QObject):
     @property
     def step(self) -> Step | None:
         return self.lesson.steps[self.index] if self.lesson else None
+
+    @property
+    def position(self) -> Position:
+        return Position(self.lesson, self.index, self.source, self.is_asking)
+
+    @property
+    def is_asking(self) -> bool:
+        """Whether the step's question is waiting for its answer."""
+        return self._store.answer_hidden and self._store.prediction.asked is not None
 
     def begin(self, lesson: Lesson, path: Path | None = None) -> None:
         """Open a lesson or a saved scenario at its first step. Save will write to `path`."""
@@ -77,6 +97,29 @@ class LessonPlayer(QObject):
             self._store.set_prediction(Prediction.of(lesson, index))
         self.changed.emit()
 
+    def edit(self, lesson: Lesson) -> None:
+        """Replace the lesson with one whose text differs. An open question stays open."""
+        self.lesson = lesson
+        self.animator.stop()
+        step = lesson.steps[self.index]
+        prediction = replace(self._store.prediction, step=step)
+        if self.is_asking and not step.question:
+            prediction = replace(prediction, revealed=1.0)
+        self._store.set_prediction(prediction)
+        self.changed.emit()
+
+    def restore(self, position: Position, scene: Scene, time: float | None) -> None:
+        """Return to `position`, with `scene` on screen and the playhead at `time`."""
+        lesson, index = position.lesson, position.index
+        has_moved = (lesson, index) != (self.lesson, self.index)
+        self.lesson, self.index, self.source = lesson, index, position.source
+        self.animator.stop()
+        prediction = Prediction.of(lesson, index, position.is_asking) if has_moved else None
+        if prediction and prediction.hidden:
+            time = prediction.question_time
+        self._store.load(scene, time, prediction)
+        self.changed.emit()
+
     def go_to_step(self, index: int, ask: bool = True) -> None:
         """Show step `index`, if there is one. With `ask`, its question first hides the result."""
         if self.lesson and 0 <= index < len(self.lesson.steps):
@@ -102,9 +145,15 @@ class LessonPlayer(QObject):
             self._reveal()
             return
         self.animator.stop()
-        sketch = store.prediction.sketch
-        store.set_prediction(Prediction(revealed=0.0, previous=Step(store.scene), sketch=sketch))
-        store.playback.seek(None)
+        step = store.prediction.step
+        # What follows a step's pause may be the answer to the next question.
+        time = step.final_time if step else None
+        previous = Step(store.scene, time=time)
+        store.set_prediction(
+            replace(store.prediction, revealed=0.0, previous=previous, by_pen=True)
+        )
+        store.playback.pause()
+        store.playback.seek(time)
         self.changed.emit()
 
     def erase_sketch(self) -> None:
@@ -125,7 +174,7 @@ class LessonPlayer(QObject):
     def _reveal(self) -> None:
         """Show the hidden answer. Over a sketch it draws itself, in place of any glide."""
         store = self._store
-        step, has_sketch = store.prediction.step, bool(store.prediction.sketch)
+        step, has_sketch = store.prediction.asked, bool(store.prediction.sketch)
         if step and step.glide and not has_sketch:
             self._show_step(step, replace(store.prediction, revealed=1.0))
             return
@@ -144,9 +193,17 @@ class LessonPlayer(QObject):
         self.changed.emit()
 
     def _on_playback_changed(self) -> None:
-        if self._store.playback.playing and self._store.prediction.revealed < 1:
-            self.reveal_animator.finish()
-            self.changed.emit()
+        """Reveal the answer when play begins."""
+        store, step = self._store, self._store.prediction.asked
+        if not store.playback.playing or store.prediction.revealed == 1:
+            return
+        if step and store.answer_hidden and store.scenario != step.scene.scenario:
+            # The answer is true only of the step's own values. Loading them pauses play.
+            store.load(step.scene, store.prediction.question_time)
+            store.playback.toggle()
+            return
+        self.reveal_animator.finish()
+        self.changed.emit()
 
     def _on_animation_ended(self, completed: bool) -> None:
         if completed and self.step and self.step.play and not self._store.playback.playing:

@@ -23,12 +23,14 @@ class Prediction:
     """The state of a question or a sketch. By default there is neither, and all is shown."""
 
     step: Step | None = None
-    """The lesson's step, whose question and answers are shown. None if the pen hid the result."""
+    """The lesson's step that is on screen, if any."""
     revealed: float = 1.0
     """The share of the answer that is drawn: 0 while it is hidden, and more as it draws itself."""
     previous: Step | None = None
     """What was shown before, whose curves stay in sight until the answer is drawn."""
     sketch: tuple[Stroke, ...] = ()
+    by_pen: bool = False
+    """Whether the pen hid the result, in place of the step's own question."""
 
     @classmethod
     def of(cls, lesson: Lesson | None, index: int, ask: bool = False) -> Prediction:
@@ -46,12 +48,17 @@ class Prediction:
         return not self.revealed
 
     @property
+    def asked(self) -> Step | None:
+        """The step whose question and answers are shown."""
+        return None if self.by_pen else self.step
+
+    @property
     def question_time(self) -> float | None:
         """Where the playhead waits during the question, if the step has one.
 
         That is where the step before left it, if that had the same run and view, or else at 0.
         """
-        step, previous = self.step, self.previous
+        step, previous = self.asked, self.previous
         if step is None:
             return None
         if previous and previous.final_time:

@@ -90,7 +90,9 @@ class Store(QObject):
         self.playback.pause()
         self.axes_version = self._newest_number + 1
         if prediction is None and scene.scenario.model is not self.scenario.model:
-            prediction = replace(self.prediction, sketch=())
+            # An open question outlasts a change of model, since its answer restores the step.
+            step = self.prediction.asked if self.answer_hidden else None
+            prediction = replace(self.prediction, step=step, sketch=())
         before, self.prediction = self.prediction, prediction or self.prediction
         self._set_scene(scene, recompute=True)
         self.playback.seek(time)

@@ -110,11 +110,12 @@ class MapFigure(Figure):
         frame = self.frame
         answer = frame.answer_as(ParameterMap)
         caveat = r0_remark(frame)
-        remark = _grey_remark(answer) or caveat or tr("click to move the sliders there")
         for plot in self.panels.values():
             assert isinstance(plot, MapPlot)
+            hint = "" if plot.exact else tr("click to move the sliders there")
+            remark = _grey_remark(answer) or caveat or hint
             plot.heading = R0 if answer.level is None else endemic_title(frame.model)
-            plot.remark = format_rich(with_seasons_note(frame, remark), R0=R0)
+            plot.remark = format_rich(with_seasons_note(frame, remark).strip(), R0=R0)
             if frame.prediction.hidden:
                 plot.remark = ()
             plot.r0_decides = not caveat

@@ -130,6 +130,8 @@ class RequirementChart(Bars):
     def headings(self) -> list[RichText]:
         if not self.answer.requirements:
             return [()]
+        if self.exact:
+            return [format_rich(tr("What alone would bring {R0} to 1"), R0=R0)]
         return [format_rich(tr("What alone would bring {R0} to 1 (click to apply)"), R0=R0)]
 
     def rows(self) -> list[BarRow]:

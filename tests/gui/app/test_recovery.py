@@ -89,3 +89,14 @@ def test_a_kill_during_a_save_keeps_the_old_file_and_the_work_is_recovered(start
     assert driver.values["p_b"] == 0.77
     assert "recovered" in driver.notice
     driver.until(lambda: not is_running(int(killed.stdout)))
+
+
+def test_a_question_that_was_open_is_still_open_at_the_next_start(start, tmp_path):
+    first = start(tmp_path)
+    first.open_lesson("Seasons")
+    first.keys("PgDown")
+    first.window.close()
+    second = start(tmp_path)
+    assert second.window.headline.text.startswith(first.window.player.step.question)
+    second.keys("PgDown")
+    assert (second.window.player.index, second.store.answer_hidden) == (1, False)

@@ -83,3 +83,10 @@ def test_the_command_knows_the_built_in_lessons_and_names_the_nearest(tmp_path):
     assert len(re.findall(rb"/Type /Page\b", (tmp_path / "a.pdf").read_bytes())) == 10
     wrong = handout("seasons", "--pdf", tmp_path / "b.pdf")
     assert (wrong.returncode, "2-seasons" in wrong.stderr) == (2, True)
+
+
+def test_the_command_does_not_write_over_the_lesson(tmp_path):
+    path = tmp_path / "a.malaria"
+    path.write_text(LESSON)
+    assert handout(path, "--pdf", tmp_path / ".." / tmp_path.name / path.name).returncode == 2
+    assert path.read_text() == LESSON

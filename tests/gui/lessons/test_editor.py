@@ -76,3 +76,42 @@ def test_the_editor_stands_beside_the_picture_with_a_thumbnail_for_each_step(dri
     driver.press(editor.move_down)
     assert not window.thumbnails.busy
     assert editor.steps.thumbnail(1) == images[0]
+
+
+def test_one_invalid_field_loses_none_of_the_others(driver, lesson):
+    driver.command("edit-lesson")
+    editor, player = driver.window.lesson_editor, driver.window.player
+    open_page(driver, "Lesson")
+    driver.fill(editor.lesson_page.minutes, "soon")
+    open_page(driver, "Caption")
+    driver.fill(editor.caption_page.caption, "Kept")
+    driver.press(editor.move_down)
+    assert player.step.caption == "Kept"
+    assert "left out" in driver.notice
+    assert "soon" in driver.notice
+
+
+def test_a_paste_that_is_too_long_is_cut_short_with_a_message(driver, lesson):
+    driver.command("edit-lesson")
+    editor = driver.window.lesson_editor
+    box = editor.caption_page.caption
+    driver.fill(box, "[]")
+    QTest.keyClick(box, Qt.Key.Key_Left)
+    box.insertPlainText("a\U0001f99f" * 300)
+    assert box.toPlainText() == "[" + "a\U0001f99f" * 199 + "]"
+    assert "400 characters" in editor.error_label.text()
+
+
+def test_a_question_that_is_being_tried_stays_open_through_an_edit(driver):
+    driver.keys("Ctrl+L")
+    page = driver.window.lesson_editor.question_page
+    open_page(driver, "Question")
+    driver.fill(page.question, "Why")
+    driver.press(page.ask)
+    for text, is_hidden in (("Why not?", True), ("", False)):
+        page.question.setFocus()
+        page.question.setPlainText(text)
+        QTest.keyClick(page.question, Qt.Key.Key_Tab)
+        driver.wait_until_idle()
+        assert driver.store.answer_hidden == is_hidden
+        assert not is_hidden or driver.window.headline.text == text

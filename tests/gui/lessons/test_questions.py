@@ -13,6 +13,7 @@ from malaria_desktop.files.example import example_scene
 from malaria_desktop.gui.plots.marks import Curve, Dot
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.lesson import Lesson, Step
+from malaria_desktop.model.scenario import Measure
 from malaria_desktop.model.scene import Scene
 from tests.gui.window_driver import LEFT
 
@@ -212,3 +213,48 @@ def test_exports_include_the_sketch(driver, tmp_path, kind):
     with_sketch = grey_pixels()
     driver.keys("E")
     assert with_sketch - grey_pixels() > 600
+
+
+def test_play_answers_a_question_with_the_values_of_its_step(driver):
+    ask(driver, choices=("Up", "Down"))
+    driver.type("p_b", 0.1)
+    driver.keys("Space")
+    assert (driver.values["p_b"], driver.store.playback.playing) == (0.4, True)
+    assert not driver.store.answer_hidden
+
+
+def test_redo_returns_to_a_question_that_was_still_open(driver):
+    ask(driver)
+    driver.keys("Ctrl+Z")
+    assert (driver.window.player.index, driver.store.answer_hidden) == (0, False)
+    driver.command("redo")
+    driver.wait_until_idle(fully=True)
+    assert driver.window.headline.text == "Why?"
+    assert curves(driver, PEOPLE, "previous")
+
+
+def test_the_pen_keeps_the_pause_and_the_hidden_headline_of_a_step(driver):
+    driver.window.player.begin(Lesson((Step(VECTOR, "A", time=30.0, headline=False),)))
+    driver.wait_until_idle()
+    driver.keys("P")
+    assert "Sketch" in driver.window.headline.text
+    driver.keys("P")
+    driver.wait_until_idle()
+    assert drawn_until(driver) == pytest.approx(30, abs=1)
+    assert not driver.window.headline.text
+
+
+def test_another_model_has_its_headline_though_the_step_hid_its_own(driver):
+    driver.window.player.begin(Lesson((Step(VECTOR, "A", headline=False),)))
+    driver.store.load(Scene.of(built_in("bailey")))
+    driver.wait_until_idle()
+    assert driver.window.headline.text
+
+
+def test_previous_curves_say_which_interventions_they_had(driver):
+    before, after = (
+        replace(VECTOR, scenario=replace(VECTOR.scenario, measures=(Measure("nets", share, 100),)))
+        for share in (0.3, 0.8)
+    )
+    ask(driver, before, after)
+    assert "previous step: bed nets 30%" in driver.texts(PEOPLE)

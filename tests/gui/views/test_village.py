@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import QSize
 
+from malaria_desktop.gui.export.pictures import ExportPage
 from malaria_desktop.gui.plots.village.pictograms import Icons, Shape
 from malaria_desktop.model.scene import Scene
 from tests.support import SIR_FILE, custom
@@ -131,3 +132,19 @@ def test_the_village_exports_as_a_picture_and_as_a_gif_that_moves(driver, tmp_pa
         gif.seek(gif.n_frames - 1)
         assert min(infected_pixels(gif), infected_pixels(png)) > 10 * at_first > 0
     assert "<image" not in (tmp_path / "a.svg").read_text("utf-8")
+
+
+def test_the_same_people_stay_infected_through_a_change_during_play(driver):
+    def infected():
+        return set(icons(driver, "i").tolist())
+
+    driver.show_view("village")
+    seek(driver, 200)
+    before, old = infected(), driver.store.scenario
+    driver.store.update_scene(scenario=old.with_values({"p_b": 0.6}).continued_from(old, 200))
+    driver.wait_until_idle(fully=True)
+    assert len(before) > 50
+    assert len(before ^ infected()) <= 2
+    with ExportPage(driver.figure, QSize(1600, 900)) as page:
+        shown, exported = (each.panels["village"] for each in (driver.figure, page.figure))
+        assert np.array_equal(shown.populations[1].seats, exported.populations[1].seats)

@@ -60,7 +60,7 @@ def bite_marks(
     marks: list[Mark] = []
     for index, population in enumerate(populations):
         for when, icon, carriers in _recent_infections(population, time, duration):
-            place = population.zone.places[icon]
+            place = population.places[icon]
             ends = [*_source(populations, carriers, (when, when + duration), place), (index, icon)]
             # A ring round someone who has since recovered would say that the healthy infect.
             if any(member in populations[each].icons_moved(when, time) for each, member in ends):
@@ -76,7 +76,9 @@ def bite_marks(
             ]
             marks += (_ring_mark(ring, opacity, appearance) for ring in rings)
             if len(rings) == 2:
-                marks += _arrow(rings[0], rings[1], opacity, appearance)
+                source = populations[ends[0][0]].places[ends[0][1]]
+                bow = _inward_bow(source, place, population.zone.rect.center().x())
+                marks += _arrow(rings[0], rings[1], bow, opacity, appearance)
     return marks
 
 
@@ -115,7 +117,7 @@ def _source(
     for index, population in enumerate(populations):
         icons = population.icons_in(carriers, flash[0])
         if len(icons):
-            distances = np.abs(population.zone.places[icons] - target)
+            distances = np.abs(population.places[icons] - target)
             leaves = np.zeros(population.group.icon_count, int)
             leaves[population.icons_moved(*flash)] = 1
             faults = leaves[icons] + 2 * (distances < _MIN_DISTANCE * population.zone.icon_height)
@@ -131,7 +133,14 @@ def _ring_mark(ring: _Ring, opacity: float, appearance: Appearance) -> Box:
     return Box(box, fill, outline, 0.7 * appearance.line_width, radius, "ring")
 
 
-def _arrow(source: _Ring, target: _Ring, opacity: float, appearance: Appearance) -> list[Mark]:
+def _inward_bow(start: complex, end: complex, middle: float) -> float:
+    """The signed bow that bends an arrow towards x = `middle`, so that it stays in the panel."""
+    return _BOW if (start - end).imag * (middle - end.real) > 0 else -_BOW
+
+
+def _arrow(
+    source: _Ring, target: _Ring, bow: float, opacity: float, appearance: Appearance
+) -> list[Mark]:
     """A bowed arrow between two rings, with a rim of paper to set it off from the icons."""
     start, end = source.centre, target.centre
     stroke = appearance.line_width
@@ -141,7 +150,7 @@ def _arrow(source: _Ring, target: _Ring, opacity: float, appearance: Appearance)
         return []
 
     def point(shares: Array) -> Array:
-        return start + (end - start) * (shares + 4j * _BOW * shares * (1 - shares))
+        return start + (end - start) * (shares + 4j * bow * shares * (1 - shares))
 
     first, last = source.radius / length, 1 - target.radius / length
     shaft = point(first + (last - 0.7 * head / length - first) * _ARROW_SHARES)

@@ -1,16 +1,19 @@
 """The panel that draws a run as a village."""
 
+from copy import copy
+
 import numpy as np
 from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.marks import Label, Mark
-from malaria_desktop.gui.plots.panel import Panel
+from malaria_desktop.gui.plots.panel import BasePanel, Panel
 from malaria_desktop.gui.plots.time_axis import short_time_label
 from malaria_desktop.gui.plots.village.bites import bite_marks, flash_duration
 from malaria_desktop.gui.plots.village.key import Key, pictograms_of
 from malaria_desktop.gui.plots.village.layout import MARGIN, ZoneRequest, lay_out_zones
-from malaria_desktop.gui.plots.village.population import PlacedPopulation
+from malaria_desktop.gui.plots.village.population import PlacedPopulation, compartments_at
 from malaria_desktop.gui.plots.village.scenery import SKYLINE_HEIGHT, scenery_marks
+from malaria_desktop.gui.plots.village.seating import Seating
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.playback import normal_time_per_second
 from malaria_desktop.gui.theme.rich_text import text_width
@@ -41,6 +44,7 @@ class VillagePanel(Panel):
         self._groups: list[tuple[IconGroup, IconHistory | None]] = []
         self.populations: list[PlacedPopulation] = []
         """From top to bottom."""
+        self._seatings: list[Seating] = []
         self._keys: list[Key] = []
         self._skyline = 0.0
         self._flash_duration = 0.0
@@ -53,6 +57,11 @@ class VillagePanel(Panel):
     def _scene_rect(self) -> QRectF:
         inset = 0.2 * self.appearance.size
         return self.area.adjusted(inset, inset, -inset, -inset)
+
+    def adopt_axes(self, other: BasePanel) -> None:
+        if isinstance(other, VillagePanel):
+            self._groups = other._groups
+            self._seatings = [copy(seating) for seating in other._seatings]
 
     def set_frame(self, frame: Frame) -> None:
         super().set_frame(frame)
@@ -69,8 +78,9 @@ class VillagePanel(Panel):
                 history if history and len(history.start) == group.icon_count else None
                 for group, history in zip(groups, answer.groups, strict=True)
             ]
-        self._groups = list(zip(groups, histories, strict=True))
+        before, self._groups = self._groups, list(zip(groups, histories, strict=True))
         self._groups.sort(key=lambda pair: not pair[0].is_vector)
+        self._seat(before)
 
     def place(self, rect: QRectF) -> None:
         super().place(rect)
@@ -94,8 +104,12 @@ class VillagePanel(Panel):
         self._skyline = zones[groups.index(first_host)].rect.top() + sky
         model, appearance = self.frame.model, self.appearance
         self.populations = [
-            PlacedPopulation(group, history, zone, pictograms_of(model, group, appearance))
-            for (group, history), zone in zip(self._groups, zones, strict=True)
+            PlacedPopulation(
+                group, history, zone, pictograms_of(model, group, appearance), seating.seats
+            )
+            for (group, history), zone, seating in zip(
+                self._groups, zones, self._seatings, strict=True
+            )
         ]
         time_per_second = normal_time_per_second(self.frame.scenario)
         self._flash_duration = flash_duration(self.populations, time_per_second)
@@ -114,8 +128,11 @@ class VillagePanel(Panel):
         transmission = relative_transmission(frame.scenario, time)
         marks: list[Mark] = [self._clock(time)]
         centres = []
-        for population, key in zip(self.populations, self._keys, strict=True):
+        for population, key, seating in zip(
+            self.populations, self._keys, self._seatings, strict=True
+        ):
             compartments = population.compartments(time)
+            seating.record(compartments)
             places, poses = population.poses(time / time_per_second, transmission)
             centres.append(places)
             marks += population.marks(compartments, places, poses)
@@ -134,6 +151,18 @@ class VillagePanel(Panel):
         if prediction.revealed == 1:
             return self.frame.moment
         return max(self.frame.moment, prediction.question_time or 0.0)
+
+    def _seat(self, before: list[tuple[IconGroup, IconHistory | None]]) -> None:
+        """Seat the icons afresh or, after a change during play, as the groups `before` were."""
+        counts = [group.icon_count for group, _ in self._groups]
+        if not self.frame.scenario.earlier or counts != [group.icon_count for group, _ in before]:
+            self._seatings = [Seating(count) for count in counts]
+            return
+        for (group, history), (_, old), seating in zip(
+            self._groups, before, self._seatings, strict=True
+        ):
+            if history is None or history is not old:
+                seating.match(compartments_at(group, history, self._time))
 
     def _key(self, group: IconGroup, is_top: bool) -> Key:
         size, area = self.appearance.size, self._scene_rect

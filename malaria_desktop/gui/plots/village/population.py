@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -32,12 +32,17 @@ class PlacedPopulation:
     history: IconHistory | None
     zone: Zone
     pictograms: list[Pictogram]
+    seats: Array
+    """The number of each icon's place in the zone."""
+
+    @cached_property
+    def places(self) -> Array:
+        """Each icon's centre when it is at rest."""
+        return self.zone.places[self.seats]
 
     def compartments(self, time: float) -> Array:
         """Each icon's compartment at `time`, of shape (icons,)."""
-        if self.history is None:
-            return self.group.ranked_compartments(time)
-        return self.history.compartments_after(self.history.moves_until(time))
+        return compartments_at(self.group, self.history, time)
 
     def colour_of(self, icon: int, time: float) -> str:
         return self.pictograms[self.compartments(time)[icon]].colour
@@ -59,10 +64,12 @@ class PlacedPopulation:
 
         The more `transmission` there is, relative to its mean, the more mosquitoes fly.
         """
-        places = self.zone.places
+        places = self.places
         if not self.group.is_vector:
             return places, np.zeros(len(places), int)
-        thresholds, phases, speeds = _flight_patterns(len(places))
+        thresholds, phases, speeds = (
+            each[..., self.seats] for each in _flight_patterns(len(places))
+        )
         flight = np.clip((_FLYING_AT_MEAN * transmission - thresholds) / _TAKE_OFF_SHARE, 0, 1)
         across, down = 2 * np.pi * (phases + speeds * seconds)
         offsets = flight * (np.sin(across) + 0.4j * np.sin(down))
@@ -86,6 +93,13 @@ class PlacedPopulation:
             name = state.name if state else f"rest {self.group.population.name}"
             marks.append(Icons(pictogram, centres[kinds == kind], self.zone.icon_height, name))
         return sorted(marks, key=lambda mark: mark.pictogram.filled)
+
+
+def compartments_at(group: IconGroup, history: IconHistory | None, time: float) -> Array:
+    """The compartment of each of the group's icons at `time`."""
+    if history is None:
+        return group.ranked_compartments(time)
+    return history.compartments_after(history.moves_until(time))
 
 
 @lru_cache(maxsize=8)
