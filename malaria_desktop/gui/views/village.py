@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from itertools import islice
 
 from PySide6.QtCore import QRectF
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.plots.figure import LEGEND, PanelFactory
@@ -12,6 +13,7 @@ from malaria_desktop.gui.plots.series import groups_for
 from malaria_desktop.gui.plots.time_figure import TimeFigure
 from malaria_desktop.gui.plots.time_plot import TimePlot
 from malaria_desktop.gui.plots.village.panel import VillagePanel
+from malaria_desktop.gui.plots.village.pictograms import release_sprites
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.views.options import with_placeholder
 from malaria_desktop.gui.views.view import View
@@ -78,3 +80,6 @@ class VillageView(View):
     def make_controls(self) -> list[QWidget | None]:
         hint = tr("Press Play. An arrow is a bite, or a contact, that passes the infection on.")
         return [plain_label(hint, muted=True), None]
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        release_sprites()

@@ -72,6 +72,11 @@ class Icons(Mark):
             painter.drawPixmap(x, y, sprite)
 
 
+def release_sprites() -> None:
+    """Free the cached pixmaps, which take several megabytes at a projector's size."""
+    _sprite.cache_clear()
+
+
 @lru_cache(maxsize=512)
 def _sprite(pictogram: Pictogram, height: int, pixel_ratio: float) -> QPixmap:
     """The pictogram as a square pixmap, which is many times quicker to draw than its paths."""
