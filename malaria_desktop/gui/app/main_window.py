@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
-from PySide6.QtWidgets import QMainWindow, QTabWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QTabBar, QTabWidget, QWidget
 
 from malaria_desktop.files.data.cells import DATA_SUFFIXES
 from malaria_desktop.files.lesson_reader import is_toml_file
@@ -256,6 +256,10 @@ class MainWindow(QMainWindow):
         self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, editor)
         if self.width() < _THREE_COLUMNS_WIDTH * self.store.appearance.size:
             self.tabifyDockWidget(self.dock, editor)
+            # Qt makes the docks' tab bar itself, and gives it no name for a screen reader.
+            direct = Qt.FindChildOption.FindDirectChildrenOnly
+            for bar in self.findChildren(QTabBar, options=direct):
+                bar.setAccessibleName(tr("Parameters or lesson editor"))
         self.resizeDocks([editor], [editor.minimumSizeHint().width()], Qt.Orientation.Horizontal)
 
     def _create_model_editor(self) -> ModelEditor:
