@@ -128,7 +128,7 @@ class Recovery(QObject):
     def _update_preferences(self) -> None:
         player = self._player
         self._preferences.step = player.index if player.lesson else _NO_LESSON
-        self._preferences.asking = player.is_asking
+        self._preferences.asking = self._store.prediction.is_asking
         self._preferences.path = str(player.source.path or "")
         self._preferences.unsaved = self._documents.modified
 

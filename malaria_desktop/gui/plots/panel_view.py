@@ -96,7 +96,7 @@ class PanelView(pg.GraphicsView):
         kinds = QInputDevice.DeviceType
         if self.store and event.deviceType() not in (kinds.TouchScreen, kinds.Stylus):
             prediction = self.store.prediction
-            if prediction.hidden and prediction.asked and not prediction.sketch:
+            if prediction.is_asking and not prediction.sketch:
                 self.store.answer_requested.emit()
 
     def _on_dragged(self, panel: BasePanel, handler: DragHandler, event: Any) -> None:

@@ -16,6 +16,7 @@ from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.plots.plot_marks import Band, Target
 from malaria_desktop.gui.plots.portrait_start import add_trajectory, move_start, state_ceiling
 from malaria_desktop.gui.plots.previous_curves import previous_curves, previous_name
+from malaria_desktop.gui.plots.series import CALLOUT_DIGITS
 from malaria_desktop.gui.plots.ticks import (
     DRAG_HEADROOM,
     headroom,
@@ -68,7 +69,6 @@ _MAX_ARROWHEADS = 3
 _TAILS_PER_PERIOD = 3
 # A path that changes at every frame is thinned to at most this many samples.
 _MAX_PATH_POINTS = 6000
-_CALLOUT_DIGITS = 2
 # The cycle's label may stand at any of this many points around it.
 _CYCLE_ANCHORS = 9
 
@@ -392,7 +392,7 @@ class Portrait(Plot):
         for index in self.state_indices if point.kind != DISEASE_FREE else ():
             state = frame.model.states[index]
             if Callout(state.name, EQUILIBRIUM) in frame.display.callouts:
-                value = format_signed(point.state[index], _CALLOUT_DIGITS)
+                value = format_signed(point.state[index], CALLOUT_DIGITS)
                 parts.append((*symbol_of(state), f" = {value}"))
         return join_rich(parts)
 

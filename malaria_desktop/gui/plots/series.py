@@ -33,8 +33,8 @@ NOMINAL_SIZE = 1000
 # The name of the line at 1 beside a reproduction number. No name in a model file has a space.
 _THRESHOLD = "at threshold"
 _MAX_PARAMETER_PLOTS = 2
-# The significant figures of a value that is written on a curve. Whole numbers are written in full.
-_CALLOUT_DIGITS = 2
+CALLOUT_DIGITS = 2
+"""The significant figures of a value written on a plot. Whole numbers are written in full."""
 # The heights of these plots, relative to that of a population's.
 _DERIVED_WEIGHT = 0.8
 _PARAMETER_WEIGHT = 0.5
@@ -91,7 +91,7 @@ class SeriesGroup:
         """One of its values, short enough to quote. A share is written as a percentage."""
         if self.is_share and value >= 0:
             return format_percent(value)
-        return format_number(value, _CALLOUT_DIGITS)
+        return format_number(value, CALLOUT_DIGITS)
 
 
 GroupFactory = Callable[[Frame], SeriesGroup]

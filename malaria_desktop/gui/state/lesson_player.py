@@ -62,12 +62,7 @@ class LessonPlayer(QObject):
 
     @property
     def position(self) -> Position:
-        return Position(self.lesson, self.index, self.source, self.is_asking)
-
-    @property
-    def is_asking(self) -> bool:
-        """Whether the step's question is waiting for its answer."""
-        return self._store.answer_hidden and self._store.prediction.asked is not None
+        return Position(self.lesson, self.index, self.source, self._store.prediction.is_asking)
 
     def begin(self, lesson: Lesson, path: Path | None = None) -> None:
         """Open a lesson or a saved scenario at its first step. Save will write to `path`."""
@@ -103,7 +98,7 @@ class LessonPlayer(QObject):
         self.animator.stop()
         step = lesson.steps[self.index]
         prediction = replace(self._store.prediction, step=step)
-        if self.is_asking and not step.question:
+        if prediction.is_asking and not step.question:
             prediction = replace(prediction, revealed=1.0)
         self._store.set_prediction(prediction)
         self.changed.emit()
@@ -197,7 +192,7 @@ class LessonPlayer(QObject):
         store, step = self._store, self._store.prediction.asked
         if not store.playback.playing or store.prediction.revealed == 1:
             return
-        if step and store.answer_hidden and store.scenario != step.scene.scenario:
+        if step and store.prediction.is_asking and store.scenario != step.scene.scenario:
             # The answer is true only of the step's own values. Loading them pauses play.
             store.load(step.scene, store.prediction.question_time)
             store.playback.toggle()

@@ -2,8 +2,9 @@
 
 from contextlib import suppress
 
-from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QElapsedTimer, QObject, Signal
 
+from malaria_desktop.gui.state.frame_timer import frame_timer
 from malaria_desktop.gui.state.prediction import Prediction
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.model.errors import InputError
@@ -11,8 +12,6 @@ from malaria_desktop.model.lesson import Glide
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
 
-# About 60 frames a second.
-_FRAME_MILLISECONDS = 16
 # The runs that are computed before the animation: at its last value, then at its first.
 _PREVIEW_COUNT = 2
 # The longest wait for each of them.
@@ -39,10 +38,7 @@ class ParameterAnimator(QObject):
         self._expected_scenario: Scenario | None = None
         self._previews_left = 0
         self._clock = QElapsedTimer()
-        self._timer = QTimer(
-            self, interval=_FRAME_MILLISECONDS, timerType=Qt.TimerType.PreciseTimer
-        )
-        self._timer.timeout.connect(self._tick)
+        self._timer = frame_timer(self, self._tick)
 
     @property
     def active(self) -> bool:

@@ -2,8 +2,9 @@
 
 import math
 
-from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QElapsedTimer, QObject, Signal
 
+from malaria_desktop.gui.state.frame_timer import frame_timer
 from malaria_desktop.model.scenario import Scenario
 
 # The speeds on offer, as multiples of the normal one.
@@ -12,8 +13,6 @@ SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0)
 # At normal speed a run takes this long to play, or longer if its seasons need it.
 _SECONDS_PER_RUN = 12.0
 _MIN_SECONDS_PER_SEASON = 4.0
-# About 60 frames a second.
-_FRAME_MILLISECONDS = 16
 # The most that one frame counts for, so that after a stall, such as an open dialog, the animation
 # goes on from where it was.
 _MAX_FRAME_SECONDS = 0.25
@@ -45,10 +44,7 @@ class Playback(QObject):
         self._scenario = scenario
         self._computed_until = scenario.until
         self._clock = QElapsedTimer()
-        self._timer = QTimer(
-            self, interval=_FRAME_MILLISECONDS, timerType=Qt.TimerType.PreciseTimer
-        )
-        self._timer.timeout.connect(self._tick)
+        self._timer = frame_timer(self, self._tick)
 
     @property
     def playing(self) -> bool:

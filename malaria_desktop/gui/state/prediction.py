@@ -53,6 +53,11 @@ class Prediction:
         return None if self.by_pen else self.step
 
     @property
+    def is_asking(self) -> bool:
+        """Whether the step's question is waiting for its answer."""
+        return self.hidden and self.asked is not None
+
+    @property
     def question_time(self) -> float | None:
         """Where the playhead waits during the question, if the step has one.
 

@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer
+from PySide6.QtCore import QElapsedTimer, QObject
 
+from malaria_desktop.gui.state.frame_timer import FRAME_MILLISECONDS, frame_timer
 from malaria_desktop.gui.state.store import Store
 
-# About 60 frames a second.
-_FRAME_MILLISECONDS = 16
 _DURATION_MILLISECONDS = 2500
 
 
@@ -18,10 +17,7 @@ class RevealAnimator(QObject):
         super().__init__(store)
         self._store = store
         self._clock = QElapsedTimer()
-        self._timer = QTimer(
-            self, interval=_FRAME_MILLISECONDS, timerType=Qt.TimerType.PreciseTimer
-        )
-        self._timer.timeout.connect(self._tick)
+        self._timer = frame_timer(self, self._tick)
 
     @property
     def active(self) -> bool:
@@ -31,7 +27,7 @@ class RevealAnimator(QObject):
         """Begin to draw the answer. It no longer counts as hidden."""
         self._clock.start()
         self._timer.start()
-        self._set_revealed(_FRAME_MILLISECONDS / _DURATION_MILLISECONDS)
+        self._set_revealed(FRAME_MILLISECONDS / _DURATION_MILLISECONDS)
 
     def finish(self) -> None:
         """Show the whole answer at once."""

@@ -91,7 +91,7 @@ class Store(QObject):
         self.axes_version = self._newest_number + 1
         if prediction is None and scene.scenario.model is not self.scenario.model:
             # An open question outlasts a change of model, since its answer restores the step.
-            step = self.prediction.asked if self.answer_hidden else None
+            step = self.prediction.step if self.prediction.is_asking else None
             prediction = replace(self.prediction, step=step, sketch=())
         before, self.prediction = self.prediction, prediction or self.prediction
         self._set_scene(scene, recompute=True)

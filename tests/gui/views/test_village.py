@@ -147,4 +147,6 @@ def test_the_same_people_stay_infected_through_a_change_during_play(driver):
     assert len(before ^ infected()) <= 2
     with ExportPage(driver.figure, QSize(1600, 900)) as page:
         shown, exported = (each.panels["village"] for each in (driver.figure, page.figure))
-        assert np.array_equal(shown.populations[1].seats, exported.populations[1].seats)
+        assert np.array_equal(
+            shown.populations[1].place_indices, exported.populations[1].place_indices
+        )

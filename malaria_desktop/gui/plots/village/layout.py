@@ -13,8 +13,8 @@ from malaria_desktop.numerics.arrays import Array
 # The width and height of an icon's cell, in heights of a person, for people and for mosquitoes.
 _PERSON_CELL = (0.7, 1.08)
 _MOSQUITO_CELL = (1.08, 0.86)
-MOSQUITO_HEIGHT = 0.84
-"""That of its pictogram, relative to a person's."""
+# The height of a mosquito's pictogram, relative to a person's.
+_MOSQUITO_HEIGHT = 0.84
 # How far an icon strays from the middle of its cell, as a share of the cell.
 _PERSON_SCATTER = 0.035
 _MOSQUITO_SCATTER = 0.16
@@ -81,7 +81,7 @@ def lay_out_zones(requests: Sequence[ZoneRequest], area: QRectF, size: int) -> l
             + field.width() * unit.real
             + 1j * (field.top() + field.height() * unit.imag)
         )
-        icon_height = round(height * (MOSQUITO_HEIGHT if request.is_vector else 1))
+        icon_height = round(height * (_MOSQUITO_HEIGHT if request.is_vector else 1))
         zones.append(Zone(rect, key_rect, places, icon_height))
         top = rect.bottom()
     return zones

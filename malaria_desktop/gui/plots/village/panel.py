@@ -8,12 +8,12 @@ from PySide6.QtCore import QRectF
 from malaria_desktop.gui.plots.marks import Label, Mark
 from malaria_desktop.gui.plots.panel import BasePanel, Panel
 from malaria_desktop.gui.plots.time_axis import short_time_label
+from malaria_desktop.gui.plots.village.assignment import PlaceAssignment
 from malaria_desktop.gui.plots.village.bites import bite_marks, flash_duration
 from malaria_desktop.gui.plots.village.key import Key, pictograms_of
 from malaria_desktop.gui.plots.village.layout import MARGIN, ZoneRequest, lay_out_zones
 from malaria_desktop.gui.plots.village.population import PlacedPopulation, compartments_at
 from malaria_desktop.gui.plots.village.scenery import SKYLINE_HEIGHT, scenery_marks
-from malaria_desktop.gui.plots.village.seating import Seating
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.playback import normal_time_per_second
 from malaria_desktop.gui.theme.rich_text import text_width
@@ -44,7 +44,7 @@ class VillagePanel(Panel):
         self._groups: list[tuple[IconGroup, IconHistory | None]] = []
         self.populations: list[PlacedPopulation] = []
         """From top to bottom."""
-        self._seatings: list[Seating] = []
+        self._assignments: list[PlaceAssignment] = []
         self._keys: list[Key] = []
         self._skyline = 0.0
         self._flash_duration = 0.0
@@ -59,9 +59,10 @@ class VillagePanel(Panel):
         return self.area.adjusted(inset, inset, -inset, -inset)
 
     def adopt_axes(self, other: BasePanel) -> None:
+        """Copy the icons' places, so that an export matches. A village has no axes."""
         if isinstance(other, VillagePanel):
             self._groups = other._groups
-            self._seatings = [copy(seating) for seating in other._seatings]
+            self._assignments = [copy(assignment) for assignment in other._assignments]
 
     def set_frame(self, frame: Frame) -> None:
         super().set_frame(frame)
@@ -80,7 +81,7 @@ class VillagePanel(Panel):
             ]
         before, self._groups = self._groups, list(zip(groups, histories, strict=True))
         self._groups.sort(key=lambda pair: not pair[0].is_vector)
-        self._seat(before)
+        self._assign_places(before)
 
     def place(self, rect: QRectF) -> None:
         super().place(rect)
@@ -105,10 +106,14 @@ class VillagePanel(Panel):
         model, appearance = self.frame.model, self.appearance
         self.populations = [
             PlacedPopulation(
-                group, history, zone, pictograms_of(model, group, appearance), seating.seats
+                group,
+                history,
+                zone,
+                pictograms_of(model, group, appearance),
+                assignment.place_indices,
             )
-            for (group, history), zone, seating in zip(
-                self._groups, zones, self._seatings, strict=True
+            for (group, history), zone, assignment in zip(
+                self._groups, zones, self._assignments, strict=True
             )
         ]
         time_per_second = normal_time_per_second(self.frame.scenario)
@@ -128,11 +133,11 @@ class VillagePanel(Panel):
         transmission = relative_transmission(frame.scenario, time)
         marks: list[Mark] = [self._clock(time)]
         centres = []
-        for population, key, seating in zip(
-            self.populations, self._keys, self._seatings, strict=True
+        for population, key, assignment in zip(
+            self.populations, self._keys, self._assignments, strict=True
         ):
             compartments = population.compartments(time)
-            seating.record(compartments)
+            assignment.record(compartments)
             places, poses = population.poses(time / time_per_second, transmission)
             centres.append(places)
             marks += population.marks(compartments, places, poses)
@@ -152,17 +157,17 @@ class VillagePanel(Panel):
             return self.frame.moment
         return max(self.frame.moment, prediction.question_time or 0.0)
 
-    def _seat(self, before: list[tuple[IconGroup, IconHistory | None]]) -> None:
-        """Seat the icons afresh or, after a change during play, as the groups `before` were."""
+    def _assign_places(self, before: list[tuple[IconGroup, IconHistory | None]]) -> None:
+        """Assign places afresh or, after a change during play, to match the groups `before`."""
         counts = [group.icon_count for group, _ in self._groups]
         if not self.frame.scenario.earlier or counts != [group.icon_count for group, _ in before]:
-            self._seatings = [Seating(count) for count in counts]
+            self._assignments = [PlaceAssignment(count) for count in counts]
             return
-        for (group, history), (_, old), seating in zip(
-            self._groups, before, self._seatings, strict=True
+        for (group, history), (_, old), assignment in zip(
+            self._groups, before, self._assignments, strict=True
         ):
             if history is None or history is not old:
-                seating.match(compartments_at(group, history, self._time))
+                assignment.match(compartments_at(group, history, self._time))
 
     def _key(self, group: IconGroup, is_top: bool) -> Key:
         size, area = self.appearance.size, self._scene_rect

@@ -32,13 +32,13 @@ class PlacedPopulation:
     history: IconHistory | None
     zone: Zone
     pictograms: list[Pictogram]
-    seats: Array
+    place_indices: Array
     """The number of each icon's place in the zone."""
 
     @cached_property
     def places(self) -> Array:
         """Each icon's centre when it is at rest."""
-        return self.zone.places[self.seats]
+        return self.zone.places[self.place_indices]
 
     def compartments(self, time: float) -> Array:
         """Each icon's compartment at `time`, of shape (icons,)."""
@@ -68,7 +68,7 @@ class PlacedPopulation:
         if not self.group.is_vector:
             return places, np.zeros(len(places), int)
         thresholds, phases, speeds = (
-            each[..., self.seats] for each in _flight_patterns(len(places))
+            each[..., self.place_indices] for each in _flight_patterns(len(places))
         )
         flight = np.clip((_FLYING_AT_MEAN * transmission - thresholds) / _TAKE_OFF_SHARE, 0, 1)
         across, down = 2 * np.pi * (phases + speeds * seconds)
