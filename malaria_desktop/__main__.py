@@ -11,6 +11,7 @@ from importlib import import_module
 from pathlib import Path
 
 from malaria_desktop.cli.options import scene_from_options
+from malaria_desktop.cli.outputs import check_outputs
 from malaria_desktop.cli.parser import PICTURE_KINDS, PROGRAM, parse_arguments
 from malaria_desktop.jobs.launch import WORKER_FLAG
 from malaria_desktop.model.errors import ComputationError, InputError
@@ -101,13 +102,14 @@ def _dispatch(options: argparse.Namespace) -> int:
         from malaria_desktop.gui.app.selftest import self_test
 
         return self_test()
+    check_outputs(options)
     if options.command == "handout":
         from malaria_desktop.files.lesson_reader import named_lesson
 
         lesson = named_lesson(options.lesson)
         from malaria_desktop.gui.app.headless import write_handout
 
-        write_handout(lesson, Path(options.pdf), source=Path(options.lesson))
+        write_handout(lesson, Path(options.pdf))
         return 0
     module, function = _HANDLERS[options.command]
     getattr(import_module(f"malaria_desktop.cli.{module}"), function)(options)

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -44,14 +43,8 @@ def write_pictures(scene: Scene, paths: Mapping[str, Path]) -> None:
         _write_picture(figure, kind, path)
 
 
-def write_handout(lesson: Lesson, path: Path, source: Path) -> None:
-    """Write a lesson that was read from `source` as a PDF.
-
-    A step that has no picture is named on standard error.
-    """
-    with suppress(OSError):
-        if path.samefile(source):
-            raise InputError(Message("the handout would overwrite the lesson; name another file."))
+def write_handout(lesson: Lesson, path: Path) -> None:
+    """Write a lesson as a PDF. A step that has no picture is named on standard error."""
     if path == Path("-"):
         raise InputError(Message("a handout cannot go to standard output; name a file."))
     prepare_application(offscreen=True)
