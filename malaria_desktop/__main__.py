@@ -106,6 +106,7 @@ def _dispatch(options: argparse.Namespace) -> int:
     if options.command == "handout":
         from malaria_desktop.files.lesson_reader import named_lesson
 
+        # Read before Qt is loaded, so that a mistake in it is reported at once.
         lesson = named_lesson(options.lesson)
         from malaria_desktop.gui.app.headless import write_handout
 

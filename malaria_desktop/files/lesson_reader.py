@@ -69,10 +69,10 @@ def open_lesson(path: Path) -> Lesson:
 
 def named_lesson(name: str) -> Lesson:
     """The lesson in the file `name`, or else the built-in one with that id, such as "2-seasons"."""
-    paths = {path.stem: path for path in built_in_lessons()}
     # Unlike Path.is_file, os.path.isfile never raises.
     if Path(name).suffix or os.path.isfile(name):  # noqa: PTH113
         return open_lesson(Path(name))
+    paths = {path.stem: path for path in built_in_lessons()}
     if name not in paths:
         raise unknown_name_error(Message("lesson"), name, paths)
     return open_lesson(paths[name])

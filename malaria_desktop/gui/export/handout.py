@@ -86,9 +86,8 @@ class Handout:
         self._received = outcome
 
     def finish(self) -> bytes:
-        """End the document, and return it. It is safe to call twice."""
-        if self._painter.isActive():
-            self._painter.end()
+        """End the document, and return it."""
+        self._painter.end()
         return contents_of(self._buffer)
 
     def _draw_step(self, index: int, figure: Figure, previous: SolvedScene | None) -> None:

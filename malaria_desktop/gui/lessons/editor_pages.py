@@ -172,6 +172,7 @@ class CaptionPage(QWidget):
         glide = None
         if quantity := scenario.model.quantities.get(name):
             start = scenario.values.get(name, 0.0) / 2 or quantity.high / 2
+            # Rounded, since the field would show every digit of it.
             glide = Glide(name, parse_number(format_number(start)))
         self._show_glide(glide)
         self._commit()

@@ -63,6 +63,8 @@ def level_marks(
         text = tr("{value} at equilibrium").format(value=value)
         sides = ABOVE_OR_BELOW_RIGHT
         marks += placer.place((text,), x + 1j * y, colour, gap, sides, leader=True, bold=True)
+    if valued:
+        # Those labels already say that it is an equilibrium.
         heights_by_stability[True] = []
     colour = appearance.theme.muted
     for stable, text in ((True, tr("equilibrium")), (False, tr("unstable equilibrium"))):

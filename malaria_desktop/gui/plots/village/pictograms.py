@@ -121,10 +121,10 @@ def _draw(painter: QPainter, pictogram: Pictogram, centre: complex, height: int)
 
 def _draw_badge(painter: QPainter, pictogram: Pictogram) -> None:
     """A disc over the body with a tick or a text, in the reverse of the body's colours."""
-    is_solid = pictogram.filled == 1
-    disc, ink = (pictogram.colour, pictogram.paper)[:: -1 if is_solid else 1]
+    colour, paper = pictogram.colour, pictogram.paper
+    disc, ink = (paper, colour) if pictogram.filled == 1 else (colour, paper)
     painter.translate(0, 6)
-    painter.setPen(pen(pictogram.colour, _LEG_WIDTH))
+    painter.setPen(pen(colour, _LEG_WIDTH))
     painter.setBrush(QColor(disc))
     painter.drawEllipse(QPointF(), _BADGE_RADIUS, _BADGE_RADIUS)
     if pictogram.badge == TICK:
