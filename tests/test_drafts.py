@@ -56,7 +56,9 @@ def test_following_an_analysis_through_any_change_finds_the_same_r0_and_state(mo
     for name, value in scenario.values.items():
         moved = scenario.with_values({name: 0.9 * value})
         followed, searched = analyse(moved, near), analyse(moved)
-        assert followed.r0 == pytest.approx(searched.r0, rel=1e-9), name
+        assert followed.r0 == pytest.approx(
+            searched.r0, rel=1e-9, nan_ok=searched.scenario.model.cohort
+        ), name
         assert followed.free.states[:, 0] == pytest.approx(searched.free.states[:, 0]), name
 
 

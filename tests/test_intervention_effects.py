@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from malaria_desktop.model.expression import evaluate
-from malaria_desktop.model.scenario import Measure
+from malaria_desktop.model.interventions import Measure
 from malaria_desktop.numerics.studies.intervention_impact import with_permanent_interventions
 from tests import oracles
 from tests.support import MODELS, scenario

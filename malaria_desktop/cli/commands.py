@@ -5,12 +5,15 @@ import json
 import math
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
+from malaria_desktop.cli.drivers import driver_warnings
+from malaria_desktop.cli.option_syntax import VARY_SYNTAX
 from malaria_desktop.cli.options import scene_from_options
-from malaria_desktop.cli.parser import PICTURE_KINDS, VARY_SYNTAX
+from malaria_desktop.cli.parser import PICTURE_KINDS
 from malaria_desktop.cli.text_output import NAME_WIDTH, TEXT_DIGITS
 from malaria_desktop.files.catalogue import built_in_models
 from malaria_desktop.files.export.csv_table import csv_blocks, run_columns, write_csv
@@ -30,9 +33,11 @@ from malaria_desktop.numerics.sampling import drawing_times, table_times
 from malaria_desktop.numerics.studies.comparison_runs import comparison_runs_of
 from malaria_desktop.numerics.studies.sensitivity import r0_elasticities
 from malaria_desktop.numerics.sweep import MAX_POINTS, sweep
+from malaria_desktop.wording.cohort import cohort_sentence
 from malaria_desktop.wording.comparison_runs import comparison_label
 from malaria_desktop.wording.equilibria import equilibrium_title, format_eigenvalues, growth_caveat
 from malaria_desktop.wording.headline import counted_states, outcome_sentence
+from malaria_desktop.wording.headline_details import r0_caveats
 
 # Rounding a grid to this many figures turns 0.30000000000000004 into 0.3.
 _GRID_DIGITS = 15
@@ -57,6 +62,7 @@ def run_model(options: argparse.Namespace) -> None:
     with error_context("--step"):
         step = None if options.step is None else parse_number(options.step)
         times = table_times(scene.scenario.until, step)
+    _print_warnings(driver_warnings(scene.scenario, options))
     if options.csv is None and any(getattr(options, kind) for kind in PICTURE_KINDS):
         return
     run = simulate(scene.scenario, times)
@@ -112,6 +118,7 @@ def analyse_model(options: argparse.Namespace) -> None:
     outcome = long_run_outcome(unchecked)
     checked = cross_check(unchecked, outcome)
     warnings = _run_warnings(scenario, outcome) + checked.warnings
+    warnings += driver_warnings(scenario, options) + r0_caveats(unchecked)
     if growth := unchecked.free.growth:
         warnings += (growth_caveat(growth),)
     elasticities = r0_elasticities(scenario)
@@ -182,7 +189,7 @@ def _as_text(analysis: Analysis, outcome: Outcome, elasticities: dict[str, float
     lines = [_r0_line(analysis)]
     if analysis.r0_seasonal is not None:
         lines.append(tr("Seasonal R0 = {value}").format(value=_format_value(analysis.r0_seasonal)))
-    lines.append(outcome_sentence(analysis, outcome))
+    lines.append(_headline(analysis, outcome))
     lines += filter(None, [counted_states(model)])
     if model.inferred:
         lines += ["", *map(str, model.inferred)]
@@ -196,6 +203,14 @@ def _as_text(analysis: Analysis, outcome: Outcome, elasticities: dict[str, float
     for name, value in elasticities.items():
         lines.append(f"  {name:{NAME_WIDTH}} {_format_value(value)}")
     return lines
+
+
+def _headline(analysis: Analysis, outcome: Outcome) -> str:
+    scenario = analysis.scenario
+    if scenario.model.cohort:
+        with suppress(ComputationError):
+            return cohort_sentence(simulate(scenario, drawing_times(scenario)))
+    return outcome_sentence(analysis, outcome)
 
 
 def _r0_line(analysis: Analysis) -> str:

@@ -1,7 +1,8 @@
-"""The `data` command, and the reading of the file that it and `fit` are given."""
+"""The `data` command, and the reading of the file that it and --data name."""
 
 import argparse
 import json
+from functools import lru_cache
 from pathlib import Path
 
 from malaria_desktop.cli.text_output import TEXT_DIGITS
@@ -76,4 +77,10 @@ def read_data(options: argparse.Namespace) -> DataTable:
             rows=options.rows,
             dashes=options.dashes,
         )
-        return read_table(read_bytes(Path(options.data)), read_options)
+        return _cached_table(read_bytes(Path(options.data)), read_options)
+
+
+@lru_cache(maxsize=1)
+def _cached_table(contents: bytes, options: ReadOptions) -> DataTable:
+    """One command may need the table for its drivers, its warnings and its observations."""
+    return read_table(contents, options)

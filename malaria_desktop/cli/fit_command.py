@@ -6,7 +6,9 @@ import sys
 from dataclasses import asdict
 
 from malaria_desktop.cli.data_command import read_data
-from malaria_desktop.cli.options import OptionSyntax, scene_from_options
+from malaria_desktop.cli.drivers import driver_warnings
+from malaria_desktop.cli.option_syntax import FREE_SYNTAX
+from malaria_desktop.cli.options import scene_from_options
 from malaria_desktop.cli.text_output import NAME_WIDTH
 from malaria_desktop.files.data.observed import observations_of
 from malaria_desktop.model.errors import error_context
@@ -14,6 +16,7 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.observations import with_offset
 from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.scene import with_aligned_drivers
 from malaria_desktop.numerics.fitting.fit import Fit, fit
 from malaria_desktop.numerics.fitting.unknowns import checked_bounds
 from malaria_desktop.numerics.progress import ignore_progress
@@ -22,9 +25,6 @@ from malaria_desktop.wording.estimates import (
     goodness_sentences,
     residual_sentences,
 )
-
-# One item of the comma-separated list after --free.
-_FREE_SYNTAX = OptionSyntax("NAME[=LOW:HIGH]", r"([^=]+)(?:=([^:]+):(.+))?")
 
 
 def fit_model(options: argparse.Namespace) -> None:
@@ -38,9 +38,10 @@ def fit_model(options: argparse.Namespace) -> None:
     if options.offset is not None:
         with error_context("--offset"):
             data = with_offset(data, parse_number(options.offset))
+    scenario = with_aligned_drivers(scenario, data)
     bounds = _parse_bounds(options.free, scenario)
     result = fit(ignore_progress, scenario, data, bounds, options.method)
-    messages = (*table.left_out, *table.notes_for(scenario.model), *result.warnings)
+    messages = dict.fromkeys((*driver_warnings(scenario, options), *result.warnings))
     warnings = [str(message) for message in messages]
     assert result.goodness is not None
     if options.json:
@@ -71,7 +72,7 @@ def _parse_bounds(free: str, scenario: Scenario) -> dict[str, tuple[float, float
     bounds = {}
     for text in free.split(","):
         with error_context(f"--free {text}"):
-            name, low, high = _FREE_SYNTAX.split(text)
+            name, low, high = FREE_SYNTAX.split(text)
             given = (parse_number(low), parse_number(high)) if low else None
             bounds[name] = checked_bounds(scenario, name, given)
     return bounds

@@ -2,43 +2,20 @@
 
 import argparse
 import math
-import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
+from malaria_desktop.cli.option_syntax import DRIVE_SYNTAX, SCALE_SYNTAX, SEASON_SYNTAX, SET_SYNTAX
 from malaria_desktop.files.catalogue import built_in, model_ids
 from malaria_desktop.model.errors import InputError, error_context
-from malaria_desktop.model.forcing import Scaling, Season
+from malaria_desktop.model.forcing import Season
+from malaria_desktop.model.interventions import Override, Scaling
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import Step
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
-
-
-@dataclass(frozen=True)
-class OptionSyntax:
-    """The form of an option's value that has several fields, such as NAME=VALUE."""
-
-    usage: str
-    """The form as help and errors show it."""
-    pattern: str
-    """A regular expression with a group for each field."""
-
-    def split(self, text: str) -> list[str]:
-        """The fields of `text`, with "" for any left out. Raises InputError on a mismatch."""
-        match = re.fullmatch(self.pattern, text)
-        if match is None:
-            raise InputError(Message("write it as {shape}.", shape=self.usage))
-        return [field.strip() for field in match.groups("")]
-
-
-_SET_SYNTAX = OptionSyntax("NAME=VALUE", r"([^=]+)=(.+)")
-_SEASON_SYNTAX = OptionSyntax(
-    "NAME=AMPLITUDE[,PERIOD[,PEAK]]", r"([^=]+)=([^,]+)(?:,([^,]+)(?:,([^,]+))?)?"
-)
-_SCALE_SYNTAX = OptionSyntax("NAME=FACTOR@START[:END]", r"([^=]+)=([^@]+)@([^:]+)(?::(.+))?")
 
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
@@ -48,13 +25,15 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     add("--lesson-step", metavar="N", type=int, default=1, help=tr("which step of a lesson to use"))
     add("--preset", metavar="NAME", help=tr("start from one of the model's presets"))
     for flag, syntax, explanation in (
-        ("--set", _SET_SYNTAX, tr("set a parameter or a starting value")),
+        ("--set", SET_SYNTAX, tr("set a starting value, or a parameter, also during a time")),
         (
             "--season",
-            _SEASON_SYNTAX,
+            SEASON_SYNTAX,
             tr("let a parameter vary with the seasons, yearly by default"),
         ),
-        ("--scale", _SCALE_SYNTAX, tr("multiply a parameter during a time")),
+        ("--scale", SCALE_SYNTAX, tr("multiply a parameter during a time")),
+        ("--drive", DRIVE_SYNTAX, tr("give a parameter the values of a column of --data")),
+        ("--drive-shape", DRIVE_SYNTAX, tr("let a parameter follow a column's shape instead")),
     ):
         add(flag, metavar=syntax.usage, action="append", default=[], help=explanation)
 
@@ -65,15 +44,29 @@ def scene_from_options(options: argparse.Namespace) -> Scene:
     if options.preset is not None:
         with error_context("--preset"):
             scene = scene.with_preset(options.preset)
-    return replace(scene, scenario=_apply_options(scene.scenario, options))
+    scenario = _apply_options(scene.scenario, options)
+    if options.drive or options.drive_shape:
+        if not options.data:
+            raise InputError(Message("add --data FILE, the table with the column to follow."))
+        # Imported here, so that the reader of tables does not slow every command's start.
+        from malaria_desktop.cli.drivers import with_drivers
+
+        scenario = with_drivers(scenario, options)
+    elif options.data and options.command != "fit":
+        raise InputError(Message("--data: add --drive or --drive-shape, to say what follows it."))
+    return replace(scene, scenario=scenario)
 
 
 def _apply_options(scenario: Scenario, options: argparse.Namespace) -> Scenario:
     values = {}
+    overrides = {}
     for text in options.set:
         with error_context(f"--set {text}"):
-            name, value = _SET_SYNTAX.split(text)
-            values[name] = parse_number(value)
+            name, value, start, end = SET_SYNTAX.split(text)
+            if start:
+                overrides[text] = Override(name, parse_number(value), *_parse_interval(start, end))
+            else:
+                values[name] = parse_number(value)
     # All at once, so that a population and its infected may be given in either order.
     with error_context("--set"):
         scenario = scenario.with_values(values)
@@ -87,11 +80,14 @@ def _apply_options(scenario: Scenario, options: argparse.Namespace) -> Scenario:
     for text in options.scale:
         with error_context(f"--scale {text}"):
             scenario = replace(scenario, scalings=(*scenario.scalings, _parse_scaling(text)))
+    for text, override in overrides.items():
+        with error_context(f"--set {text}"):
+            scenario = replace(scenario, scalings=(*scenario.scalings, override))
     return scenario
 
 
 def _parse_season(text: str, year: float) -> Season:
-    name, amplitude, period, peak = _SEASON_SYNTAX.split(text)
+    name, amplitude, period, peak = SEASON_SYNTAX.split(text)
     return Season(
         name,
         amplitude=parse_number(amplitude),
@@ -101,13 +97,12 @@ def _parse_season(text: str, year: float) -> Season:
 
 
 def _parse_scaling(text: str) -> Scaling:
-    name, factor, start, end = _SCALE_SYNTAX.split(text)
-    return Scaling(
-        name,
-        factor=parse_number(factor),
-        start=parse_number(start),
-        end=parse_number(end) if end else math.inf,
-    )
+    name, factor, start, end = SCALE_SYNTAX.split(text)
+    return Scaling(name, parse_number(factor), *_parse_interval(start, end))
+
+
+def _parse_interval(start: str, end: str) -> tuple[float, float]:
+    return parse_number(start), parse_number(end) if end else math.inf
 
 
 def _load_scene(name: str, step_number: int) -> Scene:

@@ -2,6 +2,7 @@
 
 import argparse
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 from malaria_desktop.cli.parser import PICTURE_KINDS
@@ -11,12 +12,12 @@ from malaria_desktop.model.messages import Message
 
 
 def check_outputs(options: argparse.Namespace) -> None:
-    """Raise InputError if an output is the command's MODEL or LESSON, under any of its names."""
-    source = getattr(options, "model", None) or getattr(options, "lesson", None)
+    """Raise InputError if an output is the command's MODEL, LESSON or --data, under any name."""
+    sources = [getattr(options, key, None) for key in ("lesson", "data")]
     # A built-in model's id means that model, even beside a file of the same name.
-    if source is None or (hasattr(options, "model") and source in model_ids()):
-        return
-    for kind in ("csv", *PICTURE_KINDS):
+    if hasattr(options, "model") and options.model not in model_ids():
+        sources.append(options.model)
+    for source, kind in product(filter(None, sources), ("csv", *PICTURE_KINDS)):
         if (output := getattr(options, kind, None)) and _is_same_file(output, source):
             message = Message(
                 "{flag} would overwrite {file}, which this command reads; name another file.",

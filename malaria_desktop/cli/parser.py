@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from malaria_desktop import __version__
-from malaria_desktop.cli.options import OptionSyntax, add_scenario_options
+from malaria_desktop.cli.option_syntax import VARY_SYNTAX
+from malaria_desktop.cli.options import add_scenario_options
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
@@ -14,7 +15,6 @@ from malaria_desktop.model.messages import Message
 PROGRAM = "malaria-desktop"
 PICTURE_KINDS = ("png", "svg", "pdf", "gif")
 """The picture formats that `run` can write, each with a flag of the same name."""
-VARY_SYNTAX = OptionSyntax("NAME=FROM:TO:COUNT", r"([^=]+)=([^:]+):([^:]+):([^:]+)")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -77,11 +77,13 @@ def _add_run_options(parser: argparse.ArgumentParser) -> None:
     for kind in PICTURE_KINDS:
         explanation = tr("where to write a {kind}").format(kind=kind.upper())
         parser.add_argument(f"--{kind}", metavar="PATH", help=explanation)
+    _add_driver_table_options(parser)
 
 
 def _add_analyse_options(parser: argparse.ArgumentParser) -> None:
     add_scenario_options(parser)
-    parser.add_argument("--json", action="store_true", help=tr("write JSON"))
+    _add_json_option(parser)
+    _add_driver_table_options(parser)
 
 
 def _add_sweep_options(parser: argparse.ArgumentParser) -> None:
@@ -94,16 +96,20 @@ def _add_sweep_options(parser: argparse.ArgumentParser) -> None:
         help=tr("what to vary, evenly"),
     )
     _add_table_options(parser)
+    _add_driver_table_options(parser)
 
 
 def _add_data_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("data", metavar="FILE", help=tr("a CSV, TSV or xlsx file"))
+    _add_json_option(parser)
     _add_reading_options(parser)
 
 
 def _add_fit_options(parser: argparse.ArgumentParser) -> None:
     add_scenario_options(parser)
-    free_help = tr("parameters, starting values, amplitude, peak or reporting, with any bounds")
+    free_help = tr(
+        "parameters, starting values, amplitude, peak, lag or reporting, with any bounds"
+    )
     for flag, metavar, explanation in (
         ("--data", "FILE", tr("a CSV, TSV or xlsx file")),
         ("--column", "NAME", tr("the column of observed values")),
@@ -119,6 +125,16 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
         help=tr("what new infections in the file are"),
     )
     parser.add_argument("--offset", metavar="T", help=tr("the model's time at the first row"))
+    _add_json_option(parser)
+    _add_reading_options(parser)
+
+
+def _add_json_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help=tr("write JSON"))
+
+
+def _add_driver_table_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--data", metavar="FILE", help=tr("the table that parameters follow"))
     _add_reading_options(parser)
 
 
@@ -182,4 +198,3 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dashes", choices=("blank", "zero"), default="blank", help=tr("what a dash stands for")
     )
-    parser.add_argument("--json", action="store_true", help=tr("write JSON"))

@@ -43,6 +43,7 @@ class ModelEntry:
     id: str
     name: str
     family: str
+    teaches: str
 
 
 @cache
@@ -99,7 +100,9 @@ def _model_path(identifier: str) -> Path:
 
 
 def _model_entry(identifier: str, head: Table) -> ModelEntry:
-    return ModelEntry(identifier, head.text("name", identifier), head.text("family", ""))
+    return ModelEntry(
+        identifier, head.text("name", identifier), head.text("family", ""), head.text("teaches", "")
+    )
 
 
 def _read_head(path: Path) -> Table:

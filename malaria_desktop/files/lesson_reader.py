@@ -13,13 +13,15 @@ from malaria_desktop.files.model_file import MAX_CHARACTERS, parse_model, read_s
 from malaria_desktop.files.text import read_text
 from malaria_desktop.files.toml.source_lines import with_line
 from malaria_desktop.files.toml.table import Table
+from malaria_desktop.model.drivers import MAX_DRIVER_ROWS, Column, Driver
 from malaria_desktop.model.errors import InputError, error_context, unknown_name_error
-from malaria_desktop.model.forcing import Scaling, Season
+from malaria_desktop.model.forcing import Season
+from malaria_desktop.model.interventions import Measure, Override, Scaling
 from malaria_desktop.model.lesson import MAX_CHOICES, MAX_STEPS, Glide, Lesson, Step
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
-from malaria_desktop.model.scenario import MAX_MEASURES, Measure, Regime, Scenario
+from malaria_desktop.model.scenario import MAX_MEASURES, Regime, Scenario
 from malaria_desktop.model.scene import (
     CALLOUT_PLACES,
     MAX_CALLOUTS,
@@ -47,7 +49,7 @@ DISPLAY_FLAGS = (
     "arrows", "negative",
 )  # fmt: skip
 
-_SCENARIO_KEYS = ("until", "set", "seasons", "scale", "interventions", "earlier")
+_SCENARIO_KEYS = ("until", "set", "seasons", "scale", "interventions", "earlier", "drivers")
 _STEP_KEYS = (
     "caption", "question", "glide", "time", "play", "model", "preset", "view", "talk", "display",
     "settings", "pins", "family", "ranges", "data", "choices", "answer", "notes", "headline",
@@ -218,12 +220,14 @@ def _scenario(table: Table, base: Scenario) -> Scenario:
     seasons = _seasons(table, base.model) if "seasons" in table else base.seasons
     scalings = tuple(map(_scaling, table.tables("scale", MAX_MEASURES)))
     measures = tuple(map(_measure, table.tables("interventions", MAX_MEASURES)))
+    drivers = tuple(map(_driver, table.tables("drivers", len(base.parameters))))
     earlier = tuple(_regime(entry, base.model) for entry in table.tables("earlier"))
     if not _is_increasing(regime.end for regime in earlier):
         raise table.error("earlier", Message("should be in order of time."))
     with error_context(table.place):
         unforced = replace(base.with_seasons_only(), seasons=()).with_values(values, earlier)
-        return replace(unforced, until=until, seasons=seasons, scalings=scalings, measures=measures)
+        forced = replace(unforced, until=until, seasons=seasons, drivers=drivers)
+        return replace(forced, scalings=scalings, measures=measures)
 
 
 def _seasons(table: Table, model: Model) -> tuple[Season, ...]:
@@ -231,23 +235,38 @@ def _seasons(table: Table, model: Model) -> tuple[Season, ...]:
     return tuple(read_season(entry, model.biting, model.year) for entry in entries)
 
 
-def _scaling(table: Table) -> Scaling:
-    table.check_keys("parameter", "factor", "start", "end")
-    return Scaling(
+def _scaling(table: Table) -> Scaling | Override:
+    kind, key = (Override, "value") if "value" in table else (Scaling, "factor")
+    table.check_keys("parameter", key, "start", "end")
+    return kind(
         table.text("parameter"),
-        table.number("factor"),
+        table.number(key),
         table.number("start"),
         table.number("end", math.inf),
     )
 
 
 def _measure(table: Table) -> Measure:
-    table.check_keys("name", "coverage", "start", "end")
+    optional = ("end", "half_life", "every")
+    table.check_keys("name", "coverage", "start", *optional)
     return Measure(
         table.text("name"),
         table.number("coverage"),
         table.number("start"),
-        table.number("end", math.inf),
+        *(table.number(key, math.inf) for key in optional),
+    )
+
+
+def _driver(table: Table) -> Driver:
+    table.check_keys("parameter", "by_shape", "lag", "offset", "label", "start", "times", "values")
+    times = table.numbers("times", limit=MAX_DRIVER_ROWS)
+    if not times or times[0] < 0 or not _is_increasing(times):
+        raise table.error("times", Message("should rise from 0 or later."))
+    parameter = table.text("parameter")
+    values = table.numbers("values", len(times))
+    column = Column(table.text("label", parameter), times, values, table.text("start", ""))
+    return Driver(
+        parameter, column, table.flag("by_shape"), table.number("lag", 0), table.number("offset", 0)
     )
 
 
@@ -283,7 +302,7 @@ def _display(table: Table, model: Model) -> Display:
     return Display(
         portrait=(x_state, y_state),
         hidden=frozenset(table.names("hidden", Message("state"), states)),
-        derived=table.choice("derived", Message("series"), derived_names, ""),
+        derived=table.choice("derived", Message("series"), derived_names, default.derived),
         trajectories=tuple(start.named_numbers() for start in starts),
         zoom={key: zoom.span(key) for key in zoom},
         callouts=tuple(_callout(each, model) for each in table.tables("callouts", MAX_CALLOUTS)),

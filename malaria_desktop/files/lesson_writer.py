@@ -17,6 +17,7 @@ from malaria_desktop.files.catalogue import is_built_in, model_ids
 from malaria_desktop.files.lesson_reader import DISPLAY_FLAGS, FORMAT, read_lesson
 from malaria_desktop.files.text import MAX_BYTES, write_bytes
 from malaria_desktop.files.toml.table import Table
+from malaria_desktop.model.drivers import Driver
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.lesson import Glide, Lesson, Step
 from malaria_desktop.model.messages import Message
@@ -138,7 +139,13 @@ def _scenario_entries(scenario: Scenario) -> dict[str, Any]:
         "scale": [asdict(scaling) for scaling in scenario.scalings] or None,
         "interventions": [asdict(measure) for measure in scenario.measures] or None,
         "earlier": [_regime_entries(regime, scenario.model) for regime in scenario.earlier] or None,
+        "drivers": [_driver_entries(driver) for driver in scenario.drivers] or None,
     }
+
+
+def _driver_entries(driver: Driver) -> dict[str, Any]:
+    keys = ("parameter", "by_shape", "lag", "offset")
+    return {**{key: getattr(driver, key) for key in keys}, **asdict(driver.column)}
 
 
 def _regime_entries(regime: Regime, model: Model) -> dict[str, Any]:
@@ -158,11 +165,10 @@ def _format_entries(entries: Mapping[str, Any], prefix: tuple[str, ...] = ()) ->
 def _format_entry(path: tuple[str, ...], value: Any) -> str:
     """One line if it fits. Otherwise a table becomes dotted keys, and listed tables a line each."""
     key = tomlkit.key(path)
-    if _is_long_series(value):
-        # A JSON array of finite numbers is also TOML.
-        return f"{key.as_string()} = {json.dumps(value)}\n"
-    if isinstance(value, Mapping) and any(map(_is_long_series, value.values())):
-        return _format_entries(value, path)
+    if _holds_long_series(value):
+        if isinstance(value, Mapping):
+            return _format_entries(value, path)
+        return f"{key.as_string()} = {_inline_text(value)}\n"
     item = _toml_item(value)
     if len(f"{key.as_string()} = {item.as_string()}") >= _MAX_LINE_LENGTH:
         if isinstance(value, Mapping):
@@ -172,12 +178,28 @@ def _format_entry(path: tuple[str, ...], value: Any) -> str:
     return tomlkit.document().add(key, item).as_string()
 
 
-def _is_long_series(value: Any) -> bool:
+def _holds_long_series(value: Any) -> bool:
+    if isinstance(value, Mapping | list):
+        return any(map(_holds_long_series, value.values() if isinstance(value, Mapping) else value))
     return (
         isinstance(value, tuple)
         and len(value) > _LONG_SERIES
         and all(isinstance(each, int | float) for each in value)
     )
+
+
+def _inline_text(value: Any) -> str:
+    """`value` as TOML on one line, with any long series in it written quickly."""
+    if not _holds_long_series(value):
+        return _toml_item(value).as_string()
+    if isinstance(value, Mapping):
+        entries = _without_unset(value).items()
+        pairs = (f"{tomlkit.key(key).as_string()} = {_inline_text(each)}" for key, each in entries)
+        return f"{{{', '.join(pairs)}}}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline_text, value))}]"
+    # A JSON array of finite numbers is also TOML.
+    return json.dumps(value)
 
 
 def _without_unset(entries: Mapping[str, Any]) -> dict[str, Any]:

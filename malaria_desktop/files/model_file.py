@@ -13,6 +13,7 @@ from malaria_desktop.model.errors import InputError, error_context, unknown_name
 from malaria_desktop.model.expression import TIME, Expression
 from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.inference.complete import PopulationKeys, Stated, complete_model
+from malaria_desktop.model.interventions import DRUG_ROUND
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import (
     COVERAGE,
@@ -23,7 +24,7 @@ from malaria_desktop.model.model import (
     Preset,
     State,
 )
-from malaria_desktop.model.scenario import DRUG_ROUND, Scenario
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.time_unit import DAY, standard_unit, year_in
 
 FORMAT = 2
@@ -39,6 +40,7 @@ _TOP_LEVEL_KEYS = (
     "format", "name", "family", "order", "disease", "source", "notes", "until", "time_unit",
     "biting", "generations", "r0_alias", "portrait", "parameters", "states", "populations",
     "definitions", "flows", "equations", "outputs", "presets", "interventions", "formulas",
+    "teaches", "rain", "plot", "cohort",
 )  # fmt: skip
 # The sections whose keys share one namespace, and those that may hold at most MAX_ENTRIES.
 _NAMING_SECTIONS = ("parameters", "states", "definitions", "outputs")
@@ -101,12 +103,16 @@ def _read_model(file: Table, text: str, identifier: str, version: int) -> Model:
         name=file.text("name", identifier),
         family=file.text("family", ""),
         order=file.number("order", math.inf),
+        teaches=file.text("teaches", ""),
         disease=file.text("disease", ""),
         source=file.text("source", ""),
         notes=file.text("notes", "").strip(),
         time_unit=time_unit,
         until=until,
         biting=biting,
+        rain=file.choice("rain", Message("parameter"), adjustable, "") or None,
+        plot=file.choice("plot", Message("output"), list(output_section), ""),
+        cohort=file.flag("cohort"),
         generations=generations,
         r0_alias=file.text("r0_alias", ""),
         portrait=_portrait(file, states),
@@ -247,7 +253,7 @@ def _equations(file: Table, names: Collection[str]) -> dict[str, Expression]:
                 'has none for {name}; add one, or {name} = "0" if it never changes.', name=name
             )
             raise file.error("equations", message)
-    return {name: section.formula(name, names) for name in states}
+    return {name: section.formula(name, names, delays=True) for name in states}
 
 
 def _flow(table: Table, states: tuple[State, ...], names: Collection[str]) -> Flow:
@@ -262,13 +268,13 @@ def _flow(table: Table, states: tuple[State, ...], names: Collection[str]) -> Fl
         if infection and (target is None or not by_name[target].infected):
             message = Message("an infection must lead 'to' a state that has infected = true.")
             raise InputError(message)
-    return Flow(source, target, table.formula("rate", names), infection)
+    return Flow(source, target, table.formula("rate", names, delays=True), infection)
 
 
 def _output(name: str, section: Table, names: Collection[str]) -> Output:
     table = section.table(name, shorthand_for="formula")
     table.check_keys("formula", "label", "unit")
-    formula = table.formula("formula", names)
+    formula = table.formula("formula", names, delays=True)
     return Output(name, formula, table.text("label", name), table.text("unit", ""))
 
 
@@ -277,14 +283,18 @@ def _intervention(name: str, file: Table, parameters: list[str]) -> Intervention
     if name == DRUG_ROUND:
         raise section.error(name, Message("is already taken; choose another name."))
     table = section.table(name)
-    table.check_keys("label", "effect", "scale")
-    factors = table.table("scale")
-    factors.check_keys(*parameters)
-    if not factors:
+    table.check_keys("label", "effect", "scale", "set")
+
+    def formulas(key: str) -> dict[str, Expression]:
+        entries = table.table(key)
+        entries.check_keys(*parameters)
+        return {parameter: entries.formula(parameter, [COVERAGE]) for parameter in entries}
+
+    factors, values = formulas("scale"), formulas("set")
+    if not (factors or values):
         message = Message('is missing; add it as a table such as { a = "1 - coverage" }.')
         raise table.error("scale", message)
-    formulas = {key: factors.formula(key, [COVERAGE]) for key in factors}
-    return Intervention(name, table.text("label", name), table.text("effect", ""), formulas)
+    return Intervention(name, table.text("label", name), table.text("effect", ""), factors, values)
 
 
 def _formulas(file: Table, names: Collection[str]) -> dict[str, Expression]:

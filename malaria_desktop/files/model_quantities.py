@@ -32,7 +32,7 @@ def read_parameters(
         table = section.table(name, shorthand_for="value")
         table.check_keys("value", "min", "max", "positive", *_DESCRIPTION_KEYS)
         if not table.has_variables("value", names):
-            parameters.append(_parameter(name, table, names))
+            parameters.append(_parameter(name, table, names, set(section)))
             continue
         derived[name] = table.formula("value", names)
         if others := sorted(names_in(derived[name]) - set(section)):
@@ -48,7 +48,8 @@ def read_definitions(
 ) -> dict[str, Expression]:
     """The derived parameters and the definitions, each after those that it uses."""
     section = file.table("definitions")
-    return _in_order_of_use(file, {**derived, **{n: section.formula(n, names) for n in section}})
+    definitions = {name: section.formula(name, names, delays=True) for name in section}
+    return _in_order_of_use(file, {**derived, **definitions})
 
 
 def read_states(
@@ -128,12 +129,20 @@ def _quantity_fields(
     return {"name": name, "default": default, "low": low, "high": high, **texts}
 
 
-def _parameter(name: str, table: Table, names: Collection[str]) -> Quantity:
+def _parameter(name: str, table: Table, names: Collection[str], parameters: set[str]) -> Quantity:
     value = table.number("value")
-    maximum = table.number("max", math.inf)
+    ceiling = table.formula("max", parameters) if table.has_variables("max", names) else None
+    maximum = math.inf if ceiling else table.number("max", math.inf)
     extent = _PARAMETER_RANGE_FACTOR * abs(value) or 1.0
     default_range = (-extent if value < 0 else 0.0, min(extent, maximum))
     fields = _quantity_fields(name, table, names, value, default_range)
     may_be_negative = min(value, fields["low"]) < 0
     minimum = table.number("min", -math.inf if may_be_negative else 0.0)
-    return Quantity(**fields, minimum=minimum, maximum=maximum, positive=table.flag("positive"))
+    return Quantity(
+        **fields,
+        minimum=minimum,
+        maximum=maximum,
+        positive=table.flag("positive"),
+        ceiling=ceiling,
+        ceiling_text=table.as_written("max") if ceiling else "",
+    )

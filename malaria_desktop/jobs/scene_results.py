@@ -21,6 +21,7 @@ from malaria_desktop.numerics.equilibria.periodic_orbit import PeriodicOrbit, pe
 from malaria_desktop.numerics.equilibria.r0_crossings import threshold_values
 from malaria_desktop.numerics.equilibria.search import Equilibrium, steady_states
 from malaria_desktop.numerics.outcome.cross_check import cross_check, lost_infection_warnings
+from malaria_desktop.numerics.outcome.final_forcing import ends_as_analysed
 from malaria_desktop.numerics.outcome.long_run import long_run_outcome
 from malaria_desktop.numerics.outcome.quick import quick_outcome
 from malaria_desktop.numerics.outcome.result import Outcome
@@ -230,8 +231,13 @@ def _seasonal_cycle(
     """The cycle to draw, if the run approaches one that repeats with the seasons."""
     scenario = analysis.scenario
     # Under an intervention that lasts, the run is not heading for the cycle of the plain model.
-    is_controlled = any(scaling.end >= scenario.until for scaling in scenario.all_scalings)
-    if is_controlled or outcome.cycle is None or outcome.state is None:
+    is_controlled = any(effect.end >= scenario.until for effect in scenario.effects)
+    if (
+        is_controlled
+        or not ends_as_analysed(scenario)
+        or outcome.cycle is None
+        or outcome.state is None
+    ):
         return None
     return periodic_orbit(scenario, outcome.state, 0.0, analysis.threshold, check_cancelled)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 MAX_DEPTH = 80
@@ -30,6 +30,8 @@ def exprel(x: float) -> float:
     return math.expm1(x) / x if x else 1.0
 
 
+DELAY = "delay"
+"""The function delay(formula, time[, before]): the formula's value that long ago."""
 FUNCTIONS: dict[str, Callable[..., float]] = {
     "exp": _exp,
     "log": math.log,
@@ -99,7 +101,7 @@ class Name:
 class Apply:
     """An operator or a function applied to its arguments in an expression tree.
 
-    `function` is a key of OPERATORS or FUNCTIONS.
+    `function` is DELAY, or a key of OPERATORS or FUNCTIONS.
     """
 
     function: str
@@ -116,6 +118,27 @@ def names_in(expression: Expression) -> set[str]:
     return {expression.name} if isinstance(expression, Name) else set()
 
 
+def nodes_in(expression: Expression) -> Iterator[Expression]:
+    """`expression` and every part of it, with each operation before its arguments."""
+    yield expression
+    if isinstance(expression, Apply):
+        for argument in expression.arguments:
+            yield from nodes_in(argument)
+
+
+def has_delay(expression: Expression) -> bool:
+    """Whether `expression` itself calls DELAY."""
+    return any(isinstance(node, Apply) and node.function == DELAY for node in nodes_in(expression))
+
+
+def substitute(expression: Expression, formulas: Mapping[str, Expression]) -> Expression:
+    """`expression` with a formula in place of each variable that has one in `formulas`."""
+    if isinstance(expression, Apply):
+        arguments = (substitute(argument, formulas) for argument in expression.arguments)
+        return Apply(expression.function, tuple(arguments))
+    return formulas.get(expression.name, expression) if isinstance(expression, Name) else expression
+
+
 def total(terms: list[Expression]) -> Expression:
     """The sum of `terms`, as a balanced tree so that many terms do not nest deeply."""
     if len(terms) <= 1:
@@ -130,6 +153,8 @@ def evaluate(expression: Expression, values: Mapping[str, float]) -> float:
         return expression.value
     if isinstance(expression, Name):
         return values[expression.name]
+    if expression.function == DELAY:  # With no past, the formula has always had its present value.
+        return evaluate(expression.arguments[0], values)
     function = OPERATORS.get(expression.function) or FUNCTIONS[expression.function]
     try:
         return function(*(evaluate(argument, values) for argument in expression.arguments))

@@ -7,7 +7,7 @@ a run.
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -22,7 +22,6 @@ BASE = "base"
 _MIN_STEPS_PER_PERIOD = 8
 
 _SEASON = parse(f"{BASE} * (1 + amplitude * cos(2 * pi / period * (t - peak)))")
-_SCALING = parse(f"{BASE} * factor")
 
 
 @dataclass(frozen=True)
@@ -45,8 +44,8 @@ class Forcing(Protocol):
         """The name of the parameter that it changes."""
 
     @property
-    def breakpoints(self) -> tuple[float, ...]:
-        """The times at which the value jumps, where a solver must restart."""
+    def settling_time(self) -> float:
+        """The time from which it is constant, or repeats with its `period`."""
 
     @property
     def period(self) -> float:
@@ -55,6 +54,9 @@ class Forcing(Protocol):
     @property
     def max_step(self) -> float:
         """The longest step that cannot miss a change between breakpoints; it may be infinite."""
+
+    def breakpoints(self, start: float, end: float) -> Sequence[float]:
+        """The times strictly between two finite ones at which the value jumps, in order."""
 
     def term_at(self, time: float) -> Term | None:
         """The value from `time` to the next breakpoint, or None while it has no effect."""
@@ -70,43 +72,19 @@ class Season:
     peak: float = 0.0
 
     @property
-    def breakpoints(self) -> tuple[float, ...]:
-        return ()
+    def settling_time(self) -> float:
+        return 0.0
 
     @property
     def max_step(self) -> float:
         return self.period / _MIN_STEPS_PER_PERIOD
 
+    def breakpoints(self, start: float, end: float) -> Sequence[float]:
+        return ()
+
     def term_at(self, time: float) -> Term:
         constants = {"amplitude": self.amplitude, "period": self.period, "peak": self.peak}
         return Term(self.parameter, _SEASON, constants)
-
-
-@dataclass(frozen=True)
-class Scaling:
-    """A Forcing that multiplies a parameter by `factor` while start <= t < end."""
-
-    parameter: str
-    factor: float
-    start: float
-    end: float = math.inf
-
-    @property
-    def breakpoints(self) -> tuple[float, ...]:
-        return self.start, self.end
-
-    @property
-    def period(self) -> float:
-        return math.inf
-
-    @property
-    def max_step(self) -> float:
-        return math.inf
-
-    def term_at(self, time: float) -> Term | None:
-        if self.start <= time < self.end:
-            return Term(self.parameter, _SCALING, {"factor": self.factor})
-        return None
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,10 @@ class Quantity:
     minimum: float = 0.0
     maximum: float = math.inf
     positive: bool = False
+    ceiling: Expression | None = None
+    """The largest value at which it is meaningful, as a formula. A parameter's uses no state."""
+    ceiling_text: str = ""
+    """The ceiling as the model file writes it."""
     error_name: Message | None = None
     """What errors call a quantity that has no name in the model file, such as the run length."""
 
@@ -52,6 +56,11 @@ class Quantity:
     def logarithmic(self) -> bool:
         """Whether its slider has a logarithmic scale."""
         return self.low > 0 and self.high >= _MIN_LOGARITHMIC_RATIO * self.low
+
+    @property
+    def is_temperature(self) -> bool:
+        """Whether its unit is degrees, such as °C."""
+        return self.unit.lstrip().startswith(("°", "º", "℃", "℉"))
 
     def check(self, value: float) -> None:
         """Raise InputError unless `value` is within this quantity's limits."""
@@ -85,10 +94,6 @@ class State(Quantity):
     infected: bool = False
     role: str = ""
     """Its epidemiological role, such as "susceptible", or else TOTAL or COUNTER."""
-    ceiling: Expression | None = None
-    """The largest value at which the state is meaningful."""
-    ceiling_text: str = ""
-    """The ceiling as the model file writes it."""
     initial_formula: Expression | None = None
     """The starting value, if it follows from parameters or from other starting values."""
     initial_text: str = ""
@@ -142,9 +147,11 @@ class Intervention:
     name: str
     label: str
     effect: str
-    """What the factors assume, in words."""
+    """What it assumes, in words."""
     factors: Mapping[str, Expression]
     """For each parameter that it multiplies, the factor as a formula in COVERAGE."""
+    values: Mapping[str, Expression]
+    """For each parameter that it sets, the value as a formula in COVERAGE."""
 
 
 @dataclass(frozen=True)
@@ -158,9 +165,53 @@ class Preset:
     seasons: tuple[Season, ...]
 
 
+@dataclass(frozen=True)
+class Delay:
+    """One use of delay(formula, length, before). `name` stands for its value in other formulas.
+
+    `formula` may use the names of earlier delays. `before` is None for its value at the start.
+    """
+
+    name: str
+    formula: Expression
+    length: Expression
+    before: Expression | None
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A state whose members leave a fixed time after they came, as from an incubation.
+
+    Its formulas are of the parameters alone, but for `due`.
+    """
+
+    name: str
+    is_closed: Expression
+    """Whether nobody leaves it early, so that it never forgets a mismatch at the start."""
+    due: Expression
+    """How many the delays will take out of it if nobody enters, given their values at the start."""
+
+
+@dataclass(frozen=True, eq=False)
+class DelayedForm:
+    """The forms of a model that keep its delays. Both have the model's own states and flows."""
+
+    written: Model
+    """The model with its formulas as the file writes them, to be shown."""
+    explicit: Model
+    """The model with one more parameter for the value of each delay, to be solved."""
+    delays: tuple[Delay, ...]
+    stages: tuple[Stage, ...]
+    has_r0: bool
+    """False if a delay takes the infected out of a state in a way that is not a Stage."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Model:
     """A compartmental model, as read from a model file (docs/model-files.md).
+
+    Its formulas hold no delay. If the file's do, they are those of a model with the same equilibria
+    and the same R0, and `delayed` has what runs and stability need (inference/delays.py).
 
     Models are compared by identity, so that what is derived from one can be cached cheaply.
     """
@@ -175,6 +226,8 @@ class Model:
     """The group under which the model is listed."""
     order: float
     """Its position in the list of models."""
+    teaches: str
+    """What it is for, in a few words."""
     disease: str
     source: str
     """Where the model was published."""
@@ -185,6 +238,12 @@ class Model:
     """The default run length."""
     biting: str | None
     """The parameter that seasons act on by default."""
+    rain: str | None
+    """The parameter that follows rain by default."""
+    plot: str
+    """The output that has a plot of its own at first, if any."""
+    cohort: bool
+    """Whether it follows one birth cohort, so that its time is age."""
     generations: int
     """The infections in a full cycle of transmission: 2 for host to vector to host."""
     r0_alias: str
@@ -215,6 +274,37 @@ class Model:
     """Sentences that say what was inferred because the file leaves it out."""
     populations_inferred: bool = False
     """Whether the states were grouped into populations without the file naming any."""
+    delayed: DelayedForm | None = None
+
+    @property
+    def as_written(self) -> Model:
+        """The model with any delays in its formulas."""
+        return self.delayed.written if self.delayed else self
+
+    @property
+    def explicit(self) -> Model:
+        """The model whose parameters are followed by the value of each of any delays."""
+        return self.delayed.explicit if self.delayed else self
+
+    @property
+    def delays(self) -> tuple[Delay, ...]:
+        return self.delayed.delays if self.delayed else ()
+
+    @cached_property
+    def delay_inputs(self) -> frozenset[str]:
+        """Every parameter that the length of a delay depends on."""
+        inputs = self.inputs_of(total([delay.length for delay in self.delays]))
+        return frozenset(inputs & self.parameter_index.keys())
+
+    @property
+    def is_planar(self) -> bool:
+        """Whether two states alone decide how it changes, so that it has a flow in the plane."""
+        return len(self.states) == 2 and not self.delayed
+
+    @property
+    def has_r0(self) -> bool:
+        """Whether the next-generation matrix of its flows means anything."""
+        return not self.cohort and (self.delayed is None or self.delayed.has_r0)
 
     @property
     def days_per_unit(self) -> float | None:

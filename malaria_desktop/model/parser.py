@@ -11,6 +11,7 @@ from collections.abc import Collection
 from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.expression import (
     COMPARISONS,
+    DELAY,
     FUNCTIONS,
     MAX_DEPTH,
     NAME,
@@ -26,11 +27,11 @@ MAX_LENGTH = 2000
 """The most characters in a formula."""
 
 # The function in the tree, by the name that a formula calls.
-_CALLS = {**{name: name for name in FUNCTIONS}, "ln": "log", "pow": "^", "if": "if"}
+_CALLS = {**{name: name for name in (*FUNCTIONS, DELAY)}, "ln": "log", "pow": "^", "if": "if"}
 CALLABLE = frozenset(_CALLS)
 """The names that a formula may call."""
-# The number of arguments of each function that takes more than one. min and max may have more.
-_ARGUMENT_COUNTS = {"min": 2, "max": 2, "mod": 2, "^": 2, "if": 3}
+# The number of arguments of each function that takes more than one. Some may have more.
+_ARGUMENT_COUNTS = {"min": 2, "max": 2, "mod": 2, "^": 2, "if": 3, DELAY: 2}
 
 _NUMBER_PATTERN = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"(?P<number>{_NUMBER_PATTERN})|(?P<name>{NAME.pattern})|\*\*|[<>=!]=|\S")
@@ -176,6 +177,9 @@ class _Parser:
         arguments = [self._either()]
         while len(arguments) < _ARGUMENT_COUNTS.get(function, 1):
             self._require(",")
+            arguments.append(self._either())
+        if function == DELAY and self._peek() == ",":
+            self._take()
             arguments.append(self._either())
         result = self._apply(function, *arguments)
         # Further arguments are nested in pairs: min(a, b, c) is min(min(a, b), c).

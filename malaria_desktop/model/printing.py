@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from malaria_desktop.model.expression import (
     COMPARISONS,
     MAX_DEPTH,
+    TIME,
     Apply,
     Expression,
     Name,
@@ -122,6 +123,9 @@ class LatexPrinter(Printer):
                 if isinstance(first, Name) and "^" in base:
                     base = self.bracket(base)
                 return f"{base}^{{{self.write(last)}}}", POWER
+            case "delay":
+                earlier = Apply("-", (Name(TIME), arguments[1]))
+                return f"{self.write(first, ATOM)}{self.bracket(self.write(earlier))}", POWER
             case "exp":
                 return f"e^{{{self.write(first)}}}", POWER
             case "sqrt":
@@ -224,6 +228,7 @@ def net_inflow(model: Model, name: str) -> Expression:
 
     With too many flows to chain in that way, or none, it is the entry of `model.derivatives`.
     """
+    model = model.as_written
     if name in model.equations:
         return model.equations[name]
     gains = [flow.rate for flow in model.flows if flow.target == name]

@@ -9,41 +9,35 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from malaria_desktop.model.drivers import Driver
 from malaria_desktop.model.errors import InputError, unknown_name_error
-from malaria_desktop.model.expression import evaluate
-from malaria_desktop.model.forcing import BASE, Forcing, Scaling, Season, Segment
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.expression import TIME, evaluate
+from malaria_desktop.model.forcing import BASE, Forcing, Season, Segment
+from malaria_desktop.model.interventions import (
+    DRUG_ROUND,
+    Effect,
+    Measure,
+    Override,
+    Scaling,
+    effects_of,
+)
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.model import COVERAGE, Model
+from malaria_desktop.model.model import Model
 from malaria_desktop.model.starting_values import apply_start_formulas
 from malaria_desktop.model.time_quantities import run_length
 from malaria_desktop.model.validation import (
-    check_interval,
-    check_scaling,
+    check_delays,
+    check_drivers,
+    check_effect,
+    check_measure,
     check_season,
     check_values,
 )
 
 MAX_MEASURES = 40
 """The most measures and scalings, together, in a scenario."""
-DRUG_ROUND = "drug-round"
-"""The name of the built-in measure: a round of mass drug administration."""
 # A starting value within this share of its formula's value is that value.
 _START_ROUNDING = 1e-12
-
-
-@dataclass(frozen=True)
-class Measure:
-    """One use of an intervention, with its coverage and timing.
-
-    `name` is one of the model's interventions, which acts from `start` to `end`, or DRUG_ROUND,
-    which cures the share `coverage` of infected hosts at `start`.
-    """
-
-    name: str
-    coverage: float
-    start: float
-    end: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -75,7 +69,8 @@ class Scenario:
     until: float
     """The run length, in the model's unit of time."""
     seasons: tuple[Season, ...] = ()
-    scalings: tuple[Scaling, ...] = ()
+    scalings: tuple[Scaling | Override, ...] = ()
+    """The interventions that scale or set one parameter directly."""
     earlier: tuple[Regime, ...] = ()
     """What applied before each change made during playback, in order of time."""
     measures: tuple[Measure, ...] = ()
@@ -84,8 +79,19 @@ class Scenario:
 
     For any other state with a formula, the constructor puts that formula's value in `start`.
     """
+    drivers: tuple[Driver, ...] = ()
+    """The parameters that follow a table.
+
+    For one that takes a column as it is, the constructor puts the column's mean in `parameters`.
+    """
 
     def __post_init__(self) -> None:
+        if self.drivers:
+            check_drivers(self.model, self.drivers, self.parameters)
+            values = self.values | self._driven_means
+            object.__setattr__(
+                self, "parameters", tuple(map(values.get, self.model.parameter_index))
+            )
         if self.model.start_formulas:
             parameters = self._regime_at(0.0).parameters
             start = _following_start(self.model, parameters, self.start, self.fixed_starts)
@@ -100,10 +106,13 @@ class Scenario:
             )
             raise InputError(message)
         for measure in self.measures:
-            _check_measure(self.model, measure)
-        for scaling in self.all_scalings:
-            check_scaling(self.model, scaling)
-            self._check_scaled_value(scaling)
+            check_measure(self.model, measure, self.until)
+        for effect in self.effects:
+            check_effect(self.model, effect)
+        for effect in self.effects:
+            self._check_affected_value(effect)
+        if self.model.delayed:
+            check_delays(self.model, self.parameters, self.start, self.varying_parameters)
 
     @classmethod
     def of(cls, model: Model, preset: str | None = None) -> Scenario:
@@ -132,8 +141,8 @@ class Scenario:
 
     @property
     def shortest_period(self) -> float:
-        """The period of the quickest forcing; infinite if none repeats."""
-        return min((forcing.period for forcing in self.forcings), default=math.inf)
+        """The shortest of the `final_periods`; infinite if there is none."""
+        return min(self.final_periods, default=math.inf)
 
     @property
     def first_season(self) -> Season:
@@ -147,37 +156,70 @@ class Scenario:
         return Season(parameter, amplitude=0.0, period=self.model.year)
 
     @cached_property
-    def all_scalings(self) -> tuple[Scaling, ...]:
-        """The scalings, followed by those that the measures amount to."""
-        scalings = list(self.scalings)
-        for measure in self.measures:
-            if measure.name == DRUG_ROUND:
-                continue
-            for name, formula in self.model.interventions[measure.name].factors.items():
-                factor = evaluate(formula, {COVERAGE: measure.coverage})
-                scalings.append(Scaling(name, factor, measure.start, measure.end))
-        return tuple(scalings)
+    def effects(self) -> tuple[Effect, ...]:
+        """What the interventions do to the parameters, in the order in which it is applied.
+
+        Values are set before they are scaled. Of two that are set at once, the later one holds.
+        """
+        effects = [scaling.effect for scaling in self.scalings]
+        effects += [each for measure in self.measures for each in effects_of(self.model, measure)]
+        return tuple(sorted(effects, key=lambda each: each.start if each.sets else math.inf))
 
     @property
     def forcings(self) -> tuple[Forcing, ...]:
-        """The scalings, and the seasons that the controls show."""
-        return (*self.all_scalings, *self.regime.active_seasons)
+        """The drivers, the interventions' effects, and the seasons that the controls show."""
+        return (*self._unseasonal, *self.regime.active_seasons)
+
+    @property
+    def varying_parameters(self) -> list[str]:
+        """The parameters that change in the course of the run."""
+        regimes = (*self.earlier, self.regime)
+        names = {forcing.parameter for forcing in self.forcings}
+        names |= {season.parameter for regime in self.earlier for season in regime.active_seasons}
+        return [
+            name
+            for name, index in self.model.parameter_index.items()
+            if name in names or len({regime.parameters[index] for regime in regimes}) > 1
+        ]
 
     @property
     def drug_rounds(self) -> list[Measure]:
-        return [measure for measure in self.measures if measure.name == DRUG_ROUND]
+        """Each round of drugs within the run, as a measure that does not repeat."""
+        return [
+            Measure(DRUG_ROUND, measure.coverage, time)
+            for measure in self.measures
+            if measure.name == DRUG_ROUND
+            for time in measure.rounds_between(0.0, self.until)
+        ]
+
+    @property
+    def settling_time(self) -> float:
+        """The time from which all that acts on the run is constant or repeats."""
+        times = [each.settling_time for each in self._timed]
+        return max([*times, *(regime.end for regime in self.earlier)], default=0.0)
+
+    @property
+    def final_periods(self) -> list[float]:
+        """The periods of the seasons, and of the interventions that are repeated without end."""
+        periods = (each.period for each in self._timed)
+        return sorted(set(filter(math.isfinite, periods)))
 
     @property
     def has_interventions(self) -> bool:
         """Whether there is any intervention: a scaling or a measure."""
         return bool(self.scalings or self.measures)
 
+    @property
+    def has_endless_rounds(self) -> bool:
+        """Whether a measure is repeated without end."""
+        return any(math.isfinite(measure.period) for measure in self.measures)
+
     def without_interventions(self) -> Scenario:
         return replace(self, scalings=(), measures=()) if self.has_interventions else self
 
     def with_seasons_only(self) -> Scenario:
         """A copy in which nothing but the seasons changes a parameter."""
-        return replace(self, scalings=(), measures=(), earlier=())
+        return replace(self, scalings=(), measures=(), earlier=(), drivers=())
 
     def at_means(self, *ignoring: str) -> Scenario:
         """A copy with constant parameters and the default run length.
@@ -195,35 +237,42 @@ class Scenario:
     @cached_property
     def breakpoints(self) -> tuple[float, ...]:
         """The times inside the run at which a parameter or a state jumps, in order."""
-        times = {regime.end for regime in self.earlier}
-        times.update(measure.start for measure in self.measures)
-        times.update(time for forcing in self.forcings for time in forcing.breakpoints)
-        return tuple(sorted(time for time in times if 0 < time < self.until))
+        return self.breakpoints_between(0.0, self.until)
+
+    def breakpoints_between(self, start: float, end: float) -> tuple[float, ...]:
+        """Like `breakpoints`, strictly between two finite times, which may be after the run."""
+        times = {regime.end for regime in self.earlier if start < regime.end < end}
+        for each in self._timed:
+            times.update(each.breakpoints(start, end))
+        return tuple(sorted(times))
 
     def segments(self, start: float = 0.0, end: float = math.inf) -> Iterator[Segment]:
-        """The time from `start` to `end`, split at every breakpoint.
+        """The time from `start` to `end`, split at every breakpoint; without an end, the run's.
 
         Every solver restarts at each segment. From a flat stretch, an adaptive step would
         otherwise pass over a short campaign and report success.
         """
-        for time in self.breakpoints[bisect_right(self.breakpoints, start) :]:
-            if time >= end:
-                break
+        if math.isfinite(end):
+            times = self.breakpoints_between(start, end)
+        else:
+            times = self.breakpoints[bisect_right(self.breakpoints, start) :]
+        for time in times:
             yield self._segment(start, time)
             start = time
         yield self._segment(start, end)
 
     def segment_at(self, time: float) -> Segment:
-        """The segment from `time` to the next breakpoint."""
+        """The segment from `time` to the run's next breakpoint."""
         return next(self.segments(time))
 
     def mean_parameters_at(self, time: float) -> tuple[float, ...]:
-        """The parameters at `time` with the scalings applied, and the seasons at their means."""
+        """The parameters at `time`, with the seasons at their means."""
         values = list(self._regime_at(time).parameters)
-        for scaling in self.all_scalings:
-            if term := scaling.term_at(time):
+        for forcing in self._unseasonal:
+            if term := forcing.term_at(time):
                 index = self.model.parameter_index[term.parameter]
-                values[index] = evaluate(term.formula, {BASE: values[index], **term.constants})
+                scope = {BASE: values[index], TIME: time, **term.constants}
+                values[index] = evaluate(term.formula, scope)
         return tuple(values)
 
     def with_values(
@@ -242,6 +291,13 @@ class Scenario:
                 )
                 raise InputError(message)
             raise unknown_name_error(Message("parameter or state"), name, self.model.quantities)
+        for name, mean in self._driven_means.items():
+            if changes.get(name, mean) != mean:
+                message = Message(
+                    "{name} takes its values from a table; to set it, stop it following the table.",
+                    name=name,
+                )
+                raise InputError(message)
         values = tuple((self.values | dict(changes)).values())
         count = len(self.parameters)
         parameters, start = values[:count], values[count:]
@@ -262,8 +318,18 @@ class Scenario:
         seasons = {other.parameter: other for other in (*self.seasons, season)}
         return replace(self, seasons=tuple(seasons.values()))
 
+    def with_driver(self, driver: Driver) -> Scenario:
+        """A copy with `driver` added, in place of any on the same parameter."""
+        drivers = {other.parameter: other for other in (*self.drivers, driver)}
+        return replace(self, drivers=tuple(drivers.values()))
+
     def continued_from(self, previous: Scenario, time: float) -> Scenario:
-        """This scenario's parameters from `time` on, after what `previous` had until then."""
+        """This scenario's parameters from `time` on, after what `previous` had until then.
+
+        A delay has one length throughout, so a change of that applies to the whole run.
+        """
+        if any(previous.values[name] != self.values[name] for name in self.model.delay_inputs):
+            return replace(self, earlier=())
         kept = tuple(regime for regime in previous.earlier if regime.end < time)
         later = (regime for regime in previous.earlier if regime.end >= time)
         interrupted = next(later, previous.regime)
@@ -273,27 +339,33 @@ class Scenario:
             return replace(self, earlier=kept)
         return replace(self, earlier=(*kept, replace(interrupted, end=time)))
 
+    @property
+    def _unseasonal(self) -> tuple[Forcing, ...]:
+        return (*self.drivers, *self.effects)
+
+    @property
+    def _timed(self) -> tuple[Forcing | Measure, ...]:
+        """Everything that has breakpoints or a period. A drug round is no forcing."""
+        return (*self.forcings, *self.measures)
+
+    @property
+    def _driven_means(self) -> dict[str, float]:
+        """The mean of each parameter that takes a column as it is."""
+        return {each.parameter: each.column.mean for each in self.drivers if not each.by_shape}
+
     def _regime_at(self, time: float) -> Regime:
         return next((regime for regime in self.earlier if time < regime.end), self.regime)
 
     def _segment(self, start: float, end: float) -> Segment:
         regime = self._regime_at(start)
-        return Segment(start, end, regime.parameters, (*self.all_scalings, *regime.active_seasons))
+        return Segment(start, end, regime.parameters, (*self._unseasonal, *regime.active_seasons))
 
-    def _check_scaled_value(self, scaling: Scaling) -> None:
-        """The parameter must be within its limits when `scaling` starts and when it ends."""
-        parameter = self.model.quantities[scaling.parameter]
-        index = self.model.parameter_index[scaling.parameter]
-        for time in (scaling.start, scaling.end):
+    def _check_affected_value(self, effect: Effect) -> None:
+        """The parameter must be within its limits when `effect` starts and when it ends."""
+        parameter = self.model.quantities[effect.parameter]
+        index = self.model.parameter_index[effect.parameter]
+        for time in (effect.start, effect.settling_time):
             parameter.check(self.mean_parameters_at(time)[index])
-
-
-def measure_labels(model: Model) -> dict[str, str]:
-    """The translated label of each measure that `model` allows, by the measure's name."""
-    labels = {name: tr(intervention.label) for name, intervention in model.interventions.items()}
-    if model.cure_targets:
-        labels[DRUG_ROUND] = tr("Mass drug round")
-    return labels
 
 
 def _following_start(
@@ -303,12 +375,3 @@ def _following_start(
     values = dict(zip(model.quantities, parameters + start, strict=True))
     apply_start_formulas(model, values, fixed)
     return tuple(values[name] for name in model.state_index)
-
-
-def _check_measure(model: Model, measure: Measure) -> None:
-    known = measure_labels(model)
-    if measure.name not in known:
-        raise unknown_name_error(Message("intervention"), measure.name, known)
-    if not 0 <= measure.coverage <= 1:
-        raise InputError(Message("the coverage must be from 0 to 1."))
-    check_interval(measure.start, measure.end)

@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from malaria_desktop.model.drivers import aligned_with
 from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
@@ -82,7 +83,7 @@ class Display:
     def of(cls, model: Model) -> Display:
         """The default options for `model`."""
         all_in_shares = all(population.in_shares for population in model.populations)
-        return cls(model.portrait, shares=all_in_shares)
+        return cls(model.portrait, shares=all_in_shares, years=model.cohort, derived=model.plot)
 
 
 @dataclass(frozen=True)
@@ -200,7 +201,15 @@ def _carry_over(old: Scenario, new: Scenario) -> Scenario:
         new = new.with_values({name: old.values[name] for name in kept_names})
         new = replace(new, until=until)
         new = replace(new, seasons=seasons, scalings=old.scalings, measures=old.measures)
+        if stretch == 1:
+            new = replace(new, drivers=old.drivers)
     return new
+
+
+def with_aligned_drivers(scenario: Scenario, data: Observations) -> Scenario:
+    """The scenario with its drivers' rows at the same times as the data's."""
+    drivers = (aligned_with(driver, data, scenario.model) for driver in scenario.drivers)
+    return replace(scenario, drivers=tuple(drivers))
 
 
 def with_start(scenario: Scenario, point: Mapping[str, float]) -> Scenario:

@@ -1,4 +1,4 @@
-"""The quantities that every scenario has besides its model's own: run length and season shape."""
+"""The quantities of a scenario besides its model's own: run length, season shape and lag."""
 
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
@@ -19,6 +19,7 @@ _RUN_SLIDER_DIVISOR = 10
 # The period's slider runs from about a month to two years.
 _PERIOD_SLIDER_LOW = {DAY: 30.0, WEEK: 4.0, MONTH: 1.0, YEAR: 0.1}
 _PERIOD_SLIDER_YEARS = 2
+_LAG_SLIDER_YEARS = 0.4
 
 
 def time_units(model: Model) -> str:
@@ -81,3 +82,17 @@ def season_quantities(model: Model) -> tuple[Quantity, Quantity, Quantity]:
         maximum=MAX_UNTIL,
     )
     return amplitude, period, peak
+
+
+def lag_quantity(model: Model) -> Quantity:
+    """The description, slider and limits of a driver's lag."""
+    return Quantity(
+        name="lag",
+        error_name=Message("the lag"),
+        label=tr("Lag"),
+        meaning=tr("How long after the table's values the parameter follows them."),
+        unit=time_units(model),
+        default=0.0,
+        high=_LAG_SLIDER_YEARS * model.year,
+        maximum=MAX_UNTIL,
+    )

@@ -64,6 +64,18 @@ def axis_title(unit: str) -> str:
     return _text(wordings, unit)
 
 
+def age_axis_title(unit: str) -> str:
+    """The same for a birth cohort: "Age (years)"."""
+    wordings = {
+        DAY: tr("Age (days)"),
+        WEEK: tr("Age (weeks)"),
+        MONTH: tr("Age (months)"),
+        YEAR: tr("Age (years)"),
+        _OTHER: tr("Age ({unit})"),
+    }
+    return _text(wordings, unit)
+
+
 def data_axis_title(unit: str) -> str:
     """The title of an axis that starts at the first row of the data."""
     wordings = {

@@ -43,6 +43,11 @@ class Analysis:
         return self.r0_seasonal is not None
 
     @property
+    def is_at_means(self) -> bool:
+        """Whether seasons or a table vary a parameter that `r0` and the equilibria hold still."""
+        return self.seasonal or bool(self.scenario.drivers)
+
+    @property
     def threshold(self) -> float:
         """The R0 that decides whether a few cases grow, which is the seasonal one if there is one.
 

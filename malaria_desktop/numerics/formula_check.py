@@ -42,6 +42,8 @@ def verified_formulas(model: Model) -> dict[str, Expression]:
 
     def holds(left_side: str, formula: Expression) -> bool:
         index = model.state_index.get(left_side[:-1], 0)
+        if model.delayed and (left_side in model.definitions or left_side.endswith("'")):
+            return False  # The model's own flows are without its delays.
         if left_side in model.definitions:
             scope = at_random
             accepted = [at_random[left_side]]

@@ -14,9 +14,16 @@ from malaria_desktop.model.forcing import Term
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.parameters import parameters_along
+from malaria_desktop.numerics.compile.parameters import parameters_along, parameters_at
+from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.next_generation import effective_r
-from malaria_desktop.numerics.integrate.derived import derived_values, validity_warnings
+from malaria_desktop.numerics.integrate.delays import integrate_with_delays
+from malaria_desktop.numerics.integrate.derived import (
+    derived_series,
+    derived_values,
+    validity_warnings,
+)
+from malaria_desktop.numerics.integrate.history import History
 from malaria_desktop.numerics.integrate.ode import integrate_in_chunks
 from malaria_desktop.numerics.integrate.tolerances import DRAFT_TOLERANCE
 from malaria_desktop.numerics.sampling import drawing_times
@@ -40,6 +47,8 @@ class Run:
     """What is known of `effective_r`. The ever longer parts of one run share this list."""
     draft: bool = False
     """Whether it was solved with DRAFT_TOLERANCE."""
+    history: History | None = field(default=None, repr=False)
+    """The solver's own steps, if the model has delays."""
 
     @property
     def states(self) -> Array:
@@ -60,14 +69,26 @@ class Run:
         return parameters_along(self.scenario, self.times)
 
     @cached_property
+    def inputs(self) -> Array:
+        """The parameters of the model's explicit form: `parameters`, then each delay's value."""
+        if self.history is None:
+            return self.parameters
+        return np.vstack([self.parameters, self.history.delayed_values(self.times)])
+
+    @cached_property
     def series(self) -> dict[str, Array]:
         """Every state, derived series and varying parameter by name, in the CSV's column order."""
         model = self.scenario.model
         series = dict(zip(model.state_index, self.states, strict=True))
-        series |= derived_values(model, self.times, self.states, self.parameters, self.values[-1])
+        # The delays' values take some milliseconds to find, and most series do not use them.
+        if derived_series(model) == derived_series(model.explicit):
+            form, inputs = model, self.parameters
+        else:
+            form, inputs = model.explicit, self.inputs
+        series |= derived_values(form, self.times, self.states, inputs, self.values[-1])
         return series | {
             name: self.parameters[model.parameter_index[name]]
-            for name in varying_parameters(self.scenario)
+            for name in self.scenario.varying_parameters
         }
 
     @cached_property
@@ -84,6 +105,19 @@ class Run:
     def warnings(self) -> tuple[Message, ...]:
         """Where the run leaves the region in which its model is valid."""
         return validity_warnings(self.scenario.model, self.times, self.states, self.parameters)
+
+    def flow_rates(self, samples: slice = slice(None)) -> Array:
+        """The rate of each flow, of shape (flows, samples)."""
+        rates = system_of(self.scenario.model.explicit).rates
+        return rates(self.times[samples], self.states[:, samples], self.inputs[:, samples])
+
+    def scope_at(self, time: float) -> dict[str, float]:
+        """The value at `time` of every name in the formulas of the model's explicit form."""
+        inputs = parameters_at(self.scenario, time)
+        if self.history:
+            inputs = np.append(inputs, self.history.delayed_values(np.array([time])))
+        state = tuple(self.state_at(time).tolist())
+        return self.scenario.model.explicit.scope(tuple(inputs.tolist()), state, time)
 
     def state_at(self, time: float) -> Array:
         """The states at `time`, of shape (states,): linear between samples, constant outside."""
@@ -105,18 +139,6 @@ class RunStopped(ComputationError):
         self.run = run
         # Pickling calls the constructor with these.
         self.args = (message, run)
-
-
-def varying_parameters(scenario: Scenario) -> list[str]:
-    """The parameters that change in the course of the run."""
-    regimes = (*scenario.earlier, scenario.regime)
-    names = {forcing.parameter for forcing in scenario.forcings}
-    names |= {season.parameter for regime in scenario.earlier for season in regime.active_seasons}
-    return [
-        name
-        for name, index in scenario.model.parameter_index.items()
-        if name in names or len({regime.parameters[index] for regime in regimes}) > 1
-    ]
 
 
 def simulate(scenario: Scenario, times: Array) -> Run:
@@ -195,21 +217,39 @@ def iter_partial_runs(
         start = previous.values[:, done]
         times = np.concatenate([previous.times[:kept], times[times > previous.times[done]]])
         values = np.hstack([previous.values[:, :done], np.empty((rows, len(times) - done))])
-    chunks = integrate_in_chunks(scenario, times[done:], start, DRAFT_TOLERANCE if draft else None)
+    history, chunks = _chunks(scenario, times[done:], start, DRAFT_TOLERANCE if draft else None)
     try:
         for count, (_, chunk) in enumerate(chunks, 1):
             values[:, done : done + chunk.shape[1]] = chunk
             done += chunk.shape[1]
             if done == len(times) or count % every == 0:
-                yield Run(scenario, times[:done], values[:, :done], effective_r_parts, draft)
+                yield Run(
+                    scenario, times[:done], values[:, :done], effective_r_parts, draft, history
+                )
     except ComputationError as error:
-        partial = Run(scenario, times[:done], values[:, :done])
+        partial = Run(scenario, times[:done], values[:, :done], history=history)
         if not partial.warnings:
             raise
         message = Message(
             "{warning} The run stops at t = {time}.", warning=partial.warnings, time=times[done - 1]
         )
         raise RunStopped(message, partial) from error
+
+
+def run_once(scenario: Scenario, times: Array, tolerance: float | None = None) -> Run:
+    """Like `simulate`, with a `tolerance` as in `solve`, and no search for a failure's cause."""
+    history, chunks = _chunks(scenario, times, None, tolerance)
+    return Run(scenario, times, np.hstack([values for _, values in chunks]), history=history)
+
+
+def _chunks(
+    scenario: Scenario, times: Array, start: Array | None, tolerance: float | None
+) -> tuple[History | None, Iterator[tuple[Array, Array]]]:
+    """The result of integrate_in_chunks, after the History that it fills if there are delays."""
+    if not scenario.model.delayed:
+        return None, integrate_in_chunks(scenario, times, start, tolerance)
+    history = History(scenario)
+    return history, integrate_with_delays(history, times, tolerance)
 
 
 def _reusable_samples(previous: Run, scenario: Scenario) -> int:
@@ -220,7 +260,7 @@ def _reusable_samples(previous: Run, scenario: Scenario) -> int:
         and old.start == scenario.start
         and old.measures == scenario.measures
     )
-    if not (scenario.earlier and same_setup):
+    if scenario.model.delayed or not (scenario.earlier and same_setup):
         return 0
     breakpoints = sorted({0.0, *old.breakpoints, *scenario.breakpoints})
     different = (time for time in breakpoints if _in_force(old, time) != _in_force(scenario, time))

@@ -2,9 +2,13 @@
 
 from dataclasses import replace
 
+from malaria_desktop.model.drivers import Driver
+from malaria_desktop.model.interventions import Measure, Override, Scaling, measure_labels
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number, format_percent
-from malaria_desktop.model.scenario import Scenario, measure_labels
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.time_quantities import time_units
 from malaria_desktop.model.time_wording import peak_phrase
 from malaria_desktop.numerics.studies.comparison_runs import PIN, WITHOUT, ComparisonRun
 
@@ -21,7 +25,7 @@ def comparison_label(comparison: ComparisonRun) -> str:
 
 
 def other_differences(comparison: ComparisonRun) -> list[str]:
-    """A phrase for each difference in seasons, interventions and changes made during playback."""
+    """A phrase for each difference in seasons, interventions, drivers and changes in play."""
     if comparison.kind == WITHOUT:
         return [tr("without interventions")]
     if comparison.kind != PIN:
@@ -33,6 +37,8 @@ def other_differences(comparison: ComparisonRun) -> list[str]:
         phrases.append(_season_phrase(pin, main))
     if (pin.measures, pin.scalings) != (main.measures, main.scalings):
         phrases += intervention_phrases(pin)
+    if pin.drivers != main.drivers:
+        phrases.append(_driver_phrase(pin))
     if pin.earlier != main.earlier:
         phrases.append(tr("changed in play") if pin.earlier else tr("unchanged in play"))
     return phrases
@@ -42,13 +48,46 @@ def intervention_phrases(scenario: Scenario) -> list[str]:
     """A short phrase for each of the scenario's interventions, or one to say that it has none."""
     names = measure_labels(scenario.model)
     measures = [
-        f"{names[measure.name].lower()} {format_percent(measure.coverage)}"
+        measure_phrase(scenario.model, measure, names[measure.name].lower())
         for measure in scenario.measures
     ]
-    scalings = [
-        f"{scaling.parameter} × {format_number(scaling.factor)}" for scaling in scenario.scalings
-    ]
+    scalings = [scaling.parameter + change_text(scaling) for scaling in scenario.scalings]
     return measures + scalings or [tr("no interventions")]
+
+
+def measure_phrase(model: Model, measure: Measure, name: str) -> str:
+    """A measure's `name` with its coverage, and how it wears out and is repeated."""
+    parts = [f"{name} {format_percent(measure.coverage)}"]
+    unit = time_units(model)
+    if measure.wanes:
+        time = format_number(measure.half_life)
+        parts.append(tr("half-life {time} {unit}").format(time=time, unit=unit))
+    if measure.repeats:
+        time = format_number(measure.every)
+        parts.append(tr("every {time} {unit}").format(time=time, unit=unit))
+    return ", ".join(parts)
+
+
+def change_text(change: Scaling | Override) -> str:
+    """What follows a parameter's name to say how it is changed: " × 0.5" or " = 2"."""
+    if isinstance(change, Scaling):
+        return f" × {format_number(change.factor)}"
+    return f" = {format_number(change.value)}"
+
+
+def _driver_phrase(pin: Scenario) -> str:
+    if not pin.drivers:
+        return tr("without the table")
+    return ", ".join(f"{each.parameter}: {driver_phrase(pin.model, each)}" for each in pin.drivers)
+
+
+def driver_phrase(model: Model, driver: Driver) -> str:
+    """What a parameter follows, such as "follows Rain, 45 days later"."""
+    if not driver.lag:
+        return tr("follows {column}").format(column=driver.column.label)
+    return tr("follows {column}, {time} {unit} later").format(
+        column=driver.column.label, time=format_number(driver.lag, 3), unit=time_units(model)
+    )
 
 
 def _season_phrase(pin: Scenario, main_run: Scenario) -> str:

@@ -41,6 +41,8 @@ def outcome_sentence(analysis: Analysis, outcome: Outcome) -> str:
     template = templates.get(outcome.kind, _unknown_template)(analysis, outcome)
     if outcome.collapses:
         template = _collapse_template(outcome)
+    elif analysis.scenario.drivers and (outcome.ends or outcome.persists):
+        template = _driven_template(outcome)
     cycle = outcome.cycle
     sentences = [template, _cause_template(analysis, outcome)]
     return " ".join(filter(None, sentences)).format(
@@ -117,6 +119,17 @@ def _collapse_template(outcome: Outcome) -> str:
     return tr("In the long run the {members} die out, with {share} of the last ones infected.")
 
 
+def _driven_template(outcome: Outcome) -> str:
+    if outcome.ends:
+        return tr("{disease} follows the table. If its last values held, it would die out.")
+    if outcome.prevalence is None:
+        return tr("{disease} follows the table. If its last values held, it would persist.")
+    return tr(
+        "{disease} follows the table. If its last values held, "
+        "{share} of {members} would be infected."
+    )
+
+
 def _fades_template(analysis: Analysis, outcome: Outcome) -> str:
     scenario = analysis.scenario
     if outcome.cause is Cause.DILUTED:
@@ -187,6 +200,10 @@ def _cycle_template(analysis: Analysis, outcome: Outcome) -> str:
         if outcome.prevalence is None:
             return tr("{disease} never settles: it returns in waves.")
         return tr("{disease} never settles: it returns in waves that reach {high} of {members}.")
+    if analysis.scenario.has_endless_rounds:
+        if outcome.prevalence is None:
+            return tr("{disease} persists, and returns between the rounds of control.")
+        return tr("{disease} persists between the rounds, in {share} of {members} on average.")
     if cycle.irregular:
         return tr("{disease} persists in irregular waves, driven by the seasons.")
     if (cycle.periods or 1) > 1:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.messages import join_sentences
+from malaria_desktop.model.messages import Message, join_sentences
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_distinct, format_number, format_percent
 from malaria_desktop.numerics.analysis import Analysis
@@ -42,7 +42,7 @@ def r0_details(analysis: Analysis) -> list[Detail]:
     model = scenario.model
     if not model.infected:
         return []
-    details = [Detail(_r0_meaning(analysis), _IMPORTANT)]
+    details = [Detail(_r0_meaning(analysis), _ESSENTIAL if scenario.drivers else _IMPORTANT)]
     if growth := analysis.free.growth:
         details.append(Detail(_growth_text(growth), _ESSENTIAL))
     if model.generations > 1 and not math.isnan(analysis.threshold):
@@ -56,7 +56,7 @@ def r0_details(analysis: Analysis) -> list[Detail]:
             number = evaluate(output.formula, model.scope(scenario.parameters, scenario.start))
             if math.isfinite(number):
                 details.append(Detail(f"{tr(output.label)} = {format_number(number, 3)}", _USEFUL))
-    if counted := counted_states(model):
+    if (counted := counted_states(model)) and not (model.cohort and model.plot):
         # Nobody would guess from a plot that the recovered are counted.
         is_surprising = any(state.infected and state.role == "recovered" for state in model.states)
         rank = _ESSENTIAL if is_surprising else _IMPORTANT
@@ -102,7 +102,10 @@ def impact_details(model: Model, impact: InterventionImpact, nominal_size: int) 
     days = fill(fewer if time_averted >= 0 else more, time_averted, impact.infected_time_share)
     details = [Detail(text, _ESSENTIAL), Detail(days, _ESSENTIAL if is_paradox else _IMPORTANT)]
     if impact.r0 is not None and not math.isnan(impact.r0):
-        details.insert(0, Detail(tr("Left alone → under control"), _USEFUL))
+        if impact.wanes:
+            details.insert(0, Detail(tr("Left alone → before control wears out"), _ESSENTIAL))
+        else:
+            details.insert(0, Detail(tr("Left alone → under control"), _USEFUL))
     if counted := counted_states(model):
         details.append(Detail(counted, _OPTIONAL, names_states=True))
     return details
@@ -128,6 +131,7 @@ def explanation(analysis: Analysis, impact: InterventionImpact | None) -> str:
         sentences.append(template.format(count=model.generations))
     if analysis.free.growth:
         sentences.append(str(growth_caveat(analysis.free.growth)))
+    sentences += map(str, r0_caveats(analysis))
     sentences.append(tr("The red tick on a slider is where R0 is 1."))
     sentences.append(tr("The sentence says what this run does, also after the plot ends."))
     if counted := counted_states(model):
@@ -144,10 +148,16 @@ def explanation(analysis: Analysis, impact: InterventionImpact | None) -> str:
 
 def _r0_meaning(analysis: Analysis) -> str:
     model = analysis.scenario.model
+    if model.cohort:
+        return tr("One birth cohort, which has no R0")
+    if model.delayed and analysis.seasonal:
+        return tr("No R0 is known for a delay with seasons")
     if math.isnan(analysis.threshold) and model.uses_time:
         return tr("No threshold, since the rates change with time")
     if math.isnan(analysis.threshold):
         return tr("No threshold was found for these values")
+    if analysis.scenario.drivers:
+        return tr("R0 at the table's mean: a guide, not a threshold")
     if model.generations == 1:
         if analysis.seasonal:
             return tr("New cases per case, with the seasons")
@@ -165,3 +175,27 @@ def _growth_text(growth: Growth) -> str:
         return tr("At the starting numbers, which change")
     template = tr("{value} for the infected share, as the population's size changes")
     return template.format(value=format_r0(growth.share_r0))
+
+
+def r0_caveats(analysis: Analysis) -> tuple[Message, ...]:
+    """What R0 and the equilibria leave out, where that could mislead."""
+    if analysis.scenario.drivers:
+        message = Message(
+            "R0 and the equilibria are for the table's mean values. They show how favourable "
+            "the place is on average, but R0 = 1 is no threshold while the values change."
+        )
+        return (message,)
+    model = analysis.scenario.model
+    if model.delayed and not (model.has_r0 or model.cohort):
+        message = Message(
+            "There is no R0, since a delay takes the infected out of a state "
+            "otherwise than a fixed time after they entered it."
+        )
+        return (message,)
+    if model.delayed and analysis.seasonal:
+        message = Message(
+            "The program cannot find the seasonal R0 of a model with a delay. "
+            "R0 at the seasons' means is only a guide."
+        )
+        return (message,)
+    return ()

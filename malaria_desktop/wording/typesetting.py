@@ -88,6 +88,7 @@ def equation_lines(model: Model, r0: Expression | None = None) -> list[EquationL
     """
     symbols = _model_symbols(model)
     given = verified_formulas(model)
+    model = model.as_written
     lines = []
 
     def add(kind: str, left: str, formula: Expression, name: str = "", mark: str = "") -> None:
@@ -206,7 +207,7 @@ def _render_svg(latex: str) -> tuple[bytes, tuple[float, ...]]:
 
 def _model_symbols(model: Model) -> dict[str, str]:
     """The LaTeX for each name that the model's formulas may use."""
-    symbols = latex_symbols({*model.quantities, *model.definitions, TIME, "R0"})
+    symbols = latex_symbols({*model.quantities, *model.as_written.definitions, TIME, "R0"})
     for name, quantity in model.quantities.items():
         if quantity.symbol:
             symbols[name] = latex_symbol(quantity.symbol)

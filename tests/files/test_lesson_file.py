@@ -14,10 +14,11 @@ from malaria_desktop.files.lesson_writer import lesson_text, save_lesson
 from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.forcing import Scaling, Season
+from malaria_desktop.model.forcing import Season
+from malaria_desktop.model.interventions import DRUG_ROUND, Measure, Scaling
 from malaria_desktop.model.lesson import Glide, Lesson, Step
 from malaria_desktop.model.observations import Observations
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Regime, Scenario
+from malaria_desktop.model.scenario import Regime, Scenario
 from malaria_desktop.model.scene import Callout, Display, Family, Scene
 from tests.support import SIR_FILE, scenario
 

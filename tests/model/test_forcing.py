@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from malaria_desktop.model.forcing import Scaling, Season, Term
+from malaria_desktop.model.forcing import Season, Term
+from malaria_desktop.model.interventions import Scaling
 from malaria_desktop.model.parser import parse
 from malaria_desktop.numerics.compile.parameters import parameters_along, parameters_at
 from malaria_desktop.numerics.integrate import solve
@@ -81,9 +82,12 @@ class Pulse:
     """A kind of forcing that the solvers do not know: a narrow bell of area 1 at t = 60."""
 
     parameter = "k"
-    breakpoints = ()
+    settling_time = 0
     period = math.inf
     max_step = 0.05
+
+    def breakpoints(self, start, end):
+        return ()
 
     def term_at(self, time):
         formula = parse("base + exp(-((t - 60) / width)^2) / (width * sqrt(pi))")
@@ -92,7 +96,7 @@ class Pulse:
 
 def test_the_solver_needs_only_the_interface_and_honours_its_longest_step():
     case = DECAY.with_values({"k": 1e-9})
-    vars(case)["all_scalings"] = (Pulse(),)
+    vars(case)["effects"] = (Pulse(),)
     assert solve(case, np.array([0, 100.0]))[0, -1] == pytest.approx(
         200 * np.exp(-1 - 1e-7), rel=1e-7
     )

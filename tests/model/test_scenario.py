@@ -3,7 +3,8 @@ from dataclasses import replace
 import pytest
 
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.forcing import Scaling, Season
+from malaria_desktop.model.forcing import Season
+from malaria_desktop.model.interventions import Scaling
 from tests.support import scenario
 
 

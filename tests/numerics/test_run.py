@@ -5,7 +5,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from malaria_desktop.model.errors import ComputationError, InputError
-from malaria_desktop.model.forcing import Scaling, Season
+from malaria_desktop.model.forcing import Season
+from malaria_desktop.model.interventions import Scaling
 from malaria_desktop.model.messages import join_sentences
 from malaria_desktop.numerics.run import RunStopped, iter_partial_runs, simulate
 from malaria_desktop.numerics.sampling import drawing_times, table_times

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from malaria_desktop.model.forcing import Scaling
+from malaria_desktop.model.interventions import Scaling
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import drawing_times

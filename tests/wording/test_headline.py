@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from malaria_desktop.model.forcing import Scaling, Season
+from malaria_desktop.model.forcing import Season
+from malaria_desktop.model.interventions import Scaling
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.outcome.long_run import long_run_outcome
 from malaria_desktop.numerics.outcome.quick import quick_outcome

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from malaria_desktop.model.forcing import Scaling
+from malaria_desktop.model.interventions import Scaling
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import drawing_times

@@ -79,6 +79,11 @@ class Role(Enum):
         "downloaded published submitted entered version versao actualizacion atualizacao "
         "birth birthdate dob nacimiento nascimento naissance"
     )
+    RAIN = (
+        "rain rainfall rains precipitation precip prcp prec lluvia lluvias precipitacion chuva "
+        "chuvas precipitacao pluviosidade pluie pluies precipitations pluviometrie regen"
+    )
+    TEMPERATURE = "temperature temperatures temperatura temperatur temp tmean tavg tmin tmax tmed"
     PERSON = "patient paciente onset caseid"
     START = "start begin beginning from first startdate inicio ini desde debut von"
     END = "end ending ended to until last enddate fin fim final hasta bis"

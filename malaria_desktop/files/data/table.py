@@ -51,6 +51,7 @@ class DataTable:
             return (
                 is_empty,
                 not names(name, Role.CASES),
+                name in self.weather,
                 not is_count,
                 name in self.errors,
                 len(heading_words(name)) if is_count else 0,
@@ -58,6 +59,12 @@ class DataTable:
             )
 
         return min([*self.series, *self.errors], key=unlikeliness)
+
+    @property
+    def weather(self) -> dict[str, Role]:
+        """The columns of rain or temperature, each with its role."""
+        roles = (Role.RAIN, Role.TEMPERATURE)
+        return {name: role for name in self.series for role in roles if names(name, role)}
 
     def values(self, column: str) -> list[float | None]:
         """The values of a column. Raises InputError if it is not there, or cannot be read."""

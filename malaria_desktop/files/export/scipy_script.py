@@ -11,7 +11,9 @@ import numpy as np
 
 from malaria_desktop.files.export.printers import PythonPrinter
 from malaria_desktop.files.export.script_parts import (
+    PIECE_START,
     as_comment,
+    check_exportable,
     derived_parameters,
     equations,
     forcing_formulas,
@@ -21,6 +23,7 @@ from malaria_desktop.files.export.script_parts import (
     varying_definitions,
 )
 from malaria_desktop.model.expression import FUNCTIONS, TIME, Expression, evaluate
+from malaria_desktop.model.interventions import DRUG_ROUND
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.sampling import table_times
@@ -58,6 +61,7 @@ else:
 
 def scipy_script(scenario: Scenario) -> str:
     """The text of a Python script that solves the scenario with solve_ivp and prints the states."""
+    check_exportable(scenario)
     scenario = replace(scenario, earlier=())
     names = safe_names(scenario.model, _avoid_reserved, _RESERVED)
     called: set[str] = set()
@@ -113,7 +117,7 @@ def _rates_function_lines(
 ) -> Iterator[str]:
     """The right-hand side. `start` and `end` are those of the piece being solved."""
     model = scenario.model
-    forced = forcing_formulas(scenario, names, "({start} <= start)", "({start} <= start < {end})")
+    forced = forcing_formulas(scenario)
     definitions = varying_definitions(model, forced)
     # Inside the function, a parameter that varies has a second name, for its value at time t.
     local_names = dict(names)
@@ -127,8 +131,9 @@ def _rates_function_lines(
         comment = tr("Stay clear of the switches.")
         yield f"    t = min(max(t, start * (1 + 1e-14)), end * (1 - 1e-14))  # {comment}"
     yield f"    [{', '.join(names[state.name] for state in model.states)}] = state"
-    for name, text in forced.items():
-        yield f"    {local_names[name]} = {text}"
+    unforced = PythonPrinter({**names, PIECE_START: "start"}, called)
+    for name, formula in forced.items():
+        yield f"    {local_names[name]} = {unforced.write(formula)}"
     for name, formula in definitions.items():
         yield f"    {local_names[name]} = {write(formula)}"
     yield "    return ["
@@ -209,9 +214,12 @@ def _restart_times(scenario: Scenario, max_step: float) -> list[float]:
 
 def _drug_round_lines(scenario: Scenario) -> Iterator[str]:
     index = scenario.model.state_index
-    for drug_round in scenario.drug_rounds:
-        coverage = repr(drug_round.coverage)
-        yield f"    if start == {drug_round.start!r}:  # {tr('Mass drug round')}"
+    for measure in scenario.measures:
+        if measure.name != DRUG_ROUND:
+            continue
+        coverage = repr(measure.coverage)
+        times = measure.rounds_between(0.0, scenario.until)
+        yield f"    if start in {times!r}:  # {tr('Mass drug round')}"
         yield "        state = state.copy()"
         for infected, susceptible in scenario.model.cure_targets.items():
             source = f"state[{index[infected]}]"

@@ -3,14 +3,21 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 
 from malaria_desktop.files.export.limits import with_limits
-from malaria_desktop.model.expression import TIME, Expression
+from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.expression import TIME, Apply, Expression, Name, Number, substitute
 from malaria_desktop.model.forcing import BASE
-from malaria_desktop.model.model import Model
-from malaria_desktop.model.printing import Printer, net_inflow
+from malaria_desktop.model.interventions import Measure
+from malaria_desktop.model.messages import Message
+from malaria_desktop.model.model import COVERAGE, Model
+from malaria_desktop.model.parser import parse
+from malaria_desktop.model.printing import net_inflow
 from malaria_desktop.model.scenario import Scenario
+
+PIECE_START = "start of piece"
+"""The variable that decides which interventions act. No name in a model has a space."""
 
 # A name is cut to this length before it is numbered, which leaves room within XPPAUT's nine.
 _NUMBERED_STEM_LENGTH = 6
@@ -50,30 +57,52 @@ def unused_name(name: str, used: set[str], fold: Callable[[str], str] = str) -> 
     return candidate
 
 
-def forcing_formulas(
-    scenario: Scenario, names: Mapping[str, str], after_start: str, between: str
-) -> dict[str, str]:
-    """A formula in the script's `names` for each parameter that changes with time.
+def check_exportable(scenario: Scenario) -> None:
+    """Raise InputError if a script would not give the scenario's run."""
+    if scenario.model.delayed:
+        raise InputError(Message("a script cannot follow a delay; export the table of the run."))
+    if scenario.drivers:
+        message = Message(
+            "a script cannot hold the table that {name} follows; export the table of the run.",
+            name=scenario.drivers[0].parameter,
+        )
+        raise InputError(message)
 
-    `after_start` and `between` are templates for an expression that is 1 while a scaling is in
-    force, and otherwise 0. The first takes {start}, and the second {start} and {end}.
-    """
-    formulas: dict[str, str] = {}
+
+def forcing_formulas(scenario: Scenario) -> dict[str, Expression]:
+    """A formula for each parameter that changes with time, in its own name, t and PIECE_START."""
+    formulas: dict[str, Expression] = {}
+    for effect in scenario.effects:
+        base = formulas.get(effect.parameter, Name(effect.parameter))
+        value = substitute(effect.formula, {COVERAGE: _coverage_formula(effect.measure)})
+        acts = _with_numbers("start <= now", start=effect.start)
+        if math.isfinite(effect.end):
+            acts = Apply("and", (acts, _with_numbers("now < end", end=effect.end)))
+        if effect.sets:
+            formulas[effect.parameter] = Apply("if", (acts, value, base))
+        else:
+            formulas[effect.parameter] = Apply("*", (base, Apply("if", (acts, value, Number(1.0)))))
     for season in scenario.regime.active_seasons:
         term = season.term_at(0.0)
-        constants = {
-            name: f"({value!r})" if value < 0 else repr(value)
-            for name, value in term.constants.items()
-        }
-        base = formulas.get(term.parameter, names[term.parameter])
-        printer = Printer({BASE: base, TIME: TIME, **constants})
-        formulas[term.parameter] = printer.write(term.formula)
-    for scaling in scenario.all_scalings:
-        template = after_start if math.isinf(scaling.end) else between
-        indicator = template.format(start=scaling.start, end=scaling.end)
-        base = formulas.get(scaling.parameter, names[scaling.parameter])
-        formulas[scaling.parameter] = f"{base} * (1 + ({scaling.factor!r} - 1) * {indicator})"
+        constants = {name: Number(value) for name, value in term.constants.items()}
+        base = formulas.get(term.parameter, Name(term.parameter))
+        formulas[term.parameter] = substitute(term.formula, {BASE: base, **constants})
     return formulas
+
+
+def _coverage_formula(measure: Measure) -> Expression:
+    if not measure.wanes:
+        return Number(measure.coverage)
+    # The small addition keeps rounding from putting a round's own start in the round before.
+    renewed = "start + every * floor((now - start) / every + 1e-9)" if measure.repeats else "start"
+    numbers = {key: getattr(measure, key) for key in ("coverage", "start", "every", "half_life")}
+    return _with_numbers(f"coverage * 0.5 ^ ((t - ({renewed})) / half_life)", **numbers)
+
+
+def _with_numbers(text: str, **numbers: float) -> Expression:
+    """The formula `text`, with PIECE_START for `now` and the given numbers for other names."""
+    constants = {name: Number(float(value)) for name, value in numbers.items()}
+    return substitute(parse(text), {"now": Name(PIECE_START), **constants})
 
 
 def derived_parameters(model: Model) -> dict[str, Expression]:

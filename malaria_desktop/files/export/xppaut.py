@@ -9,7 +9,9 @@ import numpy as np
 
 from malaria_desktop.files.export.printers import XppPrinter
 from malaria_desktop.files.export.script_parts import (
+    PIECE_START,
     as_comment,
+    check_exportable,
     derived_parameters,
     equations,
     forcing_formulas,
@@ -18,7 +20,7 @@ from malaria_desktop.files.export.script_parts import (
     unused_name,
     varying_definitions,
 )
-from malaria_desktop.model.expression import Apply, Expression, evaluate
+from malaria_desktop.model.expression import TIME, Apply, Expression, evaluate
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.printing import ATOM, CONDITIONS
@@ -69,6 +71,7 @@ _JUMPING = frozenset({*CONDITIONS, "if", "floor", "mod"})
 
 def xpp_file(scenario: Scenario) -> str:
     """The text of an .ode file for the scenario, in ASCII."""
+    check_exportable(scenario)
     scenario = replace(scenario, earlier=())
     model = scenario.model
     names = safe_names(model, _legal_name, _RESERVED, str.lower)
@@ -149,9 +152,7 @@ def _equation_lines(
 ) -> Iterator[str]:
     """The derived and forced parameters, the definitions, and then the differential equations."""
     model = scenario.model
-    forced = forcing_formulas(
-        scenario, names, "heav(t - {start})", "(heav(t - {start}) - heav(t - {end}))"
-    )
+    forced = forcing_formulas(scenario)
     derived = derived_parameters(model)
     definitions = varying_definitions(model, forced)
     formula_names = dict(names)
@@ -165,8 +166,9 @@ def _equation_lines(
 
     for name, formula in derived.items():
         yield from constants.lines(names[name], formula)
-    for name, text in forced.items():
-        yield f"{formula_names[name]}={text}"
+    unforced = _LineWriter({**names, PIECE_START: TIME}, called, used)
+    for name, formula in forced.items():
+        yield from unforced.lines(formula_names[name], formula)
     for name, formula in definitions.items():
         yield from variables.lines(formula_names[name], formula)
     for name, formula in equations(model).items():

@@ -86,7 +86,7 @@ def written(data: Data, section: str, name: str) -> str:
 
 def declared_names(model: Model | None) -> frozenset[str]:
     """The names that the formulas of `model` may use."""
-    return frozenset({*model.quantities, *model.definitions} if model else ())
+    return frozenset({*model.quantities, *model.as_written.definitions} if model else ())
 
 
 def written_values(scenario: Scenario) -> dict[str, str]:

@@ -10,7 +10,16 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 
 from malaria_desktop.files.model_form.statements import Kind, Statement
-from malaria_desktop.model.expression import Apply, Expression, Name, Number, evaluate, names_in
+from malaria_desktop.model.expression import (
+    DELAY,
+    Apply,
+    Expression,
+    Name,
+    Number,
+    evaluate,
+    names_in,
+    nodes_in,
+)
 from malaria_desktop.model.inference.terms import Term, terms_of
 from malaria_desktop.model.names import split_name
 
@@ -77,6 +86,8 @@ class Guesser:
             return self._size
         if name in _OTHER_VALUES:
             return _OTHER_VALUES[name]
+        if any(Name(name) in call.arguments[1:2] for call in self._delay_calls):
+            return _DURATION
         terms = [(owner, term) for owner, term in self._terms if name in _factor_names(term)]
         for owner, term in terms:
             if term.factors == (Name(name),) and owner in self._states:
@@ -110,6 +121,11 @@ class Guesser:
         """Every term, with the name of the state or definition that it belongs to."""
         formulas = self._formulas.items()
         return [(name, term) for name, formula in formulas for term in terms_of(formula)]
+
+    @cached_property
+    def _delay_calls(self) -> list[Apply]:
+        nodes = (node for formula in self._formulas.values() for node in nodes_in(formula))
+        return [node for node in nodes if isinstance(node, Apply) and node.function == DELAY]
 
     @cached_property
     def _numbers(self) -> dict[str, float]:

@@ -19,7 +19,7 @@ def drop_references(data: Data, original: Model, parameters: Collection[str]) ->
     """
     states = data["states"]
     names = {*states, *data.get("parameters", ()), *data.get("definitions", ())}
-    gone = {*original.quantities, *original.definitions} - names
+    gone = {*original.quantities, *original.as_written.definitions} - names
     not_parameters = {name for name in original.parameter_index if name not in parameters}
     not_states = {name for name in original.state_index if name not in states}
     unsettable = {name for name in original.quantities if name not in (*parameters, *states)}
@@ -33,6 +33,10 @@ def drop_references(data: Data, original: Model, parameters: Collection[str]) ->
     if data.get("biting") in not_parameters:
         name = data.pop("biting")
         dropped.append(Message("Seasons no longer act on {name} by default.", name=name))
+    if data.get("rain") in not_parameters:
+        del data["rain"]
+    if data.get("plot") not in data.get("outputs", ()):
+        data.pop("plot", None)
     if not_states.intersection(data.get("portrait", ())):
         del data["portrait"]
         dropped.append(Message("The phase portrait now shows the first two states."))
@@ -72,9 +76,11 @@ def _drop_from_presets(
 
 
 def _drop_interventions(data: Data, not_parameters: set[str]) -> Iterator[Message]:
-    # With only some of its factors, an intervention would not do what its text says.
+    # With only some of its effects, an intervention would not do what its text says.
     for key, intervention in list(data.get("interventions", {}).items()):
-        if lost := not_parameters.intersection(intervention["scale"]):
+        if lost := not_parameters.intersection(
+            [*intervention.get("scale", ()), *intervention.get("set", ())]
+        ):
             del data["interventions"][key]
             yield Message(
                 "The intervention “{label}” is dropped, since it acts on {name}.",

@@ -57,7 +57,7 @@ def renamed(text: str, renames: Mapping[str, str]) -> str:
     for section in data.keys() & {*_SECTIONS, "populations", "outputs", "presets", "interventions"}:
         rename_key = formula if section in _SECTIONS else str
         data[section] = {rename_key(key): entry(value) for key, value in data[section].items()}
-    for key in data.keys() & {"biting", "portrait", "flows"}:
+    for key in data.keys() & {"biting", "rain", "portrait", "flows"}:
         data[key] = entry(data[key])
     quantities = data.get("parameters", {}) | data["states"]
     for name in renames.values():

@@ -111,8 +111,8 @@ class Table:
                 raise InputError(Message("should be a finite number."))
         return float(value)
 
-    def formula(self, key: str, known: Collection[str]) -> Expression:
-        """A number, or a formula that uses only the `known` names."""
+    def formula(self, key: str, known: Collection[str], delays: bool = False) -> Expression:
+        """A number, or a formula that uses only the `known` names, and `delays` if allowed."""
         if not isinstance(self._entries.get(key, ""), str):
             return Number(self.number(key))
         text = self.text(key)
@@ -121,6 +121,9 @@ class Table:
             unknown = [name for name in expression.names_in(formula) if name not in known]
             if unknown:
                 raise unknown_name_error(Message("name"), min(unknown), known)
+            if not delays and expression.has_delay(formula):
+                message = Message("delay belongs only in a rate, a definition or an output.")
+                raise InputError(message)
         return formula
 
     def has_variables(self, key: str, known: Collection[str]) -> bool:

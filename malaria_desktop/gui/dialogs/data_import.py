@@ -5,11 +5,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
+from malaria_desktop.files.data.driving import blank_warnings
 from malaria_desktop.files.data.observed import observations_of
 from malaria_desktop.files.data.reader import TableReader
 from malaria_desktop.files.data.table import DataTable
 from malaria_desktop.gui.dialogs.data_options import LIST_LETTERS, OptionLists
 from malaria_desktop.gui.dialogs.data_preview import DataPreview
+from malaria_desktop.gui.dialogs.driver_choice import DriverChoice
 from malaria_desktop.gui.dialogs.fit import with_data
 from malaria_desktop.gui.plots.series import series_titles
 from malaria_desktop.gui.state.file_task import FileTask, ReportProgress
@@ -22,6 +24,8 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import join_sentences
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.observations import unit_warnings
+from malaria_desktop.model.scene import Scene, with_aligned_drivers
+from malaria_desktop.model.time_quantities import MAX_UNTIL
 from malaria_desktop.model.time_wording import rows_summary
 from malaria_desktop.numerics.fitting.prediction import is_rate
 
@@ -42,6 +46,8 @@ def _try_read(reader: TableReader, _report: ReportProgress) -> DataTable | Input
 
 class DataDialog(FormDialog):
     """A dialog that previews a table, and asks which column to draw over which series.
+
+    A parameter can also be made to follow a column. That column itself is then not drawn as data.
 
     The table is read again whenever the user changes how to read it.
     """
@@ -64,6 +70,8 @@ class DataDialog(FormDialog):
         self.lists.add_to(self.form)
         self.form.addRow(tr("Column"), self.column)
         self.form.addRow(tr("Draw over"), row(self.series, self.values))
+        self.driver_choice = DriverChoice(self._model)
+        self.driver_choice.add_to(self.form)
 
     def ask(self) -> None:
         """Open the dialog, and start to read the table."""
@@ -130,6 +138,7 @@ class DataDialog(FormDialog):
         self.notes.setText(" ".join([summary, *map(str, messages)])[:_MAX_NOTES_CHARACTERS])
         self.left_out.setText(join_sentences(table.left_out))
         self._show_column(column)
+        self.driver_choice.show_table(table)
 
     def _choose_column(self, column: str) -> None:
         self._suggest_series(column)
@@ -165,22 +174,35 @@ class DataDialog(FormDialog):
         self.values.setCurrentIndex(self.values.findData(kind))
 
     def _apply(self) -> None:
-        """Put the chosen column in the scene, with its series shown and a run that covers it."""
-        scene = self._store.scene
-        if self._table is None or scene.scenario.model is not self._model:
+        """Put the chosen column and any driver in the scene, with a run that covers them."""
+        scene, table = self._store.scene, self._table
+        if table is None or scene.scenario.model is not self._model:
             return
+        warnings = list(table.left_out)
+        driver = self.driver_choice.driver()
+        if driver:
+            warnings += blank_warnings(table, driver.column.label)
+            until = max(min(driver.end, MAX_UNTIL), scene.scenario.until)
+            scenario = replace(scene.scenario.with_driver(driver), until=until)
+            scene = replace(scene, scenario=scenario)
+        column = self.column.currentData()
+        if driver and (column == driver.column.label or column in table.weather):
+            scenario = with_aligned_drivers(scenario, scene.data) if scene.data else scenario
+            scene = replace(scene, scenario=scenario, view="dynamics")
+        else:
+            scene = self._with_observations(scene, table)
+        self._store.load(scene)
+        if warnings:
+            self._store.warning_posted.emit(join_sentences(warnings))
+
+    def _with_observations(self, scene: Scene, table: DataTable) -> Scene:
+        """The scene with the chosen column as its data, and with their series shown."""
         series = self.series.currentData()
         per_period = self.values.currentData() == _PER_PERIOD
-        data = observations_of(
-            self._table, self.column.currentData(), self._model, series, per_period
-        )
+        data = observations_of(table, self.column.currentData(), self._model, series, per_period)
         derived = scene.display.derived if series in self._model.state_index else series
         display = replace(scene.display, derived=derived, hidden=scene.display.hidden - {series})
         scenario = replace(scene.scenario, until=max(data.end, scene.scenario.until))
         # Only these two views draw data.
         view = scene.view if scene.view == "dynamics" else "data"
-        self._store.load(
-            with_data(replace(scene, scenario=scenario, display=display, view=view), data)
-        )
-        if self._table.left_out:
-            self._store.warning_posted.emit(join_sentences(self._table.left_out))
+        return with_data(replace(scene, scenario=scenario, display=display, view=view), data)

@@ -12,10 +12,10 @@ from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import RangesDialog
 from malaria_desktop.model.errors import error_context
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.observations import Observations, with_offset
-from malaria_desktop.model.scene import Scene, Span
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.model.scene import Scene, Span, with_aligned_drivers
 from malaria_desktop.model.time_quantities import time_units
 from malaria_desktop.model.time_wording import season_peak_label
 from malaria_desktop.numerics.fitting.likelihood import (
@@ -27,6 +27,7 @@ from malaria_desktop.numerics.fitting.likelihood import (
 from malaria_desktop.numerics.fitting.prediction import for_model
 from malaria_desktop.numerics.fitting.unknowns import (
     AMPLITUDE,
+    LAG,
     PEAK,
     REPORTING,
     checked_bounds,
@@ -67,26 +68,30 @@ def fit_method(scene: Scene) -> str:
 def with_data(scene: Scene, data: Observations) -> Scene:
     """The scene with new data, and with the method of fitting that suits them."""
     settings = {**scene.settings, _METHOD_KEY: suggested_method(data.values)}
-    return replace(scene, data=data, settings=settings)
+    scenario = with_aligned_drivers(scene.scenario, data)
+    return replace(scene, scenario=scenario, data=data, settings=settings)
 
 
 def free_bounds(scene: Scene) -> dict[str, Span]:
     """The bounds of each unknown that is to be fitted. Names that the model lacks are left out."""
     names = str(scene.settings.get(_FREE_KEY, "")).split(",")
-    valid_names = unknown_names(scene.scenario.model)
+    valid_names = unknown_names(scene.scenario)
     return {name: _bounds_of(scene, name) for name in names if name in valid_names}
 
 
-def unknown_titles(model: Model) -> dict[str, RichText]:
+def unknown_titles(scenario: Scenario) -> dict[str, RichText]:
     """The title of everything that can be fitted, by name."""
+    model = scenario.model
     extra_titles = {
+        LAG: tr("Lag behind the table"),
         AMPLITUDE: tr("Season's amplitude"),
         PEAK: season_peak_label(model.time_unit),
         REPORTING: tr("Reporting fraction"),
     }
     titles: dict[str, RichText] = {each.name: title_of(each) for each in model.parameters}
-    titles |= {name: (extra_titles[extra],) for extra, name in extra_names(model).items()}
-    return titles | {name: start_title(model, name) for name in model.state_index}
+    titles |= {name: (extra_titles[extra],) for extra, name in extra_names(scenario).items()}
+    titles |= {name: start_title(model, name) for name in model.state_index}
+    return {name: titles[name] for name in unknown_names(scenario)}
 
 
 def ask_fit(parent: QWidget, store: Store) -> None:
@@ -105,14 +110,15 @@ def ask_fit(parent: QWidget, store: Store) -> None:
             low_key, high_key = _bound_keys(name)
             with error_context(name):
                 settings[low_key], settings[high_key] = checked_bounds(scene.scenario, name, span)
-        offset = parse_number(offset_field.text())
-        store.update_scene(settings=settings, data=with_offset(data, offset))
+        moved = with_offset(data, parse_number(offset_field.text()))
+        scenario = with_aligned_drivers(store.scenario, moved)
+        store.update_scene(scenario=scenario, settings=settings, data=moved)
         if not bounds:
             warning = tr("Nothing is fitted. To fit a value, choose Fit again and tick it.")
             store.warning_posted.emit(warning)
 
     dialog = RangesDialog(parent, tr("Fit these values, within these bounds"), tr("Fit"), apply)
-    titles = unknown_titles(model)
+    titles = unknown_titles(scene.scenario)
     spans = {name: _bounds_of(scene, name) for name in titles}
     dialog.set_items(titles, spans, free_bounds(scene))
     methods = [(title, name) for name, title in _method_titles().items()]

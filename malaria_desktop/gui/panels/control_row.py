@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QEnterEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
-from malaria_desktop.gui.state.controls import Control
+from malaria_desktop.gui.state.control import Control
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import as_html, as_plain, text_width, tooltip
 from malaria_desktop.gui.widgets.basics import (
@@ -189,8 +189,8 @@ class ControlRow(QWidget):
             self.slider.set_tick(None)
         elif result and result.thresholds is not None and result.scenario.model is self._model:
             threshold = result.thresholds.get(self.control.key)
-            # With seasons, R0 at the mean values is not a threshold, so a tick would mislead.
-            self.slider.set_tick(None if result.analysis.seasonal else threshold)
+            # R0 at the mean values is not a threshold, so a tick would mislead.
+            self.slider.set_tick(None if result.analysis.is_at_means else threshold)
 
     def _apply(self, value: float) -> None:
         try:

@@ -9,15 +9,16 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.panels.control_row import ControlRow
+from malaria_desktop.gui.panels.drivers import driver_widgets
 from malaria_desktop.gui.panels.interventions import (
     add_intervention_button,
-    control_structure,
     intervention_widgets,
 )
 from malaria_desktop.gui.state.controls import (
     RUN_LENGTH,
-    SEASON_KEYS,
+    control_structure,
     controls_of,
+    season_controls,
     with_first_season,
 )
 from malaria_desktop.gui.state.store import Store
@@ -92,7 +93,7 @@ class GroupHeading(QWidget):
 class ParameterDock(QDockWidget):
     """A dock of controls for parameters, starting values, seasons, interventions and run length.
 
-    Its rows are rebuilt whenever the model or the list of interventions changes.
+    Its rows are rebuilt whenever the model, or the list of interventions or drivers, changes.
     """
 
     def __init__(self, store: Store) -> None:
@@ -143,11 +144,14 @@ class ParameterDock(QDockWidget):
         if scenario.model is not self._model:
             self._build_model_sections(scenario.model)
         if control_structure(scenario) != self._structure:
+            self._structure = control_structure(scenario)
+            self._build_seasons(scenario)
             self._build_interventions(scenario)
+            self._set_tab_order()
         if scenario.model.parameters:
             index = scenario.model.parameter_index[scenario.first_season.parameter]
             self.season_parameter.setCurrentIndex(index)
-        seasonal = bool(scenario.regime.active_seasons)
+        seasonal = bool(scenario.regime.active_seasons or scenario.drivers)
         if seasonal and not self._was_seasonal:
             self.sections["seasons"].heading.setChecked(True)
         self._was_seasonal = seasonal
@@ -159,16 +163,8 @@ class ParameterDock(QDockWidget):
             key: ControlRow(self._store, control, with_duration=True)
             for key, control in controls.items()
         }
-        self.season_parameter = RichComboBox(
-            tr("The parameter that varies with the seasons"), self._set_season_parameter
-        )
-        self.season_parameter.set_items((title_of(each), each.name) for each in model.parameters)
-        season_widgets: list[QWidget] = []
-        if model.parameters:
-            season_widgets = [self.season_parameter, *(self.rows[key] for key in SEASON_KEYS)]
         self.sections["parameters"].set_widgets(self._parameter_widgets(model))
         self.sections["start"].set_widgets([self.rows[state.name] for state in model.states])
-        self.sections["seasons"].set_widgets(season_widgets)
         self.sections["run"].set_widgets([self.rows[RUN_LENGTH]])
 
     def _parameter_widgets(self, model: Model) -> list[QWidget]:
@@ -182,18 +178,33 @@ class ParameterDock(QDockWidget):
             widgets += [self.rows[each.name] for each in parameters]
         return widgets
 
+    def _build_seasons(self, scenario: Scenario) -> None:
+        parameters = scenario.model.parameters
+        self.season_parameter = RichComboBox(
+            tr("The parameter that varies with the seasons"), self._set_season_parameter
+        )
+        self.season_parameter.set_items((title_of(each), each.name) for each in parameters)
+        rows = [ControlRow(self._store, control) for control in season_controls(scenario)]
+        widgets = [*driver_widgets(self._store), self.season_parameter, *rows]
+        self._fill_section("seasons", widgets if parameters else [])
+        driven = {driver.parameter for driver in scenario.drivers if not driver.by_shape}
+        for parameter in parameters:
+            self.rows[parameter.name].setEnabled(parameter.name not in driven)
+
     def _build_interventions(self, scenario: Scenario) -> None:
-        self._structure = control_structure(scenario)
-        section = self.sections["interventions"]
         self.add_intervention = add_intervention_button(self._store)
-        widgets = intervention_widgets(self._store)
+        widgets = [*intervention_widgets(self._store), self.add_intervention]
+        can_intervene = bool(scenario.parameters or scenario.model.cure_targets)
+        self._fill_section("interventions", widgets if can_intervene else [])
+        if scenario.has_interventions:
+            self.sections["interventions"].heading.setChecked(True)
+
+    def _fill_section(self, name: str, widgets: list[QWidget]) -> None:
+        """Replace a section's widgets, and their entries in `rows`."""
+        section = self.sections[name]
         self.rows = {key: row for key, row in self.rows.items() if not section.isAncestorOf(row)}
         self.rows |= {each.control.key: each for each in widgets if isinstance(each, ControlRow)}
-        can_intervene = bool(scenario.parameters or scenario.model.cure_targets)
-        section.set_widgets([*widgets, self.add_intervention] if can_intervene else [])
-        if scenario.has_interventions:
-            section.heading.setChecked(True)
-        self._set_tab_order()
+        section.set_widgets(widgets)
 
     def _set_tab_order(self) -> None:
         """Make Tab go down the dock.

@@ -7,8 +7,11 @@ from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from malaria_desktop.gui.panels.control_row import ControlRow, one_line_width
-from malaria_desktop.gui.panels.interventions import control_structure
-from malaria_desktop.gui.state.controls import presentation_controls, presentation_keys
+from malaria_desktop.gui.state.controls import (
+    control_structure,
+    presentation_controls,
+    presentation_keys,
+)
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import Button, RichCheckBox
 from malaria_desktop.gui.widgets.forms import FormDialog, scroll_area

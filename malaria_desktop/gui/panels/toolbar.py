@@ -43,6 +43,7 @@ class Toolbar(QToolBar):
         self.setMovable(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.models = RichComboBox(tr("Model"), self._choose_model)
+        self.models.remarks.update((each.id, tr(each.teaches)) for each in model_listing())
         self.presets = RichComboBox(tr("Preset"), self._choose_preset)
         self._create_buttons(commands)
         left = (self.models, self.presets, self.pin, self.unpin, self.reset)

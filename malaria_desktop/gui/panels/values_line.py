@@ -4,10 +4,14 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from malaria_desktop.gui.panels.interventions import control_structure
 from malaria_desktop.gui.plots.marks import Label, paint_marks
 from malaria_desktop.gui.plots.time_axis import clock_label
-from malaria_desktop.gui.state.controls import Control, presentation_controls, presentation_keys
+from malaria_desktop.gui.state.control import Control
+from malaria_desktop.gui.state.controls import (
+    control_structure,
+    presentation_controls,
+    presentation_keys,
+)
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.rich_text import elided, text_width
 

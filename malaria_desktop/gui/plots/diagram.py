@@ -22,8 +22,6 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import COUNTER, Flow, Model
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.parameters import parameters_at
-from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.run import Run
 
 # The largest flows are looked for at no more than this many times of the run.
@@ -74,11 +72,8 @@ class CompartmentDiagram(Panel):
 
     def playhead_marks(self) -> list[Mark]:
         frame = self.frame
-        run = frame.result.run
         time = frame.moment
-        state = run.state_at(time)
-        parameters = parameters_at(frame.scenario, time)
-        scope = frame.model.scope(tuple(parameters.tolist()), tuple(state.tolist()), time)
+        scope = frame.result.run.scope_at(time)
         layout = DiagramLayout(frame.model, self.area, self.appearance.size)
         heading = self.heading_mark((time_label(frame.model, time).capitalize(),))
         boxes = [mark for node in layout.nodes for mark in self._box(layout, node, scope)]
@@ -174,7 +169,8 @@ class CompartmentDiagram(Panel):
         influence_paths = []
         marks: list[Mark] = []
         for index, (arrow, path) in enumerate(zip(arrows, paths, strict=True)):
-            marks += self._flow_arrow(index, path, evaluate(arrow.flow.rate, scope))
+            rate = sum(evaluate(model.explicit.flows[each].rate, scope) for each in arrow.indices)
+            marks += self._flow_arrow(index, path, rate)
             for carrier in arrow.carriers:
                 target = path[len(path) * 2 // 5]
                 influence = layout.influence_path(carrier.name, target, _ARROW_GAP * stroke)
@@ -234,7 +230,7 @@ class CompartmentDiagram(Panel):
 
     def _is_highlighted(self, flow: Flow) -> bool:
         """Whether the flow depends on the parameter whose control the pointer is over."""
-        return self.frame.hovered_parameter in self.frame.model.inputs_of(flow.rate)
+        return self.frame.hovered_parameter in self.frame.model.as_written.inputs_of(flow.rate)
 
     def _arrow_colour(self, flow: Flow) -> str:
         theme = self.appearance.theme
@@ -246,9 +242,7 @@ class CompartmentDiagram(Panel):
 def _peak_rates(model: Model, run: Run) -> list[float]:
     """For each arrow, the largest rate that any arrow of its population has during the run."""
     sample = slice(None, None, 1 + len(run.times) // _MAX_SAMPLED_TIMES)
-    system = system_of(model)
-    rates = system.rates(run.times[sample], run.states[:, sample], run.parameters[:, sample])
-    rates = np.nan_to_num(rates, posinf=0, neginf=0)
+    rates = np.nan_to_num(run.flow_rates(sample), posinf=0, neginf=0)
     arrows = arrows_of(model)
     peaks = np.array([np.abs(rates[list(each.indices)].sum(axis=0)).max() for each in arrows])
     owners = [model.state_index[each.flow.target or each.flow.source or ""] for each in arrows]

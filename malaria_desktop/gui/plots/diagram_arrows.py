@@ -3,9 +3,19 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from malaria_desktop.gui.theme.rich_text import RichText, join_rich
+from malaria_desktop.gui.theme.rich_text import RichText, format_rich, join_rich
 from malaria_desktop.gui.theme.symbols import symbol_of, typeset
-from malaria_desktop.model.expression import Apply, Expression, evaluate, names_in, total
+from malaria_desktop.model.expression import (
+    DELAY,
+    Apply,
+    Expression,
+    Name,
+    evaluate,
+    names_in,
+    nodes_in,
+    total,
+)
+from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Flow, Model, State
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.subscripts import with_implied_subscript
@@ -31,6 +41,7 @@ class Arrow:
 
 @lru_cache(maxsize=16)
 def arrows_of(model: Model) -> tuple[Arrow, ...]:
+    model = model.as_written
     by_ends: dict[tuple[str | None, str | None], list[int]] = {}
     for index, flow in enumerate(model.flows):
         by_ends.setdefault((flow.source, flow.target), []).append(index)
@@ -67,7 +78,10 @@ def _carriers(model: Model, flow: Flow) -> tuple[State, ...]:
 
 
 def _label(model: Model, rate: Expression) -> RichText:
-    """The symbols of the first few parameters and definitions in a rate."""
+    """The symbols of the first few parameters and definitions in a rate, or its delay."""
+    calls = (node for node in nodes_in(rate) if isinstance(node, Apply) and node.function == DELAY)
+    if (call := next(calls, None)) and isinstance(length := call.arguments[1], Name):
+        return format_rich(tr("after {time}"), time=diagram_symbol(model, length.name))
     names = _rate_inputs(model, rate)
     shown = names[:_MAX_LABEL_SYMBOLS]
     symbols = [diagram_symbol(model, name) for name in shown]

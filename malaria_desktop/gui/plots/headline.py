@@ -22,6 +22,7 @@ from malaria_desktop.gui.theme.symbols import R0, with_state_symbols
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
 from malaria_desktop.numerics.studies.intervention_impact import InterventionImpact
+from malaria_desktop.wording.cohort import cohort_sentence
 from malaria_desktop.wording.headline import outcome_sentence, run_sentence
 from malaria_desktop.wording.headline_details import Detail, format_r0, impact_details, r0_details
 
@@ -54,6 +55,8 @@ def headline_sentence(frame: Frame) -> str:
     if frame.prediction.hides_headline:
         return question_text(frame.prediction)
     result = frame.result
+    if frame.model.cohort:
+        return cohort_sentence(result.run)
     if result.outcome is None:
         return run_sentence(result.run)
     return outcome_sentence(result.analysis, result.outcome)
@@ -125,6 +128,8 @@ def _needs_detail_row(frame: Frame) -> bool:
 def _r0_labels(frame: Frame, at: complex) -> tuple[list[Label], float]:
     """R0 and any value under control, from `at` rightwards; and where the room for them ends."""
     appearance = frame.appearance
+    if frame.model.cohort:
+        return [], at.real - appearance.size
     size = round(_R0_SIZE * appearance.size)
     r0 = frame.result.analysis.threshold
     text = join_rich([R0, frame.model.r0_alias, format_r0(r0)], " = ")

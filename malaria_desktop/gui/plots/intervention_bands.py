@@ -10,7 +10,7 @@ from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.geometry import Viewport
 from malaria_desktop.gui.plots.labels import RIGHT, LabelPlacer
-from malaria_desktop.gui.plots.marks import Mark
+from malaria_desktop.gui.plots.marks import Curve, Mark, Polygon
 from malaria_desktop.gui.plots.plot_marks import Band, DragHandler, Rule
 from malaria_desktop.gui.plots.time_axis import time_resolution
 from malaria_desktop.gui.state.frame import Frame
@@ -19,17 +19,26 @@ from malaria_desktop.gui.theme.colours import translucent
 from malaria_desktop.gui.theme.rich_text import RichText, text_width
 from malaria_desktop.gui.theme.symbols import symbol_of
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.forcing import Scaling
+from malaria_desktop.model.interventions import (
+    DRUG_ROUND,
+    Measure,
+    Override,
+    Scaling,
+    measure_labels,
+)
+from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.number_format import format_number, format_percent
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scenario, measure_labels
+from malaria_desktop.model.number_format import format_percent
+from malaria_desktop.model.scenario import Scenario
+from malaria_desktop.wording.comparison_runs import change_text
 
-_Intervention = Measure | Scaling
+_Intervention = Measure | Scaling | Override
 
 # The part of a band that a drag moves.
 _START, _END, _BOTH = "start", "end", "both"
 
 _BAND_OPACITY = 0.15
+_COVERAGE_POINTS = 120
 # A band's name takes the first free one of this many rows, from the top of the plot.
 _LABEL_ROWS = 4
 # A drag moves by the time resolution, or by a smaller power of ten to give a run this many steps.
@@ -41,6 +50,7 @@ def band_marks(
 ) -> list[Mark]:
     """A shaded band for each intervention, or a line for an instant one.
 
+    Coverage that changes is shaded to its own height, with the whole plot standing for 100%.
     `named` adds labels, within `area`.
     """
     appearance = frame.appearance
@@ -48,6 +58,7 @@ def band_marks(
     colour = appearance.hue("sky")
     placer = LabelPlacer(area, appearance)
     bands: list[Band] = []
+    courses: list[Mark] = []
     labels: list[Mark] = []
 
     def handler(index: int, part: str) -> DragHandler | None:
@@ -58,15 +69,45 @@ def band_marks(
         parts = {left: _START, right: _END} if left < right else {left: _BOTH}
         width = appearance.line_width / (2.5 if left < right else 1.2)
         edges = tuple(Rule(x, colour, width, drag=handler(index, parts[x])) for x in parts)
-        fill = translucent(colour, _BAND_OPACITY)
+        varies = isinstance(intervention, Measure) and (intervention.wanes or intervention.repeats)
+        fill = translucent(colour, 0.0 if varies else _BAND_OPACITY)
         bands.append(Band(left, right, fill, "band", edges=edges, drag=handler(index, _BOTH)))
+        if varies and isinstance(intervention, Measure):
+            courses += _coverage_marks(frame, view, intervention, colour)
         if named and right >= area.left() and left <= area.right():
             rows = area.top() + size * (0.65 + 1.3 * np.arange(_LABEL_ROWS))
             text = _label_text(frame.model, intervention)
             x = min(max(left, area.left()), area.right() - text_width(text, size) - size)
             labels += placer.place(text, x + 1j * rows, colour, size / 5, directions=RIGHT)
     # The narrowest is on top, where it can be grabbed.
-    return [*sorted(bands, key=lambda band: band.left - band.right), *labels]
+    return [*sorted(bands, key=lambda band: band.left - band.right), *courses, *labels]
+
+
+def _coverage_marks(frame: Frame, view: Viewport, measure: Measure, colour: str) -> list[Mark]:
+    """The coverage of a measure that wears out, or a line for each later round of drugs."""
+    stroke = frame.appearance.line_width
+    first = max(view.x_span[0], measure.start)
+    last = min(view.x_span[1], measure.end, frame.scenario.until)
+    rounds = np.array(measure.rounds_between(first, last))
+    if first >= last or len(rounds) > view.area.width():
+        return []
+    bottom, height = view.area.bottom(), view.area.height()
+    if measure.name == DRUG_ROUND:
+        top = bottom - height * measure.coverage
+        return [
+            Curve(np.array([complex(x, bottom), complex(x, top)]), colour, stroke / 2, "round")
+            for x in view.x(rounds[rounds > measure.start])
+        ]
+    times = np.union1d(np.linspace(first, last, _COVERAGE_POINTS), rounds)
+    # Each round has a point just before it too, and the last point is before the end.
+    times = np.union1d(times[:-1], np.nextafter(np.append(rounds[rounds > first], last), 0))
+    coverages = np.array([measure.coverage_at(time) for time in times.tolist()])
+    outline = view.x(times) + 1j * (bottom - height * coverages)
+    corners = np.append(outline, outline[[-1, 0]].real + 1j * bottom)
+    return [
+        Polygon(corners, translucent(colour, _BAND_OPACITY), "coverage"),
+        Curve(outline, colour, stroke / 2.5, "coverage"),
+    ]
 
 
 def _drag(
@@ -91,7 +132,7 @@ def _drag(
     shift = float(view.data(pointer)[0] - view.data(grabbed_at)[0])
     interventions[index] = _shifted(interventions[index], part, shift, before)
     measures = tuple(each for each in interventions if isinstance(each, Measure))
-    scalings = tuple(each for each in interventions if isinstance(each, Scaling))
+    scalings = tuple(each for each in interventions if not isinstance(each, Measure))
     with suppress(InputError):
         store.set_scenario(replace(current, measures=measures, scalings=scalings))
 
@@ -125,6 +166,7 @@ def _edges(intervention: _Intervention, view: Viewport) -> tuple[float, float]:
 def _label_text(model: Model, intervention: _Intervention) -> RichText:
     if isinstance(intervention, Measure):
         name = measure_labels(model)[intervention.name]
-        return (f"{name} {format_percent(intervention.coverage)}",)
+        template = tr("{name} {coverage} when new") if intervention.wanes else "{name} {coverage}"
+        return (template.format(name=name, coverage=format_percent(intervention.coverage)),)
     symbol = symbol_of(model.quantities[intervention.parameter])
-    return (*symbol, f" × {format_number(intervention.factor)}")
+    return (*symbol, change_text(intervention))

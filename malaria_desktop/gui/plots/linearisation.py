@@ -160,6 +160,10 @@ class EigenvaluePlot(Plot):
         self.remark = (
             () if self.frame.prediction.hidden else (short_title(point, self.frame.model),)
         )
+        if self.frame.model.delayed:
+            self.heading = (tr("Characteristic roots"),)
+            note = tr("the rightmost of the endlessly many that a delay gives")
+            self.remark = ("; ".join([*map(str, self.remark), note]),)
         values = np.array([0j, *point.eigenvalues])
         max_modulus = float(np.abs(values).max()) or 1.0
         left = _real_axis_extent(-values.real.min(), max_modulus)

@@ -98,7 +98,7 @@ class Portrait(Plot):
     @property
     def planar(self) -> bool:
         """Whether the two axes are the whole model, so that the flow at a point is known."""
-        return len(self.frame.model.states) == 2 and self.state_indices[0] != self.state_indices[1]
+        return self.frame.model.is_planar and self.state_indices[0] != self.state_indices[1]
 
     @property
     def _shows_negative(self) -> bool:
@@ -429,11 +429,13 @@ def _remark(frame: Frame) -> RichText:
     count = len(frame.model.states)
     if count > 2:
         return (tr("a projection: 2 of {count} states").format(count=count),)
+    if frame.model.delayed:
+        return (tr("no nullclines: the flow depends on the past"),)
     if frame.model.uses_time:
         return (tr("flow at the start") if frame.time is None else tr("flow of the moment"),)
-    if frame.scenario.all_scalings and frame.time is None:
+    if frame.scenario.effects and frame.time is None:
         return (tr("flow if left alone"),)
-    if frame.result.analysis.seasonal or frame.scenario.all_scalings:
+    if frame.result.analysis.is_at_means or frame.scenario.effects:
         return (tr("flow at the mean") if frame.time is None else tr("flow of the moment"),)
     return ()
 

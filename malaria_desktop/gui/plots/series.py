@@ -24,8 +24,9 @@ from malaria_desktop.numerics.equilibria.search import Equilibrium
 from malaria_desktop.numerics.equilibria.stability import UNSTABLE
 from malaria_desktop.numerics.fitting.prediction import for_model
 from malaria_desktop.numerics.integrate import derived
-from malaria_desktop.numerics.integrate.derived import DerivedSeries, derived_series
-from malaria_desktop.numerics.run import Run, varying_parameters
+from malaria_desktop.numerics.integrate.derived import DerivedSeries, derived_series, is_share
+from malaria_desktop.numerics.run import Run
+from malaria_desktop.wording.comparison_runs import driver_phrase
 
 NOMINAL_SIZE = 1000
 """A model in shares has no head count, so its counts are shown per this many."""
@@ -77,6 +78,8 @@ class SeriesGroup:
     """What the model's values are multiplied by, if the plot is in the units of the data."""
     is_parameter: bool = False
     """Whether it is an input. That has no log scale and no family, and a question shows it."""
+    remark: str = ""
+    """What follows the heading, if that is more than the unit."""
 
     @property
     def main_series(self) -> Series:
@@ -112,7 +115,7 @@ def groups_for(frame: Frame) -> dict[str, GroupFactory]:
         if series.name == display.derived:
             factories[f"derived {series.name}"] = partial(_derived_group, series=series)
     # An intervention's effect on a parameter is shown by its band, and needs no plot.
-    for name in varying_parameters(frame.scenario.without_interventions())[:_MAX_PARAMETER_PLOTS]:
+    for name in frame.scenario.without_interventions().varying_parameters[:_MAX_PARAMETER_PLOTS]:
         factories[f"parameter {name}"] = partial(_parameter_group, parameter=model.quantities[name])
     return factories
 
@@ -198,6 +201,9 @@ class _PopulationUnits:
             return tr("share of the population")
         if self._population.in_shares:
             return tr("per {count}").format(count=NOMINAL_SIZE)
+        # Beside people in shares, a number of mosquitoes is for each person.
+        if all(host.in_shares for host in self._model.hosts):
+            return tr(self._population.states[0].unit) or tr("number")
         return tr("number")
 
     def ceiling(self, run: Run) -> float:
@@ -279,7 +285,9 @@ def _marked_equilibria(frame: Frame) -> Sequence[Equilibrium]:
     """The equilibria whose levels are drawn: the endemic ones, or else the first."""
     analysis = frame.result.analysis
     # Beside the dashes of comparison runs, those of the levels would only confuse.
-    if not frame.display.levels or analysis.seasonal or frame.result.comparisons:
+    if not frame.display.levels or frame.model.cohort:
+        return ()
+    if analysis.is_at_means or frame.result.comparisons:
         return ()
     return analysis.endemic or analysis.equilibria[:1]
 
@@ -299,7 +307,7 @@ def _derived_group(frame: Frame, series: DerivedSeries) -> SeriesGroup:
         curve = Series(series.name, "", (), colour, lambda run: factor * run.series[series.name])
         return SeriesGroup((title,), unit, (curve,), weight=_DERIVED_WEIGHT, data_factor=factor)
     curve = Series(series.name, "", (), colour, lambda run: run.series[series.name])
-    ceiling = 1.0 if series.kind == derived.PREVALENCE else math.inf
+    ceiling = 1.0 if is_share(frame.model, series.name) else math.inf
     return SeriesGroup((title,), unit, (curve,), ceiling, weight=_DERIVED_WEIGHT)
 
 
@@ -326,10 +334,13 @@ def _parameter_group(frame: Frame, parameter: Quantity) -> SeriesGroup:
     colour = frame.appearance.hue("sky")
     symbol = symbol_of(parameter)
     curve = Series(parameter.name, "", symbol, colour, lambda run: run.parameters[index])
+    drivers = (each for each in frame.scenario.drivers if each.parameter == parameter.name)
+    remarks = [tr(parameter.unit), *(driver_phrase(frame.model, each) for each in drivers)]
     return SeriesGroup(
         title_of(parameter),
         tr(parameter.unit),
         (curve,),
         weight=_PARAMETER_WEIGHT,
         is_parameter=True,
+        remark=", ".join(filter(None, remarks)),
     )

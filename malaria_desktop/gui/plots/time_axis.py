@@ -22,7 +22,13 @@ from malaria_desktop.model.time_unit import (
     conversion_factor,
     counted_unit,
 )
-from malaria_desktop.model.time_wording import axis_title, clock_text, moment_text, unit_plural
+from malaria_desktop.model.time_wording import (
+    age_axis_title,
+    axis_title,
+    clock_text,
+    moment_text,
+    unit_plural,
+)
 
 # The decimals that give a time to within a few days, so that a season can be followed in any unit.
 _DECIMALS = {WEEK: 1, MONTH: 1, YEAR: 2}
@@ -51,13 +57,18 @@ def can_show_calendar(scene: Scene) -> bool:
 
 def date_ticks(data: Observations, model: Model) -> DateTicks | None:
     """The ticks that put the data's dates on an axis of the model's time; None without dates."""
-    try:
-        date = datetime.date.fromisoformat(data.start)
-    except ValueError:
-        return None
     unit = counted_unit(model.time_unit)
     offset = data.offset * conversion_factor(data.time_unit or unit, unit)
-    return DateTicks(date, offset, DAYS_IN[unit])
+    return _ticks_from(data.start, offset, model)
+
+
+def _ticks_from(start: str, time: float, model: Model) -> DateTicks | None:
+    """The ticks that have the date `start` at the model's `time`; None if that is no date."""
+    try:
+        date = datetime.date.fromisoformat(start)
+    except ValueError:
+        return None
+    return DateTicks(date, time, DAYS_IN[counted_unit(model.time_unit)])
 
 
 def time_resolution(model: Model) -> float:
@@ -66,7 +77,9 @@ def time_resolution(model: Model) -> float:
 
 
 def time_label(model: Model, time: float) -> str:
-    """A moment in words, such as "day 120"."""
+    """A moment in words, such as "day 120", or for a birth cohort "age 4.5"."""
+    if model.cohort and model.days_per_unit:
+        return tr("age {years}").format(years=format_number(round(time / model.year, 1)))
     return moment_text(model.time_unit, _time_text(model, time))
 
 
@@ -77,7 +90,7 @@ def short_time_label(scene: Scene, time: float) -> str:
         return dates.label_at(time)
     low, high = scene.display.zoom.get("time", (0, scene.scenario.until))
     unit = _shown_unit(scene, high - low)
-    if unit == model.time_unit:
+    if unit == model.time_unit or model.cohort:
         return time_label(model, time)
     return moment_text(unit, format_number(round(time * YEAR_IN[unit] / model.year, 1)))
 
@@ -125,6 +138,8 @@ def time_axis(frame: Frame, until: float, titled: bool = True, zoom: str = "") -
     if unit != model.time_unit or (unit in (MONTH, YEAR) and _has_seasons(scene)):
         axis = replace(axis, ticker=ElapsedTicks(model.year, unit))
     if titled:
+        if model.cohort:
+            return replace(axis, title=(age_axis_title(unit),))
         return replace(axis, title=(axis_title(unit),), unit=unit_plural(unit))
     return axis
 
@@ -136,7 +151,11 @@ def _has_seasons(scene: Scene) -> bool:
 
 
 def _data_dates(scene: Scene) -> DateTicks | None:
-    return date_ticks(scene.data, scene.scenario.model) if scene.data else None
+    model = scene.scenario.model
+    if scene.data:
+        return date_ticks(scene.data, model)
+    driver = next(iter(scene.scenario.drivers), None)
+    return _ticks_from(driver.column.start, driver.offset, model) if driver else None
 
 
 def _forces_years(scene: Scene) -> bool:

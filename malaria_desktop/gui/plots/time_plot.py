@@ -96,7 +96,9 @@ class TimePlot(Plot):
         frame = self.frame
         self.series_group = group = groups_for(frame)[self.key](frame)
         self.heading = group.heading
-        self.remark = (tr("share") if self.small and group.is_share else group.unit,)
+        self.remark = (
+            tr("share") if self.small and group.is_share else group.remark or group.unit,
+        )
         self.curve_name = None
         if self._named_in_heading and (only := group.series[0]).label:
             name = (only.label,) if self.small else (f"{only.label}  ", *only.symbol)

@@ -1,136 +1,110 @@
-"""The numbers that the user can set, described apart from the widgets that edit them."""
+"""The controls of a scenario's values and seasons, and the choice of those for a talk."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
+from malaria_desktop.gui.state.control import Control
+from malaria_desktop.gui.state.intervention_controls import (
+    INTERVENTION_GROUPS,
+    intervention_controls,
+    intervention_title,
+)
 from malaria_desktop.gui.theme.rich_text import RichText, as_plain, format_rich
-from malaria_desktop.gui.theme.symbols import level_title, plain_name, start_title, title_of
+from malaria_desktop.gui.theme.symbols import level_title, start_title, title_of
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import evaluate
-from malaria_desktop.model.forcing import Scaling, Season
+from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model, Quantity, State
-from malaria_desktop.model.number_format import format_number
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scenario, measure_labels
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
-from malaria_desktop.model.time_quantities import run_length, season_quantities, time_units
+from malaria_desktop.model.time_quantities import (
+    lag_quantity,
+    run_length,
+    season_quantities,
+)
 
 # Control keys that no parameter can have, since they hold a space.
 RUN_LENGTH = "run length"
 SEASON_KEYS = {"season amplitude": "amplitude", "season period": "period", "season peak": "peak"}
 """The field of Season that each of the season's controls edits, by control key."""
 
-INTERVENTION_GROUPS = ("measures", "scalings")
-"""The fields of Scenario that hold interventions."""
 
-# The strength of a new measure, and of a new scaling.
-DEFAULT_COVERAGE = 0.8
-DEFAULT_FACTOR = 0.5
-_FACTOR_UPPER_END = 2.0  # Of the slider.
-
-
-@dataclass(frozen=True)
-class Control:
-    """One number that the user can set, and the functions that read and write it in a scenario."""
-
-    key: str
-    """Identifies the control, in Scene.talk among other places."""
-    title: RichText
-    quantity: Quantity
-    """Gives the unit, the meaning and the slider's range."""
-    read: Callable[[Scenario], float]
-    write: Callable[[Scenario, float], Scenario]
-    """Returns a copy with the new value, or raises InputError."""
-    upper_end: Callable[[Scenario], float] | None = None
-    """Gives the slider's upper end, where that depends on other values."""
-
-    def value_text(self, scenario: Scenario) -> RichText:
-        """Its title, its value and its unit."""
-        unit = tr(self.quantity.unit)
-        return format_rich(
-            tr("{name} = {value} {unit}"),
-            name=self.title,
-            value=format_number(self.read(scenario)),
-            # Straight after a number, "1/day" would read as more of its digits.
-            unit=unit[1:] if unit.startswith("1/") else unit,
-        )
-
-    def reset_value(self, scene: Scene) -> float:
-        """The preset's value or, for a starting value that follows a formula, the formula's now."""
-        scenario = scene.scenario
-        baseline = scene.baseline
-        if self.key in scenario.model.start_formulas and self.key not in baseline.fixed_starts:
-            # The formula's value may be out of range; a reset then tries the preset's.
-            with suppress(InputError):
-                fixed = scenario.fixed_starts - {self.key}
-                return self.read(replace(scenario, fixed_starts=fixed))
-        return self.read(baseline)
+_SWING_UPPER_END = 15.0
+_SWING_DECIMALS = 10
 
 
 def controls_of(model: Model) -> dict[str, Control]:
-    """The controls for a model's parameters, starting values, run length and season, by key."""
+    """The controls for a model's parameters, starting values and run length, by key."""
     controls = [_value_control(model, quantity) for quantity in model.quantities.values()]
     controls.append(_run_length_control(model))
-    if model.parameters:
-        controls += map(_season_control, SEASON_KEYS, season_quantities(model))
     return {control.key: control for control in controls}
 
 
-def intervention_controls(scenario: Scenario, group: str, index: int) -> list[Control]:
-    """The controls for an intervention's strength, its start and, unless it is instant, its end.
+def season_controls(scenario: Scenario) -> list[Control]:
+    """The controls for the first season, or none if the model has no parameters."""
+    model = scenario.model
+    if not model.parameters:
+        return []
+    amplitude, *others = map(_season_control, SEASON_KEYS, season_quantities(model))
+    parameter = model.quantities[scenario.first_season.parameter]
+    return [
+        _swing_control(amplitude, parameter) if parameter.is_temperature else amplitude,
+        *others,
+    ]
 
-    The intervention is at `index` in the scenario's `group`, which is one of INTERVENTION_GROUPS.
-    """
-    intervention = getattr(scenario, group)[index]
-    unit = time_units(scenario.model)
-    instant = group == "measures" and intervention.name == DRUG_ROUND
-    strength = _coverage_quantity() if group == "measures" else _factor_quantity()
-    start = Quantity(
-        name="start",
-        error_name=Message("the start"),
-        label=tr("When") if instant else tr("Start"),
-        default=intervention.start,
-        unit=unit,
+
+def lag_control(scenario: Scenario, index: int) -> Control:
+    """The control for the lag of the driver at `index`."""
+    name = scenario.drivers[index].parameter
+    quantity = lag_quantity(scenario.model)
+
+    def read(scenario: Scenario) -> float:
+        return next((each.lag for each in scenario.drivers if each.parameter == name), 0.0)
+
+    def write(scenario: Scenario, value: float) -> Scenario:
+        return scenario.with_driver(replace(scenario.drivers[index], lag=value))
+
+    return Control(f"drivers {index + 1} lag", (quantity.label,), quantity, read, write)
+
+
+def control_structure(scenario: Scenario) -> object:
+    """A value that changes whenever the scenario needs a different set of controls."""
+    model = scenario.model
+    return (
+        model,
+        [(each.name, each.wanes, math.isfinite(each.every)) for each in scenario.measures],
+        [(each.parameter, type(each)) for each in scenario.scalings],
+        [(each.parameter, each.column.label, each.by_shape) for each in scenario.drivers],
+        model.parameters and model.quantities[scenario.first_season.parameter].is_temperature,
     )
-    end = Quantity(
-        name="end",
-        error_name=Message("the end"),
-        label=tr("End"),
-        default=min(intervention.end, scenario.until),
-        unit=unit,
-    )
-    quantities = [strength, start] if instant else [strength, start, end]
-    return [_intervention_control(group, index, quantity) for quantity in quantities]
-
-
-def intervention_title(model: Model, intervention: Measure | Scaling) -> str:
-    if isinstance(intervention, Measure):
-        return measure_labels(model)[intervention.name]
-    return tr("{name}, scaled").format(name=plain_name(model.quantities[intervention.parameter]))
 
 
 def presentation_controls(scenario: Scenario) -> dict[str, Control]:
     """Every control that can be shown in a talk, each titled so that it can stand alone."""
     model = scenario.model
     controls = controls_of(model)
-    for key in controls.keys() & SEASON_KEYS:
-        season_title = tr("Season: {name}").format(name=as_plain(controls[key].title).lower())
-        controls[key] = replace(controls[key], title=(season_title,))
+    for control in season_controls(scenario):
+        season_title = tr("Season: {name}").format(name=as_plain(control.title).lower())
+        controls[control.key] = replace(control, title=(season_title,))
+    for index, driver in enumerate(scenario.drivers):
+        lag = lag_control(scenario, index)
+        lag_title = tr("Lag behind {column}").format(column=driver.column.label)
+        controls[lag.key] = replace(lag, title=(lag_title,))
     for name in model.state_index:
         controls[name] = replace(controls[name], title=start_title(model, name))
     for group in INTERVENTION_GROUPS:
         for index, intervention in enumerate(getattr(scenario, group)):
-            strength = intervention_controls(scenario, group, index)[0]
-            title = format_rich(
-                tr("{action}: {part}"),
-                action=intervention_title(model, intervention),
-                part=strength.quantity.label.lower(),
-            )
-            controls[strength.key] = replace(strength, title=title)
+            for control in intervention_controls(scenario, group, index):
+                if control.quantity.name not in ("start", "end"):
+                    title = format_rich(
+                        tr("{action}: {part}"),
+                        action=intervention_title(model, intervention),
+                        part=control.quantity.label.lower(),
+                    )
+                    controls[control.key] = replace(control, title=title)
     return controls
 
 
@@ -144,6 +118,9 @@ def presentation_keys(scene: Scene) -> tuple[str, ...]:
     if scene.talk is not None:
         return scene.talk
     keys = [scenario.first_season.parameter] if scenario.parameters else [RUN_LENGTH]
+    if scenario.drivers:
+        keys = [each.parameter for each in scenario.drivers[:1] if each.by_shape]
+        keys.append("drivers 1 lag")
     if scenario.seasons:
         keys.append("season amplitude")
     if scenario.measures:
@@ -177,9 +154,9 @@ def _value_control(model: Model, quantity: Quantity) -> Control:
         level_title(model, name) if isinstance(quantity, State) else title_of(quantity),
         quantity,
         read=lambda scenario: scenario.values[name],
-        write=lambda scenario, value: scenario.with_values({name: value}),
+        write=lambda scenario, value: _with_value(scenario, name, value),
     )
-    ceiling = quantity.ceiling if isinstance(quantity, State) else None
+    ceiling = quantity.ceiling
     if not ceiling:
         return control
 
@@ -213,46 +190,47 @@ def _season_control(key: str, quantity: Quantity) -> Control:
     return Control(key, (tr(quantity.label),), quantity, read, write)
 
 
-def _intervention_control(group: str, index: int, quantity: Quantity) -> Control:
-    """The control for the field of an intervention that has the same name as `quantity`."""
-    field = quantity.name
+def _swing_control(control: Control, parameter: Quantity) -> Control:
+    """The season's amplitude, as the degrees by which a temperature swings to either side."""
 
-    def read(scenario: Scenario) -> float:
-        interventions = getattr(scenario, group)
-        # A row may be refreshed after its intervention has been removed.
-        exists = index < len(interventions)
-        value = getattr(interventions[index], field) if exists else quantity.default
-        return scenario.until if math.isinf(value) else value
+    def mean(scenario: Scenario) -> float:
+        return abs(scenario.values[parameter.name])
 
     def write(scenario: Scenario, value: float) -> Scenario:
-        interventions = list(getattr(scenario, group))
-        interventions[index] = replace(interventions[index], **{field: value})
-        change: dict[str, Any] = {group: tuple(interventions)}
-        return replace(scenario, **change)
+        if value > mean(scenario):
+            message = Message("the swing must be at most the mean, {mean}.", mean=mean(scenario))
+            raise InputError(message)
+        return control.write(scenario, value and value / mean(scenario))
 
-    key = f"{group} {index + 1} {field}"
-    # Only the start and the end have a unit. Their sliders span the run.
-    upper_end = (lambda scenario: scenario.until) if quantity.unit else None
-    return Control(key, (quantity.label,), quantity, read, write, upper_end)
-
-
-def _coverage_quantity() -> Quantity:
-    return Quantity(
-        name="coverage",
-        error_name=Message("the coverage"),
-        label=tr("Coverage"),
-        default=DEFAULT_COVERAGE,
-        maximum=1.0,
-        meaning=tr("The share that it reaches."),
+    quantity = Quantity(
+        name="swing",
+        error_name=Message("the swing"),
+        label=tr("Swing"),
+        meaning=tr("How many degrees the temperature goes above and below its mean."),
+        unit=f"± {tr(parameter.unit)}",
+        default=0.0,
+        high=_SWING_UPPER_END,
+    )
+    return Control(
+        control.key,
+        (quantity.label,),
+        quantity,
+        # Rounded, so that a typed swing reads back as it was typed.
+        read=lambda scenario: round(control.read(scenario) * mean(scenario), _SWING_DECIMALS),
+        write=write,
     )
 
 
-def _factor_quantity() -> Quantity:
-    return Quantity(
-        name="factor",
-        error_name=Message("the factor"),
-        label=tr("Factor"),
-        default=DEFAULT_FACTOR,
-        high=_FACTOR_UPPER_END,
-        meaning=tr("What the value is multiplied by."),
+def _with_value(scenario: Scenario, name: str, value: float) -> Scenario:
+    """A copy with one value changed. A temperature's season keeps its swing in degrees."""
+    changed = scenario.with_values({name: value})
+    if not (value and scenario.model.quantities[name].is_temperature):
+        return changed
+    ratio = abs(scenario.values[name] / value)
+    seasons = (
+        replace(each, amplitude=min(ratio * each.amplitude, 1.0))
+        if each.parameter == name
+        else each
+        for each in scenario.seasons
     )
+    return replace(changed, seasons=tuple(seasons))

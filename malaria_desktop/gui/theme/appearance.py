@@ -165,7 +165,9 @@ class Appearance:
         members = [each for each in population.states if each.role not in (TOTAL, COUNTER)]
         roles = [apparent_roles(model)[member.name] for member in members]
         if len(set(roles)) < len(roles) or "" in roles:
-            return self.hue(_distinct_hues(roles, list(self.theme.hues))[members.index(state)])
+            # A seventh state is grey before any hue is repeated.
+            hue = _distinct_hues(roles, [*self.theme.hues, "grey"])[members.index(state)]
+            return self.theme.hues.get(hue, self.theme.muted)
         role = roles[members.index(state)]
         # Infectious people and mosquitoes appear together in the phase portrait, so must differ.
         if role == "infectious" and population is not model.populations[0]:

@@ -142,7 +142,7 @@ class DynamicsView(View):
         self._add_toggle(menu, tr("Months, years and dates"), "calendar", enabled=has_calendar)
 
     def _fill_portrait_menu(self, menu: QMenu) -> None:
-        planar = len(self.store.scenario.model.states) == 2
+        planar = self.store.scenario.model.is_planar
         self._add_toggle(menu, tr("Show the portrait"), "with_portrait")
         self._add_toggle(menu, tr("Nullclines"), "nullclines", enabled=planar)
         self._add_toggle(menu, tr("Flow arrows"), "arrows", enabled=planar)

@@ -46,7 +46,7 @@ class EstimatesPanel(Panel):
         box = self.area.adjusted(_MARGIN * size, _HEADING_HEIGHT * size, -_MARGIN * size, 0)
         warnings_share = self._warnings_height(box.width()) / max(box.height(), 1.0)
         top, bottom = split(box, 1 - min(warnings_share, _MAX_WARNINGS_SHARE), down=True)
-        titles = unknown_titles(self.frame.model)
+        titles = unknown_titles(fit.scenario)
         items = [
             (*titles[name], f" = {format_estimate(estimate)}")
             for name, estimate in fit.estimates.items()

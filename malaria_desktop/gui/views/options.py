@@ -26,6 +26,7 @@ def check_autonomous(scenario: Scenario, min_parameters: int) -> None:
         raise InputError(
             Message("This model's rates depend on t, so it has no equilibria to show.")
         )
+    check_not_cohort(scenario)
     _check_parameter_count(scenario, min_parameters)
 
 
@@ -33,7 +34,18 @@ def check_has_r0(scenario: Scenario, min_parameters: int) -> None:
     """Like check_autonomous, but imported infection may depend on t, since R0 leaves it out."""
     if without_imports(scenario.model).uses_time:
         raise InputError(Message("This model's rates depend on t, so it has no R0 or equilibria."))
+    check_not_cohort(scenario)
+    if not scenario.model.has_r0:
+        raise InputError(Message("This view needs R0, which this model's delay leaves undefined."))
     _check_parameter_count(scenario, min_parameters)
+
+
+def check_not_cohort(scenario: Scenario) -> None:
+    """Raise InputError if the model follows a birth cohort."""
+    if scenario.model.cohort:
+        raise InputError(
+            Message("This model follows one birth cohort, which has no R0 and no endemic level.")
+        )
 
 
 def _check_parameter_count(scenario: Scenario, min_parameters: int) -> None:
@@ -70,7 +82,9 @@ def endemic_title(model: Model) -> RichText:
 
 
 def with_seasons_note(frame: Frame, remark: str) -> str:
-    """`remark`, with a note that the view holds the seasons at their means, if there are any."""
+    """`remark`, with a note that the view holds any seasons or drivers at their means."""
+    if frame.scenario.drivers:
+        return tr("{remark} (at the table's mean)").format(remark=remark)
     if frame.result.analysis.seasonal:
         return tr("{remark} (at the seasons' means)").format(remark=remark)
     return remark

@@ -33,12 +33,12 @@ from malaria_desktop.gui.views.options import (
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label
 from malaria_desktop.jobs.protocol import Job
+from malaria_desktop.model.interventions import Measure, measure_labels
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Quantity
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.model.number_input import parse_number
-from malaria_desktop.model.scenario import Measure, measure_labels
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.studies.solve_for import R0_TARGET, Requirement, Solution, solve_for

@@ -42,6 +42,8 @@ _TOP_ROW_HEIGHT = 0.7
 def _why_no_jacobian(frame: Frame) -> str:
     """A sentence to show in place of the panels, or nothing if there is a Jacobian."""
     if not frame.result.analysis.equilibria:
+        if frame.model.delayed:
+            return tr("No equilibrium was found that is the same whatever the delay's past.")
         return no_equilibrium_sentence(frame, tr("With these values there is no equilibrium."))
     if chosen_equilibrium(frame).type == SINGULAR:
         return tr("A rate has an infinite slope at this equilibrium, so there is no Jacobian.")
@@ -61,6 +63,9 @@ class StabilityFigure(Figure):
         check_autonomous(scene.scenario, min_parameters=0)
 
     def panel_factories(self, frame: Frame) -> Mapping[str, PanelFactory]:
+        # With a delay, neither the Jacobian nor its polynomial decides anything.
+        if frame.model.delayed:
+            return {"spectrum": EigenvaluePlot}
         return {
             "matrix": JacobianPanel,
             "spectrum": EigenvaluePlot,
@@ -68,6 +73,9 @@ class StabilityFigure(Figure):
         }
 
     def arrange(self, rect: QRectF) -> None:
+        if len(self.panels) == 1:
+            self.panels["spectrum"].place(rect)
+            return
         count = len(chosen_equilibrium(self.frame).eigenvalues) if self.frame else 0
         if count > _MAX_STATES_SIDE_BY_SIDE:
             matrix, bottom = split(rect, _WIDE_MATRIX_HEIGHT, down=True)
@@ -80,13 +88,15 @@ class StabilityFigure(Figure):
 
     def csv_columns(self, frame: Frame) -> Mapping[str, Array]:
         point = chosen_equilibrium(frame)
+        eigenvalues = np.array(point.eigenvalues, complex)
+        roots = {"eigenvalue_real": eigenvalues.real, "eigenvalue_imaginary": eigenvalues.imag}
+        if frame.model.delayed:
+            return roots
         linearisation = cached_linearisation(frame.scenario, point)
         columns = {"row": np.array(linearisation.names, str)}
         for k, name in enumerate(linearisation.names):
             columns[f"d/d{name}"] = linearisation.jacobian[:, k]
-        eigenvalues = np.array(point.eigenvalues, complex)
-        columns["eigenvalue_real"] = eigenvalues.real
-        columns["eigenvalue_imaginary"] = eigenvalues.imag
+        columns |= roots
         if linearisation.coefficients:
             columns["coefficient"] = np.array(linearisation.coefficients)
         if linearisation.minors:

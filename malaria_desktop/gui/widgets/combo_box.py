@@ -1,6 +1,6 @@
 """A drop-down list, with headings and typeset symbols."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
@@ -27,21 +27,33 @@ from malaria_desktop.gui.widgets.basics import ENTER_KEYS, draw_chevron
 Item = tuple[TextLike, str | None]
 """The text that is shown, and the data that it stands for. If the data is None, it is a heading."""
 
-_MAX_VISIBLE_ITEMS = 24
+_MAX_VISIBLE_ITEMS = 30
 # The width in characters to which the closed box may shrink, unless another is given.
 _DEFAULT_LETTERS = 12
 # Lengths in the open list, in text heights.
 _ROW_HEIGHT = 1.45
 _INDENT = 0.4
 _INDENT_UNDER_HEADING = 1.3
+_REMARK_INDENT = 2.5
 
 
 class _Delegate(QStyledItemDelegate):
-    """The painter of a RichComboBox's list: headings in bold, with their items indented."""
+    """The painter of a RichComboBox's list: headings in bold, with their items indented.
 
-    def __init__(self, parent: QWidget, items: Callable[[], Sequence[Item]]) -> None:
+    Any remarks stand in a column of their own.
+    """
+
+    def __init__(
+        self, parent: QWidget, items: Callable[[], Sequence[Item]], remarks: Mapping[str, str]
+    ) -> None:
         super().__init__(parent)
         self._items = items
+        self._remarks = remarks
+
+    def _remarks_left(self, size: int) -> float:
+        """Where the column of remarks begins."""
+        texts = (text for text, data in self._items() if data in self._remarks)
+        return max(text_width(rich(text), size) for text in texts) + _REMARK_INDENT * size
 
     def initStyleOption(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> None:
         super().initStyleOption(option, index)
@@ -50,9 +62,11 @@ class _Delegate(QStyledItemDelegate):
 
     def sizeHint(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> QSize:
         size = option.widget.fontInfo().pixelSize()
-        text, _ = self._items()[index.row()]
-        bold_width = round(text_width(rich(text), size, True))
-        return QSize(bold_width + 2 * size, round(_ROW_HEIGHT * size))
+        text, data = self._items()[index.row()]
+        width = text_width(rich(text), size, True) + 2 * size
+        if remark := self._remarks.get(data or ""):
+            width = self._remarks_left(size) + text_width((remark,), size) + size / 2
+        return QSize(round(width), round(_ROW_HEIGHT * size))
 
     def paint(
         self, painter: QPainter, option: Any, index: QModelIndex | QPersistentModelIndex
@@ -69,6 +83,11 @@ class _Delegate(QStyledItemDelegate):
         painter.setPen(option.palette.color(QPalette.ColorGroup.Active, role))
         box = QRectF(option.rect).adjusted(indent * size, 0, 0, 0)
         draw_in_rect(painter, box, text, size, bold=is_heading)
+        if remark := self._remarks.get(data or ""):
+            if not selected:
+                painter.setPen(option.palette.color(QPalette.ColorRole.PlaceholderText))
+            box.setLeft(option.rect.left() + self._remarks_left(size))
+            draw_in_rect(painter, box, remark, size)
 
 
 class RichComboBox(QComboBox):
@@ -84,10 +103,12 @@ class RichComboBox(QComboBox):
         super().__init__()
         self._letters = letters or _DEFAULT_LETTERS
         self._items: list[Item] = []
+        self.remarks: dict[str, str] = {}
+        """A few words that the open list shows beside an item, by its data."""
         self.setAccessibleName(name)
         self.setToolTip(tooltip(name))
         self.setMaxVisibleItems(_MAX_VISIBLE_ITEMS)
-        self.setItemDelegate(_Delegate(self, lambda: self._items))
+        self.setItemDelegate(_Delegate(self, lambda: self._items, self.remarks))
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         if chosen:

@@ -7,6 +7,12 @@ from typing import Any
 
 from malaria_desktop.model.expression import Expression, Name, Number, total
 from malaria_desktop.model.inference.cures import cure_targets
+from malaria_desktop.model.inference.delays import (
+    DelayRemoval,
+    uses_delay,
+    with_delayed_losses_apart,
+    without_delay,
+)
 from malaria_desktop.model.inference.flows import flows_from_equations
 from malaria_desktop.model.inference.polynomials import Expander
 from malaria_desktop.model.inference.populations import (
@@ -56,11 +62,15 @@ def complete_model(draft: Model, stated: Stated) -> Model:
     """`draft`, which has no populations yet, with the rest inferred and listed in `inferred`."""
     completion = _Completion(draft, stated)
     completion.derive_flows()
+    removal = DelayRemoval(completion.model) if uses_delay(completion.model) else None
+    if removal:
+        completion = _Completion(removal.model, stated)
     completion.mark_infections()
     completion.assign_roles()
     completion.form_populations()
     completion.count_generations()
-    return replace(completion.model, cure_targets=cure_targets(completion.model))
+    model = replace(completion.model, cure_targets=cure_targets(completion.model))
+    return removal.with_delays(model) if removal else model
 
 
 class _Completion:
@@ -81,7 +91,9 @@ class _Completion:
         if self.model.equations:
             self._update(flows=tuple(flows_from_equations(self._expander, self.model.equations)))
         else:
-            self._update(flows=tuple(f for flow in self.model.flows for f in self._separated(flow)))
+            model = self.model
+            flows = (f for flow in model.flows for f in with_delayed_losses_apart(model, flow))
+            self._update(flows=tuple(f for flow in flows for f in self._separated(flow)))
 
     def mark_infections(self) -> None:
         """Mark the new infections, unless the file marks any."""
@@ -99,7 +111,8 @@ class _Completion:
             self._note(
                 Message("Infection passes through {names}: counted as infected.", names=names)
             )
-        candidates = [flow for flow in model.flows if flow not in self._stated.not_infections]
+        excluded = [replace(f, rate=without_delay(f.rate)) for f in self._stated.not_infections]
+        candidates = [flow for flow in model.flows if flow not in excluded]
         if infections := infection_flows(self._expander, candidates):
             flows = (replace(flow, infection=flow in infections) for flow in model.flows)
             self._update(flows=tuple(flows))

@@ -106,6 +106,23 @@ class Expander:
         names = {formula.name for formula in formulas if isinstance(formula, Name)}
         return names & self.model.state_index.keys()
 
+    def constant_ratio(self, dividend: Polynomial, divisor: Polynomial) -> Polynomial | None:
+        """dividend / divisor, if that is a polynomial in which no state appears."""
+        ratio: Polynomial = {}
+        for _ in range(_MAX_MONOMIALS):
+            if not dividend:
+                return ratio
+            first, size = next(iter(dividend.items()))
+            for monomial, coefficient in divisor.items():
+                term = {multiply_monomials(first, monomial, -1): size / coefficient}
+                multiple = _multiply(term, divisor)
+                if not self.states_in(term) and multiple and multiple.keys() <= dividend.keys():
+                    ratio, dividend = add(ratio, term), add(dividend, multiple, -1.0)
+                    break
+            else:
+                break
+        return None
+
     def formula_of(self, polynomial: Polynomial) -> Expression:
         """`polynomial` as its positive monomials less its negative ones."""
         gains = [self._monomial(each, size) for each, size in polynomial.items() if size > 0]

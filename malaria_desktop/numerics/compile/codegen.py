@@ -104,27 +104,44 @@ def right_hand_side(model: Model, segment: Segment) -> RightHandSide:
     than NumPy. Where a rate has neither a value nor a limit (see limits.py), it raises
     UndefinedRateError.
     """
+    return scalar_function(model, segment)
+
+
+def scalar_function(
+    model: Model, segment: Segment, expressions: tuple[Expression, ...] | None = None
+) -> Callable[..., list[float]]:
+    """Like right_hand_side, for other `expressions` if they are given.
+
+    If the model has more parameters than the segment, the function takes the further ones' values
+    as a third argument. That is how the explicit form of a model is given its delays.
+    """
     terms = segment.terms
     signatures = tuple((term.parameter, term.formula, tuple(term.constants)) for term in terms)
     # NumPy's floats would only warn where Python's raise.
     constants = [map(float, term.constants.values()) for term in terms]
-    factory = _right_hand_side_factory(model, signatures)
+    factory = _scalar_factory(model, signatures, len(segment.parameters), expressions)
     return factory(map(float, segment.parameters), constants)
 
 
-@lru_cache(maxsize=128)
-def _right_hand_side_factory(
-    model: Model, terms: tuple[_TermSignature, ...]
-) -> Callable[[Iterable[float], Sequence[Iterable[float]]], RightHandSide]:
-    """Compile a function that takes the parameters and each term's constants, and gives f(y, t).
+@lru_cache(maxsize=256)
+def _scalar_factory(
+    model: Model,
+    terms: tuple[_TermSignature, ...],
+    given: int,
+    formulas: tuple[Expression, ...] | None,
+) -> Callable[[Iterable[float], Sequence[Iterable[float]]], Callable[..., list[float]]]:
+    """Compile a function that takes `given` parameters and each term's constants, and gives f.
 
     The numbers are arguments, so that a change of value needs no new compilation.
     """
     writer = _SourceWriter(model, model.definitions, float)
-    expressions = (*model.derivatives, model.incidence)
+    expressions = formulas or (*model.derivatives, model.incidence)
     # `setup` runs once for each segment, and `body` at every call from the solver.
-    setup = [f"[{writer.parameters}] = parameters"]
+    variables_of_parameters = writer.parameters.split(", ")
+    setup = [f"[{', '.join(variables_of_parameters[:given])}] = parameters"]
     body = [f"[{writer.states}, _] = y.tolist()"]
+    if given < len(model.parameters):
+        body.append(f"[{', '.join(variables_of_parameters[given:])}] = further")
     varying = set[str]()
     for number, (parameter, formula, constants) in enumerate(terms):
         variables = {name: f"k{number}_{index}" for index, name in enumerate(constants)}
@@ -136,12 +153,12 @@ def _right_hand_side_factory(
         lines.append(writer.assign_term(parameter, formula, variables, f"f{number}"))
     body += writer.definitions_for(expressions)
     # A rate leaves one state and enters another, but is computed once.
-    body += [writer.assign_shared(flow.rate) for flow in model.flows]
+    body += [writer.assign_shared(flow.rate) for flow in model.flows if not formulas]
     body.append(f"return [{', '.join(map(writer.write, expressions))}]")
     lines = [
         "def function(parameters, constants):",
         *(f"    {line}" for line in setup),
-        "    def rates(y, t):",
+        "    def rates(y, t, further=()):",
         "        try:",
         *(f"            {line}" for line in body),
         "        except (ArithmeticError, ValueError) as error:",
@@ -150,15 +167,20 @@ def _right_hand_side_factory(
     ]
     helpers = {"pow": math.pow, "expm1": math.expm1, "log1p": math.log1p, "compound": compound}
     # The bare exp is faster, and `limit` deals with its overflow.
-    overrides = {"exp": math.exp, "limit": partial(_limit_of_rates, model)}
+    overrides = {"exp": math.exp, "limit": partial(_limit_of_rates, model, expressions)}
     return writer.build(lines, {**FUNCTIONS, **helpers, **overrides})
 
 
 def _limit_of_rates(
-    model: Model, time: float, y: Array, parameters: list[float], error: Exception
+    model: Model,
+    expressions: tuple[Expression, ...],
+    time: float,
+    y: Array,
+    parameters: list[float],
+    error: Exception,
 ) -> list[float]:
     """The result of a RightHandSide that has met `error`, if the rates have a limit there."""
-    if function := _singular_derivatives(model):
+    if function := _singular_function(model, expressions):
         # The solver may try a state that is a rounding error below zero.
         values = function(time, np.maximum(y[:-1], 0.0), np.array(parameters))
         if np.isfinite(values).all():
@@ -167,9 +189,8 @@ def _limit_of_rates(
 
 
 @lru_cache(maxsize=64)
-def _singular_derivatives(model: Model) -> ArrayFunction | None:
-    """The derivatives of y on arrays, or None if no rate can need a limit."""
-    expressions = (*model.derivatives, model.incidence)
+def _singular_function(model: Model, expressions: tuple[Expression, ...]) -> ArrayFunction | None:
+    """`expressions` on arrays, or None if none can need a limit."""
     if may_be_singular(model, expressions, model.definitions):
         return array_function(model, expressions)
     return None

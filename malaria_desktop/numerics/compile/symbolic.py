@@ -42,6 +42,9 @@ def r0_formula(model: Model) -> Expression | None:
     local = without_imports(model)
     if not 0 < len(model.infected) <= _MAX_INFECTED or local.uses_time:
         return None
+    # A stage's mean stay has no symbol to show.
+    if not model.has_r0 or (model.delayed and model.delayed.stages):
+        return None
     formulas = SympyFormulas(local)
     timed_out = threading.Event()
 

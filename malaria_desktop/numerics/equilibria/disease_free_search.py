@@ -104,7 +104,7 @@ def _search(
     parameters = parameters[:, found] if count > 1 else parameters[:, 0]
     jacobians, infections, transitions = system_of(model).linearise(states[:, found], parameters)
     r0 = np.full(tries * count, np.nan)
-    r0[found] = r0_from(infections, transitions, model.generations)
+    r0[found] = r0_from(infections, transitions, model)
     stable = np.zeros(tries * count, bool)
     stable[found] = _is_stable_without_disease(structure, jacobians, parameters)
     shape = (tries, count)

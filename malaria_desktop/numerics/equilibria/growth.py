@@ -56,7 +56,7 @@ def with_compositions(
     The second result gives each column's Growth.populations, or None where `best` is kept.
     """
     held = np.full(len(best.r0), None)
-    if not model.infected or model.uses_time:
+    if not (model.infected and model.has_r0) or model.uses_time:
         return best, held
     has_answer = best.stable & ~np.isnan(best.r0)
     pending = ~has_answer | _has_shrunk_away(model, best.states, parameters, starts)
@@ -79,10 +79,13 @@ def with_compositions(
         is_meaningful &= ~_has_shrunk_away(model, found.states, own, starts[:, columns])
         accepted = found.stable & ~np.isnan(own_r0) & is_meaningful
         columns = columns[accepted]
+        pending[columns] = False
+        if model.delayed:  # The past was of another size, which these formulas leave out.
+            states[:, columns] = r0[columns] = np.nan
+            continue
         states[:, columns] = found.states[:, accepted]
         r0[columns] = own_r0[accepted]
         stable[columns] = True
-        pending[columns] = False
         for column in columns:
             held[column] = populations
     return Candidates(states, r0, stable), held
@@ -188,7 +191,7 @@ def _doubled(model: Model, populations: tuple[int, ...], states: Array) -> Array
 
 def _r0_at(model: Model, states: Array, parameters: Array) -> Array:
     _, infections, transitions = system_of(model).linearise(states, parameters)
-    return r0_from(infections, transitions, model.generations)
+    return r0_from(infections, transitions, model)
 
 
 def _agree(first: Array, second: Array) -> Array:

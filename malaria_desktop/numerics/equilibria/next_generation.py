@@ -119,7 +119,7 @@ def unchanged_disease_free(
         return None
     local = without_imports(model)
     _, infections, transitions = system_of(local).linearise(states, parameters)
-    r0 = r0_from(infections, transitions, local.generations)
+    r0 = r0_from(infections, transitions, local)
     is_highest = np.isfinite(r0[0]) and not (r0 > r0[0] * (1 + _SAME_R0_TOLERANCE)).any()
     return replace(known, r0=float(r0[0])) if is_highest else None
 

@@ -118,7 +118,7 @@ def negative_equilibria(scenario: Scenario, scale: Array) -> tuple[Equilibrium, 
     """
     model = scenario.model
     state = _negative_root(model, np.array(scenario.parameters), scale)
-    if state is None or model.uses_time:
+    if state is None or model.uses_time or model.delayed:
         return ()
     structure = structure_of(model, scenario.parameters)
     point = classify_equilibrium(scenario, structure, state, NEGATIVE)

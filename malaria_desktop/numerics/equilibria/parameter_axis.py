@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from malaria_desktop.model.expression import Expression
+from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.starting_values import apply_start_formulas
+from malaria_desktop.model.validation import CEILING_ROUNDING
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.parameters import evaluate_on_arrays
 
@@ -58,6 +61,7 @@ def parameter_columns(scenario: Scenario, changes: Mapping[str, Array]) -> tuple
 
     `changes` gives an array of shape (count,) for each name that varies, and must not be empty.
     A starting value with a formula follows the changes, as it would in the scenario.
+    A parameter is NaN where it is above its ceiling, so that nothing is found there.
     """
     count = len(next(iter(changes.values())))
     rows = {name: changes.get(name, value) for name, value in scenario.values.items()}
@@ -69,5 +73,18 @@ def parameter_columns(scenario: Scenario, changes: Mapping[str, Array]) -> tuple
     values = np.empty((len(rows), count))
     for index, row in enumerate(rows.values()):
         values[index] = row
+    for index, parameter in enumerate(scenario.model.parameters):
+        if parameter.ceiling:
+            ceiling = _on_columns(scenario.model, parameter.ceiling, rows)
+            values[index, values[index] > ceiling + CEILING_ROUNDING] = np.nan
     first_state = len(scenario.parameters)
     return values[:first_state], values[first_state:]
+
+
+def _on_columns(model: Model, formula: Expression, rows: Mapping[str, Any]) -> Any:
+    """The value of a formula of the parameters, of which any may be an array."""
+    scope = dict(rows)
+    with np.errstate(all="ignore"):
+        for name in filter(model.inputs_of(formula).__contains__, model.definitions):
+            scope[name] = evaluate_on_arrays(model.definitions[name], scope)
+        return evaluate_on_arrays(formula, scope)

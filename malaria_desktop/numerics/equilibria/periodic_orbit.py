@@ -112,10 +112,11 @@ def periodic_orbit(
     Returns
     -------
     PeriodicOrbit or None
-        None if there is no common period, or if no repeating pattern is found.
+        None if there is no common period, or if no repeating pattern is found. Also None for a
+        model with delays, whose state alone does not decide its future.
     """
     period = common_period(scenario)
-    if period is None:
+    if period is None or scenario.model.delayed:
         return None
     seasonal = scenario.with_seasons_only()
     try:

@@ -13,6 +13,7 @@ import numpy as np
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
+from malaria_desktop.numerics.equilibria.characteristic_roots import UNRESOLVED
 from malaria_desktop.numerics.equilibria.initial_guesses import (
     guess_factors,
     population_sizes,
@@ -25,6 +26,7 @@ from malaria_desktop.numerics.equilibria.next_generation import (
     disease_free,
 )
 from malaria_desktop.numerics.equilibria.stability import (
+    eigenvalues_at,
     eigenvalues_of,
     equilibrium_type,
     reduced_jacobian,
@@ -54,6 +56,9 @@ _LINE_SHARES = 1 / (1 + np.geomspace(1e-2, 1e4, 40))
 _RANDOM_GUESSES = 80
 _RANDOM_EXPONENTS = (-4, 0.5)
 
+# With delays, this many characteristic roots are listed, or as many as there are states.
+_LISTED_ROOTS = 4
+
 # Two solutions are one equilibrium if every state agrees to within this share.
 _DUPLICATE_TOLERANCE = 1e-4
 # At R0 = 1, infected states below this share of the largest disease-free state, or of 1 if that is
@@ -68,7 +73,8 @@ class Equilibrium:
     `kind` is DISEASE_FREE, ENDEMIC or NEGATIVE. `eigenvalues` run from the largest real part down,
     and leave out the zero that each conserved total adds. See stability.py for the values of
     `stability` and `type`, besides SINGULAR. A counter has no value at an equilibrium: it is NaN in
-    `state`, and adds no eigenvalue.
+    `state`, and adds no eigenvalue. With delays, `eigenvalues` are the rightmost few of the
+    characteristic roots.
     """
 
     kind: str
@@ -189,10 +195,14 @@ def classify_equilibrium(
 
     `at_threshold` says that R0 = 1 at this state, so that one eigenvalue is exactly zero.
     """
-    jacobian = reduced_jacobian(structure, state, np.array(scenario.parameters))
-    if np.isnan(jacobian).any():
+    parameters = np.array(scenario.parameters)
+    jacobian = reduced_jacobian(structure, state, parameters)
+    if scenario.model.delayed:
+        [eigenvalues] = eigenvalues_at(structure, state[:, None], parameters[:, None], at_threshold)
+    else:
+        eigenvalues = eigenvalues_of(jacobian, at_threshold)
+    if np.isnan(jacobian).any() or np.isnan(eigenvalues).any():
         return None
-    eigenvalues = eigenvalues_of(jacobian, at_threshold)
     stability = str(stability_of(eigenvalues))
     counters = scenario.model.counters
     # Being one object, math.nan lets the tuples of equal states compare equal.
@@ -200,7 +210,15 @@ def classify_equilibrium(
     if np.isinf(jacobian).any():
         return Equilibrium(kind, values, (), stability, SINGULAR)
     ordered = tuple(sorted(eigenvalues.tolist(), key=lambda value: (-value.real, -value.imag)))
-    return Equilibrium(kind, values, ordered, stability, equilibrium_type(ordered))
+    if not scenario.model.delayed:
+        return Equilibrium(kind, values, ordered, stability, equilibrium_type(ordered))
+    resolved = [value for value in ordered if value != UNRESOLVED]
+    count = max(_LISTED_ROOTS, len(jacobian))
+    # A conjugate pair is listed whole.
+    count += len(resolved) > count and resolved[count].imag < 0
+    # Some roots of any delay are complex, so only the leading one says whether a run spirals.
+    shape = equilibrium_type([*resolved[:1], *(complex(value.real) for value in resolved[1:])])
+    return Equilibrium(kind, values, tuple(resolved[:count]), stability, shape)
 
 
 def _disease_free(scenario: Scenario, near: Sequence[Equilibrium]) -> DiseaseFree:

@@ -81,14 +81,15 @@ def seasonal_r0(
     -------
     float
         R0 for the full cycle of transmission. It is NaN where it is undefined: if the seasons have
-        no common period, or the uninfected populations do not repeat with that period.
+        no common period, or the uninfected populations do not repeat with that period. It is also
+        NaN for a model with delays, to which this method does not apply.
     """
     local = _without_counters(without_imports(scenario.model))
     if local is not scenario.model:
         scenario = replace(scenario, model=local)
     disease_free = np.nan_to_num(disease_free)
     period = common_period(scenario)
-    if period is None:
+    if period is None or scenario.model.delayed:
         return math.nan
     if not 0 < r0_at_mean < math.inf:
         return r0_at_mean

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.arrays import Array
 
 # An entry of F is negative beyond rounding if it is below minus this share of the largest.
@@ -18,7 +19,7 @@ _LEAK_RATIO = 100
 _DIVERGENCE_RATIO = 1.1
 
 
-def r0_from(infections: Array, transitions: Array, generations: int) -> Array:
+def r0_from(infections: Array, transitions: Array, model: Model) -> Array:
     """R0 for a full cycle, from F and V at a disease-free state; see spectral_radius.
 
     It is NaN where a rate of infection is negative, as for a temperature curve outside its range.
@@ -27,8 +28,8 @@ def r0_from(infections: Array, transitions: Array, generations: int) -> Array:
     largest = np.abs(infections).max(axis=(1, 2), keepdims=True, initial=0)
     is_negative = (infections < -_NEGATIVE_TOLERANCE * largest).any(axis=(1, 2))
     with np.errstate(all="ignore"):
-        r0 = spectral_radius(infections, transitions) ** generations
-    return np.where(is_negative, np.nan, r0)
+        r0 = spectral_radius(infections, transitions) ** model.generations
+    return np.where(is_negative | (not model.has_r0), np.nan, r0)
 
 
 def spectral_radius(infections: Array, transitions: Array) -> Array:

@@ -2,6 +2,7 @@
 
 The Jacobian is reduced by the conservation laws, each of which would otherwise add an eigenvalue
 of zero. A real part within rounding error of zero counts as zero, and the equilibrium as marginal.
+With delays, the characteristic roots take the eigenvalues' place.
 """
 
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ import numpy as np
 
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
+from malaria_desktop.numerics.equilibria.characteristic_roots import characteristic_roots
 from malaria_desktop.numerics.equilibria.structure import Structure
 
 STABLE = "stable"
@@ -44,10 +46,26 @@ def eigenvalues_of(jacobians: Array, at_threshold: bool | Array = False) -> Arra
     values = np.linalg.eigvals(jacobians).astype(complex)
     largest = np.abs(values).max(axis=-1, keepdims=True, initial=0)
     values.real[np.abs(values.real) <= ROUNDING_ERROR * largest] = 0
+    return _tidied(values, at_threshold)
+
+
+def eigenvalues_at(
+    structure: Structure, states: Array, parameters: Array, at_threshold: bool | Array = False
+) -> Array:
+    """The values (count, n) that decide the stability of equilibria `states` (states, count).
+
+    `parameters` is (parameters, count). With delays, see characteristic_roots.
+    """
+    if structure.model.delayed:
+        return _tidied(characteristic_roots(structure, states, parameters), at_threshold)
+    return eigenvalues_of(reduced_jacobian(structure, states, parameters), at_threshold)
+
+
+def _tidied(values: Array, at_threshold: bool | Array) -> Array:
     values.imag[np.abs(values.imag) <= _SPURIOUS_IMAGINARY * np.abs(values)] = 0
     if values.shape[-1] and np.any(at_threshold):
         smallest = np.arange(values.shape[-1]) == np.abs(values).argmin(axis=-1)[..., None]
-        values[smallest & np.asarray(at_threshold)[..., None]] = 0
+        values[smallest & np.asarray(at_threshold)[..., None] & ~np.isnan(values)] = 0
     return values
 
 
@@ -64,8 +82,7 @@ def stability_of(eigenvalues: Array) -> Array:
 
 def is_stable(structure: Structure, states: Array, parameters: Array) -> Array:
     """Whether each column of `states`, (states, count), is a stable equilibrium."""
-    eigenvalues = eigenvalues_of(reduced_jacobian(structure, states, parameters))
-    return np.asarray(stability_of(eigenvalues) == STABLE)
+    return np.asarray(stability_of(eigenvalues_at(structure, states, parameters)) == STABLE)
 
 
 def equilibrium_type(eigenvalues: Sequence[complex]) -> str:

@@ -11,8 +11,7 @@ from malaria_desktop.model.time_quantities import MIN_UNTIL
 from malaria_desktop.model.time_unit import conversion_factor
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.integrate.derived import NEW_INFECTIONS, derived_series
-from malaria_desktop.numerics.integrate.ode import solve
-from malaria_desktop.numerics.run import Run
+from malaria_desktop.numerics.run import run_once
 
 
 def is_rate(model: Model, series: str) -> bool:
@@ -44,7 +43,7 @@ def predicted(scenario: Scenario, data: Observations, tolerance: float | None = 
     summed = data.per_period and is_rate(scenario.model, data.series)
     times = np.union1d(np.append(starts, 0.0), ends if summed else [])
     scenario = replace(scenario, until=max(float(times[-1]), MIN_UNTIL))
-    run = Run(scenario, times, solve(scenario, times, tolerance=tolerance))
+    run = run_once(scenario, times, tolerance)
     at_starts = np.searchsorted(times, starts)
     if summed:
         at_ends = np.searchsorted(times, ends)

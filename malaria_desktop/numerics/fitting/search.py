@@ -104,7 +104,7 @@ class Search:
         self._observed = np.array(data.values)
         self.likelihood = initial_likelihood(method, self._observed)
         self.space = SearchSpace(scenario, bounds)
-        reporting = extra_names(scenario.model)[REPORTING]
+        reporting = extra_names(scenario)[REPORTING]
         self._searched = np.array([name != reporting for name in bounds])
         self._reporting_bounds = None
         if reporting in bounds:

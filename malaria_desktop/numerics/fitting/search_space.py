@@ -31,7 +31,7 @@ class SearchSpace:
         low, high = np.array(list(bounds.values())).T
         self.logarithmic = low > 0
         self._unit = np.where(self.logarithmic, 1.0, (high - low) / _UNITS_PER_RANGE)
-        extras = extra_names(scenario.model)
+        extras = extra_names(scenario)
         self._amplitude = extras.get(AMPLITUDE, "")
         peak = extras.get(PEAK, "")
         if peak in bounds:

@@ -1,7 +1,7 @@
 """The unknowns that a fit may estimate, and their bounds.
 
-They are a model's parameters and starting values, and three extras: the amplitude and the peak of
-the first season, and the reporting fraction.
+They are a model's parameters and starting values, and some extras: the amplitude and the peak of
+the first season, the lag of the first driver, and the reporting fraction.
 """
 
 from collections.abc import Mapping
@@ -10,14 +10,15 @@ from dataclasses import replace
 from malaria_desktop.model.errors import InputError, unknown_name_error
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.model import Model, State
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
+from malaria_desktop.model.time_quantities import MAX_UNTIL, lag_quantity
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 
 AMPLITUDE = "amplitude"
 PEAK = "peak"
+LAG = "lag"
 REPORTING = "reporting"
 
 # By default, a fit may go this factor beyond either end of a slider that has no negative values.
@@ -33,15 +34,20 @@ _MAX_POPULATION = 1e9
 _REPORTING_LIMIT = 1e12
 
 
-def extra_names(model: Model) -> dict[str, str]:
-    """The name of each extra in this model. It gains an underscore if the model has taken it."""
-    extras = (AMPLITUDE, PEAK, REPORTING) if model.parameters else (REPORTING,)
+def extra_names(scenario: Scenario) -> dict[str, str]:
+    """The name of each extra that applies. It gains an underscore if the model has taken it."""
+    model = scenario.model
+    extras = [AMPLITUDE, PEAK] if model.parameters else []
+    extras += [LAG, REPORTING] if scenario.drivers else [REPORTING]
     return {extra: f"{extra}_" if extra in model.quantities else extra for extra in extras}
 
 
-def unknown_names(model: Model) -> list[str]:
+def unknown_names(scenario: Scenario) -> list[str]:
     """Everything that can be fitted: the parameters, the extras, then the starting values."""
-    return [*model.parameter_index, *extra_names(model).values(), *model.state_index]
+    model = scenario.model
+    driven = {driver.parameter for driver in scenario.drivers if not driver.by_shape}
+    parameters = (name for name in model.parameter_index if name not in driven)
+    return [*parameters, *extra_names(scenario).values(), *model.state_index]
 
 
 def value_of(scenario: Scenario, data: Observations, name: str) -> float:
@@ -49,14 +55,16 @@ def value_of(scenario: Scenario, data: Observations, name: str) -> float:
     if name in scenario.model.quantities:
         return scenario.values[name]
     extra = _extra_of(name)
+    if extra == LAG:
+        return scenario.drivers[0].lag
     return data.reporting if extra == REPORTING else getattr(scenario.first_season, extra)
 
 
 def default_bounds(scenario: Scenario, name: str) -> Span:
     """The default (low, high) of an unknown. Raises InputError if there is none of that name."""
     model = scenario.model
-    if name not in unknown_names(model):
-        raise unknown_name_error(Message("value to fit"), name, unknown_names(model))
+    if name not in unknown_names(scenario):
+        raise unknown_name_error(Message("value to fit"), name, unknown_names(scenario))
     if name in model.quantities:
         return _quantity_bounds(scenario, name)
     extra = _extra_of(name)
@@ -65,6 +73,8 @@ def default_bounds(scenario: Scenario, name: str) -> Span:
         return _MIN_REPORTING, (_MAX_POPULATION if in_shares else 1.0)
     if extra == AMPLITUDE:
         return 0.0, 1.0
+    if extra == LAG:
+        return 0.0, max(lag_quantity(model).high, scenario.drivers[0].lag)
     return 0.0, scenario.first_season.period
 
 
@@ -79,7 +89,7 @@ def _quantity_bounds(scenario: Scenario, name: str) -> Span:
         low = (slider.low or slider.high * _ZERO_END) / _RANGE_FACTOR
         high = slider.high * _RANGE_FACTOR
     high = min(high, quantity.maximum)
-    if isinstance(quantity, State) and quantity.ceiling:
+    if quantity.ceiling:
         ceiling = evaluate(quantity.ceiling, model.scope(scenario.parameters, scenario.start))
         high = min(high, ceiling)
     return max(low, quantity.minimum), high
@@ -97,6 +107,8 @@ def with_unknowns(
         amplitude = extras.get(AMPLITUDE, season.amplitude)
         peak = extras[PEAK] % season.period if PEAK in extras else season.peak
         scenario = scenario.with_season(replace(season, amplitude=amplitude, peak=peak))
+    if LAG in extras:
+        scenario = scenario.with_driver(replace(scenario.drivers[0], lag=extras[LAG]))
     return scenario, replace(data, reporting=extras.get(REPORTING, data.reporting))
 
 
@@ -113,12 +125,12 @@ def checked_bounds(scenario: Scenario, name: str, wanted: Span | None) -> Span:
         for end in wanted:
             scenario.model.quantities[name].check(end)
     elif _extra_of(name) != PEAK:
-        limit = 1 if _extra_of(name) == AMPLITUDE else _REPORTING_LIMIT
+        limit = {AMPLITUDE: 1, LAG: MAX_UNTIL, REPORTING: _REPORTING_LIMIT}[_extra_of(name)]
         if low < 0 or high > limit:
             raise InputError(Message("keep the bounds of {name} within what it can be.", name=name))
     return wanted
 
 
 def _extra_of(name: str) -> str:
-    """AMPLITUDE, PEAK or REPORTING, for a name from `extra_names`."""
+    """AMPLITUDE, PEAK, LAG or REPORTING, for a name from `extra_names`."""
     return name.rstrip("_")

@@ -8,7 +8,7 @@ and its runs are made one by one with LSODA (see ode.py).
 
 Where the formulas switch or pulse with t, each run has its own times at which to stop. The batch
 then goes in stages: in each, every run passes from one of its own stops to the next, on a clock
-that goes from 0 to 1. Runs that switch on a state are made one by one.
+that goes from 0 to 1. Runs that switch on a state, or have delays, are made one by one.
 """
 
 from collections.abc import Callable
@@ -33,7 +33,6 @@ from malaria_desktop.numerics.switching.schedule import (
     Schedule,
     batch_schedules,
     inside,
-    segments_between,
 )
 
 # The relative error per step that is allowed in each run. DOP853 limits the root mean square of all
@@ -84,7 +83,9 @@ def solve_batch(
     """
     scenario = replace(scenario, earlier=())
     with np.errstate(all="ignore"):
-        states = _solve_stacked(scenario, parameters, times, report)
+        states = (
+            None if scenario.model.delayed else _solve_stacked(scenario, parameters, times, report)
+        )
     if states is not None:
         return states
     runs = []
@@ -101,7 +102,7 @@ def _solve_stacked(
     model = scenario.model
     states = _starts(scenario, parameters)
     batch = _Batch(model, parameters, times, states, report)
-    for segment in segments_between(scenario, 0.0, float(times[-1])):
+    for segment in scenario.segments(0.0, float(times[-1])):
         features = features_in(model, segment)
         if features.in_states:
             return None

@@ -21,6 +21,9 @@ TOTAL = "total"
 OUTPUT = "output"
 EFFECTIVE_R = "effective_r"
 
+SHARE_UNIT = "share"
+"""The unit by which a model file marks an output that runs from 0 to 1."""
+
 # A host population has collapsed once it is below both this share of its first size and one member.
 _COLLAPSED_SHARE = 1e-4
 # The share by which a state may pass its ceiling as numerical error: at equilibrium, and in a run.
@@ -84,7 +87,7 @@ def effective_r_series(model: Model) -> tuple[DerivedSeries, ...]:
 
     It is not among `derived_series`, since it has no formula: see Run.effective_r.
     """
-    if not (model.infected and any(flow.infection for flow in model.flows)):
+    if not (model.has_r0 and model.infected and any(flow.infection for flow in model.flows)):
         return ()
     name = EFFECTIVE_R
     while name in model.quantities or name in series_names(model):
@@ -95,6 +98,12 @@ def effective_r_series(model: Model) -> tuple[DerivedSeries, ...]:
 def series_names(model: Model) -> list[str]:
     """The names of the states, then those of the derived series."""
     return [*model.state_index, *(series.name for series in derived_series(model))]
+
+
+def is_share(model: Model, name: str) -> bool:
+    """Whether a derived series is the prevalence, or an output whose unit says it is a share."""
+    outputs = (output.name for output in model.outputs if output.unit == SHARE_UNIT)
+    return name in _prevalence_names(model) or name in outputs
 
 
 def prevalence_formula(model: Model) -> Expression | None:

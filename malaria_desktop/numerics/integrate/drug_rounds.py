@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from malaria_desktop.model.interventions import DRUG_ROUND
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
@@ -12,9 +13,9 @@ from malaria_desktop.numerics.arrays import Array
 
 def after_drug_rounds(scenario: Scenario, states: Array, time: float) -> Array:
     """`states`, of shape (states, ...), after any rounds at exactly `time`."""
-    for drug_round in scenario.drug_rounds:
-        if drug_round.start == time:
-            states = apply_cure(scenario.model, states, partial(np.multiply, drug_round.coverage))
+    for measure in scenario.measures:
+        if measure.name == DRUG_ROUND and measure.latest_round(time) == time:
+            states = apply_cure(scenario.model, states, partial(np.multiply, measure.coverage))
     return states
 
 

@@ -13,7 +13,6 @@ from scipy.integrate import ODEintWarning, odeint
 
 from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.forcing import Segment
-from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
@@ -21,12 +20,15 @@ from malaria_desktop.numerics.compile.codegen import (
     UndefinedRateError,
 )
 from malaria_desktop.numerics.compile.parameters import segment_parameters
+from malaria_desktop.numerics.integrate.delays import integrate_with_delays
 from malaria_desktop.numerics.integrate.derived import validity_warnings
 from malaria_desktop.numerics.integrate.drug_rounds import after_drug_rounds
 from malaria_desktop.numerics.integrate.events import integrate_with_events
+from malaria_desktop.numerics.integrate.history import History
 from malaria_desktop.numerics.integrate.rates import (
     allowing_overflow,
     rates_within,
+    too_fast_error,
     undefined_rate_message,
 )
 from malaria_desktop.numerics.integrate.tolerances import (
@@ -39,7 +41,7 @@ from malaria_desktop.numerics.integrate.tolerances import (
     relative_tolerance,
     retry_tolerance,
 )
-from malaria_desktop.numerics.switching.schedule import Piece, pieces_of, segments_between
+from malaria_desktop.numerics.switching.schedule import Piece, pieces_of
 from malaria_desktop.numerics.switching.subdivision import MARGIN
 
 # LSODA refuses an output time that is within this relative distance of the start.
@@ -68,6 +70,7 @@ def solve(
         Increasing output times, in the model's unit. The run begins at the first.
     start : ndarray, shape (states + 1,), optional
         y at times[0]. By default, the scenario's starting values and no infections so far.
+        A model with delays can only begin at time 0, from that default.
     tolerance : float, optional
         A looser relative tolerance, for a run that is only drawn or roughly compared.
 
@@ -91,12 +94,17 @@ def integrate_in_chunks(
     scenario: Scenario, times: Array, start: Array | None = None, tolerance: float | None = None
 ) -> Iterator[tuple[Array, Array]]:
     """Like `solve`, but yield (times, values) for consecutive parts of `times`."""
+    if scenario.model.delayed:
+        if start is not None or times[0]:
+            raise ValueError("a run with delays needs its past, and so must begin at time 0")
+        yield from integrate_with_delays(History(scenario), times, tolerance)
+        return
     y = np.array((*scenario.start, 0.0)) if start is None else start
     yield times[:1], y[:, None]
     done = 1
     tolerance = tolerance or relative_tolerance(scenario)
     model = scenario.model
-    for segment in segments_between(scenario, float(times[0]), float(times[-1])):
+    for segment in scenario.segments(float(times[0]), float(times[-1])):
         y = after_drug_rounds(scenario, y, segment.start)
         for piece in pieces_of(model, segment):
             now = piece.start
@@ -109,12 +117,7 @@ def integrate_in_chunks(
                 if (count := min(reached - done, solved - 1)) > 0:
                     yield times[done : done + count], values[:, 1 : 1 + count]
                 if solved < len(outputs):
-                    message = Message(
-                        "the run cannot be followed past t = {time}: the values change too fast. "
-                        "Use milder rates.",
-                        time=outputs[solved - 1],
-                    )
-                    raise ComputationError(message)
+                    raise too_fast_error(outputs[solved - 1])
                 now, y, done = stop, values[:, -1], reached
 
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from malaria_desktop.model.errors import ComputationError
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.forcing import Segment
 from malaria_desktop.model.messages import Message
@@ -71,6 +72,15 @@ def undefined_rate_message(model: Model, segment: Segment, error: UndefinedRateE
         flow=flow,
         time=error.time,
     )
+
+
+def too_fast_error(time: float) -> ComputationError:
+    """The error for a run that the solver cannot follow past `time`."""
+    message = Message(
+        "the run cannot be followed past t = {time}: the values change too fast. Use milder rates.",
+        time=time,
+    )
+    return ComputationError(message)
 
 
 def _flow_name(flow: Flow) -> Message:

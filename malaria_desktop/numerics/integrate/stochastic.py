@@ -38,6 +38,8 @@ _FIRST_STEP = 1e-3
 
 def stochastic_obstacle(scenario: Scenario, size: int = DEFAULT_SIZE) -> Message | None:
     """Why the scenario cannot be run stochastically, or None if it can."""
+    if scenario.model.delayed:
+        return Message("Random runs cannot follow a delay. Ranges of parameters can.")
     if individuals_of(scenario, size).start.max() > _MAX_START_COUNT:
         return Message("Chance needs populations of at most 1e12. Lower the starting values.")
     return None

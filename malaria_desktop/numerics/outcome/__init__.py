@@ -10,6 +10,7 @@ equilibria, and can be used to check them.
     constant_rates  the limit of a run whose rates have stopped changing
     periodic_rates  the limit of a run whose rates repeat
     trajectory      the run, continued one stretch at a time
+    delayed_trajectory  the same for a model with delays
     log_solver      integration with the amount of infection as a logarithm
     gauges          the level of infection and the populations' sizes in a state
     result          the Outcome itself

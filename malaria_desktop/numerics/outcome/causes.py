@@ -28,6 +28,8 @@ def with_cause(outcome: Outcome, analysis: Analysis, ever_infected: Array) -> Ou
     `ever_infected` says for each infected state whether it is positive at some time.
     """
     cause, population = outcome.cause, None
+    if analysis.scenario.drivers:  # R0 is then no threshold, and suggests nothing.
+        return outcome
     if outcome.persists and analysis.threshold <= 1:
         cause = _why_it_persists(analysis)
     elif outcome.ends and not cause and analysis.threshold > 1:

@@ -11,7 +11,8 @@ from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.parameters import parameters_at
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.search import Equilibrium
-from malaria_desktop.numerics.equilibria.stability import STABLE
+from malaria_desktop.numerics.equilibria.stability import STABLE, eigenvalues_at
+from malaria_desktop.numerics.equilibria.structure import structure_of
 from malaria_desktop.numerics.outcome.gauges import local_maxima, refine_maximum
 from malaria_desktop.numerics.outcome.result import NEGLIGIBLE_SHARE, Cycle, Limit
 from malaria_desktop.numerics.outcome.trajectory import Stretch, Trajectory
@@ -142,10 +143,15 @@ def _resting_limit(trajectory: Trajectory, stretch: Stretch, is_scaling: bool) -
 def _spirals_away(trajectory: Trajectory, state: Array) -> bool:
     scenario = trajectory.scenario
     parameters = parameters_at(scenario, trajectory.time)
-    jacobian = system_of(scenario.model).jacobian(state, parameters, trajectory.time)
-    present = state > 0
-    values = np.linalg.eigvals(np.nan_to_num(jacobian[present][:, present]))
-    least = _UNSTABLE_SHARE * np.abs(values).max()
+    if scenario.model.delayed:
+        structure = structure_of(scenario.model, parameters.tolist())
+        [values] = eigenvalues_at(structure, state[:, None], parameters[:, None])
+        values = values[np.isfinite(values)]
+    else:
+        jacobian = system_of(scenario.model).jacobian(state, parameters, trajectory.time)
+        present = state > 0
+        values = np.linalg.eigvals(np.nan_to_num(jacobian[present][:, present]))
+    least = _UNSTABLE_SHARE * np.abs(values).max(initial=0)
     return bool(((values.real > least) & (np.abs(values.imag) > least)).any())
 
 

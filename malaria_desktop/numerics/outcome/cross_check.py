@@ -15,6 +15,7 @@ from malaria_desktop.numerics.compile.imported_infection import has_imports
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, Equilibrium, equilibrium_near
 from malaria_desktop.numerics.equilibria.stability import MARGINAL, STABLE, UNSTABLE
+from malaria_desktop.numerics.integrate.stages import stage_warnings
 from malaria_desktop.numerics.outcome.gauges import gauges_of
 from malaria_desktop.numerics.outcome.result import ENDEMIC, Outcome
 from malaria_desktop.numerics.run import Run
@@ -38,11 +39,12 @@ class CheckedAnalysis:
 
 def cross_check(analysis: Analysis, outcome: Outcome) -> CheckedAnalysis:
     """Check R0 against the eigenvalues, and the equilibria against where the run goes."""
-    warnings = _r0_warnings(analysis)
     scenario = analysis.scenario
+    mismatches = stage_warnings(scenario)
+    warnings = _r0_warnings(analysis) + mismatches
     # Anything that varies in time may change the equilibria, or the totals that decide them.
     is_comparable = not (scenario.forcings or scenario.earlier or scenario.model.uses_time)
-    if is_comparable and outcome.kind == ENDEMIC and outcome.state is not None:
+    if is_comparable and not mismatches and outcome.kind == ENDEMIC and outcome.state is not None:
         if not _matching(analysis, outcome.state):
             analysis = _search_again(analysis, outcome.state)
         warnings += _equilibrium_warnings(analysis, outcome.state)

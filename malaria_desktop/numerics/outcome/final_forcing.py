@@ -1,12 +1,12 @@
 """When a scenario's rates stop changing, or begin to repeat."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from malaria_desktop.model.expression import TIME, Apply, Expression, Number, evaluate
+from malaria_desktop.model.expression import TIME, Apply, Expression, Number, evaluate, nodes_in
+from malaria_desktop.model.interventions import Effect
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.system import system_of
@@ -38,23 +38,27 @@ class FinalForcing:
     exact: bool = True
 
 
-def all_breakpoints(scenario: Scenario) -> list[float]:
-    """The times at which a parameter or a state jumps, including those after the run's end."""
-    times = {regime.end for regime in scenario.earlier}
-    times.update(measure.start for measure in scenario.measures)
-    times.update(time for forcing in scenario.forcings for time in forcing.breakpoints)
-    return sorted(time for time in times if math.isfinite(time))
-
-
 def has_lasting_control(scenario: Scenario) -> bool:
-    """Whether an intervention changes a parameter for good."""
-    return any(math.isinf(scaling.end) for scaling in scenario.all_scalings)
+    """Whether an intervention acts for good, or is repeated without end."""
+
+    def outlasts_coverage(effect: Effect) -> bool:
+        unaffected = scenario.values[effect.parameter] if effect.sets else 1.0
+        return not (effect.measure.wanes and effect.value_at(0.0) == unaffected)
+
+    return scenario.has_endless_rounds or any(
+        math.isinf(effect.end) and outlasts_coverage(effect) for effect in scenario.effects
+    )
+
+
+def ends_as_analysed(scenario: Scenario) -> bool:
+    """Whether the run's final rates are those that its R0 and equilibria refer to."""
+    return not (scenario.drivers or has_lasting_control(scenario))
 
 
 def final_forcing(scenario: Scenario) -> FinalForcing | None:
     """How the rates behave in the end. None if they neither stop changing nor repeat."""
-    start = max(all_breakpoints(scenario), default=0.0)
-    periods = [season.period for season in scenario.regime.active_seasons]
+    start = scenario.settling_time
+    periods = scenario.final_periods
     if scenario.model.uses_time:
         written = _written_forcing(scenario, start)
         if written is None:
@@ -73,7 +77,7 @@ def _written_forcing(scenario: Scenario, last_breakpoint: float) -> FinalForcing
     parameters = scenario.mean_parameters_at(last_breakpoint)
     state = np.array(scenario.start) + _PROBE_SHARE * (max(scenario.start) or 1.0)
     formulas = [*model.definitions.values(), *(flow.rate for flow in model.flows)]
-    nodes = [node for formula in formulas for node in _nodes(formula)]
+    nodes = [node for formula in formulas for node in nodes_in(formula)]
     length = max(scenario.until, model.until)
     # A brief pulse is at a time that the file names, or that it adds up from two numbers.
     scope = model.scope(parameters, tuple(state))
@@ -130,10 +134,3 @@ def _candidate_periods(
             periods.add(abs(repeat / slope))
     common = common_multiple(list(periods)) if periods else None
     return [*sorted(periods), *([common] if common else []), None]
-
-
-def _nodes(expression: Expression) -> Iterator[Expression]:
-    yield expression
-    if isinstance(expression, Apply):
-        for argument in expression.arguments:
-            yield from _nodes(argument)

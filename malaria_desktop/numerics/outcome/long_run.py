@@ -14,10 +14,11 @@ from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.equilibria.search import Equilibrium, steady_states
 from malaria_desktop.numerics.outcome.causes import with_cause
 from malaria_desktop.numerics.outcome.constant_rates import constant_rates_limit
+from malaria_desktop.numerics.outcome.delayed_trajectory import DelayedTrajectory
 from malaria_desktop.numerics.outcome.final_forcing import (
     FinalForcing,
+    ends_as_analysed,
     final_forcing,
-    has_lasting_control,
 )
 from malaria_desktop.numerics.outcome.periodic_rates import periodic_rates_limit
 from malaria_desktop.numerics.outcome.result import (
@@ -49,27 +50,30 @@ def long_run_outcome(
     if not scenario.model.infected:
         return Outcome(NONE)
     forcing = final_forcing(scenario)
-    trajectory = Trajectory(scenario, forcing, check_cancelled)
+    kind = DelayedTrajectory if scenario.model.delayed else Trajectory
+    trajectory = kind(scenario, forcing, check_cancelled)
     limit = None
     with suppress(LostError):
         trajectory.advance_to(forcing.start if forcing else scenario.until)
         if forcing:
             limit = _limit(trajectory, forcing, analysis)
+    if isinstance(trajectory, DelayedTrajectory) and forcing and trajectory.could_return(forcing):
+        limit = None
     outcome = _outcome(trajectory, limit)
     return with_cause(outcome, analysis, trajectory.ever_infected)
 
 
 def _limit(trajectory: Trajectory, forcing: FinalForcing, analysis: Analysis) -> Limit | None:
     scenario = trajectory.scenario
-    is_controlled = has_lasting_control(scenario)
+    is_analysed = ends_as_analysed(scenario)
     if forcing.period:
-        return periodic_rates_limit(trajectory, forcing, None if is_controlled else analysis)
+        return periodic_rates_limit(trajectory, forcing, analysis if is_analysed else None)
 
-    at_threshold = analysis.threshold == 1 and not is_controlled
+    at_threshold = analysis.threshold == 1 and is_analysed
 
     @cache
     def equilibria() -> tuple[Equilibrium, ...]:
-        if not is_controlled:
+        if is_analysed:
             return analysis.equilibria
         with suppress(InputError):  # A population may be scaled to less than those infected.
             return steady_states(_final_scenario(scenario, forcing)).equilibria

@@ -94,7 +94,12 @@ def periodic_rates_limit(
         must_persist = invades and bool(trajectory.point.values[trajectory.gauges.carriers].all())
         trough = trough + 1 if periods[-1].log_high < math.log(NEGLIGIBLE_SHARE) else 0
         must_wait = trough and may_return and (must_persist or trough < _TROUGH_PERIODS)
-        if forcing.exact and not must_wait and _skip_ahead(trajectory, recent):
+        if (
+            forcing.exact
+            and trajectory.can_skip
+            and not must_wait
+            and _skip_ahead(trajectory, recent)
+        ):
             recent = []
     return _unrepeated_limit(trajectory, periods, may_return, must_persist)
 

@@ -15,8 +15,9 @@ from malaria_desktop.numerics.compile.codegen import UndefinedRateError, right_h
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.stability import STABLE
 from malaria_desktop.numerics.integrate.derived import within_ceilings
+from malaria_desktop.numerics.integrate.stages import closed_stages
 from malaria_desktop.numerics.outcome.causes import with_cause
-from malaria_desktop.numerics.outcome.final_forcing import all_breakpoints, has_lasting_control
+from malaria_desktop.numerics.outcome.final_forcing import has_lasting_control
 from malaria_desktop.numerics.outcome.gauges import gauges_of, refine_maximum
 from malaria_desktop.numerics.outcome.result import (
     CYCLE,
@@ -71,8 +72,11 @@ def quick_outcome(run: Run, analysis: Analysis) -> Outcome | None:
     if not model.infected:
         return Outcome(NONE)
     gauges = gauges_of(model)
-    changes_later = max(all_breakpoints(scenario), default=0.0) >= scenario.until
-    if model.uses_time or changes_later or not gauges.is_share or not run.complete or run.warnings:
+    changes_later = scenario.has_endless_rounds or scenario.settling_time >= scenario.until
+    wanes = any(measure.wanes and math.isinf(measure.end) for measure in scenario.measures)
+    if model.uses_time or changes_later or wanes or scenario.drivers:
+        return None
+    if not gauges.is_share or not run.complete or run.warnings:
         return None
     levels = gauges.level(run.times, run.states, run.parameters)
     if not np.isfinite(levels).all() or np.diff(levels).max() > _RESOLVED_RISE * levels.max():
@@ -91,6 +95,8 @@ def _without_seasons(run: Run, analysis: Analysis, levels: Array, shown: Outcome
     gauges = gauges_of(model)
     parameters = run.parameters[:, -1:]
     arrival = _arrival(run, analysis)
+    if model.delayed and arrival is None and not _settles_despite_delays(run, analysis):
+        return None
     later = _rough_continuation(run) if arrival is None else arrival
     if later is None:
         return None
@@ -98,7 +104,7 @@ def _without_seasons(run: Run, analysis: Analysis, levels: Array, shown: Outcome
         return None if later[gauges.carriers].any() else replace(shown, kind=NONE, prevalence=None)
     later_levels = gauges.level(0.0, later, parameters)
     final, highest, peak = float(later_levels[-1]), float(later_levels.max()), float(levels.max())
-    at_threshold = analysis.threshold == 1 and not run.scenario.all_scalings
+    at_threshold = analysis.threshold == 1 and not run.scenario.effects
     if final < (_THRESHOLD_SHARE if at_threshold and not analysis.endemic else _NOISE_SHARE):
         # Any later wave is small, and what is lost in the noise could not have grown.
         waves = later_levels[1:][np.diff(np.maximum(later_levels, _NOISE_SHARE)) > 0]
@@ -117,6 +123,13 @@ def _without_seasons(run: Run, analysis: Analysis, levels: Array, shown: Outcome
         shown = replace(shown, peak=highest, peak_time=math.inf)
     deep_trough = bool(lowest < DEEP_TROUGH * final)
     return replace(shown, kind=ENDEMIC, prevalence=final, deep_trough=deep_trough)
+
+
+def _settles_despite_delays(run: Run, analysis: Analysis) -> bool:
+    """Whether the delays only change the pace: one equilibrium is stable, and is no spiral."""
+    stable = [point.type for point in analysis.equilibria if point.stability == STABLE]
+    is_final = (run.parameters[:, -1] == run.scenario.parameters).all()
+    return bool(is_final) and stable == ["node"] and not closed_stages(run.scenario)
 
 
 def _has_one_attractor(run: Run, analysis: Analysis) -> bool:

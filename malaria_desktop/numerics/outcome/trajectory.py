@@ -15,13 +15,15 @@ from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.integrate.derived import within_ceilings
 from malaria_desktop.numerics.integrate.drug_rounds import after_drug_rounds
 from malaria_desktop.numerics.integrate.ode import solve
-from malaria_desktop.numerics.outcome.final_forcing import FinalForcing, all_breakpoints
+from malaria_desktop.numerics.outcome.final_forcing import FinalForcing
 from malaria_desktop.numerics.outcome.gauges import gauges_of, local_maxima, refine_maximum
 from malaria_desktop.numerics.outcome.log_solver import LogSolver, Point
 
 # The solver's steps in all, which take a few seconds, and in one stretch.
 _MAX_STEPS = 50_000
 _STRETCH_STEPS = 2500
+# Breakpoints after the run's end are listed for at most this many periods ahead.
+_LISTED_PERIODS = 1000
 # Every so many steps, a check for cancellation and for a change in the number of hosts.
 _CHECK_STEPS = 50
 # The tolerances follow the populations, so a stretch ends once the hosts change by this factor.
@@ -64,6 +66,9 @@ class Stretch:
 class Trajectory:
     """A scenario's run from time 0, with a record of its highest and lowest level of infection."""
 
+    can_skip = True
+    """Whether its state alone decides its future, as `skip_to` needs."""
+
     def __init__(
         self, scenario: Scenario, forcing: FinalForcing | None, check_cancelled: Callable[[], None]
     ) -> None:
@@ -81,7 +86,8 @@ class Trajectory:
         """For each infected state, whether it has been positive."""
         self._check_cancelled = check_cancelled
         self._has_skipped = False
-        self._stops = sorted({*all_breakpoints(scenario), scenario.until})
+        self._period = scenario.shortest_period
+        self._stops = sorted({*scenario.breakpoints, scenario.until})
         is_constant = forcing is not None and forcing.period is None
         self._timed_until = forcing.start if forcing and is_constant else math.inf
         self._largest_sizes = np.zeros(len(scenario.start))
@@ -120,18 +126,32 @@ class Trajectory:
         self._check_cancelled()
         if not (self._first_hosts > 0 and self.point.values.max() < _UNBOUNDED):
             raise LostError
-        later = self._stops[bisect_right(self._stops, self.time) :]
-        end = min([end, *later[:1]])
-        is_timed = self.scenario.model.uses_time and self.time < self._timed_until
-        if is_timed:
-            times, values = self._timed_samples(min(end, self._timed_until))
-            depths = np.zeros(len(times))
-        else:
-            times, values, depths = self._log_samples(end)
+        end = self._next_stop(end)
+        is_timed = self._is_timed
+        times, values, depths = self._samples(end)
         stretch = self._stretch(times, values, depths)
         self.point = Point(float(times[-1]), np.maximum(values[:, -1], 0.0), float(depths[-1]))
         self._record(stretch, is_smooth=not is_timed)
         return stretch
+
+    @property
+    def _is_timed(self) -> bool:
+        return self.scenario.model.uses_time and self.time < self._timed_until
+
+    def _samples(self, end: float) -> tuple[Array, Array, Array]:
+        """The times, values and depths of the next stretch."""
+        if not self._is_timed:
+            return self._log_samples(end)
+        times, values = self._timed_samples(min(end, self._timed_until))
+        return times, values, np.zeros(len(times))
+
+    def _next_stop(self, end: float) -> float:
+        """The next breakpoint or the run's end, or `end` if that comes first."""
+        if self.time >= self._stops[-1]:
+            # Rounds may go on for ever, so they are listed a few at a time.
+            horizon = min(end, self.time + _LISTED_PERIODS * self._period)
+            self._stops = [*self.scenario.breakpoints_between(self.time, horizon), horizon]
+        return min(end, self._stops[bisect_right(self._stops, self.time)])
 
     def _hosts(self) -> float:
         states = self.point.true_values(self.scenario.model)

@@ -6,9 +6,14 @@ from itertools import islice
 import numpy as np
 
 from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD, batch_disease_free
+from malaria_desktop.numerics.equilibria.next_generation import (
+    AT_THRESHOLD,
+    batch_disease_free,
+    batch_r0,
+)
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis, parameter_columns
 from malaria_desktop.numerics.equilibria.r0_crossings import r0_crossings
 from malaria_desktop.numerics.equilibria.search import DISEASE_FREE, ENDEMIC, steady_states
@@ -16,12 +21,16 @@ from malaria_desktop.numerics.equilibria.stability import (
     MARGINAL,
     STABLE,
     UNSTABLE,
-    eigenvalues_of,
-    reduced_jacobian,
+    eigenvalues_at,
     stability_of,
 )
 from malaria_desktop.numerics.equilibria.structure import group_by_structure
-from malaria_desktop.numerics.integrate.derived import equilibrium_outputs, within_ceilings
+from malaria_desktop.numerics.integrate.derived import (
+    derived_values,
+    equilibrium_outputs,
+    series_names,
+    within_ceilings,
+)
 from malaria_desktop.numerics.progress import ProgressCallback
 from malaria_desktop.numerics.studies.continuation import BranchContinuation
 
@@ -52,7 +61,7 @@ class Branch:
     """A curve of equilibria in a bifurcation diagram, of the kind DISEASE_FREE or ENDEMIC.
 
     Every array has the shape (points,), in order along the curve. `values` holds the parameter,
-    `levels` the prevalence and each state by name, and `stable` a boolean. `folds` are the indices
+    `levels` the result of `branch_levels`, and `stable` a boolean. `folds` are the indices
     at which the curve turns back.
     """
 
@@ -88,8 +97,28 @@ def bifurcation(
     (crossings,) = r0_crossings(scenario, [axis])
     branches = [_disease_free_branch(scenario, axis, crossings)]
     for continuation, points in trace_endemic_branches(scenario, axis, crossings):
-        branches.append(_endemic_branch(scenario, continuation, points))
+        branches.append(_endemic_branch(scenario, axis, continuation, points))
     return Bifurcation(axis, tuple(branches), crossings)
+
+
+def r0_name(model: Model) -> str:
+    """The key of R0 among a branch's levels. It gains underscores if the model has taken it."""
+    name = "r0"
+    while name in model.quantities or name in series_names(model):
+        name += "_"
+    return name
+
+
+def branch_levels(model: Model, states: Array, parameters: Array, r0: Array) -> dict[str, Array]:
+    """Any prevalence, each state, the model's own outputs and R0, for `states` (states, ...).
+
+    All are NaN where there is no equilibrium.
+    """
+    exists = np.isfinite(states).any(axis=0)
+    derived = derived_values(model, 0.0, states, parameters, cumulative=states[0])
+    further = {output.name: derived[output.name] for output in model.outputs} | {r0_name(model): r0}
+    levels = equilibrium_outputs(model, states, parameters)
+    return levels | {name: np.where(exists, each, np.nan) for name, each in further.items()}
 
 
 def trace_endemic_branches(
@@ -163,29 +192,36 @@ def _disease_free_branch(
     states, r0 = batch_disease_free(scenario.model, parameters, starts)
     stability = np.full(len(values), UNSTABLE, object)
     for structure, columns in group_by_structure(scenario.model, parameters):
-        jacobians = reduced_jacobian(structure, states[:, columns], parameters[:, columns])
         at_threshold = np.abs(r0[columns] - 1) <= AT_THRESHOLD
-        stability[columns] = stability_of(eigenvalues_of(jacobians, at_threshold))
+        roots = eigenvalues_at(structure, states[:, columns], parameters[:, columns], at_threshold)
+        stability[columns] = stability_of(roots)
+        states[:, columns[np.isnan(roots).any(axis=1)]] = np.nan
     # Where immunity lasts, the disease-free states form a line, and are at best marginal.
     stable = (stability != UNSTABLE) & np.isfinite(states).all(axis=0)
-    if scenario.model.infected:
+    if scenario.model.infected and scenario.model.has_r0:
         states[:, np.isnan(r0)] = np.nan  # A rate of infection is negative or undefined.
     states[scenario.model.counters] = np.nan
-    levels = equilibrium_outputs(scenario.model, states, parameters)
-    return Branch(DISEASE_FREE, values, levels, stable)
+    return Branch(
+        DISEASE_FREE, values, branch_levels(scenario.model, states, parameters, r0), stable
+    )
 
 
-def _endemic_branch(scenario: Scenario, continuation: BranchContinuation, points: Array) -> Branch:
+def _endemic_branch(
+    scenario: Scenario, axis: ParameterAxis, continuation: BranchContinuation, points: Array
+) -> Branch:
     """The Branch for traced `points`. Its levels are NaN where a state is above its ceiling."""
     folds = _refine_folds(continuation, points)
     states = continuation.states(points)
     parameters = continuation.parameters(points)
-    jacobians = reduced_jacobian(continuation.structure, states, parameters)
-    stable = _stable_stretches(stability_of(eigenvalues_of(jacobians)))
+    roots = eigenvalues_at(continuation.structure, states, parameters)
+    stable = _stable_stretches(stability_of(roots))
     states = np.where(within_ceilings(scenario.model, states, parameters), states, np.nan)
     states[scenario.model.counters] = np.nan
-    levels = equilibrium_outputs(scenario.model, states, parameters)
-    return Branch(ENDEMIC, continuation.values(points), levels, stable, folds)
+    values = continuation.values(points)
+    r0 = batch_r0(scenario.model, *parameter_columns(scenario, {axis.name: values}))
+    return Branch(
+        ENDEMIC, values, branch_levels(scenario.model, states, parameters, r0), stable, folds
+    )
 
 
 def _refine_folds(continuation: BranchContinuation, points: Array) -> tuple[int, ...]:

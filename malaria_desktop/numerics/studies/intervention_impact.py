@@ -27,11 +27,13 @@ class InterventionImpact:
     """Whether more hosts are susceptible with them, on average. That can add infections."""
     r0: float | None
     """The lowest R0 that they would hold, if they lasted; None if none changes a rate."""
+    wanes: bool = False
+    """Whether any of them wears out, so that `r0` holds only at first."""
 
 
 def with_permanent_interventions(scenario: Scenario, time: float) -> Scenario:
     """The scenario as it would be if the interventions in force at `time` were permanent."""
-    parameters = replace(scenario, earlier=()).mean_parameters_at(time)
+    parameters = replace(scenario, earlier=(), drivers=()).mean_parameters_at(time)
     return replace(scenario.with_seasons_only(), parameters=parameters)
 
 
@@ -46,8 +48,9 @@ def intervention_impact(run: Run, without: Run) -> InterventionImpact:
     time_averted = infected_without - infected
     time_share = time_averted / infected_without if infected_without else 0.0
     more_susceptible = susceptible > susceptible_without
+    wanes = any(measure.wanes for measure in run.scenario.measures)
     return InterventionImpact(
-        without, averted, averted_share, time_averted, time_share, more_susceptible, r0
+        without, averted, averted_share, time_averted, time_share, more_susceptible, r0, wanes
     )
 
 
@@ -71,18 +74,12 @@ def _host_times(run: Run, end: float) -> tuple[float, float]:
 
 
 def _lowest_controlled_r0(scenario: Scenario) -> float | None:
-    """The lowest R0 under any set of scalings that are in force together during the run."""
-    scalings = scenario.all_scalings
-    # That set changes only where a scaling starts or ends.
-    times = {
-        time
-        for scaling in scalings
-        for time in (scaling.start, scaling.end)
-        if time < scenario.until
-    }
+    """The lowest R0 under the effects that are in force together as one starts or ends."""
+    effects = scenario.effects
+    times = {time for each in effects for time in (each.start, each.end) if time < scenario.until}
     controlled = []
     for time in times:
-        if any(scaling.start <= time < scaling.end for scaling in scalings):
+        if any(effect.start <= time < effect.end for effect in effects):
             # A population may be scaled to less than those who start infected.
             with suppress(InputError):
                 controlled.append(with_permanent_interventions(scenario, time))

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.scenario import Measure, Scenario
+from malaria_desktop.model.interventions import Measure
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.analysis import threshold_r0
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.imported_infection import has_imports

@@ -75,7 +75,7 @@ def switching_times(
     be later. Raises ComputationError if there are too many.
     """
     times = []
-    for segment in segments_between(scenario, start, scenario.until if end is None else end):
+    for segment in scenario.segments(start, scenario.until if end is None else end):
         times += [segment.start, *schedule_of(scenario.model, segment).switches.tolist()]
     return tuple(times[1:])
 
@@ -87,7 +87,7 @@ def stopping_times(
 
     A solver whose steps cross none of these, and none of the switching times, sees every pulse.
     """
-    segments = segments_between(scenario, start, scenario.until if end is None else end)
+    segments = scenario.segments(start, scenario.until if end is None else end)
     stops = [schedule_of(scenario.model, segment).stops for segment in segments]
     return tuple(np.concatenate(stops).tolist())
 
@@ -114,16 +114,6 @@ def resolving_times(scenario: Scenario, parts: int, spacing: float = 0.0) -> Arr
             short = gaps[gaps.end - gaps.start < (parts * spacing or math.inf)]
             times += [schedule.switches, short.split(parts).start, short.end]
     return np.unique(np.concatenate(times))
-
-
-def segments_between(scenario: Scenario, start: float, end: float) -> Iterator[Segment]:
-    """Like Scenario.segments, but also split where an intervention begins or ends after the run."""
-    later = {measure.start for measure in scenario.measures}
-    later.update(time for forcing in scenario.forcings for time in forcing.breakpoints)
-    for time in sorted(time for time in later if scenario.until <= time and start < time < end):
-        yield from scenario.segments(start, time)
-        start = time
-    yield from scenario.segments(start, end)
 
 
 def pieces_of(model: Model, segment: Segment) -> Iterator[Piece]:

@@ -10,8 +10,7 @@ import pytest
 
 from malaria_desktop.files.export.scipy_script import scipy_script
 from malaria_desktop.files.export.xppaut import xpp_file
-from malaria_desktop.model.forcing import Scaling
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure
+from malaria_desktop.model.interventions import DRUG_ROUND, Measure, Scaling
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import table_times
 from tests.support import MODELS, custom, scenario

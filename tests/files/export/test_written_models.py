@@ -15,10 +15,9 @@ from malaria_desktop.files.export.printers import PythonPrinter
 from malaria_desktop.files.export.scipy_script import scipy_script
 from malaria_desktop.files.export.xppaut import xpp_file
 from malaria_desktop.model.expression import FUNCTIONS, evaluate
-from malaria_desktop.model.forcing import Scaling
+from malaria_desktop.model.interventions import DRUG_ROUND, Measure, Scaling
 from malaria_desktop.model.parser import parse
 from malaria_desktop.model.printing import Printer
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure
 from tests.model.test_printing import NAMES, random_formula
 from tests.support import custom
 

@@ -12,8 +12,8 @@ from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.example import example_scene
 from malaria_desktop.gui.plots.marks import Curve, Dot
 from malaria_desktop.gui.views.registry import view_titles
+from malaria_desktop.model.interventions import Measure
 from malaria_desktop.model.lesson import Lesson, Step
-from malaria_desktop.model.scenario import Measure
 from malaria_desktop.model.scene import Scene
 from tests.gui.window_driver import LEFT
 

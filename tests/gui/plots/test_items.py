@@ -16,7 +16,7 @@ from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.gui.export.pictures import ExportPage
 from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.views.registry import view_titles
-from malaria_desktop.model.forcing import Scaling
+from malaria_desktop.model.interventions import Scaling
 from malaria_desktop.model.scene import Scene
 from tests.gui.support import HUMANS
 from tests.support import blackboard

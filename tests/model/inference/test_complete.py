@@ -6,8 +6,8 @@ import pytest
 
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.model.expression import evaluate
+from malaria_desktop.model.interventions import DRUG_ROUND, Measure
 from malaria_desktop.model.messages import join_sentences
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.integrate.derived import prevalence_at
 from malaria_desktop.numerics.run import simulate

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure
+from malaria_desktop.model.interventions import DRUG_ROUND, Measure
 from malaria_desktop.numerics.integrate.batch import solve_batch
 from malaria_desktop.numerics.integrate.individuals import default_size, individuals_of, needs_size
 from malaria_desktop.numerics.integrate.ode import solve

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from malaria_desktop.model.forcing import Scaling, Season
+from malaria_desktop.model.forcing import Season
+from malaria_desktop.model.interventions import Scaling
 from malaria_desktop.numerics.integrate import solve
 from tests.numerics.pulses import PULSES, inflow
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from malaria_desktop.model.forcing import Season
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure
+from malaria_desktop.model.interventions import DRUG_ROUND, Measure
 from malaria_desktop.numerics.integrate.stochastic import stochastic_obstacle, stochastic_runs
 from tests.numerics.pulses import PULSES, inflow
 from tests.support import SIR_FILE, custom, one_state, scenario

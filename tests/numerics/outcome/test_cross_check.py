@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from malaria_desktop.model.forcing import Scaling
+from malaria_desktop.model.interventions import Scaling
 from malaria_desktop.model.messages import join_sentences
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.outcome import cross_check as module

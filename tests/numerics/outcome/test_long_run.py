@@ -6,8 +6,8 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from malaria_desktop.model.forcing import Scaling, Season
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure
+from malaria_desktop.model.forcing import Season
+from malaria_desktop.model.interventions import DRUG_ROUND, Measure, Scaling
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.outcome.long_run import long_run_outcome
 from malaria_desktop.numerics.outcome.result import Cause

@@ -3,8 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from malaria_desktop.model.forcing import Scaling
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure
+from malaria_desktop.model.interventions import DRUG_ROUND, Measure, Scaling
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.studies.intervention_impact import (
     intervention_impact,

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 from scipy.optimize import brentq
 
+from malaria_desktop.model.interventions import Measure
 from malaria_desktop.model.number_format import format_percent
-from malaria_desktop.model.scenario import Measure
 from malaria_desktop.numerics.analysis import analyse
 from malaria_desktop.numerics.progress import ignore_progress
 from malaria_desktop.numerics.studies.intervention_impact import (

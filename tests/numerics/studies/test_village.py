@@ -7,7 +7,8 @@ import pytest
 
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.model.forcing import Season
-from malaria_desktop.model.scenario import DRUG_ROUND, Measure, Scenario
+from malaria_desktop.model.interventions import DRUG_ROUND, Measure
+from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.progress import ignore_progress
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import drawing_times

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from malaria_desktop.model.errors import ComputationError
-from malaria_desktop.model.forcing import Scaling, Season
+from malaria_desktop.model.forcing import Season
+from malaria_desktop.model.interventions import Scaling
 from malaria_desktop.numerics.switching import stopping_times, switching_times
 from tests.numerics.pulses import inflow
 from tests.support import MODELS, scenario

@@ -12,7 +12,7 @@ from malaria_desktop.model.scene import Display, Scene
 from malaria_desktop.numerics.integrate.derived import series_names
 
 # The fields of Scenario that a model file's defaults leave empty.
-_ADDITIONS = ("seasons", "scalings", "measures")
+_ADDITIONS = ("seasons", "scalings", "measures", "drivers")
 
 
 def with_new_version(scene: Scene, model: Model) -> tuple[Scene, list[str]]:
@@ -38,7 +38,7 @@ def with_new_version(scene: Scene, model: Model) -> tuple[Scene, list[str]]:
             edited = replace(edited, family=scene.family)
     lost = []
     if any(getattr(scenario, field) != getattr(old, field) for field in _ADDITIONS):
-        lost.append(tr("A season or an intervention no longer applies, and was removed."))
+        lost.append(tr("A season, a table or an intervention no longer applies, and was removed."))
     if scene.pins or scene.family != edited.family:
         lost.append(tr("The runs that were shown for comparison were cleared."))
     if scene.data and not edited.data:
@@ -47,7 +47,7 @@ def with_new_version(scene: Scene, model: Model) -> tuple[Scene, list[str]]:
 
 
 def _with_additions(scenario: Scenario, old: Scenario) -> Scenario:
-    """`scenario` with each season and intervention of `old` that is valid for it."""
+    """`scenario` with each season, intervention and driver of `old` that is valid for it."""
     for field in _ADDITIONS:
         for addition in getattr(old, field):
             change: dict[str, Any] = {field: (*getattr(scenario, field), addition)}

@@ -7,7 +7,6 @@ import numpy as np
 
 from malaria_desktop.model.inference.dependence import Dependence
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.run import Run
 from malaria_desktop.numerics.studies.village.counts import IconGroup
 
@@ -25,7 +24,7 @@ class Transition:
 def flows_by_interval(run: Run) -> Array:
     """What each flow moves between one sample and the next, of shape (flows, samples - 1)."""
     with np.errstate(all="ignore"):
-        rates = system_of(run.scenario.model).rates(run.times, run.states, run.parameters)
+        rates = run.flow_rates()
     rates = np.nan_to_num(rates, posinf=0, neginf=0)
     return np.diff(run.times) * (rates[:, 1:] + rates[:, :-1]) / 2
 
