@@ -130,7 +130,7 @@ def test_the_delay_leaves_r0_and_the_endemic_state_of_ross_macdonald_but_slows_t
 
 def test_a_net_cannot_repel_and_let_through_more_than_every_mosquito():
     assert scenario("nets", p_s=0.44)
-    with pytest.raises(InputError, match="p_s must be at most 1 - p_r = 0.44"):
+    with pytest.raises(InputError, match=r"p_s must be at most 1 - p_r = 0\.44"):
         scenario("nets", p_s=0.5)
     r0 = sweep(scenario("nets", u=0.5), {"p_s": np.array([0.3, 0.44, 0.6])})["r0"]
     assert np.isnan(r0).tolist() == [False, False, True]

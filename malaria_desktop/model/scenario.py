@@ -282,7 +282,8 @@ class Scenario:
 
         `earlier` is replaced in the same step if it is given, since it can decide the start.
         """
-        earlier = self.earlier if earlier is None else earlier
+        if earlier is None:
+            earlier = () if self._changes_a_delay(changes) else self.earlier
         for name in changes.keys() - self.model.quantities.keys():
             if name in self.model.definitions:
                 message = Message(
@@ -328,7 +329,7 @@ class Scenario:
 
         A delay has one length throughout, so a change of that applies to the whole run.
         """
-        if any(previous.values[name] != self.values[name] for name in self.model.delay_inputs):
+        if previous._changes_a_delay(self.values):
             return replace(self, earlier=())
         kept = tuple(regime for regime in previous.earlier if regime.end < time)
         later = (regime for regime in previous.earlier if regime.end >= time)
@@ -352,6 +353,10 @@ class Scenario:
     def _driven_means(self) -> dict[str, float]:
         """The mean of each parameter that takes a column as it is."""
         return {each.parameter: each.column.mean for each in self.drivers if not each.by_shape}
+
+    def _changes_a_delay(self, values: Mapping[str, float]) -> bool:
+        names = self.model.delay_inputs.intersection(values)
+        return any(values[name] != self.values[name] for name in names)
 
     def _regime_at(self, time: float) -> Regime:
         return next((regime for regime in self.earlier if time < regime.end), self.regime)

@@ -13,11 +13,13 @@ from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.gui.app.application import prepare_application
 from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.jobs.protocol import Job
+from malaria_desktop.model.interventions import Measure
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.equilibria.parameter_axis import ParameterAxis
 from malaria_desktop.numerics.sweep import parameter_map
 from tests.benchmarks import plain
+from tests.support import COURSE_MODELS
 
 
 class Watcher(QObject):
@@ -46,16 +48,18 @@ def rest(seconds=0.6):
     loop.exec()
 
 
-def drag(window, watcher, count=100):
+def drag(window, watcher, count=100, key="beta"):
+    """The frames' times as a slider goes to and fro over 100 steps, about its present place."""
     controls = window.dock if window.two_screens else window.talk_bar
-    store, slider = window.store, controls.rows["beta"].slider
+    store, slider = window.store, controls.rows[key].slider
+    low = 470 if key == "beta" else min(max(slider.value() - 50, 0), slider.maximum() - 101)
 
     def is_current():
         frame = window.view.figure.frame
         return frame.scenario is store.scenario and frame.result.finished
 
     slider.setSliderDown(True)
-    steps = [470 + 2 * abs(number % 100 - 50) + 1 for number in range(count)]
+    steps = [low + 2 * abs(number % 100 - 50) + 1 for number in range(count)]
     times = [watcher.milliseconds(partial(slider.setValue, step), is_current) for step in steps]
     slider.setSliderDown(False)
     return times
@@ -104,6 +108,30 @@ def plain_drag(width, size, count=15):
 def with_years(scene, years):
     until = years * scene.scenario.model.year
     return replace(scene, scenario=replace(scene.scenario, until=until))
+
+
+def course_drags(window, watcher):
+    """The frame rate of a drag on each course model, as a share of that on seir-sei."""
+    cases = {
+        name: (Scene.of(built_in(name)), built_in(name).biting)
+        for name in ("seir-sei", *COURSE_MODELS)
+    }
+    cases["delay_length"] = (cases["delayed"][0], "n")
+    for name in ("delayed", "temperature"):
+        scene, key = cases[name]
+        cases[f"{name}_seasonal"] = (scene.with_preset("seasonal"), key)
+    nets = cases["nets"][0]
+    rounds = (Measure("nets", 0.6, 730, half_life=964, every=1095),)
+    worn = replace(nets.scenario, until=4380, measures=rounds)
+    cases["nets_rounds"] = (replace(nets, scenario=worn), "measures 1 coverage")
+    times = {name: [] for name in cases}
+    for _ in range(3):
+        for name, (scene, key) in cases.items():
+            window.store.load(replace(scene, talk=(key,)))
+            rest(1.0)
+            times[name] += drag(window, watcher, 50, key)
+    reference = np.median(times.pop("seir-sei"))
+    return {f"drag_rate_{name}": reference / np.median(each) for name, each in times.items()}
 
 
 def measure():
@@ -159,8 +187,11 @@ def measure():
             window.store.load(replace(case, view="village"))
             in_village = Watcher(window.view.figure.viewport())
             village[name] += animate(window, in_village, replace(case, view="village"))
+    window.store.load(scene)
+    courses = course_drags(window, watcher)
     window.close()
     figures = {
+        **courses,
         "drag_speedup": np.median(baseline) / np.median(idle),
         "busy_ratio": np.median(busy) / np.median(idle),
         "seasonal_drag_ratio": np.median(seasonal_drag) / np.median(plain_run),

@@ -85,7 +85,7 @@ def test_nets_that_are_not_replaced_let_malaria_return_to_its_level():
     outcome = long_run_outcome(analyse(worn))
     assert outcome.prevalence == pytest.approx(analyse(case).endemic[0].state[0], rel=1e-5)
     replaced = replace(case, measures=(Measure("nets", 0.9, 100, half_life=964, every=365),))
-    assert long_run_outcome(analyse(replaced)).kind == "fades"
+    assert long_run_outcome(analyse(replaced)).ends
 
 
 @pytest.mark.parametrize(

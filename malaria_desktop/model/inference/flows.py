@@ -113,8 +113,11 @@ class _Matcher:
         return any(not rate.keys().isdisjoint(loss) for loss in others)
 
     def _possible_sources(self, name: str, rate: Polynomial) -> list[str]:
-        """The other states that `rate` depends on, or all others if it depends on none."""
-        states = self._expander.states_in(rate)
+        """The other states that `rate` depends on, or all others if it depends on none.
+
+        A delayed rate can also leave any state, since it is that state's earlier inflow.
+        """
+        states = set() if self._expander.is_delayed(rate) else self._expander.states_in(rate)
         return [each for each in self._paired if each != name and (each in states or not states)]
 
     def _is_saturating(self, name: str, rate: Polynomial, source: str) -> bool:
@@ -156,7 +159,8 @@ class _Matcher:
             used = {variable for each in share for variable, _ in each}
             is_constant = not self._expander.states_in(share)
             # A share of a bare state or of a number would match any rate at all.
-            if size > 0 and is_constant and len(cancelled) > 1 and cancelled.isdisjoint(used):
+            is_specific = len(cancelled) > 1 or self._expander.is_delayed([monomial])
+            if size > 0 and is_constant and is_specific and cancelled.isdisjoint(used):
                 value = evaluate(self._expander.formula_of(share), self._model.default_scope)
                 if 0 <= value <= 1:
                     return True

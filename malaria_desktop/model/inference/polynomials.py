@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import reduce
 
-from malaria_desktop.model.expression import Apply, Expression, Name, Number, total
+from malaria_desktop.model.expression import Apply, Expression, Name, Number, has_delay, total
 from malaria_desktop.model.model import Model
 
 Monomial = frozenset[tuple[int, int]]
@@ -95,6 +95,11 @@ class Expander:
             if power > 0 or not numerator_only
             for state in self.variables[variable].states
         }
+
+    def is_delayed(self, polynomial: Iterable[Monomial]) -> bool:
+        """Whether any of the monomials has a delay as a factor."""
+        variables = (variable for monomial in polynomial for variable, _ in monomial)
+        return any(has_delay(self.variables[variable].formula) for variable in variables)
 
     def state_part(self, monomial: Monomial) -> Monomial:
         """`monomial` without the variables that no state changes."""

@@ -105,6 +105,15 @@ def test_r0_of_a_fixed_infectious_period(mu):
     assert DRUG_ROUND not in measure_labels(case.model)
 
 
+def test_a_share_of_those_who_leave_a_stage_may_go_on():
+    equations = "S = -new; E = new - delay(new, n, 0); I = p * delay(new, n, 0) - r * I; R = r * I"
+    values = {"S": 1000, "b": 0.5, "r": 0.1, "n": 5, "p": 0.6}
+    case = custom(blackboard(equations, "I", new="b * S * I / 1000", **values))
+    assert [len(population.states) for population in case.model.populations] == [4]
+    assert case.model.infected_names == {"E", "I"}
+    assert analyse(case).r0 == pytest.approx(0.6 * 5)
+
+
 def test_flows_that_are_listed_apart_give_the_same_r0():
     case = custom("""
         parameters = { b = 0.5, r = 0.1, mu = 0.01, n = 8 }

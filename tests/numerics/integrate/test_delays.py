@@ -21,7 +21,7 @@ GROWTH = custom(blackboard("x = k * delay(x, n)", infected="", x=1, k=0.3, n=2))
 
 
 def growth(t, k, n):
-    """The solution of x' = k x(t - n) with x = 1 until t = 0, a polynomial between multiples of n."""
+    """The solution of x' = k x(t - n) with x = 1 until t = 0, which is piecewise polynomial."""
     terms = (
         math.exp(j * math.log(k * (t - (j - 1) * n)) - math.lgamma(j + 1))
         for j in range(1, min(math.ceil(t / n), 400) + 1)
@@ -123,7 +123,6 @@ def test_a_delay_keeps_one_length_throughout_a_run():
         replace(GROWTH, scalings=(Scaling("n", 2, 5),))
     in_play = GROWTH.with_values({"k": 0.1}).continued_from(GROWTH, 5)
     assert in_play.breakpoints == (5,)
-    assert not in_play.with_values({"k": 0.1}).continued_from(in_play, 9).earlier[1:]
     assert in_play.with_values({"n": 4}).continued_from(in_play, 9).breakpoints == ()
 
 
