@@ -164,11 +164,11 @@ class SceneSolver:
             self._runs.append(same)
             yield same, ()
             return
-        times = drawing_times(scenario)
         previous = next((run for run in cached if run.scenario.start == scenario.start), None)
         if draft:
             # A failure or a warning may be due to the draft's own error, so the exact run decides.
             with suppress(ComputationError):
+                times = drawing_times(scenario, rough=True)
                 for run in iter_partial_runs(scenario, times, previous, draft=True):
                     if not run.complete:
                         yield run, ()
@@ -177,7 +177,7 @@ class SceneSolver:
                     yield run, ()
                     return
         try:
-            for run in iter_partial_runs(scenario, times, previous):
+            for run in iter_partial_runs(scenario, drawing_times(scenario), previous):
                 if run.complete:
                     self._runs.append(run)
                     if same and not _draws_alike(same, run):

@@ -73,15 +73,18 @@ def _default_step(until: float) -> float:
     return 10.0 ** min(largest_exponent, max(0, smallest_exponent))
 
 
-def drawing_times(scenario: Scenario) -> Array:
-    """Increasing times for smooth curves: an even grid, and clusters where states move fast."""
+def drawing_times(scenario: Scenario, rough: bool = False) -> Array:
+    """Increasing times for smooth curves: an even grid, and clusters where states move fast.
+
+    `rough` is as in pieces_of.
+    """
     until = scenario.until
     period = min(segment.shortest_period for segment in scenario.segments())
     wanted = max(_MIN_INTERVALS, until / _MAX_SPACING, _INTERVALS_PER_PERIOD * until / period)
     even, cluster, both = _grids(until, int(min(wanted, _MAX_INTERVALS)))
     switches = np.array(scenario.breakpoints)
     pulses = np.empty(0)
-    if has_features_in_time(scenario):
+    if has_features_in_time(scenario) and (scenario.model.uses_time or not rough):
         switches = np.array(switching_times(scenario))
         pulses = _pulse_times(scenario, switches, spacing=even[1])
     elif not scenario.breakpoints:

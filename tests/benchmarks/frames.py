@@ -49,17 +49,20 @@ def rest(seconds=0.6):
 
 
 def drag(window, watcher, count=100, key="beta"):
-    """The frames' times as a slider goes to and fro over 100 steps, about its present place."""
+    """The frames' times as a slider goes to and fro by 50 strides."""
     controls = window.dock if window.two_screens else window.talk_bar
     store, slider = window.store, controls.rows[key].slider
-    low = 470 if key == "beta" else min(max(slider.value() - 50, 0), slider.maximum() - 101)
+    low, stride = 470, 2
+    if key != "beta":
+        # About its present place. Shorter strides could round to the same value, and draw nothing.
+        low, stride = min(max(slider.value() - 100, 0), slider.maximum() - 201), 4
 
     def is_current():
         frame = window.view.figure.frame
         return frame.scenario is store.scenario and frame.result.finished
 
     slider.setSliderDown(True)
-    steps = [low + 2 * abs(number % 100 - 50) + 1 for number in range(count)]
+    steps = [low + stride * abs(number % 100 - 50) + 1 for number in range(count)]
     times = [watcher.milliseconds(partial(slider.setValue, step), is_current) for step in steps]
     slider.setSliderDown(False)
     return times

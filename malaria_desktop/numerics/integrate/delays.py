@@ -1,9 +1,9 @@
 """Runs with delays, by the method of steps on SciPy's LSODA.
 
-Each step leaves an interpolant in a History, from which later steps take the delayed values. The
+Each step leaves a polynomial in a History, from which later steps take the delayed values. The
 solver restarts wherever a delayed value may jump: one delay after the start, and after each
 breakpoint. A step may be longer than a delay, so that a short delay does not make a run slow. The
-past within that step is then the last interpolant continued, and drawn towards the step's own end
+past within that step is then the last polynomial continued, and drawn towards the step's own end
 (Bellen and Zennaro, 2003, Numerical Methods for Delay Differential Equations, on overlapping).
 """
 
@@ -24,6 +24,7 @@ from malaria_desktop.numerics.integrate.drug_rounds import after_drug_rounds
 from malaria_desktop.numerics.integrate.history import History, inner_delays
 from malaria_desktop.numerics.integrate.rates import too_fast_error, undefined_rate_message
 from malaria_desktop.numerics.integrate.tolerances import (
+    DRAFT_TOLERANCE,
     FILLING_TIME,
     NEGLIGIBLE,
     absolute_tolerance,
@@ -43,6 +44,8 @@ _CHUNK_STEPS = 1000
 # A stage is the difference of two flows, so it may be below zero by the error of its largest
 # value. That is taken as this multiple of the tolerance, before check_not_negative's own margin.
 _STAGE_ERROR = 10
+# A state that is empty may be off by the tolerance times this share of its gain in FILLING_TIME.
+_FILLING_SHARE = 1e-3
 # Every so many steps, a check that no state has fallen to its absolute tolerance.
 _TOLERANCE_CHECK_STEPS = 64
 # A step whose past spans more than this many earlier steps may have passed over a pulse. It has, if
@@ -114,7 +117,7 @@ class DelaySolver:
             self._formulas = [
                 scalar_function(model.explicit, segment, (delay.formula,)) for delay in model.delays
             ]
-            for piece in pieces_of(model, segment):
+            for piece in pieces_of(model, segment, rough=self._tolerance >= DRAFT_TOLERANCE):
                 for time in (piece.start, *piece.stops.tolist()):
                     for lag in self._lags:
                         insort(self._restarts, time + lag)
@@ -155,6 +158,9 @@ class DelaySolver:
         gains = FILLING_TIME * np.maximum(derivative(self.time, self.y), 0.0)
         is_loose = self._needs_loose_tolerance
         atol = retry_tolerance(self.y, gains) if is_loose else absolute_tolerance(self.y, gains)
+        # What is about to fill needs no finer tolerance than its gain, or the first steps crawl.
+        filling = self._tolerance * _FILLING_SHARE * gains
+        atol = np.where(self.y < filling, np.maximum(atol, filling), atol)
         solver = LSODA(
             derivative,
             self.time,
@@ -166,7 +172,7 @@ class DelaySolver:
         )
         while solver.status == "running":
             solver.step()
-            has_failed = solver.status == "failed" or not math.isfinite(solver.y.sum())
+            has_failed = solver.status == "failed" or not math.isfinite(sum(solver.y.tolist()))
             if has_failed or solver.t <= self.time or len(history.ends) >= _MAX_STEPS:
                 if is_loose:
                     raise too_fast_error(self.time)
@@ -175,8 +181,7 @@ class DelaySolver:
             if pulse := self._missed_pulse(solver.t):
                 insort(self._restarts, pulse)
                 return
-            history.ends.append(solver.t)
-            history.interpolants.append(solver.dense_output())
+            history.append(solver)
             self._formulas_by_step.append(self._formulas)
             self.time, self.y = solver.t, solver.y
             yield
@@ -216,7 +221,7 @@ class DelaySolver:
             return history.before[index]
         if then < self.time:
             step = min(bisect_left(history.ends, then), len(history.ends) - 1)
-            y, formulas = history.interpolants[step](then), self._formulas_by_step[step]
+            y, formulas = history.value_in(step, then), self._formulas_by_step[step]
         else:
             y, formulas = self._within_step(then), self._formulas
         inner = [0.0] * len(self._inner)
@@ -231,7 +236,7 @@ class DelaySolver:
             return trial
         earlier = later = self.y
         if len(self.history.ends) > self._first_step:
-            earlier, later = self.history.interpolants[-1](np.array([then, now])).T
+            earlier, later = self.history.value_in(-1, then), self.history.value_in(-1, now)
         return earlier + (then - self.time) / (now - self.time) * (trial - later)
 
     def _missed_pulse(self, end: float) -> float | None:

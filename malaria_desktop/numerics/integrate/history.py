@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.integrate import DenseOutput
+from scipy.integrate import LSODA
 
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.model import Model
@@ -17,11 +17,33 @@ from malaria_desktop.numerics.compile.parameters import parameters_along, parame
 
 @dataclass(eq=False)
 class History:
-    """The solver's steps so far: the time at which each `ends`, and its interpolant."""
+    """The solver's steps so far: the time at which each `ends`, and its polynomial.
+
+    That is LSODA's Nordsieck array of `coefficients`, (states + 1, order + 1), in the powers of
+    (t - end) / scale. Calling SciPy's own interpolants would take a quarter of a run's time.
+    """
 
     scenario: Scenario
     ends: list[float] = field(default_factory=list)
-    interpolants: list[DenseOutput] = field(default_factory=list)
+    scales: list[float] = field(default_factory=list)
+    coefficients: list[Array] = field(default_factory=list)
+
+    def append(self, solver: LSODA) -> None:
+        """Add the step that `solver` has just taken."""
+        interpolant = solver.dense_output()
+        # Another thread may be reading, and takes the number of steps from the last of these.
+        self.ends.append(solver.t)
+        self.scales.append(float(interpolant.h))
+        self.coefficients.append(interpolant.yh)
+
+    def value_in(self, step: int, time: float) -> Array:
+        """The solver's vector by the polynomial of one step, which may be continued beyond it."""
+        coefficients = self.coefficients[step]
+        x = (time - self.ends[step]) / self.scales[step]
+        powers = [1.0]
+        for _ in range(coefficients.shape[1] - 1):
+            powers.append(powers[-1] * x)
+        return coefficients.dot(powers)
 
     @cached_property
     def lengths(self) -> list[float]:
@@ -43,13 +65,20 @@ class History:
 
     def values_at(self, times: Array) -> Array:
         """The solver's vector, (states + 1, samples), at increasing `times` from 0 on."""
-        values = np.empty((len(self.scenario.start) + 1, len(times)))
-        values[:] = np.append(self.scenario.start, 0.0)[:, None]
-        count = len(self.interpolants)
-        steps = np.minimum(np.searchsorted(self.ends[:count], times), count - 1)
-        firsts = np.flatnonzero(np.diff(steps, prepend=-1)).tolist()
-        for first, last in zip(firsts, [*firsts[1:], len(times)], strict=False):
-            values[:, first:last] = self.interpolants[steps[first]](times[first:last])
+        count = len(self.coefficients)
+        if not count:
+            return np.repeat(np.append(self.scenario.start, 0.0)[:, None], len(times), axis=1)
+        ends = np.array(self.ends[:count])
+        steps = np.minimum(np.searchsorted(ends, times), count - 1)
+        used, rows = np.unique(steps, return_inverse=True)
+        arrays = [self.coefficients[step] for step in used.tolist()]
+        padded = np.zeros((max(each.shape[1] for each in arrays), len(arrays[0]), len(used)))
+        for row, each in enumerate(arrays):
+            padded[: each.shape[1], :, row] = each.T
+        x = (times - ends[steps]) / np.array(self.scales[:count])[steps]
+        values = np.zeros((len(arrays[0]), len(times)))
+        for coefficients in padded[::-1]:
+            values = values * x + coefficients[:, rows]
         return values
 
     def delayed_values(self, times: Array, count: float = math.inf) -> Array:

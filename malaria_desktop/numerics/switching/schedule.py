@@ -116,10 +116,13 @@ def resolving_times(scenario: Scenario, parts: int, spacing: float = 0.0) -> Arr
     return np.unique(np.concatenate(times))
 
 
-def pieces_of(model: Model, segment: Segment) -> Iterator[Piece]:
-    """The segment, split at its switching times."""
+def pieces_of(model: Model, segment: Segment, rough: bool = False) -> Iterator[Piece]:
+    """The segment, split at its switching times.
+
+    If `rough`, switches that only a season brings about are left to the solver's error control.
+    """
     features = features_in(model, segment)
-    if not features.in_time:
+    if not features.in_time or (rough and not model.uses_time):
         yield Piece(segment.start, segment.end, _EMPTY.stops, False, features.in_states)
         return
     schedule = _cached_schedule(model, segment)
