@@ -3,7 +3,7 @@
 Each function takes {name: value} and gives (R0, [endemic states]).
 """
 
-from math import exp, sqrt
+from math import exp, log, nan, sqrt
 from types import SimpleNamespace
 
 import numpy as np
@@ -127,6 +127,110 @@ def chitnis(p):
         return 0.0, []
     losses = roots(lambda lost: state(lost)[1] - 1, full / (1 + np.geomspace(1e14, 1e-9, 40000)))
     return state(1e-40)[1], [state(lost)[0] for lost in losses]
+
+
+def by_force(state, force):
+    """The endemic states of one population, given its `state` under a force and their `force`."""
+    grid = np.geomspace(1e-13, 1e3, 4000)
+    return [state(h) for h in roots(lambda h: force(state(h)) / h - 1, grid)]
+
+
+def shares(amounts):
+    return {name: amount / sum(amounts.values()) for name, amount in amounts.items()}
+
+
+def clinical(p):
+    def course(chance):
+        """The days ill, treated and as a carrier that follow one infection."""
+        reaches = p.nu / (p.nu + p.mu)
+        ill = reaches * chance / (p.tau + p.omega + p.mu)
+        carrier = (reaches * (1 - chance) + p.omega * ill) / (p.delta + p.mu)
+        return np.array([ill, p.tau * ill / (p.r + p.mu), carrier])
+
+    first, later = course(p.p_1), course(p.p_2)
+    weights, clearing = np.array([1, p.c_t, p.c_a]), np.array([0, p.r, p.delta])
+
+    def state(h):
+        r = h * (clearing @ first) / (h + p.rho + p.mu - h * (clearing @ later))
+        days = {name: h * (first[k] + r * later[k]) for k, name in enumerate(("I_c", "I_t", "I_a"))}
+        incubating = {"E": h / (p.nu + p.mu), "E_r": h * r / (p.nu + p.mu)}
+        return shares({"S": 1, "R": r, **incubating, **days})
+
+    bites = p.m * p.a**2 * p.b * p.c * p.nu_v / (p.nu_v + p.g)
+
+    def force(x):
+        infectious = x["I_c"] + p.c_t * x["I_t"] + p.c_a * x["I_a"]
+        return bites * infectious / (p.a * p.c * infectious + p.g)
+
+    return bites / p.g * (weights @ first), by_force(state, force)
+
+
+def garki(p):
+    def state(h):
+        clear_1, clear_2 = (h / np.expm1(np.minimum(h / rate, 700)) for rate in (p.r_1, p.r_2))
+        x2 = h / (p.nu + p.delta)
+        y1 = p.nu * x2 / (p.alpha_1 + p.delta)
+        y2 = p.alpha_1 * y1 / (p.alpha_2 + clear_1 + p.delta)
+        returns = h / (h + p.delta) * p.nu / (p.nu + p.delta)
+        y3 = p.alpha_2 * y2 / (clear_2 * (1 - returns) + p.delta)
+        x3 = clear_2 * y3 / (h + p.delta)
+        immune = {"y3": y3, "x3": x3, "x4": h * x3 / (p.nu + p.delta)}
+        return shares({"x1": 1, "x2": x2, "y1": y1, "y2": y2, **immune})
+
+    r0 = p.g * p.C * p.nu / ((p.nu + p.delta) * (p.alpha_1 + p.delta))
+    return r0, by_force(state, lambda x: -p.g * np.expm1(-p.C * x["y1"]))
+
+
+def garki_age(p):
+    return nan, []
+
+
+def temperature(p):
+    def briere(scale, low, high):
+        return scale * p.T * (p.T - low) * sqrt(high - p.T) if low < p.T < high else 0.0
+
+    def parabola(*coefficients):
+        return max(np.polyval(coefficients, p.T), 0.0)
+
+    biting, development = briere(0.000203, 11.7, 42.3), briere(0.000111, 14.7, 34.4)
+    passes = sqrt(parabola(-0.54, 25.2, -206) / 100)
+    g = -log(parabola(-0.000828, 0.0367, 0.522))
+    eggs = parabola(-0.153, 8.61, -97.7) * parabola(-0.00924, 0.453, -4.77)
+    m = eggs * briere(0.000111, 14.7, 34) / (g**2 * p.N)
+    survive = exp(-g / development) if development else 0.0
+    return two_state("XZ", m * biting * passes * survive, p.r, biting * passes, g, (1, survive))
+
+
+def nets(p):
+    met = p.u * p.phi
+    search, rest = 0.68 / (3 * p.f), 2.32 / (3 * p.f)
+    fed, again = 1 - p.Q * met * (1 - p.p_s), p.Q * met * p.p_r
+    cycle = search / (1 - again) + rest
+    biting = p.Q * (1 - met * (1 - p.p_s)) / fed / cycle
+    g = -log(exp(-p.g * (search + rest)) * fed / (1 - again * exp(-p.g * search))) / cycle
+    most = p.Lambda / g * exp(-g * p.n)
+    return two_state(("X", "I_v"), biting * p.b * most, p.r, biting * p.c, g, (1, most))
+
+
+def vivax(p):
+    transmission = getattr(p, "lambda")
+
+    def state(h):
+        to_liver = p.alpha * (1 - p.beta)
+        leaving = (1 - to_liver) * (h + p.f) + p.gamma
+        draining = p.gamma + p.r - h * p.gamma / (h + p.r)
+        relapse = (1 - p.alpha) * (h + p.f) / leaving
+        both = ((1 - p.alpha) * h + relapse * to_liver * h) / (draining - relapse * p.r)
+        liver = (p.r * both + to_liver * h) / leaving
+        return shares({"S_0": 1, "I_L": both, "S_L": liver, "I_0": p.gamma * both / (h + p.r)})
+
+    def local(x):
+        return transmission * (x["I_L"] + x["I_0"])
+
+    return local(state(1e-30)) / 1e-30, by_force(state, lambda x: local(x) + p.delta)
+
+
+delayed = ross_macdonald
 
 
 def solved(scenario):

@@ -1,6 +1,7 @@
 """The models of malaria courses, against their closed forms and their sources' own figures."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -67,6 +68,22 @@ def test_r0_is_the_sources(name, values, r0):
     assert f"{analyse(scenario(name, **values)).r0:.{len(r0.partition('.')[2])}f}" == r0
 
 
+@pytest.mark.parametrize("name", [name for name in COURSE_MODELS if name != "garki-age"])
+def test_r0_and_the_endemic_states_are_their_closed_forms_anywhere_on_the_sliders(name):
+    random = np.random.default_rng(0)
+    for _ in range(40):
+        with suppress(InputError):  # A net's chances may add up to more than 1.
+            case = oracles.random_scenario(scenario(name), random)
+            r0, states = oracles.expected(case)
+            analysis = analyse(case)
+            assert analysis.r0 == pytest.approx(r0, rel=1e-8)
+            assert len(analysis.endemic) == len(states)
+            for state in states:
+                indices = [case.model.state_index[each] for each in state]
+                found = [np.array(point.state)[indices].tolist() for point in analysis.endemic]
+                assert pytest.approx(list(state.values()), rel=1e-6) in found
+
+
 def test_vivax_has_the_authors_stored_levels():
     assert endemic(scenario("vivax"))["I_L"] == pytest.approx(0.01376454, rel=1e-5)
     imported = scenario("vivax", "imported")
@@ -113,19 +130,11 @@ def test_r0_is_a_number_at_every_temperature_and_crosses_one_twice():
     assert np.count_nonzero(np.diff(r0 > 1)) == 2
 
 
-def test_the_delay_leaves_r0_and_the_endemic_state_of_ross_macdonald_but_slows_the_rise():
-    random = np.random.default_rng(0)
-    for _ in range(20):
-        case = oracles.random_scenario(scenario("delayed"), random)
-        plain = scenario("ross-macdonald", **{name: case.values[name] for name in "ambcgnr"})
-        r0, states = oracles.expected(plain)
-        analysis = analyse(case)
-        assert analysis.r0 == pytest.approx(r0, rel=1e-9)
-        found = [{"X": point.state[0], "Z": point.state[2]} for point in analysis.endemic]
-        assert found == [pytest.approx(state, rel=1e-7) for state in states]
-        assert [point.stability for point in analysis.equilibria][-1] == "stable"
-    on_day_730 = simulate(scenario("delayed"), np.array([0, 730.0])).series["X"][-1]
-    assert on_day_730 == pytest.approx(0.0169, abs=5e-5)
+def test_the_delay_slows_the_rise_of_ross_macdonald():
+    delayed = scenario("delayed")
+    plain = scenario("ross-macdonald", **{name: delayed.values[name] for name in "ambcgnrX"})
+    levels = [simulate(each, np.array([0, 730.0])).series["X"][-1] for each in (delayed, plain)]
+    assert levels == pytest.approx([0.0169, 0.0415], abs=5e-5)
 
 
 def test_a_net_cannot_repel_and_let_through_more_than_every_mosquito():

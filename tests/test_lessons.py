@@ -10,7 +10,7 @@ from math import exp, log
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 from scipy.sparse import dia_array
 from scipy.sparse.linalg import expm_multiply
 
@@ -53,6 +53,24 @@ class Facts:
     def peak_day(self, name):
         run = self.run()
         return run.times[np.argmax(run.series[name])]
+
+    def peak_and_age(self, name):
+        return [100 * self.peak(name), self.peak_day(name) / 365]
+
+    def percent(self, *names):
+        return 100 * sum(map(self.endemic, names))
+
+    def episodes(self, **changes):
+        first, later = (self.endemic(name, **changes) for name in ("E", "E_r"))
+        return 365 * self.nu * (self.p_1 * first + self.p_2 * later)
+
+    def best_temperature(self):
+        return minimize_scalar(lambda degrees: -self.r0_with(T=degrees), bounds=(20, 30)).x
+
+    def mean_between_rounds(self, name):
+        every = self.case.measures[0].every
+        times = np.append(0, np.linspace(40 * every, 41 * every, 1001))
+        return simulate(replace(self.case, until=times[-1]), times).series[name][2:].mean()
 
     def settled_year(self):
         return seasonal_vector.last_year(replace(self.case, until=40 * 365))
@@ -183,7 +201,10 @@ FACTS = {
             f.peak_day("I_H"),
             f.r0,
         ],
-        4: lambda f: [100 * f.settled_prevalence(), f.endemic("R_H")],
+        4: lambda f: [f.r0, 100 * f.at(730)["X"], 730, f.n],
+        5: lambda f: [f.r0, 100 * f.endemic("X"), 730, 100 * f.at(730)["X"]],
+        6: lambda f: [f.n],
+        7: lambda f: [100 * f.settled_prevalence(), f.endemic("R_H")],
     },
     "4-falciparum": {
         2: lambda f: [2, f.case.until, f.at(100)["R_H"]],
@@ -245,6 +266,44 @@ FACTS = {
         ],
         6: lambda f: [1],
     },
+    "9-illness": {
+        2: lambda f: [100 * f.endemic("I_c"), 100 * f.endemic("I_a")],
+        3: lambda f: [100 * f.c_a * f.I_a / (f.I_c + f.c_a * f.I_a + f.c_t * f.I_t)],
+        4: lambda f: [100 * f.endemic("I_c"), f.r0],
+        5: lambda f: [f.episodes(), f.episodes(tau=0)],
+    },
+    "10-age": {
+        2: lambda f: [*f.peak_and_age("parasite_rate"), 100 * f.at(14600)["parasite_rate"]],
+        3: lambda f: f.peak_and_age("parasite_rate"),
+        4: lambda f: [100 * f.peak("y1"), 100 * f.at(14600)["y1"]],
+        5: lambda f: [f.percent("y1", "y2", "y3")],
+        6: lambda f: [f.percent("y1", "y2", "y3"), f.r0, f.critical("C", 0.01, 1)],
+    },
+    "11-temperature": {
+        2: lambda f: [1, f.critical("T", 16, 25), f.critical("T", 25, 33)],
+        3: lambda f: [f.r0, f.best_temperature()],
+        4: lambda f: [f.T, 100 * f.at(1)["surviving"]],
+        6: lambda f: [20, f.T - 20, f.r0, f.percent("X"), 20, f.r0_with(T=20)],
+        7: lambda f: [30, f.T - 30, f.r0],
+        8: lambda f: [f.T, f.T * f.case.seasons[0].amplitude, analyse(f.case).threshold, f.T, f.r0],
+    },
+    "12-nets": {
+        1: lambda f: [f.r0, f.percent("X"), 100 * f.p_r, 100 * (1 - f.p_r - f.p_s), 100 * f.p_s],
+        2: lambda f: [f.r0, f.percent("X")],
+        3: lambda f: [1, f.critical("u", 0, 1)],
+        4: lambda f: [1 / f.g, f.at(1)["lifetime"]],
+        5: lambda f: [100 * f.at(4380)["X"], f.case.measures[0].half_life],
+        6: lambda f: [100 * f.mean_between_rounds("X")],
+        7: lambda f: [f.r0, f.percent("X"), f.r0_with(p_s=0.03)],
+    },
+    "13-vivax": {
+        2: lambda f: [f.r0, f.percent("I_L", "I_0"), f.percent("I_L", "I_0", "S_L")],
+        3: lambda f: [f.r0],
+        4: lambda f: [1, 100 * f.at(730)["blood_stage"], 1 / f.r],
+        5: lambda f: [f.r0],
+        6: lambda f: [f.r0, 6],  # The 6 of G6PD.
+        7: lambda f: [1, f.r0, f.percent("I_L", "I_0")],
+    },
 }
 
 # For each question with answers: a fact about its step, and the answer that the fact calls for.
@@ -269,7 +328,11 @@ ANSWERS = {
         lambda f: f.peak("I_H") < f.peak("I_H", sigma_V=1 / 7),
         "La",
     ),
-    ("3-incubation-and-immunity", 4): (lambda f: f.endemic("I_H") > 0, "No"),
+    ("3-incubation-and-immunity", 5): (
+        lambda f: f.at(20_000)["X"] == pytest.approx(facts("immunity", 4).endemic("X")),
+        "Only the pace",
+    ),
+    ("3-incubation-and-immunity", 7): (lambda f: f.endemic("I_H") > 0, "No"),
     ("4-falciparum", 3): (lambda f: f.at(100)["total_mosquitoes"] < 2, "Almost none"),
     ("4-falciparum", 6): (lambda f: f.peak("I_H") < 1.25 * f.peak("I_H", eta_V=0.02), "A little"),
     ("4-falciparum", 11): (lambda f: f.r0 > 1, "No"),
@@ -292,6 +355,39 @@ ANSWERS = {
     ("8-chance", 2): (lambda f: 0.45 < f.one_chain_dies() < 0.55, "About half"),
     ("8-chance", 3): (lambda f: f.one_chain_dies() ** f.I < 0.05, "Hardly ever"),
     ("8-chance", 4): (lambda f: f.extinct_by_the_end() > 0.1, "No"),
+    ("9-illness", 2): (lambda f: f.endemic("I_c") < 0.01, "Far fewer"),
+    ("9-illness", 4): (
+        lambda f: round(f.endemic("I_c") / f.endemic("I_c", tau=1 / 3)) == 4,
+        "Four times",
+    ),
+    ("9-illness", 5): (lambda f: f.episodes() > f.episodes(tau=0), "No"),
+    ("9-illness", 6): (lambda f: f.episodes(m=10 * f.m) < f.episodes(), "No more"),
+    ("10-age", 3): (
+        lambda f: f.peak_day("parasite_rate") > facts("10-age", 2).peak_day("parasite_rate"),
+        "Lower and later",
+    ),
+    ("10-age", 4): (lambda f: f.peak_day("y1") < 2 * 365, "A young child"),
+    ("10-age", 6): (
+        lambda f: (
+            round(facts("10-age", 5).percent("y1", "y2", "y3") / f.percent("y1", "y2", "y3")) == 2
+        ),
+        "It about halves",
+    ),
+    ("11-temperature", 2): (lambda f: abs(f.best_temperature() - 25) < 1, "25"),
+    ("11-temperature", 6): (lambda f: f.r0_with(T=20) < 1 and 45 < f.percent("X") < 55, "Half"),
+    ("11-temperature", 7): (lambda f: f.r0 < 1 < f.r0_with(T=30), "It dies out"),
+    ("11-temperature", 8): (lambda f: f.at(7300)["X"] > 0.1, "Yes"),
+    ("12-nets", 2): (lambda f: 0.45 < f.r0 / f.r0_with(u=0) < 0.55, "By half"),
+    ("12-nets", 3): (lambda f: 0.5 < f.critical("u", 0, 1) < 0.6, "Just over half"),
+    ("12-nets", 6): (lambda f: f.mean_between_rounds("X") > 0.01, "No"),
+    ("12-nets", 7): (lambda f: f.r0 > 1, "No"),
+    ("13-vivax", 3): (lambda f: f.r0 < 1, "It dies out"),
+    ("13-vivax", 4): (
+        lambda f: f.at(3.4 * 365)["blood_stage"] < 0.01 < f.at(2.6 * 365)["blood_stage"],
+        "About two years",
+    ),
+    ("13-vivax", 5): (lambda f: f.r0 > 1, "No"),
+    ("13-vivax", 7): (lambda f: f.percent("I_L", "I_0") > 10, "More than"),
 }
 
 EACH_LESSON = pytest.mark.parametrize("path", built_in_lessons(), ids=lambda path: path.stem)
@@ -386,7 +482,7 @@ def test_a_season_alone_keeps_malaria_from_dying_out():
 
 
 def test_the_slowest_eigenvalues_of_the_spiral_are_complex():
-    endemic = analyse(facts("immunity", 5).case).equilibria[-1]
+    endemic = analyse(facts("immunity", 8).case).equilibria[-1]
     slowest = max(endemic.eigenvalues, key=lambda value: value.real)
     assert slowest.real < 0 < abs(slowest.imag)
 

@@ -77,7 +77,8 @@ class LessonEntry:
 
 def lesson_listing() -> list[LessonEntry]:
     """The built-in lessons in teaching order, without loading them."""
-    heads = {path: _read_head(path) for path in sorted((RESOURCES / "lessons").glob("*.malaria"))}
+    paths = sorted((RESOURCES / "lessons").glob("*.malaria"), key=_lesson_order)
+    heads = {path: _read_head(path) for path in paths}
     return [
         LessonEntry(
             path,
@@ -93,6 +94,12 @@ def lesson_listing() -> list[LessonEntry]:
 def built_in_lessons() -> dict[Path, str]:
     """The title of each built-in lesson by its path, in teaching order."""
     return {entry.path: entry.title for entry in lesson_listing()}
+
+
+def _lesson_order(path: Path) -> tuple[float, str]:
+    """By the number that a file's name begins with, and after those by name."""
+    number = path.stem.partition("-")[0]
+    return int(number) if number.isdecimal() else math.inf, path.stem
 
 
 def _model_path(identifier: str) -> Path:

@@ -53,7 +53,7 @@ _SCENARIO_KEYS = ("until", "set", "seasons", "scale", "interventions", "earlier"
 _STEP_KEYS = (
     "caption", "question", "glide", "time", "play", "model", "preset", "view", "talk", "display",
     "settings", "pins", "family", "ranges", "data", "choices", "answer", "notes", "headline",
-    *_SCENARIO_KEYS,
+    "previous", *_SCENARIO_KEYS,
 )  # fmt: skip
 _DATA_KEYS = (
     "label", "series", "per_period", "reporting", "offset", "start", "times", "periods", "values",
@@ -153,9 +153,9 @@ def _step(table: Table, models: dict[str, Model]) -> Step:
     play = table.flag("play")
     choices, right = _choices(table)
     notes = table.text("notes", "")
-    headline = table.flag("headline", True)
+    shown = table.flag("headline", True), table.flag("previous", True)
     with error_context(table.place):
-        return Step(scene, caption, question, glide, time, play, choices, right, notes, headline)
+        return Step(scene, caption, question, glide, time, play, choices, right, notes, *shown)
 
 
 def _choices(table: Table) -> tuple[tuple[str, ...], int]:

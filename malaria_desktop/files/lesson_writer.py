@@ -103,6 +103,7 @@ def _step_entries(step: Step) -> dict[str, Any]:
         "answer": step.right_choice + 1 if step.choices else None,
         "notes": step.notes or None,
         "headline": None if step.headline else False,
+        "previous": None if step.previous else False,
         "glide": _glide_entries(step.glide) if step.glide else None,
         "time": step.time,
         "play": step.play or None,

@@ -76,6 +76,8 @@ class Step:
     """What only the lecturer sees."""
     headline: bool = True
     """Whether R0 and the headline are shown. They may give away the answer to a later question."""
+    previous: bool = True
+    """Whether its question keeps the previous step's curves in sight. They may be unrelated."""
 
     def __post_init__(self) -> None:
         if max(len(self.caption), len(self.question)) > MAX_CAPTION:

@@ -8,6 +8,7 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message, join_sentences
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_distinct, format_number, format_percent
+from malaria_desktop.model.time_unit import standard_unit
 from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.equilibria.growth import Growth
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
@@ -55,7 +56,10 @@ def r0_details(analysis: Analysis) -> list[Detail]:
         if model.is_constant(output.formula):
             number = evaluate(output.formula, model.scope(scenario.parameters, scenario.start))
             if math.isfinite(number):
-                details.append(Detail(f"{tr(output.label)} = {format_number(number, 3)}", _USEFUL))
+                # Other units are too long for the line, and the label says what is counted.
+                unit = tr(output.unit) if standard_unit(output.unit) else ""
+                text = f"{tr(output.label)} = {format_number(number, 3)} {unit}"
+                details.append(Detail(text.rstrip(), _USEFUL))
     if (counted := counted_states(model)) and not (model.cohort and model.plot):
         # Nobody would guess from a plot that the recovered are counted.
         is_surprising = any(state.infected and state.role == "recovered" for state in model.states)

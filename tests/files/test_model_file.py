@@ -3,21 +3,20 @@ import pytest
 from malaria_desktop.files.catalogue import built_in, built_in_models, model_ids
 from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.model.errors import InputError
-from tests.support import MODELS, SHORT_FILE
+from tests.support import ALL_MODELS, MODELS, SHORT_FILE
 
 
 def test_every_released_model_is_there_and_vector_opens_first():
-    assert set(MODELS) <= set(model_ids())
+    assert set(ALL_MODELS) <= set(model_ids())
     assert built_in_models()[0].id == "vector"
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", ALL_MODELS)
 def test_a_built_in_model_is_fully_described(name):
     model = built_in(name)
     assert all((model.source, model.notes, model.family, model.biting))
-    assert {"dying-out", "threshold", "endemic", "seasonal"} <= {
-        preset.name for preset in model.presets
-    }
+    usual = {"dying-out", "threshold", "endemic"} if name in MODELS else set()
+    assert {*usual, "seasonal"} <= {preset.name for preset in model.presets}
     for quantity in model.quantities.values():
         assert quantity.label
         assert quantity.meaning

@@ -15,7 +15,7 @@ from malaria_desktop.wording.typesetting import (
 )
 from tests.files.export.test_written_models import ROSS
 from tests.model.test_printing import NAMES, random_formula
-from tests.support import MODELS, custom, scenario
+from tests.support import ALL_MODELS, custom, scenario
 
 
 def shown(case, r0=None):
@@ -51,7 +51,7 @@ def test_a_formula_for_r0_is_checked_even_with_imported_infection():
     assert shown(case, "a^2 * b * c * Sv / (r * g * Sh)")[-1].kind == THRESHOLD
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", ALL_MODELS)
 def test_a_built_in_model_shows_its_r0_in_every_preset(model):
     lines = equation_lines(scenario(model).model)
     for preset in scenario(model).model.presets:

@@ -31,6 +31,10 @@ _BETWEEN_ROWS_OFFSET = 0.6
 _PASSING_OFFSET = 0.4
 # In half widths: how far an arrow that passes a row is drawn towards the gap between columns.
 _BOW = 0.7
+# An arrow that passes below the last row is this many half heights under its boxes' centres, and
+# bends over this many half widths.
+_BELOW_DEPTH = 2.75
+_BELOW_BEND = 0.8
 # Cutting corners this often leaves none that can be seen.
 _CORNER_CUTS = 3
 
@@ -153,6 +157,15 @@ class DiagramLayout:
         right = np.sign(target.column - source.column)
         to_edge = 1j * half.imag * down
         offset = _BETWEEN_ROWS_OFFSET * half.real
+        if self._can_pass_below(source, target):
+            # A slant would cross every arrow between the two rows.
+            start = source.centre + to_edge - right * offset
+            end = target.centre + to_edge + right * offset
+            y = target.centre.imag + _BELOW_DEPTH * half.imag
+            bend = right * _BELOW_BEND * half.real
+            corners = [complex(start.real, end.imag), complex(start.real, y)]
+            corners += [corners[1] + bend, complex(end.real, y) - bend, complex(end.real, y)]
+            return _rounded(np.array([start, *corners, end]))
         if min(abs(target.row - source.row), abs(target.column - source.column)) > 1:
             # It follows the gap beside its own row, and then the gap beside its target's column.
             start = source.centre + to_edge
@@ -175,6 +188,12 @@ class DiagramLayout:
             start = source.centre + to_edge - down * offset
             end = target.centre - to_edge - down * offset
         return start + _PATH_PARAMETER * (end - start)
+
+    def _can_pass_below(self, source: Node, target: Node) -> bool:
+        """Whether the target is far along the last row, which is empty under the source."""
+        is_far = abs(target.column - source.column) > 2
+        is_free = all((each.row, each.column) != (target.row, source.column) for each in self.nodes)
+        return is_far and is_free and source.row + 1 == target.row == self._rows - 1
 
     def _arch(self, source: Node, target: Node) -> Array:
         """A curved path within a row: outside it if going left, and inside if going right.

@@ -39,6 +39,8 @@ _START, _END, _BOTH = "start", "end", "both"
 
 _BAND_OPACITY = 0.15
 _COVERAGE_POINTS = 120
+# An axis that ends between 1 and this is taken to be one of shares.
+_MAX_SHARE_AXIS = 1.25
 # A band's name takes the first free one of this many rows, from the top of the plot.
 _LABEL_ROWS = 4
 # A drag moves by the time resolution, or by a smaller power of ten to give a run this many steps.
@@ -92,6 +94,9 @@ def _coverage_marks(frame: Frame, view: Viewport, measure: Measure, colour: str)
     if first >= last or len(rounds) > view.area.width():
         return []
     bottom, height = view.area.bottom(), view.area.height()
+    # An axis of shares would be read as the coverage's own, so the two must agree.
+    if not view.y_log and view.y_span[0] == 0 and 1 <= view.y_span[1] <= _MAX_SHARE_AXIS:
+        height = bottom - view.y(1.0)
     if measure.name == DRUG_ROUND:
         top = bottom - height * measure.coverage
         return [

@@ -234,7 +234,7 @@ class Portrait(Plot):
         """
         frame = self._flow_frame
         self._equilibria, self._nullclines = (), []
-        if frame is None:
+        if frame is None or frame.model.cohort:
             return
         self._equilibria = frozen_equilibria(frame.result, frame.parameters, frame.display.negative)
         if self.planar and frame.display.nullclines:

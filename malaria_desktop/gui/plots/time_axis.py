@@ -114,6 +114,8 @@ def clock_label(scene: Scene, time: float) -> str:
     until = scene.scenario.until
     if dates := _shown_dates(scene):
         return dates.label_at(time)
+    if model.cohort:
+        return time_label(model, time)
     unit = _shown_unit(scene, until)
     if unit != model.time_unit:
         length = model.year / YEAR_IN[unit]

@@ -207,7 +207,7 @@ def _swing_control(control: Control, parameter: Quantity) -> Control:
         error_name=Message("the swing"),
         label=tr("Swing"),
         meaning=tr("How many degrees the temperature goes above and below its mean."),
-        unit=f"± {tr(parameter.unit)}",
+        unit=parameter.unit,
         default=0.0,
         high=_SWING_UPPER_END,
     )

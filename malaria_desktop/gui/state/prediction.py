@@ -40,7 +40,8 @@ class Prediction:
         step = lesson.steps[index]
         if not (ask and step.question):
             return cls(step)
-        return cls(step, revealed=0.0, previous=lesson.steps[index - 1] if index else None)
+        previous = lesson.steps[index - 1] if index and step.previous else None
+        return cls(step, revealed=0.0, previous=previous)
 
     @property
     def hidden(self) -> bool:

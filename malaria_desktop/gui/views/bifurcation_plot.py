@@ -29,6 +29,7 @@ from malaria_desktop.gui.views.threshold_axes import (
     SCALE,
     SPAN,
     ThresholdAxes,
+    is_constant_output,
     log_span,
     output_axis_title,
 )
@@ -312,9 +313,19 @@ class BifurcationPlot(Plot):
             centre = complex(points[fold])
             if viewport.contains(centre):
                 yield Dot(centre, radius, theme.ink, theme.paper, square=True, name="fold")
-                text = tr("fold at {value}").format(value=format_number(branch.values[fold]))
-                yield from placer.place((text,), [centre], theme.ink, gap, leader=True)
-        visible = points[np.isfinite(points) & viewport.contains(points)]
+                value = float(branch.values[fold])
+                # With no axis for the parameter, a bare number would be read as the output's.
+                named = with_value(self._parameter_symbol, value)
+                shown = named if self._axes.across else format_number(value)
+                text = format_rich(tr("fold at {value}"), value=shown)
+                yield from placer.place(text, [centre], theme.ink, gap, leader=True)
+        is_visible = np.isfinite(points) & viewport.contains(points)
+        if branch.kind != ENDEMIC and is_constant_output(self.frame.model, self._axes.up):
+            # Where it is unstable, the endemic branch lies on top of it.
+            indices = np.flatnonzero(is_visible & branch.stable)
+            stretches = np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1)
+            is_visible = np.isin(np.arange(len(points)), max(stretches, key=len))
+        visible = points[is_visible]
         name = kind_name(branch.kind, self.frame.model)
         if name and len(visible) and np.ptp(visible.real) + np.ptp(visible.imag) > gap:
             anchors = resample_evenly(visible, _BRANCH_POINTS)[_BRANCH_LABEL_POINTS]

@@ -90,8 +90,10 @@ def _size(scene: Scene) -> int:
     return int(scene.choice_setting(_SIZE, [default, *map(str, SIZES)]))
 
 
-def _run_count_options(_scene: Scene) -> dict[str, str]:
-    return {str(count): tr("{count} runs").format(count=count) for count in _RUN_COUNTS}
+def _run_count_options(scene: Scene) -> dict[str, str]:
+    # Runs with a delay are made one by one, so the fewest come first.
+    counts = sorted(_RUN_COUNTS) if scene.scenario.model.delayed else _RUN_COUNTS
+    return {str(count): tr("{count} runs").format(count=count) for count in counts}
 
 
 def _uses_ranges(scene: Scene) -> bool:

@@ -100,6 +100,12 @@ def output_axis_title(model: Model, name: str) -> RichText:
     return R0 if name == r0_name(model) else level_axis_title(model, name)
 
 
+def is_constant_output(model: Model, name: str) -> bool:
+    """Whether the parameters alone decide an output, so that all equilibria share its value."""
+    constants = (output.name for output in model.outputs if model.is_constant(output.formula))
+    return name == r0_name(model) or name in constants
+
+
 def log_span(values: Array) -> Span:
     """The powers of ten between which the positive `values` lie, but for the very smallest."""
     positive = values[np.isfinite(values) & (values > 0)]

@@ -35,6 +35,7 @@ _ROW_HEIGHT = 1.45
 _INDENT = 0.4
 _INDENT_UNDER_HEADING = 1.3
 _REMARK_INDENT = 2.5
+_REMARK_OPACITY = 0.78
 
 
 class _Delegate(QStyledItemDelegate):
@@ -84,8 +85,9 @@ class _Delegate(QStyledItemDelegate):
         box = QRectF(option.rect).adjusted(indent * size, 0, 0, 0)
         draw_in_rect(painter, box, text, size, bold=is_heading)
         if remark := self._remarks.get(data or ""):
-            if not selected:
-                painter.setPen(option.palette.color(QPalette.ColorRole.PlaceholderText))
+            colour = painter.pen().color()
+            colour.setAlphaF(1.0 if selected else _REMARK_OPACITY)
+            painter.setPen(colour)
             box.setLeft(option.rect.left() + self._remarks_left(size))
             draw_in_rect(painter, box, remark, size)
 

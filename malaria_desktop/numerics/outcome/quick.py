@@ -28,6 +28,7 @@ from malaria_desktop.numerics.outcome.result import (
     Cycle,
     Outcome,
     ending_kind,
+    lowest_after_fall,
 )
 from malaria_desktop.numerics.run import Run
 
@@ -114,8 +115,8 @@ def _without_seasons(run: Run, analysis: Analysis, levels: Array, shown: Outcome
         if not _has_one_attractor(run, analysis) and _could_grow(run, unseen, gauges.carriers):
             return None
         return replace(shown, kind=ending_kind(float(levels[0]), shown.peak or peak, True))
-    falling = levels[1:][levels[1:] < levels[:-1]]
-    lowest = min(falling.min(initial=math.inf), later_levels.min())
+    with np.errstate(divide="ignore"):
+        lowest = min(math.exp(lowest_after_fall(np.log(levels))), later_levels.min())
     is_clear = later_levels.min() > max(DEEP_TROUGH * final, _NOISE_SHARE)
     if not is_clear or highest > max(peak, _MAX_OVERSHOOT * final):
         return None

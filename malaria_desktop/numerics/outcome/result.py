@@ -1,7 +1,10 @@
 """The description of what a scenario does in the long run."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum, auto
+
+import numpy as np
 
 from malaria_desktop.numerics.arrays import Array
 
@@ -18,6 +21,8 @@ NEGLIGIBLE_SHARE = 1e-9
 DEEP_TROUGH = 1e-3
 """Below this share of its final level, an infection seems to have ended before it returns."""
 
+# A trough is a fall by at least this factor. A small start that dips a little is none.
+_TROUGH_FALL = 2.0
 # An infection that ends was an outbreak if prevalence grew by this factor, or by this much.
 _OUTBREAK_FACTOR = 2
 _OUTBREAK_GAIN = 0.1
@@ -94,6 +99,12 @@ class Outcome:
     @property
     def persists(self) -> bool:
         return self.kind in (ENDEMIC, CYCLE)
+
+
+def lowest_after_fall(log_levels: Array, earlier_peak: float = -math.inf) -> float:
+    """The lowest of `log_levels` that is well below an earlier one; infinite if none is."""
+    peaks = np.maximum.accumulate(np.maximum(log_levels, earlier_peak))
+    return float(log_levels[log_levels < peaks - math.log(_TROUGH_FALL)].min(initial=math.inf))
 
 
 def ending_kind(first: float, peak: float, is_share: bool) -> str:

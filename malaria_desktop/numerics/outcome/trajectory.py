@@ -18,6 +18,7 @@ from malaria_desktop.numerics.integrate.ode import solve
 from malaria_desktop.numerics.outcome.final_forcing import FinalForcing
 from malaria_desktop.numerics.outcome.gauges import gauges_of, local_maxima, refine_maximum
 from malaria_desktop.numerics.outcome.log_solver import LogSolver, Point
+from malaria_desktop.numerics.outcome.result import lowest_after_fall
 
 # The solver's steps in all, which take a few seconds, and in one stretch.
 _MAX_STEPS = 50_000
@@ -272,8 +273,7 @@ class Trajectory:
         self.ever_infected |= np.isfinite(stretch.log_states).any(axis=1)
         if self.time == self.scenario.until and not self._has_skipped:
             self.log_last_shown = float(levels[-1])
-        falling = levels[1:][levels[1:] < levels[:-1]]
-        self.log_trough = min(self.log_trough, float(falling.min(initial=math.inf)))
+        self.log_trough = min(self.log_trough, lowest_after_fall(levels, self.log_peak))
         maxima = local_maxima(levels)
         near_top = maxima[levels[maxima] > max(self.log_peak, levels.max()) - _NEAR_PEAK]
         for index in (0, *near_top.tolist(), len(levels) - 1):

@@ -16,7 +16,7 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.equilibria.search import steady_states
-from tests.support import MODELS
+from tests.support import ALL_MODELS
 
 SIR = "dS/dt = -beta*S*I/N\ndI/dt = beta*S*I/N - gamma*I\ndR/dt = gamma*I\n"
 
@@ -192,7 +192,7 @@ def test_slider_values_are_written_and_a_formula_stays_until_it_is_overridden():
     assert written_values(scenario.with_values({"S": 5}))["S"] == "5"
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", ALL_MODELS)
 def test_a_built_in_model_loses_nothing_to_an_edit(name):
     model = built_in(name)
     assert edited(model).model is model
@@ -210,7 +210,7 @@ def test_a_built_in_model_loses_nothing_to_an_edit(name):
     assert not draft.warnings
     state = np.random.default_rng(0).uniform(0.1, 0.9, len(model.states))
     assert rates(draft.model, state) == pytest.approx(rates(model, state))
-    assert r0(draft.model) == pytest.approx(r0(model))
+    assert r0(draft.model) == pytest.approx(r0(model), nan_ok=model.cohort)
 
 
 def test_flows_stay_while_the_equations_are_only_rearranged():

@@ -19,7 +19,7 @@ from malaria_desktop.gui.theme.rich_text import as_plain
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.lesson import Lesson, Step
 from malaria_desktop.model.scene import Scene
-from tests.support import MODELS, numbers_in, rounded_like
+from tests.support import ALL_MODELS, numbers_in, rounded_like
 
 
 def layout_faults(driver):
@@ -163,7 +163,7 @@ def test_a_lesson_clips_no_question_and_shows_each_number_that_a_caption_claims(
 def test_nothing_in_any_view_of_any_model_is_clipped_or_overlaps(driver, larger):
     driver.keys(*["Ctrl+="] * larger)
     faults = []
-    for model in MODELS if not larger else ("vector", "chitnis"):
+    for model in ALL_MODELS if not larger else ("vector", "chitnis"):
         for view in view_titles():
             driver.store.load(
                 replace(Scene.of(built_in(model)), view=view, settings={"chance.runs": "200"})

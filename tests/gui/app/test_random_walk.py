@@ -17,7 +17,7 @@ from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.number_format import format_number
 from tests.gui.window_driver import LEFT
-from tests.support import MODELS
+from tests.support import ALL_MODELS
 
 KEYS = (
     *(
@@ -144,7 +144,7 @@ class Walker:
 
     def model(self):
         self.driver.store.load(
-            self.driver.store.scene.with_model(built_in(self.random.choice(MODELS)))
+            self.driver.store.scene.with_model(built_in(self.random.choice(ALL_MODELS)))
         )
 
     def write_model(self):

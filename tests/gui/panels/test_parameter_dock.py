@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import QLocale
 
-from tests.support import MODELS
+from tests.support import ALL_MODELS
 
 
 def test_curves_follow_a_drag_and_the_axes_hold_still(driver):
@@ -56,7 +56,7 @@ def test_a_bad_value_is_refused_at_its_field(driver, key, text, reason):
     assert driver.row(key).error_label.isHidden()
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", ALL_MODELS)
 def test_every_model_survives_every_rate_at_zero(driver, model):
     driver.open_model(model)
     assert set(driver.values) <= set(driver.window.dock.rows)

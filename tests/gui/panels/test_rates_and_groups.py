@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QApplication, QScrollArea
 
 from malaria_desktop.gui.panels.control_row import ControlRow
 from malaria_desktop.gui.panels.parameter_dock import GroupHeading
-from tests.support import MODELS
+from tests.support import ALL_MODELS
 
 WEEKLY = """
 time_unit = "week"
@@ -102,7 +102,7 @@ def test_a_users_own_weekly_model_shows_and_takes_durations(driver, tmp_path):
 
 
 def test_no_built_in_model_is_too_wide_for_the_dock(driver):
-    for model in MODELS:
+    for model in ALL_MODELS:
         driver.open_model(model)
         assert fits_the_dock(driver), model
 

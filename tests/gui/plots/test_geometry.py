@@ -4,10 +4,10 @@ from PySide6.QtCore import QRectF
 
 from malaria_desktop.gui.plots.geometry import Viewport
 from malaria_desktop.numerics.run import simulate
-from tests.support import MODELS, scenario
+from tests.support import ALL_MODELS, scenario
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", ALL_MODELS)
 def test_a_thinned_curve_stays_within_half_a_pixel(model):
     case = scenario(model, "seasonal")
     run = simulate(case, np.linspace(0, case.until, 6001))

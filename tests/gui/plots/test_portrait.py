@@ -9,7 +9,7 @@ from malaria_desktop.gui.plots.geometry import resample_evenly
 from malaria_desktop.gui.plots.marks import Dot, Label, qpoint
 from malaria_desktop.gui.theme.rich_text import as_plain
 from malaria_desktop.model.scene import Scene
-from tests.support import MODELS
+from tests.support import ALL_MODELS
 
 
 def wheel(driver, position, turns):
@@ -85,7 +85,7 @@ def test_zooming_refines_the_arrows_and_another_model_gets_its_own_axes(driver):
 def test_every_equilibrium_is_named_and_no_name_covers_the_run(driver, presenting):
     driver.keys(*["F5"] * presenting)
     driver.resize(1024, 768)
-    for model in MODELS:
+    for model in ALL_MODELS:
         driver.store.load(Scene.of(built_in(model)))
         driver.wait_until_idle(fully=True)
         marks, run = (

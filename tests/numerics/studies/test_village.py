@@ -15,7 +15,7 @@ from malaria_desktop.numerics.sampling import drawing_times
 from malaria_desktop.numerics.studies.village import history, moves
 from malaria_desktop.numerics.studies.village.activity import relative_transmission
 from malaria_desktop.numerics.studies.village.counts import icon_groups
-from tests.support import MODELS, SIR_FILE, custom, scenario
+from tests.support import ALL_MODELS, SIR_FILE, custom, scenario
 
 
 def village(case):
@@ -51,7 +51,7 @@ def largest_error(case):
     )
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", ALL_MODELS)
 @pytest.mark.parametrize("preset", [None, "seasonal"])
 def test_every_count_is_within_one_figure_of_its_curve(name, preset):
     assert largest_error(Scenario.of(built_in(name), preset)) < 1
