@@ -124,8 +124,8 @@ class LatexPrinter(Printer):
                     base = self.bracket(base)
                 return f"{base}^{{{self.write(last)}}}", POWER
             case "delay":
-                earlier = Apply("-", (Name(TIME), arguments[1]))
-                return f"{self.write(first, ATOM)}{self.bracket(self.write(earlier))}", POWER
+                earlier = f"{TIME} - {self.write(arguments[1], PRODUCT)}"
+                return self.write(first, ATOM) + self.bracket(earlier), POWER
             case "exp":
                 return f"e^{{{self.write(first)}}}", POWER
             case "sqrt":

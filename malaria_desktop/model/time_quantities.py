@@ -19,7 +19,7 @@ _RUN_SLIDER_DIVISOR = 10
 # The period's slider runs from about a month to two years.
 _PERIOD_SLIDER_LOW = {DAY: 30.0, WEEK: 4.0, MONTH: 1.0, YEAR: 0.1}
 _PERIOD_SLIDER_YEARS = 2
-_LAG_SLIDER_YEARS = 0.4
+_LAG_SLIDER_YEARS = 0.5
 
 
 def time_units(model: Model) -> str:

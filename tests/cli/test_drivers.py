@@ -15,7 +15,12 @@ parameters = { k = { value = 0.01, max = 1 } }
 states = { x = 200 }
 flows = [{ from = "x", rate = "k * x" }]
 """
-TABLE = 'Date,"Rain, mm",Level\n2020-01-01,10,0.02\n2020-01-11,,0.01\n2020-01-21,40,0.03\n2020-01-31,10,0\n'
+TABLE = """Date,"Rain, mm",Level
+2020-01-01,10,0.02
+2020-01-11,,0.01
+2020-01-21,40,0.03
+2020-01-31,10,0
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -55,7 +60,7 @@ def test_a_parameter_can_be_set_for_a_time(capsys):
         (["--data", "table.csv"], "add --drive"),
         (["--data", "table.csv", "--drive", "k=Levle"], "did you mean 'Level'"),
         (["--data", "table.csv", "--drive", "x=Level"], "no parameter 'x'"),
-        (["--data", "table.csv", "--drive", "k=Rain, mm"], "k must be at most 1, not 40"),
+        (["--data", "table.csv", "--drive", "k=Rain, mm"], "k must be at most 1, not 10"),
         (["--data", "table.csv", "--drive", "k=Level,-3"], "the lag must be from 0"),
         (["--data", "table.csv", "--drive", "k=Level", "--drive-shape", "k=Level"], "only one"),
         (["--data", "table.csv", "--drive", "k=Level", "--csv", "table.csv"], "would overwrite"),
@@ -77,11 +82,12 @@ def test_r0_is_at_the_tables_mean_and_says_so(capsys):
     assert report["outcome"]["prevalence"] == pytest.approx(1)
 
 
-def test_a_fit_finds_the_lag_at_which_data_were_made(capsys, tmp_path):
+@pytest.mark.parametrize("lag", [23.0, 141.0])
+def test_a_fit_finds_the_lag_at_which_data_were_made(capsys, tmp_path, lag):
     random = np.random.default_rng(0)
     days = 10 * np.arange(40)
     rain = random.uniform(0, 100, len(days))
-    edges = np.concatenate([[0], days[1:] + 23.0, [1000]])
+    edges = np.concatenate([[0], days[1:] + lag, [1000]])
     hazard = np.interp(days, edges, np.append(0, np.cumsum(np.diff(edges) * rain / rain.mean())))
     values = 200 * np.exp(-0.004 * hazard)
     rows = [f"{day},{wet},{x}" for day, wet, x in zip(days, rain, values, strict=True)]
@@ -89,4 +95,4 @@ def test_a_fit_finds_the_lag_at_which_data_were_made(capsys, tmp_path):
     options = ["--data", "made.csv", "--drive-shape", "k=Rain", "--column", "Left", "--to", "x"]
     assert main(["fit", "decay.toml", *options, "--free", "k,lag", "--json"]) == 0
     found = json.loads(capsys.readouterr().out)["parameters"]
-    assert (found["k"]["value"], found["lag"]["value"]) == pytest.approx((0.004, 23), rel=1e-3)
+    assert (found["k"]["value"], found["lag"]["value"]) == pytest.approx((0.004, lag), rel=1e-3)

@@ -91,6 +91,21 @@ def test_the_sample_of_format_2_opens_whole():
     assert recovery == pytest.approx([0.35, 0.7])
 
 
+def test_the_sample_of_format_2_with_rounds_and_a_driver_opens_whole(tmp_path):
+    lesson = open_lesson(SAMPLE.with_stem("format-2-timing"))
+    [step] = lesson.steps
+    case = step.scene.scenario
+
+    def value(name, time):
+        return case.mean_parameters_at(time)[case.model.parameter_index[name]]
+
+    assert [value("Lambda", time) for time in (45, 46)] == pytest.approx([0.125, 0.375])
+    assert [value("u", time) for time in (99, 300, 400)] == pytest.approx([0, 0.4, 0.8])
+    assert (value("r", 500), step.previous) == (0.02, False)
+    save_lesson(tmp_path / "a.malaria", lesson)
+    assert open_lesson(tmp_path / "a.malaria") == lesson
+
+
 def test_the_sample_of_format_2_keeps_its_aim_answers_notes_and_callouts(tmp_path):
     lesson = open_lesson(SAMPLE.with_stem("format-2"))
     assert (lesson.aim, lesson.minutes, lesson.prerequisites) == ("To last", 12.5, "R₀")

@@ -128,7 +128,9 @@ def _may_jump(formula: Expression) -> bool:
 
 def _shortest_change(scenario: Scenario) -> float:
     """The longest step that misses no campaign, pulse or season. It may be infinite."""
-    gaps = (np.diff(times(scenario)) for times in (switching_times, stopping_times))
+    # Under a season alone, stops crowd only at a rate's corner, which needs no rows of its own.
+    kinds = (switching_times, stopping_times) if scenario.model.uses_time else (switching_times,)
+    gaps = (np.diff(times(scenario)) for times in kinds)
     steps = [forcing.max_step for forcing in scenario.forcings]
     return float(np.concatenate([*gaps, steps]).min(initial=math.inf))
 

@@ -182,7 +182,12 @@ class _SelfTest:
         scene = replace(Scene.of(model), view=view, settings=settings)
         if view == "data":
             scene = replace(scene, data=_synthetic_data(scene.scenario))
+        if view == "chance":  # Years of random events take long.
+            until = min(scene.scenario.until, model.year)
+            scene = replace(scene, scenario=replace(scene.scenario, until=until))
         self._store.load(scene)
+        if model.cohort and self._is_declined(scene):
+            return
         frame = self._wait_for_frame()
         path = self._folder / "table.csv"
         columns = self.window.view.figure.csv_columns(frame)
@@ -190,6 +195,15 @@ class _SelfTest:
         self._wait_until_idle()
         _require(path.read_bytes().count(b"\n") > 1, tr("the table is empty"))
         path.unlink()
+
+    def _is_declined(self, scene: Scene) -> bool:
+        """Whether the view says why it has nothing to show for the scene's model."""
+        self._wait_until_idle()
+        try:
+            self.window.view.figure.job(scene)
+        except InputError:
+            return True
+        return False
 
     def _check_picture(self, kind: str) -> None:
         self._store.load(Scene.of(built_in_models()[0]))

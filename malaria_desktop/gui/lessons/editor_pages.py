@@ -201,13 +201,16 @@ class QuestionPage(QWidget):
         self.ticks.idClicked.connect(lambda _: commit())
         self.ask = Button(tr("Try it"), ask, name=tr("Ask the question, as the class will see it"))
         hint = plain_label(tr("Tick the right answer."), muted=True)
-        _stack(self, self.question, *rows, row(hint, None, self.ask))
+        self.previous = RichCheckBox(tr("Show the previous step's curves"))
+        self.previous.clicked.connect(lambda _: commit())
+        _stack(self, self.question, *rows, row(hint, None, self.ask), self.previous)
 
     def show_step(self, step: Step) -> None:
         self.question.show_text(step.question)
         for index, field in enumerate(self.choices):
             _show_line(field, step.choices[index] if index < len(step.choices) else "")
         self.ticks.button(step.right_choice).setChecked(True)
+        self.previous.setChecked(step.previous)
 
     def read(self) -> Fields:
         """The fields of Step that it edits."""
@@ -215,7 +218,7 @@ class QuestionPage(QWidget):
         return {**self.read_question(), "choices": choices, "right_choice": right}
 
     def read_question(self) -> Fields:
-        return {"question": self.question.toPlainText()}
+        return {"question": self.question.toPlainText(), "previous": self.previous.isChecked()}
 
     def _read_choices(self) -> tuple[tuple[str, ...], int]:
         """The answers, and the index of the right one, which is -1 if its row is empty.

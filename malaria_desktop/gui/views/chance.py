@@ -91,8 +91,9 @@ def _size(scene: Scene) -> int:
 
 
 def _run_count_options(scene: Scene) -> dict[str, str]:
-    # Runs with a delay are made one by one, so the fewest come first.
-    counts = sorted(_RUN_COUNTS) if scene.scenario.model.delayed else _RUN_COUNTS
+    # Runs with a delay are made one by one, and a cohort's last a lifetime.
+    is_slow = scene.scenario.model.delayed or scene.scenario.model.cohort
+    counts = sorted(_RUN_COUNTS) if is_slow else _RUN_COUNTS
     return {str(count): tr("{count} runs").format(count=count) for count in counts}
 
 

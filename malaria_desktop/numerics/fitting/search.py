@@ -43,6 +43,7 @@ from malaria_desktop.numerics.progress import ProgressCallback
 _MULTISTARTS_PER_UNKNOWN = 10
 _MULTISTART_RADIUS = 1
 _MULTISTART_SEED = 0
+_LAG_TRIALS = 60
 # The minimiser is slow to leave a bound, so a start keeps this share of the range away from each.
 # A range that is wider, or infinite, counts as _MAX_MARGIN_RANGE.
 _START_MARGIN = 1e-3
@@ -122,6 +123,8 @@ class Search:
                 found = _lower(found, self._descend(opposite, draft=True, known=best))
             best = _lower(best or found, found)
         assert best is not None
+        if self.space.has_many_minima.any():
+            best = _lower(best, self._descend(self._best_lag(best.x), draft=True, known=best))
         if self._method == NEGATIVE_BINOMIAL:
             best = self._with_best_size(best.x)
         else:
@@ -161,6 +164,9 @@ class Search:
         random = np.random.default_rng(_MULTISTART_SEED)
         count = _MULTISTARTS_PER_UNKNOWN * len(given) if self._searched.any() else 0
         scatter = random.uniform(-_MULTISTART_RADIUS, _MULTISTART_RADIUS, (count, len(given)))
+        wide = space.has_many_minima
+        spread = np.linspace(space.low[wide], space.high[wide], count)
+        scatter[:, wide] = spread - given[wide]
         margin = _START_MARGIN * np.minimum(space.high - space.low, _MAX_MARGIN_RANGE)
         points = np.clip([given, *given + scatter], space.low + margin, space.high - margin)
         costs = [np.square(self._scaled_residuals(point, draft=True)).sum() for point in points]
@@ -168,6 +174,17 @@ class Search:
             raise _cannot_run_error()
         best = int(np.argmin(costs))
         return [points[best], points[0]] if best else [points[0]]
+
+    def _best_lag(self, x: Array) -> Array:
+        """`x` with the best of many lags, since a column's every peak may make a minimum."""
+        space = self.space
+        # The middles of equal parts, which keeps off the bounds.
+        shares = (np.arange(_LAG_TRIALS)[:, None] + 0.5) / _LAG_TRIALS
+        wide = space.has_many_minima
+        points = np.repeat(x[None], _LAG_TRIALS, axis=0)
+        points[:, wide] = space.low[wide] + shares * (space.high - space.low)[wide]
+        costs = [np.square(self._scaled_residuals(point, draft=True)).sum() for point in points]
+        return np.asarray(points[np.argmin(costs)])
 
     def _descend(self, start: Array, draft: bool = False, known: Minimum | None = None) -> Minimum:
         """The local minimum below `start`. The descent stops early if it nears a `known` one."""

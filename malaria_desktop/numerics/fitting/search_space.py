@@ -7,7 +7,7 @@ import numpy as np
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Span
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.fitting.unknowns import AMPLITUDE, PEAK, extra_names
+from malaria_desktop.numerics.fitting.unknowns import AMPLITUDE, LAG, PEAK, extra_names
 
 # A linear coordinate spans this many units between its bounds, or in one period of the season.
 _UNITS_PER_RANGE = 4
@@ -33,6 +33,8 @@ class SearchSpace:
         self._unit = np.where(self.logarithmic, 1.0, (high - low) / _UNITS_PER_RANGE)
         extras = extra_names(scenario)
         self._amplitude = extras.get(AMPLITUDE, "")
+        self.has_many_minima = np.array([name == extras.get(LAG) for name in self.names])
+        """Whether an unknown must be tried over its whole range: a lag may match any wet month."""
         peak = extras.get(PEAK, "")
         if peak in bounds:
             k = self.names.index(peak)

@@ -10,10 +10,10 @@ import pytest
 
 from malaria_desktop.files.export.scipy_script import scipy_script
 from malaria_desktop.files.export.xppaut import xpp_file
-from malaria_desktop.model.interventions import DRUG_ROUND, Measure, Scaling
+from malaria_desktop.model.interventions import DRUG_ROUND, Measure, Override, Scaling
 from malaria_desktop.numerics.run import simulate
 from malaria_desktop.numerics.sampling import table_times
-from tests.support import MODELS, custom, scenario
+from tests.support import COURSE_MODELS, MODELS, custom, scenario
 
 AWKWARD = """
 name = "a\\nraise SystemExit(3)"
@@ -36,6 +36,17 @@ CASES = {name: scenario(name) for name in MODELS} | {
         scenario("seir-sei", "seasonal", until=400),
         measures=(Measure("nets", 0.8, 100.5, 130.5), Measure(DRUG_ROUND, 0.5, 200)),
         scalings=(Scaling("beta", 1.5, 300.5),),
+    ),
+    **{name: scenario(name) for name in COURSE_MODELS if name != "delayed"},
+    "warm seasons": scenario("temperature", "seasonal", until=800),
+    "rounds": replace(
+        scenario("nets", "seasonal", until=1000),
+        measures=(
+            Measure("nets", 0.7, 100.5, half_life=200, every=300.1),
+            Measure("larvae", 0.5, 50, 700, half_life=90),
+            Measure(DRUG_ROUND, 0.5, 200, 800, every=250),
+        ),
+        scalings=(Override("r", 0.02, 400, 600),),
     ),
 }
 
@@ -65,4 +76,6 @@ def test_the_xppaut_file_runs(case, tmp_path):
         timeout=60,
         stdin=subprocess.DEVNULL,
     )
-    assert_agrees(np.loadtxt(tmp_path / "output.dat"), case, 1e-5)
+    # Its step may be a fraction of the table's.
+    table = np.loadtxt(tmp_path / "output.dat")
+    assert_agrees(table[:: (len(table) - 1) // (len(table_times(case.until)) - 1)], case, 1e-5)

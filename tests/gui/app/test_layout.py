@@ -19,7 +19,7 @@ from malaria_desktop.gui.theme.rich_text import as_plain
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.lesson import Lesson, Step
 from malaria_desktop.model.scene import Scene
-from tests.support import ALL_MODELS, numbers_in, rounded_like
+from tests.support import ALL_MODELS, COURSE_MODELS, numbers_in, rounded_like
 
 
 def layout_faults(driver):
@@ -165,9 +165,10 @@ def test_nothing_in_any_view_of_any_model_is_clipped_or_overlaps(driver, larger)
     faults = []
     for model in ALL_MODELS if not larger else ("vector", "chitnis"):
         for view in view_titles():
-            driver.store.load(
-                replace(Scene.of(built_in(model)), view=view, settings={"chance.runs": "200"})
-            )
+            scene = replace(Scene.of(built_in(model)), view=view, settings={"chance.runs": "200"})
+            if view == "chance" and model in COURSE_MODELS:  # Their years of events take long.
+                scene = replace(scene, scenario=replace(scene.scenario, until=365))
+            driver.store.load(scene)
             driver.wait_until_idle()
             faults += [(model, view, fault) for fault in layout_faults(driver)]
     assert faults == []

@@ -2,10 +2,11 @@
 
 import os
 import random
+from contextlib import suppress
 
 from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QDialog
+from PySide6.QtWidgets import QCheckBox, QDialog
 
 from malaria_desktop.files.catalogue import built_in, built_in_lessons
 from malaria_desktop.files.lesson_reader import open_lesson
@@ -15,6 +16,8 @@ from malaria_desktop.gui.widgets.basics import Button, NumberField, RichCheckBox
 from malaria_desktop.gui.widgets.code_edit import CodeEdit
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.slider import Slider
+from malaria_desktop.model.drivers import Column, Driver
+from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.number_format import format_number
 from tests.gui.window_driver import LEFT
 from tests.support import ALL_MODELS
@@ -147,6 +150,20 @@ class Walker:
             self.driver.store.scene.with_model(built_in(self.random.choice(ALL_MODELS)))
         )
 
+    def timing(self):
+        if box := self.any(QCheckBox, self.window.dock):
+            box.click()
+
+    def follow_table(self):
+        scenario = self.driver.store.scenario
+        if scenario.parameters:
+            values = tuple(self.random.uniform(0, 30) for _ in range(8))
+            column = Column("Rain", tuple(range(0, 240, 30)), values, "2020-01-01")
+            name = self.random.choice(list(scenario.model.parameter_index))
+            with suppress(InputError):
+                driver = Driver(name, column, by_shape=self.random.random() < 0.6)
+                self.driver.store.set_scenario(scenario.with_driver(driver))
+
     def write_model(self):
         editor = self.window.model_editor
         if editor is None or not editor.isVisible():
@@ -188,6 +205,8 @@ class Walker:
         actions = {
             self.key: 30,
             self.slider: 20,
+            self.timing: 3,
+            self.follow_table: 1,
             self.choice: 12,
             self.figure: 10,
             self.option: 8,

@@ -99,6 +99,8 @@ class ModelEditor(QDockWidget):
         """Take in what was last typed and back up what is unsaved, before the window closes."""
         self._flush()
         self._keep_unsaved_work()
+        # Typing that had to wait for a drag must not change the scene once that has been saved.
+        self._timer.stop()
 
     def _keep_unsaved_work(self) -> None:
         """Back up whatever is in no file yet, including text that does not work."""
