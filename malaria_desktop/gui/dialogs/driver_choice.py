@@ -35,7 +35,7 @@ class DriverChoice:
 
     def add_to(self, form: QFormLayout) -> None:
         form.addRow(self.check_box)
-        form.addRow(row(self.parameter, self._follows, self.column, self.manner))
+        form.addRow(row(self.parameter, self._follows, self.column, self.manner, None))
         self._refresh()
 
     def show_table(self, table: DataTable) -> None:

@@ -39,7 +39,7 @@ _PART = "equations.part"
 
 # With more states and definitions than this the equations need all the room, so by default they are
 # shown alone.
-_MAX_LINES_WITH_DIAGRAM = 12
+_MAX_LINES_WITH_DIAGRAM = 11
 # A diagram with at most this many columns goes beside the equations, if the figure is wide.
 _MAX_COLUMNS_BESIDE = 2
 # A diagram with more rows than this is too low to read above the equations.

@@ -83,9 +83,9 @@ def scale_options(scene: Scene) -> dict[str, str]:
     """The choices of scale. The first is that of the parameter's slider."""
     titles = {
         "linear": tr("Linear"),
-        "log-x": tr("Log across"),
-        "log-y": tr("Log up"),
-        "log": tr("Log both"),
+        "log-x": tr("Log x"),
+        "log-y": tr("Log y"),
+        "log": tr("Log x, y"),
     }
     name = scene.choice_setting(PARAMETER, parameter_options(scene))
     is_log = name and ParameterAxis.around(scene.scenario, name).log

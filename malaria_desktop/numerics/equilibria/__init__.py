@@ -6,7 +6,7 @@ The search for equilibria is built in steps, which are best read in this order:
 - conservation finds the conserved totals, and invariant_faces which states can be zero together.
 - structure holds both, for all parameter values with one signature.
 - newton solves the equations, with a given set of states at zero.
-- stability judges an equilibrium by its eigenvalues.
+- stability judges an equilibrium by its eigenvalues, or with delays by its characteristic_roots.
 - disease_free_search finds the disease-free states, and growth what stands in for them in a
   population that grows or shrinks.
 - next_generation gives R0 at those states, by way of spectral_radius.
