@@ -255,6 +255,6 @@ def random_scenario(base, random, spread=None):
             )
         else:
             values[parameter.name] = random.uniform(parameter.low, parameter.high)
-    return base.with_values(
-        values | {state.name: state.default / 100 for state in base.model.states if state.ceiling}
-    )
+    # A start that is a formula keeps the population's size.
+    capped = (state for state in base.model.states if state.ceiling and not state.initial_formula)
+    return base.with_values(values | {state.name: state.default / 100 for state in capped})

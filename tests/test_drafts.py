@@ -28,7 +28,8 @@ def test_a_draft_is_within_half_a_pixel(model_id):
         draft = solved(SceneSolver(), scene, dragging=True).run
         exact = solved(SceneSolver(), scene, dragging=False).run
         assert draft.draft
-        errors = np.abs(draft.states - exact.states).max(axis=1)
+        drawn = np.array([np.interp(exact.times, draft.times, row) for row in draft.states])
+        errors = np.abs(drawn - exact.states).max(axis=1)
         assert (errors <= HALF_A_PIXEL * exact.states.max(axis=1)).all(), preset.name
 
 
