@@ -15,10 +15,13 @@ ROOT = Path(__file__).parents[2]
 FIRST_RELEASE = "c33ab86"
 REPEATS = 3
 # The second call is timed, so that the figure leaves out the imports, as it does in the window.
+# A blank line is added to the table first, so that it is read again and not taken from a cache.
 TIMED_COMMAND = """
 import sys, time
 from malaria_desktop.__main__ import main
 main(sys.argv[1:])
+with open(next(name for name in sys.argv if name.endswith(".csv")), "a") as table:
+    table.write("\\n")
 began = time.process_time()
 status = main(sys.argv[1:])
 print(time.process_time() - began)
