@@ -122,6 +122,14 @@ def test_a_garki_cohort_is_a_matrix_exponential_and_its_headline_gives_the_peaks
     assert math.isnan(analyse(case).r0)
 
 
+def test_in_a_frost_nobody_is_infected_and_people_recover_as_usual():
+    case = scenario("temperature", T=-8, Z=0.1)
+    times = np.array([0.0, 100.0])
+    first, last = simulate(case, times).states[case.model.state_index["X"]]
+    assert analyse(case).r0 == 0
+    assert last == pytest.approx(first * math.exp(-100 * case.values["r"]))
+
+
 def test_r0_is_a_number_at_every_temperature_and_crosses_one_twice():
     degrees = np.linspace(0, 45, 901)
     r0 = sweep(scenario("temperature"), {"T": degrees})["r0"]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from malaria_desktop.cli.drivers import driver_warnings
+from malaria_desktop.cli.drivers import driver_warnings, overrun_warnings
 from malaria_desktop.cli.option_syntax import VARY_SYNTAX
 from malaria_desktop.cli.options import scene_from_options
 from malaria_desktop.cli.parser import PICTURE_KINDS
@@ -62,7 +62,7 @@ def run_model(options: argparse.Namespace) -> None:
     with error_context("--step"):
         step = None if options.step is None else parse_number(options.step)
         times = table_times(scene.scenario.until, step)
-    _print_warnings(driver_warnings(scene.scenario, options))
+    _print_warnings(driver_warnings(scene.scenario, options) + overrun_warnings(scene.scenario))
     if options.csv is None and any(getattr(options, kind) for kind in PICTURE_KINDS):
         return
     run = simulate(scene.scenario, times)

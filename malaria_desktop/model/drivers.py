@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 import math
-import statistics
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from contextlib import suppress
@@ -38,7 +37,7 @@ class Column:
 
     @cached_property
     def mean(self) -> float:
-        return statistics.fmean(self.values)
+        return math.fsum(self.values) / len(self.values)
 
     @cached_property
     def extremes(self) -> tuple[float, float]:

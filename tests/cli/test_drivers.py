@@ -48,6 +48,12 @@ def test_a_shape_is_scaled_to_the_parameters_value_and_a_blank_keeps_the_last(ca
     assert "'Rain, mm' is blank in 1 of its rows" in err
 
 
+def test_a_run_that_outlasts_its_table_says_so(capsys):
+    options = ("--data", "table.csv", "--drive", "k=Level,5")
+    assert "'Level' ends at t = 45;" in run(capsys, *options)[1]
+    assert "ends at" not in run(capsys, *options, "--until", "45")[1]
+
+
 def test_a_parameter_can_be_set_for_a_time(capsys):
     x, _ = run(capsys, "--set", "k=0.1@10:20")
     assert x[100] == pytest.approx(200 * math.exp(-1.9))
