@@ -7,6 +7,7 @@ import sys
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from tests.benchmarks import frames, launching, released, solving, two_screens
+from tests.support import COURSE_MODELS
 
 TARGETS = {
     "drag_speedup": "at least 6",
@@ -26,6 +27,7 @@ TARGETS = {
     "table_speedup": "at least 3",
     "bifurcation_s": "aim 0.1",
     "map_s": "aim 1",
+    **{f"drag_rate_{name}": "at least 0.5" for name in (*COURSE_MODELS, "delay_length")},
 }
 
 if __name__ == "__main__":
