@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from malaria_desktop.cli.drivers import driver_warnings, overrun_warnings
 from malaria_desktop.cli.option_syntax import VARY_SYNTAX
 from malaria_desktop.cli.options import scene_from_options
 from malaria_desktop.cli.parser import PICTURE_KINDS
 from malaria_desktop.cli.text_output import NAME_WIDTH, TEXT_DIGITS
 from malaria_desktop.files.catalogue import built_in_models
 from malaria_desktop.files.export.csv_table import csv_blocks, run_columns, write_csv
+from malaria_desktop.model.drivers import overrun_warnings
 from malaria_desktop.model.errors import ComputationError, InputError, error_context
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message, join_sentences
@@ -62,7 +62,8 @@ def run_model(options: argparse.Namespace) -> None:
     with error_context("--step"):
         step = None if options.step is None else parse_number(options.step)
         times = table_times(scene.scenario.until, step)
-    _print_warnings(driver_warnings(scene.scenario, options) + overrun_warnings(scene.scenario))
+    _print_warnings(_table_warnings(scene.scenario, options))
+    _print_warnings(overrun_warnings(scene.scenario.drivers, scene.scenario.until))
     if options.csv is None and any(getattr(options, kind) for kind in PICTURE_KINDS):
         return
     run = simulate(scene.scenario, times)
@@ -118,7 +119,7 @@ def analyse_model(options: argparse.Namespace) -> None:
     outcome = long_run_outcome(unchecked)
     checked = cross_check(unchecked, outcome)
     warnings = _run_warnings(scenario, outcome) + checked.warnings
-    warnings += driver_warnings(scenario, options) + r0_caveats(unchecked)
+    warnings += _table_warnings(scenario, options) + r0_caveats(unchecked)
     if growth := unchecked.free.growth:
         warnings += (growth_caveat(growth),)
     elasticities = r0_elasticities(scenario)
@@ -203,6 +204,15 @@ def _as_text(analysis: Analysis, outcome: Outcome, elasticities: dict[str, float
     for name, value in elasticities.items():
         lines.append(f"  {name:{NAME_WIDTH}} {_format_value(value)}")
     return lines
+
+
+def _table_warnings(scenario: Scenario, options: argparse.Namespace) -> tuple[Message, ...]:
+    if not options.data:
+        return ()
+    # Imported here, so that the reader of tables does not slow every command's start.
+    from malaria_desktop.cli.drivers import driver_warnings
+
+    return driver_warnings(scenario, options)
 
 
 def _headline(analysis: Analysis, outcome: Outcome) -> str:

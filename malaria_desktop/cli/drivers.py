@@ -14,9 +14,6 @@ from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.observations import unit_warnings
 from malaria_desktop.model.scenario import Scenario
 
-# A table's end is only an estimate, since its last month may be longer than the one before.
-_COVERED_SHARE = 0.99
-
 
 def with_drivers(scenario: Scenario, options: argparse.Namespace) -> Scenario:
     """The scenario with each parameter that the options name following its column."""
@@ -38,27 +35,12 @@ def with_drivers(scenario: Scenario, options: argparse.Namespace) -> Scenario:
 
 
 def driver_warnings(scenario: Scenario, options: argparse.Namespace) -> tuple[Message, ...]:
-    """What was left out or assumed in reading the table of --data, if there is one."""
-    if not options.data:
-        return ()
+    """What was left out or assumed in reading the table of --data."""
     table, model = read_data(options), scenario.model
     headings = (driver.column.label for driver in scenario.drivers)
     blanks = (blank_warnings(table, each) for each in headings if each in table.series)
     notes = (*table.left_out, *table.notes_for(model), *unit_warnings(table.unit, model))
     return (*notes, *chain.from_iterable(blanks))
-
-
-def overrun_warnings(scenario: Scenario) -> tuple[Message, ...]:
-    """A warning for each column that ends before the run does."""
-    return tuple(
-        Message(
-            "'{column}' ends at t = {time}; its last value holds for the rest of the run.",
-            column=driver.column.label,
-            time=driver.end,
-        )
-        for driver in scenario.drivers
-        if driver.end < _COVERED_SHARE * scenario.until
-    )
 
 
 def _split_lag(text: str, table: DataTable) -> tuple[str, float]:

@@ -12,6 +12,7 @@ from functools import cached_property
 
 from malaria_desktop.model.expression import Apply, Name
 from malaria_desktop.model.forcing import BASE, Term
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations, with_time_unit
 from malaria_desktop.model.time_unit import DAY, conversion_factor, counted_unit
@@ -19,6 +20,8 @@ from malaria_desktop.model.time_unit import DAY, conversion_factor, counted_unit
 MAX_DRIVER_ROWS = 20_000
 """The most values in a driver's column. A solver restarts at each."""
 
+# A table's end is only an estimate, since its last month may be longer than the one before.
+_COVERED_SHARE = 0.99
 _VALUE = Name("value")
 _SHAPE = Apply("*", (Name(BASE), _VALUE))
 
@@ -92,6 +95,19 @@ class Driver:
         """The time at which each value after the first takes over."""
         shift = self.offset + self.lag
         return [time + shift for time in self.column.times[1:]]
+
+
+def overrun_warnings(drivers: Sequence[Driver], until: float) -> tuple[Message, ...]:
+    """A warning for each column that ends before a run of length `until` does."""
+    return tuple(
+        Message(
+            "'{column}' ends at t = {time}; its last value holds for the rest of the run.",
+            column=driver.column.label,
+            time=driver.end,
+        )
+        for driver in drivers
+        if driver.end < _COVERED_SHARE * until
+    )
 
 
 def aligned_with(driver: Driver, data: Observations, model: Model) -> Driver:

@@ -126,9 +126,15 @@ def nodes_in(expression: Expression) -> Iterator[Expression]:
             yield from nodes_in(argument)
 
 
+def delay_calls(expression: Expression) -> list[Apply]:
+    """The calls of DELAY in `expression` itself, each before any that is inside it."""
+    nodes = nodes_in(expression)
+    return [node for node in nodes if isinstance(node, Apply) and node.function == DELAY]
+
+
 def has_delay(expression: Expression) -> bool:
     """Whether `expression` itself calls DELAY."""
-    return any(isinstance(node, Apply) and node.function == DELAY for node in nodes_in(expression))
+    return bool(delay_calls(expression))
 
 
 def substitute(expression: Expression, formulas: Mapping[str, Expression]) -> Expression:

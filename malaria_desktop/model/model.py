@@ -297,6 +297,11 @@ class Model:
         return frozenset(inputs & self.parameter_index.keys())
 
     @property
+    def parameters_that_may_vary(self) -> list[Quantity]:
+        """The parameters that may change during a run, which the length of a delay may not."""
+        return [each for each in self.parameters if each.name not in self.delay_inputs]
+
+    @property
     def is_planar(self) -> bool:
         """Whether two states alone decide how it changes, so that it has a flow in the plane."""
         return len(self.states) == 2 and not self.delayed

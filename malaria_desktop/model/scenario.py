@@ -88,7 +88,7 @@ class Scenario:
     def __post_init__(self) -> None:
         if self.drivers:
             check_drivers(self.model, self.drivers, self.parameters)
-            values = self.values | self._driven_means
+            values = self.values | self.driven_means
             object.__setattr__(
                 self, "parameters", tuple(map(values.get, self.model.parameter_index))
             )
@@ -169,6 +169,11 @@ class Scenario:
     def forcings(self) -> tuple[Forcing, ...]:
         """The drivers, the interventions' effects, and the seasons that the controls show."""
         return (*self._unseasonal, *self.regime.active_seasons)
+
+    @property
+    def driven_means(self) -> dict[str, float]:
+        """The mean of each parameter that takes a column as it is."""
+        return {each.parameter: each.column.mean for each in self.drivers if not each.by_shape}
 
     @property
     def varying_parameters(self) -> list[str]:
@@ -292,7 +297,7 @@ class Scenario:
                 )
                 raise InputError(message)
             raise unknown_name_error(Message("parameter or state"), name, self.model.quantities)
-        for name, mean in self._driven_means.items():
+        for name, mean in self.driven_means.items():
             if changes.get(name, mean) != mean:
                 message = Message(
                     "{name} takes its values from a table; to set it, stop it following the table.",
@@ -348,11 +353,6 @@ class Scenario:
     def _timed(self) -> tuple[Forcing | Measure, ...]:
         """Everything that has breakpoints or a period. A drug round is no forcing."""
         return (*self.forcings, *self.measures)
-
-    @property
-    def _driven_means(self) -> dict[str, float]:
-        """The mean of each parameter that takes a column as it is."""
-        return {each.parameter: each.column.mean for each in self.drivers if not each.by_shape}
 
     def _changes_a_delay(self, values: Mapping[str, float]) -> bool:
         names = self.model.delay_inputs.intersection(values)

@@ -38,7 +38,7 @@ def other_differences(comparison: ComparisonRun) -> list[str]:
     if (pin.measures, pin.scalings) != (main.measures, main.scalings):
         phrases += intervention_phrases(pin)
     if pin.drivers != main.drivers:
-        phrases.append(_driver_phrase(pin))
+        phrases.append(_table_phrase(pin))
     if pin.earlier != main.earlier:
         phrases.append(tr("changed in play") if pin.earlier else tr("unchanged in play"))
     return phrases
@@ -48,14 +48,14 @@ def intervention_phrases(scenario: Scenario) -> list[str]:
     """A short phrase for each of the scenario's interventions, or one to say that it has none."""
     names = measure_labels(scenario.model)
     measures = [
-        measure_phrase(scenario.model, measure, names[measure.name].lower())
+        _measure_phrase(scenario.model, measure, names[measure.name].lower())
         for measure in scenario.measures
     ]
     scalings = [scaling.parameter + change_text(scaling) for scaling in scenario.scalings]
     return measures + scalings or [tr("no interventions")]
 
 
-def measure_phrase(model: Model, measure: Measure, name: str) -> str:
+def _measure_phrase(model: Model, measure: Measure, name: str) -> str:
     """A measure's `name` with its coverage, and how it wears out and is repeated."""
     parts = [f"{name} {format_percent(measure.coverage)}"]
     unit = time_units(model)
@@ -75,7 +75,7 @@ def change_text(change: Scaling | Override) -> str:
     return f" = {format_number(change.value)}"
 
 
-def _driver_phrase(pin: Scenario) -> str:
+def _table_phrase(pin: Scenario) -> str:
     if not pin.drivers:
         return tr("without the table")
     return ", ".join(f"{each.parameter}: {driver_phrase(pin.model, each)}" for each in pin.drivers)

@@ -11,14 +11,13 @@ from functools import cached_property
 
 from malaria_desktop.files.model_form.statements import Kind, Statement
 from malaria_desktop.model.expression import (
-    DELAY,
     Apply,
     Expression,
     Name,
     Number,
+    delay_calls,
     evaluate,
     names_in,
-    nodes_in,
 )
 from malaria_desktop.model.inference.terms import Term, terms_of
 from malaria_desktop.model.names import split_name
@@ -124,8 +123,7 @@ class Guesser:
 
     @cached_property
     def _delay_calls(self) -> list[Apply]:
-        nodes = (node for formula in self._formulas.values() for node in nodes_in(formula))
-        return [node for node in nodes if isinstance(node, Apply) and node.function == DELAY]
+        return [call for formula in self._formulas.values() for call in delay_calls(formula)]
 
     @cached_property
     def _numbers(self) -> dict[str, float]:

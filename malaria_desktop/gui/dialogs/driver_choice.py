@@ -22,7 +22,7 @@ class DriverChoice:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._parameters = [p for p in model.parameters if p.name not in model.delay_inputs]
+        self._parameters = model.parameters_that_may_vary
         self._table: DataTable | None = None
         self.check_box = QCheckBox(tr("Let a parameter follow a column"))
         self.column = RichComboBox(tr("The column to follow"), self._suggest, LIST_LETTERS)

@@ -50,9 +50,7 @@ def add_intervention_button(store: Store) -> Button:
         for name, text in measure_labels(model).items():
             menu.addAction(escape_mnemonics(text), partial(_add_intervention, store, name))
         for kind, title in ((Scaling, tr("Scale a parameter")), (Override, tr("Set a parameter"))):
-            # The length of a delay cannot change during a run.
-            parameters = [each for each in model.parameters if each.name not in model.delay_inputs]
-            if parameters:
+            if parameters := model.parameters_that_may_vary:
                 submenu = QMenu(title, menu)
                 menu.addMenu(submenu)
                 for parameter in parameters:

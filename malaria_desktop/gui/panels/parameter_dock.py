@@ -187,9 +187,8 @@ class ParameterDock(QDockWidget):
         rows = [ControlRow(self._store, control) for control in season_controls(scenario)]
         widgets = [*driver_widgets(self._store), self.season_parameter, *rows]
         self._fill_section("seasons", widgets if parameters else [])
-        driven = {driver.parameter for driver in scenario.drivers if not driver.by_shape}
         for parameter in parameters:
-            self.rows[parameter.name].setEnabled(parameter.name not in driven)
+            self.rows[parameter.name].setEnabled(parameter.name not in scenario.driven_means)
 
     def _build_interventions(self, scenario: Scenario) -> None:
         self.add_intervention = add_intervention_button(self._store)

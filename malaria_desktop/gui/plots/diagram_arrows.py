@@ -6,13 +6,12 @@ from functools import lru_cache
 from malaria_desktop.gui.theme.rich_text import RichText, format_rich, join_rich
 from malaria_desktop.gui.theme.symbols import symbol_of, typeset
 from malaria_desktop.model.expression import (
-    DELAY,
     Apply,
     Expression,
     Name,
+    delay_calls,
     evaluate,
     names_in,
-    nodes_in,
     total,
 )
 from malaria_desktop.model.language import tr
@@ -79,8 +78,8 @@ def _carriers(model: Model, flow: Flow) -> tuple[State, ...]:
 
 def _label(model: Model, rate: Expression) -> RichText:
     """The symbols of the first few parameters and definitions in a rate, or its delay."""
-    calls = (node for node in nodes_in(rate) if isinstance(node, Apply) and node.function == DELAY)
-    if (call := next(calls, None)) and isinstance(length := call.arguments[1], Name):
+    calls = delay_calls(rate)
+    if calls and isinstance(length := calls[0].arguments[1], Name):
         return format_rich(tr("after {time}"), time=diagram_symbol(model, length.name))
     names = _rate_inputs(model, rate)
     shown = names[:_MAX_LABEL_SYMBOLS]

@@ -162,7 +162,7 @@ class EigenvaluePlot(Plot):
         )
         if self.frame.model.delayed:
             self.heading = (tr("Characteristic roots"),)
-            note = tr("the rightmost of the endlessly many that a delay gives")
+            note = tr("the rightmost of the infinitely many that a delay gives")
             self.remark = ("; ".join([*map(str, self.remark), note]),)
         values = np.array([0j, *point.eigenvalues])
         max_modulus = float(np.abs(values).max()) or 1.0

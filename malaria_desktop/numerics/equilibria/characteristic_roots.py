@@ -1,7 +1,7 @@
 """The linearisation of a model with delays, as a matrix whose eigenvalues decide stability.
 
 Near an equilibrium x' = A x + B d, and each delay is d(t) = (C x + D d)(t - length). That has
-endlessly many characteristic roots. Each delay's past is held at Chebyshev points, which gives an
+infinitely many characteristic roots. Each delay's past is held at Chebyshev points, which gives an
 ordinary linear system whose eigenvalues are the rightmost of those roots (Breda, Maset and
 Vermiglio, 2005).
 """

@@ -45,8 +45,7 @@ def extra_names(scenario: Scenario) -> dict[str, str]:
 def unknown_names(scenario: Scenario) -> list[str]:
     """Everything that can be fitted: the parameters, the extras, then the starting values."""
     model = scenario.model
-    driven = {driver.parameter for driver in scenario.drivers if not driver.by_shape}
-    parameters = (name for name in model.parameter_index if name not in driven)
+    parameters = (name for name in model.parameter_index if name not in scenario.driven_means)
     return [*parameters, *extra_names(scenario).values(), *model.state_index]
 
 

@@ -21,10 +21,10 @@ from malaria_desktop.numerics.outcome.trajectory import LostError, Trajectory
 
 _STRETCH_STEPS = 1500
 _CHECK_STEPS = 50
-# The infection is lost from sight below this share of its peak. A stage that nobody leaves early
+# The infection is negligible below this share of its peak. A stage that nobody leaves early
 # keeps the solver's error for good, so the share is then the second.
-_LOST_SHARE = 1e-60
-_LOST_SHARE_WITH_CLOSED_STAGE = 1e-7
+_NEGLIGIBLE_SHARE = 1e-60
+_NEGLIGIBLE_SHARE_WITH_CLOSED_STAGE = 1e-7
 # Two states are the same within this share of the largest.
 _SAME_STATE = 1e-6
 # A fall over this many periods is no season's trough. Rates are tried at so many times in one.
@@ -33,7 +33,7 @@ _PHASES = 50
 
 
 class DelayedTrajectory(Trajectory):
-    """A run with delays. Once its infection is lost from sight, it goes on with none."""
+    """A run with delays. Once its infection is negligible, it goes on with none."""
 
     can_skip = False
 
@@ -41,28 +41,30 @@ class DelayedTrajectory(Trajectory):
         self, scenario: Scenario, forcing: FinalForcing | None, check_cancelled: Callable[[], None]
     ) -> None:
         super().__init__(scenario, forcing, check_cancelled)
-        self.lost_at: Point | None = None
-        """Where the infection was lost from sight, if it was."""
+        self.negligible_at: Point | None = None
+        """Where the infection became negligible, if it did."""
         self._solver = DelaySolver(History(scenario))
         self._peak = 0.0
-        # The last time at which the infection was in sight.
+        # The last time at which the infection was not negligible.
         self._seen = 0.0
-        self._lost_share = 0.0
+        self._negligible_share = 0.0
         if not has_imports(scenario):
             has_closed = closed_stages(scenario)
-            self._lost_share = _LOST_SHARE_WITH_CLOSED_STAGE if has_closed else _LOST_SHARE
+            self._negligible_share = (
+                _NEGLIGIBLE_SHARE_WITH_CLOSED_STAGE if has_closed else _NEGLIGIBLE_SHARE
+            )
 
     def could_return(self, forcing: FinalForcing) -> bool:
-        """Whether an infection that was lost from sight could be growing, unseen, in the end."""
-        if self.lost_at is None:
+        """Whether an infection that became negligible could be growing, unseen, in the end."""
+        if self.negligible_at is None:
             return False
         state, period = self.point.values, forcing.period or 0.0
         others = self.gauges.dynamic & ~self.gauges.is_carrier
         is_unchanged = np.allclose(
-            self.lost_at.values[others], state[others], _SAME_STATE, _SAME_STATE * state.max()
+            self.negligible_at.values[others], state[others], _SAME_STATE, _SAME_STATE * state.max()
         )
-        # It was then lost by falling from period to period, and would go on doing so.
-        if period and is_unchanged and self.lost_at.time > forcing.start + _PERIODS * period:
+        # It then became negligible by falling from period to period, and would go on doing so.
+        if period and is_unchanged and self.negligible_at.time > forcing.start + _PERIODS * period:
             return False
         times = self.time + period * np.linspace(0, 1, _PHASES)
         parameters = np.array([parameters_at(self.scenario, time) for time in times]).T
@@ -75,7 +77,7 @@ class DelayedTrajectory(Trajectory):
 
     def _samples(self, end: float) -> tuple[Array, Array, Array]:
         solver, carriers = self._solver, self.gauges.carriers
-        if self.lost_at:
+        if self.negligible_at:
             values = self.point.values.copy()
             values[carriers] = 0
             self.point = replace(self.point, values=values)
@@ -90,10 +92,10 @@ class DelayedTrajectory(Trajectory):
                     self._check_cancelled()
                 amount = solver.y[carriers].sum()
                 self._peak = max(self._peak, amount)
-                if amount >= self._lost_share * self._peak:
+                if amount >= self._negligible_share * self._peak:
                     self._seen = solver.time
-                elif self._lost_share and solver.time > self._seen + memory:
-                    self.lost_at = Point(solver.time, solver.y[:-1])
+                elif self._negligible_share and solver.time > self._seen + memory:
+                    self.negligible_at = Point(solver.time, solver.y[:-1])
                     break
             times[-1] = solver.time
             samples = np.array(times)
