@@ -80,6 +80,7 @@ def sweep_model(options: argparse.Namespace) -> None:
         with error_context(f"--vary {text}"):
             name, values = _parse_axis(text, scenario, axes)
         axes[name] = values
+    _print_warnings(_table_warnings(scenario, options))
     _write_table(sweep(scenario, axes), options)
 
 

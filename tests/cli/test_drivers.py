@@ -48,6 +48,12 @@ def test_a_shape_is_scaled_to_the_parameters_value_and_a_blank_keeps_the_last(ca
     assert "'Rain, mm' is blank in 1 of its rows" in err
 
 
+def test_a_sweep_also_says_what_it_assumed_of_the_table(capsys):
+    options = ["--data", "table.csv", "--drive-shape", "mu=Rain, mm", "--vary", "p_b=0.1:0.3:2"]
+    assert main(["sweep", "vector", *options]) == 0
+    assert "'Rain, mm' is blank in 1 of its rows" in capsys.readouterr().err
+
+
 def test_a_run_that_outlasts_its_table_says_so(capsys):
     options = ("--data", "table.csv", "--drive", "k=Level,5")
     assert "'Level' ends at t = 45;" in run(capsys, *options)[1]
