@@ -65,7 +65,7 @@ def write_notices(path: Path, entries: Iterable[tuple[str, str, str]]) -> Path:
     if missing:
         sys.exit(
             "The build must carry the full text of every licence, and found none for: "
-            f"{', '.join(missing)}. See docs/standalone.md."
+            f"{', '.join(missing)}. See docs/development/building.md."
         )
     sections = {part.title: part.text for part in parts}
     sections |= {font.name: _font_notice(font) for font in sorted(sources) if font.suffix == ".ttf"}

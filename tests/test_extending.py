@@ -1,4 +1,4 @@
-"""What docs/architecture.md promises, tried on a copy of the program."""
+"""What docs/development/architecture.md promises, tried on a copy of the program."""
 
 import os
 import shutil

@@ -1,4 +1,4 @@
-"""Speed and memory, each against a baseline from the same run (docs/performance.md)."""
+"""Speed and memory, each against a baseline from the same run (docs/development/performance.md)."""
 
 import json
 import os
