@@ -12,9 +12,11 @@ from pathlib import Path
 
 from malaria_desktop.cli.options import scene_from_options
 from malaria_desktop.cli.outputs import check_outputs
-from malaria_desktop.cli.parser import PICTURE_KINDS, PROGRAM, parse_arguments
+from malaria_desktop.cli.parser import PICTURE_KINDS, PROGRAM, parse_arguments, take_language
+from malaria_desktop.files.translations import set_language
 from malaria_desktop.jobs.launch import WORKER_FLAG
 from malaria_desktop.model.errors import ComputationError, InputError
+from malaria_desktop.model.language import ENGLISH
 
 _EXIT_COMPUTATION_ERROR = 1
 _EXIT_INPUT_ERROR = 2
@@ -38,9 +40,10 @@ def main(arguments: list[str] | None = None) -> int:
     """Run the program on `arguments`, by default the command line's, and return its exit code."""
     # The matrices are tiny: a pool of BLAS threads would only spin on the cores that drawing needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if os.environ.pop(WORKER_FLAG, ""):
+    if language := os.environ.pop(WORKER_FLAG, ""):
         from malaria_desktop.jobs.worker import serve
 
+        set_language(language)
         return serve()
     captured = _prepare_output_streams()
     status = _EXIT_INPUT_ERROR
@@ -55,7 +58,9 @@ def main(arguments: list[str] | None = None) -> int:
 
 def _run(arguments: list[str]) -> int:
     try:
-        status = _dispatch(parse_arguments(arguments))
+        language, arguments = take_language(arguments)
+        set_language(language or ENGLISH.code)
+        status = _dispatch(parse_arguments(arguments), language)
         sys.stdout.flush()
     except (InputError, ComputationError) as error:
         print(f"{PROGRAM}: {error}", file=sys.stderr)
@@ -92,12 +97,12 @@ def _prepare_output_streams() -> io.StringIO:
     return captured
 
 
-def _dispatch(options: argparse.Namespace) -> int:
+def _dispatch(options: argparse.Namespace, language: str | None) -> int:
     # Imported here, so that the commands never load Qt and --help never loads SciPy.
     if options.command is None:
         from malaria_desktop.gui.app.application import open_window
 
-        return open_window(options.file)
+        return open_window(options.file, language)
     if options.command == "selftest":
         from malaria_desktop.gui.app.selftest import self_test
 

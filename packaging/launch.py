@@ -4,6 +4,7 @@ python3 packaging/launch.py [ARGUMENTS]        open the window, or run one of th
 python3 packaging/launch.py test [ARGUMENTS]   run the tests, without a screen
 python3 packaging/launch.py bench [--json]     measure speed and memory
 python3 packaging/launch.py build [--onefile]  make the standalone program in dist/
+python3 packaging/launch.py translations       update the catalogues, and list what they lack
 
 On Debian, these run the Windows version under Wine:
 
@@ -62,6 +63,8 @@ def main(arguments: list[str]) -> int:
         prepare("build", pinned_only=True)
         return subprocess.call([PYTHON, ROOT / "packaging" / "build.py", *rest], cwd=ROOT)
     prepare()
+    if task == "translations":
+        return subprocess.call([PYTHON, ROOT / "packaging" / "translations.py", *rest], cwd=ROOT)
     return subprocess.call([PYTHON, "-m", "malaria_desktop", *arguments])
 
 

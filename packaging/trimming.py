@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from malaria_desktop.model.language import LANGUAGES
+
 Entry = tuple[str, str, str]
 """An item of PyInstaller's tables of contents: (destination in the bundle, source, kind)."""
 
@@ -64,9 +66,11 @@ EXCLUDED_MODULES = [
     "PySide6.QtDBus",
     "PySide6.QtUiTools",
 ]
+_QT_LOCALES = "|".join(language.locale for language in LANGUAGES.values())
 # The destinations of unused data files and Qt plugins.
 _EXCLUDED_FILES = re.compile(
-    r"PySide6/(Qt/)?translations/|pyqtgraph/(colors/maps|icons/peegee)/"
+    rf"PySide6/(Qt/)?translations/(?!qtbase_({_QT_LOCALES})\.qm)"
+    r"|pyqtgraph/(colors/maps|icons/peegee)/"
     r"|/plugins/(egldevice|generic|networkinformation|tls|platformthemes/libqgtk"
     r"|wayland-graphics|xcbglintegrations)"
     r"|/plugins/platforms/(lib)?q(eglfs|linuxfb|minimal|vkkhr|vnc|direct2d)"

@@ -18,9 +18,9 @@ from malaria_desktop.files.catalogue import built_in_models
 from malaria_desktop.files.export.csv_table import csv_blocks, run_columns, write_csv
 from malaria_desktop.model.drivers import overrun_warnings
 from malaria_desktop.model.errors import ComputationError, InputError, error_context
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.messages import Message, join_sentences
-from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.number_format import format_number, join_list
 from malaria_desktop.model.number_input import parse_number
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.analysis import Analysis, analyse
@@ -49,8 +49,8 @@ def list_models(_options: argparse.Namespace) -> None:
     width = max(len(model.id) for model in models)
     for model in models:
         presets = ", ".join(preset.name for preset in model.presets)
-        print(f"{model.id:{width}}  {tr(model.name)}")
-        print(" " * width, tr("   presets: {names}").format(names=presets))
+        print(f"{model.id:{width}}  {tr_model(model.name)}")
+        print(" " * (width + 3), tr("presets: {names}").format(names=presets))
 
 
 def run_model(options: argparse.Namespace) -> None:
@@ -197,8 +197,8 @@ def _as_text(analysis: Analysis, outcome: Outcome, elasticities: dict[str, float
         lines += ["", *map(str, model.inferred)]
     for point in analysis.equilibria:
         values = zip(analysis.scenario.model.state_index, point.state, strict=True)
-        state = ", ".join(f"{name} = {_format_value(value)}" for name, value in values)
-        eigenvalues = ", ".join(format_eigenvalues(point))
+        state = join_list(f"{name} = {_format_value(value)}" for name, value in values)
+        eigenvalues = join_list(format_eigenvalues(point))
         lines += ["", equilibrium_title(point, model), "  " + state]
         lines.append("  " + tr("eigenvalues: {values}").format(values=eigenvalues))
     lines += ["", tr("Sensitivity of R0 (d ln R0 / d ln p)")]

@@ -11,9 +11,11 @@ from malaria_desktop.files.data.reader import read_table
 from malaria_desktop.files.data.table import DataTable
 from malaria_desktop.files.text import read_bytes
 from malaria_desktop.model.errors import error_context
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_plural
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.time_unit import DAY
+from malaria_desktop.model.time_wording import duration_phrase
 
 
 def show_data(options: argparse.Namespace) -> None:
@@ -49,13 +51,24 @@ def _all_notes(table: DataTable) -> list[Message]:
 
 
 def _print_summary(table: DataTable) -> None:
-    summary = tr("{count} rows over {days} days, timed by '{column}'.")
-    print(summary.format(count=len(table.t), days=format_number(table.t[-1]), column=table.time))
+    count = len(table.t)
+    summary = tr_plural(
+        "{count} row over {duration}, timed by '{column}'.",
+        "{count} rows over {duration}, timed by '{column}'.",
+        count,
+    )
+    print(
+        summary.format(count=count, duration=duration_phrase(DAY, table.t[-1]), column=table.time)
+    )
     if table.start:
         print(tr("The first is on {date}.").format(date=table.start))
     for name, column in table.series.items():
         values = [value for value in column if value is not None]
-        line = tr("{name}: {count} values that sum to {total}")
+        line = tr_plural(
+            "{name}: {count} value, which is {total}",
+            "{name}: {count} values that sum to {total}",
+            len(values),
+        )
         total = format_number(sum(values), TEXT_DIGITS)
         print(" ", line.format(name=name, count=len(values), total=total))
     for note in _all_notes(table):

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 from malaria_desktop.files.catalogue import ICON
+from malaria_desktop.files.system_errors import reason_of
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.jobs.launch import own_command
 from malaria_desktop.model.errors import InputError
@@ -67,7 +68,7 @@ def _change_files(data_home: Path, adding: bool) -> None:
         message = Message(
             "{path} cannot be changed ({reason}); check its permissions.",
             path=str(error.filename),
-            reason=str(error.strerror),
+            reason=reason_of(error),
         )
         raise InputError(message) from None
 

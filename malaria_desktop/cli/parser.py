@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import NoReturn
 
 from malaria_desktop import __version__
+from malaria_desktop.cli.argparse_texts import translate_argparse
 from malaria_desktop.cli.option_syntax import VARY_SYNTAX
 from malaria_desktop.cli.options import add_scenario_options
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import LANGUAGES, tr
 from malaria_desktop.model.messages import Message
 
 PROGRAM = "malaria-desktop"
@@ -26,11 +27,23 @@ class _Parser(argparse.ArgumentParser):
         )
 
 
+def take_language(arguments: list[str]) -> tuple[str | None, list[str]]:
+    """The code after --language, wherever that stands, and the other arguments.
+
+    It is read first, since the help and the errors of the rest must be in that language.
+    """
+    parser = _Parser(prog=PROGRAM, add_help=False, allow_abbrev=False)
+    _add_language_option(parser)
+    options, others = parser.parse_known_args(arguments)
+    return options.language, others
+
+
 def parse_arguments(arguments: list[str]) -> argparse.Namespace:
     """Parse the command line, or raise InputError.
 
     In the result, `command` is None for the window, which opens on `file` if there is one.
     """
+    translate_argparse()
     description = tr(
         "Teach how malaria spreads. With no command the window opens, on a FILE if one is named."
     )
@@ -38,10 +51,13 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
     parser = _Parser(prog=PROGRAM, description=description, allow_abbrev=False)
     parser.set_defaults(file=None)
     parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
+    _add_language_option(parser)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND | FILE")
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        _add_language_option(subparser)
+        return subparser
 
     command("models", tr("list the built-in models and their presets"))
     _add_run_options(command("run", tr("simulate a model and write the results")))
@@ -67,6 +83,12 @@ def _names_a_file(text: str) -> bool:
         return False
     # Unlike Path.exists, os.path.exists never raises.
     return bool(Path(text).suffix) or os.path.exists(text)  # noqa: PTH110
+
+
+def _add_language_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--language", choices=list(LANGUAGES), help=tr("the language of messages and pictures")
+    )
 
 
 def _add_run_options(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,7 @@ from pathlib import Path
 from malaria_desktop.files.model_file import parse_model
 from malaria_desktop.files.text import read_text
 from malaria_desktop.files.toml.table import Table
-from malaria_desktop.model.errors import error_context, unknown_name_error
-from malaria_desktop.model.messages import Message
+from malaria_desktop.model.errors import NameKind, error_context, unknown_name_error
 from malaria_desktop.model.model import Model
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -30,7 +29,7 @@ def model_ids() -> tuple[str, ...]:
 def built_in(identifier: str) -> Model:
     """The built-in model with this id. Raises InputError if there is none."""
     if identifier not in model_ids():
-        raise unknown_name_error(Message("model"), identifier, model_ids())
+        raise unknown_name_error(NameKind.MODEL, identifier, model_ids())
     path = _model_path(identifier)
     with error_context(path.name):
         return parse_model(read_text(path), identifier)

@@ -14,7 +14,7 @@ from malaria_desktop.files.text import read_text
 from malaria_desktop.files.toml.source_lines import with_line
 from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model.drivers import MAX_DRIVER_ROWS, Column, Driver
-from malaria_desktop.model.errors import InputError, error_context, unknown_name_error
+from malaria_desktop.model.errors import InputError, NameKind, error_context, unknown_name_error
 from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.interventions import Measure, Override, Scaling
 from malaria_desktop.model.lesson import MAX_CHOICES, MAX_STEPS, Glide, Lesson, Step
@@ -76,7 +76,7 @@ def named_lesson(name: str) -> Lesson:
         return open_lesson(Path(name))
     paths = {path.stem: path for path in built_in_lessons()}
     if name not in paths:
-        raise unknown_name_error(Message("lesson"), name, paths)
+        raise unknown_name_error(NameKind.LESSON, name, paths)
     return open_lesson(paths[name])
 
 
@@ -181,7 +181,7 @@ def _glide(table: Table) -> Glide:
 
 def _scene(table: Table, model: Model) -> Scene:
     preset_names = ["", *(preset.name for preset in model.presets)]
-    preset = table.choice("preset", Message("preset"), preset_names, Scene.of(model).preset)
+    preset = table.choice("preset", NameKind.PRESET, preset_names, Scene.of(model).preset)
     scenario = _scenario(table, Scenario.of(model, preset or None))
     pins = table.tables("pins", MAX_PINS)
     for pin in pins:
@@ -296,13 +296,13 @@ def _display(table: Table, model: Model) -> Display:
         start.check_keys(*states)
     x_state, y_state = default.portrait
     if "portrait" in table:
-        x_state, y_state = table.names("portrait", Message("state"), states, length=2)
+        x_state, y_state = table.names("portrait", NameKind.STATE, states, length=2)
     plotted = (*derived_series(model), *effective_r_series(model))
     derived_names = ["", *(series.name for series in plotted)]
     return Display(
         portrait=(x_state, y_state),
-        hidden=frozenset(table.names("hidden", Message("state"), states)),
-        derived=table.choice("derived", Message("series"), derived_names, default.derived),
+        hidden=frozenset(table.names("hidden", NameKind.STATE, states)),
+        derived=table.choice("derived", NameKind.SERIES, derived_names, default.derived),
         trajectories=tuple(start.named_numbers() for start in starts),
         zoom={key: zoom.span(key) for key in zoom},
         callouts=tuple(_callout(each, model) for each in table.tables("callouts", MAX_CALLOUTS)),
@@ -317,9 +317,9 @@ def _callout(table: Table, model: Model) -> Callout:
         *(series.name for series in effective_r_series(model)),
         *model.parameter_index,
     )
-    series = table.choice("series", Message("series"), known)
+    series = table.choice("series", NameKind.SERIES, known)
     if table.as_written("at")[:1].isalpha():
-        return Callout(series, table.choice("at", Message("place"), CALLOUT_PLACES))
+        return Callout(series, table.choice("at", NameKind.PLACE, CALLOUT_PLACES))
     return Callout(series, table.number("at"))
 
 
@@ -339,12 +339,12 @@ def _observations(table: Table, model: Model) -> Observations:
         periods=periods,
         reporting=reporting,
         offset=offset,
-        series=table.choice("series", Message("series"), series_names(model)),
+        series=table.choice("series", NameKind.SERIES, series_names(model)),
         values=table.numbers("values", len(times)),
         per_period=table.flag("per_period"),
         label=table.text("label", ""),
         start=table.text("start", ""),
-        time_unit=table.choice("time_unit", Message("unit of time"), ["", *DAYS_IN], ""),
+        time_unit=table.choice("time_unit", NameKind.TIME_UNIT, ["", *DAYS_IN], ""),
     )
     return data if "time_unit" in table else with_inferred_unit(data, model)
 

@@ -9,7 +9,7 @@ from malaria_desktop.files.model_quantities import read_definitions, read_parame
 from malaria_desktop.files.toml.source_lines import with_line
 from malaria_desktop.files.toml.table import Table
 from malaria_desktop.model import expression
-from malaria_desktop.model.errors import InputError, error_context, unknown_name_error
+from malaria_desktop.model.errors import InputError, NameKind, error_context, unknown_name_error
 from malaria_desktop.model.expression import TIME, Expression
 from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.inference.complete import PopulationKeys, Stated, complete_model
@@ -94,7 +94,7 @@ def _read_model(file: Table, text: str, identifier: str, version: int) -> Model:
     time_unit = standard_unit(unit_word) or unit_word
     year = year_in(time_unit)
     adjustable = [parameter.name for parameter in parameters]
-    biting = file.choice("biting", Message("parameter"), adjustable, "") or None
+    biting = file.choice("biting", NameKind.PARAMETER, adjustable, "") or None
     generations = _generations(file)
     draft = Model(
         id=identifier,
@@ -110,8 +110,8 @@ def _read_model(file: Table, text: str, identifier: str, version: int) -> Model:
         time_unit=time_unit,
         until=until,
         biting=biting,
-        rain=file.choice("rain", Message("parameter"), adjustable, "") or None,
-        plot=file.choice("plot", Message("output"), list(output_section), ""),
+        rain=file.choice("rain", NameKind.PARAMETER, adjustable, "") or None,
+        plot=file.choice("plot", NameKind.OUTPUT, list(output_section), ""),
         cohort=file.flag("cohort"),
         generations=generations,
         r0_alias=file.text("r0_alias", ""),
@@ -220,9 +220,10 @@ def _populations(
     populations = {}
     for name in used:
         table = section.table(name)
-        table.check_keys("size", "shares", "host", "members")
+        table.check_keys("size", "shares", "host", "members", "rest")
         populations[name] = PopulationKeys(
             members=table.text("members") if "members" in table else None,
+            rest=table.text("rest", ""),
             size=table.formula("size", names) if "size" in table else None,
             shares=table.optional_flag("shares"),
             host=table.optional_flag("host"),
@@ -246,7 +247,7 @@ def _equations(file: Table, names: Collection[str]) -> dict[str, Expression]:
     states = file.table("states")
     for name in section:
         if name not in states:
-            raise section.error(name, unknown_name_error(Message("state"), name, states).message)
+            raise section.error(name, unknown_name_error(NameKind.STATE, name, states).message)
     for name in states:
         if name not in section:
             message = Message(
@@ -259,8 +260,8 @@ def _equations(file: Table, names: Collection[str]) -> dict[str, Expression]:
 def _flow(table: Table, states: tuple[State, ...], names: Collection[str]) -> Flow:
     table.check_keys("from", "to", "rate", "infection")
     by_name = {state.name: state for state in states}
-    source = table.choice("from", Message("state"), by_name, "") or None
-    target = table.choice("to", Message("state"), by_name, "") or None
+    source = table.choice("from", NameKind.STATE, by_name, "") or None
+    target = table.choice("to", NameKind.STATE, by_name, "") or None
     with error_context(table.place):
         if source == target:
             raise InputError(Message("a flow needs 'from', 'to' or both, and they must differ."))
@@ -311,7 +312,7 @@ def _portrait(file: Table, states: tuple[State, ...]) -> tuple[str, str]:
     names = [state.name for state in states]
     if "portrait" not in file:
         return names[0], names[min(1, len(names) - 1)]
-    x_state, y_state = file.names("portrait", Message("state"), names, length=2)
+    x_state, y_state = file.names("portrait", NameKind.STATE, names, length=2)
     return x_state, y_state
 
 

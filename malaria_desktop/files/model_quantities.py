@@ -6,6 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from malaria_desktop.files.toml.table import Table
+from malaria_desktop.model.errors import NameKind
 from malaria_desktop.model.expression import TIME, Expression, evaluate, names_in
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import COUNTER, TOTAL, Quantity, State
@@ -88,7 +89,7 @@ def read_states(
             positive=table.flag("positive"),
             population=table.text("population", ""),
             infected=table.flag("infected"),
-            role=table.choice("role", Message("role"), ROLES, ""),
+            role=table.choice("role", NameKind.ROLE, ROLES, ""),
             ceiling=table.formula("max", names) if "max" in table else None,
             ceiling_text=table.as_written("max"),
             initial_formula=formulas.get(name),

@@ -16,6 +16,8 @@ class Preferences:
     """The user's settings, and the state of the window when it was last used."""
 
     theme: str = "light"
+    language: str = ""
+    """The code of the window's language, or "" to follow the system's."""
     text_steps: int = 0
     """The steps by which the text is larger than usual, or smaller if negative."""
     talk_steps: int = 0

@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from malaria_desktop.files.system_errors import reason_of
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
 
@@ -52,7 +53,7 @@ def read_bytes(path: Path) -> bytes:
         )
         raise InputError(message) from None
     except OSError as error:
-        message = Message("cannot be read ({reason}); check the name.", reason=str(error.strerror))
+        message = Message("cannot be read ({reason}); check the name.", reason=reason_of(error))
         raise InputError(message) from None
     if len(data) > MAX_BYTES:
         megabytes = MAX_BYTES // 10**6
@@ -123,7 +124,7 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
         )
         raise InputError(message) from None
     except OSError as error:
-        reason: Message | str = error.strerror or str(error)
+        reason = reason_of(error)
         if isinstance(error, _ReadOnlyError):
             reason = Message("the file is read-only")
         message = Message(

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
+from enum import Enum
 
 from malaria_desktop.model.messages import Message
 
@@ -46,9 +47,9 @@ class UserError(Exception):
     `places` run from the outermost, such as a file, to the innermost, such as a key in that file.
     """
 
-    def __init__(self, message: Message | str, *places: Place) -> None:
+    def __init__(self, message: Message, *places: Place) -> None:
         super().__init__(message, *places)
-        self.message = Message(message) if isinstance(message, str) else message
+        self.message = message
         self.places = places
 
     @property
@@ -57,8 +58,15 @@ class UserError(Exception):
         lines = (place.number for place in self.places if isinstance(place, LineNumber))
         return next(lines, None)
 
+    def as_sentence(self) -> str:
+        """The error as it reads by itself, and not after a colon."""
+        return str(self) if self.places else self.message.as_sentence()
+
     def __str__(self) -> str:
-        return ": ".join(map(str, (*self.places, self.message)))
+        message = self.message
+        for place in reversed(self.places):
+            message = Message("{place}: {reason}", place=str(place), reason=message)
+        return str(message)
 
 
 class InputError(UserError, ValueError):
@@ -82,7 +90,31 @@ def error_context(place: Place) -> Iterator[None]:
         raise error.within(place) from None
 
 
-def unknown_name_error(kind: Message, name: str, known: Iterable[str]) -> InputError:
+class NameKind(Enum):
+    """What a name should have named, with the error for one that does not."""
+
+    COLUMN = Message("there is no column '{name}'; {advice}")
+    FUNCTION = Message("there is no function '{name}'; {advice}")
+    INTERVENTION = Message("there is no intervention '{name}'; {advice}")
+    KEY = Message("there is no key '{name}'; {advice}")
+    LESSON = Message("there is no lesson '{name}'; {advice}")
+    MODEL = Message("there is no model '{name}'; {advice}")
+    NAME = Message("there is no name '{name}'; {advice}")
+    OUTPUT = Message("there is no output '{name}'; {advice}")
+    PARAMETER = Message("there is no parameter '{name}'; {advice}")
+    PARAMETER_OR_STATE = Message("there is no parameter or state '{name}'; {advice}")
+    PLACE = Message("there is no place '{name}'; {advice}")
+    PRESET = Message("there is no preset '{name}'; {advice}")
+    ROLE = Message("there is no role '{name}'; {advice}")
+    SERIES = Message("there is no series '{name}'; {advice}")
+    SHEET = Message("there is no sheet '{name}'; {advice}")
+    STATE = Message("there is no state '{name}'; {advice}")
+    TIME_COLUMN = Message("there is no time column '{name}'; {advice}")
+    TIME_UNIT = Message("there is no unit of time '{name}'; {advice}")
+    VALUE_TO_FIT = Message("there is no value to fit '{name}'; {advice}")
+
+
+def unknown_name_error(kind: NameKind, name: str, known: Iterable[str]) -> InputError:
     """An error for a name that is not among `known`, suggesting the one that was meant."""
     names = [each for each in known if each]
     by_folded = {candidate.casefold(): candidate for candidate in names}
@@ -94,6 +126,4 @@ def unknown_name_error(kind: Message, name: str, known: Iterable[str]) -> InputE
         advice = Message("choose from {names}.", names=", ".join(listed))
     else:
         advice = Message("there is none to choose from.")
-    return InputError(
-        Message("there is no {kind} '{name}'; {advice}", kind=kind, name=name, advice=advice)
-    )
+    return InputError(kind.value.with_arguments(name=name, advice=advice))

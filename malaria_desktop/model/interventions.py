@@ -9,7 +9,7 @@ from functools import cached_property
 
 from malaria_desktop.model.expression import Apply, Expression, Name, evaluate, substitute
 from malaria_desktop.model.forcing import BASE, Term
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import COVERAGE, Model
 from malaria_desktop.model.parser import parse
 
@@ -189,7 +189,9 @@ def effects_of(model: Model, measure: Measure) -> list[Effect]:
 
 def measure_labels(model: Model) -> dict[str, str]:
     """The translated label of each measure that `model` allows, by the measure's name."""
-    labels = {name: tr(intervention.label) for name, intervention in model.interventions.items()}
+    labels = {
+        name: tr_model(intervention.label) for name, intervention in model.interventions.items()
+    }
     if model.cure_targets:
         labels[DRUG_ROUND] = tr("Mass drug round")
     return labels

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from malaria_desktop.model.errors import InputError
+from malaria_desktop.model.language import tr, tr_lesson
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
@@ -99,6 +100,25 @@ class Step:
         """The playhead once the step has played, which is None at the end of the run."""
         return None if self.play else self.time
 
+    @property
+    def choices_context(self) -> str:
+        """The gettext context of the answers, whose words may depend on the question's."""
+        return f"answer to: {self.question}"
+
+    @property
+    def translated_choices(self) -> tuple[str, ...]:
+        return tuple(tr(choice, self.choices_context) for choice in self.choices)
+
+    def translated(self) -> Step:
+        """A copy that holds its texts as they are shown."""
+        return replace(
+            self,
+            caption=tr_lesson(self.caption),
+            question=tr_lesson(self.question),
+            choices=self.translated_choices,
+            notes=tr_lesson(self.notes),
+        )
+
     def _check_choices(self) -> None:
         if not self.question:
             raise InputError(Message("answers need a question; write one, or delete them."))
@@ -155,6 +175,15 @@ class Lesson:
         has_text = self.title or self.aim or first.caption or first.question or first.notes
         has_animation = first.glide or first.play
         return len(self.steps) == 1 and not has_text and not has_animation
+
+    def with_translated_heading(self) -> Lesson:
+        """A copy that holds its title, aim and prerequisites as they are shown."""
+        return replace(
+            self,
+            title=tr_lesson(self.title),
+            aim=tr_lesson(self.aim),
+            prerequisites=tr_lesson(self.prerequisites),
+        )
 
     def with_steps_replaced(self, first: int, last: int, *steps: Step) -> Lesson:
         """A copy with `steps` in place of the slice [first:last]."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import capitalised, tr, tr_model, tr_plural
 from malaria_desktop.model.number_format import format_distinct, format_number
 
 
@@ -26,12 +27,22 @@ class Rounded:
         return format_distinct(self.value, self.distinct_from, self.digits)
 
 
+@dataclass(frozen=True)
+class ModelText:
+    """A text of a model file in a message, such as a label."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return tr_model(self.text)
+
+
 @dataclass(frozen=True, init=False)
 class Message:
     """A sentence or phrase for the user. `str` gives it in the language of the process that asks.
 
     `template` is the key in the translation catalogue, with a {field} for each argument. Without
-    arguments it is only translated, so a label from a model file may contain braces.
+    arguments it is only translated, and may contain braces.
     """
 
     template: str
@@ -46,12 +57,40 @@ class Message:
 
     def __str__(self) -> str:
         if not self.arguments:
-            return tr(self.template)
+            return self._translated()
         texts = {name: _argument_text(value) for name, value in self.arguments.items()}
-        return tr(self.template).format(**texts)
+        return self._translated().format(**texts)
+
+    def with_arguments(self, **arguments: Argument) -> Message:
+        """The same template, with `arguments` for its fields."""
+        return Message(self.template, **arguments)
+
+    def as_sentence(self) -> str:
+        """The text with a capital first letter, unless it starts with a case-sensitive name."""
+        field = re.match(r"\{(\w+)\}", self._translated())
+        starts_with_name = field and isinstance(self.arguments.get(field[1]), str)
+        return str(self) if starts_with_name else capitalised(str(self))
+
+    def _translated(self) -> str:
+        return tr(self.template)
 
 
-Argument = str | int | float | Rounded | Message | tuple[Message, ...]
+class PluralMessage(Message):
+    """A message whose words depend on its argument `count`. Its `template` is the plural."""
+
+    singular: str
+    count: int
+
+    def __init__(self, singular: str, plural: str, /, *, count: int, **arguments: Argument) -> None:
+        super().__init__(plural, count=count, **arguments)
+        self.singular = singular
+        self.count = count
+
+    def _translated(self) -> str:
+        return tr_plural(self.singular, self.template, self.count)
+
+
+Argument = str | int | float | Rounded | ModelText | Message | tuple[Message, ...]
 """A str is shown as it is, a float to four figures, and a tuple as consecutive sentences."""
 
 

@@ -99,6 +99,10 @@ class State(Quantity):
     initial_text: str = ""
     """That formula as the model file writes it."""
 
+    def phrase(self, members: str) -> str:
+        """Its label and its population's `members`, untranslated: "Infected people"."""
+        return f"{self.label} {members}"
+
 
 @dataclass(frozen=True)
 class Population:
@@ -114,6 +118,8 @@ class Population:
     """Whether its states are shares of the population, and not counts."""
     host: bool
     """Whether it is a host, for which prevalence and incidence are reported."""
+    rest: str = ""
+    """The label of its members who are in none of its states, such as "Healthy"."""
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
-"""Writing numbers for people to read, the same in every locale."""
+"""Writing numbers for people to read, with the language's decimal mark."""
 
 import math
 import re
+from collections.abc import Iterable
 
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import current_language, tr
 
 # From this size on, a number is written with an exponent instead of in full.
 _EXPONENT_THRESHOLD = 1e9
@@ -21,7 +22,27 @@ def format_number(value: float, digits: int = 4) -> str:
         return f"{value:.0f}"
     text = f"{value + 0.0:.{digits}g}"  # Adding zero turns -0 into 0.
     # The exponent loses its plus sign and leading zeros.
-    return re.sub(r"e\+?(-?)0*", r"e\1", text) if "e" in text else text
+    return with_decimal_mark(re.sub(r"e\+?(-?)0*", r"e\1", text) if "e" in text else text)
+
+
+def with_decimal_mark(number: str) -> str:
+    """A number as Python writes it, with the language's decimal mark in place of the point."""
+    return number.replace(".", current_language().decimal_mark)
+
+
+def list_separator() -> str:
+    """What stands between items that may hold numbers: a comma, unless that is the decimal mark."""
+    return "; " if current_language().decimal_mark == "," else ", "
+
+
+def join_list(items: Iterable[str]) -> str:
+    """The items in one line, with `list_separator` between them."""
+    return list_separator().join(items)
+
+
+def round_as_formatted(value: float, digits: int = 4) -> float:
+    """The number that format_number writes for `value`."""
+    return float(format_number(value, digits).replace(",", ".").replace("∞", "inf"))
 
 
 def format_distinct(value: float, reference: float, digits: int = 3) -> str:

@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Collection
 
-from malaria_desktop.model.errors import InputError, unknown_name_error
+from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
 from malaria_desktop.model.expression import (
     COMPARISONS,
     DELAY,
@@ -171,7 +171,7 @@ class _Parser:
             )
             raise InputError(message)
         if name not in _CALLS:
-            raise unknown_name_error(Message("function"), name, _CALLS)
+            raise unknown_name_error(NameKind.FUNCTION, name, _CALLS)
         function = _CALLS[name]
         self._require("(")
         arguments = [self._either()]

@@ -15,6 +15,7 @@ from malaria_desktop.model.expression import (
 )
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
+from malaria_desktop.model.number_format import join_list, with_decimal_mark
 
 # Levels of precedence, from the loosest binding to the tightest.
 OR, AND, NOT, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(8)
@@ -141,13 +142,16 @@ class LatexPrinter(Printer):
         return super().apply(function, *arguments)
 
     def call(self, name: str, *arguments: Expression) -> str:
-        return super().call(_LATEX_FUNCTIONS.get(name, rf"\mathrm{{{name}}}"), *arguments)
+        function = _LATEX_FUNCTIONS.get(name, rf"\mathrm{{{name}}}")
+        return function + self.bracket(join_list(map(self.write, arguments)))
 
     def number(self, value: float) -> str:
         """The text of a constant, rounded, with any exponent as a power of ten."""
         if value == math.pi:
             return r"\pi"
         digits, _, exponent = f"{value:.{_LATEX_DIGITS}g}".partition("e")
+        # Braces keep LaTeX from adding space after a decimal comma.
+        digits = with_decimal_mark(digits).replace(",", "{,}")
         if not exponent:
             return digits
         power = f"10^{{{int(exponent)}}}"
@@ -175,10 +179,9 @@ class LatexPrinter(Printer):
         rows = []
         while isinstance(formula, Apply) and formula.function == "if":
             condition, then, formula = formula.arguments
-            rows.append(
-                rf"{self.write(then, SUM)} & \; {_word(tr('if'))} {self._condition(condition)}"
-            )
-        rows.append(rf"{self.write(formula, SUM)} & \; \text{{{tr('otherwise')}}}")
+            word = _word(tr("if", "formula"))
+            rows.append(rf"{self.write(then, SUM)} & \; {word} {self._condition(condition)}")
+        rows.append(rf"{self.write(formula, SUM)} & \; \text{{{tr('otherwise', 'formula')}}}")
         return r" \\ ".join(rows)
 
     def _condition(self, formula: Expression, min_precedence: int = OR) -> str:
@@ -190,12 +193,12 @@ class LatexPrinter(Printer):
         if function in COMPARISONS:
             text = f"{self.write(first, SUM)} {_LATEX_RELATIONS[function]} {self.write(last, SUM)}"
         elif function == "not":
-            text = f"{_word(tr('not'))} {self._condition(first, ATOM)}"
+            text = f"{_word(tr('not', 'formula'))} {self._condition(first, ATOM)}"
         else:
             # Few readers know that "and" binds more tightly than "or", so a mixture has brackets.
             is_chain = isinstance(first, Apply) and first.function == function
             left = self._condition(first, precedence if is_chain else NOT)
-            word = _word(tr("and") if function == "and" else tr("or"))
+            word = _word(tr("and", "formula") if function == "and" else tr("or", "formula"))
             text = rf"{left} \; {word} {self._condition(last, NOT)}"
         return self.bracket(text) if precedence < min_precedence else text
 

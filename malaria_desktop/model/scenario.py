@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from malaria_desktop.model.drivers import Driver
-from malaria_desktop.model.errors import InputError, unknown_name_error
+from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
 from malaria_desktop.model.expression import TIME, evaluate
 from malaria_desktop.model.forcing import BASE, Forcing, Season, Segment
 from malaria_desktop.model.interventions import (
@@ -124,7 +124,7 @@ class Scenario:
             return scenario
         presets = {candidate.name: candidate for candidate in model.presets}
         if preset not in presets:
-            raise unknown_name_error(Message("preset"), preset, presets)
+            raise unknown_name_error(NameKind.PRESET, preset, presets)
         chosen = presets[preset]
         scenario = scenario.with_values(chosen.values)
         return replace(scenario, until=chosen.until, seasons=chosen.seasons)
@@ -296,7 +296,7 @@ class Scenario:
                     name=name,
                 )
                 raise InputError(message)
-            raise unknown_name_error(Message("parameter or state"), name, self.model.quantities)
+            raise unknown_name_error(NameKind.PARAMETER_OR_STATE, name, self.model.quantities)
         for name, mean in self.driven_means.items():
             if changes.get(name, mean) != mean:
                 message = Message(

@@ -12,8 +12,8 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from malaria_desktop.model.drivers import aligned_with
-from malaria_desktop.model.errors import InputError, unknown_name_error
-from malaria_desktop.model.messages import Message
+from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
+from malaria_desktop.model.messages import Message, ModelText
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
@@ -96,7 +96,7 @@ class Family:
     def check(self, model: Model) -> None:
         """Raise InputError unless the name, the number of values and each value suit `model`."""
         if self.parameter not in model.quantities:
-            raise unknown_name_error(Message("parameter"), self.parameter, model.quantities)
+            raise unknown_name_error(NameKind.PARAMETER, self.parameter, model.quantities)
         if not 0 < len(self.values) <= MAX_FAMILY:
             raise InputError(Message("give from 1 to {limit} values.", limit=MAX_FAMILY))
         for value in self.values:
@@ -231,7 +231,7 @@ def with_start(scenario: Scenario, point: Mapping[str, float]) -> Scenario:
             if changes[donor] < 0:
                 message = Message(
                     "a run cannot start there: the model does not have that many {members}.",
-                    members=Message(population.members),
+                    members=ModelText(population.members),
                 )
                 raise InputError(message)
     return scenario.with_values(changes)

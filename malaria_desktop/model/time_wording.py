@@ -6,9 +6,10 @@ other languages. Every function takes a model's `time_unit`, and returns transla
 
 from collections.abc import Mapping
 
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_plural
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.time_unit import DAY, MONTH, WEEK, YEAR
+from malaria_desktop.model.number_format import format_number, round_as_formatted
+from malaria_desktop.model.time_unit import DAY, HOUR, MINUTE, MONTH, WEEK, YEAR
 
 # The key of the wording for a unit that is only a label, in which {unit} is that label.
 _OTHER = ""
@@ -37,7 +38,22 @@ _MONTHS = (
 
 def unit_plural(unit: str) -> str:
     """The unit as it stands beside a field: "weeks"."""
-    return str(_PLURAL.get(unit, Message(unit)))
+    return str(_PLURAL[unit]) if unit in _PLURAL else unit
+
+
+def duration_phrase(unit: str, length: float, digits: int = 4) -> str:
+    """A length of time: "3 weeks". The unit may also be HOUR or MINUTE."""
+    count = round_as_formatted(length, digits)
+    wordings = {
+        MINUTE: tr_plural("{count} minute", "{count} minutes", count),
+        HOUR: tr_plural("{count} hour", "{count} hours", count),
+        DAY: tr_plural("{count} day", "{count} days", count),
+        WEEK: tr_plural("{count} week", "{count} weeks", count),
+        MONTH: tr_plural("{count} month", "{count} months", count),
+        YEAR: tr_plural("{count} year", "{count} years", count),
+        _OTHER: tr("{count} {unit}"),
+    }
+    return _text(wordings, unit, count=format_number(length, digits))
 
 
 def column_heading(unit: str) -> str:
@@ -200,16 +216,15 @@ def reported_rate_unit(unit: str) -> str:
     return _text(wordings, unit)
 
 
-def rows_summary(unit: str, count: int, length: str) -> str:
+def rows_summary(unit: str, count: int, length: float) -> str:
     """The size of a table: "53 rows over 52 weeks."."""
-    wordings = {
-        DAY: tr("{count} rows over {length} days."),
-        WEEK: tr("{count} rows over {length} weeks."),
-        MONTH: tr("{count} rows over {length} months."),
-        YEAR: tr("{count} rows over {length} years."),
-        _OTHER: tr("{count} rows over {length} units of time."),
-    }
-    return _text(wordings, unit, count=count, length=length)
+    if unit in _PLURAL:
+        duration = duration_phrase(unit, length)
+    else:
+        template = tr_plural("{count} unit of time", "{count} units of time", length)
+        duration = template.format(count=format_number(length))
+    template = tr_plural("{count} row over {duration}.", "{count} rows over {duration}.", count)
+    return template.format(count=count, duration=duration)
 
 
 def table_note(unit: str) -> str:
@@ -231,4 +246,4 @@ def table_note(unit: str) -> str:
 
 
 def _text(wordings: Mapping[str, str], unit: str, **fields: str | int) -> str:
-    return wordings.get(unit, wordings[_OTHER]).format(unit=tr(unit), **fields)
+    return wordings.get(unit, wordings[_OTHER]).format(unit=unit, **fields)

@@ -4,7 +4,7 @@ import math
 from contextlib import nullcontext
 
 from malaria_desktop.model.drivers import Driver
-from malaria_desktop.model.errors import InputError, error_context, unknown_name_error
+from malaria_desktop.model.errors import InputError, NameKind, error_context, unknown_name_error
 from malaria_desktop.model.expression import Number, evaluate
 from malaria_desktop.model.forcing import Season
 from malaria_desktop.model.interventions import DRUG_ROUND, Effect, Measure, measure_labels
@@ -60,7 +60,7 @@ def check_measure(model: Model, measure: Measure, until: float) -> None:
     """A measure must be one of the model's, with a valid coverage and timing."""
     known = measure_labels(model)
     if measure.name not in known:
-        raise unknown_name_error(Message("intervention"), measure.name, known)
+        raise unknown_name_error(NameKind.INTERVENTION, measure.name, known)
     if not 0 <= measure.coverage <= 1:
         raise InputError(Message("the coverage must be from 0 to 1."))
     _check_interval(measure.start, measure.end)
@@ -136,7 +136,7 @@ def _check_interval(start: float, end: float) -> None:
 
 def _find_parameter(model: Model, name: str) -> Quantity:
     if name not in model.parameter_index:
-        raise unknown_name_error(Message("parameter"), name, model.parameter_index)
+        raise unknown_name_error(NameKind.PARAMETER, name, model.parameter_index)
     return model.quantities[name]
 
 

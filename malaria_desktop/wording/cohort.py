@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names, is_share
 from malaria_desktop.numerics.outcome.gauges import refine_maximum
@@ -36,7 +36,7 @@ def cohort_sentence(run: Run) -> str:
         return format_number(time / (model.year if model.days_per_unit else 1.0), _DIGITS)
 
     return template.format(
-        series=tr(labels[name]) if name in labels else tr("Prevalence"),
+        series=tr_model(labels[name]) if name in labels else tr("Prevalence"),
         peak=level(peak),
         age=age(time),
         last=level(float(values[-1])),

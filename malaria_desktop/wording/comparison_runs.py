@@ -4,12 +4,11 @@ from dataclasses import replace
 
 from malaria_desktop.model.drivers import Driver
 from malaria_desktop.model.interventions import Measure, Override, Scaling, measure_labels
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import in_english, tr, uncapitalised
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.number_format import format_number, format_percent
+from malaria_desktop.model.number_format import format_number, format_percent, join_list
 from malaria_desktop.model.scenario import Scenario
-from malaria_desktop.model.time_quantities import time_units
-from malaria_desktop.model.time_wording import peak_phrase
+from malaria_desktop.model.time_wording import duration_phrase, peak_phrase
 from malaria_desktop.numerics.studies.comparison_runs import PIN, WITHOUT, ComparisonRun
 
 # Enough to tell apart two values that a user has typed.
@@ -17,11 +16,13 @@ _LABEL_DIGITS = 10
 
 
 def comparison_label(comparison: ComparisonRun) -> str:
-    """Every difference in plain text, as it appears in the heading of a CSV column."""
-    values = [
-        f"{name} = {format_number(value, _LABEL_DIGITS)}" for name, value in comparison.differences
-    ]
-    return ", ".join([*values, *other_differences(comparison)]) or tr("pinned")
+    """Every difference in plain text, for the heading of a CSV column. It is never translated."""
+    with in_english():
+        values = [
+            f"{name} = {format_number(value, _LABEL_DIGITS)}"
+            for name, value in comparison.differences
+        ]
+        return ", ".join([*values, *other_differences(comparison)]) or "pinned"
 
 
 def other_differences(comparison: ComparisonRun) -> list[str]:
@@ -48,7 +49,7 @@ def intervention_phrases(scenario: Scenario) -> list[str]:
     """A short phrase for each of the scenario's interventions, or one to say that it has none."""
     names = measure_labels(scenario.model)
     measures = [
-        _measure_phrase(scenario.model, measure, names[measure.name].lower())
+        _measure_phrase(scenario.model, measure, uncapitalised(names[measure.name]))
         for measure in scenario.measures
     ]
     scalings = [scaling.parameter + change_text(scaling) for scaling in scenario.scalings]
@@ -58,14 +59,13 @@ def intervention_phrases(scenario: Scenario) -> list[str]:
 def _measure_phrase(model: Model, measure: Measure, name: str) -> str:
     """A measure's `name` with its coverage, and how it wears out and is repeated."""
     parts = [f"{name} {format_percent(measure.coverage)}"]
-    unit = time_units(model)
     if measure.wanes:
-        time = format_number(measure.half_life)
-        parts.append(tr("half-life {time} {unit}").format(time=time, unit=unit))
+        duration = duration_phrase(model.time_unit, measure.half_life)
+        parts.append(tr("half-life {duration}").format(duration=duration))
     if measure.repeats:
-        time = format_number(measure.every)
-        parts.append(tr("every {time} {unit}").format(time=time, unit=unit))
-    return ", ".join(parts)
+        duration = duration_phrase(model.time_unit, measure.every)
+        parts.append(tr("every {duration}").format(duration=duration))
+    return join_list(parts)
 
 
 def change_text(change: Scaling | Override) -> str:
@@ -85,8 +85,8 @@ def driver_phrase(model: Model, driver: Driver) -> str:
     """What a parameter follows, such as "follows Rain, 45 days later"."""
     if not driver.lag:
         return tr("follows {column}").format(column=driver.column.label)
-    return tr("follows {column}, {time} {unit} later").format(
-        column=driver.column.label, time=format_number(driver.lag, 3), unit=time_units(model)
+    return tr("follows {column}, {duration} later").format(
+        column=driver.column.label, duration=duration_phrase(model.time_unit, driver.lag, 3)
     )
 
 
@@ -100,10 +100,10 @@ def _season_phrase(pin: Scenario, main_run: Scenario) -> str:
     main = main_seasons[0] if main_seasons else replace(season, amplitude=0.0)
     parts = []
     if season.amplitude != main.amplitude:
-        parts.append(tr("amplitude {0}").format(format_number(season.amplitude)))
+        parts.append(tr("amplitude {value}").format(value=format_number(season.amplitude)))
     if season.period != main.period:
-        parts.append(tr("period {0}").format(format_number(season.period)))
+        parts.append(tr("period {value}").format(value=format_number(season.period)))
     if season.peak != main.peak:
         parts.append(peak_phrase(pin.model.time_unit, format_number(season.peak)))
     parameters = ", ".join(each.parameter for each in seasons)
-    return ", ".join(parts) or tr("seasons on {name}").format(name=parameters)
+    return join_list(parts) or tr("seasons on {name}").format(name=parameters)

@@ -1,11 +1,11 @@
 """The duration that a rate stands for, in words: 0.05 a day is "20 days"."""
 
 from malaria_desktop.model.inference.rates import rate_units
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.time_unit import DAY, HOUR, MINUTE, MONTH, WEEK, YEAR, duration_factor
+from malaria_desktop.model.time_wording import duration_phrase
 
 _DIGITS = 2
 # From here on, a number to that many digits reads as 1 or more.
@@ -44,26 +44,14 @@ def duration_text(model: Model, name: str, value: float) -> str:
         if count > _MAX_YEARS:
             return tr("over 10 000 years")
         if count >= _NEARLY_ONE:
-            return _count_text(format_number(count, _DIGITS), unit)
+            return duration_phrase(unit, count, _DIGITS)
     return tr("under a minute")
 
 
 def unit_and_duration(model: Model, name: str, value: float) -> str:
     """The unit of the rate `name`, followed by its duration at `value`: "1/day (20 days)"."""
-    unit = tr(model.quantities[name].unit).strip()
+    unit = tr_model(model.quantities[name].unit).strip()
     if not 0 < len(unit) <= _MAX_UNIT_LENGTH:
         unit = str(_RATE_UNITS[rate_units(model)[name]])
     duration = duration_text(model, name, value)
     return tr("{unit} ({duration})").format(unit=unit, duration=duration) if duration else unit
-
-
-def _count_text(number: str, unit: str) -> str:
-    singular, plural = {
-        MINUTE: (Message("1 minute"), Message("{number} minutes", number=number)),
-        HOUR: (Message("1 hour"), Message("{number} hours", number=number)),
-        DAY: (Message("1 day"), Message("{number} days", number=number)),
-        WEEK: (Message("1 week"), Message("{number} weeks", number=number)),
-        MONTH: (Message("1 month"), Message("{number} months", number=number)),
-        YEAR: (Message("1 year"), Message("{number} years", number=number)),
-    }[unit]
-    return str(singular if number == "1" else plural)

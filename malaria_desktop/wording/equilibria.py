@@ -22,13 +22,21 @@ def kind_name(kind: str, model: Model) -> str:
     if kind == DISEASE_FREE and not model.infected:
         # With no state marked as infected, even an endemic equilibrium is of this kind.
         return ""
-    names = {DISEASE_FREE: tr("disease-free"), ENDEMIC: tr("endemic"), NEGATIVE: tr("negative")}
+    names = {
+        DISEASE_FREE: tr("disease-free", "equilibrium"),
+        ENDEMIC: tr("endemic", "equilibrium"),
+        NEGATIVE: tr("negative", "equilibrium"),
+    }
     return names[kind]
 
 
 def stability_name(point: Equilibrium) -> str:
     """The translated word for its stability, such as "unstable"."""
-    names = {STABLE: tr("stable"), UNSTABLE: tr("unstable"), MARGINAL: tr("marginal")}
+    names = {
+        STABLE: tr("stable", "equilibrium"),
+        UNSTABLE: tr("unstable", "equilibrium"),
+        MARGINAL: tr("marginal", "equilibrium"),
+    }
     return names[point.stability]
 
 
@@ -41,19 +49,21 @@ def short_title(point: Equilibrium, model: Model) -> str:
 def equilibrium_title(point: Equilibrium, model: Model) -> str:
     """A heading such as "Endemic equilibrium: stable (spiral)"."""
     types = {
-        "node": tr("node"),
-        "spiral": tr("spiral"),
-        "saddle": tr("saddle"),
-        "centre": tr("centre"),
-        "degenerate": tr("degenerate"),
-        SINGULAR: tr("singular"),
+        "node": tr("node", "equilibrium"),
+        "spiral": tr("spiral", "equilibrium"),
+        "saddle": tr("saddle", "equilibrium"),
+        "centre": tr("centre", "equilibrium"),
+        "degenerate": tr("degenerate", "equilibrium"),
+        SINGULAR: tr("singular", "equilibrium"),
     }
-    if kind := kind_name(point.kind, model):
-        template = tr("{kind} equilibrium: {stability} ({type})")
-    else:
-        template = tr("Equilibrium: {stability} ({type})")
-    title = template.format(kind=kind, stability=stability_name(point), type=types[point.type])
-    return title[0].upper() + title[1:]
+    templates = {
+        DISEASE_FREE: tr("Disease-free equilibrium: {stability} ({type})"),
+        ENDEMIC: tr("Endemic equilibrium: {stability} ({type})"),
+        NEGATIVE: tr("Negative equilibrium: {stability} ({type})"),
+    }
+    has_kind = bool(kind_name(point.kind, model))
+    template = templates[point.kind] if has_kind else tr("Equilibrium: {stability} ({type})")
+    return template.format(stability=stability_name(point), type=types[point.type])
 
 
 def format_eigenvalues(point: Equilibrium, digits: int = 4) -> list[str]:

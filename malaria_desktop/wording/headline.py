@@ -2,7 +2,7 @@
 
 import math
 
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.numerics.analysis import Analysis
@@ -46,9 +46,9 @@ def outcome_sentence(analysis: Analysis, outcome: Outcome) -> str:
     cycle = outcome.cycle
     sentences = [template, _cause_template(analysis, outcome)]
     return " ".join(filter(None, sentences)).format(
-        disease=tr(model.disease) or tr("The infection"),
+        disease=tr_model(model.disease) or tr("The infection"),
         members=host_members(model),
-        others=tr(outcome.cause_members) or tr("individuals"),
+        others=tr_model(outcome.cause_members) or tr("individuals"),
         share=_percent(outcome.prevalence),
         peak=_percent(outcome.peak),
         last=_percent(outcome.last_shown),
@@ -78,7 +78,7 @@ def run_sentence(run: Run) -> str:
 def counted_states(model: Model) -> str:
     """A phrase that lists what prevalence counts. It is empty if that is obvious."""
     states = [state for host in model.hosts for state in host.states if state.infected]
-    names = list(dict.fromkeys(tr(state.label) or state.name for state in states))
+    names = list(dict.fromkeys(tr_model(state.label) or state.name for state in states))
     all_infectious = all(state.role == "infectious" for state in states)
     if len(names) < 2 or all_infectious or not gauges_of(model).is_share:
         return ""
@@ -87,7 +87,7 @@ def counted_states(model: Model) -> str:
 
 def host_members(model: Model) -> str:
     """The translated plural noun for the hosts."""
-    return (tr(model.hosts[0].members) if len(model.hosts) == 1 else "") or tr("people")
+    return (tr_model(model.hosts[0].members) if len(model.hosts) == 1 else "") or tr("people")
 
 
 def _percent(share: float | None) -> str:

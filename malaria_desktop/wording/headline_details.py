@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from malaria_desktop.model.expression import evaluate
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model, tr_plural
 from malaria_desktop.model.messages import Message, join_sentences
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_distinct, format_number, format_percent
@@ -57,8 +57,8 @@ def r0_details(analysis: Analysis) -> list[Detail]:
             number = evaluate(output.formula, model.scope(scenario.parameters, scenario.start))
             if math.isfinite(number):
                 # Other units are too long for the line, and the label says what is counted.
-                unit = tr(output.unit) if standard_unit(output.unit) else ""
-                text = f"{tr(output.label)} = {format_number(number, 3)} {unit}"
+                unit = tr_model(output.unit) if standard_unit(output.unit) else ""
+                text = f"{tr_model(output.label)} = {format_number(number, 3)} {unit}"
                 details.append(Detail(text.rstrip(), _USEFUL))
     if (counted := counted_states(model)) and not (model.cohort and model.plot):
         # Nobody would guess from a plot that the recovered are counted.
@@ -78,31 +78,64 @@ def impact_details(model: Model, impact: InterventionImpact, nominal_size: int) 
     in_shares = model.hosts[0].in_shares
     fields = {"size": nominal_size, "members": host_members(model)}
 
-    def fill(template: str, amount: float, share: float) -> str:
-        count = format_number(float(f"{abs(amount) * (nominal_size if in_shares else 1):.3g}"))
-        return template.format(count=count, share=format_percent(abs(share)), **fields)
+    def counted(amount: float) -> float:
+        return float(f"{abs(amount) * (nominal_size if in_shares else 1):.3g}")
 
+    def fill(template: str, amount: float, share: float) -> str:
+        return template.format(
+            count=format_number(counted(amount)), share=format_percent(abs(share)), **fields
+        )
+
+    count = counted(impact.averted)
     is_paradox = impact.averted < 0 and impact.leaves_more_susceptible
     if impact.averted >= 0 and in_shares:
-        infections = tr("{count} infections averted per {size} {members} ({share})")
+        infections = tr_plural(
+            "{count} infection averted per {size} {members} ({share})",
+            "{count} infections averted per {size} {members} ({share})",
+            count,
+        )
     elif impact.averted >= 0:
-        infections = tr("{count} infections averted ({share})")
+        infections = tr_plural(
+            "{count} infection averted ({share})", "{count} infections averted ({share})", count
+        )
     elif is_paradox and in_shares:
-        infections = tr("{count} more infections per {size} {members}, as more can be reinfected")
+        infections = tr_plural(
+            "{count} more infection per {size} {members}, as more can be reinfected",
+            "{count} more infections per {size} {members}, as more can be reinfected",
+            count,
+        )
     elif is_paradox:
-        infections = tr("{count} more infections ({share}), as more can be reinfected")
+        infections = tr_plural(
+            "{count} more infection ({share}), as more can be reinfected",
+            "{count} more infections ({share}), as more can be reinfected",
+            count,
+        )
     elif in_shares:
-        infections = tr("{count} more infections per {size} {members} ({share})")
+        infections = tr_plural(
+            "{count} more infection per {size} {members} ({share})",
+            "{count} more infections per {size} {members} ({share})",
+            count,
+        )
     else:
-        infections = tr("{count} more infections ({share})")
+        infections = tr_plural(
+            "{count} more infection ({share})", "{count} more infections ({share})", count
+        )
     text = fill(infections, impact.averted, impact.averted_share)
 
     time_averted = impact.infected_time_averted * (model.days_per_unit or 1.0)
     if model.days_per_unit is None:
         fewer, more = tr("time infected down {share}"), tr("time infected up {share}")
     else:
-        fewer = tr("{count} days of infection averted ({share})")
-        more = tr("{count} more days of infection ({share})")
+        fewer = tr_plural(
+            "{count} day of infection averted ({share})",
+            "{count} days of infection averted ({share})",
+            counted(time_averted),
+        )
+        more = tr_plural(
+            "{count} more day of infection ({share})",
+            "{count} more days of infection ({share})",
+            counted(time_averted),
+        )
     days = fill(fewer if time_averted >= 0 else more, time_averted, impact.infected_time_share)
     details = [Detail(text, _ESSENTIAL), Detail(days, _ESSENTIAL if is_paradox else _IMPORTANT)]
     if impact.r0 is not None and not math.isnan(impact.r0):
@@ -110,8 +143,8 @@ def impact_details(model: Model, impact: InterventionImpact, nominal_size: int) 
             details.insert(0, Detail(tr("Left alone → before control wears out"), _ESSENTIAL))
         else:
             details.insert(0, Detail(tr("Left alone → under control"), _USEFUL))
-    if counted := counted_states(model):
-        details.append(Detail(counted, _OPTIONAL, names_states=True))
+    if states := counted_states(model):
+        details.append(Detail(states, _OPTIONAL, names_states=True))
     return details
 
 

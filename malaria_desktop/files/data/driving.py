@@ -3,7 +3,7 @@
 from malaria_desktop.files.data.table import DataTable
 from malaria_desktop.model.drivers import MAX_DRIVER_ROWS, Column
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.messages import Message
+from malaria_desktop.model.messages import Message, PluralMessage
 from malaria_desktop.model.model import Model
 
 
@@ -12,7 +12,8 @@ def column_of(table: DataTable, name: str, model: Model) -> Column:
     every_row = zip(table.times_for(model), table.values(name), strict=True)
     rows = [(time, value) for time, value in every_row if value is not None]
     if not 0 < len(rows) <= MAX_DRIVER_ROWS:
-        message = Message(
+        message = PluralMessage(
+            "'{column}' has {count} value; choose a column with from 1 to {limit}.",
             "'{column}' has {count} values; choose a column with from 1 to {limit}.",
             column=name,
             count=len(rows),

@@ -1,8 +1,8 @@
 """From a column of a table to the observations that a model is compared with."""
 
 from malaria_desktop.files.data.table import DataTable
-from malaria_desktop.model.errors import InputError, unknown_name_error
-from malaria_desktop.model.messages import Message
+from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
+from malaria_desktop.model.messages import Message, PluralMessage
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations, with_time_unit
 from malaria_desktop.model.time_quantities import MAX_UNTIL
@@ -24,7 +24,7 @@ def observations_of(
     """
     rows = _filled_rows(table, column)
     if series not in series_names(model):
-        raise unknown_name_error(Message("series"), series, series_names(model))
+        raise unknown_name_error(NameKind.SERIES, series, series_names(model))
     times, periods, values = zip(*rows, strict=True)
     if per_period is None:
         per_period = is_rate(model, series) and column != series
@@ -58,7 +58,8 @@ def _filled_rows(table: DataTable, column: str) -> list[tuple[float, float, floa
     every_row = zip(table.t, table.periods, table.values(column), strict=True)
     rows = [(time, period, value) for time, period, value in every_row if value is not None]
     if not 0 < len(rows) <= MAX_OBSERVATIONS:
-        message = Message(
+        message = PluralMessage(
+            "'{column}' has {count} value; choose a column with from 1 to {limit}.",
             "'{column}' has {count} values; choose a column with from 1 to {limit}.",
             column=column,
             count=len(rows),

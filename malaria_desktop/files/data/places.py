@@ -12,8 +12,7 @@ import numpy as np
 from malaria_desktop.files.data.columns import Column
 from malaria_desktop.files.data.headings import Role, heading_words, names, time_kind
 from malaria_desktop.files.data.numbers import POINT, is_number, parse_cell
-from malaria_desktop.model.errors import unknown_name_error
-from malaria_desktop.model.messages import Message
+from malaria_desktop.model.errors import NameKind, unknown_name_error
 from malaria_desktop.numerics.arrays import Array
 
 # At most this many columns are tried as labels, which keeps a very wide table quick.
@@ -179,5 +178,5 @@ def row_of_place(wanted: str, first_rows: dict[str, int], columns: Sequence[Colu
         if wanted in texts or parts <= texts:
             matches.append(row)
     if len(matches) != 1:
-        raise unknown_name_error(Message("place"), wanted, first_rows)
+        raise unknown_name_error(NameKind.PLACE, wanted, first_rows)
     return matches[0]

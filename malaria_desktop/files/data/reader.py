@@ -35,8 +35,8 @@ from malaria_desktop.files.data.times import TimeReader, names_end
 from malaria_desktop.files.data.values import ValueReader, holds_values
 from malaria_desktop.files.data.wide import turned_round
 from malaria_desktop.files.data.workbook import is_workbook, read_workbook
-from malaria_desktop.model.errors import InputError, unknown_name_error
-from malaria_desktop.model.messages import Message
+from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
+from malaria_desktop.model.messages import Message, PluralMessage
 from malaria_desktop.model.time_unit import DAY, DAYS_PER_NUMBER
 from malaria_desktop.numerics.arrays import Array
 
@@ -106,7 +106,7 @@ class TableReader:
     def _read_grid(self) -> Grid:
         if not is_workbook(self._data):
             if self._options.sheet:
-                raise unknown_name_error(Message("sheet"), self._options.sheet, [])
+                raise unknown_name_error(NameKind.SHEET, self._options.sheet, [])
             return read_delimited(self._data)
         grid = read_workbook(self._data, self._options.sheet)
         self.choices.sheets, self.choices.sheet = grid.sheets, grid.sheet
@@ -178,7 +178,7 @@ class TableReader:
         by_name = {column.name: column for column in structure.columns}
         for name in self._options.sum_by:
             if name not in by_name:
-                raise unknown_name_error(Message("column"), name, by_name)
+                raise unknown_name_error(NameKind.COLUMN, name, by_name)
         return Places.by((by_name[name] for name in self._options.sum_by), len(structure.timed))
 
     def _select_rows(self, selection: RowSelection, values: list[Column]) -> RowSelection:
@@ -187,7 +187,8 @@ class TableReader:
         self.choices.place = selection.place
         selection.leave_out_rows_with_no_time()
         if selection.all_places and not self._options.place:
-            note = Message(
+            note = PluralMessage(
+                "The file holds {count} place, and this is '{place}'.",
                 "The file holds {count} places, and this is '{place}'.",
                 count=len(selection.all_places),
                 place=selection.place,

@@ -13,7 +13,7 @@ from malaria_desktop.files.data.periods import is_period
 from malaria_desktop.files.data.places import Places, find_places, label_columns, pair_codes
 from malaria_desktop.files.data.times import TimeColumn
 from malaria_desktop.files.data.values import MAX_QUOTED_LENGTH
-from malaria_desktop.model.errors import InputError, unknown_name_error
+from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
 from malaria_desktop.model.messages import Message
 from malaria_desktop.numerics.arrays import Array
 
@@ -157,7 +157,7 @@ def find_structure(
 
     if wanted:
         if wanted not in readings:
-            raise unknown_name_error(Message("time column"), wanted, readings)
+            raise unknown_name_error(NameKind.TIME_COLUMN, wanted, readings)
         return structures([wanted])[0]
     numbers = [column.name for column in columns if column.is_numeric and not column.holds_dates]
     unnamed = dict.fromkeys(name for name in numbers if not time_kind(name))

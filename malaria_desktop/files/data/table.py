@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from malaria_desktop.files.data.headings import Role, heading_words, names, time_kind
-from malaria_desktop.model.errors import InputError, unknown_name_error
+from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.time_unit import DAY, DAYS_PER_NUMBER, conversion_factor, counted_unit
@@ -71,7 +71,7 @@ class DataTable:
         if column in self.errors:
             raise self.errors[column]
         if column not in self.series:
-            raise unknown_name_error(Message("column"), column, self.series)
+            raise unknown_name_error(NameKind.COLUMN, column, self.series)
         return self.series[column]
 
     def unit_for(self, model: Model) -> str:

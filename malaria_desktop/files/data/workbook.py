@@ -15,7 +15,7 @@ from malaria_desktop.files.data.cells import (
     collapse_spaces,
     too_large_error,
 )
-from malaria_desktop.model.errors import InputError, unknown_name_error
+from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
 from malaria_desktop.model.messages import Message
 
 # A small archive can unpack to more than the memory holds.
@@ -45,7 +45,7 @@ def read_workbook(data: bytes, wanted: str) -> Grid:
             _check_archive(zipfile.ZipFile(io.BytesIO(data)))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         if wanted and wanted not in book.sheet_names:
-            raise unknown_name_error(Message("sheet"), wanted, book.sheet_names)
+            raise unknown_name_error(NameKind.SHEET, wanted, book.sheet_names)
         sheets = map(book.get_sheet_by_name, [wanted] if wanted else book.sheet_names)
         sheet = max(sheets, key=lambda each: each.height if each.width > 1 else 0)
         check_size(sheet.height, sheet.width)

@@ -24,7 +24,6 @@ from malaria_desktop.files.export.script_parts import (
 )
 from malaria_desktop.model.expression import FUNCTIONS, TIME, Expression, evaluate
 from malaria_desktop.model.interventions import DRUG_ROUND
-from malaria_desktop.model.language import tr
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.sampling import table_times
 from malaria_desktop.numerics.switching import stopping_times, switching_times
@@ -42,7 +41,7 @@ _LINE_WIDTH = 100
 
 _DIVIDE = """\
 def divide(a, b):
-    return a / b if a else 0.0  # {comment}"""
+    return a / b if a else 0.0  # 0/0 counts as 0."""
 
 _PRINT_AND_PLOT = """\
 print("t", *names, sep=",")
@@ -77,11 +76,11 @@ def scipy_script(scenario: Scenario) -> str:
         "",
         *_solver_lines(scenario),
     ]
-    usage = tr(
+    usage = (
         "Needs NumPy and SciPy. It prints the states as CSV, and plots them if Matplotlib is "
         "installed."
     )
-    heading = [f"# {as_comment(tr(scenario.model.name))}", f"# {usage}"]
+    heading = [f"# {as_comment(scenario.model.name)}", f"# {usage}"]
     return "\n".join([*heading, *_import_lines(called), "", *body, "", _PRINT_AND_PLOT]) + "\n"
 
 
@@ -93,7 +92,7 @@ def _import_lines(called: set[str]) -> Iterator[str]:
     if "exprel" in called:
         yield "from scipy.special import exprel"
     if "divide" in called:
-        yield "\n\n" + _DIVIDE.format(comment=tr("0/0 counts as 0.")) + "\n"
+        yield "\n\n" + _DIVIDE + "\n"
 
 
 def _avoid_reserved(name: str) -> str:
@@ -105,7 +104,7 @@ def _parameter_lines(
 ) -> Iterator[str]:
     for parameter, value in zip(scenario.model.parameters, scenario.parameters, strict=True):
         assignment = f"{names[parameter.name]} = {float(value)!r}"
-        label_and_unit = filter(None, (tr(parameter.label), tr(parameter.unit)))
+        label_and_unit = filter(None, (parameter.label, parameter.unit))
         comment = as_comment(", ".join(label_and_unit))
         yield f"{assignment}  # {comment}" if comment else assignment
     for name, formula in derived_parameters(scenario.model).items():
@@ -128,8 +127,8 @@ def _rates_function_lines(
 
     yield "def rates(t, state, start, end):"
     if model.uses_time:
-        comment = tr("Stay clear of the switches.")
-        yield f"    t = min(max(t, start * (1 + 1e-14)), end * (1 - 1e-14))  # {comment}"
+        yield "    # Stay clear of the switches."
+        yield "    t = min(max(t, start * (1 + 1e-14)), end * (1 - 1e-14))"
     yield f"    [{', '.join(names[state.name] for state in model.states)}] = state"
     unforced = PythonPrinter({**names, PIECE_START: "start"}, called)
     for name, formula in forced.items():
@@ -155,7 +154,7 @@ def _start_lines(
 ) -> Iterator[str]:
     model = scenario.model
     formulas = start_formulas(scenario)
-    yield f"# {tr('Starting values')}"
+    yield "# Starting values"
     if any(TIME in model.inputs_of(formula) for formula in formulas.values()):
         yield f"{TIME} = 0.0"
     for name, value in zip(model.state_index, scenario.start, strict=True):
@@ -174,13 +173,13 @@ def _solver_lines(scenario: Scenario) -> list[str]:
     return [
         f"names = {[state.name for state in scenario.model.states]!r}",
         f"times = np.linspace(0, {scenario.until!r}, {len(table_times(scenario.until))})",
-        f"# {tr('The solver restarts at each of these times, so that it steps over no change.')}",
+        "# The solver restarts at each of these times, so that it steps over no change.",
         *textwrap.wrap(switches, _LINE_WIDTH, subsequent_indent="    ", break_on_hyphens=False),
         "rows = [state]",
         "for start, end in zip(switches, switches[1:]):",
         *_drug_round_lines(scenario),
         "    wanted = times[(start < times) & (times <= end)]",
-        f"    # {tr('A tiny infection can matter, but an empty state may fill abruptly.')}",
+        "    # A tiny infection can matter, but an empty state may fill abruptly.",
         "    atol = np.where(state == 0, 1e-10, 1e-30)",
         "    piece = solve_ivp(",
         '        rates, (start, end), state, "LSODA", np.union1d(wanted, end), args=(start, end),',
@@ -219,7 +218,7 @@ def _drug_round_lines(scenario: Scenario) -> Iterator[str]:
             continue
         coverage = repr(measure.coverage)
         times = measure.rounds_between(0.0, scenario.until)
-        yield f"    if start in {times!r}:  # {tr('Mass drug round')}"
+        yield f"    if start in {times!r}:  # Mass drug round"
         yield "        state = state.copy()"
         for infected, susceptible in scenario.model.cure_targets.items():
             source = f"state[{index[infected]}]"

@@ -21,7 +21,6 @@ from malaria_desktop.files.export.script_parts import (
     varying_definitions,
 )
 from malaria_desktop.model.expression import TIME, Apply, Expression, evaluate
-from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.printing import ATOM, CONDITIONS
 from malaria_desktop.model.scenario import Scenario
@@ -81,7 +80,7 @@ def xpp_file(scenario: Scenario) -> str:
     called: set[str] = set()
     formulas = [*_equation_lines(scenario, names, called), *_start_lines(scenario, names, called)]
 
-    lines = [f"# {as_comment(tr(model.name))}".replace("–", "-")]
+    lines = [f"# {as_comment(model.name)}".replace("–", "-")]
     lines += [f"# {new} is {old}" for old, new in names.items() if old != new]
     for parameter, value in zip(model.parameters, scenario.parameters, strict=True):
         lines.append(f"par {names[parameter.name]}={float(value)!r}")
@@ -89,8 +88,9 @@ def xpp_file(scenario: Scenario) -> str:
     lines += formulas
     lines += _drug_round_lines(scenario, names, step)
     if step > shortest:
-        warning = tr("Warning: a rate changes within {time}, and a longer dt may miss that.")
-        lines.append("# " + warning.format(time=f"{shortest:.3g}"))
+        lines.append(
+            f"# Warning: a rate changes within {shortest:.3g}, and a longer dt may miss that."
+        )
     lines += [
         f"@ total={until!r}, dt={step!r}, {_method_options(scenario)}, bound=1e30",
         f"@ maxstor={round(until / step) + _SPARE_ROWS}, xhi={until!r}",

@@ -5,7 +5,7 @@ from typing import Any
 
 from malaria_desktop.files.model_form.toml_text import Data
 from malaria_desktop.model.expression import NAME
-from malaria_desktop.model.messages import Message
+from malaria_desktop.model.messages import Message, ModelText
 from malaria_desktop.model.model import Model
 
 # After a state's name in [formulas].
@@ -84,7 +84,7 @@ def _drop_interventions(data: Data, not_parameters: set[str]) -> Iterator[Messag
             del data["interventions"][key]
             yield Message(
                 "The intervention “{label}” is dropped, since it acts on {name}.",
-                label=Message(intervention.get("label", key)),
+                label=ModelText(intervention.get("label", key)),
                 name=min(lost),
             )
 
@@ -96,7 +96,7 @@ def _drop_outputs(data: Data, gone: set[str]) -> Iterator[Message]:
             del data["outputs"][key]
             yield Message(
                 "The series “{label}” is dropped, since it uses {name}.",
-                label=Message(table.get("label", key)),
+                label=ModelText(table.get("label", key)),
                 name=lost,
             )
 

@@ -14,6 +14,7 @@ from malaria_desktop.model.errors import (
     InputError,
     KeyPath,
     LineNumber,
+    NameKind,
     error_context,
     unknown_name_error,
 )
@@ -69,7 +70,7 @@ class Table:
         """Refuse any other key: a misspelt one would otherwise be silently ignored."""
         for key in self._entries:
             if key not in keys:
-                raise self.error(key, unknown_name_error(Message("key"), key, keys).message)
+                raise self.error(key, unknown_name_error(NameKind.KEY, key, keys).message)
 
     def check_format(self, newest: int) -> int:
         """The file's `format`, which must be a whole number up to `newest`, its default."""
@@ -91,7 +92,7 @@ class Table:
         return self._get(key, default, bool, Message("true or false"))
 
     def choice(
-        self, key: str, kind: Message, known: Collection[str], default: str | None = None
+        self, key: str, kind: NameKind, known: Collection[str], default: str | None = None
     ) -> str:
         """A text that must be one of `known`. The default need not be."""
         name = self.text(key, default)
@@ -120,7 +121,7 @@ class Table:
             formula = parse(text, known)
             unknown = [name for name in expression.names_in(formula) if name not in known]
             if unknown:
-                raise unknown_name_error(Message("name"), min(unknown), known)
+                raise unknown_name_error(NameKind.NAME, min(unknown), known)
             if not delays and expression.has_delay(formula):
                 message = Message("delay belongs only in a rate, a definition or an output.")
                 raise InputError(message)
@@ -175,7 +176,7 @@ class Table:
         return tuple(map(array.number, array))
 
     def names(
-        self, key: str, kind: Message, known: Collection[str], length: int | None = None
+        self, key: str, kind: NameKind, known: Collection[str], length: int | None = None
     ) -> tuple[str, ...]:
         """A list of texts, each of which must be one of `known`."""
         array = self.array(key, length)

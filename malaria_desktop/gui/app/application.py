@@ -4,21 +4,25 @@ import gc
 import os
 import signal
 import sys
-from functools import lru_cache, partial
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, QEvent, QObject, QStandardPaths, QTimer
+from PySide6.QtCore import QEvent, QObject, QStandardPaths, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from malaria_desktop import __version__
 from malaria_desktop.files.catalogue import ICON, built_in, model_listing
+from malaria_desktop.files.preferences import read_preferences
+from malaria_desktop.files.translations import set_language
 from malaria_desktop.gui.app.crash_log import install_exception_hook
+from malaria_desktop.gui.app.languages import system_language, translate_qt
 from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.gui.app.qt_workarounds import collect_garbage_on_gui_thread, guard_overrides
+from malaria_desktop.gui.app.recovery import PREFERENCES_FILE
+from malaria_desktop.gui.app.window_owner import WindowOwner
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import install_translator
+from malaria_desktop.model.language import LANGUAGES
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scene import Scene
 
@@ -30,8 +34,6 @@ _SWITCH_INTERVAL_SECONDS = 0.0005
 _JOB_PROCESS_DELAY_MILLISECONDS = 1500
 # Qt draws larger type as outlines, which is slow. Its default of 64 is less than R0 on a projector.
 _MAX_CACHED_GLYPH_PIXELS = 160
-# The number of translations that are remembered.
-_CACHED_TEXTS = 1024
 # On Linux, Qt needs one of these environment variables in order to open a window.
 _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 
@@ -63,35 +65,47 @@ def prepare_application(offscreen: bool = False) -> QApplication:
     application.setWindowIcon(QIcon(str(ICON)))
     application.setStyle("Fusion")
     application.setFont(Appearance().font())
-    # A frame asks for dozens of texts. A change of language must install the function afresh.
-    install_translator(lru_cache(_CACHED_TEXTS)(partial(QCoreApplication.translate, "")))
+    translate_qt()
     guard_overrides()
     collect_garbage_on_gui_thread(application)
     sys.setswitchinterval(_SWITCH_INTERVAL_SECONDS)
     return application
 
 
-def open_window(file: Path | None = None) -> int:
-    """Run the program until its window closes, and return the exit status."""
+def open_window(file: Path | None = None, language: str | None = None) -> int:
+    """Run the program until its window closes, and return the exit status.
+
+    Without the code of a `language`, it has the one last chosen, or else the system's.
+    """
     application = prepare_application()
     folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppDataLocation))
-    window = start_window(folder, file)
+    set_language(language or preferred_language(folder))
+    translate_qt()
+    owner = WindowOwner(start_window(folder, file), folder)
 
     def post_warning(text: str) -> None:
         # Deferred, since the exception may have been raised in the middle of painting.
-        QTimer.singleShot(0, window, lambda: window.store.warning_posted.emit(text))
+        QTimer.singleShot(0, owner, lambda: owner.window.store.warning_posted.emit(text))
 
     install_exception_hook(folder / "errors.log", post_warning)
-    application.aboutToQuit.connect(window.close)
+    application.aboutToQuit.connect(lambda: owner.window.close())
     if sys.platform == "darwin":
-        application.installEventFilter(_FileOpenFilter(window))
+        application.installEventFilter(_FileOpenFilter(owner))
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         # Deferred, since Python may run the handler in the middle of painting.
         signal.signal(signal_number, lambda *_: QTimer.singleShot(0, application.quit))
-    QTimer.singleShot(_JOB_PROCESS_DELAY_MILLISECONDS, window, window.store.job_process.start)
+    QTimer.singleShot(
+        _JOB_PROCESS_DELAY_MILLISECONDS, owner, lambda: owner.window.store.job_process.start()
+    )
     # Objects made at start-up are never freed. Freezing them keeps every later collection short.
     gc.freeze()
     return application.exec()
+
+
+def preferred_language(folder: Path) -> str:
+    """The code of the language in the preferences in `folder`, or else of the system's."""
+    chosen = read_preferences(folder / PREFERENCES_FILE).language
+    return chosen if chosen in LANGUAGES else system_language()
 
 
 def start_window(folder: Path, file: Path | None = None) -> MainWindow:
@@ -108,14 +122,14 @@ def start_window(folder: Path, file: Path | None = None) -> MainWindow:
 
 
 class _FileOpenFilter(QObject):
-    """An event filter that opens files for macOS, in the window that is its parent.
+    """An event filter that opens files for macOS, in the window of the owner that is its parent.
 
     There a file that is double-clicked arrives as an event, not as an argument.
     """
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent):
-            window = self.parent()
-            if isinstance(window, MainWindow):
-                window.open(Path(event.file()))
+            owner = self.parent()
+            if isinstance(owner, WindowOwner):
+                owner.window.open(Path(event.file()))
         return False

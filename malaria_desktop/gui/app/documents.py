@@ -15,7 +15,7 @@ from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.messages import not_opened, not_saved, saved
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_lesson
 from malaria_desktop.model.lesson import Lesson, Step
 
 # The length of the "Open recent" menu.
@@ -94,7 +94,7 @@ class Documents(QObject):
     def save_as(self) -> None:
         """Ask for a file and write the lesson, or else the scenario. Later saves go there too."""
         if lesson := self._player.lesson:
-            name = file_name(lesson.title or tr("lesson"), SUFFIX)
+            name = file_name(tr_lesson(lesson.title) or tr("lesson"), SUFFIX)
             title = tr("Save the lesson")
         else:
             name = file_name(self._store.scenario.model.id, SUFFIX)
@@ -131,7 +131,7 @@ class Documents(QObject):
         lesson = self._player.lesson
         if not (lesson and self.modified and self._folder):
             return
-        name = backup_name(lesson.title or tr("lesson"))
+        name = backup_name(tr_lesson(lesson.title) or tr("lesson"))
         if self._write(self._folder / name, lesson):
             self._store.status_posted.emit(
                 tr("The lesson that you had not saved is under File, Open recent.")
@@ -148,4 +148,4 @@ class Documents(QObject):
 def backup_name(title: str, suffix: str = SUFFIX) -> str:
     """A file name for unsaved work, which tells when it was left."""
     timestamp = time.strftime("%Y-%m-%d %H%M%S")
-    return file_name(f"{title} {tr('unsaved')} {timestamp}", suffix)
+    return file_name(tr("{title} unsaved {time}").format(title=title, time=timestamp), suffix)

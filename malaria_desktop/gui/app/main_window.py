@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QTabBar, QTabWidget, QWidget
 
@@ -43,7 +43,7 @@ from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import column
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.gui.widgets.overlay import BlackOverlay
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_lesson
 from malaria_desktop.model.scene import Scene
 
 if TYPE_CHECKING:
@@ -63,15 +63,22 @@ class MainWindow(QMainWindow):
     """The program's window, which owns the store, the controllers and the panels.
 
     `folder` is where it keeps its preferences and the last scenario. Without one it remembers
-    nothing.
+    nothing. `preferences` take the place of those in the folder.
     """
 
-    def __init__(self, scene: Scene, folder: Path | None = None) -> None:
+    language_chosen = Signal(str)
+    """The user has chosen the language with this code, which WindowOwner then applies."""
+
+    def __init__(
+        self, scene: Scene, folder: Path | None = None, preferences: Preferences | None = None
+    ) -> None:
         super().__init__()
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setAcceptDrops(True)
         self.setAnimated(False)
-        self.preferences = read_preferences(folder / PREFERENCES_FILE) if folder else Preferences()
+        self.preferences = preferences or (
+            read_preferences(folder / PREFERENCES_FILE) if folder else Preferences()
+        )
         store = Store(self, scene)
         self.store = store
         self.player = LessonPlayer(store)
@@ -92,6 +99,7 @@ class MainWindow(QMainWindow):
         self.thumbnails: Thumbnails | None = None
         self.two_screens: TwoScreens | None = None
         self._hidden_while_presenting: list[QWidget] = []
+        self._is_stopped = False
         self._set_initial_geometry()
         apply_appearance(self, store.appearance)
         self.dock = ParameterDock(store)
@@ -152,7 +160,7 @@ class MainWindow(QMainWindow):
 
     def edit_model(self, new: bool = False) -> None:
         """Show the model editor under the views, with an empty form if `new`."""
-        editor = self.model_editor or self._create_model_editor()
+        editor = self.ensure_model_editor()
         was_hidden = editor.isHidden()
         self.dock.show()
         if new:
@@ -165,6 +173,31 @@ class MainWindow(QMainWindow):
             editor.start_copy()
         if was_hidden:
             self.resizeDocks([editor], [editor.sizeHint().height()], Qt.Orientation.Vertical)
+
+    def ensure_model_editor(self) -> ModelEditor:
+        """The model editor, which is created, hidden, when it is first needed."""
+        return self.model_editor or self._create_model_editor()
+
+    def choose_language(self, code: str) -> None:
+        self.language_chosen.emit(code)
+
+    def stop_work(self) -> None:
+        """Take in what is being typed, write the recovery files and end the background work."""
+        if self._is_stopped:
+            return
+        self._is_stopped = True
+        if self.lesson_editor:
+            self.lesson_editor.close()
+        if self.model_editor:
+            self.model_editor.finish()
+        self.player.animator.stop()
+        self._remember_layout()
+        if self.recovery:
+            self.recovery.close()
+        self._close_projector()
+        self.presenter.close()
+        self.tasks.close()
+        self.store.close()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(event.mimeData().hasUrls() or event.mimeData().hasText())
@@ -181,18 +214,7 @@ class MainWindow(QMainWindow):
         self.presenter.on_window_resized()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.lesson_editor:
-            self.lesson_editor.close()
-        if self.model_editor:
-            self.model_editor.finish()
-        self.player.animator.stop()
-        if self.recovery:
-            self._remember_layout()
-            self.recovery.close()
-        self._close_projector()
-        self.presenter.close()
-        self.tasks.close()
-        self.store.close()
+        self.stop_work()
         super().closeEvent(event)
 
     def _commit_typing(self) -> None:
@@ -301,7 +323,7 @@ class MainWindow(QMainWindow):
         if path := self.player.source.path:
             return path.name
         lesson = self.player.lesson
-        return tr(lesson.title) if lesson else ""
+        return tr_lesson(lesson.title) if lesson else ""
 
     def _set_painting_suspended(self, suspended: bool) -> None:
         # Never for the window itself: Qt would drop a pending repaint, and wait for it for ever.

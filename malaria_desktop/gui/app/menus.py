@@ -22,6 +22,7 @@ from malaria_desktop.gui.dialogs.open_data import open_data, paste_data
 from malaria_desktop.gui.export.exporter import Exporter
 from malaria_desktop.gui.lessons.chooser import LessonChooser
 from malaria_desktop.gui.panels.talk_bar import ask_talk_sliders
+from malaria_desktop.gui.state.export_tasks import ExportTasks
 from malaria_desktop.gui.state.history import History
 from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.store import Store
@@ -29,7 +30,7 @@ from malaria_desktop.gui.theme.rich_text import escape_mnemonics
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.gui.widgets.menus import add_option
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import LANGUAGES, current_language, tr
 
 # These views have a letter for their shortcut. The others have Ctrl+1 to Ctrl+9, in order.
 _VIEW_LETTERS = {"village": "V"}
@@ -48,6 +49,7 @@ class CommandTarget(Protocol):
     documents: Documents
     presenter: Presenter
     exporter: Exporter
+    tasks: ExportTasks
     files: FileDialogs
     preferences: Preferences
     commands: dict[str, QAction]
@@ -60,6 +62,7 @@ class CommandTarget(Protocol):
     def toggle_playback(self) -> None: ...
     def toggle_pen(self) -> None: ...
     def escape(self) -> None: ...
+    def choose_language(self, code: str) -> None: ...
     def edit_model(self, new: bool = False) -> None: ...
     def edit_lesson(self, add: bool = False) -> None: ...
 
@@ -194,6 +197,7 @@ def _view_menu(window: CommandTarget) -> list[Entry]:
         Command("larger", tr("&Larger text"), enlarge_text, ("Ctrl++", "Ctrl+=")),
         Command("smaller", tr("S&maller text"), shrink_text, ("Ctrl+-",)),
         Command("usual-size", tr("&Usual text"), reset_text, ("Ctrl+0",)),
+        Submenu(tr("Lan&guage"), partial(_fill_languages, window)),
         None,
         *_select_view_commands(store),
         None,
@@ -217,6 +221,17 @@ def _fill_themes(store: Store, presenter: Presenter, menu: QMenu) -> None:
     for name, title in titles.items():
         checked = name == store.appearance.theme.name
         add_option(menu, title, checked, partial(presenter.set_theme, name))
+
+
+def _fill_languages(window: CommandTarget, menu: QMenu) -> None:
+    # The window is replaced, which would interrupt a talk or an export.
+    is_possible = not (window.presenter.active or window.tasks.busy)
+    for code, language in LANGUAGES.items():
+        choose = partial(window.choose_language, code)
+        add_option(menu, language.name, language == current_language(), choose, is_possible)
+    if not is_possible:
+        menu.addSeparator()
+        menu.addAction(tr("Not during a talk or an export")).setEnabled(False)
 
 
 def _select_view_commands(store: Store) -> Iterator[Command]:
@@ -271,7 +286,7 @@ def _help_menu(window: CommandTarget) -> list[Entry]:
         show_notes(window.window(), window.store.scenario.model)
 
     return [
-        Command("help", tr("&Help"), partial(show_help, window.window()), ("F1",)),
+        Command("help", tr("&Help", "menu item"), partial(show_help, window.window()), ("F1",)),
         Command("notes", tr("About this &model"), show_model_notes),
         Command("about", tr("&About Malaria Desktop"), partial(show_about, window.window())),
     ]

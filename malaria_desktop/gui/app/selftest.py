@@ -27,12 +27,14 @@ from malaria_desktop.files.export.xppaut import xpp_file
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.files.lesson_writer import save_lesson
 from malaria_desktop.files.text import write_bytes
+from malaria_desktop.files.translations import compiled_catalogue
 from malaria_desktop.gui.app.application import has_display, prepare_application, start_window
+from malaria_desktop.gui.app.languages import qt_catalogue
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.appearance import FONT_FAMILY, THEMES, Appearance
 from malaria_desktop.gui.views.registry import view_titles
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import ENGLISH, LANGUAGES, Language, tr
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scenario import Scenario
@@ -127,6 +129,9 @@ class _SelfTest:
 
     def _checks(self) -> Iterator[tuple[str, Callable[[], None]]]:
         yield "resources", self._check_resources
+        for code, language in LANGUAGES.items():
+            if language != ENGLISH:
+                yield f"language {code}", partial(self._check_language, language)
         for model in built_in_models():
             for view in view_titles():
                 yield f"{model.id}, {view}", partial(self._check_view, model, view)
@@ -176,6 +181,12 @@ class _SelfTest:
         font = QRawFont.fromFont(Appearance().font())
         has_symbols = all(font.supportsCharacter(ord(symbol)) for symbol in "Λγμ−×")
         _require(font.familyName() == FONT_FAMILY and has_symbols, tr("the font is missing"))
+
+    def _check_language(self, language: Language) -> None:
+        """Both catalogues of a language load."""
+        catalogue = compiled_catalogue(language.code)
+        has_catalogues = catalogue.info() and not qt_catalogue(language).isEmpty()
+        _require(bool(has_catalogues), tr("a translation is missing"))
 
     def _check_view(self, model: Model, view: str) -> None:
         settings = {"chance.runs": "200", "fit.free": model.biting or ""}

@@ -9,25 +9,25 @@ from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
 
 from malaria_desktop import __version__
 from malaria_desktop.gui.widgets.basics import Button, row
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import Model
 
-_ABOUT_HEIGHT = 18  # In text heights.
+_ABOUT_HEIGHT = 24  # In text heights.
 _PAGE_MARGIN_PIXELS = 14
 _TITLE_BAR_PIXELS = 40  # Allowed for, so that a dialog is no taller than the window.
 
 
 def notes_of(model: Model) -> str:
     """The model's notes and its source, translated, with blank lines between paragraphs."""
-    source = tr("Source: {source}").format(source=tr(model.source) or tr("not given"))
-    return f"{tr(model.notes)}\n\n{source}".strip()
+    source = tr("Source: {source}").format(source=tr_model(model.source) or tr("not given"))
+    return f"{tr_model(model.notes)}\n\n{source}".strip()
 
 
 def show_notes(window: QWidget, model: Model) -> None:
     """Open a page with the model's notes and source, and what its file leaves to be inferred."""
     browser = open_text_dialog(window, tr("About this model"))
     paragraphs = notes_of(model).split("\n\n")
-    page = _page_html(tr(model.name), paragraphs)
+    page = _page_html(tr_model(model.name), paragraphs)
     if model.inferred:
         items = "".join(f"<li>{html.escape(str(each))}</li>" for each in model.inferred)
         page += f"<h3>{html.escape(tr('What the program inferred'))}</h3><ul>{items}</ul>"
@@ -45,9 +45,13 @@ def show_about(window: QWidget) -> None:
         "pyqtgraph, NumPy and SciPy."
     ).format(python=sys.version.split()[0], qt=qVersion())
     licences = tr("The standalone program has the licences of all that it bundles in LICENCES.txt.")
+    translations = tr(
+        "The Portuguese, Spanish and French translations were written by a language model, "
+        "and have not been reviewed by a native speaker."
+    )
     heading = tr("Malaria Desktop {version}").format(version=__version__)
     browser = open_text_dialog(window, tr("About Malaria Desktop"), height=_ABOUT_HEIGHT)
-    browser.setHtml(_page_html(heading, [purpose, libraries, licences]))
+    browser.setHtml(_page_html(heading, [purpose, translations, libraries, licences]))
 
 
 def open_text_dialog(

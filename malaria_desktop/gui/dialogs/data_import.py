@@ -22,7 +22,6 @@ from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import join_sentences
-from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.observations import unit_warnings
 from malaria_desktop.model.scene import Scene, with_aligned_drivers
 from malaria_desktop.model.time_quantities import MAX_UNTIL
@@ -132,7 +131,7 @@ class DataDialog(FormDialog):
             self._suggest_series(column)
         self.column.set_items(((name, name) for name in names), column)
         model = self._model
-        length = format_number(table.times_for(model)[-1])
+        length = table.times_for(model)[-1]
         summary = rows_summary(table.unit_for(model), len(table.t), length)
         messages = [*unit_warnings(table.unit, model), *table.notes_for(model)]
         self.notes.setText(" ".join([summary, *map(str, messages)])[:_MAX_NOTES_CHARACTERS])

@@ -7,8 +7,9 @@ from malaria_desktop.files.data.headings import Role
 from malaria_desktop.files.data.table import DataTable
 from malaria_desktop.gui.dialogs.data_options import LIST_LETTERS
 from malaria_desktop.gui.theme.symbols import title_of
-from malaria_desktop.gui.widgets.basics import plain_label, row
+from malaria_desktop.gui.widgets.basics import row
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
+from malaria_desktop.gui.widgets.sentences import sentence_widgets
 from malaria_desktop.model.drivers import Driver
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.model import Model
@@ -30,12 +31,15 @@ class DriverChoice:
         self.parameter.set_items((title_of(each), each.name) for each in self._parameters)
         self.manner = RichComboBox(tr("How it follows"), letters=LIST_LETTERS)
         self.manner.set_items([(tr("By its shape"), _BY_SHAPE), (tr("As it is"), _AS_IT_IS)])
-        self._follows = plain_label(tr("follows"), muted=True)
+        sentence = sentence_widgets(
+            tr("{name} follows {column}"), name=self.parameter, column=self.column
+        )
+        self._widgets = (*sentence, self.manner)
         self.check_box.toggled.connect(self._refresh)
 
     def add_to(self, form: QFormLayout) -> None:
         form.addRow(self.check_box)
-        form.addRow(row(self.parameter, self._follows, self.column, self.manner, None))
+        form.addRow(row(*self._widgets, None))
         self._refresh()
 
     def show_table(self, table: DataTable) -> None:
@@ -81,6 +85,6 @@ class DriverChoice:
         is_possible = bool(self._parameters and self.column.count())
         is_offered = self.check_box.isChecked() or bool(self._table and self._table.weather)
         self.check_box.setVisible(is_possible)
-        for widget in (self.parameter, self._follows, self.column, self.manner):
+        for widget in self._widgets:
             widget.setVisible(is_possible and is_offered)
             widget.setEnabled(self.check_box.isChecked())

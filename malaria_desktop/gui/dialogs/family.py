@@ -12,7 +12,7 @@ from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_number
-from malaria_desktop.model.number_input import parse_number
+from malaria_desktop.model.number_input import parse_field
 from malaria_desktop.model.scene import MAX_PINS, Family
 
 # The values that are suggested for a family, as multiples of the present value.
@@ -34,7 +34,7 @@ class FamilyDialog(FormDialog):
     """A dialog that asks for a family of runs: a parameter, and a value of it for each run."""
 
     def __init__(self, parent: QWidget, store: Store) -> None:
-        super().__init__(parent, tr("A family of runs"), tr("Show"), self._apply)
+        super().__init__(parent, tr("A family of runs"), tr("Show", "button"), self._apply)
         self._store = store
         family = store.scene.family
         titles = parameter_options(store.scene)
@@ -63,7 +63,7 @@ class FamilyDialog(FormDialog):
 
     def _apply(self) -> None:
         texts = [text for text in _SEPARATOR.split(self.values.text()) if text]
-        values = _distinct(map(parse_number, texts))
+        values = _distinct(map(parse_field, texts))
         family = Family(self.parameter.currentData() or "", values)
         family.check(self._store.scenario.model)
         self._store.update_scene(family=family)

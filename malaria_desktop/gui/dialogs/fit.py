@@ -12,7 +12,7 @@ from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import RangesDialog
 from malaria_desktop.model.errors import error_context
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.number_input import parse_number
+from malaria_desktop.model.number_input import parse_field
 from malaria_desktop.model.observations import Observations, with_offset
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene, Span, with_aligned_drivers
@@ -110,14 +110,16 @@ def ask_fit(parent: QWidget, store: Store) -> None:
             low_key, high_key = _bound_keys(name)
             with error_context(name):
                 settings[low_key], settings[high_key] = checked_bounds(scene.scenario, name, span)
-        moved = with_offset(data, parse_number(offset_field.text()))
+        moved = with_offset(data, parse_field(offset_field.text()))
         scenario = with_aligned_drivers(store.scenario, moved)
         store.update_scene(scenario=scenario, settings=settings, data=moved)
         if not bounds:
             warning = tr("Nothing is fitted. To fit a value, choose Fit again and tick it.")
             store.warning_posted.emit(warning)
 
-    dialog = RangesDialog(parent, tr("Fit these values, within these bounds"), tr("Fit"), apply)
+    dialog = RangesDialog(
+        parent, tr("Fit these values, within these bounds"), tr("Fit", "button"), apply
+    )
     titles = unknown_titles(scene.scenario)
     spans = {name: _bounds_of(scene, name) for name in titles}
     dialog.set_items(titles, spans, free_bounds(scene))

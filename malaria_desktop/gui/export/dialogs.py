@@ -13,7 +13,7 @@ from malaria_desktop.gui.widgets.basics import NumberField, plain_label, row
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import FormDialog
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.number_input import parse_number
+from malaria_desktop.model.number_input import parse_field
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.time_quantities import time_units
 from malaria_desktop.model.time_wording import table_note
@@ -58,7 +58,7 @@ class TableDialog(FormDialog):
     def _read(self) -> None:
         step = 0.0
         if self._scenario:
-            step = parse_number(self.step.text())
+            step = parse_field(self.step.text())
             table_times(self._scenario.until, step)  # Raises InputError for an unusable step.
         self._on_accept(step, self.dialect.currentData() == "comma")
 
@@ -101,8 +101,8 @@ class PictureDialog(FormDialog):
         self.form.addRow(tr("Size"), size_row)
 
     def _read(self) -> None:
-        width = round(parse_number(self.width_field.text()))
-        height = round(parse_number(self.height_field.text()))
+        width = round(parse_field(self.width_field.text()))
+        height = round(parse_field(self.height_field.text()))
         panel_key = self.part.currentData() or None
         self._on_accept(self.kind.currentData(), checked_size(width, height), panel_key)
 

@@ -28,7 +28,7 @@ from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.file_dialogs import FileDialogs
 from malaria_desktop.jobs.protocol import Reply
 from malaria_desktop.model.errors import ComputationError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_lesson
 from malaria_desktop.model.lesson import Lesson
 from malaria_desktop.model.messages import Message
 from malaria_desktop.numerics.arrays import Array
@@ -111,7 +111,7 @@ class Exporter(QObject):
     def export_handout(self) -> None:
         """Ask for a path, and export the open lesson as a PDF."""
         if lesson := self._player.lesson:
-            name = file_name(tr(lesson.title) or tr("lesson"), ".pdf")
+            name = file_name(tr_lesson(lesson.title) or tr("lesson"), ".pdf")
             self._files.ask_save(tr("Export"), "PDF", name, partial(self.write_handout, lesson))
 
     def copy_picture(self) -> None:

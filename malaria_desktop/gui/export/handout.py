@@ -27,7 +27,7 @@ from malaria_desktop.gui.theme.rich_text import RichText, elided, join_rich, tex
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.jobs.solved_scene import SolvedScene
 from malaria_desktop.model.errors import InputError, UserError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_lesson, tr_model
 from malaria_desktop.model.lesson import Lesson
 from malaria_desktop.model.messages import join_sentences
 
@@ -57,7 +57,7 @@ class Handout:
         self._lesson = lesson
         self._appearance = Appearance(size=_SMALL_SIZE + 2)
         self._buffer = QBuffer()
-        self._writer = pdf_writer(self._buffer, _PAGE, tr(lesson.title) or tr("Lesson"))
+        self._writer = pdf_writer(self._buffer, _PAGE, tr_lesson(lesson.title) or tr("Lesson"))
         self._painter = QPainter(self._writer)
         self._page_count = 0
         self._received: SolvedScene | UserError | None = None
@@ -138,7 +138,7 @@ class Handout:
             template = tr("Step {number} of {count}: a question")
         place = (template.format(number=index + 1, count=len(lesson.steps)),)
         width = room.width() - text_width(place, _SMALL_SIZE) - _SMALL_LINE
-        title = elided((tr(lesson.title),), _SMALL_SIZE, width, bold=True)
+        title = elided((tr_lesson(lesson.title),), _SMALL_SIZE, width, bold=True)
         middle = 1j * room.top()
         marks: list[Mark] = [
             Label(title, room.left() + middle, theme.ink, _SMALL_SIZE, bold=True),
@@ -146,7 +146,7 @@ class Handout:
         ]
         room.setTop(room.top() + _SMALL_LINE / 2)
         if lesson.aim and self._page_count == 1:
-            text = tr("Aim: {aim}").format(aim=tr(lesson.aim))
+            text = tr("Aim: {aim}").format(aim=tr_lesson(lesson.aim))
             box = _take_lines(room, text, _SMALL_SIZE, from_top=True)
             marks += paragraph(text, box, _SMALL_SIZE, theme.muted)
         rule = 1j * (room.top() + 2)
@@ -157,7 +157,7 @@ class Handout:
     def _footer(self, index: int, prediction: Prediction, room: QRectF) -> list[Mark]:
         """The caption, under the model's name and the talk's values. They shrink `room`."""
         step, theme = self._lesson.steps[index], self._appearance.theme
-        caption = tr(step.caption)
+        caption = tr_lesson(step.caption)
         # The question's page leaves the same room, so that the picture stays where it is.
         box = _take_lines(room, caption, _CAPTION_SIZE, from_top=False)
         marks: list[Mark] = (
@@ -170,7 +170,7 @@ class Handout:
             red = self._appearance.readable(self._appearance.hue("red"))
             marks += paragraph(text, box, _SMALL_SIZE, red)
         parts: list[RichText] = [
-            (tr(step.scene.scenario.model.name),),
+            (tr_model(step.scene.scenario.model.name),),
             *presentation_values(step.scene),
         ]
         line = elided(join_rich(parts, "   ·   "), _SMALL_SIZE, room.width())

@@ -26,7 +26,7 @@ from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.appearance import FONT_FAMILY
 from malaria_desktop.gui.theme.rich_text import text_width
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr_model
 from malaria_desktop.model.messages import Message
 
 # The limits on each side of a picture, in pixels, and on the ratio of its sides.
@@ -144,7 +144,7 @@ class ExportPage:
         generator.setResolution(_SVG_DPI)
         generator.setSize(self.size)
         generator.setViewBox(QRectF(0, 0, self.size.width(), self.size.height()))
-        generator.setTitle(tr(self._frame.model.name))
+        generator.setTitle(tr_model(self._frame.model.name))
         generator.setDescription(headline_sentence(self._frame))
         with QPainter(generator) as painter:
             self.paint(painter)
@@ -154,7 +154,7 @@ class ExportPage:
     def pdf(self) -> bytes:
         """The page as a PDF file of one page, with no margins."""
         buffer = QBuffer()
-        writer = pdf_writer(buffer, self.size, tr(self._frame.model.name))
+        writer = pdf_writer(buffer, self.size, tr_model(self._frame.model.name))
         with QPainter(writer) as painter:
             self.paint(painter)
         return contents_of(buffer)

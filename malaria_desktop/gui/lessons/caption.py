@@ -13,7 +13,7 @@ from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_lesson
 
 # The largest type of a caption, relative to ordinary text.
 _CAPTION_SCALE = SENTENCE_SIZE
@@ -119,14 +119,16 @@ class CaptionBar(QFrame):
         self.setVisible(step is not None)
         if step:
             answer_hidden = self._store.answer_hidden
-            text = tr("The next click shows the answer.") if answer_hidden else tr(step.caption)
+            text = (
+                tr("The next click shows the answer.") if answer_hidden else tr_lesson(step.caption)
+            )
             self.label.set_text(text)
         self._fit_height()
 
     def _fit_height(self) -> None:
         step = self._player.step
         size = round(_CAPTION_SCALE * self._store.picture_appearance.size)
-        lines = len(wrap_lines(tr(step.caption), size, self.label.width())) if step else 0
+        lines = len(wrap_lines(tr_lesson(step.caption), size, self.label.width())) if step else 0
         lines = min(max(lines, _MIN_CAPTION_LINES), _MAX_CAPTION_LINES)
         margins = self.contentsMargins()
         self.setFixedHeight(paragraph_height(lines, size) + margins.top() + margins.bottom())

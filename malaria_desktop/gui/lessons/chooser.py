@@ -17,8 +17,9 @@ from malaria_desktop.files.catalogue import LessonEntry, lesson_listing
 from malaria_desktop.gui.plots.marks import Label, paint_marks
 from malaria_desktop.gui.plots.paragraphs import wrap_lines
 from malaria_desktop.gui.widgets.forms import FormDialog
-from malaria_desktop.model.language import tr
-from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.language import tr, tr_lesson
+from malaria_desktop.model.time_unit import MINUTE
+from malaria_desktop.model.time_wording import duration_phrase
 
 # In text sizes: the list's width, the space round an entry, and the height of a line.
 _WIDTH = 52
@@ -31,9 +32,10 @@ _Index = QModelIndex | QPersistentModelIndex
 
 
 def _details(entry: LessonEntry) -> str:
-    template = tr("{minutes} minutes. Needs: {prerequisites}")
+    template = tr("{duration}. Needs: {prerequisites}")
     return template.format(
-        minutes=format_number(entry.minutes), prerequisites=tr(entry.prerequisites)
+        duration=duration_phrase(MINUTE, entry.minutes),
+        prerequisites=tr_lesson(entry.prerequisites),
     )
 
 
@@ -63,8 +65,8 @@ class _EntryDelegate(QStyledItemDelegate):
     def _labels(self, row: int, corner: complex, colour: str) -> list[Label]:
         entry, size = self._entries[row], self._view.fontInfo().pixelSize()
         width = self._view.viewport().width() - 2 * _PADDING * size
-        lines = [tr(entry.title)]
-        for text in (tr(entry.aim), _details(entry)):
+        lines = [tr_lesson(entry.title)]
+        for text in (tr_lesson(entry.aim), _details(entry)):
             lines += wrap_lines(text, size, width)
         first = corner + size * complex(_PADDING, _PADDING + _LINE_HEIGHT / 2)
         return [
@@ -91,8 +93,8 @@ class LessonChooser(FormDialog):
         lessons.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         lessons.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for row, entry in enumerate(entries):
-            lessons.addItem(tr(entry.title))
-            description = f"{tr(entry.aim)} {_details(entry)}"
+            lessons.addItem(tr_lesson(entry.title))
+            description = f"{tr_lesson(entry.aim)} {_details(entry)}"
             lessons.item(row).setData(Qt.ItemDataRole.AccessibleDescriptionRole, description)
         lessons.setCurrentRow(0)
         lessons.itemDoubleClicked.connect(self.confirm.click)

@@ -98,14 +98,8 @@ class LessonEditor(QDockWidget):
         if lesson is None or step is None or (lesson, index) != self._shown_position:
             return
         errors: list[InputError] = []
-        page = self.caption_page
-        for read in (page.read, page.read_glide, self.question_page.read, self._read_notes):
-            step = _with_fields(step, read, errors)
-        # A question is kept even while its answers are invalid.
-        step = _with_fields(step, self.question_page.read_question, [])
-        edited = lesson.with_steps_replaced(index, index + 1, step)
-        for read in (self.lesson_page.read, self.lesson_page.read_minutes):
-            edited = _with_fields(edited, read, errors)
+        edited = self._read_heading(lesson, errors)
+        edited = edited.with_steps_replaced(index, index + 1, self._read_step(step, errors))
         self._error = errors[0] if errors else None
         template = tr("One thing is not in the lesson yet: {reason}")
         self._show_problem(template.format(reason=self._error) if errors else "")
@@ -120,6 +114,23 @@ class LessonEditor(QDockWidget):
     def hideEvent(self, event: QHideEvent) -> None:
         self.commit()
         self._thumbnails.stop()
+
+    def _read_step(self, step: Step, errors: list[InputError]) -> Step:
+        """`step` as the fields have it. Being shown in translation is no edit."""
+        shown = edited = step.translated()
+        page = self.caption_page
+        for read in (page.read, page.read_glide, self.question_page.read, self._read_notes):
+            edited = _with_fields(edited, read, errors)
+        # A question is kept even while its answers are invalid.
+        edited = _with_fields(edited, self.question_page.read_question, [])
+        return step if edited == shown else edited
+
+    def _read_heading(self, lesson: Lesson, errors: list[InputError]) -> Lesson:
+        """Like `_read_step`, for the lesson's own fields."""
+        shown = edited = lesson.with_translated_heading()
+        for read in (self.lesson_page.read, self.lesson_page.read_minutes):
+            edited = _with_fields(edited, read, errors)
+        return lesson if edited == shown else edited
 
     def _create_step_buttons(self) -> None:
         add = partial(add_step, self._store, self._player)
@@ -173,11 +184,11 @@ class LessonEditor(QDockWidget):
             self._store.warning_posted.emit(template.format(reason=self._error))
         self._error = None
         self._show_problem("")
-        step = lesson.steps[index]
+        step = lesson.steps[index].translated()
         self.caption_page.show_step(step)
         self.question_page.show_step(step)
         self.notes.show_text(step.notes)
-        self.lesson_page.show_lesson(lesson)
+        self.lesson_page.show_lesson(lesson.with_translated_heading())
 
     def _show_problem(self, text: str) -> None:
         self.error_label.setText(text)

@@ -18,6 +18,7 @@ from malaria_desktop.gui.theme.rich_text import format_rich, tooltip
 from malaria_desktop.gui.theme.symbols import R0, title_of
 from malaria_desktop.gui.widgets.basics import Button, NumberField, RichCheckBox, plain_label, row
 from malaria_desktop.gui.widgets.combo_box import Item, RichComboBox
+from malaria_desktop.gui.widgets.sentences import sentence_widgets
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import (
     MAX_CAPTION,
@@ -28,8 +29,8 @@ from malaria_desktop.model.lesson import (
     Step,
     choice_letter,
 )
-from malaria_desktop.model.number_format import format_number
-from malaria_desktop.model.number_input import parse_number
+from malaria_desktop.model.number_format import format_number, round_as_formatted
+from malaria_desktop.model.number_input import parse_field
 
 # The height of a text box in text sizes: the least, and the one that it asks for.
 _MIN_TEXT_BOX_HEIGHT = 3
@@ -128,8 +129,8 @@ class CaptionPage(QWidget):
             field.editingFinished.connect(commit)
         for box in (self.play, self.headline):
             box.clicked.connect(commit)
-        labels = [plain_label(text) for text in (tr("from"), tr("in"), tr("s"))]
-        numbers = row(labels[0], self.start, labels[1], self.seconds, labels[2], None)
+        sentence = tr("from {start} in {seconds} s")
+        numbers = row(*sentence_widgets(sentence, start=self.start, seconds=self.seconds), None)
         _stack(self, self.caption, self.glide, numbers, self.play, self.headline)
 
     def show_step(self, step: Step) -> None:
@@ -155,7 +156,7 @@ class CaptionPage(QWidget):
         """The step's glide. Raises InputError if a number is mistyped."""
         glide = None
         if name := self.glide.currentData():
-            glide = Glide(name, parse_number(self.start.text()), parse_number(self.seconds.text()))
+            glide = Glide(name, parse_field(self.start.text()), parse_field(self.seconds.text()))
         return {"glide": glide}
 
     def _show_glide(self, glide: Glide | None) -> None:
@@ -173,7 +174,7 @@ class CaptionPage(QWidget):
         if quantity := scenario.model.quantities.get(name):
             start = scenario.values.get(name, 0.0) / 2 or quantity.high / 2
             # Rounded, since the field would show every digit of it.
-            glide = Glide(name, parse_number(format_number(start)))
+            glide = Glide(name, round_as_formatted(start))
         self._show_glide(glide)
         self._commit()
 
@@ -263,4 +264,4 @@ class LessonPage(QWidget):
 
     def read_minutes(self) -> Fields:
         """The lesson's length. Raises InputError if it is mistyped."""
-        return {"minutes": parse_number(self.minutes.text().strip() or "0")}
+        return {"minutes": parse_field(self.minutes.text().strip() or "0")}

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOp
 from malaria_desktop.gui.plots.marks import Box, Label, Mark, paint_marks
 from malaria_desktop.gui.plots.paragraphs import wrap_lines
 from malaria_desktop.gui.theme.rich_text import elided
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_lesson, tr_model
 from malaria_desktop.model.lesson import Step
 
 # In text sizes: a thumbnail, the space round it, and the height of a line beside it.
@@ -53,7 +53,8 @@ class StepList(QListWidget):
                 self.takeItem(self.count() - 1)
             self.addItems([""] * (len(steps) - self.count()))
             for index, step in enumerate(steps):
-                text = step.question or step.caption or tr(step.scene.scenario.model.name)
+                model = step.scene.scenario.model
+                text = tr_lesson(step.question or step.caption) or tr_model(model.name)
                 self.item(index).setText(f"{index + 1}. {' '.join(text.split())}")
             self.setCurrentRow(current)
         self.viewport().update()

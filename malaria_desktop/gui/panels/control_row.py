@@ -21,7 +21,7 @@ from malaria_desktop.gui.widgets.steady_label import SteadyLabel
 from malaria_desktop.model.duration_input import parse_value
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.inference.rates import rate_units
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.wording.durations import unit_and_duration
 
@@ -38,7 +38,7 @@ _SMALLEST_SHARE = 1e-3
 
 def one_line_width(control: Control, size: int) -> float:
     """About the least width, in pixels, at which the control's row is usable on one line."""
-    texts = text_width(control.title, size) + text_width((tr(control.quantity.unit),), size)
+    texts = text_width(control.title, size) + text_width((tr_model(control.quantity.unit),), size)
     return texts + _ONE_LINE_CONTROLS_WIDTH * size
 
 
@@ -69,7 +69,7 @@ class ControlRow(QWidget):
         self.error_label = plain_label(wrap=True, problem=True)
         self.error_label.hide()
         self._lay_out(one_line)
-        meaning = tr(control.quantity.meaning)
+        meaning = tr_model(control.quantity.meaning)
         self.setToolTip(tooltip(meaning))
         self.setStatusTip(meaning)
         self.slider.setAccessibleDescription(meaning)
@@ -121,7 +121,7 @@ class ControlRow(QWidget):
     def _lay_out(self, one_line: bool) -> None:
         title_html = as_html(self.control.title)
         title = QLabel(title_html, textFormat=Qt.TextFormat.RichText, wordWrap=not one_line)
-        unit = self.duration or plain_label(tr(self.control.quantity.unit), muted=True)
+        unit = self.duration or plain_label(tr_model(self.control.quantity.unit), muted=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 1 if one_line else 2, 0, 1 if one_line else 2)
         layout.setSpacing(0)
@@ -196,7 +196,7 @@ class ControlRow(QWidget):
         try:
             scenario = self.control.write(self._store.scenario, value)
         except InputError as error:
-            self._show_error(str(error))
+            self._show_error(error.as_sentence())
         else:
             self._show_error("")
             # The field must show even an unchanged value, since other text may have been typed.
@@ -210,7 +210,7 @@ class ControlRow(QWidget):
             try:
                 self._apply(parse_value(self.field.text(), self._rate_unit))
             except InputError as error:
-                self._show_error(str(error))
+                self._show_error(error.as_sentence())
 
     def _leave_field(self) -> None:
         self._apply_typed_value()
@@ -224,9 +224,6 @@ class ControlRow(QWidget):
         """Show `text` below the slider, or hide the error if it is empty."""
         if text == self.error_label.text():
             return
-        # Only an article is capitalised: a message may start with a name, whose case matters.
-        if text.startswith(tr("the ")):
-            text = text[:1].upper() + text[1:]
         self.error_label.setText(text)
         self.error_label.setVisible(bool(text))
         set_style_property(self.field, "problem", bool(text))

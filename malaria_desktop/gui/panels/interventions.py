@@ -28,7 +28,7 @@ from malaria_desktop.model.interventions import (
     Scaling,
     measure_labels,
 )
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import Model
 
 # A new intervention starts and ends at these shares of the run, rounded to a few digits.
@@ -96,7 +96,7 @@ def _effect_text(model: Model, name: str) -> str:
             "Assumed: every infected person whom it reaches is cured at once, "
             "and is susceptible again."
         )
-    return tr(model.interventions[name].effect)
+    return tr_model(model.interventions[name].effect)
 
 
 def _timing_boxes(store: Store, index: int) -> QWidget:

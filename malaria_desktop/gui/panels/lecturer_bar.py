@@ -12,7 +12,7 @@ from malaria_desktop.gui.state.lesson_player import LessonPlayer
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.views.registry import view_name, view_titles
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row, set_style_property
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_lesson, tr_model
 from malaria_desktop.model.lesson import Step, choice_letter
 
 _CLOCK_MILLISECONDS = 1000
@@ -66,7 +66,11 @@ class LecturerBar(QFrame):
         self.elapsed = plain_label(muted=True)
         self.blank = Button("", commands["blank"].trigger, name=tr("Blank the projector (B)"))
         self.swap = Button(tr("Swap screens"), commands["swap-screens"].trigger)
-        self.end = Button(tr("End"), commands["present"].trigger, name=tr("End the talk (Esc)"))
+        self.end = Button(
+            tr("End", "button that ends the talk"),
+            commands["present"].trigger,
+            name=tr("End the talk (Esc)"),
+        )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(
             _MARGIN_PIXELS, _MARGIN_PIXELS // 2, _MARGIN_PIXELS, _MARGIN_PIXELS // 2
@@ -89,7 +93,9 @@ class LecturerBar(QFrame):
 
     def set_blank(self, blank: bool) -> None:
         """Say whether the projector is black, which the picture on this screen does not show."""
-        self.blank.setText(tr("Blanked: show again") if blank else tr("Blank"))
+        self.blank.setText(
+            tr("Blanked: show again") if blank else tr("Blank", "button that blanks the projector")
+        )
         set_style_property(self.blank, "primary", blank)
 
     def _show_time(self) -> None:
@@ -111,12 +117,12 @@ class LecturerBar(QFrame):
         self.answer.setVisible(self._store.answer_hidden)
         self.answer.set_texts(tr("Answer, which the next click shows"), _answer_of(step))
         self.notes.setVisible(bool(step.notes))
-        self.notes.set_texts(tr("Your notes"), tr(step.notes))
+        self.notes.set_texts(tr("Your notes"), tr_lesson(step.notes))
         following = lesson.steps[self._player.index + 1 :]
         if not following:
             self.next_step.set_texts(tr("This is the last step"), "")
         elif following[0].question:
-            self.next_step.set_texts(tr("Next step: a question"), tr(following[0].question))
+            self.next_step.set_texts(tr("Next step: a question"), tr_lesson(following[0].question))
         else:
             self.next_step.set_texts(tr("Next step"), _caption_of(following[0]))
 
@@ -125,13 +131,13 @@ def _answer_of(step: Step) -> str:
     """A step's caption, after the right one of any answers that it offers."""
     if not step.choices:
         return _caption_of(step)
-    letter, choice = choice_letter(step.right_choice), tr(step.choices[step.right_choice])
+    letter, choice = choice_letter(step.right_choice), step.translated_choices[step.right_choice]
     return tr("{letter}: {choice}").format(letter=letter, choice=choice) + "\n" + _caption_of(step)
 
 
 def _caption_of(step: Step) -> str:
     """A step's caption or, if it has none, what it shows."""
     scene = step.scene
-    return tr(step.caption) or tr("{view}: {model}").format(
-        view=view_titles()[view_name(scene)], model=tr(scene.scenario.model.name)
+    return tr_lesson(step.caption) or tr("{view}: {model}").format(
+        view=view_titles()[view_name(scene)], model=tr_model(scene.scenario.model.name)
     )

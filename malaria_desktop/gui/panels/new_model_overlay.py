@@ -7,7 +7,7 @@ from malaria_desktop.gui.lessons.caption import FittedLabel
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import row
 from malaria_desktop.gui.widgets.overlay import Overlay
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 
 _TEXT_SCALE = 1.2  # Relative to ordinary text.
 _MARGIN_PIXELS = 40
@@ -29,5 +29,5 @@ class NewModelOverlay(Overlay):
             "Your model appears here as soon as its equations work.\n"
             "To go back to “{name}”, close the editor."
         )
-        self.label.set_text(text.format(name=tr(self._store.scenario.model.name)))
+        self.label.set_text(text.format(name=tr_model(self._store.scenario.model.name)))
         super().set_shown(shown)

@@ -27,7 +27,7 @@ from malaria_desktop.gui.widgets.basics import Button, plain_label
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.inference.parameter_groups import Group, Topic, parameter_groups
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 
@@ -109,7 +109,7 @@ class ParameterDock(QDockWidget):
             "start": Section(tr("Starting values")),
             "seasons": Section(tr("Seasons")),
             "interventions": Section(tr("Interventions")),
-            "run": Section(tr("Run"), is_open=True),
+            "run": Section(tr("Run", "heading"), is_open=True),
         }
         self.setObjectName("parameters")
         self.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetClosable)
@@ -233,7 +233,7 @@ class ParameterDock(QDockWidget):
 def _group_title(group: Group) -> str:
     if isinstance(group, str):
         # The only population of a model may have no name.
-        return tr(group) or tr("Population")
+        return tr_model(group) or tr("Population")
     titles = {
         Topic.TRANSMISSION: tr("Transmission"),
         Topic.SHARED: tr("Shared by populations"),

@@ -12,7 +12,7 @@ from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import Button, row
 from malaria_desktop.gui.widgets.combo_box import Item, RichComboBox
 from malaria_desktop.gui.widgets.menus import menu_button
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.integrate.derived import series_names
@@ -43,7 +43,7 @@ class Toolbar(QToolBar):
         self.setMovable(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.models = RichComboBox(tr("Model"), self._choose_model)
-        self.models.remarks.update((each.id, tr(each.teaches)) for each in model_listing())
+        self.models.remarks.update((each.id, tr_model(each.teaches)) for each in model_listing())
         self.presets = RichComboBox(tr("Preset"), self._choose_preset)
         self._create_buttons(commands)
         left = (self.models, self.presets, self.pin, self.unpin, self.reset)
@@ -81,8 +81,8 @@ class Toolbar(QToolBar):
     def _list_models(self, current: Model) -> None:
         items: list[Item] = []
         for family, members in groupby(model_listing(), key=lambda each: each.family):
-            items.append((tr(family), None))
-            items += [(tr(each.name), each.id) for each in members]
+            items.append((tr_model(family), None))
+            items += [(tr_model(each.name), each.id) for each in members]
         if is_built_in(current):
             self.models.set_items(items, current.id)
         else:
@@ -91,7 +91,7 @@ class Toolbar(QToolBar):
             self.models.set_items(items, _OWN_MODEL)
 
     def _list_presets(self, model: Model, current: str) -> None:
-        items: list[Item] = [(tr(preset.label), preset.name) for preset in model.presets]
+        items: list[Item] = [(tr_model(preset.label), preset.name) for preset in model.presets]
         if not Scene.of(model).preset:
             items.insert(0, (tr("Default values"), ""))
         # No item has the data _EDITED_VALUES, so selecting that shows the placeholder.

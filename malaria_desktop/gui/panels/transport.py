@@ -14,6 +14,7 @@ from malaria_desktop.gui.widgets.basics import Button, plain_label, row
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.slider import Slider
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.number_format import format_number
 
 # The clock is as wide as the longest of this many readings.
 _CLOCK_SAMPLES = 12
@@ -97,7 +98,7 @@ class Transport(QWidget):
         self._shown_state = state
         self.play.setText(tr("Pause") if playback.playing else tr("Play"))
         self.play.set_icon_name("pause" if playback.playing else "play")
-        speeds = [(f"{speed:g}×", str(speed)) for speed in SPEEDS]
+        speeds = [(f"{format_number(speed)}×", str(speed)) for speed in SPEEDS]
         self.speed.set_items(speeds, str(playback.speed))
         self.apply_from_start.setVisible(bool(scenario.earlier))
         self._set_fixed_widths()

@@ -14,7 +14,7 @@ from malaria_desktop.gui.plots.ticks import Ticks, linear_ticks, log_ticks
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.rich_text import RichText
 from malaria_desktop.gui.theme.symbols import title_of, with_unit
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr_model
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_percent
 from malaria_desktop.model.scene import Span
@@ -67,7 +67,7 @@ def parameter_axis(model: Model, swept: ParameterAxis) -> Axis:
     """An axis over the range of a swept parameter, titled with its name and unit."""
     quantity = model.quantities[swept.name]
     span = (math.log10(swept.low), math.log10(swept.high)) if swept.log else (swept.low, swept.high)
-    return Axis(span, with_unit(title_of(quantity), tr(quantity.unit)), log=swept.log)
+    return Axis(span, with_unit(title_of(quantity), tr_model(quantity.unit)), log=swept.log)
 
 
 def number_offset(size: int) -> float:

@@ -18,7 +18,7 @@ from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.colours import blend
 from malaria_desktop.gui.theme.rich_text import RichText, elided, join_rich, text_width
 from malaria_desktop.model.expression import evaluate
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import capitalised, tr, tr_model
 from malaria_desktop.model.model import COUNTER, Flow, Model
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.numerics.arrays import Array
@@ -75,7 +75,7 @@ class CompartmentDiagram(Panel):
         time = frame.moment
         scope = frame.result.run.scope_at(time)
         layout = DiagramLayout(frame.model, self.area, self.appearance.size)
-        heading = self.heading_mark((time_label(frame.model, time).capitalize(),))
+        heading = self.heading_mark((capitalised(time_label(frame.model, time)),))
         boxes = [mark for node in layout.nodes for mark in self._box(layout, node, scope)]
         return [heading, *self._arrows(layout, scope), *boxes, *self._box_texts(layout, scope)]
 
@@ -120,7 +120,7 @@ class CompartmentDiagram(Panel):
         ]
         if node.is_first and node.population.name:
             size = appearance.size
-            text = elided((tr(node.population.name),), size, layout.names_right, bold=True)
+            text = elided((tr_model(node.population.name),), size, layout.names_right, bold=True)
             at = complex(layout.names_right, node.centre.imag)
             marks.append(Label(text, at, theme.muted, size, bold=True, anchor=1.0))
         return marks

@@ -10,7 +10,7 @@ from PySide6.QtCore import QRectF
 from malaria_desktop.gui.plots.diagram_grid import Cell, column_count, grid_of, row_count
 from malaria_desktop.gui.theme.rich_text import text_width
 from malaria_desktop.gui.theme.symbols import rest_label
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import COUNTER, TOTAL, Flow, Model
 from malaria_desktop.numerics.arrays import Array
 
@@ -51,7 +51,7 @@ class Node(Cell):
     def title(self) -> str:
         if self.state:
             by_role = {COUNTER: tr("Tally"), TOTAL: tr("Total")}
-            return tr(self.state.label) or by_role.get(self.state.role, "")
+            return tr_model(self.state.label) or by_role.get(self.state.role, "")
         return rest_label(self.population)
 
 
@@ -62,7 +62,9 @@ class DiagramLayout:
         cells = grid_of(model)
         self._rows = rows = row_count(model)
         columns = column_count(model)
-        widest_name = max(text_width((tr(each.name),), size, True) for each in model.populations)
+        widest_name = max(
+            text_width((tr_model(each.name),), size, True) for each in model.populations
+        )
         names_width = min(widest_name + size, _MAX_NAMES_SHARE * area.width())
         room = area.adjusted(names_width, 0.5 * size, -0.3 * size, -0.5 * size)
         leftmost = {cell.state.name for cell in cells if cell.state and cell.column == 0}

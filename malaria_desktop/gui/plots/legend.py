@@ -19,7 +19,7 @@ from malaria_desktop.gui.theme.rich_text import (
     text_width,
 )
 from malaria_desktop.gui.theme.symbols import symbol_of, with_value
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_plural
 from malaria_desktop.model.model import Model
 from malaria_desktop.numerics.run import Run
 from malaria_desktop.numerics.studies.comparison_runs import FAMILY, PIN, WITHOUT, ComparisonRun
@@ -57,7 +57,9 @@ def differences_text(
     ]
     excess = len(parts) - _MAX_DIFFERENCES
     if excess > 0:
-        parts[_MAX_DIFFERENCES:] = [tr("and {count} more").format(count=excess)]
+        parts[_MAX_DIFFERENCES:] = [
+            tr_plural("and {count} more", "and {count} more", excess).format(count=excess)
+        ]
     return join_rich(parts)
 
 

@@ -15,6 +15,7 @@ from malaria_desktop.gui.theme.rich_text import RichText, elided, text_width
 _WORD_JOINER = "\N{WORD JOINER}"
 _NO_BREAK_SPACE = "\N{NO-BREAK SPACE}"
 _UNBROKEN_EQUALS = f"{_NO_BREAK_SPACE}={_NO_BREAK_SPACE}"
+_BREAKING_SPACE = re.compile(rf"[^\S{_NO_BREAK_SPACE}]+")
 # Unicode allows a break after these, even with no space there.
 _BREAK_INSIDE_WORD = re.compile(r"(?<=[-–—/|…])(?=\S)")
 # The space after a full stop, a colon or a question mark.
@@ -61,7 +62,7 @@ def wrap_lines(text: str, size: int, width: float, bold: bool = False) -> list[s
     """
     lines = []
     for paragraph in text.split("\n"):
-        protected = " ".join(paragraph.split()).replace(" = ", _UNBROKEN_EQUALS)
+        protected = _BREAKING_SPACE.sub(" ", paragraph.strip()).replace(" = ", _UNBROKEN_EQUALS)
         protected = _BREAK_INSIDE_WORD.sub(_WORD_JOINER, protected)
         for line in _lay_out(protected, font_of(size, bold), width):
             lines.append(line.replace(_WORD_JOINER, "").replace(_NO_BREAK_SPACE, " ").rstrip())

@@ -13,6 +13,7 @@ from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.colours import blend
 from malaria_desktop.model.language import tr
+from malaria_desktop.model.number_format import join_list
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.wording.comparison_runs import intervention_phrases
 
@@ -87,5 +88,5 @@ def _label_texts(frame: Frame) -> list[str]:
     phrases = intervention_phrases(before)
     if phrases == intervention_phrases(now) or before.parameters != now.parameters:
         return [name]
-    interventions = ", ".join(phrases)
+    interventions = join_list(phrases)
     return [tr("{name}: {interventions}").format(name=name, interventions=interventions), name]

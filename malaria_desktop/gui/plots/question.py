@@ -9,7 +9,7 @@ from malaria_desktop.gui.state.prediction import Prediction
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.colours import blend
 from malaria_desktop.gui.theme.rich_text import text_width
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_lesson
 from malaria_desktop.model.lesson import choice_letter
 
 # In text sizes: the type of a question and of an answer.
@@ -31,7 +31,7 @@ _TICK = np.array([-0.42 + 0.02j, -0.12 + 0.34j, 0.44 - 0.36j])
 def question_text(prediction: Prediction) -> str:
     """What is asked while the answer is hidden."""
     if prediction.asked:
-        return tr(prediction.asked.question)
+        return tr_lesson(prediction.asked.question)
     if not prediction.hidden:
         return ""
     return tr("What will happen? Sketch it on the plot, and then press P to see.")
@@ -52,12 +52,12 @@ def question_marks(prediction: Prediction, appearance: Appearance, rect: QRectF)
 
 def choices_height(prediction: Prediction, appearance: Appearance) -> int:
     """The height of the row of answers, which is 0 without any."""
-    choices = prediction.asked.choices if prediction.asked else ()
+    choices = prediction.asked.translated_choices if prediction.asked else ()
     if not choices:
         return 0
     size = appearance.size
     room = (_ASSUMED_WIDTH / len(choices) - _LETTER_WIDTH - 3 * _GAP) * size
-    widest = max(text_width((tr(each),), round(_CHOICE_SIZE * size), True) for each in choices)
+    widest = max(text_width((each,), round(_CHOICE_SIZE * size), True) for each in choices)
     return round(size * (_ROW_HEIGHT if widest <= room else _TALL_ROW_HEIGHT))
 
 
@@ -70,7 +70,7 @@ def choice_marks(prediction: Prediction, appearance: Appearance, rect: QRectF) -
     gap = _GAP * size
     width = (rect.width() - gap) / len(step.choices)
     marks: list[Mark] = []
-    for index, choice in enumerate(step.choices):
+    for index, choice in enumerate(step.translated_choices):
         is_right = not prediction.hidden and index == step.right_choice
         is_wrong = not (prediction.hidden or is_right)
         colour = appearance.hue("green") if is_right else theme.line if is_wrong else theme.accent
@@ -88,5 +88,5 @@ def choice_marks(prediction: Prediction, appearance: Appearance, rect: QRectF) -
             marks.append(Label(letter, middle, appearance.readable(colour), type_size, True, 0.5))
         room = box.adjusted(_LETTER_WIDTH * size + gap / 2, 0, -gap / 2, 0)
         ink = theme.muted if is_wrong else theme.ink
-        marks += paragraph(tr(choice), room, round(_CHOICE_SIZE * size), ink, bold=is_right)
+        marks += paragraph(choice, room, round(_CHOICE_SIZE * size), ink, bold=is_right)
     return marks

@@ -13,7 +13,7 @@ from malaria_desktop.gui.theme.rich_text import RichText
 from malaria_desktop.gui.theme.symbols import level_title, symbol_of, title_of
 from malaria_desktop.model.expression import Number, evaluate
 from malaria_desktop.model.inference.roles import apparent_roles
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import COUNTER, Model, Population, Quantity, State
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.model.observations import Observations
@@ -139,7 +139,7 @@ def plottable_derived(model: Model) -> tuple[DerivedSeries, ...]:
 def derived_title(model: Model, series: DerivedSeries) -> tuple[str, str]:
     """A derived series' name in words and its unit, both translated."""
     host = model.hosts[0]
-    members = tr(host.members) if len(model.hosts) == 1 else tr("people")
+    members = tr_model(host.members) if len(model.hosts) == 1 else tr("people")
     counted = tr("per person") if host.in_shares else members
     unit = model.time_unit
     per_time = share_rate_unit(unit) if host.in_shares else count_rate_unit(unit, members)
@@ -150,7 +150,9 @@ def derived_title(model: Model, series: DerivedSeries) -> tuple[str, str]:
         derived.CUMULATIVE: (tr("Cumulative infections"), counted),
         derived.EFFECTIVE_R: (tr("Effective reproduction number"), tr("cases per case")),
     }
-    outputs = {output.name: (tr(output.label), tr(output.unit)) for output in model.outputs}
+    outputs = {
+        output.name: (tr_model(output.label), tr_model(output.unit)) for output in model.outputs
+    }
     return titles.get(series.kind) or outputs[series.name]
 
 
@@ -203,7 +205,7 @@ class _PopulationUnits:
             return tr("per {count}").format(count=NOMINAL_SIZE)
         # Beside people in shares, a number of mosquitoes is for each person.
         if all(host.in_shares for host in self._model.hosts):
-            return tr(self._population.states[0].unit) or tr("number")
+            return tr_model(self._population.states[0].unit) or tr("number")
         return tr("number")
 
     def ceiling(self, run: Run) -> float:
@@ -233,7 +235,7 @@ def _population_group(frame: Frame, population: Population) -> SeriesGroup:
     series = [
         Series(
             state.name,
-            tr(state.label),
+            tr_model(state.label),
             symbol_of(state),
             frame.appearance.colour_of(model, state),
             partial(units.values, state.name),
@@ -249,7 +251,7 @@ def _population_group(frame: Frame, population: Population) -> SeriesGroup:
     if display.totals and total and not any(state.role == "total" for state in population.states):
         colour = frame.appearance.theme.muted
         series.append(Series(total, tr("All"), (), colour, partial(units.values, total)))
-    heading = (tr(population.name) or tr("States"),)
+    heading = (tr_model(population.name) or tr("States"),)
     return SeriesGroup(heading, units.unit(), tuple(series), units.ceiling(frame.result.run))
 
 
@@ -267,7 +269,7 @@ def _counter_group(frame: Frame) -> SeriesGroup:
     series = (
         Series(
             state.name,
-            tr(state.label),
+            tr_model(state.label),
             symbol_of(state),
             frame.appearance.colour_of(frame.model, state),
             partial(_state_values, frame.model.state_index[state.name]),
@@ -335,10 +337,10 @@ def _parameter_group(frame: Frame, parameter: Quantity) -> SeriesGroup:
     symbol = symbol_of(parameter)
     curve = Series(parameter.name, "", symbol, colour, lambda run: run.parameters[index])
     drivers = (each for each in frame.scenario.drivers if each.parameter == parameter.name)
-    remarks = [tr(parameter.unit), *(driver_phrase(frame.model, each) for each in drivers)]
+    remarks = [tr_model(parameter.unit), *(driver_phrase(frame.model, each) for each in drivers)]
     return SeriesGroup(
         title_of(parameter),
-        tr(parameter.unit),
+        tr_model(parameter.unit),
         (curve,),
         weight=_PARAMETER_WEIGHT,
         is_parameter=True,

@@ -6,7 +6,7 @@ Each tick's label is its whole value: an axis has no common multiplier or offset
 import math
 from functools import lru_cache
 
-from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.number_format import format_number, with_decimal_mark
 from malaria_desktop.model.scene import Span
 
 Ticks = list[tuple[float, str]]
@@ -116,7 +116,7 @@ def _exponent(value: float) -> int:
 
 def _label(value: float, digits: int) -> str:
     if abs(value) >= _SCIENTIFIC_FROM and digits < _LABEL_DIGITS:
-        text = f"{value:.{digits}g}"
+        text = with_decimal_mark(f"{value:.{digits}g}")
     else:
         text = format_number(value, max(digits, _LABEL_DIGITS))
     return text.replace("e+0", "e").replace("e+", "e").replace("-", "−")

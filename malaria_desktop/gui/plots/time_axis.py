@@ -7,9 +7,9 @@ from dataclasses import replace
 from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.calendar_ticks import DateTicks, ElapsedTicks
 from malaria_desktop.gui.state.frame import Frame
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import capitalised, tr
 from malaria_desktop.model.model import Model
-from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.number_format import format_number, round_as_formatted, with_decimal_mark
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.model.time_unit import (
@@ -100,7 +100,7 @@ def readout_label(scene: Scene, time: float) -> str:
     label = time_label(scene.scenario.model, time)
     if dates := _shown_dates(scene):
         return tr("{date} ({moment})").format(date=dates.label_at(time), moment=label)
-    return label.capitalize()
+    return capitalised(label)
 
 
 def round_as_labelled(model: Model, time: float, end: float) -> float:
@@ -119,11 +119,12 @@ def clock_label(scene: Scene, time: float) -> str:
     unit = _shown_unit(scene, until)
     if unit != model.time_unit:
         length = model.year / YEAR_IN[unit]
-        return clock_text(unit, f"{time / length:.1f}", format_number(until / length, _END_DIGITS))
+        now = with_decimal_mark(f"{time / length:.1f}")
+        return clock_text(unit, now, format_number(until / length, _END_DIGITS))
     if model.time_unit in _DECIMALS:
         # Fixed decimals keep the text still while the clock runs.
         needed = math.ceil(math.log10(_MIN_CLOCK_READINGS / until))
-        now = f"{time:.{max(_DECIMALS[model.time_unit], needed)}f}"
+        now = with_decimal_mark(f"{time:.{max(_DECIMALS[model.time_unit], needed)}f}")
     else:
         now = _time_text(model, time)
     return clock_text(model.time_unit, now, format_number(until))
@@ -182,7 +183,7 @@ def _shown_unit(scene: Scene, length: float) -> str:
 def _rounded(model: Model, time: float) -> float:
     if time >= 10 ** (_MIN_DIGITS - 1) * time_resolution(model):
         return round(time, _DECIMALS.get(model.time_unit, 0))
-    return float(format_number(time, _MIN_DIGITS))
+    return round_as_formatted(time, _MIN_DIGITS)
 
 
 def _time_text(model: Model, time: float) -> str:

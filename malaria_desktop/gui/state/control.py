@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from malaria_desktop.gui.theme.rich_text import RichText, format_rich
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import Quantity
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scenario import Scenario
@@ -30,7 +30,7 @@ class Control:
 
     def value_text(self, scenario: Scenario) -> RichText:
         """Its title, its value and its unit."""
-        unit = tr(self.quantity.unit)
+        unit = tr_model(self.quantity.unit)
         return format_rich(
             tr("{name} = {value} {unit}"),
             name=self.title,

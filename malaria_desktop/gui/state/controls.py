@@ -15,7 +15,7 @@ from malaria_desktop.gui.theme.symbols import level_title, start_title, title_of
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.forcing import Season
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, uncapitalised
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model, Quantity, State
 from malaria_desktop.model.scenario import Scenario
@@ -87,7 +87,7 @@ def presentation_controls(scenario: Scenario) -> dict[str, Control]:
     model = scenario.model
     controls = controls_of(model)
     for control in season_controls(scenario):
-        season_title = tr("Season: {name}").format(name=as_plain(control.title).lower())
+        season_title = tr("Season: {name}").format(name=uncapitalised(as_plain(control.title)))
         controls[control.key] = replace(control, title=(season_title,))
     for index, driver in enumerate(scenario.drivers):
         lag = lag_control(scenario, index)
@@ -102,7 +102,7 @@ def presentation_controls(scenario: Scenario) -> dict[str, Control]:
                     title = format_rich(
                         tr("{action}: {part}"),
                         action=intervention_title(model, intervention),
-                        part=control.quantity.label.lower(),
+                        part=uncapitalised(control.quantity.label),
                     )
                     controls[control.key] = replace(control, title=title)
     return controls
@@ -187,7 +187,7 @@ def _season_control(key: str, quantity: Quantity) -> Control:
         change: dict[str, Any] = {field: value}
         return with_first_season(scenario, replace(scenario.first_season, **change))
 
-    return Control(key, (tr(quantity.label),), quantity, read, write)
+    return Control(key, (quantity.label,), quantity, read, write)
 
 
 def _swing_control(control: Control, parameter: Quantity) -> Control:

@@ -67,6 +67,11 @@ class History(QObject):
         self._undo_stack.clear()
         self.changed.emit()
 
+    def take_over(self, other: "History") -> None:
+        """Continue from the undo and redo stacks of another window's history."""
+        self._undo_stack, self._redo_stack = other._undo_stack.copy(), other._redo_stack.copy()
+        self.changed.emit()
+
     def _snapshot(self) -> _Snapshot:
         return _Snapshot(self._store.scene, self._player.position)
 

@@ -52,7 +52,7 @@ def intervention_controls(scenario: Scenario, group: str, index: int) -> list[Co
     end = Quantity(
         name="end",
         error_name=Message("the end"),
-        label=tr("End"),
+        label=tr("End", "intervention"),
         default=min(intervention.end, scenario.until),
         unit=unit,
     )

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QTimer, Signa
 from malaria_desktop.jobs.launch import WORKER_FLAG, own_command
 from malaria_desktop.jobs.protocol import Job, Reply, Request, pack, unpack
 from malaria_desktop.model.errors import ComputationError
+from malaria_desktop.model.language import current_language
 from malaria_desktop.model.messages import Message
 
 # A process that has not begun the newest job in this time is stuck in an older one, and is
@@ -67,7 +68,7 @@ class JobProcess(QObject):
         process = QProcess(self)
         self.process = process
         environment = QProcessEnvironment.systemEnvironment()
-        environment.insert(WORKER_FLAG, "1")
+        environment.insert(WORKER_FLAG, current_language().code)
         process.setProcessEnvironment(environment)
         process.setStandardErrorFile(QProcess.nullDevice())
         process.readyReadStandardOutput.connect(self._receive)

@@ -10,6 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPaintEngine, QPainter, QStaticText
 
 from malaria_desktop.gui.theme.appearance import font_of
+from malaria_desktop.model.number_format import list_separator
 
 # These three are fractions of the text size.
 _SUBSCRIPT_SCALE = 0.75
@@ -49,8 +50,9 @@ def format_rich(template: str, **fields: TextLike) -> RichText:
     return _merged(parts)
 
 
-def join_rich(texts: Iterable[TextLike], separator: str = ", ") -> RichText:
-    """Like str.join, but empty texts are left out."""
+def join_rich(texts: Iterable[TextLike], separator: str | None = None) -> RichText:
+    """Like str.join, but empty texts are left out. By default it makes a list."""
+    separator = list_separator() if separator is None else separator
     parts: list[str | Subscript] = []
     for text in texts:
         if text:

@@ -10,8 +10,8 @@ from malaria_desktop.gui.theme.rich_text import (
     format_rich,
     join_rich,
 )
-from malaria_desktop.model.language import tr
-from malaria_desktop.model.model import COUNTER, TOTAL, Model, Population, Quantity, State
+from malaria_desktop.model.language import tr, tr_model
+from malaria_desktop.model.model import Model, Population, Quantity, State
 from malaria_desktop.model.names import GREEK, split_name
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Scene
@@ -40,29 +40,29 @@ def with_state_symbols(model: Model, text: str) -> RichText:
 
 def title_of(quantity: Quantity) -> RichText:
     """The label in words, followed by the symbol."""
-    return join_rich([tr(quantity.label), symbol_of(quantity)], "  ")
+    return join_rich([tr_model(quantity.label), symbol_of(quantity)], "  ")
 
 
 def plain_name(quantity: Quantity) -> str:
     """The label, or else the symbol, as a plain string: a menu cannot show a subscript."""
-    return tr(quantity.label) or as_plain(symbol_of(quantity))
+    return tr_model(quantity.label) or as_plain(symbol_of(quantity))
 
 
 def state_label(model: Model, state: State) -> str:
     """A state in words, such as "Infected people". Empty if the state has no label."""
     members = next(each.members for each in model.populations if state in each.states)
-    if not state.label:
-        return ""
-    return tr("{label} {members}").format(label=tr(state.label), members=tr(members)).strip()
+    if not (state.label and members):
+        return tr_model(state.label)
+    # An adjective may agree with its noun, so the built-in models' pairs are translated whole.
+    whole = state.phrase(members)
+    if (translated := tr_model(whole)) != whole:
+        return translated
+    return tr("{label} {members}").format(label=tr_model(state.label), members=tr_model(members))
 
 
 def rest_label(population: Population) -> str:
     """What to call the members of a population who are in none of its states."""
-    # Where only the infectious have a state, the others include those who are incubating.
-    parts = [state for state in population.states if state.role not in (TOTAL, COUNTER)]
-    is_complete = all(state.infected for state in parts)
-    all_counted = is_complete and any(state.label == "Infected" for state in parts)
-    return tr("Healthy") if all_counted else tr("The rest")
+    return tr_model(population.rest) or tr("The rest")
 
 
 def level_title(model: Model, name: str) -> RichText:
@@ -80,7 +80,9 @@ def start_title(model: Model, name: str) -> RichText:
 
 def level_axis_title(model: Model, name: str) -> RichText:
     """Like level_title, with the unit."""
-    unit = tr(model.quantities[name].unit) if name in model.state_index else tr("share infected")
+    unit = (
+        tr_model(model.quantities[name].unit) if name in model.state_index else tr("share infected")
+    )
     return with_unit(level_title(model, name), unit)
 
 

@@ -35,7 +35,7 @@ from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.forms import RangesDialog
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model, tr_plural
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.number_format import format_number
 from malaria_desktop.model.scene import Scene, Span
@@ -94,7 +94,11 @@ def _run_count_options(scene: Scene) -> dict[str, str]:
     # Runs with a delay are made one by one, and a cohort's last a lifetime.
     is_slow = scene.scenario.model.delayed or scene.scenario.model.cohort
     counts = sorted(_RUN_COUNTS) if is_slow else _RUN_COUNTS
-    return {str(count): tr("{count} runs").format(count=count) for count in counts}
+    return {str(count): _runs_label(count) for count in counts}
+
+
+def _runs_label(count: int) -> str:
+    return tr_plural("{count} run", "{count} runs", count).format(count=count)
 
 
 def _uses_ranges(scene: Scene) -> bool:
@@ -204,7 +208,7 @@ class EnsemblePlot(Plot):
 
     def _ensemble_description(self) -> RichText:
         """The number of runs, with the parameters' ranges or the sizes given to populations."""
-        parts: list[TextLike] = [tr("{count} runs").format(count=self.answer.runs)]
+        parts: list[TextLike] = [_runs_label(self.answer.runs)]
         if _uses_ranges(self.frame.scene):
             for name, (low, high) in _parameter_ranges(self.frame.scene).items():
                 text = format_rich(
@@ -217,7 +221,7 @@ class EnsemblePlot(Plot):
         if individuals := self.answer.individuals:
             for members, count in individuals.sizes:
                 size = tr("{count} {members}") if members else tr("population {count}")
-                parts.append(size.format(count=format_number(count), members=tr(members)))
+                parts.append(size.format(count=format_number(count), members=tr_model(members)))
             for name in individuals.raised:
                 symbol = symbol_of(self.frame.model.quantities[name])
                 parts.append(format_rich(tr("{name} rounded up to one case"), name=symbol))

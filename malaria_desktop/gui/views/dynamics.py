@@ -16,9 +16,10 @@ from malaria_desktop.gui.plots.time_plot import TimePlot
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.symbols import plain_name, state_label, symbol_of
 from malaria_desktop.gui.views.view import View
-from malaria_desktop.gui.widgets.basics import Button, plain_label
+from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.gui.widgets.combo_box import RichComboBox
 from malaria_desktop.gui.widgets.menus import add_option, menu_button
+from malaria_desktop.gui.widgets.sentences import sentence_widgets
 from malaria_desktop.model.language import tr
 
 PORTRAIT = "portrait"
@@ -80,10 +81,11 @@ class DynamicsView(View):
         self.x_state = self._axis_combo_box(tr("The state across the portrait"), axis=0)
         self.y_state = self._axis_combo_box(tr("The state up the portrait"), axis=1)
         self.portrait = menu_button(tr("Portrait"), self._fill_portrait_menu)
-        self._against = plain_label(tr("against"), muted=True)
+        self._portrait_axes = sentence_widgets(
+            tr("{y} against {x}"), y=self.y_state, x=self.x_state
+        )
         time_controls = [self.series, self.units, self.scale, self.fit]
-        portrait_controls = [self.y_state, self._against, self.x_state, self.portrait]
-        return [*time_controls, None, *portrait_controls]
+        return [*time_controls, None, *self._portrait_axes, self.portrait]
 
     def refresh_controls(self) -> None:
         model = self.store.scenario.model
@@ -100,7 +102,7 @@ class DynamicsView(View):
         self.x_state.set_items(states, display.portrait[0])
         self.y_state.set_items(states, display.portrait[1])
         self.portrait.setVisible(len(states) > 1)
-        for widget in (self.x_state, self.y_state, self._against):
+        for widget in self._portrait_axes:
             widget.setVisible(len(states) > 1 and display.with_portrait)
 
     def _axis_combo_box(self, name: str, axis: int) -> RichComboBox:

@@ -22,7 +22,7 @@ from malaria_desktop.gui.theme.symbols import with_state_symbols
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.gui.widgets.basics import Button
 from malaria_desktop.jobs.protocol import Job
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
@@ -98,7 +98,7 @@ class NotesPanel(Panel):
         # A paragraph is centred in its box, but the notes belong just under their heading.
         lift = 1j * (labels[0].rect.top() - box.top())
         return [
-            self.heading_mark((tr(model.name),)),
+            self.heading_mark((tr_model(model.name),)),
             *(replace(label, at=label.at - lift) for label in labels),
         ]
 

@@ -21,7 +21,7 @@ from malaria_desktop.gui.views.options import (
     with_seasons_note,
 )
 from malaria_desktop.gui.views.view import View
-from malaria_desktop.gui.widgets.basics import plain_label
+from malaria_desktop.gui.widgets.sentences import sentence_widgets
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
@@ -144,11 +144,10 @@ class MapView(View):
         self.shown = combo_box(tr("What the colours show"), _SHOWN, _shown_options)
         self.x_parameter = combo_box(tr("The parameter across"), _X_PARAMETER, parameter_options)
         self.y_parameter = combo_box(tr("The parameter up"), _Y_PARAMETER, _y_parameter_options)
+        sentence = tr("{quantity} over {x} and {y}")
         return [
-            self.shown,
-            plain_label(tr("over"), muted=True),
-            self.x_parameter,
-            plain_label(tr("and"), muted=True),
-            self.y_parameter,
+            *sentence_widgets(
+                sentence, quantity=self.shown, x=self.x_parameter, y=self.y_parameter
+            ),
             None,
         ]

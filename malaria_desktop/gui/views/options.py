@@ -8,7 +8,7 @@ from malaria_desktop.gui.theme.rich_text import RichText
 from malaria_desktop.gui.theme.symbols import level_title
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.messages import Message
+from malaria_desktop.model.messages import Message, PluralMessage
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.scene import Scene
@@ -51,8 +51,10 @@ def check_not_cohort(scenario: Scenario) -> None:
 def _check_parameter_count(scenario: Scenario, min_parameters: int) -> None:
     if len(scenario.model.parameters) < min_parameters:
         raise InputError(
-            Message(
-                "This view needs a model with {count} or more parameters.", count=min_parameters
+            PluralMessage(
+                "This view needs a model with at least {count} parameter.",
+                "This view needs a model with at least {count} parameters.",
+                count=min_parameters,
             )
         )
 

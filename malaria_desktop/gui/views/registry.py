@@ -18,14 +18,14 @@ def view_titles() -> dict[str, str]:
     """Each view's title by its name, which is also its module's, in the order of the tabs."""
     return {
         "dynamics": tr("Dynamics"),
-        "threshold": tr("Threshold"),
-        "map": tr("Map"),
+        "threshold": tr("Threshold", "view"),
+        "map": tr("Map", "view"),
         "sensitivity": tr("Sensitivity"),
         "equations": tr("Equations"),
         "village": tr("Village"),
         "solve": tr("Solve for"),
         "stability": tr("Stability"),
-        "chance": tr("Chance"),
+        "chance": tr("Chance", "view"),
         "data": tr("Data"),
     }
 

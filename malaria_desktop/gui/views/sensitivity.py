@@ -27,7 +27,7 @@ from malaria_desktop.gui.views.options import (
 from malaria_desktop.gui.views.view import View
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
-from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.number_format import format_number, with_decimal_mark
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names
@@ -146,7 +146,7 @@ def _bar(elasticity: float) -> Bar:
         return Bar(elasticity, "0")
     sign = "+" if elasticity > 0 else "−"
     digits = f"{magnitude:.2f}" if magnitude >= _FIXED_POINT_FROM else format_number(magnitude, 2)
-    return Bar(elasticity, sign + digits)
+    return Bar(elasticity, sign + with_decimal_mark(digits))
 
 
 class SensitivityFigure(Figure):

@@ -31,14 +31,15 @@ from malaria_desktop.gui.views.options import (
     with_placeholder,
 )
 from malaria_desktop.gui.views.view import View
-from malaria_desktop.gui.widgets.basics import Button, NumberField, plain_label
+from malaria_desktop.gui.widgets.basics import Button, NumberField
+from malaria_desktop.gui.widgets.sentences import sentence_widgets
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.interventions import Measure, measure_labels
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Quantity
 from malaria_desktop.model.number_format import format_number, format_percent
-from malaria_desktop.model.number_input import parse_number
+from malaria_desktop.model.number_input import parse_field
 from malaria_desktop.model.scene import Scene
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.studies.solve_for import R0_TARGET, Requirement, Solution, solve_for
@@ -222,7 +223,7 @@ def _parameter_bar(present: float, needed: float | None) -> Bar:
     ratio = needed / present if present else math.inf
     relative_change = ratio - 1
     if _MIN_PERCENT_RATIO < ratio < _MAX_PERCENT_RATIO:
-        change = f"{100 * relative_change:+.0f}%".replace("-", "−")
+        change = tr("{number}%").format(number=f"{100 * relative_change:+.0f}".replace("-", "−"))
     else:
         change = f"× {format_number(ratio, 2)}"
     text = tr("{change}, to {value}").format(change=change, value=format_number(needed))
@@ -286,16 +287,13 @@ class SolveView(View):
         self.apply = Button(tr("Apply"), self._apply, name=tr("Move the slider to the value found"))
         self.target.editingFinished.connect(self._read_target)
         self.store.job_process.changed.connect(self._update_apply_button)
-        return [
-            plain_label(tr("Make"), muted=True),
-            self.quantity,
-            plain_label("=", muted=True),
-            self.target,
-            plain_label(tr("by changing"), muted=True),
-            self.unknown,
-            self.apply,
-            None,
-        ]
+        sentence = sentence_widgets(
+            tr("Make {quantity} = {target} by changing {parameter}"),
+            quantity=self.quantity,
+            target=self.target,
+            parameter=self.unknown,
+        )
+        return [*sentence, self.apply, None]
 
     def refresh_controls(self) -> None:
         super().refresh_controls()
@@ -316,7 +314,7 @@ class SolveView(View):
         # A target has the same limits as a quantity that declares none of its own.
         limits = Quantity(name="target", error_name=Message("the target"), default=1.0)
         with self.store.report_errors(invalid_value()):
-            value = parse_number(self.target.text())
+            value = parse_field(self.target.text())
             limits.check(value)
             self.store.set_view_option(_target_key(_chosen_quantity(self.store.scene)), value)
 

@@ -27,8 +27,8 @@ from malaria_desktop.gui.views.threshold_axes import (
     scale_options,
 )
 from malaria_desktop.gui.views.view import View
-from malaria_desktop.gui.widgets.basics import plain_label
 from malaria_desktop.gui.widgets.combo_box import Item, RichComboBox
+from malaria_desktop.gui.widgets.sentences import sentence_widgets
 from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.scene import Scene
@@ -89,12 +89,12 @@ class ThresholdView(View):
         combo_box = self.setting_combo_box
         self.level = combo_box(tr("What to show"), LEVEL, output_options)
         self.across = RichComboBox(tr("What to put across"), self._set_across, _ACROSS_LETTERS)
-        self._varying = plain_label(tr("varying"), muted=True)
         self.parameter = combo_box(tr("The parameter to vary"), PARAMETER, parameter_options)
         self.scale = combo_box(tr("Linear or log scale"), SCALE, scale_options)
         self.span = combo_box(tr("How much of its range to show"), SPAN, _span_options)
-        axes = [self.level, plain_label(tr("against"), muted=True), self.across]
-        return [*axes, self._varying, self.parameter, self.scale, self.span, None]
+        axes = sentence_widgets(tr("{y} against {x}"), y=self.level, x=self.across)
+        self._varying = sentence_widgets(tr("varying {parameter}"), parameter=self.parameter)
+        return [*axes, *self._varying, self.scale, self.span, None]
 
     def refresh_controls(self) -> None:
         super().refresh_controls()
@@ -105,8 +105,8 @@ class ThresholdView(View):
         for heading, options in groups.items():
             items += [(heading, None), *((text, name) for name, text in options.items())]
         self.across.set_items(items, axes.across or axes.parameter)
-        self._varying.setVisible(bool(axes.across))
-        self.parameter.setVisible(bool(axes.across))
+        for widget in self._varying:
+            widget.setVisible(bool(axes.across))
         self.span.setVisible(not axes.across)
 
     def _set_across(self, name: str) -> None:

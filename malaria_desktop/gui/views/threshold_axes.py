@@ -8,7 +8,7 @@ import numpy as np
 from malaria_desktop.gui.theme.rich_text import RichText
 from malaria_desktop.gui.theme.symbols import R0, level_axis_title, parameter_options, with_unit
 from malaria_desktop.gui.views.options import level_options
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scene import Scene, Span
 from malaria_desktop.numerics.arrays import Array
@@ -74,7 +74,7 @@ def output_options(scene: Scene) -> dict[str, RichText]:
     """The title of everything that an equilibrium has, with the best measure of disease first."""
     model = scene.scenario.model
     first, *states = level_options(scene).items()
-    outputs = {output.name: (tr(output.label),) for output in model.outputs}
+    outputs = {output.name: (tr_model(output.label),) for output in model.outputs}
     r0 = {r0_name(model): R0} if model.infected and model.has_r0 else {}
     return {**dict([first]), **outputs, **r0, **dict(states)}
 
@@ -96,7 +96,7 @@ def output_axis_title(model: Model, name: str) -> RichText:
     """The title and unit of one of the `output_options`."""
     for output in model.outputs:
         if output.name == name:
-            return with_unit((tr(output.label),), tr(output.unit))
+            return with_unit((tr_model(output.label),), tr_model(output.unit))
     return R0 if name == r0_name(model) else level_axis_title(model, name)
 
 

@@ -155,7 +155,7 @@ def column(*widgets: QWidget, stretch: QWidget | None = None) -> QWidget:
 
 
 class NumberField(QLineEdit):
-    """A short text field for a number, which its owner reads with parse_number.
+    """A short text field for a number, which its owner reads with parse_field.
 
     Qt's spin box would take 0.25 for 25 in a German locale.
     """

@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QGridLayout, QScr
 
 from malaria_desktop.gui.theme.rich_text import TextLike, as_plain
 from malaria_desktop.gui.widgets.basics import Button, NumberField, RichCheckBox, plain_label, row
+from malaria_desktop.gui.widgets.sentences import sentence_widgets
 from malaria_desktop.model.errors import InputError, error_context
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.number_input import parse_number
+from malaria_desktop.model.number_input import parse_field
 from malaria_desktop.model.scene import Span
 
 _MAX_ERROR_CHARACTERS = 500
@@ -89,8 +90,8 @@ class RangesDialog(FormDialog):
                 field.setEnabled(check_box.isChecked())
                 check_box.toggled.connect(field.setEnabled)
             self.rows[name] = check_box, low, high
-            widgets = (check_box, low, plain_label(tr("to"), muted=True), high)
-            for column, widget in enumerate(widgets):
+            span = sentence_widgets(tr("{low} to {high}"), low=low, high=high)
+            for column, widget in enumerate((check_box, *span)):
                 grid.addWidget(widget, row_index, column)
         self.form.addRow(scroll_area(body, self))
 
@@ -99,8 +100,8 @@ class RangesDialog(FormDialog):
         for name, (check_box, low_field, high_field) in self.rows.items():
             if check_box.isChecked():
                 with error_context(name):
-                    low = parse_number(low_field.text())
-                    high = parse_number(high_field.text())
+                    low = parse_field(low_field.text())
+                    high = parse_field(high_field.text())
                     if low >= high:
                         raise InputError(Message("give the lower end first."))
                 ranges[name] = low, high

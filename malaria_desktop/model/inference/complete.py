@@ -40,6 +40,7 @@ class PopulationKeys:
     """A population's keys in a model file. None stands for one that is left out."""
 
     members: str | None = None
+    rest: str = ""
     size: Expression | None = None
     shares: bool | None = None
     host: bool | None = None
@@ -207,9 +208,9 @@ class _Completion:
         if len(set(kinds)) == 1:
             return [self._population("", groups, PopulationKeys(), host=True)]
         sentences = {
-            PEOPLE: "Taken as people: {names}.",
-            MOSQUITOES: "Taken as mosquitoes: {names}.",
-            OTHER: "Taken as neither people nor mosquitoes: {names}.",
+            PEOPLE: Message("Taken as people: {names}."),
+            MOSQUITOES: Message("Taken as mosquitoes: {names}."),
+            OTHER: Message("Taken as neither people nor mosquitoes: {names}."),
         }
         self._update(populations_inferred=True)
         populations = []
@@ -218,7 +219,7 @@ class _Completion:
             if names := [name for group in own for name in group]:
                 self._update_states(names, population=kind)
                 members = (name for name in names if self.model.state(name).role != COUNTER)
-                self._note(Message(sentence, names=self._listed(members)))
+                self._note(sentence.with_arguments(names=self._listed(members)))
                 populations.append(self._population(kind, own, PopulationKeys(), kind == PEOPLE))
         return populations
 
@@ -238,7 +239,7 @@ class _Completion:
             self._note_size(names, size, in_shares)
         states = tuple(state for state in self.model.states if state.name in names)
         members = name.lower() if keys.members is None else keys.members
-        return Population(name, members, states, size, in_shares, host)
+        return Population(name, members, states, size, in_shares, host, keys.rest)
 
     def _note_size(self, names: list[str], size: Expression | None, in_shares: bool) -> None:
         """Say what was inferred, unless the size is simply the sum of the states."""

@@ -7,7 +7,7 @@ the first season, the lag of the first driver, and the reporting fraction.
 from collections.abc import Mapping
 from dataclasses import replace
 
-from malaria_desktop.model.errors import InputError, unknown_name_error
+from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
 from malaria_desktop.model.expression import evaluate
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.observations import Observations
@@ -63,7 +63,7 @@ def default_bounds(scenario: Scenario, name: str) -> Span:
     """The default (low, high) of an unknown. Raises InputError if there is none of that name."""
     model = scenario.model
     if name not in unknown_names(scenario):
-        raise unknown_name_error(Message("value to fit"), name, unknown_names(scenario))
+        raise unknown_name_error(NameKind.VALUE_TO_FIT, name, unknown_names(scenario))
     if name in model.quantities:
         return _quantity_bounds(scenario, name)
     extra = _extra_of(name)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from malaria_desktop.model.expression import Apply, Expression, Name, evaluate, total
-from malaria_desktop.model.messages import Message, Rounded
+from malaria_desktop.model.messages import Message, ModelText, Rounded
 from malaria_desktop.model.model import Model, Population
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
@@ -208,7 +208,7 @@ def validity_warnings(
             message = Message(
                 "By t = {time} hardly any {members} are left: the population is dying out.",
                 time=Rounded(time, 3),
-                members=Message(host.members),
+                members=ModelText(host.members),
             )
             found.append((time, message))
     return tuple(message for _, message in sorted(found, key=lambda pair: pair[0]))

@@ -95,6 +95,15 @@ class ModelEditor(QDockWidget):
         self._session.start_copy()
         self._open()
 
+    def take_over(self, other: "ModelEditor") -> None:
+        """Continue where another window's editor is, with any text that does not work yet."""
+        self._session.take_over(other._session)
+        self.tabs.setCurrentIndex(other.tabs.currentIndex())
+        if other._file_error:
+            self.text.setPlainText(other.text.toPlainText())
+        if not other.isHidden():
+            self._open()
+
     def finish(self) -> None:
         """Take in what was last typed and back up what is unsaved, before the window closes."""
         self._flush()

@@ -89,6 +89,13 @@ class Session(QObject):
             self._take(model)
         self._follow_values()
 
+    def take_over(self, other: "Session") -> None:
+        """Continue the work of another window's session, on the same scene."""
+        self.work, self.draft, self.error = other.work, other.draft, other.error
+        self._shown, self._values = other._shown, other._values
+        self._versions, self._safe_texts = other._versions, other._safe_texts
+        self.work_replaced.emit(True)
+
     def set_form(self, form: Form) -> None:
         """Take what the user has entered. The window follows at the next `apply`."""
         self.work = replace(self.work, form=form)

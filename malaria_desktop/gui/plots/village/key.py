@@ -10,7 +10,7 @@ from malaria_desktop.gui.plots.village.pictograms import TICK, Icons, Pictogram,
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.rich_text import RichText, elided, text_width
 from malaria_desktop.gui.theme.symbols import rest_label, symbol_of
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import Model, State
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.numerics.arrays import Array
@@ -62,7 +62,7 @@ class Key:
     def of(cls, group: IconGroup, width: float, height: float, size: int) -> "Key":
         """The key in the largest type, up to `size`, that fits in `width` by `height` pixels."""
         names = [_name(group, state) for state in group.states]
-        texts = [(tr(group.population.name),), *names, (_scale_note(group),)]
+        texts = [(tr_model(group.population.name),), *names, (_scale_note(group),)]
         icon_aspect = _MOSQUITO_ASPECT if group.is_vector else _PERSON_ASPECT
         while True:
             key = cls._wrapped(texts, icon_aspect, str(group.icon_count), width, size)
@@ -123,7 +123,7 @@ def _name(group: IconGroup, state: State | None) -> RichText:
     if state is None:
         return (rest_label(group.population),)
     # Without the colon, a count would read as part of a symbol.
-    return (tr(state.label),) if state.label else (*symbol_of(state), ":")
+    return (tr_model(state.label),) if state.label else (*symbol_of(state), ":")
 
 
 def _scale_note(group: IconGroup) -> str:

@@ -17,7 +17,7 @@ from malaria_desktop.gui.plots.village.scenery import SKYLINE_HEIGHT, scenery_ma
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.playback import normal_time_per_second
 from malaria_desktop.gui.theme.rich_text import text_width
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import capitalised, tr
 from malaria_desktop.numerics.studies.village.activity import relative_transmission
 from malaria_desktop.numerics.studies.village.counts import IconGroup, icon_groups
 from malaria_desktop.numerics.studies.village.history import IconHistory, VillageHistory
@@ -183,7 +183,7 @@ class VillagePanel(Panel):
 
     def _clock_text(self, time: float) -> tuple[str]:
         text = short_time_label(self.frame.scene, time)
-        return (text[:1].upper() + text[1:],)
+        return (capitalised(text),)
 
     def _clock_width(self) -> float:
         size = self.appearance.size

@@ -1,0 +1,32 @@
+"""Loading a language's catalogue, which is a gettext PO file."""
+
+import io
+from functools import cache
+from gettext import GNUTranslations, NullTranslations
+from pathlib import Path
+
+from malaria_desktop.files.catalogue import RESOURCES
+from malaria_desktop.model.language import ENGLISH, LANGUAGES, install_language
+
+TRANSLATIONS = RESOURCES / "translations"
+
+
+def catalogue_path(code: str) -> Path:
+    return TRANSLATIONS / f"{code}.po"
+
+
+def set_language(code: str) -> None:
+    """Make the language with this code that of every text that is made from now on."""
+    install_language(LANGUAGES[code], compiled_catalogue(code))
+
+
+@cache
+def compiled_catalogue(code: str) -> NullTranslations:
+    """A language's translations. Compiled here, so that there is no MO file to go stale."""
+    if code == ENGLISH.code:
+        return NullTranslations()
+    # Imported here, so that English does not wait for it.
+    import polib
+
+    entries = polib.pofile(str(catalogue_path(code)), encoding="utf-8")
+    return GNUTranslations(io.BytesIO(entries.to_binary()))
