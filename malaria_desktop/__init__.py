@@ -4,5 +4,5 @@ The stable interface is the command line and the files that it reads and writes.
 Every submodule is internal.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["__version__"]

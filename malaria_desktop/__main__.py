@@ -40,11 +40,10 @@ def main(arguments: list[str] | None = None) -> int:
     """Run the program on `arguments`, by default the command line's, and return its exit code."""
     # The matrices are tiny: a pool of BLAS threads would only spin on the cores that drawing needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if language := os.environ.pop(WORKER_FLAG, ""):
+    if os.environ.pop(WORKER_FLAG, ""):
         from malaria_desktop.jobs.worker import serve
 
-        set_language(language)
-        return serve()
+        return serve(set_language)
     captured = _prepare_output_streams()
     status = _EXIT_INPUT_ERROR
     try:

@@ -3,10 +3,11 @@
 from system_packages import require_programs
 
 # Each program, with the Debian package that holds it. XPPAUT runs an exported .ode file, pdftotext
-# reads a handout, and the rest give a talk on X11 monitors and on Wayland.
+# reads a handout, msgfmt a catalogue, and the rest give a talk on X11 monitors and on Wayland.
 _PROGRAMS = {
     "xppaut": "xppaut",
     "pdftotext": "poppler-utils",
+    "msgfmt": "gettext",
     "Xvfb": "xvfb",
     "openbox": "openbox",
     "xdotool": "xdotool",

@@ -34,14 +34,28 @@ VIAddVersionKey LegalCopyright "See LICENCES.txt"
 
 !define MUI_ICON "${ICON}"
 !define MUI_UNICON "${ICON}"
-!define MUI_WELCOMEPAGE_TEXT "This installs ${NAME} ${VERSION} for you alone, and needs no administrator. It will be in the Start menu, and will open .malaria files."
+!define MUI_WELCOMEPAGE_TEXT "$(Welcome)"
 !define MUI_FINISHPAGE_RUN "$INSTDIR\${PROGRAM}"
 !insertmacro MUI_PAGE_WELCOME
 !insertmacro MUI_PAGE_INSTFILES
 !insertmacro MUI_PAGE_FINISH
 !insertmacro MUI_UNPAGE_CONFIRM
 !insertmacro MUI_UNPAGE_INSTFILES
+
+; The installer follows the system's language, and otherwise takes the first.
 !insertmacro MUI_LANGUAGE English
+!insertmacro MUI_LANGUAGE Spanish
+!insertmacro MUI_LANGUAGE French
+!insertmacro MUI_LANGUAGE PortugueseBR
+
+LangString Welcome ${LANG_ENGLISH} "This installs ${NAME} ${VERSION} for you alone, and needs no administrator. It will be in the Start menu, and will open .malaria files."
+LangString Welcome ${LANG_SPANISH} "${NAME} ${VERSION} se instalará solo para usted, sin permisos de administrador. Estará en el menú Inicio y abrirá los archivos .malaria."
+LangString Welcome ${LANG_FRENCH} "${NAME} ${VERSION} sera installé pour vous seul, sans droits d’administrateur. Il figurera dans le menu Démarrer et ouvrira les fichiers .malaria."
+LangString Welcome ${LANG_PORTUGUESEBR} "O ${NAME} ${VERSION} será instalado só para você, sem permissões de administrador. Ficará no menu Iniciar e abrirá os arquivos .malaria."
+LangString Running ${LANG_ENGLISH} "${NAME} is running. Close it, then choose Retry."
+LangString Running ${LANG_SPANISH} "${NAME} está abierto. Ciérrelo y elija Reintentar."
+LangString Running ${LANG_FRENCH} "${NAME} est ouvert. Fermez-le, puis choisissez Réessayer."
+LangString Running ${LANG_PORTUGUESEBR} "O ${NAME} está aberto. Feche-o e escolha Repetir."
 
 ; A running program's file cannot be opened for writing.
 !macro WaitUntilClosed FILE
@@ -52,7 +66,7 @@ VIAddVersionKey LegalCopyright "See LICENCES.txt"
       FileClose $0
       ${Break}
     ${EndIf}
-    MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "${NAME} is running. Close it, then choose Retry." /SD IDCANCEL IDRETRY +2
+    MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "$(Running)" /SD IDCANCEL IDRETRY +2
     Abort
   ${Loop}
 !macroend

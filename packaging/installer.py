@@ -31,7 +31,7 @@ def make_installer(subfolder: str = "") -> int:
     }
     options = [f"-D{name}={value}" for name, value in definitions.items()]
     script = Path(__file__).with_name("installer.nsi")
-    status = subprocess.call([makensis, "-V2", "-WX", *options, script])
+    status = subprocess.call([makensis, "-V2", "-WX", "-INPUTCHARSET", "UTF8", *options, script])
     if not status:
         print(f"{INSTALLER}: {INSTALLER.stat().st_size / 1e6:.0f} MB")
     return status

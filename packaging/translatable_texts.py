@@ -14,6 +14,9 @@ from malaria_desktop.model.model import Model
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = ROOT / "malaria_desktop"
 
+CITATION = "The model's source. The numbers of sections and equations keep their points."
+"""The comment on a citation."""
+
 # For each call that translates, what its positional arguments are.
 _CALLS = {
     "tr": ("text", "context"),
@@ -80,7 +83,7 @@ def _model_texts(model: Model) -> Iterator[tuple[str, str]]:
     yield "A heading in the list of models.", model.family
     yield "What the model teaches.", model.teaches
     yield "The subject of the headline, with any article: {disease} dies out.", model.disease
-    yield "The model's source.", model.source
+    yield CITATION, model.source
     yield "The model's notes.", model.notes
     for population in model.populations:
         yield "A population's name.", population.name

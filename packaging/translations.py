@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 import polib
-from translatable_texts import Text, all_texts
+from translatable_texts import CITATION, Text, all_texts
 
 from malaria_desktop.files.text import write_bytes
 from malaria_desktop.files.translations import TRANSLATIONS, catalogue_path
@@ -113,7 +113,7 @@ def _mismatch(entry: polib.POEntry, translation: str) -> str:
         return f"longer than {limits[0]} characters"
     # Only a model's or a lesson's text states results. The rest may quote what is to be typed.
     is_resource = entry.occurrences[0][0].startswith("resources/")
-    if is_resource and not _has_same_numbers(english, translation):
+    if is_resource and entry.comment != CITATION and not _has_same_numbers(english, translation):
         return "the numbers or their decimal marks differ"
     return ""
 

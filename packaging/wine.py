@@ -83,7 +83,7 @@ def run_python(arguments: Sequence[str], on_own_screen: bool = True) -> int:
     with subprocess.Popen(
         command,
         cwd=ROOT,
-        env=_environment(),
+        env=environment(),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -100,7 +100,8 @@ def windows_path(path: Path) -> str:
     return "Z:" + str(path).replace("/", "\\")
 
 
-def _environment() -> dict[str, str]:
+def environment() -> dict[str, str]:
+    """The variables with which Wine uses the prefix that `prepare` makes."""
     return os.environ | {
         "WINEPREFIX": str(_PREFIX),
         "WINEDEBUG": "-all",
@@ -185,4 +186,4 @@ def _link_library(name: str, exports: dict[str, str]) -> None:
 
 def _run(*command: str | Path) -> None:
     # Standard output is kept for the task's own results.
-    subprocess.check_call(command, env=_environment() | {"PYTHONPATH": ""}, stdout=sys.stderr)
+    subprocess.check_call(command, env=environment() | {"PYTHONPATH": ""}, stdout=sys.stderr)

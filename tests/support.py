@@ -23,6 +23,7 @@ MODELS = (
 # Those of malaria courses, which tests/test_course_models.py checks against their own mathematics.
 COURSE_MODELS = ("clinical", "garki", "garki-age", "temperature", "nets", "vivax", "delayed")
 ALL_MODELS = MODELS + COURSE_MODELS
+TRANSLATED = ("es", "fr", "pt")
 TWO_STATE_MODELS = [name for name in MODELS if len(built_in(name).states) == 2]
 
 SHORT_FILE = """

@@ -11,12 +11,14 @@ from pathlib import Path
 from malaria_desktop.files.catalogue import ICON
 from malaria_desktop.files.system_errors import reason_of
 from malaria_desktop.files.text import write_bytes
+from malaria_desktop.files.translations import in_each_language
 from malaria_desktop.jobs.launch import own_command
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 
 _MIME_TYPE = "application/x-malaria-desktop"
+_COMMENT = Message("Teach how malaria spreads")
 _MIME_PACKAGE = f"""<?xml version="1.0" encoding="UTF-8"?>
 <mime-info xmlns="http://www.freedesktop.org/standards/shared-mime-info">
   <mime-type type="{_MIME_TYPE}">
@@ -80,7 +82,8 @@ def _desktop_entry() -> str:
         "[Desktop Entry]",
         "Type=Application",
         "Name=Malaria Desktop",
-        "Comment=" + tr("Teach how malaria spreads"),
+        f"Comment={_COMMENT.template}",
+        *(f"Comment[{code}]={text}" for code, text in in_each_language(_COMMENT).items()),
         f"Exec={command} %f",
         "Icon=malaria-desktop",
         "Terminal=false",

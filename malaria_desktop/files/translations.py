@@ -7,6 +7,7 @@ from pathlib import Path
 
 from malaria_desktop.files.catalogue import RESOURCES
 from malaria_desktop.model.language import ENGLISH, LANGUAGES, install_language
+from malaria_desktop.model.messages import Message
 
 TRANSLATIONS = RESOURCES / "translations"
 
@@ -18,6 +19,12 @@ def catalogue_path(code: str) -> Path:
 def set_language(code: str) -> None:
     """Make the language with this code that of every text that is made from now on."""
     install_language(LANGUAGES[code], compiled_catalogue(code))
+
+
+def in_each_language(message: Message) -> dict[str, str]:
+    """A message that has no arguments, in each language but English, by the language's code."""
+    codes = (code for code in LANGUAGES if code != ENGLISH.code)
+    return {code: compiled_catalogue(code).gettext(message.template) for code in codes}
 
 
 @cache

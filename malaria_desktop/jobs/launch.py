@@ -3,10 +3,7 @@
 import sys
 
 WORKER_FLAG = "MALARIA_DESKTOP_WORKER"
-"""Set in the environment, it makes the program serve as another's worker process.
-
-Its value is the code of the language in which to typeset formulas.
-"""
+"""Set in the environment, it makes the program serve as another's worker process."""
 
 
 def own_command() -> list[str]:

@@ -61,6 +61,8 @@ class Request:
 
     number: int
     job: Job[object] | None
+    language: str = "en"
+    """The code of the window's language, in which a job typesets formulas."""
 
 
 @dataclass(frozen=True)

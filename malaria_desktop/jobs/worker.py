@@ -25,7 +25,7 @@ _NICENESS = 5
 _READ_BYTES = 1 << 20
 
 
-def serve() -> int:
+def serve(set_language: Callable[[str], None]) -> int:
     """Answer Requests from standard input with Replies on standard output, until the input closes.
 
     A newer request cancels the running job at its next progress report.
@@ -48,6 +48,7 @@ def serve() -> int:
             while not received.empty():
                 buffer += received.get()
             if requests := unpack(buffer, Request):
+                set_language(requests[-1].language)
                 _run(requests[-1], output, is_newest=received.empty)
 
 

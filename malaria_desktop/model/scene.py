@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -159,12 +158,6 @@ class Scene:
         keep_data = self.data and self.data.series in series
         return replace(Scene.of(model), view=self.view, data=self.data if keep_data else None)
 
-    def with_edited_model(self, model: Model, series: Collection[str]) -> Scene:
-        """Like with_model, for a new version of the same model: the user's choices carry over."""
-        scene = self.with_model(model, series)
-        scenario = _carry_over(self.scenario, scene.scenario)
-        return replace(scene, scenario=scenario, settings=self.settings)
-
     def with_preset(self, name: str) -> Scene:
         """A copy reset to a preset, or for "" to the defaults, without the user's marks or zoom."""
         display = replace(self.display, trajectories=(), zoom={}, callouts=())
@@ -175,35 +168,6 @@ class Scene:
 @lru_cache(maxsize=_PRESET_CACHE_SIZE)
 def _preset_scenario(model: Model, name: str) -> Scenario:
     return Scenario.of(model, name or None)
-
-
-def _carry_over(old: Scenario, new: Scenario) -> Scenario:
-    """`new`, the default scenario of an edited model, with the user's choices from `old`.
-
-    A value or the run length is kept unless the edit changed its default.
-    """
-    quantities = new.model.quantities
-    kept_names = [
-        name
-        for name, quantity in old.model.quantities.items()
-        if name in quantities and quantities[name].default == quantity.default
-        if name in old.fixed_starts or name not in new.model.start_formulas
-    ]
-    until = old.until if new.model.until == old.model.until else new.model.until
-    # A season keeps its place in the year if the edit changes the unit of time.
-    stretch = new.model.year / old.model.year
-    seasons = tuple(
-        replace(season, period=stretch * season.period, peak=stretch * season.peak)
-        for season in old.seasons
-    )
-    # In stages, so that those before the first invalid one still apply.
-    with suppress(InputError):
-        new = new.with_values({name: old.values[name] for name in kept_names})
-        new = replace(new, until=until)
-        new = replace(new, seasons=seasons, scalings=old.scalings, measures=old.measures)
-        if stretch == 1:
-            new = replace(new, drivers=old.drivers)
-    return new
 
 
 def with_aligned_drivers(scenario: Scenario, data: Observations) -> Scenario:

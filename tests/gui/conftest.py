@@ -3,13 +3,16 @@ import os
 from pathlib import Path
 
 import pytest
+import shiboken6
 from PySide6.QtCore import QCoreApplication, QEvent, QProcess, QThread
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.files.preferences import Preferences
+from malaria_desktop.files.translations import set_language
 from malaria_desktop.gui.app import main_window
 from malaria_desktop.gui.app.application import prepare_application, start_window
+from malaria_desktop.gui.app.languages import translate_qt
 from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.gui.state import store
 from malaria_desktop.gui.state.job_process import JobProcess
@@ -33,8 +36,16 @@ def application(qapp):
 
 
 @pytest.fixture
-def start(application, qtbot):
+def language():
+    """The code of the windows' language. A test in another parametrises it."""
+    return "en"
+
+
+@pytest.fixture
+def start(application, qtbot, language):
     """A function that opens a window; given a folder, as the program does at its start."""
+    set_language(language)
+    translate_qt()
     windows = []
 
     def started(folder=None):
@@ -49,7 +60,8 @@ def start(application, qtbot):
         return driver
 
     yield started
-    for window in windows:
+    # A change of language deletes a window.
+    for window in filter(shiboken6.isValid, windows):
         window.close()
         assert not any(thread.isRunning() for thread in window.findChildren(QThread))
         assert all(
@@ -58,6 +70,8 @@ def start(application, qtbot):
         )
         window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    set_language("en")
+    translate_qt()
     gc.collect()
 
 

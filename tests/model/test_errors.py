@@ -4,7 +4,7 @@ import pytest
 
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.files.model_file import parse_model
-from malaria_desktop.model import language
+from malaria_desktop.files.translations import set_language
 from malaria_desktop.model.errors import InputError, KeyPath, LineNumber
 from tests.support import SHORT_FILE
 
@@ -26,8 +26,8 @@ def test_an_error_keeps_its_place_and_arguments_across_a_pipe():
 
 
 @pytest.mark.parametrize("line", ["mu = ", "mu = true"])
-def test_the_line_is_known_in_any_language(monkeypatch, line):
-    monkeypatch.setattr(language, "_translate", lambda text: f"1. {text}: 99: ")
+def test_the_line_is_known_in_any_language(line):
+    set_language("fr")
     assert error_in(SHORT_FILE.replace("mu = 0.1", line)).line == 10
 
 

@@ -1,5 +1,6 @@
 import ast
 import pickle
+from gettext import NullTranslations
 from pathlib import Path
 from string import Formatter
 
@@ -11,10 +12,12 @@ from malaria_desktop.model.messages import Message, Rounded
 
 
 @pytest.fixture
-def catalogue(monkeypatch):
+def catalogue():
     """A translation that is filled in by the test."""
     entries = {}
-    monkeypatch.setattr(language, "_translate", lambda text: entries.get(text, text))
+    translations = NullTranslations()
+    translations.gettext = lambda text: entries.get(text, text)
+    language.install_language(language.ENGLISH, translations)
     return entries
 
 
@@ -42,11 +45,21 @@ def literal_template(call):
     match call:
         case ast.Call(ast.Name("Message"), [ast.Constant(text)]):
             return text
+        case ast.Call(ast.Name("PluralMessage"), [_, ast.Constant(text)]):
+            return text
         case ast.Call(ast.Attribute(ast.Call(ast.Name("tr"), [ast.Constant(text)]), "format"), []):
             return text
-        case ast.Call(ast.Name("format_rich"), [ast.Call(ast.Name("tr"), [ast.Constant(text)])]):
+        case ast.Call(
+            ast.Name("format_rich" | "sentence_widgets"),
+            [ast.Call(ast.Name("tr"), [ast.Constant(text)])],
+        ):
             return text
     return None
+
+
+def is_filled_later(template):
+    """Whether it is one of the templates that get their fields from Message.with_arguments."""
+    return template.endswith("'{name}'; {advice}") or template.startswith("Taken as")
 
 
 def test_every_template_in_the_source_is_given_exactly_its_fields():
@@ -56,7 +69,7 @@ def test_every_template_in_the_source_is_given_exactly_its_fields():
             if (template := literal_template(call)) and all(each.arg for each in call.keywords):
                 fields = {name for _, name, _, _ in Formatter().parse(template) if name}
                 given = {each.arg for each in call.keywords}
-                if given or '{ a = "1 - coverage" }' not in template:
+                if given or not (is_filled_later(template) or '"1 - coverage" }' in template):
                     assert fields == given, f"{path}:{call.lineno}"
                 checked += 1
     assert checked > 200

@@ -1,9 +1,5 @@
-from dataclasses import replace
-
 import pytest
 
-from malaria_desktop.model.forcing import Season
-from malaria_desktop.model.scene import Scene
 from tests.support import SHORT_FILE, custom
 
 
@@ -26,11 +22,3 @@ def test_a_unit_is_known_in_each_language_and_a_season_lasts_a_year(word, days, 
     assert scenario.model.days_per_unit == days
     assert scenario.first_season.period == year
     assert scenario.model.presets[0].seasons[0].period == year
-
-
-def test_a_season_stays_yearly_when_an_edit_changes_the_unit():
-    scene = Scene.of(custom(SHORT_FILE).model)
-    scene = replace(scene, scenario=scene.scenario.with_season(Season("mu", 0.5, 365, 73)))
-    edited = scene.with_edited_model(custom('time_unit = "month"' + SHORT_FILE).model, ())
-    [season] = edited.scenario.seasons
-    assert (season.period, season.peak) == pytest.approx((12, 2.4))

@@ -6,6 +6,7 @@ from malaria_desktop.files.catalogue import built_in_lessons, model_listing
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.gui.theme.appearance import THEMES
 from malaria_desktop.gui.views.registry import view_titles
+from malaria_desktop.model.language import tr
 from tests.rehearsal.program import wait_for
 
 
@@ -32,7 +33,7 @@ def lessons(program, folder):
     screen = program.screenshot().size
     for place, path in enumerate(built_in_lessons()):
         program.keys("ctrl+shift+l")
-        wait_for(lambda: program.title == "Lessons", "the lessons were not listed")
+        wait_for(lambda: program.title == tr("Lessons"), "the lessons were not listed")
         program.keys(*["Down"] * place, "Return")
         wait_for(lambda: program.active == program.window, "the lesson did not open")
         program.keys("F5")

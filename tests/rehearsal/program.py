@@ -10,12 +10,30 @@ from pathlib import Path
 
 from PIL import ImageGrab
 
+from malaria_desktop.files.translations import set_language
+from malaria_desktop.model.language import tr
+
 TIMEOUT = 60
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+FILE_DIALOG_TITLES = (
+    "Open",
+    "Open data",
+    "Export",
+    "Save the lesson",
+    "Save the scenario",
+    "Save the model",
+)
 
 
-def wait_for(condition, what):
-    deadline = time.monotonic() + TIMEOUT
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def wait_for(condition, what, seconds=TIMEOUT):
+    deadline = time.monotonic() + seconds
     while not (result := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(what)
@@ -57,10 +75,11 @@ def set_monitor(display, name, geometry):
 
 
 @contextmanager
-def desktop(executable, width, height, monitors=None, window_manager=True):
+def desktop(executable, width, height, monitors=None, window_manager=True, kind=None):
     """A Program on a new screen, with an empty home folder.
 
     `monitors` divides the screen, as (x, y, width, height) by name.
+    `kind` is a subclass of Program.
     """
     with ExitStack() as stack:
         home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -79,8 +98,8 @@ def desktop(executable, width, height, monitors=None, window_manager=True):
             openbox = ("openbox", "--startup", f"touch {ready}")
             stack.enter_context(running(*openbox, env=environment, **QUIET))
             wait_for(ready.exists, "openbox did not start")
-        program = Program(Path(executable).absolute(), home, environment)
-        stack.callback(program.kill)
+        program = (kind or Program)(Path(executable).absolute(), home, environment)
+        stack.callback(program.close)
         yield program
 
 
@@ -104,10 +123,33 @@ def weston_desktop(executable, width, height, outputs):
 
 
 class Program:
+    exit_seconds = 0
+    """How long its worker may outlive it."""
+
     def __init__(self, executable, home, environment):
         self.executable, self.home, self.environment = executable, home, environment
         self.process = self.window = None
+        self.language = None
+        """The code that it is started with, if any."""
         self._output = home / "output.txt"
+
+    @property
+    def data_folder(self):
+        """Where it keeps its preferences, its recovery files and its log."""
+        return self.home / ".local/share/malaria-desktop"
+
+    def speak(self, code):
+        """Start it in this language from now on, and look for that language's titles."""
+        self.language = code
+        set_language(code)
+
+    def path_text(self, path):
+        """A path as the program's system writes it."""
+        return str(path)
+
+    def command_line(self, arguments):
+        texts = (self.path_text(each) if isinstance(each, Path) else each for each in arguments)
+        return [self.executable, *texts, *["--language", self.language] * bool(self.language)]
 
     def launch(self, *arguments):
         with self._output.open("a") as output:
@@ -117,11 +159,14 @@ class Program:
                 "stdout": output,
                 "stderr": output,
             }
-            self.process = subprocess.Popen([self.executable, *arguments], **options)
+            self.process = subprocess.Popen(self.command_line(arguments), **options)
 
     def start(self, *arguments):
         """Launch it on X11, and wait until its window is ready."""
         self.launch(*arguments)
+        self.find_window()
+
+    def find_window(self):
         self.window = wait_for(
             lambda: "Malaria Desktop" in self.title and self.active, "the window did not open"
         )
@@ -131,8 +176,8 @@ class Program:
         family = self.family
         self.keys("ctrl+q")
         assert self.process.wait(TIMEOUT) == 0
-        assert not any(Path(f"/proc/{each}").exists() for each in family), (
-            "a process was left behind"
+        wait_for(
+            lambda: not any(map(is_running, family)), "a process was left behind", self.exit_seconds
         )
         self.check_logs()
 
@@ -141,15 +186,22 @@ class Program:
             self.process.kill()
             self.process.wait()
 
+    def close(self):
+        self.kill()
+
     def command(self, *arguments):
         return subprocess.run(
-            [self.executable, *arguments], capture_output=True, text=True, check=False
+            self.command_line(arguments),
+            env=self.environment,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            check=False,
         )
 
     def check_logs(self):
-        complaints = "".join(
-            path.read_text() for path in (self._output, *self.home.rglob("errors.log"))
-        )
+        logs = (self._output, *self.data_folder.glob("errors.log"))
+        complaints = "".join(path.read_text() for path in logs)
         assert not complaints, complaints
 
     def xdotool(self, *arguments):
@@ -160,6 +212,11 @@ class Program:
 
     def keys(self, *names):
         self.xdotool("key", "--delay", 30, *names)
+
+    def menu(self, title, *items):
+        """Choose from the menu bar by the underlined letters of these English texts."""
+        first, *others = (re.search(r"&(\w)", tr(text))[1].lower() for text in (title, *items))
+        self.keys(f"alt+{first}", *others)
 
     @property
     def active(self):
@@ -231,8 +288,9 @@ class Program:
 
     def answer_file(self, path):
         """Type a name into the file dialog that is about to open."""
-        wait_for(lambda: re.match(r"Save|Open|Export$", self.title), "no file dialog opened")
+        titles = [tr(each) for each in FILE_DIALOG_TITLES]
+        wait_for(lambda: self.title in titles, "no file dialog opened")
         self.wait_until_idle(2)
         self.keys("ctrl+a")
-        self.xdotool("type", "--delay", 2, path)
+        self.xdotool("type", "--delay", 2, self.path_text(path))
         self.keys("Return")

@@ -2,10 +2,13 @@
 
 import random
 import time
+from contextlib import suppress
 
 import numpy as np
 
 from malaria_desktop.files.catalogue import built_in_lessons, model_ids
+from malaria_desktop.files.example import EXAMPLE_TABLE
+from malaria_desktop.model.language import LANGUAGES
 from tests.rehearsal.program import wait_for
 
 KEYS = (
@@ -13,7 +16,14 @@ KEYS = (
     "ctrl+shift+p ctrl+t ctrl+equal ctrl+minus "
     "ctrl+f ctrl+r ctrl+Left ctrl+Right F9 Tab Tab Up Down Home End ctrl+c "
     "ctrl+1 ctrl+1 ctrl+1 ctrl+2 ctrl+3 ctrl+4 "
-    "ctrl+5 ctrl+6 ctrl+7 ctrl+8 ctrl+9 v"
+    "ctrl+5 ctrl+6 ctrl+7 ctrl+8 ctrl+9 v p e b ctrl+l"
+)
+EQUATIONS = (
+    "dS/dt = -b*S*I",
+    "dI/dt = b*S*I - g*I",
+    "dR/dt = g*delay(I, 3)",
+    "b = 0,5",
+    "dW/dt = 1 +",
 )
 CHECK_EVERY, RESTART_EVERY = 100, 1000
 
@@ -21,7 +31,7 @@ CHECK_EVERY, RESTART_EVERY = 100, 1000
 class Walker:
     def __init__(self, program, seed):
         self.program, self.random = program, random.Random(seed)
-        self.compared = 0
+        self.compared = self.languages = 0
 
     def point(self, across=(0.01, 0.99), down=(0.04, 0.97)):
         """The words that move the pointer somewhere in the window, below its menus."""
@@ -75,6 +85,44 @@ class Walker:
     def export(self):
         self.through_dialog("ctrl+e", self.program.home / f"{self.random.random()}.png", form=True)
 
+    def table(self):
+        """Open the example's cases and weather, and take whatever the dialog offers."""
+        program = self.program
+        if self.through_dialog("ctrl+o", EXAMPLE_TABLE, closes=False):
+            program.wait_until_idle(3)
+            program.keys("Return")
+            self.put_away()
+
+    def write_model(self):
+        """Type some lines into an empty form of the model editor."""
+        program = self.program
+        program.keys("Escape", "Escape", "Escape")
+        self.put_away()
+        program.keys("ctrl+n")
+        program.wait_until_idle(1)
+        for line in EQUATIONS[: self.random.randint(1, len(EQUATIONS))]:
+            program.xdotool("type", "--delay", 5, line + "\n")
+        self.put_away()
+
+    def language(self):
+        """The menu declines during a talk or an export."""
+        program, old = self.program, self.program.window
+        codes = list(LANGUAGES)
+        code = self.random.choice([each for each in codes if each != program.language])
+        program.keys("Escape", "Escape", "Escape")
+        self.put_away()
+        program.wait_until_idle(2)
+        program.menu("&View", "Lan&guage")
+        program.keys(*["Down"] * codes.index(code), "Return")
+        with suppress(TimeoutError):
+            wait_for(lambda: program.geometry(old) is None, "it kept its window", seconds=15)
+        if program.geometry(old) is None:
+            program.find_window()
+            program.speak(code)
+            self.languages += 1
+        else:
+            program.keys("Escape", "Escape", "Escape")
+
     def come_back(self):
         """A window that leaves full screen shrinks, so the desktop may get the click."""
         self.put_away()
@@ -88,7 +136,7 @@ class Walker:
             self.program.keys("Escape")
             time.sleep(0.1)
 
-    def through_dialog(self, keys, path, form=False):
+    def through_dialog(self, keys, path, form=False, closes=True):
         """Whether the dialog opened. An open menu takes keys, and a view may have no table."""
         program = self.program
         for _ in range(3):
@@ -100,7 +148,8 @@ class Walker:
             if program.active != program.window:
                 program.keys(*["Return"] * form)
                 program.answer_file(path)
-                wait_for(lambda: program.active == program.window, "the file dialog did not close")
+                if closes:
+                    wait_for(lambda: program.active == program.window, "the dialog did not close")
                 return True
         return False
 
@@ -113,7 +162,13 @@ class Walker:
             self.drag: 8,
             self.resize: 2,
         }
-        actions |= {self.open: 1, self.export: 0.5}
+        actions |= {
+            self.open: 1,
+            self.export: 0.5,
+            self.table: 0.3,
+            self.write_model: 0.3,
+            self.language: 0.2,
+        }
         self.random.choices(list(actions), actions.values())[0]()
 
     def check(self):
@@ -130,7 +185,8 @@ class Walker:
         for _ in range(2):
             program.keys("ctrl+End")
             program.wait_until_idle(8)
-        program.keys("ctrl+f", "alt+l", "c")
+        program.keys("ctrl+f")
+        program.menu("&Lessons", "&Close the lesson")
         assert program.wait_until_idle(), "it did not come to rest"
         assert self.through_dialog("ctrl+shift+s", saved), "it does not answer"
         wait_for(saved.exists, "nothing was saved")
@@ -154,7 +210,9 @@ def walk(program, count, seed):
         if number % CHECK_EVERY == 0:
             walker.check()
             print(
-                f"{number} actions; picture and controls agreed {walker.compared} times", flush=True
+                f"{number} actions; picture and controls agreed {walker.compared} times; "
+                f"the language changed {walker.languages} times",
+                flush=True,
             )
         if number % RESTART_EVERY == 0:
             program.quit()

@@ -29,9 +29,6 @@ from malaria_desktop.model.scene import Scene
 # How long one thread may keep the interpreter lock from another. With Python's default, the GUI
 # thread would wait 5 ms for the simulation thread each time that it returns from Qt.
 _SWITCH_INTERVAL_SECONDS = 0.0005
-# The worker process is started this long after the window, so that the first view that needs it
-# does not have to wait for it.
-_JOB_PROCESS_DELAY_MILLISECONDS = 1500
 # Qt draws larger type as outlines, which is slow. Its default of 64 is less than R0 on a projector.
 _MAX_CACHED_GLYPH_PIXELS = 160
 # On Linux, Qt needs one of these environment variables in order to open a window.
@@ -94,9 +91,6 @@ def open_window(file: Path | None = None, language: str | None = None) -> int:
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         # Deferred, since Python may run the handler in the middle of painting.
         signal.signal(signal_number, lambda *_: QTimer.singleShot(0, application.quit))
-    QTimer.singleShot(
-        _JOB_PROCESS_DELAY_MILLISECONDS, owner, lambda: owner.window.store.job_process.start()
-    )
     # Objects made at start-up are never freed. Freezing them keeps every later collection short.
     gc.freeze()
     return application.exec()

@@ -2,12 +2,16 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, QTimer
 
 from malaria_desktop.files.translations import set_language
 from malaria_desktop.gui.app.languages import system_language, translate_qt
 from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.model.language import current_language
+
+# The worker process is started this long after the window, so that the first view that needs it
+# does not have to wait for it.
+_JOB_PROCESS_DELAY_MILLISECONDS = 1500
 
 
 class WindowOwner(QObject):
@@ -26,6 +30,7 @@ class WindowOwner(QObject):
         self.window = window
         # Queued, since the menu that was clicked belongs to the window that goes.
         window.language_chosen.connect(self._change_language, Qt.ConnectionType.QueuedConnection)
+        QTimer.singleShot(_JOB_PROCESS_DELAY_MILLISECONDS, window, window.store.job_process.start)
 
     def _change_language(self, code: str) -> None:
         old = self.window
@@ -33,6 +38,8 @@ class WindowOwner(QObject):
         if code == current_language().code:
             return
         had_lesson_editor = old.lesson_editor is not None and old.lesson_editor.isVisible()
+        if not old.store.answer_hidden:
+            old.player.reveal_animator.finish()
         old.stop_work()
         set_language(code)
         translate_qt()

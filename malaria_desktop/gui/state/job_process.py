@@ -68,7 +68,7 @@ class JobProcess(QObject):
         process = QProcess(self)
         self.process = process
         environment = QProcessEnvironment.systemEnvironment()
-        environment.insert(WORKER_FLAG, current_language().code)
+        environment.insert(WORKER_FLAG, "1")
         process.setProcessEnvironment(environment)
         process.setStandardErrorFile(QProcess.nullDevice())
         process.readyReadStandardOutput.connect(self._receive)
@@ -93,7 +93,8 @@ class JobProcess(QObject):
 
     def _send_newest(self) -> None:
         process = self.start()
-        request = Request(self._newest_number, self._jobs.get(self._newest_number))
+        job = self._jobs.get(self._newest_number)
+        request = Request(self._newest_number, job, current_language().code)
         process.write(pack(request))
         if not self._watchdog.isActive():
             self._watchdog.start(_STUCK_MILLISECONDS if self._has_replied else _START_MILLISECONDS)

@@ -18,7 +18,8 @@ _ADDITIONS = ("seasons", "scalings", "measures", "drivers")
 def with_new_version(scene: Scene, model: Model) -> tuple[Scene, list[str]]:
     """The scene with `model` at its default values, and a sentence for each thing left behind."""
     old = scene.scenario
-    scenario = _with_additions(Scenario.of(model), old)
+    additions = _additions(old, model)
+    scenario = _with_additions(Scenario.of(model), additions)
     if model is old.model:
         return replace(scene, scenario=scenario), []
     series = series_names(model)
@@ -37,7 +38,7 @@ def with_new_version(scene: Scene, model: Model) -> tuple[Scene, list[str]]:
             scene.family.check(model)
             edited = replace(edited, family=scene.family)
     lost = []
-    if any(getattr(scenario, field) != getattr(old, field) for field in _ADDITIONS):
+    if any(len(getattr(scenario, field)) < len(getattr(old, field)) for field in _ADDITIONS):
         lost.append(tr("A season, a table or an intervention no longer applies, and was removed."))
     if scene.pins or scene.family != edited.family:
         lost.append(tr("The runs that were shown for comparison were cleared."))
@@ -46,10 +47,24 @@ def with_new_version(scene: Scene, model: Model) -> tuple[Scene, list[str]]:
     return edited, lost
 
 
-def _with_additions(scenario: Scenario, old: Scenario) -> Scenario:
-    """`scenario` with each season, intervention and driver of `old` that is valid for it."""
-    for field in _ADDITIONS:
-        for addition in getattr(old, field):
+def _additions(old: Scenario, model: Model) -> dict[str, tuple[Any, ...]]:
+    """The seasons, interventions and drivers of `old`, for the unit of time of `model`."""
+    additions = {field: getattr(old, field) for field in _ADDITIONS}
+    stretch = model.year / old.model.year
+    if stretch != 1:
+        # A season keeps its place in the year. A table's rows were timed in the old unit.
+        additions["seasons"] = tuple(
+            replace(season, period=stretch * season.period, peak=stretch * season.peak)
+            for season in old.seasons
+        )
+        additions["drivers"] = ()
+    return additions
+
+
+def _with_additions(scenario: Scenario, additions: dict[str, tuple[Any, ...]]) -> Scenario:
+    """`scenario` with each of `additions` that is valid for it."""
+    for field, items in additions.items():
+        for addition in items:
             change: dict[str, Any] = {field: (*getattr(scenario, field), addition)}
             with suppress(InputError):
                 scenario = replace(scenario, **change)
