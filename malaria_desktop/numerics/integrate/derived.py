@@ -125,13 +125,15 @@ def prevalence_at(scenario: Scenario, state: tuple[float, ...]) -> float:
     return evaluate(formula, scenario.model.scope(scenario.parameters, state))
 
 
-def equilibrium_outputs(model: Model, states: Array, parameters: Array) -> dict[str, Array]:
+def equilibrium_outputs(
+    model: Model, states: Array, parameters: Array, times: Any = 0.0
+) -> dict[str, Array]:
     """The quantities that describe an equilibrium, by name: any prevalence, then each state.
 
-    `states` is (states, ...), and the rows of `parameters` must broadcast to the shape of its rows.
+    `states` is (states, ...). `times` and the rows of `parameters` must broadcast to its rows.
     """
     # Cumulative infections are not among the outputs, so any array can stand in for them.
-    values = derived_values(model, 0.0, states, parameters, cumulative=states[0])
+    values = derived_values(model, times, states, parameters, cumulative=states[0])
     prevalence = {name: values[name] for name in _prevalence_names(model)}
     return prevalence | dict(zip(model.state_index, states, strict=True))
 

@@ -16,7 +16,7 @@ from malaria_desktop.numerics.compile.parameters import parameters_along
 from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.parameter_axis import parameter_columns
 from malaria_desktop.numerics.integrate.batch import solve_batch
-from malaria_desktop.numerics.integrate.derived import equilibrium_outputs
+from malaria_desktop.numerics.integrate.derived import equilibrium_outputs, prevalence_formula
 from malaria_desktop.numerics.integrate.individuals import DEFAULT_SIZE, Individuals, individuals_of
 from malaria_desktop.numerics.integrate.stochastic import stochastic_runs
 from malaria_desktop.numerics.progress import ProgressCallback
@@ -90,7 +90,7 @@ def stochastic_ensemble(
     for count in _batch_sizes(runs, len(times) * len(scenario.start)):
         report_batch = partial(_report_batch, report, len(values) / runs, count / runs)
         states = stochastic_runs(scenario, times, count, random, report_batch, size)
-        values = np.vstack([values, equilibrium_outputs(model, states, parameters)[series]])
+        values = np.vstack([values, equilibrium_outputs(model, states, parameters, times)[series]])
         is_free = states[model.infected].sum(axis=0) == 0
         extinct_runs += is_free.sum(axis=0)
         can_return |= bool((is_free[:, :-1] & ~is_free[:, 1:]).any())
@@ -121,11 +121,27 @@ def uncertainty_ensemble(
         batch = parameters[:, len(values) : len(values) + count]
         report_batch = partial(_report_batch, report, len(values) / runs, count / runs)
         states = solve_batch(scenario, batch, times, report_batch)
-        outputs = equilibrium_outputs(scenario.model, states, batch[:, :, None])
-        values = np.vstack([values, outputs[series]])
+        values = np.vstack([values, _series_of_batch(scenario, series, times, states, batch)])
         ensemble = _summary(series, times, values, None)
         report(len(values) / runs, ensemble)
     return ensemble
+
+
+def _series_of_batch(
+    scenario: Scenario, series: str, times: Array, states: Array, parameters: Array
+) -> Array:
+    """One series (runs, samples) of the `states` that solve_batch gives for `parameters`."""
+    model = scenario.model
+    prevalence = None if series in model.state_index else prevalence_formula(model)
+    inputs = model.inputs_of(prevalence) if prevalence else set()
+    if not any(forcing.parameter in inputs for forcing in scenario.forcings):
+        return equilibrium_outputs(model, states, parameters[:, :, None], times)[series]
+    # The hosts' number changes in time. All runs' parameters at once could take too much memory.
+    rows = []
+    for run, column in enumerate(parameters.T.tolist()):
+        forced = parameters_along(replace(scenario, parameters=tuple(column), earlier=()), times)
+        rows.append(equilibrium_outputs(model, states[:, run], forced, times)[series])
+    return np.array(rows)
 
 
 def _draw_parameters(scenario: Scenario, ranges: Mapping[str, Span], runs: int, seed: int) -> Array:

@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from malaria_desktop.model.interventions import Scaling
 from malaria_desktop.numerics.progress import ignore_progress
 from malaria_desktop.numerics.studies.ensemble import stochastic_ensemble, uncertainty_ensemble
 from tests.numerics.pulses import inflow
@@ -76,3 +79,29 @@ def test_the_samples_show_a_rise_and_fall_between_two_of_the_even_grid():
     assert random.band[1].max() == pytest.approx(2000, rel=0.02)
     ranged = uncertainty_ensemble(ignore_progress, case, "x", 50, 1, {"t0": (500, 3000)})
     assert ranged.paths.max(axis=1) == pytest.approx(2000)
+
+
+def declining_cases(size):
+    return custom(f"""
+until = 2
+parameters = {{ k = 1, N = 100 }}
+populations.People = {{ size = "{size}" }}
+states.I = {{ initial = 50, infected = true, population = "People" }}
+flows = [{{ from = "I", rate = "k * I" }}]
+""")
+
+
+def test_prevalence_over_a_range_follows_a_population_that_is_scaled():
+    case = replace(declining_cases("N"), scalings=(Scaling("N", 2, 1),))
+    ensemble = uncertainty_ensemble(ignore_progress, case, "prevalence", 200, 0, {"N": (100, 200)})
+    times = ensemble.times
+    expected = 50 * np.exp(-times) / np.where(times < 1, 150, 300)
+    assert ensemble.band[1] == pytest.approx(expected, rel=0.005)
+
+
+def test_prevalence_follows_a_population_whose_size_is_written_with_t():
+    case = declining_cases("N * (1 + t)").with_values({"k": 0})
+    ranged = uncertainty_ensemble(ignore_progress, case, "prevalence", 5, 0, {"k": (0, 1e-12)})
+    random = stochastic_ensemble(ignore_progress, case, "prevalence", 5, seed=0)
+    for ensemble in (ranged, random):
+        assert ensemble.band[1] == pytest.approx(0.5 / (1 + ensemble.times))
