@@ -71,7 +71,7 @@ def check_measure(model: Model, measure: Measure, until: float) -> None:
     if not measure.every > 0:
         raise InputError(Message("the time between rounds must be more than 0."))
     last = measure.end if math.isfinite(measure.end) else until
-    if measure.repeats and max(last, until) - measure.start > MAX_PERIODS * measure.every:
+    if measure.repeats and last - measure.start > MAX_PERIODS * measure.every:
         message = Message(
             "there would be more than {limit} rounds; shorten the run or space them out.",
             limit=MAX_PERIODS,

@@ -71,6 +71,12 @@ def test_drug_rounds_are_repeated_until_their_end():
     )
 
 
+def test_only_the_rounds_before_their_end_count_towards_the_limit():
+    case = custom(blackboard("S = -b * S * I; I = b * S * I", S=0.2, I=0.8, b=0))
+    case = replace(case, until=36500, measures=(Measure(DRUG_ROUND, 0.5, 0, end=28, every=7),))
+    assert solve(case, np.array([0, case.until]))[1] == pytest.approx([0.8, 0.8 / 2**4])
+
+
 @pytest.mark.parametrize(("coverage", "kind"), [(0.60, "cycle"), (0.66, "fades")])
 def test_endless_drug_rounds_end_it_if_they_outdo_its_growth(coverage, kind):
     # A few cases grow by a factor of e between rounds, so the critical coverage is 1 - 1/e.
