@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.analysis import threshold_r0
@@ -182,14 +183,22 @@ def sweep(scenario: Scenario, varied: Mapping[str, Array]) -> dict[str, Array]:
     outcomes = {"r0": r0}
     if scenario.regime.active_seasons:
         rows = zip(*table.values(), strict=True)
-        variants = (scenario.with_values(dict(zip(table, row, strict=True))) for row in rows)
-        outcomes["r0_seasonal"] = np.array([threshold_r0(variant) for variant in variants])
+        changes = (dict(zip(table, row, strict=True)) for row in rows)
+        outcomes["r0_seasonal"] = np.array([_seasonal_r0(scenario, each) for each in changes])
     outcomes |= equilibrium_outputs(model, states, parameters)
     for name, values in outcomes.items():
         # A starting value that is varied has taken its state's name.
         heading = f"{name}_settled" if name in table else name
         table[heading] = values
     return table
+
+
+def _seasonal_r0(scenario: Scenario, changes: Mapping[str, float]) -> float:
+    """The seasonal R0 with `changes`, or NaN if they make the scenario invalid."""
+    try:
+        return threshold_r0(scenario.with_values(changes))
+    except InputError:
+        return np.nan
 
 
 def parameter_map(

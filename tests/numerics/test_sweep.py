@@ -49,6 +49,17 @@ def test_a_sweep_under_fast_seasons_gives_the_r0_of_the_mean_rates():
     assert table["r0_seasonal"] == pytest.approx([1.32, 4 * 1.32], rel=1e-4)
 
 
+def test_a_sweep_under_seasons_leaves_out_a_combination_that_is_above_a_ceiling():
+    case = custom("""
+parameters = { a = { value = 0.2, max = "1 - b" }, b = 0.2, k = 1 }
+states.I = { initial = 0.1, infected = true }
+flows = [{ to = "I", rate = "k * (a + b) * I * (1 - I)" }, { from = "I", rate = "0.1 * I" }]
+""").with_season(Season("k", 0.5))
+    table = sweep(case, {"a": np.array([0.2, 0.7]), "b": np.array([0.2, 0.7])})
+    # With one infected state, the seasonal R0 is that of the mean rates.
+    assert table["r0_seasonal"] == pytest.approx([4, 9, 9, np.nan], nan_ok=True)
+
+
 def test_with_no_state_marked_as_infected_a_sweep_finds_the_stable_equilibrium():
     equations = "S = gamma*I - beta*S*I/(S + I); I = beta*S*I/(S + I) - gamma*I"
     case = custom(blackboard(equations, infected="", S=990, I=10, beta=0.5, gamma=0.1))
