@@ -168,7 +168,7 @@ class SceneSolver:
         if draft:
             # A failure or a warning may be due to the draft's own error, so the exact run decides.
             with suppress(ComputationError):
-                times = drawing_times(scenario, rough=True)
+                times = drawing_times(scenario, draft=True)
                 for run in iter_partial_runs(scenario, times, previous, draft=True):
                     if not run.complete:
                         yield run, ()

@@ -12,7 +12,7 @@ from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.switching.schedule import (
-    has_features_in_time,
+    needs_schedule,
     resolving_times,
     switching_times,
 )
@@ -73,10 +73,10 @@ def _default_step(until: float) -> float:
     return 10.0 ** min(largest_exponent, max(0, smallest_exponent))
 
 
-def drawing_times(scenario: Scenario, rough: bool = False) -> Array:
+def drawing_times(scenario: Scenario, draft: bool = False) -> Array:
     """Increasing times for smooth curves: an even grid, and clusters where states move fast.
 
-    `rough` is as in pieces_of.
+    A `draft` has no samples at the switches that its solver does not look for.
     """
     until = scenario.until
     period = min(segment.shortest_period for segment in scenario.segments())
@@ -84,7 +84,7 @@ def drawing_times(scenario: Scenario, rough: bool = False) -> Array:
     even, cluster, both = _grids(until, int(min(wanted, _MAX_INTERVALS)))
     switches = np.array(scenario.breakpoints)
     pulses = np.empty(0)
-    if has_features_in_time(scenario) and (scenario.model.uses_time or not rough):
+    if needs_schedule(scenario, draft):
         switches = np.array(switching_times(scenario))
         pulses = _pulse_times(scenario, switches, spacing=even[1])
     elif not scenario.breakpoints:

@@ -117,7 +117,7 @@ class DelaySolver:
             self._formulas = [
                 scalar_function(model.explicit, segment, (delay.formula,)) for delay in model.delays
             ]
-            for piece in pieces_of(model, segment, rough=self._tolerance >= DRAFT_TOLERANCE):
+            for piece in pieces_of(model, segment, draft=self._tolerance >= DRAFT_TOLERANCE):
                 for time in (piece.start, *piece.stops.tolist()):
                     for lag in self._lags:
                         insort(self._restarts, time + lag)

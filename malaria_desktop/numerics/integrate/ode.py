@@ -107,7 +107,7 @@ def integrate_in_chunks(
     model = scenario.model
     for segment in scenario.segments(float(times[0]), float(times[-1])):
         y = after_drug_rounds(scenario, y, segment.start)
-        for piece in pieces_of(model, segment, rough=tolerance >= DRAFT_TOLERANCE):
+        for piece in pieces_of(model, segment, draft=tolerance >= DRAFT_TOLERANCE):
             now = piece.start
             while now < piece.end:
                 stop = _chunk_end(segment, piece, now, y, times[done:])

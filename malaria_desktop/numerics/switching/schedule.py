@@ -15,7 +15,7 @@ from malaria_desktop.model.forcing import BASE, Segment
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.switching.features import features_in, features_of, selector
+from malaria_desktop.numerics.switching.features import Features, features_in, features_of, selector
 from malaria_desktop.numerics.switching.intervals import Enclosure, Interval, exactly
 from malaria_desktop.numerics.switching.subdivision import (
     MARGIN,
@@ -92,11 +92,11 @@ def stopping_times(
     return tuple(np.concatenate(stops).tolist())
 
 
-def has_features_in_time(scenario: Scenario) -> bool:
-    """Whether the formulas could have any switching or stopping time. This takes no search."""
+def needs_schedule(scenario: Scenario, draft: bool = False) -> bool:
+    """Whether a run could have any switching or stopping time. This takes no search."""
     forced = {forcing.parameter for forcing in scenario.forcings}
     forced.update(season.parameter for regime in scenario.earlier for season in regime.seasons)
-    return features_of(scenario.model, frozenset(forced)).in_time
+    return _is_scheduled(scenario.model, features_of(scenario.model, frozenset(forced)), draft)
 
 
 def resolving_times(scenario: Scenario, parts: int, spacing: float = 0.0) -> Array:
@@ -116,13 +116,10 @@ def resolving_times(scenario: Scenario, parts: int, spacing: float = 0.0) -> Arr
     return np.unique(np.concatenate(times))
 
 
-def pieces_of(model: Model, segment: Segment, rough: bool = False) -> Iterator[Piece]:
-    """The segment, split at its switching times.
-
-    If `rough`, switches that only a season brings about are left to the solver's error control.
-    """
+def pieces_of(model: Model, segment: Segment, draft: bool = False) -> Iterator[Piece]:
+    """The segment, split at its switching times. A `draft` may do without them."""
     features = features_in(model, segment)
-    if not features.in_time or (rough and not model.uses_time):
+    if not _is_scheduled(model, features, draft):
         yield Piece(segment.start, segment.end, _EMPTY.stops, False, features.in_states)
         return
     schedule = _cached_schedule(model, segment)
@@ -184,6 +181,14 @@ def enclosure_of(
         scope |= {BASE: variables[term.parameter], TIME: variables[TIME]}
         variables[term.parameter] = Enclosure(scope, {}).of(term.formula)
     return Enclosure(variables, model.definitions)
+
+
+def _is_scheduled(model: Model, features: Features, draft: bool) -> bool:
+    """Whether a run searches for its switching and stopping times.
+
+    A draft leaves those that only a season brings about to the solver's error control.
+    """
+    return features.in_time and (model.uses_time or not draft)
 
 
 @lru_cache(maxsize=_CACHED_SEGMENTS)
