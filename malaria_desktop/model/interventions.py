@@ -156,8 +156,7 @@ class Scaling:
 
     @property
     def effect(self) -> Effect:
-        measure = Measure("", self.factor, self.start, self.end)
-        return Effect(self.parameter, Name(COVERAGE), False, measure)
+        return _constant_effect(self.parameter, self.factor, self.start, self.end, sets=False)
 
 
 @dataclass(frozen=True)
@@ -171,8 +170,16 @@ class Override:
 
     @property
     def effect(self) -> Effect:
-        measure = Measure("", self.value, self.start, self.end)
-        return Effect(self.parameter, Name(COVERAGE), True, measure)
+        return _constant_effect(self.parameter, self.value, self.start, self.end, sets=True)
+
+
+def _constant_effect(parameter: str, number: float, start: float, end: float, sets: bool) -> Effect:
+    """An Effect whose factor or value is `number`.
+
+    The number stands in as a measure's coverage, and so becomes a constant of the Term. In the
+    formula itself, it would have the model compiled again at every frame of a drag.
+    """
+    return Effect(parameter, Name(COVERAGE), sets, Measure("", number, start, end))
 
 
 def effects_of(model: Model, measure: Measure) -> list[Effect]:

@@ -3,6 +3,11 @@
 A descent (descent.py) only finds a local minimum, so it also starts from the best of some random
 points.
 
+A lag may have a minimum at every peak of its column, so its whole range is searched, twice. The
+random starts are spread over it, since at a wrong lag the other unknowns fit badly. But those
+starts are few, and each has other random values, so the range is scanned again once these are
+fitted. Either search alone misses lags that the two together find.
+
 The reporting fraction only multiplies the prediction, so its best value is computed after each run
 of the model and is not searched for (variable projection: Golub and Pereyra, 1973). That saves its
 share of the runs, and straightens the valley along which it trades off against transmission.
@@ -123,7 +128,7 @@ class Search:
                 found = _lower(found, self._descend(opposite, draft=True, known=best))
             best = _lower(best or found, found)
         assert best is not None
-        if self.space.has_many_minima.any():
+        if self.space.is_lag.any():
             best = _lower(best, self._descend(self._best_lag(best.x), draft=True, known=best))
         if self._method == NEGATIVE_BINOMIAL:
             best = self._with_best_size(best.x)
@@ -164,27 +169,29 @@ class Search:
         random = np.random.default_rng(_MULTISTART_SEED)
         count = _MULTISTARTS_PER_UNKNOWN * len(given) if self._searched.any() else 0
         scatter = random.uniform(-_MULTISTART_RADIUS, _MULTISTART_RADIUS, (count, len(given)))
-        wide = space.has_many_minima
-        spread = np.linspace(space.low[wide], space.high[wide], count)
-        scatter[:, wide] = spread - given[wide]
+        lag = space.is_lag
+        scatter[:, lag] = np.linspace(space.low[lag], space.high[lag], count) - given[lag]
         margin = _START_MARGIN * np.minimum(space.high - space.low, _MAX_MARGIN_RANGE)
         points = np.clip([given, *given + scatter], space.low + margin, space.high - margin)
-        costs = [np.square(self._scaled_residuals(point, draft=True)).sum() for point in points]
+        best = self._index_of_best(points)
         if math.isinf(self._lowest_cost):
             raise _cannot_run_error()
-        best = int(np.argmin(costs))
         return [points[best], points[0]] if best else [points[0]]
 
     def _best_lag(self, x: Array) -> Array:
-        """`x` with the best of many lags, since a column's every peak may make a minimum."""
+        """`x` with the best of _LAG_TRIALS evenly spaced lags."""
         space = self.space
         # The middles of equal parts, which keeps off the bounds.
         shares = (np.arange(_LAG_TRIALS)[:, None] + 0.5) / _LAG_TRIALS
-        wide = space.has_many_minima
+        lag = space.is_lag
         points = np.repeat(x[None], _LAG_TRIALS, axis=0)
-        points[:, wide] = space.low[wide] + shares * (space.high - space.low)[wide]
+        points[:, lag] = space.low[lag] + shares * (space.high - space.low)[lag]
+        return np.asarray(points[self._index_of_best(points)])
+
+    def _index_of_best(self, points: Array) -> int:
+        """The row of `points` (count, unknowns) at which a draft run fits best."""
         costs = [np.square(self._scaled_residuals(point, draft=True)).sum() for point in points]
-        return np.asarray(points[np.argmin(costs)])
+        return int(np.argmin(costs))
 
     def _descend(self, start: Array, draft: bool = False, known: Minimum | None = None) -> Minimum:
         """The local minimum below `start`. The descent stops early if it nears a `known` one."""

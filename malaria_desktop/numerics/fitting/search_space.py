@@ -33,8 +33,8 @@ class SearchSpace:
         self._unit = np.where(self.logarithmic, 1.0, (high - low) / _UNITS_PER_RANGE)
         extras = extra_names(scenario)
         self._amplitude = extras.get(AMPLITUDE, "")
-        self.has_many_minima = np.array([name == extras.get(LAG) for name in self.names])
-        """Whether an unknown must be tried over its whole range: a lag may match any wet month."""
+        self.is_lag = np.array([name == extras.get(LAG) for name in self.names])
+        """Whether each unknown is the lag, which may have a minimum at every peak of its column."""
         peak = extras.get(PEAK, "")
         if peak in bounds:
             k = self.names.index(peak)
