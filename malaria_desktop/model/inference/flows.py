@@ -34,7 +34,7 @@ class _Matcher:
     def __init__(self, expander: Expander, equations: Mapping[str, Expression]) -> None:
         self._expander = expander
         self._model = model = expander.model
-        self._infected = {state.name for state in model.states if state.infected}
+        self._infected = model.infected_names
         self._cutter = TermCutter(expander)
         self._transfers: list[Flow] = []
         self._gains: dict[str, list[Term]] = {}

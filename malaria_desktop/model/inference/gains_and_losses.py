@@ -18,7 +18,7 @@ class TermCutter:
     def __init__(self, expander: Expander) -> None:
         self._expander = expander
         self._model = model = expander.model
-        self._infected = {state.name for state in model.states if state.infected}
+        self._infected = model.infected_names
         self._dependence = Dependence(model, self._infected)
         self._brackets_left = _MAX_BRACKETS
 

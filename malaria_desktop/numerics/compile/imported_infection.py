@@ -5,11 +5,12 @@ delta in (beta * I / N + delta) * S. R0 counts only the infections that cases ca
 computed from a copy of the model without such terms.
 """
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
 
 from malaria_desktop.model.expression import Apply, Expression, Name, evaluate, names_in
-from malaria_desktop.model.model import Flow, Model, State
+from malaria_desktop.model.model import TOTAL, Flow, Model, State
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.numerics.compile.vanishing import ONE, ZERO, ZeroSubstitution
 
@@ -43,7 +44,7 @@ def without_imports(model: Model) -> Model:
     remover = _ImportRemover(model)
     local_rates = {flow.rate: remover.local_rate(flow) for flow in imports}
     shares = _infected_shares(model, imports, local_rates)
-    totals = {state.name for state in model.states if state.role == "total"}
+    totals = {state.name for state in model.states if state.role == TOTAL}
 
     def local(flow: Flow) -> Flow:
         # The same individuals may be counted again, as they leave a state or join a total.
@@ -60,19 +61,19 @@ def without_imports(model: Model) -> Model:
 @lru_cache(maxsize=_CACHED_MODELS)
 def import_flows(model: Model) -> tuple[Flow, ...]:
     """The flows into an infected state whose formulas do not vanish with the infection."""
-    return _lasting_inflows(model, empty_without_infection(model))
+    return _lasting_inflows(model, empty_without_infection(model), model.infected_names)
 
 
 @lru_cache(maxsize=_CACHED_MODELS)
 def empty_without_infection(model: Model) -> frozenset[str]:
     """The infected states, and any others that only infection can fill, such as the recovered."""
-    infected = {state.name for state in model.states if state.infected}
+    infected = model.infected_names
     others = {state.name for state in model.states if _may_follow_infection(model, state)}
     while True:
         substitution = ZeroSubstitution(model.definitions, infected | others)
         filled = {flow.target for flow in model.flows if not substitution.vanishes(flow.rate)}
         if others.isdisjoint(filled):
-            return frozenset(infected | others)
+            return infected | others
         others -= filled
 
 
@@ -84,7 +85,7 @@ def carrier_states(model: Model) -> list[int]:
     themselves, such as a dormant stage that the file does not mark as infected.
     """
     empty = empty_without_infection(model)
-    carriers = {state.name for state in model.states if state.infected}
+    carriers = set(model.infected_names)
     while True:
         unexplained = len(_lasting_inflows(model, empty, carriers))
         needed = {
@@ -107,11 +108,9 @@ def _has_zero_factor(model: Model, expression: Expression, scope: dict[str, floa
 
 
 def _lasting_inflows(
-    model: Model, zeros: frozenset[str], targets: set[str] | None = None
+    model: Model, zeros: frozenset[str], targets: Collection[str]
 ) -> tuple[Flow, ...]:
-    """The flows into `targets`, by default the infected states, that go on if `zeros` are zero."""
-    if targets is None:
-        targets = {state.name for state in model.states if state.infected}
+    """The flows into `targets` that go on if `zeros` are zero."""
     substitution = ZeroSubstitution(model.definitions, zeros)
     inflows = (flow for flow in model.flows if flow.target in targets and flow.source not in zeros)
     return tuple(flow for flow in inflows if not substitution.vanishes(flow.rate))
@@ -119,7 +118,7 @@ def _lasting_inflows(
 
 def _may_follow_infection(model: Model, state: State) -> bool:
     """Whether an uninfected state has an inflow, and is not where the population starts."""
-    if state.infected or state.role in ("susceptible", "total"):
+    if state.infected or state.role in ("susceptible", TOTAL):
         return False
     if not any(flow.target == state.name for flow in model.flows):
         return False

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from malaria_desktop.model.expression import Number
-from malaria_desktop.model.model import Model
+from malaria_desktop.model.model import TOTAL, Model
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.compile.codegen import ArrayFunction, array_function
 
@@ -44,7 +44,7 @@ def cured(model: Model, states: Array) -> Array:
 @lru_cache(maxsize=64)
 def _susceptible_of(model: Model) -> dict[str, str]:
     """For each infected state that has one, the uninfected state that its members come from."""
-    infected = {state.name for state in model.states if state.infected}
+    infected = model.infected_names
     origins = {name: target for name, target in model.cure_targets.items() if target}
     for _ in infected:
         for flow in model.flows:
@@ -88,7 +88,7 @@ def guess_factors(model: Model) -> Array:
         for state in population.states:
             if state.name in susceptible:
                 share = 1 - prevalence
-            elif state.role == "total":
+            elif state.role == TOTAL:
                 share = 1.0
             else:
                 share = prevalence / infected_count

@@ -28,18 +28,6 @@ from malaria_desktop.numerics.equilibria.growth import Growth, growth_at, with_c
 from malaria_desktop.numerics.equilibria.spectral_radius import r0_from, spectral_radius
 from malaria_desktop.numerics.equilibria.structure import structure_of
 
-__all__ = [
-    "AT_THRESHOLD",
-    "DiseaseFree",
-    "batch_disease_free",
-    "batch_r0",
-    "disease_free",
-    "effective_r",
-    "reference_states",
-    "spectral_radius",
-    "unchanged_disease_free",
-]
-
 AT_THRESHOLD = 1e-10
 """R0 counts as 1 within this, which is well above rounding error and well below any slider step."""
 

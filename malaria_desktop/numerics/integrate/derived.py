@@ -60,8 +60,7 @@ def derived_series(model: Model) -> tuple[DerivedSeries, ...]:
     def add(
         kind: str, name: str, formula: Expression | None, population: Population | None = None
     ) -> None:
-        while name in taken:
-            name += "_"
+        name = _unused_name(name, taken)
         taken.add(name)
         series.append(DerivedSeries(kind, name, formula, population))
 
@@ -89,10 +88,12 @@ def effective_r_series(model: Model) -> tuple[DerivedSeries, ...]:
     """
     if not (model.has_r0 and model.infected and any(flow.infection for flow in model.flows)):
         return ()
-    name = EFFECTIVE_R
-    while name in model.quantities or name in series_names(model):
-        name += "_"
-    return (DerivedSeries(EFFECTIVE_R, name, None),)
+    return (DerivedSeries(EFFECTIVE_R, unused_series_name(model, EFFECTIVE_R), None),)
+
+
+def unused_series_name(model: Model, name: str) -> str:
+    """`name`, with underscores added until no parameter, state or derived series has it."""
+    return _unused_name(name, {*model.quantities, *series_names(model)})
 
 
 def series_names(model: Model) -> list[str]:
@@ -214,6 +215,12 @@ def validity_warnings(
             )
             found.append((time, message))
     return tuple(message for _, message in sorted(found, key=lambda pair: pair[0]))
+
+
+def _unused_name(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
 
 
 def _prevalence_names(model: Model) -> list[str]:

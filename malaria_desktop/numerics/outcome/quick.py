@@ -126,22 +126,27 @@ def _without_seasons(run: Run, analysis: Analysis, levels: Array, shown: Outcome
     return replace(shown, kind=ENDEMIC, prevalence=final, deep_trough=deep_trough)
 
 
+def _ends_at_own_values(run: Run) -> bool:
+    """Whether the run's last parameters are the scenario's own, which the equilibria refer to."""
+    return bool((run.parameters[:, -1] == run.scenario.parameters).all())
+
+
 def _settles_despite_delays(run: Run, analysis: Analysis) -> bool:
     """Whether the delays only change the pace: one equilibrium is stable, and is no spiral."""
     stable = [point.type for point in analysis.equilibria if point.stability == STABLE]
-    is_final = (run.parameters[:, -1] == run.scenario.parameters).all()
-    return bool(is_final) and stable == ["node"] and not closed_stages(run.scenario)
+    return _ends_at_own_values(run) and stable == ["node"] and not closed_stages(run.scenario)
 
 
 def _has_one_attractor(run: Run, analysis: Analysis) -> bool:
     """Whether the final rates have a single equilibrium, which is stable."""
-    is_final = (run.parameters[:, -1] == run.scenario.parameters).all()
-    return bool(is_final) and [point.stability for point in analysis.equilibria] == [STABLE]
+    return _ends_at_own_values(run) and [point.stability for point in analysis.equilibria] == [
+        STABLE
+    ]
 
 
 def _arrival(run: Run, analysis: Analysis) -> Array | None:
     """The stable equilibrium (states, 1) that the run has reached, if it has."""
-    if (run.parameters[:, -1] != run.scenario.parameters).any():
+    if not _ends_at_own_values(run):
         return None
     gauges = gauges_of(run.scenario.model)
     last = run.states[:, -1]

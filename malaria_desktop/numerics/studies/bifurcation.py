@@ -28,7 +28,7 @@ from malaria_desktop.numerics.equilibria.structure import group_by_structure
 from malaria_desktop.numerics.integrate.derived import (
     derived_values,
     equilibrium_outputs,
-    series_names,
+    unused_series_name,
     within_ceilings,
 )
 from malaria_desktop.numerics.progress import ProgressCallback
@@ -103,10 +103,7 @@ def bifurcation(
 
 def r0_name(model: Model) -> str:
     """The key of R0 among a branch's levels. It gains underscores if the model has taken it."""
-    name = "r0"
-    while name in model.quantities or name in series_names(model):
-        name += "_"
-    return name
+    return unused_series_name(model, "r0")
 
 
 def branch_levels(model: Model, states: Array, parameters: Array, r0: Array) -> dict[str, Array]:
