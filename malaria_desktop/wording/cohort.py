@@ -5,7 +5,7 @@ import numpy as np
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.numerics.integrate.derived import equilibrium_output_names, is_share
-from malaria_desktop.numerics.outcome.gauges import refine_maximum
+from malaria_desktop.numerics.outcome.maxima import refine_maximum
 from malaria_desktop.numerics.run import Run
 
 _DIGITS = 2

@@ -37,8 +37,8 @@ _MIN_VARIATION = 1e-3
 # If R0 <= 1, infection has ended once it is below this share of its peak and is not rising.
 _EXTINCT_SHARE = 1e-6
 
-# Extrapolation needs three successive changes, and so four states.
-_EXTRAPOLATION_STATES = 4
+EXTRAPOLATION_STATES = 4
+"""Extrapolation needs three successive changes, and so four states."""
 # It is for a slow approach, in which each change is more than this share of the one before.
 _SLOW_RATIO = 0.5
 # A jump spans only as many periods as the changes take to alter their direction or ratio by this.
@@ -185,10 +185,10 @@ def extrapolate(history: list[Array], scale: Array) -> Array | None:
     times ratio / (1 - ratio). The jump only continues in the direction that the run is taking, so
     it cannot land on an unstable cycle.
     """
-    if len(history) < _EXTRAPOLATION_STATES:
+    if len(history) < EXTRAPOLATION_STATES:
         return None
     with np.errstate(all="ignore"):
-        first, second, third = np.diff(history[-_EXTRAPOLATION_STATES:], axis=0) / scale
+        first, second, third = np.diff(history[-EXTRAPOLATION_STATES:], axis=0) / scale
         # Least-squares ratios of each change to the one before.
         earlier_ratio = second @ first / (first @ first)
         ratio = third @ second / (second @ second)

@@ -13,6 +13,7 @@ equilibria, and can be used to check them.
     delayed_trajectory  the same for a model with delays
     log_solver      integration with the amount of infection as a logarithm
     gauges          the level of infection and the populations' sizes in a state
+    maxima          the maxima of a sampled curve
     result          the Outcome itself
     final_forcing   when the rates stop changing or begin to repeat
 """

@@ -13,7 +13,7 @@ from malaria_desktop.numerics.compile.system import system_of
 from malaria_desktop.numerics.equilibria.search import Equilibrium
 from malaria_desktop.numerics.equilibria.stability import STABLE, eigenvalues_at
 from malaria_desktop.numerics.equilibria.structure import structure_of
-from malaria_desktop.numerics.outcome.gauges import local_maxima, refine_maximum
+from malaria_desktop.numerics.outcome.maxima import local_maxima, refine_maximum
 from malaria_desktop.numerics.outcome.result import NEGLIGIBLE_SHARE, Cycle, Limit
 from malaria_desktop.numerics.outcome.trajectory import Stretch, Trajectory
 

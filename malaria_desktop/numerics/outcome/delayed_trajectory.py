@@ -17,7 +17,7 @@ from malaria_desktop.numerics.integrate.history import History
 from malaria_desktop.numerics.integrate.stages import closed_stages
 from malaria_desktop.numerics.outcome.final_forcing import FinalForcing
 from malaria_desktop.numerics.outcome.log_solver import Point
-from malaria_desktop.numerics.outcome.trajectory import LostError, Trajectory
+from malaria_desktop.numerics.outcome.trajectory import CannotContinueError, Trajectory
 
 _STRETCH_STEPS = 1500
 _CHECK_STEPS = 50
@@ -46,7 +46,7 @@ class DelayedTrajectory(Trajectory):
         self._solver = DelaySolver(History(scenario))
         self._peak = 0.0
         # The last time at which the infection was not negligible.
-        self._seen = 0.0
+        self._last_appreciable = 0.0
         self._negligible_share = 0.0
         if not has_imports(scenario):
             has_closed = closed_stages(scenario)
@@ -72,7 +72,7 @@ class DelayedTrajectory(Trajectory):
         return not (effective_r(self.scenario.model, states, parameters, times) < 1).all()
 
     @property
-    def _is_timed(self) -> bool:
+    def _needs_ordinary_solver(self) -> bool:
         return False
 
     def _samples(self, end: float) -> tuple[Array, Array, Array]:
@@ -93,14 +93,14 @@ class DelayedTrajectory(Trajectory):
                 amount = solver.y[carriers].sum()
                 self._peak = max(self._peak, amount)
                 if amount >= self._negligible_share * self._peak:
-                    self._seen = solver.time
-                elif self._negligible_share and solver.time > self._seen + memory:
+                    self._last_appreciable = solver.time
+                elif self._negligible_share and solver.time > self._last_appreciable + memory:
                     self.negligible_at = Point(solver.time, solver.y[:-1])
                     break
             times[-1] = solver.time
             samples = np.array(times)
             values = solver.checked(samples, np.array(vectors).T)[:-1]
         except ComputationError as error:
-            raise LostError from error
+            raise CannotContinueError from error
         self.steps += len(times) + _CHECK_STEPS
         return samples, values, np.zeros(len(times))

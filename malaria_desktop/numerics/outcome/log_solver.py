@@ -36,8 +36,9 @@ _TRACE = 1e-60
 _TRACE_TOLERANCE = 1e-66
 # A trial step may overshoot, so exp(L) is capped at this multiple of all populations together.
 _CAP_FACTOR = 1e4
-# The uninfected states feel the true amount of infection down to this far below the floor, in L.
-_FELT_DEPTH = 60
+# The uninfected states' rates use the true amount of infection down to this far below the floor.
+# The distance is in L.
+_MAX_DEPTH = 60
 # A state that is zero is given this share of its population, to see what it would feed.
 _PROBE_SHARE = 1e-6
 # Rates that repeat are probed at these shares of their period, which avoid its special phases.
@@ -148,8 +149,8 @@ class LogSolver:
         rates = self._rates_at(time, values, amount)
         derivative = rates
         if log_amount < self._floor:
-            felt = math.exp(max(log_amount, self._floor - _FELT_DEPTH))
-            derivative = self._rates_at(time, values, felt)
+            true_amount = math.exp(max(log_amount, self._floor - _MAX_DEPTH))
+            derivative = self._rates_at(time, values, true_amount)
         rows = self._scaled_rows
         growth = sum([rates[row] for row in rows]) / amount
         growth /= sum([values[row] for row in rows]) or 1.0

@@ -32,7 +32,7 @@ from malaria_desktop.numerics.outcome.result import (
     Outcome,
     ending_kind,
 )
-from malaria_desktop.numerics.outcome.trajectory import LostError, Trajectory
+from malaria_desktop.numerics.outcome.trajectory import CannotContinueError, Trajectory
 
 # The hosts die out if fewer than this share of the first number are left.
 _COLLAPSED_SHARE = 1e-9
@@ -50,10 +50,10 @@ def long_run_outcome(
     if not scenario.model.infected:
         return Outcome(NONE)
     forcing = final_forcing(scenario)
-    kind = DelayedTrajectory if scenario.model.delayed else Trajectory
-    trajectory = kind(scenario, forcing, check_cancelled)
+    trajectory_class = DelayedTrajectory if scenario.model.delayed else Trajectory
+    trajectory = trajectory_class(scenario, forcing, check_cancelled)
     limit = None
-    with suppress(LostError):
+    with suppress(CannotContinueError):
         trajectory.advance_to(forcing.start if forcing else scenario.until)
         if forcing:
             limit = _limit(trajectory, forcing, analysis)

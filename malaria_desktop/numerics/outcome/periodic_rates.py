@@ -8,9 +8,9 @@ from scipy.integrate import simpson
 
 from malaria_desktop.numerics.analysis import Analysis
 from malaria_desktop.numerics.arrays import Array
-from malaria_desktop.numerics.equilibria.periodic_orbit import extrapolate
+from malaria_desktop.numerics.equilibria.periodic_orbit import EXTRAPOLATION_STATES, extrapolate
 from malaria_desktop.numerics.outcome.final_forcing import FinalForcing
-from malaria_desktop.numerics.outcome.gauges import local_maxima, refine_maximum
+from malaria_desktop.numerics.outcome.maxima import local_maxima, refine_maximum
 from malaria_desktop.numerics.outcome.result import NEGLIGIBLE_SHARE, Cycle, Limit
 from malaria_desktop.numerics.outcome.trajectory import Stretch, Trajectory
 
@@ -202,7 +202,8 @@ def _skip_ahead(trajectory: Trajectory, periods: list[_Period]) -> bool:
     # With a depth, the infected values are not the true ones.
     if point.depth and not last.is_trace[trajectory.gauges.carriers].all():
         return False
-    ahead = extrapolate([period.states[moved] for period in periods[-4:]], last.scales[moved])
+    history = [period.states[moved] for period in periods[-EXTRAPOLATION_STATES:]]
+    ahead = extrapolate(history, last.scales[moved])
     if ahead is None:
         return False
     values = point.values.copy()

@@ -18,7 +18,8 @@ from malaria_desktop.numerics.integrate.derived import within_ceilings
 from malaria_desktop.numerics.integrate.stages import closed_stages
 from malaria_desktop.numerics.outcome.causes import with_cause
 from malaria_desktop.numerics.outcome.final_forcing import has_lasting_control
-from malaria_desktop.numerics.outcome.gauges import gauges_of, refine_maximum
+from malaria_desktop.numerics.outcome.gauges import gauges_of
+from malaria_desktop.numerics.outcome.maxima import refine_maximum
 from malaria_desktop.numerics.outcome.result import (
     CYCLE,
     DEEP_TROUGH,
@@ -38,7 +39,7 @@ _RESOLVED_RISE = 0.25
 _ARRIVED = 2e-3
 
 # Otherwise it is continued roughly, to these multiples of the model's run length after its end.
-_DELAYS = np.geomspace(0.02, 1e6, 27)
+_LATER_TIMES = np.geomspace(0.02, 1e6, 27)
 _RELATIVE_TOLERANCE = 1e-4
 _POPULATION_TOLERANCE = 1e-10
 # An oscillation needs more steps than this from one sample to the next, and so is given up early.
@@ -175,7 +176,7 @@ def _rough_continuation(run: Run) -> Array | None:
         values, report = odeint(
             right_hand_side(model, scenario.segment_at(scenario.until)),
             run.values[:, -1],
-            np.append(0.0, _DELAYS * model.until),
+            np.append(0.0, _LATER_TIMES * model.until),
             rtol=_RELATIVE_TOLERANCE,
             atol=tolerances,
             mxstep=_MAX_STEPS_PER_SAMPLE,

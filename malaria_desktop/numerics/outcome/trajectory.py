@@ -16,8 +16,9 @@ from malaria_desktop.numerics.integrate.derived import within_ceilings
 from malaria_desktop.numerics.integrate.drug_rounds import after_drug_rounds
 from malaria_desktop.numerics.integrate.ode import solve
 from malaria_desktop.numerics.outcome.final_forcing import FinalForcing
-from malaria_desktop.numerics.outcome.gauges import gauges_of, local_maxima, refine_maximum
+from malaria_desktop.numerics.outcome.gauges import gauges_of
 from malaria_desktop.numerics.outcome.log_solver import LogSolver, Point
+from malaria_desktop.numerics.outcome.maxima import local_maxima, refine_maximum
 from malaria_desktop.numerics.outcome.result import lowest_after_fall
 
 # The solver's steps in all, which take a few seconds, and in one stretch.
@@ -40,13 +41,13 @@ _HIGHER_PEAK = 1e-6
 
 # Rates that use t need the ordinary solver, which finds their switches. A stretch then has this
 # many samples, and is counted as this many steps.
-_TIMED_SAMPLES = 500
-_TIMED_STEPS = 200
+_ORDINARY_SAMPLES = 500
+_ORDINARY_STEPS = 200
 # That solver cannot go much deeper, so a lower infection is raised to this share of the hosts.
-_TIMED_TRACE = 1e-100
+_ORDINARY_TRACE = 1e-100
 
 
-class LostError(Exception):
+class CannotContinueError(Exception):
     """The error raised where a run can be followed no further, or leaves its valid region."""
 
 
@@ -90,7 +91,7 @@ class Trajectory:
         self._period = scenario.shortest_period
         self._stops = sorted({*scenario.breakpoints, scenario.until})
         is_constant = forcing is not None and forcing.period is None
-        self._timed_until = forcing.start if forcing and is_constant else math.inf
+        self._constant_from = forcing.start if forcing and is_constant else math.inf
         self._largest_sizes = np.zeros(len(scenario.start))
         self._first_hosts = self._hosts()
 
@@ -118,7 +119,7 @@ class Trajectory:
         stretches = []
         while self.time < end:
             if self.steps >= 2 * _MAX_STEPS:
-                raise LostError
+                raise CannotContinueError
             stretches.append(self.advance(end))
         return stretches
 
@@ -126,24 +127,25 @@ class Trajectory:
         """Continue the run by one stretch, which may stop short of `end`."""
         self._check_cancelled()
         if not (self._first_hosts > 0 and self.point.values.max() < _UNBOUNDED):
-            raise LostError
+            raise CannotContinueError
         end = self._next_stop(end)
-        is_timed = self._is_timed
+        is_smooth = not self._needs_ordinary_solver
         times, values, depths = self._samples(end)
         stretch = self._stretch(times, values, depths)
         self.point = Point(float(times[-1]), np.maximum(values[:, -1], 0.0), float(depths[-1]))
-        self._record(stretch, is_smooth=not is_timed)
+        self._record(stretch, is_smooth)
         return stretch
 
     @property
-    def _is_timed(self) -> bool:
-        return self.scenario.model.uses_time and self.time < self._timed_until
+    def _needs_ordinary_solver(self) -> bool:
+        """Whether the formulas still change with t, so that a LogSolver could miss a switch."""
+        return self.scenario.model.uses_time and self.time < self._constant_from
 
     def _samples(self, end: float) -> tuple[Array, Array, Array]:
         """The times, values and depths of the next stretch."""
-        if not self._is_timed:
+        if not self._needs_ordinary_solver:
             return self._log_samples(end)
-        times, values = self._timed_samples(min(end, self._timed_until))
+        times, values = self._ordinary_samples(min(end, self._constant_from))
         return times, values, np.zeros(len(times))
 
     def _next_stop(self, end: float) -> float:
@@ -187,7 +189,7 @@ class Trajectory:
                     break
         self.steps += len(times) + _CHECK_STEPS
         if len(times) < 2:
-            raise LostError
+            raise CannotContinueError
         samples = np.array(times)
         values, depths = solver.states(np.array(vectors).T)
         must_restart = self._fills_absent_state(solver.absent, samples, values)
@@ -222,34 +224,34 @@ class Trajectory:
         states[self.gauges.carriers] *= np.exp(-depths)
         return states
 
-    def _timed_samples(self, end: float) -> tuple[Array, Array]:
+    def _ordinary_samples(self, end: float) -> tuple[Array, Array]:
         """The times and values from the ordinary solver, with more samples around a new peak."""
         model = self.scenario.model
         end = min(end, self.time + max(min(self.scenario.until, model.until) / 4, self.time / 8))
         start = self.point.true_values(model)
         amount = start[self.gauges.carriers].sum()
-        trace = _TIMED_TRACE * self._scales().max()
+        trace = _ORDINARY_TRACE * self._scales().max()
         if 0 < amount < trace:
             start[self.gauges.carriers] *= trace / amount
-        times = np.linspace(self.time, end, _TIMED_SAMPLES + 1)
+        times = np.linspace(self.time, end, _ORDINARY_SAMPLES + 1)
         values = self._solve(times, start)
         parameters = self._parameters(times)
         levels = np.nan_to_num(self.gauges.level(times, values, parameters))
         top = int(levels.argmax())
-        if levels[top] > math.exp(self.log_peak - _NEAR_PEAK) and 0 < top < _TIMED_SAMPLES:
-            close = np.linspace(times[top - 1], times[top + 1], _TIMED_SAMPLES + 1)
+        if levels[top] > math.exp(self.log_peak - _NEAR_PEAK) and 0 < top < _ORDINARY_SAMPLES:
+            close = np.linspace(times[top - 1], times[top + 1], _ORDINARY_SAMPLES + 1)
             closer = self._solve(close, values[:, top - 1])
             times = np.concatenate([times[: top - 1], close, times[top + 2 :]])
             values = np.hstack([values[:, : top - 1], closer, values[:, top + 2 :]])
         return times, values
 
     def _solve(self, times: Array, start: Array) -> Array:
-        self.steps += _TIMED_STEPS
+        self.steps += _ORDINARY_STEPS
         try:
             # The solver's last row is cumulative infections.
             return solve(self.scenario, times, np.append(start, 0.0))[:-1]
         except ComputationError as error:
-            raise LostError from error
+            raise CannotContinueError from error
 
     def _stretch(self, times: Array, values: Array, depths: Array) -> Stretch:
         model = self.scenario.model
@@ -260,7 +262,7 @@ class Trajectory:
         hosts = self.gauges.host_size(times, np.maximum(states, 0.0), parameters)
         is_valid = (states >= -slack).all() and (hosts > 0).all()
         if not is_valid or not within_ceilings(model, states, parameters, slack).all():
-            raise LostError
+            raise CannotContinueError
         values = np.maximum(values, 0.0)
         with np.errstate(divide="ignore"):
             log_states = np.log(values)
