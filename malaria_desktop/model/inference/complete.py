@@ -25,7 +25,7 @@ from malaria_desktop.model.inference.populations import (
     size_of,
 )
 from malaria_desktop.model.inference.roles import counter_states, total_states
-from malaria_desktop.model.inference.terms import terms_of
+from malaria_desktop.model.inference.terms import Term, terms_of
 from malaria_desktop.model.inference.transmission import (
     generations_in_cycle,
     infection_flows,
@@ -158,18 +158,14 @@ class _Completion:
 
         R0 would otherwise be a wrong ratio of the two.
         """
+
+        def is_recovery(term: Term) -> bool:
+            factors = term.factors + term.divisors
+            varying = [factor for factor in factors if not self.model.is_constant(factor)]
+            return not term.positive and varying == [Name(flow.target or "")]
+
         terms = terms_of(flow.rate) if flow.infection else []
-        recoveries = [
-            term
-            for term in terms
-            if not term.positive
-            and [
-                factor
-                for factor in term.factors + term.divisors
-                if not self.model.is_constant(factor)
-            ]
-            == [Name(flow.target or "")]
-        ]
+        recoveries = list(filter(is_recovery, terms))
         others = [term for term in terms if term not in recoveries]
         if not (recoveries and others and all(term.positive for term in others)):
             return [flow]

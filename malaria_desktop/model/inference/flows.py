@@ -24,7 +24,7 @@ _Test = Callable[[Polynomial, str], bool]
 
 
 def flows_from_equations(expander: Expander, equations: Mapping[str, Expression]) -> list[Flow]:
-    """Flows that add up to the derivatives in `equations`. None is marked as an infection."""
+    """Flows that add up to the derivatives in `equations`, with no infection marked."""
     return _Matcher(expander, equations).flows()
 
 

@@ -94,7 +94,8 @@ class TermCutter:
         expander = self._expander
         for loss in [term for term in terms if not term.positive]:
             kinds = set(map(expander.state_part, self.expand(loss)))
-            if not all(kinds) or all(name in expander.states_in([k], True) for k in kinds):
+            is_own = all(name in expander.states_in([kind], numerator_only=True) for kind in kinds)
+            if is_own or not all(kinds):
                 continue
             offered = {
                 g: set(map(expander.state_part, self.expand(g))) for g in terms if g.positive

@@ -14,7 +14,7 @@ from malaria_desktop.model.model import Model
 Monomial = frozenset[tuple[int, int]]
 """A product, as pairs of a variable's number and its power, which may be negative."""
 Polynomial = dict[Monomial, float]
-"""A sum, as the coefficient of each monomial. None is zero."""
+"""A sum, as the coefficient of each monomial. No coefficient is zero."""
 
 ONE: Monomial = frozenset()
 ROUNDING = 1e-12

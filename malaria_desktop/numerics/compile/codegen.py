@@ -152,8 +152,9 @@ def _scalar_factory(
         lines = body if parameter in varying else setup
         lines.append(writer.assign_term(parameter, formula, variables, f"f{number}"))
     body += writer.definitions_for(expressions)
-    # A rate leaves one state and enters another, but is computed once.
-    body += [writer.assign_shared(flow.rate) for flow in model.flows if not formulas]
+    if not formulas:
+        # A rate leaves one state and enters another, but is computed once.
+        body += [writer.assign_shared(flow.rate) for flow in model.flows]
     body.append(f"return [{', '.join(map(writer.write, expressions))}]")
     lines = [
         "def function(parameters, constants):",

@@ -84,7 +84,10 @@ class _Factoriser:
             return self._inner_force(self.definitions[expression.name])
         if not isinstance(expression, Apply):
             return {}
-        arguments = expression.arguments[expression.function == "if" :]
+        # A condition is no part of the value.
+        arguments = (
+            expression.arguments[1:] if expression.function == "if" else expression.arguments
+        )
         found = (self.coefficients(each) or self._inner_force(each) for each in arguments)
         return next(filter(None, found), {})
 

@@ -214,8 +214,8 @@ def classify_equilibrium(
         return Equilibrium(kind, values, ordered, stability, equilibrium_type(ordered))
     resolved = [value for value in ordered if value != UNRESOLVED]
     count = max(_LISTED_ROOTS, len(jacobian))
-    # A conjugate pair is listed whole.
-    count += len(resolved) > count and resolved[count].imag < 0
+    if len(resolved) > count and resolved[count].imag < 0:
+        count += 1  # A conjugate pair is listed whole.
     # Some roots of any delay are complex, so only the leading one says whether a run spirals.
     shape = equilibrium_type([*resolved[:1], *(complex(value.real) for value in resolved[1:])])
     return Equilibrium(kind, values, tuple(resolved[:count]), stability, shape)

@@ -172,7 +172,7 @@ def _value_for_no_infection(
     That is where R0 = 1. But while infection is imported there is no such equilibrium, and only
     ending the imports will do.
     """
-    values = np.array([*crossings, *[0.0] * has_imports(scenario)])
+    values = np.array([*crossings, 0.0] if has_imports(scenario) else crossings)
     if not len(values):
         return None
     states, r0 = batch_disease_free(scenario.model, *parameter_columns(scenario, {name: values}))

@@ -121,13 +121,11 @@ def _icon_group(run: Run, population: Population, is_vector: bool, budget: float
         total = np.nan_to_num(run.series[size.name], posinf=0, neginf=0)
         rest = np.maximum(total - values.sum(axis=0), 0)
         if all(state.infected for state in members):
-            states, roles, values = (
-                (None, *states),
-                ("susceptible", *roles),
-                np.vstack([rest, values]),
-            )
+            states, roles = (None, *states), ("susceptible", *roles)
+            values = np.vstack([rest, values])
         elif rest.max() > _NEGLIGIBLE_SHARE * total.max():
-            states, roles, values = (*states, None), (*roles, ""), np.vstack([values, rest])
+            states, roles = (*states, None), (*roles, "")
+            values = np.vstack([values, rest])
     totals = values.sum(axis=0)
     peak = float(totals.max())
     scale = _round_scale(peak / budget)
