@@ -24,7 +24,7 @@ _Test = Callable[[Polynomial, str], bool]
 
 
 def flows_from_equations(expander: Expander, equations: Mapping[str, Expression]) -> list[Flow]:
-    """Flows that add up to the derivatives in `equations`. None is marked as an infection."""
+    """Flows that add up to the derivatives in `equations`, with no infection marked."""
     return _Matcher(expander, equations).flows()
 
 
@@ -34,7 +34,7 @@ class _Matcher:
     def __init__(self, expander: Expander, equations: Mapping[str, Expression]) -> None:
         self._expander = expander
         self._model = model = expander.model
-        self._infected = {state.name for state in model.states if state.infected}
+        self._infected = model.infected_names
         self._cutter = TermCutter(expander)
         self._transfers: list[Flow] = []
         self._gains: dict[str, list[Term]] = {}

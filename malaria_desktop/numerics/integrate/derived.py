@@ -60,8 +60,7 @@ def derived_series(model: Model) -> tuple[DerivedSeries, ...]:
     def add(
         kind: str, name: str, formula: Expression | None, population: Population | None = None
     ) -> None:
-        while name in taken:
-            name += "_"
+        name = _unused_name(name, taken)
         taken.add(name)
         series.append(DerivedSeries(kind, name, formula, population))
 
@@ -89,10 +88,12 @@ def effective_r_series(model: Model) -> tuple[DerivedSeries, ...]:
     """
     if not (model.has_r0 and model.infected and any(flow.infection for flow in model.flows)):
         return ()
-    name = EFFECTIVE_R
-    while name in model.quantities or name in series_names(model):
-        name += "_"
-    return (DerivedSeries(EFFECTIVE_R, name, None),)
+    return (DerivedSeries(EFFECTIVE_R, unused_series_name(model, EFFECTIVE_R), None),)
+
+
+def unused_series_name(model: Model, name: str) -> str:
+    """`name`, with underscores added until no parameter, state or derived series has it."""
+    return _unused_name(name, {*model.quantities, *series_names(model)})
 
 
 def series_names(model: Model) -> list[str]:
@@ -125,13 +126,15 @@ def prevalence_at(scenario: Scenario, state: tuple[float, ...]) -> float:
     return evaluate(formula, scenario.model.scope(scenario.parameters, state))
 
 
-def equilibrium_outputs(model: Model, states: Array, parameters: Array) -> dict[str, Array]:
+def equilibrium_outputs(
+    model: Model, states: Array, parameters: Array, times: Any = 0.0
+) -> dict[str, Array]:
     """The quantities that describe an equilibrium, by name: any prevalence, then each state.
 
-    `states` is (states, ...), and the rows of `parameters` must broadcast to the shape of its rows.
+    `states` is (states, ...). `times` and the rows of `parameters` must broadcast to its rows.
     """
     # Cumulative infections are not among the outputs, so any array can stand in for them.
-    values = derived_values(model, 0.0, states, parameters, cumulative=states[0])
+    values = derived_values(model, times, states, parameters, cumulative=states[0])
     prevalence = {name: values[name] for name in _prevalence_names(model)}
     return prevalence | dict(zip(model.state_index, states, strict=True))
 
@@ -212,6 +215,12 @@ def validity_warnings(
             )
             found.append((time, message))
     return tuple(message for _, message in sorted(found, key=lambda pair: pair[0]))
+
+
+def _unused_name(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
 
 
 def _prevalence_names(model: Model) -> list[str]:
