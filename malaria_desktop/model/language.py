@@ -77,7 +77,9 @@ def tr(text: str, context: str = "") -> str:
 
 def tr_plural(singular: str, plural: str, count: float) -> str:
     """The form of a text that the user's language takes with `count`, which may be a fraction."""
-    if count != int(count):
+    if not math.isfinite(count):
+        count = 2
+    elif count != int(count):
         # gettext takes whole numbers. Below 2, a fraction takes the form that 0 does.
         count = 0 if count < 2 else math.ceil(count)
     return _active()[1].ngettext(singular, plural, int(count))

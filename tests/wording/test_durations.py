@@ -1,7 +1,10 @@
+import math
+
 import pytest
 
 from malaria_desktop.files.catalogue import built_in
 from malaria_desktop.model.duration_input import parse_value
+from malaria_desktop.model.time_wording import duration_phrase
 from malaria_desktop.wording.durations import duration_text, unit_and_duration
 from tests.support import blackboard, custom
 
@@ -51,3 +54,8 @@ def test_what_is_no_rate_per_individual_has_no_duration(name):
 
 def test_a_rate_without_a_unit_is_shown_per_the_models_unit_of_time():
     assert unit_and_duration(decay("week"), "g", 0.5) == "1/week (2 weeks)"
+
+
+def test_a_length_that_is_not_finite_takes_the_plural():
+    assert duration_phrase("day", math.inf) == "∞ days"
+    assert duration_phrase("day", math.nan) == "nan days"
