@@ -78,7 +78,7 @@ def change_text(change: Scaling | Override) -> str:
 def _table_phrase(pin: Scenario) -> str:
     if not pin.drivers:
         return tr("without the table")
-    return ", ".join(f"{each.parameter}: {driver_phrase(pin.model, each)}" for each in pin.drivers)
+    return join_list(f"{each.parameter}: {driver_phrase(pin.model, each)}" for each in pin.drivers)
 
 
 def driver_phrase(model: Model, driver: Driver) -> str:

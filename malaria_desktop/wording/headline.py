@@ -2,6 +2,7 @@
 
 import math
 
+from malaria_desktop.model.inference.populations import PEOPLE
 from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number, format_percent
@@ -88,6 +89,11 @@ def counted_states(model: Model) -> str:
 def host_members(model: Model) -> str:
     """The translated plural noun for the hosts."""
     return (tr_model(model.hosts[0].members) if len(model.hosts) == 1 else "") or tr("people")
+
+
+def hosts_are_people(model: Model) -> bool:
+    """Whether `host_members` stands for people, in whichever language it is."""
+    return len(model.hosts) != 1 or model.hosts[0].members in ("", PEOPLE.lower())
 
 
 def _percent(share: float | None) -> str:

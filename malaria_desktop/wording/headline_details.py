@@ -14,7 +14,7 @@ from malaria_desktop.numerics.equilibria.growth import Growth
 from malaria_desktop.numerics.equilibria.next_generation import AT_THRESHOLD
 from malaria_desktop.numerics.studies.intervention_impact import InterventionImpact
 from malaria_desktop.wording.equilibria import growth_caveat
-from malaria_desktop.wording.headline import counted_states, host_members
+from malaria_desktop.wording.headline import counted_states, host_members, hosts_are_people
 
 # The ranks of Detail.
 _ESSENTIAL, _IMPORTANT, _USEFUL, _OPTIONAL = range(4)
@@ -201,7 +201,7 @@ def _r0_meaning(analysis: Analysis) -> str:
         return tr("New cases per case, while infection is rare")
     if analysis.seasonal:
         return tr("Full cycle, with the seasons")
-    if host_members(model) == tr("people"):
+    if hosts_are_people(model):
         return tr("Full cycle, from person to person")
     return tr("Full cycle of transmission")
 

@@ -10,6 +10,7 @@ import numpy as np
 from malaria_desktop.files.data.cells import Cell
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
+from malaria_desktop.model.number_format import with_decimal_mark
 from malaria_desktop.numerics.arrays import Array
 
 # The decimal marks.
@@ -146,6 +147,6 @@ def _mark_from_context(cell: str, column: Sequence[Cell], separator: str) -> str
         "say whether the decimal mark is a point or a comma.",
         text=cell,
         whole=cell.replace(".", "").replace(",", ""),
-        decimal=cell.replace(",", "."),
+        decimal=with_decimal_mark(cell.replace(",", ".")),
     )
     raise InputError(message)

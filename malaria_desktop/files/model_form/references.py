@@ -5,6 +5,7 @@ from typing import Any
 
 from malaria_desktop.files.model_form.toml_text import Data
 from malaria_desktop.model.expression import NAME
+from malaria_desktop.model.language import tr_model
 from malaria_desktop.model.messages import Message, ModelText
 from malaria_desktop.model.model import Model
 
@@ -71,7 +72,7 @@ def _drop_from_presets(
         yield Message(
             "These presets no longer change {name}: {presets}.",
             name=name,
-            presets=", ".join(labels),
+            presets=", ".join(map(tr_model, labels)),
         )
 
 
