@@ -17,6 +17,7 @@ from malaria_desktop.model.interventions import DRUG_ROUND
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import (
     COVERAGE,
+    FORMULA_SUFFIXES,
     Flow,
     Intervention,
     Model,
@@ -45,8 +46,6 @@ _TOP_LEVEL_KEYS = (
 # The sections whose keys share one namespace, and those that may hold at most MAX_ENTRIES.
 _NAMING_SECTIONS = ("parameters", "states", "definitions", "outputs")
 _LIMITED_SECTIONS = (*_NAMING_SECTIONS, "presets", "interventions", "formulas")
-# After a state's name in [formulas]: its derivative, its endemic level, its disease-free level.
-_FORMULA_SUFFIXES = ("'", "*", "°")
 
 
 # Models are compared by identity, so the cache has no limit: the same text must give the same
@@ -301,7 +300,7 @@ def _intervention(name: str, file: Table, parameters: list[str]) -> Intervention
 def _formulas(file: Table, names: Collection[str]) -> dict[str, Expression]:
     """The formulas that are given for display. They may use R0 if it is one of them."""
     section = file.table("formulas")
-    state_keys = (name + suffix for name in file.table("states") for suffix in _FORMULA_SUFFIXES)
+    state_keys = (name + suffix for name in file.table("states") for suffix in FORMULA_SUFFIXES)
     section.check_keys("R0", *file.table("definitions"), *state_keys)
     known = {*names, "R0"} if "R0" in section else {*names}
     return {key: section.formula(key, known) for key in section}

@@ -20,6 +20,8 @@ TOTAL = "total"
 """The role of a state that is its population's size."""
 COUNTER = "counter"
 """The role of a state that only keeps a tally, such as of cases or deaths. No rate uses it."""
+FORMULA_SUFFIXES = ("'", "*", "°")
+"""After a state's name in `Model.formulas`: its derivative, endemic level or disease-free level."""
 ERROR_DIGITS = 6
 """Significant figures of a rejected value in an error message."""
 

@@ -47,7 +47,7 @@ def parse_number(text: str, usual_mark: str = ".") -> float:
 
 
 def quoted_input(text: str) -> str:
-    """As much of what was typed as an error repeats."""
+    """The part of a typed text or of a cell that an error quotes."""
     return text.strip()[:_MAX_QUOTED_LENGTH]
 
 

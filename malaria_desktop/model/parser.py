@@ -33,8 +33,9 @@ CALLABLE = frozenset(_CALLS)
 # The number of arguments of each function that takes more than one. Some may have more.
 _ARGUMENT_COUNTS = {"min": 2, "max": 2, "mod": 2, "^": 2, "if": 3, DELAY: 2}
 
-_NUMBER_PATTERN = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"(?P<number>{_NUMBER_PATTERN})|(?P<name>{NAME.pattern})|\*\*|[<>=!]=|\S")
+NUMBER_PATTERN = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+"""A number in a formula, without a sign."""
+_TOKEN = re.compile(rf"(?P<number>{NUMBER_PATTERN})|(?P<name>{NAME.pattern})|\*\*|[<>=!]=|\S")
 # Other ways to write an operator, such as those of a formula pasted from a paper.
 _OPERATOR_ALIASES = {
     "**": "^", "−": "-", "–": "-", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "≠": "!=",

@@ -1,6 +1,7 @@
 """Rows of cells, as any kind of data file holds them, and the limits on their number."""
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
@@ -39,6 +40,11 @@ class Grid:
 def cell_text(cell: Cell) -> str:
     """The cell as a label, in which a workbook's 8.0 is 8."""
     return cell if isinstance(cell, str) else str(cell).removesuffix(".0")
+
+
+def forward_filled(cells: list[Cell]) -> list[Cell]:
+    """The cells of a column, with each empty one replaced by the last filled one above it."""
+    return list(accumulate(cells, lambda above, cell: above if cell == "" else cell))
 
 
 def collapse_spaces(text: str) -> str:

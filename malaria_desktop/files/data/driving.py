@@ -2,26 +2,16 @@
 
 from malaria_desktop.files.data.table import DataTable
 from malaria_desktop.model.drivers import MAX_DRIVER_ROWS, Column
-from malaria_desktop.model.errors import InputError
-from malaria_desktop.model.messages import Message, PluralMessage
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 
 
 def column_of(table: DataTable, name: str, model: Model) -> Column:
     """The column `name` without its blanks, with its times in the model's unit."""
-    every_row = zip(table.times_for(model), table.values(name), strict=True)
-    rows = [(time, value) for time, value in every_row if value is not None]
-    if not 0 < len(rows) <= MAX_DRIVER_ROWS:
-        message = PluralMessage(
-            "'{column}' has {count} value; choose a column with from 1 to {limit}.",
-            "'{column}' has {count} values; choose a column with from 1 to {limit}.",
-            column=name,
-            count=len(rows),
-            limit=MAX_DRIVER_ROWS,
-        )
-        raise InputError(message)
-    times, values = zip(*rows, strict=True)
-    return Column(name, times, values, table.start or "")
+    filled = table.filled_rows(name, MAX_DRIVER_ROWS)
+    all_times = table.times_for(model)
+    times = tuple(all_times[row] for row in filled)
+    return Column(name, times, tuple(filled.values()), table.start or "")
 
 
 def blank_warnings(table: DataTable, name: str) -> list[Message]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
-from malaria_desktop.files.data.cells import Cell, Grid, Row, cell_text, check_size
+from malaria_desktop.files.data.cells import Cell, Grid, Row, cell_text, check_size, forward_filled
 from malaria_desktop.files.data.columns import Column
 from malaria_desktop.files.data.dates import month_number
 from malaria_desktop.files.data.header import Header, filled_cells, holds_data
@@ -166,5 +166,4 @@ def _filled_down(column: Column) -> Column:
         return column
     if any(cell == below != "" for cell, below in pairwise(cells)):
         return column
-    label = cells[0]
-    return Column(column.name, [label := (label if cell == "" else cell) for cell in cells])
+    return Column(column.name, forward_filled(cells))

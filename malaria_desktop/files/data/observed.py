@@ -2,7 +2,7 @@
 
 from malaria_desktop.files.data.table import DataTable
 from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
-from malaria_desktop.model.messages import Message, PluralMessage
+from malaria_desktop.model.messages import Message
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.observations import Observations, with_time_unit
 from malaria_desktop.model.time_quantities import MAX_UNTIL
@@ -22,10 +22,9 @@ def observations_of(
     By default, values that are compared with new infections are counts per period. The
     exception is a column named like the series, as in our own exports, which holds a rate.
     """
-    rows = _filled_rows(table, column)
+    filled = table.filled_rows(column, MAX_OBSERVATIONS)
     if series not in series_names(model):
         raise unknown_name_error(NameKind.SERIES, series, series_names(model))
-    times, periods, values = zip(*rows, strict=True)
     if per_period is None:
         per_period = is_rate(model, series) and column != series
     elif per_period and not is_rate(model, series):
@@ -35,9 +34,9 @@ def observations_of(
     own_unit = model.time_unit if model.days_per_unit else ""
     data = Observations(
         label,
-        tuple(map(table.in_own_unit, times)),
-        tuple(map(table.in_own_unit, periods)),
-        values,
+        tuple(table.in_own_unit(table.t[row]) for row in filled),
+        tuple(table.in_own_unit(table.periods[row]) for row in filled),
+        tuple(filled.values()),
         series,
         per_period,
         offset=table.origin,
@@ -51,19 +50,3 @@ def observations_of(
         )
         raise InputError(message)
     return data
-
-
-def _filled_rows(table: DataTable, column: str) -> list[tuple[float, float, float]]:
-    """(time, period, value) for each value. Raises InputError for none, or for too many."""
-    every_row = zip(table.t, table.periods, table.values(column), strict=True)
-    rows = [(time, period, value) for time, period, value in every_row if value is not None]
-    if not 0 < len(rows) <= MAX_OBSERVATIONS:
-        message = PluralMessage(
-            "'{column}' has {count} value; choose a column with from 1 to {limit}.",
-            "'{column}' has {count} values; choose a column with from 1 to {limit}.",
-            column=column,
-            count=len(rows),
-            limit=MAX_OBSERVATIONS,
-        )
-        raise InputError(message)
-    return rows

@@ -11,9 +11,9 @@ from malaria_desktop.files.data.numbers import is_blank
 from malaria_desktop.files.data.places import Places, row_of_place
 from malaria_desktop.files.data.spacing import unwrapped
 from malaria_desktop.files.data.structure import Structure
-from malaria_desktop.files.data.values import MAX_QUOTED_LENGTH
 from malaria_desktop.model.errors import InputError, LineNumber
 from malaria_desktop.model.messages import Argument, Message
+from malaria_desktop.model.number_input import quoted_input
 from malaria_desktop.model.time_unit import MONTH, WEEK
 from malaria_desktop.numerics.arrays import Array
 
@@ -74,7 +74,7 @@ class RowSelection:
             if untimed.all() or not is_meant:
                 message = Message(
                     "'{text}' in '{column}' is not a time; mend it, or choose another time column.",
-                    text=" ".join(texts)[:MAX_QUOTED_LENGTH],
+                    text=quoted_input(" ".join(texts)),
                     column=self._structure.name,
                 )
                 raise InputError(message, LineNumber(int(self._all_lines[row])))

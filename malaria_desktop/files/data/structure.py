@@ -12,9 +12,9 @@ from malaria_desktop.files.data.numbers import is_number
 from malaria_desktop.files.data.periods import is_period
 from malaria_desktop.files.data.places import Places, find_places, label_columns, pair_codes
 from malaria_desktop.files.data.times import TimeColumn
-from malaria_desktop.files.data.values import MAX_QUOTED_LENGTH
 from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
 from malaria_desktop.model.messages import Message
+from malaria_desktop.model.number_input import quoted_input
 from malaria_desktop.numerics.arrays import Array
 
 # At most this many readings of each kind are compared.
@@ -185,7 +185,7 @@ def _why_no_time(columns: Sequence[Column], readings: Collection[str]) -> Messag
                 return Message(
                     "'{text}' in '{column}' is not a time; "
                     "write times as 2021, 2021-03, 2021-W09 or 2021-03-01.",
-                    text=str(cell)[:MAX_QUOTED_LENGTH],
+                    text=quoted_input(str(cell)),
                     column=column.name,
                 )
     if not readings:

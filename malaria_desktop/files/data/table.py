@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from malaria_desktop.files.data.headings import Role, heading_words, names, time_kind
 from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
-from malaria_desktop.model.messages import Message
+from malaria_desktop.model.messages import Message, PluralMessage
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.time_unit import DAY, DAYS_PER_NUMBER, conversion_factor, counted_unit
 
@@ -73,6 +73,20 @@ class DataTable:
         if column not in self.series:
             raise unknown_name_error(NameKind.COLUMN, column, self.series)
         return self.series[column]
+
+    def filled_rows(self, column: str, limit: int) -> dict[int, float]:
+        """The values that are not blank, by row. Raises InputError for none, or over `limit`."""
+        filled = {row: value for row, value in enumerate(self.values(column)) if value is not None}
+        if not 0 < len(filled) <= limit:
+            message = PluralMessage(
+                "'{column}' has {count} value; choose a column with from 1 to {limit}.",
+                "'{column}' has {count} values; choose a column with from 1 to {limit}.",
+                column=column,
+                count=len(filled),
+                limit=limit,
+            )
+            raise InputError(message)
+        return filled
 
     def unit_for(self, model: Model) -> str:
         """The unit in which the times count for the model."""

@@ -21,10 +21,9 @@ from malaria_desktop.files.data.numbers import (
 from malaria_desktop.files.data.options import DASH_ZERO, ReadOptions
 from malaria_desktop.model.errors import InputError, LineNumber, error_context
 from malaria_desktop.model.messages import Message
+from malaria_desktop.model.number_input import quoted_input
 from malaria_desktop.numerics.arrays import Array
 
-MAX_QUOTED_LENGTH = 40
-"""A message quotes at most this many characters of a cell."""
 # Climate files write these for a missing value. They are taken for that where no other value is
 # below _LOWEST_PLAIN_VALUE.
 _MISSING_CODES = (-99.9, -99.99, -999.0, -999.9, -9999.0)
@@ -80,7 +79,7 @@ class ValueReader:
             if not is_blank(cell):
                 message = Message(
                     "'{text}' in '{column}' is not a number; mend it or leave it blank.",
-                    text=str(cell)[:MAX_QUOTED_LENGTH],
+                    text=quoted_input(str(cell)),
                     column=column.name,
                 )
                 raise InputError(message, LineNumber(self._layout.lines[rows[firsts[index]]]))

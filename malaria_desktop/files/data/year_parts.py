@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from malaria_desktop.files.data.cells import Cell
+from malaria_desktop.files.data.cells import Cell, forward_filled
 from malaria_desktop.files.data.columns import Column
 from malaria_desktop.files.data.date_styles import Reading, in_best_calendar
 from malaria_desktop.files.data.dates import (
@@ -56,9 +56,8 @@ class YearParts:
 
     def read(self) -> tuple[Reading, Array]:
         """The distinct periods, and the index of each row's."""
-        year: Cell = ""
         # The year is often written only beside its first month.
-        years = [year := (year if cell == "" else cell) for cell in self.year.cells]
+        years = forward_filled(self.year.cells)
         codes: dict[tuple[Cell, ...], int] = {}
         rows = zip(years, *(column.cells for column in self.parts), strict=True)
         by_row = np.array([codes.setdefault(cells, len(codes)) for cells in rows])

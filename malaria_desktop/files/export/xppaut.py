@@ -20,7 +20,7 @@ from malaria_desktop.files.export.script_parts import (
     unused_name,
     varying_definitions,
 )
-from malaria_desktop.model.expression import TIME, Apply, Expression, evaluate
+from malaria_desktop.model.expression import TIME, Apply, Expression, evaluate, nodes_in
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.printing import ATOM, CONDITIONS
 from malaria_desktop.model.scenario import Scenario
@@ -121,9 +121,7 @@ def _method_options(scenario: Scenario) -> str:
 
 
 def _may_jump(formula: Expression) -> bool:
-    if not isinstance(formula, Apply):
-        return False
-    return formula.function in _JUMPING or any(map(_may_jump, formula.arguments))
+    return any(isinstance(node, Apply) and node.function in _JUMPING for node in nodes_in(formula))
 
 
 def _shortest_change(scenario: Scenario) -> float:

@@ -9,13 +9,12 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import NAME, Expression
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.names import GREEK
-from malaria_desktop.model.parser import CALLABLE, parse
+from malaria_desktop.model.parser import CALLABLE, NUMBER_PATTERN, parse
 
 _GREEK_NAMES = {letter: name for name, letter in GREEK.items()}
 _SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SYMBOLS = str.maketrans("[]−–×·⋅∗÷", "()--****/")
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"{_NUMBER}|{NAME.pattern}|\S")
+_TOKEN = re.compile(rf"{NUMBER_PATTERN}|{NAME.pattern}|\S")
 _FUNCTION_OF_TIME = re.compile(rf"({NAME.pattern})\(\s*t\s*\)")
 _KEYWORDS = ("and", "or", "not")
 
@@ -106,4 +105,4 @@ def _check_neighbours(left: str, right: str, declared: Collection[str]) -> None:
 
 
 def _is_operand(token: str) -> bool:
-    return bool(NAME.fullmatch(token) or re.fullmatch(_NUMBER, token))
+    return bool(NAME.fullmatch(token) or re.fullmatch(NUMBER_PATTERN, token))

@@ -7,10 +7,7 @@ from malaria_desktop.files.model_form.toml_text import Data
 from malaria_desktop.model.expression import NAME
 from malaria_desktop.model.language import tr_model
 from malaria_desktop.model.messages import Message, ModelText
-from malaria_desktop.model.model import Model
-
-# After a state's name in [formulas].
-_FORMULA_SUFFIXES = "'*°"
+from malaria_desktop.model.model import FORMULA_SUFFIXES, Model
 
 
 def drop_references(data: Data, original: Model, parameters: Collection[str]) -> list[Message]:
@@ -108,7 +105,7 @@ def _drop_formulas(data: Data, gone: set[str], not_states: set[str]) -> Iterator
         gone = gone | {"R0"}
 
     def is_lost(key: str) -> bool:
-        if key[-1] in _FORMULA_SUFFIXES:
+        if key[-1] in FORMULA_SUFFIXES:
             return key[:-1] in not_states
         return key != "R0" and key not in data.get("definitions", ())
 
