@@ -153,9 +153,12 @@ def _step(table: Table, models: dict[str, Model]) -> Step:
     play = table.flag("play")
     choices, right = _choices(table)
     notes = table.text("notes", "")
-    shown = table.flag("headline", True), table.flag("previous", True)
+    headline = table.flag("headline", True)
+    previous = table.flag("previous", True)
     with error_context(table.place):
-        return Step(scene, caption, question, glide, time, play, choices, right, notes, *shown)
+        return Step(
+            scene, caption, question, glide, time, play, choices, right, notes, headline, previous
+        )
 
 
 def _choices(table: Table) -> tuple[tuple[str, ...], int]:

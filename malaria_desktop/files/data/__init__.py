@@ -3,7 +3,7 @@
 `reader.read_table` is the entry point. Its steps, with their modules, are:
 
 1. split the bytes into cells (`delimited`, `workbook`);
-2. find the header and the body (`header`, `layout`), and turn a wide table round (`wide`);
+2. find the header and the body (`header`, `layout`), and unpivot a wide table (`wide`);
 3. list the ways to read the time (`times`, from `year_parts`, `numeric_dates`, `date_styles`,
    `periods` and `dates`), and take the one that gives every place a regular series (`structure`,
    `places`);

@@ -141,7 +141,9 @@ def _named_columns(
     for index, (heading, cells) in enumerate(zip(headings, cells_by_column, strict=True)):
         if not heading:
             # Of only two columns, one that counts the rows may be the time.
-            is_row_index = has_header and index == 0 and len(headings) > 2 and _counts_rows(cells)
+            is_row_index = (
+                has_header and index == 0 and len(headings) > 2 and _holds_row_numbers(cells)
+            )
             if is_row_index or all(cell == "" for cell in cells):
                 continue
         name = heading or f"column {index + 1}"
@@ -151,7 +153,7 @@ def _named_columns(
     return list(columns.values())
 
 
-def _counts_rows(cells: list[Cell]) -> bool:
+def _holds_row_numbers(cells: list[Cell]) -> bool:
     """Whether each cell holds the number of its row, counted from 0 or from 1."""
     return all(cell_text(cell) in (str(k), str(k + 1)) for k, cell in enumerate(cells))
 

@@ -93,7 +93,7 @@ def evident_marks(cells: Iterable[Cell]) -> dict[str, str]:
     for cell in cells:
         if not isinstance(cell, str):
             continue
-        # Only a cell that could be news is parsed, which spares most of a long column.
+        # Only a cell that could show a further mark is parsed, which spares most of a long column.
         if ("." in cell and POINT not in examples) or "," in cell or cell.count(".") > 1:
             with_point, with_comma = parse_cell(cell, POINT), parse_cell(cell, COMMA)
             if (with_point is None) != (with_comma is None):

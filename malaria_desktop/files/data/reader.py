@@ -33,7 +33,7 @@ from malaria_desktop.files.data.structure import Structure, find_structure
 from malaria_desktop.files.data.table import DataTable, days_note
 from malaria_desktop.files.data.times import TimeReader, names_end
 from malaria_desktop.files.data.values import ValueReader, holds_values
-from malaria_desktop.files.data.wide import turned_round
+from malaria_desktop.files.data.wide import unpivot
 from malaria_desktop.files.data.workbook import is_workbook, read_workbook
 from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
 from malaria_desktop.model.messages import Message, PluralMessage
@@ -68,14 +68,14 @@ class TableReader:
         layout, title_year = self._find_layout(grid)
         values = ValueReader(layout, grid.separator, self._options)
         structure = self._find_structure(layout, values, title_year)
-        counts_rows = self._counts_rows(structure)
-        places = self._places(structure, counts_rows)
+        rows_are_cases = self._rows_are_cases(structure)
+        places = self._places(structure, rows_are_cases)
         labels = (*structure.time.columns, *places.columns, *structure.places.columns)
         columns = [each for each in layout.columns if each not in labels and holds_values(each)]
         selection = self._select_rows(RowSelection(structure, places, layout.lines), columns)
 
         errors: dict[str, InputError] = {}
-        if counts_rows:
+        if rows_are_cases:
             timeline = self._timeline_of_cases(structure, selection)
             series = {_COUNTED_SERIES: timeline.row_counts.astype(float)}
         else:
@@ -131,8 +131,8 @@ class TableReader:
                 **count_and_lines(layout.text_lines),
             )
             self._notes.append(note)
-        if turned := turned_round(layout.columns):
-            columns, count = turned
+        if unpivoted := unpivot(layout.columns):
+            columns, count = unpivoted
             layout = Layout(columns, np.repeat(layout.lines, count).tolist(), layout.text_lines)
             self._notes.append(Message("The columns for the periods were read as one series."))
         return layout, _title_year(header.title)
@@ -153,7 +153,7 @@ class TableReader:
             self._notes.append(days_note(structure.name))
         return structure
 
-    def _counts_rows(self, structure: Structure) -> bool:
+    def _rows_are_cases(self, structure: Structure) -> bool:
         """Whether each row is one case. Raises InputError if it is a person who may not be one."""
         if self._options.rows:
             return self._options.rows == ONE_CASE
@@ -165,10 +165,10 @@ class TableReader:
             raise InputError(message)
         return structure.is_line_list
 
-    def _places(self, structure: Structure, counts_rows: bool) -> Places:
+    def _places(self, structure: Structure, rows_are_cases: bool) -> Places:
         """The places that the user chose, or else those that were found. Cases are all together."""
         self.choices.label_columns = [column.name for column in structure.labels]
-        found = Places.by((), len(structure.timed)) if counts_rows else structure.places
+        found = Places.by((), len(structure.timed)) if rows_are_cases else structure.places
         self.choices.place_columns = tuple(column.name for column in found.columns)
         if self._options.sum_by is None:
             if found.columns and not structure.is_regular:

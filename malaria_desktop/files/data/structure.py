@@ -90,7 +90,7 @@ class Structure:
         )
 
     @property
-    def counts_rows(self) -> bool:
+    def steps_by_one(self) -> bool:
         """Whether the times are plain numbers that go up by one."""
         return not self.time.dated and bool(np.median(self._steps[0]) == 1)
 
@@ -229,4 +229,4 @@ def _is_too_coarse(structure: Structure, others: list[Structure]) -> bool:
 def _is_evidently_time(structure: Structure, first_numeric: str) -> bool:
     if structure.time_count < _MIN_TIMES or not structure.is_regular:
         return False
-    return structure.time.dated or (structure.name == first_numeric and not structure.counts_rows)
+    return structure.time.dated or (structure.name == first_numeric and not structure.steps_by_one)

@@ -1,4 +1,4 @@
-"""Turning round a wide table, which has a column for each year, month or week."""
+"""Unpivoting a wide table, which has a column for each year, month or week."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -57,7 +57,7 @@ def _are_evenly_numbered_periods(texts: list[str]) -> bool:
     return is_ordered and min(map(abs, steps)) <= _MAX_YEAR_STEP
 
 
-def turned_round(columns: list[Column]) -> tuple[list[Column], int] | None:
+def unpivot(columns: list[Column]) -> tuple[list[Column], int] | None:
     """The columns of a wide table with a row for each period, and the number of periods.
 
     Headings such as "2018 Cases" and "2018 Deaths" give a column for each name. The result is None
@@ -83,17 +83,17 @@ def turned_round(columns: list[Column]) -> tuple[list[Column], int] | None:
     for column, (period, name) in timed.items():
         by_name.setdefault(name or "value", {})[period] = column.cells
     empty: list[Cell] = [""] * len(columns[0].cells)
-    turned = {
+    long_form = {
         column.name: [cell for cell in column.cells for _ in periods]
         for column in others
         if not (column.is_numeric and is_summary(column.name))
     }
     time_name = "month" if all(map(month_number, periods)) else "period"
-    turned[_unused(time_name, turned)] = [period for _ in empty for period in periods]
+    long_form[_unused(time_name, long_form)] = [period for _ in empty for period in periods]
     for name, cells_by_period in by_name.items():
         rows = zip(*(cells_by_period.get(period, empty) for period in periods), strict=True)
-        turned[_unused(name, turned)] = [cell for row in rows for cell in row]
-    return [Column(name, cells) for name, cells in turned.items()], len(periods)
+        long_form[_unused(name, long_form)] = [cell for row in rows for cell in row]
+    return [Column(name, cells) for name, cells in long_form.items()], len(periods)
 
 
 def _split_heading(heading: str) -> tuple[str, str] | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from malaria_desktop.files.model_form.form import Form
 from malaria_desktop.files.model_form.guesses import Guesser, looks_like_state
-from malaria_desktop.files.model_form.notation import run_together
+from malaria_desktop.files.model_form.notation import implicit_factors
 from malaria_desktop.files.model_form.statements import Kind, Statement
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import NAME, TIME, names_in
@@ -104,7 +104,7 @@ def _check_states(
     for name, use in open_names.items():
         if kinds.get(name) in (Kind.PARAMETER, Kind.DEFINITION):
             continue
-        if factors := run_together(name, states, known | _leading_letter(name, use)):
+        if factors := implicit_factors(name, states, known | _leading_letter(name, use)):
             message = Message(
                 "write {product} for a product. If {name} is one name, add a line {name} = 0.1.",
                 product="*".join(factors),

@@ -170,8 +170,8 @@ class Guesser:
             return sum(starts.values())
         if Number(1.0) in self._wholes or any(0 < value < 1 for value in starts.values()):
             return 1.0
-        meetings = (term for owner, term in self._terms if self._is_transmission(owner, term))
-        has_divisor = any(term.divisors for term in meetings)
+        transmissions = (term for owner, term in self._terms if self._is_transmission(owner, term))
+        has_divisor = any(term.divisors for term in transmissions)
         is_counted = self._sizes or has_divisor or any(value >= 1 for value in starts.values())
         return _POPULATION_SIZE if is_counted else 1.0
 
@@ -206,7 +206,7 @@ class Guesser:
         return any(not term.positive and self._is_transmission(state, term) for term in terms)
 
     def _is_transmission(self, owner: str, term: Term) -> bool:
-        """Whether a term is a meeting of two states, or a force of infection."""
+        """Whether a term is a product of two states, or a force of infection."""
         variable = [factor for factor in term.factors if names_in(factor) & self._varying]
         return len(variable) >= (2 if owner in self._states else 1)
 

@@ -1,4 +1,4 @@
-"""Reading a formula in blackboard notation, with advice on the usual slips."""
+"""Reading a formula in blackboard notation, with advice on the usual mistakes."""
 
 import re
 import unicodedata
@@ -69,7 +69,7 @@ def read_formula(text: str, declared: Collection[str]) -> Expression:
     return parse(text, declared)
 
 
-def run_together(name: str, states: Collection[str], known: Collection[str]) -> list[str]:
+def implicit_factors(name: str, states: Collection[str], known: Collection[str]) -> list[str]:
     """The factors, if `name` looks like a product without its * signs, such as betaSI."""
     for state in sorted(states, key=len, reverse=True):
         start = name.removesuffix(state)
@@ -77,7 +77,7 @@ def run_together(name: str, states: Collection[str], known: Collection[str]) -> 
             continue
         if start in known or start in GREEK:
             return [start, state]
-        if factors := run_together(start, states, known):
+        if factors := implicit_factors(start, states, known):
             return [*factors, state]
     return []
 

@@ -1,4 +1,4 @@
-"""Sentences on what was assumed about the typed lines, and on what looks like a slip in them."""
+"""Sentences on what was assumed about the typed lines, and on likely mistakes in them."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,7 +17,7 @@ _MIN_SIMILARITY = 0.85
 _MAX_SHORT_NAME = 3
 
 
-def assumptions(completion: Completion) -> Iterator[Message]:
+def assumption_notes(completion: Completion) -> Iterator[Message]:
     """Yield a sentence for each assumed definition."""
     for each in completion.statements:
         if each.kind is Kind.DEFINITION and not each.line:
@@ -28,21 +28,21 @@ def assumptions(completion: Completion) -> Iterator[Message]:
             )
 
 
-def successions(renames: Mapping[str, str]) -> Iterator[Message]:
+def rename_notes(renames: Mapping[str, str]) -> Iterator[Message]:
     """Yield a sentence for each name that has taken another's place."""
     for old, new in renames.items():
         yield Message("{new} takes the place of {old}, with its label and uses.", old=old, new=new)
 
 
-def guesses(completion: Completion) -> Message | None:
+def guess_note(completion: Completion) -> Message | None:
     """A sentence that names the guessed values, if there are any."""
     names = [each.name + "(0)" * (each.kind is Kind.START) for each in completion.guessed]
     message = Message("These are first guesses, for you to set: {names}.", names=", ".join(names))
     return message if names else None
 
 
-def doubts(completion: Completion, original: Sequence[Statement]) -> Iterator[Message]:
-    """Yield a sentence for each likely slip that the `original` statements did not have."""
+def likely_mistakes(completion: Completion, original: Sequence[Statement]) -> Iterator[Message]:
+    """Yield a sentence for each likely mistake that the `original` statements did not have."""
     statements = completion.statements
     states = [each.name for each in statements if each.kind is Kind.EQUATION]
     unused_before = _unused(original)

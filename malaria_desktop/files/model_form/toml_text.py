@@ -94,8 +94,8 @@ def with_comments(text: str, comments: Mapping[Keys, Comments], closing: tuple[s
         else:
             added = [*above, *filter(None, [beside]), line]
         lines[indices[keys] : indices[keys] + 1] = added
-    homeless = (each for keys, each in comments.items() if keys not in indices)
-    last = [*(line for each in homeless for line in (*each.above, each.beside) if line), *closing]
+    unplaced = (each for keys, each in comments.items() if keys not in indices)
+    last = [*(line for each in unplaced for line in (*each.above, each.beside) if line), *closing]
     return _CONTROL_CHARACTER.sub("", "\n".join([*lines, "", *last]).rstrip()) + "\n"
 
 

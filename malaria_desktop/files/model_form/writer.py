@@ -14,7 +14,12 @@ from malaria_desktop.files.model_form.form import (
     entries_of,
     form_of,
 )
-from malaria_desktop.files.model_form.notes import assumptions, doubts, guesses, successions
+from malaria_desktop.files.model_form.notes import (
+    assumption_notes,
+    guess_note,
+    likely_mistakes,
+    rename_notes,
+)
 from malaria_desktop.files.model_form.renaming import find_renames, renamed
 from malaria_desktop.files.model_form.statements import Kind, Statement, read_lines
 from malaria_desktop.files.model_form.toml_text import all_comments, without_comments
@@ -31,7 +36,7 @@ class Draft:
     assumed: tuple[Statement, ...] = ()
     """The definitions that were assumed."""
     warnings: tuple[Message, ...] = ()
-    """What was lost from the original, and what looks like a slip."""
+    """What was lost from the original, and what looks like a mistake."""
     assumptions: tuple[Message, ...] = ()
     guesses: Message | None = None
     """The sentence that names the guessed values."""
@@ -71,9 +76,9 @@ def draft_of(form: Form, original: Model | None, identifier: str) -> Draft:
     return Draft(
         model,
         tuple(each for each in assumed if each.kind is Kind.DEFINITION),
-        (*edit.losses, *doubts(completion, before)),
-        (*successions(renames), *assumptions(completion), *edit.notes),
-        guesses(completion),
+        (*edit.losses, *likely_mistakes(completion, before)),
+        (*rename_notes(renames), *assumption_notes(completion), *edit.notes),
+        guess_note(completion),
     )
 
 

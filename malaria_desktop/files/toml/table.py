@@ -34,7 +34,7 @@ class Table:
 
     A wrong value raises an InputError that carries the path of its key. So does a missing text or
     number that has no `default`. A missing table or list is read as an empty one. Where a method
-    takes a `kind`, that is the noun for the name in an error message, such as "state".
+    takes a `kind`, that chooses the error for an unknown name.
     """
 
     def __init__(self, entries: dict[str, Any], place: KeyPath | None = None) -> None:
