@@ -1,7 +1,6 @@
 """Rows of cells, as any kind of data file holds them, and the limits on their number."""
 
 from dataclasses import dataclass
-from itertools import accumulate
 
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
@@ -44,7 +43,13 @@ def cell_text(cell: Cell) -> str:
 
 def forward_filled(cells: list[Cell]) -> list[Cell]:
     """The cells of a column, with each empty one replaced by the last filled one above it."""
-    return list(accumulate(cells, lambda above, cell: above if cell == "" else cell))
+    filled = []
+    above: Cell = ""
+    for cell in cells:
+        if cell != "":
+            above = cell
+        filled.append(above)
+    return filled
 
 
 def collapse_spaces(text: str) -> str:
