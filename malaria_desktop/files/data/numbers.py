@@ -10,6 +10,7 @@ import numpy as np
 from malaria_desktop.files.data.cells import Cell
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.messages import Message
+from malaria_desktop.model.number_format import with_decimal_mark
 from malaria_desktop.numerics.arrays import Array
 
 # The decimal marks.
@@ -92,7 +93,7 @@ def evident_marks(cells: Iterable[Cell]) -> dict[str, str]:
     for cell in cells:
         if not isinstance(cell, str):
             continue
-        # Only a cell that could be news is parsed, which spares most of a long column.
+        # Only a cell that could show a further mark is parsed, which spares most of a long column.
         if ("." in cell and POINT not in examples) or "," in cell or cell.count(".") > 1:
             with_point, with_comma = parse_cell(cell, POINT), parse_cell(cell, COMMA)
             if (with_point is None) != (with_comma is None):
@@ -146,6 +147,6 @@ def _mark_from_context(cell: str, column: Sequence[Cell], separator: str) -> str
         "say whether the decimal mark is a point or a comma.",
         text=cell,
         whole=cell.replace(".", "").replace(",", ""),
-        decimal=cell.replace(",", "."),
+        decimal=with_decimal_mark(cell.replace(",", ".")),
     )
     raise InputError(message)

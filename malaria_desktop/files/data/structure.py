@@ -12,9 +12,9 @@ from malaria_desktop.files.data.numbers import is_number
 from malaria_desktop.files.data.periods import is_period
 from malaria_desktop.files.data.places import Places, find_places, label_columns, pair_codes
 from malaria_desktop.files.data.times import TimeColumn
-from malaria_desktop.files.data.values import MAX_QUOTED_LENGTH
 from malaria_desktop.model.errors import InputError, NameKind, unknown_name_error
 from malaria_desktop.model.messages import Message
+from malaria_desktop.model.number_input import quoted_input
 from malaria_desktop.numerics.arrays import Array
 
 # At most this many readings of each kind are compared.
@@ -90,7 +90,7 @@ class Structure:
         )
 
     @property
-    def counts_rows(self) -> bool:
+    def steps_by_one(self) -> bool:
         """Whether the times are plain numbers that go up by one."""
         return not self.time.dated and bool(np.median(self._steps[0]) == 1)
 
@@ -185,7 +185,7 @@ def _why_no_time(columns: Sequence[Column], readings: Collection[str]) -> Messag
                 return Message(
                     "'{text}' in '{column}' is not a time; "
                     "write times as 2021, 2021-03, 2021-W09 or 2021-03-01.",
-                    text=str(cell)[:MAX_QUOTED_LENGTH],
+                    text=quoted_input(str(cell)),
                     column=column.name,
                 )
     if not readings:
@@ -229,4 +229,4 @@ def _is_too_coarse(structure: Structure, others: list[Structure]) -> bool:
 def _is_evidently_time(structure: Structure, first_numeric: str) -> bool:
     if structure.time_count < _MIN_TIMES or not structure.is_regular:
         return False
-    return structure.time.dated or (structure.name == first_numeric and not structure.counts_rows)
+    return structure.time.dated or (structure.name == first_numeric and not structure.steps_by_one)
