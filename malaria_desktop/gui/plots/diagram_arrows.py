@@ -14,7 +14,7 @@ from malaria_desktop.model.expression import (
     names_in,
     total,
 )
-from malaria_desktop.model.language import tr
+from malaria_desktop.model.language import Language, current_language, tr
 from malaria_desktop.model.model import Flow, Model, State
 from malaria_desktop.model.scenario import Scenario
 from malaria_desktop.model.subscripts import with_implied_subscript
@@ -38,8 +38,13 @@ class Arrow:
     """The infected states of other populations that cause it by themselves."""
 
 
-@lru_cache(maxsize=16)
 def arrows_of(model: Model) -> tuple[Arrow, ...]:
+    return _cached_arrows(model, current_language())
+
+
+@lru_cache(maxsize=16)
+def _cached_arrows(model: Model, _language: Language) -> tuple[Arrow, ...]:
+    """The arrows. The language is in the cache's key because their labels depend on it."""
     model = model.as_written
     by_ends: dict[tuple[str | None, str | None], list[int]] = {}
     for index, flow in enumerate(model.flows):

@@ -4,7 +4,6 @@ Each tick's label is its whole value: an axis has no common multiplier or offset
 """
 
 import math
-from functools import lru_cache
 
 from malaria_desktop.model.number_format import format_number, with_decimal_mark
 from malaria_desktop.model.scene import Span
@@ -77,7 +76,6 @@ def room_for_drag(peak: float, ceiling: float = math.inf) -> float:
     return ceiling if is_within and top > _NEAR_CEILING * ceiling else top
 
 
-@lru_cache(maxsize=256)
 def linear_ticks(span: Span, max_count: float, unit: float = 1.0) -> Ticks:
     """At most about `max_count` evenly spaced ticks, labelled in multiples of `unit`."""
     low, high = span[0] / unit, span[1] / unit
