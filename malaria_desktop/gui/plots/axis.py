@@ -54,6 +54,8 @@ class Axis:
     """What stands for an x axis's title in a compact plot, in the row of the numbers."""
     headroom: float = 0.0
     """The share of a y axis's span, at the top, that the curves leave free."""
+    quantity: str = ""
+    """The name of what it measures, in a plot where the user chooses that."""
 
     def ticks(self, span: Span, max_count: float) -> Ticks:
         """At most about `max_count` labelled ticks for the part `span` of this axis."""
@@ -67,7 +69,8 @@ def parameter_axis(model: Model, swept: ParameterAxis) -> Axis:
     """An axis over the range of a swept parameter, titled with its name and unit."""
     quantity = model.quantities[swept.name]
     span = (math.log10(swept.low), math.log10(swept.high)) if swept.log else (swept.low, swept.high)
-    return Axis(span, with_unit(title_of(quantity), tr_model(quantity.unit)), log=swept.log)
+    title = with_unit(title_of(quantity), tr_model(quantity.unit))
+    return Axis(span, title, log=swept.log, quantity=swept.name)
 
 
 def number_offset(size: int) -> float:

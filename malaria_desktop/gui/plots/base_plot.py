@@ -56,7 +56,10 @@ class BasePlot(BasePanel, pg.PlotItem):
 
     @property
     def axes_meaning(self) -> object:
-        """What the axes measure. A sketch is drawn in any plot for which this is the same."""
+        """What the axes measure. A sketch is drawn in any plot for which this is the same.
+
+        It must hold no translated text, since a sketch outlasts a change of language.
+        """
         raise NotImplementedError
 
     def line_across(self, position: float, vertical: bool = True) -> Array:

@@ -91,7 +91,7 @@ class Plot(BasePlot):
 
     @property
     def axes_meaning(self) -> object:
-        return type(self), self.x_axis.title, self.y_axis.title
+        return type(self), self.x_axis.quantity, self.y_axis.quantity
 
     @property
     def heading_inset(self) -> bool:

@@ -224,7 +224,8 @@ class Portrait(Plot):
         title = level_axis_title(frame.model, state.name)
         free = DRAG_HEADROOM if top < ceiling and not self._shows_negative else 0.0
         span = (bottom, _TOP_MARGIN * top)
-        return Axis(span, title, zoom=zoom, short_title=symbol_of(state), headroom=free)
+        symbol = symbol_of(state)
+        return Axis(span, title, zoom=zoom, short_title=symbol, headroom=free, quantity=state.name)
 
     def _update_phase_plane(self) -> None:
         """Find the equilibria and nullclines of the frame, so that painting only draws them.

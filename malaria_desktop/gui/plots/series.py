@@ -14,8 +14,8 @@ from malaria_desktop.gui.theme.symbols import level_title, symbol_of, title_of
 from malaria_desktop.model.expression import Number, evaluate
 from malaria_desktop.model.inference.roles import apparent_roles
 from malaria_desktop.model.language import tr, tr_model
-from malaria_desktop.model.model import COUNTER, Model, Population, Quantity, State
-from malaria_desktop.model.number_format import format_number, format_percent
+from malaria_desktop.model.model import COUNTER, TOTAL, Model, Population, Quantity, State
+from malaria_desktop.model.number_format import format_number, format_percent, join_list
 from malaria_desktop.model.observations import Observations
 from malaria_desktop.model.time_unit import DAYS_IN, conversion_factor
 from malaria_desktop.model.time_wording import count_rate_unit, reported_rate_unit, share_rate_unit
@@ -80,6 +80,8 @@ class SeriesGroup:
     """Whether it is an input. That has no log scale and no family, and a question shows it."""
     remark: str = ""
     """What follows the heading, if that is more than the unit."""
+    as_shares: bool = False
+    """Whether the values have been divided by the size of their population."""
 
     @property
     def main_series(self) -> Series:
@@ -178,28 +180,28 @@ class _PopulationUnits:
         )
         self.total_name = next(totals, None)
         """The name of the derived series that holds the population's size, if there is one."""
-        self._as_shares = frame.display.shares and self.total_name is not None
-        self._factor = NOMINAL_SIZE if population.in_shares and not self._as_shares else 1
+        self.as_shares = frame.display.shares and self.total_name is not None
+        self._factor = NOMINAL_SIZE if population.in_shares and not self.as_shares else 1
 
     def values(self, name: str, run: Run) -> Array:
         """The values in `run` of a state or of the total."""
         index = self._model.state_index
         values = run.states[index[name]] if name in index else run.series[name]
-        if self._as_shares and self.total_name and self._population.size != Number(1.0):
+        if self.as_shares and self.total_name and self._population.size != Number(1.0):
             total = run.series[self.total_name]
             return values / np.where(total > 0, total, np.inf)
         return values * self._factor if self._factor > 1 else values
 
     def divisor_at(self, state: tuple[float, ...]) -> float:
         """What to divide the population's values by, when the model is in `state`."""
-        if self._as_shares:
+        if self.as_shares:
             return self._size_at(state) or math.inf
         return 1 / self._factor
 
     def unit(self) -> str:
         if not self._population.size:
             return ""
-        if self._as_shares:
+        if self.as_shares:
             return tr("share of the population")
         if self._population.in_shares:
             return tr("per {count}").format(count=NOMINAL_SIZE)
@@ -210,7 +212,7 @@ class _PopulationUnits:
 
     def ceiling(self, run: Run) -> float:
         """The most that a value can be, which is infinite if the population's size varies."""
-        if self._as_shares:
+        if self.as_shares:
             return 1.0
         size = self._population.size
         if size is not None and self._model.is_constant(size):
@@ -248,11 +250,12 @@ def _population_group(frame: Frame, population: Population) -> SeriesGroup:
         for state in _shown_members(frame, population)
     ]
     total = units.total_name
-    if display.totals and total and not any(state.role == "total" for state in population.states):
+    if display.totals and total and not any(state.role == TOTAL for state in population.states):
         colour = frame.appearance.theme.muted
         series.append(Series(total, tr("All"), (), colour, partial(units.values, total)))
     heading = (tr_model(population.name) or tr("States"),)
-    return SeriesGroup(heading, units.unit(), tuple(series), units.ceiling(frame.result.run))
+    ceiling = units.ceiling(frame.result.run)
+    return SeriesGroup(heading, units.unit(), tuple(series), ceiling, as_shares=units.as_shares)
 
 
 def _shown_members(frame: Frame, population: Population) -> list[State]:
@@ -344,5 +347,5 @@ def _parameter_group(frame: Frame, parameter: Quantity) -> SeriesGroup:
         (curve,),
         weight=_PARAMETER_WEIGHT,
         is_parameter=True,
-        remark=", ".join(filter(None, remarks)),
+        remark=join_list(filter(None, remarks)),
     )

@@ -90,7 +90,8 @@ class TimePlot(Plot):
 
     @property
     def axes_meaning(self) -> object:
-        return self.key, self.series_group.unit
+        group = self.series_group
+        return self.key, group.as_shares, group.data_factor is None
 
     def describe_axes(self) -> tuple[Axis, Axis]:
         frame = self.frame

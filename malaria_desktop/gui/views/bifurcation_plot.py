@@ -122,13 +122,14 @@ class BifurcationPlot(Plot):
         key = (name, log, shown.name, self.frame.scene.settings.get(SPAN))
         title = output_axis_title(model, name)
         if log:
-            return Axis(self.stable_span(side, key, log_span(values)), title, log=True)
+            span = self.stable_span(side, key, log_span(values))
+            return Axis(span, title, log=True, quantity=name)
         top = min(headroom(values.max(initial=0)), 1.0 if is_share(model, name) else math.inf)
         bottom = -headroom(-values.min()) if (values < 0).any() else 0.0
         bottom, top = self.stable_span(side, key, (bottom, top))
         # The room below zero keeps a branch at zero clear of the other axis.
         margin = (0.07 if side == "y" else 0.02) * (top - bottom)
-        return Axis((bottom - margin, 1.03 * top), title)
+        return Axis((bottom - margin, 1.03 * top), title, quantity=name)
 
     def _coordinates(self, branch: Branch) -> tuple[Array, Array]:
         """A branch's x and y. They are NaN where a logarithmic axis cannot show them."""
