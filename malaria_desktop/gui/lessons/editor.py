@@ -199,7 +199,7 @@ class LessonEditor(QDockWidget):
         self._show_problem(template.format(limit=limit))
 
     def _read_notes(self) -> Fields:
-        return {"notes": self.notes.toPlainText()}
+        return {"notes": self.notes.text()}
 
     def _request_thumbnails(self) -> None:
         if self.isVisible() and self._player.lesson:

@@ -1,5 +1,6 @@
 """The pages of the lesson editor, which show the fields of a step or a lesson and read them."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -37,6 +38,8 @@ _MIN_TEXT_BOX_HEIGHT = 3
 _TEXT_BOX_HEIGHT = 4.5
 # Every edit reads the numbers back from their fields, so those show more digits than usual.
 _DIGITS = 10
+# What a QTextDocument holds for Enter and for Shift+Enter.
+_LINE_BREAK = re.compile("[\N{PARAGRAPH SEPARATOR}\N{LINE SEPARATOR}]")
 
 Fields = dict[str, Any]
 """Some fields of a Step or a Lesson, by name."""
@@ -60,9 +63,13 @@ class TextBox(QPlainTextEdit):
         self.setAcceptDrops(False)
         self.textChanged.connect(self._remove_excess)
 
+    def text(self) -> str:
+        """The text with its no-break spaces, which toPlainText turns into ordinary ones."""
+        return _LINE_BREAK.sub("\n", self.document().toRawText())
+
     def show_text(self, text: str) -> None:
         """Set the text only if it differs, since setting it moves the cursor."""
-        if self.toPlainText() != text:
+        if self.text() != text:
             self.setPlainText(text)
 
     def sizeHint(self) -> QSize:
@@ -147,7 +154,7 @@ class CaptionPage(QWidget):
     def read(self) -> Fields:
         """The fields of Step that it edits, except the glide."""
         return {
-            "caption": self.caption.toPlainText(),
+            "caption": self.caption.text(),
             "play": self.play.isChecked(),
             "headline": self.headline.isChecked(),
         }
@@ -219,7 +226,7 @@ class QuestionPage(QWidget):
         return {**self.read_question(), "choices": choices, "right_choice": right}
 
     def read_question(self) -> Fields:
-        return {"question": self.question.toPlainText(), "previous": self.previous.isChecked()}
+        return {"question": self.question.text(), "previous": self.previous.isChecked()}
 
     def _read_choices(self) -> tuple[tuple[str, ...], int]:
         """The answers, and the index of the right one, which is -1 if its row is empty.
@@ -258,7 +265,7 @@ class LessonPage(QWidget):
         """The fields of Lesson that it edits, except the length."""
         return {
             "title": self.title.text(),
-            "aim": self.aim.toPlainText(),
+            "aim": self.aim.text(),
             "prerequisites": self.prerequisites.text(),
         }
 
