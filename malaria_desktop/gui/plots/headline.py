@@ -30,7 +30,7 @@ SENTENCE_SIZE = 1.4
 """The size of the sentence's type, in text sizes."""
 
 _SEPARATOR = "   ·   "
-_NUMBER = re.compile(r"\b\d[\d.]*")
+_NUMBER = re.compile(r"\b\d[\d.]*(?:,\d+)?")
 # In text sizes.
 _HEIGHT = 4.7
 _SHORT_HEIGHT = 3.15

@@ -37,7 +37,7 @@ from malaria_desktop.jobs.protocol import Job
 from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.language import tr, tr_model, tr_plural
 from malaria_desktop.model.messages import Message
-from malaria_desktop.model.number_format import format_number
+from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.model.scene import Scene, Span
 from malaria_desktop.numerics.arrays import Array
 from malaria_desktop.numerics.integrate.individuals import SIZES, default_size, needs_size
@@ -168,8 +168,8 @@ class EnsemblePlot(Plot):
         solution = viewport.series(self.frame.result.run.times, self._deterministic_values())
         deterministic = Curve(solution, theme.ink, 0.8 * stroke, "expected", _DETERMINISTIC_DASH)
         named_curves: list[tuple[RichText, Curve]] = [
-            (("5%",), Curve(low, red, stroke / 2, "low")),
-            (("95%",), Curve(high, red, stroke / 2, "high")),
+            ((format_percent(0.05),), Curve(low, red, stroke / 2, "low")),
+            ((format_percent(0.95),), Curve(high, red, stroke / 2, "high")),
             ((tr("Median"),), Curve(median, red, 1.2 * stroke, "median")),
             ((tr("The equations"),), deterministic),
         ]
