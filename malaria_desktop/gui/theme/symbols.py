@@ -92,8 +92,8 @@ def with_value(symbol: RichText, value: float) -> RichText:
 
 
 def with_unit(title: RichText, unit: str) -> RichText:
-    """The text "title (unit)", or only the title if the unit is empty or is already in it."""
-    if not unit or unit.lower() in as_plain(title).lower():
+    """The text "title (unit)", or only the title if the unit is empty or is a word of it."""
+    if not unit or re.search(rf"(?<!\w){re.escape(unit)}(?!\w)", as_plain(title), re.IGNORECASE):
         return title
     return (*title, f" ({unit})")
 
