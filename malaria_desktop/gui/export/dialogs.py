@@ -6,7 +6,7 @@ from PySide6.QtCore import QLocale, QSize
 from PySide6.QtWidgets import QWidget
 
 from malaria_desktop.gui.export.pictures import checked_size
-from malaria_desktop.gui.plots.figure import LEGEND, Figure
+from malaria_desktop.gui.plots.figure import LEGEND, PLACEHOLDER, Figure
 from malaria_desktop.gui.theme.rich_text import format_rich
 from malaria_desktop.gui.theme.symbols import R0
 from malaria_desktop.gui.widgets.basics import NumberField, plain_label, row
@@ -87,7 +87,8 @@ class PictureDialog(FormDialog):
         self.form.addRow(tr("Format"), self.kind)
 
         self.part = RichComboBox(tr("Plots"), letters=_PICTURE_OPTION_LETTERS)
-        panels = [(panel.name, key) for key, panel in figure.panels.items() if key != LEGEND]
+        keys = (key for key in figure.panels if key not in (LEGEND, PLACEHOLDER))
+        panels = [(figure.panels[key].name, key) for key in keys]
         self.part.set_items([(format_rich(tr("All plots, with {R0}"), R0=R0), ""), *panels])
         self.form.addRow(tr("Plots"), self.part)
 

@@ -27,6 +27,8 @@ PanelFactory = Callable[[str], BasePanel]
 
 LEGEND = "legend"
 """The key of the legend, which is included when any single panel is exported."""
+PLACEHOLDER = "placeholder"
+"""The key of the only panel of a figure that has nothing to show."""
 
 
 class Placeholder(Panel):
@@ -167,7 +169,7 @@ class Figure(PanelView):
 
     def _sync_panels(self, frame: Frame) -> None:
         """Add and remove panels until they are those that `frame` needs."""
-        factories: Mapping[str, PanelFactory] = {"placeholder": Placeholder}
+        factories: Mapping[str, PanelFactory] = {PLACEHOLDER: Placeholder}
         if not frame.placeholder:
             factories = {
                 key: factory

@@ -94,3 +94,9 @@ def test_a_gif_moves_and_loops_and_can_be_cancelled(driver, tmp_path):
     driver.keys("Esc")
     driver.wait_until_idle()
     assert [path.name for path in tmp_path.iterdir()] == ["a.gif"]
+
+
+def test_a_view_with_nothing_to_show_offers_no_single_plot(driver):
+    driver.show_view("data")
+    driver.keys("Ctrl+E")
+    assert driver.dialog().part.count() == 1
