@@ -20,7 +20,7 @@ from malaria_desktop.model.language import tr
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.scene import MAX_TALK_SLIDERS
 
-# Fewer than MAX_TALK sliders share one line. A full bar wraps into this many columns.
+# Fewer than MAX_TALK_SLIDERS share one line. A full bar wraps into this many columns.
 _COLUMNS_WHEN_FULL = 2
 
 

@@ -17,8 +17,8 @@ from malaria_desktop.model.language import tr
 class ViewTabs(QWidget):
     """The current view, under a bar of tabs that choose it.
 
-    The first TABS views always have a tab. The others are in the More menu, and have a tab only
-    while they are current. A view is created when it is first shown, and then kept.
+    The first TAB_COUNT views always have a tab. The others are in the More menu, and have a tab
+    only while they are current. A view is created when it is first shown, and then kept.
     """
 
     changed = Signal()
