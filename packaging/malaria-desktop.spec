@@ -25,6 +25,7 @@ analysis = Analysis(
     datas=[
         (str(ROOT / "resources"), "malaria_desktop/resources"),
         (str(ROOT / "docs" / "*.md"), "malaria_desktop/docs"),
+        (str(ROOT / "docs" / "images" / "*.png"), "malaria_desktop/docs/images"),
         *collect_data_files("font_source_sans_pro", includes=FONT_FILES),
         *collect_data_files("ziamath"),
         *collect_data_files("ziafont"),

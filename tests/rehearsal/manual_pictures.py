@@ -2,14 +2,13 @@
 
     python -m tests.rehearsal.manual_pictures [--language en pt es fr] [--only NAME ...]
 
-It needs no screen. In a language other than English, only the first lecture's pictures are taken.
+It needs no screen, and takes every language unless told. In a language other than English, it takes
+only the first lecture's pictures.
 """
 
 import argparse
 import os
 import re
-import subprocess
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -24,13 +23,18 @@ from PySide6.QtWidgets import QApplication, QWidget
 from scipy.spatial import KDTree
 
 from malaria_desktop.files.catalogue import MANUAL, built_in, built_in_lessons
+from malaria_desktop.files.translations import set_language
 from malaria_desktop.gui.app.application import prepare_application
+from malaria_desktop.gui.app.languages import translate_qt
 from malaria_desktop.gui.app.main_window import MainWindow
 from malaria_desktop.gui.state.controls import RUN_LENGTH
+from malaria_desktop.model.language import LANGUAGES
 from malaria_desktop.model.scene import Scene
 from tests.gui.window_driver import LEFT, WindowDriver
 
 IMAGES = MANUAL / "images"
+# It is kept out of IMAGES, all of which ships with the program.
+ANIMATION = MANUAL / "drag.gif"
 SCREENS = Path(__file__).parents[1] / "gui" / "screens.json"
 # A small window keeps its text readable when Help or a web page scales the picture down.
 WINDOW_SIZE = (1024, 640)
@@ -81,7 +85,9 @@ def new_window() -> Iterator[WindowDriver]:
 def image_of(widget: QWidget) -> Image.Image:
     image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
     pixels = bytes(image.constBits())
-    return Image.frombytes("RGB", image.size().toTuple(), pixels, "raw", "RGB", image.bytesPerLine())
+    return Image.frombytes(
+        "RGB", image.size().toTuple(), pixels, "raw", "RGB", image.bytesPerLine()
+    )
 
 
 def settled_image(driver: WindowDriver, widget: QWidget | None = None) -> Image.Image:
@@ -132,6 +138,8 @@ def first_window(driver: WindowDriver) -> Image.Image:
 def first_drag(driver: WindowDriver) -> Image.Image:
     driver.press(driver.window.toolbar.pin)
     driver.type("p_b", 0.15)
+    driver.figure.setFocus()
+    driver.window.statusBar().clearMessage()
     return settled_image(driver)
 
 
@@ -181,12 +189,10 @@ def worked_model(driver: WindowDriver) -> Image.Image:
         if number:
             QTest.keyClick(editor.form.lines, Qt.Key.Key_Return)
         QTest.keyClicks(editor.form.lines, line)
-    for state in ("Ih", "Iv"):
-        driver.until(lambda: not editor.busy)
-        driver.wait_until_idle(fully=True)
-        box = editor.form.ticks.boxes[state]
-        if not box.isChecked():
-            QTest.mouseClick(box, LEFT, pos=QPoint(8, box.height() // 2))
+    driver.until(lambda: not editor.busy)
+    driver.wait_until_idle(fully=True)
+    box = editor.form.ticks.boxes["Ih"]
+    QTest.mouseClick(box, LEFT, pos=QPoint(8, box.height() // 2))
     driver.until(lambda: not editor.busy)
     driver.type(RUN_LENGTH, 730)
     QTest.keyClick(editor.form.lines, Qt.Key.Key_Home, Qt.KeyboardModifier.ControlModifier)
@@ -254,18 +260,20 @@ def take_pictures(language: str, only: list[str]) -> None:
             small.save(IMAGES / f"{name}{suffix}.png", optimize=True)
     if not suffix and ("drag" in only or not only):
         with new_window() as driver:
-            save_animation(driver, IMAGES / "drag.gif")
+            save_animation(driver, ANIMATION)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog=f"python -m {__spec__.name}", description=__doc__)
-    parser.add_argument("--language", nargs="+", default=["en"])
+    parser.add_argument("--language", nargs="+", choices=LANGUAGES, default=list(LANGUAGES))
     parser.add_argument("--only", nargs="+", default=[], help="such as first-drag")
     options = parser.parse_args()
     platform = f"offscreen:configfile={os.path.relpath(SCREENS)}"
     os.environ["QT_QPA_PLATFORM"] = platform
     prepare_application()
     for language in options.language:
+        set_language(language)
+        translate_qt()
         take_pictures(language, options.only)
 
 

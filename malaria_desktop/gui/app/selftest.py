@@ -18,7 +18,7 @@ from types import TracebackType
 from PySide6.QtCore import QCoreApplication, QEvent, QSize
 from PySide6.QtGui import QRawFont
 
-from malaria_desktop.files.catalogue import MANUAL, built_in_lessons, built_in_models
+from malaria_desktop.files.catalogue import built_in_lessons, built_in_models
 from malaria_desktop.files.data.options import ReadOptions
 from malaria_desktop.files.data.reader import read_table
 from malaria_desktop.files.example import example_scene
@@ -30,6 +30,7 @@ from malaria_desktop.files.text import write_bytes
 from malaria_desktop.files.translations import compiled_catalogue
 from malaria_desktop.gui.app.application import has_display, prepare_application, start_window
 from malaria_desktop.gui.app.languages import qt_catalogue
+from malaria_desktop.gui.dialogs.manual import is_manual_complete
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.theme.appearance import FONT_FAMILY, THEMES, Appearance
 from malaria_desktop.gui.views.registry import view_titles
@@ -174,7 +175,7 @@ class _SelfTest:
         return frame
 
     def _check_resources(self) -> None:
-        has_texts = bool(built_in_lessons()) and (MANUAL / "teaching.md").is_file()
+        has_texts = bool(built_in_lessons()) and is_manual_complete()
         _require(has_texts, tr("the lessons or the help are missing"))
         icon = self.window.windowIcon().pixmap(_ICON_SIZE)
         _require(not icon.isNull(), tr("the icon cannot be drawn"))

@@ -7,9 +7,9 @@ from malaria_desktop.gui.theme.appearance import FONT_FAMILY, Appearance, Theme
 from malaria_desktop.gui.theme.colours import blend
 
 # Fixed-width fonts that Windows, macOS and Linux come with. Qt takes the first that it finds.
-_CODE_FAMILIES = (
-    '"Consolas", "Menlo", "DejaVu Sans Mono", "Liberation Mono", "Courier New", "monospace"'
-)
+CODE_FAMILIES = (
+    "Consolas", "Menlo", "DejaVu Sans Mono", "Liberation Mono", "Courier New", "monospace",
+)  # fmt: skip
 # Their letters are wide, so they are set smaller than other text.
 _CODE_SCALE = 0.93
 # The share of the accent colour in the background of what is hovered over, focused or checked.
@@ -205,8 +205,9 @@ def _editor_rules(appearance: Appearance) -> str:
     theme = appearance.theme
     _, quarter, _ = _spacings(appearance)
     code_size = round(_CODE_SCALE * appearance.size)
+    families = ", ".join(f'"{name}"' for name in CODE_FAMILIES)
     return f"""
-        QPlainTextEdit[code="true"] {{ font-family: {_CODE_FAMILIES}; font-size: {code_size}px; }}
+        QPlainTextEdit[code="true"] {{ font-family: {families}; font-size: {code_size}px; }}
         #preview {{ border: 1px solid {theme.faint}; }}
         #messages {{
             background: {theme.paper}; border: 0; border-left: {quarter}px solid {theme.faint};
