@@ -41,6 +41,17 @@ def cell_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else str(cell).removesuffix(".0")
 
 
+def forward_filled(cells: list[Cell]) -> list[Cell]:
+    """The cells of a column, with each empty one replaced by the last filled one above it."""
+    filled = []
+    above: Cell = ""
+    for cell in cells:
+        if cell != "":
+            above = cell
+        filled.append(above)
+    return filled
+
+
 def collapse_spaces(text: str) -> str:
     return " ".join(text.split())
 

@@ -1,4 +1,4 @@
-"""Reading a formula in blackboard notation, with advice on the usual slips."""
+"""Reading a formula in blackboard notation, with advice on the usual mistakes."""
 
 import re
 import unicodedata
@@ -9,13 +9,12 @@ from malaria_desktop.model.errors import InputError
 from malaria_desktop.model.expression import NAME, Expression
 from malaria_desktop.model.messages import Message
 from malaria_desktop.model.names import GREEK
-from malaria_desktop.model.parser import CALLABLE, parse
+from malaria_desktop.model.parser import CALLABLE, NUMBER_PATTERN, parse
 
 _GREEK_NAMES = {letter: name for name, letter in GREEK.items()}
 _SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SYMBOLS = str.maketrans("[]−–×·⋅∗÷", "()--****/")
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"{_NUMBER}|{NAME.pattern}|\S")
+_TOKEN = re.compile(rf"{NUMBER_PATTERN}|{NAME.pattern}|\S")
 _FUNCTION_OF_TIME = re.compile(rf"({NAME.pattern})\(\s*t\s*\)")
 _KEYWORDS = ("and", "or", "not")
 
@@ -70,7 +69,7 @@ def read_formula(text: str, declared: Collection[str]) -> Expression:
     return parse(text, declared)
 
 
-def run_together(name: str, states: Collection[str], known: Collection[str]) -> list[str]:
+def implicit_factors(name: str, states: Collection[str], known: Collection[str]) -> list[str]:
     """The factors, if `name` looks like a product without its * signs, such as betaSI."""
     for state in sorted(states, key=len, reverse=True):
         start = name.removesuffix(state)
@@ -78,7 +77,7 @@ def run_together(name: str, states: Collection[str], known: Collection[str]) -> 
             continue
         if start in known or start in GREEK:
             return [start, state]
-        if factors := run_together(start, states, known):
+        if factors := implicit_factors(start, states, known):
             return [*factors, state]
     return []
 
@@ -106,4 +105,4 @@ def _check_neighbours(left: str, right: str, declared: Collection[str]) -> None:
 
 
 def _is_operand(token: str) -> bool:
-    return bool(NAME.fullmatch(token) or re.fullmatch(_NUMBER, token))
+    return bool(NAME.fullmatch(token) or re.fullmatch(NUMBER_PATTERN, token))

@@ -18,7 +18,7 @@ class TermCutter:
     def __init__(self, expander: Expander) -> None:
         self._expander = expander
         self._model = model = expander.model
-        self._infected = {state.name for state in model.states if state.infected}
+        self._infected = model.infected_names
         self._dependence = Dependence(model, self._infected)
         self._brackets_left = _MAX_BRACKETS
 
@@ -94,7 +94,8 @@ class TermCutter:
         expander = self._expander
         for loss in [term for term in terms if not term.positive]:
             kinds = set(map(expander.state_part, self.expand(loss)))
-            if not all(kinds) or all(name in expander.states_in([k], True) for k in kinds):
+            is_own = all(name in expander.states_in([kind], numerator_only=True) for kind in kinds)
+            if is_own or not all(kinds):
                 continue
             offered = {
                 g: set(map(expander.state_part, self.expand(g))) for g in terms if g.positive

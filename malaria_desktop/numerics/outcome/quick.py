@@ -18,7 +18,8 @@ from malaria_desktop.numerics.integrate.derived import within_ceilings
 from malaria_desktop.numerics.integrate.stages import closed_stages
 from malaria_desktop.numerics.outcome.causes import with_cause
 from malaria_desktop.numerics.outcome.final_forcing import has_lasting_control
-from malaria_desktop.numerics.outcome.gauges import gauges_of, refine_maximum
+from malaria_desktop.numerics.outcome.gauges import gauges_of
+from malaria_desktop.numerics.outcome.maxima import refine_maximum
 from malaria_desktop.numerics.outcome.result import (
     CYCLE,
     DEEP_TROUGH,
@@ -38,7 +39,7 @@ _RESOLVED_RISE = 0.25
 _ARRIVED = 2e-3
 
 # Otherwise it is continued roughly, to these multiples of the model's run length after its end.
-_DELAYS = np.geomspace(0.02, 1e6, 27)
+_LATER_TIMES = np.geomspace(0.02, 1e6, 27)
 _RELATIVE_TOLERANCE = 1e-4
 _POPULATION_TOLERANCE = 1e-10
 # An oscillation needs more steps than this from one sample to the next, and so is given up early.
@@ -126,22 +127,27 @@ def _without_seasons(run: Run, analysis: Analysis, levels: Array, shown: Outcome
     return replace(shown, kind=ENDEMIC, prevalence=final, deep_trough=deep_trough)
 
 
+def _ends_at_own_values(run: Run) -> bool:
+    """Whether the run's last parameters are the scenario's own, which the equilibria refer to."""
+    return bool((run.parameters[:, -1] == run.scenario.parameters).all())
+
+
 def _settles_despite_delays(run: Run, analysis: Analysis) -> bool:
     """Whether the delays only change the pace: one equilibrium is stable, and is no spiral."""
     stable = [point.type for point in analysis.equilibria if point.stability == STABLE]
-    is_final = (run.parameters[:, -1] == run.scenario.parameters).all()
-    return bool(is_final) and stable == ["node"] and not closed_stages(run.scenario)
+    return _ends_at_own_values(run) and stable == ["node"] and not closed_stages(run.scenario)
 
 
 def _has_one_attractor(run: Run, analysis: Analysis) -> bool:
     """Whether the final rates have a single equilibrium, which is stable."""
-    is_final = (run.parameters[:, -1] == run.scenario.parameters).all()
-    return bool(is_final) and [point.stability for point in analysis.equilibria] == [STABLE]
+    return _ends_at_own_values(run) and [point.stability for point in analysis.equilibria] == [
+        STABLE
+    ]
 
 
 def _arrival(run: Run, analysis: Analysis) -> Array | None:
     """The stable equilibrium (states, 1) that the run has reached, if it has."""
-    if (run.parameters[:, -1] != run.scenario.parameters).any():
+    if not _ends_at_own_values(run):
         return None
     gauges = gauges_of(run.scenario.model)
     last = run.states[:, -1]
@@ -170,7 +176,7 @@ def _rough_continuation(run: Run) -> Array | None:
         values, report = odeint(
             right_hand_side(model, scenario.segment_at(scenario.until)),
             run.values[:, -1],
-            np.append(0.0, _DELAYS * model.until),
+            np.append(0.0, _LATER_TIMES * model.until),
             rtol=_RELATIVE_TOLERANCE,
             atol=tolerances,
             mxstep=_MAX_STEPS_PER_SAMPLE,
