@@ -7,7 +7,7 @@ from pathlib import Path
 
 from malaria_desktop.files.catalogue import built_in_lessons, built_in_models
 from malaria_desktop.files.lesson_reader import open_lesson
-from malaria_desktop.model.language import LESSON_CONTEXT, MODEL_CONTEXT
+from malaria_desktop.model.language import DISEASE_CONTEXT, LESSON_CONTEXT, MODEL_CONTEXT
 from malaria_desktop.model.lesson import MAX_CAPTION, MAX_CHOICE_LENGTH, MAX_NOTES, Lesson
 from malaria_desktop.model.model import Model
 
@@ -48,6 +48,9 @@ def all_texts() -> Iterator[Text]:
         yield from source_texts(path.read_text("utf-8"), path.relative_to(ROOT).as_posix())
     for model in built_in_models():
         source = f"resources/models/{model.id}.toml"
+        if model.disease:
+            comment = "The subject of the headline, with any article: {disease} dies out."
+            yield Text(source, model.disease, DISEASE_CONTEXT, comment=comment)
         for comment, text in _model_texts(model):
             if _has_words(text):
                 yield Text(source, text, MODEL_CONTEXT, comment=comment)
@@ -82,7 +85,6 @@ def _model_texts(model: Model) -> Iterator[tuple[str, str]]:
     yield "The model's name.", model.name
     yield "A heading in the list of models.", model.family
     yield "What the model teaches.", model.teaches
-    yield "The subject of the headline, with any article: {disease} dies out.", model.disease
     yield CITATION, model.source
     yield "The model's notes.", model.notes
     for population in model.populations:

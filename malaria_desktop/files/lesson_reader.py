@@ -118,7 +118,7 @@ def read_lesson(file: Table) -> Lesson:
     if len(steps) < file.number("step_count", 0):
         message = Message(
             "promises more steps than there are: the file is cut short. "
-            "To open what is left, delete it."
+            "To open what is left, delete this line."
         )
         raise file.error("step_count", message)
     return Lesson(

@@ -13,6 +13,8 @@ from gettext import NullTranslations
 
 MODEL_CONTEXT = "model"
 """The gettext context of the texts of the built-in models."""
+DISEASE_CONTEXT = "disease"
+"""The gettext context of their diseases, which as the subject of a sentence may need an article."""
 LESSON_CONTEXT = "lesson"
 """The gettext context of the texts of the built-in lessons."""
 
@@ -88,6 +90,11 @@ def tr_plural(singular: str, plural: str, count: float) -> str:
 def tr_model(text: str) -> str:
     """A text of a model file, which is translated only if a built-in model has the same."""
     return tr(text, MODEL_CONTEXT)
+
+
+def tr_disease(name: str) -> str:
+    """Like tr_model, for the disease at the start of a sentence."""
+    return tr(name, DISEASE_CONTEXT)
 
 
 def tr_lesson(text: str) -> str:

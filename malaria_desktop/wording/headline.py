@@ -3,7 +3,7 @@
 import math
 
 from malaria_desktop.model.inference.populations import PEOPLE
-from malaria_desktop.model.language import tr, tr_model
+from malaria_desktop.model.language import tr, tr_disease, tr_model
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number, format_percent
 from malaria_desktop.numerics.analysis import Analysis
@@ -47,7 +47,7 @@ def outcome_sentence(analysis: Analysis, outcome: Outcome) -> str:
     cycle = outcome.cycle
     sentences = [template, _cause_template(analysis, outcome)]
     return " ".join(filter(None, sentences)).format(
-        disease=tr_model(model.disease) or tr("The infection"),
+        disease=tr_disease(model.disease) or tr("The infection"),
         members=host_members(model),
         others=tr_model(outcome.cause_members) or tr("individuals"),
         share=_percent(outcome.prevalence),

@@ -225,8 +225,8 @@ def r0_caveats(analysis: Analysis) -> tuple[Message, ...]:
     model = analysis.scenario.model
     if model.delayed and not (model.has_r0 or model.cohort):
         message = Message(
-            "There is no R0, since a delay takes the infected out of a state "
-            "otherwise than a fixed time after they entered it."
+            "There is no R0. With a delay, the program finds one only if the infected "
+            "leave a state a fixed time after they entered it."
         )
         return (message,)
     if model.delayed and analysis.seasonal:

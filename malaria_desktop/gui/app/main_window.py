@@ -340,7 +340,9 @@ class MainWindow(QMainWindow):
         # Above the model editor the plots need its room. The Play menu and its keys still work.
         is_editing = self.model_editor is not None and not self.model_editor.isHidden()
         is_wanted = self.transport.in_use or self.presenter.mode is not Mode.ONE_SCREEN
-        self.transport.setVisible(self.view.figure.animated and is_wanted and not is_editing)
+        is_shown = self.view.figure.animated and is_wanted and not is_editing
+        self.transport.setVisible(is_shown)
+        self.talk_bar.play.setVisible(not is_shown)
 
     def _set_previous_model_hidden(self, hidden: bool) -> None:
         self.new_model_overlay.set_shown(hidden)

@@ -36,7 +36,7 @@ class TalkBar(QWidget):
         self.rows: dict[str, ControlRow] = {}
         """By control key."""
         self.play = Button("", toggle_playback, "play", tr("Play or pause (Space)"))
-        """It starts play, for which the play bar then appears."""
+        """It starts play. The play bar then appears in its place."""
         self.pen = Button("", toggle_pen, "pen", tr("Sketch a prediction, or show the answer (P)"))
         self._grid = QGridLayout()
         self._grid.setVerticalSpacing(0)
@@ -51,16 +51,12 @@ class TalkBar(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
         store.scene_changed.connect(self._refresh)
         store.appearance_changed.connect(self._refresh)
-        store.playback.changed.connect(self._refresh_play)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._refresh()
-
-    def _refresh_play(self) -> None:
-        self.play.set_icon_name("pause" if self._store.playback.playing else "play")
 
     def _refresh(self) -> None:
         if not self.isVisible():

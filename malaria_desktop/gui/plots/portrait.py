@@ -435,7 +435,7 @@ def _remark(frame: Frame) -> RichText:
     if frame.model.uses_time:
         return (tr("flow at the start") if frame.time is None else tr("flow of the moment"),)
     if frame.scenario.effects and frame.time is None:
-        return (tr("flow if left alone"),)
+        return (tr("flow without control"),)
     if frame.result.analysis.is_at_means or frame.scenario.effects:
         return (tr("flow at the mean") if frame.time is None else tr("flow of the moment"),)
     return ()

@@ -7,7 +7,7 @@ from dataclasses import replace
 from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.calendar_ticks import DateTicks, ElapsedTicks
 from malaria_desktop.gui.state.frame import Frame
-from malaria_desktop.model.language import capitalised, tr
+from malaria_desktop.model.language import capitalised, tr, tr_plural
 from malaria_desktop.model.model import Model
 from malaria_desktop.model.number_format import format_number, round_as_formatted, with_decimal_mark
 from malaria_desktop.model.observations import Observations
@@ -79,7 +79,8 @@ def time_resolution(model: Model) -> float:
 def time_label(model: Model, time: float) -> str:
     """A moment in words, such as "day 120", or for a birth cohort "age 4.5"."""
     if model.cohort and model.days_per_unit:
-        return tr("age {years}").format(years=format_number(round(time / model.year, 1)))
+        years = round(time / model.year, 1)
+        return tr_plural("age {years}", "age {years}", years).format(years=format_number(years))
     return moment_text(model.time_unit, _time_text(model, time))
 
 

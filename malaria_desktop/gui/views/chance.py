@@ -309,7 +309,7 @@ class ChanceView(View):
             name: (_LOW_FACTOR * values[name], _HIGH_FACTOR * values[name]) for name in titles
         }
         current = _parameter_ranges(scene)
-        dialog = RangesDialog(self, tr("Parameter ranges"), tr("Show"), self._set_ranges)
+        dialog = RangesDialog(self, tr("Parameter ranges"), tr("Show", "button"), self._set_ranges)
         dialog.set_items(titles, suggested | dict(current), current)
         dialog.ask()
 

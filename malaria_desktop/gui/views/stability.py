@@ -43,7 +43,10 @@ def _why_no_jacobian(frame: Frame) -> str:
     """A sentence to show in place of the panels, or nothing if there is a Jacobian."""
     if not frame.result.analysis.equilibria:
         if frame.model.delayed:
-            return tr("No equilibrium was found that is the same whatever the delay's past.")
+            return tr(
+                "No equilibrium was found. "
+                "With a delay, where a run settles may depend on its past."
+            )
         return no_equilibrium_sentence(frame, tr("With these values there is no equilibrium."))
     if chosen_equilibrium(frame).type == SINGULAR:
         return tr("A rate has an infinite slope at this equilibrium, so there is no Jacobian.")

@@ -123,7 +123,7 @@ def fit(
     if not 0 < len(bounds) <= MAX_UNKNOWNS:
         raise InputError(Message("choose from 1 to {limit} values to fit.", limit=MAX_UNKNOWNS))
     if len(data.values) <= len(bounds):
-        raise InputError(Message("there must be more observations than values to fit; free fewer."))
+        raise InputError(Message("there must be more observations than values to fit; fit fewer."))
     if method != LEAST_SQUARES and min(data.values) < 0:
         raise InputError(
             Message("this method needs counts, but a value is negative; use least squares.")

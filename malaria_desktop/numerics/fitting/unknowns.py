@@ -126,7 +126,12 @@ def checked_bounds(scenario: Scenario, name: str, wanted: Span | None) -> Span:
     elif _extra_of(name) != PEAK:
         limit = {AMPLITUDE: 1, LAG: MAX_UNTIL, REPORTING: _REPORTING_LIMIT}[_extra_of(name)]
         if low < 0 or high > limit:
-            raise InputError(Message("keep the bounds of {name} within what it can be.", name=name))
+            raise InputError(
+                Message(
+                    "the bounds of {name} include values that it cannot take; narrow them.",
+                    name=name,
+                )
+            )
     return wanted
 
 

@@ -5,21 +5,54 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import QPoint, QRect, QRectF
 from PySide6.QtWidgets import (
+    QCheckBox,
+    QLabel,
     QLineEdit,
     QPushButton,
+    QScrollArea,
     QSlider,
+    QWidget,
 )
 
 from malaria_desktop.files.catalogue import built_in, built_in_lessons
+from malaria_desktop.files.example import EXAMPLE_TABLE
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.gui.plots.figure import LEGEND
 from malaria_desktop.gui.plots.marks import Label
 from malaria_desktop.gui.plots.plot import Plot
 from malaria_desktop.gui.theme.rich_text import as_plain
 from malaria_desktop.gui.views.registry import view_titles
+from malaria_desktop.model.language import LANGUAGES, tr, tr_lesson, tr_model
 from malaria_desktop.model.lesson import Lesson, Step
 from malaria_desktop.model.scene import Scene
-from tests.support import ALL_MODELS, COURSE_MODELS, numbers_in, rounded_like
+from tests.support import ALL_MODELS, COURSE_MODELS, TRANSLATED, numbers_in, rounded_like
+
+DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
+in_every_language = pytest.mark.parametrize("language", LANGUAGES)
+
+
+def control_faults(container, scrolling=None):
+    """Controls that are outside `container`, or have too little room for their text."""
+    faults = []
+    for widget in container.findChildren(QWidget):
+        if not widget.isVisible() or widget.window() is not container:
+            continue
+        if isinstance(widget, QPushButton | QLineEdit | QSlider):
+            box = QRect(widget.mapTo(container, QPoint()), widget.size())
+            if scrolling and scrolling.isAncestorOf(widget):
+                is_inside = box.right() <= scrolling.geometry().right()
+            else:
+                is_inside = container.rect().contains(box)
+            if not is_inside:
+                faults.append(("outside", widget.accessibleName()))
+        if isinstance(widget, QPushButton):
+            if widget.width() < widget.fontMetrics().horizontalAdvance(widget.text()) + 4:
+                faults.append(("squeezed", widget.accessibleName()))
+        elif isinstance(widget, QLabel | QCheckBox) and widget.text():
+            wraps = isinstance(widget, QLabel) and widget.wordWrap()
+            if not wraps and widget.width() < widget.sizeHint().width() - 1:
+                faults.append(("squeezed", widget.text()))
+    return faults
 
 
 def layout_faults(driver):
@@ -46,25 +79,15 @@ def layout_faults(driver):
         ]
         faults += [(key, "shortened", text) for text, _ in boxes if re.search(r"\w…", text)]
         levels = [
-            m for m in marks if isinstance(m, Label) and as_plain(m.text).endswith("equilibrium")
+            m
+            for m in marks
+            if isinstance(m, Label) and as_plain(m.text).endswith(tr("equilibrium"))
         ]
         faults += [(key, "hides a curve", as_plain(m.text)) for m in levels if m.backing]
-    for widget in (
-        each for kind in (QPushButton, QLineEdit, QSlider) for each in window.findChildren(kind)
-    ):
-        if widget.isVisible() and not window.dock.isAncestorOf(widget):
-            if not window.rect().contains(QRect(widget.mapTo(window, QPoint()), widget.size())):
-                faults.append(("outside", widget.accessibleName()))
-            if (
-                isinstance(widget, QPushButton)
-                and widget.width() < widget.fontMetrics().horizontalAdvance(widget.text()) + 4
-            ):
-                faults.append(("squeezed", widget.accessibleName()))
-    if (
-        window.caption.isVisible()
-        and " ".join(as_plain(each.text) for each in window.caption.label.labels)
-        != window.caption.label.text
-    ):
+    faults += control_faults(window, window.dock)
+    if window.caption.isVisible() and " ".join(
+        as_plain(each.text) for each in window.caption.label.labels
+    ) != " ".join(window.caption.label.text.split()):
         faults.append("caption")
     return faults
 
@@ -88,7 +111,11 @@ def projector_faults(driver):
     return faults
 
 
-@pytest.mark.parametrize("size", [(1024, 768), (1280, 720), (1366, 768), (3840, 2160)])
+@pytest.mark.parametrize(
+    ("language", "size"),
+    [("en", size) for size in [(1024, 768), (1280, 720), (1366, 768), (3840, 2160)]]
+    + [(code, (1024, 768)) for code in TRANSLATED],
+)
 def test_a_presented_lesson_gives_the_data_half_the_screen_and_clips_nothing(driver, size):
     driver.keys("F5")
     driver.resize(*size)
@@ -112,7 +139,7 @@ def numbers_on_screen(driver):
         texts += [as_plain(mark.text) for mark in marks if isinstance(mark, Label)]
         if isinstance(panel, Plot):
             texts += [as_plain(panel.heading), as_plain(panel.remark)]
-    return [float(number) for number in numbers_in(" ".join(texts))]
+    return [float(number) for number in numbers_in(DECIMAL_COMMA.sub(".", " ".join(texts)))]
 
 
 def unshown_numbers(driver, caption):
@@ -129,6 +156,7 @@ def unshown_numbers(driver, caption):
     ]
 
 
+@in_every_language
 @pytest.mark.parametrize("path", built_in_lessons(), ids=lambda path: path.stem)
 def test_a_lesson_clips_no_question_and_shows_each_number_that_a_caption_claims(driver, path):
     driver.keys("F5")
@@ -150,7 +178,9 @@ def test_a_lesson_clips_no_question_and_shows_each_number_that_a_caption_claims(
         if step.question:
             driver.wait_until_idle()
             faults += [(number, "question", fault) for fault in layout_faults(driver)]
-            assert driver.window.headline.text.startswith(step.question)
+            assert driver.window.headline.text.startswith(
+                " ".join(tr_lesson(step.question).split())
+            )
             driver.keys("Right")
         driver.wait_until_idle(fully=True)
         faults += [(number, fault) for fault in layout_faults(driver)]
@@ -159,6 +189,7 @@ def test_a_lesson_clips_no_question_and_shows_each_number_that_a_caption_claims(
     assert faults == []
 
 
+@in_every_language
 @pytest.mark.parametrize("larger", [0, 9])
 def test_nothing_in_any_view_of_any_model_is_clipped_or_overlaps(driver, larger):
     driver.keys(*["Ctrl+="] * larger)
@@ -171,4 +202,34 @@ def test_nothing_in_any_view_of_any_model_is_clipped_or_overlaps(driver, larger)
             driver.store.load(scene)
             driver.wait_until_idle()
             faults += [(model, view, fault) for fault in layout_faults(driver)]
+    assert faults == []
+
+
+@in_every_language
+def test_nothing_in_a_dialog_or_an_editor_is_clipped(driver):
+    faults = []
+    driver.open_model("nets")
+    driver.pick(driver.window.dock.add_intervention, tr_model("Bed nets"))
+    for section in driver.window.dock.sections.values():
+        section.heading.setChecked(True)
+    for name in ("add-step", "edit-model"):
+        driver.command(name)
+        faults += [(name, fault) for fault in control_faults(driver.window, driver.window.dock)]
+    driver.window.lesson_editor.close()
+    driver.window.model_editor.close()
+    openers = {
+        name: driver.window.commands[name].trigger
+        for name in ("family", "talk", "export-picture", "export-table", "choose-lesson", "help")
+    }
+    openers["table"] = lambda: driver.drop(EXAMPLE_TABLE)
+    for name, open_dialog in openers.items():
+        open_dialog()
+        dialog = driver.dialog()
+        driver.until(lambda dialog=dialog: not getattr(dialog, "busy", False))
+        driver.wait_until_idle()
+        area = dialog.findChild(QScrollArea)
+        faults += [(name, fault) for fault in control_faults(dialog, area)]
+        if dialog.width() > driver.window.width() or dialog.height() > driver.window.height():
+            faults.append((name, dialog.size()))
+        dialog.close()
     assert faults == []
