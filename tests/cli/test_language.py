@@ -15,7 +15,7 @@ PINNED = """
 [[steps]]
 model = "vector"
 until = 20
-measures = [{ name = "nets", coverage = 0.55, start = 2.5, half_life = 1.5 }]
+interventions = [{ name = "nets", coverage = 0.55, start = 2.5, half_life = 1.5 }]
 pins = [{ set = { p_b = 0.25 }, seasons = [{ amplitude = 0.5 }] }]
 """
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import QRectF
 from malaria_desktop.gui.plots.marks import Box, Label, Mark, StraightLine
 from malaria_desktop.gui.plots.panel import Panel
 from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import RichText, as_plain, elided, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, as_plain, elided, fitting_size, text_width
 
 # Rows that would be lower than this many pixels are left out.
 _MIN_ROW_PIXELS = 12
@@ -104,11 +104,13 @@ class Bars(Panel):
 
         widest_title = max((text_width(row.title, size) for row in rows), default=0)
         titles_width = min(widest_title + size, _MAX_TITLE_SHARE * self.area.width())
+        room = titles_width - size
+        title_size = min((fitting_size(row.title, size, room) for row in rows), default=size)
         marks: list[Mark] = []
         for row, y in zip(rows, middles, strict=True):
-            title = elided(row.title, size, titles_width - size)
+            title = elided(row.title, title_size, room)
             at = complex(titles_width - size / 2, y)
-            marks.append(Label(title, at, theme.ink, size, anchor=1.0))
+            marks.append(Label(title, at, theme.ink, title_size, anchor=1.0))
 
         width = (self.area.width() - titles_width - size / 2) / len(headings)
         for column, heading in enumerate(headings):
@@ -140,9 +142,9 @@ class Bars(Panel):
         return rows, rows_top, min(room / max(len(rows), 1), _MAX_ROW_HEIGHT * size)
 
     def _column_heading(self, text: RichText, left: float, width: float, rows_top: float) -> Label:
-        size = self.appearance.size
+        at = complex(left + width / 2, rows_top - 0.8 * self.appearance.size)
+        size = fitting_size(text, self.appearance.size, width, bold=True)
         shown = elided(text, size, width, bold=True)
-        at = complex(left + width / 2, rows_top - 0.8 * size)
         return Label(shown, at, self.appearance.theme.ink, size, bold=True, anchor=0.5)
 
     def _bar_marks(

@@ -10,7 +10,7 @@ from PySide6.QtCore import QRectF
 from malaria_desktop.gui.plots.marks import Box, Curve, Label, Mark, StraightLine
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import RichText, elided, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, elided, fitting_size, text_width
 from malaria_desktop.numerics.arrays import Array
 
 # Sets of directions in which a label may stand from its anchor, in order of preference.
@@ -187,6 +187,12 @@ def end_label_gap(appearance: Appearance) -> float:
     return (0.6 if appearance.compact else 0.8) * appearance.size
 
 
+def end_labels_width(names: Iterable[str], appearance: Appearance) -> float:
+    """The right margin in which `end_labels` has room for each of `names`."""
+    widest = max(text_width((name,), appearance.size, bold=True) for name in names)
+    return widest + end_label_gap(appearance) + 0.2 * appearance.size
+
+
 def end_labels(
     named: Sequence[tuple[RichText, Curve]],
     area: QRectF,
@@ -209,9 +215,12 @@ def end_labels(
             y = float(np.interp(area.right(), curve.points.real, curve.points.imag))
             y = min(max(y, area.top()), area.bottom())
             ends.append((complex(area.right(), y), curve.colour))
-            shown = elided(text, size, right - left, bold=True)
+            text_size = fitting_size(text, size, right - left, bold=True)
+            shown = elided(text, text_size, right - left, bold=True)
             colour = appearance.readable(curve.colour)
-            labels.append(Label(shown, complex(left, y), colour, size, bold=True, backing=backing))
+            labels.append(
+                Label(shown, complex(left, y), colour, text_size, bold=True, backing=backing)
+            )
     within = within or area.adjusted(0, -0.6 * size, 0, 0.5 * size)
     labels = _spread_vertically(labels, within.top(), within.bottom())
     leaders = [

@@ -14,7 +14,7 @@ from malaria_desktop.gui.plots.marks import Label, Mark, paint_marks
 from malaria_desktop.gui.state.frame import Frame
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.theme.appearance import Appearance
-from malaria_desktop.gui.theme.rich_text import RichText, elided
+from malaria_desktop.gui.theme.rich_text import RichText, elided, fitting_size
 
 # PySide loses the signals of a class that has two Qt bases, so the mixin has one only for mypy.
 if TYPE_CHECKING:
@@ -208,11 +208,12 @@ class BasePanel(_Widget):
         """Copy the axis ranges of the same panel in another figure, so that an export matches."""
 
     def heading_mark(self, text: RichText, left: float = 0.0) -> Label:
-        """`text` as a bold heading at the top, from `left`, elided to the panel's width."""
+        """`text` as a bold heading at the top, from `left`, fitted to the panel's width."""
         size = self.appearance.size
-        heading_size = round(1.1 * size)
         indent = left + 0.4 * size
-        shown = elided(text, heading_size, self.rect().width() - indent, bold=True)
+        room = self.rect().width() - indent
+        heading_size = fitting_size(text, round(1.1 * size), room, bold=True)
+        shown = elided(text, heading_size, room, bold=True)
         at = complex(indent, 0.8 * size)
         return Label(shown, at, self.appearance.theme.ink, heading_size, bold=True)
 

@@ -11,7 +11,7 @@ from malaria_desktop.gui.plots.marks import Label
 from malaria_desktop.gui.plots.ticks import Ticks
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import RichText, as_plain, elided, text_width
+from malaria_desktop.gui.theme.rich_text import RichText, as_plain, elided, fitting_size, text_width
 
 # A y axis's title up to this wide, in text sizes, is upright: on its side, I looks like a dash.
 _MAX_UPRIGHT_TITLE = 1.5
@@ -41,10 +41,11 @@ def heading_row(
         (remark, appearance.theme.muted, False),
     ):
         at = complex(labels[-1].rect.right() + 0.5 * size, 0.82 * size)
-        shown = elided(text, size, right - at.real, bold)
+        text_size = fitting_size(text, size, right - at.real, bold)
+        shown = elided(text, text_size, right - at.real, bold)
         # A few letters of a word say nothing.
         if shown == text or " " in as_plain(shown).strip():
-            labels += legible([Label(shown, at, shade, size, bold)])
+            labels += legible([Label(shown, at, shade, text_size, bold)])
     return legible(labels)
 
 
@@ -58,9 +59,10 @@ def x_title(axis: Axis, area: QRectF, bounds: QRectF, appearance: Appearance) ->
     """The title of an x axis, centred under `area` at the foot of the plot's `bounds`."""
     size = appearance.size
     x = area.center().x()
-    title = elided(axis.title, size, 2 * min(x, bounds.right() - x))
+    room = 2 * min(x, bounds.right() - x)
     at = complex(x, bounds.bottom() - 0.8 * size)
-    return Label(title, at, appearance.theme.ink, size, anchor=0.5)
+    size = fitting_size(axis.title, size, room)
+    return Label(elided(axis.title, size, room), at, appearance.theme.ink, size, anchor=0.5)
 
 
 def y_title(axis: Axis, area: QRectF, appearance: Appearance) -> Label:
@@ -68,10 +70,12 @@ def y_title(axis: Axis, area: QRectF, appearance: Appearance) -> Label:
     size = appearance.size
     room = area.height() + 2 * size
     title = axis.title
-    if text_width(title, size) > room:
-        title = elided(axis.short_title or title, size, room)
-    vertical = text_width(title, size) > _MAX_UPRIGHT_TITLE * size
     at = complex(0.8 * size, area.center().y())
+    if text_width(title, size) > room:
+        title = axis.short_title or title
+        size = fitting_size(title, size, room)
+        title = elided(title, size, room)
+    vertical = text_width(title, size) > _MAX_UPRIGHT_TITLE * size
     return Label(title, at, appearance.theme.ink, size, anchor=0.5, vertical=vertical)
 
 

@@ -1,6 +1,7 @@
 """Text with subscripts: joining, measuring and drawing it. It is never parsed as markup."""
 
 import html
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -21,6 +22,7 @@ _CENTRE_TO_BASELINE = 0.32
 # Eliding starts from at most this many characters, and keeps this share of them at each try.
 _MAX_ELIDED_LENGTH = 300
 _ELISION_FACTOR = 0.95
+_MIN_FITTING_SCALE = 0.75
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,15 @@ def text_width(text: RichText, pixels: int, bold: bool = False) -> float:
     )
 
 
+def fitting_size(text: RichText, pixels: int, width: float, bold: bool = False) -> int:
+    """The font size at which `text` fits in `width`: `pixels`, or up to a quarter less.
+
+    A text that would not fit even then keeps `pixels`, and is for `elided` to shorten.
+    """
+    sizes = range(pixels, math.ceil(_MIN_FITTING_SCALE * pixels) - 1, -1)
+    return next((size for size in sizes if text_width(text, size, bold) <= width), pixels)
+
+
 def elided(text: RichText, pixels: int, width: float, bold: bool = False) -> RichText:
     """`text` if it fits in `width`, or else its beginning followed by an ellipsis."""
     if text_width(text, pixels, bold) <= width:
@@ -167,7 +178,8 @@ def draw_text(
 def draw_in_rect(
     painter: QPainter, box: QRectF, text: TextLike, pixels: int, bold: bool = False
 ) -> None:
-    """Draw text left-aligned and vertically centred in `box`, elided if it is too wide."""
+    """Draw text left-aligned and vertically centred in `box`, fitted to its width."""
+    pixels = fitting_size(rich(text), pixels, box.width(), bold)
     shown = elided(rich(text), pixels, box.width(), bold)
     baseline = round(box.center().y() + _CENTRE_TO_BASELINE * pixels)
     draw_text(painter, box.left(), baseline, shown, pixels, bold, exact=False)

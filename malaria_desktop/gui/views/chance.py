@@ -11,7 +11,7 @@ from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.extinction import ExtinctionPlot
 from malaria_desktop.gui.plots.figure import Figure, PanelFactory
 from malaria_desktop.gui.plots.intervention_bands import band_marks
-from malaria_desktop.gui.plots.labels import end_labels
+from malaria_desktop.gui.plots.labels import end_labels, end_labels_width
 from malaria_desktop.gui.plots.layout import stack_plots
 from malaria_desktop.gui.plots.marks import Curve, Mark, Polygon
 from malaria_desktop.gui.plots.plot import Plot
@@ -148,7 +148,8 @@ class EnsemblePlot(Plot):
 
     def wanted_right_margin(self, width: float) -> float:
         """Room for the curves' names."""
-        return min(7.6 * self.appearance.size, 0.3 * width)
+        names = (tr("Median"), tr("The equations"))
+        return min(end_labels_width(names, self.appearance), 0.3 * width)
 
     def static_marks(self) -> list[Mark]:
         viewport = self.viewport

@@ -15,7 +15,7 @@ from malaria_desktop.gui.dialogs.fit import ask_fit, fit_method, free_bounds
 from malaria_desktop.gui.dialogs.open_data import open_data
 from malaria_desktop.gui.plots.axis import Axis
 from malaria_desktop.gui.plots.figure import Figure, PanelFactory
-from malaria_desktop.gui.plots.labels import end_labels
+from malaria_desktop.gui.plots.labels import end_labels, end_labels_width
 from malaria_desktop.gui.plots.layout import split, stack_plots
 from malaria_desktop.gui.plots.marks import Curve, Label, Mark, Polygon
 from malaria_desktop.gui.plots.plot import Plot
@@ -109,7 +109,8 @@ class ObservationPlot(Plot):
 
     def wanted_right_margin(self, width: float) -> float:
         """Room for the curves' names."""
-        return min(5.6 * self.appearance.size, 0.25 * width)
+        names = (tr("Model"), tr("Fitted"), tr("95% band"))
+        return min(end_labels_width(names, self.appearance), 0.25 * width)
 
     def static_marks(self) -> list[Mark]:
         comparison = self.answer

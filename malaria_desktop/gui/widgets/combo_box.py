@@ -133,6 +133,19 @@ class RichComboBox(QComboBox):
         if current is not None:
             self.setCurrentIndex(self.findData(current))
 
+    @property
+    def shown_text(self) -> TextLike:
+        """The text of the closed box."""
+        index = self.currentIndex()
+        return self._items[index][0] if index >= 0 else self.placeholderText()
+
+    @property
+    def text_box(self) -> QRectF:
+        """The room for that text."""
+        size = self.fontInfo().pixelSize()
+        padding, chevron_width = 0.55 * size, 1.15 * size
+        return QRectF(self.rect()).adjusted(padding, 0, -chevron_width, 0)
+
     def minimumSizeHint(self) -> QSize:
         """A long item may be cut short in the closed box, but never widens the window."""
         hint = super().minimumSizeHint()
@@ -156,15 +169,9 @@ class RichComboBox(QComboBox):
     def paintEvent(self, event: QPaintEvent) -> None:
         option = QStyleOptionComboBox()
         self.initStyleOption(option)
-        index = self.currentIndex()
-        text = self._items[index][0] if index >= 0 else self.placeholderText()
-        size = self.fontInfo().pixelSize()
-        padding = 0.55 * size
-        chevron_width = 1.15 * size
-        text_box = QRectF(self.rect()).adjusted(padding, 0, -chevron_width, 0)
         style = self.style()
         with QPainter(self) as painter:
             style.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option, painter, self)
             painter.setPen(self.palette().color(QPalette.ColorRole.ButtonText))
-            draw_in_rect(painter, text_box, text, size)
+            draw_in_rect(painter, self.text_box, self.shown_text, self.fontInfo().pixelSize())
         draw_chevron(self)

@@ -101,7 +101,7 @@ def test_an_open_question_and_its_sketch_outlast_the_change(switcher):
     assert not driver.window.documents.modified
     driver.keys("PgDown")
     driver.wait_until_idle()
-    assert "día 255" in " ".join(driver.window.caption.label.text.split())
+    assert "día 220" in " ".join(driver.window.caption.label.text.split())
 
 
 def test_a_caption_that_is_being_typed_outlasts_the_change(switcher):

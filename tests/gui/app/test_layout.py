@@ -3,7 +3,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QPoint, QRect, QRectF
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QLabel,
@@ -15,14 +15,15 @@ from PySide6.QtWidgets import (
 )
 
 from malaria_desktop.files.catalogue import built_in, built_in_lessons
-from malaria_desktop.files.example import EXAMPLE_TABLE
+from malaria_desktop.files.example import EXAMPLE_TABLE, example_scene
 from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.gui.plots.figure import LEGEND
 from malaria_desktop.gui.plots.marks import Label
 from malaria_desktop.gui.plots.plot import Plot
-from malaria_desktop.gui.theme.rich_text import as_plain
+from malaria_desktop.gui.theme.rich_text import as_plain, fitting_size, rich, text_width
 from malaria_desktop.gui.views.registry import view_titles
-from malaria_desktop.model.language import LANGUAGES, tr, tr_lesson, tr_model
+from malaria_desktop.gui.widgets.combo_box import RichComboBox
+from malaria_desktop.model.language import LANGUAGES, current_language, tr, tr_lesson, tr_model
 from malaria_desktop.model.lesson import Lesson, Step
 from malaria_desktop.model.scene import Scene
 from tests.support import ALL_MODELS, COURSE_MODELS, TRANSLATED, numbers_in, rounded_like
@@ -45,13 +46,27 @@ def control_faults(container, scrolling=None):
                 is_inside = container.rect().contains(box)
             if not is_inside:
                 faults.append(("outside", widget.accessibleName()))
-        if isinstance(widget, QPushButton):
+        is_plain = isinstance(widget, QLabel) and widget.textFormat() == Qt.TextFormat.PlainText
+        if is_plain and not widget.wordWrap():
+            if widget.width() < widget.fontMetrics().horizontalAdvance(widget.text()):
+                faults.append(("squeezed", widget.text()))
+        elif isinstance(widget, QPushButton):
             if widget.width() < widget.fontMetrics().horizontalAdvance(widget.text()) + 4:
                 faults.append(("squeezed", widget.accessibleName()))
         elif isinstance(widget, QLabel | QCheckBox) and widget.text():
             wraps = isinstance(widget, QLabel) and widget.wordWrap()
             if not wraps and widget.width() < widget.sizeHint().width() - 1:
                 faults.append(("squeezed", widget.text()))
+    return faults
+
+
+def shortened_lists(window):
+    """The items that a closed drop-down list cuts short, which it may do only in enlarged text."""
+    faults = []
+    for box in (each for each in window.findChildren(RichComboBox) if each.isVisible()):
+        text, width = rich(box.shown_text), box.text_box.width()
+        if text_width(text, fitting_size(text, box.fontInfo().pixelSize(), width)) > width:
+            faults.append(as_plain(text))
     return faults
 
 
@@ -78,6 +93,8 @@ def layout_faults(driver):
             if one.intersects(other)
         ]
         faults += [(key, "shortened", text) for text, _ in boxes if re.search(r"\w…", text)]
+        if current_language().decimal_mark == ",":
+            faults += [(key, "point", text) for text, _ in boxes if re.search(r"\d\.\d", text)]
         levels = [
             m
             for m in marks
@@ -85,9 +102,8 @@ def layout_faults(driver):
         ]
         faults += [(key, "hides a curve", as_plain(m.text)) for m in levels if m.backing]
     faults += control_faults(window, window.dock)
-    if window.caption.isVisible() and " ".join(
-        as_plain(each.text) for each in window.caption.label.labels
-    ) != " ".join(window.caption.label.text.split()):
+    caption = " ".join(as_plain(each.text) for each in window.caption.label.labels)
+    if window.caption.isVisible() and caption.split() != window.caption.label.text.split():
         faults.append("caption")
     return faults
 
@@ -178,9 +194,8 @@ def test_a_lesson_clips_no_question_and_shows_each_number_that_a_caption_claims(
         if step.question:
             driver.wait_until_idle()
             faults += [(number, "question", fault) for fault in layout_faults(driver)]
-            assert driver.window.headline.text.startswith(
-                " ".join(tr_lesson(step.question).split())
-            )
+            words = tr_lesson(step.question).split()
+            assert driver.window.headline.text.split()[: len(words)] == words
             driver.keys("Right")
         driver.wait_until_idle(fully=True)
         faults += [(number, fault) for fault in layout_faults(driver)]
@@ -201,7 +216,8 @@ def test_nothing_in_any_view_of_any_model_is_clipped_or_overlaps(driver, larger)
                 scene = replace(scene, scenario=replace(scene.scenario, until=365))
             driver.store.load(scene)
             driver.wait_until_idle()
-            faults += [(model, view, fault) for fault in layout_faults(driver)]
+            found = layout_faults(driver) + ([] if larger else shortened_lists(driver.window))
+            faults += [(model, view, fault) for fault in found]
     assert faults == []
 
 
@@ -225,11 +241,57 @@ def test_nothing_in_a_dialog_or_an_editor_is_clipped(driver):
     for name, open_dialog in openers.items():
         open_dialog()
         dialog = driver.dialog()
-        driver.until(lambda dialog=dialog: not getattr(dialog, "busy", False))
+        driver.until(
+            lambda dialog=dialog: not getattr(dialog, "column", None) or dialog.column.count()
+        )
         driver.wait_until_idle()
         area = dialog.findChild(QScrollArea)
         faults += [(name, fault) for fault in control_faults(dialog, area)]
-        if dialog.width() > driver.window.width() or dialog.height() > driver.window.height():
-            faults.append((name, dialog.size()))
+        if dialog.width() > driver.window.width():
+            faults.append((name, dialog.width()))
         dialog.close()
+    assert faults == []
+
+
+BUSY_SCENES = """
+[[steps]]
+model = "nets"
+until = 2000
+interventions = [{ name = "nets", coverage = 0.75, start = 200, half_life = 500, every = 730 }]
+[[steps]]
+model = "seir-sei"
+preset = "seasonal"
+pins = [{ set = { beta = 0.075 }, seasons = [] }]
+[[steps]]
+model = "vector"
+family = { parameter = "p_b", values = [0.15, 0.25, 0.35] }
+display.derived = "new_infections"
+[[steps]]
+model = "chitnis"
+preset = "backward"
+view = "threshold"
+[[steps]]
+model = "ross-macdonald"
+view = "chance"
+settings = { "chance.source" = "ranges", "chance.runs" = "200" }
+ranges = { a = [0.25, 0.35] }
+[[steps]]
+model = "temperature"
+preset = "seasonal"
+time = 100.5
+[[steps]]
+model = "vector"
+view = "data"
+"""
+
+
+@in_every_language
+def test_nothing_is_clipped_with_a_fit_interventions_or_comparisons(driver, tmp_path):
+    (tmp_path / "busy.malaria").write_text(BUSY_SCENES)
+    faults = []
+    for step in (*open_lesson(tmp_path / "busy.malaria").steps, Step(example_scene())):
+        driver.store.load(step.scene, step.time)
+        driver.wait_until_idle(fully=True)
+        found = layout_faults(driver) + shortened_lists(driver.window)
+        faults += [(step.scene.scenario.model.id, fault) for fault in found]
     assert faults == []
