@@ -17,7 +17,7 @@ def saved_work(program):
     program.keys("ctrl+shift+s")
     program.answer_file(path)
     wait_for(path.exists, "nothing was saved")
-    wait_for(lambda: program.active == program.window, "the dialog did not close")
+    program.wait_for_dialog_to_close()
     return open_lesson(path)
 
 
@@ -31,6 +31,7 @@ def worker_killed(program):
     work = start_on_scenario(program)
     [worker] = wait_for(lambda: program.family[1:], "there is no worker")
     os.kill(worker, signal.SIGKILL)
+    time.sleep(3)  # A job that is sent before the window has noticed ends in a notice instead.
     program.keys("ctrl+2")
     program.wait_until_idle()
     program.keys("ctrl+z")

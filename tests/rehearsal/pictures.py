@@ -35,7 +35,7 @@ def lessons(program, folder):
         program.keys("ctrl+shift+l")
         wait_for(lambda: program.title == tr("Lessons"), "the lessons were not listed")
         program.keys(*["Down"] * place, "Return")
-        wait_for(lambda: program.active == program.window, "the lesson did not open")
+        program.wait_for_dialog_to_close()
         program.keys("F5")
         wait_for(lambda: program.size == screen, "it did not go full screen")
         for number, step in enumerate(open_lesson(path).steps, 1):

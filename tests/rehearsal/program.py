@@ -286,6 +286,9 @@ class Program:
     def screenshot(self):
         return ImageGrab.grab(xdisplay=self.environment["DISPLAY"])
 
+    def wait_for_dialog_to_close(self):
+        wait_for(lambda: self.active == self.window, "the dialog did not close")
+
     def answer_file(self, path):
         """Type a name into the file dialog that is about to open."""
         titles = [tr(each) for each in FILE_DIALOG_TITLES]

@@ -9,7 +9,7 @@ import numpy as np
 from malaria_desktop.files.catalogue import built_in_lessons, model_ids
 from malaria_desktop.files.example import EXAMPLE_TABLE
 from malaria_desktop.model.language import LANGUAGES
-from tests.rehearsal.program import wait_for
+from tests.rehearsal.program import TIMEOUT, wait_for
 
 KEYS = (
     "space ctrl+z ctrl+z ctrl+shift+z F5 Escape Next Next Prior ctrl+p "
@@ -132,7 +132,9 @@ class Walker:
     def put_away(self):
         """Close any dialog. Random keys must never reach a list of files."""
         time.sleep(0.03)
+        deadline = time.monotonic() + TIMEOUT
         while self.program.active not in (self.program.window, ""):
+            assert time.monotonic() < deadline, "a dialog does not close"
             self.program.keys("Escape")
             time.sleep(0.1)
 
@@ -149,7 +151,7 @@ class Walker:
                 program.keys(*["Return"] * form)
                 program.answer_file(path)
                 if closes:
-                    wait_for(lambda: program.active == program.window, "the dialog did not close")
+                    program.wait_for_dialog_to_close()
                 return True
         return False
 

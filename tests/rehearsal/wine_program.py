@@ -42,6 +42,14 @@ class WineProgram(Program):
         )
 
     @property
+    def active(self):
+        """Wine may leave no window active when one of its own dialogs closes."""
+        active = super().active
+        if not active and self.window:
+            self.xdotool("windowactivate", self.window)
+        return active
+
+    @property
     def family(self):
         """Wine detaches a child process, so the worker is found by its name and its prefix."""
         found = [self.process.pid]

@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
 
 from malaria_desktop import __version__
 from malaria_desktop.gui.widgets.basics import Button, row
+from malaria_desktop.gui.widgets.text_dragging import prevent_text_dragging
 from malaria_desktop.model.language import tr, tr_model
 from malaria_desktop.model.model import Model
 
-_ABOUT_HEIGHT = 24  # In text heights.
+_ABOUT_HEIGHT = 21  # In text heights.
 _PAGE_MARGIN_PIXELS = 14
 _TITLE_BAR_PIXELS = 40  # Allowed for, so that a dialog is no taller than the window.
 
@@ -65,6 +66,7 @@ def open_text_dialog(
     dialog.setWindowTitle(title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     browser = QTextBrowser(openLinks=False)
+    prevent_text_dragging(browser)
     browser.setAccessibleName(title)
     browser.document().setDocumentMargin(_PAGE_MARGIN_PIXELS)
     layout = QVBoxLayout(dialog)

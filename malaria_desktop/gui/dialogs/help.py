@@ -8,6 +8,7 @@ from malaria_desktop.files.text import read_text
 from malaria_desktop.gui.dialogs.manual import PAGES, anchor_of, page_path, page_title
 from malaria_desktop.gui.dialogs.manual_style import blocks_of, fit_pictures, style_page
 from malaria_desktop.gui.widgets.basics import Button, plain_label, row
+from malaria_desktop.gui.widgets.text_dragging import prevent_text_dragging
 from malaria_desktop.model.language import ENGLISH, current_language, tr
 
 # Sizes, in text heights.
@@ -37,6 +38,7 @@ class ManualBrowser(QTextBrowser):
 
     def __init__(self) -> None:
         super().__init__(openLinks=False)
+        prevent_text_dragging(self)
         self.page = PAGES[0]
         self.setAccessibleName(tr("Help"))
         # A scroll bar that came and went would change the width that the pictures are fitted to.

@@ -20,6 +20,7 @@ from malaria_desktop.gui.theme.symbols import R0, title_of
 from malaria_desktop.gui.widgets.basics import Button, NumberField, RichCheckBox, plain_label, row
 from malaria_desktop.gui.widgets.combo_box import Item, RichComboBox
 from malaria_desktop.gui.widgets.sentences import sentence_widgets
+from malaria_desktop.gui.widgets.text_dragging import prevent_text_dragging
 from malaria_desktop.model.language import tr
 from malaria_desktop.model.lesson import (
     MAX_CAPTION,
@@ -56,6 +57,7 @@ class TextBox(QPlainTextEdit):
 
     def __init__(self, name: str, limit: int, commit: _Commit) -> None:
         super().__init__(tabChangesFocus=True, placeholderText=name)
+        prevent_text_dragging(self)
         self._limit = limit
         self._commit = commit
         self.setAccessibleName(name)

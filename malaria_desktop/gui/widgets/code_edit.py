@@ -18,6 +18,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QWidget
 
 from malaria_desktop.gui.theme.appearance import Appearance
+from malaria_desktop.gui.widgets.text_dragging import prevent_text_dragging
 
 MUTED = "muted"
 """In place of a hue: the colour of secondary text."""
@@ -34,6 +35,7 @@ class CodeEdit(QPlainTextEdit):
 
     def __init__(self, name: str, hues: Mapping[str, str], appearance: Appearance) -> None:
         super().__init__(tabChangesFocus=True)
+        prevent_text_dragging(self)
         self.setAccessibleName(name)
         self.setProperty("code", True)
         self.marked_line: int | None = None

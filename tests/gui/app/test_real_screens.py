@@ -142,3 +142,18 @@ def test_f5_and_esc_leave_a_maximised_window_alive_on_weston(outputs):
             assert program.process.poll() is None
             assert picture(program, first).mean() > 200
         program.check_logs()
+
+
+@needs(*X11_TOOLS)
+def test_flicking_selected_text_out_of_its_box_leaves_the_program_working():
+    with desktop(PROGRAM, 1024, 768) as program:
+        program.start()
+        program.keys("ctrl+l")
+        program.wait_until_idle()
+        program.xdotool("type", ("wide words " * 4 + "\n") * 3)
+        program.keys("ctrl+a")
+        # The caption's box is at the lower left.
+        program.xdotool("mousemove", 40, 500, "mousedown", 1, "sleep", 0.2, "mousemove", 600, 300)
+        program.xdotool("sleep", 0.2, "mousemove", 610, 300, "mouseup", 1, "sleep", 0.5)
+        program.keys("ctrl+shift+l")
+        wait_for(lambda: program.title == "Lessons", "it takes no keys", seconds=20)

@@ -10,6 +10,7 @@ from malaria_desktop.files.model_form.writer import Draft
 from malaria_desktop.gui.dialogs.model_editor.session import Session
 from malaria_desktop.gui.state.store import Store
 from malaria_desktop.gui.widgets.basics import set_style_property
+from malaria_desktop.gui.widgets.text_dragging import prevent_text_dragging
 from malaria_desktop.model.errors import InputError, LineNumber
 from malaria_desktop.model.language import tr
 
@@ -27,6 +28,7 @@ class Messages(QTextBrowser):
 
     def __init__(self, store: Store, unfinished_lines: Callable[[], str]) -> None:
         super().__init__(openLinks=False)
+        prevent_text_dragging(self)
         self._store = store
         self._unfinished_lines = unfinished_lines
         self._html = ""
