@@ -40,3 +40,22 @@ def test_an_error_in_a_carried_model_names_its_line_in_the_lesson_and_in_the_mod
     (path := tmp_path / "a.malaria").write_text("title = 'A'\n[models]\nown = '''\nx =\n'''\n")
     with pytest.raises(InputError, match=r"^a\.malaria: line 3: models\.own: line 1: is not valid"):
         open_lesson(path)
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ('mu = "1/10', "quotation is not closed"),
+        ("mu = { value = 1 max = 2 }", "comma is missing"),
+        ("mu = fast", "text has no quotation marks"),
+        ("mu = 1/10", "a formula needs quotation marks"),
+        ("mu: 0.1", "key = value"),
+        ("gamma = 0.1", "given twice"),
+        (r'mu = "\gamma"', "backslash"),
+    ],
+)
+def test_a_slip_in_toml_is_explained_in_the_users_language(line, reason):
+    error = error_in(SHORT_FILE.replace("mu = 0.1", line))
+    assert (reason in str(error), error.line) == (True, 10)
+    set_language("fr")
+    assert reason not in str(error)

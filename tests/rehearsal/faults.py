@@ -71,9 +71,9 @@ def full_disk(program):
     (path := program.home / "full.malaria").symlink_to("/dev/full")
     program.keys("ctrl+shift+s")
     program.answer_file(path)
-    program.wait_until_idle()
+    time.sleep(2)
     # The dialog may ask whether to replace the file.
-    if program.active != program.window:
+    if program.active not in (program.window, ""):
         program.keys("Left", "Return")
     return work
 
@@ -81,6 +81,7 @@ def full_disk(program):
 def faults(program, folder):
     for fault in (worker_killed, window_killed, damaged_settings, damaged_file, full_disk):
         work = fault(program)
+        program.wait_for_dialog_to_close()
         program.wait_until_idle(10)
         program.screenshot().save(folder / f"{fault.__name__}.png")
         assert saved_work(program) == work

@@ -43,10 +43,11 @@ class WineProgram(Program):
 
     @property
     def active(self):
-        """Wine may leave no window active when one of its own dialogs closes."""
+        """Wine may leave a hidden window active when one of its own dialogs closes."""
         active = super().active
-        if not active and self.window:
+        if self.window and active != self.window and active not in self.windows("."):
             self.xdotool("windowactivate", self.window)
+            return ""
         return active
 
     @property

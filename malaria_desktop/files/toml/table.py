@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-import re
 import tomllib
 from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager
 from typing import Any
 
+from malaria_desktop.files.toml.syntax_errors import syntax_error
 from malaria_desktop.model import expression
 from malaria_desktop.model.errors import (
     InputError,
     KeyPath,
-    LineNumber,
     NameKind,
     error_context,
     unknown_name_error,
@@ -25,8 +24,6 @@ from malaria_desktop.model.parser import parse
 
 # Just under the largest float. A TOML integer can be larger, and could not be converted.
 _MAX_MAGNITUDE = 1e308
-# Before Python 3.14, tomllib gives the position only in its text, which is never translated.
-_LINE_IN_TOMLLIB_ERROR = re.compile(r"\(at line (\d+), column")
 
 
 class Table:
@@ -47,7 +44,7 @@ class Table:
         try:
             return cls(tomllib.loads(text))
         except (ValueError, RecursionError) as error:
-            raise _syntax_error(error) from None
+            raise syntax_error(error) from None
 
     def __contains__(self, key: object) -> bool:
         return key in self._entries
@@ -203,9 +200,3 @@ class Table:
         if not isinstance(value, types):
             raise self.error(key, Message("should be {wanted}.", wanted=wanted))
         return value
-
-
-def _syntax_error(error: Exception) -> InputError:
-    message = Message("is not valid TOML ({reason}); mend it in a text editor.", reason=str(error))
-    found = _LINE_IN_TOMLLIB_ERROR.search(str(error))
-    return InputError(message, LineNumber(int(found[1]))) if found else InputError(message)
