@@ -181,13 +181,13 @@ class Walker:
         )
         for path in (saved, seen, wanted):
             path.unlink(missing_ok=True)
-        program.keys("Escape", "Escape", "ctrl+1")
+        program.keys("Escape", "Escape")
         self.put_away()
         # A glide ends by itself, and may start an animation.
         for _ in range(2):
             program.keys("ctrl+End")
             program.wait_until_idle(8)
-        program.keys("ctrl+f")
+        program.keys("ctrl+1", "ctrl+f")
         program.menu("&Lessons", "&Close the lesson")
         assert program.wait_until_idle(), "it did not come to rest"
         assert self.through_dialog("ctrl+shift+s", saved), "it does not answer"

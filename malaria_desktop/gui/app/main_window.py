@@ -342,7 +342,7 @@ class MainWindow(QMainWindow):
         is_wanted = self.transport.in_use or self.presenter.mode is not Mode.ONE_SCREEN
         is_shown = self.view.figure.animated and is_wanted and not is_editing
         self.transport.setVisible(is_shown)
-        self.talk_bar.play.setVisible(not is_shown)
+        self.talk_bar.set_play_bar_shown(is_shown)
 
     def _set_previous_model_hidden(self, hidden: bool) -> None:
         self.new_model_overlay.set_shown(hidden)

@@ -52,6 +52,11 @@ class TalkBar(QWidget):
         store.scene_changed.connect(self._refresh)
         store.appearance_changed.connect(self._refresh)
 
+    def set_play_bar_shown(self, shown: bool) -> None:
+        """Give way to the play bar. With no sliders, the pen alone would not be worth a row."""
+        self.play.setHidden(shown)
+        self.pen.setHidden(shown and not self.rows)
+
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
@@ -73,6 +78,7 @@ class TalkBar(QWidget):
             self._structure = structure
             self._replace_rows()
             self._lay_out_rows()
+            self.set_play_bar_shown(self.play.isHidden())
 
     def _replace_rows(self) -> None:
         for row in self.rows.values():

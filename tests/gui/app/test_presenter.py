@@ -179,3 +179,14 @@ def test_the_play_bar_shows_in_a_presentation_only_while_there_is_a_playhead(dri
     assert not transport.isVisible()
     driver.keys("Esc")
     assert transport.isVisible()
+
+
+def test_a_talk_has_one_play_button_and_no_row_for_the_pen_alone(driver):
+    bar, transport = driver.window.talk_bar, driver.window.transport
+    driver.keys("F5")
+    driver.press(bar.play)
+    assert [each.isVisible() for each in (transport.play, bar.play, bar.pen)] == [True, False, True]
+    driver.store.update_scene(talk=())
+    assert not bar.pen.isVisible()
+    driver.keys("Ctrl+End")
+    assert [each.isVisible() for each in (transport.play, bar.play, bar.pen)] == [False, True, True]
