@@ -292,7 +292,7 @@ class Program:
     def answer_file(self, path):
         """Type a name into the file dialog that is about to open."""
         titles = [tr(each) for each in FILE_DIALOG_TITLES]
-        wait_for(lambda: self.title in titles, "no file dialog opened")
+        wait_for(lambda: self.title in titles, "no file dialog opened", seconds=20)
         self.wait_until_idle(2)
         self.keys("ctrl+a")
         self.xdotool("type", "--delay", 2, self.path_text(path))

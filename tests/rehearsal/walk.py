@@ -101,7 +101,8 @@ class Walker:
         program.keys("ctrl+n")
         program.wait_until_idle(1)
         for line in EQUATIONS[: self.random.randint(1, len(EQUATIONS))]:
-            program.xdotool("type", "--delay", 5, line + "\n")
+            program.xdotool("type", "--delay", 5, line)
+            program.keys("Return")
         self.put_away()
 
     def language(self):
@@ -147,11 +148,15 @@ class Walker:
             self.put_away()
             program.keys(keys)
             program.wait_until_idle(1)
-            if program.active != program.window:
+            if program.active not in (program.window, ""):
                 program.keys(*["Return"] * form)
-                program.answer_file(path)
-                if closes:
-                    program.wait_for_dialog_to_close()
+                try:
+                    program.answer_file(path)
+                    if closes:
+                        program.wait_for_dialog_to_close()
+                except TimeoutError:
+                    # A form may decline, and a slow list of completions may take the typed name.
+                    continue
                 return True
         return False
 

@@ -7,7 +7,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from tests.rehearsal.program import Program
+from tests.rehearsal.program import Program, wait_for
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "packaging"))
 wine = importlib.import_module("wine")
@@ -41,9 +41,20 @@ class WineProgram(Program):
             self.command_line(arguments), env=self.environment, cwd=self.home, **streams
         )
 
+    def _follow_window(self):
+        """Wine may give the same window a new X window, as when it leaves full screen."""
+        if self.window and self.geometry(self.window) is None:
+            self.window = wait_for(lambda: self.windows("Malaria Desktop$"), "it has no window")[0]
+
+    @property
+    def size(self):
+        self._follow_window()
+        return super().size
+
     @property
     def active(self):
         """Wine may leave a hidden window active when one of its own dialogs closes."""
+        self._follow_window()
         active = super().active
         if self.window and active != self.window and active not in self.windows("."):
             self.xdotool("windowactivate", self.window)
