@@ -73,7 +73,7 @@ def full_disk(program):
     program.answer_file(path)
     time.sleep(2)
     # The dialog may ask whether to replace the file.
-    if program.active not in (program.window, ""):
+    if program.has_dialog:
         program.keys("Left", "Return")
     return work
 

@@ -286,6 +286,10 @@ class Program:
     def screenshot(self):
         return ImageGrab.grab(xdisplay=self.environment["DISPLAY"])
 
+    @property
+    def has_dialog(self):
+        return self.active not in (self.window, "")
+
     def wait_for_dialog_to_close(self):
         wait_for(lambda: self.active == self.window, "the dialog did not close")
 

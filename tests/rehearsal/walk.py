@@ -134,7 +134,7 @@ class Walker:
         """Close any dialog. Random keys must never reach a list of files."""
         time.sleep(0.03)
         deadline = time.monotonic() + TIMEOUT
-        while self.program.active not in (self.program.window, ""):
+        while self.program.has_dialog:
             assert time.monotonic() < deadline, "a dialog does not close"
             self.program.keys("Escape")
             time.sleep(0.1)
@@ -147,8 +147,10 @@ class Walker:
             program.wait_until_idle(1)
             self.put_away()
             program.keys(keys)
-            program.wait_until_idle(1)
-            if program.active not in (program.window, ""):
+            with suppress(TimeoutError):
+                wait_for(lambda: program.has_dialog, "no dialog opened", seconds=6)
+            if program.has_dialog:
+                program.wait_until_idle(1)
                 program.keys(*["Return"] * form)
                 try:
                     program.answer_file(path)
