@@ -8,6 +8,7 @@ import numpy as np
 
 from malaria_desktop.files.catalogue import built_in_lessons, model_ids
 from malaria_desktop.files.example import EXAMPLE_TABLE
+from malaria_desktop.files.lesson_reader import open_lesson
 from malaria_desktop.model.language import LANGUAGES
 from tests.rehearsal.program import TIMEOUT, wait_for
 
@@ -180,14 +181,10 @@ class Walker:
         }
         self.random.choices(list(actions), actions.values())[0]()
 
-    def check(self):
-        """The table from the picture must agree with the file saved from the controls."""
+    def save_dynamics(self, path):
+        """Close any lesson, show Dynamics and save. Return whether that is what was saved."""
         program = self.program
-        saved, seen, wanted = (
-            program.home / name for name in ("now.malaria", "seen.csv", "wanted.csv")
-        )
-        for path in (saved, seen, wanted):
-            path.unlink(missing_ok=True)
+        path.unlink(missing_ok=True)
         program.keys("Escape", "Escape")
         self.put_away()
         # A glide ends by itself, and may start an animation.
@@ -197,8 +194,21 @@ class Walker:
         program.keys("ctrl+1", "ctrl+f")
         program.menu("&Lessons", "&Close the lesson")
         assert program.wait_until_idle(), "it did not come to rest"
-        assert self.through_dialog("ctrl+shift+s", saved), "it does not answer"
-        wait_for(saved.exists, "nothing was saved")
+        assert self.through_dialog("ctrl+shift+s", path), "it does not answer"
+        wait_for(path.exists, "nothing was saved")
+        saved = open_lesson(path)
+        return saved.is_scenario and saved.steps[0].scene.view == "dynamics"
+
+    def check(self):
+        """The table from the picture must agree with the file saved from the controls."""
+        program = self.program
+        saved, seen, wanted = (
+            program.home / name for name in ("now.malaria", "seen.csv", "wanted.csv")
+        )
+        for path in (seen, wanted):
+            path.unlink(missing_ok=True)
+        # An open list, or under Wine a window that lacks the keyboard, may take some keys.
+        assert any(self.save_dynamics(saved) for _ in range(3)), "the lesson or the view stays"
         if program.command("run", saved, "--csv", wanted).returncode == 0:
             assert self.through_dialog("ctrl+shift+e", seen, form=True)
             wait_for(seen.exists, "no table was written")

@@ -110,6 +110,7 @@ class View(QWidget):
             return
         frame = Frame.of(self.store)
         if frame is None:
+            self._keep_last_frame()
             return
         # Axes must not be fitted afresh to an answer that is about to be replaced.
         waits = self.figure.waits_for_job
@@ -126,6 +127,18 @@ class View(QWidget):
             previous_answer=self._previous_answer(frame),
         )
         self.figure.present(frame)
+
+    def _keep_last_frame(self) -> None:
+        """Leave the last picture, but in the present theme, and never at "Working…" for ever."""
+        store, shown = self.store, self.figure.frame
+        if shown is None:
+            return
+        placeholder = shown.placeholder
+        if placeholder and store.error_text and not store.busy:
+            placeholder = store.error_text
+        if (store.picture_appearance, placeholder) != (shown.appearance, shown.placeholder):
+            appearance = store.picture_appearance
+            self.figure.present(replace(shown, appearance=appearance, placeholder=placeholder))
 
     def _lay_out(self) -> None:
         layout = QVBoxLayout(self)
