@@ -6,18 +6,8 @@ import sys
 
 import pytest
 
-from malaria_desktop.__main__ import main
 from malaria_desktop.files.catalogue import built_in_lessons, model_ids
 from tests.support import SHORT_FILE
-
-
-@pytest.fixture
-def command(capsys):
-    def run(line, *more):
-        status = main([*line.split(), *map(str, more)])
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_models_lists_every_id_with_its_presets(command):

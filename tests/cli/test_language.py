@@ -20,15 +20,6 @@ pins = [{ set = { p_b = 0.25 }, seasons = [{ amplitude = 0.5 }] }]
 """
 
 
-@pytest.fixture
-def command(capsys):
-    def run(line, *more):
-        status = main([*line.split(), *map(str, more)])
-        return status, *capsys.readouterr()
-
-    return run
-
-
 @pytest.mark.parametrize("code", TRANSLATED)
 def test_the_flag_may_stand_before_or_after_the_command(command, code):
     status, out, _ = command(f"analyse vector --set p_b=0.3 --language {code}")
