@@ -30,7 +30,12 @@ class WindowOwner(QObject):
         self.window = window
         # Queued, since the menu that was clicked belongs to the window that goes.
         window.language_chosen.connect(self._change_language, Qt.ConnectionType.QueuedConnection)
-        QTimer.singleShot(_JOB_PROCESS_DELAY_MILLISECONDS, window, window.store.job_process.start)
+        QTimer.singleShot(_JOB_PROCESS_DELAY_MILLISECONDS, window, self._start_job_process)
+
+    def _start_job_process(self) -> None:
+        # The window may have been closed meanwhile, and nothing would end the process.
+        if self.window.isVisible():
+            self.window.store.job_process.start()
 
     def _change_language(self, code: str) -> None:
         old = self.window

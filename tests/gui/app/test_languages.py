@@ -242,3 +242,13 @@ def test_the_about_box_says_who_wrote_the_translations(driver):
     text = driver.dialog().findChild(QTextBrowser).toPlainText()
     assert "language model" in text
     assert "not been reviewed by a native speaker" in text
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_the_worker_is_started_ahead_only_for_an_open_window(start, qtbot, monkeypatch, closed):
+    monkeypatch.setattr(window_owner, "_JOB_PROCESS_DELAY_MILLISECONDS", 0)
+    owner = WindowOwner(start().window, None)
+    if closed:
+        owner.window.close()
+    qtbot.wait(50)
+    assert (owner.window.store.job_process.process is None) == closed
