@@ -38,4 +38,5 @@ with desktop(options.program, *options.screen.split("x"), kind=kind) as program:
         }[options.part]()
     except BaseException:
         program.screenshot().save(folder / "failure.png")
+        print("The program's exit status:", program.process and program.process.poll())
         raise

@@ -81,7 +81,12 @@ class Walker:
         (path := self.program.home / "model.malaria").write_text(
             f'[[steps]]\nmodel = "{self.random.choice(model_ids())}"\n'
         )
-        self.through_dialog("ctrl+o", self.random.choice([path, *built_in_lessons()]))
+        self.through_dialog("ctrl+o", self.copy_of(self.random.choice([path, *built_in_lessons()])))
+
+    def copy_of(self, path):
+        """A random click may save over the open file, so that must not be the project's."""
+        (copy := self.program.home / f"copy-{path.name}").write_bytes(path.read_bytes())
+        return copy
 
     def export(self):
         self.through_dialog("ctrl+e", self.program.home / f"{self.random.random()}.png", form=True)
@@ -89,7 +94,7 @@ class Walker:
     def table(self):
         """Open the example's cases and weather, and take whatever the dialog offers."""
         program = self.program
-        if self.through_dialog("ctrl+o", EXAMPLE_TABLE, closes=False):
+        if self.through_dialog("ctrl+o", self.copy_of(EXAMPLE_TABLE), closes=False):
             program.wait_until_idle(3)
             program.keys("Return")
             self.put_away()
