@@ -52,6 +52,8 @@ def test_the_figures_and_the_key_follow_a_drag_to_the_endemic_level(driver):
 def test_scrubbing_back_gives_the_same_picture(driver):
     driver.open_model("seir-sei", "seasonal")
     driver.show_view("village")
+    # The rest of the analysis must not arrive between two of the pictures.
+    driver.wait_until_idle(fully=True)
     pictures = []
     for time in (20, 300, 1200, 20, 300):
         seek(driver, time)
