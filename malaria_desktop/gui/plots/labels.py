@@ -10,7 +10,14 @@ from PySide6.QtCore import QRectF
 from malaria_desktop.gui.plots.marks import Box, Curve, Label, Mark, StraightLine
 from malaria_desktop.gui.theme.appearance import Appearance
 from malaria_desktop.gui.theme.colours import translucent
-from malaria_desktop.gui.theme.rich_text import RichText, elided, fitting_size, text_width
+from malaria_desktop.gui.theme.rich_text import (
+    RichText,
+    TextLike,
+    elided,
+    fitting_size,
+    rich,
+    text_width,
+)
 from malaria_desktop.numerics.arrays import Array
 
 # Sets of directions in which a label may stand from its anchor, in order of preference.
@@ -182,15 +189,15 @@ def _spread_vertically(labels: Sequence[Label], top: float, bottom: float) -> li
     ]
 
 
-def end_label_gap(appearance: Appearance) -> float:
+def _end_label_gap(appearance: Appearance) -> float:
     """The pixels from the end of a curve to its name."""
     return (0.6 if appearance.compact else 0.8) * appearance.size
 
 
-def end_labels_width(names: Iterable[str], appearance: Appearance) -> float:
+def end_labels_width(names: Iterable[TextLike], appearance: Appearance) -> float:
     """The right margin in which `end_labels` has room for each of `names`."""
-    widest = max(text_width((name,), appearance.size, bold=True) for name in names)
-    return widest + end_label_gap(appearance) + 0.2 * appearance.size
+    widest = max(text_width(rich(name), appearance.size, bold=True) for name in names)
+    return widest + _end_label_gap(appearance) + 0.2 * appearance.size
 
 
 def end_labels(
@@ -206,7 +213,7 @@ def end_labels(
     Given `within`, they stand over the plot, and so have a backing.
     """
     size, stroke = appearance.size, appearance.line_width
-    left = area.right() + end_label_gap(appearance)
+    left = area.right() + _end_label_gap(appearance)
     backing = translucent(appearance.theme.paper, _BACKING_OPACITY) if within else ""
     labels = []
     ends = []

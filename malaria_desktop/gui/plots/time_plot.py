@@ -20,8 +20,8 @@ from malaria_desktop.gui.plots.intervention_bands import band_marks
 from malaria_desktop.gui.plots.labels import (
     CENTRED,
     LabelPlacer,
-    end_label_gap,
     end_labels,
+    end_labels_width,
     readout,
 )
 from malaria_desktop.gui.plots.marks import Curve, Dot, Mark
@@ -120,11 +120,8 @@ class TimePlot(Plot):
     def wanted_right_margin(self, width: float) -> float:
         if self._named_in_heading:
             return super().wanted_right_margin(width)
-        size = self.appearance.size
-        widest = max(text_width(text, size, True) for text in self._end_label_texts(width))
-        wanted = max(
-            widest + end_label_gap(self.appearance) + 0.2 * size, super().wanted_right_margin(width)
-        )
+        for_labels = end_labels_width(self._end_label_texts(width), self.appearance)
+        wanted = max(for_labels, super().wanted_right_margin(width))
         return min(wanted, _MAX_RIGHT_MARGIN_SHARE * width)
 
     def place(self, rect: QRectF) -> None:
